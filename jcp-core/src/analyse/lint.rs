@@ -1,0 +1,253 @@
+//! Checks every variant of every file, without compiling.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::hash::{DefaultHasher, Hasher};
+use std::ops::Range;
+
+use super::Analysis;
+use super::logic::{Assignment, Solution};
+use super::study::Study;
+use super::survey::{Branch, BranchKey};
+use crate::select::FileType;
+use crate::{Diagnostic, Expansion, Kind, Output, Result, Severity};
+
+/// A Rust parser: gives the first syntax error in a text, as its bytes and a message.
+pub type SyntaxCheck<'a> = dyn Fn(&str) -> Option<(Range<usize>, String)> + Sync + 'a;
+
+/// Brackets deeper than this are not handed to the parser, which recurses.
+const PARSER_DEPTH: usize = 1000;
+
+/// What [`Analysis::lint`] found.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Lint {
+    /// The faults, warnings and notes, file by file.
+    pub diagnostics: Vec<Diagnostic>,
+    /// How many files were checked.
+    pub files: usize,
+    /// How many variants of them were expanded.
+    pub variants: usize,
+}
+
+impl Lint {
+    /// Adds a finding, unless its place already has one of its kind.
+    fn add(&mut self, finding: Diagnostic) {
+        if !self.has(&finding) {
+            self.diagnostics.push(finding);
+        }
+    }
+
+    fn has(&self, finding: &Diagnostic) -> bool {
+        self.diagnostics.iter().any(|known| is_same(known, finding))
+    }
+}
+
+fn is_same(a: &Diagnostic, b: &Diagnostic) -> bool {
+    let place = |finding: &Diagnostic| {
+        finding.location().map(|at| (crate::paths::tidy(&at.path), at.line, at.column))
+    };
+    (a.kind(), a.severity()) == (b.kind(), b.severity())
+        && place(a) == place(b)
+        && (a.location().is_some() || a.message() == b.message())
+}
+
+/// What is known of a branch, from all the files that lead to it.
+struct Reach {
+    branch: Branch,
+    possible: bool,
+    /// Whether it was taken, or the search was not complete enough to say that it never is.
+    excused: bool,
+}
+
+impl Analysis {
+    /// Reports unknown names, variants that fail or are no valid Rust, and dead branches.
+    pub fn lint(&self, syntax: &SyntaxCheck<'_>) -> Result<Lint> {
+        self.with_study(|mut study| {
+            let mut lint = Lint { diagnostics: self.diagnostics.clone(), files: self.subjects.len(), variants: 0 };
+            let mut reach = BTreeMap::new();
+            for position in 0..self.subjects.len() {
+                study.lint_subject(position, syntax, &mut lint, &mut reach);
+            }
+            let mut reported: Vec<&Branch> = Vec::new();
+            for Reach { branch, possible, excused } in reach.values() {
+                // What lies inside a dead branch is not reported again.
+                let inside = |outer: &&Branch| branch.ways[0].iter().any(|test| outer.ways[0].last().is_some_and(|last| std::rc::Rc::ptr_eq(test, last)));
+                if (*possible && *excused) || reported.iter().any(inside) {
+                    continue;
+                }
+                let (severity, hint) = match (possible, branch.deliberate) {
+                    (true, _) => (Severity::Warning, "it depends on variables, data or fixed tokens; with their present values it is never taken"),
+                    (false, true) => (Severity::Warning, "its condition is a constant"),
+                    (false, false) => (Severity::Error, "its conditions contradict each other, a feature's implications or an `//#error`"),
+                };
+                let dead = Diagnostic::new(Kind::Unreachable, "no feature set reaches this branch");
+                lint.add(dead.with_severity(severity).with_hint(hint).with_location(branch.location.clone()));
+                reported.push(branch);
+            }
+            lint
+        })
+    }
+}
+
+impl Study<'_> {
+    fn lint_subject(
+        &mut self,
+        position: usize,
+        syntax: &SyntaxCheck<'_>,
+        lint: &mut Lint,
+        reach: &mut BTreeMap<BranchKey, Reach>,
+    ) {
+        self.unknown_names(position).into_iter().for_each(|finding| lint.add(finding));
+        let (mut taken, mut parsed, mut failed) = (BTreeSet::new(), BTreeSet::new(), false);
+        let exhaustive = self.each_variant(
+            position,
+            &self.logic.undecided(),
+            &mut |study, assignment, mut expansion| {
+                lint.variants += 1;
+                taken.append(&mut expansion.trace);
+                failed |= expansion.error().is_some_and(|error| error.kind() != Kind::Directive);
+                for warning in expansion
+                    .diagnostics
+                    .iter()
+                    .filter(|found| !found.is_error() && found.kind() != Kind::Directive)
+                {
+                    lint.add(warning.clone());
+                }
+                let mut hasher = DefaultHasher::new();
+                expansion.outputs.iter().for_each(|output| hasher.write(&output.bytes));
+                if (expansion.error().is_some() || parsed.insert(hasher.finish()))
+                    && study.fault(position, &expansion, syntax).is_some()
+                    && let Some(fault) = study
+                        .located_fault(position, assignment, syntax)
+                        .filter(|fault| !lint.has(fault))
+                {
+                    let (smallest, fault) =
+                        study.shrink(position, assignment.clone(), fault, syntax);
+                    lint.add(
+                        fault.with_note(format!("this happens with {}", study.describe(&smallest))),
+                    );
+                }
+                true
+            },
+        );
+        let survey = &self.surveys[position];
+        if !exhaustive {
+            let (path, count, bound) = (
+                self.analysis.subjects[position].document.path.display(),
+                survey.atoms.len(),
+                self.analysis.bound,
+            );
+            let message = format!(
+                "`{path}` depends on {count} features and cfgs, more than the bound of {bound}: all pairs of them were checked, not all combinations"
+            );
+            lint.add(Diagnostic::new(Kind::Limit, message).with_severity(Severity::Note));
+        }
+        for (key, branch) in &survey.branches {
+            let solve = |way: &Vec<_>| {
+                self.logic.solve(&self.logic.undecided(), &[&way[..], &survey.accepted].concat())
+            };
+            let possible =
+                branch.ways.iter().any(|way| !matches!(solve(way), Solution::Impossible));
+            let known = reach.entry(key.clone()).or_insert_with(|| Reach {
+                branch: branch.clone(),
+                possible: false,
+                excused: false,
+            });
+            known.possible |= possible;
+            known.excused |= taken.contains(key) || failed || !exhaustive;
+        }
+    }
+
+    /// What is wrong with a variant. One that the file itself rejects is not faulty.
+    fn fault(
+        &self,
+        position: usize,
+        expansion: &Expansion,
+        syntax: &SyntaxCheck<'_>,
+    ) -> Option<Diagnostic> {
+        let subject = &self.analysis.subjects[position];
+        match expansion.error() {
+            Some(error) if error.kind() == Kind::Directive => None,
+            Some(error)
+                if subject.lacks_closures
+                    && matches!(error.kind(), Kind::Extension | Kind::UnknownName)
+                    && !error.message().starts_with("unknown token") =>
+            {
+                Some(error.clone().with_severity(Severity::Warning).with_hint(
+                    "this may need a closure from build.rs, so the variant is not checked",
+                ))
+            }
+            Some(error) => Some(error.clone()),
+            None => {
+                let is_rust = |output: &&Output| {
+                    subject.is_rust
+                        && FileType::of_or(&output.path, FileType::Rust) == FileType::Rust
+                };
+                expansion
+                    .outputs
+                    .iter()
+                    .filter(is_rust)
+                    .find_map(|output| syntax_fault(output, syntax))
+            }
+        }
+    }
+
+    fn located_fault(
+        &mut self,
+        position: usize,
+        assignment: &Assignment,
+        syntax: &SyntaxCheck<'_>,
+    ) -> Option<Diagnostic> {
+        let expansion = self.expand(position, assignment, true);
+        self.fault(position, &expansion, syntax)
+    }
+
+    /// Turns off every feature that the fault does not need.
+    fn shrink(
+        &mut self,
+        position: usize,
+        mut assignment: Assignment,
+        mut fault: Diagnostic,
+        syntax: &SyntaxCheck<'_>,
+    ) -> (Assignment, Diagnostic) {
+        let mut needed = Vec::new();
+        while let Some(atom) =
+            self.logic.generators(&assignment).into_iter().find(|atom| !needed.contains(atom))
+        {
+            let others = (0..assignment.len())
+                .filter(|&other| other != atom && assignment[other] == Some(true));
+            let smaller = self.logic.with(
+                &self.logic.undecided(),
+                others.map(|other| (other, true)).chain([(atom, false)]),
+            );
+            match smaller.and_then(|smaller| {
+                Some((self.located_fault(position, &smaller, syntax)?, smaller))
+            }) {
+                Some((still, smaller)) if is_same(&still, &fault) => {
+                    (assignment, fault) = (smaller, still)
+                }
+                _ => needed.push(atom),
+            }
+        }
+        (assignment, fault)
+    }
+}
+
+fn syntax_fault(output: &Output, syntax: &SyntaxCheck<'_>) -> Option<Diagnostic> {
+    match output.check_brackets() {
+        Err(error) => Some(error),
+        Ok(depth) if depth > PARSER_DEPTH => {
+            let message = format!(
+                "`{}` nests brackets more than {PARSER_DEPTH} deep, and is not parsed",
+                output.path.display()
+            );
+            Some(Diagnostic::new(Kind::Limit, message).with_severity(Severity::Warning))
+        }
+        Ok(_) => {
+            let (range, message) = syntax(output.text().ok()?)?;
+            let error = Diagnostic::new(Kind::Syntax, format!("this is not valid Rust: {message}"))
+                .with_hint("`cargo jcp expand` shows the variant");
+            Some(output.locate(error, range))
+        }
+    }
+}

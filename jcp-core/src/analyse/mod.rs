@@ -1,0 +1,126 @@
+//! Looks at all variants of the sources: to check each, and to plan few builds that cover them.
+//!
+//! The tokens that vary are those [declared as features](crate::Tokens::declare_feature).
+//! Conditions are read as formulas to propose variants and to prove branches dead. What a variant
+//! really does is always found by expanding it.
+
+mod lint;
+mod logic;
+mod matrix;
+mod names;
+mod study;
+mod survey;
+mod variants;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub use lint::{Lint, SyntaxCheck};
+pub use matrix::{Matrix, Uncovered};
+
+use crate::package::{Call, CallKind};
+use crate::parse::Document;
+use crate::run::on_large_stack;
+use crate::select::{FileType, Plan};
+use crate::{Diagnostic, Options, Result, Settings};
+
+/// Room for a Rust parser that recurses, beside the engine.
+const STACK: usize = 256 << 20;
+
+/// The sources to look at, and how their features depend on each other.
+#[non_exhaustive]
+pub struct Analysis {
+    /// Each feature, with the features that it turns on.
+    pub features: BTreeMap<String, Vec<String>>,
+    /// A file with up to this many features and cfgs is tried in every combination: 10 by default,
+    /// and at most 20. One with more is tried in all pairs.
+    pub bound: usize,
+    /// Whether every name that nothing defines is taken for a feature.
+    pub infer_features: bool,
+    subjects: Vec<Subject>,
+    trees: usize,
+    diagnostics: Vec<Diagnostic>,
+}
+
+/// One file to look at.
+struct Subject {
+    document: Arc<Document>,
+    output: PathBuf,
+    options: Options,
+    /// Files of one tree share their globals.
+    tree: usize,
+    is_rust: bool,
+    /// Whether the real build has closures that are missing here.
+    lacks_closures: bool,
+}
+
+impl Default for Analysis {
+    fn default() -> Self {
+        Self {
+            features: BTreeMap::new(),
+            bound: 10,
+            infer_features: false,
+            subjects: Vec::new(),
+            trees: 0,
+            diagnostics: Vec::new(),
+        }
+    }
+}
+
+impl Analysis {
+    /// Adds the files that `settings` select.
+    ///
+    /// With `lacks_closures`, a variant that needs a missing extension is a warning, not a fault.
+    pub fn add_tree(&mut self, settings: &Settings, lacks_closures: bool) -> Result<()> {
+        let plan = Plan::new(settings, None)?;
+        self.trees += 1;
+        on_large_stack(plan.workers(settings).stack, || {
+            self.diagnostics.extend(plan.diagnostics);
+            for file in &plan.files {
+                match file.parse() {
+                    Ok(None) => {}
+                    Ok(Some(document)) => self.subjects.push(Subject {
+                        document,
+                        output: file.outputs[0].clone(),
+                        options: Options::clone(&file.options),
+                        tree: self.trees,
+                        is_rust: file.file_type() == FileType::Rust,
+                        lacks_closures,
+                    }),
+                    Err(error) => self.diagnostics.push(error),
+                }
+            }
+        })
+    }
+
+    /// Adds the file behind a macro call in the package at `package`.
+    pub fn add_call(&mut self, package: &Path, call: &Call, options: Options) -> Result<()> {
+        let path = package.join(&call.path);
+        let parse =
+            || crate::evaluate::Cache::default().document(&path, &options, call.file_type());
+        self.trees += 1;
+        match on_large_stack(options.limits.stack_size(), parse)? {
+            Ok(document) => self.subjects.push(Subject {
+                document,
+                output: path.file_name().unwrap_or_default().into(),
+                options,
+                tree: self.trees,
+                is_rust: call.kind != CallKind::Str,
+                lacks_closures: false,
+            }),
+            Err(error) => self.diagnostics.push(error),
+        }
+        Ok(())
+    }
+
+    /// Whether nothing was added.
+    pub fn is_empty(&self) -> bool {
+        self.subjects.is_empty() && self.diagnostics.is_empty()
+    }
+
+    fn with_study<T: Send>(&self, work: impl FnOnce(study::Study<'_>) -> T + Send) -> Result<T> {
+        let stack = self.subjects.iter().map(|subject| subject.options.limits.stack_size()).max();
+        on_large_stack(STACK + stack.unwrap_or(0), || work(study::Study::new(self)))
+    }
+}

@@ -1,0 +1,180 @@
+//! Finds the comments and literals in Rust, Java, C and their relatives.
+
+use crate::diagnostic::Span;
+use crate::parse::scan::{Seeker, find, has_at, line_around, skip_word};
+use crate::select::FileType;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Class {
+    Literal,
+    LineComment,
+    BlockComment,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Lexeme {
+    pub class: Class,
+    pub span: Span,
+}
+
+pub(crate) struct Lexer<'a> {
+    text: &'a str,
+    language: FileType,
+    at: usize,
+    /// The end of the last lexeme.
+    floor: usize,
+    /// Set to visit only lines with `"` or `/*`. No other line can start something multi-line.
+    seekers: Option<(Seeker, Seeker)>,
+    /// Where the part ends that is known to be worth a look.
+    until: usize,
+}
+
+impl<'a> Lexer<'a> {
+    pub fn new(text: &'a str, language: FileType) -> Self {
+        Self { text, language, at: 0, floor: 0, seekers: None, until: text.len() }
+    }
+
+    /// A quick lexer for Rust that finds all strings and block comments, but not all the rest.
+    pub fn rust_strings(text: &'a str) -> Self {
+        let seekers = (Seeker::new(text.as_bytes(), b'"'), Seeker::new(text.as_bytes(), b'*'));
+        Self { seekers: Some(seekers), until: 0, ..Self::new(text, FileType::Rust) }
+    }
+
+    fn jump(&mut self) -> bool {
+        let bytes = self.text.as_bytes();
+        let Some((quote, star)) = &mut self.seekers else { return false };
+        let mut hit = quote.seek(bytes, self.at);
+        let mut at = star.seek(bytes, self.at);
+        while at < hit {
+            if at > self.at && bytes[at - 1] == b'/' {
+                hit = at;
+            } else {
+                at = star.seek(bytes, at + 1);
+            }
+        }
+        if hit == bytes.len() {
+            return false;
+        }
+        let floor = self.at;
+        (self.at, self.until) = (hit, hit + 1);
+        while self.at > floor && !matches!(bytes[self.at - 1], b'\n' | b'\r') {
+            self.at -= 1;
+        }
+        true
+    }
+
+    /// The lexeme that the byte at `at` starts or, for a raw string, belongs to.
+    fn lexeme_at(&self, at: usize) -> Option<(Class, usize, usize)> {
+        use FileType as T;
+        let (text, bytes) = (self.text, self.text.as_bytes());
+        let literal = |end| Some((Class::Literal, at, end));
+        match (&bytes[at..], self.language) {
+            ([b'-', b'-', ..], T::Sql) => {
+                Some((Class::LineComment, at, line_around(bytes, at, at).end))
+            }
+            ([b'/', b'/', ..], T::Sql | T::Css) => None,
+            ([b'/', b'/', ..], _) => Some((Class::LineComment, at, line_around(bytes, at, at).end)),
+            ([b'/', b'*', ..], _) => Some((Class::BlockComment, at, self.block_comment_end(at))),
+            ([b'"', ..], T::Rust) => Some(self.rust_string(at)),
+            ([quote @ (b'"' | b'\''), ..], T::Sql) => {
+                literal((find(bytes, at + 1, *quote) + 1).min(bytes.len()))
+            }
+            ([b'"', b'"', b'"', ..], _) => literal(self.quoted_end(at + 3, "\"\"\"")),
+            ([b'"', ..], T::C) if at > self.floor && bytes[at - 1] == b'R' => {
+                let open = find(bytes, at, b'(');
+                literal(self.end_of(open, &format!("){}\"", text.get(at + 1..open)?)))
+            }
+            ([b'"', ..], _) => literal(self.quoted_end(at + 1, "\"")),
+            ([b'`', ..], T::Script) => literal(self.quoted_end(at + 1, "`")),
+            ([b'\'', ..], T::Script | T::Css) => literal(self.quoted_end(at + 1, "'")),
+            ([b'\'', ..], _) => literal(self.character_end(at)?),
+            _ => None,
+        }
+    }
+
+    fn end_of(&self, from: usize, closer: &str) -> usize {
+        self.text[from..]
+            .find(closer)
+            .map_or(self.text.len(), |offset| from + offset + closer.len())
+    }
+
+    fn quoted_end(&self, mut at: usize, closer: &str) -> usize {
+        let (bytes, first) = (self.text.as_bytes(), closer.as_bytes()[0]);
+        while at < bytes.len() {
+            if bytes[at] == first && has_at(self.text, at, closer) {
+                return at + closer.len();
+            }
+            at += if bytes[at] == b'\\' { 2 } else { 1 };
+        }
+        bytes.len()
+    }
+
+    /// The end of a character literal. A lifetime or an apostrophe has none.
+    fn character_end(&self, at: usize) -> Option<usize> {
+        let bytes = self.text.as_bytes();
+        if bytes.get(at + 1) == Some(&b'\\') {
+            return Some(
+                at + 4 + bytes.get(at + 3..)?.iter().take(10).position(|&byte| byte == b'\'')?,
+            );
+        }
+        let close = at + 1 + self.text[at + 1..].chars().next()?.len_utf8();
+        (bytes.get(close) == Some(&b'\'')).then_some(close + 1)
+    }
+
+    fn rust_string(&self, quote: usize) -> (Class, usize, usize) {
+        let bytes = self.text.as_bytes();
+        let mut hashes = quote;
+        while hashes > self.floor && bytes[hashes - 1] == b'#' {
+            hashes -= 1;
+        }
+        let mut start = hashes;
+        while start > self.floor
+            && matches!(bytes[start - 1], b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_')
+        {
+            start -= 1;
+        }
+        let (start, end) = match bytes[start..hashes] {
+            [b'r'] | [b'b' | b'c', b'r'] => {
+                (start, self.end_of(quote + 1, &format!("\"{}", &self.text[hashes..quote])))
+            }
+            _ => (quote, self.quoted_end(quote + 1, "\"")),
+        };
+        // A suffix is part of the literal.
+        (Class::Literal, start, skip_word(self.text, end, bytes.len()))
+    }
+
+    fn block_comment_end(&self, start: usize) -> usize {
+        let nests = matches!(self.language, FileType::Rust | FileType::Nesting);
+        let (bytes, mut at, mut depth) = (self.text.as_bytes(), start + 2, 1);
+        while at < bytes.len() && depth > 0 {
+            match bytes[at..] {
+                [b'*', b'/', ..] => (depth, at) = (depth - 1, at + 2),
+                [b'/', b'*', ..] if nests => (depth, at) = (depth + 1, at + 2),
+                _ => at += 1,
+            }
+        }
+        at
+    }
+}
+
+impl Iterator for Lexer<'_> {
+    type Item = Lexeme;
+
+    fn next(&mut self) -> Option<Lexeme> {
+        let bytes = self.text.as_bytes();
+        while self.at < self.until || self.jump() {
+            let (mut at, until) = (self.at, self.until);
+            while at < until && !matches!(bytes[at], b'/' | b'"' | b'\'' | b'-' | b'`') {
+                at += 1;
+            }
+            self.at = if at < until { at + 1 } else { at };
+            if at < until
+                && let Some((class, start, end)) = self.lexeme_at(at)
+            {
+                (self.at, self.floor) = (end, end);
+                return Some(Lexeme { class, span: Span::new(start, end) });
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,171 @@
+//! From places in an output back to places in its sources.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::path::PathBuf;
+
+use crate::decode::{decode, read_bounded};
+use crate::{Encoding, LineEnd, Result, SystemHost};
+
+/// Where each part of an output came from.
+///
+/// Positions are byte offsets in UTF-8 text, not counting a byte-order mark.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct LineMap {
+    pub(crate) sources: Vec<MappedSource>,
+    pub(crate) segments: Vec<Segment>,
+    pub(crate) links: Vec<Link>,
+}
+
+/// A source that a [`LineMap`] points into.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct MappedSource {
+    /// The file, as it was named.
+    pub path: PathBuf,
+    pub(crate) encoding: Option<Encoding>,
+    pub(crate) line_end: Option<LineEnd>,
+}
+
+impl MappedSource {
+    /// Reads the text that the map's offsets count in.
+    pub fn read(&self) -> Result<String> {
+        let mut decoded =
+            decode(&self.path, read_bounded(&SystemHost, &self.path, usize::MAX)?, self.encoding)?;
+        if let Some(line_end) = self.line_end {
+            decoded.convert_line_ends(line_end);
+        }
+        Ok(decoded.text)
+    }
+}
+
+/// A run of output that starts at `output` and lasts until the next segment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Segment {
+    pub output: usize,
+    pub start: usize,
+    pub end: usize,
+    /// Whether the output is a copy of `start..end`, rather than made from it.
+    pub copied: bool,
+    pub place: Place,
+}
+
+/// A source, and the way to it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Place {
+    pub source: u32,
+    /// A position in [`LineMap::links`] plus one, or 0 in the outermost file outside loops.
+    pub link: u32,
+}
+
+/// One step on the way to a place: the directive at `offset` in `from`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Link {
+    pub from: Place,
+    pub offset: usize,
+    pub step: Step,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Step {
+    Include,
+    Round(usize),
+}
+
+/// The source of a part of an output.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Origin<'a> {
+    /// The file.
+    pub source: &'a MappedSource,
+    /// The bytes in [its text](MappedSource::read).
+    pub range: Range<usize>,
+    /// Whether the part is a plain copy of `range`.
+    pub exact: bool,
+    /// The loops and includes around it, innermost first.
+    pub via: Vec<Via<'a>>,
+}
+
+/// A loop or include on the way to an [`Origin`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Via<'a> {
+    /// The file that holds the directive.
+    pub source: &'a MappedSource,
+    /// The directive's offset.
+    pub offset: usize,
+    /// For a loop, the round, counted from 1. `None` for an include.
+    pub round: Option<usize>,
+}
+
+impl LineMap {
+    /// The source of the bytes `output`. A part that spans several places is cut to the first.
+    pub fn origin(&self, output: Range<usize>) -> Option<Origin<'_>> {
+        let segment_at = |offset: usize| {
+            self.segments.get(
+                self.segments.partition_point(|segment| segment.output <= offset).checked_sub(1)?,
+            )
+        };
+        let first = segment_at(output.start)?;
+        let last = if output.is_empty() { first } else { segment_at(output.end - 1)? };
+        let within = |segment: &Segment, offset: usize| {
+            (segment.start + (offset - segment.output)).min(segment.end)
+        };
+        let start = if first.copied { within(first, output.start) } else { first.start };
+        let end = if last.copied { within(last, output.end.max(output.start)) } else { last.end };
+        let end = if last.place == first.place && end >= start { end } else { first.end };
+        let (mut via, mut link) = (Vec::new(), first.place.link);
+        while let Some(step) =
+            (link as usize).checked_sub(1).and_then(|position| self.links.get(position))
+        {
+            let round = if let Step::Round(round) = step.step { Some(round) } else { None };
+            via.push(Via {
+                source: self.sources.get(step.from.source as usize)?,
+                offset: step.offset,
+                round,
+            });
+            link = step.from.link.min(link - 1);
+        }
+        let source = self.sources.get(first.place.source as usize)?;
+        Some(Origin { source, range: start..end, exact: first.copied && first == last, via })
+    }
+
+    /// A map with only the links that `segments` use, which are renumbered to fit.
+    ///
+    /// Without this, each `//#flush` in a loop would carry the links of all earlier rounds.
+    pub(super) fn used_by(&self, segments: &mut [Segment]) -> Self {
+        let mut map = Self { sources: self.sources.clone(), ..Self::default() };
+        let mut renumbered = BTreeMap::new();
+        let mut last = (0, 0);
+        for segment in segments {
+            if segment.place.link != last.0 {
+                last = (
+                    segment.place.link,
+                    self.copy_link(segment.place.link, &mut map, &mut renumbered),
+                );
+            }
+            segment.place.link = last.1;
+        }
+        map
+    }
+
+    fn copy_link(&self, link: u32, to: &mut Self, renumbered: &mut BTreeMap<u32, u32>) -> u32 {
+        let Some(mut copy) =
+            (link as usize).checked_sub(1).and_then(|position| self.links.get(position)).copied()
+        else {
+            return 0;
+        };
+        if copy.from.link > 0 {
+            copy.from.link = match renumbered.get(&copy.from.link) {
+                Some(&known) => known,
+                None => {
+                    let outer = self.copy_link(copy.from.link, to, renumbered);
+                    renumbered.insert(copy.from.link, outer);
+                    outer
+                }
+            };
+        }
+        to.links.push(copy);
+        to.links.len() as u32
+    }
+}

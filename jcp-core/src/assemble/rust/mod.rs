@@ -1,0 +1,9 @@
+//! Keeps Rust working when it is compiled away from its source.
+
+#[cfg(feature = "package")]
+mod brackets;
+pub(super) mod header;
+pub(crate) mod items;
+mod relocation;
+
+pub(crate) use relocation::Relocation;

@@ -1,0 +1,278 @@
+//! The prefix, middle and postfix while they are written, and the lines owed to the source.
+
+use super::buffer::Buffer;
+use super::filler::Gap;
+use super::line_map::{LineMap, Link, MappedSource, Place, Segment, Step};
+use crate::decode::raw;
+use crate::diagnostic::Span;
+use crate::parse::{Document, Section, scan};
+use crate::settings::Numbers;
+use crate::{Result, Value};
+
+pub(crate) struct Assembly {
+    /// The selected section. Its place in `parked` is empty meanwhile.
+    current: Buffer,
+    parked: [Buffer; 3],
+    parked_len: usize,
+    selected: Section,
+    /// Where the line being written starts. `jcp.text.buffer` does not show it yet.
+    line_start: Option<usize>,
+    /// Whether dropped lines are counted now. In loops and includes they are not.
+    pub counts_dropped: bool,
+    /// How many lines the middle is behind its source; negative if it is ahead.
+    owed: isize,
+    gaps: Vec<Gap>,
+    map: Option<LineMap>,
+    place: Place,
+    has_raw_bytes: bool,
+}
+
+/// A loop or include, inside which output lines do not follow source lines.
+pub(crate) struct Detour {
+    counted_dropped: bool,
+    middle_len: usize,
+    len: usize,
+    place: Place,
+}
+
+/// The joined sections.
+pub(crate) struct Assembled {
+    pub buffer: Buffer,
+    pub gaps: Vec<Gap>,
+    /// The map's sources and links. Its segments are in `buffer`.
+    pub map: Option<LineMap>,
+    pub has_raw_bytes: bool,
+}
+
+fn count_lines(text: &[u8]) -> isize {
+    match scan::count(text, b'\n') {
+        0 => scan::count(text, b'\r') as isize,
+        lines => lines as isize,
+    }
+}
+
+impl Assembly {
+    pub fn new(keeps_lines: bool, maps: bool) -> Self {
+        Self {
+            current: Buffer::default(),
+            parked: Default::default(),
+            parked_len: 0,
+            selected: Section::Middle,
+            line_start: None,
+            counts_dropped: keeps_lines,
+            owed: 0,
+            gaps: Vec::new(),
+            map: maps.then(LineMap::default),
+            place: Place::default(),
+            has_raw_bytes: false,
+        }
+    }
+
+    /// The bytes in all sections.
+    pub fn len(&self) -> usize {
+        self.parked_len + self.current.text.len()
+    }
+
+    /// The end of the selected section.
+    pub fn position(&self) -> usize {
+        self.current.text.len()
+    }
+
+    fn section(&self, section: Section) -> &Buffer {
+        if section == self.selected { &self.current } else { &self.parked[section as usize] }
+    }
+
+    pub fn select(&mut self, section: Section) {
+        std::mem::swap(&mut self.current, &mut self.parked[self.selected as usize]);
+        std::mem::swap(&mut self.current, &mut self.parked[section as usize]);
+        self.selected = section;
+        self.parked_len = self.parked.iter().map(|buffer| buffer.text.len()).sum();
+    }
+
+    /// Says that the spans which follow are in `document`.
+    pub fn enter(&mut self, document: &Document) {
+        self.has_raw_bytes |= document.source.has_raw_bytes;
+        if self.current.text.capacity() == 0 {
+            self.current.text.reserve(document.text().len());
+        }
+        let Some(map) = &mut self.map else { return };
+        let known = map.sources.iter().position(|source| source.path == document.path);
+        self.place.source = known.unwrap_or(map.sources.len()) as u32;
+        if known.is_none() {
+            let (encoding, line_end) = (document.syntax.encoding, document.syntax.line_end);
+            map.sources.push(MappedSource { path: document.path.clone(), encoding, line_end });
+        }
+    }
+
+    /// Starts a line, after settling the lines owed. Gives its position.
+    pub fn start_line(&mut self) -> usize {
+        if self.owed > 0 && self.counts_dropped && self.selected == Section::Middle {
+            self.settle();
+        }
+        let start = self.current.text.len();
+        self.line_start = Some(start);
+        start
+    }
+
+    pub fn end_line(&mut self) {
+        if let Some(start) = self.line_start
+            && self.counts_dropped
+            && self.selected != Section::Middle
+        {
+            self.owed += count_lines(self.current.text.as_bytes().get(start..).unwrap_or_default());
+        }
+        self.line_start = None;
+    }
+
+    fn settle(&mut self) {
+        let at = self.section(Section::Middle).text.len();
+        self.gaps.push(Gap { at, lines: self.owed.unsigned_abs() });
+        self.owed = 0;
+    }
+
+    pub fn drop_lines(&mut self, text: &str) {
+        self.owed += count_lines(text.as_bytes());
+    }
+
+    fn mark(&mut self, span: Span, copied: bool) {
+        if self.map.is_some() {
+            let (output, place) = (self.current.text.len(), self.place);
+            self.current.mark(Segment { output, start: span.start, end: span.end, copied, place });
+        }
+    }
+
+    pub fn copy(&mut self, source: &str, span: Span) {
+        self.mark(span, true);
+        self.current.text.push_str(&source[span.start..span.end]);
+    }
+
+    /// Writes text that the source at `origin` gave rise to.
+    pub fn generate(&mut self, text: &str, origin: Span) {
+        self.mark(origin, false);
+        self.current.text.push_str(text);
+        self.has_raw_bytes |= raw::find(text).is_some();
+        if self.counts_dropped {
+            self.owed -= count_lines(text.as_bytes());
+        }
+    }
+
+    pub fn value(&mut self, value: &Value, numbers: Numbers, origin: Span) -> Result<()> {
+        if let Value::Str(text) = value {
+            self.generate(text, origin);
+            return Ok(());
+        }
+        self.mark(origin, false);
+        value.print(numbers, &mut self.current.text)
+    }
+
+    /// Removes and gives the selected section's text from `at` on.
+    pub fn cut(&mut self, at: usize) -> String {
+        let text = self.current.cut(at);
+        if self.counts_dropped {
+            self.drop_lines(&text);
+        }
+        text
+    }
+
+    pub fn start_detour(&mut self) -> Detour {
+        if self.owed > 0 && self.counts_dropped {
+            self.settle();
+        }
+        Detour {
+            counted_dropped: std::mem::take(&mut self.counts_dropped),
+            middle_len: self.section(Section::Middle).text.len(),
+            len: self.len(),
+            place: self.place,
+        }
+    }
+
+    /// Starts a round of a loop, or an include, whose directive is at `directive`.
+    pub fn step(&mut self, detour: &Detour, step: Step, directive: Span) {
+        let Some(map) = &mut self.map else { return };
+        let link = Link { from: detour.place, offset: directive.start, step };
+        // A round that wrote nothing needs no link of its own.
+        let unused = self.place != detour.place
+            && self.place.link as usize == map.links.len()
+            && {
+                let uses = |buffer: &Buffer| matches!(buffer.segments[..], [.., last] if last.place.link == self.place.link);
+                !uses(&self.current) && !self.parked.iter().any(uses)
+            };
+        if unused {
+            map.links.pop();
+        }
+        map.links.push(link);
+        self.place.link = map.links.len() as u32;
+    }
+
+    /// Whether the detour has written something that does not end its line.
+    pub fn is_mid_line(&self, detour: &Detour) -> bool {
+        self.len() > detour.len
+            && !self.current.text.is_empty()
+            && !self.current.text.ends_with(['\n', '\r'])
+    }
+
+    /// Ends a detour that took the place of the source lines `replaced`.
+    pub fn end_detour(&mut self, detour: Detour, replaced: &str) {
+        (self.place, self.counts_dropped) = (detour.place, detour.counted_dropped);
+        if self.counts_dropped {
+            let written = self.section(Section::Middle).text.as_bytes().get(detour.middle_len..);
+            self.owed +=
+                count_lines(replaced.as_bytes()) - count_lines(written.unwrap_or_default());
+        }
+    }
+
+    /// The finished lines of one section, or of all.
+    pub fn read(&self, wanted: Option<Section>) -> String {
+        let mut text = String::new();
+        for section in [Section::Prefix, Section::Middle, Section::Postfix] {
+            let all = &self.section(section).text;
+            let end = self.line_start.filter(|_| section == self.selected).unwrap_or(all.len());
+            if wanted.is_none_or(|wanted| wanted == section) {
+                text.push_str(all.get(..end).unwrap_or(all));
+            }
+        }
+        text
+    }
+
+    /// Sets one section, or empties all and sets the middle.
+    pub fn replace(&mut self, section: Option<Section>, text: &str, origin: Span) {
+        let selected = self.selected;
+        if section.is_none() {
+            (self.current, self.parked) = Default::default();
+        }
+        self.select(section.unwrap_or(Section::Middle));
+        self.current = Buffer::default();
+        self.generate(text, origin);
+        if self.selected == Section::Middle {
+            (self.gaps, self.owed) = (Vec::new(), 0);
+        }
+        self.select(selected);
+    }
+
+    /// Joins the sections and empties them.
+    pub fn take(&mut self) -> Assembled {
+        if self.owed > 0 && self.counts_dropped {
+            self.settle();
+        }
+        std::mem::swap(&mut self.current, &mut self.parked[self.selected as usize]);
+        let [mut buffer, middle, postfix] = std::mem::take(&mut self.parked);
+        let mut gaps = std::mem::take(&mut self.gaps);
+        (self.parked_len, self.owed) = (0, 0);
+        // The prefix pushes the middle down, which makes up for its first dropped lines.
+        let mut ahead = count_lines(buffer.text.as_bytes()).unsigned_abs();
+        for gap in &mut gaps {
+            let covered = ahead.min(gap.lines);
+            (gap.at, gap.lines, ahead) =
+                (gap.at + buffer.text.len(), gap.lines - covered, ahead - covered);
+        }
+        for section in [middle, postfix] {
+            if buffer.text.is_empty() {
+                buffer = section;
+            } else {
+                buffer.append(&section, Span::new(0, section.text.len()));
+            }
+        }
+        let map = self.map.as_ref().map(|map| map.used_by(&mut buffer.segments));
+        Assembled { buffer, gaps, map, has_raw_bytes: self.has_raw_bytes }
+    }
+}

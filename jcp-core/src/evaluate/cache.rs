@@ -1,0 +1,81 @@
+//! What a run reads once and shares between files: includes, data and the time.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::SystemTime;
+
+use crate::decode::read_bounded;
+use crate::parse::{Document, Syntax, marker};
+use crate::select::FileType;
+use crate::select::file_type::switched_name;
+use crate::{Options, Result, Value};
+
+/// Beyond this many bytes the includes are forgotten, so that memory does not follow the tree.
+const DOCUMENT_BYTES: usize = 8 << 20;
+
+#[derive(Default)]
+pub(crate) struct Cache {
+    documents: Mutex<Documents>,
+    data: Mutex<HashMap<(PathBuf, &'static str), Value>>,
+    pub now: OnceLock<SystemTime>,
+}
+
+#[derive(Default)]
+struct Documents {
+    parsed: HashMap<(PathBuf, Syntax), Arc<Document>>,
+    bytes: usize,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Cache {
+    /// The parsed file. It has the type `fallback` if its name says nothing.
+    pub fn document(
+        &self,
+        path: &Path,
+        options: &Options,
+        fallback: FileType,
+    ) -> Result<Arc<Document>> {
+        let key = (path.to_owned(), Syntax::new(options, FileType::of_or(path, fallback)));
+        if let Some(document) = lock(&self.documents).parsed.get(&key) {
+            return Ok(Arc::clone(document));
+        }
+        let read = |path: &Path| {
+            Document::parse(path, read_bounded(&*options.host, path, options.limits.size)?, key.1)
+        };
+        // `jcp switch` may have renamed the file.
+        let renamed = || {
+            let off = switched_name(path, false).filter(|_| options.host.read(path, 0).is_err());
+            off.filter(|off| marker::has_file_token(off, options))
+        };
+        let document =
+            Arc::new(read(path).or_else(|error| renamed().map_or(Err(error), |off| read(&off)))?);
+        let mut documents = lock(&self.documents);
+        if documents.bytes > DOCUMENT_BYTES {
+            *documents = Documents::default();
+        }
+        documents.bytes += document.text().len();
+        documents.parsed.insert(key, Arc::clone(&document));
+        Ok(document)
+    }
+
+    /// The data in a file. The lock is held while `load` runs, so each file is parsed once.
+    pub fn data(
+        &self,
+        path: &Path,
+        format: &'static str,
+        load: &dyn Fn() -> Result<Value>,
+    ) -> Result<Value> {
+        let key = (crate::paths::resolve(path), format);
+        let mut data = lock(&self.data);
+        if let Some(value) = data.get(&key) {
+            return Ok(value.clone());
+        }
+        let value = load()?;
+        data.insert(key, value.clone());
+        Ok(value)
+    }
+}

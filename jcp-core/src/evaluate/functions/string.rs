@@ -1,0 +1,97 @@
+//! Functions on strings and lists.
+
+use crate::{Context, Result, Value};
+
+pub(super) fn strlen(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
+    let text = args[0].as_str()?;
+    context.spend(text.len())?;
+    let length =
+        if context.rules.counts_utf16 { text.encode_utf16().count() } else { text.chars().count() };
+    Ok(Value::Int(length as i64))
+}
+
+pub(super) fn len(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
+    match &args[0] {
+        Value::Str(_) => strlen(context, args),
+        Value::List(list) => Ok(Value::Int(list.items().len() as i64)),
+        Value::Table(table) => Ok(Value::Int(table.entries().len() as i64)),
+        other => Err(other.unexpected("a string, list or table")),
+    }
+}
+
+pub(super) fn issubstr(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
+    let (part, text) = (args[0].as_str()?, args[1].as_str()?);
+    context.spend((part.len() + text.len()) * 16)?;
+    Ok(text.to_lowercase().contains(&part.to_lowercase()).into())
+}
+
+pub(super) fn trimlines(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
+    let mut trimmed = String::new();
+    for line in args[0].as_str()?.split(['\n', '\r']).map(|line| line.trim_matches(|c| c <= ' ')) {
+        if !line.is_empty() && !trimmed.is_empty() {
+            trimmed.push_str(context.line_end());
+        }
+        trimmed.push_str(line);
+    }
+    Ok(trimmed.into())
+}
+
+pub(super) fn keys(_: &mut Context<'_>, args: &[Value]) -> Result<Value> {
+    Ok(Value::list(
+        args[0].as_table()?.entries().iter().map(|entry| entry.0.as_str().into()).collect(),
+    ))
+}
+
+pub(super) fn join(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
+    let (mut joined, separator) = (String::new(), args[1].as_str()?);
+    for (position, item) in args[0].as_list()?.iter().enumerate() {
+        if position > 0 {
+            joined.push_str(separator);
+        }
+        item.print(context.rules.numbers, &mut joined)?;
+        context.check_value_size(joined.len())?;
+    }
+    Ok(joined.into())
+}
+
+pub(super) fn replace(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
+    let (text, from, to) = (args[0].as_str()?, args[1].as_str()?, args[2].as_str()?);
+    let count = text.matches(from).count();
+    context.spend(count.saturating_mul(256))?;
+    context.check_value_size(
+        count.saturating_mul(to.len()).saturating_add(text.len() - count * from.len()),
+    )?;
+    Ok(text.replace(from, to).into())
+}
+
+pub(super) fn snake(_: &mut Context<'_>, args: &[Value]) -> Result<Value> {
+    Ok(words(args[0].as_str()?).join("_").to_lowercase().into())
+}
+
+pub(super) fn pascal(_: &mut Context<'_>, args: &[Value]) -> Result<Value> {
+    let mut name = String::new();
+    for word in words(args[0].as_str()?) {
+        let mut chars = word.chars();
+        name.extend(chars.next().into_iter().flat_map(char::to_uppercase));
+        name.push_str(&chars.as_str().to_lowercase());
+    }
+    Ok(name.into())
+}
+
+/// The words of a name: `HTTPServer v2` has `HTTP`, `Server` and `v2`.
+fn words(name: &str) -> Vec<&str> {
+    let mut words = Vec::new();
+    for part in name.split(|c: char| !c.is_alphanumeric()).filter(|part| !part.is_empty()) {
+        let (mut start, mut after_lower) = (0, false);
+        for (at, c) in part.char_indices() {
+            let before_lower = part[at + c.len_utf8()..].starts_with(char::is_lowercase);
+            if at > start && c.is_uppercase() && (after_lower || before_lower) {
+                words.push(&part[start..at]);
+                start = at;
+            }
+            after_lower = c.is_lowercase() || after_lower && !c.is_uppercase();
+        }
+        words.push(&part[start..]);
+    }
+    words
+}

@@ -1,0 +1,222 @@
+//! Runs parsed sources. The results are values; nothing here writes a file.
+
+mod cache;
+mod command;
+mod context;
+mod expr;
+mod first_pass;
+mod flow;
+pub(crate) mod functions;
+mod operators;
+mod scope;
+mod special;
+mod text;
+mod time;
+mod variables;
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub(crate) use cache::Cache;
+pub use context::Context;
+pub(crate) use context::Job;
+pub(crate) use scope::Globals;
+pub(crate) use special::Special;
+#[cfg(feature = "analysis")]
+pub(crate) use variables::unknown_name;
+
+use crate::diagnostic::Span;
+use crate::parse::expr::{Names, Reader};
+use crate::parse::{Document, NodeId, Syntax};
+use crate::run::on_large_stack;
+use crate::select::FileType;
+use crate::{Diagnostic, Kind, Options, Output, Result, Value};
+
+/// Everything that a result depends on.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Inputs {
+    /// The files that were read.
+    pub files: BTreeSet<PathBuf>,
+    /// The environment variables that were looked up, set or not.
+    pub variables: BTreeSet<String>,
+}
+
+impl Inputs {
+    pub(crate) fn merge(&mut self, other: Self) {
+        self.files.extend(other.files);
+        self.variables.extend(other.variables);
+    }
+}
+
+/// What one source gives.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Expansion {
+    /// Usually one. None if the source is faulty or switched off, several after `//#flush`.
+    pub outputs: Vec<Output>,
+    /// What was read, also when the source is faulty.
+    pub inputs: Inputs,
+    /// Notes, warnings and at most one error, in order.
+    pub diagnostics: Vec<Diagnostic>,
+    /// Whether a file token or `//#excludeif` leaves the file out.
+    pub switched_off: bool,
+    /// The branches taken, by file and offset, if the job asked.
+    pub(crate) trace: BTreeSet<(PathBuf, usize)>,
+}
+
+impl Expansion {
+    pub(crate) fn failed(error: Diagnostic) -> Self {
+        Self { diagnostics: vec![error], ..Self::default() }
+    }
+
+    /// The error, if there is one.
+    pub fn error(&self) -> Option<&Diagnostic> {
+        self.diagnostics.iter().find(|diagnostic| diagnostic.is_error())
+    }
+
+    /// The only output; `None` if there is none. A faulty source or several outputs are an error.
+    pub fn single_output(&self) -> Result<Option<&Output>> {
+        if let Some(error) = self.error() {
+            return Err(error.clone());
+        }
+        if self.outputs.len() > 1 {
+            return Err(Diagnostic::new(
+                Kind::Output,
+                "the source writes several outputs with `//#flush`",
+            )
+            .with_hint("expand it into a folder"));
+        }
+        Ok(self.outputs.first())
+    }
+
+    /// The [only output](Self::single_output) as text, or an empty text if there is none.
+    pub fn text(&self) -> Result<&str> {
+        self.single_output()?.map_or(Ok(""), Output::text)
+    }
+}
+
+/// Runs both passes over one file, which the [host](Options::host) reads.
+pub fn expand_file(path: impl AsRef<Path>, options: &Options) -> Expansion {
+    expand_alone(path.as_ref(), None, FileType::Other, Job::new(options, &Cache::default()))
+}
+
+/// Runs both passes over `source`. `name` gives its file type and the start of include paths.
+pub fn expand_text(
+    name: impl AsRef<Path>,
+    source: impl AsRef<[u8]>,
+    options: &Options,
+) -> Expansion {
+    expand_alone(
+        name.as_ref(),
+        Some(source.as_ref()),
+        FileType::Other,
+        Job::new(options, &Cache::default()),
+    )
+}
+
+pub(crate) fn expand_alone(
+    path: &Path,
+    source: Option<&[u8]>,
+    fallback: FileType,
+    job: Job<'_>,
+) -> Expansion {
+    let options = job.options;
+    let mut read = path.to_owned();
+    let expanded = on_large_stack(options.limits.stack_size(), || {
+        let document = match source {
+            None => job.cache.document(path, options, fallback)?,
+            Some(source) => {
+                crate::decode::check_size(path, source, options.limits.size)?;
+                Arc::new(Document::parse(
+                    path,
+                    source.to_vec(),
+                    Syntax::new(options, FileType::of(path)),
+                )?)
+            }
+        };
+        read.clone_from(&document.path);
+        let output = Path::new(path.file_name().unwrap_or_default());
+        Ok(both_passes(&document, output, job))
+    });
+    let mut expansion = expanded.and_then(|result| result).unwrap_or_else(Expansion::failed);
+    if source.is_none() {
+        expansion.inputs.files.insert(read);
+    }
+    expansion
+}
+
+fn both_passes(document: &Arc<Document>, output: &Path, job: Job<'_>) -> Expansion {
+    let mut globals = Globals::default();
+    let (mut first, exclusions) = first_pass(document, output, job, &mut globals);
+    if first.error().is_some() {
+        return first;
+    }
+    let mut expansion = second_pass(document, output, job, (&exclusions, &globals), &globals).0;
+    expansion.inputs.merge(first.inputs);
+    first.diagnostics.append(&mut expansion.diagnostics);
+    Expansion { diagnostics: first.diagnostics, ..expansion }
+}
+
+/// Adds a file's globals to `globals`, and gives the `//#excludeif` directives that apply.
+pub(crate) fn first_pass(
+    document: &Arc<Document>,
+    output: &Path,
+    job: Job<'_>,
+    globals: &mut Globals,
+) -> (Expansion, Vec<NodeId>) {
+    let mut exclusions = Vec::new();
+    let context = Context::new(job, globals, document, output);
+    let (expansion, changes) = context.finish(|context| context.first_pass(&mut exclusions));
+    globals.apply(changes);
+    (expansion, exclusions)
+}
+
+/// Writes a file's outputs, and gives its changes to the globals.
+///
+/// `exclusions` come with the globals as pass 1 left them.
+pub(crate) fn second_pass(
+    document: &Arc<Document>,
+    output: &Path,
+    job: Job<'_>,
+    exclusions: (&[NodeId], &Globals),
+    globals: &Globals,
+) -> (Expansion, Globals) {
+    let mut read = Inputs::default();
+    if !exclusions.0.is_empty() {
+        let context = Context::new(job, exclusions.1, document, output);
+        let (check, changes) = context.finish(|context| context.exclude(exclusions.0));
+        if check.switched_off || check.error().is_some() {
+            return (check, changes);
+        }
+        read = check.inputs;
+    }
+    let (mut expansion, changes) =
+        Context::new(job, globals, document, output).finish(Context::second_pass);
+    expansion.inputs.merge(read);
+    (expansion, changes)
+}
+
+/// The value of one expression. Paths in it start at `folder`; errors name `origin`.
+pub fn evaluate(expression: &str, origin: &str, folder: &Path, options: &Options) -> Result<Value> {
+    on_large_stack(options.limits.stack_size(), || {
+        let syntax = Syntax::new(options, FileType::Other);
+        let document = Arc::new(Document::parse(&folder.join("-"), Vec::new(), syntax)?);
+        let (cache, globals) = (Cache::default(), Globals::default());
+        let mut context =
+            Context::new(Job::new(options, &cache), &globals, &document, Path::new("-"));
+        let value = context.evaluate_text(expression, Span::new(0, expression.len()));
+        value.map_err(|error| context.discreet(error).locate(Path::new(origin), expression))
+    })?
+}
+
+impl Context<'_> {
+    /// Parses and evaluates a part of a text that is no document.
+    fn evaluate_text(&mut self, text: &str, span: Span) -> Result<Value> {
+        let (mut names, syntax) = (Names::default(), self.document.syntax);
+        let expr = Reader { text, syntax: &syntax, names: &mut names }.inner(span)?;
+        let slots = self.bind(&names);
+        self.eval(&expr, &context::Bound { names: &names.all, slots: &slots })
+    }
+}

@@ -1,0 +1,163 @@
+//! The variables that jcp itself provides.
+
+use std::path::Path;
+
+use super::Context;
+use super::time::{Civil, seconds_since_epoch};
+use crate::parse::Section;
+use crate::{Diagnostic, Kind, Result, Value, paths};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Special {
+    Version,
+    SourceName,
+    SourceDir,
+    SourcePath,
+    Line,
+    OutPath,
+    OutDir,
+    OutName,
+    /// One section, or all three.
+    Buffer(Option<Section>),
+    Date,
+    Time,
+    Timestamp,
+    Env,
+}
+
+const NAMES: [(&str, Special); 20] = [
+    ("jcp.version", Special::Version),
+    ("jcp.src.name", Special::SourceName),
+    ("__filename__", Special::SourceName),
+    ("srv_cur_file", Special::SourceName),
+    ("jcp.src.dir", Special::SourceDir),
+    ("__filefolder__", Special::SourceDir),
+    ("jcp.src.path", Special::SourcePath),
+    ("__file__", Special::SourcePath),
+    ("__line__", Special::Line),
+    ("jcp.dst.path", Special::OutPath),
+    ("jcp.dst.dir", Special::OutDir),
+    ("srv_out_dir", Special::OutDir),
+    ("jcp.dst.name", Special::OutName),
+    ("jcp.text.buffer.all", Special::Buffer(None)),
+    ("jcp.text.buffer.prefix", Special::Buffer(Some(Section::Prefix))),
+    ("jcp.text.buffer.middle", Special::Buffer(Some(Section::Middle))),
+    ("jcp.text.buffer.postfix", Special::Buffer(Some(Section::Postfix))),
+    ("__date__", Special::Date),
+    ("__time__", Special::Time),
+    ("__timestamp__", Special::Timestamp),
+];
+
+impl Special {
+    pub fn named(key: &str) -> Option<Self> {
+        match key.as_bytes() {
+            [b'e', b'n', b'v', b'.', ..] => Some(Self::Env),
+            [b'j' | b'_' | b's', ..] => NAMES.iter().find(|name| name.0 == key).map(|name| name.1),
+            _ => None,
+        }
+    }
+
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        NAMES.iter().map(|name| name.0)
+    }
+}
+
+impl Context<'_> {
+    pub(super) fn read_special(
+        &mut self,
+        special: Special,
+        written: &str,
+    ) -> Result<Option<Value>> {
+        let source = &self.file.root.path;
+        let text = match special {
+            Special::Version => env!("CARGO_PKG_VERSION").to_owned(),
+            Special::SourceName => {
+                paths::to_text(Path::new(source.file_name().unwrap_or_default()))
+            }
+            Special::SourceDir => paths::to_text(paths::or_current(paths::folder_of(source))),
+            Special::SourcePath => {
+                paths::to_text(&std::path::absolute(source).unwrap_or_else(|_| source.clone()))
+            }
+            Special::Line => return Ok(Some(Value::Int(self.line() as i64))),
+            Special::OutPath => self.file.out_path(),
+            Special::OutDir => self.file.out_dir.clone(),
+            Special::OutName => self.file.out_name.clone(),
+            Special::Buffer(section) => {
+                self.spend(self.file.assembly.len())?;
+                self.file.assembly.read(section)
+            }
+            Special::Date => self.now()?.date(),
+            Special::Time => self.now()?.time(),
+            Special::Timestamp => self.modified()?.timestamp(),
+            Special::Env => {
+                return self.env_ignoring_case(written.split_once('.').map_or("", |parts| parts.1));
+            }
+        };
+        Ok(Some(text.into()))
+    }
+
+    pub(super) fn write_special(
+        &mut self,
+        special: Special,
+        written: &str,
+        value: &Value,
+    ) -> Result<()> {
+        match special {
+            Special::OutDir => self.file.out_dir = value.as_str()?.to_owned(),
+            Special::OutName => self.file.out_name = value.as_str()?.to_owned(),
+            Special::Buffer(section) => {
+                let text = self.to_text(value)?;
+                self.spend(text.len())?;
+                self.file.assembly.replace(section, &text, self.at);
+                self.check_output_size(0)?;
+            }
+            _ => {
+                return Err(Diagnostic::new(Kind::Value, format!("`{written}` is read-only"))
+                    .with_hint("choose another name for your variable"));
+            }
+        }
+        Ok(())
+    }
+
+    fn env_ignoring_case(&mut self, name: &str) -> Result<Option<Value>> {
+        for spelling in [name.to_owned(), name.to_uppercase(), name.to_lowercase()] {
+            if let Some(value) = self.env(&spelling)? {
+                return Ok(Some(value.into()));
+            }
+        }
+        let names = self.job.options.host.env_names();
+        match names.iter().filter(|other| other.eq_ignore_ascii_case(name)).min() {
+            Some(spelling) => Ok(self.env(spelling)?.map(Value::from)),
+            None => Ok(None),
+        }
+    }
+
+    fn fixed_time(&mut self) -> Result<Option<Civil>> {
+        let tainted = self.tainted;
+        let epoch = self.env("SOURCE_DATE_EPOCH")?.filter(|epoch| !epoch.is_empty());
+        self.tainted = tainted;
+        let Some(epoch) = epoch else { return Ok(None) };
+        epoch.trim().parse().map(|seconds| Some(Civil::at(seconds))).map_err(|_| {
+            Diagnostic::new(Kind::Value, "SOURCE_DATE_EPOCH is not a number")
+                .with_hint("set it to the seconds since 1970, or unset it")
+        })
+    }
+
+    fn now(&mut self) -> Result<Civil> {
+        let job = self.job;
+        let now = || {
+            Civil::at(seconds_since_epoch(*job.cache.now.get_or_init(|| job.options.host.now())))
+        };
+        Ok(self.fixed_time()?.unwrap_or_else(now))
+    }
+
+    fn modified(&mut self) -> Result<Civil> {
+        if let Some(fixed) = self.fixed_time()? {
+            return Ok(fixed);
+        }
+        match self.job.options.host.modified(self.file()) {
+            Ok(time) => Ok(Civil::at(seconds_since_epoch(time))),
+            Err(error) => Err(Diagnostic::io("read the time of", self.file(), &error)),
+        }
+    }
+}

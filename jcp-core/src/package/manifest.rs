@@ -1,0 +1,126 @@
+//! Cargo.toml, read directly: asking Cargo from inside a build may need the network.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+use toml::de::DeTable;
+
+use crate::evaluate::functions::data::toml::{parse_table, to_value};
+use crate::settings::file::descend;
+use crate::settings::setting::strings;
+use crate::{Result, Settings, Value};
+
+/// What jcp needs to know of a package's manifest.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Manifest {
+    /// The file.
+    pub path: PathBuf,
+    /// The features, with the implicit ones of optional dependencies.
+    pub features: BTreeSet<String>,
+    /// The names that `check-cfg` declares under `[lints.rust.unexpected_cfgs]`.
+    pub declared_cfgs: Vec<String>,
+    /// `[package.metadata.jcp]`.
+    pub settings: Settings,
+    /// Each dependency's entry, by the name that the package gives it.
+    dependencies: BTreeMap<String, Value>,
+}
+
+fn value_at(table: &DeTable<'_>, path: &[&str], key: &str) -> Option<Value> {
+    to_value(descend(table, path)?.get(key)?).ok()
+}
+
+fn field<'a>(value: &'a Value, key: &str) -> Option<&'a Value> {
+    value.as_table().ok()?.get(key)
+}
+
+fn declared_cfgs(root: &DeTable<'_>, path: &[&str]) -> Vec<String> {
+    let declarations =
+        value_at(root, path, "check-cfg").and_then(|list| strings(&list).ok()).unwrap_or_default();
+    let names = declarations.iter().flat_map(|declaration| {
+        declaration.split("values").next().unwrap_or_default().split(['(', ')', ',', ' '])
+    });
+    names.filter(|name| !matches!(*name, "" | "cfg")).map(str::to_owned).collect()
+}
+
+impl Manifest {
+    /// Reads the manifest at `path`.
+    pub fn read(path: &Path) -> Result<Self> {
+        let text = crate::read_text(path)?;
+        let read = parse_table(&text).and_then(|root| Self::from_root(path, &root));
+        read.map_err(|error| error.locate(path, &text))
+    }
+
+    fn from_root(path: &Path, root: &DeTable<'_>) -> Result<Self> {
+        let mut manifest = Self {
+            path: path.to_owned(),
+            features: BTreeSet::new(),
+            declared_cfgs: declared_cfgs(root, &["lints", "rust", "unexpected_cfgs"]),
+            settings: Settings::from_root(path, root)?,
+            dependencies: BTreeMap::new(),
+        };
+        let mut hidden = Vec::new();
+        for (name, implied) in descend(root, &["features"]).into_iter().flatten() {
+            manifest.features.insert(name.get_ref().to_string());
+            hidden.extend(strings(&to_value(implied)?).unwrap_or_default());
+        }
+        let targets = descend(root, &["target"])
+            .into_iter()
+            .flatten()
+            .filter_map(|(_, target)| target.get_ref().as_table());
+        for scope in std::iter::once(root).chain(targets) {
+            for kind in ["dependencies", "build-dependencies", "dev-dependencies"] {
+                for (name, entry) in descend(scope, &[kind]).into_iter().flatten() {
+                    let (name, entry) = (name.get_ref().to_string(), to_value(entry)?);
+                    if field(&entry, "optional") == Some(&Value::Bool(true))
+                        && !hidden.contains(&format!("dep:{name}"))
+                    {
+                        manifest.features.insert(name.clone());
+                    }
+                    manifest.dependencies.entry(name).or_insert(entry);
+                }
+            }
+        }
+        if value_at(root, &["lints"], "workspace") == Some(Value::Bool(true)) {
+            manifest.with_workspace(&mut |root, manifest| {
+                manifest.declared_cfgs =
+                    declared_cfgs(root, &["workspace", "lints", "rust", "unexpected_cfgs"]);
+            });
+        }
+        Ok(manifest)
+    }
+
+    /// Calls `read` with the nearest manifest that has a `[workspace]`.
+    fn with_workspace(&mut self, read: &mut dyn FnMut(&DeTable<'_>, &mut Self)) {
+        for folder in crate::paths::resolve(crate::paths::folder_of(&self.path)).ancestors() {
+            let text = crate::read_text(&folder.join("Cargo.toml")).unwrap_or_default();
+            if let Ok(root) = parse_table(&text)
+                && root.contains_key("workspace")
+            {
+                return read(&root, self);
+            }
+        }
+    }
+
+    /// The name under which the package's code knows the dependency `package`.
+    pub fn crate_name(&mut self, package: &str) -> String {
+        let renames = |entry: &Value| {
+            field(entry, "package").is_some_and(|name| name.as_str() == Ok(package))
+        };
+        let mut found = self
+            .dependencies
+            .iter()
+            .find(|(name, entry)| renames(entry) || *name == package)
+            .map(|(name, _)| name.clone());
+        if found.is_none() {
+            self.with_workspace(&mut |root, manifest| {
+                let inherited = |name: &&String| {
+                    value_at(root, &["workspace", "dependencies"], name)
+                        .is_some_and(|entry| renames(&entry))
+                };
+                found = manifest.dependencies.keys().find(inherited).cloned();
+            });
+        }
+        found.as_deref().unwrap_or(package).replace('-', "_")
+    }
+}

@@ -1,0 +1,162 @@
+//! Lets compiler messages point into a file behind a macro, through line-preserving copies.
+//!
+//! Tokens that a macro makes from text all carry the place of the call. Only tokens that rustc
+//! read from a file have places of their own, so the macro expands to code that reads a copy:
+//!
+//! - Items are brought in by `include!`.
+//! - `include!` takes no statements, and its tokens cannot see the locals of a `macro_rules!`. For
+//!   those the copy defines a macro that hands its tokens to `__respan!`, which keeps their places
+//!   and gives them the caller's hygiene.
+//! - Nothing can be defined inside an `impl`, so there each function body has a copy of its own.
+
+use std::io::Write;
+use std::path::{Component, Path, PathBuf};
+use std::time::{Duration, SystemTime};
+
+use super::{Call, Position, Record};
+use crate::assemble::rust::items::Outline;
+use crate::assemble::{Buffer, Edit};
+use crate::diagnostic::Span;
+use crate::parse::scan::has_at;
+use crate::value::print::rust_literal;
+use crate::{LineMap, Output};
+
+/// The folder, in the build's own output folder, that holds the copies.
+const FOLDER: &str = "jcp-macros";
+
+/// The copies of one macro call.
+pub struct Copies<'a> {
+    folder: PathBuf,
+    name: PathBuf,
+    key: u64,
+    /// The path of the `jcp-macros` crate in the caller.
+    krate: &'a str,
+    maps: Vec<(PathBuf, LineMap)>,
+}
+
+impl<'a> Copies<'a> {
+    /// Copies for `call` below `build_folder`. `key` must differ for calls whose outputs may.
+    pub fn new(build_folder: &Path, call: &Call, key: u64, krate: &'a str) -> Self {
+        let name =
+            call.path.components().filter(|part| matches!(part, Component::Normal(_))).collect();
+        Self {
+            folder: build_folder.join(FOLDER).join(format!("{key:016x}")),
+            name,
+            key,
+            krate,
+            maps: Vec::new(),
+        }
+    }
+
+    /// The folder with the [record](Record::load_maps) of `file`, if that is a copy.
+    pub fn record_folder(file: &Path) -> Option<&Path> {
+        file.ancestors().find(|folder| {
+            folder.parent().is_some_and(|parent| parent.ends_with(FOLDER))
+                && Record::folder(folder).is_dir()
+        })
+    }
+
+    /// Writes the copies of `output`, and gives the code that reads them.
+    ///
+    /// `None` if they cannot be written, or would not mean the same as the plain tokens.
+    pub fn write(mut self, output: &Output, position: Position) -> Option<String> {
+        let (text, map) = (output.text().ok()?, output.map.as_ref()?);
+        let buffer = Buffer { text: text.to_owned(), segments: map.segments.clone() };
+        let outline = Outline::new(text);
+        let code = match position {
+            Position::Items if declares_file_module(&outline) => return None,
+            Position::Items => format!("::core::include!({});", self.save(None, buffer, map)?),
+            Position::Statements => self.relay(&buffer, &outline, Span::new(0, text.len()), map)?,
+            Position::Unknown => return None,
+            Position::Members | Position::TraitMembers => {
+                let mut edits = Vec::new();
+                for item in outline
+                    .items(0)
+                    .iter()
+                    .filter(|item| has_at(&outline.0, item.keyword.start, "fn"))
+                {
+                    let inside = item
+                        .body
+                        .filter(|body| has_at(&outline.0, body.end - 1, "}"))
+                        .map(|body| Span::new(body.start + 1, body.end - 1));
+                    edits.extend(inside.and_then(|span| {
+                        Some(Edit { span, text: self.relay(&buffer, &outline, span, map)? })
+                    }));
+                }
+                buffer.edited(&edits).text
+            }
+        };
+        let mut maps = self.maps.iter().map(|(path, map)| (path.as_path(), map));
+        Record::save_maps(&self.folder, Path::new(""), Path::new(""), &mut maps).ok()?;
+        Some(code)
+    }
+
+    /// Writes a copy that holds only the statements `span`, and gives the code that runs them.
+    fn relay(
+        &mut self,
+        buffer: &Buffer,
+        outline: &Outline,
+        span: Span,
+        map: &LineMap,
+    ) -> Option<String> {
+        let code = &outline.0[span.range()];
+        // A `macro_rules!` would take `$` for its own.
+        if code.contains('$') || code.contains("#![") || code.trim().is_empty() {
+            return None;
+        }
+        let number = self.maps.len();
+        let name = format!("__jcp_{:016x}_{number}", self.key);
+        let before = &buffer.text[..span.start];
+        let indent = before.rsplit('\n').next().unwrap_or_default().chars().count();
+        let opening = format!(
+            "macro_rules! relay {{ ($hygiene:tt $($call:tt)*) => {{ $($call)* {{ $hygiene {}{}",
+            "\n".repeat(before.matches('\n').count()),
+            " ".repeat(indent)
+        );
+        let edits = [
+            Edit { span: Span::new(0, span.start), text: opening },
+            Edit {
+                span: Span::new(span.end, buffer.text.len()),
+                text: "\n} } }\npub(crate) use relay;\n".to_owned(),
+            },
+        ];
+        let path = self.save(Some(number), buffer.clone().edited(&edits), map)?;
+        Some(format!(
+            "#[path = {path}] mod {name}; {name}::relay! {{ _ {}::__respan! }}",
+            self.krate
+        ))
+    }
+
+    /// Writes one copy, and gives its path as a literal.
+    fn save(&mut self, number: Option<usize>, buffer: Buffer, map: &LineMap) -> Option<String> {
+        let name = number.map_or_else(
+            || self.name.clone(),
+            |number| Path::new(&number.to_string()).join(&self.name),
+        );
+        let path = self.folder.join(&name);
+        let mut write = |file: &mut std::fs::File| {
+            file.write_all(buffer.text.as_bytes())?;
+            // Cargo rebuilds a crate whose inputs are newer than its last build, as this would be.
+            // The sources are what it must watch.
+            file.set_modified(SystemTime::UNIX_EPOCH + Duration::from_secs(1_000_000_000))
+        };
+        crate::replace_file(&path, &mut write).ok()?;
+        self.maps.push((
+            name,
+            LineMap {
+                segments: buffer.segments,
+                sources: map.sources.clone(),
+                links: map.links.clone(),
+            },
+        ));
+        path.to_str().map(rust_literal)
+    }
+}
+
+/// Whether there is a `mod name;`, which rustc would look for beside the copy.
+fn declares_file_module(outline: &Outline) -> bool {
+    outline.0.match_indices("mod ").any(|(at, _)| {
+        let name = outline.code_from(at + 3);
+        has_at(&outline.0, outline.code_from(name + outline.word_at(name).len()), ";")
+    })
+}

@@ -1,0 +1,44 @@
+//! The names in a document. Evaluation binds each to a slot once, before any loop runs.
+
+use std::collections::BTreeMap;
+
+use crate::diagnostic::Span;
+use crate::evaluate::Special;
+
+/// A position in [`Names::all`].
+pub(crate) type NameId = usize;
+
+pub(crate) struct Name {
+    pub written: String,
+    /// In lower case.
+    pub key: String,
+    pub special: Option<Special>,
+    /// For `a.b.c`, the name `a.b`, whose field `c` this may be.
+    pub owner: Option<NameId>,
+}
+
+#[derive(Default)]
+pub(crate) struct Names {
+    pub all: Vec<Name>,
+    ids: BTreeMap<String, NameId>,
+    /// The tokens named by markers and `feature("…")`, which must exist even where they are skipped.
+    pub tokens: Vec<Span>,
+}
+
+impl Names {
+    pub fn intern(&mut self, written: &str) -> NameId {
+        if let Some(&id) = self.ids.get(written) {
+            return id;
+        }
+        let owner = written.rsplit_once('.').map(|(owner, _)| self.intern(owner));
+        let key = written.to_lowercase();
+        self.ids.insert(written.to_owned(), self.all.len());
+        self.all.push(Name {
+            written: written.to_owned(),
+            special: Special::named(&key),
+            key,
+            owner,
+        });
+        self.all.len() - 1
+    }
+}

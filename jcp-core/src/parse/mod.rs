@@ -1,0 +1,180 @@
+//! From text to a [`Document`]. Each file is parsed once, expressions included.
+
+mod blocks;
+mod directive;
+pub(crate) mod expr;
+pub(crate) mod line;
+pub(crate) mod marker;
+pub(crate) mod scan;
+mod tree;
+
+use std::path::Path;
+use std::sync::OnceLock;
+
+pub(crate) use directive::{Needs, needs};
+pub(crate) use tree::*;
+
+use self::blocks::Blocks;
+use self::expr::{Expr, Names, Reader};
+use self::marker::{Head, Marker, OpenBlocks, Role};
+use self::scan::{Candidates, Line};
+use crate::decode::{NAME_THE_ENCODING, decode};
+use crate::diagnostic::Span;
+use crate::select::FileType;
+use crate::settings::Rules;
+use crate::{Diagnostic, Dialect, Encoding, Limit, LineEnd, Options, Result};
+
+/// Everything that the parse of a file depends on, beside its bytes.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Syntax {
+    pub dialect: Dialect,
+    pub file_type: FileType,
+    pub own_comment: Option<&'static str>,
+    pub whitespace: bool,
+    pub blocks: bool,
+    pub preserve_indent: bool,
+    pub encoding: Option<Encoding>,
+    pub line_end: Option<LineEnd>,
+    pub nesting: usize,
+}
+
+impl Syntax {
+    pub fn new(options: &Options, file_type: FileType) -> Self {
+        Self {
+            dialect: options.dialect,
+            file_type,
+            own_comment: file_type.own_comment().filter(|_| options.rules().additions),
+            whitespace: options.whitespace,
+            blocks: options.blocks,
+            preserve_indent: options.preserve_indent,
+            encoding: options.encoding,
+            line_end: options.forced_line_end(),
+            nesting: options.limits.nesting,
+        }
+    }
+
+    pub fn rules(&self) -> &'static Rules {
+        self.dialect.rules()
+    }
+
+    pub fn check_nesting(&self, depth: usize) -> Result<()> {
+        if depth > self.nesting {
+            return Err(Limit::Nesting.exceeded(self.nesting, "this is nested too deeply"));
+        }
+        Ok(())
+    }
+}
+
+impl Document {
+    pub fn parse(path: &Path, bytes: Vec<u8>, syntax: Syntax) -> Result<Self> {
+        let mut source = decode(path, bytes, syntax.encoding)?;
+        if syntax.file_type == FileType::Rust {
+            source.require_unicode(path, NAME_THE_ENCODING)?;
+        }
+        if let Some(line_end) = syntax.line_end {
+            source.convert_line_ends(line_end);
+        }
+        let mut names = Names::default();
+        let mut parser = Parser {
+            reader: Reader { text: &source.text, syntax: &syntax, names: &mut names },
+            nodes: Vec::new(),
+            blocks: Blocks::default(),
+            token_blocks: OpenBlocks::default(),
+            warnings: Vec::new(),
+            parsed: 0,
+        };
+        parser.run().map_err(|error| error.locate(path, &source.text))?;
+        let Parser { nodes, warnings, .. } = parser;
+        let (path, lines) = (path.to_owned(), OnceLock::new());
+        Ok(Self { path, source, syntax, nodes, names, warnings, lines })
+    }
+}
+
+struct Parser<'a> {
+    reader: Reader<'a>,
+    nodes: Vec<Node>,
+    blocks: Blocks,
+    token_blocks: OpenBlocks<'a>,
+    warnings: Vec<Diagnostic>,
+    /// Where the text starts that no node covers yet.
+    parsed: usize,
+}
+
+impl<'a> Parser<'a> {
+    fn run(&mut self) -> Result<()> {
+        let (text, syntax) = (self.reader.text, self.reader.syntax);
+        for line in Candidates::new(text) {
+            let head = self.token_blocks.head(text, line, syntax);
+            if let Some(marker) = head.marker {
+                self.token_marker(marker, line)?;
+            } else if !self.directive(&head, line)? {
+                self.text_line(head, line)?;
+            }
+        }
+        self.plain_text_up_to(text.len());
+        self.token_blocks.finish()?;
+        self.blocks.finish(&self.nodes)
+    }
+
+    fn plain_text_up_to(&mut self, end: usize) {
+        if end > self.parsed {
+            let lines = Span::new(self.parsed, end);
+            self.nodes.push(Node { lines, focus: lines, op: Op::Text });
+        }
+    }
+
+    fn push(&mut self, line: Line, focus: Span, op: Op) -> Result<()> {
+        self.plain_text_up_to(line.start);
+        self.parsed = line.next;
+        self.nodes.push(Node { lines: Span::new(line.start, line.next), focus, op });
+        self.blocks.link(&mut self.nodes, self.reader.syntax).map_err(|error| error.at(focus))
+    }
+
+    fn token_marker(&mut self, marker: Marker<'a>, line: Line) -> Result<()> {
+        self.token_blocks.apply(marker, line, self.reader.syntax)?;
+        if matches!(marker.role, Role::Open | Role::File) {
+            self.reader.names.tokens.push(marker.span);
+        }
+        let test = || Expr::token(marker.token, marker.negated, marker.span);
+        let op = match marker.role {
+            Role::Open => Op::If { test: test(), next: 0, family: Family::Token },
+            Role::Invert => Op::Else { next: 0, family: Family::Token },
+            Role::File => Op::FileToken(test()),
+            Role::Close | Role::Prefix => {
+                self.blocks.expect_token_end();
+                Op::EndIf
+            }
+        };
+        self.push(line, marker.span, op)
+    }
+
+    /// Parses the line as a directive, unless it is text.
+    fn directive(&mut self, head: &Head<'_>, line: Line) -> Result<bool> {
+        let Some(lead) = head.hash else { return Ok(false) };
+        let focus = Span::new(lead.rest, line.end);
+        let op = self.reader.directive(lead, line.end, &mut self.warnings);
+        match op.map_err(|error| error.at(focus))? {
+            Some(op) => self.push(line, focus, op).map(|()| true),
+            None => Ok(false),
+        }
+    }
+
+    fn text_line(&mut self, head: Head<'_>, line: Line) -> Result<()> {
+        match self.reader.marked_line(&head, line)? {
+            Some(marked) => {
+                if let LineKind::Block { .. } = marked.kind
+                    && self.parsed == line.start
+                    && let Some(Node { op: Op::Line(before), .. }) = self.nodes.last_mut()
+                    && let LineKind::Block { last } = &mut before.kind
+                {
+                    *last = false;
+                }
+                self.push(line, Span::new(head.body, line.end), Op::Line(Box::new(marked)))
+            }
+            None if head.rest > line.start => {
+                self.push(line, Span::new(head.rest, line.next), Op::Text)
+            }
+            None => Ok(()),
+        }
+    }
+}

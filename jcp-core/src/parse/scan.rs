@@ -1,0 +1,150 @@
+//! Finds the few lines that may hold a marker, without looking at the others.
+//!
+//! Build scripts and macros run unoptimised. There, only a search inside the precompiled standard
+//! library is fast, and a `while` loop over indices beats an iterator several times over.
+
+/// The position of the first `byte` at or after `from`, or the length of `bytes`.
+#[cfg(not(all(feature = "simd", not(debug_assertions))))]
+pub(crate) fn find(bytes: &[u8], from: usize, byte: u8) -> usize {
+    use std::io::BufRead;
+    let end = from + (&bytes[from..]).skip_until(byte).unwrap_or(0);
+    if end > from && bytes[end - 1] == byte { end - 1 } else { bytes.len() }
+}
+
+#[cfg(all(feature = "simd", not(debug_assertions)))]
+pub(crate) fn find(bytes: &[u8], from: usize, byte: u8) -> usize {
+    memchr::memchr(byte, &bytes[from..]).map_or(bytes.len(), |at| from + at)
+}
+
+/// How often `byte` occurs.
+pub(crate) fn count(bytes: &[u8], byte: u8) -> usize {
+    let (mut found, mut at) = (0, find(bytes, 0, byte));
+    while at < bytes.len() {
+        found += 1;
+        at = find(bytes, at + 1, byte);
+    }
+    found
+}
+
+/// Remembers where a byte comes next, so that a text is searched only once for it.
+pub(crate) struct Seeker {
+    byte: u8,
+    next: usize,
+}
+
+impl Seeker {
+    pub fn new(bytes: &[u8], byte: u8) -> Self {
+        Self { byte, next: find(bytes, 0, byte) }
+    }
+
+    /// As [`find`]. `from` must never go back.
+    pub fn seek(&mut self, bytes: &[u8], from: usize) -> usize {
+        if self.next < from {
+            self.next = find(bytes, from, self.byte);
+        }
+        self.next
+    }
+}
+
+/// One line: its text is `start..end` and its line end is `end..next`.
+#[derive(Clone, Copy)]
+pub(crate) struct Line {
+    pub start: usize,
+    pub end: usize,
+    pub next: usize,
+}
+
+/// The line that holds `at`. It starts no earlier than `floor`.
+pub(crate) fn line_around(bytes: &[u8], floor: usize, at: usize) -> Line {
+    let (mut start, mut end, length) = (at, at, bytes.len());
+    while start > floor && !matches!(bytes[start - 1], b'\n' | b'\r') {
+        start -= 1;
+    }
+    while end < length && !matches!(bytes[end], b'\n' | b'\r') {
+        end += 1;
+    }
+    let crlf = end + 1 < length && bytes[end] == b'\r' && bytes[end + 1] == b'\n';
+    let next = if end == length { end } else { end + 1 + crlf as usize };
+    Line { start, end, next }
+}
+
+/// The lines that hold `#`, `$` or the start of `/*-*/`. Every marker has one of them.
+pub(crate) struct Candidates<'a> {
+    bytes: &'a [u8],
+    position: usize,
+    hash: Seeker,
+    dollar: Seeker,
+    star: Seeker,
+}
+
+impl<'a> Candidates<'a> {
+    pub fn new(text: &'a str) -> Self {
+        let bytes = text.as_bytes();
+        let (hash, dollar) = (Seeker::new(bytes, b'#'), Seeker::new(bytes, b'$'));
+        Self { bytes, position: 0, hash, dollar, star: Seeker::new(bytes, b'*') }
+    }
+}
+
+impl Iterator for Candidates<'_> {
+    type Item = Line;
+
+    fn next(&mut self) -> Option<Line> {
+        let bytes = self.bytes;
+        let mut hit =
+            self.hash.seek(bytes, self.position).min(self.dollar.seek(bytes, self.position));
+        let mut star = self.star.seek(bytes, self.position);
+        while star < hit {
+            let opens_comment = star > 0 && bytes[star - 1] == b'/';
+            if opens_comment && matches!(bytes[star + 1..], [b'-' | b' ' | b'\t', ..]) {
+                hit = star;
+            } else {
+                star = self.star.seek(bytes, star + 1);
+            }
+        }
+        if hit == bytes.len() {
+            return None;
+        }
+        let line = line_around(bytes, self.position, hit);
+        self.position = line.next;
+        Some(line)
+    }
+}
+
+/// The position after the white space that starts at `at`, up to `end`.
+pub(crate) fn skip_space(text: &str, mut at: usize, end: usize) -> usize {
+    let bytes = text.as_bytes();
+    while at < end {
+        match bytes[at] {
+            b' ' | b'\t' | 0x0B | 0x0C => at += 1,
+            // A non-breaking space pasted from a web page is a space too.
+            0x80.. => return end - text[at..end].trim_start().len(),
+            _ => break,
+        }
+    }
+    at
+}
+
+/// Whether `text` has `part` at `at`.
+pub(crate) fn has_at(text: &str, at: usize, part: &str) -> bool {
+    let (text, part, mut matched) = (text.as_bytes(), part.as_bytes(), 0);
+    while matched < part.len() && at + matched < text.len() && text[at + matched] == part[matched] {
+        matched += 1;
+    }
+    matched == part.len()
+}
+
+/// The position after the letters, digits and `_` that start at `at`.
+pub(crate) fn skip_word(text: &str, mut at: usize, end: usize) -> usize {
+    let bytes = text.as_bytes();
+    while at < end {
+        match bytes[at] {
+            b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_' => at += 1,
+            0x80.. => match text[at..].chars().next() {
+                Some(c) if c.is_alphanumeric() => at += c.len_utf8(),
+                _ => break,
+            },
+            _ => break,
+        }
+    }
+    at
+}

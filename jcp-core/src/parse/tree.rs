@@ -1,0 +1,238 @@
+//! A parsed source. The tree is stored flat, in source order, with links from each block's start
+//! to its end, so nothing that walks it needs recursion.
+
+use std::path::PathBuf;
+use std::sync::OnceLock;
+
+use super::Syntax;
+use super::expr::{Expr, NameId, Names};
+use crate::decode::Decoded;
+use crate::diagnostic::{LineIndex, Span};
+use crate::{Diagnostic, Location};
+
+/// A position in [`Document::nodes`].
+pub(crate) type NodeId = usize;
+
+pub(crate) struct Document {
+    pub path: PathBuf,
+    pub source: Decoded,
+    pub syntax: Syntax,
+    pub nodes: Vec<Node>,
+    pub names: Names,
+    pub warnings: Vec<Diagnostic>,
+    pub(super) lines: OnceLock<LineIndex>,
+}
+
+/// One directive or marked line, or a run of plain lines.
+pub(crate) struct Node {
+    /// Whole lines, with their line ends.
+    pub lines: Span,
+    /// What errors point at: a directive from after its `#` on, or a token's name.
+    pub focus: Span,
+    pub op: Op,
+}
+
+pub(crate) enum Op {
+    /// Plain lines, which are `focus`.
+    Text,
+    Line(Box<MarkedLine>),
+    /// `//#t*`: the file is left out unless this holds.
+    FileToken(Expr),
+    /// `next` is the following `Elif`, `Else` or `EndIf`.
+    If {
+        test: Expr,
+        next: NodeId,
+        family: Family,
+    },
+    Elif {
+        test: Expr,
+        next: NodeId,
+        end: NodeId,
+    },
+    Else {
+        next: NodeId,
+        family: Family,
+    },
+    EndIf,
+    While {
+        test: Expr,
+        end: NodeId,
+    },
+    For {
+        each: Box<Each>,
+        end: NodeId,
+    },
+    End,
+    Break,
+    Continue,
+    FirstPass(FirstPass),
+    Command(Command),
+}
+
+/// Which of the two marker families a block belongs to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Family {
+    Token,
+    Directive,
+}
+
+pub(crate) struct Each {
+    pub name: NameId,
+    pub items: Items,
+}
+
+pub(crate) enum Items {
+    List(Expr),
+    Range { from: Expr, to: Expr, inclusive: bool },
+}
+
+pub(crate) enum FirstPass {
+    Global(NameId, Expr),
+    If(Expr),
+    Else,
+    EndIf,
+    ExcludeIf(Expr),
+    /// A malformed directive, in a dialect where that counts only if it is reached.
+    Faulty(Diagnostic),
+}
+
+/// A directive that neither branches nor loops.
+pub(crate) enum Command {
+    Local(NameId, Expr),
+    Define(NameId, Expr),
+    Undefine(NameId),
+    Include(Expr),
+    ExitIf(Expr),
+    Abort(Vec<Piece>),
+    Error(Expr),
+    Warning(Expr),
+    Echo(Vec<Piece>),
+    Select(Section),
+    Output(bool),
+    CommentNext,
+    OutDir(Expr),
+    OutName(Expr),
+    Flush,
+    NoAutoFlush,
+    Action(Vec<Expr>),
+    /// As [`FirstPass::Faulty`].
+    Faulty(Diagnostic),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Section {
+    Prefix,
+    Middle,
+    Postfix,
+}
+
+/// A line of text that holds markers.
+pub(crate) struct MarkedLine {
+    pub kind: LineKind,
+    pub pieces: Vec<Piece>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum LineKind {
+    Plain,
+    Dollar,
+    /// `//$"""`; `last` ends the text block.
+    Block {
+        last: bool,
+    },
+}
+
+pub(crate) enum Piece {
+    Copy(Span),
+    /// Spaces in place of a marker.
+    Blank(Span),
+    /// A substitution, with the span of its markers.
+    Value(Expr, Span),
+    /// `/*#if*/` or `/*#elif*/`: unless `test` holds, go on at the piece `otherwise`.
+    Branch {
+        test: Expr,
+        otherwise: usize,
+    },
+    /// The start of the text after `/*#else*/`.
+    Otherwise(#[cfg_attr(not(feature = "analysis"), allow(dead_code))] Span),
+    /// The end of a branch, or `/*-*/`.
+    Jump(usize),
+}
+
+impl Document {
+    pub fn text(&self) -> &str {
+        &self.source.text
+    }
+
+    fn line_index(&self) -> &LineIndex {
+        self.lines.get_or_init(|| LineIndex::new(self.text()))
+    }
+
+    pub fn line_number(&self, offset: usize) -> usize {
+        self.line_index().line(offset)
+    }
+
+    pub fn location(&self, span: Span) -> Location {
+        Location::indexed(&self.path, self.text(), self.line_index(), span.range())
+    }
+
+    pub fn locate(&self, diagnostic: Diagnostic) -> Diagnostic {
+        diagnostic.locate_by(&|span| self.location(span))
+    }
+
+    /// The first line end in the file.
+    pub fn line_end(&self) -> &'static str {
+        let line = super::scan::line_around(self.text().as_bytes(), 0, 0);
+        match &self.text()[line.end..line.next] {
+            "" => self.syntax.line_end.map_or("\n", crate::LineEnd::as_str),
+            "\r\n" => "\r\n",
+            "\r" => "\r",
+            _ => "\n",
+        }
+    }
+}
+
+impl Piece {
+    pub fn expr(&self) -> Option<&Expr> {
+        match self {
+            Self::Value(expr, _) | Self::Branch { test: expr, .. } => Some(expr),
+            _ => None,
+        }
+    }
+}
+
+impl Op {
+    /// Every expression in the node.
+    pub fn exprs(&self) -> Vec<&Expr> {
+        use Command as C;
+        match self {
+            Self::FileToken(expr)
+            | Self::If { test: expr, .. }
+            | Self::Elif { test: expr, .. }
+            | Self::While { test: expr, .. }
+            | Self::FirstPass(
+                FirstPass::Global(_, expr) | FirstPass::If(expr) | FirstPass::ExcludeIf(expr),
+            )
+            | Self::Command(
+                C::Local(_, expr)
+                | C::Define(_, expr)
+                | C::Include(expr)
+                | C::ExitIf(expr)
+                | C::Error(expr)
+                | C::Warning(expr)
+                | C::OutDir(expr)
+                | C::OutName(expr),
+            ) => vec![expr],
+            Self::For { each, .. } => match &each.items {
+                Items::List(list) => vec![list],
+                Items::Range { from, to, .. } => vec![from, to],
+            },
+            Self::Command(C::Action(arguments)) => arguments.iter().collect(),
+            Self::Command(C::Abort(pieces) | C::Echo(pieces)) => {
+                pieces.iter().filter_map(Piece::expr).collect()
+            }
+            Self::Line(line) => line.pieces.iter().filter_map(Piece::expr).collect(),
+            _ => Vec::new(),
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! A whole job, from selecting files to writing them.
+
+mod first_pass;
+mod listener;
+mod report;
+mod second_pass;
+mod source;
+mod workers;
+
+use std::sync::Mutex;
+use std::time::Instant;
+
+#[cfg(feature = "log")]
+pub use listener::LogListener;
+pub use listener::{Action, Event, Listener, Silent};
+pub use report::Report;
+pub(crate) use workers::{Workers, on_large_stack};
+
+use self::first_pass::FirstPass;
+use self::second_pass::SecondPass;
+use crate::assemble::Relocation;
+use crate::evaluate::Cache;
+use crate::select::Plan;
+use crate::write::{Staging, check_clearing, commit};
+use crate::{Diagnostic, Leftovers, Result, Settings, Target};
+
+/// Processes the sources of `settings` into `target`. All faulty files are reported.
+///
+/// ```no_run
+/// use jcp_core::{Setting, Settings, Silent, Source, Target};
+///
+/// let mut settings = Settings::default();
+/// settings.sources.push(Source::new("conditioned"));
+/// settings.options.set(Setting::Enable("tls".into()));
+/// let report = jcp_core::run(&settings, &Target::new("out"), &mut Silent);
+/// assert!(report.succeeded(), "{:#?}", report.diagnostics);
+/// ```
+pub fn run(settings: &Settings, target: &Target, listener: &mut dyn Listener) -> Report {
+    let mut run = Run { report: Report::default(), listener, phase_start: Instant::now() };
+    run.report.inputs.files.extend(settings.settings_files.iter().cloned());
+    if let Err(error) = run.all_phases(settings, target) {
+        run.message(error);
+    }
+    run.listener.event(&Event::Finished(&run.report));
+    run.report
+}
+
+impl Plan {
+    /// Workers whose stacks fit the limits of every file.
+    pub(crate) fn workers(&self, settings: &Settings) -> Workers {
+        let stack = self.files.iter().map(|file| file.options.limits.stack_size()).max();
+        Workers::new(settings.threads, stack.unwrap_or(settings.options.limits.stack_size()))
+    }
+}
+
+struct Run<'a> {
+    report: Report,
+    listener: &'a mut dyn Listener,
+    phase_start: Instant,
+}
+
+impl Run<'_> {
+    fn message(&mut self, diagnostic: Diagnostic) {
+        self.listener.event(&Event::Message(&diagnostic));
+        self.report.diagnostics.push(diagnostic);
+    }
+
+    fn end_phase(&mut self, name: &'static str) {
+        self.report.timings.push((name, self.phase_start.elapsed()));
+        self.phase_start = Instant::now();
+    }
+
+    fn all_phases(&mut self, settings: &Settings, target: &Target) -> Result<()> {
+        if target.leftovers == Leftovers::Remove {
+            check_clearing(
+                &target.folder,
+                &mut settings.sources.iter().map(|source| source.path.as_path()),
+            )?;
+        }
+        let mut plan = Plan::new(settings, Some(&target.folder))?;
+        self.report.left_out = plan.left_out;
+        self.listener.event(&Event::Started { files: plan.files.len() });
+        for diagnostic in std::mem::take(&mut plan.diagnostics) {
+            self.message(diagnostic);
+        }
+        self.end_phase("select");
+
+        let (cache, mut workers) = (Cache::default(), plan.workers(settings));
+        let mut first = FirstPass::run(&plan.files, &cache, workers)?;
+        self.report.inputs.merge(std::mem::take(&mut first.inputs));
+        self.end_phase("pass 1");
+
+        if first.needs_order || settings.options.extensions.may_keep_state() {
+            workers.threads = 1;
+        }
+        let staging = Staging::new(target);
+        let relocation = target
+            .package
+            .as_ref()
+            .map(|package| Relocation::for_tree(package, &target.folder, &plan));
+        let running = (workers.threads == 1).then(|| Mutex::new(first.globals.clone()));
+        let second = SecondPass {
+            target,
+            staging: &staging,
+            cache: &cache,
+            relocation: relocation.as_ref(),
+            first: &first,
+            running,
+        };
+        let (mut pending, mut switched_off) = (Vec::with_capacity(plan.files.len()), Vec::new());
+        workers.run(
+            plan.files.len(),
+            &|position| second.file(position, &plan.files[position]),
+            &mut |position, outcome| {
+                let file = &plan.files[position];
+                match outcome.action {
+                    Action::Processed => self.report.processed += 1,
+                    Action::Copied => self.report.copied += 1,
+                    Action::SwitchedOff => {
+                        self.report.left_out += 1;
+                        switched_off.extend(
+                            file.outputs
+                                .iter()
+                                .map(|name| (crate::paths::tidy(name), file.path.clone())),
+                        );
+                    }
+                    Action::Failed => {}
+                }
+                self.report.inputs.merge(outcome.inputs);
+                outcome.diagnostics.into_iter().for_each(|diagnostic| self.message(diagnostic));
+                self.listener.event(&Event::File {
+                    source: &file.path,
+                    action: outcome.action,
+                    elapsed: outcome.elapsed,
+                });
+                pending.extend(outcome.pending);
+            },
+        )?;
+        self.report.inputs.files.extend(plan.files.into_iter().map(|file| file.path));
+        self.end_phase("pass 2");
+
+        if self.report.succeeded()
+            || !(first.incomplete || target.all_or_nothing || pending.is_empty())
+        {
+            let refused = commit(target, &staging, pending, &switched_off, &mut self.report);
+            refused.err().into_iter().flatten().for_each(|error| self.message(error));
+        }
+        drop(staging);
+        self.end_phase("write");
+        Ok(())
+    }
+}

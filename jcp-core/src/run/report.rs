@@ -1,0 +1,67 @@
+//! What a run read, wrote and had to say.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use crate::{Change, Diagnostic, Inputs, Written};
+
+/// The result of a [run](super::run).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Report {
+    /// Every file and environment variable that was read.
+    pub inputs: Inputs,
+    /// Every output, in the order of its source.
+    pub outputs: Vec<Written>,
+    /// The files that were removed, by their path from the target folder.
+    pub removed: Vec<PathBuf>,
+    /// Notes, warnings and errors, in order.
+    pub diagnostics: Vec<Diagnostic>,
+    /// How many sources were expanded.
+    pub processed: usize,
+    /// How many were copied as they are.
+    pub copied: usize,
+    /// How many were switched off or not selected. Folders left out whole are not counted.
+    pub left_out: usize,
+    /// How long each phase took.
+    pub timings: Vec<(&'static str, Duration)>,
+}
+
+impl Report {
+    /// Whether there is no error.
+    pub fn succeeded(&self) -> bool {
+        self.errors().next().is_none()
+    }
+
+    /// The errors.
+    pub fn errors(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.diagnostics.iter().filter(|diagnostic| diagnostic.is_error())
+    }
+
+    /// The warnings.
+    pub fn warnings(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.diagnostics
+            .iter()
+            .filter(|diagnostic| diagnostic.severity() == crate::Severity::Warning)
+    }
+
+    /// One line with the counts.
+    pub fn summary(&self) -> String {
+        let unchanged =
+            self.outputs.iter().filter(|output| output.change == Change::Unchanged).count();
+        let mut summary = format!(
+            "processed {} files, copied {}, left out {}",
+            self.processed, self.copied, self.left_out
+        );
+        for (count, label) in [
+            (unchanged, "unchanged"),
+            (self.removed.len(), "removed"),
+            (self.errors().count(), "errors"),
+        ] {
+            if count > 0 {
+                summary += &format!("; {label}: {count}");
+            }
+        }
+        summary
+    }
+}

@@ -1,0 +1,130 @@
+//! Pass 2 of one selected file, up to its staged outputs.
+
+use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::Action;
+use super::first_pass::FirstPass;
+use crate::assemble::Relocation;
+use crate::evaluate::{self, Cache, Globals, Job};
+use crate::select::{FileType, Planned};
+use crate::write::{Pending, Staging};
+use crate::{Change, Content, Diagnostic, Inputs, LineMap, Result, Target, Written, paths};
+
+pub(super) struct SecondPass<'a> {
+    pub target: &'a Target,
+    pub staging: &'a Staging<'a>,
+    pub cache: &'a Cache,
+    pub relocation: Option<&'a Relocation>,
+    pub first: &'a FirstPass,
+    /// The globals as earlier files left them, if files depend on each other.
+    pub running: Option<Mutex<Globals>>,
+}
+
+pub(super) struct Outcome {
+    pub action: Action,
+    pub pending: Vec<Pending>,
+    pub inputs: Inputs,
+    pub diagnostics: Vec<Diagnostic>,
+    pub elapsed: Duration,
+}
+
+impl SecondPass<'_> {
+    pub fn file(&self, position: usize, file: &Planned) -> Outcome {
+        let started = Instant::now();
+        let mut outcome = Outcome {
+            action: Action::Failed,
+            pending: Vec::new(),
+            inputs: Inputs::default(),
+            diagnostics: self.first.messages.get(&position).cloned().unwrap_or_default(),
+            elapsed: Duration::ZERO,
+        };
+        if !outcome.diagnostics.iter().any(Diagnostic::is_error) {
+            match self.process(position, file, &mut outcome) {
+                Ok(action) => outcome.action = action,
+                Err(error) => outcome.diagnostics.push(error),
+            }
+        }
+        if outcome.action == Action::Failed {
+            outcome.pending.clear();
+        }
+        outcome.elapsed = started.elapsed();
+        outcome
+    }
+
+    fn process(&self, position: usize, file: &Planned, outcome: &mut Outcome) -> Result<Action> {
+        let Some(document) = file.parse()? else {
+            for name in &file.outputs {
+                outcome.pending.push(self.stage(file, paths::tidy(name), Content::Source, None)?);
+            }
+            return Ok(Action::Copied);
+        };
+        let job = Job { relocation: self.relocation, ..Job::new(&file.options, self.cache) };
+        let mut action = Action::Processed;
+        for name in &file.outputs {
+            let mut running = self
+                .running
+                .as_ref()
+                .map(|globals| globals.lock().unwrap_or_else(PoisonError::into_inner));
+            let globals = running.as_deref().unwrap_or(&self.first.globals);
+            let (mut expansion, changes) = evaluate::second_pass(
+                &document,
+                name,
+                job,
+                self.first.exclusions(position),
+                globals,
+            );
+            let (failed, tainted) = (expansion.error().is_some(), changes.tainted);
+            if let Some(running) =
+                running.as_mut().filter(|_| file.options.rules().shares_definitions)
+            {
+                running.apply(changes);
+            }
+            outcome.inputs.merge(expansion.inputs);
+            outcome.diagnostics.append(&mut expansion.diagnostics);
+            if failed {
+                return Ok(Action::Failed);
+            }
+            if expansion.switched_off {
+                action = Action::SwitchedOff;
+                if self.relocation.is_some() && FileType::of(name) == FileType::Rust {
+                    outcome.pending.push(self.stage(
+                        file,
+                        paths::tidy(name),
+                        Content::Bytes(Vec::new()),
+                        None,
+                    )?);
+                }
+            }
+            for output in expansion.outputs {
+                let discreet = tainted && output.path != *name;
+                let staged =
+                    self.stage(file, output.path, Content::Bytes(output.bytes), output.map);
+                outcome.pending.push(Pending { discreet, ..staged? });
+            }
+        }
+        Ok(action)
+    }
+
+    fn stage(
+        &self,
+        file: &Planned,
+        path: PathBuf,
+        content: Content,
+        map: Option<LineMap>,
+    ) -> Result<Pending> {
+        let (staged, change) = if self.target.dry_run {
+            (None, Change::Withheld(content))
+        } else {
+            (self.staging.stage(&file.path, &path, &content)?, Change::Written)
+        };
+        let output = Written { source: file.path.clone(), path, change, map: map.map(Box::new) };
+        Ok(Pending {
+            output,
+            staged,
+            replaces: file.options.rules().lenient_outputs,
+            discreet: false,
+        })
+    }
+}

@@ -1,0 +1,122 @@
+//! Ant's path patterns: `*`, `?`, `**` and a trailing `/`.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::{Diagnostic, Options, Result, Settings};
+
+/// A set of patterns, matched against paths from the source root.
+#[derive(Default)]
+pub(crate) struct Patterns {
+    #[cfg(feature = "globs")]
+    set: globset::GlobSet,
+}
+
+/// The pattern with `/` for `\`, `**` after a trailing `/`, and no leading `./` or `/`.
+fn normalise(pattern: &str) -> String {
+    let pattern = pattern.replace('\\', "/");
+    let mut parts: Vec<&str> =
+        pattern.split('/').filter(|part| !matches!(*part, "" | ".")).collect();
+    if pattern.ends_with('/') {
+        parts.push("**");
+    }
+    parts.dedup_by(|a, b| *a == "**" && *b == "**");
+    parts.join("/")
+}
+
+/// Orders patterns from the least specific to the most: catch-alls, then more wildcards before
+/// fewer, then shorter before longer.
+fn specificity(pattern: &str) -> (bool, isize, usize) {
+    let pattern = normalise(pattern);
+    let catch_all = pattern.chars().all(|c| matches!(c, '*' | '/'));
+    let wildcards = pattern.replace("**", "*").matches(['*', '?']).count();
+    (!catch_all, -(wildcards as isize), pattern.len())
+}
+
+#[cfg(feature = "globs")]
+impl Patterns {
+    pub fn new(patterns: &[String]) -> Result<Self> {
+        let invalid = |error: globset::Error| {
+            Diagnostic::new(crate::Kind::Settings, format!("invalid pattern: {error}"))
+        };
+        let mut set = globset::GlobSetBuilder::new();
+        for pattern in patterns {
+            // Ant has no character classes or alternatives.
+            let mut glob = String::new();
+            for c in normalise(pattern).chars() {
+                if matches!(c, '[' | ']' | '{' | '}') {
+                    glob.push('\\');
+                }
+                glob.push(c);
+            }
+            let mut builder = globset::GlobBuilder::new(&glob);
+            set.add(
+                builder.literal_separator(true).backslash_escape(true).build().map_err(invalid)?,
+            );
+        }
+        Ok(Self { set: set.build().map_err(invalid)? })
+    }
+
+    /// The positions of the patterns that match, in order.
+    pub fn matching(&self, path: &Path) -> Vec<usize> {
+        if self.set.is_empty() { Vec::new() } else { self.set.matches(path) }
+    }
+}
+
+#[cfg(not(feature = "globs"))]
+impl Patterns {
+    pub fn new(patterns: &[String]) -> Result<Self> {
+        match patterns.first() {
+            None => Ok(Self {}),
+            Some(first) => {
+                Err(Diagnostic::missing_feature(&format!("the pattern `{first}`"), "globs"))
+            }
+        }
+    }
+
+    pub fn matching(&self, _: &Path) -> Vec<usize> {
+        Vec::new()
+    }
+}
+
+impl Patterns {
+    /// Matches the folders whose whole content `patterns` match, so that they need no walk.
+    pub fn for_whole_folders(patterns: &[String]) -> Result<Self> {
+        let folder = |pattern: &String| Some(normalise(pattern).strip_suffix("/**")?.to_owned());
+        Self::new(&patterns.iter().filter_map(folder).collect::<Vec<_>>())
+    }
+
+    pub fn matches(&self, path: &Path) -> bool {
+        !self.matching(path).is_empty()
+    }
+}
+
+/// Finds the options of a file, from the settings made per pattern.
+pub(crate) struct PerPattern<'a> {
+    settings: &'a Settings,
+    patterns: Patterns,
+    /// The options for each combination of matching patterns met so far.
+    known: Vec<(Vec<usize>, Arc<Options>)>,
+}
+
+impl<'a> PerPattern<'a> {
+    pub fn new(settings: &'a Settings) -> Result<Self> {
+        let patterns: Vec<String> =
+            settings.per_pattern.iter().map(|rule| rule.0.clone()).collect();
+        Ok(Self { settings, patterns: Patterns::new(&patterns)?, known: Vec::new() })
+    }
+
+    pub fn options_for(&mut self, name: &Path) -> Arc<Options> {
+        let (rules, matching) = (&self.settings.per_pattern, self.patterns.matching(name));
+        if let Some((_, options)) = self.known.iter().find(|known| known.0 == matching) {
+            return Arc::clone(options);
+        }
+        let (mut options, mut left) = (self.settings.options.clone(), matching.clone());
+        while let Some(least) = (0..left.len()).min_by_key(|&at| specificity(&rules[left[at]].0)) {
+            options.set_all(&rules[left.remove(least)].1);
+        }
+        let options = Arc::new(options);
+        self.known.push((matching, Arc::clone(&options)));
+        options
+    }
+}

@@ -1,0 +1,215 @@
+//! Walks the sources and decides what happens to each file.
+
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use walkdir::WalkDir;
+
+use super::file_type::{extension, switched_name};
+use super::pattern::{Patterns, PerPattern};
+use crate::write::Identity;
+use crate::{Diagnostic, Kind, Options, Result, Settings, Severity, Source, paths};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Handling {
+    /// Processed, unless it turns out to be binary.
+    Detect,
+    Process,
+    Copy,
+}
+
+/// One selected source file.
+pub(crate) struct Planned {
+    pub path: PathBuf,
+    /// Paths from the target root; never empty.
+    pub outputs: Vec<PathBuf>,
+    pub handling: Handling,
+    pub options: Arc<Options>,
+}
+
+/// The selected files in path order.
+#[derive(Default)]
+pub(crate) struct Plan {
+    pub files: Vec<Planned>,
+    pub left_out: usize,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+struct Planner<'a> {
+    settings: &'a Settings,
+    include: Patterns,
+    exclude: Patterns,
+    excluded_folders: Patterns,
+    copy: Patterns,
+    per_pattern: PerPattern<'a>,
+    target: Option<Identity>,
+    plan: Plan,
+}
+
+impl Plan {
+    /// Selects files. The folder `target` is never entered.
+    pub fn new(settings: &Settings, target: Option<&Path>) -> Result<Self> {
+        let selection = &settings.selection;
+        let mut planner = Planner {
+            settings,
+            include: Patterns::new(&selection.include)?,
+            exclude: Patterns::new(&selection.exclude)?,
+            excluded_folders: Patterns::for_whole_folders(&selection.exclude)?,
+            copy: Patterns::new(&selection.copy)?,
+            per_pattern: PerPattern::new(settings)?,
+            target: target.and_then(Identity::of),
+            plan: Self::default(),
+        };
+        for source in &settings.sources {
+            planner.add_source(source)?;
+        }
+        Ok(planner.plan)
+    }
+}
+
+impl Planner<'_> {
+    fn add_source(&mut self, source: &Source) -> Result<()> {
+        let root = paths::or_current(&source.path);
+        match root.metadata() {
+            Ok(metadata) if metadata.is_dir() => self.walk(root),
+            Ok(_) => self.add_file(root, Path::new(root.file_name().unwrap_or_default()), true),
+            Err(error) if source.optional && error.kind() == std::io::ErrorKind::NotFound => {}
+            Err(error) => {
+                return Err(Diagnostic::io("read the source", root, &error)
+                    .with_hint("check the path, or mark the source as optional"));
+            }
+        }
+        Ok(())
+    }
+
+    fn walk(&mut self, root: &Path) {
+        let name_of = |path: &'_ Path| path.strip_prefix(root).unwrap_or(path).to_owned();
+        let mut entries = WalkDir::new(root).min_depth(1).follow_links(true).into_iter();
+        let first = self.plan.files.len();
+        while let Some(entry) = entries.next() {
+            match entry {
+                Ok(entry) if entry.file_type().is_dir() => {
+                    if !self.enters(entry.path(), &name_of(entry.path())) {
+                        entries.skip_current_dir();
+                    }
+                }
+                Ok(entry) if entry.file_type().is_file() => {
+                    self.add_file(entry.path(), &name_of(entry.path()), false);
+                }
+                Ok(entry) => self.warn("{} is not a regular file, and is skipped", entry.path()),
+                Err(error) => {
+                    let path = error.path().unwrap_or(root);
+                    let name = name_of(path);
+                    match error.io_error() {
+                        _ if !self.enters(path, &name) => {}
+                        None => self.warn("{} is a symbolic link loop, and is skipped", path),
+                        Some(_) if !path.is_dir() && !self.selects(&name) => {}
+                        Some(cause) => {
+                            self.plan.diagnostics.push(Diagnostic::io("read", path, cause))
+                        }
+                    }
+                }
+            }
+        }
+        self.plan.files[first..]
+            .sort_unstable_by(|a, b| a.path.as_os_str().cmp(b.path.as_os_str()));
+    }
+
+    fn warn(&mut self, template: &str, path: &Path) {
+        let warning = Diagnostic::quoting(Kind::Io, template, &path.to_string_lossy());
+        self.plan.diagnostics.push(warning.with_severity(Severity::Warning));
+    }
+
+    fn enters(&self, folder: &Path, name: &Path) -> bool {
+        let file_name = name.file_name().unwrap_or_default();
+        let leftover = || is_leftover(file_name) || folder.join("CACHEDIR.TAG").exists();
+        !(self.settings.selection.default_excludes && leftover()
+            || crate::write::is_staging(file_name)
+            || self.excluded_folders.matches(name)
+            || self.target.is_some() && Identity::of(folder) == self.target)
+    }
+
+    fn selects(&self, name: &Path) -> bool {
+        let selection = &self.settings.selection;
+        !(selection.default_excludes && is_leftover(name.file_name().unwrap_or_default()))
+            && (selection.include.is_empty() || self.include.matches(name))
+            && !self.exclude.matches(name)
+            && !has_extension(name, &selection.excluded_extensions)
+    }
+
+    fn add_file(&mut self, path: &Path, name: &Path, named_itself: bool) {
+        let name = self.name_when_on(path, name);
+        let mut outputs = Vec::new();
+        if named_itself || self.selects(&name) {
+            for output in self.settings.mapper.map(&paths::to_text(&name)) {
+                outputs.push(paths::from_text(&output));
+            }
+        }
+        if outputs.is_empty() {
+            self.plan.left_out += 1;
+            return;
+        }
+        let options = self.per_pattern.options_for(&name);
+        let listed = match (&self.settings.selection.extensions, options.rules().extensions) {
+            _ if named_itself => None,
+            (Some(extensions), _) => Some(has_extension(&name, extensions)),
+            (None, Some(defaults)) => Some(defaults.contains(&extension(&name).as_str())),
+            (None, None) => None,
+        };
+        let handling = match listed {
+            _ if self.copy.matches(&name) => Handling::Copy,
+            Some(true) => Handling::Process,
+            Some(false) => Handling::Copy,
+            None => Handling::Detect,
+        };
+        self.plan.files.push(Planned { path: path.to_owned(), outputs, handling, options });
+    }
+
+    /// Undoes a file token's renaming, so that results do not depend on the last switch.
+    fn name_when_on(&self, path: &Path, name: &Path) -> PathBuf {
+        let may_be_off = matches!(name.as_os_str().as_encoded_bytes().last(), Some(b'x' | b'X'));
+        let renamed = may_be_off.then(|| switched_name(name, true)).flatten();
+        renamed
+            .filter(|_| crate::parse::marker::has_file_token(path, &self.settings.options))
+            .unwrap_or_else(|| name.to_owned())
+    }
+}
+
+fn has_extension(name: &Path, extensions: &[String]) -> bool {
+    !extensions.is_empty() && {
+        let found = extension(name);
+        extensions.iter().any(|listed| listed.trim_start_matches('.').eq_ignore_ascii_case(&found))
+    }
+}
+
+/// Whether a file or folder belongs to version control or an editor.
+pub(crate) fn is_leftover(name: &OsStr) -> bool {
+    matches!(
+        name.as_encoded_bytes(),
+        [.., b'~']
+            | [b'#', .., b'#']
+            | [b'%', .., b'%']
+            | [b'.', b'#' | b'_', ..]
+            | [b'.', .., b'.', b's', b'w', b'o' | b'p']
+            | b".DS_Store"
+            | b"Thumbs.db"
+            | b".git"
+            | b".gitattributes"
+            | b".gitignore"
+            | b".gitmodules"
+            | b".hg"
+            | b".hgignore"
+            | b".hgsub"
+            | b".hgsubstate"
+            | b".hgtags"
+            | b".jj"
+            | b".svn"
+            | b".bzr"
+            | b".bzrignore"
+            | b"CVS"
+            | b".cvsignore"
+            | b"SCCS"
+            | b"vssver.scc"
+    )
+}

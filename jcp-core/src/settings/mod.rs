@@ -1,0 +1,46 @@
+//! What to process and how.
+
+mod dialect;
+#[cfg(feature = "toml")]
+pub(crate) mod file;
+mod limits;
+mod options;
+pub(crate) mod setting;
+mod tokens;
+
+use std::path::PathBuf;
+
+pub use dialect::Dialect;
+pub(crate) use dialect::{Numbers, Rules};
+pub use limits::Limit;
+pub(crate) use limits::Limits;
+pub use options::Options;
+pub use setting::{Comments, LineEnd, Setting};
+pub(crate) use tokens::TokenState;
+pub use tokens::Tokens;
+
+use crate::{Mapper, Selection, Source};
+
+/// A whole job: which files, under which names, processed how.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The folders and files to read.
+    pub sources: Vec<Source>,
+    /// Which files of the folders take part.
+    pub selection: Selection,
+    /// How outputs are named.
+    pub mapper: Mapper,
+    /// How files are processed.
+    pub options: Options,
+    /// Settings for the files that match a pattern. The most specific pattern wins.
+    pub per_pattern: Vec<(String, Vec<Setting>)>,
+    /// Named sets of settings, for exports.
+    pub variants: Vec<(String, Vec<Setting>)>,
+    /// The output folder that a settings file names.
+    pub output: Option<PathBuf>,
+    /// The settings files that were read. No output may replace them.
+    pub settings_files: Vec<PathBuf>,
+    /// At most this many threads. By default, one for each core.
+    pub threads: Option<usize>,
+}

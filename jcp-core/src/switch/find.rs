@@ -1,0 +1,112 @@
+//! JEnable's path patterns.
+
+use std::path::{Path, PathBuf};
+
+use walkdir::WalkDir;
+
+use crate::select::file_type::switched_name;
+use crate::select::is_leftover;
+use crate::select::pattern::Patterns;
+use crate::write::Identity;
+use crate::{Diagnostic, Result, paths};
+
+const EXTENSIONS: [&str; 4] = ["java", "javx", "rs", "rsx"];
+
+/// The files that one path pattern names, in path order.
+///
+/// `*` matches within a name and `**` any folders. A last name without a dot matches `.java`,
+/// `.javx`, `.rs` and `.rsx` files, and a folder stands for all of those below it. Wildcards skip
+/// names that end in `~`, version-control folders, build caches and the folder `skip`.
+pub fn find(pattern: &Path, skip: Option<&Path>) -> Result<Vec<PathBuf>> {
+    if pattern.is_file() {
+        return Ok(vec![pattern.to_owned()]);
+    }
+    let is_wild = |name: &std::ffi::OsStr| {
+        name.as_encoded_bytes().iter().any(|byte| matches!(byte, b'*' | b'?'))
+    };
+    let pattern = if pattern.is_dir() {
+        pattern.join("**")
+    } else {
+        paths::from_source(&paths::to_text(pattern))
+    };
+    let root: PathBuf =
+        pattern.components().take_while(|part| !is_wild(part.as_os_str())).collect();
+    if root == pattern {
+        return named(&pattern);
+    }
+    let mut rest = paths::to_text(pattern.strip_prefix(&root).unwrap_or(&pattern));
+    if rest.ends_with("**") {
+        rest += "/*";
+    }
+    let by_extension = !rest.rsplit('/').next().is_some_and(|last| last.contains('.'));
+    let patterns = Patterns::new(std::slice::from_ref(&rest))?;
+    let matches = |name: &Path| match by_extension {
+        true => switched_name(name, true).is_some() && patterns.matches(&name.with_extension("")),
+        false => patterns.matches(name),
+    };
+    let (start, skip) = (paths::or_current(&root), skip.and_then(Identity::of));
+    let depth = if rest.contains("**") { usize::MAX } else { rest.split('/').count() };
+    let enters = |entry: &walkdir::DirEntry| {
+        let folder = || {
+            entry.path().join("CACHEDIR.TAG").exists()
+                || skip.is_some() && Identity::of(entry.path()) == skip
+        };
+        !(is_leftover(entry.file_name()) || entry.file_type().is_dir() && folder())
+    };
+    let mut found = Vec::new();
+    for entry in WalkDir::new(start)
+        .min_depth(1)
+        .max_depth(depth)
+        .follow_links(true)
+        .into_iter()
+        .filter_entry(enters)
+    {
+        let path = match &entry {
+            Ok(entry) if entry.file_type().is_file() => entry.path(),
+            Ok(_) => continue,
+            Err(error) => match (error.path(), error.io_error()) {
+                // A broken link is reported when it is switched.
+                (Some(path), Some(_))
+                    if error.depth() > 0
+                        && !path.is_dir()
+                        && !is_leftover(path.file_name().unwrap_or_default()) =>
+                {
+                    path
+                }
+                (Some(path), Some(cause)) if error.depth() == 0 || path.is_dir() => {
+                    return Err(Diagnostic::io("read", path, cause));
+                }
+                _ => continue,
+            },
+        };
+        let name = path.strip_prefix(start).unwrap_or(path);
+        if matches(name) {
+            found.push(root.join(name));
+        }
+    }
+    found.sort_unstable_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
+    Ok(found)
+}
+
+/// The files that a path without wildcards names, under either state of a file token.
+fn named(path: &Path) -> Result<Vec<PathBuf>> {
+    let mut found = vec![path.to_owned()];
+    match path.extension() {
+        None => found.extend(EXTENSIONS.map(|extension| path.with_extension(extension))),
+        Some(_) => found.extend(
+            [true, false]
+                .into_iter()
+                .filter_map(|on| switched_name(path, on))
+                .filter(|other| other != path),
+        ),
+    }
+    found.retain(|path| path.is_file());
+    if found.is_empty() {
+        let cause = path
+            .metadata()
+            .err()
+            .unwrap_or_else(|| std::io::Error::other("it is not a regular file"));
+        return Err(Diagnostic::io("read", path, &cause));
+    }
+    Ok(found)
+}

@@ -1,0 +1,171 @@
+//! Switches one text.
+
+use std::path::Path;
+
+use super::Switcher;
+use crate::decode::{self, Decoded};
+use crate::parse::Syntax;
+use crate::parse::marker::{self, Head, OpenBlocks, Role};
+use crate::parse::scan::{self, Line, Seeker};
+use crate::select::FileType;
+use crate::{Diagnostic, Encoding, Kind, Result, Tokens};
+
+/// A switched text.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Switched {
+    /// The new content, in the encoding and with the line ends of the old.
+    pub content: Vec<u8>,
+    /// Whether the file as a whole is on, if it has a file token that is declared.
+    pub file_on: Option<bool>,
+}
+
+impl Switcher {
+    /// Switches `content`. `name` gives its file type, and is named in errors.
+    pub fn text(&self, name: impl AsRef<Path>, content: &[u8]) -> Result<Switched> {
+        let (changed, file_on) = self.switch_bytes(name.as_ref(), content.to_vec())?;
+        Ok(Switched { content: changed.unwrap_or_else(|| content.to_vec()), file_on })
+    }
+
+    /// The new content if it differs, and the state of the file token.
+    pub(super) fn switch_bytes(
+        &self,
+        name: &Path,
+        content: Vec<u8>,
+    ) -> Result<(Option<Vec<u8>>, Option<bool>)> {
+        let (tokens, syntax) =
+            (&self.options.tokens, Syntax::new(&self.options, FileType::of(name)));
+        // Code pages are not converted: their bytes pass through, which cannot damage them.
+        let wide = syntax.encoding.filter(|encoding| encoding.is_utf16());
+        let Decoded { text, encoding, byte_order_mark, has_raw_bytes } =
+            decode::decode(name, content, wide)?;
+        let file_on = marker::file_token(&text, &syntax)
+            .and_then(|file| Some(tokens.get(file.token)? != file.negated));
+        if file_on == Some(false) {
+            return Ok((None, file_on));
+        }
+        let mut rewriter = Rewriter::new(&text, &syntax, tokens);
+        rewriter.run().map_err(|error| error.locate(name, &text))?;
+        let encoding = if encoding.name() == "UTF-16" && !byte_order_mark {
+            "UTF-16BE".parse::<Encoding>()?
+        } else {
+            encoding
+        };
+        let changed = rewriter.finish().map(|new| match has_raw_bytes {
+            true => decode::encode_raw(&new, byte_order_mark),
+            false => encoding.encode(new, byte_order_mark).0,
+        });
+        Ok((changed, file_on))
+    }
+}
+
+struct Rewriter<'a> {
+    text: &'a str,
+    syntax: &'a Syntax,
+    tokens: &'a Tokens,
+    blocks: OpenBlocks<'a>,
+    /// For each open block: on, off, or not declared.
+    states: Vec<Option<bool>>,
+    /// The depth of the outermost block that is off, and its prefix.
+    off: Option<(usize, String)>,
+    new: String,
+    /// How much of `text` is accounted for in `new`.
+    copied: usize,
+    changed: bool,
+}
+
+impl<'a> Rewriter<'a> {
+    fn new(text: &'a str, syntax: &'a Syntax, tokens: &'a Tokens) -> Self {
+        let blocks = OpenBlocks::default();
+        Self {
+            text,
+            syntax,
+            tokens,
+            blocks,
+            states: Vec::new(),
+            off: None,
+            new: String::new(),
+            copied: 0,
+            changed: false,
+        }
+    }
+
+    fn run(&mut self) -> Result<()> {
+        let bytes = self.text.as_bytes();
+        let (mut hash, mut at) = (Seeker::new(bytes, b'#'), 0);
+        loop {
+            // Outside blocks that are off, only lines with a marker or a prefix can change.
+            let next = if self.off.is_some() { at } else { hash.seek(bytes, at) };
+            if next == bytes.len() {
+                return self.blocks.finish();
+            }
+            let line = scan::line_around(bytes, at, next);
+            self.line(line)?;
+            at = line.next;
+        }
+    }
+
+    fn line(&mut self, line: Line) -> Result<()> {
+        let head = self.blocks.head(self.text, line, self.syntax);
+        let Some(marker) = head.marker else {
+            let undeclared_owns = head.owner.is_some_and(|owner| {
+                self.states[owner].is_none()
+                    && self.off.as_ref().is_none_or(|(off, _)| owner < *off)
+            });
+            if !undeclared_owns {
+                self.set_prefix(&head, line, true);
+            }
+            return Ok(());
+        };
+        self.blocks.apply(marker, line, self.syntax)?;
+        self.set_prefix(&head, line, false);
+        match marker.role {
+            Role::Open => {
+                let state = self.tokens.get(marker.token).map(|enabled| enabled != marker.negated);
+                if state.is_none() && self.states.contains(&Some(true)) {
+                    let message = format!(
+                        "token `{}` is on neither list, but its block is inside one that is on",
+                        marker.token
+                    );
+                    return Err(Diagnostic::new(Kind::UnknownName, message)
+                        .with_hint("name it with `-e` or `-d`")
+                        .at(marker.span));
+                }
+                self.states.push(state);
+            }
+            Role::Invert => {
+                if let Some(Some(state)) = self.states.last_mut() {
+                    *state = !*state;
+                }
+            }
+            Role::Close => _ = self.states.pop(),
+            Role::File | Role::Prefix => {}
+        }
+        self.off = self.states.iter().position(|state| *state == Some(false)).map(|depth| {
+            let block = &self.blocks.0[depth];
+            (depth, [block.comment, "#", block.token, ":"].concat())
+        });
+        Ok(())
+    }
+
+    /// Takes the old prefixes off a line and, if it `takes_prefix`, puts the one that is due.
+    fn set_prefix(&mut self, head: &Head<'_>, line: Line, takes_prefix: bool) {
+        let prefix = self.off.as_ref().filter(|_| takes_prefix).map_or("", |(_, prefix)| prefix);
+        if self.text[line.start..head.rest] == *prefix {
+            return;
+        }
+        if !self.changed {
+            self.new.reserve(self.text.len() + self.text.len() / 8);
+        }
+        self.new.push_str(&self.text[self.copied..line.start]);
+        self.new.push_str(prefix);
+        for indent in &head.kept {
+            self.new.push_str(&self.text[indent.range()]);
+        }
+        (self.copied, self.changed) = (head.rest, true);
+    }
+
+    fn finish(self) -> Option<String> {
+        self.changed.then(|| self.new + &self.text[self.copied..])
+    }
+}

@@ -1,0 +1,78 @@
+//! Values as text.
+
+use std::fmt::Write;
+
+use super::Value;
+use crate::settings::Numbers;
+use crate::{Diagnostic, Kind, Result};
+
+impl Value {
+    /// The text that a substitution writes in the native dialect.
+    pub fn to_text(&self) -> Result<String> {
+        self.printed(Numbers::Rust)
+    }
+
+    pub(crate) fn printed(&self, numbers: Numbers) -> Result<String> {
+        let mut text = String::new();
+        self.print(numbers, &mut text)?;
+        Ok(text)
+    }
+
+    pub(crate) fn print(&self, numbers: Numbers, out: &mut String) -> Result<()> {
+        // Writing to a `String` cannot fail.
+        let _ = match self {
+            Self::Str(text) => out.write_str(text),
+            Self::Int(number) => write!(out, "{number}"),
+            Self::Bool(flag) => write!(out, "{flag}"),
+            Self::Float(number) if numbers == Numbers::Java => {
+                out.write_str(&java_float(*number as f32))
+            }
+            Self::Float(number) if number.is_finite() => write!(out, "{number:?}"),
+            Self::Float(number) => {
+                return Err(Diagnostic::new(Kind::Value, format!("{number} has no Rust literal")));
+            }
+            Self::Version(version) => write!(out, "{version}"),
+            Self::List(list) => return print_list(list.items(), numbers, out),
+            Self::Table(_) | Self::Null => {
+                let message = format!("cannot write {} as text", self.type_name());
+                return Err(Diagnostic::new(Kind::Value, message)
+                    .with_hint("write a field that holds a string, number or boolean"));
+            }
+            #[cfg(feature = "xml")]
+            Self::Xml(handle) => write!(out, "<{}>", handle.type_name()),
+        };
+        Ok(())
+    }
+}
+
+fn print_list(items: &[Value], numbers: Numbers, out: &mut String) -> Result<()> {
+    out.push('[');
+    for (position, item) in items.iter().enumerate() {
+        if position > 0 {
+            out.push_str(", ");
+        }
+        match item {
+            Value::Str(text) => out.push_str(&rust_literal(text)),
+            _ => item.print(numbers, out)?,
+        }
+    }
+    out.push(']');
+    Ok(())
+}
+
+/// A Rust string literal whose value is `text`. Invisible characters are escaped.
+pub(crate) fn rust_literal(text: &str) -> String {
+    format!("{text:?}")
+}
+
+/// What Java's `Float.toString` gives.
+fn java_float(number: f32) -> String {
+    if number.is_infinite() {
+        return if number < 0.0 { "-Infinity" } else { "Infinity" }.to_owned();
+    }
+    if number.is_nan() || number == 0.0 || (1e-3..1e7).contains(&number.abs()) {
+        return format!("{number:?}");
+    }
+    let text = format!("{number:E}");
+    if text.contains('.') { text } else { text.replace('E', ".0E") }
+}

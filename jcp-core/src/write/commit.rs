@@ -1,0 +1,180 @@
+//! Checks the staged outputs together, and moves them into place.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use walkdir::WalkDir;
+
+use super::guard::{Guard, check_clearing, check_spelling, refusal};
+use super::{Change, Leftovers, Staging, Target, Written, is_staging};
+use crate::{Diagnostic, Report, Result, paths};
+
+/// An output that is not in place yet.
+pub(crate) struct Pending {
+    pub output: Written,
+    /// Its number in the staging folder, unless it needs no writing.
+    pub staged: Option<usize>,
+    /// Whether it may replace an earlier output of the same name.
+    pub replaces: bool,
+    /// Whether its name may hold a value from the environment.
+    pub discreet: bool,
+}
+
+impl Pending {
+    fn conceal(&self, mut error: Diagnostic) -> Diagnostic {
+        if self.discreet {
+            error.conceal();
+        }
+        error
+    }
+}
+
+/// Moves `pending` into place and records it in `report`. If one is refused, none is written.
+///
+/// `switched_off` are the outputs, with their sources, that the run leaves out.
+pub(crate) fn commit(
+    target: &Target,
+    staging: &Staging<'_>,
+    pending: Vec<Pending>,
+    switched_off: &[(PathBuf, PathBuf)],
+    report: &mut Report,
+) -> std::result::Result<(), Vec<Diagnostic>> {
+    let pending = without_duplicates(target, pending)?;
+    if target.dry_run {
+        report.outputs = pending.into_iter().map(|pending| pending.output).collect();
+        return Ok(());
+    }
+    let mut names = BTreeSet::new();
+    names.extend(pending.iter().map(|pending| pending.output.path.as_os_str()));
+    let single = |error| vec![error];
+    if target.leftovers == Leftovers::Remove && report.succeeded() {
+        check_clearing(&target.folder, &mut report.inputs.files.iter().map(PathBuf::as_path))
+            .map_err(single)?;
+        remove_leftovers(&target.folder, &names, &mut report.removed).map_err(single)?;
+    }
+    let mut guard = Guard::new(target, &report.inputs.files);
+    let (mut places, mut errors) = (Vec::with_capacity(pending.len()), Vec::new());
+    for item in &pending {
+        match guard.place(&item.output.path, &item.output.source) {
+            Ok((place, exists)) if exists || item.staged.is_some() => places.push(place),
+            Ok(_) => errors.push(refusal(
+                &item.output.path,
+                &item.output.source,
+                "has vanished",
+                "run again",
+            )),
+            Err(error) => errors.push(item.conceal(error)),
+        }
+    }
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    for (path, source) in
+        switched_off.iter().filter(|_| target.leftovers == Leftovers::RemoveSwitchedOff)
+    {
+        if !names.contains(path.as_os_str())
+            && let Ok((place, true)) = guard.place(path, source)
+        {
+            fs::remove_file(&place)
+                .map_err(|error| vec![Diagnostic::io("remove", &place, &error)])?;
+            report.removed.push(path.clone());
+        }
+    }
+    let folder = paths::or_current(&target.folder);
+    fs::create_dir_all(folder).map_err(|error| vec![Diagnostic::io("create", folder, &error)])?;
+    report.outputs.reserve_exact(pending.len());
+    for (mut item, place) in pending.into_iter().zip(places) {
+        match item.staged.map(|number| move_into_place(&staging.path_of(number)?, &place)) {
+            Some(Err(error)) => {
+                errors.push(item.conceal(Diagnostic::io(
+                    "write",
+                    &target.folder.join(&item.output.path),
+                    &error,
+                )));
+                continue;
+            }
+            Some(Ok(())) => {}
+            None => item.output.change = Change::Unchanged,
+        }
+        report.outputs.push(item.output);
+    }
+    if errors.is_empty() { Ok(()) } else { Err(errors) }
+}
+
+fn move_into_place(staged: &Path, place: &Path) -> std::io::Result<()> {
+    match fs::rename(staged, place) {
+        Err(error) if error.kind() == std::io::ErrorKind::NotFound => {
+            fs::create_dir_all(paths::folder_of(place))?;
+            move_across_devices(staged, place)
+        }
+        Err(_) => move_across_devices(staged, place),
+        moved => moved,
+    }
+}
+
+fn move_across_devices(staged: &Path, place: &Path) -> std::io::Result<()> {
+    match fs::rename(staged, place) {
+        Err(error) if error.kind() == std::io::ErrorKind::CrossesDevices => {
+            super::replace::replace_with(place, &mut |_, temporary| {
+                fs::copy(staged, temporary).map(|_| true)
+            })
+            .map(drop)
+        }
+        moved => moved,
+    }
+}
+
+fn without_duplicates(
+    target: &Target,
+    mut pending: Vec<Pending>,
+) -> std::result::Result<Vec<Pending>, Vec<Diagnostic>> {
+    let (mut positions, mut errors) = (BTreeMap::new(), Vec::new());
+    let mut kept = vec![true; pending.len()];
+    for (position, item) in pending.iter().enumerate() {
+        let Written { path, source, .. } = &item.output;
+        errors.extend(check_spelling(target, path, source).err().map(|error| item.conceal(error)));
+        match positions.insert(path.as_os_str(), position) {
+            Some(earlier) if item.replaces => kept[earlier] = false,
+            Some(earlier) => {
+                let problem =
+                    format!("is also the output of `{}`", pending[earlier].output.source.display());
+                errors.push(item.conceal(refusal(
+                    path,
+                    source,
+                    &problem,
+                    "rename or exclude one of the two",
+                )));
+            }
+            None => {}
+        }
+    }
+    let mut kept = kept.into_iter();
+    pending.retain(|_| kept.next().unwrap_or(true));
+    if errors.is_empty() { Ok(pending) } else { Err(errors) }
+}
+
+/// Removes everything in `folder` but the files `keep`. Links are removed, never followed.
+fn remove_leftovers(
+    folder: &Path,
+    keep: &BTreeSet<&std::ffi::OsStr>,
+    removed: &mut Vec<PathBuf>,
+) -> Result<()> {
+    for entry in WalkDir::new(folder).min_depth(1).contents_first(true).into_iter().flatten() {
+        let name = entry.path().strip_prefix(folder).unwrap_or(entry.path());
+        if is_staging(name.as_os_str())
+            || entry.file_type().is_file() && keep.contains(name.as_os_str())
+        {
+            continue;
+        }
+        if entry.file_type().is_dir() {
+            // This fails, as it should, for a folder that still holds outputs.
+            let _ = fs::remove_dir(entry.path());
+        } else {
+            fs::remove_file(entry.path())
+                .map_err(|error| Diagnostic::io("remove", entry.path(), &error))?;
+            removed.push(name.to_owned());
+        }
+    }
+    Ok(())
+}

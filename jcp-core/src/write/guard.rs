@@ -1,0 +1,145 @@
+//! The checks that keep a run from destroying anything.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs::Metadata;
+use std::path::{Path, PathBuf};
+
+use super::Target;
+use crate::{Diagnostic, Kind, Result, paths};
+
+/// What two paths share when they are the same file.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Identity(#[cfg(unix)] (u64, u64), #[cfg(not(unix))] PathBuf);
+
+impl Identity {
+    #[cfg(unix)]
+    pub fn of(path: &Path) -> Option<Self> {
+        use std::os::unix::fs::MetadataExt;
+        paths::or_current(path)
+            .metadata()
+            .ok()
+            .map(|metadata| Self((metadata.dev(), metadata.ino())))
+    }
+
+    #[cfg(not(unix))]
+    pub fn of(path: &Path) -> Option<Self> {
+        paths::or_current(path).canonicalize().ok().map(Self)
+    }
+}
+
+/// Refuses to clear a folder that holds one of `inputs`, the working folder or the home folder.
+pub(crate) fn check_clearing(folder: &Path, inputs: &mut dyn Iterator<Item = &Path>) -> Result<()> {
+    let real = paths::resolve(folder);
+    let refuse = |what: &str| {
+        Err(Diagnostic::new(
+            Kind::Output,
+            format!("refusing to clear `{}`: it holds {what}", folder.display()),
+        )
+        .with_hint("choose a target folder that holds only outputs"))
+    };
+    let mut folders = BTreeMap::new();
+    for input in inputs {
+        let parent = paths::folder_of(input);
+        let inside =
+            *folders.entry(parent).or_insert_with(|| paths::resolve(parent).starts_with(&real));
+        let may_lead_elsewhere =
+            || !input.symlink_metadata().is_ok_and(|metadata| metadata.is_file());
+        if inside && input.file_name().is_some()
+            || may_lead_elsewhere() && paths::resolve(input).starts_with(&real)
+        {
+            return refuse(&format!("the input `{}`", input.display()));
+        }
+    }
+    if paths::resolve(Path::new(".")).starts_with(&real) {
+        return refuse("the working folder");
+    }
+    if std::env::home_dir().is_some_and(|home| paths::resolve(&home).starts_with(&real)) {
+        return refuse("the home folder");
+    }
+    Ok(())
+}
+
+/// Decides where outputs really land, and whether they may.
+pub(super) struct Guard<'a> {
+    target: &'a Target,
+    real_target: PathBuf,
+    /// The real place of each folder met so far, and whether it exists.
+    folders: BTreeMap<PathBuf, (PathBuf, bool)>,
+    inputs: &'a BTreeSet<PathBuf>,
+    input_identities: Option<BTreeSet<Identity>>,
+}
+
+pub(super) fn refusal(path: &Path, source: &Path, problem: &str, hint: &str) -> Diagnostic {
+    let template = format!("the output {{}} of `{}` {problem}", source.display());
+    Diagnostic::quoting(Kind::Output, &template, &path.to_string_lossy()).with_hint(hint)
+}
+
+const ESCAPE_HINT: &str = "keep outputs inside it, or pass `--allow-escape` on the command line";
+
+/// The checks that need no look at the disk.
+pub(super) fn check_spelling(target: &Target, path: &Path, source: &Path) -> Result<()> {
+    if path.file_name().is_none() {
+        return Err(refusal(
+            path,
+            source,
+            "has no file name",
+            "check `//#outname` and the mappers",
+        ));
+    }
+    if !target.allow_escape && !paths::stays_inside(path) {
+        return Err(refusal(path, source, "would leave the target folder", ESCAPE_HINT));
+    }
+    Ok(())
+}
+
+impl<'a> Guard<'a> {
+    pub fn new(target: &'a Target, inputs: &'a BTreeSet<PathBuf>) -> Self {
+        let real_target = paths::resolve(&target.folder);
+        Self { target, real_target, folders: BTreeMap::new(), inputs, input_identities: None }
+    }
+
+    /// The real place of the output `path`, and whether a file is there.
+    pub fn place(&mut self, path: &Path, source: &Path) -> Result<(PathBuf, bool)> {
+        let folder = paths::folder_of(path);
+        if !self.folders.contains_key(folder) {
+            let real = paths::resolve(&self.real_target.join(folder));
+            let exists = real.exists();
+            self.folders.insert(folder.to_owned(), (real, exists));
+        }
+        let (real_folder, folder_exists) = &self.folders[folder];
+        let mut place = real_folder.join(path.file_name().unwrap_or_default());
+        let mut existing = folder_exists.then(|| place.symlink_metadata().ok()).flatten();
+        if existing.as_ref().is_some_and(Metadata::is_symlink) {
+            place = paths::resolve(&place);
+            existing = place.metadata().ok();
+        }
+        if !self.target.allow_escape && !place.starts_with(&self.real_target) {
+            return Err(refusal(
+                path,
+                source,
+                "would leave the target folder through a symbolic link",
+                ESCAPE_HINT,
+            ));
+        }
+        let Some(existing) = existing else { return Ok((place, false)) };
+        if !existing.is_file() {
+            return Err(refusal(
+                path,
+                source,
+                "would replace a folder or device",
+                "remove it, or choose another name",
+            ));
+        }
+        let inputs = self.inputs;
+        let identities = self.input_identities.get_or_insert_with(|| {
+            let mut identities = BTreeSet::new();
+            identities.extend(inputs.iter().filter_map(|input| Identity::of(input)));
+            identities
+        });
+        if Identity::of(&place).is_some_and(|identity| identities.contains(&identity)) {
+            let hint = "choose a target apart from the sources; to change files in place, use `jcp switch`";
+            return Err(refusal(path, source, "would overwrite one of the run's inputs", hint));
+        }
+        Ok((place, true))
+    }
+}

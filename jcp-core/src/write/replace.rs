@@ -1,0 +1,93 @@
+//! Replaces one file so that, at every moment, it is wholly old or wholly new.
+
+use std::fs::{self, File};
+use std::hash::{DefaultHasher, Hasher};
+use std::io;
+use std::path::Path;
+
+use super::Change;
+use super::staging::same_content;
+use crate::{Diagnostic, Result, paths};
+
+/// Replaces `path` atomically by what `write` writes, unless it already has that content.
+///
+/// Missing folders are made.
+pub fn replace_file(
+    path: &Path,
+    write: &mut dyn FnMut(&mut File) -> io::Result<()>,
+) -> Result<Change> {
+    let replaced = fs::create_dir_all(paths::folder_of(path)).and_then(|()| {
+        replace_with(path, &mut |file, temporary| {
+            write(file)?;
+            let length = file.metadata()?.len();
+            Ok(!(path.metadata().is_ok_and(|old| old.len() == length)
+                && same_content(temporary, path)?))
+        })
+    });
+    match replaced {
+        Ok(true) => Ok(Change::Written),
+        Ok(false) => Ok(Change::Unchanged),
+        Err(error) => Err(Diagnostic::io("write", path, &error)),
+    }
+}
+
+/// Lets `fill` write a new file beside `path`, and moves it over `path` if `fill` says so.
+pub(crate) fn replace_with(
+    path: &Path,
+    fill: &mut dyn FnMut(&mut File, &Path) -> io::Result<bool>,
+) -> io::Result<bool> {
+    if path.metadata().is_ok_and(|old| !old.is_file()) {
+        return Err(io::Error::other("it is not a regular file"));
+    }
+    // The name ends in `~`, which no wildcard selects, and is the same in every run, so the next
+    // run reuses what a killed one left. The lock makes two live runs take turns.
+    let mut hasher = DefaultHasher::new();
+    hasher.write(path.file_name().unwrap_or_default().as_encoded_bytes());
+    let temporary = path.with_file_name(format!(".jcp-{:016x}~", hasher.finish()));
+    let mut file = claim(&temporary)?;
+    let replaced = fill(&mut file, &temporary).and_then(|replace| {
+        if replace { fs::rename(&temporary, path).map(|()| true) } else { Ok(false) }
+    });
+    if !matches!(replaced, Ok(true)) {
+        // The error that matters is the one above.
+        let _ = fs::remove_file(&temporary);
+    }
+    replaced
+}
+
+/// Creates the file `temporary`, locked, once no live run holds it.
+fn claim(temporary: &Path) -> io::Result<File> {
+    loop {
+        let (file, fresh) = match File::create_new(temporary) {
+            Ok(file) => (file, true),
+            Err(error) if error.kind() != io::ErrorKind::AlreadyExists => return Err(error),
+            Err(_) if temporary.is_symlink() => {
+                return Err(io::Error::other("a link is in the way"));
+            }
+            Err(_) => match File::open(temporary) {
+                Err(error) if error.kind() == io::ErrorKind::NotFound => continue,
+                opened => (opened?, false),
+            },
+        };
+        // Without locks in the file system, this goes on as if it were alone.
+        let _ = file.lock();
+        if !is_at(&file, temporary) {
+            continue;
+        }
+        if fresh {
+            return Ok(file);
+        }
+        fs::remove_file(temporary)?;
+    }
+}
+
+#[cfg(unix)]
+fn is_at(file: &File, path: &Path) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    file.metadata().is_ok_and(|open| path.metadata().is_ok_and(|named| named.ino() == open.ino()))
+}
+
+#[cfg(not(unix))]
+fn is_at(_: &File, path: &Path) -> bool {
+    path.exists()
+}

@@ -1,0 +1,179 @@
+//! A hidden folder in the target, where outputs wait until they are whole and checked.
+
+use std::ffi::OsStr;
+use std::fs::{self, File, Metadata};
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::{Content, Target};
+use crate::{Diagnostic, Result, paths};
+
+const PREFIX: &str = ".jcp-staging-";
+
+pub(crate) fn is_staging(name: &OsStr) -> bool {
+    name.as_encoded_bytes().starts_with(PREFIX.as_bytes())
+}
+
+pub(crate) struct Staging<'a> {
+    target: &'a Target,
+    /// Whether an earlier run may have left outputs.
+    target_existed: bool,
+    /// Made on first use, so that a run which changes nothing writes nothing.
+    folder: OnceLock<io::Result<Folder>>,
+    count: AtomicUsize,
+}
+
+struct Folder {
+    path: PathBuf,
+    /// Held while the run lives. A folder whose lock is free was left by a killed run.
+    _lock: File,
+}
+
+impl Folder {
+    fn create(target: &Path) -> io::Result<Self> {
+        fs::create_dir_all(target)?;
+        let mut attempt = 0;
+        let path = loop {
+            let path = target.join(format!("{PREFIX}{}-{attempt}", std::process::id()));
+            match fs::create_dir(&path) {
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => attempt += 1,
+                created => break created.map(|()| path)?,
+            }
+        };
+        let folder = Self { _lock: File::create(path.join("unlocked"))?, path };
+        // Where the file system has no locks, the folder is never taken for abandoned.
+        if folder._lock.try_lock().is_ok() {
+            fs::rename(folder.path.join("unlocked"), folder.path.join("lock"))?;
+        }
+        Ok(folder)
+    }
+}
+
+impl Drop for Folder {
+    fn drop(&mut self) {
+        // What cannot be removed now is swept up by the next run.
+        let _ = fs::remove_dir_all(&self.path);
+    }
+}
+
+impl<'a> Staging<'a> {
+    /// Also sweeps up after killed runs.
+    pub fn new(target: &'a Target) -> Self {
+        let entries = fs::read_dir(paths::or_current(&target.folder));
+        let target_existed = entries.is_ok();
+        for entry in
+            entries.into_iter().flatten().flatten().filter(|entry| is_staging(&entry.file_name()))
+        {
+            if !target.dry_run
+                && File::open(entry.path().join("lock")).is_ok_and(|lock| lock.try_lock().is_ok())
+            {
+                let _ = fs::remove_dir_all(entry.path());
+            }
+        }
+        Self { target, target_existed, folder: OnceLock::new(), count: AtomicUsize::new(0) }
+    }
+
+    pub fn path_of(&self, number: usize) -> io::Result<PathBuf> {
+        match self.folder.get_or_init(|| Folder::create(paths::or_current(&self.target.folder))) {
+            Ok(folder) => Ok(folder.path.join(number.to_string())),
+            Err(error) => Err(io::Error::new(error.kind(), error.to_string())),
+        }
+    }
+
+    /// Writes the output `path` under a number, unless the target already has it.
+    pub fn stage(&self, source: &Path, path: &Path, content: &Content) -> Result<Option<usize>> {
+        let (place, attributes) = (self.target.folder.join(path), source.metadata().ok());
+        if self.target.skip_unchanged
+            && self.target_existed
+            && self.is_current(&place, source, attributes.as_ref(), content)
+        {
+            return Ok(None);
+        }
+        let number = self.count.fetch_add(1, Ordering::Relaxed);
+        let mut original = match content {
+            Content::Source => {
+                Some(File::open(source).map_err(|error| Diagnostic::io("read", source, &error))?)
+            }
+            Content::Bytes(_) => None,
+        };
+        let mut write = || {
+            let mut file = File::create_new(self.path_of(number)?)?;
+            match (content, &mut original) {
+                (Content::Bytes(bytes), _) => file.write_all(bytes)?,
+                (_, Some(original)) => _ = io::copy(original, &mut file)?,
+                _ => {}
+            }
+            attributes.as_ref().map_or(Ok(()), |attributes| self.set_attributes(&file, attributes))
+        };
+        write().map_err(|error: io::Error| Diagnostic::io("write", &place, &error))?;
+        Ok(Some(number))
+    }
+
+    fn set_attributes(&self, file: &File, source: &Metadata) -> io::Result<()> {
+        if self.target.copy_attributes {
+            file.set_modified(source.modified()?)?;
+            return file.set_permissions(source.permissions());
+        }
+        #[cfg(unix)]
+        if is_executable(source) {
+            use std::os::unix::fs::PermissionsExt;
+            let mode = file.metadata()?.permissions().mode();
+            file.set_permissions(fs::Permissions::from_mode(mode | (mode & 0o444) >> 2))?;
+        }
+        Ok(())
+    }
+
+    fn is_current(
+        &self,
+        place: &Path,
+        source: &Path,
+        attributes: Option<&Metadata>,
+        content: &Content,
+    ) -> bool {
+        let (Ok(old), Some(attributes)) = (place.metadata(), attributes) else { return false };
+        let same_attributes = if self.target.copy_attributes {
+            old.permissions() == attributes.permissions()
+                && old.modified().ok() == attributes.modified().ok()
+        } else {
+            is_executable(&old) == is_executable(attributes)
+        };
+        old.is_file()
+            && same_attributes
+            && match content {
+                Content::Bytes(bytes) => {
+                    old.len() == bytes.len() as u64
+                        && fs::read(place).is_ok_and(|old| old == *bytes)
+                }
+                Content::Source => {
+                    old.len() == attributes.len() && same_content(place, source).unwrap_or(false)
+                }
+            }
+    }
+}
+
+/// Compares two files of equal length.
+pub(super) fn same_content(a: &Path, b: &Path) -> io::Result<bool> {
+    let (mut a, mut b) = (BufReader::with_capacity(64 << 10, File::open(a)?), File::open(b)?);
+    let mut buffer = vec![0; 64 << 10];
+    loop {
+        let chunk = a.fill_buf()?;
+        let length = chunk.len();
+        b.read_exact(&mut buffer[..length])?;
+        if length == 0 || chunk != &buffer[..length] {
+            return Ok(length == 0);
+        }
+        a.consume(length);
+    }
+}
+
+#[cfg(unix)]
+fn is_executable(metadata: &Metadata) -> bool {
+    std::os::unix::fs::MetadataExt::mode(metadata) & 0o100 != 0
+}
+
+#[cfg(not(unix))]
+fn is_executable(_: &Metadata) -> bool {
+    false
+}
