@@ -1,0 +1,95 @@
+//! The build script's side of Cargo's protocol: variables in, `cargo::` lines out.
+
+use std::env;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use jcp_core::package::{Facts, Manifest, TargetCfgs};
+use jcp_core::{Cfg, Diagnostic, Event, Kind, Listener, Options, Result};
+
+/// Where the build script runs.
+#[derive(Clone)]
+pub(crate) struct Package {
+    pub root: PathBuf,
+    /// What relative paths are joined to: nothing while the working folder is the package root,
+    /// which keeps messages short and outputs free of this machine's paths.
+    pub base: PathBuf,
+    pub out_dir: PathBuf,
+    pub manifest: Manifest,
+}
+
+impl Package {
+    pub fn from_env() -> Result<Self> {
+        let folder = |name: &str| {
+            env::var_os(name).map(PathBuf::from).ok_or_else(|| {
+                Diagnostic::new(Kind::Settings, format!("{name} is not set"))
+                    .with_hint("jcp-build runs inside a build script; elsewhere use jcp-core")
+            })
+        };
+        let (root, out_dir) = (folder("CARGO_MANIFEST_DIR")?, folder("OUT_DIR")?);
+        let base = if Path::new(".").canonicalize().ok() == root.canonicalize().ok() {
+            PathBuf::new()
+        } else {
+            root.clone()
+        };
+        Ok(Self { manifest: Manifest::read(&base.join("Cargo.toml"))?, root, base, out_dir })
+    }
+
+    /// Gives `options` the features, the cfgs and the `cargo.*` variables.
+    pub fn provide(&self, options: &mut Options, own_cfgs: &[(Cfg, bool)]) {
+        let enabled = env::var("CARGO_CFG_FEATURE").unwrap_or_default();
+        for feature in &self.manifest.features {
+            if options.tokens().get(feature).is_none() {
+                options.tokens().set(feature, enabled.split(',').any(|name| name == feature));
+            }
+        }
+        let mut cfgs = TargetCfgs::default();
+        for (variable, values) in env::vars_os() {
+            let (Some(name), Some(values)) = (
+                variable.to_str().and_then(|name| name.strip_prefix("CARGO_CFG_")),
+                values.to_str(),
+            ) else {
+                continue;
+            };
+            let name = name.to_lowercase();
+            // Cargo writes `unix` and `target_env = ""` alike.
+            let has_value =
+                !values.is_empty() || name.starts_with("target_") && name != "target_thread_local";
+            for value in values.split(',') {
+                cfgs.set(Cfg::new(&name, has_value.then_some(value)), true);
+            }
+        }
+        cfgs.provide(&self.manifest, own_cfgs, options);
+        let mut facts = Facts::of_package();
+        (facts.target, facts.profile) = (env::var("TARGET").ok(), env::var("PROFILE").ok());
+        facts.rustc = env::var_os("RUSTC").map(PathBuf::from);
+        facts.provide(options);
+    }
+}
+
+/// How many threads Cargo allows.
+pub(crate) fn jobs() -> Option<usize> {
+    let cores = std::thread::available_parallelism().ok()?.get();
+    Some(env::var("NUM_JOBS").ok()?.parse::<usize>().ok()?.min(cores))
+}
+
+/// Sends an instruction for each line of `text`, so that no line of it can pose as another.
+pub(crate) fn instruct(instruction: &str, text: &str) {
+    let mut lines = String::new();
+    for line in text.split(['\n', '\r']) {
+        lines += &format!("cargo::{instruction}={line}\n");
+    }
+    // If Cargo has gone, nobody is left to tell.
+    let _ = std::io::stdout().write_all(lines.as_bytes());
+}
+
+/// Shows messages through Cargo.
+pub(crate) struct CargoReporter;
+
+impl Listener for CargoReporter {
+    fn event(&mut self, event: &Event<'_>) {
+        if let Event::Message(message) = event {
+            instruct(if message.is_error() { "error" } else { "warning" }, &message.body());
+        }
+    }
+}

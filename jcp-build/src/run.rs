@@ -1,0 +1,117 @@
+//! One run of the build script's job.
+
+use std::path::{Component, Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use jcp_core::package::Record;
+use jcp_core::{
+    Diagnostic, Event, Kind, Leftovers, LineMap, Listener, Report, Result, Setting, Source, Target,
+};
+
+use crate::cargo::{CargoReporter, Package, jobs};
+use crate::{Config, Errors};
+
+/// The output folder of each run so far, with its sources. A run empties its folder of all else.
+static CLAIMED: Mutex<Vec<(PathBuf, Vec<Source>)>> = Mutex::new(Vec::new());
+
+impl Config {
+    /// Runs the job. Messages go to Cargo, and after an error the script ends and the build fails.
+    pub fn run(&self) {
+        if let Err(errors) = self.try_run_with(&mut CargoReporter) {
+            // Cargo fails the build for the errors. With a failing status it would also dump the
+            // script's whole output.
+            if std::env::var_os("OUT_DIR").is_some() {
+                std::process::exit(0);
+            }
+            eprint!("{errors}");
+            std::process::exit(1);
+        }
+    }
+
+    /// Runs the job, and leaves errors and [warnings](Report::warnings) to the caller.
+    ///
+    /// Cargo is still told what to watch.
+    pub fn try_run(&self) -> std::result::Result<Report, Errors> {
+        self.try_run_with(&mut jcp_core::Silent)
+    }
+
+    /// As [`Self::try_run`], with a listener for the events.
+    pub fn try_run_with(&self, listener: &mut dyn Listener) -> std::result::Result<Report, Errors> {
+        let report =
+            self.package.clone().and_then(|package| self.execute(&package, listener)).map_err(
+                |error| {
+                    listener.event(&Event::Message(&error));
+                    Errors(vec![error])
+                },
+            )?;
+        if report.succeeded() {
+            Ok(report)
+        } else {
+            Err(Errors(report.errors().cloned().collect()))
+        }
+    }
+
+    fn execute(&self, package: &Package, listener: &mut dyn Listener) -> Result<Report> {
+        Setting::check_tokens(&self.own_tokens)?;
+        let mut settings = self.settings.clone();
+        if settings.sources.is_empty() {
+            settings.sources.push(Source::new(package.base.join("conditioned")));
+        }
+        let output = settings.output.clone().unwrap_or_else(|| "jcp".into());
+        check_output(&output)?;
+        let mut target = Target::new(package.out_dir.join(&output));
+        (target.leftovers, target.package, target.dry_run) =
+            (Leftovers::Remove, Some(package.root.clone()), self.dry_run);
+        if !self.dry_run {
+            claim(package, &output, &settings.sources)?;
+            Record::save_settings(&package.out_dir, &output, &settings, &self.cfgs)?;
+        }
+        settings.threads = jobs();
+        package.provide(settings.options.line_map(true), &self.cfgs);
+        let report = jcp_core::run(&settings, &target, listener);
+        crate::watch::watch(package, &settings.sources, &report.inputs);
+        if !self.dry_run {
+            let copies: Vec<_> = report
+                .outputs
+                .iter()
+                .map(|written| written.map.is_none().then(|| LineMap::of_copy(&written.source)))
+                .collect();
+            let maps = report.outputs.iter().zip(&copies);
+            let mut maps = maps.filter_map(|(written, copy)| {
+                Some((written.path.as_path(), written.map.as_deref().or(copy.as_ref())?))
+            });
+            Record::save_maps(&package.out_dir, &output, &package.root, &mut maps)?;
+        }
+        Ok(report)
+    }
+}
+
+fn check_output(output: &Path) -> Result<()> {
+    let plain = output.components().all(|part| matches!(part, Component::Normal(_)));
+    if !plain || output.as_os_str().is_empty() || output.starts_with(Record::folder(Path::new("")))
+    {
+        return Err(Diagnostic::new(
+            Kind::Settings,
+            format!("the output `{}` is not a folder inside OUT_DIR", output.display()),
+        )
+        .with_hint("give a plain name, such as \"generated\""));
+    }
+    Ok(())
+}
+
+fn claim(package: &Package, output: &Path, sources: &[Source]) -> Result<()> {
+    let mut claimed = CLAIMED.lock().unwrap_or_else(PoisonError::into_inner);
+    if claimed.is_empty() {
+        Record::clear(&package.out_dir);
+    }
+    let overlaps = |other: &Path| other.starts_with(output) || output.starts_with(other);
+    if claimed.iter().any(|(other, read)| overlaps(other) && (other != output || read != sources)) {
+        return Err(Diagnostic::new(
+            Kind::Settings,
+            format!("an earlier run in this script also writes to `{}`", output.display()),
+        )
+        .with_hint("give each run its own `.output(…)`, or one run several `.source(…)` calls"));
+    }
+    claimed.push((output.to_owned(), sources.to_vec()));
+    Ok(())
+}

@@ -1,0 +1,78 @@
+//! Tells Cargo what to watch, so that the script runs again when needed and only then.
+
+use std::path::{Path, PathBuf};
+
+use jcp_core::{Inputs, Source};
+
+use crate::cargo::{Package, instruct};
+
+pub(crate) fn watch(package: &Package, sources: &[Source], inputs: &Inputs) {
+    let mut missing = Vec::new();
+    let mut folders = Vec::new();
+    for source in sources {
+        if source.optional && !source.path.exists() {
+            missing.push(package.root.join(&source.path));
+            continue;
+        }
+        if source
+            .path
+            .canonicalize()
+            .is_ok_and(|real| package.out_dir.canonicalize().is_ok_and(|out| out.starts_with(real)))
+        {
+            let message = format!(
+                "the source `{}` holds the build folder, so Cargo rebuilds every time; use a subfolder",
+                source.path.display()
+            );
+            instruct("warning", &message);
+        }
+        // A folder is watched as a whole, which also covers files that come and go.
+        watch_path(&source.path);
+        folders.push(source.path.as_os_str().as_encoded_bytes());
+    }
+    for file in &inputs.files {
+        let name = file.as_os_str().as_encoded_bytes();
+        let inside = |folder: &&[u8]| matches!(name.strip_prefix(*folder), Some([] | [b'/', ..]));
+        let climbs = || file.to_string_lossy().contains("..");
+        // The script itself makes what it reads from OUT_DIR, which is always newer than its start.
+        if (!folders.iter().any(inside) || climbs()) && !file.starts_with(&package.out_dir) {
+            watch_path(file);
+        }
+    }
+    for variable in inputs.variables.iter().filter(|name| !name.contains(['\n', '\r'])) {
+        instruct("rerun-if-env-changed", variable);
+    }
+    for path in missing {
+        watch_path(&sentinel(&package.out_dir, &path).unwrap_or(path));
+    }
+}
+
+/// Watches `path` or, if an instruction cannot spell it, the nearest folder that it can.
+fn watch_path(path: &Path) {
+    let spelled = path
+        .ancestors()
+        .filter_map(Path::to_str)
+        .find(|name| !name.contains(['\n', '\r']) && name.trim() == *name);
+    instruct("rerun-if-changed", spelled.filter(|name| !name.is_empty()).unwrap_or("."));
+}
+
+/// A folder that looks changed only once `missing` exists.
+///
+/// Watching a missing path reruns the script on every build. In a watched folder, Cargo passes
+/// over a broken link, and follows it as soon as it leads somewhere.
+#[cfg(unix)]
+fn sentinel(out_dir: &Path, missing: &Path) -> Option<PathBuf> {
+    use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+    let hash = BuildHasherDefault::<DefaultHasher>::default().hash_one(missing);
+    let folder = jcp_core::package::Record::folder(out_dir).join(format!("watch-{hash:016x}"));
+    std::fs::create_dir_all(&folder).ok()?;
+    if !folder.join("link").is_symlink() {
+        std::os::unix::fs::symlink(missing, folder.join("link")).ok()?;
+    }
+    std::fs::File::open(&folder).ok()?.set_modified(std::time::SystemTime::UNIX_EPOCH).ok()?;
+    Some(folder)
+}
+
+#[cfg(not(unix))]
+fn sentinel(_: &Path, _: &Path) -> Option<PathBuf> {
+    None
+}
