@@ -99,6 +99,11 @@ pub struct Via<'a> {
 }
 
 impl LineMap {
+    /// The outermost source, then the files that it includes.
+    pub fn sources(&self) -> &[MappedSource] {
+        &self.sources
+    }
+
     /// The source of the bytes `output`. A part that spans several places is cut to the first.
     pub fn origin(&self, output: Range<usize>) -> Option<Origin<'_>> {
         let segment_at = |offset: usize| {

@@ -32,7 +32,7 @@ impl Record {
     /// The maps of all outputs in `out_dir`, by the full path of each.
     pub fn load_maps(out_dir: &Path) -> Vec<(PathBuf, LineMap)> {
         let read = |path: &PathBuf| read_maps(out_dir, &std::fs::read_to_string(path).ok()?);
-        files(out_dir, "map").iter().filter_map(read).flatten().collect()
+        files(out_dir, ".map").iter().filter_map(read).flatten().collect()
     }
 }
 

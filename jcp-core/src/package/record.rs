@@ -114,7 +114,7 @@ impl Record {
                     .with_hint("build again with the jcp-build that matches this jcp")
             })
         };
-        files(out_dir, "toml").iter().map(load).collect()
+        files(out_dir, ".toml").iter().map(load).collect()
     }
 
     fn parse(out_dir: &Path, text: &str) -> Result<Self> {
@@ -165,7 +165,7 @@ impl Record {
 
     /// Removes the records in `out_dir`, so that those of runs that are gone do not linger.
     pub fn clear(out_dir: &Path) {
-        for path in files(out_dir, "toml").into_iter().chain(files(out_dir, "map")) {
+        for path in files(out_dir, ".toml").into_iter().chain(files(out_dir, ".map")) {
             // One that stays is replaced or ignored.
             let _ = std::fs::remove_file(path);
         }
@@ -177,13 +177,13 @@ impl Record {
     }
 }
 
-pub(super) fn files(out_dir: &Path, extension: &str) -> std::collections::BTreeSet<PathBuf> {
+pub(super) fn files(out_dir: &Path, ending: &str) -> std::collections::BTreeSet<PathBuf> {
     let mut found = std::collections::BTreeSet::new();
     let entries = std::fs::read_dir(out_dir.join(FOLDER)).into_iter().flatten().flatten();
     found.extend(
         entries
             .map(|entry| entry.path())
-            .filter(|path| path.extension().is_some_and(|own| own == extension)),
+            .filter(|path| path.as_os_str().as_encoded_bytes().ends_with(ending.as_bytes())),
     );
     found
 }

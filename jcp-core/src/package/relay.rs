@@ -48,14 +48,6 @@ impl<'a> Copies<'a> {
         }
     }
 
-    /// The folder with the [record](Record::load_maps) of `file`, if that is a copy.
-    pub fn record_folder(file: &Path) -> Option<&Path> {
-        file.ancestors().find(|folder| {
-            folder.parent().is_some_and(|parent| parent.ends_with(FOLDER))
-                && Record::folder(folder).is_dir()
-        })
-    }
-
     /// Writes the copies of `output`, and gives the code that reads them.
     ///
     /// `None` if they cannot be written, or would not mean the same as the plain tokens.

@@ -9,7 +9,9 @@ use std::path::PathBuf;
 
 pub(crate) use file_type::FileType;
 pub use mapper::Mapper;
-pub(crate) use plan::{Handling, Plan, Planned, is_leftover};
+#[cfg(feature = "switch")]
+pub(crate) use plan::is_leftover;
+pub(crate) use plan::{Handling, Plan, Planned};
 
 /// A folder or file to read.
 #[derive(Clone, Debug, PartialEq, Eq)]

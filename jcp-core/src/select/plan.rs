@@ -68,6 +68,14 @@ impl Plan {
     }
 }
 
+impl Settings {
+    /// The selected sources in path order, without those that are only copied.
+    pub fn files(&self) -> Result<Vec<PathBuf>> {
+        let files = Plan::new(self, None)?.files.into_iter();
+        Ok(files.filter(|file| file.handling != Handling::Copy).map(|file| file.path).collect())
+    }
+}
+
 impl Planner<'_> {
     fn add_source(&mut self, source: &Source) -> Result<()> {
         let root = paths::or_current(&source.path);

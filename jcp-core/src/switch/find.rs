@@ -8,7 +8,7 @@ use crate::select::file_type::switched_name;
 use crate::select::is_leftover;
 use crate::select::pattern::Patterns;
 use crate::write::Identity;
-use crate::{Diagnostic, Result, paths};
+use crate::{Diagnostic, Result, Selection, paths};
 
 const EXTENSIONS: [&str; 4] = ["java", "javx", "rs", "rsx"];
 
@@ -17,7 +17,9 @@ const EXTENSIONS: [&str; 4] = ["java", "javx", "rs", "rsx"];
 /// `*` matches within a name and `**` any folders. A last name without a dot matches `.java`,
 /// `.javx`, `.rs` and `.rsx` files, and a folder stands for all of those below it. Wildcards skip
 /// names that end in `~`, version-control folders, build caches and the folder `skip`.
-pub fn find(pattern: &Path, skip: Option<&Path>) -> Result<Vec<PathBuf>> {
+///
+/// The include and exclude patterns of `selection` start where the wildcards do.
+pub fn find(pattern: &Path, selection: &Selection, skip: Option<&Path>) -> Result<Vec<PathBuf>> {
     if pattern.is_file() {
         return Ok(vec![pattern.to_owned()]);
     }
@@ -53,6 +55,11 @@ pub fn find(pattern: &Path, skip: Option<&Path>) -> Result<Vec<PathBuf>> {
         };
         !(is_leftover(entry.file_name()) || entry.file_type().is_dir() && folder())
     };
+    let (include, exclude) =
+        (Patterns::new(&selection.include)?, Patterns::new(&selection.exclude)?);
+    let selected = |name: &Path| {
+        (selection.include.is_empty() || include.matches(name)) && !exclude.matches(name)
+    };
     let mut found = Vec::new();
     for entry in WalkDir::new(start)
         .min_depth(1)
@@ -80,7 +87,7 @@ pub fn find(pattern: &Path, skip: Option<&Path>) -> Result<Vec<PathBuf>> {
             },
         };
         let name = path.strip_prefix(start).unwrap_or(path);
-        if matches(name) {
+        if matches(name) && selected(name) {
             found.push(root.join(name));
         }
     }

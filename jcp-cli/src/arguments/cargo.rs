@@ -1,0 +1,161 @@
+//! The subcommands of `cargo jcp`.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use super::shared::{BoundFlag, Manual, ReportFlags, SwitchFlags};
+
+/// Cargo for preprocessed sources: messages at the line you wrote, and every variant checked
+#[derive(Parser)]
+#[command(name = "cargo-jcp", bin_name = "cargo jcp", version)]
+pub(crate) struct CargoJcp {
+    #[command(subcommand)]
+    pub command: CargoCommand,
+    #[command(flatten)]
+    pub report: ReportFlags,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum CargoCommand {
+    #[command(flatten)]
+    Compile(Compile),
+    /// Print what the compiler sees
+    Expand(Expand),
+    /// Check every variant of every file, without compiling
+    Lint(Lint),
+    /// List few feature sets that together compile every branch, or run them
+    Matrix(Matrix),
+    /// Comment token blocks in or out in place, to match the features
+    // `-p` is Cargo's here.
+    #[command(mut_arg("keep_times", |flag| flag.short(None)))]
+    Switch(Switch),
+    #[command(flatten)]
+    Manual(Manual),
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Compile {
+    /// `cargo build`, with messages that point at the sources
+    Build(Passed),
+    /// `cargo check`, likewise
+    Check(Passed),
+    /// `cargo clippy`, likewise
+    Clippy(Passed),
+    /// `cargo test`, likewise
+    Test(Passed),
+    /// `cargo run`, likewise
+    Run(Passed),
+}
+
+impl Compile {
+    pub fn parts(&self) -> (&'static str, &[OsString]) {
+        match self {
+            Self::Build(passed) => ("build", &passed.arguments),
+            Self::Check(passed) => ("check", &passed.arguments),
+            Self::Clippy(passed) => ("clippy", &passed.arguments),
+            Self::Test(passed) => ("test", &passed.arguments),
+            Self::Run(passed) => ("run", &passed.arguments),
+        }
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct Passed {
+    /// Cargo's own arguments
+    #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+    pub arguments: Vec<OsString>,
+}
+
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Packages")]
+pub(crate) struct PackageFlags {
+    /// A package of the workspace; * and ? are wildcards
+    #[arg(short, long, value_name = "SPEC")]
+    pub package: Vec<String>,
+    /// All packages of the workspace
+    #[arg(long)]
+    pub workspace: bool,
+    /// The Cargo.toml to start from
+    #[arg(long, value_name = "PATH")]
+    pub manifest_path: Option<PathBuf>,
+    /// The target to answer cfg(…) for [default: the host]
+    #[arg(long, value_name = "TRIPLE")]
+    pub target: Option<String>,
+    /// Passed to Cargo
+    #[arg(long)]
+    pub offline: bool,
+    /// Passed to Cargo
+    #[arg(long)]
+    pub locked: bool,
+}
+
+#[derive(Args, Clone, Default)]
+#[command(next_help_heading = "Features")]
+pub(crate) struct FeatureFlags {
+    /// Features to turn on, separated by commas or spaces
+    #[arg(short = 'F', long)]
+    pub features: Vec<String>,
+    /// Turn on all features
+    #[arg(long)]
+    pub all_features: bool,
+    /// Leave the default features off
+    #[arg(long)]
+    pub no_default_features: bool,
+}
+
+#[derive(Args)]
+pub(crate) struct Expand {
+    /// The source [default: all, each under a heading]
+    pub file: Option<PathBuf>,
+    /// Print what changes from these features to those of --features
+    #[arg(long, value_name = "FEATURES", num_args = 0..=1, default_missing_value = "")]
+    pub diff: Option<String>,
+    #[command(flatten)]
+    pub features: FeatureFlags,
+    #[command(flatten)]
+    pub packages: PackageFlags,
+}
+
+#[derive(Args)]
+pub(crate) struct Lint {
+    #[command(flatten)]
+    pub bound: BoundFlag,
+    #[command(flatten)]
+    pub packages: PackageFlags,
+}
+
+#[derive(Args)]
+pub(crate) struct Matrix {
+    /// Run this for each feature set, and show a table of results
+    #[arg(value_enum)]
+    pub run: Option<MatrixRun>,
+    /// Further arguments for each run of Cargo
+    #[arg(last = true, requires = "run")]
+    pub arguments: Vec<OsString>,
+    /// Print the plan as one JSON object, for a CI matrix
+    #[arg(long, conflicts_with = "run")]
+    pub json: bool,
+    #[command(flatten)]
+    pub packages: PackageFlags,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum MatrixRun {
+    Check,
+    Clippy,
+    Test,
+}
+
+#[derive(Args)]
+pub(crate) struct Switch {
+    /// Files, folders or patterns [default: the conditioned sources and src/]
+    pub paths: Vec<PathBuf>,
+    #[command(flatten)]
+    pub flags: SwitchFlags,
+    #[command(flatten)]
+    pub features: FeatureFlags,
+    #[command(flatten)]
+    pub packages: PackageFlags,
+}

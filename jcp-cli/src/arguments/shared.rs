@@ -1,0 +1,148 @@
+//! The groups of flags that several commands take.
+
+use std::path::PathBuf;
+
+use clap::{Args, Subcommand, ValueEnum};
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Tokens")]
+pub(crate) struct TokenFlags {
+    /// Tokens that are on, separated by commas
+    #[arg(short, long, value_name = "TOKENS", value_delimiter = ',')]
+    pub enable: Vec<String>,
+    /// Tokens that are off, separated by commas
+    #[arg(short, long, value_name = "TOKENS", value_delimiter = ',')]
+    pub disable: Vec<String>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Selection")]
+pub(crate) struct PatternFlags {
+    /// Take only files that match this Ant pattern, from the source root
+    #[arg(long, value_name = "PATTERN")]
+    pub include: Vec<String>,
+    /// Leave out files that match this Ant pattern
+    #[arg(long, value_name = "PATTERN")]
+    pub exclude: Vec<String>,
+}
+
+/// What to process and how.
+#[derive(Args)]
+pub(crate) struct JobFlags {
+    /// Source folders or files [default: those of --settings]
+    #[arg(value_name = "SRC", required_unless_present = "settings", help_heading = "Arguments")]
+    pub sources: Vec<PathBuf>,
+    #[command(flatten)]
+    pub tokens: TokenFlags,
+    /// Set a variable; without a value it is true
+    #[arg(short = 'D', long, value_name = "NAME[=VALUE]")]
+    pub define: Vec<String>,
+    /// Answer cfg(…) as rustc does for this target, or for `host`
+    #[arg(long, value_name = "TRIPLE")]
+    pub target: Option<String>,
+    /// Set a cfg, such as unix or target_os=linux
+    #[arg(long, value_name = "NAME[=VALUE]")]
+    pub cfg: Vec<String>,
+    #[command(flatten)]
+    pub patterns: PatternFlags,
+    /// Copy files that match this Ant pattern, unprocessed
+    #[arg(long, value_name = "PATTERN")]
+    pub copy: Vec<String>,
+    /// Also take the leftovers of version control and editors
+    #[arg(long)]
+    pub no_default_excludes: bool,
+    /// Rename outputs: flatten, merge:TO, or glob, regexp, package or unpackage with :FROM:TO.
+    /// Several are chained
+    #[arg(long, value_name = "MAPPER")]
+    pub rename: Vec<String>,
+    /// Start from this TOML file, or from [package.metadata.jcp] of this Cargo.toml
+    #[arg(long, value_name = "FILE", help_heading = "Processing")]
+    pub settings: Option<PathBuf>,
+    /// What happens to comments [default: keep]
+    #[arg(long, value_name = "MODE", value_parser = ["keep", "keep-docs", "remove", "remove-jcp"], help_heading = "Processing")]
+    pub comments: Option<String>,
+    /// The flavour of the language [default: native]
+    #[arg(long, value_parser = ["native", "classic"], help_heading = "Processing")]
+    pub dialect: Option<String>,
+    /// The encoding of sources that have no byte-order mark, such as Cp1251
+    #[arg(long, value_name = "NAME", help_heading = "Processing")]
+    pub encoding: Option<String>,
+    /// Make any setting of a settings file, such as keep-lines=false or max-rounds=50000000
+    #[arg(long, value_name = "KEY=VALUE", help_heading = "Processing")]
+    pub set: Vec<String>,
+    /// Use at most this many threads [default: one for each core]
+    #[arg(short, long, value_name = "N", help_heading = "Processing")]
+    pub jobs: Option<std::num::NonZeroUsize>,
+}
+
+/// How files are switched in place.
+#[derive(Args)]
+pub(crate) struct SwitchFlags {
+    /// Change nothing; print a diff, and fail if a file would change
+    #[arg(long)]
+    pub check: bool,
+    /// Copy the original of each changed file under this folder
+    #[arg(short, long, value_name = "DIR")]
+    pub backup: Option<PathBuf>,
+    /// Keep the original of each changed file as NAME~
+    #[arg(short, long)]
+    pub tilde: bool,
+    /// Keep modification times
+    #[arg(short = 'p', long)]
+    pub keep_times: bool,
+    /// List the files that change; -v lists all
+    #[arg(short = 'm', long)]
+    pub list_modified: bool,
+    /// Make a setting: encoding, whitespace or a limit, such as whitespace=true
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub set: Vec<String>,
+    #[command(flatten)]
+    pub tokens: TokenFlags,
+    #[command(flatten)]
+    pub patterns: PatternFlags,
+}
+
+#[derive(Args)]
+pub(crate) struct BoundFlag {
+    /// Try every combination in files with up to this many conditions, and all pairs in others
+    #[arg(long, value_name = "N", default_value_t = 10, value_parser = clap::value_parser!(u8).range(..=20))]
+    pub bound: u8,
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Messages")]
+pub(crate) struct ReportFlags {
+    /// Show only errors
+    #[arg(short, long, global = true)]
+    pub quiet: bool,
+    /// Name each file
+    #[arg(short, long, global = true)]
+    pub verbose: bool,
+    /// When to use colour; auto respects NO_COLOR and pipes
+    #[arg(long, global = true, value_name = "WHEN", value_enum, default_value_t)]
+    pub color: clap::ColorChoice,
+    /// json prints one object a line, to standard output unless a result goes there
+    #[arg(long, global = true, value_name = "FORMAT", value_enum, default_value_t)]
+    pub message_format: Format,
+    /// Show how long each phase and the slowest files took
+    #[arg(long, global = true)]
+    pub timings: bool,
+    /// Also append all messages, as with --verbose, to this file
+    #[arg(long, global = true, value_name = "FILE")]
+    pub log_file: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub(crate) enum Format {
+    #[default]
+    Human,
+    Json,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Manual {
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the man page
+    Man,
+}

@@ -1,0 +1,143 @@
+//! `cargo jcp expand`
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+use jcp_core::package::{Call, Record};
+use jcp_core::{Diagnostic, Kind};
+
+use super::from_here;
+use super::member::Member;
+use super::workspace::{Workspace, check_features, no_sources};
+use crate::arguments::cargo::{Expand, FeatureFlags};
+use crate::commands::files::{diff, is_same_file};
+use crate::report::{Outcome, Reporter, shown};
+
+/// What the compiler sees, under a heading that names the source and its use.
+type Views = BTreeMap<String, Vec<u8>>;
+
+pub(crate) fn run(arguments: &Expand, reporter: &mut Reporter) -> Outcome {
+    reporter.reserve_stdout();
+    let workspace = Workspace::load(&arguments.packages)?;
+    let members = workspace.members()?;
+    let file = arguments.file.as_deref().map(|file| locate(file, &members)).transpose()?;
+    let mut views_under = |features: &FeatureFlags| -> Outcome<Views> {
+        check_features(features, &members)?;
+        let mut collector =
+            Collector { file: file.as_deref(), features, views: Views::new(), reporter };
+        for member in &members {
+            collector.add_script_outputs(member)?;
+            for call in member.calls(collector.reporter) {
+                collector.add_call(member, &call)?;
+            }
+        }
+        Ok(collector.views)
+    };
+    let new = views_under(&arguments.features)?;
+    let other = arguments.diff.clone().map(|list| FeatureFlags {
+        features: vec![list],
+        all_features: false,
+        ..arguments.features.clone()
+    });
+    let old = other.as_ref().map(&mut views_under).transpose()?.unwrap_or_default();
+    if new.is_empty() && old.is_empty() && !reporter.failed() {
+        return Err(file.map_or_else(no_sources, |file| unused(&file)).into());
+    }
+    for heading in BTreeSet::from_iter(new.keys().chain(old.keys())) {
+        let text = |views: &Views| {
+            String::from_utf8_lossy(views.get(heading).map_or(&[], Vec::as_slice)).into_owned()
+        };
+        let name = |features: &FeatureFlags| match features.all_features {
+            true => format!("{heading} [all features]"),
+            false => format!("{heading} [{}]", Vec::from_iter(features.names()).join(",")),
+        };
+        match &other {
+            Some(other) => reporter.print(diff(
+                &name(other),
+                &text(&old),
+                &name(&arguments.features),
+                &text(&new),
+            )),
+            None if file.is_some() && new.len() == 1 => reporter.print(&new[heading]),
+            None => reporter.print(format!("// ==> {heading} <==\n{}\n", text(&new).trim_end())),
+        };
+    }
+    Ok(())
+}
+
+/// A path from the working folder or, failing that, from a package root.
+fn locate(file: &Path, members: &[Member<'_>]) -> jcp_core::Result<PathBuf> {
+    let in_package =
+        || members.iter().map(|member| member.root().join(file)).find(|path| path.is_file());
+    match file.metadata() {
+        Ok(_) => Ok(file.to_owned()),
+        Err(error) => in_package().ok_or_else(|| Diagnostic::io("read", file, &error)),
+    }
+}
+
+fn unused(file: &Path) -> Diagnostic {
+    Diagnostic::new(
+        Kind::Settings,
+        format!("no build script or macro call expands `{}`", file.display()),
+    )
+    .with_hint("without FILE, all sources are shown; `jcp expand` takes any file")
+}
+
+struct Collector<'a> {
+    file: Option<&'a Path>,
+    features: &'a FeatureFlags,
+    views: Views,
+    reporter: &'a mut Reporter,
+}
+
+impl Collector<'_> {
+    fn wants(&self, source: &Path) -> bool {
+        self.file.is_none_or(|file| is_same_file(file, source))
+    }
+
+    /// These are read from `OUT_DIR`, so the script's own functions have had their say.
+    fn add_script_outputs(&mut self, member: &Member<'_>) -> Outcome {
+        let Some(run) = member.run_script(self.features)? else { return Ok(()) };
+        if let Some(error) = run.error {
+            return Err(error.into());
+        }
+        for (output, map) in Record::load_maps(&run.out_dir) {
+            let Some(source) = map.sources().first().filter(|source| self.wants(&source.path))
+            else {
+                continue;
+            };
+            let content =
+                std::fs::read(&output).map_err(|error| Diagnostic::io("read", &output, &error))?;
+            if self.file.is_some() || !content.contains(&0) {
+                let name = Path::new("$OUT_DIR")
+                    .join(output.strip_prefix(&run.out_dir).unwrap_or(&output));
+                self.views.insert(
+                    format!("{} as {}", shown(&from_here(&source.path)), shown(&name)),
+                    content,
+                );
+            }
+        }
+        Ok(())
+    }
+
+    fn add_call(&mut self, member: &Member<'_>, call: &Call) -> Outcome {
+        let source = member.root().join(&call.path);
+        if !self.wants(&source) {
+            return Ok(());
+        }
+        let (mut options, cfgs) = (member.call_options(call)?, member.cfg_answers(self.features)?);
+        // To the compiler, a cfg that nothing sets is false.
+        options.extensions().cfg(move |cfg| Ok(cfgs.holds(cfg).unwrap_or(false)));
+        let expansion = call.expand(member.root(), &options);
+        expansion.diagnostics.iter().for_each(|message| self.reporter.message_from_here(message));
+        if expansion.error().is_none() {
+            let first = format!("{} in {}!", shown(&from_here(&source)), call.kind.name());
+            let later = (2..).map(|number| format!("{first} (call {number})"));
+            let heading = std::iter::once(first.clone())
+                .chain(later)
+                .find(|heading| !self.views.contains_key(heading));
+            self.views.insert(heading.unwrap_or_default(), expansion.text()?.into());
+        }
+        Ok(())
+    }
+}

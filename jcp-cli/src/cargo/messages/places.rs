@@ -1,0 +1,134 @@
+//! From a place in an output to the place in its source, through the maps that builds leave.
+
+use std::collections::{HashMap, HashSet};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use jcp_core::package::Record;
+use jcp_core::{LineMap, Location, MappedSource};
+use serde_json::{Value, json};
+
+pub(super) struct Places {
+    root: PathBuf,
+    searched: HashSet<PathBuf>,
+    /// By the real path of each output.
+    maps: HashMap<PathBuf, Rc<LineMap>>,
+    /// By the name that messages use.
+    files: HashMap<PathBuf, Option<Rc<File>>>,
+}
+
+pub(super) struct File {
+    pub text: String,
+    /// The length of the byte-order mark, which rustc's offsets count and `text` lacks.
+    pub mark: usize,
+}
+
+pub(super) struct Place {
+    name: PathBuf,
+    file: Rc<File>,
+    range: Range<usize>,
+    pub exact: bool,
+    /// The loops and includes around it, in words.
+    pub way: Vec<String>,
+}
+
+fn mark_length(path: &Path) -> usize {
+    let mut start = [0; 3];
+    let read = std::fs::File::open(path)
+        .and_then(|mut file| std::io::Read::read_exact(&mut file, &mut start));
+    if read.is_ok() && start == *"\u{FEFF}".as_bytes() { 3 } else { 0 }
+}
+
+impl Places {
+    pub fn new(root: PathBuf) -> Self {
+        Self { root, searched: HashSet::new(), maps: HashMap::new(), files: HashMap::new() }
+    }
+
+    /// A file as messages name it.
+    pub fn file(&mut self, name: &Path) -> Option<Rc<File>> {
+        self.read(name, &|path| jcp_core::read_text(path).ok())
+    }
+
+    fn read(&mut self, name: &Path, read: &dyn Fn(&Path) -> Option<String>) -> Option<Rc<File>> {
+        let path = self.root.join(name);
+        let load = || Some(Rc::new(File { text: read(&path)?, mark: mark_length(&path) }));
+        self.files.entry(name.to_owned()).or_insert_with(load).clone()
+    }
+
+    fn source(&mut self, source: &MappedSource) -> Option<(PathBuf, Rc<File>)> {
+        let climbs = source.path.components().any(|part| part == std::path::Component::ParentDir);
+        let path = climbs
+            .then(|| source.path.canonicalize().ok())
+            .flatten()
+            .unwrap_or_else(|| source.path.clone());
+        let name = path.strip_prefix(&self.root).unwrap_or(&path);
+        Some((name.to_owned(), self.read(name, &|_| source.read().ok())?))
+    }
+
+    fn map(&mut self, output: &Path) -> Option<Rc<LineMap>> {
+        for folder in output.ancestors().skip(1) {
+            if self.searched.insert(folder.to_owned()) {
+                self.maps.extend(
+                    Record::load_maps(folder).into_iter().map(|(path, map)| (path, Rc::new(map))),
+                );
+            }
+        }
+        self.maps.get(output).cloned()
+    }
+
+    /// Where a span came from, if it is in an output of jcp.
+    pub fn of_span(&mut self, span: &Value) -> Option<Place> {
+        let output = self.root.join(span["file_name"].as_str()?).canonicalize().ok()?;
+        let (map, mark) = (self.map(&output)?, mark_length(&output));
+        let offset =
+            |key: &str| Some(usize::try_from(span[key].as_u64()?).ok()?.saturating_sub(mark));
+        let origin = map.origin(offset("byte_start")?..offset("byte_end")?)?;
+        let (name, file) = self.source(origin.source)?;
+        // A source that was edited since the build no longer fits its map.
+        file.text.get(origin.range.clone())?;
+        let mut way = Vec::new();
+        for via in &origin.via {
+            let (name, file) = self.source(via.source)?;
+            way.push(via.describe(&Location::new(&name, &file.text, via.offset..via.offset)));
+        }
+        Some(Place { name, file, range: origin.range, exact: origin.exact, way })
+    }
+}
+
+/// The start of the line that holds `offset`.
+fn line_start(text: &str, offset: usize) -> usize {
+    text[..offset].rfind('\n').map_or(0, |end| end + 1)
+}
+
+impl Place {
+    /// Sets the fields of a span, as rustc would have for the source.
+    pub fn write_to(&self, span: &mut Value) {
+        let (text, Range { start, end }) = (self.file.text.as_str(), self.range.clone());
+        let column = |offset: usize| text[line_start(text, offset)..offset].chars().count() + 1;
+        let first_line = text[..start].matches('\n').count() + 1;
+        let last_end = text[end..].find('\n').map_or(text.len(), |length| end + length);
+        let lines = Vec::from_iter(
+            text[line_start(text, start)..last_end]
+                .split('\n')
+                .map(|line| line.trim_end_matches('\r')),
+        );
+        let highlighted = lines.iter().enumerate().map(|(number, line)| {
+            let from = if number == 0 { column(start) } else { 1 };
+            let to = if number + 1 == lines.len() { column(end) } else { line.chars().count() + 1 };
+            json!({"text": line, "highlight_start": from, "highlight_end": to})
+        });
+        span["text"] = highlighted.collect();
+        span["file_name"] = self.name.to_string_lossy().into();
+        for (key, number) in [
+            ("byte_start", start + self.file.mark),
+            ("byte_end", end + self.file.mark),
+            ("line_start", first_line),
+            ("line_end", first_line + lines.len() - 1),
+            ("column_start", column(start)),
+            ("column_end", column(end)),
+        ] {
+            span[key] = number.into();
+        }
+    }
+}

@@ -1,0 +1,32 @@
+//! The commands of `cargo jcp`.
+
+mod calls;
+pub(crate) mod compile;
+pub(crate) mod expand;
+pub(crate) mod lint;
+pub(crate) mod matrix;
+mod member;
+mod messages;
+mod script;
+pub(crate) mod switch;
+mod workspace;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use jcp_core::Diagnostic;
+
+/// The Cargo that started this program.
+fn cargo() -> Command {
+    Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()))
+}
+
+fn cannot_run(error: std::io::Error) -> Diagnostic {
+    Diagnostic::io("run", Path::new("cargo"), &error)
+}
+
+/// The path from the working folder, if it lies below.
+fn from_here(path: &Path) -> PathBuf {
+    let short = std::env::current_dir().ok().and_then(|here| path.strip_prefix(here).ok());
+    short.unwrap_or(path).to_owned()
+}

@@ -1,0 +1,102 @@
+//! Runs a package's build script, to learn what it configures by calls.
+
+use std::path::PathBuf;
+use std::time::SystemTime;
+
+use cargo_metadata::Message;
+use jcp_core::package::Record;
+use jcp_core::{Diagnostic, Kind};
+use walkdir::WalkDir;
+
+use super::member::Member;
+use super::{cannot_run, cargo};
+use crate::arguments::cargo::FeatureFlags;
+use crate::report::Outcome;
+
+pub(super) struct ScriptRun {
+    pub out_dir: PathBuf,
+    /// Set if the script failed. It has still left its settings.
+    pub error: Option<Diagnostic>,
+}
+
+impl Member<'_> {
+    /// `None` if the package does not use jcp-build.
+    pub fn run_script(&self, features: &FeatureFlags) -> Outcome<Option<ScriptRun>> {
+        let targets = &self.package.targets;
+        if !self.depends_on("jcp-build") || !targets.iter().any(|target| target.is_custom_build()) {
+            return Ok(None);
+        }
+        let (enabled, mut command) = (self.enabled(features), cargo());
+        command.args([
+            "rustc",
+            "--profile=check",
+            "--message-format=json",
+            "--color=never",
+            "--quiet",
+        ]);
+        command.args(self.arguments(&mut enabled.iter()));
+        let buildable = targets
+            .iter()
+            .filter(|target| target.required_features.iter().all(|name| enabled.contains(name)));
+        let mut buildable = buildable.filter(|target| !target.is_custom_build());
+        // Cargo lists the library first.
+        match buildable.next().map(|target| (target.kind[0].to_string(), &target.name)) {
+            Some((kind, name)) if ["bin", "example", "test", "bench"].contains(&&*kind) => {
+                command.arg(format!("--{kind}={name}"))
+            }
+            _ => command.arg("--lib"),
+        };
+        // Cargo has no command that only runs the script. With this flag, rustc compiles nothing.
+        let started = SystemTime::now();
+        let output = command.args(["--", "--version"]).output().map_err(cannot_run)?;
+        let mut said = String::new();
+        for message in Message::parse_stream(&output.stdout[..]).flatten() {
+            match message {
+                Message::BuildScriptExecuted(script) if script.package_id == self.package.id => {
+                    return Ok(Some(ScriptRun { out_dir: script.out_dir.into(), error: None }));
+                }
+                Message::CompilerMessage(compiler) => said.extend(compiler.message.rendered),
+                _ => {}
+            }
+        }
+        said += &String::from_utf8_lossy(&output.stderr);
+        let message =
+            format!("the build script of `{}` failed:\n{}", self.package.name, said.trim_end());
+        let error = Diagnostic::new(Kind::Extension, message);
+        match self.out_dir_since(started) {
+            Some(out_dir) => Ok(Some(ScriptRun { out_dir, error: Some(error) })),
+            None => Err(error.into()),
+        }
+    }
+
+    /// Cargo does not name the `OUT_DIR` of a script that failed.
+    fn out_dir_since(&self, started: SystemTime) -> Option<PathBuf> {
+        let metadata = &self.workspace.metadata;
+        let folders =
+            WalkDir::new(metadata.build_directory.as_ref().unwrap_or(&metadata.target_directory))
+                .max_depth(6);
+        let enters = |entry: &walkdir::DirEntry| {
+            entry.file_type().is_dir()
+                && !matches!(
+                    entry.file_name().to_str(),
+                    Some("deps" | "incremental" | ".fingerprint" | "doc")
+                )
+        };
+        let is_own = |out_dir: &PathBuf| {
+            let name = self.package.name.as_str();
+            let owns = |folder: &str| {
+                folder == name || folder.rsplit_once('-').is_some_and(|(own, _)| own == name)
+            };
+            out_dir.ends_with("out")
+                && out_dir.iter().rev().skip(1).take(2).filter_map(|part| part.to_str()).any(owns)
+        };
+        let recorded = |out_dir: PathBuf| {
+            Some((Record::folder(&out_dir).metadata().ok()?.modified().ok()?, out_dir))
+        };
+        let found =
+            folders.into_iter().filter_entry(enters).flatten().map(walkdir::DirEntry::into_path);
+        let (time, out_dir) = found.filter(is_own).filter_map(recorded).max()?;
+        // File times are coarser than the clock.
+        (time + std::time::Duration::from_secs(2) >= started).then_some(out_dir)
+    }
+}

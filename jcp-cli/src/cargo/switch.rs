@@ -1,0 +1,59 @@
+//! `cargo jcp switch`
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use jcp_core::Options;
+
+use super::from_here;
+use super::member::Member;
+use super::workspace::{Workspace, check_features};
+use crate::arguments::cargo::Switch;
+use crate::commands::switch::Session;
+use crate::report::{Failure, Outcome, Reporter};
+
+pub(crate) fn run(arguments: &Switch, reporter: &mut Reporter) -> Outcome {
+    let workspace = Workspace::load(&arguments.packages)?;
+    let members = workspace.members()?;
+    check_features(&arguments.features, &members)?;
+    if members.len() > 1 && !arguments.paths.is_empty() {
+        return Err(Failure::usage(
+            "paths need the features of one package",
+            "select it with `-p`",
+        ));
+    }
+    members.iter().try_for_each(|member| switch(member, arguments, reporter))
+}
+
+fn switch(member: &Member<'_>, arguments: &Switch, reporter: &mut Reporter) -> Outcome {
+    let mut records = member.records(&arguments.features)?;
+    // Several runs may set their own tokens differently, so those are left to `-e` and `-d`.
+    let mut options: Options = match &records[..] {
+        [only] => only.settings.options.clone(),
+        _ => member.manifest.settings.options.clone(),
+    };
+    let enabled = member.enabled(&arguments.features);
+    for feature in &member.manifest.features {
+        if options.tokens().get(feature).is_none() {
+            options.tokens().set(feature, enabled.contains(feature));
+        }
+    }
+    let calls = member.calls(reporter);
+    let mut session = Session::new(&arguments.flags, options, reporter)?;
+    if !arguments.paths.is_empty() {
+        session.paths(&arguments.paths)?;
+        return session.finish();
+    }
+    let mut files = BTreeSet::<PathBuf>::new();
+    for record in &mut records {
+        arguments.flags.patterns.apply(&mut record.settings.selection);
+        files.extend(record.settings.files()?);
+    }
+    let src = Some(member.root().join("src")).filter(|src| src.is_dir());
+    for path in calls.iter().map(|call| member.root().join(&call.path)).chain(src) {
+        files.extend(session.find(&path)?);
+    }
+    let files = Vec::from_iter(files.iter().map(|file| from_here(file)));
+    session.files(&files, member.package.name.as_str().as_ref())?;
+    session.finish()
+}

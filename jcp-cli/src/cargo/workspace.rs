@@ -1,0 +1,175 @@
+//! Which packages and features a command line means.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ffi::OsString;
+
+use cargo_metadata::{Metadata, MetadataCommand, Package};
+use jcp_core::analyse::Analysis;
+use jcp_core::{Diagnostic, Kind};
+
+use super::member::Member;
+use crate::arguments::cargo::{FeatureFlags, PackageFlags};
+use crate::report::{Failure, Outcome, Reporter};
+
+pub(super) struct Workspace<'a> {
+    pub flags: &'a PackageFlags,
+    pub metadata: Metadata,
+}
+
+impl<'a> Workspace<'a> {
+    pub fn load(flags: &'a PackageFlags) -> Outcome<Self> {
+        let mut command = MetadataCommand::new();
+        if let Some(manifest) = &flags.manifest_path {
+            command.manifest_path(manifest);
+        }
+        let metadata = command.no_deps().exec().map_err(|error| {
+            let cause = match error {
+                cargo_metadata::Error::CargoMetadata { stderr } => stderr,
+                other => other.to_string(),
+            };
+            Diagnostic::new(Kind::Settings, cause.trim().trim_start_matches("error: "))
+        })?;
+        Ok(Self { flags, metadata })
+    }
+
+    /// The selected packages.
+    pub fn members(&self) -> Outcome<Vec<Member<'_>>> {
+        let all = self.metadata.workspace_packages();
+        let is_named = |package: &Package, spec: &str| {
+            let (name, version) = spec.split_once('@').unwrap_or((spec, ""));
+            let matches =
+                |glob: globset::Glob| glob.compile_matcher().is_match(package.name.as_str());
+            package.id.repr == spec
+                || globset::Glob::new(name).is_ok_and(matches)
+                    && package.version.to_string().starts_with(version)
+        };
+        if let Some(spec) = self
+            .flags
+            .package
+            .iter()
+            .find(|spec| !all.iter().any(|package| is_named(package, spec)))
+        {
+            let names = Vec::from_iter(all.iter().map(|package| package.name.as_str())).join(", ");
+            return Err(Failure::usage(
+                format!("the workspace has no package `{spec}`"),
+                format!("it has: {names}"),
+            ));
+        }
+        let selected = match &self.flags.package[..] {
+            _ if self.flags.workspace => all,
+            [] => self.metadata.workspace_default_packages(),
+            specs => all
+                .into_iter()
+                .filter(|package| specs.iter().any(|spec| is_named(package, spec)))
+                .collect(),
+        };
+        selected.into_iter().map(|package| Member::new(self, package)).collect()
+    }
+
+    /// The selected packages that have conditioned sources. There must be one.
+    pub fn analyses(&self, reporter: &mut Reporter) -> Outcome<Vec<(Member<'_>, Analysis)>> {
+        let mut analyses = Vec::new();
+        for member in self.members()? {
+            let analysis = member.analysis(reporter)?;
+            if !analysis.is_empty() {
+                analyses.push((member, analysis));
+            }
+        }
+        if analyses.is_empty() { Err(no_sources().into()) } else { Ok(analyses) }
+    }
+}
+
+pub(super) fn no_sources() -> Diagnostic {
+    Diagnostic::new(Kind::Settings, "no conditioned sources were found")
+        .with_hint("select a package that uses jcp-build or jcp-macros, with `-p` or `--workspace`")
+}
+
+impl Member<'_> {
+    /// Each feature, with the features of this package that it turns on.
+    pub fn implications(&self) -> BTreeMap<String, Vec<String>> {
+        let features = &self.package.features;
+        // `dependency/feature` also turns on an optional dependency's own feature.
+        let own = |entry: &String| {
+            entry.split('/').next().filter(|name| features.contains_key(*name)).map(str::to_owned)
+        };
+        features
+            .iter()
+            .map(|(name, entries)| (name.clone(), entries.iter().filter_map(own).collect()))
+            .collect()
+    }
+
+    /// The features of this package that `flags` turn on.
+    pub fn enabled(&self, flags: &FeatureFlags) -> BTreeSet<String> {
+        let implications = self.implications();
+        let mut queue: Vec<&str> =
+            flags.names().filter_map(|name| self.own_feature(name)).collect();
+        if flags.all_features {
+            queue.extend(implications.keys().map(String::as_str));
+        } else if !flags.no_default_features {
+            queue.push("default");
+        }
+        let mut enabled = BTreeSet::new();
+        while let Some(feature) = queue.pop() {
+            if let Some(implied) = implications.get(feature)
+                && enabled.insert(feature.to_owned())
+            {
+                queue.extend(implied.iter().map(String::as_str));
+            }
+        }
+        enabled
+    }
+
+    /// The feature of this package that `name` or `package/name` stands for.
+    fn own_feature<'n>(&self, name: &'n str) -> Option<&'n str> {
+        let name = match name.split_once('/') {
+            Some((package, feature)) if package == self.package.name.as_str() => feature,
+            Some((dependency, _)) => dependency,
+            None => name,
+        };
+        self.package.features.contains_key(name).then_some(name)
+    }
+
+    /// Cargo's arguments for this package with exactly these features.
+    pub fn arguments(&self, features: &mut dyn Iterator<Item = &String>) -> Vec<OsString> {
+        let flags = self.workspace.flags;
+        let features = Vec::from_iter(features.map(String::as_str)).join(",");
+        let mut arguments = vec![
+            "--manifest-path",
+            self.package.manifest_path.as_str(),
+            "-p",
+            &self.package.id.repr,
+        ];
+        arguments.extend(["--no-default-features", "--features", &features]);
+        arguments.extend(flags.target.iter().flat_map(|target| ["--target", target]));
+        arguments.extend(flags.offline.then_some("--offline"));
+        arguments.extend(flags.locked.then_some("--locked"));
+        arguments.into_iter().map(Into::into).collect()
+    }
+}
+
+impl FeatureFlags {
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.features.iter().flat_map(|list| list.split([',', ' '])).filter(|name| !name.is_empty())
+    }
+}
+
+/// Refuses a feature that none of `members` has.
+pub(super) fn check_features(flags: &FeatureFlags, members: &[Member<'_>]) -> Outcome {
+    let is_known = |name: &&str| {
+        let of_dependency = |member: &Member<'_>| {
+            let mut names = member
+                .package
+                .dependencies
+                .iter()
+                .map(|entry| entry.rename.as_ref().unwrap_or(&entry.name));
+            name.split_once('/').is_some_and(|(dependency, _)| names.any(|name| name == dependency))
+        };
+        members.iter().any(|member| member.own_feature(name).is_some() || of_dependency(member))
+    };
+    let Some(unknown) = flags.names().find(|name| !is_known(name)) else { return Ok(()) };
+    let known = BTreeSet::from_iter(
+        members.iter().flat_map(|member| member.package.features.keys()).map(String::as_str),
+    );
+    let hint = format!("the features are: {}", Vec::from_iter(known).join(", "));
+    Err(Failure::usage(format!("unknown feature `{unknown}`"), hint))
+}

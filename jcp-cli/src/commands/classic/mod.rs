@@ -1,0 +1,131 @@
+//! java-comment-preprocessor's command line.
+
+mod flags;
+
+use std::collections::BTreeSet;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use jcp_core::{
+    Diagnostic, Dialect, Kind, Leftovers, Location, Result, Setting, Settings, Source, Target,
+};
+
+use crate::report::{Failure, Level, Outcome, Reporter};
+
+/// Whether the arguments are JCP's, rather than a subcommand or a request for jcp's own help.
+pub(crate) fn is_meant(arguments: &[OsString]) -> bool {
+    let Some(first) = arguments.first().map(|first| first.to_string_lossy()) else { return false };
+    let is_subcommand = |argument: &OsString| {
+        <crate::Jcp as clap::CommandFactory>::command().find_subcommand(argument).is_some()
+    };
+    // `jcp -v expand …` has a flag before its subcommand.
+    first.starts_with(['/', '-', '@'])
+        && !matches!(&*first, "-h" | "--help" | "--version")
+        && !arguments.iter().any(|argument| {
+            !argument.to_string_lossy().starts_with(['/', '-', '@']) && is_subcommand(argument)
+        })
+}
+
+pub(crate) fn run(arguments: &[OsString]) -> ExitCode {
+    Reporter::run(&Default::default(), |reporter| Job::new().run(arguments, reporter))
+}
+
+/// What the flags have asked for so far.
+struct Job {
+    settings: Settings,
+    target: Target,
+    /// The names that `/P:` has set, in lower case.
+    defined: BTreeSet<String>,
+    verbose: bool,
+    help: bool,
+}
+
+impl Job {
+    fn new() -> Self {
+        let mut settings = Settings::default();
+        settings.options.set(Setting::Dialect(Dialect::Classic));
+        settings.sources.push(Source::new("."));
+        settings.selection.extensions = Some(flags::list("java,txt,htm,html"));
+        settings.selection.excluded_extensions = flags::list("xml");
+        settings.selection.default_excludes = false;
+        let mut target = Target::new("../preprocessed");
+        (target.leftovers, target.skip_unchanged) = (Leftovers::Keep, false);
+        Self { settings, target, defined: BTreeSet::new(), verbose: false, help: false }
+    }
+
+    fn run(mut self, arguments: &[OsString], reporter: &mut Reporter) -> Outcome {
+        for argument in arguments {
+            self.argument(argument).map_err(Failure::Usage)?;
+        }
+        for file in self.settings.settings_files.clone() {
+            self.read_settings_file(&file)?;
+        }
+        if self.help {
+            reporter.print(flags::help());
+            return Ok(());
+        }
+        if self.verbose {
+            reporter.level = Level::Verbose;
+        }
+        jcp_core::run(&self.settings, &self.target, reporter);
+        Ok(())
+    }
+
+    fn argument(&mut self, argument: &OsString) -> Result<()> {
+        let Some(argument) = argument.to_str().map(|text| text.replace('$', "\"")) else {
+            return Err(Diagnostic::new(
+                Kind::Settings,
+                format!("the argument `{}` is not UTF-8", argument.display()),
+            )
+            .with_hint("change into that folder first, or use `jcp expand --dialect classic`"));
+        };
+        let file: PathBuf = match argument.strip_prefix('@') {
+            None => return self.flag(&argument),
+            Some(name) => match name.strip_prefix('@') {
+                Some(expression) => self.evaluate(expression, "@@")?.to_text()?.into(),
+                None => name.trim_matches('"').into(),
+            },
+        };
+        self.settings.settings_files.push(file);
+        Ok(())
+    }
+
+    fn evaluate(&self, expression: &str, origin: &str) -> Result<jcp_core::Value> {
+        jcp_core::evaluate(expression.trim(), origin, Path::new(""), &self.settings.options)
+    }
+
+    /// Sets a global from `name=EXPR`, and gives the name in lower case.
+    fn assign(&mut self, assignment: &str) -> Result<String> {
+        let Some((name, expression)) =
+            assignment.split_once('=').filter(|(name, _)| !name.trim().is_empty())
+        else {
+            return Err(Diagnostic::new(Kind::Settings, "expected `name=EXPR`").with_hint(
+                "write a string as `name=\"text\"`, or in an argument as `name=$text$`",
+            ));
+        };
+        let (name, value) = (name.trim().to_lowercase(), self.evaluate(expression, "/P:")?);
+        self.settings.options.set(Setting::Define(name.clone(), value));
+        Ok(name)
+    }
+
+    fn read_settings_file(&mut self, path: &Path) -> Result<()> {
+        let (text, mut start) = (jcp_core::read_text(path)?, 0);
+        for line in text.split(['\n', '\r']) {
+            let read = match line.trim() {
+                flag if flag.starts_with(['/', '-']) => self.flag(flag),
+                remark if remark.is_empty() || remark.starts_with('#') => Ok(()),
+                file if file.starts_with('@') => {
+                    Err(Diagnostic::new(Kind::Settings, "a settings file cannot name another")
+                        .with_hint("name both on the command line"))
+                }
+                assignment => self.assign(assignment).map(drop),
+            };
+            read.map_err(|error| {
+                error.with_location(Location::new(path, &text, start..start + line.len()))
+            })?;
+            start += line.len() + 1;
+        }
+        Ok(())
+    }
+}

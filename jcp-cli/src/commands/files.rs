@@ -1,0 +1,59 @@
+//! Small jobs on files that several commands share.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use jcp_core::{Diagnostic, Kind, Result};
+
+/// Standard input, or a named pipe, to its end.
+pub(crate) fn read_stream(source: &Path) -> Result<Vec<u8>> {
+    /// Ends an endless stream. The engine then refuses what is over its own limit.
+    const AT_MOST: u64 = 1 << 30;
+    let mut bytes = Vec::new();
+    let read = match source.to_str() {
+        Some("-") => std::io::stdin().take(AT_MOST).read_to_end(&mut bytes),
+        _ => {
+            std::fs::File::open(source).and_then(|file| file.take(AT_MOST).read_to_end(&mut bytes))
+        }
+    };
+    read.map_err(|error| Diagnostic::io("read", source, &error))?;
+    Ok(bytes)
+}
+
+/// Whether two paths lead to one existing file.
+pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
+    same_file::is_same_file(a, b).unwrap_or(false)
+}
+
+/// Refuses an output file that is one of `inputs`.
+pub(crate) fn check_not_input<'a>(
+    output: &Path,
+    inputs: impl IntoIterator<Item = &'a PathBuf>,
+) -> Result<()> {
+    if output.is_file()
+        && inputs.into_iter().any(|input| input.is_file() && is_same_file(input, output))
+    {
+        let message =
+            format!("the output `{}` would overwrite one of the run's inputs", output.display());
+        return Err(Diagnostic::new(Kind::Output, message)
+            .with_hint("choose another name; to change files in place, use `jcp switch`"));
+    }
+    Ok(())
+}
+
+/// A unified diff, or nothing if the texts are equal.
+pub(crate) fn diff(old_name: &str, old: &str, new_name: &str, new: &str) -> String {
+    let mut config = similar::TextDiff::configure();
+    // Past this, the diff is still right but may not be the shortest.
+    config.timeout(std::time::Duration::from_secs(2));
+    config.diff_lines(old, new).unified_diff().header(old_name, new_name).to_string()
+}
+
+pub(crate) fn is_executable(path: &Path) -> bool {
+    #[cfg(unix)]
+    return path
+        .metadata()
+        .is_ok_and(|file| std::os::unix::fs::MetadataExt::mode(&file) & 0o100 != 0);
+    #[cfg(not(unix))]
+    return false;
+}

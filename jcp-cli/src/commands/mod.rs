@@ -1,0 +1,10 @@
+//! The commands of `jcp`. `cargo jcp` builds on some of them.
+
+pub(crate) mod classic;
+pub(crate) mod expand;
+pub(crate) mod export;
+pub(crate) mod files;
+pub(crate) mod lint;
+pub(crate) mod manual;
+pub(crate) mod settings;
+pub(crate) mod switch;

@@ -1,0 +1,143 @@
+//! From flags to the engine's settings.
+
+use std::process::Command;
+
+use jcp_core::package::TargetCfgs;
+use jcp_core::{Cfg, Diagnostic, Kind, Mapper, Result, Setting, Settings, Source, Value};
+
+use crate::arguments::shared::{JobFlags, PatternFlags, TokenFlags};
+use crate::report::{Failure, Outcome};
+
+/// The setting of `--set key=value`. A bare key is true.
+pub(crate) fn parse_setting(text: &str) -> Result<Vec<Setting>> {
+    let (key, value) = text.split_once('=').unwrap_or((text, "true"));
+    Setting::parse(key.trim(), &Value::guess(value.trim()))
+}
+
+impl TokenFlags {
+    pub fn settings(&self) -> Outcome<Vec<Setting>> {
+        let names = |list: &[String]| {
+            Vec::from_iter(
+                list.iter().flat_map(|names| names.split_whitespace()).map(str::to_owned),
+            )
+        };
+        let mut settings = Vec::from_iter(names(&self.enable).into_iter().map(Setting::Enable));
+        settings.extend(names(&self.disable).into_iter().map(Setting::Disable));
+        Setting::check_tokens(&settings).map_err(Failure::Usage)?;
+        Ok(settings)
+    }
+}
+
+impl PatternFlags {
+    /// `--include` replaces the file's list, and `--exclude` adds to it.
+    pub fn apply(&self, selection: &mut jcp_core::Selection) {
+        if !self.include.is_empty() {
+            selection.include.clone_from(&self.include);
+        }
+        selection.exclude.extend(self.exclude.iter().cloned());
+    }
+}
+
+impl JobFlags {
+    /// The settings file with all flags applied.
+    pub fn settings(&self) -> Outcome<Settings> {
+        let mut settings = self.settings_without_tokens()?;
+        settings.options.set_all(&self.tokens.settings()?);
+        Ok(settings)
+    }
+
+    pub fn settings_without_tokens(&self) -> Outcome<Settings> {
+        let mut settings =
+            self.settings.as_deref().map(Settings::from_file).transpose()?.unwrap_or_default();
+        if !self.sources.is_empty() {
+            settings.sources = self.sources.iter().map(Source::new).collect();
+        }
+        if settings.sources.is_empty() {
+            return Err(Failure::usage(
+                "no source is named",
+                "name one, or set `source` in the settings file",
+            ));
+        }
+        self.patterns.apply(&mut settings.selection);
+        settings.selection.copy.extend(self.copy.iter().cloned());
+        settings.selection.default_excludes &= !self.no_default_excludes;
+        settings.threads = self.jobs.map(usize::from);
+        if !self.rename.is_empty() {
+            let mappers: Result<_> = self.rename.iter().map(|text| mapper(text)).collect();
+            settings.mapper = Mapper::chained(mappers.map_err(Failure::Usage)?);
+        }
+        settings.options.set_all(&self.processing()?);
+        if self.target.is_some() || !self.cfg.is_empty() {
+            let mut cfgs = self.target.as_deref().map(target_cfgs).transpose()?.unwrap_or_default();
+            self.cfg.iter().for_each(|cfg| _ = cfgs.set(Cfg::parse(cfg), true));
+            settings.options.extensions().cfg(move |cfg| cfgs.holds(cfg));
+        }
+        Ok(settings)
+    }
+
+    /// The flags that set variables and say how files are processed.
+    pub fn processing(&self) -> Outcome<Vec<Setting>> {
+        let mut settings = Vec::new();
+        for definition in &self.define {
+            let (name, value) = definition.split_once('=').unwrap_or((definition, "true"));
+            if name.is_empty() || name.contains(char::is_whitespace) {
+                return Err(Failure::usage(
+                    format!("`{name}` is no variable's name"),
+                    "write `-D name=value`",
+                ));
+            }
+            settings.push(Setting::Define(name.to_owned(), Value::guess(value)));
+        }
+        for (key, value) in
+            [("comments", &self.comments), ("dialect", &self.dialect), ("encoding", &self.encoding)]
+        {
+            if let Some(value) = value {
+                settings
+                    .extend(Setting::parse(key, &value.as_str().into()).map_err(Failure::Usage)?);
+            }
+        }
+        for text in &self.set {
+            settings.extend(parse_setting(text).map_err(Failure::Usage)?);
+        }
+        Ok(settings)
+    }
+}
+
+/// Reads `TYPE`, `TYPE:TO` or `TYPE:FROM:TO`. A regular expression may hold colons.
+fn mapper(text: &str) -> Result<Mapper> {
+    let (kind, rest) = text.split_once(':').unwrap_or((text, ""));
+    let (from, to) = rest.rsplit_once(':').unwrap_or(("", rest));
+    let fields = [("type", kind), ("from", from), ("to", to)]
+        .into_iter()
+        .filter(|field| !field.1.is_empty());
+    Mapper::from_value(&Value::table(
+        fields.map(|(key, value)| (key.to_owned(), value.into())).collect(),
+    ))
+    .map_err(|error| error.with_note("the form is TYPE:FROM:TO, as in `glob:*.rs.in:*.rs`"))
+}
+
+pub(crate) fn rustc() -> std::path::PathBuf {
+    std::env::var_os("RUSTC").map_or("rustc".into(), Into::into)
+}
+
+/// What rustc sets for `target`, which may be `host`.
+pub(crate) fn target_cfgs(target: &str) -> Result<TargetCfgs> {
+    let mut command = Command::new(rustc());
+    command.args(["--print", "cfg"]);
+    if target != "host" {
+        command.args(["--target", target]);
+    }
+    let output = command.output().map_err(|error| Diagnostic::io("run", &rustc(), &error))?;
+    if !output.status.success() {
+        return Err(Diagnostic::new(
+            Kind::Settings,
+            format!("rustc does not know the target `{target}`"),
+        )
+        .with_hint("`rustc --print target-list` lists them"));
+    }
+    let mut cfgs = TargetCfgs::default();
+    String::from_utf8_lossy(&output.stdout)
+        .lines()
+        .for_each(|line| _ = cfgs.set(Cfg::parse(line), true));
+    Ok(cfgs)
+}

@@ -1,0 +1,57 @@
+//! The `jcp` and `cargo jcp` programs. To preprocess from Rust code, use `jcp-core`.
+
+mod arguments;
+mod cargo;
+mod commands;
+mod report;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use crate::arguments::cargo::{CargoCommand, CargoJcp};
+use crate::arguments::jcp::{Command, Jcp};
+use crate::commands::{classic, expand, export, lint, manual, switch};
+use crate::report::Reporter;
+
+/// Runs `jcp` with the arguments after the program's name.
+pub fn jcp(arguments: Vec<OsString>) -> ExitCode {
+    if classic::is_meant(&arguments) {
+        return classic::run(&arguments);
+    }
+    let Jcp { command, report } = arguments::parse("jcp", arguments);
+    Reporter::run(&report, |reporter| match &command {
+        Command::Expand(arguments) => expand::run(arguments, reporter),
+        Command::Switch(arguments) => switch::run(arguments, reporter),
+        Command::Export(arguments) => export::run(arguments, reporter),
+        Command::Lint(arguments) => lint::run(arguments, reporter),
+        Command::Manual(wanted) => manual::print::<Jcp>(wanted, reporter),
+    })
+}
+
+/// Runs `cargo jcp` with the arguments after the program's name.
+pub fn cargo_jcp(mut arguments: Vec<OsString>) -> ExitCode {
+    // Cargo passes the subcommand's own name first.
+    if arguments.first().is_some_and(|first| first == "jcp") {
+        arguments.remove(0);
+    }
+    if let [command, rest @ ..] = &arguments[..]
+        && let Some(command) =
+            command.to_str().filter(|name| cargo::compile::COMMANDS.contains(name))
+    {
+        return Reporter::run(&Default::default(), |reporter| {
+            cargo::compile::pass_through(command, rest, reporter)
+        });
+    }
+    let CargoJcp { command, report } = arguments::parse("cargo jcp", arguments);
+    Reporter::run(&report, |reporter| match &command {
+        CargoCommand::Compile(command) => {
+            let (name, arguments) = command.parts();
+            cargo::compile::pass_through(name, arguments, reporter)
+        }
+        CargoCommand::Expand(arguments) => cargo::expand::run(arguments, reporter),
+        CargoCommand::Lint(arguments) => cargo::lint::run(arguments, reporter),
+        CargoCommand::Matrix(arguments) => cargo::matrix::run(arguments, reporter),
+        CargoCommand::Switch(arguments) => cargo::switch::run(arguments, reporter),
+        CargoCommand::Manual(wanted) => manual::print::<CargoJcp>(wanted, reporter),
+    })
+}

@@ -1,0 +1,47 @@
+//! The objects of `--message-format json`.
+
+use std::path::Path;
+
+use jcp_core::{Change, Diagnostic, Location, Report};
+use serde_json::{Value, json};
+
+pub(crate) fn location(place: &Location) -> Value {
+    json!({"file": place.path.to_string_lossy(), "line": place.line, "column": place.column})
+}
+
+pub(crate) fn file(source: &Path, action: &str) -> Value {
+    json!({"reason": "file", "source": source.to_string_lossy(), "action": action})
+}
+
+pub(super) fn message(message: &Diagnostic) -> Value {
+    json!({
+        "reason": "message",
+        "severity": message.severity().to_string(),
+        "message": message.message(),
+        "location": message.location().map(location),
+        "included_from": Vec::from_iter(message.chain().iter().map(location)),
+        "notes": message.notes(),
+        "hint": message.hint(),
+        "rendered": message.to_string(),
+    })
+}
+
+pub(super) fn finished(report: &Report) -> Value {
+    let outputs = report.outputs.iter().map(|output| {
+        json!({
+            "source": output.source.to_string_lossy(),
+            "path": output.path.to_string_lossy(),
+            "written": output.change == Change::Written,
+        })
+    });
+    json!({
+        "reason": "finished",
+        "success": report.succeeded(),
+        "processed": report.processed,
+        "copied": report.copied,
+        "left_out": report.left_out,
+        "inputs": Vec::from_iter(report.inputs.files.iter().map(|path| path.to_string_lossy())),
+        "outputs": Vec::from_iter(outputs),
+        "removed": Vec::from_iter(report.removed.iter().map(|path| path.to_string_lossy())),
+    })
+}

@@ -1,0 +1,228 @@
+//! Everything that the programs print, and the exit status that follows from it.
+
+pub(crate) mod json;
+mod terminal;
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::time::Duration;
+
+use jcp_core::{Diagnostic, Event, Kind, Listener, Report};
+use serde_json::{Value, json};
+
+use self::terminal::Terminal;
+pub(crate) use self::terminal::shown;
+use crate::arguments::shared::{Format, ReportFlags};
+
+/// Why a command ended early.
+pub(crate) enum Failure {
+    Usage(Diagnostic),
+    Faulty(Diagnostic),
+    /// The cause has been printed, by this program or by one that it ran.
+    Status(u8),
+}
+
+impl Failure {
+    pub fn usage(message: impl Into<String>, hint: impl Into<String>) -> Self {
+        Self::Usage(Diagnostic::new(Kind::Settings, message).with_hint(hint))
+    }
+}
+
+impl From<Diagnostic> for Failure {
+    fn from(error: Diagnostic) -> Self {
+        Self::Faulty(error)
+    }
+}
+
+pub(crate) type Outcome<T = ()> = Result<T, Failure>;
+
+/// How much is shown. A line is shown from its own level on.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(crate) enum Level {
+    Quiet,
+    Normal,
+    Verbose,
+}
+
+#[derive(PartialEq)]
+enum Stdout {
+    Free,
+    /// A result goes there, so JSON messages must not.
+    Reserved,
+    /// The reader has gone, or a write has failed.
+    Closed,
+}
+
+pub(crate) struct Reporter {
+    pub level: Level,
+    format: Format,
+    terminal: Terminal,
+    stdout: Stdout,
+    log: Option<(PathBuf, File)>,
+    /// The time of each file, if `--timings` wants it.
+    times: Option<Vec<(Duration, PathBuf)>>,
+    failed: bool,
+}
+
+impl Reporter {
+    /// Runs a command, reports its failure, and gives the exit status.
+    pub fn run(flags: &ReportFlags, command: impl FnOnce(&mut Self) -> Outcome) -> ExitCode {
+        let mut reporter = Self {
+            level: match flags {
+                ReportFlags { verbose: true, .. } => Level::Verbose,
+                ReportFlags { quiet: true, .. } => Level::Quiet,
+                _ => Level::Normal,
+            },
+            format: flags.message_format,
+            terminal: Terminal::new(flags.color),
+            stdout: Stdout::Free,
+            log: None,
+            times: flags.timings.then(Vec::new),
+            failed: false,
+        };
+        let opened = flags.log_file.as_deref().map_or(Ok(()), |path| reporter.open_log(path));
+        let (error, status) = match opened.and_then(|()| command(&mut reporter)) {
+            Ok(()) => return u8::from(reporter.failed).into(),
+            Err(Failure::Status(status)) => return status.into(),
+            Err(Failure::Faulty(error)) => (error, 1),
+            Err(Failure::Usage(error)) => (error, 2),
+        };
+        reporter.message(&error);
+        status.into()
+    }
+
+    fn open_log(&mut self, path: &Path) -> Outcome {
+        let file = File::options().create(true).append(true).open(path);
+        self.log =
+            Some((path.to_owned(), file.map_err(|error| Diagnostic::io("write", path, &error))?));
+        Ok(())
+    }
+
+    pub fn is_json(&self) -> bool {
+        self.format == Format::Json
+    }
+
+    /// Whether an error has been reported.
+    pub fn failed(&self) -> bool {
+        self.failed
+    }
+
+    /// Says that a result will go to standard output.
+    pub fn reserve_stdout(&mut self) {
+        if self.stdout == Stdout::Free {
+            self.stdout = Stdout::Reserved;
+        }
+    }
+
+    /// Writes a result to standard output, and tells whether anyone still reads it.
+    pub fn print(&mut self, result: impl AsRef<[u8]>) -> bool {
+        let mut stdout = io::stdout();
+        if self.stdout != Stdout::Closed
+            && let Err(error) = stdout.write_all(result.as_ref()).and_then(|()| stdout.flush())
+        {
+            self.stdout = Stdout::Closed;
+            if error.kind() != io::ErrorKind::BrokenPipe {
+                self.message(&Diagnostic::io("write", Path::new("standard output"), &error));
+            }
+        }
+        self.stdout != Stdout::Closed
+    }
+
+    pub fn message(&mut self, message: &Diagnostic) {
+        self.failed |= message.is_error();
+        let level = if message.is_error() { Level::Quiet } else { Level::Normal };
+        self.say(level, &terminal::styled(message), || json::message(message));
+    }
+
+    /// Reports a message whose paths may be absolute, with those below the working folder short.
+    pub fn message_from_here(&mut self, message: &Diagnostic) {
+        self.message(&message.clone().relative_to(&std::env::current_dir().unwrap_or_default()));
+    }
+
+    /// A line of progress or a summary.
+    pub fn status(&mut self, text: &str) {
+        self.say(Level::Normal, text, || json!({"reason": "status", "message": text}));
+    }
+
+    /// A line that is a result to people, and an event to programs.
+    pub fn result(&mut self, level: Level, text: &str, event: impl FnOnce() -> Value) {
+        if self.is_json() {
+            return self.say(level, text, event);
+        }
+        self.append_to_log(text);
+        if level <= self.level {
+            self.print([text, "\n"].concat());
+        }
+    }
+
+    fn say(&mut self, level: Level, text: &str, event: impl FnOnce() -> Value) {
+        if !self.is_json() {
+            self.append_to_log(text);
+            if level <= self.level {
+                self.terminal.line(text);
+            }
+            return;
+        }
+        let line = event().to_string();
+        self.append_to_log(&line);
+        if self.level == Level::Quiet && level != Level::Quiet {
+            return;
+        }
+        match self.stdout {
+            Stdout::Free => _ = self.print(line + "\n"),
+            _ => self.terminal.line(&line),
+        }
+    }
+
+    fn append_to_log(&mut self, text: &str) {
+        if let Some((path, mut file)) = self.log.take() {
+            match writeln!(file, "{}", anstream::adapter::strip_str(text)) {
+                Ok(()) => self.log = Some((path, file)),
+                Err(error) => self.message(&Diagnostic::io("write", &path, &error)),
+            }
+        }
+    }
+
+    fn finished(&mut self, report: &Report) {
+        self.terminal.end_progress();
+        let level = if self.stdout == Stdout::Free { Level::Normal } else { Level::Verbose };
+        self.say(level, &report.summary(), || json::finished(report));
+        let Some(mut files) = self.times.as_mut().map(std::mem::take) else { return };
+        files.sort_by(|a, b| b.cmp(a));
+        let phases = report.timings.iter().map(|(phase, time)| ((*phase).to_owned(), *time));
+        for (name, time) in
+            phases.chain(files.iter().take(5).map(|(time, file)| (shown(file), *time)))
+        {
+            let seconds = time.as_secs_f64();
+            let event = || json!({"reason": "timing", "name": name, "seconds": seconds});
+            self.say(Level::Quiet, &format!("{:>10.2} ms  {name}", seconds * 1e3), event);
+        }
+    }
+}
+
+impl Listener for Reporter {
+    fn event(&mut self, event: &Event<'_>) {
+        match *event {
+            Event::Started { files, .. } => {
+                if self.level == Level::Normal && !self.is_json() {
+                    self.terminal.expect(files);
+                }
+                let event = || json!({"reason": "started", "files": files});
+                self.say(Level::Verbose, &format!("selected {files} files"), event);
+            }
+            Event::File { source, action, elapsed, .. } => {
+                self.terminal.advance();
+                self.times.iter_mut().for_each(|times| times.push((elapsed, source.to_owned())));
+                if self.level == Level::Verbose || self.is_json() || self.log.is_some() {
+                    let text = format!("{} {}", action.name(), shown(source));
+                    self.say(Level::Verbose, &text, || json::file(source, action.name()));
+                }
+            }
+            Event::Message(message) => self.message(message),
+            Event::Finished(report) => self.finished(report),
+            _ => {}
+        }
+    }
+}
