@@ -7,8 +7,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use jcp_core::Cfg;
-use jcp_core::package::CallKind;
-use proc_macro::{Delimiter, TokenStream, TokenTree};
+use jcp_core::package::{CallKind, Copies};
+use proc_macro::{Delimiter, Span, TokenStream, TokenTree};
 
 /// A macro call, with the answers so far.
 pub(crate) struct Request {
@@ -17,11 +17,31 @@ pub(crate) struct Request {
     pub answers: BTreeMap<Cfg, bool>,
     /// Whether the compiler has been asked already, which put an expression inside a block.
     pub resumed: bool,
+    /// The hygiene of the caller's own code.
+    pub hygiene: Span,
 }
 
 impl Request {
     pub fn new(kind: CallKind, arguments: TokenStream) -> Self {
-        Self { kind, arguments: arguments.to_string(), answers: BTreeMap::new(), resumed: false }
+        // The call site resolves names alike, but counts as inside a macro, where `line!()` and
+        // panics would give the call's line. A path that another macro passed in does not qualify.
+        let (site, place) = (Span::call_site(), |span: Span| (span.line(), span.column()));
+        let path = arguments
+            .clone()
+            .into_iter()
+            .next()
+            .filter(|path| matches!(path, TokenTree::Literal(_)));
+        let in_call = |span: &Span| {
+            span.file() == site.file() && (place(site)..place(site.end())).contains(&place(*span))
+        };
+        let hygiene = path.map(|path| path.span()).filter(in_call).unwrap_or(site);
+        Self {
+            kind,
+            arguments: arguments.to_string(),
+            answers: BTreeMap::new(),
+            resumed: false,
+            hygiene,
+        }
     }
 
     /// The code that asks `questions`, and the earlier ones again.
@@ -40,8 +60,9 @@ impl Request {
             probes += &format!("#[cfg_attr({question}, on({number}))]");
         }
         format!(
-            "#[{krate}::__answer({} ({}) {state})] {probes} fn __jcp() {{}}",
+            "#[{krate}::__answer({} {} ({}) {state})] {probes} fn __jcp() {{}}",
             self.kind.name(),
+            Copies::HYGIENE,
             self.arguments
         )
     }
@@ -55,8 +76,10 @@ impl Request {
             .collect();
         let mut state = state.into_iter();
         let kind = CallKind::named(&state.next()?.to_string())?;
+        let hygiene = state.next()?.span();
         let mut request = Self {
             resumed: true,
+            hygiene,
             ..Self::new(kind, group(state.next()?, Delimiter::Parenthesis)?)
         };
         for (number, question) in state.enumerate() {

@@ -26,7 +26,7 @@ pub(crate) fn expand(request: Request) -> TokenStream {
         }
     };
     match code.map(|code| in_block(code).parse()) {
-        Ok(Ok(tokens)) => tokens,
+        Ok(Ok(tokens)) => crate::hygiene::mark(tokens, request.hygiene),
         Ok(Err(error)) => emit::error(&format!(
             "{}!({}) does not give Rust tokens: {error}",
             request.kind.name(),

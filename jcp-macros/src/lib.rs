@@ -21,9 +21,10 @@
 mod ask;
 mod emit;
 mod expand;
+mod hygiene;
 
 use jcp_core::package::CallKind;
-use proc_macro::{Group, Span, TokenStream, TokenTree};
+use proc_macro::{Span, TokenStream};
 
 /// Expands a file to items, `impl` items or statements. Statements see the caller's locals.
 #[proc_macro]
@@ -59,18 +60,5 @@ pub fn __answer(state: TokenStream, item: TokenStream) -> TokenStream {
 pub fn __respan(tokens: TokenStream) -> TokenStream {
     let mut tokens = tokens.into_iter();
     let hygiene = tokens.next().map_or_else(Span::call_site, |first| first.span());
-    respan(&mut tokens, hygiene)
-}
-
-fn respan(tokens: &mut dyn Iterator<Item = TokenTree>, hygiene: Span) -> TokenStream {
-    let one = |mut token: TokenTree| {
-        let span = token.span().resolved_at(hygiene);
-        if let TokenTree::Group(group) = &token {
-            token = Group::new(group.delimiter(), respan(&mut group.stream().into_iter(), hygiene))
-                .into();
-        }
-        token.set_span(span);
-        token
-    };
-    tokens.map(one).collect()
+    hygiene::respan(&mut tokens, hygiene)
 }

@@ -49,11 +49,14 @@ impl Member<'_> {
         // Cargo has no command that only runs the script. With this flag, rustc compiles nothing.
         let started = SystemTime::now();
         let output = command.args(["--", "--version"]).output().map_err(cannot_run)?;
-        let mut said = String::new();
+        let (mut said, mut compiled) = (String::new(), false);
         for message in Message::parse_stream(&output.stdout[..]).flatten() {
             match message {
                 Message::BuildScriptExecuted(script) if script.package_id == self.package.id => {
                     return Ok(Some(ScriptRun { out_dir: script.out_dir.into(), error: None }));
+                }
+                Message::CompilerArtifact(artifact) => {
+                    compiled |= artifact.package_id == self.package.id
                 }
                 Message::CompilerMessage(compiler) => said.extend(compiler.message.rendered),
                 _ => {}
@@ -63,7 +66,7 @@ impl Member<'_> {
         let message =
             format!("the build script of `{}` failed:\n{}", self.package.name, said.trim_end());
         let error = Diagnostic::new(Kind::Extension, message);
-        match self.out_dir_since(started) {
+        match compiled.then(|| self.out_dir_since(started)).flatten() {
             Some(out_dir) => Ok(Some(ScriptRun { out_dir, error: Some(error) })),
             None => Err(error.into()),
         }

@@ -34,13 +34,15 @@ pub(super) fn finished(report: &Report) -> Value {
             "written": output.change == Change::Written,
         })
     });
+    // A name that leads to no file may be any value, even one from the environment.
+    let inputs = report.inputs.files.iter().filter(|path| path.exists());
     json!({
         "reason": "finished",
         "success": report.succeeded(),
         "processed": report.processed,
         "copied": report.copied,
         "left_out": report.left_out,
-        "inputs": Vec::from_iter(report.inputs.files.iter().map(|path| path.to_string_lossy())),
+        "inputs": Vec::from_iter(inputs.map(|path| path.to_string_lossy())),
         "outputs": Vec::from_iter(outputs),
         "removed": Vec::from_iter(report.removed.iter().map(|path| path.to_string_lossy())),
     })

@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use crate::{Diagnostic, Kind, Result};
+use crate::{Diagnostic, Result};
 
 /// A character encoding. Parse one from its name: `"Cp1251".parse()`.
 ///
@@ -65,7 +65,7 @@ fn code_page(name: &str, plain: &str) -> Result<Scheme> {
         .filter(|page| page.output_encoding() == *page)
         .map(Scheme::CodePage)
         .ok_or_else(|| {
-            Diagnostic::new(Kind::Settings, format!("unknown encoding `{name}`"))
+            Diagnostic::new(crate::Kind::Settings, format!("unknown encoding `{name}`"))
                 .with_hint("use a name such as UTF-8, UTF-16LE, ISO-8859-1, Cp1251 or Shift_JIS")
         })
 }

@@ -7,7 +7,7 @@ pub(crate) fn did_you_mean(
 ) -> Option<String> {
     let fold = |text: &str| text.to_lowercase().replace('-', "_").chars().collect::<Vec<_>>();
     let wanted = fold(name);
-    let allowed = (wanted.len() / 3).clamp(1, 3);
+    let allowed = wanted.len().div_ceil(3).clamp(1, 3);
     let mut best: Option<(usize, &str)> = None;
     for candidate in candidates {
         let other = fold(candidate);

@@ -300,9 +300,8 @@ impl Context<'_> {
         let steers = |node: &&Node| {
             !matches!(node.op, Op::Line(_) | Op::Command(Command::Local(..) | Command::Define(..)))
         };
-        !self.job.options.extensions.may_keep_state()
-            && !changes(test)
-            && !(leaves
-                && body.iter().filter(steers).any(|node| node.op.exprs().into_iter().any(changes)))
+        let may_leave = leaves
+            && body.iter().filter(steers).any(|node| node.op.exprs().into_iter().any(changes));
+        !(self.job.options.extensions.may_keep_state() || changes(test) || may_leave)
     }
 }

@@ -35,6 +35,9 @@ pub struct Copies<'a> {
 }
 
 impl<'a> Copies<'a> {
+    /// A word in the code that reads the copies. Their statements get the hygiene of its span.
+    pub const HYGIENE: &'static str = "__jcp_hygiene";
+
     /// Copies for `call` below `build_folder`. `key` must differ for calls whose outputs may.
     pub fn new(build_folder: &Path, call: &Call, key: u64, krate: &'a str) -> Self {
         let name =
@@ -114,7 +117,8 @@ impl<'a> Copies<'a> {
         ];
         let path = self.save(Some(number), buffer.clone().edited(&edits), map)?;
         Some(format!(
-            "#[path = {path}] mod {name}; {name}::relay! {{ _ {}::__respan! }}",
+            "#[path = {path}] mod {name}; {name}::relay! {{ {} {}::__respan! }}",
+            Self::HYGIENE,
             self.krate
         ))
     }
@@ -145,10 +149,12 @@ impl<'a> Copies<'a> {
     }
 }
 
-/// Whether there is a `mod name;`, which rustc would look for beside the copy.
+/// Whether there is a `mod name;` without `#[path]`, which rustc would look for beside the copy.
 fn declares_file_module(outline: &Outline) -> bool {
     outline.0.match_indices("mod ").any(|(at, _)| {
         let name = outline.code_from(at + 3);
+        let attributes = outline.0[..at].rsplit([';', '{', '}']).next().unwrap_or_default();
         has_at(&outline.0, outline.code_from(name + outline.word_at(name).len()), ";")
+            && !attributes.contains("#[path")
     })
 }
