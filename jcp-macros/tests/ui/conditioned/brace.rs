@@ -1,0 +1,7 @@
+fn f() {
+    //#if extra
+    if true {
+    //#else
+    //#error "`extra` is needed"
+    //#endif
+}

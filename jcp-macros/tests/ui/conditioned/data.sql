@@ -1,0 +1,1 @@
+--#local tables = lode("tables.json")

@@ -1,0 +1,113 @@
+//! Each example, in each of its variants.
+
+use crate::support::{Scratch, repository};
+
+/// A copy of the example that stands alone, as a user's would.
+fn example(name: &str) -> Scratch {
+    let folder = repository().join("examples").join(name);
+    let manifest = std::fs::read_to_string(folder.join("Cargo.toml")).unwrap();
+    let mut rest = manifest.split_once("publish = false").unwrap().1.to_owned();
+    for dependency in ["jcp-build", "jcp-macros"] {
+        rest = rest.replace(
+            &format!("{dependency}.workspace = true"),
+            &format!("{dependency}.path = '$JCP/{dependency}'"),
+        );
+    }
+    let scratch = Scratch::new(name, &rest);
+    let standalone = scratch.read("Cargo.toml");
+    scratch.copy(&folder, "").write("Cargo.toml", standalone);
+    scratch
+}
+
+#[track_caller]
+fn check(name: &str, variants: &[(&str, &str)]) {
+    let scratch = example(name);
+    for (features, expected) in variants {
+        scratch.cargo(&format!("run --features '{features}'")).prints(expected).lacks("warning");
+    }
+}
+
+#[test]
+fn module_tree() {
+    check(
+        "module-tree",
+        &[
+            ("", "Hello, world.\n"),
+            ("shout", "HELLO, WORLD!\n"),
+            ("stats", "Hello, world.\ngreetings: 1\n"),
+            ("shout,stats", "HELLO, WORLD!\ngreetings: 1\n"),
+        ],
+    );
+}
+
+#[test]
+fn no_build_script() {
+    check("no-build-script", &[("", "[1, 2] [1, 2, 3]\n"), ("overwrite", "[3, 4] [4, 2, 3]\n")]);
+}
+
+#[test]
+fn sql_backends() {
+    let query = |values: &str, upsert: &str| {
+        format!("INSERT INTO users (name, email)\nVALUES ({values})\n{upsert}\n")
+    };
+    let standard = "ON CONFLICT (email) DO UPDATE SET name = excluded.name\nRETURNING id";
+    check(
+        "sql-backends",
+        &[
+            ("", &query("?, ?", standard)),
+            ("postgres", &query("$1, $2", standard)),
+            ("mysql", &query("?, ?", "ON DUPLICATE KEY UPDATE name = VALUES(name)")),
+            ("postgres,mysql", &query("$1, $2", standard)),
+        ],
+    );
+}
+
+#[test]
+fn extensions() {
+    check(
+        "extensions",
+        &[("", "A square of side 12 has the area 144.\nchecksum: 317\nbaud: 115000\n")],
+    );
+}
+
+#[test]
+fn sync_and_async() {
+    check(
+        "sync-and-async",
+        &[("", "blocking: [\"get a\", \"get b\"]\nasync: [\"get a\", \"get b\"]\n")],
+    );
+}
+
+#[test]
+fn register_map() {
+    let both = "line_control at 0x40001000\nbaud_divisor at 0x40001004\n";
+    check(
+        "register-map",
+        &[
+            ("", &format!("{both}word length: 2\n")),
+            ("revision-b", &format!("{both}fifo_level at 0x40001008\nword length: 2\n")),
+        ],
+    );
+}
+
+#[test]
+fn tuple_impls() {
+    check(
+        "tuple-impls",
+        &[("", "1 columns: 1\n3 columns: 1 2 3\n12 columns: 1 2 3 4 5 6 7 8 9 10 11 12\n")],
+    );
+}
+
+#[test]
+fn shader_variants() {
+    let scratch = example("shader-variants");
+    for (features, fogged) in [("", 0), ("fog", 2)] {
+        let shaders = scratch
+            .cargo(&format!("run -F '{features}'"))
+            .ok()
+            .says("array<vec4f, 1>")
+            .says("array<vec4f, 3>");
+        assert_eq!(shaders.stdout.matches("light += diffuse").count(), 1 + 3);
+        assert_eq!(shaders.stdout.matches("exp(-depth)").count(), fogged);
+    }
+}

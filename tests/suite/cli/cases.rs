@@ -1,0 +1,67 @@
+//! Runs the cases in `tests/cases`.
+//!
+//! A case writes `files` into an empty folder and runs jcp there with `args`. The run must succeed
+//! unless `fails` is set, and say each of `says`. `expect` is the whole content of the folder
+//! `look`, by default `out`.
+
+use std::collections::BTreeMap;
+
+use toml::{Table, Value};
+
+use crate::support::{Folder, JCP, Ran, repository};
+
+fn strings(list: Option<&Value>) -> impl Iterator<Item = &str> {
+    list.into_iter().flat_map(|list| list.as_array().unwrap()).map(|item| item.as_str().unwrap())
+}
+
+fn files(table: &Value) -> BTreeMap<String, String> {
+    table.clone().try_into().unwrap()
+}
+
+fn check(case: &Value) {
+    let folder = Folder::with(&[]);
+    files(&case["files"]).iter().for_each(|(name, text)| _ = folder.write(name, text));
+    let ran = Ran::of(folder.command(JCP, "").args(strings(case.get("args"))), "");
+    let ran = strings(case.get("says")).fold(ran, Ran::says);
+    match case.get("fails") {
+        Some(Value::Boolean(true)) => assert!(matches!(ran.status, Some(1 | 2)), "{ran:?}"),
+        _ => _ = ran.ok(),
+    }
+    if let Some(expected) = case.get("expect") {
+        assert_eq!(
+            folder.contents(case.get("look").map_or("out", |look| look.as_str().unwrap())),
+            files(expected)
+        );
+    }
+}
+
+fn check_all(name: &str) {
+    let file: Table = std::fs::read_to_string(repository().join("tests/cases").join(name))
+        .unwrap()
+        .parse()
+        .unwrap();
+    let cases = file["case"].as_array().unwrap();
+    let failed = cases.iter().filter(|case| std::panic::catch_unwind(|| check(case)).is_err());
+    let failed = Vec::from_iter(failed.map(|case| case["name"].as_str().unwrap()));
+    assert!(!cases.is_empty() && failed.is_empty(), "failed: {failed:#?}");
+}
+
+#[test]
+fn native() {
+    check_all("native.toml");
+}
+
+#[test]
+fn native_generation() {
+    check_all("native-generation.toml");
+}
+
+#[test]
+fn classic() {
+    check_all("classic.toml");
+}
+
+#[test]
+fn switch() {
+    check_all("switch.toml");
+}

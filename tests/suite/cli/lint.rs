@@ -1,0 +1,56 @@
+//! `jcp lint`
+
+use crate::support::{Folder, Ran};
+
+fn lint(source: &str, flags: &str) -> Ran {
+    Folder::with(&[("src/a.rs", source)]).jcp(&format!("lint src {flags}"))
+}
+
+#[test]
+fn items_statements_expressions_and_members_are_all_rust() {
+    for source in [
+        "#![no_std]\nfn f() {}",
+        "let a = 1;\na + 1",
+        "1 + 2",
+        "fn f(&self);\ntype T;",
+        "#!/bin/run\nfn main() {}",
+        "",
+    ] {
+        lint(source, "").ok();
+    }
+}
+
+#[test]
+fn a_fault_names_its_line_and_the_smallest_feature_set() {
+    let source = "//#if c\nuse c;\n//#endif\nfn f(\n    //#if a\n    x: u8\n    //#endif\n    //#if b\n    y: u8\n    //#endif\n) {}\n";
+    lint(source, "-e a,b,c")
+        .exits(1)
+        .says("src/a.rs:9:")
+        .says("features `a,b`\n")
+        .says("checked 8 variants");
+    lint(source, "").exits(1).says("features `a,b`\n");
+    lint("fn f() {}\n//#if a\nconst A: u8 = 1\n//#endif\n", "").exits(1).says("src/a.rs:3:");
+}
+
+#[test]
+fn unknown_names_and_dead_branches_are_found_in_any_branch() {
+    lint("//#if serde\n//#if sedre\n//#endif\n//#endif\n", "-d serde")
+        .exits(1)
+        .says("did you mean `serde`?");
+    lint("//#if a\n//#if !a\nx\n//#endif\n//#endif\n", "")
+        .exits(1)
+        .says("no feature set reaches")
+        .says("a.rs:2:4");
+}
+
+#[test]
+fn a_combination_that_the_file_rejects_is_no_fault() {
+    lint("//#if a && b\n//#error \"one only\"\n//#endif\n/*#if a*/ 1 /*#endif*/ /*#if b*/ 2 /*#endif*/\n", "").ok();
+}
+
+#[test]
+fn past_the_bound_all_pairs_are_tried() {
+    let mut source = String::from_iter((0..12).map(|n| format!("/*#if f{n}*/ ; /*#endif*/\n")));
+    source += "/*#if f3*/ 1 /*#endif*/ /*#if !f9*/ 2 /*#endif*/\n";
+    lint(&source, "").exits(1).says("all pairs").says("features `f3`\n");
+}

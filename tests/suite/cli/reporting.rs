@@ -1,0 +1,88 @@
+//! Levels, colour, logs and JSON.
+
+use crate::support::{Folder, JCP, Ran};
+
+fn folder() -> Folder {
+    Folder::with(&[("src/a.txt", "//#echo hello\n//#warning \"careful\"\n"), ("src/b.bin", "\0")])
+}
+
+#[test]
+fn levels() {
+    let folder = folder();
+    assert_eq!(folder.jcp("expand src -o out -q").prints("").stderr, "");
+    folder
+        .jcp("expand src -o out")
+        .prints("")
+        .says("src/a.txt:1:4: hello")
+        .says("warning: careful")
+        .lacks("b.bin");
+    folder.jcp("-v expand src -o out").ok().says("copied src/b.bin");
+    folder.jcp("expand src -o out --timings").ok().says("ms  pass 2").says("ms  src/a.txt");
+}
+
+#[test]
+fn colour_respects_pipes_and_no_color() {
+    let folder = folder();
+    let run = |variables: &[&str]| {
+        Ran::of(
+            folder.command(JCP, "expand src -o out").envs(variables.iter().map(|name| (name, "1"))),
+            "",
+        )
+    };
+    run(&[]).lacks("\x1b");
+    run(&["CLICOLOR_FORCE"]).says("\x1b[");
+    run(&["CLICOLOR_FORCE", "NO_COLOR"]).lacks("\x1b");
+    folder.jcp("expand src -o out --color always").says("\x1b[");
+}
+
+#[test]
+fn the_log_file_gets_everything_without_colour() {
+    let folder = folder();
+    folder.jcp("expand src -o out -q --color always --log-file run.log").ok();
+    let log = folder.read("run.log");
+    assert!(
+        log.contains("warning: careful")
+            && log.contains("copied src/b.bin")
+            && !log.contains('\x1b'),
+        "{log}"
+    );
+}
+
+#[test]
+fn json_has_one_event_on_each_line() {
+    let folder = folder();
+    let events = folder
+        .write("src/c.txt", "\n//#oops\n")
+        .jcp("expand src -o out --message-format json")
+        .exits(1)
+        .json_lines();
+    let reasons = Vec::from_iter(events.iter().map(|event| event["reason"].as_str().unwrap()));
+    assert_eq!(
+        reasons,
+        ["started", "message", "message", "file", "file", "message", "file", "finished"]
+    );
+    assert_eq!(
+        events[5]["location"],
+        serde_json::json!({"file": "src/c.txt", "line": 2, "column": 4})
+    );
+    assert_eq!(events[7]["success"], false);
+    folder
+        .jcp("expand src/a.txt --message-format json")
+        .prints("")
+        .says("\"severity\":\"warning\"");
+}
+
+#[test]
+fn values_from_the_environment_are_shown_only_on_request() {
+    let folder = Folder::with(&[
+        ("src/a.txt", "/*$str2int(env.TOKEN)$*/"),
+        ("src/b.txt", "//#include env.TOKEN"),
+        ("src/c.txt", "/*$version(env.TOKEN)$*/"),
+        ("src/d.txt", "//#outname \"../\" + env.TOKEN"),
+        ("shown.txt", "//#echo /*$env.TOKEN$*/"),
+    ]);
+    let run = |arguments| Ran::of(folder.command(JCP, arguments).env("TOKEN", "hunter2"), "");
+    run("expand src -o out -v").exits(1).says("errors: 4").lacks("hunter2");
+    run("expand src -o out --message-format json").exits(1).lacks("hunter2");
+    run("expand shown.txt").ok().says("hunter2");
+}

@@ -1,0 +1,29 @@
+//! All end-to-end tests, in one program so that they link once.
+
+mod cargo {
+    mod build_script;
+    mod examples;
+    mod fidelity;
+    mod macros;
+    mod messages;
+    mod variants;
+}
+mod cli {
+    mod cases;
+    mod classic;
+    mod expand;
+    mod export;
+    mod limits;
+    mod lint;
+    mod manual;
+    mod reporting;
+    #[cfg(unix)]
+    mod safety;
+    mod saved_files;
+    mod switch;
+}
+mod engine {
+    mod api;
+    mod properties;
+}
+mod support;
