@@ -1,0 +1,108 @@
+//! Times jcp beside its peers, and prints ratios from the same run.
+//!
+//! `cargo run --release -p jcp-bench -- [tree] [loop] [scaling] [compile]`
+
+mod compile;
+mod measure;
+mod peers;
+mod rounds;
+mod scaling;
+mod tree;
+mod workloads;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
+type Part = (&'static str, fn(&Bench) -> Result);
+
+const PARTS: [Part; 4] = [
+    ("tree", tree::run),
+    ("loop", rounds::run),
+    ("scaling", scaling::run),
+    ("compile", compile::run),
+];
+
+/// The program under test, and the folder that one part works in.
+struct Bench {
+    jcp: PathBuf,
+    folder: PathBuf,
+}
+
+impl Bench {
+    /// A command that runs in the folder. `arguments` are separated by spaces.
+    fn command(&self, program: impl AsRef<std::ffi::OsStr>, arguments: &str) -> Command {
+        let mut command = Command::new(program);
+        command.args(arguments.split_whitespace()).current_dir(&self.folder);
+        command
+    }
+
+    fn jcp(&self, arguments: &str) -> Command {
+        self.command(&self.jcp, arguments)
+    }
+
+    fn write(&self, name: &str, text: &str) -> Result {
+        let path = self.folder.join(name);
+        std::fs::create_dir_all(path.parent().ok_or("no folder")?)?;
+        Ok(std::fs::write(path, text)?)
+    }
+
+    fn remove(&self, name: &str) -> Result {
+        let path = self.folder.join(name);
+        if path.exists() {
+            std::fs::remove_dir_all(path)?;
+        }
+        Ok(())
+    }
+}
+
+fn repository() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap_or(Path::new(".."))
+}
+
+/// Where this program's own profile folder lies.
+fn target_folder() -> Result<PathBuf> {
+    Ok(std::env::current_exe()?.ancestors().nth(2).ok_or("no target folder")?.to_owned())
+}
+
+fn main() -> Result {
+    let wanted = Vec::from_iter(std::env::args().skip(1));
+    if let [role, rounds, output] = &wanted[..]
+        && role == peers::MINIJINJA_ROLE
+    {
+        return peers::render_with_minijinja(rounds.parse()?, output);
+    }
+    if let Some(unknown) = wanted.iter().find(|name| PARTS.iter().all(|part| part.0 != *name)) {
+        return Err(format!(
+            "unknown part `{unknown}`: choose from tree, loop, scaling and compile"
+        )
+        .into());
+    }
+    if cfg!(debug_assertions) {
+        return Err("run this with --release, or minijinja is timed unoptimised".into());
+    }
+    measure::run(
+        Command::new(env!("CARGO"))
+            .args(["build", "--release", "-p", "jcp-cli"])
+            .current_dir(repository()),
+    )?;
+    let in_memory = Path::new("/dev/shm");
+    let base = if in_memory.is_dir() { in_memory.to_owned() } else { std::env::temp_dir() };
+    println!(
+        "{} cores; files in {}; medians",
+        std::thread::available_parallelism()?,
+        base.display()
+    );
+    for (name, run) in PARTS
+        .into_iter()
+        .filter(|part| wanted.is_empty() || wanted.iter().any(|name| name == part.0))
+    {
+        println!("\n{name}");
+        let folder = tempfile::tempdir_in(&base)?;
+        run(&Bench {
+            jcp: target_folder()?.join("release/jcp"),
+            folder: folder.path().to_owned(),
+        })?;
+    }
+    Ok(())
+}
