@@ -37,13 +37,14 @@ impl Host for SystemHost {
             return Err(io::Error::other("it is not a regular file"));
         }
         let length = usize::try_from(metadata.len()).unwrap_or(usize::MAX).min(at_most);
-        let mut bytes = Vec::new();
-        bytes.try_reserve_exact(length)?;
+
+        // Asking for one byte more finds the end in the same call.
+        let mut bytes = vec![0; length + usize::from(length < at_most)];
         let mut file = File::open(path)?;
-        if length < at_most {
-            file.read_to_end(&mut bytes)?;
-        } else {
-            file.take(at_most as u64).read_to_end(&mut bytes)?;
+        let read = file.read(&mut bytes)?;
+        bytes.truncate(read);
+        if read != length {
+            file.take((at_most - read) as u64).read_to_end(&mut bytes)?;
         }
         Ok(bytes)
     }

@@ -212,6 +212,7 @@ impl Listener for Reporter {
                 let event = || json!({"reason": "started", "files": files});
                 self.say(Level::Verbose, &format!("selected {files} files"), event);
             }
+            Event::Read { .. } => self.terminal.advance(),
             Event::File { source, action, elapsed, .. } => {
                 self.terminal.advance();
                 self.times.iter_mut().for_each(|times| times.push((elapsed, source.to_owned())));

@@ -52,9 +52,10 @@ impl Terminal {
         self.progress = std::io::stderr().is_terminal().then_some(progress);
     }
 
+    /// Counts a file. The bar fills once for each of the two reads.
     pub fn advance(&mut self) {
         let Some(progress) = &mut self.progress else { return };
-        progress.done += 1;
+        progress.done = progress.done % progress.total.max(1) + 1;
         if progress.started.elapsed() > PATIENCE {
             progress
                 .bar

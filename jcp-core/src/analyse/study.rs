@@ -5,9 +5,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::logic::{Assignment, Atom, Logic};
 use super::survey::{Survey, Surveyor, WHOLE_FILE};
-use super::{Analysis, Subject, names, variants};
+use super::{Analysis, names, variants};
 use crate::evaluate::{Cache, Globals, Job, first_pass, second_pass};
-use crate::parse::Op;
 use crate::{Cfg, Expansion, Options, paths};
 
 pub(super) struct Study<'a> {
@@ -33,9 +32,6 @@ struct Oracle {
 
 impl<'a> Study<'a> {
     pub fn new(analysis: &'a Analysis) -> Self {
-        let has_first_pass = |subject: &Subject| {
-            subject.document.nodes.iter().any(|node| matches!(node.op, Op::FirstPass(_)))
-        };
         let mut study = Self {
             analysis,
             logic: Logic::default(),
@@ -43,7 +39,7 @@ impl<'a> Study<'a> {
             options: analysis.subjects.iter().map(|subject| subject.options.clone()).collect(),
             variables: BTreeSet::new(),
             first_pass: (0..analysis.subjects.len())
-                .filter(|&subject| has_first_pass(&analysis.subjects[subject]))
+                .filter(|&subject| analysis.subjects[subject].document.needs().first_pass)
                 .collect(),
             cache: Cache::default(),
             oracle: Arc::default(),

@@ -62,15 +62,19 @@ fn head(bytes: &[u8]) -> &[u8] {
     &bytes[..bytes.len().min(8000)]
 }
 
+fn has_zero(bytes: &[u8]) -> bool {
+    scan::find(bytes, 0, 0) < bytes.len()
+}
+
 /// Whether a file is no text: it has a zero byte near its start, as git decides it.
 pub(crate) fn is_binary(bytes: &[u8], given: Option<Encoding>) -> bool {
-    !is_wide(bytes, given) && head(bytes).contains(&0) && !is_unmarked_wide_source(bytes)
+    !is_wide(bytes, given) && has_zero(head(bytes)) && !is_unmarked_wide_source(bytes)
 }
 
 /// Whether this is UTF-16 or UTF-32 that holds markers. Copying it would silently skip them.
 fn is_unmarked_wide_source(bytes: &[u8]) -> bool {
     let head = head(bytes);
-    if !head.contains(&0) {
+    if !has_zero(head) {
         return false;
     }
     let narrow: Vec<u8> = head.iter().copied().filter(|&byte| byte != 0).collect();

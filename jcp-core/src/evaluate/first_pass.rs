@@ -12,7 +12,7 @@ impl Context<'_> {
     /// commented out must not count.
     pub(super) fn first_pass(&mut self, exclusions: &mut Vec<NodeId>) -> Result<()> {
         let document = Arc::clone(&self.document);
-        if !document.nodes.iter().any(|node| matches!(node.op, Op::FirstPass(_))) {
+        if !document.needs().first_pass {
             return Ok(());
         }
         let slots = self.bind(&document.names);

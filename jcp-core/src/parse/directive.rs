@@ -2,7 +2,7 @@
 
 use super::expr::{Expr, Reader};
 use super::marker::{self, Lead, Role};
-use super::scan::{self, has_at, skip_space, skip_word};
+use super::scan::{has_at, skip_space, skip_word};
 use super::{Command, Each, Family, FirstPass, Op, Section};
 use crate::diagnostic::{Span, did_you_mean};
 use crate::{Diagnostic, Kind, Result, Severity, Value};
@@ -220,36 +220,6 @@ impl Reader<'_> {
             .with_hint(hint)
             .at(span)
     }
-}
-
-/// What a file asks of a run, judged from its bytes alone. It may ask for too much.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Needs {
-    pub first_pass: bool,
-    /// It may define a variable, which in the classic dialect reaches later files.
-    pub order: bool,
-}
-
-pub(crate) fn needs(bytes: &[u8]) -> Needs {
-    let mut needs = Needs::default();
-    let mut at = scan::find(bytes, 0, b'#');
-    while at < bytes.len() {
-        match bytes[at + 1..] {
-            [b'g', b'l', b'o', b'b', ..]
-            | [b'_', b'i' | b'e', ..]
-            | [b'e', b'x', b'c', b'l', ..] => {
-                needs.first_pass = true;
-            }
-            [b'd', b'e', b'f', b'i', ..]
-            | [b'u', b'n', b'd', b'e', ..]
-            | [b'i', b'n', b'c', b'l', ..] => {
-                needs.order = true;
-            }
-            _ => {}
-        }
-        at = scan::find(bytes, at + 1, b'#');
-    }
-    needs
 }
 
 #[cfg(test)]

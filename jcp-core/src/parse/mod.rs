@@ -5,13 +5,14 @@ mod directive;
 pub(crate) mod expr;
 pub(crate) mod line;
 pub(crate) mod marker;
+mod needs;
 pub(crate) mod scan;
 mod tree;
 
 use std::path::Path;
 use std::sync::OnceLock;
 
-pub(crate) use directive::{Needs, needs};
+pub(crate) use needs::{Needs, needs};
 pub(crate) use tree::*;
 
 use self::blocks::Blocks;

@@ -28,6 +28,12 @@ pub enum Event<'a> {
         /// How many `File` events follow.
         files: usize,
     },
+    /// A source has been read for the first time. All of these come before the first `File` event.
+    #[non_exhaustive]
+    Read {
+        /// The source.
+        source: &'a Path,
+    },
     /// A source is done.
     #[non_exhaustive]
     File {
@@ -89,6 +95,7 @@ impl Listener for LogListener {
         use crate::Severity;
         match event {
             Event::Started { files } => log::debug!(target: "jcp", "selected {files} files"),
+            Event::Read { source } => log::trace!(target: "jcp", "read {}", source.display()),
             Event::File { source, action, .. } => {
                 log::debug!(target: "jcp", "{} {}", action.name(), source.display())
             }

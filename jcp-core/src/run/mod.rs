@@ -5,8 +5,11 @@ mod listener;
 mod report;
 mod second_pass;
 mod source;
+mod sweep;
 mod workers;
 
+use std::mem::take;
+use std::path::PathBuf;
 use std::sync::Mutex;
 use std::time::Instant;
 
@@ -17,11 +20,12 @@ pub use report::Report;
 pub(crate) use workers::{Workers, on_large_stack};
 
 use self::first_pass::FirstPass;
-use self::second_pass::SecondPass;
+use self::second_pass::{Outcome, SecondPass};
+use self::sweep::Sweep;
 use crate::assemble::Relocation;
 use crate::evaluate::Cache;
-use crate::select::Plan;
-use crate::write::{Staging, check_clearing, commit};
+use crate::select::{Plan, Planned};
+use crate::write::{Pending, Staging, check_clearing, commit};
 use crate::{Diagnostic, Leftovers, Result, Settings, Target};
 
 /// Processes the sources of `settings` into `target`. All faulty files are reported.
@@ -36,7 +40,13 @@ use crate::{Diagnostic, Leftovers, Result, Settings, Target};
 /// assert!(report.succeeded(), "{:#?}", report.diagnostics);
 /// ```
 pub fn run(settings: &Settings, target: &Target, listener: &mut dyn Listener) -> Report {
-    let mut run = Run { report: Report::default(), listener, phase_start: Instant::now() };
+    let mut run = Run {
+        report: Report::default(),
+        listener,
+        phase_start: Instant::now(),
+        pending: Vec::new(),
+        switched_off: Vec::new(),
+    };
     run.report.inputs.files.extend(settings.settings_files.iter().cloned());
     if let Err(error) = run.all_phases(settings, target) {
         run.message(error);
@@ -57,6 +67,9 @@ struct Run<'a> {
     report: Report,
     listener: &'a mut dyn Listener,
     phase_start: Instant,
+    pending: Vec<Pending>,
+    /// The outputs that are left out, with their sources.
+    switched_off: Vec<(PathBuf, PathBuf)>,
 }
 
 impl Run<'_> {
@@ -70,6 +83,28 @@ impl Run<'_> {
         self.phase_start = Instant::now();
     }
 
+    fn record(&mut self, file: &Planned, outcome: Outcome) {
+        match outcome.action {
+            Action::Processed => self.report.processed += 1,
+            Action::Copied => self.report.copied += 1,
+            Action::SwitchedOff => {
+                self.report.left_out += 1;
+                self.switched_off.extend(
+                    file.outputs.iter().map(|name| (crate::paths::tidy(name), file.path.clone())),
+                );
+            }
+            Action::Failed => {}
+        }
+        self.report.inputs.merge(outcome.inputs);
+        outcome.diagnostics.into_iter().for_each(|diagnostic| self.message(diagnostic));
+        self.listener.event(&Event::File {
+            source: &file.path,
+            action: outcome.action,
+            elapsed: outcome.elapsed,
+        });
+        self.pending.extend(outcome.pending);
+    }
+
     fn all_phases(&mut self, settings: &Settings, target: &Target) -> Result<()> {
         if target.leftovers == Leftovers::Remove {
             check_clearing(
@@ -80,64 +115,65 @@ impl Run<'_> {
         let mut plan = Plan::new(settings, Some(&target.folder))?;
         self.report.left_out = plan.left_out;
         self.listener.event(&Event::Started { files: plan.files.len() });
-        for diagnostic in std::mem::take(&mut plan.diagnostics) {
+        for diagnostic in take(&mut plan.diagnostics) {
             self.message(diagnostic);
         }
         self.end_phase("select");
 
         let (cache, mut workers) = (Cache::default(), plan.workers(settings));
-        let mut first = FirstPass::run(&plan.files, &cache, workers)?;
-        self.report.inputs.merge(std::mem::take(&mut first.inputs));
-        self.end_phase("pass 1");
-
-        if first.needs_order || settings.options.extensions.may_keep_state() {
-            workers.threads = 1;
-        }
-        let staging = Staging::new(target);
+        let (files, staging) = (&plan.files, Staging::new(target));
         let relocation = target
             .package
             .as_ref()
             .map(|package| Relocation::for_tree(package, &target.folder, &plan));
-        let running = (workers.threads == 1).then(|| Mutex::new(first.globals.clone()));
-        let second = SecondPass {
+        let mut first = FirstPass::default();
+        let nothing_yet = FirstPass::default();
+        let early = SecondPass {
             target,
             staging: &staging,
             cache: &cache,
             relocation: relocation.as_ref(),
-            first: &first,
-            running,
+            first: &nothing_yet,
+            running: None,
         };
-        let (mut pending, mut switched_off) = (Vec::with_capacity(plan.files.len()), Vec::new());
-        workers.run(
-            plan.files.len(),
-            &|position| second.file(position, &plan.files[position]),
-            &mut |position, outcome| {
-                let file = &plan.files[position];
-                match outcome.action {
-                    Action::Processed => self.report.processed += 1,
-                    Action::Copied => self.report.copied += 1,
-                    Action::SwitchedOff => {
-                        self.report.left_out += 1;
-                        switched_off.extend(
-                            file.outputs
-                                .iter()
-                                .map(|name| (crate::paths::tidy(name), file.path.clone())),
-                        );
-                    }
-                    Action::Failed => {}
-                }
-                self.report.inputs.merge(outcome.inputs);
-                outcome.diagnostics.into_iter().for_each(|diagnostic| self.message(diagnostic));
-                self.listener.event(&Event::File {
-                    source: &file.path,
-                    action: outcome.action,
-                    elapsed: outcome.elapsed,
-                });
-                pending.extend(outcome.pending);
-            },
-        )?;
-        self.report.inputs.files.extend(plan.files.into_iter().map(|file| file.path));
-        self.end_phase("pass 2");
+        // User code that remembers must run once for each file, in order.
+        let keeps_state = settings.options.extensions.may_keep_state();
+        let mut sweep =
+            Sweep::run(files, Some(&early).filter(|_| !keeps_state), workers, self.listener)?;
+        if !sweep.for_first_pass.is_empty() {
+            on_large_stack(workers.stack, || {
+                sweep
+                    .for_first_pass
+                    .iter()
+                    .for_each(|&position| first.add(position, &files[position], &cache));
+            })?;
+        }
+        self.report.inputs.merge(take(&mut first.inputs));
+        self.end_phase("first read");
+
+        if sweep.needs_order || !first.globals.values.is_empty() {
+            sweep.outcomes.fill_with(|| None);
+        }
+        if sweep.needs_order || keeps_state {
+            workers.threads = 1;
+        }
+        let running = sweep.needs_order.then(|| Mutex::new(first.globals.clone()));
+        let second = SecondPass { first: &first, running, ..early };
+        let left = Vec::from_iter(sweep.outcomes.iter().map(Option::is_none));
+        let work =
+            |position: usize| left[position].then(|| second.file(position, &files[position]));
+        workers.run(files.len(), &work, &mut |position, outcome| {
+            if let Some(outcome) = outcome.or_else(|| sweep.outcomes[position].take()) {
+                self.record(&files[position], outcome);
+            }
+        })?;
+        // The paths are nearly in order, so building a set at once is far quicker than inserting.
+        self.report
+            .inputs
+            .files
+            .append(&mut plan.files.into_iter().map(|file| file.path).collect());
+        self.end_phase("second read");
+        let (pending, switched_off) = (take(&mut self.pending), take(&mut self.switched_off));
 
         if self.report.succeeded()
             || !(first.incomplete || target.all_or_nothing || pending.is_empty())

@@ -1,13 +1,14 @@
 //! Pass 2 of one selected file, up to its staged outputs.
 
 use std::path::PathBuf;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::Action;
 use super::first_pass::FirstPass;
 use crate::assemble::Relocation;
 use crate::evaluate::{self, Cache, Globals, Job};
+use crate::parse::Document;
 use crate::select::{FileType, Planned};
 use crate::write::{Pending, Staging};
 use crate::{Change, Content, Diagnostic, Inputs, LineMap, Result, Target, Written, paths};
@@ -33,6 +34,16 @@ pub(super) struct Outcome {
 impl SecondPass<'_> {
     pub fn file(&self, position: usize, file: &Planned) -> Outcome {
         let started = Instant::now();
+        self.parsed_file(position, file, file.parse(), started)
+    }
+
+    pub fn parsed_file(
+        &self,
+        position: usize,
+        file: &Planned,
+        parsed: Result<Option<Arc<Document>>>,
+        started: Instant,
+    ) -> Outcome {
         let mut outcome = Outcome {
             action: Action::Failed,
             pending: Vec::new(),
@@ -41,7 +52,7 @@ impl SecondPass<'_> {
             elapsed: Duration::ZERO,
         };
         if !outcome.diagnostics.iter().any(Diagnostic::is_error) {
-            match self.process(position, file, &mut outcome) {
+            match parsed.and_then(|document| self.process(position, file, document, &mut outcome)) {
                 Ok(action) => outcome.action = action,
                 Err(error) => outcome.diagnostics.push(error),
             }
@@ -53,8 +64,14 @@ impl SecondPass<'_> {
         outcome
     }
 
-    fn process(&self, position: usize, file: &Planned, outcome: &mut Outcome) -> Result<Action> {
-        let Some(document) = file.parse()? else {
+    fn process(
+        &self,
+        position: usize,
+        file: &Planned,
+        document: Option<Arc<Document>>,
+        outcome: &mut Outcome,
+    ) -> Result<Action> {
+        let Some(document) = document else {
             for name in &file.outputs {
                 outcome.pending.push(self.stage(file, paths::tidy(name), Content::Source, None)?);
             }

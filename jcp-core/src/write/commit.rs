@@ -1,6 +1,7 @@
 //! Checks the staged outputs together, and moves them into place.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -13,8 +14,8 @@ use crate::{Diagnostic, Report, Result, paths};
 /// An output that is not in place yet.
 pub(crate) struct Pending {
     pub output: Written,
-    /// Its number in the staging folder, unless it needs no writing.
-    pub staged: Option<usize>,
+    /// Where it waits in the staging folder, unless it needs no writing.
+    pub staged: Option<PathBuf>,
     /// Whether it may replace an earlier output of the same name.
     pub replaces: bool,
     /// Whether its name may hold a value from the environment.
@@ -84,8 +85,13 @@ pub(crate) fn commit(
     let folder = paths::or_current(&target.folder);
     fs::create_dir_all(folder).map_err(|error| vec![Diagnostic::io("create", folder, &error)])?;
     report.outputs.reserve_exact(pending.len());
-    for (mut item, place) in pending.into_iter().zip(places) {
-        match item.staged.map(|number| move_into_place(&staging.path_of(number)?, &place)) {
+    let moved = move_new_folders(staging, &pending, &places);
+    for ((mut item, place), moved) in pending.into_iter().zip(places).zip(moved) {
+        match item
+            .staged
+            .as_ref()
+            .map(|staged| if moved { Ok(()) } else { move_into_place(staged, &place) })
+        {
             Some(Err(error)) => {
                 errors.push(item.conceal(Diagnostic::io(
                     "write",
@@ -100,6 +106,30 @@ pub(crate) fn commit(
         report.outputs.push(item.output);
     }
     if errors.is_empty() { Ok(()) } else { Err(errors) }
+}
+
+/// Moves whole folders that the target lacks, and tells for each output whether it went along.
+fn move_new_folders(staging: &Staging<'_>, pending: &[Pending], places: &[PathBuf]) -> Vec<bool> {
+    let mut folders = BTreeMap::<&OsStr, Vec<usize>>::new();
+    for (position, item) in pending.iter().enumerate() {
+        folders.entry(paths::folder_of(&item.output.path).as_os_str()).or_default().push(position);
+    }
+    let mut moved = vec![false; pending.len()];
+    for (folder, positions) in folders {
+        let place = paths::folder_of(&places[positions[0]]);
+        let staged =
+            Vec::from_iter(positions.iter().filter_map(|&at| pending[at].staged.as_deref()));
+        // Where this fails, the files go one by one, and each says why it cannot.
+        if place.symlink_metadata().is_err()
+            && let Some(batch) = staging.whole_batch(folder, &staged)
+            && fs::create_dir_all(paths::folder_of(place))
+                .and_then(|()| fs::rename(batch, place))
+                .is_ok()
+        {
+            positions.into_iter().for_each(|position| moved[position] = true);
+        }
+    }
+    moved
 }
 
 fn move_into_place(staged: &Path, place: &Path) -> std::io::Result<()> {
@@ -157,7 +187,7 @@ fn without_duplicates(
 /// Removes everything in `folder` but the files `keep`. Links are removed, never followed.
 fn remove_leftovers(
     folder: &Path,
-    keep: &BTreeSet<&std::ffi::OsStr>,
+    keep: &BTreeSet<&OsStr>,
     removed: &mut Vec<PathBuf>,
 ) -> Result<()> {
     for entry in WalkDir::new(folder).min_depth(1).contents_first(true).into_iter().flatten() {

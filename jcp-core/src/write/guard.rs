@@ -1,6 +1,7 @@
 //! The checks that keep a run from destroying anything.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ffi::OsString;
 use std::fs::Metadata;
 use std::path::{Path, PathBuf};
 
@@ -40,8 +41,9 @@ pub(crate) fn check_clearing(folder: &Path, inputs: &mut dyn Iterator<Item = &Pa
     let mut folders = BTreeMap::new();
     for input in inputs {
         let parent = paths::folder_of(input);
-        let inside =
-            *folders.entry(parent).or_insert_with(|| paths::resolve(parent).starts_with(&real));
+        let inside = *folders
+            .entry(parent.as_os_str())
+            .or_insert_with(|| paths::resolve(parent).starts_with(&real));
         let may_lead_elsewhere =
             || !input.symlink_metadata().is_ok_and(|metadata| metadata.is_file());
         if inside && input.file_name().is_some()
@@ -64,7 +66,7 @@ pub(super) struct Guard<'a> {
     target: &'a Target,
     real_target: PathBuf,
     /// The real place of each folder met so far, and whether it exists.
-    folders: BTreeMap<PathBuf, (PathBuf, bool)>,
+    folders: BTreeMap<OsString, (PathBuf, bool)>,
     inputs: &'a BTreeSet<PathBuf>,
     input_identities: Option<BTreeSet<Identity>>,
 }
@@ -101,12 +103,12 @@ impl<'a> Guard<'a> {
     /// The real place of the output `path`, and whether a file is there.
     pub fn place(&mut self, path: &Path, source: &Path) -> Result<(PathBuf, bool)> {
         let folder = paths::folder_of(path);
-        if !self.folders.contains_key(folder) {
+        if !self.folders.contains_key(folder.as_os_str()) {
             let real = paths::resolve(&self.real_target.join(folder));
             let exists = real.exists();
-            self.folders.insert(folder.to_owned(), (real, exists));
+            self.folders.insert(folder.into(), (real, exists));
         }
-        let (real_folder, folder_exists) = &self.folders[folder];
+        let (real_folder, folder_exists) = &self.folders[folder.as_os_str()];
         let mut place = real_folder.join(path.file_name().unwrap_or_default());
         let mut existing = folder_exists.then(|| place.symlink_metadata().ok()).flatten();
         if existing.as_ref().is_some_and(Metadata::is_symlink) {

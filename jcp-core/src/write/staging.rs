@@ -1,11 +1,12 @@
 //! A hidden folder in the target, where outputs wait until they are whole and checked.
 
-use std::ffi::OsStr;
+use std::collections::btree_map::{BTreeMap, Entry};
+use std::ffi::{OsStr, OsString};
 use std::fs::{self, File, Metadata};
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::{Content, Target};
 use crate::{Diagnostic, Result, paths};
@@ -23,6 +24,14 @@ pub(crate) struct Staging<'a> {
     /// Made on first use, so that a run which changes nothing writes nothing.
     folder: OnceLock<io::Result<Folder>>,
     count: AtomicUsize,
+    /// By the folder that they are for, from the target root.
+    batches: Mutex<BTreeMap<OsString, Batch>>,
+}
+
+/// A staged folder of outputs under their own names. One rename can move them all into place.
+struct Batch {
+    path: PathBuf,
+    files: usize,
 }
 
 struct Folder {
@@ -72,18 +81,50 @@ impl<'a> Staging<'a> {
                 let _ = fs::remove_dir_all(entry.path());
             }
         }
-        Self { target, target_existed, folder: OnceLock::new(), count: AtomicUsize::new(0) }
+        Self {
+            target,
+            target_existed,
+            folder: OnceLock::new(),
+            count: AtomicUsize::new(0),
+            batches: Mutex::default(),
+        }
     }
 
-    pub fn path_of(&self, number: usize) -> io::Result<PathBuf> {
+    fn unused_path(&self) -> io::Result<PathBuf> {
+        let number = self.count.fetch_add(1, Ordering::Relaxed);
         match self.folder.get_or_init(|| Folder::create(paths::or_current(&self.target.folder))) {
             Ok(folder) => Ok(folder.path.join(number.to_string())),
             Err(error) => Err(io::Error::new(error.kind(), error.to_string())),
         }
     }
 
-    /// Writes the output `path` under a number, unless the target already has it.
-    pub fn stage(&self, source: &Path, path: &Path, content: &Content) -> Result<Option<usize>> {
+    fn create(&self, output: &Path) -> io::Result<(PathBuf, File)> {
+        let mut batches = self.batches.lock().unwrap_or_else(PoisonError::into_inner);
+        let batch = match batches.entry(paths::folder_of(output).into()) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => {
+                let path = self.unused_path()?;
+                fs::create_dir(&path)?;
+                new.insert(Batch { path, files: 0 })
+            }
+        };
+        batch.files += 1;
+        let named = batch.path.join(output.file_name().unwrap_or_default());
+        drop(batches);
+        // The name may be taken by a duplicate, which is judged later.
+        let create = |path: PathBuf| File::create_new(&path).map(|file| (path, file));
+        create(named).or_else(|_| create(self.unused_path()?))
+    }
+
+    /// The staged folder for `folder`, if it holds nothing but the `staged` files, and all of them.
+    pub fn whole_batch(&self, folder: &OsStr, staged: &[&Path]) -> Option<PathBuf> {
+        let batches = self.batches.lock().unwrap_or_else(PoisonError::into_inner);
+        let batch = batches.get(folder).filter(|batch| batch.files == staged.len())?;
+        staged.iter().all(|file| file.parent() == Some(&batch.path)).then(|| batch.path.clone())
+    }
+
+    /// Writes the output `path`, unless the target already has it, and says where it waits.
+    pub fn stage(&self, source: &Path, path: &Path, content: &Content) -> Result<Option<PathBuf>> {
         let (place, attributes) = (self.target.folder.join(path), source.metadata().ok());
         if self.target.skip_unchanged
             && self.target_existed
@@ -91,7 +132,6 @@ impl<'a> Staging<'a> {
         {
             return Ok(None);
         }
-        let number = self.count.fetch_add(1, Ordering::Relaxed);
         let mut original = match content {
             Content::Source => {
                 Some(File::open(source).map_err(|error| Diagnostic::io("read", source, &error))?)
@@ -99,16 +139,18 @@ impl<'a> Staging<'a> {
             Content::Bytes(_) => None,
         };
         let mut write = || {
-            let mut file = File::create_new(self.path_of(number)?)?;
+            let (staged, mut file) = self.create(path)?;
             match (content, &mut original) {
                 (Content::Bytes(bytes), _) => file.write_all(bytes)?,
                 (_, Some(original)) => _ = io::copy(original, &mut file)?,
                 _ => {}
             }
-            attributes.as_ref().map_or(Ok(()), |attributes| self.set_attributes(&file, attributes))
+            attributes
+                .as_ref()
+                .map_or(Ok(()), |attributes| self.set_attributes(&file, attributes))?;
+            Ok(Some(staged))
         };
-        write().map_err(|error: io::Error| Diagnostic::io("write", &place, &error))?;
-        Ok(Some(number))
+        write().map_err(|error: io::Error| Diagnostic::io("write", &place, &error))
     }
 
     fn set_attributes(&self, file: &File, source: &Metadata) -> io::Result<()> {

@@ -17,7 +17,7 @@ fn levels() {
         .says("warning: careful")
         .lacks("b.bin");
     folder.jcp("-v expand src -o out").ok().says("copied src/b.bin");
-    folder.jcp("expand src -o out --timings").ok().says("ms  pass 2").says("ms  src/a.txt");
+    folder.jcp("expand src -o out --timings").ok().says("ms  first read").says("ms  src/a.txt");
 }
 
 #[test]

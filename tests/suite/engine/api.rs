@@ -41,12 +41,13 @@ fn a_dry_run_with_a_closure_as_mapper_and_one_as_listener() {
     let report = jcp_core::run(&settings, &target, &mut |event: &Event<'_>| {
         events.push(match event {
             Event::Started { files, .. } => files.to_string(),
+            Event::Read { .. } => "read".to_owned(),
             Event::Message(message) => message.message().to_owned(),
             Event::File { action, .. } => action.name().to_owned(),
             _ => "end".to_owned(),
         })
     });
-    assert_eq!(events, ["1", "hi", "processed", "end"]);
+    assert_eq!(events, ["1", "read", "hi", "processed", "end"]);
     assert_eq!(
         (report.outputs[0].path.to_str(), &report.outputs[0].change),
         (Some("A"), &Change::Withheld(Content::Bytes("1".into())))
@@ -122,4 +123,12 @@ fn each_xml_document_is_read_once() {
         ),
         1
     );
+}
+
+#[test]
+fn a_source_is_read_once_unless_the_tree_has_globals() {
+    let folder = Folder::with(&[("src/a.txt", "/*$is(\"late\", 1)$*/"), ("src/b.txt", "")]);
+    assert_eq!((reads_of("txt", &folder), folder.read("out/a.txt")), (2, "false".into()));
+    folder.write("src/z.md", "//#global late = 1\n");
+    assert_eq!((reads_of("txt", &folder), folder.read("out/a.txt")), (4, "true".into()));
 }
