@@ -1,11 +1,12 @@
 //! The one door from evaluation to files, the environment and the clock.
 
-use std::collections::HashMap;
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
+
+use crate::map::Map;
 
 /// What evaluation may ask of the outside world.
 pub trait Host: Send + Sync {
@@ -69,14 +70,14 @@ impl Host for SystemHost {
 /// Files and variables held in memory, with the clock at the Unix epoch. Made for tests.
 #[derive(Clone, Debug, Default)]
 pub struct MemoryHost {
-    files: HashMap<PathBuf, Vec<u8>>,
-    variables: HashMap<String, String>,
+    files: Map<Vec<u8>>,
+    variables: Map<String>,
 }
 
 impl MemoryHost {
     /// Adds a file.
     pub fn file(&mut self, path: impl Into<PathBuf>, content: impl Into<Vec<u8>>) -> &mut Self {
-        self.files.insert(path.into(), content.into());
+        self.files.insert(crate::paths::tidy(&path.into()), content.into());
         self
     }
 
@@ -89,7 +90,7 @@ impl MemoryHost {
 
 impl Host for MemoryHost {
     fn read(&self, path: &Path, at_most: usize) -> io::Result<Vec<u8>> {
-        let content = self.files.get(&crate::paths::tidy(path)).ok_or(io::ErrorKind::NotFound)?;
+        let content = self.files.get(crate::paths::tidy(path)).ok_or(io::ErrorKind::NotFound)?;
         Ok(content[..content.len().min(at_most)].to_vec())
     }
 
@@ -102,7 +103,7 @@ impl Host for MemoryHost {
     }
 
     fn env_names(&self) -> Vec<String> {
-        self.variables.keys().cloned().collect()
+        self.variables.names().map(str::to_owned).collect()
     }
 
     fn now(&self) -> SystemTime {

@@ -30,6 +30,7 @@ mod diagnostic;
 mod evaluate;
 mod extend;
 mod host;
+mod map;
 #[cfg(feature = "package")]
 pub mod package;
 mod parse;

@@ -74,7 +74,7 @@ impl Study<'_> {
                         });
                         let known = owners.any(|name| {
                             self.variables.contains(&name.key)
-                                || options.defines.contains_key(&name.key)
+                                || options.defines.contains(&name.key)
                         }) || name.special.is_some()
                             || !matches!(options.tokens.spelled(&name.written), Ok(None))
                             || options

@@ -298,7 +298,7 @@ impl Surveyor<'_> {
     fn name(&mut self, name: NameId, document: &Document) -> Formula {
         let name = &document.names.all[name];
         if self.variables.contains(&name.key)
-            || self.options.defines.contains_key(&name.key)
+            || self.options.defines.contains(&name.key)
             || name.special.is_some()
         {
             return Formula::Opaque;

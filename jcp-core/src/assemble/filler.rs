@@ -59,7 +59,9 @@ fn follows_attribute_or_comment(text: &str, mut at: usize) -> bool {
     let end = at;
     while at > 0 && !matches!(bytes[at - 1], b'\n' | b'\r') {
         at -= 1;
-        if matches!(bytes[at..end], [b'/', b'/', ..] | [b'*', b'/'] | [b']']) {
+        if matches!(bytes[at], b'/' | b'*' | b']')
+            && matches!(bytes[at..end], [b'/', b'/', ..] | [b'*', b'/'] | [b']'])
+        {
             return true;
         }
     }

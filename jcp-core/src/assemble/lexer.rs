@@ -34,7 +34,8 @@ impl<'a> Lexer<'a> {
         Self { text, language, at: 0, floor: 0, seekers: None, until: text.len() }
     }
 
-    /// A quick lexer for Rust that finds all strings and block comments, but not all the rest.
+    /// A quick lexer for Rust. It finds all block comments, and all strings that span lines or
+    /// may name a file, but not all the rest.
     pub fn rust_strings(text: &'a str) -> Self {
         let seekers = (Seeker::new(text.as_bytes(), b'"'), Seeker::new(text.as_bytes(), b'*'));
         Self { seekers: Some(seekers), until: 0, ..Self::new(text, FileType::Rust) }
@@ -43,15 +44,20 @@ impl<'a> Lexer<'a> {
     fn jump(&mut self) -> bool {
         let bytes = self.text.as_bytes();
         let Some((quote, star)) = &mut self.seekers else { return false };
-        let mut hit = quote.seek(bytes, self.at);
-        let mut at = star.seek(bytes, self.at);
-        while at < hit {
-            if at > self.at && bytes[at - 1] == b'/' {
-                hit = at;
+        let mut from = self.at;
+        let hit = loop {
+            let (hit, at) = (quote.seek(bytes, from), star.seek(bytes, from));
+            if at < hit {
+                if at > self.at && bytes[at - 1] == b'/' {
+                    break at;
+                }
+                from = at + 1;
+            } else if let Some(end) = plain_string_end(bytes, hit) {
+                from = end;
             } else {
-                at = star.seek(bytes, at + 1);
+                break hit;
             }
-        }
+        };
         if hit == bytes.len() {
             return false;
         }
@@ -87,7 +93,9 @@ impl<'a> Lexer<'a> {
             ([b'"', ..], _) => literal(self.quoted_end(at + 1, "\"")),
             ([b'`', ..], T::Script) => literal(self.quoted_end(at + 1, "`")),
             ([b'\'', ..], T::Script | T::Css) => literal(self.quoted_end(at + 1, "'")),
-            ([b'\'', ..], _) => literal(self.character_end(at)?),
+            ([b'\'', ..], _) => {
+                literal(self.character_end(at).filter(|&end| !bytes[at..end].contains(&b'\n'))?)
+            }
             _ => None,
         }
     }
@@ -157,6 +165,31 @@ impl<'a> Lexer<'a> {
     }
 }
 
+/// The end of the string at `quote`, if it changes nothing even when it is in a line comment: it
+/// ends on its line, has no escapes, and stands where no path does.
+fn plain_string_end(bytes: &[u8], quote: usize) -> Option<usize> {
+    let (mut before, mut at, length) = (quote, quote + 1, bytes.len());
+    while before > 0 && bytes[before - 1] <= b' ' {
+        before -= 1;
+    }
+    if before < 2 {
+        return None;
+    }
+    if let (_, b'\'' | b'\\' | b'#') | (b'!' | b' ', b'(' | b'[' | b'{') | (b'h' | b' ', b'=') =
+        (bytes[before - 2], bytes[before - 1])
+    {
+        return None;
+    }
+    while at < length {
+        match bytes[at] {
+            b'"' => return Some(at + 1),
+            b'\\' | b'\n' | b'\r' => break,
+            _ => at += 1,
+        }
+    }
+    None
+}
+
 impl Iterator for Lexer<'_> {
     type Item = Lexeme;
 
@@ -176,5 +209,32 @@ impl Iterator for Lexer<'_> {
             }
         }
         None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_lexer_finds_what_spans_lines() {
+        let parts = ["\"", "\n", "//", "/*", "*/", "'", "\\", "r#", "#", "f(a, "];
+        let spanning = |lexer: Lexer<'_>| {
+            let text = lexer.text;
+            Vec::from_iter(
+                lexer.map(|lexeme| lexeme.span).filter(|span| text[span.range()].contains('\n')),
+            )
+        };
+        // Every text of five parts.
+        for number in 0..100_000_usize {
+            let text =
+                String::from_iter((0..5).map(|digit| parts[number / 10_usize.pow(digit) % 10]));
+            let text = format!("xx {text}\nx");
+            assert_eq!(
+                spanning(Lexer::rust_strings(&text)),
+                spanning(Lexer::new(&text, FileType::Rust)),
+                "{text:?}"
+            );
+        }
     }
 }

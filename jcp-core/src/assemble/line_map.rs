@@ -1,6 +1,5 @@
 //! From places in an output back to places in its sources.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::PathBuf;
 
@@ -140,7 +139,7 @@ impl LineMap {
     /// Without this, each `//#flush` in a loop would carry the links of all earlier rounds.
     pub(super) fn used_by(&self, segments: &mut [Segment]) -> Self {
         let mut map = Self { sources: self.sources.clone(), ..Self::default() };
-        let mut renumbered = BTreeMap::new();
+        let mut renumbered = Vec::new();
         let mut last = (0, 0);
         for segment in segments {
             if segment.place.link != last.0 {
@@ -154,21 +153,24 @@ impl LineMap {
         map
     }
 
-    fn copy_link(&self, link: u32, to: &mut Self, renumbered: &mut BTreeMap<u32, u32>) -> u32 {
+    /// `renumbered` holds the old and new numbers of the latest outer links, outermost first.
+    fn copy_link(&self, link: u32, to: &mut Self, renumbered: &mut Vec<(u32, u32)>) -> u32 {
         let Some(mut copy) =
             (link as usize).checked_sub(1).and_then(|position| self.links.get(position)).copied()
         else {
             return 0;
         };
-        if copy.from.link > 0 {
-            copy.from.link = match renumbered.get(&copy.from.link) {
-                Some(&known) => known,
-                None => {
-                    let outer = self.copy_link(copy.from.link, to, renumbered);
-                    renumbered.insert(copy.from.link, outer);
-                    outer
-                }
-            };
+        match renumbered.iter().position(|outer| outer.0 == copy.from.link) {
+            Some(depth) => {
+                copy.from.link = renumbered[depth].1;
+                renumbered.truncate(depth + 1);
+            }
+            None if copy.from.link == 0 => renumbered.clear(),
+            None => {
+                let outer = self.copy_link(copy.from.link, to, renumbered);
+                renumbered.push((copy.from.link, outer));
+                copy.from.link = outer;
+            }
         }
         to.links.push(copy);
         to.links.len() as u32

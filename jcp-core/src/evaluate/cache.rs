@@ -1,11 +1,11 @@
 //! What a run reads once and shares between files: includes, data and the time.
 
-use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::SystemTime;
 
 use crate::decode::read_bounded;
+use crate::map::Map;
 use crate::parse::{Document, Syntax, marker};
 use crate::select::FileType;
 use crate::select::file_type::switched_name;
@@ -17,13 +17,13 @@ const DOCUMENT_BYTES: usize = 8 << 20;
 #[derive(Default)]
 pub(crate) struct Cache {
     documents: Mutex<Documents>,
-    data: Mutex<HashMap<(PathBuf, &'static str), Value>>,
+    data: Mutex<Map<Value>>,
     pub now: OnceLock<SystemTime>,
 }
 
 #[derive(Default)]
 struct Documents {
-    parsed: HashMap<(PathBuf, Syntax), Arc<Document>>,
+    parsed: Map<Arc<Document>>,
     bytes: usize,
 }
 
@@ -39,12 +39,14 @@ impl Cache {
         options: &Options,
         fallback: FileType,
     ) -> Result<Arc<Document>> {
-        let key = (path.to_owned(), Syntax::new(options, FileType::of_or(path, fallback)));
-        if let Some(document) = lock(&self.documents).parsed.get(&key) {
+        let syntax = Syntax::new(options, FileType::of_or(path, fallback));
+        if let Some(document) =
+            lock(&self.documents).parsed.get(path).filter(|known| known.syntax == syntax)
+        {
             return Ok(Arc::clone(document));
         }
         let read = |path: &Path| {
-            Document::parse(path, read_bounded(&*options.host, path, options.limits.size)?, key.1)
+            Document::parse(path, read_bounded(&*options.host, path, options.limits.size)?, syntax)
         };
         // `jcp switch` may have renamed the file.
         let renamed = || {
@@ -58,7 +60,7 @@ impl Cache {
             *documents = Documents::default();
         }
         documents.bytes += document.text().len();
-        documents.parsed.insert(key, Arc::clone(&document));
+        documents.parsed.insert(path, Arc::clone(&document));
         Ok(document)
     }
 
@@ -69,7 +71,7 @@ impl Cache {
         format: &'static str,
         load: &dyn Fn() -> Result<Value>,
     ) -> Result<Value> {
-        let key = (crate::paths::resolve(path), format);
+        let key = crate::paths::resolve(path).join(format);
         let mut data = lock(&self.data);
         if let Some(value) = data.get(&key) {
             return Ok(value.clone());

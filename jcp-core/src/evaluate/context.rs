@@ -1,6 +1,5 @@
 //! The state of one file's evaluation.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -8,6 +7,7 @@ use super::scope::{Globals, Scope};
 use super::{Cache, Expansion};
 use crate::assemble::{Assembly, Relocation};
 use crate::diagnostic::Span;
+use crate::map::Map;
 use crate::parse::Document;
 use crate::parse::expr::Name;
 use crate::select::FileType;
@@ -71,7 +71,7 @@ pub struct Context<'a> {
     pub(super) stack: Vec<Value>,
     pub(super) result: Expansion,
     /// The position of each output in the result.
-    pub(super) flushed: BTreeMap<PathBuf, usize>,
+    pub(super) flushed: Map<usize>,
     /// Whether a value from the environment was read.
     pub(super) tainted: bool,
     pub(super) rounds: usize,
@@ -129,7 +129,7 @@ impl<'a> Context<'a> {
             include_depth: 0,
             stack: Vec::new(),
             result: Expansion::default(),
-            flushed: BTreeMap::new(),
+            flushed: Map::default(),
             tainted: globals.tainted,
             rounds: 0,
             kept: 0,
@@ -147,7 +147,7 @@ impl<'a> Context<'a> {
             self.result.diagnostics.push(error);
             self.result.outputs.clear();
         }
-        (self.result, Globals { values: self.scope.changed_globals(), tainted: self.tainted })
+        (self.result, self.scope.changed_globals(self.tainted))
     }
 
     /// Keeps values from the environment out of a message.

@@ -152,6 +152,10 @@ impl Context<'_> {
         arm + 1
     }
 
+    #[cfg(not(feature = "analysis"))]
+    pub(super) fn trace(&mut self, _: usize) {}
+
+    #[cfg(feature = "analysis")]
     pub(super) fn trace(&mut self, offset: usize) {
         self.result.trace.insert((crate::paths::tidy(&self.document.path), offset));
     }

@@ -63,6 +63,7 @@ pub struct Expansion {
     /// Whether a file token or `//#excludeif` leaves the file out.
     pub switched_off: bool,
     /// The branches taken, by file and offset, if the job asked.
+    #[cfg(feature = "analysis")]
     pub(crate) trace: BTreeSet<(PathBuf, usize)>,
 }
 

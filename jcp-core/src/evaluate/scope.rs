@@ -1,13 +1,12 @@
 //! Where variables live.
 
-use std::collections::BTreeMap;
-
 use crate::Value;
+use crate::map::Map;
 
 /// The variables that sources have set for all files, by lower-case name. `None` is undefined.
 #[derive(Clone, Default)]
 pub(crate) struct Globals {
-    pub values: BTreeMap<String, Option<Value>>,
+    pub values: Map<Option<Value>>,
     /// Whether one of them may hold a value from the environment.
     pub tainted: bool,
 }
@@ -15,7 +14,9 @@ pub(crate) struct Globals {
 impl Globals {
     pub fn apply(&mut self, changes: Self) {
         self.tainted |= changes.tainted && !changes.values.is_empty();
-        self.values.extend(changes.values);
+        for name in changes.values.names() {
+            self.values.insert(name, changes.values.get(name).cloned().flatten());
+        }
     }
 }
 
@@ -24,7 +25,8 @@ impl Globals {
 pub(super) struct Slot {
     pub local: Option<Value>,
     pub global: Option<Value>,
-    pub global_changed: bool,
+    /// The name, once this file has changed the global.
+    pub changed_global: Option<String>,
     /// A spelling of the name that stands for a token, and that token's state.
     pub token: Option<(String, bool)>,
 }
@@ -33,7 +35,7 @@ pub(super) struct Slot {
 pub(super) struct Scope {
     pub slots: Vec<Slot>,
     /// By lower-case name.
-    pub positions: BTreeMap<String, usize>,
+    pub positions: Map<usize>,
     /// The bytes that the values hold.
     pub size: usize,
 }
@@ -50,16 +52,21 @@ impl Scope {
         replace(&mut self.slots[slot].local, value, &mut self.size)
     }
 
-    pub fn replace_global(&mut self, slot: usize, value: Option<Value>) -> Option<Value> {
-        self.slots[slot].global_changed = true;
+    pub fn replace_global(
+        &mut self,
+        slot: usize,
+        name: &str,
+        value: Option<Value>,
+    ) -> Option<Value> {
+        self.slots[slot].changed_global.get_or_insert_with(|| name.to_owned());
         replace(&mut self.slots[slot].global, value, &mut self.size)
     }
 
-    pub fn changed_globals(&self) -> BTreeMap<String, Option<Value>> {
-        let mut changed = BTreeMap::new();
-        for (name, &slot) in &self.positions {
-            if self.slots[slot].global_changed {
-                changed.insert(name.clone(), self.slots[slot].global.clone());
+    pub fn changed_globals(&self, tainted: bool) -> Globals {
+        let mut changed = Globals { tainted, ..Globals::default() };
+        for slot in &self.slots {
+            if let Some(name) = &slot.changed_global {
+                changed.values.insert(name, slot.global.clone());
             }
         }
         changed

@@ -26,8 +26,8 @@ impl Context<'_> {
             Some(changed) => changed.clone(),
             None => self.job.options.defines.get(key).cloned(),
         };
-        self.scope.positions.insert(key.to_owned(), self.scope.slots.len());
-        self.scope.slots.push(Slot { local: None, global, global_changed: false, token: None });
+        self.scope.positions.insert(key, self.scope.slots.len());
+        self.scope.slots.push(Slot { local: None, global, changed_global: None, token: None });
         self.scope.slots.len() - 1
     }
 
@@ -154,9 +154,12 @@ impl Context<'_> {
             return Diagnostic::new(Kind::UnknownName, message)
                 .with_hint(format!("set it, or ask first with `//#ifdef {written}`"));
         }
-        let set = self.scope.positions.iter().filter(|entry| self.scope.value(*entry.1).is_some());
-        let known = set.map(|entry| entry.0).chain(self.globals.values.keys());
-        unknown_name(written, &mut known.map(String::as_str), self.job.options)
+        let is_set = |name: &&str| {
+            self.scope.positions.get(name).is_some_and(|&slot| self.scope.value(slot).is_some())
+        };
+        let mut known =
+            self.scope.positions.names().filter(is_set).chain(self.globals.values.names());
+        unknown_name(written, &mut known, self.job.options)
     }
 
     pub(super) fn assign_local(
@@ -189,7 +192,7 @@ impl Context<'_> {
         if let Some(special) = name.special {
             return self.write_special(special, &name.written, &value).map(|()| false);
         }
-        let old = self.scope.replace_global(bound.slots[id], Some(value));
+        let old = self.scope.replace_global(bound.slots[id], &name.key, Some(value));
         self.check_scope_size().map(|()| old.is_some())
     }
 
@@ -204,7 +207,7 @@ impl Context<'_> {
     pub(super) fn undefine(&mut self, id: NameId, bound: &Bound<'_>) -> Result<()> {
         let slot = bound.slots[id];
         if self.scope.replace_local(slot, None).is_none()
-            && self.scope.replace_global(slot, None).is_none()
+            && self.scope.replace_global(slot, &bound.names[id].key, None).is_none()
         {
             let message =
                 format!("cannot undefine `{}`, which is no variable", bound.names[id].written);
@@ -225,7 +228,7 @@ pub(crate) fn unknown_name(
     let mut known: Vec<String> =
         options.tokens.names().map(|token| token.replace('-', "_")).collect();
     known.extend(variables.map(str::to_owned));
-    known.extend(options.defines.keys().cloned());
+    known.extend(options.defines.names().map(str::to_owned));
     known.extend(Special::names().map(str::to_owned));
     let hint = if name.to_lowercase().starts_with("cargo.") {
         "under Cargo there are cargo.pkg.name, cargo.pkg.version, cargo.target, cargo.profile and cargo.rustc".to_owned()

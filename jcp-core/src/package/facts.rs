@@ -7,6 +7,7 @@ use std::sync::OnceLock;
 
 use super::Manifest;
 use crate::diagnostic::did_you_mean;
+use crate::map::Map;
 use crate::{Cfg, Diagnostic, Kind, Options, Result, Value};
 
 /// The `cargo.*` variables. One that is `None` cannot be known in the front end, which says so.
@@ -97,7 +98,7 @@ const WELL_KNOWN: [&str; 26] = [
 /// The cfgs of one target, as a build script or `rustc --print cfg` sees them.
 #[derive(Clone, Debug, Default)]
 pub struct TargetCfgs {
-    set: BTreeSet<Cfg>,
+    set: Map<bool>,
     declared: BTreeSet<String>,
 }
 
@@ -105,11 +106,7 @@ impl TargetCfgs {
     /// Says that `cfg` is set or not. Either way its name becomes known.
     pub fn set(&mut self, cfg: Cfg, holds: bool) -> &mut Self {
         self.declared.insert(cfg.name.clone());
-        if holds {
-            self.set.insert(cfg);
-        } else {
-            self.set.remove(&cfg);
-        }
+        self.set.insert(cfg.to_string(), holds);
         self
     }
 
@@ -117,7 +114,7 @@ impl TargetCfgs {
     pub fn holds(&self, cfg: &Cfg) -> Result<bool> {
         let name = cfg.name.as_str();
         if self.declared.contains(name) || WELL_KNOWN.contains(&name) {
-            return Ok(self.set.contains(cfg));
+            return Ok(self.set.get(cfg.to_string()) == Some(&true));
         }
         if matches!(name, "test" | "doc" | "doctest" | "clippy") {
             return Err(Diagnostic::new(

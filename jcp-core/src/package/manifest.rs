@@ -1,11 +1,12 @@
 //! Cargo.toml, read directly: asking Cargo from inside a build may need the network.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use toml::de::DeTable;
 
 use crate::evaluate::functions::data::toml::{parse_table, to_value};
+use crate::map::Map;
 use crate::settings::file::descend;
 use crate::settings::setting::strings;
 use crate::{Result, Settings, Value};
@@ -23,7 +24,7 @@ pub struct Manifest {
     /// `[package.metadata.jcp]`.
     pub settings: Settings,
     /// Each dependency's entry, by the name that the package gives it.
-    dependencies: BTreeMap<String, Value>,
+    dependencies: Map<Value>,
 }
 
 fn value_at(table: &DeTable<'_>, path: &[&str], key: &str) -> Option<Value> {
@@ -57,7 +58,7 @@ impl Manifest {
             features: BTreeSet::new(),
             declared_cfgs: declared_cfgs(root, &["lints", "rust", "unexpected_cfgs"]),
             settings: Settings::from_root(path, root)?,
-            dependencies: BTreeMap::new(),
+            dependencies: Map::default(),
         };
         let mut hidden = Vec::new();
         for (name, implied) in descend(root, &["features"]).into_iter().flatten() {
@@ -77,7 +78,9 @@ impl Manifest {
                     {
                         manifest.features.insert(name.clone());
                     }
-                    manifest.dependencies.entry(name).or_insert(entry);
+                    if !manifest.dependencies.contains(&name) {
+                        manifest.dependencies.insert(name, entry);
+                    }
                 }
             }
         }
@@ -109,16 +112,16 @@ impl Manifest {
         };
         let mut found = self
             .dependencies
-            .iter()
-            .find(|(name, entry)| renames(entry) || *name == package)
-            .map(|(name, _)| name.clone());
+            .names()
+            .find(|&name| name == package || self.dependencies.get(name).is_some_and(renames))
+            .map(str::to_owned);
         if found.is_none() {
             self.with_workspace(&mut |root, manifest| {
-                let inherited = |name: &&String| {
+                let inherited = |name: &&str| {
                     value_at(root, &["workspace", "dependencies"], name)
                         .is_some_and(|entry| renames(&entry))
                 };
-                found = manifest.dependencies.keys().find(inherited).cloned();
+                found = manifest.dependencies.names().find(inherited).map(str::to_owned);
             });
         }
         found.as_deref().unwrap_or(package).replace('-', "_")

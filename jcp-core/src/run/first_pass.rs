@@ -1,7 +1,5 @@
 //! Pass 1 over a whole tree.
 
-use std::collections::BTreeMap;
-
 use crate::evaluate::{self, Cache, Globals, Job};
 use crate::parse::NodeId;
 use crate::select::Planned;
@@ -11,8 +9,8 @@ use crate::{Diagnostic, Expansion, Inputs};
 #[derive(Default)]
 pub(crate) struct FirstPass {
     pub globals: Globals,
-    exclusions: BTreeMap<usize, Vec<NodeId>>,
-    pub messages: BTreeMap<usize, Vec<Diagnostic>>,
+    /// The `//#excludeif` directives and the messages of each file, up to the last that has any.
+    files: Vec<(Vec<NodeId>, Vec<Diagnostic>)>,
     pub inputs: Inputs,
     /// Whether globals may be missing, so that no output can be trusted.
     pub incomplete: bool,
@@ -31,12 +29,16 @@ impl FirstPass {
         };
         self.incomplete |= expansion.error().is_some();
         self.inputs.merge(expansion.inputs);
-        self.messages.insert(position, expansion.diagnostics);
-        self.exclusions.insert(position, exclusions);
+        self.files.resize_with(position, Default::default);
+        self.files.push((exclusions, expansion.diagnostics));
+    }
+
+    pub fn messages(&self, position: usize) -> &[Diagnostic] {
+        self.files.get(position).map_or(&[], |file| &file.1)
     }
 
     /// The `//#excludeif` directives that apply to a file, with the globals that they see.
     pub fn exclusions(&self, position: usize) -> (&[NodeId], &Globals) {
-        (self.exclusions.get(&position).map_or(&[], Vec::as_slice), &self.globals)
+        (self.files.get(position).map_or(&[], |file| &file.0), &self.globals)
     }
 }

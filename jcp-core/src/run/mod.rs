@@ -139,7 +139,10 @@ impl Run<'_> {
         // User code that remembers must run once for each file, in order.
         let keeps_state = settings.options.extensions.may_keep_state();
         let mut sweep =
-            Sweep::run(files, Some(&early).filter(|_| !keeps_state), workers, self.listener)?;
+            Sweep::run(files, Some(&early).filter(|_| !keeps_state), workers, &mut |source| {
+                self.report.inputs.files.insert(source.to_owned());
+                self.listener.event(&Event::Read { source });
+            })?;
         if !sweep.for_first_pass.is_empty() {
             on_large_stack(workers.stack, || {
                 sweep
@@ -167,11 +170,7 @@ impl Run<'_> {
                 self.record(&files[position], outcome);
             }
         })?;
-        // The paths are nearly in order, so building a set at once is far quicker than inserting.
-        self.report
-            .inputs
-            .files
-            .append(&mut plan.files.into_iter().map(|file| file.path).collect());
+
         self.end_phase("second read");
         let (pending, switched_off) = (take(&mut self.pending), take(&mut self.switched_off));
 

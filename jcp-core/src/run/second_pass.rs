@@ -48,7 +48,7 @@ impl SecondPass<'_> {
             action: Action::Failed,
             pending: Vec::new(),
             inputs: Inputs::default(),
-            diagnostics: self.first.messages.get(&position).cloned().unwrap_or_default(),
+            diagnostics: self.first.messages(position).to_vec(),
             elapsed: Duration::ZERO,
         };
         if !outcome.diagnostics.iter().any(Diagnostic::is_error) {

@@ -4,10 +4,11 @@
 //! pass 1. So each file is expanded as soon as it is read, until one turns up that may affect
 //! others. From then on files are only searched for such directives.
 
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use super::Workers;
 use super::second_pass::{Outcome, SecondPass};
-use super::{Event, Listener, Workers};
 use crate::Result;
 use crate::parse::Needs;
 use crate::select::Planned;
@@ -28,7 +29,7 @@ impl Sweep {
         files: &[Planned],
         early: Option<&SecondPass<'_>>,
         workers: Workers,
-        listener: &mut dyn Listener,
+        was_read: &mut dyn FnMut(&Path),
     ) -> Result<Self> {
         let independent = AtomicBool::new(true);
         let work = |position: usize| {
@@ -55,7 +56,7 @@ impl Sweep {
             sweep.for_first_pass.extend(first_pass.then_some(position));
             sweep.needs_order |= order;
             sweep.outcomes.push(outcome);
-            listener.event(&Event::Read { source: &files[position].path });
+            was_read(&files[position].path);
         })?;
         Ok(sweep)
     }

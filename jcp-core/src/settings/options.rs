@@ -1,9 +1,9 @@
 //! How one file is processed.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{Comments, Dialect, Limits, LineEnd, Rules, Setting, Tokens};
+use crate::map::Map;
 use crate::{Encoding, Extensions, Host, SystemHost, Value};
 
 /// How one file is processed: tokens, variables, dialect, encodings, limits and extensions.
@@ -11,7 +11,7 @@ use crate::{Encoding, Extensions, Host, SystemHost, Value};
 pub struct Options {
     pub(crate) tokens: Tokens,
     /// By lower-case name.
-    pub(crate) defines: BTreeMap<String, Value>,
+    pub(crate) defines: Map<Value>,
     pub(crate) dialect: Dialect,
     pub(crate) keep_lines: Option<bool>,
     pub(crate) comments: Comments,
@@ -42,7 +42,7 @@ impl Options {
     pub fn new() -> Self {
         Self {
             tokens: Tokens::default(),
-            defines: BTreeMap::new(),
+            defines: Map::default(),
             dialect: Dialect::Native,
             keep_lines: None,
             comments: Comments::Keep,

@@ -1,8 +1,7 @@
 //! The tokens that are on and off.
 
-use std::collections::BTreeMap;
-
 use crate::diagnostic::did_you_mean;
+use crate::map::Map;
 use crate::{Diagnostic, Kind, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,7 +13,7 @@ pub(crate) enum TokenState {
 
 /// The declared tokens. A source that uses any other is faulty.
 #[derive(Clone, Debug, Default)]
-pub struct Tokens(BTreeMap<String, TokenState>);
+pub struct Tokens(Map<TokenState>);
 
 impl Tokens {
     /// Tokens from two lists. A token on both is an error.
@@ -36,14 +35,14 @@ impl Tokens {
 
     /// Declares `token`, on or off.
     pub fn set(&mut self, token: &str, enabled: bool) -> &mut Self {
-        self.0.insert(token.to_owned(), TokenState::Known(enabled));
+        self.0.insert(token, TokenState::Known(enabled));
         self
     }
 
     /// Declares `token` as a Cargo feature whose state the [cfg source](crate::Extensions::cfg)
     /// knows. A token that is already declared keeps its state.
     pub fn declare_feature(&mut self, token: &str) -> &mut Self {
-        self.0.entry(token.to_owned()).or_insert(TokenState::Asked);
+        self.0.insert(token, self.state(token).unwrap_or(TokenState::Asked));
         self
     }
 
@@ -60,11 +59,17 @@ impl Tokens {
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
-        self.0.keys().map(String::as_str)
+        self.0.names()
     }
 
     /// The token that `name` stands for in an expression, where case is ignored and `_` is also `-`.
     pub(crate) fn spelled(&self, name: &str) -> Result<Option<&str>> {
+        // In the usual case no other token can rival the one that is spelt exactly so.
+        if !name.as_bytes().contains(&b'_')
+            && let Some(token) = self.0.key(name)
+        {
+            return Ok(Some(token));
+        }
         let same = |a: u8, b: u8| a.eq_ignore_ascii_case(&b) || (a, b) == (b'-', b'_');
         let mut found: Vec<&str> = self
             .names()

@@ -3,11 +3,11 @@
 pub(crate) mod print;
 mod version;
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 pub use version::Version;
 
+use crate::map::Map;
 use crate::{Diagnostic, Kind, Result};
 
 /// A value of the expression language. Clones are cheap.
@@ -68,7 +68,7 @@ impl List {
 #[derive(Debug, PartialEq)]
 pub struct Table {
     entries: Vec<(String, Value)>,
-    positions: HashMap<String, usize>,
+    positions: Map<usize>,
     extent: Extent,
 }
 
@@ -97,10 +97,10 @@ impl Value {
     /// A table of `entries`, which keep their order.
     pub fn table(entries: Vec<(String, Value)>) -> Self {
         let mut extent = Extent::default();
-        let mut positions = HashMap::new();
+        let mut positions = Map::default();
         for (position, (key, value)) in entries.iter().enumerate() {
             extent.add(value);
-            positions.insert(key.clone(), position);
+            positions.insert(key, position);
         }
         Self::Table(Arc::new(Table { entries, positions, extent }))
     }

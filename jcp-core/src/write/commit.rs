@@ -1,7 +1,5 @@
 //! Checks the staged outputs together, and moves them into place.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -9,6 +7,7 @@ use walkdir::WalkDir;
 
 use super::guard::{Guard, check_clearing, check_spelling, refusal};
 use super::{Change, Leftovers, Staging, Target, Written, is_staging};
+use crate::map::Map;
 use crate::{Diagnostic, Report, Result, paths};
 
 /// An output that is not in place yet.
@@ -41,13 +40,12 @@ pub(crate) fn commit(
     switched_off: &[(PathBuf, PathBuf)],
     report: &mut Report,
 ) -> std::result::Result<(), Vec<Diagnostic>> {
-    let pending = without_duplicates(target, pending)?;
+    let (pending, names) = without_duplicates(target, pending)?;
     if target.dry_run {
         report.outputs = pending.into_iter().map(|pending| pending.output).collect();
         return Ok(());
     }
-    let mut names = BTreeSet::new();
-    names.extend(pending.iter().map(|pending| pending.output.path.as_os_str()));
+
     let single = |error| vec![error];
     if target.leftovers == Leftovers::Remove && report.succeeded() {
         check_clearing(&target.folder, &mut report.inputs.files.iter().map(PathBuf::as_path))
@@ -74,7 +72,7 @@ pub(crate) fn commit(
     for (path, source) in
         switched_off.iter().filter(|_| target.leftovers == Leftovers::RemoveSwitchedOff)
     {
-        if !names.contains(path.as_os_str())
+        if !names.contains(path)
             && let Ok((place, true)) = guard.place(path, source)
         {
             fs::remove_file(&place)
@@ -110,12 +108,17 @@ pub(crate) fn commit(
 
 /// Moves whole folders that the target lacks, and tells for each output whether it went along.
 fn move_new_folders(staging: &Staging<'_>, pending: &[Pending], places: &[PathBuf]) -> Vec<bool> {
-    let mut folders = BTreeMap::<&OsStr, Vec<usize>>::new();
+    let mut folders = Map::<Vec<usize>>::default();
     for (position, item) in pending.iter().enumerate() {
-        folders.entry(paths::folder_of(&item.output.path).as_os_str()).or_default().push(position);
+        let folder = paths::folder_of(&item.output.path);
+        match folders.get_mut(folder) {
+            Some(positions) => positions.push(position),
+            None => _ = folders.insert(folder, vec![position]),
+        }
     }
     let mut moved = vec![false; pending.len()];
-    for (folder, positions) in folders {
+    for positions in folders.values() {
+        let folder = paths::folder_of(&pending[positions[0]].output.path);
         let place = paths::folder_of(&places[positions[0]]);
         let staged =
             Vec::from_iter(positions.iter().filter_map(|&at| pending[at].staged.as_deref()));
@@ -126,7 +129,7 @@ fn move_new_folders(staging: &Staging<'_>, pending: &[Pending], places: &[PathBu
                 .and_then(|()| fs::rename(batch, place))
                 .is_ok()
         {
-            positions.into_iter().for_each(|position| moved[position] = true);
+            positions.iter().for_each(|&position| moved[position] = true);
         }
     }
     moved
@@ -155,16 +158,17 @@ fn move_across_devices(staged: &Path, place: &Path) -> std::io::Result<()> {
     }
 }
 
+/// Also gives the names of the outputs.
 fn without_duplicates(
     target: &Target,
     mut pending: Vec<Pending>,
-) -> std::result::Result<Vec<Pending>, Vec<Diagnostic>> {
-    let (mut positions, mut errors) = (BTreeMap::new(), Vec::new());
+) -> std::result::Result<(Vec<Pending>, Map<usize>), Vec<Diagnostic>> {
+    let (mut positions, mut errors) = (Map::default(), Vec::new());
     let mut kept = vec![true; pending.len()];
     for (position, item) in pending.iter().enumerate() {
         let Written { path, source, .. } = &item.output;
         errors.extend(check_spelling(target, path, source).err().map(|error| item.conceal(error)));
-        match positions.insert(path.as_os_str(), position) {
+        match positions.insert(path, position) {
             Some(earlier) if item.replaces => kept[earlier] = false,
             Some(earlier) => {
                 let problem =
@@ -181,20 +185,14 @@ fn without_duplicates(
     }
     let mut kept = kept.into_iter();
     pending.retain(|_| kept.next().unwrap_or(true));
-    if errors.is_empty() { Ok(pending) } else { Err(errors) }
+    if errors.is_empty() { Ok((pending, positions)) } else { Err(errors) }
 }
 
 /// Removes everything in `folder` but the files `keep`. Links are removed, never followed.
-fn remove_leftovers(
-    folder: &Path,
-    keep: &BTreeSet<&OsStr>,
-    removed: &mut Vec<PathBuf>,
-) -> Result<()> {
+fn remove_leftovers(folder: &Path, keep: &Map<usize>, removed: &mut Vec<PathBuf>) -> Result<()> {
     for entry in WalkDir::new(folder).min_depth(1).contents_first(true).into_iter().flatten() {
         let name = entry.path().strip_prefix(folder).unwrap_or(entry.path());
-        if is_staging(name.as_os_str())
-            || entry.file_type().is_file() && keep.contains(name.as_os_str())
-        {
+        if is_staging(name.as_os_str()) || entry.file_type().is_file() && keep.contains(name) {
             continue;
         }
         if entry.file_type().is_dir() {

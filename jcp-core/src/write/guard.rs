@@ -1,16 +1,17 @@
 //! The checks that keep a run from destroying anything.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::fs::Metadata;
 use std::path::{Path, PathBuf};
 
 use super::Target;
+use crate::map::Map;
 use crate::{Diagnostic, Kind, Result, paths};
 
 /// What two paths share when they are the same file.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Identity(#[cfg(unix)] (u64, u64), #[cfg(not(unix))] PathBuf);
+#[derive(Clone, PartialEq)]
+pub(crate) struct Identity(OsString);
 
 impl Identity {
     #[cfg(unix)]
@@ -19,12 +20,12 @@ impl Identity {
         paths::or_current(path)
             .metadata()
             .ok()
-            .map(|metadata| Self((metadata.dev(), metadata.ino())))
+            .map(|metadata| Self(format!("{:x}:{:x}", metadata.ino(), metadata.dev()).into()))
     }
 
     #[cfg(not(unix))]
     pub fn of(path: &Path) -> Option<Self> {
-        paths::or_current(path).canonicalize().ok().map(Self)
+        paths::or_current(path).canonicalize().ok().map(|real| Self(real.into()))
     }
 }
 
@@ -38,17 +39,15 @@ pub(crate) fn check_clearing(folder: &Path, inputs: &mut dyn Iterator<Item = &Pa
         )
         .with_hint("choose a target folder that holds only outputs"))
     };
-    let mut folders = BTreeMap::new();
+    let mut folders = Map::default();
     for input in inputs {
-        let parent = paths::folder_of(input);
-        let inside = *folders
-            .entry(parent.as_os_str())
-            .or_insert_with(|| paths::resolve(parent).starts_with(&real));
+        // A path such as `..` is not inside the folder that it is written after.
+        let parent = if input.file_name().is_some() { paths::folder_of(input) } else { input };
+        let inside =
+            folders.insert(parent, ()).is_none() && paths::resolve(parent).starts_with(&real);
         let may_lead_elsewhere =
             || !input.symlink_metadata().is_ok_and(|metadata| metadata.is_file());
-        if inside && input.file_name().is_some()
-            || may_lead_elsewhere() && paths::resolve(input).starts_with(&real)
-        {
+        if inside || may_lead_elsewhere() && paths::resolve(input).starts_with(&real) {
             return refuse(&format!("the input `{}`", input.display()));
         }
     }
@@ -66,9 +65,9 @@ pub(super) struct Guard<'a> {
     target: &'a Target,
     real_target: PathBuf,
     /// The real place of each folder met so far, and whether it exists.
-    folders: BTreeMap<OsString, (PathBuf, bool)>,
+    folders: Map<(PathBuf, bool)>,
     inputs: &'a BTreeSet<PathBuf>,
-    input_identities: Option<BTreeSet<Identity>>,
+    input_identities: Option<Map<()>>,
 }
 
 pub(super) fn refusal(path: &Path, source: &Path, problem: &str, hint: &str) -> Diagnostic {
@@ -97,18 +96,18 @@ pub(super) fn check_spelling(target: &Target, path: &Path, source: &Path) -> Res
 impl<'a> Guard<'a> {
     pub fn new(target: &'a Target, inputs: &'a BTreeSet<PathBuf>) -> Self {
         let real_target = paths::resolve(&target.folder);
-        Self { target, real_target, folders: BTreeMap::new(), inputs, input_identities: None }
+        Self { target, real_target, folders: Map::default(), inputs, input_identities: None }
     }
 
     /// The real place of the output `path`, and whether a file is there.
     pub fn place(&mut self, path: &Path, source: &Path) -> Result<(PathBuf, bool)> {
         let folder = paths::folder_of(path);
-        if !self.folders.contains_key(folder.as_os_str()) {
+        let (real_folder, folder_exists) = self.folders.get(folder).cloned().unwrap_or_else(|| {
             let real = paths::resolve(&self.real_target.join(folder));
-            let exists = real.exists();
-            self.folders.insert(folder.into(), (real, exists));
-        }
-        let (real_folder, folder_exists) = &self.folders[folder.as_os_str()];
+            let known = (real.clone(), real.exists());
+            self.folders.insert(folder, known.clone());
+            known
+        });
         let mut place = real_folder.join(path.file_name().unwrap_or_default());
         let mut existing = folder_exists.then(|| place.symlink_metadata().ok()).flatten();
         if existing.as_ref().is_some_and(Metadata::is_symlink) {
@@ -134,11 +133,13 @@ impl<'a> Guard<'a> {
         }
         let inputs = self.inputs;
         let identities = self.input_identities.get_or_insert_with(|| {
-            let mut identities = BTreeSet::new();
-            identities.extend(inputs.iter().filter_map(|input| Identity::of(input)));
+            let mut identities = Map::default();
+            for identity in inputs.iter().filter_map(|input| Identity::of(input)) {
+                identities.insert(identity.0, ());
+            }
             identities
         });
-        if Identity::of(&place).is_some_and(|identity| identities.contains(&identity)) {
+        if Identity::of(&place).is_some_and(|identity| identities.contains(identity.0)) {
             let hint = "choose a target apart from the sources; to change files in place, use `jcp switch`";
             return Err(refusal(path, source, "would overwrite one of the run's inputs", hint));
         }

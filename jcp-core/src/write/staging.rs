@@ -1,7 +1,6 @@
 //! A hidden folder in the target, where outputs wait until they are whole and checked.
 
-use std::collections::btree_map::{BTreeMap, Entry};
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsStr;
 use std::fs::{self, File, Metadata};
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
@@ -9,6 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::{Content, Target};
+use crate::map::Map;
 use crate::{Diagnostic, Result, paths};
 
 const PREFIX: &str = ".jcp-staging-";
@@ -25,7 +25,7 @@ pub(crate) struct Staging<'a> {
     folder: OnceLock<io::Result<Folder>>,
     count: AtomicUsize,
     /// By the folder that they are for, from the target root.
-    batches: Mutex<BTreeMap<OsString, Batch>>,
+    batches: Mutex<Map<Batch>>,
 }
 
 /// A staged folder of outputs under their own names. One rename can move them all into place.
@@ -100,16 +100,19 @@ impl<'a> Staging<'a> {
 
     fn create(&self, output: &Path) -> io::Result<(PathBuf, File)> {
         let mut batches = self.batches.lock().unwrap_or_else(PoisonError::into_inner);
-        let batch = match batches.entry(paths::folder_of(output).into()) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => {
+        let (folder, name) = (paths::folder_of(output), output.file_name().unwrap_or_default());
+        let named = match batches.get_mut(folder) {
+            Some(batch) => {
+                batch.files += 1;
+                batch.path.join(name)
+            }
+            None => {
                 let path = self.unused_path()?;
                 fs::create_dir(&path)?;
-                new.insert(Batch { path, files: 0 })
+                batches.insert(folder, Batch { path: path.clone(), files: 1 });
+                path.join(name)
             }
         };
-        batch.files += 1;
-        let named = batch.path.join(output.file_name().unwrap_or_default());
         drop(batches);
         // The name may be taken by a duplicate, which is judged later.
         let create = |path: PathBuf| File::create_new(&path).map(|file| (path, file));
@@ -117,7 +120,7 @@ impl<'a> Staging<'a> {
     }
 
     /// The staged folder for `folder`, if it holds nothing but the `staged` files, and all of them.
-    pub fn whole_batch(&self, folder: &OsStr, staged: &[&Path]) -> Option<PathBuf> {
+    pub fn whole_batch(&self, folder: &Path, staged: &[&Path]) -> Option<PathBuf> {
         let batches = self.batches.lock().unwrap_or_else(PoisonError::into_inner);
         let batch = batches.get(folder).filter(|batch| batch.files == staged.len())?;
         staged.iter().all(|file| file.parent() == Some(&batch.path)).then(|| batch.path.clone())

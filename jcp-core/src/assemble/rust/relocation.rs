@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 
 use crate::assemble::buffer::Edit;
 use crate::assemble::lexer::{Class, Lexeme};
+use crate::map::Map;
 use crate::paths;
 use crate::select::Plan;
 use crate::value::print::rust_literal;
@@ -19,7 +20,7 @@ pub(crate) struct Relocation {
 
 struct Tree {
     target: PathBuf,
-    outputs: BTreeSet<PathBuf>,
+    outputs: Map<()>,
     sources: Vec<PathBuf>,
     /// The names that follow `mod` or `path =` anywhere in the sources.
     modules: OnceLock<BTreeSet<String>>,
@@ -43,12 +44,12 @@ impl Relocation {
     pub fn for_tree(package: &Path, target: &Path, plan: &Plan) -> Self {
         let mut tree = Tree {
             target: paths::resolve(target),
-            outputs: BTreeSet::new(),
+            outputs: Map::default(),
             sources: Vec::new(),
             modules: OnceLock::new(),
         };
         for file in &plan.files {
-            tree.outputs.extend(file.outputs.iter().cloned());
+            file.outputs.iter().for_each(|output| _ = tree.outputs.insert(output, ()));
             tree.sources.push(file.path.clone());
         }
         Self { package: paths::resolve(package), tree: Some(tree) }

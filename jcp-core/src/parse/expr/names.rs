@@ -1,9 +1,8 @@
 //! The names in a document. Evaluation binds each to a slot once, before any loop runs.
 
-use std::collections::BTreeMap;
-
 use crate::diagnostic::Span;
 use crate::evaluate::Special;
+use crate::map::Map;
 
 /// A position in [`Names::all`].
 pub(crate) type NameId = usize;
@@ -20,7 +19,7 @@ pub(crate) struct Name {
 #[derive(Default)]
 pub(crate) struct Names {
     pub all: Vec<Name>,
-    ids: BTreeMap<String, NameId>,
+    ids: Map<NameId>,
     /// The tokens named by markers and `feature("…")`, which must exist even where they are skipped.
     pub tokens: Vec<Span>,
 }
@@ -32,7 +31,7 @@ impl Names {
         }
         let owner = written.rsplit_once('.').map(|(owner, _)| self.intern(owner));
         let key = written.to_lowercase();
-        self.ids.insert(written.to_owned(), self.all.len());
+        self.ids.insert(written, self.all.len());
         self.all.push(Name {
             written: written.to_owned(),
             special: Special::named(&key),

@@ -34,11 +34,9 @@ pub(crate) fn parse_table(text: &str) -> Result<DeTable<'_>> {
 pub(crate) fn in_file_order<'a, 'i>(
     table: &'a DeTable<'i>,
 ) -> Vec<(&'a Spanned<DeString<'i>>, &'a Spanned<DeValue<'i>>)> {
-    let mut ordered = std::collections::BTreeMap::new();
-    for entry in table {
-        ordered.insert(entry.0.span().start, entry);
-    }
-    ordered.into_values().collect()
+    let mut entries = Vec::from_iter(table);
+    entries.sort_unstable_by_key(|entry| entry.0.span().start);
+    entries
 }
 
 fn table_value(table: &DeTable<'_>) -> Result<Value> {
