@@ -93,9 +93,7 @@ impl<'a> Lexer<'a> {
             ([b'"', ..], _) => literal(self.quoted_end(at + 1, "\"")),
             ([b'`', ..], T::Script) => literal(self.quoted_end(at + 1, "`")),
             ([b'\'', ..], T::Script | T::Css) => literal(self.quoted_end(at + 1, "'")),
-            ([b'\'', ..], _) => {
-                literal(self.character_end(at).filter(|&end| !bytes[at..end].contains(&b'\n'))?)
-            }
+            ([b'\'', ..], _) => literal(self.character_end(at)?),
             _ => None,
         }
     }
@@ -120,12 +118,18 @@ impl<'a> Lexer<'a> {
     /// The end of a character literal. A lifetime or an apostrophe has none.
     fn character_end(&self, at: usize) -> Option<usize> {
         let bytes = self.text.as_bytes();
-        if bytes.get(at + 1) == Some(&b'\\') {
-            return Some(
-                at + 4 + bytes.get(at + 3..)?.iter().take(10).position(|&byte| byte == b'\'')?,
-            );
+        let escaped = bytes.get(at + 1) == Some(&b'\\');
+        let first = at + 1 + usize::from(escaped);
+        let mut close = first
+            + self.text[first..].chars().next().filter(|c| !matches!(c, '\n' | '\r'))?.len_utf8();
+        while escaped
+            && matches!(
+                bytes[close..],
+                [b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' | b'{' | b'}' | b'_', ..]
+            )
+        {
+            close += 1;
         }
-        let close = at + 1 + self.text[at + 1..].chars().next()?.len_utf8();
         (bytes.get(close) == Some(&b'\'')).then_some(close + 1)
     }
 

@@ -11,7 +11,7 @@ mod sections;
 
 use std::path::PathBuf;
 
-#[cfg(feature = "package")]
+#[cfg(feature = "calls")]
 pub(crate) use buffer::{Buffer, Edit};
 pub(crate) use finish::Finish;
 pub(crate) use line_map::Step;

@@ -55,6 +55,11 @@ pub(crate) fn commit(
     let mut guard = Guard::new(target, &report.inputs.files);
     let (mut places, mut errors) = (Vec::with_capacity(pending.len()), Vec::new());
     for item in &pending {
+        // What is not written can do no harm. Only a link to it may have gone with the leftovers.
+        if item.staged.is_none() && report.removed.is_empty() {
+            places.push(PathBuf::new());
+            continue;
+        }
         match guard.place(&item.output.path, &item.output.source) {
             Ok((place, exists)) if exists || item.staged.is_some() => places.push(place),
             Ok(_) => errors.push(refusal(
@@ -123,7 +128,8 @@ fn move_new_folders(staging: &Staging<'_>, pending: &[Pending], places: &[PathBu
         let staged =
             Vec::from_iter(positions.iter().filter_map(|&at| pending[at].staged.as_deref()));
         // Where this fails, the files go one by one, and each says why it cannot.
-        if place.symlink_metadata().is_err()
+        if staged.len() == positions.len()
+            && place.symlink_metadata().is_err()
             && let Some(batch) = staging.whole_batch(folder, &staged)
             && fs::create_dir_all(paths::folder_of(place))
                 .and_then(|()| fs::rename(batch, place))

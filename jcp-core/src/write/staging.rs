@@ -184,18 +184,30 @@ impl<'a> Staging<'a> {
         } else {
             is_executable(&old) == is_executable(attributes)
         };
+        // An output that is its own source must reach the check that refuses it.
         old.is_file()
             && same_attributes
+            && !is_same_file(&old, attributes)
             && match content {
                 Content::Bytes(bytes) => {
-                    old.len() == bytes.len() as u64
-                        && fs::read(place).is_ok_and(|old| old == *bytes)
+                    old.len() == bytes.len() as u64 && starts_with(place, bytes).unwrap_or(false)
                 }
                 Content::Source => {
                     old.len() == attributes.len() && same_content(place, source).unwrap_or(false)
                 }
             }
     }
+}
+
+fn starts_with(path: &Path, bytes: &[u8]) -> io::Result<bool> {
+    let (mut file, mut buffer) = (File::open(path)?, [0; 32 << 10]);
+    for chunk in bytes.chunks(buffer.len()) {
+        file.read_exact(&mut buffer[..chunk.len()])?;
+        if *chunk != buffer[..chunk.len()] {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
 /// Compares two files of equal length.
@@ -211,6 +223,17 @@ pub(super) fn same_content(a: &Path, b: &Path) -> io::Result<bool> {
         }
         a.consume(length);
     }
+}
+
+#[cfg(unix)]
+fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    (a.dev(), a.ino()) == (b.dev(), b.ino())
+}
+
+#[cfg(not(unix))]
+fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
+    a.created().is_ok_and(|time| b.created().is_ok_and(|other| time == other))
 }
 
 #[cfg(unix)]

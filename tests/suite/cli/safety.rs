@@ -31,6 +31,11 @@ fn no_output_overwrites_an_input() {
         folder.jcp(arguments).exits(1).says("would overwrite one of the run's inputs");
         assert_eq!(folder.contents(""), before, "{arguments}");
     }
+    folder
+        .write("plain/a.txt", "unchanged")
+        .jcp("expand plain -o plain")
+        .exits(1)
+        .says("would overwrite");
 }
 
 #[test]

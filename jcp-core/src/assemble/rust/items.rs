@@ -14,7 +14,7 @@ pub(crate) struct Item {
     /// The word that says what it is: `fn`, `impl`, or the name of a macro that is called.
     pub keyword: Span,
     /// The braces that end it, if any do.
-    #[cfg_attr(not(feature = "package"), allow(dead_code))]
+    #[cfg_attr(not(feature = "calls"), allow(dead_code))]
     pub body: Option<Span>,
     pub end: usize,
 }

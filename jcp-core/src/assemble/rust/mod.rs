@@ -1,6 +1,6 @@
 //! Keeps Rust working when it is compiled away from its source.
 
-#[cfg(feature = "package")]
+#[cfg(feature = "calls")]
 mod brackets;
 pub(super) mod header;
 pub(crate) mod items;

@@ -36,7 +36,7 @@ enum Use {
 }
 
 impl Relocation {
-    #[cfg(feature = "package")]
+    #[cfg(feature = "calls")]
     pub fn for_macro(package: &Path) -> Self {
         Self { package: paths::resolve(package), tree: None }
     }

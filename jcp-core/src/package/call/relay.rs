@@ -13,10 +13,11 @@ use std::io::Write;
 use std::path::{Component, Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-use super::{Call, Position, Record};
+use super::{Call, Position};
 use crate::assemble::rust::items::Outline;
 use crate::assemble::{Buffer, Edit};
 use crate::diagnostic::Span;
+use crate::package::Record;
 use crate::parse::scan::has_at;
 use crate::value::print::rust_literal;
 use crate::{LineMap, Output};

@@ -1,6 +1,13 @@
 //! A call of one of the macros: its arguments, and what it expands to.
 
+mod position;
+mod relay;
+mod tracking;
+
 use std::path::{Path, PathBuf};
+
+pub use position::Position;
+pub use relay::Copies;
 
 use super::Manifest;
 use crate::assemble::Relocation;

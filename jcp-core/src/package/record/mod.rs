@@ -1,10 +1,13 @@
 //! The settings that a build leaves for `cargo jcp`.
 
+#[cfg(feature = "analysis")]
+mod load;
+mod maps;
+
 use std::io::Write as _;
 use std::path::{Path, PathBuf};
 
-use crate::evaluate::functions::data::toml::{parse_table, to_value};
-use crate::{Cfg, Diagnostic, Kind, Result, Setting, Settings, Value, paths};
+use crate::{Cfg, Result, Setting, Settings, Value, paths};
 
 /// The folder beside the outputs that holds the records.
 const FOLDER: &str = ".jcp";
@@ -23,12 +26,12 @@ pub struct Record {
     pub had_closures: bool,
 }
 
-pub(super) fn base(out_dir: &Path, output: &Path) -> String {
+fn base(out_dir: &Path, output: &Path) -> String {
     let name = paths::to_text(output).replace('%', "%25").replace('/', "%2F");
     paths::to_text(&out_dir.join(FOLDER).join(name))
 }
 
-pub(super) fn save(path: &str, text: &str) -> Result<()> {
+fn save(path: &str, text: &str) -> Result<()> {
     crate::replace_file(&paths::from_text(path), &mut |file| file.write_all(text.as_bytes()))
         .map(drop)
 }
@@ -104,65 +107,6 @@ impl Record {
         save(&(base(out_dir, output) + ".toml"), &text)
     }
 
-    /// The records in a build script's `OUT_DIR`, by the name of their output folder.
-    pub fn load_all(out_dir: &Path) -> Result<Vec<Self>> {
-        let load = |path: &PathBuf| {
-            let text = crate::read_text(path)?;
-            Self::parse(out_dir, &text).map_err(|error| {
-                error
-                    .locate(path, &text)
-                    .with_hint("build again with the jcp-build that matches this jcp")
-            })
-        };
-        files(out_dir, ".toml").iter().map(load).collect()
-    }
-
-    fn parse(out_dir: &Path, text: &str) -> Result<Self> {
-        let steps = |value: &Value| -> Result<Vec<Setting>> {
-            let mut settings = Vec::new();
-            for step in value.as_list()? {
-                for (key, value) in step.as_table()?.entries() {
-                    settings.extend(Setting::parse(key, value)?);
-                }
-            }
-            Ok(settings)
-        };
-        let pairs = |value: &Value| -> Result<Vec<(String, Value)>> {
-            let pair = |pair: &Value| match pair.as_list()? {
-                [name, value] => Ok((name.as_str()?.to_owned(), value.clone())),
-                _ => Err(Diagnostic::new(Kind::Data, "expected a pair")),
-            };
-            value.as_list()?.iter().map(pair).collect()
-        };
-        let mut record = Self {
-            output: PathBuf::new(),
-            settings: Settings::default(),
-            cfgs: Vec::new(),
-            had_closures: false,
-        };
-        for (key, value) in &parse_table(text)? {
-            let value = to_value(value)?;
-            match key.get_ref().as_ref() {
-                "output" => record.output = out_dir.join(paths::from_text(value.as_str()?)),
-                "settings" => _ = record.settings.options.set_all(&steps(&value)?),
-                "per-pattern" => {
-                    for (pattern, own) in pairs(&value)? {
-                        record.settings.per_pattern.push((pattern, steps(&own)?));
-                    }
-                }
-                "cfgs" => {
-                    record.cfgs = pairs(&value)?
-                        .iter()
-                        .map(|(cfg, holds)| (Cfg::parse(cfg), *holds == Value::Bool(true)))
-                        .collect()
-                }
-                "had-closures" => record.had_closures = value.as_bool()?,
-                key => record.settings.set(key, &value, Path::new(""))?,
-            }
-        }
-        Ok(record)
-    }
-
     /// Removes the records in `out_dir`, so that those of runs that are gone do not linger.
     pub fn clear(out_dir: &Path) {
         for path in files(out_dir, ".toml").into_iter().chain(files(out_dir, ".map")) {
@@ -177,7 +121,7 @@ impl Record {
     }
 }
 
-pub(super) fn files(out_dir: &Path, ending: &str) -> std::collections::BTreeSet<PathBuf> {
+fn files(out_dir: &Path, ending: &str) -> std::collections::BTreeSet<PathBuf> {
     let mut found = std::collections::BTreeSet::new();
     let entries = std::fs::read_dir(out_dir.join(FOLDER)).into_iter().flatten().flatten();
     found.extend(

@@ -1,0 +1,127 @@
+//! Reads the settings and line maps that a build has left.
+
+use std::path::{Path, PathBuf};
+
+use super::maps::{FORMAT, LINE_ENDS};
+use super::{Record, files};
+use crate::assemble::line_map::{Link, Place, Segment, Step};
+use crate::evaluate::functions::data::toml::{parse_table, to_value};
+use crate::{
+    Cfg, Diagnostic, Kind, LineMap, MappedSource, Result, Setting, Settings, Value, paths,
+};
+
+impl Record {
+    /// The records in a build script's `OUT_DIR`, by the name of their output folder.
+    pub fn load_all(out_dir: &Path) -> Result<Vec<Self>> {
+        let load = |path: &PathBuf| {
+            let text = crate::read_text(path)?;
+            Self::parse(out_dir, &text).map_err(|error| {
+                error
+                    .locate(path, &text)
+                    .with_hint("build again with the jcp-build that matches this jcp")
+            })
+        };
+        files(out_dir, ".toml").iter().map(load).collect()
+    }
+
+    fn parse(out_dir: &Path, text: &str) -> Result<Self> {
+        let steps = |value: &Value| -> Result<Vec<Setting>> {
+            let mut settings = Vec::new();
+            for step in value.as_list()? {
+                for (key, value) in step.as_table()?.entries() {
+                    settings.extend(Setting::parse(key, value)?);
+                }
+            }
+            Ok(settings)
+        };
+        let pairs = |value: &Value| -> Result<Vec<(String, Value)>> {
+            let pair = |pair: &Value| match pair.as_list()? {
+                [name, value] => Ok((name.as_str()?.to_owned(), value.clone())),
+                _ => Err(Diagnostic::new(Kind::Data, "expected a pair")),
+            };
+            value.as_list()?.iter().map(pair).collect()
+        };
+        let mut record = Self {
+            output: PathBuf::new(),
+            settings: Settings::default(),
+            cfgs: Vec::new(),
+            had_closures: false,
+        };
+        for (key, value) in &parse_table(text)? {
+            let value = to_value(value)?;
+            match key.get_ref().as_ref() {
+                "output" => record.output = out_dir.join(paths::from_text(value.as_str()?)),
+                "settings" => _ = record.settings.options.set_all(&steps(&value)?),
+                "per-pattern" => {
+                    for (pattern, own) in pairs(&value)? {
+                        record.settings.per_pattern.push((pattern, steps(&own)?));
+                    }
+                }
+                "cfgs" => {
+                    record.cfgs = pairs(&value)?
+                        .iter()
+                        .map(|(cfg, holds)| (Cfg::parse(cfg), *holds == Value::Bool(true)))
+                        .collect()
+                }
+                "had-closures" => record.had_closures = value.as_bool()?,
+                key => record.settings.set(key, &value, Path::new(""))?,
+            }
+        }
+        Ok(record)
+    }
+
+    /// The maps of all outputs in `out_dir`, by the full path of each.
+    pub fn load_maps(out_dir: &Path) -> Vec<(PathBuf, LineMap)> {
+        let read = |path: &PathBuf| read_maps(out_dir, &std::fs::read_to_string(path).ok()?);
+        files(out_dir, ".map").iter().filter_map(read).flatten().collect()
+    }
+}
+
+fn unescaped(text: &str) -> PathBuf {
+    paths::from_text(&text.replace("%0A", "\n").replace("%25", "%"))
+}
+
+fn read_maps(out_dir: &Path, text: &str) -> Option<Vec<(PathBuf, LineMap)>> {
+    let (mut maps, mut package) = (Vec::<(PathBuf, LineMap)>::new(), PathBuf::new());
+    for line in text.strip_prefix(FORMAT)?.split('\n').filter(|line| !line.is_empty()) {
+        let (tag, rest) = line.split_once(' ')?;
+        let mut fields = rest.splitn(if tag == "F" { 3 } else { 5 }, ' ');
+        let mut number = || fields.next()?.parse::<usize>().ok();
+        match tag {
+            "P" => package = unescaped(rest),
+            "O" => maps.push((out_dir.join(unescaped(rest)), LineMap::default())),
+            "F" => {
+                let (encoding, line_end) = (
+                    fields.next()?.parse().ok(),
+                    *LINE_ENDS.get(fields.next()?.parse::<usize>().ok()?)?,
+                );
+                maps.last_mut()?.1.sources.push(MappedSource {
+                    path: package.join(unescaped(fields.next()?)),
+                    encoding,
+                    line_end,
+                });
+            }
+            "L" => {
+                let (offset, round) = (number()?, number()?);
+                let from = Place { source: number()? as u32, link: number()? as u32 };
+                maps.last_mut()?.1.links.push(Link {
+                    from,
+                    offset,
+                    step: if round == 0 { Step::Include } else { Step::Round(round) },
+                });
+            }
+            _ => {
+                let (output, start, end) = (number()?, number()?, number()?);
+                let place = Place { source: number()? as u32, link: number()? as u32 };
+                maps.last_mut()?.1.segments.push(Segment {
+                    output,
+                    start,
+                    end,
+                    copied: tag == "C",
+                    place,
+                });
+            }
+        }
+    }
+    Some(maps)
+}
