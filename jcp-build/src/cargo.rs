@@ -73,11 +73,19 @@ pub(crate) fn jobs() -> Option<usize> {
     Some(env::var("NUM_JOBS").ok()?.parse::<usize>().ok()?.min(cores))
 }
 
+/// Whether Cargo takes `cargo::` lines. It refuses them if the package promises Rust before 1.77,
+/// and the older `cargo:` has no `error`.
+pub(crate) fn takes_errors() -> bool {
+    let promised = env::var("CARGO_PKG_RUST_VERSION").unwrap_or_default();
+    let minor = promised.split('.').nth(1).unwrap_or("0").parse().unwrap_or(0);
+    env::var_os("OUT_DIR").is_some() && (promised.is_empty() || minor >= 77)
+}
+
 /// Sends an instruction for each line of `text`, so that no line of it can pose as another.
 pub(crate) fn instruct(instruction: &str, text: &str) {
-    let mut lines = String::new();
+    let (mut lines, start) = (String::new(), if takes_errors() { "cargo::" } else { "cargo:" });
     for line in text.split(['\n', '\r']) {
-        lines += &format!("cargo::{instruction}={line}\n");
+        lines += &format!("{start}{instruction}={line}\n");
     }
     // If Cargo has gone, nobody is left to tell.
     let _ = std::io::stdout().write_all(lines.as_bytes());
@@ -88,7 +96,9 @@ pub(crate) struct CargoReporter;
 
 impl Listener for CargoReporter {
     fn event(&mut self, event: &Event<'_>) {
-        if let Event::Message(message) = event {
+        if let Event::Message(message) = event
+            && (!message.is_error() || takes_errors())
+        {
             instruct(if message.is_error() { "error" } else { "warning" }, &message.body());
         }
     }

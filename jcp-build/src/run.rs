@@ -8,7 +8,7 @@ use jcp_core::{
     Diagnostic, Event, Kind, Leftovers, LineMap, Listener, Report, Result, Setting, Source, Target,
 };
 
-use crate::cargo::{CargoReporter, Package, jobs};
+use crate::cargo::{CargoReporter, Package, jobs, takes_errors};
 use crate::{Config, Errors};
 
 /// The output folder of each run so far, with its sources. A run empties its folder of all else.
@@ -20,7 +20,7 @@ impl Config {
         if let Err(errors) = self.try_run_with(&mut CargoReporter) {
             // Cargo fails the build for the errors. With a failing status it would also dump the
             // script's whole output.
-            if std::env::var_os("OUT_DIR").is_some() {
+            if takes_errors() {
                 std::process::exit(0);
             }
             eprint!("{errors}");

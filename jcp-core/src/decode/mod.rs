@@ -26,8 +26,7 @@ pub(crate) struct Decoded {
 pub fn read_text(path: &Path) -> Result<String> {
     let bytes = read_bounded(&SystemHost, path, Limits::default().size)?;
     let decoded = decode(path, bytes, None)?;
-    decoded.require_unicode(path, "save the file as UTF-8")?;
-    Ok(decoded.text)
+    decoded.into_data(path, "save the file as UTF-8")
 }
 
 pub(crate) fn read_bounded(host: &dyn Host, path: &Path, limit: usize) -> Result<Vec<u8>> {
@@ -130,6 +129,13 @@ impl Decoded {
                 .at(Span::new(at, at + 4))
                 .locate(path, &self.text)),
         }
+    }
+
+    /// The text for a parser that takes only Unicode, and no CR alone as a line end.
+    pub fn into_data(self, path: &Path, hint: &str) -> Result<String> {
+        self.require_unicode(path, hint)?;
+        let lines = self.text.split("\r\n").map(|part| part.replace('\r', "\n"));
+        Ok(Vec::from_iter(lines).join("\r\n"))
     }
 
     pub fn convert_line_ends(&mut self, to: LineEnd) {

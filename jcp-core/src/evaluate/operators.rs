@@ -158,8 +158,11 @@ pub(super) fn field(value: &Value, key: &str) -> Result<Value> {
     let table = value.as_table()?;
     table.get(key).cloned().ok_or_else(|| {
         let keys: Vec<&str> = table.entries().iter().map(|entry| entry.0.as_str()).collect();
-        let hint = did_you_mean(key, &mut keys.iter().copied())
-            .unwrap_or_else(|| format!("it has: {}", keys[..keys.len().min(12)].join(", ")));
+        let hint =
+            did_you_mean(key, &mut keys.iter().copied()).unwrap_or_else(|| match keys.len() {
+                0 => "it is empty".to_owned(),
+                count => format!("it has: {}", keys[..count.min(12)].join(", ")),
+            });
         Diagnostic::quoting(Kind::UnknownName, "the table has no key {}", key).with_hint(hint)
     })
 }

@@ -123,13 +123,28 @@ impl Reader<'_> {
             };
         };
         let name = Span::new(lead.rest, lead.rest + directive.name.len());
+        let warning = |message: String, hint: &str| {
+            Diagnostic::new(Kind::Syntax, message)
+                .with_hint(hint)
+                .at(name)
+                .with_severity(Severity::Warning)
+        };
+        // Rust that was ported from C keeps such lines as comments.
+        if directive.name == "define"
+            && !lead.spaced
+            && rules.additions
+            && self.text[..end].ends_with('\\')
+        {
+            let message = "this line is text: it goes on with `\\`, like a C macro".to_owned();
+            warnings.push(warning(message, "a directive has one line"));
+            return Ok(None);
+        }
         if ignored {
             if lead.comment != "#" {
                 let message =
                     format!("`{} #{}` is text, not a directive", lead.comment, directive.name);
                 let hint = "remove the space, or turn on the `whitespace` setting";
-                let warning = Diagnostic::new(Kind::Syntax, message).with_hint(hint).at(name);
-                warnings.push(warning.with_severity(Severity::Warning));
+                warnings.push(warning(message, hint));
             }
             return Ok(None);
         }

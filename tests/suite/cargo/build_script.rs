@@ -102,6 +102,16 @@ fn a_failed_build_is_repaired_by_the_next() {
 }
 
 #[test]
+fn a_package_that_promises_an_old_rust_still_builds() {
+    let scratch = Scratch::with_script("old-promise", "", "//#warning \"careful\"\nfn main() {}\n");
+    scratch.edit("Cargo.toml", "edition = '2024'", "edition = '2018'\nrust-version = '1.68'");
+    scratch.cargo("build").ok().says("careful");
+    scratch.assert_fresh("");
+    scratch.write("conditioned/root.rs", "//#oops\n");
+    scratch.cargo("build").exits(101).says("conditioned/root.rs:1:4");
+}
+
+#[test]
 fn text_cannot_forge_an_instruction() {
     let root = "//#warning \"one\\ncargo::rustc-env=FORGED=1\\rcargo::rustc-env=FORGED=2\"\nfn main() { print!(\"{:?}\", option_env!(\"FORGED\")) }";
     let scratch = Scratch::with_script("forgery", "", root);

@@ -7,11 +7,12 @@ fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
 }
 
 /// Ways to save a text that must not change its meaning.
-const FORMS: [fn(&str) -> Vec<u8>; 5] = [
+const FORMS: [fn(&str) -> Vec<u8>; 6] = [
     |text| format!("\u{FEFF}{text}").into(),
     |text| utf16(text, u16::to_le_bytes),
     |text| utf16(text, u16::to_be_bytes),
     |text| text.replace('\n', "\r\n").into(),
+    |text| text.replace('\n', "\r").into(),
     |text| text.trim_end().into(),
 ];
 
@@ -81,6 +82,12 @@ fn pasted_mistakes_are_named() {
         .jcp("expand a.txt")
         .prints("// #if x\n")
         .says("is text, not a directive");
+}
+
+#[test]
+fn a_commented_out_c_macro_is_text() {
+    let source = "//#define LONG_MACRO \\\n//    (1 << 2)\n";
+    Folder::with(&[("a.rs", source)]).jcp("expand a.rs").prints(source).says("like a C macro");
 }
 
 #[test]
