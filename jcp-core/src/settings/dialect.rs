@@ -32,6 +32,8 @@ pub(crate) struct Rules {
     pub short_circuits: bool,
     pub numbers: Numbers,
     pub counts_utf16: bool,
+    /// `str2java` and `str2go` drop the empty lines that end a text which they split.
+    pub splits_as_java: bool,
     /// Substituted values are scanned for markers, and `$*/` ends a substitution even in a string.
     pub rescans: bool,
     /// `//#define` and `//#undef` reach later files.
@@ -58,6 +60,7 @@ const NATIVE: Rules = Rules {
     short_circuits: true,
     numbers: Numbers::Rust,
     counts_utf16: false,
+    splits_as_java: false,
     rescans: false,
     shares_definitions: false,
     defers_syntax_errors: false,
@@ -76,6 +79,7 @@ const CLASSIC: Rules = Rules {
     short_circuits: false,
     numbers: Numbers::Java,
     counts_utf16: true,
+    splits_as_java: true,
     rescans: true,
     shares_definitions: true,
     defers_syntax_errors: true,

@@ -65,14 +65,27 @@ pub(crate) fn rust_literal(text: &str) -> String {
     format!("{text:?}")
 }
 
-/// What Java's `Float.toString` gives.
+/// What `Float.toString` gives in Java 8 to 18.
 fn java_float(number: f32) -> String {
     if number.is_infinite() {
         return if number < 0.0 { "-Infinity" } else { "Infinity" }.to_owned();
     }
+    // Of two equally near shortest forms, Rust takes the larger and Java the even one.
+    let digits =
+        format!("{:E}", number.abs()).split('E').next().map_or(0, str::len).saturating_sub(2);
+    let even = Some(format!("{number:.digits$E}")).filter(|text| text.parse() == Ok(number));
+    let shortest = even.unwrap_or_else(|| format!("{number:E}"));
     if number.is_nan() || number == 0.0 || (1e-3..1e7).contains(&number.abs()) {
-        return format!("{number:?}");
+        return format!("{:?}", shortest.parse().unwrap_or(f64::NAN));
     }
-    let text = format!("{number:E}");
+    let text = match number.abs() as u64 {
+        // A whole number keeps each digit that is larger than a quarter of the step between floats.
+        whole @ 10_000_000..0x8000_0000_0000_0000 => {
+            let unit = 10_u64
+                .pow((whole >> 25).checked_ilog2().map_or(0, |bits| (1_u64 << bits).ilog10()));
+            format!("{}{:E}", if number < 0.0 { "-" } else { "" }, (whole + unit / 2) / unit * unit)
+        }
+        _ => shortest,
+    };
     if text.contains('.') { text } else { text.replace('E', ".0E") }
 }

@@ -51,6 +51,18 @@ fn clearing_skipping_and_attributes() {
 }
 
 #[test]
+fn large_floats_and_split_strings_are_as_in_java() {
+    let folder = Folder::with(&[(
+        "a.txt",
+        "/*$3790883.25$*/ /*$2147483647 * 1.0$*/ /*$-2147483647 * 3.0$*/ /*$str2java(\"a\\n\\n\", true)$*/",
+    )]);
+    folder
+        .jcp("expand a.txt --dialect classic --set line-end=lf")
+        .prints("3790883.2 2.14748365E9 -6.4424509E9 \"a\\n\"\n");
+    folder.jcp("expand a.txt").prints("3790883.25 2147483647.0 -6442450941.0 \"a\\n\"\n+\"\\n\"");
+}
+
+#[test]
 fn a_site_of_300_pages_from_xml_in_a_code_page() {
     let template = "\
 //#noautoflush

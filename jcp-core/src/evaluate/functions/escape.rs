@@ -33,7 +33,11 @@ pub(super) fn splittable(
     if !args[1].as_bool()? {
         return each(&args[0], escape);
     }
-    let (mut quoted, mut chars) = (String::from('"'), unicode(&args[0])?.chars());
+    let mut text = unicode(&args[0])?;
+    while context.rules.splits_as_java && text.ends_with("\n\n") {
+        text = &text[..text.len() - 1];
+    }
+    let (mut quoted, mut chars) = (String::from('"'), text.chars());
     while let Some(c) = chars.next() {
         escape(c, &mut quoted);
         if c == '\n' && !chars.as_str().is_empty() {
