@@ -78,10 +78,14 @@ fn is_unmarked_wide_source(bytes: &[u8]) -> bool {
     }
     let narrow: Vec<u8> = head.iter().copied().filter(|&byte| byte != 0).collect();
     let is_text = |byte: &&u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
-    let has_marker = |marker: &[u8]| narrow.windows(marker.len()).any(|window| window == marker);
+    let has_marker = |text: &[u8]| {
+        let markers = [&b"//#"[..], b"/*$", b"//$", b"/*#", b"--#", b"##if"];
+        markers.iter().any(|marker| text.windows(marker.len()).any(|window| window == *marker))
+    };
     narrow.len() * 3 < head.len() * 2
         && narrow.iter().filter(is_text).count() * 10 >= narrow.len() * 8
-        && [&b"//#"[..], b"/*$", b"//$", b"/*#", b"--#", b"##if"].into_iter().any(has_marker)
+        && has_marker(&narrow)
+        && !has_marker(head)
 }
 
 /// Decodes a file. A byte-order mark overrides the `given` encoding.

@@ -55,6 +55,17 @@ fn a_source_keeps_its_form_but_rust_becomes_utf8() {
 }
 
 #[test]
+fn utf16_without_a_mark_is_refused_but_zero_bytes_alone_are_not() {
+    let folder = Folder::with(&[]);
+    folder.write("a.txt", &utf16("//#if true\n//#endif\n", u16::to_le_bytes)[2..]);
+    folder.jcp("expand a.txt").exits(1).says("without a byte-order mark");
+    let zeros = "\0".repeat(100);
+    folder
+        .jcp_reading("switch -e a", &format!("//#a{{\n//#a:{zeros}\n//#a}}\n"))
+        .prints(&format!("//#a{{\n{zeros}\n//#a}}\n"));
+}
+
+#[test]
 fn line_ends_spaces_and_empty_files() {
     let folder = Folder::with(&[]);
     for (source, expected) in [

@@ -71,7 +71,8 @@ fn backslashed(c: char, also: &str, out: &mut String) -> bool {
         _ if also.contains(c) => c,
         _ => return false,
     };
-    out.extend(['\\', letter]);
+    out.push('\\');
+    out.push(letter);
     true
 }
 
