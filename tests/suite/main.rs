@@ -16,6 +16,7 @@ mod cli {
     mod limits;
     mod lint;
     mod manual;
+    mod reference;
     mod reporting;
     #[cfg(unix)]
     mod safety;
