@@ -38,7 +38,7 @@ pub(crate) fn run(arguments: &Matrix, reporter: &mut Reporter) -> Outcome {
     for (member, analysis) in &analyses {
         let mut cfgs = member.target_cfgs()?;
         for (cfg, holds) in
-            member.records(&FeatureFlags::default())?.into_iter().flat_map(|record| record.cfgs)
+            member.trees(&FeatureFlags::default())?.into_iter().flat_map(|tree| tree.cfgs)
         {
             cfgs.set(cfg, holds);
         }

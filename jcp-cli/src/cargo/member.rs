@@ -5,7 +5,7 @@ use std::path::Path;
 use cargo_metadata::Package;
 use jcp_core::analyse::Analysis;
 use jcp_core::package::{Call, Facts, Manifest, Record, TargetCfgs};
-use jcp_core::{Cfg, Options, Result};
+use jcp_core::{Cfg, Options, Result, Settings};
 
 use super::workspace::Workspace;
 use crate::arguments::cargo::FeatureFlags;
@@ -16,6 +16,14 @@ pub(super) struct Member<'a> {
     pub workspace: &'a Workspace<'a>,
     pub package: &'a Package,
     pub manifest: Manifest,
+}
+
+/// Sources that are processed together. Their paths are absolute.
+pub(super) struct Tree {
+    pub settings: Settings,
+    /// The cfgs that the build script sets itself.
+    pub cfgs: Vec<(Cfg, bool)>,
+    had_closures: bool,
 }
 
 impl<'a> Member<'a> {
@@ -39,14 +47,25 @@ impl<'a> Member<'a> {
         target_cfgs(self.workspace.flags.target.as_deref().unwrap_or("host"))
     }
 
-    /// The runs of the build script under these features, with absolute sources.
-    pub fn records(&self, features: &FeatureFlags) -> Outcome<Vec<Record>> {
-        let Some(run) = self.run_script(features)? else { return Ok(Vec::new()) };
-        let mut records = Record::load_all(&run.out_dir)?;
-        for source in records.iter_mut().flat_map(|record| &mut record.settings.sources) {
-            source.path = self.root().join(&source.path);
-        }
-        Ok(records)
+    /// The runs of the build script under these features or, without a front end, the manifest's.
+    pub fn trees(&self, features: &FeatureFlags) -> Outcome<Vec<Tree>> {
+        let Some(run) = self.run_script(features)? else {
+            let settings = self.manifest.settings.clone();
+            let is_tree = !settings.sources.is_empty() && !self.depends_on("jcp-macros");
+            return Ok(Vec::from_iter(is_tree.then(|| Tree {
+                settings,
+                cfgs: Vec::new(),
+                had_closures: false,
+            })));
+        };
+        let tree = |Record { mut settings, cfgs, had_closures, .. }| {
+            settings
+                .sources
+                .iter_mut()
+                .for_each(|source| source.path = self.root().join(&source.path));
+            Tree { settings, cfgs, had_closures }
+        };
+        Ok(Record::load_all(&run.out_dir)?.into_iter().map(tree).collect())
     }
 
     /// The options of a macro call, with the `cargo.*` variables that a macro has.
@@ -67,9 +86,7 @@ impl<'a> Member<'a> {
     pub fn analysis(&self, reporter: &mut Reporter) -> Outcome<Analysis> {
         let mut analysis = Analysis::default();
         analysis.features = self.implications();
-        for Record { mut settings, cfgs, had_closures, .. } in
-            self.records(&FeatureFlags::default())?
-        {
+        for Tree { mut settings, cfgs, had_closures } in self.trees(&FeatureFlags::default())? {
             for feature in &self.manifest.features {
                 settings.options.tokens().declare_feature(feature);
             }

@@ -26,9 +26,9 @@ pub(crate) fn run(arguments: &Switch, reporter: &mut Reporter) -> Outcome {
 }
 
 fn switch(member: &Member<'_>, arguments: &Switch, reporter: &mut Reporter) -> Outcome {
-    let mut records = member.records(&arguments.features)?;
+    let mut trees = member.trees(&arguments.features)?;
     // Several runs may set their own tokens differently, so those are left to `-e` and `-d`.
-    let mut options: Options = match &records[..] {
+    let mut options: Options = match &trees[..] {
         [only] => only.settings.options.clone(),
         _ => member.manifest.settings.options.clone(),
     };
@@ -45,9 +45,9 @@ fn switch(member: &Member<'_>, arguments: &Switch, reporter: &mut Reporter) -> O
         return session.finish();
     }
     let mut files = BTreeSet::<PathBuf>::new();
-    for record in &mut records {
-        arguments.flags.patterns.apply(&mut record.settings.selection);
-        files.extend(record.settings.files()?);
+    for tree in &mut trees {
+        arguments.flags.patterns.apply(&mut tree.settings.selection);
+        files.extend(tree.settings.files()?);
     }
     let src = Some(member.root().join("src")).filter(|src| src.is_dir());
     for path in calls.iter().map(|call| member.root().join(&call.path)).chain(src) {

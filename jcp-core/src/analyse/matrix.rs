@@ -38,6 +38,8 @@ struct Planner<'a> {
     start: Assignment,
     /// What must hold for no file to reject a set.
     accepted: Conditions,
+    /// For each subject, what must hold for its `mod` line to be compiled.
+    guards: Conditions,
     open: BTreeMap<BranchKey, Branch>,
     /// The sets so far, with the branches that each takes.
     sets: Vec<(Assignment, BTreeSet<BranchKey>)>,
@@ -54,13 +56,19 @@ impl Analysis {
             let accepted =
                 study.surveys.iter().flat_map(|survey| survey.accepted.clone()).collect();
             let mut open = BTreeMap::<BranchKey, Branch>::new();
-            for (key, branch) in study.surveys.iter().flat_map(|survey| &survey.branches) {
-                open.entry(key.clone())
-                    .and_modify(|known| known.ways.extend(branch.ways.clone()))
-                    .or_insert_with(|| branch.clone());
+            let guards = study.module_guards();
+            for (survey, guard) in study.surveys.iter().zip(&guards) {
+                for (key, branch) in &survey.branches {
+                    let known = open
+                        .entry(key.clone())
+                        .or_insert_with(|| Branch { ways: Vec::new(), ..branch.clone() });
+                    known.ways.extend(
+                        branch.ways.iter().map(|way| [std::slice::from_ref(guard), way].concat()),
+                    );
+                }
             }
             let total = open.len();
-            let mut planner = Planner { study, start, accepted, open, sets: Vec::new() };
+            let mut planner = Planner { study, start, accepted, guards, open, sets: Vec::new() };
             planner.cover_by_formulas();
             planner.cover_by_trying();
             Matrix {
@@ -129,7 +137,8 @@ impl Planner<'_> {
             }
             let mut seen: BTreeSet<BranchKey> =
                 self.sets.iter().flat_map(|set| set.1.iter().cloned()).collect();
-            let (mut found, accepted) = (Vec::new(), &self.accepted);
+            let (mut found, accepted) =
+                (Vec::new(), &[&self.accepted, &self.guards[position..=position]].concat());
             self.study.each_variant(position, &self.start, &mut |study, assignment, expansion| {
                 // A file included by a computed path has branches that only a trace shows.
                 let is_new = |key: &BranchKey| {
@@ -164,6 +173,16 @@ impl Planner<'_> {
             let mut expansion = self.study.expand(position, assignment, false);
             if is_rejection(&expansion) {
                 return;
+            }
+            let rest_off = assignment.iter().map(|state| state.or(Some(false))).collect();
+            if self
+                .study
+                .logic
+                .solve(&rest_off, &self.guards[position..=position])
+                .found()
+                .is_none()
+            {
+                continue;
             }
             let survey = &self.study.surveys[position];
             expansion

@@ -7,6 +7,7 @@
 mod lint;
 mod logic;
 mod matrix;
+mod modules;
 mod names;
 mod study;
 mod survey;

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::logic::{Atom, Conditions, Formula, Logic};
+use super::modules::Declaration;
 use crate::diagnostic::Span;
 use crate::evaluate::Cache;
 use crate::parse::expr::{Code, Expr, NameId, Operator};
@@ -35,6 +36,7 @@ pub(super) struct Survey {
     /// What must hold for no `//#error` to be reached.
     pub accepted: Conditions,
     pub atoms: BTreeSet<Atom>,
+    pub declarations: Vec<Declaration>,
     /// Names in conditions that are neither token nor variable.
     pub undeclared: BTreeSet<String>,
     /// Whether a file is included by a path that only evaluation knows.
@@ -136,6 +138,12 @@ impl Surveyor<'_> {
                     way.arm(Some(Formula::Opaque));
                 }
                 Op::EndIf | Op::End => way.close(),
+                Op::Text if document.text()[node.focus.range()].contains("mod ") => self
+                    .declarations(
+                        &document.text()[node.focus.range()],
+                        document,
+                        &way.conditions(),
+                    ),
                 Op::Line(line) => self.inline(&line.pieces, document, &way),
                 Op::Command(command) => self.command(command, document, &mut way, depth),
                 _ => {}
@@ -254,7 +262,7 @@ impl Surveyor<'_> {
         key
     }
 
-    fn formula(&mut self, expr: &Expr, document: &Document) -> Formula {
+    pub fn formula(&mut self, expr: &Expr, document: &Document) -> Formula {
         let mut stack = Vec::new();
         for step in &expr.steps {
             let mut pop = || stack.pop().unwrap_or(Formula::Opaque);

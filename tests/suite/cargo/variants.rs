@@ -99,6 +99,30 @@ fn forty_independent_features_need_two_builds() {
 }
 
 #[test]
+fn a_branch_counts_only_when_its_module_is_declared() {
+    let scratch =
+        Scratch::with_script("modules", FEATURES, "//#a{\nmod outer;\n//#a}\nfn main() {}\n");
+    scratch.write("conditioned/outer.rs", "#[cfg(feature = \"b\")]\npub(crate) mod inner;\n");
+    scratch.write(
+        "conditioned/outer/inner.rs",
+        "//#if c\nfn on() {}\n//#else\nfn off() {}\n//#endif\n",
+    );
+    let flags = "-p modules --no-default-features --features";
+    scratch.cargo_jcp("matrix").prints(&format!("{flags} a,b,c\n{flags} a,b\n"));
+}
+
+#[test]
+fn a_manifest_alone_names_the_sources() {
+    let scratch = Scratch::new(
+        "manifest-alone",
+        &format!("{FEATURES}\n[package.metadata.jcp]\nsource = 'own'"),
+    );
+    scratch.write("src/lib.rs", "").write("own/a.rs", "//#b{\n(\n//#b}\n");
+    scratch.cargo_jcp("lint").exits(1).says("own/a.rs:2:1");
+    scratch.cargo_jcp("switch").ok().says("modified 1");
+}
+
+#[test]
 fn matrix_check_runs_the_plan_in_a_workspace() {
     let scratch = Scratch::new("plain-root", "[workspace]\nmembers = ['member']");
     scratch.manifest(
