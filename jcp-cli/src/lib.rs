@@ -15,6 +15,7 @@ use crate::report::Reporter;
 
 /// Runs `jcp` with the arguments after the program's name.
 pub fn jcp(arguments: Vec<OsString>) -> ExitCode {
+    keep_freed_memory();
     if classic::is_meant(&arguments) {
         return classic::run(&arguments);
     }
@@ -54,4 +55,11 @@ pub fn cargo_jcp(mut arguments: Vec<OsString>) -> ExitCode {
         CargoCommand::Switch(arguments) => cargo::switch::run(arguments, reporter),
         CargoCommand::Manual(wanted) => manual::print::<CargoJcp>(wanted, reporter),
     })
+}
+
+/// glibc gives freed memory back to the system beyond twice the largest block that it has seen
+/// freed. Without this block, which is never touched, a tree of large files spends half its time
+/// faulting the same pages in again.
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(16 << 20)));
 }

@@ -162,6 +162,7 @@ impl Run<'_> {
         }
         let running = sweep.needs_order.then(|| Mutex::new(first.globals.clone()));
         let second = SecondPass { first: &first, running, ..early };
+        self.pending.reserve_exact(files.len());
         let left = Vec::from_iter(sweep.outcomes.iter().map(Option::is_none));
         let work =
             |position: usize| left[position].then(|| second.file(position, &files[position]));

@@ -46,7 +46,7 @@ impl SecondPass<'_> {
     ) -> Outcome {
         let mut outcome = Outcome {
             action: Action::Failed,
-            pending: Vec::new(),
+            pending: Vec::with_capacity(file.outputs.len()),
             inputs: Inputs::default(),
             diagnostics: self.first.messages(position).to_vec(),
             elapsed: Duration::ZERO,

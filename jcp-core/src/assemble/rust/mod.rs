@@ -4,6 +4,7 @@
 mod brackets;
 pub(super) mod header;
 pub(crate) mod items;
+mod modules;
 mod relocation;
 
 pub(crate) use relocation::Relocation;

@@ -59,7 +59,7 @@ impl Relocation {
     pub fn is_included_directly(&self, output: &Path) -> bool {
         let Some(tree) = &self.tree else { return true };
         let name = if output.ends_with("mod.rs") { paths::folder_of(output) } else { output };
-        let modules = tree.modules.get_or_init(|| declared_modules(&tree.sources));
+        let modules = tree.modules.get_or_init(|| super::modules::declared_in(&tree.sources));
         let declared = |name: Option<&std::ffi::OsStr>| {
             name.is_some_and(|name| modules.contains(&*name.to_string_lossy()))
         };
@@ -162,30 +162,4 @@ fn literal_value(literal: &str) -> Option<String> {
     let inner = raw.unwrap_or(literal).strip_prefix('"')?.strip_suffix('"')?;
     let value = if raw.is_some() { inner.to_owned() } else { inner.replace("\\\\", "/") };
     (!value.contains('\n') && (raw.is_some() || !value.contains('\\'))).then_some(value)
-}
-
-fn declared_modules(sources: &[PathBuf]) -> BTreeSet<String> {
-    let mut names = BTreeSet::new();
-    for source in sources
-        .iter()
-        .filter(|source| crate::select::FileType::of(source) == crate::select::FileType::Rust)
-    {
-        let text =
-            String::from_utf8_lossy(&std::fs::read(source).unwrap_or_default()).replace('\0', "");
-        for after in text.split("mod ").skip(1) {
-            names.extend(
-                after
-                    .split_once(';')
-                    .map(|(name, _)| name.trim().trim_start_matches("r#"))
-                    .filter(|name| name.len() < 256)
-                    .map(str::to_owned),
-            );
-        }
-        for after in text.split("path = \"").skip(1) {
-            names.extend(
-                after.split('"').next().and_then(|path| path.rsplit('/').next()).map(str::to_owned),
-            );
-        }
-    }
-    names
 }
