@@ -46,7 +46,7 @@ pub fn run(bench: &Bench) -> Result {
         build.env("CARGO_TARGET_DIR", &target).env("CARGO_INCREMENTAL", "0");
         contenders.push(Contender::new(name, build, &clear));
     }
-    let medians = Medians::of(&mut contenders, 5)?;
+    let medians = Medians::of(&mut contenders, 11)?;
     medians.ratio("jcp-build", "minijinja", Goal::AtMost(1.0));
     medians.ratio("jcp-macros", "minijinja", Goal::AtMost(1.25));
     clear()

@@ -7,7 +7,7 @@ use crate::measure::{self, Contender, Goal, Medians, check_agreement, verdict};
 use crate::workloads::{CPP, TOKEN_BLOCKS, TOKENS, TREE, Tree};
 use crate::{Bench, Result, compile, peers, target_folder};
 
-const RUNS: usize = 11;
+const RUNS: usize = 21;
 
 /// A flag for each token, made by `flag` from its name and state.
 fn flags(flag: fn(&str, bool) -> String) -> String {
