@@ -157,7 +157,10 @@ impl Relay<'_> {
     fn run(&mut self, output: &mut dyn BufRead) -> io::Result<()> {
         let (mut line, mut building) = (Vec::new(), true);
         while building && output.read_until(b'\n', &mut line)? > 0 {
-            let message = serde_json::from_slice::<Value>(&line).unwrap_or_default();
+            let mut parser = serde_json::Deserializer::from_slice(&line);
+            // A span nests once for each macro call that it came through.
+            parser.disable_recursion_limit();
+            let message: Value = parser.into_iter().next().and_then(Result::ok).unwrap_or_default();
             building = message["reason"] != "build-finished";
             match message["reason"].as_str() {
                 Some("compiler-message") => self.compiler_message(message),

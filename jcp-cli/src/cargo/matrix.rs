@@ -5,10 +5,10 @@ use std::ffi::OsString;
 use jcp_core::analyse::Uncovered;
 use serde_json::json;
 
-use super::member::Member;
+use super::member::{Member, Survey};
 use super::workspace::Workspace;
 use super::{compile, from_here};
-use crate::arguments::cargo::{FeatureFlags, Matrix, MatrixRun};
+use crate::arguments::cargo::{Matrix, MatrixRun};
 use crate::report::{Failure, Outcome, Reporter, json};
 
 /// One build of the plan.
@@ -33,15 +33,11 @@ pub(crate) fn run(arguments: &Matrix, reporter: &mut Reporter) -> Outcome {
     let wants_json = arguments.run.is_none() && (arguments.json || reporter.is_json());
     reporter.reserve_stdout();
     let workspace = Workspace::load(&arguments.packages)?;
-    let analyses = workspace.analyses(reporter)?;
+    let surveys = workspace.surveys(reporter)?;
     let (mut builds, mut uncovered, mut covered) = (Vec::new(), Vec::new(), 0);
-    for (member, analysis) in &analyses {
+    for Survey { member, analysis, own_cfgs } in &surveys {
         let mut cfgs = member.target_cfgs()?;
-        for (cfg, holds) in
-            member.trees(&FeatureFlags::default())?.into_iter().flat_map(|tree| tree.cfgs)
-        {
-            cfgs.set(cfg, holds);
-        }
+        own_cfgs.iter().for_each(|(cfg, holds)| _ = cfgs.set(cfg.clone(), *holds));
         let plan = analysis.matrix(&|cfg| cfgs.holds(cfg).unwrap_or(false))?;
         plan.diagnostics.iter().for_each(|message| reporter.message_from_here(message));
         builds.extend(plan.sets.into_iter().map(|features| Build { member, features }));

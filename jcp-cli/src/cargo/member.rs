@@ -22,8 +22,16 @@ pub(super) struct Member<'a> {
 pub(super) struct Tree {
     pub settings: Settings,
     /// The cfgs that the build script sets itself.
-    pub cfgs: Vec<(Cfg, bool)>,
+    cfgs: Vec<(Cfg, bool)>,
     had_closures: bool,
+}
+
+/// A package, ready for a look at all its variants.
+pub(super) struct Survey<'a> {
+    pub member: Member<'a>,
+    pub analysis: Analysis,
+    /// The cfgs that its build script sets.
+    pub own_cfgs: Vec<(Cfg, bool)>,
 }
 
 impl<'a> Member<'a> {
@@ -83,7 +91,8 @@ impl<'a> Member<'a> {
     }
 
     /// All conditioned sources, with each feature free to vary.
-    pub fn analysis(&self, reporter: &mut Reporter) -> Outcome<Analysis> {
+    pub fn survey(self, reporter: &mut Reporter) -> Outcome<Survey<'a>> {
+        let mut own_cfgs = Vec::new();
         let mut analysis = Analysis::default();
         analysis.features = self.implications();
         for Tree { mut settings, cfgs, had_closures } in self.trees(&FeatureFlags::default())? {
@@ -96,11 +105,12 @@ impl<'a> Member<'a> {
             (facts.profile, facts.rustc) = (Some("debug".to_owned()), Some(rustc()));
             facts.provide(&mut settings.options);
             analysis.add_tree(&settings, had_closures)?;
+            own_cfgs.extend(cfgs);
         }
         for call in self.calls(reporter) {
             analysis.add_call(self.root(), &call, self.call_options(&call)?)?;
         }
-        Ok(analysis)
+        Ok(Survey { member: self, analysis, own_cfgs })
     }
 
     /// Answers `cfg(…)` as the compiler does for a macro under these features.

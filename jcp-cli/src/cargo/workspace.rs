@@ -4,10 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsString;
 
 use cargo_metadata::{Metadata, MetadataCommand, Package};
-use jcp_core::analyse::Analysis;
 use jcp_core::{Diagnostic, Kind};
 
-use super::member::Member;
+use super::member::{Member, Survey};
 use crate::arguments::cargo::{FeatureFlags, PackageFlags};
 use crate::report::{Failure, Outcome, Reporter};
 
@@ -67,15 +66,14 @@ impl<'a> Workspace<'a> {
     }
 
     /// The selected packages that have conditioned sources. There must be one.
-    pub fn analyses(&self, reporter: &mut Reporter) -> Outcome<Vec<(Member<'_>, Analysis)>> {
-        let mut analyses = Vec::new();
-        for member in self.members()? {
-            let analysis = member.analysis(reporter)?;
-            if !analysis.is_empty() {
-                analyses.push((member, analysis));
-            }
-        }
-        if analyses.is_empty() { Err(no_sources().into()) } else { Ok(analyses) }
+    pub fn surveys(&self, reporter: &mut Reporter) -> Outcome<Vec<Survey<'_>>> {
+        let mut surveys = self
+            .members()?
+            .into_iter()
+            .map(|member| member.survey(reporter))
+            .collect::<Outcome<Vec<_>>>()?;
+        surveys.retain(|survey| !survey.analysis.is_empty());
+        if surveys.is_empty() { Err(no_sources().into()) } else { Ok(surveys) }
     }
 }
 

@@ -14,8 +14,8 @@ use crate::{Diagnostic, Expansion, Kind, Output, Result, Severity};
 /// A Rust parser: gives the first syntax error in a text, as its bytes and a message.
 pub type SyntaxCheck<'a> = dyn Fn(&str) -> Option<(Range<usize>, String)> + Sync + 'a;
 
-/// Brackets deeper than this are not handed to the parser, which recurses.
-const PARSER_DEPTH: usize = 1000;
+/// Code with a longer unfinished run of tokens is not handed to the parser, which recurses.
+const LONGEST_RUN: usize = 4000;
 
 /// What [`Analysis::lint`] found.
 #[derive(Debug, Default)]
@@ -236,9 +236,9 @@ impl Study<'_> {
 fn syntax_fault(output: &Output, syntax: &SyntaxCheck<'_>) -> Option<Diagnostic> {
     match output.check_brackets() {
         Err(error) => Some(error),
-        Ok(depth) if depth > PARSER_DEPTH => {
+        Ok(_) if super::depth::longest_run(output.text().ok()?) > LONGEST_RUN => {
             let message = format!(
-                "`{}` nests brackets more than {PARSER_DEPTH} deep, and is not parsed",
+                "`{}` nests or chains more than {LONGEST_RUN} tokens, and is not parsed",
                 output.path.display()
             );
             Some(Diagnostic::new(Kind::Limit, message).with_severity(Severity::Warning))

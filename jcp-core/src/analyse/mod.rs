@@ -4,6 +4,7 @@
 //! Conditions are read as formulas to propose variants and to prove branches dead. What a variant
 //! really does is always found by expanding it.
 
+mod depth;
 mod lint;
 mod logic;
 mod matrix;

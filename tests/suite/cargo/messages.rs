@@ -68,6 +68,21 @@ fn an_exact_fix_is_kept_through_sections_and_a_byte_order_mark() {
 }
 
 #[test]
+fn an_error_from_deep_inside_a_recursive_macro() {
+    let scratch = Scratch::with_script(
+        "recursive",
+        "",
+        "macro_rules! again { () => { again!() } }\nfn main() { again!() }\n",
+    );
+    let ran = scratch
+        .cargo_jcp("check")
+        .exits(101)
+        .says("--> conditioned/root.rs:1:30")
+        .says("in this macro invocation");
+    assert_eq!(ran.stdout, "");
+}
+
+#[test]
 fn arguments_output_and_exit_status_pass_through() {
     let root = r#"
         fn main() {

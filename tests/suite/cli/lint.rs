@@ -54,3 +54,17 @@ fn past_the_bound_all_pairs_are_tried() {
     source += "/*#if f3*/ 1 /*#endif*/ /*#if !f9*/ 2 /*#endif*/\n";
     lint(&source, "").exits(1).says("all pairs").says("features `f3`\n");
 }
+
+#[test]
+fn absurd_nesting_is_passed_over_but_long_lists_are_parsed() {
+    for opener in ["!", "a = ", "|a, b| ", "return ", "A::<B, "] {
+        lint(&(opener.repeat(100_000) + "a"), "").ok().says("is not parsed");
+    }
+    for (open, close) in [("(", ")"), ("{", "}"), ("!", "")] {
+        lint(&format!("{}a{}", open.repeat(3900), close.repeat(3900)), "")
+            .ok()
+            .lacks("is not parsed");
+    }
+    lint(&format!("[{}]", "-1, ".repeat(5000)), "").ok().lacks("is not parsed");
+    lint(&"#[a] fn f() -> A<B> {}\n".repeat(1000), "").ok().lacks("is not parsed");
+}
