@@ -21,6 +21,10 @@
 //!                     ├──→ switch
 //!                     └──→ analyse
 //! ```
+//!
+//! Only TOML is built in by default. The Cargo features `globs`, `json`, `xml`, `encodings`,
+//! `deflate` and `regex` add to what sources and settings can use. `switch` and `analysis` add the
+//! modules for those jobs, `log` a listener, and `simd` speed in optimised builds.
 
 #[cfg(feature = "analysis")]
 pub mod analyse;

@@ -24,6 +24,9 @@ pub(crate) enum CargoCommand {
     /// Print what the compiler sees
     Expand(Expand),
     /// Check every variant of every file, without compiling
+    #[command(
+        after_help = "All features are varied. The feature flags only say how the build script is run."
+    )]
     Lint(Lint),
     /// List few feature sets that together compile every branch, or run them
     Matrix(Matrix),
@@ -122,6 +125,8 @@ pub(crate) struct Expand {
 pub(crate) struct Lint {
     #[command(flatten)]
     pub bound: BoundFlag,
+    #[command(flatten)]
+    pub features: FeatureFlags,
     #[command(flatten)]
     pub packages: PackageFlags,
 }

@@ -7,7 +7,7 @@ use crate::report::{Outcome, Reporter};
 
 pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
     let workspace = Workspace::load(&arguments.packages)?;
-    for Survey { member, mut analysis, .. } in workspace.surveys(reporter)? {
+    for Survey { member, mut analysis, .. } in workspace.surveys(&arguments.features, reporter)? {
         analysis.bound = arguments.bound.bound.into();
         crate::commands::lint::report(&analysis, &format!("{}: ", member.package.name), reporter)?;
     }

@@ -33,7 +33,7 @@ pub(crate) fn run(arguments: &Matrix, reporter: &mut Reporter) -> Outcome {
     let wants_json = arguments.run.is_none() && (arguments.json || reporter.is_json());
     reporter.reserve_stdout();
     let workspace = Workspace::load(&arguments.packages)?;
-    let surveys = workspace.surveys(reporter)?;
+    let surveys = workspace.surveys(&Default::default(), reporter)?;
     let (mut builds, mut uncovered, mut covered) = (Vec::new(), Vec::new(), 0);
     for Survey { member, analysis, own_cfgs } in &surveys {
         let mut cfgs = member.target_cfgs()?;

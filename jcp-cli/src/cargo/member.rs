@@ -90,12 +90,12 @@ impl<'a> Member<'a> {
         facts
     }
 
-    /// All conditioned sources, with each feature free to vary.
-    pub fn survey(self, reporter: &mut Reporter) -> Outcome<Survey<'a>> {
+    /// All conditioned sources, with each feature free to vary. The script runs with `features`.
+    pub fn survey(self, features: &FeatureFlags, reporter: &mut Reporter) -> Outcome<Survey<'a>> {
         let mut own_cfgs = Vec::new();
         let mut analysis = Analysis::default();
         analysis.features = self.implications();
-        for Tree { mut settings, cfgs, had_closures } in self.trees(&FeatureFlags::default())? {
+        for Tree { mut settings, cfgs, had_closures } in self.trees(features)? {
             for feature in &self.manifest.features {
                 settings.options.tokens().declare_feature(feature);
             }

@@ -66,11 +66,16 @@ impl<'a> Workspace<'a> {
     }
 
     /// The selected packages that have conditioned sources. There must be one.
-    pub fn surveys(&self, reporter: &mut Reporter) -> Outcome<Vec<Survey<'_>>> {
-        let mut surveys = self
-            .members()?
+    pub fn surveys(
+        &self,
+        features: &FeatureFlags,
+        reporter: &mut Reporter,
+    ) -> Outcome<Vec<Survey<'_>>> {
+        let members = self.members()?;
+        check_features(features, &members)?;
+        let mut surveys = members
             .into_iter()
-            .map(|member| member.survey(reporter))
+            .map(|member| member.survey(features, reporter))
             .collect::<Outcome<Vec<_>>>()?;
         surveys.retain(|survey| !survey.analysis.is_empty());
         if surveys.is_empty() { Err(no_sources().into()) } else { Ok(surveys) }

@@ -37,7 +37,7 @@ fn items_members_statements_expressions_and_strings() {
     let scratch = Scratch::with_macros("positions", "[features]\nfast-path = []", POSITIONS);
     scratch
         .write("conditioned/items.rs", "//! Docs.\n//#if extra && cfg(debug_assertions)\nconst SIZE: u8 = /*$size$*/;\n//#endif\n")
-        .write("conditioned/members.rs", "fn get(&self) -> u32 {\n    self.0 /*#if fast_path*/ * 10 /*#endif*/\n}\n")
+        .write("conditioned/members.rs", "const UNUSED: Option<&dyn Iterator<Item = fn() -> u8>> = None;\nconst TEN: &[u32] = &[10];\nfn get(&self) -> u32 {\n    let _ = (Self::UNUSED, Self::TEN);\n    self.0 /*#if fast_path*/ * Self::TEN[0] /*#endif*/\n}\n")
         .write("conditioned/display.rs", "fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {\n    write!(f, \"<{}>\", self.0)\n}\n")
         .write("conditioned/statements.rs", "//#fast-path{\nlet added = 20;\n//#}fast-path{\nlet added = 2;\n//#fast-path}\ntotal += added;\n")
         .write("conditioned/expression.rs", "total * 2\n")
@@ -105,13 +105,17 @@ fn compiler_errors_name_the_file_and_line() {
     let scratch = Scratch::with_macros("macro-places", "[features]\noff = []", main);
     let skipped = "//#off{\nnever\n//#off}\n";
     scratch.write("items.rs", format!("{skipped}const A: u8 = \"a\";\n"));
-    scratch.write("members.rs", format!("{skipped}fn b() -> u8 {{\n    \"b\"\n}}\n"));
+    scratch.write(
+        "members.rs",
+        format!("{skipped}fn b() -> u8 {{\n    \"b\"\n}}\nconst K: u8 = \"k\";\n"),
+    );
     scratch.write("statements.rs", format!("{skipped}\n\nlet _c: u8 = \"c\";\n"));
     scratch
         .cargo("check")
         .exits(101)
         .says("items.rs:4:15")
         .says("members.rs:5:5")
+        .says("members.rs:7:15")
         .says("statements.rs:6:14");
     let mapped =
         scratch.cargo_jcp("check").exits(101).says("--> items.rs:4:15").says("--> members.rs:5:5");

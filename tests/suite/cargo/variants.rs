@@ -150,7 +150,7 @@ fn matrix_check_runs_the_plan_in_a_workspace() {
         .cargo_jcp("matrix test --manifest-path member/Cargo.toml -- --lib")
         .ok()
         .lacks("FAILED");
-    scratch.cargo_jcp("lint --workspace").ok().says("member: checked 2 variants");
+    scratch.cargo_jcp("lint --workspace --all-features").ok().says("member: checked 2 variants");
     scratch.cargo_jcp("lint -p other").exits(2).says("no package `other`");
 }
 

@@ -117,6 +117,26 @@ impl Outline {
         item(None, at)
     }
 
+    /// What stands between the `=` and the `;` of a constant.
+    #[cfg(feature = "calls")]
+    pub fn const_value(&self, item: &Item) -> Option<Span> {
+        let (bytes, mut at, mut generics) = (self.0.as_bytes(), item.keyword.end, 0);
+        while at < item.end
+            && &self.0[item.keyword.range()] == "const"
+            && bytes[item.end - 1] == b';'
+        {
+            match bytes[at] {
+                b'=' if generics == 0 => return Some(Span::new(at + 1, item.end - 1)),
+                b'<' => generics += 1,
+                b'>' if bytes[at - 1] != b'-' => generics -= 1,
+                b'(' | b'[' | b'{' => at = self.group_end(at) - 1,
+                _ => {}
+            }
+            at += 1;
+        }
+        None
+    }
+
     pub fn is_macro_call(&self, item: &Item) -> bool {
         let (keyword, next) = (&self.0[item.keyword.range()], self.code_from(item.keyword.end));
         !matches!(keyword, "macro_rules" | "use" | "impl")

@@ -7,7 +7,8 @@
 //! - `include!` takes no statements, and its tokens cannot see the locals of a `macro_rules!`. For
 //!   those the copy defines a macro that hands its tokens to `__respan!`, which keeps their places
 //!   and gives them the caller's hygiene.
-//! - Nothing can be defined inside an `impl`, so there each function body has a copy of its own.
+//! - Nothing can be defined inside an `impl`, so there each function body and each constant's
+//!   value has a copy of its own.
 
 use std::io::Write;
 use std::path::{Component, Path, PathBuf};
@@ -66,18 +67,20 @@ impl<'a> Copies<'a> {
             Position::Unknown => return None,
             Position::Members | Position::TraitMembers => {
                 let mut edits = Vec::new();
-                for item in outline
-                    .items(0)
-                    .iter()
-                    .filter(|item| has_at(&outline.0, item.keyword.start, "fn"))
-                {
-                    let inside = item
+                for item in outline.items(0) {
+                    let is_function = &outline.0[item.keyword.range()] == "fn";
+                    let body = item
                         .body
-                        .filter(|body| has_at(&outline.0, body.end - 1, "}"))
-                        .map(|body| Span::new(body.start + 1, body.end - 1));
-                    edits.extend(inside.and_then(|span| {
-                        Some(Edit { span, text: self.relay(&buffer, &outline, span, map)? })
-                    }));
+                        .filter(|body| is_function && has_at(&outline.0, body.end - 1, "}"));
+                    let inside = body.map(|body| Span::new(body.start + 1, body.end - 1));
+                    if let Some(span) = inside.or_else(|| outline.const_value(&item))
+                        && let Some(relay) = self.relay(&buffer, &outline, span, map)
+                    {
+                        edits.push(Edit {
+                            span,
+                            text: if is_function { relay } else { format!("{{ {relay} }}") },
+                        });
+                    }
                 }
                 buffer.edited(&edits).text
             }

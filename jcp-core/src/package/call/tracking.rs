@@ -32,9 +32,9 @@ impl Position {
                 return (!has_inner_attribute)
                     .then(|| [&code[..at], &constant("_"), &code[at..]].concat());
             }
-            let value = item.keyword.start + head.strip_prefix("const ").and(head.find(" = "))? + 3;
+            let span = outline.const_value(item)?;
             let (before, value, after) =
-                (&code[..value], code.get(value..item.end - 1)?, code.get(item.end - 1..)?);
+                (&code[..span.start], &code[span.range()], &code[span.end..]);
             Some(format!("{before}{{ {} {value} }}{after}", constant("_")))
         });
         let is_member = |item: &crate::assemble::rust::items::Item| {
