@@ -16,6 +16,13 @@ pub(crate) fn error(message: &str) -> TokenStream {
     format!("::core::compile_error! {{ {message:?} }}").parse().unwrap_or_default()
 }
 
+/// What a call expands to.
+pub(crate) struct Code {
+    pub text: String,
+    /// Whether it holds the user's own code, rather than reading all of that from copies.
+    pub is_inline: bool,
+}
+
 pub(crate) struct Emitter<'a> {
     pub request: &'a Request,
     pub call: &'a Call,
@@ -24,7 +31,7 @@ pub(crate) struct Emitter<'a> {
 }
 
 impl Emitter<'_> {
-    pub fn code(&self, expansion: &Expansion) -> Result<String> {
+    pub fn code(&self, expansion: &Expansion) -> Result<Code> {
         let position =
             if self.call.kind == CallKind::File { position() } else { Position::Statements };
         let site = Span::call_site();
@@ -37,16 +44,19 @@ impl Emitter<'_> {
             &self.request.answers,
         );
         let unique = BuildHasherDefault::<DefaultHasher>::default().hash_one(identity);
-        let code = match expansion.single_output()? {
-            _ if self.call.kind == CallKind::Str => format!("{:?}", expansion.text()?),
+        let (code, is_inline) = match expansion.single_output()? {
+            _ if self.call.kind == CallKind::Str => (format!("{:?}", expansion.text()?), false),
             Some(output) => self.rust(output, position, unique)?,
-            None => String::new(),
+            None => (String::new(), false),
         };
         let (statements, attributes) = self.side_effects(expansion);
-        Ok(position.add_statements(&code, &statements, &attributes, unique))
+        Ok(Code {
+            text: position.add_statements(&code, &statements, &attributes, unique),
+            is_inline,
+        })
     }
 
-    fn rust(&self, output: &Output, position: Position, unique: u64) -> Result<String> {
+    fn rust(&self, output: &Output, position: Position, unique: u64) -> Result<(String, bool)> {
         if output.check_brackets()? > MAX_BRACKET_DEPTH {
             let message = format!(
                 "`{}` nests brackets more than {MAX_BRACKET_DEPTH} deep",
@@ -58,8 +68,10 @@ impl Emitter<'_> {
         let copies =
             build_folder().map(|folder| Copies::new(&folder, self.call, unique, self.krate));
         match copies.and_then(|copies| copies.write(output, position)) {
-            Some(code) => Ok(code),
-            None => output.text().map(str::to_owned),
+            Some(code) => {
+                Ok((code, matches!(position, Position::Members | Position::TraitMembers)))
+            }
+            None => Ok((output.text()?.to_owned(), true)),
         }
     }
 
@@ -94,7 +106,7 @@ impl Emitter<'_> {
     }
 }
 
-fn position() -> Position {
+pub(crate) fn position() -> Position {
     let site = Span::call_site();
     let source = site.local_file().and_then(|file| std::fs::read_to_string(file).ok());
     source

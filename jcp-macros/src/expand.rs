@@ -9,7 +9,7 @@ use jcp_core::{Cfg, Diagnostic, Kind, Result};
 use proc_macro::TokenStream;
 
 use crate::ask::Request;
-use crate::emit::{self, Emitter};
+use crate::emit::{self, Code, Emitter};
 
 pub(crate) fn expand(request: Request) -> TokenStream {
     let package = std::env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from);
@@ -25,9 +25,9 @@ pub(crate) fn expand(request: Request) -> TokenStream {
             format!("{{ {code}\n}}")
         }
     };
-    match code.map(|code| in_block(code).parse()) {
-        Ok(Ok(tokens)) => crate::hygiene::mark(tokens, request.hygiene),
-        Ok(Err(error)) => emit::error(&format!(
+    match code.map(|code| (in_block(code.text).parse(), code.is_inline)) {
+        Ok((Ok(tokens), is_inline)) => crate::hygiene::mark(tokens, request.hygiene, is_inline),
+        Ok((Err(error), _)) => emit::error(&format!(
             "{}!({}) does not give Rust tokens: {error}",
             request.kind.name(),
             request.arguments
@@ -36,7 +36,7 @@ pub(crate) fn expand(request: Request) -> TokenStream {
     }
 }
 
-fn code(request: &Request, package: &Path) -> Result<String> {
+fn code(request: &Request, package: &Path) -> Result<Code> {
     let call = Call::parse(request.kind, &request.arguments)?;
     let mut manifest = Manifest::read(&package.join("Cargo.toml"))?;
     let krate = format!("::{}", manifest.crate_name(env!("CARGO_PKG_NAME")));
@@ -56,7 +56,7 @@ fn code(request: &Request, package: &Path) -> Result<String> {
     let mut open = std::mem::take(&mut *open.lock().unwrap_or_else(PoisonError::into_inner));
     if !open.is_empty() {
         open.extend(manifest.features.iter().map(|feature| Cfg::new("feature", Some(feature))));
-        return Ok(request.ask(&krate, open));
+        return Ok(Code { text: request.ask(&krate, open), is_inline: false });
     }
     expansion.inputs.files.insert(manifest.path);
     Emitter { request, call: &call, package, krate: &krate }.code(&expansion)

@@ -1,21 +1,27 @@
-//! Lets statements that rustc reads from a copy see the caller's locals.
+//! Makes a file's tokens count as the caller's own: they see its locals, and have its edition.
 
 use jcp_core::package::Copies;
 use proc_macro::{Group, Span, TokenStream, TokenTree};
 
-/// Gives each [`Copies::HYGIENE`] in `tokens` the span `hygiene`.
-pub(crate) fn mark(tokens: TokenStream, hygiene: Span) -> TokenStream {
-    let one = |token| match token {
-        TokenTree::Group(group) => {
-            Group::new(group.delimiter(), mark(group.stream(), hygiene)).into()
+/// Gives the span `hygiene` to each [`Copies::HYGIENE`] and, with `all`, to the rest too. Without
+/// it, tokens are read in this crate's edition rather than the caller's.
+pub(crate) fn mark(tokens: TokenStream, hygiene: Span, all: bool) -> TokenStream {
+    let one = |mut token: TokenTree| {
+        if let TokenTree::Group(group) = &token {
+            token = Group::new(group.delimiter(), mark(group.stream(), hygiene, all)).into();
         }
-        TokenTree::Ident(mut word) if word.to_string() == Copies::HYGIENE => {
-            word.set_span(hygiene);
-            word.into()
+        match &token {
+            // In the 2015 edition, `::core` would start at the caller's crate.
+            TokenTree::Punct(sign) if sign.as_char() == ':' => {}
+            TokenTree::Ident(word) if all || word.to_string() == Copies::HYGIENE => {
+                token.set_span(hygiene)
+            }
+            _ if all => token.set_span(hygiene),
+            _ => {}
         }
-        other => other,
+        token
     };
-    tokens.into_iter().map::<TokenTree, _>(one).collect()
+    tokens.into_iter().map(one).collect()
 }
 
 /// Gives all tokens the hygiene of a span, and leaves them their places.

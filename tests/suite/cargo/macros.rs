@@ -51,6 +51,20 @@ fn items_members_statements_expressions_and_strings() {
 }
 
 #[test]
+fn the_file_has_the_edition_of_its_caller_and_may_end_a_block() {
+    let main = "struct S(u8);\nimpl S { jcp_macros::preprocess_file!(\"members.rs\"); }\nfn tail(a: u8) -> u8 { jcp_macros::preprocess_file!(\"tail.rs\") }\n\
+        fn main() { let mut s = S(2); let all = s.gen(); s.0 = 0; print!(\"{} {}\", all.count(), tail(s.0)) }";
+    let scratch = Scratch::with_macros("editions", "[features]\noff = []", main);
+    // In the 2024 edition, `gen` is a keyword and the result would borrow `self`.
+    scratch.write("members.rs", "fn gen(&self) -> impl Iterator<Item = u8> { 0..self.0 }");
+    scratch.write("tail.rs", "let b = a + /*#if off*/ 1 /*#else*/ 2 /*#endif*/;\nb * 2");
+    for (from, to) in [("'2024'", "'2021'"), ("'2021'", "'2015'")] {
+        scratch.edit("Cargo.toml", from, to);
+        scratch.cargo("run").prints("2 4");
+    }
+}
+
+#[test]
 fn every_input_triggers_a_rebuild() {
     let main = r#"fn main() { print!("{}", jcp_macros::preprocess_expr!("text.rs")) }"#;
     let scratch = Scratch::with_macros(
@@ -119,7 +133,7 @@ fn compiler_errors_name_the_file_and_line() {
         .says("statements.rs:6:14");
     let mapped =
         scratch.cargo_jcp("check").exits(101).says("--> items.rs:4:15").says("--> members.rs:5:5");
-    mapped.says("--> statements.rs:6:14").lacks("jcp-macros/").lacks("relay");
+    mapped.says("--> statements.rs:6:14").lacks("jcp-macros/").lacks("__jcp");
     scratch.write("items.rs", format!("{skipped}const A: u8 = 1 +;\n"));
     scratch.cargo("check").exits(101).says("items.rs:4:18");
 }

@@ -13,8 +13,10 @@ pub enum Position {
     Members,
     /// Items of a trait, a trait's `impl` or an `extern` block, to which nothing may be added.
     TraitMembers,
-    /// Statements, or the expression that ends a block.
+    /// Statements.
     Statements,
+    /// The value of a block, where rustc takes one expression and no statements before it.
+    Tail,
     /// The call is directly inside another macro's input or definition, or its file is not known.
     Unknown,
 }
@@ -29,7 +31,8 @@ impl Position {
         else {
             return Self::Unknown;
         };
-        let (outline, call) = (Outline::new(source).0, line_start + offset);
+        let (whole, call) = (Outline::new(source), line_start + offset);
+        let outline = &whole.0;
         // In a doc test, the place is inside a comment.
         let path =
             outline.get(call..).and_then(|rest| rest.split_once('!')).map_or("", |(path, _)| path);
@@ -52,8 +55,11 @@ impl Position {
         let mut words = header.split(|c: char| !c.is_alphanumeric() && c != '_');
         let in_definition =
             || around.iter().any(|&(start, open)| outline[start..open].contains("macro_rules"));
+        let arguments = whole.code_from(call + path.len() + 1);
+        let ends_block = !has_at(outline, arguments, "{")
+            && has_at(outline, whole.code_from(whole.group_end(arguments)), "}");
         match words.find(|word| matches!(*word, "fn" | "impl" | "trait" | "mod")) {
-            _ if !has_at(&outline, open, "{") => Self::Unknown,
+            _ if !has_at(outline, open, "{") => Self::Unknown,
             Some("mod") => Self::Items,
             Some("impl") if !words.any(|word| word == "for") => Self::Members,
             Some("impl" | "trait") => Self::TraitMembers,
@@ -61,6 +67,7 @@ impl Position {
             None if header.ends_with('!') || header.ends_with("=>") && in_definition() => {
                 Self::Unknown
             }
+            _ if ends_block => Self::Tail,
             _ => Self::Statements,
         }
     }

@@ -63,7 +63,9 @@ impl<'a> Copies<'a> {
         let code = match position {
             Position::Items if declares_file_module(&outline) => return None,
             Position::Items => format!("::core::include!({});", self.save(None, buffer, map)?),
-            Position::Statements => self.relay(&buffer, &outline, Span::new(0, text.len()), map)?,
+            Position::Statements | Position::Tail => {
+                self.relay(&buffer, &outline, Span::new(0, text.len()), map)?
+            }
             Position::Unknown => return None,
             Position::Members | Position::TraitMembers => {
                 let mut edits = Vec::new();
@@ -108,20 +110,17 @@ impl<'a> Copies<'a> {
         let before = &buffer.text[..span.start];
         let indent = before.rsplit('\n').next().unwrap_or_default().chars().count();
         let opening = format!(
-            "macro_rules! relay {{ ($hygiene:tt $($call:tt)*) => {{ $($call)* {{ $hygiene {}{}",
+            "macro_rules! {name} {{ ($hygiene:tt $($call:tt)*) => {{ $($call)* {{ $hygiene {}{}",
             "\n".repeat(before.matches('\n').count()),
             " ".repeat(indent)
         );
         let edits = [
             Edit { span: Span::new(0, span.start), text: opening },
-            Edit {
-                span: Span::new(span.end, buffer.text.len()),
-                text: "\n} } }\npub(crate) use relay;\n".to_owned(),
-            },
+            Edit { span: Span::new(span.end, buffer.text.len()), text: "\n} } }\n".to_owned() },
         ];
         let path = self.save(Some(number), buffer.clone().edited(&edits), map)?;
         Some(format!(
-            "#[path = {path}] mod {name}; {name}::relay! {{ {} {}::__respan! }}",
+            "#[macro_use] #[path = {path}] mod {name}; {name}! {{ {} {}::__respan! }}",
             Self::HYGIENE,
             self.krate
         ))

@@ -17,7 +17,7 @@ impl Position {
         unique: u64,
     ) -> String {
         let constant = |name: &str| format!("const {name}: () = {{ {statements} }};");
-        if matches!(self, Self::Items | Self::Statements) {
+        if matches!(self, Self::Items | Self::Statements | Self::Tail) {
             return constant("_") + code;
         }
         let outline = Outline::new(code);
