@@ -102,6 +102,9 @@ impl Diagnostic {
             io::ErrorKind::NotFound if path.is_symlink() => {
                 diagnostic.with_hint("this is a broken symbolic link: repair, delete or exclude it")
             }
+            io::ErrorKind::NotFound => diagnostic.with_hint(
+                "check the path; one that is written in a source starts at that source's folder",
+            ),
             io::ErrorKind::StorageFull => diagnostic.with_hint("free some space and run again"),
             io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => {
                 diagnostic.with_hint("check the permissions of the file and its folder")

@@ -86,7 +86,14 @@ impl Context<'_> {
     }
 
     fn include(&mut self, path: &Expr, node: &Node, bound: &Bound<'_>) -> Result<Option<Exit>> {
-        let path = self.eval_string(path, bound)?;
+        let path = self.eval_string(path, bound).map_err(|error| {
+            let unquoted = !self.document.text()[path.span.range()].contains('"');
+            if unquoted && error.kind() == Kind::UnknownName {
+                error.with_note("a plain path needs double quotes")
+            } else {
+                error
+            }
+        })?;
         self.drop_node(node)?;
         let detour = self.file.assembly.start_detour();
         self.file.assembly.step(&detour, Step::Include, node.focus);

@@ -7,6 +7,7 @@ fn both_programs_describe_themselves() {
     let folder = Folder::with(&[]);
     folder.jcp("--help").ok().says("jcp /H");
     folder.jcp("--version").ok().says("jcp 0.");
+    folder.jcp("-V").ok().says("jcp 0.");
     for command in ["expand", "switch", "export", "lint"] {
         folder.jcp(&format!("{command} --help")).ok().says("--enable <TOKENS>");
     }

@@ -84,6 +84,8 @@ fn pasted_mistakes_are_named() {
     let folder = Folder::with(&[]);
     for (source, cause) in [
         ("//#if a == “x”\n//#endif", "curly quote"),
+        ("//#include part.txt", "needs double quotes"),
+        ("//#include \"part.txt\"", "starts at that source's folder"),
         ("//#IF true\n//#ENDIF", "did you mean `if`?"),
     ] {
         folder.write("a.txt", source).jcp("expand a.txt").exits(1).says(cause);

@@ -22,6 +22,7 @@ pub(crate) fn is_meant(arguments: &[OsString]) -> bool {
     // `jcp -v expand …` has a flag before its subcommand.
     first.starts_with(['/', '-', '@'])
         && !matches!(&*first, "-h" | "--help" | "--version")
+        && arguments != ["-V"]
         && !arguments.iter().any(|argument| {
             !argument.to_string_lossy().starts_with(['/', '-', '@']) && is_subcommand(argument)
         })
