@@ -47,7 +47,7 @@ pub(crate) fn commit(
     }
 
     let single = |error| vec![error];
-    if target.leftovers == Leftovers::Remove && report.succeeded() {
+    if target.leftovers == Leftovers::Remove && staging.target_existed && report.succeeded() {
         check_clearing(&target.folder, &mut report.inputs.files.iter().map(PathBuf::as_path))
             .map_err(single)?;
         remove_leftovers(&target.folder, &names, &mut report.removed).map_err(single)?;

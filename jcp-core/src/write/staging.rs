@@ -20,7 +20,7 @@ pub(crate) fn is_staging(name: &OsStr) -> bool {
 pub(crate) struct Staging<'a> {
     target: &'a Target,
     /// Whether an earlier run may have left outputs.
-    target_existed: bool,
+    pub target_existed: bool,
     /// Made on first use, so that a run which changes nothing writes nothing.
     folder: OnceLock<io::Result<Folder>>,
     count: AtomicUsize,

@@ -83,13 +83,18 @@ fn unescaped(text: &str) -> PathBuf {
 
 fn read_maps(out_dir: &Path, text: &str) -> Option<Vec<(PathBuf, LineMap)>> {
     let (mut maps, mut package) = (Vec::<(PathBuf, LineMap)>::new(), PathBuf::new());
+    let mut place = Place::default();
     for line in text.strip_prefix(FORMAT)?.split('\n').filter(|line| !line.is_empty()) {
         let (tag, rest) = line.split_once(' ')?;
         let mut fields = rest.splitn(if tag == "F" { 3 } else { 5 }, ' ');
         let mut number = || fields.next()?.parse::<usize>().ok();
         match tag {
             "P" => package = unescaped(rest),
-            "O" => maps.push((out_dir.join(unescaped(rest)), LineMap::default())),
+            "O" => {
+                maps.push((out_dir.join(unescaped(rest)), LineMap::default()));
+                place = Place::default();
+            }
+            "A" => place = Place { source: number()? as u32, link: number()? as u32 },
             "F" => {
                 let (encoding, line_end) = (
                     fields.next()?.parse().ok(),
@@ -112,7 +117,6 @@ fn read_maps(out_dir: &Path, text: &str) -> Option<Vec<(PathBuf, LineMap)>> {
             }
             _ => {
                 let (output, start, end) = (number()?, number()?, number()?);
-                let place = Place { source: number()? as u32, link: number()? as u32 };
                 maps.last_mut()?.1.segments.push(Segment {
                     output,
                     start,

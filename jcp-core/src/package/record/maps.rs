@@ -8,6 +8,9 @@ use crate::assemble::line_map::{Link, Place, Segment, Step};
 use crate::{LineEnd, LineMap, MappedSource, Result, paths};
 
 /// The first line of a map file. A reader skips files of any other format.
+///
+/// The others start with a tag: `P` package root, `O` output, `F` source file, `L` link, `A` the
+/// place of the segments that follow, and `C` or `G` a copied or generated segment.
 pub(super) const FORMAT: &str = "jcp line maps 1";
 
 impl Record {
@@ -47,7 +50,9 @@ impl LineMap {
 }
 
 fn escaped(path: &Path) -> String {
-    paths::to_text(path).replace('%', "%25").replace('\n', "%0A")
+    let text = paths::to_text(path);
+    let has = |byte| text.as_bytes().contains(&byte);
+    if has(b'%') || has(b'\n') { text.replace('%', "%25").replace('\n', "%0A") } else { text }
 }
 
 pub(super) const LINE_ENDS: [Option<LineEnd>; 4] =
@@ -68,14 +73,17 @@ fn write_map(text: &mut String, path: &Path, map: &LineMap) -> std::fmt::Result 
         let round = if let Step::Round(round) = step { *round } else { 0 };
         writeln!(text, "L {offset} {round} {} {}", from.source, from.link)?;
     }
+    let mut current = Place::default();
     for Segment { output, start, end, copied, place } in &map.segments {
-        writeln!(
-            text,
-            "{} {output} {start} {end} {} {}",
-            if *copied { 'C' } else { 'G' },
-            place.source,
-            place.link
-        )?;
+        if (place.source, place.link) != (current.source, current.link) {
+            current = *place;
+            writeln!(text, "A {} {}", place.source, place.link)?;
+        }
+        if *copied {
+            writeln!(text, "C {output} {start} {end}")?
+        } else {
+            writeln!(text, "G {output} {start} {end}")?
+        }
     }
     Ok(())
 }
