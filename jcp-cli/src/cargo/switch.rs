@@ -9,7 +9,7 @@ use super::from_here;
 use super::member::Member;
 use super::workspace::{Workspace, check_features};
 use crate::arguments::cargo::Switch;
-use crate::commands::switch::Session;
+use crate::commands::switch::Switching;
 use crate::report::{Failure, Outcome, Reporter};
 
 pub(crate) fn run(arguments: &Switch, reporter: &mut Reporter) -> Outcome {
@@ -39,10 +39,10 @@ fn switch(member: &Member<'_>, arguments: &Switch, reporter: &mut Reporter) -> O
         }
     }
     let calls = member.calls(reporter);
-    let mut session = Session::new(&arguments.flags, options, reporter)?;
+    let mut switching = Switching::new(&arguments.flags, options, reporter)?;
     if !arguments.paths.is_empty() {
-        session.paths(&arguments.paths)?;
-        return session.finish();
+        switching.paths(&arguments.paths)?;
+        return switching.finish();
     }
     let mut files = BTreeSet::<PathBuf>::new();
     for tree in &mut trees {
@@ -51,9 +51,9 @@ fn switch(member: &Member<'_>, arguments: &Switch, reporter: &mut Reporter) -> O
     }
     let src = Some(member.root().join("src")).filter(|src| src.is_dir());
     for path in calls.iter().map(|call| member.root().join(&call.path)).chain(src) {
-        files.extend(session.find(&path)?);
+        files.extend(switching.find(&path)?);
     }
     let files = Vec::from_iter(files.iter().map(|file| from_here(file)));
-    session.files(&files, member.package.name.as_str().as_ref())?;
-    session.finish()
+    switching.files(&files, member.package.name.as_str().as_ref())?;
+    switching.finish()
 }

@@ -13,24 +13,24 @@ use crate::arguments::shared::SwitchFlags;
 use crate::report::{Failure, Level, Outcome, Reporter, json, shown};
 
 pub(crate) fn run(arguments: &Switch, reporter: &mut Reporter) -> Outcome {
-    let mut session = Session::new(&arguments.flags, Options::new(), reporter)?;
+    let mut switching = Switching::new(&arguments.flags, Options::new(), reporter)?;
     if arguments.paths.is_empty() || arguments.paths == [Path::new("-")] {
-        session.filter()?;
+        switching.filter()?;
     } else {
-        session.paths(&arguments.paths)?;
+        switching.paths(&arguments.paths)?;
     }
-    session.finish()
+    switching.finish()
 }
 
 /// Switches lists of files to one set of tokens, and reports on each.
-pub(crate) struct Session<'a> {
+pub(crate) struct Switching<'a> {
     flags: &'a SwitchFlags,
     switcher: Switcher,
     reporter: &'a mut Reporter,
     modified: usize,
 }
 
-impl<'a> Session<'a> {
+impl<'a> Switching<'a> {
     /// The flags override `options`.
     pub fn new(
         flags: &'a SwitchFlags,
