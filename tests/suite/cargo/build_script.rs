@@ -43,11 +43,11 @@ fn cfgs_cargo_variables_and_manifest_settings_reach_the_source() {
 
 #[test]
 fn it_is_never_stale_and_never_rebuilds_for_nothing() {
-    let root = "//#include \"../shared/name.txt\"\n//#ifdef env.JCP_MOOD\nconst MOOD: &str = /*$str2rust(env.JCP_MOOD)$*/;\n//#else\nconst MOOD: &str = \"-\";\n//#endif\nfn main() { print!(\"{NAME} {MOOD}\") }\n";
+    let root = "//#include \"../parts/name.txt\"\n//#ifdef env.JCP_MOOD\nconst MOOD: &str = /*$str2rust(env.JCP_MOOD)$*/;\n//#else\nconst MOOD: &str = \"-\";\n//#endif\nfn main() { print!(\"{NAME} {MOOD}\") }\n";
     let scratch = Scratch::with_script("fresh", "", root);
     scratch.edit("build.rs", ".run()", r#".optional_source("extra").run()"#);
     scratch
-        .write("shared/name.txt", "const NAME: &str = \"one\";\n")
+        .write("parts/name.txt", "const NAME: &str = \"one\";\n")
         .write("conditioned/steady.txt", "same");
     scratch.cargo("run").prints("one -");
     scratch.write("notes.md", "no input");
@@ -55,7 +55,7 @@ fn it_is_never_stale_and_never_rebuilds_for_nothing() {
 
     let out = scratch.out_dir().join("jcp");
     scratch.age(out.join("steady.txt"));
-    scratch.edit("shared/name.txt", "one", "two");
+    scratch.edit("parts/name.txt", "one", "two");
     scratch.cargo("run").prints("two -");
     Ran::of(scratch.cargo_command("run").env("JCP_MOOD", "\"glad\""), "").prints("two \"glad\"");
     assert!(scratch.is_untouched(out.join("steady.txt")));
