@@ -39,12 +39,14 @@ impl Host for SystemHost {
         }
         let length = usize::try_from(metadata.len()).unwrap_or(usize::MAX).min(at_most);
 
-        // Asking for one byte more finds the end in the same call.
-        let mut bytes = vec![0; length + usize::from(length < at_most)];
+        // Asking for one byte more finds the end of a small file in the same call.
+        let mut bytes = vec![0; (length.min(1 << 20) + 1).min(at_most)];
         let mut file = File::open(path)?;
         let read = file.read(&mut bytes)?;
         bytes.truncate(read);
         if read != length {
+            // A file that is too large for memory must give an error, not an abort.
+            bytes.try_reserve_exact(length.saturating_sub(read))?;
             file.take((at_most - read) as u64).read_to_end(&mut bytes)?;
         }
         Ok(bytes)

@@ -75,6 +75,16 @@ fn long_chains_give_the_right_result() {
     expand(&"/*$".repeat(MANY), &[], "").prints(&"/*$".repeat(MANY));
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn a_file_larger_than_memory_is_an_error() {
+    let folder = Folder::with(&[("a.txt", "//#include \"huge.txt\"\n")]);
+    // A sparse file, which takes no room on disk.
+    std::fs::File::create(folder.path("huge.txt")).unwrap().set_len(8 << 30).unwrap();
+    let script = "ulimit -v 4000000; exec \"$0\" expand a.txt --set max-size=99000000000";
+    folder.shell(script).exits(1).says("cannot read `huge.txt`");
+}
+
 #[test]
 fn absurd_data() {
     let mut bomb = "<!DOCTYPE a [<!ENTITY e0 'lol'>".to_owned();
