@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::{Diagnostic, Options, Result, Settings};
+use crate::{Diagnostic, Options, Result, Selection, Settings};
 
 /// A set of patterns, matched against paths from the source root.
 #[derive(Default)]
@@ -88,6 +88,25 @@ impl Patterns {
 
     pub fn matches(&self, path: &Path) -> bool {
         !self.matching(path).is_empty()
+    }
+}
+
+/// The include and exclude patterns of a selection.
+pub(crate) struct Filter {
+    /// `None` takes every file.
+    include: Option<Patterns>,
+    exclude: Patterns,
+}
+
+impl Filter {
+    pub fn new(selection: &Selection) -> Result<Self> {
+        let include = (!selection.include.is_empty()).then(|| Patterns::new(&selection.include));
+        Ok(Self { include: include.transpose()?, exclude: Patterns::new(&selection.exclude)? })
+    }
+
+    pub fn selects(&self, name: &Path) -> bool {
+        self.include.as_ref().is_none_or(|include| include.matches(name))
+            && !self.exclude.matches(name)
     }
 }
 

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use walkdir::WalkDir;
 
 use super::file_type::{extension, switched_name};
-use super::pattern::{Patterns, PerPattern};
+use super::pattern::{Filter, Patterns, PerPattern};
 use crate::write::Identity;
 use crate::{Diagnostic, Kind, Options, Result, Settings, Severity, Source, paths};
 
@@ -38,8 +38,7 @@ pub(crate) struct Plan {
 
 struct Planner<'a> {
     settings: &'a Settings,
-    include: Patterns,
-    exclude: Patterns,
+    filter: Filter,
     excluded_folders: Patterns,
     copy: Patterns,
     per_pattern: PerPattern<'a>,
@@ -53,8 +52,7 @@ impl Plan {
         let selection = &settings.selection;
         let mut planner = Planner {
             settings,
-            include: Patterns::new(&selection.include)?,
-            exclude: Patterns::new(&selection.exclude)?,
+            filter: Filter::new(selection)?,
             excluded_folders: Patterns::for_whole_folders(&selection.exclude)?,
             copy: Patterns::new(&selection.copy)?,
             per_pattern: PerPattern::new(settings)?,
@@ -141,8 +139,7 @@ impl Planner<'_> {
     fn selects(&self, name: &Path) -> bool {
         let selection = &self.settings.selection;
         !(selection.default_excludes && is_leftover(name.file_name().unwrap_or_default()))
-            && (selection.include.is_empty() || self.include.matches(name))
-            && !self.exclude.matches(name)
+            && self.filter.selects(name)
             && !has_extension(name, &selection.excluded_extensions)
     }
 

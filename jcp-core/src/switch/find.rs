@@ -6,7 +6,7 @@ use walkdir::WalkDir;
 
 use crate::select::file_type::switched_name;
 use crate::select::is_leftover;
-use crate::select::pattern::Patterns;
+use crate::select::pattern::{Filter, Patterns};
 use crate::write::Identity;
 use crate::{Diagnostic, Result, Selection, paths};
 
@@ -55,11 +55,7 @@ pub fn find(pattern: &Path, selection: &Selection, skip: Option<&Path>) -> Resul
         };
         !(is_leftover(entry.file_name()) || entry.file_type().is_dir() && folder())
     };
-    let (include, exclude) =
-        (Patterns::new(&selection.include)?, Patterns::new(&selection.exclude)?);
-    let selected = |name: &Path| {
-        (selection.include.is_empty() || include.matches(name)) && !exclude.matches(name)
-    };
+    let filter = Filter::new(selection)?;
     let mut found = Vec::new();
     for entry in WalkDir::new(start)
         .min_depth(1)
@@ -87,7 +83,7 @@ pub fn find(pattern: &Path, selection: &Selection, skip: Option<&Path>) -> Resul
             },
         };
         let name = path.strip_prefix(start).unwrap_or(path);
-        if matches(name) && selected(name) {
+        if matches(name) && filter.selects(name) {
             found.push(root.join(name));
         }
     }

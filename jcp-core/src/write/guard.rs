@@ -14,18 +14,21 @@ use crate::{Diagnostic, Kind, Result, paths};
 pub(crate) struct Identity(OsString);
 
 impl Identity {
-    #[cfg(unix)]
     pub fn of(path: &Path) -> Option<Self> {
+        let path = paths::or_current(path);
+        Some(Self::with(path, &path.metadata().ok()?))
+    }
+
+    /// As [`Self::of`], for a file whose metadata has been read already.
+    #[cfg(unix)]
+    pub fn with(_: &Path, metadata: &Metadata) -> Self {
         use std::os::unix::fs::MetadataExt;
-        paths::or_current(path)
-            .metadata()
-            .ok()
-            .map(|metadata| Self(format!("{:x}:{:x}", metadata.ino(), metadata.dev()).into()))
+        Self(format!("{:x}:{:x}", metadata.ino(), metadata.dev()).into())
     }
 
     #[cfg(not(unix))]
-    pub fn of(path: &Path) -> Option<Self> {
-        paths::or_current(path).canonicalize().ok().map(|real| Self(real.into()))
+    pub fn with(path: &Path, _: &Metadata) -> Self {
+        Self(paths::resolve(path).into())
     }
 }
 
@@ -139,7 +142,7 @@ impl<'a> Guard<'a> {
             }
             identities
         });
-        if Identity::of(&place).is_some_and(|identity| identities.contains(identity.0)) {
+        if identities.contains(Identity::with(&place, &existing).0) {
             let hint = "choose a target apart from the sources; to change files in place, use `jcp switch`";
             return Err(refusal(path, source, "would overwrite one of the run's inputs", hint));
         }

@@ -7,11 +7,14 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use super::{Content, Target};
+use super::{Content, Identity, Target};
 use crate::map::Map;
 use crate::{Diagnostic, Result, paths};
 
 const PREFIX: &str = ".jcp-staging-";
+
+/// How many bytes are compared at a time.
+const CHUNK: usize = 32 << 10;
 
 pub(crate) fn is_staging(name: &OsStr) -> bool {
     name.as_encoded_bytes().starts_with(PREFIX.as_bytes())
@@ -187,10 +190,11 @@ impl<'a> Staging<'a> {
         // An output that is its own source must reach the check that refuses it.
         old.is_file()
             && same_attributes
-            && !is_same_file(&old, attributes)
+            && Identity::with(place, &old) != Identity::with(source, attributes)
             && match content {
                 Content::Bytes(bytes) => {
-                    old.len() == bytes.len() as u64 && starts_with(place, bytes).unwrap_or(false)
+                    old.len() == bytes.len() as u64
+                        && holds(place, &mut bytes.as_slice()).unwrap_or(false)
                 }
                 Content::Source => {
                     old.len() == attributes.len() && same_content(place, source).unwrap_or(false)
@@ -199,41 +203,23 @@ impl<'a> Staging<'a> {
     }
 }
 
-fn starts_with(path: &Path, bytes: &[u8]) -> io::Result<bool> {
-    let (mut file, mut buffer) = (File::open(path)?, [0; 32 << 10]);
-    for chunk in bytes.chunks(buffer.len()) {
-        file.read_exact(&mut buffer[..chunk.len()])?;
-        if *chunk != buffer[..chunk.len()] {
-            return Ok(false);
+/// Compares a file with content of equal length.
+fn holds(path: &Path, content: &mut dyn BufRead) -> io::Result<bool> {
+    let (mut file, mut buffer) = (File::open(path)?, [0; CHUNK]);
+    loop {
+        let chunk = content.fill_buf()?;
+        let length = chunk.len().min(CHUNK);
+        file.read_exact(&mut buffer[..length])?;
+        if length == 0 || chunk[..length] != buffer[..length] {
+            return Ok(length == 0);
         }
+        content.consume(length);
     }
-    Ok(true)
 }
 
 /// Compares two files of equal length.
 pub(super) fn same_content(a: &Path, b: &Path) -> io::Result<bool> {
-    let (mut a, mut b) = (BufReader::with_capacity(64 << 10, File::open(a)?), File::open(b)?);
-    let mut buffer = vec![0; 64 << 10];
-    loop {
-        let chunk = a.fill_buf()?;
-        let length = chunk.len();
-        b.read_exact(&mut buffer[..length])?;
-        if length == 0 || chunk != &buffer[..length] {
-            return Ok(length == 0);
-        }
-        a.consume(length);
-    }
-}
-
-#[cfg(unix)]
-fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
-    use std::os::unix::fs::MetadataExt;
-    (a.dev(), a.ino()) == (b.dev(), b.ino())
-}
-
-#[cfg(not(unix))]
-fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
-    a.created().is_ok_and(|time| b.created().is_ok_and(|other| time == other))
+    holds(a, &mut BufReader::with_capacity(CHUNK, File::open(b)?))
 }
 
 #[cfg(unix)]

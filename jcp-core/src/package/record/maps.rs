@@ -75,7 +75,7 @@ fn write_map(text: &mut String, path: &Path, map: &LineMap) -> std::fmt::Result 
     }
     let mut current = Place::default();
     for Segment { output, start, end, copied, place } in &map.segments {
-        if (place.source, place.link) != (current.source, current.link) {
+        if *place != current {
             current = *place;
             writeln!(text, "A {} {}", place.source, place.link)?;
         }
