@@ -7,12 +7,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use jcp_core::Cfg;
-use jcp_core::package::{CallKind, Copies};
+use jcp_core::package::{CallKind, Copies, Position};
 use proc_macro::{Delimiter, Span, TokenStream, TokenTree};
 
 /// A macro call, with the answers so far.
 pub(crate) struct Request {
     pub kind: CallKind,
+    pub position: Position,
     pub arguments: String,
     pub answers: BTreeMap<Cfg, bool>,
     /// Whether the compiler has been asked already, which put an expression inside a block.
@@ -23,6 +24,10 @@ pub(crate) struct Request {
 
 impl Request {
     pub fn new(kind: CallKind, arguments: TokenStream) -> Self {
+        let (kind, position) = match (kind == CallKind::File).then(position) {
+            Some(Position::Tail) => (CallKind::Expr, Position::Statements),
+            position => (kind, position.unwrap_or(Position::Statements)),
+        };
         // The call site resolves names alike, but counts as inside a macro, where `line!()` and
         // panics would give the call's line. A path that another macro passed in does not qualify.
         let (site, place) = (Span::call_site(), |span: Span| (span.line(), span.column()));
@@ -37,6 +42,7 @@ impl Request {
         let hygiene = path.map(|path| path.span()).filter(in_call).unwrap_or(site);
         Self {
             kind,
+            position,
             arguments: arguments.to_string(),
             answers: BTreeMap::new(),
             resumed: false,
@@ -99,6 +105,13 @@ impl Request {
         }
         Some(request)
     }
+}
+
+fn position() -> Position {
+    let site = Span::call_site();
+    let source = site.local_file().and_then(|file| std::fs::read_to_string(file).ok());
+    source
+        .map_or(Position::Unknown, |source| Position::of_call(&source, site.line(), site.column()))
 }
 
 fn group(token: TokenTree, delimiter: Delimiter) -> Option<TokenStream> {

@@ -32,8 +32,7 @@ pub(crate) struct Emitter<'a> {
 
 impl Emitter<'_> {
     pub fn code(&self, expansion: &Expansion) -> Result<Code> {
-        let position =
-            if self.call.kind == CallKind::File { position() } else { Position::Statements };
+        let position = self.request.position;
         let site = Span::call_site();
         let identity = (
             self.package,
@@ -104,13 +103,6 @@ impl Emitter<'_> {
         }
         (statements, attributes)
     }
-}
-
-pub(crate) fn position() -> Position {
-    let site = Span::call_site();
-    let source = site.local_file().and_then(|file| std::fs::read_to_string(file).ok());
-    source
-        .map_or(Position::Unknown, |source| Position::of_call(&source, site.line(), site.column()))
 }
 
 /// The folder that Cargo builds this profile in. Inside an editor there is none.

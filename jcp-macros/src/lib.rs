@@ -23,14 +23,13 @@ mod emit;
 mod expand;
 mod hygiene;
 
-use jcp_core::package::{CallKind, Position};
+use jcp_core::package::CallKind;
 use proc_macro::{Span, TokenStream};
 
 /// Expands a file to items, `impl` items or statements. Statements see the caller's locals.
 #[proc_macro]
 pub fn preprocess_file(arguments: TokenStream) -> TokenStream {
-    let kind = if emit::position() == Position::Tail { CallKind::Expr } else { CallKind::File };
-    expand::expand(ask::Request::new(kind, arguments))
+    expand::expand(ask::Request::new(CallKind::File, arguments))
 }
 
 /// Expands a file to one expression. Statements may come before it.

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use jcp_core::package::{Call, Record};
+use jcp_core::package::{Call, Record, TargetCfgs};
 use jcp_core::{Diagnostic, Kind};
 
 use super::from_here;
@@ -21,15 +21,14 @@ pub(crate) fn run(arguments: &Expand, reporter: &mut Reporter) -> Outcome {
     let workspace = Workspace::load(&arguments.packages)?;
     let members = workspace.members()?;
     let file = arguments.file.as_deref().map(|file| locate(file, &members)).transpose()?;
+    let calls = Vec::from_iter(members.iter().map(|member| member.calls(reporter)));
     let mut views_under = |features: &FeatureFlags| -> Outcome<Views> {
         check_features(features, &members)?;
         let mut collector =
             Collector { file: file.as_deref(), features, views: Views::new(), reporter };
-        for member in &members {
+        for (member, calls) in members.iter().zip(&calls) {
             collector.add_script_outputs(member)?;
-            for call in member.calls(collector.reporter) {
-                collector.add_call(member, &call)?;
-            }
+            collector.add_calls(member, calls)?;
         }
         Ok(collector.views)
     };
@@ -120,12 +119,18 @@ impl Collector<'_> {
         Ok(())
     }
 
-    fn add_call(&mut self, member: &Member<'_>, call: &Call) -> Outcome {
-        let source = member.root().join(&call.path);
-        if !self.wants(&source) {
+    fn add_calls(&mut self, member: &Member<'_>, calls: &[Call]) -> Outcome {
+        let wanted =
+            Vec::from_iter(calls.iter().filter(|call| self.wants(&member.root().join(&call.path))));
+        if wanted.is_empty() {
             return Ok(());
         }
-        let (mut options, cfgs) = (member.call_options(call)?, member.cfg_answers(self.features)?);
+        let cfgs = member.cfg_answers(self.features)?;
+        wanted.into_iter().try_for_each(|call| self.add_call(member, call, cfgs.clone()))
+    }
+
+    fn add_call(&mut self, member: &Member<'_>, call: &Call, cfgs: TargetCfgs) -> Outcome {
+        let (source, mut options) = (member.root().join(&call.path), member.call_options(call)?);
         // To the compiler, a cfg that nothing sets is false.
         options.extensions().cfg(move |cfg| Ok(cfgs.holds(cfg).unwrap_or(false)));
         let expansion = call.expand(member.root(), &options);

@@ -90,20 +90,29 @@ impl<'a> Member<'a> {
         facts
     }
 
+    /// A build script knows more than a macro does.
+    fn script_facts(&self) -> Facts {
+        let mut facts = self.facts();
+        facts.target = self.workspace.flags.target.clone().or_else(host_triple);
+        (facts.profile, facts.rustc) = (Some("debug".to_owned()), Some(rustc()));
+        facts
+    }
+
     /// All conditioned sources, with each feature free to vary. The script runs with `features`.
     pub fn survey(self, features: &FeatureFlags, reporter: &mut Reporter) -> Outcome<Survey<'a>> {
         let mut own_cfgs = Vec::new();
         let mut analysis = Analysis::default();
         analysis.features = self.implications();
+        let mut script_facts = None;
         for Tree { mut settings, cfgs, had_closures } in self.trees(features)? {
             for feature in &self.manifest.features {
                 settings.options.tokens().declare_feature(feature);
             }
             TargetCfgs::default().provide(&self.manifest, &cfgs, &mut settings.options);
-            let mut facts = self.facts();
-            facts.target = self.workspace.flags.target.clone().or_else(host_triple);
-            (facts.profile, facts.rustc) = (Some("debug".to_owned()), Some(rustc()));
-            facts.provide(&mut settings.options);
+            script_facts
+                .get_or_insert_with(|| self.script_facts())
+                .clone()
+                .provide(&mut settings.options);
             analysis.add_tree(&settings, had_closures)?;
             own_cfgs.extend(cfgs);
         }

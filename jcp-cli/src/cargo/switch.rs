@@ -38,7 +38,7 @@ fn switch(member: &Member<'_>, arguments: &Switch, reporter: &mut Reporter) -> O
             options.tokens().set(feature, enabled.contains(feature));
         }
     }
-    let calls = member.calls(reporter);
+    let calls = if arguments.paths.is_empty() { member.calls(reporter) } else { Vec::new() };
     let mut switching = Switching::new(&arguments.flags, options, reporter)?;
     if !arguments.paths.is_empty() {
         switching.paths(&arguments.paths)?;
