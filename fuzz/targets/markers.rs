@@ -1,4 +1,4 @@
-//! Any source expands or gives an error that can be shown, and its line map stays inside it.
+//! Any source expands or gives an error that can be shown, and its line map can be read.
 
 #![no_main]
 
