@@ -14,13 +14,6 @@
 //! ```
 //!
 //! [`expand_text`] and [`expand_file`] handle one source in memory. [`run()`] handles whole trees.
-//! The folders of the crate follow the data:
-//!
-//! ```text
-//! select → decode → parse → evaluate → assemble → write
-//!                     ├──→ switch
-//!                     └──→ analyse
-//! ```
 //!
 //! Only TOML is built in by default. The Cargo features `globs`, `json`, `xml`, `encodings`,
 //! `deflate` and `regex` add to what sources and settings can use. `switch` and `analysis` add the
@@ -29,16 +22,14 @@
 #[cfg(feature = "analysis")]
 pub mod analyse;
 mod assemble;
-mod decode;
-mod diagnostic;
+mod base;
 mod evaluate;
-mod extend;
-mod host;
-mod map;
-#[cfg(feature = "package")]
+mod language;
+#[doc(hidden)]
 pub mod package;
 mod parse;
-mod paths;
+#[doc(hidden)]
+pub mod plumbing;
 mod run;
 mod select;
 mod settings;
@@ -48,18 +39,24 @@ mod value;
 mod write;
 
 pub use assemble::{LineMap, MappedSource, Origin, Output, Via};
-pub use decode::{Encoding, read_text};
-pub use diagnostic::{Diagnostic, Kind, Location, Severity};
+#[doc(hidden)]
+pub use base::decode::read_text;
+pub use base::decode::{Encoding, LineEnd};
+pub use base::diagnostic::{Diagnostic, Kind, Location, Severity};
+pub use base::host::{Host, MemoryHost, SystemHost};
+pub use base::limits::Limit;
 pub use evaluate::{Context, Expansion, Inputs, evaluate, expand_file, expand_text};
-pub use extend::{Cfg, Extensions};
-pub use host::{Host, MemoryHost, SystemHost};
 #[cfg(feature = "log")]
 pub use run::LogListener;
 pub use run::{Action, Event, Listener, Report, Silent, run};
-pub use select::{Mapper, Selection, Source};
-pub use settings::{Comments, Dialect, Limit, LineEnd, Options, Setting, Settings, Tokens};
+pub use settings::{
+    Cfg, Comments, Dialect, Extensions, Mapper, Options, Selection, Setting, Settings, Source,
+    Tokens,
+};
 pub use value::{List, Table, Value, Version};
-pub use write::{Change, Content, Leftovers, Target, Written, replace_file};
+#[doc(hidden)]
+pub use write::replace_file;
+pub use write::{Change, Content, Leftovers, Target, Written};
 
 /// The result of anything that can meet faulty input.
 pub type Result<T> = std::result::Result<T, Diagnostic>;

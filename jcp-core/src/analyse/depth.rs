@@ -1,8 +1,7 @@
 //! A bound on how deep a Rust parser may recurse, which `!!!a` and `A<A<A>>` make it do as much as
 //! brackets.
 
-use crate::assemble::rust::items::Outline;
-use crate::parse::scan::{has_at, skip_word};
+use crate::language::rust::{TokenKind, TokenList};
 
 /// The unfinished statement, arm or list item inside one bracket.
 #[derive(Default)]
@@ -14,35 +13,40 @@ struct Run {
 
 /// The most tokens that are unfinished at any place, over all the brackets around it.
 pub(super) fn longest_run(text: &str) -> usize {
-    let outline = Outline::new(text);
-    let (code, mut at) = (outline.0.as_str(), outline.code_from(0));
-    let (mut run, mut outer, mut outside, mut longest) = (Run::default(), Vec::new(), 0, 0);
-    while let Some(sign) = code[at..].chars().next() {
-        let next = outline.code_from(skip_word(code, at, code.len()).max(at + sign.len_utf8()));
+    let list = TokenList::new(text);
+    let mut run = Run::default();
+    let mut outer_runs = Vec::new();
+    let mut outer_tokens = 0;
+    let mut longest = 0;
+    for at in list.all() {
         run.tokens += 1;
-        longest = longest.max(outside + run.tokens);
+        longest = longest.max(outer_tokens + run.tokens);
+        let sign = list.text(at);
         match sign {
-            '(' | '[' | '{' => {
-                outside += run.tokens;
-                outer.push(std::mem::take(&mut run));
+            "(" | "[" | "{" => {
+                outer_tokens += run.tokens;
+                outer_runs.push(std::mem::take(&mut run));
             }
-            ')' | ']' | '}' => {
-                run = outer.pop().unwrap_or_default();
-                outside -= run.tokens;
+            ")" | "]" | "}" => {
+                run = outer_runs.pop().unwrap_or_default();
+                outer_tokens -= run.tokens;
             }
-            '<' | '|' => run.may_hold_commas = true,
+            "<" | "|" => run.may_hold_commas = true,
             _ => {}
         }
-        let starts_item =
-            || has_at(code, next, "#") || !matches!(outline.word_at(next), "" | "as" | "else");
-        if sign == ';'
-            || sign == ',' && !run.may_hold_commas
-            || has_at(code, at, "=>")
-            || sign == '}' && starts_item()
-        {
+        let next = list.text(at + 1);
+        let ends_run = match sign {
+            ";" => true,
+            "," => !run.may_hold_commas,
+            "=" => next == ">",
+            // A block ends the run if a new item or statement follows.
+            "}" if list.is_kind(at + 1, TokenKind::Word) => !matches!(next, "as" | "else"),
+            "}" => next == "#" || list.is_kind(at + 1, TokenKind::Literal),
+            _ => false,
+        };
+        if ends_run {
             run = Run::default();
         }
-        at = next;
     }
     longest
 }

@@ -5,10 +5,10 @@ use std::hash::{DefaultHasher, Hasher};
 use std::ops::Range;
 
 use super::Analysis;
+use super::branches::{Branch, BranchKey};
+use super::explorer::Explorer;
 use super::logic::{Assignment, Solution};
-use super::study::Study;
-use super::survey::{Branch, BranchKey};
-use crate::select::FileType;
+use crate::language::FileType;
 use crate::{Diagnostic, Expansion, Kind, Output, Result, Severity};
 
 /// A Rust parser: gives the first syntax error in a text, as its bytes and a message.
@@ -44,7 +44,7 @@ impl Lint {
 
 fn is_same(a: &Diagnostic, b: &Diagnostic) -> bool {
     let place = |finding: &Diagnostic| {
-        finding.location().map(|at| (crate::paths::tidy(&at.path), at.line, at.column))
+        finding.location().map(|at| (crate::base::paths::tidy(&at.path), at.line, at.column))
     };
     (a.kind(), a.severity()) == (b.kind(), b.severity())
         && place(a) == place(b)
@@ -62,11 +62,11 @@ struct Reach {
 impl Analysis {
     /// Reports unknown names, variants that fail or are no valid Rust, and dead branches.
     pub fn lint(&self, syntax: &SyntaxCheck<'_>) -> Result<Lint> {
-        self.with_study(|mut study| {
+        self.with_explorer(|mut explorer| {
             let mut lint = Lint { diagnostics: self.diagnostics.clone(), files: self.subjects.len(), variants: 0 };
             let mut reach = BTreeMap::new();
             for position in 0..self.subjects.len() {
-                study.lint_subject(position, syntax, &mut lint, &mut reach);
+                explorer.lint_subject(position, syntax, &mut lint, &mut reach);
             }
             let mut reported: Vec<&Branch> = Vec::new();
             for Reach { branch, possible, excused } in reach.values() {
@@ -89,7 +89,7 @@ impl Analysis {
     }
 }
 
-impl Study<'_> {
+impl Explorer<'_> {
     fn lint_subject(
         &mut self,
         position: usize,
@@ -102,7 +102,7 @@ impl Study<'_> {
         let exhaustive = self.each_variant(
             position,
             &self.logic.undecided(),
-            &mut |study, assignment, mut expansion| {
+            &mut |explorer, assignment, mut expansion| {
                 lint.variants += 1;
                 taken.append(&mut expansion.trace);
                 failed |= expansion.error().is_some_and(|error| error.kind() != Kind::Directive);
@@ -116,25 +116,28 @@ impl Study<'_> {
                 let mut hasher = DefaultHasher::new();
                 expansion.outputs.iter().for_each(|output| hasher.write(&output.bytes));
                 if (expansion.error().is_some() || parsed.insert(hasher.finish()))
-                    && study.fault(position, &expansion, syntax).is_some()
-                    && let Some(fault) = study
+                    && explorer.fault(position, &expansion, syntax).is_some()
+                    && let Some(fault) = explorer
                         .located_fault(position, assignment, syntax)
                         .filter(|fault| !lint.has(fault))
                 {
                     let (smallest, fault) =
-                        study.shrink(position, assignment.clone(), fault, syntax);
+                        explorer.shrink(position, assignment.clone(), fault, syntax);
                     lint.add(
-                        fault.with_note(format!("this happens with {}", study.describe(&smallest))),
+                        fault.with_note(format!(
+                            "this happens with {}",
+                            explorer.describe(&smallest)
+                        )),
                     );
                 }
                 true
             },
         );
-        let survey = &self.surveys[position];
+        let source = &self.sources[position];
         if !exhaustive {
             let (path, count, bound) = (
                 self.analysis.subjects[position].document.path.display(),
-                survey.atoms.len(),
+                source.atoms.len(),
                 self.analysis.bound,
             );
             let message = format!(
@@ -142,9 +145,9 @@ impl Study<'_> {
             );
             lint.add(Diagnostic::new(Kind::Limit, message).with_severity(Severity::Note));
         }
-        for (key, branch) in &survey.branches {
+        for (key, branch) in &source.branches {
             let solve = |way: &Vec<_>| {
-                self.logic.solve(&self.logic.undecided(), &[&way[..], &survey.accepted].concat())
+                self.logic.solve(&self.logic.undecided(), &[&way[..], &source.accepted].concat())
             };
             let possible =
                 branch.ways.iter().any(|way| !matches!(solve(way), Solution::Impossible));

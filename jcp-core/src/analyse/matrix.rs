@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Analysis;
+use super::branches::{Branch, BranchKey};
+use super::explorer::Explorer;
 use super::logic::{Assignment, Conditions};
-use super::study::Study;
-use super::survey::{Branch, BranchKey};
 use crate::{Cfg, Diagnostic, Kind, Location, Result};
 
 /// What [`Analysis::matrix`] plans.
@@ -33,7 +33,7 @@ pub struct Uncovered {
 }
 
 struct Planner<'a> {
-    study: Study<'a>,
+    explorer: Explorer<'a>,
     /// The cfgs of the target.
     start: Assignment,
     /// What must hold for no file to reject a set.
@@ -48,17 +48,17 @@ struct Planner<'a> {
 impl Analysis {
     /// Plans the builds for the target whose cfgs `target` answers.
     pub fn matrix(&self, target: &(dyn Fn(&Cfg) -> bool + Sync)) -> Result<Matrix> {
-        self.with_study(|study| {
-            let logic = &study.logic;
+        self.with_explorer(|explorer| {
+            let logic = &explorer.logic;
             let start = (0..logic.atoms.len())
                 .map(|atom| logic.feature_name(atom).is_none().then(|| target(&logic.atoms[atom])))
                 .collect();
             let accepted =
-                study.surveys.iter().flat_map(|survey| survey.accepted.clone()).collect();
+                explorer.sources.iter().flat_map(|source| source.accepted.clone()).collect();
             let mut open = BTreeMap::<BranchKey, Branch>::new();
-            let guards = study.module_guards();
-            for (survey, guard) in study.surveys.iter().zip(&guards) {
-                for (key, branch) in &survey.branches {
+            let guards = explorer.module_guards();
+            for (source, guard) in explorer.sources.iter().zip(&guards) {
+                for (key, branch) in &source.branches {
                     let known = open
                         .entry(key.clone())
                         .or_insert_with(|| Branch { ways: Vec::new(), ..branch.clone() });
@@ -68,7 +68,7 @@ impl Analysis {
                 }
             }
             let total = open.len();
-            let mut planner = Planner { study, start, accepted, guards, open, sets: Vec::new() };
+            let mut planner = Planner { explorer, start, accepted, guards, open, sets: Vec::new() };
             planner.cover_by_formulas();
             planner.cover_by_trying();
             Matrix {
@@ -86,7 +86,7 @@ impl Planner<'_> {
     fn cover_by_formulas(&mut self) {
         let mut untried: BTreeSet<BranchKey> = self.open.keys().cloned().collect();
         while !untried.is_empty() {
-            let logic = &self.study.logic;
+            let logic = &self.explorer.logic;
             let (mut assignment, mut goals, mut packed) =
                 (self.start.clone(), Conditions::new(), Vec::new());
             for key in &untried {
@@ -117,21 +117,21 @@ impl Planner<'_> {
 
     /// Finds sets for the branches whose conditions depend on variables, by expanding variants.
     fn cover_by_trying(&mut self) {
-        for position in 0..self.study.surveys.len() {
-            let logic = &self.study.logic;
+        for position in 0..self.explorer.sources.len() {
+            let logic = &self.explorer.logic;
             let possible = |branch: &Branch| {
                 branch.ways.iter().any(|way| {
                     logic.solve(&self.start, &[&way[..], &self.accepted].concat()).found().is_some()
                 })
             };
-            let survey = &self.study.surveys[position];
-            let mut wanted: BTreeSet<BranchKey> = survey
+            let source = &self.explorer.sources[position];
+            let mut wanted: BTreeSet<BranchKey> = source
                 .branches
                 .keys()
                 .filter(|key| self.open.get(key).is_some_and(possible))
                 .cloned()
                 .collect();
-            let unseen = survey.has_unseen_includes;
+            let unseen = source.has_unseen_includes;
             if wanted.is_empty() && !unseen {
                 continue;
             }
@@ -139,28 +139,32 @@ impl Planner<'_> {
                 self.sets.iter().flat_map(|set| set.1.iter().cloned()).collect();
             let (mut found, accepted) =
                 (Vec::new(), &[&self.accepted, &self.guards[position..=position]].concat());
-            self.study.each_variant(position, &self.start, &mut |study, assignment, expansion| {
-                // A file included by a computed path has branches that only a trace shows.
-                let is_new = |key: &BranchKey| {
-                    wanted.contains(key)
-                        || unseen
-                            && !seen.contains(key)
-                            && study.surveys[position].lacks_file_of(key)
-                };
-                if expansion.trace.iter().any(is_new)
-                    && !is_rejection(&expansion)
-                    && let Some(whole) = study.logic.solve(assignment, accepted).found()
-                {
-                    wanted.retain(|key| !expansion.trace.contains(key));
-                    seen.extend(expansion.trace);
-                    found.push(whole);
-                }
-                unseen || !wanted.is_empty()
-            });
+            self.explorer.each_variant(
+                position,
+                &self.start,
+                &mut |explorer, assignment, expansion| {
+                    // A file included by a computed path has branches that only a trace shows.
+                    let is_new = |key: &BranchKey| {
+                        wanted.contains(key)
+                            || unseen
+                                && !seen.contains(key)
+                                && explorer.sources[position].lacks_file_of(key)
+                    };
+                    if expansion.trace.iter().any(is_new)
+                        && !is_rejection(&expansion)
+                        && let Some(whole) = explorer.logic.solve(assignment, accepted).found()
+                    {
+                        wanted.retain(|key| !expansion.trace.contains(key));
+                        seen.extend(expansion.trace);
+                        found.push(whole);
+                    }
+                    unseen || !wanted.is_empty()
+                },
+            );
             found.iter().for_each(|assignment| self.try_set(assignment));
         }
         if self.sets.is_empty()
-            && let Some(plain) = self.study.logic.solve(&self.start, &self.accepted).found()
+            && let Some(plain) = self.explorer.logic.solve(&self.start, &self.accepted).found()
         {
             self.sets.push((plain, BTreeSet::new()));
         }
@@ -169,14 +173,14 @@ impl Planner<'_> {
     /// Expands every file, and keeps the set unless one rejects it.
     fn try_set(&mut self, assignment: &Assignment) {
         let mut taken = BTreeSet::new();
-        for position in 0..self.study.surveys.len() {
-            let mut expansion = self.study.expand(position, assignment, false);
+        for position in 0..self.explorer.sources.len() {
+            let mut expansion = self.explorer.expand(position, assignment, false);
             if is_rejection(&expansion) {
                 return;
             }
             let rest_off = assignment.iter().map(|state| state.or(Some(false))).collect();
             if self
-                .study
+                .explorer
                 .logic
                 .solve(&rest_off, &self.guards[position..=position])
                 .found()
@@ -184,10 +188,10 @@ impl Planner<'_> {
             {
                 continue;
             }
-            let survey = &self.study.surveys[position];
+            let source = &self.explorer.sources[position];
             expansion
                 .trace
-                .retain(|key| survey.branches.contains_key(key) || survey.lacks_file_of(key));
+                .retain(|key| source.branches.contains_key(key) || source.lacks_file_of(key));
             taken.append(&mut expansion.trace);
         }
         self.open.retain(|key, _| !taken.contains(key));
@@ -207,7 +211,7 @@ impl Planner<'_> {
                 self.sets.remove(position);
             }
         }
-        let logic = &self.study.logic;
+        let logic = &self.explorer.logic;
         let names = |assignment| {
             let features: BTreeSet<&str> = logic
                 .generators(assignment)
@@ -220,7 +224,7 @@ impl Planner<'_> {
     }
 
     fn uncovered(&self, branch: &Branch) -> Uncovered {
-        let logic = &self.study.logic;
+        let logic = &self.explorer.logic;
         let needs = branch.ways.iter().find_map(|way| {
             let elsewhere =
                 logic.solve(&logic.undecided(), &[&way[..], &self.accepted].concat()).found()?;

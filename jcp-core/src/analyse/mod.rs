@@ -4,14 +4,14 @@
 //! Conditions are read as formulas to propose variants and to prove branches dead. What a variant
 //! really does is always found by expanding it.
 
+mod branches;
 mod depth;
+mod explorer;
 mod lint;
 mod logic;
 mod matrix;
 mod modules;
 mod names;
-mod study;
-mod survey;
 mod variants;
 
 use std::collections::BTreeMap;
@@ -21,10 +21,10 @@ use std::sync::Arc;
 pub use lint::{Lint, SyntaxCheck};
 pub use matrix::{Matrix, Uncovered};
 
-use crate::package::{Call, CallKind};
+use crate::base::threads::on_large_stack;
+use crate::language::FileType;
 use crate::parse::Document;
-use crate::run::on_large_stack;
-use crate::select::{FileType, Plan};
+use crate::select::Plan;
 use crate::{Diagnostic, Options, Result, Settings};
 
 /// Room for a Rust parser that recurses, beside the engine.
@@ -96,11 +96,14 @@ impl Analysis {
         })
     }
 
-    /// Adds the file behind a macro call in the package at `package`.
-    pub fn add_call(&mut self, package: &Path, call: &Call, options: Options) -> Result<()> {
-        let path = package.join(&call.path);
-        let parse =
-            || crate::evaluate::Cache::default().document(&path, &options, call.file_type());
+    /// Adds one file that belongs to no tree. It has the type `fallback` if its name says nothing.
+    pub(crate) fn add_file(
+        &mut self,
+        path: &Path,
+        options: Options,
+        fallback: FileType,
+    ) -> Result<()> {
+        let parse = || crate::evaluate::Cache::default().document(path, &options, fallback);
         self.trees += 1;
         match on_large_stack(options.limits.stack_size(), parse)? {
             Ok(document) => self.subjects.push(Subject {
@@ -108,7 +111,7 @@ impl Analysis {
                 output: path.file_name().unwrap_or_default().into(),
                 options,
                 tree: self.trees,
-                is_rust: call.kind != CallKind::Str,
+                is_rust: fallback == FileType::Rust,
                 lacks_closures: false,
             }),
             Err(error) => self.diagnostics.push(error),
@@ -121,8 +124,11 @@ impl Analysis {
         self.subjects.is_empty() && self.diagnostics.is_empty()
     }
 
-    fn with_study<T: Send>(&self, work: impl FnOnce(study::Study<'_>) -> T + Send) -> Result<T> {
+    fn with_explorer<T: Send>(
+        &self,
+        work: impl FnOnce(explorer::Explorer<'_>) -> T + Send,
+    ) -> Result<T> {
         let stack = self.subjects.iter().map(|subject| subject.options.limits.stack_size()).max();
-        on_large_stack(STACK + stack.unwrap_or(0), || work(study::Study::new(self)))
+        on_large_stack(STACK + stack.unwrap_or(0), || work(explorer::Explorer::new(self)))
     }
 }

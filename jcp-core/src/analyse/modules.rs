@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use super::branches::BranchReader;
+use super::explorer::Explorer;
 use super::logic::{Conditions, Formula};
-use super::study::Study;
-use super::survey::Surveyor;
-use crate::diagnostic::Span;
-use crate::parse::Document;
+use crate::base::diagnostic::Span;
+use crate::base::paths;
+use crate::language::rust::modules;
 use crate::parse::expr::{Code, Names, Reader};
-use crate::paths;
+use crate::parse::{Document, Node};
 
 /// A line `mod name;`.
 pub(super) struct Declaration {
@@ -18,31 +19,23 @@ pub(super) struct Declaration {
     conditions: Conditions,
 }
 
-fn declared_name(line: &str) -> Option<&str> {
-    let (before, rest) = line.split_once("mod ")?;
-    let name = rest.split_once(';')?.0.trim().trim_start_matches("r#");
-    let is_name = name.chars().all(|c| c.is_alphanumeric() || c == '_');
-    (is_name && !before.contains("//")).then_some(name)
-}
-
-impl Surveyor<'_> {
-    /// Notes the declarations in plain lines, with the `#[cfg(…)]` on or directly above each.
-    pub fn declarations(&mut self, lines: &str, document: &Document, conditions: &Conditions) {
-        let mut cfgs = Vec::new();
-        for line in lines.lines().map(str::trim) {
-            if let Some((inside, _)) =
-                line.strip_prefix("#[cfg(").and_then(|rest| rest.split_once(")]"))
-            {
-                cfgs.push(format!("cfg({inside})"));
+impl BranchReader<'_> {
+    /// Notes those of `modules` that `node` declares, under `conditions` and their own `#[cfg]`s.
+    pub fn declarations(
+        &mut self,
+        modules: &[modules::Declaration],
+        node: &Node,
+        document: &Document,
+        conditions: &Conditions,
+    ) {
+        for module in modules.iter().filter(|module| node.lines.range().contains(&module.offset)) {
+            let mut conditions = conditions.clone();
+            // An attribute before the node may be in another branch.
+            for cfg in module.cfgs.iter().filter(|cfg| cfg.start >= node.lines.start) {
+                let text = document.text()[cfg.range()].replace(['\n', '\r'], " ");
+                conditions.extend(self.attribute(&text, document));
             }
-            if let Some(name) = declared_name(line) {
-                let own = cfgs.iter().filter_map(|cfg| self.attribute(cfg, document));
-                let conditions = conditions.iter().cloned().chain(own).collect();
-                self.survey.declarations.push(Declaration { name: name.to_owned(), conditions });
-            }
-            if !line.ends_with(']') && !line.starts_with("//") {
-                cfgs.clear();
-            }
+            self.source.declarations.push(Declaration { name: module.name.clone(), conditions });
         }
     }
 
@@ -50,13 +43,13 @@ impl Surveyor<'_> {
         let mut reader = Reader { text, syntax: &document.syntax, names: &mut Names::default() };
         let expr = reader.inner(Span::new(0, text.len())).ok()?;
         // The declaring file's own expansion does not depend on these atoms.
-        let atoms = std::mem::take(&mut self.survey.atoms);
+        let atoms = std::mem::take(&mut self.source.atoms);
         let formula = expr
             .steps
             .iter()
             .all(|step| !matches!(step.code, Code::Load(_)))
             .then(|| self.formula(&expr, document));
-        self.survey.atoms = atoms;
+        self.source.atoms = atoms;
         formula.map(Rc::new)
     }
 }
@@ -70,7 +63,7 @@ fn places(parent: &Path, name: &str) -> Vec<PathBuf> {
         .collect()
 }
 
-impl Study<'_> {
+impl Explorer<'_> {
     /// For each subject, what must hold for it to be compiled. One that no `mod` names always is.
     pub fn module_guards(&self) -> Vec<Rc<Formula>> {
         let subjects = &self.analysis.subjects;
@@ -78,8 +71,8 @@ impl Study<'_> {
         let by_output = BTreeMap::from_iter(
             subjects.iter().enumerate().map(|(at, file)| ((file.tree, file.output.clone()), at)),
         );
-        for (parent, survey) in self.surveys.iter().enumerate() {
-            for declaration in &survey.declarations {
+        for (parent, source) in self.sources.iter().enumerate() {
+            for declaration in &source.declarations {
                 for place in places(&subjects[parent].output, &declaration.name) {
                     if let Some(&child) = by_output.get(&(subjects[parent].tree, place)) {
                         parents[child].push((parent, &declaration.conditions));

@@ -1,6 +1,6 @@
 //! Finds names that nothing defines, in any branch.
 
-use super::study::Study;
+use super::explorer::Explorer;
 use crate::Diagnostic;
 use crate::evaluate::unknown_name;
 use crate::parse::expr::{Code, Name, Operator, Step};
@@ -45,17 +45,17 @@ pub(super) fn is_condition(document: &Document, name: &str) -> bool {
     })
 }
 
-impl Study<'_> {
+impl Explorer<'_> {
     pub fn unknown_names(&self, position: usize) -> Vec<Diagnostic> {
-        let (subject, survey, options) =
-            (&self.analysis.subjects[position], &self.surveys[position], &self.options[position]);
+        let (subject, source, options) =
+            (&self.analysis.subjects[position], &self.sources[position], &self.options[position]);
         let checks_variables =
-            !(options.unknown_false || survey.has_unseen_includes || subject.lacks_closures);
+            !(options.unknown_false || source.has_unseen_includes || subject.lacks_closures);
         let asked_for = |name: &Name| {
-            survey.documents.iter().any(|document| steps(document).any(|step| matches!(step.code, Code::Defined(id) if document.names.all[id].key == name.key)))
+            source.documents.iter().any(|document| steps(document).any(|step| matches!(step.code, Code::Defined(id) if document.names.all[id].key == name.key)))
         };
         let mut found = Vec::new();
-        for document in &survey.documents {
+        for document in &source.documents {
             for step in steps(document) {
                 let problem = match &step.code {
                     Code::Token(token)

@@ -1,7 +1,7 @@
 //! Text that keeps its line map while it is appended to and edited.
 
 use super::line_map::Segment;
-use crate::diagnostic::Span;
+use crate::base::diagnostic::Span;
 
 #[derive(Clone, Default)]
 pub(crate) struct Buffer {

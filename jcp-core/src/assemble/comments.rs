@@ -1,12 +1,13 @@
 //! Comment removal.
 
 use super::buffer::Edit;
-use super::lexer::{Class, Lexer};
 use crate::Comments;
-use crate::select::FileType;
+use crate::language::FileType;
+use crate::language::lexer::{Class, Lexer};
+use crate::language::rust::tokens::is_doc_comment;
 
 /// The edits that remove comments. With `keep_lines`, their line ends stay.
-pub(super) fn removals(
+pub(crate) fn removals(
     text: &str,
     language: FileType,
     mode: Comments,
@@ -51,12 +52,9 @@ pub(super) fn removals(
 }
 
 fn is_doc(comment: &str, language: FileType) -> bool {
-    match comment.as_bytes() {
-        [b'/', b'/', b'/', b'/', ..] | [b'/', b'*', b'*', b'*' | b'/', ..] => false,
-        [b'/', b'/', b'/', ..] | [b'/', b'*', b'*', ..] => true,
-        [b'/', _, b'!', ..] => matches!(language, FileType::Rust | FileType::C),
-        _ => false,
-    }
+    let is_inner = comment.as_bytes().get(2) == Some(&b'!');
+    is_doc_comment(comment.as_bytes())
+        && (!is_inner || matches!(language, FileType::Rust | FileType::C))
 }
 
 /// Whether two characters might be read as one token if nothing stood between them.

@@ -1,8 +1,8 @@
 //! Filler lines, which keep line numbers without changing the program.
 
 use super::buffer::Edit;
-use super::lexer::{Class, Lexeme};
-use crate::parse::scan::line_around;
+use crate::base::scan::line_around;
+use crate::language::lexer::{Class, Lexeme};
 
 /// Source lines that are missing before the output's offset `at`, which starts a line.
 pub(crate) struct Gap {

@@ -1,64 +1,85 @@
 //! The steps from joined sections to the bytes of an output.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::buffer::{Buffer, Edit};
-use super::lexer::{Lexeme, Lexer};
 use super::sections::Assembled;
-use super::{LineMap, Output, comments, filler, rust};
-use crate::decode::{NAME_THE_ENCODING, encode_raw};
-use crate::diagnostic::Span;
-use crate::evaluate::Job;
+use super::{LineMap, Output, comments, filler};
+use crate::base::decode::{NAME_THE_ENCODING, encode_raw};
+use crate::base::diagnostic::Span;
+use crate::language::FileType;
+use crate::language::lexer::{Lexeme, Lexer};
 use crate::parse::Document;
-use crate::select::FileType;
-use crate::{Comments, Diagnostic, Encoding, Kind, Result, Severity};
+use crate::{Comments, Diagnostic, Encoding, Kind, Options, Result, Severity};
+
+/// Keeps Rust working when it is compiled away from its source.
+pub(crate) trait Relocate: Sync {
+    /// The edits to those of the `strings` in `text` that are relative paths.
+    fn path_edits(&self, text: &str, strings: &[Lexeme], source: &Path, output: &Path)
+    -> Vec<Edit>;
+
+    /// The edits to the inner attributes and docs of `text`, if it is brought in by `include!`.
+    fn header_edits(
+        &self,
+        text: &str,
+        source: &Document,
+        output: &Path,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Vec<Edit>;
+}
 
 pub(crate) struct Finish<'a> {
-    pub job: Job<'a>,
+    pub options: &'a Options,
+    pub relocation: Option<&'a dyn Relocate>,
     pub root: &'a Document,
     pub line_end: &'a str,
 }
 
 impl Finish<'_> {
-    /// The output, and warnings about it.
-    pub fn output(&self, path: PathBuf, assembled: Assembled) -> Result<(Output, Vec<Diagnostic>)> {
+    pub fn output(
+        &self,
+        path: PathBuf,
+        assembled: Assembled,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Output> {
         let Assembled { mut buffer, gaps, map, has_raw_bytes } = assembled;
         let language = FileType::of_or(&path, self.root.syntax.file_type);
-        let mut warnings = Vec::new();
         if language != FileType::Rust {
             buffer = buffer.edited(&filler::plain(&gaps, self.line_end));
-        } else if !gaps.is_empty() || self.job.relocation.is_some() {
+        } else if !gaps.is_empty() || self.relocation.is_some() {
             let text = &buffer.text;
             let lexemes: Vec<Lexeme> = Lexer::rust_strings(text).collect();
             let mut edits = filler::rust(text, &gaps, &lexemes, self.line_end);
-            if let Some(relocation) = self.job.relocation {
+            if let Some(relocation) = self.relocation {
                 edits =
                     merged(edits, relocation.path_edits(text, &lexemes, &self.root.path, &path));
             }
             buffer = buffer.edited(&edits);
-            if let Some(relocation) = self.job.relocation
-                && rust::header::may_have_one(&buffer.text)
-                && relocation.is_included_directly(&path)
-            {
-                let edits = rust::header::edits(&buffer.text, self.root, &mut warnings);
+            if let Some(relocation) = self.relocation {
+                let edits = relocation.header_edits(&buffer.text, self.root, &path, warnings);
                 buffer = buffer.edited(&edits);
             }
         }
         let Buffer { text, segments } = self.remove_comments(buffer, language);
-        let bytes = self.encode(text, language, has_raw_bytes, &mut warnings)?;
+        let bytes = self.encode(text, language, has_raw_bytes, warnings)?;
         let map = map.map(|map| LineMap { segments, ..map });
-        Ok((Output { path, bytes, map }, warnings))
+        Ok(Output { path, bytes, map })
     }
 
     fn remove_comments(&self, buffer: Buffer, language: FileType) -> Buffer {
-        let (options, rules) = (self.job.options, self.job.options.rules());
+        let options = self.options;
+        let rules = options.rules();
         let language = match language {
             _ if options.comments == Comments::Keep => return buffer,
             FileType::Rust | FileType::C => language,
             // JCP reads every file as Java.
             _ if !rules.additions => FileType::Java,
             FileType::Hash | FileType::Lua | FileType::Other => return buffer,
-            _ => language,
+            FileType::Java
+            | FileType::Nesting
+            | FileType::Script
+            | FileType::Css
+            | FileType::Sql => language,
         };
         let keep_lines = !rules.comments_dropped_lines
             && options.keep_lines.unwrap_or(language == FileType::Rust);
@@ -73,7 +94,7 @@ impl Finish<'_> {
         has_raw_bytes: bool,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Vec<u8>> {
-        let (options, source) = (self.job.options, &self.root.source);
+        let (options, source) = (self.options, &self.root.source);
         let encoding = match options.output_encoding {
             _ if language == FileType::Rust => Encoding::UTF_8,
             Some(given) => given,
@@ -86,7 +107,7 @@ impl Finish<'_> {
                 Diagnostic::new(Kind::Encoding, message).with_hint(hint).at(Span::default()),
             )
         };
-        if has_raw_bytes && crate::decode::raw::find(&text).is_some() {
+        if has_raw_bytes && crate::base::decode::raw::find(&text).is_some() {
             if language == FileType::Rust
                 || encoding != Encoding::UTF_8 && encoding != source.encoding
                 || encoding.is_utf16()

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::PathBuf;
 
-use crate::decode::{decode, read_bounded};
+use crate::base::decode::{decode, read_bounded};
 use crate::{Encoding, LineEnd, Result, SystemHost};
 
 /// Where each part of an output came from.

@@ -1,23 +1,21 @@
 //! Builds outputs: the three sections, the line map, filler, comment removal and encoding.
 
 mod buffer;
-mod comments;
+pub(crate) mod comments;
 mod filler;
 mod finish;
-pub(crate) mod lexer;
 pub(crate) mod line_map;
-pub(crate) mod rust;
+#[cfg(feature = "calls")]
+mod locate;
 mod sections;
 
 use std::path::PathBuf;
 
-#[cfg(feature = "calls")]
 pub(crate) use buffer::{Buffer, Edit};
-pub(crate) use finish::Finish;
+pub(crate) use finish::{Finish, Relocate};
 pub(crate) use line_map::Step;
 pub use line_map::{LineMap, MappedSource, Origin, Via};
-pub(crate) use rust::Relocation;
-pub(crate) use sections::{Assembly, Detour};
+pub(crate) use sections::{Assembly, Insertion};
 
 use crate::{Diagnostic, Kind, Result};
 
@@ -41,7 +39,7 @@ impl Output {
                 Kind::Encoding,
                 format!("the output `{}` is not UTF-8", self.path.display()),
             )
-            .with_hint(crate::decode::NAME_THE_ENCODING)
+            .with_hint(crate::base::decode::NAME_THE_ENCODING)
         })?;
         Ok(text.strip_prefix('\u{FEFF}').unwrap_or(text))
     }

@@ -3,10 +3,11 @@
 use super::buffer::Buffer;
 use super::filler::Gap;
 use super::line_map::{LineMap, Link, MappedSource, Place, Segment, Step};
-use crate::decode::raw;
-use crate::diagnostic::Span;
-use crate::parse::{Document, Section, scan};
-use crate::settings::Numbers;
+use crate::base::decode::raw;
+use crate::base::diagnostic::Span;
+use crate::base::scan;
+use crate::parse::{Document, Section};
+use crate::value::Numbers;
 use crate::{Result, Value};
 
 pub(crate) struct Assembly {
@@ -28,7 +29,7 @@ pub(crate) struct Assembly {
 }
 
 /// A loop or include, inside which output lines do not follow source lines.
-pub(crate) struct Detour {
+pub(crate) struct Insertion {
     counted_dropped: bool,
     middle_len: usize,
     len: usize,
@@ -174,11 +175,11 @@ impl Assembly {
         text
     }
 
-    pub fn start_detour(&mut self) -> Detour {
+    pub fn start_insertion(&mut self) -> Insertion {
         if self.owed > 0 && self.counts_dropped {
             self.settle();
         }
-        Detour {
+        Insertion {
             counted_dropped: std::mem::take(&mut self.counts_dropped),
             middle_len: self.section(Section::Middle).text.len(),
             len: self.len(),
@@ -187,11 +188,11 @@ impl Assembly {
     }
 
     /// Starts a round of a loop, or an include, whose directive is at `directive`.
-    pub fn step(&mut self, detour: &Detour, step: Step, directive: Span) {
+    pub fn step(&mut self, insertion: &Insertion, step: Step, directive: Span) {
         let Some(map) = &mut self.map else { return };
-        let link = Link { from: detour.place, offset: directive.start, step };
+        let link = Link { from: insertion.place, offset: directive.start, step };
         // A round that wrote nothing needs no link of its own.
-        let unused = self.place != detour.place
+        let unused = self.place != insertion.place
             && self.place.link as usize == map.links.len()
             && {
                 let uses = |buffer: &Buffer| matches!(buffer.segments[..], [.., last] if last.place.link == self.place.link);
@@ -204,18 +205,18 @@ impl Assembly {
         self.place.link = map.links.len() as u32;
     }
 
-    /// Whether the detour has written something that does not end its line.
-    pub fn is_mid_line(&self, detour: &Detour) -> bool {
-        self.len() > detour.len
+    /// Whether the insertion has written something that does not end its line.
+    pub fn is_mid_line(&self, insertion: &Insertion) -> bool {
+        self.len() > insertion.len
             && !self.current.text.is_empty()
             && !self.current.text.ends_with(['\n', '\r'])
     }
 
-    /// Ends a detour that took the place of the source lines `replaced`.
-    pub fn end_detour(&mut self, detour: Detour, replaced: &str) {
-        (self.place, self.counts_dropped) = (detour.place, detour.counted_dropped);
+    /// Ends a insertion that took the place of the source lines `replaced`.
+    pub fn end_insertion(&mut self, insertion: Insertion, replaced: &str) {
+        (self.place, self.counts_dropped) = (insertion.place, insertion.counted_dropped);
         if self.counts_dropped {
-            let written = self.section(Section::Middle).text.as_bytes().get(detour.middle_len..);
+            let written = self.section(Section::Middle).text.as_bytes().get(insertion.middle_len..);
             self.owed +=
                 count_lines(replaced.as_bytes()) - count_lines(written.unwrap_or_default());
         }

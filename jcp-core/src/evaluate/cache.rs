@@ -4,11 +4,11 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::SystemTime;
 
-use crate::decode::read_bounded;
-use crate::map::Map;
+use crate::base::decode::read_bounded;
+use crate::base::map::Map;
+use crate::language::FileType;
+use crate::language::file_type::switched_name;
 use crate::parse::{Document, Syntax, marker};
-use crate::select::FileType;
-use crate::select::file_type::switched_name;
 use crate::{Options, Result, Value};
 
 /// Beyond this many bytes the includes are forgotten, so that memory does not follow the tree.
@@ -71,7 +71,7 @@ impl Cache {
         format: &'static str,
         load: &dyn Fn() -> Result<Value>,
     ) -> Result<Value> {
-        let key = crate::paths::resolve(path).join(format);
+        let key = crate::base::paths::resolve(path).join(format);
         let mut data = lock(&self.data);
         if let Some(value) = data.get(&key) {
             return Ok(value.clone());

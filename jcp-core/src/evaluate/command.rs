@@ -7,9 +7,10 @@ use super::Context;
 use super::context::{Bound, FileState};
 use super::flow::Exit;
 use crate::assemble::{Assembly, Finish, Step};
+use crate::base::paths;
 use crate::parse::expr::Expr;
 use crate::parse::{Command, Node};
-use crate::{Diagnostic, Kind, Limit, Result, Severity, paths};
+use crate::{Diagnostic, Kind, Limit, Result, Severity};
 
 /// An include is about as much work as this many rounds of a small loop.
 const ROUNDS_PER_INCLUDE: usize = 10;
@@ -95,20 +96,20 @@ impl Context<'_> {
             }
         })?;
         self.drop_node(node)?;
-        let detour = self.file.assembly.start_detour();
-        self.file.assembly.step(&detour, Step::Include, node.focus);
+        let insertion = self.file.assembly.start_insertion();
+        self.file.assembly.step(&insertion, Step::Include, node.focus);
         let exit = self.visit(&path, &mut Self::run_document)?;
         self.file.assembly.enter(&self.document);
         // The next line must not join an included line that lacks its line end.
         if !self.rules.normalises_text
             && node.lines.end > node.focus.end
-            && self.file.assembly.is_mid_line(&detour)
+            && self.file.assembly.is_mid_line(&insertion)
         {
             self.file
                 .assembly
                 .generate(&self.document.text()[node.focus.end..node.lines.end], node.focus);
         }
-        self.file.assembly.end_detour(detour, "");
+        self.file.assembly.end_insertion(insertion, "");
         Ok((exit == Exit::Abort).then_some(exit))
     }
 
@@ -183,9 +184,14 @@ impl Context<'_> {
         if earlier.is_some() && at_end && self.file.assembly.len() == 0 && !lenient {
             return Ok(());
         }
-        let finish = Finish { job: self.job, root: &self.file.root, line_end: self.file.line_end };
-        let (output, warnings) = finish.output(path.clone(), self.file.assembly.take())?;
-        self.result.diagnostics.extend(warnings);
+        let finish = Finish {
+            options: self.job.options,
+            relocation: self.job.relocation,
+            root: &self.file.root,
+            line_end: self.file.line_end,
+        };
+        let output =
+            finish.output(path.clone(), self.file.assembly.take(), &mut self.result.diagnostics)?;
         self.kept += output.bytes.len() + BYTES_PER_OUTPUT;
         match earlier {
             Some(position) => {

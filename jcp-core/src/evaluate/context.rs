@@ -5,14 +5,16 @@ use std::sync::Arc;
 
 use super::scope::{Globals, Scope};
 use super::{Cache, Expansion};
-use crate::assemble::{Assembly, Relocation};
-use crate::diagnostic::Span;
-use crate::map::Map;
+use crate::assemble::{Assembly, Relocate};
+use crate::base::diagnostic::Span;
+use crate::base::limits::Limits;
+use crate::base::map::Map;
+use crate::base::paths;
+use crate::language::FileType;
 use crate::parse::Document;
 use crate::parse::expr::Name;
-use crate::select::FileType;
-use crate::settings::{Limits, Rules};
-use crate::{Diagnostic, Kind, Limit, Options, Result, Severity, Value, paths};
+use crate::settings::Rules;
+use crate::{Diagnostic, Kind, Limit, Options, Result, Severity, Value};
 
 /// What stays the same while one file is evaluated.
 #[derive(Clone, Copy)]
@@ -20,7 +22,7 @@ pub(crate) struct Job<'a> {
     pub options: &'a Options,
     pub cache: &'a Cache,
     /// Set when the output is compiled away from its source.
-    pub relocation: Option<&'a Relocation>,
+    pub relocation: Option<&'a dyn Relocate>,
     pub traces_branches: bool,
 }
 
@@ -143,7 +145,7 @@ impl<'a> Context<'a> {
         pass: impl FnOnce(&mut Self) -> Result<()>,
     ) -> (Expansion, Globals) {
         if let Err(error) = pass(&mut self) {
-            let error = self.discreet(self.document.locate(error));
+            let error = self.without_secrets(self.document.locate(error));
             self.result.diagnostics.push(error);
             self.result.outputs.clear();
         }
@@ -151,9 +153,9 @@ impl<'a> Context<'a> {
     }
 
     /// Keeps values from the environment out of a message.
-    pub(super) fn discreet(&self, mut diagnostic: Diagnostic) -> Diagnostic {
+    pub(super) fn without_secrets(&self, mut diagnostic: Diagnostic) -> Diagnostic {
         if self.tainted {
-            diagnostic.conceal();
+            diagnostic.hide_value();
         }
         diagnostic
     }
@@ -171,7 +173,7 @@ impl<'a> Context<'a> {
     /// Reads a file, from the folder of [`Self::file`], and records it as an input.
     pub fn read(&mut self, path: &str) -> Result<Vec<u8>> {
         let path = self.input(path);
-        crate::decode::read_bounded(&*self.job.options.host, &path, self.limits.size)
+        crate::base::decode::read_bounded(&*self.job.options.host, &path, self.limits.size)
     }
 
     /// Resolves a path written in the source, and records it as an input.
@@ -209,7 +211,7 @@ impl<'a> Context<'a> {
     pub(super) fn report(&mut self, diagnostic: Diagnostic) {
         // A message costs far more than its text: it is located, stored and printed.
         self.kept += diagnostic.message().len() + 2048;
-        let located = self.discreet(self.document.locate(diagnostic.at(self.at)));
+        let located = self.without_secrets(self.document.locate(diagnostic.at(self.at)));
         self.result.diagnostics.push(located);
     }
 

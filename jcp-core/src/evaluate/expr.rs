@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::context::Bound;
-use super::{Context, operators};
-use crate::diagnostic::did_you_mean;
+use super::{Context, functions, operators};
+use crate::base::diagnostic::did_you_mean;
 use crate::parse::expr::{Code, Expr, NameId, Operator};
 use crate::{Diagnostic, Kind, Result, Value};
 
@@ -121,7 +121,12 @@ impl Context<'_> {
             Code::Defined(id) => self.is_defined(*id, bound).map(Value::Bool),
             Code::Token(token) => self.token(token).map(Value::Bool),
             Code::Cfg(cfg) => self.cfg(cfg).map(Value::Bool),
-            Code::Call(builtin) => self.call(builtin.arity, &builtin.call),
+            Code::Call(signature) => {
+                let builtin = signature.builtin;
+                self.call(signature.arity, &move |context, args| {
+                    functions::call(builtin, context, args)
+                })
+            }
             Code::CallUser { name, arguments } => {
                 let functions = &self.job.options.extensions.functions;
                 let Some((_, function)) = functions.iter().find(|function| function.0 == *name)
@@ -149,7 +154,11 @@ impl Context<'_> {
         self.stack.pop().unwrap_or(Value::Null)
     }
 
-    fn call(&mut self, arity: usize, function: &crate::extend::Function) -> Result<Value> {
+    fn call(
+        &mut self,
+        arity: usize,
+        function: &crate::settings::extensions::Function,
+    ) -> Result<Value> {
         let arguments = self.stack.split_off(self.stack.len().saturating_sub(arity));
         let value = function(self, &arguments)?;
         self.admit(&value)?;
@@ -182,15 +191,5 @@ impl Context<'_> {
         self.spend(right.size() + if Arc::strong_count(&text) > 1 { text.len() } else { 0 })?;
         right.print(self.rules.numbers, Arc::make_mut(&mut text))?;
         Ok(Value::Str(text))
-    }
-}
-
-impl Code {
-    /// Whether the step may read or set variables that it does not name.
-    pub(crate) fn is_opaque(&self) -> bool {
-        match self {
-            Self::Call(builtin) => matches!(builtin.name, "is" | "evalfile"),
-            _ => matches!(self, Self::CallUser { .. }),
-        }
     }
 }

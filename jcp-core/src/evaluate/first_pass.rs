@@ -105,5 +105,5 @@ struct Guard {
     reached: bool,
     holds: bool,
     inverted: bool,
-    span: crate::diagnostic::Span,
+    span: crate::base::diagnostic::Span,
 }

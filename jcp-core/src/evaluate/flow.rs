@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Context;
 use super::context::Bound;
-use crate::assemble::{Detour, Step};
+use crate::assemble::{Insertion, Step};
 use crate::parse::expr::{Code, Expr, NameId};
 use crate::parse::{Command, Document, Each, Items, Node, NodeId, Op};
 use crate::value::List;
@@ -27,7 +27,7 @@ struct Loop {
     items: Remaining,
     /// The value that the loop's variable had before.
     shadowed: Option<Value>,
-    detour: Detour,
+    insertion: Insertion,
 }
 
 enum Remaining {
@@ -157,7 +157,7 @@ impl Context<'_> {
 
     #[cfg(feature = "analysis")]
     pub(super) fn trace(&mut self, offset: usize) {
-        self.result.trace.insert((crate::paths::tidy(&self.document.path), offset));
+        self.result.trace.insert((crate::base::paths::tidy(&self.document.path), offset));
     }
 
     /// Skips from the arm `from` to the first arm, from `next` on, that is on.
@@ -182,8 +182,8 @@ impl Context<'_> {
             ),
             _ => (Remaining::While, None),
         };
-        let detour = self.file.assembly.start_detour();
-        walk.loops.push(Loop { head, end, round: 0, items, shadowed, detour });
+        let insertion = self.file.assembly.start_insertion();
+        walk.loops.push(Loop { head, end, round: 0, items, shadowed, insertion });
         Ok(())
     }
 
@@ -240,7 +240,7 @@ impl Context<'_> {
         }
         running.round += 1;
         self.count_rounds(1, "the loops have too many rounds")?;
-        self.file.assembly.step(&running.detour, Step::Round(running.round), nodes[head].focus);
+        self.file.assembly.step(&running.insertion, Step::Round(running.round), nodes[head].focus);
         Ok(head + 1)
     }
 
@@ -258,9 +258,10 @@ impl Context<'_> {
         if let Op::For { each, .. } = &head.op {
             self.scope.replace_local(walk.bound.slots[each.name], finished.shadowed);
         }
-        self.file
-            .assembly
-            .end_detour(finished.detour, &self.document.text()[head.lines.end..end.lines.end]);
+        self.file.assembly.end_insertion(
+            finished.insertion,
+            &self.document.text()[head.lines.end..end.lines.end],
+        );
     }
 
     /// Whether a `//#while` that has already gone round must do so for ever.

@@ -6,7 +6,7 @@ mod context;
 mod expr;
 mod first_pass;
 mod flow;
-pub(crate) mod functions;
+mod functions;
 mod operators;
 mod scope;
 mod special;
@@ -22,15 +22,14 @@ pub(crate) use cache::Cache;
 pub use context::Context;
 pub(crate) use context::Job;
 pub(crate) use scope::Globals;
-pub(crate) use special::Special;
 #[cfg(feature = "analysis")]
 pub(crate) use variables::unknown_name;
 
-use crate::diagnostic::Span;
+use crate::base::diagnostic::Span;
+use crate::base::threads::on_large_stack;
+use crate::language::FileType;
 use crate::parse::expr::{Names, Reader};
 use crate::parse::{Document, NodeId, Syntax};
-use crate::run::on_large_stack;
-use crate::select::FileType;
 use crate::{Diagnostic, Kind, Options, Output, Result, Value};
 
 /// Everything that a result depends on.
@@ -129,7 +128,7 @@ pub(crate) fn expand_alone(
         let document = match source {
             None => job.cache.document(path, options, fallback)?,
             Some(source) => {
-                crate::decode::check_size(path, source, options.limits.size)?;
+                crate::base::decode::check_size(path, source, options.limits.size)?;
                 Arc::new(Document::parse(
                     path,
                     source.to_vec(),
@@ -208,7 +207,7 @@ pub fn evaluate(expression: &str, origin: &str, folder: &Path, options: &Options
         let mut context =
             Context::new(Job::new(options, &cache), &globals, &document, Path::new("-"));
         let value = context.evaluate_text(expression, Span::new(0, expression.len()));
-        value.map_err(|error| context.discreet(error).locate(Path::new(origin), expression))
+        value.map_err(|error| context.without_secrets(error).locate(Path::new(origin), expression))
     })?
 }
 

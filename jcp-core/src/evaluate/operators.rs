@@ -2,9 +2,9 @@
 
 use std::cmp::Ordering;
 
-use crate::diagnostic::did_you_mean;
+use crate::base::diagnostic::did_you_mean;
 use crate::parse::expr::Operator;
-use crate::settings::Numbers;
+use crate::value::Numbers;
 use crate::{Diagnostic, Kind, Result, Value};
 
 pub(super) fn overflow() -> Diagnostic {

@@ -1,7 +1,7 @@
 //! Where variables live.
 
 use crate::Value;
-use crate::map::Map;
+use crate::base::map::Map;
 
 /// The variables that sources have set for all files, by lower-case name. `None` is undefined.
 #[derive(Clone, Default)]

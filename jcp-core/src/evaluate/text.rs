@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::Context;
 use super::context::Bound;
-use crate::diagnostic::Span;
+use crate::base::diagnostic::Span;
+use crate::base::scan::line_around;
 use crate::parse::line::{Form, Inlines};
-use crate::parse::scan::line_around;
 use crate::parse::{LineKind, MarkedLine, Node, NodeId, Op, Piece, marker};
 use crate::{Limit, Result, Value};
 

@@ -1,9 +1,10 @@
 //! What names mean, and who may set them.
 
+use super::Context;
 use super::context::Bound;
 use super::scope::Slot;
-use super::{Context, Special};
-use crate::diagnostic::did_you_mean;
+use crate::base::diagnostic::did_you_mean;
+use crate::parse::Special;
 use crate::parse::expr::{NameId, Names};
 use crate::settings::TokenState;
 use crate::{Cfg, Diagnostic, Kind, Limit, Result, Value};

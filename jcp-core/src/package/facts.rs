@@ -6,8 +6,8 @@ use std::process::Command;
 use std::sync::OnceLock;
 
 use super::Manifest;
-use crate::diagnostic::did_you_mean;
-use crate::map::Map;
+use crate::base::diagnostic::did_you_mean;
+use crate::base::map::Map;
 use crate::{Cfg, Diagnostic, Kind, Options, Result, Value};
 
 /// The `cargo.*` variables. One that is `None` cannot be known in the front end, which says so.

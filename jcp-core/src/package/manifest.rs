@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 
 use toml::de::DeTable;
 
-use crate::evaluate::functions::data::toml::{parse_table, to_value};
-use crate::map::Map;
+use crate::base::map::Map;
 use crate::settings::file::descend;
 use crate::settings::setting::strings;
+use crate::value::toml::{parse_table, to_value};
 use crate::{Result, Settings, Value};
 
 /// What jcp needs to know of a package's manifest.
@@ -95,7 +95,9 @@ impl Manifest {
 
     /// Calls `read` with the nearest manifest that has a `[workspace]`.
     fn with_workspace(&mut self, read: &mut dyn FnMut(&DeTable<'_>, &mut Self)) {
-        for folder in crate::paths::resolve(crate::paths::folder_of(&self.path)).ancestors() {
+        for folder in
+            crate::base::paths::resolve(crate::base::paths::folder_of(&self.path)).ancestors()
+        {
             let text = crate::read_text(&folder.join("Cargo.toml")).unwrap_or_default();
             if let Ok(root) = parse_table(&text)
                 && root.contains_key("workspace")

@@ -1,15 +1,23 @@
-//! What jcp's front ends share about Cargo packages.
+//! What jcp's front ends share about Cargo packages. No other folder knows of Cargo.
 //!
 //! This serves `jcp-build`, `jcp-macros` and `jcp-cli`, which are released together with it.
 
 #[cfg(feature = "calls")]
 mod call;
+#[cfg(feature = "package")]
 mod facts;
+#[cfg(feature = "package")]
 mod manifest;
+#[cfg(feature = "package")]
 mod record;
+mod relocation;
 
 #[cfg(feature = "calls")]
 pub use call::{Call, CallKind, Copies, Position};
+#[cfg(feature = "package")]
 pub use facts::{Facts, TargetCfgs};
+#[cfg(feature = "package")]
 pub use manifest::Manifest;
+#[cfg(feature = "package")]
 pub use record::Record;
+pub(crate) use relocation::Relocation;

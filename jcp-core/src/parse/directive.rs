@@ -2,9 +2,9 @@
 
 use super::expr::{Expr, Reader};
 use super::marker::{self, Lead, Role};
-use super::scan::{has_at, skip_space, skip_word};
 use super::{Command, Each, Family, FirstPass, Op, Section};
-use crate::diagnostic::{Span, did_you_mean};
+use crate::base::diagnostic::{Span, did_you_mean};
+use crate::base::scan::{has_at, skip_space, skip_word};
 use crate::{Diagnostic, Kind, Result, Severity, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -2,10 +2,10 @@
 
 use super::expr::Reader;
 use super::marker::{Head, lead};
-use super::scan::{self, Line, has_at, skip_space, skip_word};
 use super::{LineKind, MarkedLine, Piece, Syntax};
-use crate::diagnostic::Span;
-use crate::select::FileType;
+use crate::base::diagnostic::Span;
+use crate::base::scan::{self, Line, has_at, skip_space, skip_word};
+use crate::language::FileType;
 use crate::{Diagnostic, Kind, Result};
 
 /// A marker inside a line.

@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use super::Syntax;
-use super::scan::{self, Line, has_at, skip_space, skip_word};
-use crate::diagnostic::Span;
-use crate::select::FileType;
+use crate::base::diagnostic::Span;
+use crate::base::scan::{self, Line, has_at, skip_space, skip_word};
+use crate::language::FileType;
 use crate::{Diagnostic, Kind, Options, Result};
 
 /// A line comment followed by `#` or `$`.
@@ -210,6 +210,6 @@ pub(crate) fn file_token<'a>(text: &'a str, syntax: &Syntax) -> Option<Marker<'a
 pub(crate) fn has_file_token(path: &Path, options: &Options) -> bool {
     let Ok(bytes) = options.host.read(path, options.limits.size) else { return false };
     let syntax = Syntax::new(options, FileType::of(path));
-    crate::decode::decode(path, bytes, options.encoding)
+    crate::base::decode::decode(path, bytes, options.encoding)
         .is_ok_and(|decoded| file_token(&decoded.text, &syntax).is_some())
 }

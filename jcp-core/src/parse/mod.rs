@@ -1,27 +1,30 @@
 //! From text to a [`Document`]. Each file is parsed once, expressions included.
 
 mod blocks;
+mod builtins;
 mod directive;
 pub(crate) mod expr;
 pub(crate) mod line;
 pub(crate) mod marker;
 mod needs;
-pub(crate) mod scan;
+mod special;
 mod tree;
 
 use std::path::Path;
 use std::sync::OnceLock;
 
+pub(crate) use builtins::Builtin;
 pub(crate) use needs::{Needs, needs};
+pub(crate) use special::Special;
 pub(crate) use tree::*;
 
 use self::blocks::Blocks;
 use self::expr::{Expr, Names, Reader};
 use self::marker::{Head, Marker, OpenBlocks, Role};
-use self::scan::{Candidates, Line};
-use crate::decode::{NAME_THE_ENCODING, decode};
-use crate::diagnostic::Span;
-use crate::select::FileType;
+use crate::base::decode::{NAME_THE_ENCODING, decode};
+use crate::base::diagnostic::Span;
+use crate::base::scan::{Candidates, Line};
+use crate::language::FileType;
 use crate::settings::Rules;
 use crate::{Diagnostic, Dialect, Encoding, Limit, LineEnd, Options, Result};
 

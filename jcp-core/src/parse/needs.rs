@@ -1,6 +1,7 @@
 //! What a file asks of a run.
 
-use super::{Command, Document, Op, scan};
+use super::{Command, Document, Op};
+use crate::base::scan;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Needs {

@@ -6,8 +6,8 @@ use std::sync::OnceLock;
 
 use super::Syntax;
 use super::expr::{Expr, NameId, Names};
-use crate::decode::Decoded;
-use crate::diagnostic::{LineIndex, Span};
+use crate::base::decode::Decoded;
+use crate::base::diagnostic::{LineIndex, Span};
 use crate::{Diagnostic, Location};
 
 /// A position in [`Document::nodes`].
@@ -180,9 +180,38 @@ impl Document {
         diagnostic.locate_by(&|span| self.location(span))
     }
 
+    /// The text with all branches on at once, and spaces for the markers. Offsets stay the same.
+    pub fn all_branches(&self) -> String {
+        let text = self.text();
+        let mut shown = String::with_capacity(text.len());
+        let mut show = |span: Span| {
+            // A dialect may copy an indentation twice.
+            if let Some(hidden) = span.start.checked_sub(shown.len()) {
+                shown.push_str(&" ".repeat(hidden));
+                shown.push_str(&text[span.range()]);
+            }
+        };
+        for node in &self.nodes {
+            if let Op::Text = node.op {
+                show(node.focus);
+            } else if let Op::Line(line) = &node.op {
+                for piece in &line.pieces {
+                    if let Piece::Copy(span) = piece {
+                        show(*span);
+                    }
+                }
+            } else {
+                let directive = text[node.lines.range()].trim_end_matches(['\n', '\r']);
+                show(Span::new(node.lines.start + directive.len(), node.lines.end));
+            }
+        }
+        show(Span::empty(text.len()));
+        shown
+    }
+
     /// The first line end in the file.
     pub fn line_end(&self) -> &'static str {
-        let line = super::scan::line_around(self.text().as_bytes(), 0, 0);
+        let line = crate::base::scan::line_around(self.text().as_bytes(), 0, 0);
         match &self.text()[line.end..line.next] {
             "" => self.syntax.line_end.map_or("\n", crate::LineEnd::as_str),
             "\r\n" => "\r\n",

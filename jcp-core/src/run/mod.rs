@@ -1,15 +1,12 @@
 //! A whole job, from selecting files to writing them.
 
 mod first_pass;
+mod first_read;
 mod listener;
 mod report;
 mod second_pass;
-mod source;
-mod sweep;
-mod workers;
 
 use std::mem::take;
-use std::path::PathBuf;
 use std::sync::Mutex;
 use std::time::Instant;
 
@@ -17,15 +14,17 @@ use std::time::Instant;
 pub use listener::LogListener;
 pub use listener::{Action, Event, Listener, Silent};
 pub use report::Report;
-pub(crate) use workers::{Workers, on_large_stack};
 
 use self::first_pass::FirstPass;
+use self::first_read::FirstRead;
 use self::second_pass::{Outcome, SecondPass};
-use self::sweep::Sweep;
-use crate::assemble::Relocation;
+use crate::assemble::Relocate;
+use crate::base::paths;
+use crate::base::threads::{Workers, on_large_stack};
 use crate::evaluate::Cache;
+use crate::package::Relocation;
 use crate::select::{Plan, Planned};
-use crate::write::{Pending, Staging, check_clearing, commit};
+use crate::write::{Commit, Pending, Staging, SwitchedOff, check_clearing};
 use crate::{Diagnostic, Leftovers, Result, Settings, Target};
 
 /// Processes the sources of `settings` into `target`. All faulty files are reported.
@@ -55,21 +54,12 @@ pub fn run(settings: &Settings, target: &Target, listener: &mut dyn Listener) ->
     run.report
 }
 
-impl Plan {
-    /// Workers whose stacks fit the limits of every file.
-    pub(crate) fn workers(&self, settings: &Settings) -> Workers {
-        let stack = self.files.iter().map(|file| file.options.limits.stack_size()).max();
-        Workers::new(settings.threads, stack.unwrap_or(settings.options.limits.stack_size()))
-    }
-}
-
 struct Run<'a> {
     report: Report,
     listener: &'a mut dyn Listener,
     phase_start: Instant,
     pending: Vec<Pending>,
-    /// The outputs that are left out, with their sources.
-    switched_off: Vec<(PathBuf, PathBuf)>,
+    switched_off: Vec<SwitchedOff>,
 }
 
 impl Run<'_> {
@@ -89,9 +79,10 @@ impl Run<'_> {
             Action::Copied => self.report.copied += 1,
             Action::SwitchedOff => {
                 self.report.left_out += 1;
-                self.switched_off.extend(
-                    file.outputs.iter().map(|name| (crate::paths::tidy(name), file.path.clone())),
-                );
+                for name in &file.outputs {
+                    self.switched_off
+                        .push(SwitchedOff { path: paths::tidy(name), source: file.path.clone() });
+                }
             }
             Action::Failed => {}
         }
@@ -106,6 +97,65 @@ impl Run<'_> {
     }
 
     fn all_phases(&mut self, settings: &Settings, target: &Target) -> Result<()> {
+        let plan = self.select(settings, target)?;
+        self.end_phase("select");
+
+        let files = &plan.files;
+        let mut workers = plan.workers(settings);
+        let staging = Staging::new(target);
+        let relocation = target
+            .package
+            .as_ref()
+            .map(|package| Relocation::for_tree(package, &target.folder, files));
+        let without_globals = SecondPass {
+            target,
+            staging: &staging,
+            cache: &Cache::default(),
+            relocation: relocation.as_ref().map(|relocation| relocation as &dyn Relocate),
+            first: &FirstPass::default(),
+            running: None,
+        };
+        // User code that remembers must run once for each file, in order.
+        let keeps_state = settings.options.extensions.may_keep_state();
+        let early = if keeps_state { None } else { Some(&without_globals) };
+        let mut read = FirstRead::run(files, early, workers, &mut |source| {
+            self.report.inputs.files.insert(source.to_owned());
+            self.listener.event(&Event::Read { source });
+        })?;
+        let mut first = FirstPass::default();
+        if !read.for_first_pass.is_empty() {
+            on_large_stack(workers.stack, || {
+                for &position in &read.for_first_pass {
+                    first.add(position, &files[position], without_globals.cache);
+                }
+            })?;
+        }
+        self.report.inputs.merge(take(&mut first.inputs));
+        self.end_phase("first read");
+
+        // The early outcomes assumed that no file sets anything for another.
+        if read.needs_order || !first.globals.values.is_empty() {
+            read.outcomes.fill_with(|| None);
+        }
+        if read.needs_order || keeps_state {
+            workers.threads = 1;
+        }
+        let running = read.needs_order.then(|| Mutex::new(first.globals.clone()));
+        let second = SecondPass { first: &first, running, ..without_globals };
+        self.second_read(files, &second, workers, read.outcomes)?;
+        self.end_phase("second read");
+
+        let may_write_some =
+            !(first.incomplete || target.all_or_nothing || self.pending.is_empty());
+        if self.report.succeeded() || may_write_some {
+            self.commit(target, &staging);
+        }
+        drop(staging);
+        self.end_phase("write");
+        Ok(())
+    }
+
+    fn select(&mut self, settings: &Settings, target: &Target) -> Result<Plan> {
         if target.leftovers == Leftovers::Remove {
             check_clearing(
                 &target.folder,
@@ -118,71 +168,40 @@ impl Run<'_> {
         for diagnostic in take(&mut plan.diagnostics) {
             self.message(diagnostic);
         }
-        self.end_phase("select");
+        Ok(plan)
+    }
 
-        let (cache, mut workers) = (Cache::default(), plan.workers(settings));
-        let (files, staging) = (&plan.files, Staging::new(target));
-        let relocation = target
-            .package
-            .as_ref()
-            .map(|package| Relocation::for_tree(package, &target.folder, &plan));
-        let mut first = FirstPass::default();
-        let nothing_yet = FirstPass::default();
-        let early = SecondPass {
-            target,
-            staging: &staging,
-            cache: &cache,
-            relocation: relocation.as_ref(),
-            first: &nothing_yet,
-            running: None,
-        };
-        // User code that remembers must run once for each file, in order.
-        let keeps_state = settings.options.extensions.may_keep_state();
-        let mut sweep =
-            Sweep::run(files, Some(&early).filter(|_| !keeps_state), workers, &mut |source| {
-                self.report.inputs.files.insert(source.to_owned());
-                self.listener.event(&Event::Read { source });
-            })?;
-        if !sweep.for_first_pass.is_empty() {
-            on_large_stack(workers.stack, || {
-                sweep
-                    .for_first_pass
-                    .iter()
-                    .for_each(|&position| first.add(position, &files[position], &cache));
-            })?;
-        }
-        self.report.inputs.merge(take(&mut first.inputs));
-        self.end_phase("first read");
-
-        if sweep.needs_order || !first.globals.values.is_empty() {
-            sweep.outcomes.fill_with(|| None);
-        }
-        if sweep.needs_order || keeps_state {
-            workers.threads = 1;
-        }
-        let running = sweep.needs_order.then(|| Mutex::new(first.globals.clone()));
-        let second = SecondPass { first: &first, running, ..early };
+    /// Expands the files that have no `early` outcome, and records all outcomes in path order.
+    fn second_read(
+        &mut self,
+        files: &[Planned],
+        second: &SecondPass<'_>,
+        workers: Workers,
+        mut early: Vec<Option<Outcome>>,
+    ) -> Result<()> {
         self.pending.reserve_exact(files.len());
-        let left = Vec::from_iter(sweep.outcomes.iter().map(Option::is_none));
+        let is_left = Vec::from_iter(early.iter().map(Option::is_none));
         let work =
-            |position: usize| left[position].then(|| second.file(position, &files[position]));
+            |position: usize| is_left[position].then(|| second.file(position, &files[position]));
         workers.run(files.len(), &work, &mut |position, outcome| {
-            if let Some(outcome) = outcome.or_else(|| sweep.outcomes[position].take()) {
+            if let Some(outcome) = outcome.or_else(|| early[position].take()) {
                 self.record(&files[position], outcome);
             }
-        })?;
+        })
+    }
 
-        self.end_phase("second read");
-        let (pending, switched_off) = (take(&mut self.pending), take(&mut self.switched_off));
-
-        if self.report.succeeded()
-            || !(first.incomplete || target.all_or_nothing || pending.is_empty())
-        {
-            let refused = commit(target, &staging, pending, &switched_off, &mut self.report);
-            refused.err().into_iter().flatten().for_each(|error| self.message(error));
+    fn commit(&mut self, target: &Target, staging: &Staging<'_>) {
+        let commit = Commit {
+            target,
+            staging,
+            is_complete: self.report.succeeded(),
+            inputs: &self.report.inputs.files,
+            switched_off: &self.switched_off,
+            outputs: &mut self.report.outputs,
+            removed: &mut self.report.removed,
+        };
+        if let Err(errors) = commit.run(take(&mut self.pending)) {
+            errors.into_iter().for_each(|error| self.message(error));
         }
-        drop(staging);
-        self.end_phase("write");
-        Ok(())
     }
 }

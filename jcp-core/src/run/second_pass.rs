@@ -6,18 +6,20 @@ use std::time::{Duration, Instant};
 
 use super::Action;
 use super::first_pass::FirstPass;
-use crate::assemble::Relocation;
+use crate::assemble::Relocate;
+use crate::base::paths;
 use crate::evaluate::{self, Cache, Globals, Job};
+use crate::language::FileType;
 use crate::parse::Document;
-use crate::select::{FileType, Planned};
+use crate::select::Planned;
 use crate::write::{Pending, Staging};
-use crate::{Change, Content, Diagnostic, Inputs, LineMap, Result, Target, Written, paths};
+use crate::{Change, Content, Diagnostic, Inputs, LineMap, Result, Target, Written};
 
 pub(super) struct SecondPass<'a> {
     pub target: &'a Target,
     pub staging: &'a Staging<'a>,
     pub cache: &'a Cache,
-    pub relocation: Option<&'a Relocation>,
+    pub relocation: Option<&'a dyn Relocate>,
     pub first: &'a FirstPass,
     /// The globals as earlier files left them, if files depend on each other.
     pub running: Option<Mutex<Globals>>,
@@ -115,10 +117,10 @@ impl SecondPass<'_> {
                 }
             }
             for output in expansion.outputs {
-                let discreet = tainted && output.path != *name;
+                let name_is_secret = tainted && output.path != *name;
                 let staged =
                     self.stage(file, output.path, Content::Bytes(output.bytes), output.map);
-                outcome.pending.push(Pending { discreet, ..staged? });
+                outcome.pending.push(Pending { name_is_secret, ..staged? });
             }
         }
         Ok(action)
@@ -141,7 +143,7 @@ impl SecondPass<'_> {
             output,
             staged,
             replaces: file.options.rules().lenient_outputs,
-            discreet: false,
+            name_is_secret: false,
         })
     }
 }

@@ -1,67 +1,9 @@
-//! Which files take part, and under which names.
+//! Walks the sources: which files take part, under which names, and which are text.
 
-pub(crate) mod file_type;
-mod mapper;
 pub(crate) mod pattern;
 mod plan;
+mod read;
 
-use std::path::PathBuf;
-
-pub(crate) use file_type::FileType;
-pub use mapper::Mapper;
 #[cfg(feature = "switch")]
 pub(crate) use plan::is_leftover;
-pub(crate) use plan::{Handling, Plan, Planned};
-
-/// A folder or file to read.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Source {
-    /// Where it is.
-    pub path: PathBuf,
-    /// Whether it may be missing.
-    pub optional: bool,
-}
-
-impl Source {
-    /// A source that must exist.
-    pub fn new(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), optional: false }
-    }
-
-    /// A source that is skipped if it does not exist.
-    pub fn optional(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), optional: true }
-    }
-}
-
-/// Which files of a source folder take part. Patterns are Ant's, and need the `globs` feature.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Selection {
-    /// If there are any, a file must match one.
-    pub include: Vec<String>,
-    /// A file that matches one is left out.
-    pub exclude: Vec<String>,
-    /// A file that matches one is copied unprocessed.
-    pub copy: Vec<String>,
-    /// If set, only files with these extensions are processed, and the others are copied.
-    pub extensions: Option<Vec<String>>,
-    /// Files with these extensions are left out.
-    pub excluded_extensions: Vec<String>,
-    /// Whether the leftovers of version control and editors are left out. On by default.
-    pub default_excludes: bool,
-}
-
-impl Default for Selection {
-    fn default() -> Self {
-        Self {
-            include: Vec::new(),
-            exclude: Vec::new(),
-            copy: Vec::new(),
-            extensions: None,
-            excluded_extensions: Vec::new(),
-            default_excludes: true,
-        }
-    }
-}
+pub(crate) use plan::{Plan, Planned};

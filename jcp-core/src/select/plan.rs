@@ -6,10 +6,12 @@ use std::sync::Arc;
 
 use walkdir::WalkDir;
 
-use super::file_type::{extension, switched_name};
 use super::pattern::{Filter, Patterns, PerPattern};
-use crate::write::Identity;
-use crate::{Diagnostic, Kind, Options, Result, Settings, Severity, Source, paths};
+use crate::base::identity::Identity;
+use crate::base::paths;
+use crate::base::threads::Workers;
+use crate::language::file_type::{extension, switched_name};
+use crate::{Diagnostic, Kind, Options, Result, Settings, Severity, Source};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Handling {
@@ -63,6 +65,12 @@ impl Plan {
             planner.add_source(source)?;
         }
         Ok(planner.plan)
+    }
+
+    /// Workers whose stacks fit the limits of every file.
+    pub fn workers(&self, settings: &Settings) -> Workers {
+        let stack = self.files.iter().map(|file| file.options.limits.stack_size()).max();
+        Workers::new(settings.threads, stack.unwrap_or(settings.options.limits.stack_size()))
     }
 }
 
@@ -131,7 +139,7 @@ impl Planner<'_> {
         let file_name = name.file_name().unwrap_or_default();
         let leftover = || is_leftover(file_name) || folder.join("CACHEDIR.TAG").exists();
         !(self.settings.selection.default_excludes && leftover()
-            || crate::write::is_staging(file_name)
+            || paths::is_staging(file_name)
             || self.excluded_folders.matches(name)
             || self.target.is_some() && Identity::of(folder) == self.target)
     }

@@ -1,5 +1,7 @@
 //! The two dialects, as rows of rules for one engine.
 
+use crate::value::Numbers;
+
 /// Which flavour of the language a source is written in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -9,15 +11,6 @@ pub enum Dialect {
     Native,
     /// java-comment-preprocessor 7.3.0.
     Classic,
-}
-
-/// How numbers compute and print.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Numbers {
-    /// 64-bit floats; overflow is an error.
-    Rust,
-    /// 32-bit floats; integers wrap.
-    Java,
 }
 
 /// Everything in which the dialects differ.

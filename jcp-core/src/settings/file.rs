@@ -5,8 +5,8 @@ use std::path::Path;
 use toml::de::DeTable;
 
 use super::setting::{one_or_many, strings, unknown_among};
-use crate::diagnostic::Span;
-use crate::evaluate::functions::data::toml::{in_file_order, parse_table, to_value};
+use crate::base::diagnostic::Span;
+use crate::value::toml::{in_file_order, parse_table, to_value};
 use crate::{Diagnostic, Kind, Mapper, Result, Setting, Settings, Source, Value};
 
 const KEYS: [&str; 10] = [
@@ -42,7 +42,7 @@ impl Settings {
             let made = read_settings(table, &KEYS, &mut |key, entry| match key {
                 "files" => read_groups(entry, &mut settings.per_pattern),
                 "variants" => read_groups(entry, &mut settings.variants),
-                _ => settings.set(key, &to_value(entry)?, crate::paths::folder_of(path)),
+                _ => settings.set(key, &to_value(entry)?, crate::base::paths::folder_of(path)),
             })?;
             settings.options.set_all(&made);
         }
@@ -113,7 +113,7 @@ fn read_groups(entry: &Entry<'_>, groups: &mut Vec<(String, Vec<Setting>)>) -> R
 
 fn source(value: &Value, base: &Path) -> Result<Source> {
     let Value::Table(table) = value else {
-        return Ok(Source::new(base.join(crate::paths::from_source(value.as_str()?))));
+        return Ok(Source::new(base.join(crate::base::paths::from_source(value.as_str()?))));
     };
     let keys = ["path", "optional"];
     if let Some((key, _)) = table.entries().iter().find(|entry| !keys.contains(&&*entry.0)) {

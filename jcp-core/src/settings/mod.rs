@@ -1,25 +1,26 @@
 //! What to process and how.
 
 mod dialect;
+pub(crate) mod extensions;
 #[cfg(feature = "toml")]
 pub(crate) mod file;
-mod limits;
+mod mapper;
 mod options;
+mod selection;
 pub(crate) mod setting;
 mod tokens;
 
 use std::path::PathBuf;
 
 pub use dialect::Dialect;
-pub(crate) use dialect::{Numbers, Rules};
-pub use limits::Limit;
-pub(crate) use limits::Limits;
+pub(crate) use dialect::Rules;
+pub use extensions::{Cfg, Extensions};
+pub use mapper::Mapper;
 pub use options::Options;
-pub use setting::{Comments, LineEnd, Setting};
+pub use selection::{Selection, Source};
+pub use setting::{Comments, Setting};
 pub(crate) use tokens::TokenState;
 pub use tokens::Tokens;
-
-use crate::{Mapper, Selection, Source};
 
 /// A whole job: which files, under which names, processed how.
 #[derive(Clone, Default)]

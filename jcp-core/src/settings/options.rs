@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Comments, Dialect, Limits, LineEnd, Rules, Setting, Tokens};
-use crate::map::Map;
-use crate::{Encoding, Extensions, Host, SystemHost, Value};
+use super::{Comments, Dialect, Rules, Setting, Tokens};
+use crate::base::limits::Limits;
+use crate::base::map::Map;
+use crate::{Encoding, Extensions, Host, LineEnd, SystemHost, Value};
 
 /// How one file is processed: tokens, variables, dialect, encodings, limits and extensions.
 #[derive(Clone)]

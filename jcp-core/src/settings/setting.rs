@@ -1,8 +1,8 @@
 //! Single changes to [`Options`](super::Options), and their names in settings files.
 
-use super::{Dialect, Limit};
-use crate::diagnostic::did_you_mean;
-use crate::{Diagnostic, Encoding, Kind, Result, Value};
+use super::Dialect;
+use crate::base::diagnostic::did_you_mean;
+use crate::{Diagnostic, Encoding, Kind, Limit, LineEnd, Result, Value};
 
 /// What happens to the comments in an output.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,29 +17,6 @@ pub enum Comments {
     Remove,
     /// Only the preprocessor's own go: `//JCP!`, `//JCP>`, `//#` and `//$`.
     RemoveJcp,
-}
-
-/// A line end.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum LineEnd {
-    /// `\n`
-    Lf,
-    /// `\r\n`
-    CrLf,
-    /// `\r`
-    Cr,
-}
-
-impl LineEnd {
-    pub(crate) const SYSTEM: Self = if cfg!(windows) { Self::CrLf } else { Self::Lf };
-
-    pub(crate) fn as_str(self) -> &'static str {
-        match self {
-            Self::Lf => "\n",
-            Self::CrLf => "\r\n",
-            Self::Cr => "\r",
-        }
-    }
 }
 
 /// One choice about how a file is processed.
@@ -159,6 +136,7 @@ impl Setting {
     }
 
     /// Refuses a list that switches one token both on and off.
+    #[doc(hidden)]
     pub fn check_tokens(settings: &[Self]) -> Result<()> {
         let (mut enabled, mut disabled) = (Vec::new(), Vec::new());
         for setting in settings {

@@ -1,7 +1,7 @@
 //! The tokens that are on and off.
 
-use crate::diagnostic::did_you_mean;
-use crate::map::Map;
+use crate::base::diagnostic::did_you_mean;
+use crate::base::map::Map;
 use crate::{Diagnostic, Kind, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

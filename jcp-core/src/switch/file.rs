@@ -5,11 +5,13 @@ use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
 
 use super::Switcher;
-use crate::decode::{decode, is_binary, read_bounded};
-use crate::run::Workers;
-use crate::select::file_type::switched_name;
-use crate::write::{Identity, replace_with};
-use crate::{Diagnostic, Kind, Location, Result, SystemHost, paths};
+use crate::base::decode::{decode, is_binary, read_bounded};
+use crate::base::identity::Identity;
+use crate::base::paths;
+use crate::base::threads::Workers;
+use crate::language::file_type::switched_name;
+use crate::write::replace_with;
+use crate::{Diagnostic, Kind, Location, Result, SystemHost};
 
 /// What switching did to a file or, when checking, would do.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -4,11 +4,12 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
-use crate::select::file_type::switched_name;
+use crate::base::identity::Identity;
+use crate::base::paths;
+use crate::language::file_type::switched_name;
 use crate::select::is_leftover;
 use crate::select::pattern::{Filter, Patterns};
-use crate::write::Identity;
-use crate::{Diagnostic, Result, Selection, paths};
+use crate::{Diagnostic, Result, Selection};
 
 const EXTENSIONS: [&str; 4] = ["java", "javx", "rs", "rsx"];
 

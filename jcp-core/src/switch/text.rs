@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use super::Switcher;
-use crate::decode::{self, Decoded};
+use crate::base::decode::{self, Decoded};
+use crate::base::scan::{self, Line, Seeker};
+use crate::language::FileType;
 use crate::parse::Syntax;
 use crate::parse::marker::{self, Head, OpenBlocks, Role};
-use crate::parse::scan::{self, Line, Seeker};
-use crate::select::FileType;
 use crate::{Diagnostic, Encoding, Kind, Result, Tokens};
 
 /// A switched text.

@@ -1,13 +1,19 @@
 //! The values of the expression language.
 
-pub(crate) mod print;
+#[cfg(feature = "json")]
+pub(crate) mod json;
+mod print;
+#[cfg(feature = "toml")]
+pub(crate) mod toml;
 mod version;
+#[cfg(feature = "xml")]
+pub(crate) mod xml;
 
 use std::sync::Arc;
 
 pub use version::Version;
 
-use crate::map::Map;
+use crate::base::map::Map;
 use crate::{Diagnostic, Kind, Result};
 
 /// A value of the expression language. Clones are cheap.
@@ -33,7 +39,16 @@ pub enum Value {
     /// An XML document, element or list of elements.
     #[cfg(feature = "xml")]
     #[doc(hidden)]
-    Xml(Arc<crate::evaluate::functions::xml::Handle>),
+    Xml(Arc<xml::Handle>),
+}
+
+/// How numbers compute and print.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Numbers {
+    /// 64-bit floats; overflow is an error.
+    Rust,
+    /// 32-bit floats; integers wrap.
+    Java,
 }
 
 /// Size and depth, kept with each collection so that limits cost nothing to check.

@@ -2,8 +2,7 @@
 
 use std::fmt::Write;
 
-use super::Value;
-use crate::settings::Numbers;
+use super::{Numbers, Value};
 use crate::{Diagnostic, Kind, Result};
 
 impl Value {
@@ -52,17 +51,12 @@ fn print_list(items: &[Value], numbers: Numbers, out: &mut String) -> Result<()>
             out.push_str(", ");
         }
         match item {
-            Value::Str(text) => out.push_str(&rust_literal(text)),
+            Value::Str(text) => out.push_str(&format!("{text:?}")),
             _ => item.print(numbers, out)?,
         }
     }
     out.push(']');
     Ok(())
-}
-
-/// A Rust string literal whose value is `text`. Invisible characters are escaped.
-pub(crate) fn rust_literal(text: &str) -> String {
-    format!("{text:?}")
 }
 
 /// What `Float.toString` gives in Java 8 to 18.

@@ -1,14 +1,16 @@
 //! Checks the staged outputs together, and moves them into place.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
 use super::guard::{Guard, check_clearing, check_spelling, refusal};
-use super::{Change, Leftovers, Staging, Target, Written, is_staging};
-use crate::map::Map;
-use crate::{Diagnostic, Report, Result, paths};
+use super::{Change, Leftovers, Staging, Target, Written};
+use crate::base::map::Map;
+use crate::base::paths::{self, is_staging};
+use crate::{Diagnostic, Result};
 
 /// An output that is not in place yet.
 pub(crate) struct Pending {
@@ -18,97 +20,122 @@ pub(crate) struct Pending {
     /// Whether it may replace an earlier output of the same name.
     pub replaces: bool,
     /// Whether its name may hold a value from the environment.
-    pub discreet: bool,
+    pub name_is_secret: bool,
 }
 
 impl Pending {
-    fn conceal(&self, mut error: Diagnostic) -> Diagnostic {
-        if self.discreet {
-            error.conceal();
+    fn without_secrets(&self, mut error: Diagnostic) -> Diagnostic {
+        if self.name_is_secret {
+            error.hide_value();
         }
         error
     }
 }
 
-/// Moves `pending` into place and records it in `report`. If one is refused, none is written.
-///
-/// `switched_off` are the outputs, with their sources, that the run leaves out.
-pub(crate) fn commit(
-    target: &Target,
-    staging: &Staging<'_>,
-    pending: Vec<Pending>,
-    switched_off: &[(PathBuf, PathBuf)],
-    report: &mut Report,
-) -> std::result::Result<(), Vec<Diagnostic>> {
-    let (pending, names) = without_duplicates(target, pending)?;
-    if target.dry_run {
-        report.outputs = pending.into_iter().map(|pending| pending.output).collect();
-        return Ok(());
+/// An output that a run leaves out, because its source is switched off.
+pub(crate) struct SwitchedOff {
+    pub path: PathBuf,
+    pub source: PathBuf,
+}
+
+/// The last step of a run.
+pub(crate) struct Commit<'a> {
+    pub target: &'a Target,
+    pub staging: &'a Staging<'a>,
+    /// The files that the run read, which it must not replace or remove.
+    pub inputs: &'a BTreeSet<PathBuf>,
+    pub switched_off: &'a [SwitchedOff],
+    /// Whether no source was faulty. Otherwise a leftover may be the output of one.
+    pub is_complete: bool,
+    /// Receives the outputs that are in place.
+    pub outputs: &'a mut Vec<Written>,
+    /// Receives the files that are removed.
+    pub removed: &'a mut Vec<PathBuf>,
+}
+
+type Refusable<T> = std::result::Result<T, Vec<Diagnostic>>;
+
+impl Commit<'_> {
+    /// Moves `pending` into place. If one is refused, none is written.
+    pub fn run(mut self, mut pending: Vec<Pending>) -> Refusable<()> {
+        let target = self.target;
+        let names = remove_duplicates(target, &mut pending)?;
+        if target.dry_run {
+            self.outputs.extend(pending.into_iter().map(|pending| pending.output));
+            return Ok(());
+        }
+        let single = |error| vec![error];
+        if target.leftovers == Leftovers::Remove && self.staging.target_existed && self.is_complete
+        {
+            check_clearing(&target.folder, &mut self.inputs.iter().map(PathBuf::as_path))
+                .map_err(single)?;
+            remove_leftovers(&target.folder, &names, self.removed).map_err(single)?;
+        }
+        let mut guard = Guard::new(target, self.inputs);
+        let places = self.places(&pending, &mut guard)?;
+        if target.leftovers == Leftovers::RemoveSwitchedOff {
+            self.remove_switched_off(&names, &mut guard).map_err(single)?;
+        }
+        let folder = paths::or_current(&target.folder);
+        fs::create_dir_all(folder)
+            .map_err(|error| vec![Diagnostic::io("create", folder, &error)])?;
+        self.move_all(pending, &places)
     }
 
-    let single = |error| vec![error];
-    if target.leftovers == Leftovers::Remove && staging.target_existed && report.succeeded() {
-        check_clearing(&target.folder, &mut report.inputs.files.iter().map(PathBuf::as_path))
-            .map_err(single)?;
-        remove_leftovers(&target.folder, &names, &mut report.removed).map_err(single)?;
-    }
-    let mut guard = Guard::new(target, &report.inputs.files);
-    let (mut places, mut errors) = (Vec::with_capacity(pending.len()), Vec::new());
-    for item in &pending {
-        // What is not written can do no harm. Only a link to it may have gone with the leftovers.
-        if item.staged.is_none() && report.removed.is_empty() {
-            places.push(PathBuf::new());
-            continue;
-        }
-        match guard.place(&item.output.path, &item.output.source) {
-            Ok((place, exists)) if exists || item.staged.is_some() => places.push(place),
-            Ok(_) => errors.push(refusal(
-                &item.output.path,
-                &item.output.source,
-                "has vanished",
-                "run again",
-            )),
-            Err(error) => errors.push(item.conceal(error)),
-        }
-    }
-    if !errors.is_empty() {
-        return Err(errors);
-    }
-    for (path, source) in
-        switched_off.iter().filter(|_| target.leftovers == Leftovers::RemoveSwitchedOff)
-    {
-        if !names.contains(path)
-            && let Ok((place, true)) = guard.place(path, source)
-        {
-            fs::remove_file(&place)
-                .map_err(|error| vec![Diagnostic::io("remove", &place, &error)])?;
-            report.removed.push(path.clone());
-        }
-    }
-    let folder = paths::or_current(&target.folder);
-    fs::create_dir_all(folder).map_err(|error| vec![Diagnostic::io("create", folder, &error)])?;
-    report.outputs.reserve_exact(pending.len());
-    let moved = move_new_folders(staging, &pending, &places);
-    for ((mut item, place), moved) in pending.into_iter().zip(places).zip(moved) {
-        match item
-            .staged
-            .as_ref()
-            .map(|staged| if moved { Ok(()) } else { move_into_place(staged, &place) })
-        {
-            Some(Err(error)) => {
-                errors.push(item.conceal(Diagnostic::io(
-                    "write",
-                    &target.folder.join(&item.output.path),
-                    &error,
-                )));
+    /// Where each output really lands.
+    fn places(&self, pending: &[Pending], guard: &mut Guard<'_>) -> Refusable<Vec<PathBuf>> {
+        let mut places = Vec::with_capacity(pending.len());
+        let mut errors = Vec::new();
+        for item in pending {
+            // What is not written can do no harm. Only a link to it may have gone with the leftovers.
+            if item.staged.is_none() && self.removed.is_empty() {
+                places.push(PathBuf::new());
                 continue;
             }
-            Some(Ok(())) => {}
-            None => item.output.change = Change::Unchanged,
+            let Written { path, source, .. } = &item.output;
+            match guard.place(path, source) {
+                Ok(place) if place.exists || item.staged.is_some() => places.push(place.path),
+                Ok(_) => errors.push(refusal(path, source, "has vanished", "run again")),
+                Err(error) => errors.push(item.without_secrets(error)),
+            }
         }
-        report.outputs.push(item.output);
+        if errors.is_empty() { Ok(places) } else { Err(errors) }
     }
-    if errors.is_empty() { Ok(()) } else { Err(errors) }
+
+    fn remove_switched_off(&mut self, names: &Map<usize>, guard: &mut Guard<'_>) -> Result<()> {
+        for SwitchedOff { path, source } in self.switched_off {
+            if !names.contains(path)
+                && let Ok(place) = guard.place(path, source)
+                && place.exists
+            {
+                fs::remove_file(&place.path)
+                    .map_err(|error| Diagnostic::io("remove", &place.path, &error))?;
+                self.removed.push(path.clone());
+            }
+        }
+        Ok(())
+    }
+
+    fn move_all(&mut self, pending: Vec<Pending>, places: &[PathBuf]) -> Refusable<()> {
+        let mut errors = Vec::new();
+        self.outputs.reserve_exact(pending.len());
+        let moved = move_new_folders(self.staging, &pending, places);
+        for (position, mut item) in pending.into_iter().enumerate() {
+            match &item.staged {
+                None => item.output.change = Change::Unchanged,
+                Some(_) if moved[position] => {}
+                Some(staged) => {
+                    if let Err(error) = move_into_place(staged, &places[position]) {
+                        let path = self.target.folder.join(&item.output.path);
+                        errors.push(item.without_secrets(Diagnostic::io("write", &path, &error)));
+                        continue;
+                    }
+                }
+            }
+            self.outputs.push(item.output);
+        }
+        if errors.is_empty() { Ok(()) } else { Err(errors) }
+    }
 }
 
 /// Moves whole folders that the target lacks, and tells for each output whether it went along.
@@ -164,22 +191,21 @@ fn move_across_devices(staged: &Path, place: &Path) -> std::io::Result<()> {
     }
 }
 
-/// Also gives the names of the outputs.
-fn without_duplicates(
-    target: &Target,
-    mut pending: Vec<Pending>,
-) -> std::result::Result<(Vec<Pending>, Map<usize>), Vec<Diagnostic>> {
+/// Drops the outputs that later ones replace, and gives the names of all.
+fn remove_duplicates(target: &Target, pending: &mut Vec<Pending>) -> Refusable<Map<usize>> {
     let (mut positions, mut errors) = (Map::default(), Vec::new());
     let mut kept = vec![true; pending.len()];
     for (position, item) in pending.iter().enumerate() {
         let Written { path, source, .. } = &item.output;
-        errors.extend(check_spelling(target, path, source).err().map(|error| item.conceal(error)));
+        errors.extend(
+            check_spelling(target, path, source).err().map(|error| item.without_secrets(error)),
+        );
         match positions.insert(path, position) {
             Some(earlier) if item.replaces => kept[earlier] = false,
             Some(earlier) => {
                 let problem =
                     format!("is also the output of `{}`", pending[earlier].output.source.display());
-                errors.push(item.conceal(refusal(
+                errors.push(item.without_secrets(refusal(
                     path,
                     source,
                     &problem,
@@ -191,7 +217,7 @@ fn without_duplicates(
     }
     let mut kept = kept.into_iter();
     pending.retain(|_| kept.next().unwrap_or(true));
-    if errors.is_empty() { Ok((pending, positions)) } else { Err(errors) }
+    if errors.is_empty() { Ok(positions) } else { Err(errors) }
 }
 
 /// Removes everything in `folder` but the files `keep`. Links are removed, never followed.

@@ -1,36 +1,14 @@
 //! The checks that keep a run from destroying anything.
 
 use std::collections::BTreeSet;
-use std::ffi::OsString;
 use std::fs::Metadata;
 use std::path::{Path, PathBuf};
 
 use super::Target;
-use crate::map::Map;
-use crate::{Diagnostic, Kind, Result, paths};
-
-/// What two paths share when they are the same file.
-#[derive(Clone, PartialEq)]
-pub(crate) struct Identity(OsString);
-
-impl Identity {
-    pub fn of(path: &Path) -> Option<Self> {
-        let path = paths::or_current(path);
-        Some(Self::with(path, &path.metadata().ok()?))
-    }
-
-    /// As [`Self::of`], for a file whose metadata has been read already.
-    #[cfg(unix)]
-    pub fn with(_: &Path, metadata: &Metadata) -> Self {
-        use std::os::unix::fs::MetadataExt;
-        Self(format!("{:x}:{:x}", metadata.ino(), metadata.dev()).into())
-    }
-
-    #[cfg(not(unix))]
-    pub fn with(path: &Path, _: &Metadata) -> Self {
-        Self(paths::resolve(path).into())
-    }
-}
+use crate::base::identity::Identity;
+use crate::base::map::Map;
+use crate::base::paths;
+use crate::{Diagnostic, Kind, Result};
 
 /// Refuses to clear a folder that holds one of `inputs`, the working folder or the home folder.
 pub(crate) fn check_clearing(folder: &Path, inputs: &mut dyn Iterator<Item = &Path>) -> Result<()> {
@@ -63,12 +41,19 @@ pub(crate) fn check_clearing(folder: &Path, inputs: &mut dyn Iterator<Item = &Pa
     Ok(())
 }
 
+/// A real path, with links resolved.
+#[derive(Clone)]
+pub(super) struct Place {
+    pub path: PathBuf,
+    pub exists: bool,
+}
+
 /// Decides where outputs really land, and whether they may.
 pub(super) struct Guard<'a> {
     target: &'a Target,
     real_target: PathBuf,
-    /// The real place of each folder met so far, and whether it exists.
-    folders: Map<(PathBuf, bool)>,
+    /// The real place of each folder met so far.
+    folders: Map<Place>,
     inputs: &'a BTreeSet<PathBuf>,
     input_identities: Option<Map<()>>,
 }
@@ -102,17 +87,21 @@ impl<'a> Guard<'a> {
         Self { target, real_target, folders: Map::default(), inputs, input_identities: None }
     }
 
-    /// The real place of the output `path`, and whether a file is there.
-    pub fn place(&mut self, path: &Path, source: &Path) -> Result<(PathBuf, bool)> {
-        let folder = paths::folder_of(path);
-        let (real_folder, folder_exists) = self.folders.get(folder).cloned().unwrap_or_else(|| {
-            let real = paths::resolve(&self.real_target.join(folder));
-            let known = (real.clone(), real.exists());
-            self.folders.insert(folder, known.clone());
-            known
-        });
-        let mut place = real_folder.join(path.file_name().unwrap_or_default());
-        let mut existing = folder_exists.then(|| place.symlink_metadata().ok()).flatten();
+    fn real_folder(&mut self, folder: &Path) -> Place {
+        if let Some(known) = self.folders.get(folder) {
+            return known.clone();
+        }
+        let path = paths::resolve(&self.real_target.join(folder));
+        let place = Place { exists: path.exists(), path };
+        self.folders.insert(folder, place.clone());
+        place
+    }
+
+    /// The real place of the output `path`.
+    pub fn place(&mut self, path: &Path, source: &Path) -> Result<Place> {
+        let folder = self.real_folder(paths::folder_of(path));
+        let mut place = folder.path.join(path.file_name().unwrap_or_default());
+        let mut existing = if folder.exists { place.symlink_metadata().ok() } else { None };
         if existing.as_ref().is_some_and(Metadata::is_symlink) {
             place = paths::resolve(&place);
             existing = place.metadata().ok();
@@ -125,7 +114,7 @@ impl<'a> Guard<'a> {
                 ESCAPE_HINT,
             ));
         }
-        let Some(existing) = existing else { return Ok((place, false)) };
+        let Some(existing) = existing else { return Ok(Place { path: place, exists: false }) };
         if !existing.is_file() {
             return Err(refusal(
                 path,
@@ -146,6 +135,6 @@ impl<'a> Guard<'a> {
             let hint = "choose a target apart from the sources; to change files in place, use `jcp switch`";
             return Err(refusal(path, source, "would overwrite one of the run's inputs", hint));
         }
-        Ok((place, true))
+        Ok(Place { path: place, exists: true })
     }
 }

@@ -7,12 +7,12 @@ mod staging;
 
 use std::path::PathBuf;
 
-pub(crate) use commit::{Pending, commit};
-pub(crate) use guard::{Identity, check_clearing};
+pub(crate) use commit::{Commit, Pending, SwitchedOff};
+pub(crate) use guard::check_clearing;
 pub use replace::replace_file;
 #[cfg(feature = "switch")]
 pub(crate) use replace::replace_with;
-pub(crate) use staging::{Staging, is_staging};
+pub(crate) use staging::Staging;
 
 use crate::LineMap;
 

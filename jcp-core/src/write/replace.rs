@@ -7,7 +7,8 @@ use std::path::Path;
 
 use super::Change;
 use super::staging::same_content;
-use crate::{Diagnostic, Result, paths};
+use crate::base::paths;
+use crate::{Diagnostic, Result};
 
 /// Replaces `path` atomically by what `write` writes, unless it already has that content.
 ///

@@ -1,24 +1,19 @@
 //! A hidden folder in the target, where outputs wait until they are whole and checked.
 
-use std::ffi::OsStr;
 use std::fs::{self, File, Metadata};
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use super::{Content, Identity, Target};
-use crate::map::Map;
-use crate::{Diagnostic, Result, paths};
-
-const PREFIX: &str = ".jcp-staging-";
+use super::{Content, Target};
+use crate::base::identity::Identity;
+use crate::base::map::Map;
+use crate::base::paths::{self, STAGING_PREFIX, is_staging};
+use crate::{Diagnostic, Result};
 
 /// How many bytes are compared at a time.
 const CHUNK: usize = 32 << 10;
-
-pub(crate) fn is_staging(name: &OsStr) -> bool {
-    name.as_encoded_bytes().starts_with(PREFIX.as_bytes())
-}
 
 pub(crate) struct Staging<'a> {
     target: &'a Target,
@@ -48,7 +43,7 @@ impl Folder {
         fs::create_dir_all(target)?;
         let mut attempt = 0;
         let path = loop {
-            let path = target.join(format!("{PREFIX}{}-{attempt}", std::process::id()));
+            let path = target.join(format!("{STAGING_PREFIX}{}-{attempt}", std::process::id()));
             match fs::create_dir(&path) {
                 Err(error) if error.kind() == io::ErrorKind::AlreadyExists => attempt += 1,
                 created => break created.map(|()| path)?,

@@ -1,7 +1,7 @@
 //! Escapes for the literals and markup of other languages.
 
-use crate::decode::{NAME_THE_ENCODING, raw};
-use crate::value::print::rust_literal;
+use crate::base::decode::{NAME_THE_ENCODING, raw};
+use crate::language::rust::literals::string_literal;
 use crate::{Context, Diagnostic, Kind, Result, Value};
 
 type Escape = fn(char, &mut String);
@@ -48,7 +48,7 @@ pub(super) fn splittable(
 }
 
 pub(super) fn rust(_: &mut Context<'_>, args: &[Value]) -> Result<Value> {
-    Ok(rust_literal(unicode(&args[0])?).into())
+    Ok(string_literal(unicode(&args[0])?).into())
 }
 
 pub(super) fn csv(_: &mut Context<'_>, args: &[Value]) -> Result<Value> {

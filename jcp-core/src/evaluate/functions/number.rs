@@ -1,7 +1,7 @@
 //! Functions on numbers.
 
 use crate::evaluate::operators::{checked, overflow};
-use crate::settings::Numbers;
+use crate::value::Numbers;
 use crate::{Context, Diagnostic, Kind, Result, Value};
 
 pub(super) fn abs(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {

@@ -1,7 +1,6 @@
 //! Where in its file a macro is called. rustc does not say, so this reads the file.
 
-use crate::assemble::rust::items::Outline;
-use crate::parse::scan::has_at;
+use crate::language::rust::{TokenKind, TokenList};
 
 /// What kind of code a macro call stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,43 +30,41 @@ impl Position {
         else {
             return Self::Unknown;
         };
-        let (whole, call) = (Outline::new(source), line_start + offset);
-        let outline = &whole.0;
+        let list = TokenList::new(source);
+        let call = list.position_at(line_start + offset);
+        let in_path =
+            |at: usize| list.is_kind(at, TokenKind::Word) || matches!(list.text(at), ":" | "$");
+        let bang = (call..).find(|&at| !in_path(at)).unwrap_or(call);
         // In a doc test, the place is inside a comment.
-        let path =
-            outline.get(call..).and_then(|rest| rest.split_once('!')).map_or("", |(path, _)| path);
-        if path.is_empty() || !path.chars().all(|c| c.is_alphanumeric() || "_:$".contains(c)) {
+        if list.span(call).start != line_start + offset || bang == call || !list.is(bang, "!") {
             return Self::Unknown;
         }
-        // The brackets around the call, each with the start of the item or statement it is in.
-        let (mut around, mut start) = (Vec::new(), 0);
-        for (at, byte) in outline[..call].bytes().enumerate() {
-            match byte {
-                b'(' | b'[' | b'{' => around.push((std::mem::replace(&mut start, at + 1), at)),
-                b')' | b']' => start = around.pop().map_or(start, |(outer, _)| outer),
-                b'}' => (_, start) = (around.pop(), at + 1),
-                b';' => start = at + 1,
-                _ => {}
-            }
+        let Some(open) = list.enclosing(call) else { return Self::Items };
+        let ends_block = !list.is(bang + 1, "{") && list.is(list.after(bang + 1), "}");
+        match Self::inside(&list, open) {
+            Self::Statements if ends_block => Self::Tail,
+            position => position,
         }
-        let Some(&(start, open)) = around.last() else { return Self::Items };
-        let header = outline[start..open].trim_end();
-        let mut words = header.split(|c: char| !c.is_alphanumeric() && c != '_');
-        let in_definition =
-            || around.iter().any(|&(start, open)| outline[start..open].contains("macro_rules"));
-        let arguments = whole.code_from(call + path.len() + 1);
-        let ends_block = !has_at(outline, arguments, "{")
-            && has_at(outline, whole.code_from(whole.group_end(arguments)), "}");
-        match words.find(|word| matches!(*word, "fn" | "impl" | "trait" | "mod")) {
-            _ if !has_at(outline, open, "{") => Self::Unknown,
-            Some("mod") => Self::Items,
-            Some("impl") if !words.any(|word| word == "for") => Self::Members,
-            Some("impl" | "trait") => Self::TraitMembers,
-            None if header.split_whitespace().any(|word| word == "extern") => Self::TraitMembers,
-            None if header.ends_with('!') || header.ends_with("=>") && in_definition() => {
-                Self::Unknown
-            }
-            _ if ends_block => Self::Tail,
+    }
+
+    /// What the group that opens at `open` holds, judged by the words before it.
+    fn inside(list: &TokenList<'_>, open: usize) -> Self {
+        let header = |open: usize| (list.statement_start(open)..open).map(|at| list.text(at));
+        let in_definition = || {
+            let mut around = std::iter::successors(Some(open), |&inner| list.enclosing(inner));
+            around.any(|open| header(open).any(|word| word == "macro_rules"))
+        };
+        let before = Vec::from_iter(header(open));
+        let keyword =
+            before.iter().position(|word| matches!(*word, "fn" | "impl" | "trait" | "mod"));
+        match keyword.map(|at| &before[at..]) {
+            _ if !list.is(open, "{") => Self::Unknown,
+            Some(["mod", ..]) => Self::Items,
+            Some(["impl", rest @ ..]) if !rest.contains(&"for") => Self::Members,
+            Some(["impl" | "trait", ..]) => Self::TraitMembers,
+            None if before.contains(&"extern") => Self::TraitMembers,
+            None if before.ends_with(&["!"]) => Self::Unknown,
+            None if before.ends_with(&["=", ">"]) && in_definition() => Self::Unknown,
             _ => Self::Statements,
         }
     }

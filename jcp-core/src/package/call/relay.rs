@@ -11,16 +11,16 @@
 //!   value has a copy of its own.
 
 use std::io::Write;
+use std::ops::Range;
 use std::path::{Component, Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
 use super::{Call, Position};
-use crate::assemble::rust::items::Outline;
 use crate::assemble::{Buffer, Edit};
-use crate::diagnostic::Span;
+use crate::base::diagnostic::Span;
+use crate::language::rust::literals::string_literal;
+use crate::language::rust::{TokenList, modules};
 use crate::package::Record;
-use crate::parse::scan::has_at;
-use crate::value::print::rust_literal;
 use crate::{LineMap, Output};
 
 /// The folder, in the build's own output folder, that holds the copies.
@@ -59,50 +59,54 @@ impl<'a> Copies<'a> {
     pub fn write(mut self, output: &Output, position: Position) -> Option<String> {
         let (text, map) = (output.text().ok()?, output.map.as_ref()?);
         let buffer = Buffer { text: text.to_owned(), segments: map.segments.clone() };
-        let outline = Outline::new(text);
         let code = match position {
-            Position::Items if declares_file_module(&outline) => return None,
+            // rustc would look for such a module beside the copy.
+            Position::Items
+                if modules::declarations(text).iter().any(|module| module.path.is_none()) =>
+            {
+                return None;
+            }
             Position::Items => format!("::core::include!({});", self.save(None, buffer, map)?),
             Position::Statements | Position::Tail => {
-                self.relay(&buffer, &outline, Span::new(0, text.len()), map)?
+                self.relay(&buffer, Span::new(0, text.len()), map)?
             }
+            Position::Members | Position::TraitMembers => self.relay_members(buffer, map),
             Position::Unknown => return None,
-            Position::Members | Position::TraitMembers => {
-                let mut edits = Vec::new();
-                for item in outline.items(0) {
-                    let is_function = &outline.0[item.keyword.range()] == "fn";
-                    let body = item
-                        .body
-                        .filter(|body| is_function && has_at(&outline.0, body.end - 1, "}"));
-                    let inside = body.map(|body| Span::new(body.start + 1, body.end - 1));
-                    if let Some(span) = inside.or_else(|| outline.const_value(&item))
-                        && let Some(relay) = self.relay(&buffer, &outline, span, map)
-                    {
-                        edits.push(Edit {
-                            span,
-                            text: if is_function { relay } else { format!("{{ {relay} }}") },
-                        });
-                    }
-                }
-                buffer.edited(&edits).text
-            }
         };
         let mut maps = self.maps.iter().map(|(path, map)| (path.as_path(), map));
         Record::save_maps(&self.folder, Path::new(""), Path::new(""), &mut maps).ok()?;
         Some(code)
     }
 
+    /// The members, with each function body and each constant's value read from a copy.
+    fn relay_members(&mut self, buffer: Buffer, map: &LineMap) -> String {
+        let list = TokenList::new(&buffer.text);
+        // With the comments and white space around the tokens.
+        let between = |tokens: Range<usize>| {
+            Span::new(list.span(tokens.start - 1).end, list.span(tokens.end).start)
+        };
+        let mut edits = Vec::new();
+        for item in list.items(0) {
+            if let Some(body) = item.body
+                && list.is(item.keyword, "fn")
+            {
+                let span = between(list.inside(body));
+                edits.extend(self.relay(&buffer, span, map).map(|text| Edit { span, text }));
+            } else if let Some(span) = list.const_value(&item).map(between)
+                && let Some(relay) = self.relay(&buffer, span, map)
+            {
+                edits.push(Edit { span, text: format!("{{ {relay} }}") });
+            }
+        }
+        buffer.edited(&edits).text
+    }
+
     /// Writes a copy that holds only the statements `span`, and gives the code that runs them.
-    fn relay(
-        &mut self,
-        buffer: &Buffer,
-        outline: &Outline,
-        span: Span,
-        map: &LineMap,
-    ) -> Option<String> {
-        let code = &outline.0[span.range()];
-        // A `macro_rules!` would take `$` for its own.
-        if code.contains('$') || code.contains("#![") || code.trim().is_empty() {
+    fn relay(&mut self, buffer: &Buffer, span: Span, map: &LineMap) -> Option<String> {
+        let code = TokenList::new(&buffer.text[span.range()]);
+        // A `macro_rules!` would take `$` for its own, and cannot give an inner attribute.
+        let is_unfit = |at: usize| code.is(at, "$") || code.is(at, "#") && code.is(at + 1, "!");
+        if code.tokens.is_empty() || code.all().any(is_unfit) {
             return None;
         }
         let number = self.maps.len();
@@ -148,16 +152,6 @@ impl<'a> Copies<'a> {
                 links: map.links.clone(),
             },
         ));
-        path.to_str().map(rust_literal)
+        path.to_str().map(string_literal)
     }
-}
-
-/// Whether there is a `mod name;` without `#[path]`, which rustc would look for beside the copy.
-fn declares_file_module(outline: &Outline) -> bool {
-    outline.0.match_indices("mod ").any(|(at, _)| {
-        let name = outline.code_from(at + 3);
-        let attributes = outline.0[..at].rsplit([';', '{', '}']).next().unwrap_or_default();
-        has_at(&outline.0, outline.code_from(name + outline.word_at(name).len()), ";")
-            && !attributes.contains("#[path")
-    })
 }

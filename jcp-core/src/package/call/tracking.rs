@@ -1,8 +1,8 @@
 //! Adds statements to a macro's output in a place where Rust allows them.
 
 use super::Position;
-use crate::assemble::rust::items::Outline;
-use crate::parse::scan::has_at;
+use crate::language::rust::TokenList;
+use crate::language::rust::items::Item;
 
 impl Position {
     /// `code` with `statements` added, so that rustc compiles them but nothing else changes.
@@ -20,35 +20,36 @@ impl Position {
         if matches!(self, Self::Items | Self::Statements | Self::Tail) {
             return constant("_") + code;
         }
-        let outline = Outline::new(code);
-        let items = outline.items(0);
-        let mut certain =
-            items.iter().filter(|item| !outline.0[item.start..item.keyword.start].contains("cfg"));
-        let placed = certain.find_map(|item| {
-            let head = &outline.0[item.keyword.start..item.end];
-            if let Some(body) = item.body.filter(|_| has_at(head, 0, "fn ")) {
-                let at = body.start + 1;
-                let has_inner_attribute = has_at(&outline.0, outline.code_from(at), "#!");
-                return (!has_inner_attribute)
-                    .then(|| [&code[..at], &constant("_"), &code[at..]].concat());
+        let list = TokenList::new(code);
+        let items = list.items(0);
+        // An item under a `cfg` may not be compiled.
+        let is_certain =
+            |item: &&Item| !(item.start..item.keyword).any(|at| list.text(at).starts_with("cfg"));
+        for item in items.iter().filter(is_certain) {
+            if let Some(body) = item.body
+                && list.is(item.keyword, "fn")
+            {
+                let has_inner_attribute = list.is(body + 1, "#") && list.is(body + 2, "!");
+                if !has_inner_attribute {
+                    let (before, after) = code.split_at(list.span(body).end);
+                    return [before, &constant("_"), after].concat();
+                }
+            } else if let Some(value) = list.const_value(item) {
+                let span = list.span_of(value);
+                let block = format!("{{ {} {} }}", constant("_"), &code[span.range()]);
+                return [&code[..span.start], &block, &code[span.end..]].concat();
             }
-            let span = outline.const_value(item)?;
-            let (before, value, after) =
-                (&code[..span.start], &code[span.range()], &code[span.end..]);
-            Some(format!("{before}{{ {} {value} }}{after}", constant("_")))
-        });
-        let is_member = |item: &crate::assemble::rust::items::Item| {
-            matches!(&outline.0[item.keyword.range()], "type" | "fn" | "const")
-        };
-        placed.unwrap_or_else(|| match (self, items.first()) {
-            (Self::Members, _) => {
-                format!("#[allow(dead_code)] {} {code}", constant(&format!("__JCP_{unique:016X}")))
-            }
-            (_, Some(first)) if items.iter().all(is_member) => {
-                [&code[..first.start], attributes, &code[first.start..]].concat()
-            }
-            (Self::Unknown, _) => constant("_") + code,
-            _ => code.to_owned(),
-        })
+        }
+        let is_member = |item: &Item| matches!(list.text(item.keyword), "type" | "fn" | "const");
+        if self == Self::Members {
+            format!("#[allow(dead_code)] {} {code}", constant(&format!("__JCP_{unique:016X}")))
+        } else if !items.is_empty() && items.iter().all(is_member) {
+            let (before, after) = code.split_at(list.span(items[0].start).start);
+            [before, attributes, after].concat()
+        } else if self == Self::Unknown {
+            constant("_") + code
+        } else {
+            code.to_owned()
+        }
     }
 }

@@ -5,10 +5,9 @@ use std::path::{Path, PathBuf};
 use super::maps::{FORMAT, LINE_ENDS};
 use super::{Record, files};
 use crate::assemble::line_map::{Link, Place, Segment, Step};
-use crate::evaluate::functions::data::toml::{parse_table, to_value};
-use crate::{
-    Cfg, Diagnostic, Kind, LineMap, MappedSource, Result, Setting, Settings, Value, paths,
-};
+use crate::base::paths;
+use crate::value::toml::{parse_table, to_value};
+use crate::{Cfg, Diagnostic, Kind, LineMap, MappedSource, Result, Setting, Settings, Value};
 
 impl Record {
     /// The records in a build script's `OUT_DIR`, by the name of their output folder.

@@ -5,7 +5,8 @@ use std::path::Path;
 
 use super::{Record, base, save};
 use crate::assemble::line_map::{Link, Place, Segment, Step};
-use crate::{LineEnd, LineMap, MappedSource, Result, paths};
+use crate::base::paths;
+use crate::{LineEnd, LineMap, MappedSource, Result};
 
 /// The first line of a map file. A reader skips files of any other format.
 ///
@@ -34,6 +35,7 @@ impl Record {
 
 impl LineMap {
     /// The map of an output that is a plain copy of `source`.
+    #[doc(hidden)]
     pub fn of_copy(source: &Path) -> Self {
         Self {
             sources: vec![MappedSource { path: source.to_owned(), encoding: None, line_end: None }],

@@ -7,7 +7,8 @@ mod maps;
 use std::io::Write as _;
 use std::path::{Path, PathBuf};
 
-use crate::{Cfg, Result, Setting, Settings, Value, paths};
+use crate::base::paths;
+use crate::{Cfg, Result, Setting, Settings, Value};
 
 /// The folder beside the outputs that holds the records.
 const FOLDER: &str = ".jcp";

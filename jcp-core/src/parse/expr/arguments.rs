@@ -3,9 +3,9 @@
 use super::compile::Compiler;
 use super::lexer::{Lexeme, fault};
 use super::{Code, Expr, NameId, Reader};
-use crate::diagnostic::Span;
+use crate::base::diagnostic::Span;
+use crate::base::scan::{has_at, skip_space};
 use crate::parse::Items;
-use crate::parse::scan::{has_at, skip_space};
 use crate::{Result, Value};
 
 impl Reader<'_> {

@@ -2,8 +2,8 @@
 
 use super::lexer::{Lexeme, fault, too_large};
 use super::{Code, Expr, Operator, Reader, Step};
-use crate::diagnostic::Span;
-use crate::evaluate::functions;
+use crate::base::diagnostic::Span;
+use crate::parse::builtins::{self, Builtin};
 use crate::{Cfg, Diagnostic, Result, Value};
 
 pub(super) struct Compiler<'r, 'a> {
@@ -226,19 +226,20 @@ impl<'r, 'a> Compiler<'r, 'a> {
             self.eat(b',')?;
             return self.expect(b')');
         }
-        let builtin = functions::named(name).map_err(|error| error.at(span))?;
+        let signature = builtins::named(name).map_err(|error| error.at(span))?;
         let first = self.steps.len();
         let count = self.sequence(b')', |inner| inner.binary(0))?;
-        builtin.check_arity(count).map_err(|error| error.at(span))?;
-        if let ("feature", [Step { code: Code::Push(token), span }]) =
-            (builtin.name, &self.steps[first..])
+        signature.check_arity(count).map_err(|error| error.at(span))?;
+        // With a literal name, `feature("x")` is a token that analysis can see.
+        if signature.builtin == Builtin::Feature
+            && let [Step { code: Code::Push(token), span: literal }] = &self.steps[first..]
         {
-            let (token, span) =
-                (token.as_str().map_err(|error| error.at(*span))?.to_owned(), *span);
+            let literal = *literal;
+            let token = token.as_str().map_err(|error| error.at(literal))?.to_owned();
             self.steps.pop();
-            self.token(token, span);
+            self.token(token, literal);
         } else {
-            self.emit(Code::Call(builtin), span.start);
+            self.emit(Code::Call(signature), span.start);
         }
         Ok(())
     }

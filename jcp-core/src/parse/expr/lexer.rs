@@ -1,9 +1,9 @@
 //! The words and signs of an expression.
 
 use super::{Operator, Reader};
-use crate::diagnostic::Span;
-use crate::parse::scan::{has_at, skip_space, skip_word};
-use crate::settings::Numbers;
+use crate::base::diagnostic::Span;
+use crate::base::scan::{has_at, skip_space, skip_word};
+use crate::value::Numbers;
 use crate::{Diagnostic, Kind, Result, Value};
 
 #[derive(Clone, PartialEq)]
@@ -124,8 +124,8 @@ fn stray(text: &str, at: usize) -> Diagnostic {
         }
         '\'' => ("unexpected `'`".to_owned(), "write strings in double quotes: \"text\""),
         '&' | '|' => (format!("unexpected `{c}`"), "the operators are `&&` and `||`"),
-        _ if crate::decode::raw::byte_of(c).is_some() => {
-            ("this byte is not UTF-8".to_owned(), crate::decode::NAME_THE_ENCODING)
+        _ if crate::base::decode::raw::byte_of(c).is_some() => {
+            ("this byte is not UTF-8".to_owned(), crate::base::decode::NAME_THE_ENCODING)
         }
         _ => (
             format!("unexpected character `{c}` (U+{:04X})", u32::from(c)),

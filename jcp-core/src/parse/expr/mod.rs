@@ -8,8 +8,8 @@ mod names;
 pub(crate) use names::{Name, NameId, Names};
 
 use super::Syntax;
-use crate::diagnostic::Span;
-use crate::evaluate::functions::Builtin;
+use super::builtins::{Builtin, Signature};
+use crate::base::diagnostic::Span;
 use crate::{Cfg, Diagnostic, Value};
 
 /// Parses the parts of one text, and collects the names in them.
@@ -45,7 +45,7 @@ pub(crate) enum Code {
         on: bool,
         to: usize,
     },
-    Call(&'static Builtin),
+    Call(&'static Signature),
     CallUser {
         name: String,
         arguments: usize,
@@ -55,6 +55,16 @@ pub(crate) enum Code {
     Field(String),
     /// A syntax error that counts only if it is evaluated.
     Fail(Diagnostic),
+}
+
+impl Code {
+    /// Whether the step may read or set variables that it does not name.
+    pub fn is_opaque(&self) -> bool {
+        if let Self::Call(signature) = self {
+            return matches!(signature.builtin, Builtin::Is | Builtin::EvalFile);
+        }
+        matches!(self, Self::CallUser { .. })
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,8 +1,8 @@
 //! The names in a document. Evaluation binds each to a slot once, before any loop runs.
 
-use crate::diagnostic::Span;
-use crate::evaluate::Special;
-use crate::map::Map;
+use crate::base::diagnostic::Span;
+use crate::base::map::Map;
+use crate::parse::Special;
 
 /// A position in [`Names::all`].
 pub(crate) type NameId = usize;

@@ -1,0 +1,230 @@
+//! The surveyed sources, and the expansion of any of their variants.
+
+use std::collections::BTreeSet;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::branches::{BranchReader, SourceBranches, WHOLE_FILE};
+use super::logic::{Assignment, Atom, Logic};
+use super::{Analysis, names, variants};
+use crate::base::paths;
+use crate::evaluate::{Cache, Globals, Job, first_pass, second_pass};
+use crate::{Cfg, Expansion, Options};
+
+pub(super) struct Explorer<'a> {
+    pub analysis: &'a Analysis,
+    pub logic: Logic,
+    /// These two have an entry for each subject.
+    pub sources: Vec<SourceBranches>,
+    pub options: Vec<Options>,
+    /// The names, in lower case, that any source assigns.
+    pub variables: BTreeSet<String>,
+    /// The subjects that have pass 1 directives.
+    first_pass: Vec<usize>,
+    cache: Cache,
+    oracle: Arc<Mutex<Oracle>>,
+}
+
+/// Answers `cfg(…)` and features for the variant being expanded.
+#[derive(Default)]
+struct Oracle {
+    on: BTreeSet<Cfg>,
+    asked: BTreeSet<Cfg>,
+}
+
+impl<'a> Explorer<'a> {
+    pub fn new(analysis: &'a Analysis) -> Self {
+        let mut explorer = Self {
+            analysis,
+            logic: Logic::default(),
+            sources: Vec::new(),
+            options: analysis.subjects.iter().map(|subject| subject.options.clone()).collect(),
+            variables: BTreeSet::new(),
+            first_pass: (0..analysis.subjects.len())
+                .filter(|&subject| analysis.subjects[subject].document.needs().first_pass)
+                .collect(),
+            cache: Cache::default(),
+            oracle: Arc::default(),
+        };
+        for (feature, implied) in &analysis.features {
+            let cause = explorer.logic.feature(feature);
+            for effect in implied {
+                let effect = explorer.logic.feature(effect);
+                explorer.logic.imply((cause, true), (effect, true));
+            }
+        }
+        for options in &mut explorer.options {
+            let oracle = Arc::clone(&explorer.oracle);
+            options.extensions().cfg(move |cfg| {
+                let mut oracle = oracle.lock().unwrap_or_else(PoisonError::into_inner);
+                oracle.asked.insert(cfg.clone());
+                Ok(oracle.on.contains(cfg))
+            });
+        }
+        // The first source finds the included files, whose assignments the next one needs.
+        explorer.read_branches();
+        explorer.variables = explorer
+            .sources
+            .iter()
+            .flat_map(|source| &source.documents)
+            .flat_map(|document| names::assigned(document))
+            .collect();
+        explorer.read_branches();
+        if analysis.infer_features {
+            explorer.declare_missing_features();
+            explorer.read_branches();
+        }
+        explorer
+    }
+
+    fn read_branches(&mut self) {
+        self.sources.clear();
+        for (subject, options) in self.analysis.subjects.iter().zip(&self.options) {
+            let (cache, logic, variables) = (&self.cache, &mut self.logic, &self.variables);
+            let mut reader = BranchReader {
+                options,
+                cache,
+                logic,
+                variables,
+                source: SourceBranches::default(),
+                visits: 0,
+            };
+            reader.document(&subject.document, Vec::new(), 0);
+            self.sources.push(reader.source);
+        }
+    }
+
+    fn declare_missing_features(&mut self) {
+        let documents = || self.sources.iter().flat_map(|source| &source.documents);
+        let mut features: BTreeSet<String> = documents()
+            .flat_map(|document| {
+                document.names.tokens.iter().map(|span| document.text()[span.range()].to_owned())
+            })
+            .collect();
+        for name in self.sources.iter().flat_map(|source| &source.undeclared) {
+            let is_spelling =
+                features.iter().any(|feature| feature.replace('-', "_").eq_ignore_ascii_case(name));
+            if !is_spelling && documents().any(|document| names::is_condition(document, name)) {
+                features.insert(name.clone());
+            }
+        }
+        for options in &mut self.options {
+            features.iter().for_each(|feature| _ = options.tokens.declare_feature(feature));
+        }
+    }
+
+    /// Expands a subject. Atoms that it asks for and its source lacks are added to that.
+    pub fn expand(
+        &mut self,
+        position: usize,
+        assignment: &Assignment,
+        line_map: bool,
+    ) -> Expansion {
+        let oracle = || self.oracle.lock().unwrap_or_else(PoisonError::into_inner);
+        let on =
+            assignment.iter().zip(&self.logic.atoms).filter(|(state, _)| **state == Some(true));
+        *oracle() = Oracle { on: on.map(|(_, cfg)| cfg.clone()).collect(), asked: BTreeSet::new() };
+        self.options[position].line_map(line_map);
+        let subjects = &self.analysis.subjects;
+        let (subject, mut globals, mut exclusions) =
+            (&subjects[position], Globals::default(), Vec::new());
+        let mut failed = None;
+        for &other in self.first_pass.iter().filter(|&&other| subjects[other].tree == subject.tree)
+        {
+            let job = Job::new(&self.options[other], &self.cache);
+            let (result, own) =
+                first_pass(&subjects[other].document, &subjects[other].output, job, &mut globals);
+            if other == position {
+                (exclusions, failed) = (own, result.error().is_some().then_some(result));
+            }
+        }
+        // What pass 1 asks matters only to a file that mentions a global.
+        let source = &self.sources[position];
+        let mut names = source.documents.iter().flat_map(|document| &document.names.all);
+        if !source.has_unseen_includes && !names.any(|name| self.variables.contains(&name.key)) {
+            oracle().asked.clear();
+        }
+        let job = Job { traces_branches: true, ..Job::new(&self.options[position], &self.cache) };
+        let mut expansion = failed.unwrap_or_else(|| {
+            second_pass(&subject.document, &subject.output, job, (&exclusions, &globals), &globals)
+                .0
+        });
+        if !expansion.switched_off {
+            expansion.trace.insert((paths::tidy(&subject.document.path), WHOLE_FILE));
+        }
+        let asked = std::mem::take(&mut oracle().asked);
+        for cfg in &asked {
+            self.sources[position].atoms.insert(self.logic.atom(cfg));
+        }
+        expansion
+    }
+
+    /// Calls `visit` with each variant of a subject that agrees with `start`, until it says to stop.
+    ///
+    /// Tells whether those were all variants, rather than all pairs and one for each branch.
+    pub fn each_variant(
+        &mut self,
+        position: usize,
+        start: &Assignment,
+        visit: &mut dyn FnMut(&mut Self, &Assignment, Expansion) -> bool,
+    ) -> bool {
+        loop {
+            let known = self.sources[position].atoms.len();
+            let start = self.logic.with(start, []).unwrap_or_default();
+            let free: Vec<Atom> = self.sources[position]
+                .atoms
+                .iter()
+                .copied()
+                .filter(|&atom| start[atom].is_none())
+                .collect();
+            let exhaustive = free.len() <= self.analysis.bound.min(20);
+            let assignments = if exhaustive {
+                variants::all(&self.logic, &start, &free)
+            } else {
+                self.sample(position, &start, &free)
+            };
+            for assignment in &assignments {
+                let expansion = self.expand(position, assignment, false);
+                if !visit(self, assignment, expansion) {
+                    return exhaustive;
+                }
+            }
+            if self.sources[position].atoms.len() == known {
+                return exhaustive;
+            }
+        }
+    }
+
+    /// Variants that reach each branch, and that set each pair of `free` in each way.
+    fn sample(&self, position: usize, start: &Assignment, free: &[Atom]) -> Vec<Assignment> {
+        let source = &self.sources[position];
+        let accept =
+            |assignment: &Assignment| self.logic.solve(assignment, &source.accepted).found();
+        let mut sample = vec![start.clone()];
+        for way in source.branches.values().flat_map(|branch| &branch.ways) {
+            sample.extend(self.logic.solve(start, &[&way[..], &source.accepted].concat()).found());
+        }
+        sample.extend(variants::pairs(&self.logic, start, free, &accept));
+        let mut seen = BTreeSet::new();
+        sample.retain(|assignment| {
+            seen.insert(Vec::from_iter(assignment.iter().map(|state| *state == Some(true))))
+        });
+        sample
+    }
+
+    /// A feature set in words.
+    pub fn describe(&self, assignment: &Assignment) -> String {
+        let (mut features, mut cfgs) = (Vec::new(), String::new());
+        for atom in self.logic.generators(assignment) {
+            match self.logic.feature_name(atom) {
+                Some(feature) => features.push(feature),
+                None => cfgs += &format!(" and `cfg({})`", self.logic.atoms[atom]),
+            }
+        }
+        features.sort_unstable();
+        if features.is_empty() {
+            format!("no features{cfgs}")
+        } else {
+            format!("features `{}`{cfgs}", features.join(","))
+        }
+    }
+}

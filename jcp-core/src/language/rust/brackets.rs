@@ -1,0 +1,199 @@
+//! A flat list of tokens in which each bracket knows its partner.
+
+use std::ops::Range;
+
+use super::{Scanner, Token, TokenKind};
+use crate::base::diagnostic::Span;
+
+/// The tokens of a text, without its comments. They are known by their positions.
+///
+/// Every method takes any position: past the end there is an empty token.
+pub struct TokenList<'a> {
+    /// The text.
+    pub text: &'a str,
+    /// Its tokens.
+    pub tokens: Vec<Token>,
+    /// For a bracket, the other one. One that is never closed has the length of the list, and any
+    /// other token its own position.
+    partners: Vec<usize>,
+}
+
+impl<'a> TokenList<'a> {
+    /// Reads `text`. Brackets pair up whatever their shapes, so that faulty code has an outline too.
+    pub fn new(text: &'a str) -> Self {
+        let mut tokens = Vec::new();
+        let mut partners = Vec::new();
+        let mut open = Vec::new();
+        for token in Scanner::new(text) {
+            let position = tokens.len();
+            let mut partner = position;
+            match token.kind {
+                TokenKind::Comment | TokenKind::DocComment => continue,
+                TokenKind::Open => open.push(position),
+                TokenKind::Close => {
+                    if let Some(opener) = open.pop() {
+                        partners[opener] = position;
+                        partner = opener;
+                    }
+                }
+                TokenKind::Word | TokenKind::Lifetime | TokenKind::Literal | TokenKind::Punct => {}
+            }
+            tokens.push(token);
+            partners.push(partner);
+        }
+        for opener in open {
+            partners[opener] = tokens.len();
+        }
+        Self { text, tokens, partners }
+    }
+
+    /// The positions of all tokens.
+    pub fn all(&self) -> Range<usize> {
+        0..self.tokens.len()
+    }
+
+    /// The bytes of a token.
+    pub fn span(&self, at: usize) -> Span {
+        if at < self.tokens.len() { self.tokens[at].span } else { Span::empty(self.text.len()) }
+    }
+
+    /// The bytes from the first of some tokens to the last.
+    pub fn span_of(&self, tokens: Range<usize>) -> Span {
+        let start = self.span(tokens.start).start;
+        if tokens.is_empty() {
+            Span::empty(start)
+        } else {
+            Span::new(start, self.span(tokens.end - 1).end)
+        }
+    }
+
+    /// The text of a token.
+    pub fn text(&self, at: usize) -> &'a str {
+        let span = self.span(at);
+        &self.text[span.start..span.end]
+    }
+
+    /// Whether a token has this text.
+    pub fn is(&self, at: usize, text: &str) -> bool {
+        let span = self.span(at);
+        span.end - span.start == text.len()
+            && crate::base::scan::has_at(self.text, span.start, text)
+    }
+
+    /// Whether a token is of this kind.
+    pub fn is_kind(&self, at: usize, kind: TokenKind) -> bool {
+        at < self.tokens.len() && self.tokens[at].kind == kind
+    }
+
+    /// The other bracket of a pair. Any other token is its own partner.
+    pub fn partner(&self, at: usize) -> usize {
+        if at < self.partners.len() { self.partners[at] } else { at }
+    }
+
+    /// The position after a token or, if it opens a group, after that group.
+    pub fn after(&self, at: usize) -> usize {
+        (self.partner(at).max(at) + 1).min(self.tokens.len())
+    }
+
+    /// The tokens inside the group that opens at `open`.
+    pub fn inside(&self, open: usize) -> Range<usize> {
+        open + 1..self.partner(open).max(open + 1)
+    }
+
+    /// The position of the first token that ends after the byte `offset`.
+    pub fn position_at(&self, offset: usize) -> usize {
+        self.tokens.partition_point(|token| token.span.end <= offset)
+    }
+
+    /// The bracket that opens the innermost group around a token.
+    pub fn enclosing(&self, mut at: usize) -> Option<usize> {
+        while at > 0 {
+            at -= 1;
+            if self.is_kind(at, TokenKind::Open) {
+                return Some(at);
+            }
+            at = self.partner(at);
+        }
+        None
+    }
+
+    /// The parts of `tokens` between the commas that are in no group. A last comma starts no part.
+    pub fn split_at_commas(&self, tokens: Range<usize>) -> Vec<Range<usize>> {
+        let mut parts = Vec::new();
+        let mut start = tokens.start;
+        let mut at = start;
+        while at < tokens.end.min(self.tokens.len()) {
+            if self.is(at, ",") {
+                parts.push(start..at);
+                start = at + 1;
+            }
+            at = self.after(at);
+        }
+        if start < tokens.end {
+            parts.push(start..tokens.end);
+        }
+        parts
+    }
+}
+
+/// A bracket without a proper partner, by its position.
+#[cfg(feature = "calls")]
+pub(crate) enum Unbalanced {
+    NeverClosed(usize),
+    ClosesNothing(usize),
+}
+
+#[cfg(feature = "calls")]
+impl TokenList<'_> {
+    /// The greatest depth of brackets, or the one that is most likely at fault.
+    pub(crate) fn check_brackets(&self) -> Result<usize, Unbalanced> {
+        let mut depth = 0;
+        let mut deepest = 0;
+        let mut unclosed = None;
+        for (at, token) in self.tokens.iter().enumerate() {
+            let partner = self.partners[at];
+            if matches!(token.kind, TokenKind::Open) {
+                depth += 1;
+                deepest = deepest.max(depth);
+                if partner == self.tokens.len() {
+                    unclosed = Some(at);
+                }
+            } else if matches!(token.kind, TokenKind::Close) {
+                if partner == at {
+                    let suspect = self.misaligned_closer(at);
+                    return Err(Unbalanced::ClosesNothing(suspect.unwrap_or(at)));
+                }
+                if !matches!(
+                    [self.text(partner), self.text(at)],
+                    ["(", ")"] | ["[", "]"] | ["{", "}"]
+                ) {
+                    return Err(Unbalanced::NeverClosed(partner));
+                }
+                depth -= 1;
+            }
+        }
+        match unclosed {
+            None => Ok(deepest),
+            Some(open) if self.is(open, "{") => {
+                let suspect = self.misaligned_closer(self.tokens.len());
+                Err(Unbalanced::NeverClosed(suspect.map_or(open, |close| self.partners[close])))
+            }
+            Some(open) => Err(Unbalanced::NeverClosed(open)),
+        }
+    }
+
+    /// The first `}` before `end` that starts a line indented otherwise than that of its `{`.
+    ///
+    /// One missing brace shifts all the later pairs, so the fault is most likely in the first.
+    fn misaligned_closer(&self, end: usize) -> Option<usize> {
+        let line_before =
+            |at: usize| self.text[..self.span(at).start].rsplit('\n').next().unwrap_or_default();
+        (0..end).filter(|&at| self.is(at, "}")).find(|&close| {
+            let indent = line_before(close);
+            indent.trim_start().is_empty() && {
+                let opening = line_before(self.partners[close]);
+                indent.len() != opening.len() - opening.trim_start().len()
+            }
+        })
+    }
+}

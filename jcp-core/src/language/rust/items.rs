@@ -1,0 +1,120 @@
+//! Where items start and end.
+
+use std::ops::Range;
+
+use super::{TokenKind, TokenList};
+
+/// An item or a member of one, by the positions of its tokens.
+pub struct Item {
+    /// The first attribute, or else the first word.
+    pub start: usize,
+    /// The word that says what it is: `fn`, `impl`, or the name of a macro that is called.
+    pub keyword: usize,
+    /// The `{` of the braces that end it, if any do.
+    pub body: Option<usize>,
+    /// The position after it.
+    pub end: usize,
+}
+
+impl TokenList<'_> {
+    /// The items from `at` on, up to the end of the text or of the group that they are in.
+    pub fn items(&self, mut at: usize) -> Vec<Item> {
+        let mut items = Vec::new();
+        while at < self.tokens.len() && !self.is_kind(at, TokenKind::Close) {
+            let item = self.item(at);
+            at = item.end;
+            if !self.is(item.start, ";") {
+                items.push(item);
+            }
+        }
+        items
+    }
+
+    /// The item that starts at `start`.
+    pub fn item(&self, start: usize) -> Item {
+        let keyword = self.after_qualifiers(self.after_attributes(start));
+        // The braces in these belong to a value, a type or a list of names.
+        let needs_semicolon =
+            matches!(self.text(keyword), "const" | "static" | "use" | "type" | "let");
+        let mut at = keyword;
+        while at < self.tokens.len() && !self.is_kind(at, TokenKind::Close) {
+            let end = self.after(at);
+            if self.is(at, ";") {
+                return Item { start, keyword, body: None, end };
+            }
+            if self.is(at, "{") && !needs_semicolon && !self.is_const_argument(at) {
+                return Item { start, keyword, body: Some(at), end };
+            }
+            at = end;
+        }
+        Item { start, keyword, body: None, end: at }
+    }
+
+    /// Whether the braces that open at `open` are those of `Foo<{ N }>`.
+    fn is_const_argument(&self, open: usize) -> bool {
+        matches!(self.text(self.after(open)), ">" | ",")
+    }
+
+    /// The position after the inner and outer attributes that start at `at`.
+    pub fn after_attributes(&self, mut at: usize) -> usize {
+        while self.is(at, "#") {
+            at = self.after(if self.is(at + 1, "!") { at + 2 } else { at + 1 });
+        }
+        at
+    }
+
+    fn after_qualifiers(&self, mut at: usize) -> usize {
+        loop {
+            at = match self.text(at) {
+                "pub" if self.is(at + 1, "(") => self.after(at + 1),
+                "extern" if self.is_kind(at + 1, TokenKind::Literal) => at + 2,
+                "pub" | "default" | "unsafe" | "async" | "extern" => at + 1,
+                "safe" if matches!(self.text(at + 1), "fn" | "static") => at + 1,
+                "const" if matches!(self.text(at + 1), "fn" | "unsafe" | "async" | "extern") => {
+                    at + 1
+                }
+                _ => return at,
+            };
+        }
+    }
+
+    /// The first token of the item or statement that holds the token `at`.
+    pub fn statement_start(&self, mut at: usize) -> usize {
+        while at > 0 {
+            let before = self.partner(at - 1).min(at - 1);
+            let ends_block = self.is(at - 1, "}") && !self.is_const_argument(before);
+            if ends_block || self.is(at - 1, ";") || self.is_kind(at - 1, TokenKind::Open) {
+                break;
+            }
+            at = before;
+        }
+        at
+    }
+
+    /// The tokens between the `=` and the `;` of a constant.
+    pub fn const_value(&self, item: &Item) -> Option<Range<usize>> {
+        if !self.is(item.keyword, "const") || !self.is(item.end - 1, ";") {
+            return None;
+        }
+        let mut generics = 0;
+        let mut at = item.keyword;
+        while at < item.end {
+            match self.text(at) {
+                "=" if generics == 0 => return Some(at + 1..item.end - 1),
+                "<" => generics += 1,
+                ">" if !self.is(at - 1, "-") => generics -= 1,
+                _ => {}
+            }
+            at = self.after(at);
+        }
+        None
+    }
+
+    /// Whether an item is the call of a macro.
+    pub fn is_macro_call(&self, item: &Item) -> bool {
+        let next = item.keyword + 1;
+        let is_path = self.is(next, ":") && self.is(next + 1, ":");
+        !matches!(self.text(item.keyword), "macro_rules" | "use" | "impl")
+            && (self.is(next, "!") || is_path)
+    }
+}

@@ -1,0 +1,88 @@
+//! Finds `mod name;`, which makes rustc read another file.
+
+use super::literals::string_value;
+use super::{TokenKind, TokenList};
+use crate::base::diagnostic::Span;
+use crate::base::scan::{find, has_at};
+
+/// One `mod name;`, at any depth: macros such as `cfg_if!` hold them too.
+pub struct Declaration {
+    /// The name, without `r#`.
+    pub name: String,
+    /// The offset of the word `mod`.
+    pub offset: usize,
+    /// The value of `#[path]`.
+    pub path: Option<String>,
+    /// The values of `path` in `#[cfg_attr]`.
+    pub conditional_paths: Vec<String>,
+    /// The inside of each `#[cfg(…)]`, from the word `cfg` on.
+    pub cfgs: Vec<Span>,
+}
+
+/// The declarations in `text`.
+pub fn declarations(text: &str) -> Vec<Declaration> {
+    // Most files have none, and the others have them near the top.
+    let list = TokenList::new(&text[..end_of_last_declaration(text)]);
+    let is_declaration = |&at: &usize| {
+        list.is(at, "mod") && list.is_kind(at + 1, TokenKind::Word) && list.is(at + 2, ";")
+    };
+    list.all().filter(is_declaration).map(|at| declaration(&list, at)).collect()
+}
+
+/// The position after the last thing that looks like `mod name;`, or 0.
+///
+/// This jumps from `;` to `;` and looks back, which unoptimised is far quicker than reading tokens.
+pub(crate) fn end_of_last_declaration(text: &str) -> usize {
+    let bytes = text.as_bytes();
+    let mut last = 0;
+    let mut semicolon = find(bytes, 0, b';');
+    while semicolon < bytes.len() {
+        let mut at = semicolon;
+        while at > 0 && bytes[at - 1] <= b' ' {
+            at -= 1;
+        }
+        while at > 0
+            && matches!(bytes[at - 1], b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_' | b'#' | 0x80..)
+        {
+            at -= 1;
+        }
+        while at > 0 && bytes[at - 1] <= b' ' {
+            at -= 1;
+        }
+        if at >= 3 && bytes[at - 1] == b'd' && has_at(text, at - 3, "mod") {
+            last = semicolon + 1;
+        }
+        semicolon = find(bytes, semicolon + 1, b';');
+    }
+    last
+}
+
+fn declaration(list: &TokenList<'_>, keyword: usize) -> Declaration {
+    let mut found = Declaration {
+        name: list.text(keyword + 1).trim_start_matches("r#").to_owned(),
+        offset: list.span(keyword).start,
+        path: None,
+        conditional_paths: Vec::new(),
+        cfgs: Vec::new(),
+    };
+    let path_at = |at: usize| {
+        if list.is(at, "path") && list.is(at + 1, "=") {
+            string_value(list.text(at + 2))
+        } else {
+            None
+        }
+    };
+    for hash in list.statement_start(keyword)..keyword {
+        if !list.is(hash, "#") || !list.is(hash + 1, "[") {
+            continue;
+        }
+        let inside = list.inside(hash + 1);
+        match list.text(inside.start) {
+            "cfg" => found.cfgs.push(list.span_of(inside)),
+            "path" => found.path = path_at(inside.start),
+            "cfg_attr" => found.conditional_paths.extend(inside.filter_map(path_at)),
+            _ => {}
+        }
+    }
+    found
+}

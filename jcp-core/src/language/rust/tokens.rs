@@ -1,0 +1,173 @@
+//! Splits Rust into tokens, as rustc's lexer does.
+
+use super::literals;
+use crate::base::diagnostic::Span;
+use crate::base::scan::{line_around, skip_word};
+
+/// What a [`Token`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TokenKind {
+    /// An identifier or keyword, raw ones included.
+    Word,
+    /// A lifetime or label, with its `'`.
+    Lifetime,
+    /// A number, character or string, with its prefix and suffix.
+    Literal,
+    /// One character of punctuation: `::` is two tokens.
+    Punct,
+    /// `(`, `[` or `{`
+    Open,
+    /// `)`, `]` or `}`
+    Close,
+    /// A comment that the compiler skips.
+    Comment,
+    /// `///`, `//!`, `/**` or `/*!`
+    DocComment,
+}
+
+/// A token or comment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Token {
+    /// What it is.
+    pub kind: TokenKind,
+    /// Where it is.
+    pub span: Span,
+}
+
+impl Token {
+    /// Whether it is a comment of either kind.
+    pub fn is_comment(&self) -> bool {
+        matches!(self.kind, TokenKind::Comment | TokenKind::DocComment)
+    }
+}
+
+/// The tokens and comments of a text, in order.
+pub struct Scanner<'a> {
+    text: &'a str,
+    at: usize,
+}
+
+impl<'a> Scanner<'a> {
+    /// Starts at the start of `text`.
+    pub fn new(text: &'a str) -> Self {
+        Self { text, at: 0 }
+    }
+
+    fn token(&self, start: usize) -> Token {
+        let text = self.text;
+        let bytes = text.as_bytes();
+        let up_to = |kind, end| Token { kind, span: Span { start, end } };
+        match bytes[start] {
+            b'(' | b'[' | b'{' => up_to(TokenKind::Open, start + 1),
+            b')' | b']' | b'}' => up_to(TokenKind::Close, start + 1),
+            b'0'..=b'9' => up_to(TokenKind::Literal, literals::number_end(text, start)),
+            b'"' => up_to(TokenKind::Literal, literals::string_end(text, start)),
+            b'a'..=b'z' | b'A'..=b'Z' | b'_' | 0x80.. => self.word(start),
+            b'\'' => match literals::character_end(text, start) {
+                Some(end) => up_to(TokenKind::Literal, end),
+                None => up_to(TokenKind::Lifetime, name_end(text, start + 1)),
+            },
+            b'/' if matches!(bytes[start + 1..], [b'/' | b'*', ..]) => {
+                let end = match bytes[start + 1] {
+                    b'/' => line_around(bytes, start, start).end,
+                    _ => block_comment_end(bytes, start, true),
+                };
+                let is_doc = is_doc_comment(&bytes[start..end]);
+                up_to(if is_doc { TokenKind::DocComment } else { TokenKind::Comment }, end)
+            }
+            _ => up_to(TokenKind::Punct, start + 1),
+        }
+    }
+
+    /// A word, or the literal that it is the prefix of.
+    fn word(&self, start: usize) -> Token {
+        let text = self.text;
+        let bytes = text.as_bytes();
+        let end = name_end(text, start);
+        let literal_end = match bytes[start..] {
+            [b'b', b'\'', ..] => literals::character_end(text, start + 1),
+            [b'b' | b'c', b'"', ..] => Some(literals::string_end(text, start + 1)),
+            [b'r', b'"' | b'#', ..] => literals::raw_string_end(text, start + 1),
+            [b'b' | b'c', b'r', b'"' | b'#', ..] => literals::raw_string_end(text, start + 2),
+            _ => None,
+        };
+        match literal_end {
+            Some(end) => Token { kind: TokenKind::Literal, span: Span { start, end } },
+            None => Token { kind: TokenKind::Word, span: Span { start, end } },
+        }
+    }
+}
+
+impl Iterator for Scanner<'_> {
+    type Item = Token;
+
+    fn next(&mut self) -> Option<Token> {
+        let bytes = self.text.as_bytes();
+        let length = bytes.len();
+        while self.at < length {
+            match bytes[self.at] {
+                b' ' | b'\t'..=b'\r' => self.at += 1,
+                0x80.. if self.text[self.at..].starts_with(is_wide_space) => {
+                    self.at += self.text[self.at..].chars().next().map_or(1, char::len_utf8);
+                }
+                _ => {
+                    let token = self.token(self.at);
+                    self.at = token.span.end;
+                    return Some(token);
+                }
+            }
+        }
+        None
+    }
+}
+
+/// White space beyond ASCII, with the direction marks that Rust takes for it and a byte-order mark.
+fn is_wide_space(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{200E}' | '\u{200F}' | '\u{FEFF}')
+}
+
+/// The end of a name that may be raw.
+///
+/// Any character beyond ASCII but a space goes on with a name. That takes in combining marks
+/// without Unicode's tables, and rustc refuses the others anyway.
+fn name_end(text: &str, start: usize) -> usize {
+    let is_raw = matches!(text.as_bytes()[start..], [b'r', b'#', ..])
+        && skip_word(text, start + 2, text.len()) > start + 2;
+    let mut at = if is_raw { start + 2 } else { start };
+    loop {
+        at = skip_word(text, at, text.len());
+        if at == text.len() || text.as_bytes()[at] < 0x80 {
+            return at;
+        }
+        match text[at..].chars().next() {
+            Some(c) if !is_wide_space(c) => at += c.len_utf8(),
+            _ => return at,
+        }
+    }
+}
+
+/// The end of the `/*` comment at `start`.
+pub(crate) fn block_comment_end(bytes: &[u8], start: usize, nests: bool) -> usize {
+    let mut at = start + 2;
+    let mut depth = 1;
+    while at < bytes.len() && depth > 0 {
+        match bytes[at..] {
+            [b'*', b'/', ..] => depth -= 1,
+            [b'/', b'*', ..] if nests => depth += 1,
+            _ => {
+                at += 1;
+                continue;
+            }
+        }
+        at += 2;
+    }
+    at
+}
+
+pub(crate) fn is_doc_comment(comment: &[u8]) -> bool {
+    match comment {
+        [b'/', b'/', b'/', b'/', ..] | [b'/', b'*', b'*', b'*' | b'/', ..] => false,
+        [b'/', b'/', b'/' | b'!', ..] | [b'/', b'*', b'*' | b'!', ..] => true,
+        _ => false,
+    }
+}
