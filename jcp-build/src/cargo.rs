@@ -26,7 +26,8 @@ impl Package {
                     .with_hint("jcp-build runs inside a build script; elsewhere use jcp-core")
             })
         };
-        let (root, out_dir) = (folder("CARGO_MANIFEST_DIR")?, folder("OUT_DIR")?);
+        let root = folder("CARGO_MANIFEST_DIR")?;
+        let out_dir = folder("OUT_DIR")?;
         let base = if Path::new(".").canonicalize().ok() == root.canonicalize().ok() {
             PathBuf::new()
         } else {
@@ -45,12 +46,9 @@ impl Package {
         }
         let mut cfgs = TargetCfgs::default();
         for (variable, values) in env::vars_os() {
-            let (Some(name), Some(values)) = (
-                variable.to_str().and_then(|name| name.strip_prefix("CARGO_CFG_")),
-                values.to_str(),
-            ) else {
-                continue;
-            };
+            let name = variable.to_str().and_then(|name| name.strip_prefix("CARGO_CFG_"));
+            let Some(name) = name else { continue };
+            let Some(values) = values.to_str() else { continue };
             let name = name.to_lowercase();
             // Cargo writes `unix` and `target_env = ""` alike.
             let has_value =
@@ -61,7 +59,8 @@ impl Package {
         }
         cfgs.provide(&self.manifest, own_cfgs, options);
         let mut facts = Facts::of_package();
-        (facts.target, facts.profile) = (env::var("TARGET").ok(), env::var("PROFILE").ok());
+        facts.target = env::var("TARGET").ok();
+        facts.profile = env::var("PROFILE").ok();
         facts.rustc = env::var_os("RUSTC").map(PathBuf::from);
         facts.provide(options);
     }
@@ -83,7 +82,8 @@ pub(crate) fn takes_errors() -> bool {
 
 /// Sends an instruction for each line of `text`, so that no line of it can pose as another.
 pub(crate) fn instruct(instruction: &str, text: &str) {
-    let (mut lines, start) = (String::new(), if takes_errors() { "cargo::" } else { "cargo:" });
+    let mut lines = String::new();
+    let start = if takes_errors() { "cargo::" } else { "cargo:" };
     for line in text.split(['\n', '\r']) {
         lines += &format!("{start}{instruction}={line}\n");
     }

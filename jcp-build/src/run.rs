@@ -60,8 +60,9 @@ impl Config {
         let output = settings.output.clone().unwrap_or_else(|| "jcp".into());
         check_output(&output)?;
         let mut target = Target::new(package.out_dir.join(&output));
-        (target.leftovers, target.package, target.dry_run) =
-            (Leftovers::Remove, Some(package.root.clone()), self.dry_run);
+        target.leftovers = Leftovers::Remove;
+        target.package = Some(package.root.clone());
+        target.dry_run = self.dry_run;
         if !self.dry_run {
             claim(package, &output, &settings.sources)?;
             Record::save_settings(&package.out_dir, &output, &settings, &self.cfgs)?;

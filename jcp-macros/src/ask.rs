@@ -30,7 +30,8 @@ impl Request {
         };
         // The call site resolves names alike, but counts as inside a macro, where `line!()` and
         // panics would give the call's line. A path that another macro passed in does not qualify.
-        let (site, place) = (Span::call_site(), |span: Span| (span.line(), span.column()));
+        let site = Span::call_site();
+        let place = |span: Span| (span.line(), span.column());
         let path = arguments
             .clone()
             .into_iter()
@@ -53,7 +54,8 @@ impl Request {
     /// The code that asks `questions`, and the earlier ones again.
     pub fn ask(&self, krate: &str, mut questions: BTreeSet<Cfg>) -> String {
         questions.extend(self.answers.keys().cloned());
-        let (mut state, mut probes) = (String::new(), String::new());
+        let mut state = String::new();
+        let mut probes = String::new();
         for (number, question) in questions.iter().enumerate() {
             // Hexadecimal, so that any feature name comes back unchanged without a parser.
             let hex =

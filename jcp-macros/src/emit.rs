@@ -77,7 +77,8 @@ impl Emitter<'_> {
     /// Code that makes rustc record the inputs and show the warnings: as statements, and as
     /// attributes for where no statement can stand.
     fn side_effects(&self, expansion: &Expansion) -> (String, String) {
-        let (mut statements, mut attributes) = (String::new(), String::new());
+        let mut statements = String::new();
+        let mut attributes = String::new();
         for file in expansion.inputs.files.iter().filter_map(|file| file.to_str()) {
             statements += &format!("let _ = ::core::include_bytes!({file:?});");
             if std::fs::read_to_string(file).is_ok() {

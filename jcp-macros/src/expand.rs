@@ -44,7 +44,8 @@ fn code(request: &Request, package: &Path) -> Result<Code> {
     Facts::of_package().provide(options.line_map(call.kind != CallKind::Str));
 
     // A question without an answer is noted, and the result is thrown away.
-    let (open, answers) = (Arc::new(Mutex::new(BTreeSet::new())), request.answers.clone());
+    let open = Arc::new(Mutex::new(BTreeSet::new()));
+    let answers = request.answers.clone();
     let noted = Arc::clone(&open);
     options.extensions().cfg(move |cfg| {
         Ok(answers.get(cfg).copied().unwrap_or_else(|| {

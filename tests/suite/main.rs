@@ -25,6 +25,7 @@ mod cli {
 }
 mod engine {
     mod api;
+    mod layers;
     mod properties;
 }
 mod support;

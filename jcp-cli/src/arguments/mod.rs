@@ -15,7 +15,8 @@ pub(crate) fn parse<T: clap::Parser>(program: &str, arguments: Vec<OsString>) ->
 
 /// JEnable's combined letters take their values in turn: `-edt a b` is `-e a -d b -t`.
 fn separate_letters(arguments: Vec<OsString>) -> Vec<OsString> {
-    let (mut separate, mut rest) = (Vec::new(), arguments.into_iter());
+    let mut separate = Vec::new();
+    let mut rest = arguments.into_iter();
     while let Some(argument) = rest.next() {
         let letters = argument.to_str().and_then(|argument| argument.strip_prefix('-'));
         match letters {

@@ -155,7 +155,8 @@ struct Relay<'a> {
 
 impl Relay<'_> {
     fn run(&mut self, output: &mut dyn BufRead) -> io::Result<()> {
-        let (mut line, mut building) = (Vec::new(), true);
+        let mut line = Vec::new();
+        let mut building = true;
         while building && output.read_until(b'\n', &mut line)? > 0 {
             let mut parser = serde_json::Deserializer::from_slice(&line);
             // A span nests once for each macro call that it came through.

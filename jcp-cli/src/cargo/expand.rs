@@ -130,7 +130,8 @@ impl Collector<'_> {
     }
 
     fn add_call(&mut self, member: &Member<'_>, call: &Call, cfgs: TargetCfgs) -> Outcome {
-        let (source, mut options) = (member.root().join(&call.path), member.call_options(call)?);
+        let source = member.root().join(&call.path);
+        let mut options = member.call_options(call)?;
         // To the compiler, a cfg that nothing sets is false.
         options.extensions().cfg(move |cfg| Ok(cfgs.holds(cfg).unwrap_or(false)));
         let expansion = call.expand(member.root(), &options);

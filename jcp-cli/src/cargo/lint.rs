@@ -1,13 +1,15 @@
 //! `cargo jcp lint`
 
-use super::member::Survey;
+use super::member::Analysable;
 use super::workspace::Workspace;
 use crate::arguments::cargo::Lint;
 use crate::report::{Outcome, Reporter};
 
 pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
     let workspace = Workspace::load(&arguments.packages)?;
-    for Survey { member, mut analysis, .. } in workspace.surveys(&arguments.features, reporter)? {
+    for Analysable { member, mut analysis, .. } in
+        workspace.analysable(&arguments.features, reporter)?
+    {
         analysis.bound = arguments.bound.bound.into();
         crate::commands::lint::report(&analysis, &format!("{}: ", member.package.name), reporter)?;
     }

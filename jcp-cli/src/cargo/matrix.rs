@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use jcp_core::analyse::Uncovered;
 use serde_json::json;
 
-use super::member::{Member, Survey};
+use super::member::{Analysable, Member};
 use super::workspace::Workspace;
 use super::{compile, from_here};
 use crate::arguments::cargo::{Matrix, MatrixRun};
@@ -33,9 +33,11 @@ pub(crate) fn run(arguments: &Matrix, reporter: &mut Reporter) -> Outcome {
     let wants_json = arguments.run.is_none() && (arguments.json || reporter.is_json());
     reporter.reserve_stdout();
     let workspace = Workspace::load(&arguments.packages)?;
-    let surveys = workspace.surveys(&Default::default(), reporter)?;
-    let (mut builds, mut uncovered, mut covered) = (Vec::new(), Vec::new(), 0);
-    for Survey { member, analysis, own_cfgs } in &surveys {
+    let packages = workspace.analysable(&Default::default(), reporter)?;
+    let mut builds = Vec::new();
+    let mut uncovered = Vec::new();
+    let mut covered = 0;
+    for Analysable { member, analysis, own_cfgs } in &packages {
         let mut cfgs = member.target_cfgs()?;
         own_cfgs.iter().for_each(|(cfg, holds)| _ = cfgs.set(cfg.clone(), *holds));
         let plan = analysis.matrix(&|cfg| cfgs.holds(cfg).unwrap_or(false))?;
@@ -89,7 +91,8 @@ fn run_all(
         MatrixRun::Clippy => "clippy",
         MatrixRun::Test => "test",
     };
-    let (mut table, mut failed) = (format!("result  cargo {command}\n"), false);
+    let mut table = format!("result  cargo {command}\n");
+    let mut failed = false;
     for build in builds {
         reporter.status(&format!("cargo {command} {}", build.flags()));
         let arguments = [&build.member.arguments(&mut build.features.iter()), more].concat();

@@ -27,7 +27,7 @@ pub(super) struct Tree {
 }
 
 /// A package, ready for a look at all its variants.
-pub(super) struct Survey<'a> {
+pub(super) struct Analysable<'a> {
     pub member: Member<'a>,
     pub analysis: Analysis,
     /// The cfgs that its build script sets.
@@ -85,8 +85,8 @@ impl<'a> Member<'a> {
 
     fn facts(&self) -> Facts {
         let mut facts = Facts::default();
-        (facts.name, facts.version) =
-            (Some(self.package.name.to_string()), Some(self.package.version.to_string()));
+        facts.name = Some(self.package.name.to_string());
+        facts.version = Some(self.package.version.to_string());
         facts
     }
 
@@ -94,12 +94,17 @@ impl<'a> Member<'a> {
     fn script_facts(&self) -> Facts {
         let mut facts = self.facts();
         facts.target = self.workspace.flags.target.clone().or_else(host_triple);
-        (facts.profile, facts.rustc) = (Some("debug".to_owned()), Some(rustc()));
+        facts.profile = Some("debug".to_owned());
+        facts.rustc = Some(rustc());
         facts
     }
 
     /// All conditioned sources, with each feature free to vary. The script runs with `features`.
-    pub fn survey(self, features: &FeatureFlags, reporter: &mut Reporter) -> Outcome<Survey<'a>> {
+    pub fn into_analysable(
+        self,
+        features: &FeatureFlags,
+        reporter: &mut Reporter,
+    ) -> Outcome<Analysable<'a>> {
         let mut own_cfgs = Vec::new();
         let mut analysis = Analysis::default();
         analysis.features = self.implications();
@@ -119,7 +124,7 @@ impl<'a> Member<'a> {
         for call in self.calls(reporter) {
             analysis.add_call(self.root(), &call, self.call_options(&call)?)?;
         }
-        Ok(Survey { member: self, analysis, own_cfgs })
+        Ok(Analysable { member: self, analysis, own_cfgs })
     }
 
     /// Answers `cfg(…)` as the compiler does for a macro under these features.

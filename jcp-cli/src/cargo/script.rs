@@ -26,7 +26,8 @@ impl Member<'_> {
         if !self.depends_on("jcp-build") || !targets.iter().any(|target| target.is_custom_build()) {
             return Ok(None);
         }
-        let (enabled, mut command) = (self.enabled(features), cargo());
+        let enabled = self.enabled(features);
+        let mut command = cargo();
         command.args([
             "rustc",
             "--profile=check",
@@ -49,7 +50,8 @@ impl Member<'_> {
         // Cargo has no command that only runs the script. With this flag, rustc compiles nothing.
         let started = SystemTime::now();
         let output = command.args(["--", "--version"]).output().map_err(cannot_run)?;
-        let (mut said, mut compiled) = (String::new(), false);
+        let mut said = String::new();
+        let mut compiled = false;
         for message in Message::parse_stream(&output.stdout[..]).flatten() {
             match message {
                 Message::BuildScriptExecuted(script) if script.package_id == self.package.id => {
@@ -66,7 +68,8 @@ impl Member<'_> {
         let message =
             format!("the build script of `{}` failed:\n{}", self.package.name, said.trim_end());
         let error = Diagnostic::new(Kind::Extension, message);
-        match compiled.then(|| self.out_dir_since(started)).flatten() {
+        let out_dir = if compiled { self.out_dir_since(started) } else { None };
+        match out_dir {
             Some(out_dir) => Ok(Some(ScriptRun { out_dir, error: Some(error) })),
             None => Err(error.into()),
         }

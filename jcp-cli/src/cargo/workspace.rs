@@ -6,7 +6,7 @@ use std::ffi::OsString;
 use cargo_metadata::{Metadata, MetadataCommand, Package};
 use jcp_core::{Diagnostic, Kind};
 
-use super::member::{Member, Survey};
+use super::member::{Analysable, Member};
 use crate::arguments::cargo::{FeatureFlags, PackageFlags};
 use crate::report::{Failure, Outcome, Reporter};
 
@@ -66,19 +66,19 @@ impl<'a> Workspace<'a> {
     }
 
     /// The selected packages that have conditioned sources. There must be one.
-    pub fn surveys(
+    pub fn analysable(
         &self,
         features: &FeatureFlags,
         reporter: &mut Reporter,
-    ) -> Outcome<Vec<Survey<'_>>> {
+    ) -> Outcome<Vec<Analysable<'_>>> {
         let members = self.members()?;
         check_features(features, &members)?;
-        let mut surveys = members
+        let mut packages = members
             .into_iter()
-            .map(|member| member.survey(features, reporter))
+            .map(|member| member.into_analysable(features, reporter))
             .collect::<Outcome<Vec<_>>>()?;
-        surveys.retain(|survey| !survey.analysis.is_empty());
-        if surveys.is_empty() { Err(no_sources().into()) } else { Ok(surveys) }
+        packages.retain(|package| !package.analysis.is_empty());
+        if packages.is_empty() { Err(no_sources().into()) } else { Ok(packages) }
     }
 }
 

@@ -45,7 +45,8 @@ fn output_of_file(settings: &Settings) -> Option<PathBuf> {
 
 fn tree(folder: &Path, settings: &Settings, arguments: &Expand, reporter: &mut Reporter) {
     let mut target = Target::new(folder);
-    (target.allow_escape, target.dry_run) = (arguments.allow_escape, arguments.dry_run);
+    target.allow_escape = arguments.allow_escape;
+    target.dry_run = arguments.dry_run;
     if arguments.clean {
         target.leftovers = Leftovers::Remove;
     }
@@ -116,7 +117,8 @@ fn expand_in_memory(
 ) -> Outcome<Expanded> {
     let mut target = Target::new(".");
     // The outputs' names are not used.
-    (target.dry_run, target.allow_escape) = (true, true);
+    target.dry_run = true;
+    target.allow_escape = true;
     let report = jcp_core::run(settings, &target, reporter);
     let mut contents = Vec::new();
     for output in report.outputs {

@@ -10,10 +10,11 @@ use crate::arguments::jcp::Lint;
 use crate::report::{Outcome, Reporter};
 
 pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
-    let (mut settings, tokens) =
-        (arguments.job.settings_without_tokens()?, arguments.job.tokens.settings()?);
+    let mut settings = arguments.job.settings_without_tokens()?;
+    let tokens = arguments.job.tokens.settings()?;
     let mut analysis = Analysis::default();
-    (analysis.bound, analysis.infer_features) = (arguments.bound.bound.into(), tokens.is_empty());
+    analysis.bound = arguments.bound.bound.into();
+    analysis.infer_features = tokens.is_empty();
     for setting in &tokens {
         if let Setting::Enable(token) | Setting::Disable(token) = setting {
             settings.options.tokens().declare_feature(token);

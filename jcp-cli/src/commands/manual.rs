@@ -10,7 +10,8 @@ use crate::arguments::shared::Manual;
 use crate::report::{Outcome, Reporter};
 
 pub(crate) fn print<Program: CommandFactory>(wanted: &Manual, reporter: &mut Reporter) -> Outcome {
-    let (mut command, mut text) = (Program::command(), Vec::new());
+    let mut command = Program::command();
+    let mut text = Vec::new();
     match wanted {
         Manual::Completions { shell } => {
             let name = command.get_name().to_owned();
@@ -28,7 +29,8 @@ fn man_page(mut command: clap::Command, text: &mut Vec<u8>) -> io::Result<()> {
     command.build();
     Man::new(command.clone()).render(text)?;
     for subcommand in command.get_subcommands() {
-        let (page, mut section) = (Man::new(subcommand.clone()), Vec::new());
+        let page = Man::new(subcommand.clone());
+        let mut section = Vec::new();
         page.render_synopsis_section(&mut section)?;
         page.render_description_section(&mut section)?;
         page.render_options_section(&mut section)?;

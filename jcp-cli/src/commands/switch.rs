@@ -42,9 +42,11 @@ impl<'a> Switching<'a> {
             options.set_all(&parse_setting(text).map_err(Failure::Usage)?);
         }
         let mut switcher = Switcher::new(Default::default());
-        (switcher.options, switcher.backup_folder) = (options, flags.backup.clone());
-        (switcher.tilde_backup, switcher.keep_times, switcher.check) =
-            (flags.tilde, flags.keep_times, flags.check);
+        switcher.options = options;
+        switcher.backup_folder = flags.backup.clone();
+        switcher.tilde_backup = flags.tilde;
+        switcher.keep_times = flags.keep_times;
+        switcher.check = flags.check;
         Ok(Self { flags, switcher, reporter, modified: 0 })
     }
 
@@ -54,7 +56,8 @@ impl<'a> Switching<'a> {
         let new = self.switcher.text("<stdin>", &old)?;
         if self.flags.check {
             self.modified += usize::from(new.content != old);
-            let (old, new) = (String::from_utf8_lossy(&old), String::from_utf8_lossy(&new.content));
+            let old = String::from_utf8_lossy(&old);
+            let new = String::from_utf8_lossy(&new.content);
             self.reporter.print(diff("<stdin>", &old, "<stdin>", &new));
         } else if new.file_on != Some(false) {
             self.reporter.print(new.content);
@@ -89,7 +92,8 @@ impl<'a> Switching<'a> {
 
     /// Switches `files`, which the summary calls `name`.
     pub fn files(&mut self, files: &[PathBuf], name: &Path) -> Outcome {
-        let (reporter, mut modified) = (&mut *self.reporter, 0);
+        let reporter = &mut *self.reporter;
+        let mut modified = 0;
         let level = if self.flags.list_modified { Level::Quiet } else { Level::Verbose };
         self.switcher.files(files, &mut |path, outcome| {
             let outcome = match outcome {
@@ -97,8 +101,8 @@ impl<'a> Switching<'a> {
                 Err(error) => return reporter.message(&error),
             };
             modified += usize::from(outcome.modified());
-            let (old_name, new_name) =
-                (shown(path), shown(outcome.renamed.as_deref().unwrap_or(path)));
+            let old_name = shown(path);
+            let new_name = shown(outcome.renamed.as_deref().unwrap_or(path));
             let (level, action) = if outcome.modified() {
                 (level, "modified")
             } else {
@@ -120,8 +124,8 @@ impl<'a> Switching<'a> {
             }
         })?;
         self.modified += modified;
-        let (matched, verb) =
-            (files.len(), if self.flags.check { "would modify" } else { "modified" });
+        let matched = files.len();
+        let verb = if self.flags.check { "would modify" } else { "modified" };
         let summary =
             format!(" matched {matched} files and {verb} {modified} for path: {}", shown(name));
         reporter.result(Level::Normal, &summary, || {

@@ -24,6 +24,20 @@ struct Progress {
     bar: Option<ProgressBar>,
 }
 
+impl Progress {
+    fn new(files: usize) -> Self {
+        Self { started: Instant::now(), total: files as u64, done: 0, bar: None }
+    }
+
+    /// Counts a file. The bar fills once for each of the two reads.
+    fn advance(&mut self, elapsed: Duration) {
+        self.done = self.done % self.total.max(1) + 1;
+        if elapsed > PATIENCE {
+            self.bar.get_or_insert_with(|| ProgressBar::new(self.total)).set_position(self.done);
+        }
+    }
+}
+
 impl Terminal {
     pub fn new(colour: clap::ColorChoice) -> Self {
         let colour = match colour {
@@ -47,20 +61,14 @@ impl Terminal {
     }
 
     pub fn expect(&mut self, files: usize) {
-        let progress =
-            Progress { started: Instant::now(), total: files as u64, done: 0, bar: None };
-        self.progress = std::io::stderr().is_terminal().then_some(progress);
+        if std::io::stderr().is_terminal() {
+            self.progress = Some(Progress::new(files));
+        }
     }
 
-    /// Counts a file. The bar fills once for each of the two reads.
     pub fn advance(&mut self) {
-        let Some(progress) = &mut self.progress else { return };
-        progress.done = progress.done % progress.total.max(1) + 1;
-        if progress.started.elapsed() > PATIENCE {
-            progress
-                .bar
-                .get_or_insert_with(|| ProgressBar::new(progress.total))
-                .set_position(progress.done);
+        if let Some(progress) = &mut self.progress {
+            progress.advance(progress.started.elapsed());
         }
     }
 
@@ -73,13 +81,16 @@ impl Terminal {
 
 /// The message with rustc's colours.
 pub(super) fn styled(message: &Diagnostic) -> String {
-    let (bold, body, severity) = (Style::new().bold(), message.body(), message.severity());
+    let bold = Style::new().bold();
+    let body = message.body();
+    let severity = message.severity();
     let colour = match severity {
         Severity::Error => AnsiColor::BrightRed,
         Severity::Warning => AnsiColor::Yellow,
         _ => AnsiColor::BrightGreen,
     };
-    let (colour, mut lines) = (colour.on_default().bold(), body.split('\n'));
+    let colour = colour.on_default().bold();
+    let mut lines = body.split('\n');
     let mut text =
         format!("{colour}{severity}{colour:#}{bold}: {}{bold:#}", lines.next().unwrap_or_default());
     for line in lines {
@@ -97,4 +108,27 @@ pub(crate) fn shown(path: &Path) -> String {
     let printable =
         |c: char| if c.is_control() { c.escape_default().to_string() } else { c.into() };
     path.to_string_lossy().chars().map(printable).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_bar_waits_then_fills_once_for_each_read_and_goes_at_the_end() {
+        let mut progress = Progress::new(3);
+        progress.advance(PATIENCE);
+        assert!(progress.bar.is_none());
+        let positions = [(); 5].map(|()| {
+            progress.advance(PATIENCE * 2);
+            progress.bar.as_ref().unwrap().position()
+        });
+        assert_eq!(positions, [2, 3, 1, 2, 3]);
+
+        let bar = progress.bar.clone().unwrap();
+        assert_eq!(bar.length(), Some(3));
+        let mut terminal = Terminal { colour: ColorChoice::Never, progress: Some(progress) };
+        terminal.end_progress();
+        assert!(bar.is_finished() && terminal.progress.is_none());
+    }
 }

@@ -1,7 +1,6 @@
 //! Reads the branches of a source, and of what it includes, without running it.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -9,15 +8,16 @@ use super::logic::{Atom, Conditions, Formula, Logic};
 use super::modules::Declaration;
 use crate::base::diagnostic::Span;
 use crate::base::paths;
-use crate::evaluate::Cache;
+use crate::evaluate::{BranchKey, Cache};
 use crate::language::rust::modules;
 use crate::parse::expr::{Code, Expr, NameId, Operator};
 use crate::parse::{Command, Document, FirstPass, Op, Piece};
 use crate::settings::TokenState;
 use crate::{Location, Options, Value};
 
-/// A branch by its file and offset, as evaluation traces it.
-pub(super) type BranchKey = (PathBuf, usize);
+/// Includes are followed this deep and this often. A file may include itself under a condition.
+const MAX_INCLUDE_DEPTH: usize = 16;
+const MAX_INCLUDES: usize = 10_000;
 
 /// The offset of the branch that is a whole file which `//#excludeif` does not leave out.
 pub(super) const WHOLE_FILE: usize = usize::MAX;
@@ -31,6 +31,15 @@ pub(super) struct Branch {
     pub deliberate: bool,
 }
 
+impl Branch {
+    /// Whether the test of `outer` is among those that lead here.
+    pub fn is_inside(&self, outer: &Self) -> bool {
+        let own_test = outer.ways[0].last();
+        own_test.is_some_and(|own| self.ways[0].iter().any(|test| Rc::ptr_eq(test, own)))
+    }
+}
+
+/// The branches of one source and of the files that it includes.
 #[derive(Default)]
 pub(super) struct SourceBranches {
     pub documents: Vec<Arc<Document>>,
@@ -46,9 +55,9 @@ pub(super) struct SourceBranches {
 }
 
 impl SourceBranches {
-    /// Whether a branch is in a file that the source could not follow an include to.
+    /// Whether a branch is in a file that is included by a computed path.
     pub fn lacks_file_of(&self, key: &BranchKey) -> bool {
-        !self.documents.iter().any(|known| paths::tidy(&known.path) == key.0)
+        !self.documents.iter().any(|known| paths::tidy(&known.path) == key.file)
     }
 }
 
@@ -99,7 +108,8 @@ impl PathCondition {
             let before = Formula::All(self.path.split_off(from));
             self.path.push(Rc::new(before.not()));
         }
-        (level.has_test, level.key) = (test.is_some(), None);
+        level.has_test = test.is_some();
+        level.key = None;
         self.path.extend(test.map(Rc::new));
     }
 
@@ -116,7 +126,9 @@ impl BranchReader<'_> {
             self.source.documents.push(Arc::clone(document));
         }
         let mut way = PathCondition { path, ..PathCondition::default() };
-        self.exclusions(document, &mut way, depth);
+        if depth == 0 {
+            self.exclusions(document, &mut way);
+        }
         let modules = modules::declarations(&document.all_branches());
         for (id, node) in document.nodes.iter().enumerate() {
             let is_empty = matches!(
@@ -146,7 +158,7 @@ impl BranchReader<'_> {
                 Op::EndIf | Op::End => way.close(),
                 Op::Line(line) => self.inline(&line.pieces, document, &way),
                 Op::Command(command) => self.command(command, document, &mut way, depth),
-                _ => {}
+                Op::Text | Op::Break | Op::Continue | Op::FirstPass(_) => {}
             }
             if !is_empty
                 && matches!(
@@ -155,16 +167,18 @@ impl BranchReader<'_> {
                 )
             {
                 let key = self.branch(document, node.focus.start, node.focus, way.conditions());
-                way.levels.last_mut().into_iter().for_each(|level| level.key = Some(key.clone()));
+                if let Some(level) = way.levels.last_mut() {
+                    level.key = Some(key);
+                }
             }
         }
     }
 
-    fn exclusions(&mut self, document: &Document, way: &mut PathCondition, depth: usize) {
+    fn exclusions(&mut self, document: &Document, way: &mut PathCondition) {
         let guarded =
             document.nodes.iter().any(|node| matches!(node.op, Op::FirstPass(FirstPass::If(_))));
         let mut last = None;
-        for node in document.nodes.iter().filter(|_| depth == 0) {
+        for node in &document.nodes {
             if let Op::FirstPass(FirstPass::ExcludeIf(test)) = &node.op {
                 way.path.push(Rc::new(if guarded {
                     Formula::Opaque
@@ -201,26 +215,39 @@ impl BranchReader<'_> {
             }
             Command::Abort(_) => way.not_exited.push(Rc::new(Formula::All(way.path.clone()).not())),
             Command::Include(path) => {
-                let path =
-                    path.literal().and_then(|path| path.as_str().ok()).map(paths::from_source);
-                let included =
-                    path.filter(|_| depth < 16 && self.visits < 10_000).and_then(|path| {
-                        self.cache
-                            .document(
-                                &paths::folder_of(&document.path).join(path),
-                                self.options,
-                                document.syntax.file_type,
-                            )
-                            .ok()
-                    });
+                let included = self.included(path, document, depth);
                 self.visits += 1;
                 match included {
                     Some(included) => self.document(&included, way.conditions(), depth + 1),
                     None => self.source.has_unseen_includes = true,
                 }
             }
-            _ => {}
+            Command::Local(..)
+            | Command::Define(..)
+            | Command::Undefine(_)
+            | Command::Warning(_)
+            | Command::Echo(_)
+            | Command::Select(_)
+            | Command::Output(_)
+            | Command::CommentNext
+            | Command::OutDir(_)
+            | Command::OutName(_)
+            | Command::Flush
+            | Command::NoAutoFlush
+            | Command::Action(_)
+            | Command::Faulty(_) => {}
         }
+    }
+
+    /// The file that `path` names, if that is a literal.
+    fn included(&self, path: &Expr, from: &Document, depth: usize) -> Option<Arc<Document>> {
+        if depth >= MAX_INCLUDE_DEPTH || self.visits >= MAX_INCLUDES {
+            return None;
+        }
+        let path = paths::from_source(path.literal()?.as_str().ok()?);
+        self.cache
+            .document(&paths::folder_of(&from.path).join(path), self.options, from.syntax.file_type)
+            .ok()
     }
 
     /// The inline conditions of a line. Their jumps only go forward.
@@ -238,11 +265,12 @@ impl BranchReader<'_> {
                     // The arm that ends here is off from now until the `/*#endif*/`.
                     if let Some((until, test)) = open.last_mut().filter(|arm| arm.0 == position + 1)
                     {
-                        (*until, *test) = (*end, Rc::new(Formula::Not(Rc::clone(test))));
+                        *until = *end;
+                        *test = Rc::new(Formula::Not(Rc::clone(test)));
                     }
                     continue;
                 }
-                _ => continue,
+                Piece::Copy(_) | Piece::Blank(_) | Piece::Value(..) => continue,
             };
             let tests = open.iter().map(|(_, test)| Rc::clone(test));
             self.branch(
@@ -261,13 +289,14 @@ impl BranchReader<'_> {
         span: Span,
         way: Conditions,
     ) -> BranchKey {
-        let key = (paths::tidy(&document.path), offset);
+        let key = BranchKey::new(document, offset);
         let deliberate = way.iter().any(|condition| is_constant(condition));
         let new = || Branch { location: document.location(span), ways: Vec::new(), deliberate };
         self.source.branches.entry(key.clone()).or_insert_with(new).ways.push(way);
         key
     }
 
+    /// Runs the steps of `expr` on formulas instead of values.
     pub fn formula(&mut self, expr: &Expr, document: &Document) -> Formula {
         let mut stack = Vec::new();
         for step in &expr.steps {
@@ -320,7 +349,9 @@ impl BranchReader<'_> {
         match self.options.tokens.spelled(&name.written) {
             Ok(Some(token)) => self.token(token),
             _ => {
-                self.source.undeclared.extend(name.owner.is_none().then(|| name.written.clone()));
+                if name.owner.is_none() {
+                    self.source.undeclared.insert(name.written.clone());
+                }
                 Formula::Opaque
             }
         }

@@ -1,13 +1,12 @@
-//! The surveyed sources, and the expansion of any of their variants.
+//! Expands any variant of any source, and goes through the variants of one.
 
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::branches::{BranchReader, SourceBranches, WHOLE_FILE};
-use super::logic::{Assignment, Atom, Logic};
+use super::logic::{Assignment, Atom, Logic, State};
 use super::{Analysis, names, variants};
-use crate::base::paths;
-use crate::evaluate::{Cache, Globals, Job, first_pass, second_pass};
+use crate::evaluate::{BranchKey, Cache, Exclusions, Globals, Job, Passes};
 use crate::{Cfg, Expansion, Options};
 
 pub(super) struct Explorer<'a> {
@@ -49,7 +48,7 @@ impl<'a> Explorer<'a> {
             let cause = explorer.logic.feature(feature);
             for effect in implied {
                 let effect = explorer.logic.feature(effect);
-                explorer.logic.imply((cause, true), (effect, true));
+                explorer.logic.imply(State::on(cause), State::on(effect));
             }
         }
         for options in &mut explorer.options {
@@ -60,7 +59,7 @@ impl<'a> Explorer<'a> {
                 Ok(oracle.on.contains(cfg))
             });
         }
-        // The first source finds the included files, whose assignments the next one needs.
+        // The first reading finds the included files, whose assignments the next one needs.
         explorer.read_branches();
         explorer.variables = explorer
             .sources
@@ -79,7 +78,9 @@ impl<'a> Explorer<'a> {
     fn read_branches(&mut self) {
         self.sources.clear();
         for (subject, options) in self.analysis.subjects.iter().zip(&self.options) {
-            let (cache, logic, variables) = (&self.cache, &mut self.logic, &self.variables);
+            let cache = &self.cache;
+            let logic = &mut self.logic;
+            let variables = &self.variables;
             let mut reader = BranchReader {
                 options,
                 cache,
@@ -112,7 +113,7 @@ impl<'a> Explorer<'a> {
         }
     }
 
-    /// Expands a subject. Atoms that it asks for and its source lacks are added to that.
+    /// Expands a subject. Atoms that it asks for are added to those that it is known to depend on.
     pub fn expand(
         &mut self,
         position: usize,
@@ -125,16 +126,22 @@ impl<'a> Explorer<'a> {
         *oracle() = Oracle { on: on.map(|(_, cfg)| cfg.clone()).collect(), asked: BTreeSet::new() };
         self.options[position].line_map(line_map);
         let subjects = &self.analysis.subjects;
-        let (subject, mut globals, mut exclusions) =
-            (&subjects[position], Globals::default(), Vec::new());
+        let subject = &subjects[position];
+        let mut globals = Globals::default();
+        let mut exclusions = Vec::new();
         let mut failed = None;
         for &other in self.first_pass.iter().filter(|&&other| subjects[other].tree == subject.tree)
         {
             let job = Job::new(&self.options[other], &self.cache);
-            let (result, own) =
-                first_pass(&subjects[other].document, &subjects[other].output, job, &mut globals);
+            let passes = Passes {
+                document: &subjects[other].document,
+                output: &subjects[other].output,
+                job,
+            };
+            let result = passes.first(&mut globals);
             if other == position {
-                (exclusions, failed) = (own, result.error().is_some().then_some(result));
+                exclusions = result.exclusions;
+                failed = Some(result.expansion).filter(|first| first.error().is_some());
             }
         }
         // What pass 1 asks matters only to a file that mentions a global.
@@ -144,12 +151,11 @@ impl<'a> Explorer<'a> {
             oracle().asked.clear();
         }
         let job = Job { traces_branches: true, ..Job::new(&self.options[position], &self.cache) };
-        let mut expansion = failed.unwrap_or_else(|| {
-            second_pass(&subject.document, &subject.output, job, (&exclusions, &globals), &globals)
-                .0
-        });
+        let passes = Passes { document: &subject.document, output: &subject.output, job };
+        let exclusions = Exclusions { nodes: &exclusions, globals: &globals };
+        let mut expansion = failed.unwrap_or_else(|| passes.second(exclusions, &globals).expansion);
         if !expansion.switched_off {
-            expansion.trace.insert((paths::tidy(&subject.document.path), WHOLE_FILE));
+            expansion.trace.insert(BranchKey::new(&subject.document, WHOLE_FILE));
         }
         let asked = std::mem::take(&mut oracle().asked);
         for cfg in &asked {
@@ -167,6 +173,7 @@ impl<'a> Explorer<'a> {
         start: &Assignment,
         visit: &mut dyn FnMut(&mut Self, &Assignment, Expansion) -> bool,
     ) -> bool {
+        // Expanding may show that the file asks for more atoms. Then all is tried again with those.
         loop {
             let known = self.sources[position].atoms.len();
             let start = self.logic.with(start, []).unwrap_or_default();
@@ -213,7 +220,8 @@ impl<'a> Explorer<'a> {
 
     /// A feature set in words.
     pub fn describe(&self, assignment: &Assignment) -> String {
-        let (mut features, mut cfgs) = (Vec::new(), String::new());
+        let mut features = Vec::new();
+        let mut cfgs = String::new();
         for atom in self.logic.generators(assignment) {
             match self.logic.feature_name(atom) {
                 Some(feature) => features.push(feature),

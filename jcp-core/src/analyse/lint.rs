@@ -5,9 +5,10 @@ use std::hash::{DefaultHasher, Hasher};
 use std::ops::Range;
 
 use super::Analysis;
-use super::branches::{Branch, BranchKey};
+use super::branches::Branch;
 use super::explorer::Explorer;
-use super::logic::{Assignment, Solution};
+use super::logic::{Assignment, Solution, State};
+use crate::evaluate::BranchKey;
 use crate::language::FileType;
 use crate::{Diagnostic, Expansion, Kind, Output, Result, Severity};
 
@@ -63,29 +64,42 @@ impl Analysis {
     /// Reports unknown names, variants that fail or are no valid Rust, and dead branches.
     pub fn lint(&self, syntax: &SyntaxCheck<'_>) -> Result<Lint> {
         self.with_explorer(|mut explorer| {
-            let mut lint = Lint { diagnostics: self.diagnostics.clone(), files: self.subjects.len(), variants: 0 };
+            let mut lint = Lint {
+                diagnostics: self.diagnostics.clone(),
+                files: self.subjects.len(),
+                variants: 0,
+            };
             let mut reach = BTreeMap::new();
             for position in 0..self.subjects.len() {
                 explorer.lint_subject(position, syntax, &mut lint, &mut reach);
             }
-            let mut reported: Vec<&Branch> = Vec::new();
-            for Reach { branch, possible, excused } in reach.values() {
-                // What lies inside a dead branch is not reported again.
-                let inside = |outer: &&Branch| branch.ways[0].iter().any(|test| outer.ways[0].last().is_some_and(|last| std::rc::Rc::ptr_eq(test, last)));
-                if (*possible && *excused) || reported.iter().any(inside) {
-                    continue;
-                }
-                let (severity, hint) = match (possible, branch.deliberate) {
-                    (true, _) => (Severity::Warning, "it depends on variables, data or fixed tokens; with their present values it is never taken"),
-                    (false, true) => (Severity::Warning, "its condition is a constant"),
-                    (false, false) => (Severity::Error, "its conditions contradict each other, a feature's implications or an `//#error`"),
-                };
-                let dead = Diagnostic::new(Kind::Unreachable, "no feature set reaches this branch");
-                lint.add(dead.with_severity(severity).with_hint(hint).with_location(branch.location.clone()));
-                reported.push(branch);
-            }
+            report_dead_branches(&reach, &mut lint);
             lint
         })
+    }
+}
+
+fn report_dead_branches(reach: &BTreeMap<BranchKey, Reach>, lint: &mut Lint) {
+    let mut reported: Vec<&Branch> = Vec::new();
+    for Reach { branch, possible, excused } in reach.values() {
+        // What lies inside a dead branch is not reported again.
+        if (*possible && *excused) || reported.iter().any(|outer| branch.is_inside(outer)) {
+            continue;
+        }
+        let dead = Diagnostic::new(Kind::Unreachable, "no feature set reaches this branch")
+            .with_location(branch.location.clone());
+        lint.add(if *possible {
+            let hint = "it depends on variables, data or fixed tokens; \
+                with their present values it is never taken";
+            dead.with_severity(Severity::Warning).with_hint(hint)
+        } else if branch.deliberate {
+            dead.with_severity(Severity::Warning).with_hint("its condition is a constant")
+        } else {
+            dead.with_hint(
+                "its conditions contradict each other, a feature's implications or an `//#error`",
+            )
+        });
+        reported.push(branch);
     }
 }
 
@@ -98,7 +112,9 @@ impl Explorer<'_> {
         reach: &mut BTreeMap<BranchKey, Reach>,
     ) {
         self.unknown_names(position).into_iter().for_each(|finding| lint.add(finding));
-        let (mut taken, mut parsed, mut failed) = (BTreeSet::new(), BTreeSet::new(), false);
+        let mut taken = BTreeSet::new();
+        let mut parsed = BTreeSet::new();
+        let mut failed = false;
         let exhaustive = self.each_variant(
             position,
             &self.logic.undecided(),
@@ -115,31 +131,19 @@ impl Explorer<'_> {
                 }
                 let mut hasher = DefaultHasher::new();
                 expansion.outputs.iter().for_each(|output| hasher.write(&output.bytes));
-                if (expansion.error().is_some() || parsed.insert(hasher.finish()))
-                    && explorer.fault(position, &expansion, syntax).is_some()
-                    && let Some(fault) = explorer
-                        .located_fault(position, assignment, syntax)
-                        .filter(|fault| !lint.has(fault))
-                {
-                    let (smallest, fault) =
-                        explorer.shrink(position, assignment.clone(), fault, syntax);
-                    lint.add(
-                        fault.with_note(format!(
-                            "this happens with {}",
-                            explorer.describe(&smallest)
-                        )),
-                    );
+                // Many variants give the same text, which is parsed once.
+                let is_new = expansion.error().is_some() || parsed.insert(hasher.finish());
+                if is_new && explorer.fault(position, &expansion, syntax).is_some() {
+                    explorer.report_fault(position, assignment, syntax, lint);
                 }
                 true
             },
         );
         let source = &self.sources[position];
         if !exhaustive {
-            let (path, count, bound) = (
-                self.analysis.subjects[position].document.path.display(),
-                source.atoms.len(),
-                self.analysis.bound,
-            );
+            let path = self.analysis.subjects[position].document.path.display();
+            let count = source.atoms.len();
+            let bound = self.analysis.bound;
             let message = format!(
                 "`{path}` depends on {count} features and cfgs, more than the bound of {bound}: all pairs of them were checked, not all combinations"
             );
@@ -205,34 +209,37 @@ impl Explorer<'_> {
         self.fault(position, &expansion, syntax)
     }
 
-    /// Turns off every feature that the fault does not need.
-    fn shrink(
+    /// Reports the fault of a variant, after turning off every feature that the fault does not need.
+    fn report_fault(
         &mut self,
         position: usize,
-        mut assignment: Assignment,
-        mut fault: Diagnostic,
+        variant: &Assignment,
         syntax: &SyntaxCheck<'_>,
-    ) -> (Assignment, Diagnostic) {
+        lint: &mut Lint,
+    ) {
+        let Some(mut fault) = self.located_fault(position, variant, syntax) else { return };
+        if lint.has(&fault) {
+            return;
+        }
+        let mut variant = variant.clone();
         let mut needed = Vec::new();
         while let Some(atom) =
-            self.logic.generators(&assignment).into_iter().find(|atom| !needed.contains(atom))
+            self.logic.generators(&variant).into_iter().find(|atom| !needed.contains(atom))
         {
-            let others = (0..assignment.len())
-                .filter(|&other| other != atom && assignment[other] == Some(true));
-            let smaller = self.logic.with(
-                &self.logic.undecided(),
-                others.map(|other| (other, true)).chain([(atom, false)]),
-            );
-            match smaller.and_then(|smaller| {
-                Some((self.located_fault(position, &smaller, syntax)?, smaller))
-            }) {
-                Some((still, smaller)) if is_same(&still, &fault) => {
-                    (assignment, fault) = (smaller, still)
-                }
-                _ => needed.push(atom),
+            let others =
+                (0..variant.len()).filter(|&other| other != atom && variant[other] == Some(true));
+            let states = others.map(State::on).chain([State::off(atom)]);
+            if let Some(smaller) = self.logic.with(&self.logic.undecided(), states)
+                && let Some(still) = self.located_fault(position, &smaller, syntax)
+                && is_same(&still, &fault)
+            {
+                variant = smaller;
+                fault = still;
+            } else {
+                needed.push(atom);
             }
         }
-        (assignment, fault)
+        lint.add(fault.with_note(format!("this happens with {}", self.describe(&variant))));
     }
 }
 

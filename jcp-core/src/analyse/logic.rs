@@ -8,6 +8,27 @@ use crate::Cfg;
 /// A feature or cfg, by its position in [`Logic::atoms`].
 pub(super) type Atom = usize;
 
+/// An atom, on or off.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct State {
+    pub atom: Atom,
+    pub on: bool,
+}
+
+impl State {
+    pub fn on(atom: Atom) -> Self {
+        Self { atom, on: true }
+    }
+
+    pub fn off(atom: Atom) -> Self {
+        Self { atom, on: false }
+    }
+
+    fn opposite(self) -> Self {
+        Self { on: !self.on, ..self }
+    }
+}
+
 /// For each atom: on, off or not yet decided.
 pub(super) type Assignment = Vec<Option<bool>>;
 
@@ -50,21 +71,26 @@ impl Formula {
                 open => open,
             },
             Self::All(parts) | Self::Any(parts) | Self::Odd(parts) => {
-                let (mut result, mut open) = (matches!(self, Self::All(_)), None);
-                for part in parts {
-                    match (part.truth(assignment), self) {
-                        (Truth::Is(value), Self::Odd(_)) => result ^= value,
-                        (Truth::Is(value), _) if value != result => return Truth::Is(value),
-                        (Truth::Is(_), _) => {}
-                        (undecided, _) if matches!(open, None | Some(Truth::Opaque)) => {
-                            open = Some(undecided)
-                        }
-                        _ => {}
-                    }
-                }
-                open.unwrap_or(Truth::Is(result))
+                self.truth_of_parts(parts, assignment)
             }
         }
+    }
+
+    fn truth_of_parts(&self, parts: &Conditions, assignment: &Assignment) -> Truth {
+        // The value of an empty list. In `All` and `Any`, one part with the other value decides.
+        let mut result = matches!(self, Self::All(_));
+        let mut undecided = None;
+        for part in parts {
+            match part.truth(assignment) {
+                Truth::Is(value) if matches!(self, Self::Odd(_)) => result ^= value,
+                Truth::Is(value) if value != result => return Truth::Is(value),
+                Truth::Is(_) => {}
+                // An atom to decide helps the solver more than an opaque part does.
+                Truth::Needs(_) | Truth::Opaque if matches!(undecided, Some(Truth::Needs(_))) => {}
+                open @ (Truth::Needs(_) | Truth::Opaque) => undecided = Some(open),
+            }
+        }
+        undecided.unwrap_or(Truth::Is(result))
     }
 
     pub fn collect_atoms(&self, atoms: &mut BTreeSet<Atom>) {
@@ -90,7 +116,7 @@ impl Solution {
     pub fn found(self) -> Option<Assignment> {
         match self {
             Self::Found(assignment) => Some(assignment),
-            _ => None,
+            Self::Impossible | Self::Undecided => None,
         }
     }
 }
@@ -100,7 +126,7 @@ impl Solution {
 pub(super) struct Logic {
     pub atoms: Vec<Cfg>,
     /// For each atom, off and on: the states that follow.
-    forces: Vec<[Vec<(Atom, bool)>; 2]>,
+    forces: Vec<[Vec<State>; 2]>,
 }
 
 const SINGLE_VALUED: [&str; 8] = [
@@ -127,13 +153,22 @@ const UNIX_SYSTEMS: [&str; 10] = [
     "illumos",
 ];
 
-/// The family that a cfg puts the target in, and whether it says no more than that.
-fn family(cfg: &Cfg) -> Option<(&str, bool)> {
+/// The family of systems that a cfg puts the target in.
+struct Family<'a> {
+    name: &'a str,
+    /// Whether every target of the family has the cfg, as with `unix` but not `target_os = "linux"`.
+    is_whole: bool,
+}
+
+fn family(cfg: &Cfg) -> Option<Family<'_>> {
+    let whole = |name| Some(Family { name, is_whole: true });
     match (cfg.name.as_str(), cfg.value.as_deref()) {
-        (family @ ("unix" | "windows"), None)
-        | ("target_family", Some(family @ ("unix" | "windows"))) => Some((family, true)),
-        ("target_os", Some("windows")) => Some(("windows", true)),
-        ("target_os", Some(system)) if UNIX_SYSTEMS.contains(&system) => Some(("unix", false)),
+        (name @ ("unix" | "windows"), None)
+        | ("target_family", Some(name @ ("unix" | "windows"))) => whole(name),
+        ("target_os", Some("windows")) => whole("windows"),
+        ("target_os", Some(system)) if UNIX_SYSTEMS.contains(&system) => {
+            Some(Family { name: "unix", is_whole: false })
+        }
         _ => None,
     }
 }
@@ -144,7 +179,8 @@ impl Logic {
     }
 
     pub fn feature_name(&self, atom: Atom) -> Option<&str> {
-        self.atoms[atom].value.as_deref().filter(|_| self.atoms[atom].name == "feature")
+        let cfg = &self.atoms[atom];
+        if cfg.name == "feature" { cfg.value.as_deref() } else { None }
     }
 
     /// The atom for `cfg`, tied to the others by what is known of targets.
@@ -155,32 +191,37 @@ impl Logic {
         let new = self.atoms.len();
         self.atoms.push(cfg.clone());
         self.forces.push(Default::default());
-        for old in (0..new).filter(|_| cfg.name != "feature") {
-            let other = self.atoms[old].clone();
-            if other.name == cfg.name && SINGLE_VALUED.contains(&cfg.name.as_str()) {
-                self.imply((new, true), (old, false));
+        if cfg.name == "feature" {
+            return new;
+        }
+        for old in 0..new {
+            let same_name = self.atoms[old].name == cfg.name;
+            if same_name && SINGLE_VALUED.contains(&cfg.name.as_str()) {
+                self.imply(State::on(new), State::off(old));
             }
-            if other.name == cfg.name && cfg.name == "target_endian" {
-                self.imply((new, false), (old, true));
+            if same_name && cfg.name == "target_endian" {
+                self.imply(State::off(new), State::on(old));
             }
-            for ((a, first), (b, second)) in
-                [((new, cfg), (old, &other)), ((old, &other), (new, cfg))]
-            {
-                match (family(first), family(second)) {
-                    (Some((one, _)), Some((another, _))) if one != another => {
-                        self.imply((a, true), (b, false))
-                    }
-                    (Some(_), Some((_, true))) => self.imply((a, true), (b, true)),
-                    _ => {}
-                }
-            }
+            self.tie_families(new, old);
+            self.tie_families(old, new);
         }
         new
     }
 
-    pub fn imply(&mut self, cause: (Atom, bool), effect: (Atom, bool)) {
-        self.forces[cause.0][usize::from(cause.1)].push(effect);
-        self.forces[effect.0][usize::from(!effect.1)].push((cause.0, !cause.1));
+    /// Notes what `cause` being on says of `effect`, if both name a family.
+    fn tie_families(&mut self, cause: Atom, effect: Atom) {
+        let Some(first) = family(&self.atoms[cause]) else { return };
+        let Some(second) = family(&self.atoms[effect]) else { return };
+        if first.name != second.name {
+            self.imply(State::on(cause), State::off(effect));
+        } else if second.is_whole {
+            self.imply(State::on(cause), State::on(effect));
+        }
+    }
+
+    pub fn imply(&mut self, cause: State, effect: State) {
+        self.forces[cause.atom][usize::from(cause.on)].push(effect);
+        self.forces[effect.atom][usize::from(!effect.on)].push(cause.opposite());
     }
 
     pub fn undecided(&self) -> Assignment {
@@ -191,11 +232,12 @@ impl Logic {
     pub fn with(
         &self,
         assignment: &Assignment,
-        states: impl IntoIterator<Item = (Atom, bool)>,
+        states: impl IntoIterator<Item = State>,
     ) -> Option<Assignment> {
-        let (mut assignment, mut queue) = (assignment.clone(), Vec::from_iter(states));
+        let mut assignment = assignment.clone();
+        let mut queue = Vec::from_iter(states);
         assignment.resize(self.atoms.len(), None);
-        while let Some((atom, on)) = queue.pop() {
+        while let Some(State { atom, on }) = queue.pop() {
             match assignment[atom].replace(on) {
                 None => queue.extend(&self.forces[atom][usize::from(on)]),
                 Some(old) if old != on => return None,
@@ -207,6 +249,7 @@ impl Logic {
 
     /// Decides as few more atoms as needed, preferably off, so that no condition is false.
     pub fn solve(&self, start: &Assignment, conditions: &[Rc<Formula>]) -> Solution {
+        // The search is exponential at worst. Real conditions need a few dozen steps.
         const STEPS: usize = 5000;
         let mut candidates = Vec::from_iter(self.with(start, []));
         for _ in 0..STEPS {
@@ -218,7 +261,9 @@ impl Logic {
             }
             match truths.iter().find(|truth| matches!(truth, Truth::Needs(_))) {
                 Some(&Truth::Needs(atom)) => candidates.extend(
-                    [true, false].into_iter().filter_map(|on| self.with(&assignment, [(atom, on)])),
+                    [true, false]
+                        .into_iter()
+                        .filter_map(|on| self.with(&assignment, [State { atom, on }])),
                 ),
                 _ => return Solution::Found(assignment),
             }
@@ -231,7 +276,7 @@ impl Logic {
         let mut on: Vec<Atom> =
             (0..assignment.len()).filter(|&atom| assignment[atom] == Some(true)).collect();
         for atom in on.clone() {
-            let others = on.iter().filter(|&&other| other != atom).map(|&other| (other, true));
+            let others = on.iter().filter(|&&other| other != atom).map(|&other| State::on(other));
             if self.with(&self.undecided(), others).is_some_and(|forced| forced[atom] == Some(true))
             {
                 on.retain(|&other| other != atom);

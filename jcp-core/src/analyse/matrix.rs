@@ -3,9 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Analysis;
-use super::branches::{Branch, BranchKey};
+use super::branches::Branch;
 use super::explorer::Explorer;
 use super::logic::{Assignment, Conditions};
+use crate::evaluate::BranchKey;
 use crate::{Cfg, Diagnostic, Kind, Location, Result};
 
 /// What [`Analysis::matrix`] plans.
@@ -41,8 +42,12 @@ struct Planner<'a> {
     /// For each subject, what must hold for its `mod` line to be compiled.
     guards: Conditions,
     open: BTreeMap<BranchKey, Branch>,
-    /// The sets so far, with the branches that each takes.
-    sets: Vec<(Assignment, BTreeSet<BranchKey>)>,
+    sets: Vec<FeatureSet>,
+}
+
+struct FeatureSet {
+    assignment: Assignment,
+    takes: BTreeSet<BranchKey>,
 }
 
 impl Analysis {
@@ -87,8 +92,9 @@ impl Planner<'_> {
         let mut untried: BTreeSet<BranchKey> = self.open.keys().cloned().collect();
         while !untried.is_empty() {
             let logic = &self.explorer.logic;
-            let (mut assignment, mut goals, mut packed) =
-                (self.start.clone(), Conditions::new(), Vec::new());
+            let mut assignment = self.start.clone();
+            let mut goals = Conditions::new();
+            let mut packed = Vec::new();
             for key in &untried {
                 let solved = self.open[key].ways.iter().find_map(|way| {
                     // Keeping the earlier choices is quick. Failing that, all are made again.
@@ -136,9 +142,9 @@ impl Planner<'_> {
                 continue;
             }
             let mut seen: BTreeSet<BranchKey> =
-                self.sets.iter().flat_map(|set| set.1.iter().cloned()).collect();
-            let (mut found, accepted) =
-                (Vec::new(), &[&self.accepted, &self.guards[position..=position]].concat());
+                self.sets.iter().flat_map(|set| set.takes.iter().cloned()).collect();
+            let mut found = Vec::new();
+            let accepted = &[&self.accepted, &self.guards[position..=position]].concat();
             self.explorer.each_variant(
                 position,
                 &self.start,
@@ -166,7 +172,7 @@ impl Planner<'_> {
         if self.sets.is_empty()
             && let Some(plain) = self.explorer.logic.solve(&self.start, &self.accepted).found()
         {
-            self.sets.push((plain, BTreeSet::new()));
+            self.sets.push(FeatureSet { assignment: plain, takes: BTreeSet::new() });
         }
     }
 
@@ -195,7 +201,7 @@ impl Planner<'_> {
             taken.append(&mut expansion.trace);
         }
         self.open.retain(|key, _| !taken.contains(key));
-        self.sets.push((assignment.clone(), taken));
+        self.sets.push(FeatureSet { assignment: assignment.clone(), takes: taken });
     }
 
     /// The sets by their features, without those that the others make needless.
@@ -205,9 +211,9 @@ impl Planner<'_> {
                 self.sets
                     .iter()
                     .enumerate()
-                    .any(|(other, set)| other != position && set.1.contains(key))
+                    .any(|(other, set)| other != position && set.takes.contains(key))
             };
-            if self.sets.len() > 1 && self.sets[position].1.iter().all(elsewhere) {
+            if self.sets.len() > 1 && self.sets[position].takes.iter().all(elsewhere) {
                 self.sets.remove(position);
             }
         }
@@ -220,7 +226,7 @@ impl Planner<'_> {
                 .collect();
             features.into_iter().map(str::to_owned).collect()
         };
-        self.sets.iter().map(|set| names(&set.0)).collect()
+        self.sets.iter().map(|set| names(&set.assignment)).collect()
     }
 
     fn uncovered(&self, branch: &Branch) -> Uncovered {

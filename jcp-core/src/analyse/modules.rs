@@ -42,15 +42,15 @@ impl BranchReader<'_> {
     fn attribute(&mut self, text: &str, document: &Document) -> Option<Rc<Formula>> {
         let mut reader = Reader { text, syntax: &document.syntax, names: &mut Names::default() };
         let expr = reader.inner(Span::new(0, text.len())).ok()?;
+        // A predicate loads no names, which the document's table would lack.
+        if expr.steps.iter().any(|step| matches!(step.code, Code::Load(_))) {
+            return None;
+        }
         // The declaring file's own expansion does not depend on these atoms.
         let atoms = std::mem::take(&mut self.source.atoms);
-        let formula = expr
-            .steps
-            .iter()
-            .all(|step| !matches!(step.code, Code::Load(_)))
-            .then(|| self.formula(&expr, document));
+        let formula = self.formula(&expr, document);
         self.source.atoms = atoms;
-        formula.map(Rc::new)
+        Some(Rc::new(formula))
     }
 }
 

@@ -2,15 +2,24 @@
 
 use std::collections::BTreeSet;
 
-use super::logic::{Assignment, Atom, Logic};
+use super::logic::{Assignment, Atom, Logic, State};
 
 /// Every possible assignment of `atoms`, those with the fewest on first.
 pub(super) fn all(logic: &Logic, start: &Assignment, atoms: &[Atom]) -> Vec<Assignment> {
     let mut masks: Vec<u64> = (0..1 << atoms.len()).collect();
     masks.sort_by_key(|mask| mask.count_ones());
-    let states =
-        |mask: u64| atoms.iter().enumerate().map(move |(bit, &atom)| (atom, mask >> bit & 1 == 1));
+    let states = |mask: u64| {
+        atoms.iter().enumerate().map(move |(bit, &atom)| State { atom, on: mask >> bit & 1 == 1 })
+    };
     masks.into_iter().filter_map(|mask| logic.with(start, states(mask))).collect()
+}
+
+/// Two states that some variant must have together.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Pair {
+    /// First in the order, so that the first variants have all atoms off or all on.
+    differ: bool,
+    states: [State; 2],
 }
 
 /// A few assignments in which each two of `atoms` meet in every possible pair of states.
@@ -23,26 +32,32 @@ pub(super) fn pairs(
     accept: &dyn Fn(&Assignment) -> Option<Assignment>,
 ) -> Vec<Assignment> {
     let mut missing = BTreeSet::new();
-    for (position, &a) in atoms.iter().enumerate() {
-        for &b in &atoms[position + 1..] {
-            missing.extend(
-                [(false, false), (true, true), (true, false), (false, true)]
-                    .map(|(x, y)| (x != y, (a, x), (b, y))),
-            );
+    for (position, &first) in atoms.iter().enumerate() {
+        for &second in &atoms[position + 1..] {
+            for a in [State::off(first), State::on(first)] {
+                for b in [State::off(second), State::on(second)] {
+                    missing.insert(Pair { differ: a.on != b.on, states: [a, b] });
+                }
+            }
         }
     }
-    let widen = |assignment: &Assignment, a, b| {
-        logic.with(assignment, [a, b]).filter(|wider| accept(wider).is_some())
+    let widen = |assignment: &Assignment, pair: &Pair| {
+        logic.with(assignment, pair.states).filter(|wider| accept(wider).is_some())
     };
     let mut found = Vec::new();
-    while let Some((_, a, b)) = missing.pop_first() {
-        let Some(mut assignment) = widen(start, a, b) else { continue };
-        missing.retain(|&(_, a, b)| {
-            if assignment[a.0] == Some(!a.1) || assignment[b.0] == Some(!b.1) {
+    // Each variant starts from one missing pair, and greedily takes in all others that still fit.
+    while let Some(seed) = missing.pop_first() {
+        let Some(mut assignment) = widen(start, &seed) else { continue };
+        missing.retain(|pair| {
+            if pair.states.iter().any(|state| assignment[state.atom] == Some(!state.on)) {
                 return true;
             }
-            let covered = assignment[a.0].is_some() && assignment[b.0].is_some();
-            !covered && widen(&assignment, a, b).map(|wider| assignment = wider).is_none()
+            if pair.states.iter().all(|state| assignment[state.atom].is_some()) {
+                return false;
+            }
+            let Some(wider) = widen(&assignment, pair) else { return true };
+            assignment = wider;
+            false
         });
         found.extend(accept(&assignment));
     }

@@ -27,6 +27,7 @@ impl Buffer {
     pub fn mark(&mut self, segment: Segment) {
         match self.segments.as_mut_slice() {
             [.., last] if last.output == segment.output => *last = segment,
+            // A copy that goes on where the last one ended needs no segment of its own.
             [.., last]
                 if last.copied
                     && segment.copied

@@ -17,7 +17,8 @@ pub(crate) fn removals(
     // The character before the run of adjacent comments being removed.
     let mut before = None;
     for lexeme in Lexer::new(text, language).filter(|lexeme| lexeme.class != Class::Literal) {
-        let (span, comment) = (lexeme.span, &text[lexeme.span.range()]);
+        let span = lexeme.span;
+        let comment = &text[lexeme.span.range()];
         let goes = match mode {
             Comments::Keep => false,
             Comments::KeepDocs => !is_doc(comment, language),

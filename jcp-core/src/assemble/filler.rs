@@ -17,7 +17,8 @@ pub(super) fn plain(gaps: &[Gap], line_end: &str) -> Vec<Edit> {
 
 /// Filler for Rust. Lines missing inside one of `lexemes` are made up after it.
 pub(super) fn rust(text: &str, gaps: &[Gap], lexemes: &[Lexeme], line_end: &str) -> Vec<Edit> {
-    let (mut edits, mut lexemes) = (Vec::<Edit>::new(), lexemes);
+    let mut edits = Vec::<Edit>::new();
+    let mut lexemes = lexemes;
     for gap in gaps.iter().filter(|gap| gap.lines > 0) {
         while let [first, rest @ ..] = lexemes
             && first.span.end <= gap.at

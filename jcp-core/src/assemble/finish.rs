@@ -94,7 +94,8 @@ impl Finish<'_> {
         has_raw_bytes: bool,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Vec<u8>> {
-        let (options, source) = (self.options, &self.root.source);
+        let options = self.options;
+        let source = &self.root.source;
         let encoding = match options.output_encoding {
             _ if language == FileType::Rust => Encoding::UTF_8,
             Some(given) => given,
@@ -140,7 +141,8 @@ fn merged(first: Vec<Edit>, second: Vec<Edit>) -> Vec<Edit> {
     if second.is_empty() {
         return first;
     }
-    let (mut all, mut second) = (Vec::new(), second.into_iter().peekable());
+    let mut all = Vec::new();
+    let mut second = second.into_iter().peekable();
     for edit in first {
         while let Some(earlier) = second.next_if(|other| other.span.start < edit.span.start) {
             all.push(earlier);

@@ -118,16 +118,16 @@ impl LineMap {
         let start = if first.copied { within(first, output.start) } else { first.start };
         let end = if last.copied { within(last, output.end.max(output.start)) } else { last.end };
         let end = if last.place == first.place && end >= start { end } else { first.end };
-        let (mut via, mut link) = (Vec::new(), first.place.link);
-        while let Some(step) =
-            (link as usize).checked_sub(1).and_then(|position| self.links.get(position))
-        {
+        let mut via = Vec::new();
+        let mut link = first.place.link;
+        while let Some(step) = self.link(link) {
             let round = if let Step::Round(round) = step.step { Some(round) } else { None };
             via.push(Via {
                 source: self.sources.get(step.from.source as usize)?,
                 offset: step.offset,
                 round,
             });
+            // Links point backwards. A damaged map must not make this loop endless.
             link = step.from.link.min(link - 1);
         }
         let source = self.sources.get(first.place.source as usize)?;
@@ -140,39 +140,47 @@ impl LineMap {
     pub(super) fn used_by(&self, segments: &mut [Segment]) -> Self {
         let mut map = Self { sources: self.sources.clone(), ..Self::default() };
         let mut renumbered = Vec::new();
-        let mut last = (0, 0);
+        // Neighbouring segments mostly share their link.
+        let mut last = Renumbered { old: 0, new: 0 };
         for segment in segments {
-            if segment.place.link != last.0 {
-                last = (
-                    segment.place.link,
-                    self.copy_link(segment.place.link, &mut map, &mut renumbered),
-                );
+            let old = segment.place.link;
+            if old != last.old {
+                last = Renumbered { old, new: self.copy_link(old, &mut map, &mut renumbered) };
             }
-            segment.place.link = last.1;
+            segment.place.link = last.new;
         }
         map
     }
 
-    /// `renumbered` holds the old and new numbers of the latest outer links, outermost first.
-    fn copy_link(&self, link: u32, to: &mut Self, renumbered: &mut Vec<(u32, u32)>) -> u32 {
-        let Some(mut copy) =
-            (link as usize).checked_sub(1).and_then(|position| self.links.get(position)).copied()
-        else {
-            return 0;
-        };
-        match renumbered.iter().position(|outer| outer.0 == copy.from.link) {
+    /// Copies a link and those around it, and gives its new number.
+    ///
+    /// `outer` holds the links around the one copied last, outermost first, which are not copied again.
+    fn copy_link(&self, link: u32, to: &mut Self, outer: &mut Vec<Renumbered>) -> u32 {
+        let Some(mut copy) = self.link(link).copied() else { return 0 };
+        let old = copy.from.link;
+        match outer.iter().position(|known| known.old == old) {
             Some(depth) => {
-                copy.from.link = renumbered[depth].1;
-                renumbered.truncate(depth + 1);
+                copy.from.link = outer[depth].new;
+                outer.truncate(depth + 1);
             }
-            None if copy.from.link == 0 => renumbered.clear(),
+            None if old == 0 => outer.clear(),
             None => {
-                let outer = self.copy_link(copy.from.link, to, renumbered);
-                renumbered.push((copy.from.link, outer));
-                copy.from.link = outer;
+                copy.from.link = self.copy_link(old, to, outer);
+                outer.push(Renumbered { old, new: copy.from.link });
             }
         }
         to.links.push(copy);
         to.links.len() as u32
     }
+
+    fn link(&self, number: u32) -> Option<&Link> {
+        self.links.get((number as usize).checked_sub(1)?)
+    }
+}
+
+/// The numbers of one link in two maps.
+#[derive(Clone, Copy)]
+struct Renumbered {
+    old: u32,
+    new: u32,
 }

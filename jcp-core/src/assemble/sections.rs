@@ -100,7 +100,8 @@ impl Assembly {
         let known = map.sources.iter().position(|source| source.path == document.path);
         self.place.source = known.unwrap_or(map.sources.len()) as u32;
         if known.is_none() {
-            let (encoding, line_end) = (document.syntax.encoding, document.syntax.line_end);
+            let encoding = document.syntax.encoding;
+            let line_end = document.syntax.line_end;
             map.sources.push(MappedSource { path: document.path.clone(), encoding, line_end });
         }
     }
@@ -137,7 +138,8 @@ impl Assembly {
 
     fn mark(&mut self, span: Span, copied: bool) {
         if self.map.is_some() {
-            let (output, place) = (self.current.text.len(), self.place);
+            let output = self.current.text.len();
+            let place = self.place;
             self.current.mark(Segment { output, start: span.start, end: span.end, copied, place });
         }
     }
@@ -214,7 +216,8 @@ impl Assembly {
 
     /// Ends a insertion that took the place of the source lines `replaced`.
     pub fn end_insertion(&mut self, insertion: Insertion, replaced: &str) {
-        (self.place, self.counts_dropped) = (insertion.place, insertion.counted_dropped);
+        self.place = insertion.place;
+        self.counts_dropped = insertion.counted_dropped;
         if self.counts_dropped {
             let written = self.section(Section::Middle).text.as_bytes().get(insertion.middle_len..);
             self.owed +=
@@ -227,7 +230,10 @@ impl Assembly {
         let mut text = String::new();
         for section in [Section::Prefix, Section::Middle, Section::Postfix] {
             let all = &self.section(section).text;
-            let end = self.line_start.filter(|_| section == self.selected).unwrap_or(all.len());
+            let end = match self.line_start {
+                Some(start) if section == self.selected => start,
+                _ => all.len(),
+            };
             if wanted.is_none_or(|wanted| wanted == section) {
                 text.push_str(all.get(..end).unwrap_or(all));
             }
@@ -239,13 +245,15 @@ impl Assembly {
     pub fn replace(&mut self, section: Option<Section>, text: &str, origin: Span) {
         let selected = self.selected;
         if section.is_none() {
-            (self.current, self.parked) = Default::default();
+            self.current = Buffer::default();
+            self.parked = Default::default();
         }
         self.select(section.unwrap_or(Section::Middle));
         self.current = Buffer::default();
         self.generate(text, origin);
         if self.selected == Section::Middle {
-            (self.gaps, self.owed) = (Vec::new(), 0);
+            self.gaps = Vec::new();
+            self.owed = 0;
         }
         self.select(selected);
     }
@@ -258,13 +266,15 @@ impl Assembly {
         std::mem::swap(&mut self.current, &mut self.parked[self.selected as usize]);
         let [mut buffer, middle, postfix] = std::mem::take(&mut self.parked);
         let mut gaps = std::mem::take(&mut self.gaps);
-        (self.parked_len, self.owed) = (0, 0);
+        self.parked_len = 0;
+        self.owed = 0;
         // The prefix pushes the middle down, which makes up for its first dropped lines.
         let mut ahead = count_lines(buffer.text.as_bytes()).unsigned_abs();
         for gap in &mut gaps {
             let covered = ahead.min(gap.lines);
-            (gap.at, gap.lines, ahead) =
-                (gap.at + buffer.text.len(), gap.lines - covered, ahead - covered);
+            gap.at += buffer.text.len();
+            gap.lines -= covered;
+            ahead -= covered;
         }
         for section in [middle, postfix] {
             if buffer.text.is_empty() {

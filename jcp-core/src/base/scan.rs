@@ -18,7 +18,8 @@ pub(crate) fn find(bytes: &[u8], from: usize, byte: u8) -> usize {
 
 /// How often `byte` occurs.
 pub(crate) fn count(bytes: &[u8], byte: u8) -> usize {
-    let (mut found, mut at) = (0, find(bytes, 0, byte));
+    let mut found = 0;
+    let mut at = find(bytes, 0, byte);
     while at < bytes.len() {
         found += 1;
         at = find(bytes, at + 1, byte);
@@ -56,7 +57,9 @@ pub(crate) struct Line {
 
 /// The line that holds `at`. It starts no earlier than `floor`.
 pub(crate) fn line_around(bytes: &[u8], floor: usize, at: usize) -> Line {
-    let (mut start, mut end, length) = (at, at, bytes.len());
+    let mut start = at;
+    let mut end = at;
+    let length = bytes.len();
     while start > floor && !matches!(bytes[start - 1], b'\n' | b'\r') {
         start -= 1;
     }
@@ -80,7 +83,8 @@ pub(crate) struct Candidates<'a> {
 impl<'a> Candidates<'a> {
     pub fn new(text: &'a str) -> Self {
         let bytes = text.as_bytes();
-        let (hash, dollar) = (Seeker::new(bytes, b'#'), Seeker::new(bytes, b'$'));
+        let hash = Seeker::new(bytes, b'#');
+        let dollar = Seeker::new(bytes, b'$');
         Self { bytes, position: 0, hash, dollar, star: Seeker::new(bytes, b'*') }
     }
 }
@@ -126,7 +130,9 @@ pub(crate) fn skip_space(text: &str, mut at: usize, end: usize) -> usize {
 
 /// Whether `text` has `part` at `at`.
 pub(crate) fn has_at(text: &str, at: usize, part: &str) -> bool {
-    let (text, part, mut matched) = (text.as_bytes(), part.as_bytes(), 0);
+    let text = text.as_bytes();
+    let part = part.as_bytes();
+    let mut matched = 0;
     while matched < part.len() && at + matched < text.len() && text[at + matched] == part[matched] {
         matched += 1;
     }

@@ -14,7 +14,8 @@ fn spawn(
     work: &(dyn Fn() + Sync),
     meanwhile: &mut dyn FnMut(),
 ) -> Result<()> {
-    let (running, caller) = (AtomicUsize::new(0), thread::current());
+    let running = AtomicUsize::new(0);
+    let caller = thread::current();
     // Also runs when user code panics, so that the panic reaches the caller instead of a hang.
     struct Leaving<'a>(&'a AtomicUsize, &'a thread::Thread);
     impl Drop for Leaving<'_> {
@@ -31,7 +32,10 @@ fn spawn(
                 let _leaving = leaving;
                 work();
             });
-            if let (Err(error), 0) = (spawned, number) {
+            // One thread is enough to do all the work.
+            if let Err(error) = spawned
+                && number == 0
+            {
                 return Err(Diagnostic::new(
                     Kind::Limit,
                     format!("cannot start a thread with a stack of {stack} bytes: {error}"),
@@ -48,11 +52,13 @@ fn spawn(
 }
 
 pub(crate) fn on_large_stack<T: Send>(stack: usize, work: impl FnOnce() -> T + Send) -> Result<T> {
-    let (mut work, mut result) = (Some(work), None);
+    let mut work = Some(work);
+    let mut result = None;
     run_once(stack, &mut || result = work.take().map(|work| work()))?;
     result.ok_or_else(|| Diagnostic::new(Kind::Limit, "the worker thread did not run"))
 }
 
+/// Not generic, so that the threading code is compiled once.
 fn run_once(stack: usize, work: &mut (dyn FnMut() + Send)) -> Result<()> {
     let work = Mutex::new(work);
     spawn(1, stack, &|| (work.lock().unwrap_or_else(PoisonError::into_inner))(), &mut || {})
@@ -78,9 +84,12 @@ impl Workers {
         work: &(dyn Fn(usize) -> T + Sync),
         done: &mut dyn FnMut(usize, T),
     ) -> Result<()> {
-        let (next, finished) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
+        let next = AtomicUsize::new(0);
+        let finished = Mutex::new(Vec::new());
         let lock = || finished.lock().unwrap_or_else(PoisonError::into_inner);
-        let (mut waiting, mut delivered) = (std::collections::VecDeque::new(), 0);
+        let mut waiting = std::collections::VecDeque::new();
+        let mut delivered = 0;
+        // `waiting` has a slot for each position from `delivered` on, since results come in any order.
         let mut deliver = || {
             let batch: Vec<(usize, T)> = std::mem::take(&mut *lock());
             for (position, result) in batch {

@@ -50,8 +50,9 @@ impl Cache {
         };
         // `jcp switch` may have renamed the file.
         let renamed = || {
-            let off = switched_name(path, false).filter(|_| options.host.read(path, 0).is_err());
-            off.filter(|off| marker::has_file_token(off, options))
+            let off = switched_name(path, false)?;
+            let is_missing = options.host.read(path, 0).is_err();
+            (is_missing && marker::has_file_token(&off, options)).then_some(off)
         };
         let document =
             Arc::new(read(path).or_else(|error| renamed().map_or(Err(error), |off| read(&off)))?);

@@ -132,11 +132,13 @@ impl Context<'_> {
         let document =
             self.job.cache.document(&path, self.job.options, self.document.syntax.file_type);
         let document = document.inspect_err(|_| _ = self.result.inputs.files.insert(path))?;
-        let (outer, at) = (replace(&mut self.document, document), self.at);
+        let outer = replace(&mut self.document, document);
+        let at = self.at;
         self.include_depth += 1;
         let exit = work(self).map_err(|error| self.document.locate(error));
         self.include_depth -= 1;
-        (self.document, self.at) = (outer, at);
+        self.document = outer;
+        self.at = at;
         exit
     }
 
@@ -155,7 +157,8 @@ impl Context<'_> {
                     Path::new(&context.file.out_path()),
                 )
             };
-            let (outer, scope) = (replace(&mut context.file, file), context.scope.clone());
+            let outer = replace(&mut context.file, file);
+            let scope = context.scope.clone();
             // What the outer files hold counts too, or each level could fill the limit again.
             let held = outer.assembly.len();
             context.kept += held;

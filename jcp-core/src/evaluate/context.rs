@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::passes::PassResult;
 use super::scope::{Globals, Scope};
 use super::{Cache, Expansion};
 use crate::assemble::{Assembly, Relocate};
@@ -15,6 +16,9 @@ use crate::parse::Document;
 use crate::parse::expr::Name;
 use crate::settings::Rules;
 use crate::{Diagnostic, Kind, Limit, Options, Result, Severity, Value};
+
+/// What a message counts against the size limit beside its text: it is located, stored and printed.
+const BYTES_PER_MESSAGE: usize = 2048;
 
 /// What stays the same while one file is evaluated.
 #[derive(Clone, Copy)]
@@ -139,17 +143,17 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// Runs a pass, and gives its result and its changes to the globals.
-    pub(super) fn finish(
-        mut self,
-        pass: impl FnOnce(&mut Self) -> Result<()>,
-    ) -> (Expansion, Globals) {
+    /// Runs a pass. An error ends it, and becomes its last message.
+    pub(super) fn finish(mut self, pass: impl FnOnce(&mut Self) -> Result<()>) -> PassResult {
         if let Err(error) = pass(&mut self) {
             let error = self.without_secrets(self.document.locate(error));
             self.result.diagnostics.push(error);
             self.result.outputs.clear();
         }
-        (self.result, self.scope.changed_globals(self.tainted))
+        PassResult {
+            expansion: self.result,
+            changed_globals: self.scope.changed_globals(self.tainted),
+        }
     }
 
     /// Keeps values from the environment out of a message.
@@ -209,8 +213,7 @@ impl<'a> Context<'a> {
     }
 
     pub(super) fn report(&mut self, diagnostic: Diagnostic) {
-        // A message costs far more than its text: it is located, stored and printed.
-        self.kept += diagnostic.message().len() + 2048;
+        self.kept += diagnostic.message().len() + BYTES_PER_MESSAGE;
         let located = self.without_secrets(self.document.locate(diagnostic.at(self.at)));
         self.result.diagnostics.push(located);
     }

@@ -8,6 +8,9 @@ use crate::base::diagnostic::did_you_mean;
 use crate::parse::expr::{Code, Expr, NameId, Operator};
 use crate::{Diagnostic, Kind, Result, Value};
 
+/// Up to this length, copying a string costs less than checking that it may grow in place.
+const CHEAP_TO_COPY: usize = 256;
+
 impl Context<'_> {
     pub(super) fn eval(&mut self, expr: &Expr, bound: &Bound<'_>) -> Result<Value> {
         self.eval_from(expr, 0, Value::Null, bound)
@@ -37,13 +40,14 @@ impl Context<'_> {
     ) -> Result<Value> {
         let slot = bound.slots[name];
         if let Some(Value::Str(text)) = &self.scope.slots[slot].local
-            && text.len() > 256
+            && text.len() > CHEAP_TO_COPY
             && let [first, rest @ ..] = &expr.steps[..]
             && matches!(first.code, Code::Load(id) if bound.slots[id] == slot)
             && rest.iter().all(|step| match step.code {
                 Code::Load(id) => bound.slots[id] != slot,
                 _ => !step.code.is_opaque(),
             })
+            // With the variable empty, the string has one owner and is not copied.
             && let Some(old) = self.scope.replace_local(slot, None)
         {
             return self.eval_from(expr, 1, old, bound);
@@ -59,7 +63,8 @@ impl Context<'_> {
         mut top: Value,
         bound: &Bound<'_>,
     ) -> Result<Value> {
-        let (steps, floor) = (expr.steps.as_slice(), self.stack.len());
+        let steps = expr.steps.as_slice();
+        let floor = self.stack.len();
         while next < steps.len() {
             let step = &steps[next];
             next += 1;

@@ -72,7 +72,8 @@ impl Context<'_> {
                     )
                     .with_hint("remove one"));
                 }
-                (guard.holds, guard.inverted) = (!guard.holds, true);
+                guard.holds = !guard.holds;
+                guard.inverted = true;
             }
             FirstPass::EndIf => _ = guards.pop().ok_or_else(stray)?,
             _ if !active => {}

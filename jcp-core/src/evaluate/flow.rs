@@ -6,7 +6,7 @@ use super::Context;
 use super::context::Bound;
 use crate::assemble::{Insertion, Step};
 use crate::parse::expr::{Code, Expr, NameId};
-use crate::parse::{Command, Document, Each, Items, Node, NodeId, Op};
+use crate::parse::{Command, Document, Each, Effect, Items, Node, NodeId, Op};
 use crate::value::List;
 use crate::{Limit, Result, Value};
 
@@ -87,7 +87,8 @@ impl Context<'_> {
     }
 
     fn walk(&mut self, walk: &mut Walk<'_>) -> Result<Exit> {
-        let (nodes, bound) = (walk.nodes, walk.bound);
+        let nodes = walk.nodes;
+        let bound = walk.bound;
         let mut id = 0;
         while id < nodes.len() {
             let node = &nodes[id];
@@ -141,7 +142,7 @@ impl Context<'_> {
                 self.next_round(walk)
             }
             Op::Break => self.end_loop(id, walk),
-            _ => Ok(id + 1),
+            Op::EndIf | Op::FirstPass(_) | Op::Text | Op::Line(_) | Op::Command(_) => Ok(id + 1),
         }
     }
 
@@ -157,7 +158,7 @@ impl Context<'_> {
 
     #[cfg(feature = "analysis")]
     pub(super) fn trace(&mut self, offset: usize) {
-        self.result.trace.insert((crate::base::paths::tidy(&self.document.path), offset));
+        self.result.trace.insert(super::BranchKey::new(&self.document, offset));
     }
 
     /// Skips from the arm `from` to the first arm, from `next` on, that is on.
@@ -167,7 +168,8 @@ impl Context<'_> {
             self.at = walk.nodes[next].focus;
             match &walk.nodes[next].op {
                 Op::Elif { test, next: after, .. } if !self.test(test, walk.bound)? => {
-                    (from, next) = (next, *after)
+                    from = next;
+                    next = *after;
                 }
                 _ => return Ok(self.take(next, walk.nodes)),
             }
@@ -211,7 +213,8 @@ impl Context<'_> {
 
     /// Starts the next round of the innermost loop, or ends it.
     fn next_round(&mut self, walk: &mut Walk<'_>) -> Result<NodeId> {
-        let (nodes, bound) = (walk.nodes, walk.bound);
+        let nodes = walk.nodes;
+        let bound = walk.bound;
         let [.., running] = walk.loops.as_mut_slice() else { return Ok(nodes.len()) };
         let head = running.head;
         let goes_on = match &nodes[head].op {
@@ -231,7 +234,11 @@ impl Context<'_> {
                     Remaining::List(list) => list.items().get(running.round).cloned(),
                     Remaining::While => None,
                 };
-                item.map(|item| self.assign_local(each.name, bound, item)).transpose()?.is_some()
+                let has_item = item.is_some();
+                if let Some(item) = item {
+                    self.assign_local(each.name, bound, item)?;
+                }
+                has_item
             }
             _ => false,
         };
@@ -254,7 +261,8 @@ impl Context<'_> {
     }
 
     fn leave_loop(&mut self, finished: Loop, walk: &Walk<'_>) {
-        let (head, end) = (&walk.nodes[finished.head], &walk.nodes[finished.end]);
+        let head = &walk.nodes[finished.head];
+        let end = &walk.nodes[finished.end];
         if let Op::For { each, .. } = &head.op {
             self.scope.replace_local(walk.bound.slots[each.name], finished.shadowed);
         }
@@ -269,21 +277,16 @@ impl Context<'_> {
         let mut assigned = Vec::new();
         let mut leaves = false;
         for node in body {
-            match &node.op {
-                Op::Command(Command::Include(_) | Command::Action(_)) => return false,
-                Op::Command(
-                    Command::Local(name, _) | Command::Define(name, _) | Command::Undefine(name),
-                ) => {
-                    assigned.push(bound.slots[*name]);
+            match node.op.effect() {
+                Effect::Includes | Effect::RunsUserCode => return false,
+                Effect::SetsLocal(name) | Effect::SetsGlobal(name) | Effect::Undefines(name) => {
+                    assigned.push(bound.slots[name])
                 }
-                Op::For { each, .. } => assigned.push(bound.slots[each.name]),
-                Op::Break
-                | Op::Command(Command::ExitIf(_) | Command::Abort(_) | Command::Error(_)) => {
-                    leaves = true
-                }
-                _ => {}
+                Effect::Leaves => leaves = true,
+                Effect::Nothing => {}
             }
         }
+        // `a.b` varies if `a` does.
         let varies = |mut name: NameId| loop {
             let provided =
                 self.scope.value(bound.slots[name]).is_none() && bound.names[name].owner.is_none();

@@ -8,6 +8,7 @@ mod first_pass;
 mod flow;
 mod functions;
 mod operators;
+mod passes;
 mod scope;
 mod special;
 mod text;
@@ -21,6 +22,7 @@ use std::sync::Arc;
 pub(crate) use cache::Cache;
 pub use context::Context;
 pub(crate) use context::Job;
+pub(crate) use passes::{Exclusions, Passes};
 pub(crate) use scope::Globals;
 #[cfg(feature = "analysis")]
 pub(crate) use variables::unknown_name;
@@ -29,7 +31,7 @@ use crate::base::diagnostic::Span;
 use crate::base::threads::on_large_stack;
 use crate::language::FileType;
 use crate::parse::expr::{Names, Reader};
-use crate::parse::{Document, NodeId, Syntax};
+use crate::parse::{Document, Syntax};
 use crate::{Diagnostic, Kind, Options, Output, Result, Value};
 
 /// Everything that a result depends on.
@@ -61,9 +63,24 @@ pub struct Expansion {
     pub diagnostics: Vec<Diagnostic>,
     /// Whether a file token or `//#excludeif` leaves the file out.
     pub switched_off: bool,
-    /// The branches taken, by file and offset, if the job asked.
+    /// The branches taken, if the job asked.
     #[cfg(feature = "analysis")]
-    pub(crate) trace: BTreeSet<(PathBuf, usize)>,
+    pub(crate) trace: BTreeSet<BranchKey>,
+}
+
+/// A branch, by the place of its directive or inline marker.
+#[cfg(feature = "analysis")]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct BranchKey {
+    pub file: PathBuf,
+    pub offset: usize,
+}
+
+#[cfg(feature = "analysis")]
+impl BranchKey {
+    pub fn new(document: &Document, offset: usize) -> Self {
+        Self { file: crate::base::paths::tidy(&document.path), offset }
+    }
 }
 
 impl Expansion {
@@ -138,7 +155,7 @@ pub(crate) fn expand_alone(
         };
         read.clone_from(&document.path);
         let output = Path::new(path.file_name().unwrap_or_default());
-        Ok(both_passes(&document, output, job))
+        Ok(Passes { document: &document, output, job }.both())
     });
     let mut expansion = expanded.and_then(|result| result).unwrap_or_else(Expansion::failed);
     if source.is_none() {
@@ -147,63 +164,13 @@ pub(crate) fn expand_alone(
     expansion
 }
 
-fn both_passes(document: &Arc<Document>, output: &Path, job: Job<'_>) -> Expansion {
-    let mut globals = Globals::default();
-    let (mut first, exclusions) = first_pass(document, output, job, &mut globals);
-    if first.error().is_some() {
-        return first;
-    }
-    let mut expansion = second_pass(document, output, job, (&exclusions, &globals), &globals).0;
-    expansion.inputs.merge(first.inputs);
-    first.diagnostics.append(&mut expansion.diagnostics);
-    Expansion { diagnostics: first.diagnostics, ..expansion }
-}
-
-/// Adds a file's globals to `globals`, and gives the `//#excludeif` directives that apply.
-pub(crate) fn first_pass(
-    document: &Arc<Document>,
-    output: &Path,
-    job: Job<'_>,
-    globals: &mut Globals,
-) -> (Expansion, Vec<NodeId>) {
-    let mut exclusions = Vec::new();
-    let context = Context::new(job, globals, document, output);
-    let (expansion, changes) = context.finish(|context| context.first_pass(&mut exclusions));
-    globals.apply(changes);
-    (expansion, exclusions)
-}
-
-/// Writes a file's outputs, and gives its changes to the globals.
-///
-/// `exclusions` come with the globals as pass 1 left them.
-pub(crate) fn second_pass(
-    document: &Arc<Document>,
-    output: &Path,
-    job: Job<'_>,
-    exclusions: (&[NodeId], &Globals),
-    globals: &Globals,
-) -> (Expansion, Globals) {
-    let mut read = Inputs::default();
-    if !exclusions.0.is_empty() {
-        let context = Context::new(job, exclusions.1, document, output);
-        let (check, changes) = context.finish(|context| context.exclude(exclusions.0));
-        if check.switched_off || check.error().is_some() {
-            return (check, changes);
-        }
-        read = check.inputs;
-    }
-    let (mut expansion, changes) =
-        Context::new(job, globals, document, output).finish(Context::second_pass);
-    expansion.inputs.merge(read);
-    (expansion, changes)
-}
-
 /// The value of one expression. Paths in it start at `folder`; errors name `origin`.
 pub fn evaluate(expression: &str, origin: &str, folder: &Path, options: &Options) -> Result<Value> {
     on_large_stack(options.limits.stack_size(), || {
         let syntax = Syntax::new(options, FileType::Other);
         let document = Arc::new(Document::parse(&folder.join("-"), Vec::new(), syntax)?);
-        let (cache, globals) = (Cache::default(), Globals::default());
+        let cache = Cache::default();
+        let globals = Globals::default();
         let mut context =
             Context::new(Job::new(options, &cache), &globals, &document, Path::new("-"));
         let value = context.evaluate_text(expression, Span::new(0, expression.len()));
@@ -214,7 +181,8 @@ pub fn evaluate(expression: &str, origin: &str, folder: &Path, options: &Options
 impl Context<'_> {
     /// Parses and evaluates a part of a text that is no document.
     fn evaluate_text(&mut self, text: &str, span: Span) -> Result<Value> {
-        let (mut names, syntax) = (Names::default(), self.document.syntax);
+        let mut names = Names::default();
+        let syntax = self.document.syntax;
         let expr = Reader { text, syntax: &syntax, names: &mut names }.inner(span)?;
         let slots = self.bind(&names);
         self.eval(&expr, &context::Bound { names: &names.all, slots: &slots })

@@ -108,7 +108,8 @@ fn floats(operator: Operator, a: f64, b: f64, numbers: Numbers) -> Result<Option
     // Computing in 64 bits and rounding once gives exactly the 32-bit result.
     let round =
         |number: f64| if numbers == Numbers::Java { f64::from(number as f32) } else { number };
-    let (a, b) = (round(a), round(b));
+    let a = round(a);
+    let b = round(b);
     let result = match operator {
         Operator::Add => a + b,
         Operator::Subtract => a - b,

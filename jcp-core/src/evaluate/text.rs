@@ -46,8 +46,10 @@ impl Context<'_> {
     }
 
     fn marked_line(&mut self, line: &MarkedLine, node: &Node, bound: &Bound<'_>) -> Result<()> {
-        let (start, pieces) = (self.file.assembly.position(), line.pieces.as_slice());
-        let (mut next, mut rescan) = (0, false);
+        let start = self.file.assembly.position();
+        let pieces = line.pieces.as_slice();
+        let mut next = 0;
+        let mut rescan = false;
         while next < pieces.len() {
             next += 1;
             match &pieces[next - 1] {
@@ -96,7 +98,8 @@ impl Context<'_> {
     fn rescan(&mut self, mut text: String) -> Result<String> {
         let syntax = self.document.syntax;
         for _ in 0..self.limits.nesting {
-            let (mut replaced, mut copied) = (String::new(), 0);
+            let mut replaced = String::new();
+            let mut copied = 0;
             let inlines = Inlines::new(&text, Span::new(0, text.len()), &syntax);
             for inline in inlines.filter(|inline| inline.form == Form::Substitution) {
                 self.count_rounds(
@@ -155,7 +158,8 @@ impl Context<'_> {
 
     /// The text of `//#echo` or `//#abort`.
     pub(super) fn message(&mut self, pieces: &[Piece], bound: &Bound<'_>) -> Result<String> {
-        let (mut text, mut next) = (String::new(), 0);
+        let mut text = String::new();
+        let mut next = 0;
         while let Some(piece) = pieces.get(next) {
             next += 1;
             match piece {
@@ -198,7 +202,8 @@ impl Context<'_> {
     /// Writes a node as JCP's `/K` does.
     fn comment_out(&mut self, node: &Node) -> Result<()> {
         let document = Arc::clone(&self.document);
-        let (text, assembly) = (document.text(), &mut self.file.assembly);
+        let text = document.text();
+        let assembly = &mut self.file.assembly;
         if let Op::Text | Op::Line(_) = node.op {
             let mut at = node.lines.start;
             while at < node.lines.end {

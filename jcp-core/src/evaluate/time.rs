@@ -25,8 +25,9 @@ impl Civil {
         /// The calendar repeats after 400 years.
         const CYCLE: i64 = 146_097;
         let days = seconds.div_euclid(86_400);
-        let (mut year, mut month, mut day) =
-            (1970 + 400 * days.div_euclid(CYCLE), 0, days.rem_euclid(CYCLE));
+        let mut year = 1970 + 400 * days.div_euclid(CYCLE);
+        let mut month = 0;
+        let mut day = days.rem_euclid(CYCLE);
         loop {
             let leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
             let length = [31, 28 + i64::from(leap), 31, 30, 31, 30, 31, 31, 30, 31, 30, 31][month];

@@ -88,7 +88,8 @@ impl Context<'_> {
     }
 
     fn lookup_token(&mut self, id: NameId, bound: &Bound<'_>) -> Result<Option<bool>> {
-        let (written, slot) = (&bound.names[id].written, bound.slots[id]);
+        let written = &bound.names[id].written;
+        let slot = bound.slots[id];
         // Spellings that differ in case share a slot, but may be different tokens.
         if let Some((spelling, enabled)) = &self.scope.slots[slot].token
             && spelling == written
@@ -169,7 +170,8 @@ impl Context<'_> {
         bound: &Bound<'_>,
         value: Value,
     ) -> Result<()> {
-        let (name, slot) = (&bound.names[id], bound.slots[id]);
+        let name = &bound.names[id];
+        let slot = bound.slots[id];
         if let Some(special) = name.special {
             return self.write_special(special, &name.written, &value);
         }

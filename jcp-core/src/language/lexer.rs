@@ -171,7 +171,8 @@ impl Iterator for Lexer<'_> {
     fn next(&mut self) -> Option<Lexeme> {
         let bytes = self.text.as_bytes();
         while self.at < self.until || self.jump() {
-            let (mut at, until) = (self.at, self.until);
+            let mut at = self.at;
+            let until = self.until;
             while at < until && !matches!(bytes[at], b'/' | b'"' | b'\'' | b'-' | b'`') {
                 at += 1;
             }

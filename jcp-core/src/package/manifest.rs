@@ -72,7 +72,8 @@ impl Manifest {
         for scope in std::iter::once(root).chain(targets) {
             for kind in ["dependencies", "build-dependencies", "dev-dependencies"] {
                 for (name, entry) in descend(scope, &[kind]).into_iter().flatten() {
-                    let (name, entry) = (name.get_ref().to_string(), to_value(entry)?);
+                    let name = name.get_ref().to_string();
+                    let entry = to_value(entry)?;
                     if field(&entry, "optional") == Some(&Value::Bool(true))
                         && !hidden.contains(&format!("dep:{name}"))
                     {

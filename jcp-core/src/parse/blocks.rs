@@ -78,7 +78,13 @@ impl Blocks {
             Op::Break | Op::Continue if !self.open.iter().any(|open| open.block == Block::Loop) => {
                 return Err(fault("this is outside a loop", "to end the file, write `//#exit`"));
             }
-            _ => {}
+            Op::Break
+            | Op::Continue
+            | Op::Text
+            | Op::Line(_)
+            | Op::FileToken(_)
+            | Op::FirstPass(_)
+            | Op::Command(_) => {}
         }
         Ok(())
     }

@@ -48,7 +48,8 @@ impl<'a> Inlines<'a> {
     /// The span of the first `sign` and `*/` from `at` on, preferring one outside a string.
     fn closer(&self, mut at: usize, sign: &str) -> Option<Span> {
         let bytes = self.text.as_bytes();
-        let (mut in_string, mut first) = (false, None);
+        let mut in_string = false;
+        let mut first = None;
         while at < bytes.len() {
             if has_at(self.text, at, sign) {
                 let star = if sign.is_empty() { at } else { self.past_space(at + 1) };
@@ -70,7 +71,8 @@ impl<'a> Inlines<'a> {
     }
 
     fn marker_at(&mut self, start: usize) -> Option<Inline> {
-        let (text, sign) = (self.text, self.past_space(start + 2));
+        let text = self.text;
+        let sign = self.past_space(start + 2);
         let (form, inner, closer) = match text.as_bytes().get(sign)? {
             b'$' if !self.unclosed => {
                 let closer = self.closer(sign + 1, "$");
@@ -136,6 +138,7 @@ struct OpenCondition {
     exits: Vec<usize>,
 }
 
+/// Makes a jump or branch lead to the piece that comes next.
 fn point(pieces: &mut [Piece], piece: usize) {
     let here = pieces.len();
     if let Piece::Jump(target) | Piece::Branch { otherwise: target, .. } = &mut pieces[piece] {
@@ -189,10 +192,12 @@ impl Reader<'_> {
 
     /// The kind of the dollar marker at `at`, the position after it, and whether it substitutes.
     fn dollar_marker(&self, at: usize, end: usize) -> Option<(LineKind, usize, bool)> {
-        let (text, syntax) = (self.text, self.syntax);
+        let text = self.text;
+        let syntax = self.syntax;
         let mut after = lead(text, at, end, b'$', syntax)
             .filter(|lead| !lead.spaced || syntax.whitespace)?
             .rest;
+        // `//$(` and `//$crate` are lines of a `macro_rules!` that someone commented out.
         let in_macro =
             has_at(text, after, "(") || &text[after..skip_word(text, after, end)] == "crate";
         if in_macro && syntax.file_type == FileType::Rust && syntax.rules().additions {
@@ -216,7 +221,8 @@ impl Reader<'_> {
 
     /// Adds the pieces of `span`, and tells whether it has any marker.
     fn pieces(&mut self, span: Span, cuts_tail: bool, pieces: &mut Vec<Piece>) -> Result<bool> {
-        let (mut open, mut cuts) = (Vec::<OpenCondition>::new(), Vec::new());
+        let mut open = Vec::<OpenCondition>::new();
+        let mut cuts = Vec::new();
         let mut copied = span.start;
         for Inline { form, whole, inner } in Inlines::new(self.text, span, self.syntax) {
             if form == Form::Tail && !cuts_tail {

@@ -90,7 +90,8 @@ pub(crate) fn token_marker(text: &str, lead: Lead, end: usize) -> Option<Marker<
         (_, b'*') if !bytes[start].is_ascii_digit() || is_first_line(text, start) => Role::File,
         _ => return None,
     };
-    let (token, span) = (&text[start..at], Span::new(start, at));
+    let token = &text[start..at];
+    let span = Span::new(start, at);
     Some(Marker { role, token, negated: sign == b'!', comment: lead.comment, span })
 }
 
@@ -123,7 +124,9 @@ impl<'a> OpenBlocks<'a> {
     }
 
     pub fn head(&self, text: &'a str, line: Line, syntax: &Syntax) -> Head<'a> {
-        let (mut kept, mut rest, mut owner) = (Vec::new(), line.start, None);
+        let mut kept = Vec::new();
+        let mut rest = line.start;
+        let mut owner = None;
         loop {
             let body = skip_space(text, rest, line.end);
             let hash = lead(text, body, line.end, b'#', syntax);

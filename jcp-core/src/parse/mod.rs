@@ -3,6 +3,7 @@
 mod blocks;
 mod builtins;
 mod directive;
+mod effects;
 pub(crate) mod expr;
 pub(crate) mod line;
 pub(crate) mod marker;
@@ -14,6 +15,7 @@ use std::path::Path;
 use std::sync::OnceLock;
 
 pub(crate) use builtins::Builtin;
+pub(crate) use effects::Effect;
 pub(crate) use needs::{Needs, needs};
 pub(crate) use special::Special;
 pub(crate) use tree::*;
@@ -47,7 +49,7 @@ impl Syntax {
         Self {
             dialect: options.dialect,
             file_type,
-            own_comment: file_type.own_comment().filter(|_| options.rules().additions),
+            own_comment: if options.rules().additions { file_type.own_comment() } else { None },
             whitespace: options.whitespace,
             blocks: options.blocks,
             preserve_indent: options.preserve_indent,
@@ -89,7 +91,8 @@ impl Document {
         };
         parser.run().map_err(|error| error.locate(path, &source.text))?;
         let Parser { nodes, warnings, .. } = parser;
-        let (path, lines) = (path.to_owned(), OnceLock::new());
+        let path = path.to_owned();
+        let lines = OnceLock::new();
         Ok(Self { path, source, syntax, nodes, names, warnings, lines })
     }
 }
@@ -106,7 +109,8 @@ struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     fn run(&mut self) -> Result<()> {
-        let (text, syntax) = (self.reader.text, self.reader.syntax);
+        let text = self.reader.text;
+        let syntax = self.reader.syntax;
         for line in Candidates::new(text) {
             let head = self.token_blocks.head(text, line, syntax);
             if let Some(marker) = head.marker {

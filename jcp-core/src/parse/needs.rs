@@ -1,6 +1,6 @@
 //! What a file asks of a run.
 
-use super::{Command, Document, Op};
+use super::{Document, Effect, Op};
 use crate::base::scan;
 
 #[derive(Clone, Copy, Default)]
@@ -10,7 +10,7 @@ pub(crate) struct Needs {
     pub order: bool,
 }
 
-/// Judges from the bytes alone, and may ask for too much.
+/// Judges from the first letters after each `#`, without parsing. It may ask for too much.
 pub(crate) fn needs(bytes: &[u8]) -> Needs {
     let mut needs = Needs::default();
     let mut at = scan::find(bytes, 0, b'#');
@@ -37,12 +37,16 @@ impl Document {
     pub fn needs(&self) -> Needs {
         let mut needs = Needs::default();
         for node in &self.nodes {
-            match node.op {
-                Op::FirstPass(_) => needs.first_pass = true,
-                Op::Command(Command::Define(..) | Command::Undefine(_) | Command::Include(_)) => {
-                    needs.order = true
-                }
-                _ => {}
+            if let Op::FirstPass(_) = node.op {
+                needs.first_pass = true;
+            } else {
+                needs.order |= match node.op.effect() {
+                    Effect::SetsGlobal(_) | Effect::Undefines(_) | Effect::Includes => true,
+                    Effect::Nothing
+                    | Effect::SetsLocal(_)
+                    | Effect::RunsUserCode
+                    | Effect::Leaves => false,
+                };
             }
         }
         needs

@@ -8,7 +8,7 @@ use super::Action;
 use super::first_pass::FirstPass;
 use crate::assemble::Relocate;
 use crate::base::paths;
-use crate::evaluate::{self, Cache, Globals, Job};
+use crate::evaluate::{Cache, Globals, Job, Passes};
 use crate::language::FileType;
 use crate::parse::Document;
 use crate::select::Planned;
@@ -87,18 +87,15 @@ impl SecondPass<'_> {
                 .as_ref()
                 .map(|globals| globals.lock().unwrap_or_else(PoisonError::into_inner));
             let globals = running.as_deref().unwrap_or(&self.first.globals);
-            let (mut expansion, changes) = evaluate::second_pass(
-                &document,
-                name,
-                job,
-                self.first.exclusions(position),
-                globals,
-            );
-            let (failed, tainted) = (expansion.error().is_some(), changes.tainted);
-            if let Some(running) =
-                running.as_mut().filter(|_| file.options.rules().shares_definitions)
+            let passes = Passes { document: &document, output: name, job };
+            let result = passes.second(self.first.exclusions(position), globals);
+            let mut expansion = result.expansion;
+            let failed = expansion.error().is_some();
+            let tainted = result.changed_globals.tainted;
+            if let Some(running) = &mut running
+                && file.options.rules().shares_definitions
             {
-                running.apply(changes);
+                running.apply(result.changed_globals);
             }
             outcome.inputs.merge(expansion.inputs);
             outcome.diagnostics.append(&mut expansion.diagnostics);
@@ -107,6 +104,7 @@ impl SecondPass<'_> {
             }
             if expansion.switched_off {
                 action = Action::SwitchedOff;
+                // A `mod` line may still name the file.
                 if self.relocation.is_some() && FileType::of(name) == FileType::Rust {
                     outcome.pending.push(self.stage(
                         file,
@@ -133,10 +131,12 @@ impl SecondPass<'_> {
         content: Content,
         map: Option<LineMap>,
     ) -> Result<Pending> {
-        let (staged, change) = if self.target.dry_run {
-            (None, Change::Withheld(content))
+        let mut staged = None;
+        let change = if self.target.dry_run {
+            Change::Withheld(content)
         } else {
-            (self.staging.stage(&file.path, &path, &content)?, Change::Written)
+            staged = self.staging.stage(&file.path, &path, &content)?;
+            Change::Written
         };
         let output = Written { source: file.path.clone(), path, change, map: map.map(Box::new) };
         Ok(Pending {

@@ -1,5 +1,6 @@
 //! Ant's path patterns: `*`, `?`, `**` and a trailing `/`.
 
+use std::cmp::Reverse;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -24,13 +25,22 @@ fn normalise(pattern: &str) -> String {
     parts.join("/")
 }
 
-/// Orders patterns from the least specific to the most: catch-alls, then more wildcards before
-/// fewer, then shorter before longer.
-fn specificity(pattern: &str) -> (bool, isize, usize) {
+/// Orders patterns from the least specific to the most, field by field.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Specificity {
+    /// Whether it has anything but `*` and `/`.
+    has_text: bool,
+    wildcards: Reverse<usize>,
+    length: usize,
+}
+
+fn specificity(pattern: &str) -> Specificity {
     let pattern = normalise(pattern);
-    let catch_all = pattern.chars().all(|c| matches!(c, '*' | '/'));
-    let wildcards = pattern.replace("**", "*").matches(['*', '?']).count();
-    (!catch_all, -(wildcards as isize), pattern.len())
+    Specificity {
+        has_text: pattern.chars().any(|c| !matches!(c, '*' | '/')),
+        wildcards: Reverse(pattern.replace("**", "*").matches(['*', '?']).count()),
+        length: pattern.len(),
+    }
 }
 
 #[cfg(feature = "globs")]
@@ -126,11 +136,14 @@ impl<'a> PerPattern<'a> {
     }
 
     pub fn options_for(&mut self, name: &Path) -> Arc<Options> {
-        let (rules, matching) = (&self.settings.per_pattern, self.patterns.matching(name));
+        let rules = &self.settings.per_pattern;
+        let matching = self.patterns.matching(name);
         if let Some((_, options)) = self.known.iter().find(|known| known.0 == matching) {
             return Arc::clone(options);
         }
-        let (mut options, mut left) = (self.settings.options.clone(), matching.clone());
+        let mut options = self.settings.options.clone();
+        let mut left = matching.clone();
+        // A selection sort: these are few, and the standard sort is much to compile.
         while let Some(least) = (0..left.len()).min_by_key(|&at| specificity(&rules[left[at]].0)) {
             options.set_all(&rules[left.remove(least)].1);
         }

@@ -182,10 +182,13 @@ impl Planner<'_> {
     /// Undoes a file token's renaming, so that results do not depend on the last switch.
     fn name_when_on(&self, path: &Path, name: &Path) -> PathBuf {
         let may_be_off = matches!(name.as_os_str().as_encoded_bytes().last(), Some(b'x' | b'X'));
-        let renamed = may_be_off.then(|| switched_name(name, true)).flatten();
-        renamed
-            .filter(|_| crate::parse::marker::has_file_token(path, &self.settings.options))
-            .unwrap_or_else(|| name.to_owned())
+        if may_be_off
+            && let Some(renamed) = switched_name(name, true)
+            && crate::parse::marker::has_file_token(path, &self.settings.options)
+        {
+            return renamed;
+        }
+        name.to_owned()
     }
 }
 

@@ -18,7 +18,8 @@ impl Planned {
 
     /// The bytes, or `None` if the file is to be copied.
     fn read(&self) -> Result<Option<Vec<u8>>> {
-        let (host, limit) = (&*self.options.host, self.options.limits.size);
+        let host = &*self.options.host;
+        let limit = self.options.limits.size;
         if self.handling == Handling::Copy {
             return Ok(None);
         }

@@ -76,7 +76,8 @@ impl Mapper {
 
     fn starred(kind: &str, from: &str, to: &str, convert: fn(&str) -> String) -> Self {
         let fields = [("from", from.into()), ("to", to.into())];
-        let (from, to) = (from.replace('\\', "/"), to.replace('\\', "/"));
+        let from = from.replace('\\', "/");
+        let to = to.replace('\\', "/");
         let map = move |name: &str| {
             let part = match from.rsplit_once('*') {
                 Some((before, after)) => name.strip_prefix(before)?.strip_suffix(after)?,
@@ -185,7 +186,8 @@ fn regexp(from: &str, to: String) -> Result<Arc<Rename>> {
     })?;
     Ok(Arc::new(move |name| {
         let Some(groups) = from.captures(name) else { return Vec::new() };
-        let (mut mapped, mut chars) = (String::new(), to.chars());
+        let mut mapped = String::new();
+        let mut chars = to.chars();
         while let Some(c) = chars.next() {
             let escaped = if c == '\\' { chars.next() } else { None };
             match escaped.and_then(|digit| digit.to_digit(10)) {

@@ -138,7 +138,8 @@ impl Setting {
     /// Refuses a list that switches one token both on and off.
     #[doc(hidden)]
     pub fn check_tokens(settings: &[Self]) -> Result<()> {
-        let (mut enabled, mut disabled) = (Vec::new(), Vec::new());
+        let mut enabled = Vec::new();
+        let mut disabled = Vec::new();
         for setting in settings {
             match setting {
                 Self::Enable(token) => enabled.push(token.clone()),

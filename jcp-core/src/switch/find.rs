@@ -47,7 +47,8 @@ pub fn find(pattern: &Path, selection: &Selection, skip: Option<&Path>) -> Resul
         true => switched_name(name, true).is_some() && patterns.matches(&name.with_extension("")),
         false => patterns.matches(name),
     };
-    let (start, skip) = (paths::or_current(&root), skip.and_then(Identity::of));
+    let start = paths::or_current(&root);
+    let skip = skip.and_then(Identity::of);
     let depth = if rest.contains("**") { usize::MAX } else { rest.split('/').count() };
     let enters = |entry: &walkdir::DirEntry| {
         let folder = || {

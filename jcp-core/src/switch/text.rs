@@ -33,8 +33,8 @@ impl Switcher {
         name: &Path,
         content: Vec<u8>,
     ) -> Result<(Option<Vec<u8>>, Option<bool>)> {
-        let (tokens, syntax) =
-            (&self.options.tokens, Syntax::new(&self.options, FileType::of(name)));
+        let tokens = &self.options.tokens;
+        let syntax = Syntax::new(&self.options, FileType::of(name));
         // Code pages are not converted: their bytes pass through, which cannot damage them.
         let wide = syntax.encoding.filter(|encoding| encoding.is_utf16());
         let Decoded { text, encoding, byte_order_mark, has_raw_bytes } =
@@ -59,6 +59,13 @@ impl Switcher {
     }
 }
 
+/// The outermost block that is off.
+struct OffBlock {
+    depth: usize,
+    /// What comments its lines out.
+    prefix: String,
+}
+
 struct Rewriter<'a> {
     text: &'a str,
     syntax: &'a Syntax,
@@ -66,8 +73,7 @@ struct Rewriter<'a> {
     blocks: OpenBlocks<'a>,
     /// For each open block: on, off, or not declared.
     states: Vec<Option<bool>>,
-    /// The depth of the outermost block that is off, and its prefix.
-    off: Option<(usize, String)>,
+    off: Option<OffBlock>,
     new: String,
     /// How much of `text` is accounted for in `new`.
     copied: usize,
@@ -92,7 +98,8 @@ impl<'a> Rewriter<'a> {
 
     fn run(&mut self) -> Result<()> {
         let bytes = self.text.as_bytes();
-        let (mut hash, mut at) = (Seeker::new(bytes, b'#'), 0);
+        let mut hash = Seeker::new(bytes, b'#');
+        let mut at = 0;
         loop {
             // Outside blocks that are off, only lines with a marker or a prefix can change.
             let next = if self.off.is_some() { at } else { hash.seek(bytes, at) };
@@ -110,7 +117,7 @@ impl<'a> Rewriter<'a> {
         let Some(marker) = head.marker else {
             let undeclared_owns = head.owner.is_some_and(|owner| {
                 self.states[owner].is_none()
-                    && self.off.as_ref().is_none_or(|(off, _)| owner < *off)
+                    && self.off.as_ref().is_none_or(|off| owner < off.depth)
             });
             if !undeclared_owns {
                 self.set_prefix(&head, line, true);
@@ -143,14 +150,17 @@ impl<'a> Rewriter<'a> {
         }
         self.off = self.states.iter().position(|state| *state == Some(false)).map(|depth| {
             let block = &self.blocks.0[depth];
-            (depth, [block.comment, "#", block.token, ":"].concat())
+            OffBlock { depth, prefix: [block.comment, "#", block.token, ":"].concat() }
         });
         Ok(())
     }
 
     /// Takes the old prefixes off a line and, if it `takes_prefix`, puts the one that is due.
     fn set_prefix(&mut self, head: &Head<'_>, line: Line, takes_prefix: bool) {
-        let prefix = self.off.as_ref().filter(|_| takes_prefix).map_or("", |(_, prefix)| prefix);
+        let prefix = match &self.off {
+            Some(off) if takes_prefix => &off.prefix,
+            _ => "",
+        };
         if self.text[line.start..head.rest] == *prefix {
             return;
         }
@@ -162,7 +172,8 @@ impl<'a> Rewriter<'a> {
         for indent in &head.kept {
             self.new.push_str(&self.text[indent.range()]);
         }
-        (self.copied, self.changed) = (head.rest, true);
+        self.copied = head.rest;
+        self.changed = true;
     }
 
     fn finish(self) -> Option<String> {

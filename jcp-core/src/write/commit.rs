@@ -193,7 +193,8 @@ fn move_across_devices(staged: &Path, place: &Path) -> std::io::Result<()> {
 
 /// Drops the outputs that later ones replace, and gives the names of all.
 fn remove_duplicates(target: &Target, pending: &mut Vec<Pending>) -> Refusable<Map<usize>> {
-    let (mut positions, mut errors) = (Map::default(), Vec::new());
+    let mut positions = Map::default();
+    let mut errors = Vec::new();
     let mut kept = vec![true; pending.len()];
     for (position, item) in pending.iter().enumerate() {
         let Written { path, source, .. } = &item.output;

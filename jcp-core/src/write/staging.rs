@@ -98,7 +98,8 @@ impl<'a> Staging<'a> {
 
     fn create(&self, output: &Path) -> io::Result<(PathBuf, File)> {
         let mut batches = self.batches.lock().unwrap_or_else(PoisonError::into_inner);
-        let (folder, name) = (paths::folder_of(output), output.file_name().unwrap_or_default());
+        let folder = paths::folder_of(output);
+        let name = output.file_name().unwrap_or_default();
         let named = match batches.get_mut(folder) {
             Some(batch) => {
                 batch.files += 1;
@@ -126,7 +127,8 @@ impl<'a> Staging<'a> {
 
     /// Writes the output `path`, unless the target already has it, and says where it waits.
     pub fn stage(&self, source: &Path, path: &Path, content: &Content) -> Result<Option<PathBuf>> {
-        let (place, attributes) = (self.target.folder.join(path), source.metadata().ok());
+        let place = self.target.folder.join(path);
+        let attributes = source.metadata().ok();
         if self.target.skip_unchanged
             && self.target_existed
             && self.is_current(&place, source, attributes.as_ref(), content)
@@ -200,7 +202,8 @@ impl<'a> Staging<'a> {
 
 /// Compares a file with content of equal length.
 fn holds(path: &Path, content: &mut dyn BufRead) -> io::Result<bool> {
-    let (mut file, mut buffer) = (File::open(path)?, [0; CHUNK]);
+    let mut file = File::open(path)?;
+    let mut buffer = [0; CHUNK];
     loop {
         let chunk = content.fill_buf()?;
         let length = chunk.len().min(CHUNK);

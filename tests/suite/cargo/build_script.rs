@@ -196,3 +196,19 @@ fn absurd_input_ends_in_an_error_in_an_unoptimised_script() {
         .says("max-includes")
         .says("max-size");
 }
+
+#[test]
+fn a_setting_for_a_pattern_reaches_only_its_files_and_the_most_specific_wins() {
+    let scratch = Scratch::with_script("set-for", "jcp-build.features = ['globs']", "fn main() {}");
+    let calls = r#".define("n", 1)
+        .set_for("sql/users.sql", jcp_build::Setting::Define("n".into(), 3.into()))
+        .set_for("**/*.sql", jcp_build::Setting::Define("n".into(), 2.into()))
+        .run()"#;
+    scratch.edit("build.rs", ".run()", calls);
+    let names = ["notes.txt", "sql/orders.sql", "sql/users.sql"];
+    for name in names {
+        scratch.write(format!("conditioned/{name}"), "/*$n$*/");
+    }
+    let out = scratch.out_dir().join("jcp");
+    assert_eq!(names.map(|name| scratch.read(out.join(name))), ["1", "2", "3"]);
+}

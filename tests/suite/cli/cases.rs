@@ -1,7 +1,8 @@
 //! Runs the cases in `tests/cases`.
 //!
-//! A case writes `files` into an empty folder and runs jcp there with `args`. The run must succeed
-//! unless `fails` is set, and say each of `says`. `expect` is the whole content of the folder
+//! A case writes `files` into an empty folder and runs jcp there with `args`. The run must exit
+//! with 0, with 1 if `fails` is set, or with `status`, and say each of `says`.
+//! `expect` is the whole content of the folder
 //! `look`, by default `out`.
 
 use std::collections::BTreeMap;
@@ -23,10 +24,9 @@ fn check(case: &Value) {
     files(&case["files"]).iter().for_each(|(name, text)| _ = folder.write(name, text));
     let ran = Ran::of(folder.command(JCP, "").args(strings(case.get("args"))), "");
     let ran = strings(case.get("says")).fold(ran, Ran::says);
-    match case.get("fails") {
-        Some(Value::Boolean(true)) => assert!(matches!(ran.status, Some(1 | 2)), "{ran:?}"),
-        _ => _ = ran.ok(),
-    }
+    let fails = case.get("fails").is_some_and(|fails| fails.as_bool().unwrap());
+    let status = case.get("status").map(|status| status.as_integer().unwrap() as i32);
+    ran.exits(status.unwrap_or(fails.into()));
     if let Some(expected) = case.get("expect") {
         assert_eq!(
             folder.contents(case.get("look").map_or("out", |look| look.as_str().unwrap())),

@@ -21,8 +21,14 @@ fn every_example_gives_the_result_shown() {
                 );
             }
             (("output", _), Some(ran)) => _ = ran.prints(text),
-            (("messages", _), Some(ran)) => _ = text.lines().fold(ran, Ran::says),
-            (("wrote", name), Some(_)) => assert_eq!(folder.read(name), text),
+            (("messages", _), Some(ran)) => {
+                let fails = text.lines().any(|line| line.starts_with("error"));
+                text.lines().fold(ran.exits(fails.into()), Ran::says);
+            }
+            (("wrote", name), Some(ran)) => {
+                ran.ok();
+                assert_eq!(folder.read(name), text);
+            }
             _ => panic!("this block is out of place:\n{block}"),
         }
     }

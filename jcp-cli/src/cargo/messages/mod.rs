@@ -32,9 +32,10 @@ impl Rewriter {
         self.spans(message, &mut moved);
         if let Some(children) = message["children"].as_array_mut() {
             children.retain_mut(|child| self.spans(child, &mut moved));
-            let way = moved.iter().find(|(primary, _)| *primary).map(|(_, place)| &place.way[..]);
+            let notes =
+                moved.iter().find(|(primary, _)| *primary).map(|(_, place)| &place.notes[..]);
             let note = |text| json!({"message": text, "code": null, "level": "note", "spans": [], "children": [], "rendered": null});
-            children.splice(..0, way.unwrap_or_default().iter().map(note));
+            children.splice(..0, notes.unwrap_or_default().iter().map(note));
         }
         if !moved.is_empty()
             && let Ok(parsed) = serde_json::from_value(message.clone())
@@ -47,13 +48,15 @@ impl Rewriter {
     fn spans(&mut self, message: &mut Value, moved: &mut Vec<(bool, Place)>) -> bool {
         let mut holds = true;
         for span in message["spans"].as_array_mut().into_iter().flatten() {
-            let (primary, first) = (span["is_primary"] == true, moved.len());
+            let primary = span["is_primary"] == true;
+            let first = moved.len();
             let is_own = self.span(span, &mut |place| moved.push((primary, place)));
             if is_own && span["suggested_replacement"].is_string() {
                 let place = &moved[first].1;
                 holds &= place.exact;
                 // The fix is for one round or one use, but would change them all.
-                if !place.way.is_empty() && span["suggestion_applicability"] == "MachineApplicable"
+                if !place.notes.is_empty()
+                    && span["suggestion_applicability"] == "MachineApplicable"
                 {
                     span["suggestion_applicability"] = "MaybeIncorrect".into();
                 }

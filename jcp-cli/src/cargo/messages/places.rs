@@ -30,7 +30,7 @@ pub(super) struct Place {
     range: Range<usize>,
     pub exact: bool,
     /// The loops and includes around it, in words.
-    pub way: Vec<String>,
+    pub notes: Vec<String>,
 }
 
 fn mark_length(path: &Path) -> usize {
@@ -58,10 +58,8 @@ impl Places {
 
     fn source(&mut self, source: &MappedSource) -> Option<(PathBuf, Rc<File>)> {
         let climbs = source.path.components().any(|part| part == std::path::Component::ParentDir);
-        let path = climbs
-            .then(|| source.path.canonicalize().ok())
-            .flatten()
-            .unwrap_or_else(|| source.path.clone());
+        let real = if climbs { source.path.canonicalize().ok() } else { None };
+        let path = real.unwrap_or_else(|| source.path.clone());
         let name = path.strip_prefix(&self.root).unwrap_or(&path);
         Some((name.to_owned(), self.read(name, &|_| source.read().ok())?))
     }
@@ -80,19 +78,20 @@ impl Places {
     /// Where a span came from, if it is in an output of jcp.
     pub fn of_span(&mut self, span: &Value) -> Option<Place> {
         let output = self.root.join(span["file_name"].as_str()?).canonicalize().ok()?;
-        let (map, mark) = (self.map(&output)?, mark_length(&output));
+        let map = self.map(&output)?;
+        let mark = mark_length(&output);
         let offset =
             |key: &str| Some(usize::try_from(span[key].as_u64()?).ok()?.saturating_sub(mark));
         let origin = map.origin(offset("byte_start")?..offset("byte_end")?)?;
         let (name, file) = self.source(origin.source)?;
         // A source that was edited since the build no longer fits its map.
         file.text.get(origin.range.clone())?;
-        let mut way = Vec::new();
+        let mut notes = Vec::new();
         for via in &origin.via {
             let (name, file) = self.source(via.source)?;
-            way.push(via.describe(&Location::new(&name, &file.text, via.offset..via.offset)));
+            notes.push(via.describe(&Location::new(&name, &file.text, via.offset..via.offset)));
         }
-        Some(Place { name, file, range: origin.range, exact: origin.exact, way })
+        Some(Place { name, file, range: origin.range, exact: origin.exact, notes })
     }
 }
 
@@ -104,7 +103,8 @@ fn line_start(text: &str, offset: usize) -> usize {
 impl Place {
     /// Sets the fields of a span, as rustc would have for the source.
     pub fn write_to(&self, span: &mut Value) {
-        let (text, Range { start, end }) = (self.file.text.as_str(), self.range.clone());
+        let text = self.file.text.as_str();
+        let Range { start, end } = self.range.clone();
         let column = |offset: usize| text[line_start(text, offset)..offset].chars().count() + 1;
         let first_line = text[..start].matches('\n').count() + 1;
         let last_end = text[end..].find('\n').map_or(text.len(), |length| end + length);

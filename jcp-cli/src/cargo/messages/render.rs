@@ -81,7 +81,8 @@ impl Texts {
 
     /// One snippet for each file, the primary one first.
     fn snippets<'a>(&'a self, spans: &'a [DiagnosticSpan]) -> Vec<Element<'a>> {
-        let (mut files, mut unread) = (Vec::<(&str, Vec<Mark<'_>>)>::new(), Vec::new());
+        let mut files = Vec::<(&str, Vec<Mark<'_>>)>::new();
+        let mut unread = Vec::new();
         let mut add = |place: &'a DiagnosticSpan, kind, label, replacement| {
             let Some(range) = self.range(place) else {
                 let origin = Origin::path(&place.file_name)
@@ -128,7 +129,8 @@ impl Texts {
 
     fn elements<'a>(&'a self, name: &'a str, marks: Vec<Mark<'a>>) -> Vec<Element<'a>> {
         let text = self.0.get(name).map_or("", |file| &file.text);
-        let (mut annotations, mut fixes) = (Vec::new(), Vec::<Vec<(Range<usize>, &str)>>::new());
+        let mut annotations = Vec::new();
+        let mut fixes = Vec::<Vec<(Range<usize>, &str)>>::new();
         for Mark { range, kind, label, replacement } in marks {
             let Some(replacement) = replacement else {
                 annotations.push(kind.span(range).label(label));

@@ -51,7 +51,8 @@ impl Job {
         settings.selection.excluded_extensions = flags::list("xml");
         settings.selection.default_excludes = false;
         let mut target = Target::new("../preprocessed");
-        (target.leftovers, target.skip_unchanged) = (Leftovers::Keep, false);
+        target.leftovers = Leftovers::Keep;
+        target.skip_unchanged = false;
         Self { settings, target, defined: BTreeSet::new(), verbose: false, help: false }
     }
 
@@ -105,13 +106,15 @@ impl Job {
                 "write a string as `name=\"text\"`, or in an argument as `name=$text$`",
             ));
         };
-        let (name, value) = (name.trim().to_lowercase(), self.evaluate(expression, "/P:")?);
+        let name = name.trim().to_lowercase();
+        let value = self.evaluate(expression, "/P:")?;
         self.settings.options.set(Setting::Define(name.clone(), value));
         Ok(name)
     }
 
     fn read_settings_file(&mut self, path: &Path) -> Result<()> {
-        let (text, mut start) = (jcp_core::read_text(path)?, 0);
+        let text = jcp_core::read_text(path)?;
+        let mut start = 0;
         for line in text.split(['\n', '\r']) {
             let read = match line.trim() {
                 flag if flag.starts_with(['/', '-']) => self.flag(flag),

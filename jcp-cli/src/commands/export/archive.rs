@@ -110,7 +110,8 @@ fn zip<W: Write + io::Seek>(file: W, entries: &Entries<'_>) -> io::Result<W> {
 fn tar<W: Write>(file: W, entries: &Entries<'_>) -> io::Result<W> {
     let mut tar = tar::Builder::new(file);
     for (name, output) in entries {
-        let ((mode, size, content), mut header) = (open(output)?, tar::Header::new_gnu());
+        let (mode, size, content) = open(output)?;
+        let mut header = tar::Header::new_gnu();
         header.set_entry_type(tar::EntryType::Regular);
         header.set_mode(mode);
         header.set_size(size);

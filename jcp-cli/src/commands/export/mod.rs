@@ -137,7 +137,8 @@ fn to_archive(
     reporter: &mut Reporter,
 ) -> jcp_core::Result<()> {
     let mut target = Target::new(archive);
-    (target.dry_run, target.all_or_nothing) = (true, true);
+    target.dry_run = true;
+    target.all_or_nothing = true;
     let mut report = jcp_core::run(settings, &target, reporter);
     if !report.succeeded() {
         return Ok(());

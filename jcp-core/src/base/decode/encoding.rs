@@ -144,16 +144,20 @@ impl Encoding {
             }
             Scheme::Latin1 | Scheme::Ascii => {
                 for c in text.chars() {
-                    let byte =
-                        u8::try_from(c).ok().filter(|_| c.is_ascii() || self.0 == Scheme::Latin1);
-                    lacking = lacking.or(byte.is_none().then_some(c));
-                    bytes.push(byte.unwrap_or(b'?'));
+                    match u8::try_from(c) {
+                        Ok(byte) if c.is_ascii() || self.0 == Scheme::Latin1 => bytes.push(byte),
+                        _ => {
+                            lacking.get_or_insert(c);
+                            bytes.push(b'?');
+                        }
+                    }
                 }
             }
             #[cfg(feature = "encodings")]
             Scheme::CodePage(page) => {
                 use encoding_rs::EncoderResult;
-                let (mut encoder, mut rest) = (page.new_encoder(), text.as_str());
+                let mut encoder = page.new_encoder();
+                let mut rest = text.as_str();
                 loop {
                     bytes.reserve(rest.len() + 16);
                     let (result, read) =

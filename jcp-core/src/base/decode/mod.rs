@@ -59,6 +59,7 @@ pub(crate) fn is_wide(bytes: &[u8], given: Option<Encoding>) -> bool {
     marked_encoding(bytes).map(|(encoding, _)| encoding).or(given).is_some_and(Encoding::is_utf16)
 }
 
+/// As much of a file as git looks at to tell text from binary.
 fn head(bytes: &[u8]) -> &[u8] {
     &bytes[..bytes.len().min(8000)]
 }
@@ -84,6 +85,7 @@ fn is_unmarked_wide_source(bytes: &[u8]) -> bool {
         let markers = [&b"//#"[..], b"/*$", b"//$", b"/*#", b"--#", b"##if"];
         markers.iter().any(|marker| text.windows(marker.len()).any(|window| window == *marker))
     };
+    // Wide text is at least a third zeros, and the rest is mostly ASCII.
     narrow.len() * 3 < head.len() * 2
         && narrow.iter().filter(is_text).count() * 10 >= narrow.len() * 8
         && has_marker(&narrow)
@@ -128,7 +130,10 @@ pub(crate) const NAME_THE_ENCODING: &str =
 
 impl Decoded {
     pub fn require_unicode(&self, path: &Path, hint: &str) -> Result<()> {
-        match self.has_raw_bytes.then(|| raw::find(&self.text)).flatten() {
+        if !self.has_raw_bytes {
+            return Ok(());
+        }
+        match raw::find(&self.text) {
             None => Ok(()),
             Some(at) => Err(Diagnostic::new(Kind::Encoding, "this byte is not UTF-8")
                 .with_hint(hint)

@@ -43,6 +43,7 @@ pub(crate) fn restore(mut text: &str) -> Vec<u8> {
 pub(crate) fn find(text: &str) -> Option<usize> {
     let mut at = 0;
     loop {
+        // Every character of plane 16 starts with this byte.
         at = scan::find(text.as_bytes(), at, 0xF4);
         if byte_of(text[at..].chars().next()?).is_some() {
             return Some(at);

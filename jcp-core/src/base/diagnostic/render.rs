@@ -28,7 +28,8 @@ impl Diagnostic {
             let width = |part: Option<&str>| printable(part.unwrap_or("")).chars().count();
             let before = " ".repeat(width(place.excerpt.get(..place.highlight.start)));
             let carets = "^".repeat(width(place.excerpt.get(place.highlight.clone())).max(1));
-            let (line, excerpt) = (place.line, printable(&place.excerpt));
+            let line = place.line;
+            let excerpt = printable(&place.excerpt);
             text += &format!(
                 "\n{gutter}--> {name}\n{gutter} |\n{line} | {excerpt}\n{gutter} | {before}{carets}"
             );

@@ -30,7 +30,8 @@ pub(super) fn binfile(context: &mut Context<'_>, args: &[Value]) -> Result<Value
     context.check_value_size(if item.is_some() { bytes.len() * 2 } else { bytes.len() / 3 * 4 })?;
     let line_end = if suffix.contains('s') { context.line_end() } else { "" };
     let Some(item) = item else { return Ok(base64(&bytes, line_end).into()) };
-    let (mut text, mut line_start) = (String::new(), 0);
+    let mut text = String::new();
+    let mut line_start = 0;
     for byte in bytes {
         if !text.is_empty() {
             let full = text.len() - line_start >= WIDTH;

@@ -11,7 +11,7 @@ pub(super) fn load(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
     context.job.cache.data(&path, "data", &|| {
         let bytes = read_bounded(&*options.host, &path, options.limits.size)?;
         // Both formats are UTF-8 by definition, so the sources' code page is only a fallback.
-        let encoding = options.encoding.filter(|_| str::from_utf8(&bytes).is_err());
+        let encoding = if str::from_utf8(&bytes).is_ok() { None } else { options.encoding };
         let text = decode(&path, bytes, encoding)?.into_data(&path, NAME_THE_ENCODING)?;
         parse(&text).map_err(|error| error.locate(&path, &text))
     })

@@ -37,7 +37,8 @@ pub(super) fn splittable(
     while context.rules.splits_as_java && text.ends_with("\n\n") {
         text = &text[..text.len() - 1];
     }
-    let (mut quoted, mut chars) = (String::from('"'), text.chars());
+    let mut quoted = String::from('"');
+    let mut chars = text.chars();
     while let Some(c) = chars.next() {
         escape(c, &mut quoted);
         if c == '\n' && !chars.as_str().is_empty() {

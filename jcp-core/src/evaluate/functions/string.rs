@@ -20,7 +20,8 @@ pub(super) fn len(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
 }
 
 pub(super) fn issubstr(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
-    let (part, text) = (args[0].as_str()?, args[1].as_str()?);
+    let part = args[0].as_str()?;
+    let text = args[1].as_str()?;
     context.spend((part.len() + text.len()) * 16)?;
     Ok(text.to_lowercase().contains(&part.to_lowercase()).into())
 }
@@ -43,7 +44,8 @@ pub(super) fn keys(_: &mut Context<'_>, args: &[Value]) -> Result<Value> {
 }
 
 pub(super) fn join(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
-    let (mut joined, separator) = (String::new(), args[1].as_str()?);
+    let mut joined = String::new();
+    let separator = args[1].as_str()?;
     for (position, item) in args[0].as_list()?.iter().enumerate() {
         if position > 0 {
             joined.push_str(separator);
@@ -55,7 +57,9 @@ pub(super) fn join(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
 }
 
 pub(super) fn replace(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
-    let (text, from, to) = (args[0].as_str()?, args[1].as_str()?, args[2].as_str()?);
+    let text = args[0].as_str()?;
+    let from = args[1].as_str()?;
+    let to = args[2].as_str()?;
     let count = text.matches(from).count();
     context.spend(count.saturating_mul(256))?;
     context.check_value_size(
@@ -82,7 +86,8 @@ pub(super) fn pascal(_: &mut Context<'_>, args: &[Value]) -> Result<Value> {
 fn words(name: &str) -> Vec<&str> {
     let mut words = Vec::new();
     for part in name.split(|c: char| !c.is_alphanumeric()).filter(|part| !part.is_empty()) {
-        let (mut start, mut after_lower) = (0, false);
+        let mut start = 0;
+        let mut after_lower = false;
         for (at, c) in part.char_indices() {
             let before_lower = part[at + c.len_utf8()..].starts_with(char::is_lowercase);
             if at > start && c.is_uppercase() && (after_lower || before_lower) {

@@ -52,7 +52,8 @@ pub(super) fn root(_: &mut Context<'_>, args: &[Value]) -> Result<Value> {
 }
 
 pub(super) fn list(_: &mut Context<'_>, args: &[Value]) -> Result<Value> {
-    let ((tree, id), tag) = (element(&args[0])?, args[1].as_str()?);
+    let (tree, id) = element(&args[0])?;
+    let tag = args[1].as_str()?;
     let wanted = |&id: &usize| {
         tree.nodes[id].kind == NodeKind::Element && (tag == "*" || tree.nodes[id].name == tag)
     };
@@ -79,7 +80,8 @@ pub(super) fn text(_: &mut Context<'_>, args: &[Value]) -> Result<Value> {
 }
 
 pub(super) fn attribute(_: &mut Context<'_>, args: &[Value]) -> Result<Value> {
-    let ((tree, id), name) = (element(&args[0])?, args[1].as_str()?);
+    let (tree, id) = element(&args[0])?;
+    let name = args[1].as_str()?;
     let found =
         tree.attributes(id).map(|id| &tree.nodes[id]).find(|attribute| attribute.name == name);
     Ok(found.map_or("", |attribute| attribute.value.as_str()).into())
@@ -91,7 +93,8 @@ pub(super) fn select(context: &mut Context<'_>, args: &[Value]) -> Result<Value>
 }
 
 pub(super) fn select_one(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
-    let ((tree, id), path) = (node(&args[0])?, args[1].as_str()?);
+    let (tree, id) = node(&args[0])?;
+    let path = args[1].as_str()?;
     match xpath::select(tree, id, path, context.limits)?.first() {
         Some(&found) => Ok(handle(tree, Part::Node(found))),
         None => Err(Diagnostic::quoting(Kind::Value, "no element matches {}", path)

@@ -57,7 +57,8 @@ impl<'a> Copies<'a> {
     ///
     /// `None` if they cannot be written, or would not mean the same as the plain tokens.
     pub fn write(mut self, output: &Output, position: Position) -> Option<String> {
-        let (text, map) = (output.text().ok()?, output.map.as_ref()?);
+        let text = output.text().ok()?;
+        let map = output.map.as_ref()?;
         let buffer = Buffer { text: text.to_owned(), segments: map.segments.clone() };
         let code = match position {
             // rustc would look for such a module beside the copy.

@@ -81,7 +81,8 @@ fn unescaped(text: &str) -> PathBuf {
 }
 
 fn read_maps(out_dir: &Path, text: &str) -> Option<Vec<(PathBuf, LineMap)>> {
-    let (mut maps, mut package) = (Vec::<(PathBuf, LineMap)>::new(), PathBuf::new());
+    let mut maps = Vec::<(PathBuf, LineMap)>::new();
+    let mut package = PathBuf::new();
     let mut place = Place::default();
     for line in text.strip_prefix(FORMAT)?.split('\n').filter(|line| !line.is_empty()) {
         let (tag, rest) = line.split_once(' ')?;
@@ -95,10 +96,8 @@ fn read_maps(out_dir: &Path, text: &str) -> Option<Vec<(PathBuf, LineMap)>> {
             }
             "A" => place = Place { source: number()? as u32, link: number()? as u32 },
             "F" => {
-                let (encoding, line_end) = (
-                    fields.next()?.parse().ok(),
-                    *LINE_ENDS.get(fields.next()?.parse::<usize>().ok()?)?,
-                );
+                let encoding = fields.next()?.parse().ok();
+                let line_end = *LINE_ENDS.get(fields.next()?.parse::<usize>().ok()?)?;
                 maps.last_mut()?.1.sources.push(MappedSource {
                     path: package.join(unescaped(fields.next()?)),
                     encoding,
@@ -106,7 +105,8 @@ fn read_maps(out_dir: &Path, text: &str) -> Option<Vec<(PathBuf, LineMap)>> {
                 });
             }
             "L" => {
-                let (offset, round) = (number()?, number()?);
+                let offset = number()?;
+                let round = number()?;
                 let from = Place { source: number()? as u32, link: number()? as u32 };
                 maps.last_mut()?.1.links.push(Link {
                     from,
@@ -115,7 +115,9 @@ fn read_maps(out_dir: &Path, text: &str) -> Option<Vec<(PathBuf, LineMap)>> {
                 });
             }
             _ => {
-                let (output, start, end) = (number()?, number()?, number()?);
+                let output = number()?;
+                let start = number()?;
+                let end = number()?;
                 maps.last_mut()?.1.segments.push(Segment {
                     output,
                     start,

@@ -61,7 +61,8 @@ impl Record {
                 ("optional", source.optional.into()),
             ])
         };
-        let (selection, extensions) = (&settings.selection, &settings.options.extensions);
+        let selection = &settings.selection;
+        let extensions = &settings.options.extensions;
         let had_closures = extensions.may_keep_state()
             || !extensions.providers.is_empty()
             || settings.mapper.setting.is_none();

@@ -44,7 +44,8 @@ impl Reader<'_> {
 
     /// The name that `span` starts with, and the position of what follows it.
     fn leading_name(&mut self, span: Span) -> Result<(NameId, usize)> {
-        let (text, additions) = (self.text, self.syntax.rules().additions);
+        let text = self.text;
+        let additions = self.syntax.rules().additions;
         let (lexeme, mut name) = self.lex(span.start, span.end, false)?;
         // JCP takes any text before the `=` as the name.
         if !additions && lexeme == Lexeme::Name {

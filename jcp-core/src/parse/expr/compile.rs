@@ -119,6 +119,7 @@ impl<'r, 'a> Compiler<'r, 'a> {
             if operator.level() == 0 && self.reader.syntax.rules().short_circuits {
                 check_mixing(last_logic.replace(operator), operator, self.span)?;
                 if operator != Operator::Xor {
+                    // A placeholder, until the end of the right side is known.
                     shortcut = Some(self.steps.len());
                     self.emit(Code::Not, start);
                 }
@@ -298,7 +299,8 @@ impl<'r, 'a> Compiler<'r, 'a> {
 fn check_mixing(earlier: Option<Operator>, later: Operator, span: Span) -> Result<()> {
     match earlier {
         Some(earlier) if earlier != later && (earlier, later) != (Operator::And, Operator::Or) => {
-            let (first, second) = (earlier.symbol(), later.symbol());
+            let first = earlier.symbol();
+            let second = later.symbol();
             let hint = format!("write `(a {first} b) {second} c` or `a {first} (b {second} c)`");
             Err(fault(&format!("`{first}` before `{second}` needs brackets"), &hint, span))
         }

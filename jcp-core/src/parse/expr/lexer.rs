@@ -98,7 +98,8 @@ impl Reader<'_> {
         if !hex && matches!(text.as_bytes()[at - 1..], [b'e' | b'E', b'-' | b'+', ..]) {
             at = skip_word(text, at + 1, end);
         }
-        let (span, digits) = (Span::new(start, at), text[start..at].replace('_', ""));
+        let span = Span::new(start, at);
+        let digits = text[start..at].replace('_', "");
         let value = if hex {
             i64::from_str_radix(&digits[2..], 16).ok().map(Value::Int)
         } else if digits.bytes().all(|byte| byte.is_ascii_digit()) {
@@ -136,7 +137,8 @@ fn stray(text: &str, at: usize) -> Diagnostic {
 }
 
 fn string(text: &str, start: usize) -> Result<(Lexeme, Span)> {
-    let (mut value, mut at) = (String::new(), start + 1);
+    let mut value = String::new();
+    let mut at = start + 1;
     loop {
         let Some(stop) = text[at..].find(['"', '\\']).map(|offset| at + offset) else {
             let hint = "end it with a straight `\"`; a curly quote does not end a string";
@@ -159,7 +161,8 @@ fn string(text: &str, start: usize) -> Result<(Lexeme, Span)> {
 fn escape(text: &str, at: usize) -> Option<(char, usize)> {
     let unit = |at: usize| {
         let digits = text.get(at..at + 6)?.strip_prefix("\\u")?;
-        u16::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'))
+        // `from_str_radix` would take a sign.
+        if digits.starts_with('+') { None } else { u16::from_str_radix(digits, 16).ok() }
     };
     let c = match text.as_bytes().get(at + 1)? {
         b'n' => '\n',

@@ -71,9 +71,11 @@ impl<'a> Prescan<'a> {
     }
 
     fn scan(&mut self, text: &'a str, limits: Limits) -> Result<()> {
-        let (mut at, mut depth) = (0, 0_usize);
+        let mut at = 0;
+        let mut depth = 0_usize;
         while let Some(offset) = text[at..].find('<') {
-            let (start, rest) = (at + offset, &text[at + offset..]);
+            let start = at + offset;
+            let rest = &text[at + offset..];
             let opaque = [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")];
             if let Some((_, close)) = opaque.iter().find(|pair| rest.starts_with(pair.0)) {
                 at = start + rest.find(close).map_or(rest.len(), |end| end + close.len());

@@ -1,0 +1,118 @@
+//! Each folder of jcp-core uses only the folders before it.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use proc_macro2::{TokenStream, TokenTree};
+
+use crate::support::{Folder, repository};
+
+const LAYERS: [&str; 14] = [
+    "base", "value", "language", "settings", "parse", "assemble", "evaluate", "select", "write",
+    "run", "switch", "analyse", "package", "plumbing",
+];
+
+const EXCEPTIONS: [&str; 2] = [
+    // A user's function gets the `Context` of the evaluation, and is stored in the settings.
+    "settings/extensions.rs uses evaluate",
+    // `Target::package` is a public field, so a run must make the package's relocation itself.
+    "run/mod.rs uses package",
+];
+
+/// Every path that starts with the word `root`, with the lists of a `use` spelt out.
+fn paths_from(root: &str, stream: TokenStream, found: &mut Vec<Vec<String>>) {
+    let tokens = Vec::from_iter(stream);
+    for (position, token) in tokens.iter().enumerate() {
+        match token {
+            TokenTree::Group(group) => paths_from(root, group.stream(), found),
+            TokenTree::Ident(word) if word == root => {
+                spell_out(&tokens[position..], Vec::new(), found)
+            }
+            _ => {}
+        }
+    }
+}
+
+fn spell_out(tokens: &[TokenTree], mut path: Vec<String>, found: &mut Vec<Vec<String>>) {
+    match tokens {
+        [TokenTree::Ident(word), TokenTree::Punct(colon), _, rest @ ..]
+            if colon.as_char() == ':' =>
+        {
+            path.push(word.to_string());
+            spell_out(rest, path, found);
+        }
+        [TokenTree::Ident(word), ..] => found.push([path, vec![word.to_string()]].concat()),
+        [TokenTree::Group(list), ..] => {
+            let items = Vec::from_iter(list.stream());
+            for item in items.split(|token| token.to_string() == ",") {
+                spell_out(item, path.clone(), found);
+            }
+        }
+        _ => {}
+    }
+}
+
+fn paths_in(text: &str, root: &str) -> Vec<Vec<String>> {
+    let mut found = Vec::new();
+    paths_from(root, text.parse().unwrap(), &mut found);
+    found
+}
+
+/// The uses of a later layer, as `FILE uses FOLDER`.
+fn upward_uses(files: &BTreeMap<String, String>) -> BTreeSet<String> {
+    let rank = |folder: &str| LAYERS.iter().position(|layer| *layer == folder);
+    // `crate::Options` is a use of the folder that lib.rs takes it from.
+    let mut owners = BTreeMap::new();
+    for layer in LAYERS {
+        owners.insert(layer.to_owned(), layer);
+        for path in paths_in(&files["lib.rs"], layer) {
+            owners.entry(path.last().unwrap().clone()).or_insert(layer);
+        }
+    }
+    let mut upward = BTreeSet::new();
+    for (name, text) in files.iter().filter(|(name, _)| *name != "lib.rs") {
+        let own = name
+            .split(['/', '.'])
+            .next()
+            .and_then(rank)
+            .unwrap_or_else(|| panic!("{name} is in no layer"));
+        let depth = name.trim_end_matches("/mod.rs").split('/').count();
+        let from_root = paths_in(text, "crate").into_iter().filter_map(|path| path.get(1).cloned());
+        let through_parents = paths_in(text, "super").into_iter().filter_map(|path| {
+            let reaches_root = path.iter().take_while(|part| *part == "super").count() == depth;
+            if reaches_root { path.get(depth).cloned() } else { None }
+        });
+        for item in from_root.chain(through_parents) {
+            if let Some(owner) = owners.get(&item)
+                && rank(owner) > Some(own)
+            {
+                upward.insert(format!("{name} uses {owner}"));
+            }
+        }
+    }
+    upward
+}
+
+#[test]
+fn imports_run_one_way() {
+    let files = Folder::with(&[]).copy(&repository().join("jcp-core/src"), "").contents("");
+    assert_eq!(upward_uses(&files), BTreeSet::from(EXCEPTIONS.map(str::to_owned)));
+}
+
+#[test]
+fn every_spelling_of_an_upward_import_is_seen() {
+    let files = Folder::with(&[
+        ("lib.rs", "pub use run::{Report, run};"),
+        ("base/a.rs", "use crate::{base::b, Report};"),
+        ("base/b.rs", "fn f() { crate::parse::x(); }"),
+        ("base/c.rs", "use super::super::write::Target;"),
+        ("base/mod.rs", "use super::value;"),
+        ("run/a.rs", "use crate::base::a; /// [`crate::package`]\nstruct A;"),
+    ]);
+    let expected = [
+        "base/a.rs uses run",
+        "base/b.rs uses parse",
+        "base/c.rs uses write",
+        "base/mod.rs uses value",
+    ];
+    assert_eq!(Vec::from_iter(upward_uses(&files.contents(""))), expected);
+}
