@@ -96,7 +96,7 @@ pub(crate) struct CargoReporter;
 
 impl Listener for CargoReporter {
     fn event(&mut self, event: &Event<'_>) {
-        if let Event::Message(message) = event
+        if let Event::Message(message) | Event::Advice(message) = event
             && (!message.is_error() || takes_errors())
         {
             instruct(if message.is_error() { "error" } else { "warning" }, &message.body());

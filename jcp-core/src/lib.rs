@@ -38,7 +38,7 @@ pub mod switch;
 mod value;
 mod write;
 
-pub use assemble::{LineMap, MappedSource, Origin, Output, Via};
+pub use assemble::{LineMap, MappedSource, Origin, Output, Rewritten, Via};
 #[doc(hidden)]
 pub use base::decode::read_text;
 pub use base::decode::{Encoding, LineEnd};

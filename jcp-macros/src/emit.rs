@@ -90,6 +90,10 @@ impl Emitter<'_> {
         for variable in &expansion.inputs.variables {
             statements += &format!("let _ = ::core::option_env!({variable:?});");
         }
+        // A deprecation would fail a crate that denies warnings.
+        for advice in &expansion.advice {
+            eprintln!("{}", advice.clone().relative_to(self.package));
+        }
         for message in &expansion.diagnostics {
             let message = message.clone().relative_to(self.package);
             if message.severity() == Severity::Note {

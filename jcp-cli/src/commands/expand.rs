@@ -105,7 +105,11 @@ fn expand_stream(
     reporter: &mut Reporter,
 ) -> Outcome<Expanded> {
     let mut expansion = jcp_core::expand_text(name, read_stream(source)?, &settings.options);
-    expansion.diagnostics.iter().for_each(|message| reporter.message(message));
+    expansion
+        .advice
+        .iter()
+        .chain(&expansion.diagnostics)
+        .for_each(|message| reporter.message(message));
     expansion.inputs.files.extend(settings.settings_files.iter().cloned());
     Ok((expansion.outputs.into_iter().map(|output| output.bytes).collect(), expansion.inputs))
 }

@@ -221,7 +221,7 @@ impl Listener for Reporter {
                     self.say(Level::Verbose, &text, || json::file(source, action.name()));
                 }
             }
-            Event::Message(message) => self.message(message),
+            Event::Message(message) | Event::Advice(message) => self.message(message),
             Event::Finished(report) => self.finished(report),
             _ => {}
         }

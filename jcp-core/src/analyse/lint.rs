@@ -8,7 +8,7 @@ use super::Analysis;
 use super::branches::Branch;
 use super::explorer::Explorer;
 use super::logic::{Assignment, Solution, State};
-use crate::evaluate::BranchKey;
+use crate::evaluate::{BranchKey, RuleTrace};
 use crate::language::FileType;
 use crate::{Diagnostic, Expansion, Kind, Output, Result, Severity};
 
@@ -60,8 +60,15 @@ struct Reach {
     excused: bool,
 }
 
+/// What the variants of all files did.
+#[derive(Default)]
+struct Coverage {
+    branches: BTreeMap<BranchKey, Reach>,
+    rules: BTreeMap<BranchKey, RuleTrace>,
+}
+
 impl Analysis {
-    /// Reports unknown names, variants that fail or are no valid Rust, and dead branches.
+    /// Reports unknown names, variants that fail or are no valid Rust, dead branches and idle rules.
     pub fn lint(&self, syntax: &SyntaxCheck<'_>) -> Result<Lint> {
         self.with_explorer(|mut explorer| {
             let mut lint = Lint {
@@ -69,13 +76,27 @@ impl Analysis {
                 files: self.subjects.len(),
                 variants: 0,
             };
-            let mut reach = BTreeMap::new();
+            let mut coverage = Coverage::default();
             for position in 0..self.subjects.len() {
-                explorer.lint_subject(position, syntax, &mut lint, &mut reach);
+                explorer.lint_subject(position, syntax, &mut lint, &mut coverage);
             }
-            report_dead_branches(&reach, &mut lint);
+            report_dead_branches(&coverage.branches, &mut lint);
+            report_idle_rules(coverage.rules, &mut lint);
             lint
         })
+    }
+}
+
+fn report_idle_rules(rules: BTreeMap<BranchKey, RuleTrace>, lint: &mut Lint) {
+    for RuleTrace { location, .. } in rules.into_values().filter(|rule| !rule.had_effect) {
+        let idle = if location.excerpt[location.highlight.clone()].starts_with("restore") {
+            Diagnostic::new(Kind::Unreachable, "this ends no rule in any variant")
+                .with_hint("write the pattern as its `//#replace` has it")
+        } else {
+            Diagnostic::new(Kind::Unreachable, "this rule matches nothing in any variant")
+                .with_hint("a rule starts at its line, and matches whole tokens outside literals and plain comments")
+        };
+        lint.add(idle.with_severity(Severity::Warning).with_location(location));
     }
 }
 
@@ -109,7 +130,7 @@ impl Explorer<'_> {
         position: usize,
         syntax: &SyntaxCheck<'_>,
         lint: &mut Lint,
-        reach: &mut BTreeMap<BranchKey, Reach>,
+        coverage: &mut Coverage,
     ) {
         self.unknown_names(position).into_iter().for_each(|finding| lint.add(finding));
         let mut taken = BTreeSet::new();
@@ -121,6 +142,14 @@ impl Explorer<'_> {
             &mut |explorer, assignment, mut expansion| {
                 lint.variants += 1;
                 taken.append(&mut expansion.trace);
+                for (key, mut rule) in std::mem::take(&mut expansion.rules) {
+                    rule.had_effect |=
+                        coverage.rules.get(&key).is_some_and(|known| known.had_effect);
+                    coverage.rules.insert(key, rule);
+                }
+                std::mem::take(&mut expansion.advice)
+                    .into_iter()
+                    .for_each(|advice| lint.add(advice));
                 failed |= expansion.error().is_some_and(|error| error.kind() != Kind::Directive);
                 for warning in expansion
                     .diagnostics
@@ -155,7 +184,7 @@ impl Explorer<'_> {
             };
             let possible =
                 branch.ways.iter().any(|way| !matches!(solve(way), Solution::Impossible));
-            let known = reach.entry(key.clone()).or_insert_with(|| Reach {
+            let known = coverage.branches.entry(key.clone()).or_insert_with(|| Reach {
                 branch: branch.clone(),
                 possible: false,
                 excused: false,

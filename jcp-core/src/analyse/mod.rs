@@ -119,6 +119,31 @@ impl Analysis {
         Ok(())
     }
 
+    /// The files that are compiled as Rust, with those that they include by a literal path.
+    #[doc(hidden)]
+    pub fn rust_sources(&self) -> Result<BTreeMap<PathBuf, Options>> {
+        self.with_explorer(|explorer| {
+            let mut found = BTreeMap::new();
+            for (subject, source) in self.subjects.iter().zip(&explorer.sources) {
+                for document in &source.documents {
+                    if subject.is_rust && document.syntax.file_type == FileType::Rust {
+                        found.insert(
+                            crate::base::paths::tidy(&document.path),
+                            subject.options.clone(),
+                        );
+                    }
+                }
+            }
+            found
+        })
+    }
+
+    /// The errors of the files that could not be parsed.
+    #[doc(hidden)]
+    pub fn unparsed(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+
     /// Whether nothing was added.
     pub fn is_empty(&self) -> bool {
         self.subjects.is_empty() && self.diagnostics.is_empty()

@@ -1,6 +1,6 @@
 //! Text that keeps its line map while it is appended to and edited.
 
-use super::line_map::Segment;
+use super::line_map::{RulePlace, Segment};
 use crate::base::diagnostic::Span;
 
 #[derive(Clone, Default)]
@@ -69,6 +69,16 @@ impl Buffer {
         }
     }
 
+    /// Appends `text`, which takes the place of `span` in `other`.
+    pub fn write_instead(&mut self, other: &Self, span: Span, text: &str, rule: Option<RulePlace>) {
+        if !other.segments.is_empty() && !text.is_empty() {
+            let output = self.text.len();
+            let replaced = other.clipped(other.segment_at(span.start), span, output);
+            self.mark(Segment { output, copied: false, rule: rule.or(replaced.rule), ..replaced });
+        }
+        self.text.push_str(text);
+    }
+
     /// Applies edits, which are in order and do not overlap.
     pub fn edited(self, edits: &[Edit]) -> Self {
         if edits.is_empty() {
@@ -79,12 +89,7 @@ impl Buffer {
         let mut copied = 0;
         for edit in edits {
             edited.append(&self, Span::new(copied, edit.span.start));
-            if !self.segments.is_empty() && !edit.text.is_empty() {
-                let output = edited.text.len();
-                let replaced = self.clipped(self.segment_at(edit.span.start), edit.span, output);
-                edited.mark(Segment { output, copied: false, ..replaced });
-            }
-            edited.text.push_str(&edit.text);
+            edited.write_instead(&self, edit.span, &edit.text, None);
             copied = edit.span.end;
         }
         edited.append(&self, Span::new(copied, self.text.len()));
@@ -94,6 +99,28 @@ impl Buffer {
     /// Removes and gives the text from `at` on.
     pub fn cut(&mut self, at: usize) -> String {
         self.segments.truncate(self.segments.partition_point(|segment| segment.output < at));
+        if let [.., last] = self.segments.as_mut_slice()
+            && last.copied
+        {
+            last.end = last.end.min(last.start + (at - last.output));
+        }
         if self.text.is_char_boundary(at) { self.text.split_off(at) } else { String::new() }
     }
+}
+
+/// Two lists that are ordered by `start`, as one.
+pub(super) fn merged<T>(first: Vec<T>, second: Vec<T>, start: fn(&T) -> usize) -> Vec<T> {
+    if second.is_empty() {
+        return first;
+    }
+    let mut all = Vec::new();
+    let mut second = second.into_iter().peekable();
+    for item in first {
+        while let Some(earlier) = second.next_if(|other| start(other) < start(&item)) {
+            all.push(earlier);
+        }
+        all.push(item);
+    }
+    all.extend(second);
+    all
 }

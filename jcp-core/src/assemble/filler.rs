@@ -52,7 +52,7 @@ fn after(text: &str, end: usize) -> usize {
     }
 }
 
-fn follows_attribute_or_comment(text: &str, mut at: usize) -> bool {
+pub(super) fn follows_attribute_or_comment(text: &str, mut at: usize) -> bool {
     let bytes = text.as_bytes();
     while at > 0 && matches!(bytes[at - 1], b'\n' | b'\r' | b' ' | b'\t') {
         at -= 1;

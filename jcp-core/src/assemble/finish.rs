@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::buffer::{Buffer, Edit};
+use super::buffer::{Buffer, Edit, merged};
 use super::sections::Assembled;
 use super::{LineMap, Output, comments, filler};
 use crate::base::decode::{NAME_THE_ENCODING, encode_raw};
@@ -51,8 +51,8 @@ impl Finish<'_> {
             let lexemes: Vec<Lexeme> = Lexer::rust_strings(text).collect();
             let mut edits = filler::rust(text, &gaps, &lexemes, self.line_end);
             if let Some(relocation) = self.relocation {
-                edits =
-                    merged(edits, relocation.path_edits(text, &lexemes, &self.root.path, &path));
+                let paths = relocation.path_edits(text, &lexemes, &self.root.path, &path);
+                edits = merged(edits, paths, |edit| edit.span.start);
             }
             buffer = buffer.edited(&edits);
             if let Some(relocation) = self.relocation {
@@ -134,21 +134,4 @@ impl Finish<'_> {
         }
         Ok(bytes)
     }
-}
-
-/// Two ordered lists of edits as one.
-fn merged(first: Vec<Edit>, second: Vec<Edit>) -> Vec<Edit> {
-    if second.is_empty() {
-        return first;
-    }
-    let mut all = Vec::new();
-    let mut second = second.into_iter().peekable();
-    for edit in first {
-        while let Some(earlier) = second.next_if(|other| other.span.start < edit.span.start) {
-            all.push(earlier);
-        }
-        all.push(edit);
-    }
-    all.extend(second);
-    all
 }

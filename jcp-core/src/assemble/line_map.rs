@@ -47,6 +47,15 @@ pub(crate) struct Segment {
     /// Whether the output is a copy of `start..end`, rather than made from it.
     pub copied: bool,
     pub place: Place,
+    /// The rule that wrote it.
+    pub rule: Option<RulePlace>,
+}
+
+/// The directive of a rewrite rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct RulePlace {
+    pub source: u32,
+    pub offset: usize,
 }
 
 /// A source, and the way to it.
@@ -83,6 +92,18 @@ pub struct Origin<'a> {
     pub exact: bool,
     /// The loops and includes around it, innermost first.
     pub via: Vec<Via<'a>>,
+    /// The rewrite rules that wrote any of it.
+    pub rules: Vec<Rewritten<'a>>,
+}
+
+/// The `//#replace` or `//#unasync` behind an [`Origin`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Rewritten<'a> {
+    /// The file that holds the directive.
+    pub source: &'a MappedSource,
+    /// The directive's offset.
+    pub offset: usize,
 }
 
 /// A loop or include on the way to an [`Origin`].
@@ -105,13 +126,13 @@ impl LineMap {
 
     /// The source of the bytes `output`. A part that spans several places is cut to the first.
     pub fn origin(&self, output: Range<usize>) -> Option<Origin<'_>> {
-        let segment_at = |offset: usize| {
-            self.segments.get(
-                self.segments.partition_point(|segment| segment.output <= offset).checked_sub(1)?,
-            )
+        let position_at = |offset: usize| {
+            self.segments.partition_point(|segment| segment.output <= offset).checked_sub(1)
         };
-        let first = segment_at(output.start)?;
-        let last = if output.is_empty() { first } else { segment_at(output.end - 1)? };
+        let from = position_at(output.start)?;
+        let to = if output.is_empty() { from } else { position_at(output.end - 1)? };
+        let first = &self.segments[from];
+        let last = &self.segments[to];
         let within = |segment: &Segment, offset: usize| {
             (segment.start + (offset - segment.output)).min(segment.end)
         };
@@ -131,7 +152,15 @@ impl LineMap {
             link = step.from.link.min(link - 1);
         }
         let source = self.sources.get(first.place.source as usize)?;
-        Some(Origin { source, range: start..end, exact: first.copied && first == last, via })
+        let mut rules = Vec::new();
+        for rule in self.segments.get(from..=to)?.iter().filter_map(|segment| segment.rule) {
+            let rule =
+                Rewritten { source: self.sources.get(rule.source as usize)?, offset: rule.offset };
+            if !rules.contains(&rule) {
+                rules.push(rule);
+            }
+        }
+        Some(Origin { source, range: start..end, exact: first.copied && first == last, via, rules })
     }
 
     /// A map with only the links that `segments` use, which are renumbered to fit.

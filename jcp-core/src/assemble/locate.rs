@@ -17,12 +17,18 @@ impl Output {
             return diagnostic;
         };
         let Some(location) = place(origin.source, origin.range) else { return diagnostic };
-        origin.via.iter().fold(diagnostic.with_location(location), |diagnostic, via| {
-            match place(via.source, via.offset..via.offset) {
-                Some(directive) => diagnostic.with_note(via.describe(&directive)),
-                None => diagnostic,
+        let mut diagnostic = diagnostic.with_location(location);
+        for rule in &origin.rules {
+            if let Some(directive) = place(rule.source, rule.offset..rule.offset) {
+                diagnostic = diagnostic.with_note(rule.describe(&directive));
             }
-        })
+        }
+        for via in &origin.via {
+            if let Some(directive) = place(via.source, via.offset..via.offset) {
+                diagnostic = diagnostic.with_note(via.describe(&directive));
+            }
+        }
+        diagnostic
     }
 
     /// Checks that the brackets of a Rust output match, and gives their greatest depth.
@@ -50,5 +56,13 @@ impl crate::Via<'_> {
             Some(round) => format!("in round {round} of the loop at {place}"),
             None => format!("included from {place}"),
         }
+    }
+}
+
+impl crate::Rewritten<'_> {
+    /// Names the rule at `place` in words.
+    #[doc(hidden)]
+    pub fn describe(&self, place: &Location) -> String {
+        format!("rewritten by `{}` at {place}", place.excerpt.trim())
     }
 }

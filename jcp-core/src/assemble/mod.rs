@@ -7,6 +7,7 @@ mod finish;
 pub(crate) mod line_map;
 #[cfg(feature = "calls")]
 mod locate;
+mod rewrite;
 mod sections;
 
 use std::path::PathBuf;
@@ -14,7 +15,8 @@ use std::path::PathBuf;
 pub(crate) use buffer::{Buffer, Edit};
 pub(crate) use finish::{Finish, Relocate};
 pub(crate) use line_map::Step;
-pub use line_map::{LineMap, MappedSource, Origin, Via};
+pub use line_map::{LineMap, MappedSource, Origin, Rewritten, Via};
+pub(crate) use rewrite::{Flavour, Rules};
 pub(crate) use sections::{Assembly, Insertion};
 
 use crate::{Diagnostic, Kind, Result};

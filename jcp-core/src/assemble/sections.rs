@@ -1,14 +1,17 @@
 //! The prefix, middle and postfix while they are written, and the lines owed to the source.
 
+use std::sync::Arc;
+
 use super::buffer::Buffer;
 use super::filler::Gap;
 use super::line_map::{LineMap, Link, MappedSource, Place, Segment, Step};
+use super::rewrite::{Directive, Mark, Rewrite, Rules, Scope};
 use crate::base::decode::raw;
 use crate::base::diagnostic::Span;
 use crate::base::scan;
 use crate::parse::{Document, Section};
 use crate::value::Numbers;
-use crate::{Result, Value};
+use crate::{Diagnostic, Result, Value};
 
 pub(crate) struct Assembly {
     /// The selected section. Its place in `parked` is empty meanwhile.
@@ -26,6 +29,13 @@ pub(crate) struct Assembly {
     map: Option<LineMap>,
     place: Place,
     has_raw_bytes: bool,
+    pub rules: Rules,
+    /// For each section. They are empty until a rule is made.
+    rule_marks: [Vec<Mark>; 3],
+    /// The file that text is copied from.
+    document: Option<Arc<Document>>,
+    /// What the rules had to say.
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// A loop or include, inside which output lines do not follow source lines.
@@ -34,6 +44,7 @@ pub(crate) struct Insertion {
     middle_len: usize,
     len: usize,
     place: Place,
+    rules: Scope,
 }
 
 /// The joined sections.
@@ -53,7 +64,7 @@ fn count_lines(text: &[u8]) -> isize {
 }
 
 impl Assembly {
-    pub fn new(keeps_lines: bool, maps: bool) -> Self {
+    pub fn new(keeps_lines: bool, maps: bool, rules: Rules) -> Self {
         Self {
             current: Buffer::default(),
             parked: Default::default(),
@@ -66,6 +77,10 @@ impl Assembly {
             map: maps.then(LineMap::default),
             place: Place::default(),
             has_raw_bytes: false,
+            rules,
+            rule_marks: Default::default(),
+            document: None,
+            warnings: Vec::new(),
         }
     }
 
@@ -91,7 +106,8 @@ impl Assembly {
     }
 
     /// Says that the spans which follow are in `document`.
-    pub fn enter(&mut self, document: &Document) {
+    pub fn enter(&mut self, document: &Arc<Document>) {
+        self.document = Some(Arc::clone(document));
         self.has_raw_bytes |= document.source.has_raw_bytes;
         if self.current.text.capacity() == 0 {
             self.current.text.reserve(document.text().len());
@@ -136,12 +152,37 @@ impl Assembly {
         self.owed += count_lines(text.as_bytes());
     }
 
+    /// The directive at `span` in `document`, which is the current one.
+    pub fn directive(&self, document: &Arc<Document>, span: Span) -> Directive {
+        Directive { document: Arc::clone(document), source: self.place.source, span }
+    }
+
     fn mark(&mut self, span: Span, copied: bool) {
+        let output = self.current.text.len();
         if self.map.is_some() {
-            let output = self.current.text.len();
-            let place = self.place;
-            self.current.mark(Segment { output, start: span.start, end: span.end, copied, place });
+            self.current.mark(Segment {
+                output,
+                start: span.start,
+                end: span.end,
+                copied,
+                place: self.place,
+                rule: None,
+            });
         }
+        if self.rules.are_used()
+            && let Some(document) = &self.document
+        {
+            let epoch = if copied { self.rules.epoch() } else { Rules::NONE };
+            let marks = &mut self.rule_marks[self.selected as usize];
+            // A value that turned out empty is no obstacle to a match.
+            marks.pop_if(|last| last.output == output);
+            marks.push(Mark { output, epoch, document: Arc::clone(document), offset: span.start });
+        }
+    }
+
+    /// `buffer` with the rules applied that `marks` name.
+    fn rewritten(&mut self, buffer: Buffer, marks: &[Mark], gaps: &mut [Gap]) -> Result<Buffer> {
+        Rewrite { rules: &mut self.rules, marks, gaps, warnings: &mut self.warnings }.apply(buffer)
     }
 
     pub fn copy(&mut self, source: &str, span: Span) {
@@ -168,13 +209,16 @@ impl Assembly {
         value.print(numbers, &mut self.current.text)
     }
 
-    /// Removes and gives the selected section's text from `at` on.
-    pub fn cut(&mut self, at: usize) -> String {
+    /// Removes the selected section's text from `at` on, and gives it as the rules make it.
+    pub fn cut(&mut self, at: usize) -> Result<String> {
         let text = self.current.cut(at);
         if self.counts_dropped {
             self.drop_lines(&text);
         }
-        text
+        let marks = &mut self.rule_marks[self.selected as usize];
+        let mut marks = marks.split_off(marks.partition_point(|mark| mark.output < at));
+        marks.iter_mut().for_each(|mark| mark.output -= at);
+        Ok(self.rewritten(Buffer { text, segments: Vec::new() }, &marks, &mut [])?.text)
     }
 
     pub fn start_insertion(&mut self) -> Insertion {
@@ -186,11 +230,15 @@ impl Assembly {
             middle_len: self.section(Section::Middle).text.len(),
             len: self.len(),
             place: self.place,
+            rules: self.rules.scope(),
         }
     }
 
     /// Starts a round of a loop, or an include, whose directive is at `directive`.
     pub fn step(&mut self, insertion: &Insertion, step: Step, directive: Span) {
+        if self.rules.are_used() {
+            self.rules.return_to(insertion.rules);
+        }
         let Some(map) = &mut self.map else { return };
         let link = Link { from: insertion.place, offset: directive.start, step };
         // A round that wrote nothing needs no link of its own.
@@ -216,6 +264,7 @@ impl Assembly {
 
     /// Ends a insertion that took the place of the source lines `replaced`.
     pub fn end_insertion(&mut self, insertion: Insertion, replaced: &str) {
+        self.rules.return_to(insertion.rules);
         self.place = insertion.place;
         self.counts_dropped = insertion.counted_dropped;
         if self.counts_dropped {
@@ -225,20 +274,24 @@ impl Assembly {
         }
     }
 
-    /// The finished lines of one section, or of all.
-    pub fn read(&self, wanted: Option<Section>) -> String {
+    /// The finished lines of one section, or of all, as the rules make them.
+    pub fn read(&mut self, wanted: Option<Section>) -> Result<String> {
         let mut text = String::new();
         for section in [Section::Prefix, Section::Middle, Section::Postfix] {
+            if wanted.is_some_and(|wanted| wanted != section) {
+                continue;
+            }
             let all = &self.section(section).text;
             let end = match self.line_start {
                 Some(start) if section == self.selected => start,
                 _ => all.len(),
             };
-            if wanted.is_none_or(|wanted| wanted == section) {
-                text.push_str(all.get(..end).unwrap_or(all));
-            }
+            let finished =
+                Buffer { text: all.get(..end).unwrap_or(all).to_owned(), segments: Vec::new() };
+            let marks = self.rule_marks[section as usize].clone();
+            text.push_str(&self.rewritten(finished, &marks, &mut [])?.text);
         }
-        text
+        Ok(text)
     }
 
     /// Sets one section, or empties all and sets the middle.
@@ -247,9 +300,11 @@ impl Assembly {
         if section.is_none() {
             self.current = Buffer::default();
             self.parked = Default::default();
+            self.rule_marks = Default::default();
         }
         self.select(section.unwrap_or(Section::Middle));
         self.current = Buffer::default();
+        self.rule_marks[self.selected as usize].clear();
         self.generate(text, origin);
         if self.selected == Section::Middle {
             self.gaps = Vec::new();
@@ -259,13 +314,17 @@ impl Assembly {
     }
 
     /// Joins the sections and empties them.
-    pub fn take(&mut self) -> Assembled {
+    pub fn take(&mut self) -> Result<Assembled> {
         if self.owed > 0 && self.counts_dropped {
             self.settle();
         }
         std::mem::swap(&mut self.current, &mut self.parked[self.selected as usize]);
-        let [mut buffer, middle, postfix] = std::mem::take(&mut self.parked);
+        let [prefix, middle, postfix] = std::mem::take(&mut self.parked);
+        let [prefix_marks, middle_marks, postfix_marks] = std::mem::take(&mut self.rule_marks);
         let mut gaps = std::mem::take(&mut self.gaps);
+        let mut buffer = self.rewritten(prefix, &prefix_marks, &mut [])?;
+        let middle = self.rewritten(middle, &middle_marks, &mut gaps)?;
+        let postfix = self.rewritten(postfix, &postfix_marks, &mut [])?;
         self.parked_len = 0;
         self.owed = 0;
         // The prefix pushes the middle down, which makes up for its first dropped lines.
@@ -284,6 +343,6 @@ impl Assembly {
             }
         }
         let map = self.map.as_ref().map(|map| map.used_by(&mut buffer.segments));
-        Assembled { buffer, gaps, map, has_raw_bytes: self.has_raw_bytes }
+        Ok(Assembled { buffer, gaps, map, has_raw_bytes: self.has_raw_bytes })
     }
 }

@@ -4,10 +4,11 @@ use std::mem::replace;
 use std::path::Path;
 
 use super::Context;
-use super::context::{Bound, FileState};
+use super::context::{Bound, FileState, rewrite_rules};
 use super::flow::Exit;
 use crate::assemble::{Assembly, Finish, Step};
 use crate::base::paths;
+use crate::language::FileType;
 use crate::parse::expr::Expr;
 use crate::parse::{Command, Node};
 use crate::{Diagnostic, Kind, Limit, Result, Severity};
@@ -63,6 +64,7 @@ impl Context<'_> {
             Command::Flush => self.flush(false)?,
             Command::NoAutoFlush => self.file.auto_flush &= self.include_depth > 0,
             Command::Action(arguments) => self.action(arguments, bound)?,
+            Command::Rewrite(rewrite) => self.rewrite(rewrite, bound)?,
             Command::Faulty(error) => return Err(error.clone()),
         }
         self.drop_node(node)?;
@@ -146,8 +148,10 @@ impl Context<'_> {
     pub(super) fn evaluate_file(&mut self, path: &str) -> Result<String> {
         let mut text = String::new();
         self.visit(path, &mut |context| {
+            let is_rust = context.document.syntax.file_type == FileType::Rust;
+            let rules = rewrite_rules(context.job.options, is_rust, false);
             let file = FileState {
-                assembly: Assembly::new(false, false),
+                assembly: Assembly::new(false, false, rules),
                 writes_files: false,
                 comments_dropped: false,
                 ends_last_line: false,
@@ -164,9 +168,14 @@ impl Context<'_> {
             context.kept += held;
             let exit = context.run_document();
             context.kept -= held;
-            text = replace(&mut context.file, outer).assembly.read(None);
+            let read = context.file.assembly.read(None);
+            context.collect_rule_results();
+            context.trace_rules();
+            context.file = outer;
             context.scope = scope;
-            exit
+            let exit = exit?;
+            text = read?;
+            Ok(exit)
         })?;
         Ok(text)
     }
@@ -187,14 +196,15 @@ impl Context<'_> {
         if earlier.is_some() && at_end && self.file.assembly.len() == 0 && !lenient {
             return Ok(());
         }
+        let assembled = self.file.assembly.take()?;
+        self.collect_rule_results();
         let finish = Finish {
             options: self.job.options,
             relocation: self.job.relocation,
             root: &self.file.root,
             line_end: self.file.line_end,
         };
-        let output =
-            finish.output(path.clone(), self.file.assembly.take(), &mut self.result.diagnostics)?;
+        let output = finish.output(path.clone(), assembled, &mut self.result.diagnostics)?;
         self.kept += output.bytes.len() + BYTES_PER_OUTPUT;
         match earlier {
             Some(position) => {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::passes::PassResult;
 use super::scope::{Globals, Scope};
 use super::{Cache, Expansion};
-use crate::assemble::{Assembly, Relocate};
+use crate::assemble::{Assembly, Flavour, Relocate};
 use crate::base::diagnostic::Span;
 use crate::base::limits::Limits;
 use crate::base::map::Map;
@@ -87,15 +87,26 @@ pub struct Context<'a> {
     work: usize,
 }
 
+pub(super) fn rewrite_rules(
+    options: &Options,
+    is_rust: bool,
+    fills_lines: bool,
+) -> crate::assemble::Rules {
+    let flavour = if is_rust { Flavour::Rust } else { Flavour::Text };
+    crate::assemble::Rules::new(flavour, is_rust && fills_lines, options.limits.size)
+}
+
 impl FileState {
     pub fn new(options: &Options, root: &Arc<Document>, output: &Path) -> Self {
         let rules = options.rules();
         let is_rust = FileType::of_or(output, root.syntax.file_type) == FileType::Rust;
         let keep_lines = options.keep_lines.unwrap_or(is_rust && !rules.comments_dropped_lines);
+        let fills_lines = keep_lines && !rules.comments_dropped_lines;
+        let rewrites = rewrite_rules(options, is_rust, fills_lines);
         let out_dir = paths::to_text(paths::folder_of(output));
         Self {
             root: Arc::clone(root),
-            assembly: Assembly::new(keep_lines && !rules.comments_dropped_lines, options.line_map),
+            assembly: Assembly::new(fills_lines, options.line_map, rewrites),
             out_dir: if out_dir.is_empty() { "./".to_owned() } else { out_dir },
             out_name: paths::to_text(Path::new(output.file_name().unwrap_or_default())),
             writes_files: true,

@@ -52,6 +52,7 @@ impl Context<'_> {
         if self.file.auto_flush && !self.result.switched_off {
             self.flush(true)?;
         }
+        self.trace_rules();
         Ok(())
     }
 
@@ -69,7 +70,7 @@ impl Context<'_> {
         Ok(exit)
     }
 
-    fn enter(&mut self, document: &Document) -> Result<()> {
+    fn enter(&mut self, document: &Arc<Document>) -> Result<()> {
         self.file.assembly.enter(document);
         let tokens = &self.job.options.tokens;
         for span in &document.names.tokens {
@@ -81,6 +82,9 @@ impl Context<'_> {
         if self.include_depth == 0 || self.result.inputs.files.insert(document.path.clone()) {
             for warning in &document.warnings {
                 self.result.diagnostics.push(document.locate(warning.clone()));
+            }
+            for advice in &document.advice {
+                self.result.advice.push(document.locate(advice.clone()));
             }
         }
         Ok(())

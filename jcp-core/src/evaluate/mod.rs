@@ -9,6 +9,7 @@ mod flow;
 mod functions;
 mod operators;
 mod passes;
+mod rewrite;
 mod scope;
 mod special;
 mod text;
@@ -61,11 +62,23 @@ pub struct Expansion {
     pub inputs: Inputs,
     /// Notes, warnings and at most one error, in order.
     pub diagnostics: Vec<Diagnostic>,
+    /// Warnings that must never fail a build, even one that denies warnings.
+    pub advice: Vec<Diagnostic>,
     /// Whether a file token or `//#excludeif` leaves the file out.
     pub switched_off: bool,
     /// The branches taken, if the job asked.
     #[cfg(feature = "analysis")]
     pub(crate) trace: BTreeSet<BranchKey>,
+    /// The rewrite directives that ran, likewise.
+    #[cfg(feature = "analysis")]
+    pub(crate) rules: std::collections::BTreeMap<BranchKey, RuleTrace>,
+}
+
+#[cfg(feature = "analysis")]
+#[derive(Debug)]
+pub(crate) struct RuleTrace {
+    pub location: crate::Location,
+    pub had_effect: bool,
 }
 
 /// A branch, by the place of its directive or inline marker.

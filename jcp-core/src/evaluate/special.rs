@@ -30,7 +30,7 @@ impl Context<'_> {
             Special::OutName => self.file.out_name.clone(),
             Special::Buffer(section) => {
                 self.spend(self.file.assembly.len())?;
-                self.file.assembly.read(section)
+                self.file.assembly.read(section)?
             }
             Special::Date => self.now()?.date(),
             Special::Time => self.now()?.time(),

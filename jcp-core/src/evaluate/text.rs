@@ -82,7 +82,7 @@ impl Context<'_> {
             }
         }
         if rescan {
-            let written = self.file.assembly.cut(start);
+            let written = self.file.assembly.cut(start)?;
             let (text, line_end) =
                 written.split_at(written.len() - (node.lines.end - node.focus.end));
             let mut text = self.rescan(text.to_owned())?;
@@ -148,7 +148,7 @@ impl Context<'_> {
         if !last {
             self.file.block_start = Some(start);
         } else if let Some(processor) = &self.job.options.extensions.text_processor {
-            let block = self.file.assembly.cut(start);
+            let block = self.file.assembly.cut(start)?;
             let text = processor(self, &block)?;
             self.file.assembly.generate(&text, node.focus);
             self.file.assembly.end_line();

@@ -2,7 +2,7 @@
 
 use super::expr::{Expr, Reader};
 use super::marker::{self, Lead, Role};
-use super::{Command, Each, Family, FirstPass, Op, Section};
+use super::{Command, Each, Family, FirstPass, Op, Rewrite, Section};
 use crate::base::diagnostic::{Span, did_you_mean};
 use crate::base::scan::{has_at, skip_space, skip_word};
 use crate::{Diagnostic, Kind, Result, Severity, Value};
@@ -41,7 +41,7 @@ fn first_pass(directive: FirstPass) -> Result<Op> {
 }
 
 /// The classic dialect matches names by prefix, so a longer name comes before its prefix.
-static DIRECTIVES: [Directive; 42] = {
+static DIRECTIVES: [Directive; 45] = {
     use Command as C;
     use Takes::{Code, Nothing, Text};
     [
@@ -85,6 +85,9 @@ static DIRECTIVES: [Directive; 42] = {
         row("flush", Nothing, |_, _| command(C::Flush)),
         row("noautoflush", Nothing, |_, _| command(C::NoAutoFlush)),
         row("action", Code, |r, at| command(C::Action(r.arguments(at)?))),
+        row("replace", Code, |r, at| command(C::Rewrite(r.replacement(at)?))),
+        row("restore", Text, |r, at| command(C::Rewrite(r.restoration(at)?))),
+        row("unasync", Nothing, |_, _| command(C::Rewrite(Rewrite::Unasync))),
         row("global", Code, |r, at| {
             r.assignment(at).and_then(|(n, e)| first_pass(FirstPass::Global(n, e)))
         }),
@@ -95,13 +98,25 @@ static DIRECTIVES: [Directive; 42] = {
     ]
 };
 
+const NATIVE_ONLY: [&str; 5] = ["elif", "for", "replace", "restore", "unasync"];
+
+/// These were text after `##`, `--#` and `// #` in version 0.1.0, and such text must go on working.
+const LATER_ADDITIONS: [&str; 3] = ["replace", "restore", "unasync"];
+
+/// What the parser has to say beside an error, and what it remembers of earlier directives.
+#[derive(Default)]
+pub(super) struct Remarks {
+    pub warnings: Vec<Diagnostic>,
+    pub advice: Vec<Diagnostic>,
+    has_rules: bool,
+}
+
 impl Reader<'_> {
     fn known_directives(&self) -> impl Iterator<Item = &'static Directive> + use<> {
         let additions = self.syntax.rules().additions;
         DIRECTIVES.iter().filter(move |directive| match directive.name.as_bytes() {
-            b"elif" | b"for" => additions,
             b"assert" => !additions,
-            _ => true,
+            _ => additions || !NATIVE_ONLY.contains(&directive.name),
         })
     }
 
@@ -110,7 +125,7 @@ impl Reader<'_> {
         &mut self,
         lead: Lead,
         end: usize,
-        warnings: &mut Vec<Diagnostic>,
+        remarks: &mut Remarks,
     ) -> Result<Option<Op>> {
         let rules = self.syntax.rules();
         let ignored = lead.spaced && !self.syntax.whitespace;
@@ -129,6 +144,15 @@ impl Reader<'_> {
                 .at(name)
                 .with_severity(Severity::Warning)
         };
+        let argument = Span::new(skip_space(self.text, name.end, end), end);
+        let is_later_addition = LATER_ADDITIONS.contains(&directive.name);
+        if is_later_addition
+            && (lead.spaced || lead.comment != "//")
+            && self.is_prose(directive, argument, remarks)
+        {
+            return Ok(None);
+        }
+        let warnings = if is_later_addition { &mut remarks.advice } else { &mut remarks.warnings };
         // Rust that was ported from C keeps such lines as comments.
         if directive.name == "define"
             && !lead.spaced
@@ -148,7 +172,7 @@ impl Reader<'_> {
             }
             return Ok(None);
         }
-        let argument = Span::new(skip_space(self.text, name.end, end), end);
+        remarks.has_rules |= directive.name == "replace";
         let fault = |problem: &str, hint: &str| {
             let message = format!("`{}#{}` {problem}", lead.comment, directive.name);
             Err(Diagnostic::new(Kind::Syntax, message).with_hint(hint))
@@ -181,6 +205,26 @@ impl Reader<'_> {
             Err(error) if rules.defers_syntax_errors => command(Command::Faulty(error)).map(Some),
             parsed => parsed.map(Some),
         }
+    }
+
+    /// Whether a line is a comment such as `##replace this with care` or `##restore the backup`.
+    fn is_prose(&self, directive: &Directive, argument: Span, remarks: &Remarks) -> bool {
+        let text = &self.text[argument.range()];
+        let first_word =
+            &self.text[argument.start..skip_word(self.text, argument.start, argument.end)];
+        let starts_as_code = text.starts_with('"')
+            || self.names.has(first_word)
+            || text[first_word.len()..].starts_with('(');
+        match directive.name {
+            "replace" => !starts_as_code || !text.contains("with"),
+            "restore" => !(remarks.has_rules || text.starts_with('"')),
+            _ => !self.is_remark(argument.start, argument.end),
+        }
+    }
+
+    #[cfg(feature = "calls")]
+    pub(super) fn directive_name(&self, lead: Lead, end: usize) -> Option<&'static str> {
+        Some(self.find_directive(lead.rest, end, self.syntax.rules().claims_every_marker)?.name)
     }
 
     fn find_directive(&self, at: usize, end: usize, by_prefix: bool) -> Option<&'static Directive> {
@@ -222,7 +266,7 @@ impl Reader<'_> {
     fn unknown(&self, at: usize, end: usize) -> Diagnostic {
         let span = Span::new(at, skip_word(self.text, at, end));
         let word = &self.text[span.range()];
-        let hint = if matches!(word, "elif" | "for") {
+        let hint = if NATIVE_ONLY.contains(&word) {
             "only the native dialect has this directive".to_owned()
         } else if self.known_directives().any(|known| known.name == word) {
             "put a space between the directive and its argument".to_owned()

@@ -3,7 +3,7 @@
 //! These matches name every variant, so that the compiler brings a new directive's author here.
 
 use super::expr::{Expr, NameId};
-use super::{Command, FirstPass, Items, Op, Piece};
+use super::{Command, FirstPass, Items, Op, Piece, Rewrite};
 
 /// What a node may do beside writing text and choosing a branch.
 #[derive(Clone, Copy)]
@@ -88,6 +88,8 @@ impl Command {
             | Self::Warning(expr)
             | Self::OutDir(expr)
             | Self::OutName(expr) => vec![expr],
+            Self::Rewrite(Rewrite::Replace { from, to }) => vec![from, to],
+            Self::Rewrite(Rewrite::Restore(from)) => from.iter().collect(),
             Self::Action(arguments) => arguments.iter().collect(),
             Self::Abort(pieces) | Self::Echo(pieces) => {
                 pieces.iter().filter_map(Piece::expr).collect()
@@ -98,6 +100,7 @@ impl Command {
             | Self::CommentNext
             | Self::Flush
             | Self::NoAutoFlush
+            | Self::Rewrite(Rewrite::Unasync)
             | Self::Faulty(_) => Vec::new(),
         }
     }
@@ -119,6 +122,7 @@ impl Command {
             | Self::OutName(_)
             | Self::Flush
             | Self::NoAutoFlush
+            | Self::Rewrite(_)
             | Self::Faulty(_) => Effect::Nothing,
         }
     }

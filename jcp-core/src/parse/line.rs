@@ -191,7 +191,7 @@ impl Reader<'_> {
     }
 
     /// The kind of the dollar marker at `at`, the position after it, and whether it substitutes.
-    fn dollar_marker(&self, at: usize, end: usize) -> Option<(LineKind, usize, bool)> {
+    pub(super) fn dollar_marker(&self, at: usize, end: usize) -> Option<(LineKind, usize, bool)> {
         let text = self.text;
         let syntax = self.syntax;
         let mut after = lead(text, at, end, b'$', syntax)

@@ -5,7 +5,10 @@ mod builtins;
 mod directive;
 mod effects;
 pub(crate) mod expr;
+mod fragile;
 pub(crate) mod line;
+#[cfg(feature = "calls")]
+pub(crate) mod listing;
 pub(crate) mod marker;
 mod needs;
 mod special;
@@ -21,6 +24,7 @@ pub(crate) use special::Special;
 pub(crate) use tree::*;
 
 use self::blocks::Blocks;
+use self::directive::Remarks;
 use self::expr::{Expr, Names, Reader};
 use self::marker::{Head, Marker, OpenBlocks, Role};
 use crate::base::decode::{NAME_THE_ENCODING, decode};
@@ -28,7 +32,7 @@ use crate::base::diagnostic::Span;
 use crate::base::scan::{Candidates, Line};
 use crate::language::FileType;
 use crate::settings::Rules;
-use crate::{Diagnostic, Dialect, Encoding, Limit, LineEnd, Options, Result};
+use crate::{Dialect, Encoding, Limit, LineEnd, Options, Result};
 
 /// Everything that the parse of a file depends on, beside its bytes.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -86,14 +90,14 @@ impl Document {
             nodes: Vec::new(),
             blocks: Blocks::default(),
             token_blocks: OpenBlocks::default(),
-            warnings: Vec::new(),
+            remarks: Remarks::default(),
             parsed: 0,
         };
         parser.run().map_err(|error| error.locate(path, &source.text))?;
-        let Parser { nodes, warnings, .. } = parser;
+        let Parser { nodes, remarks: Remarks { warnings, advice, .. }, .. } = parser;
         let path = path.to_owned();
         let lines = OnceLock::new();
-        Ok(Self { path, source, syntax, nodes, names, warnings, lines })
+        Ok(Self { path, source, syntax, nodes, names, warnings, advice, lines })
     }
 }
 
@@ -102,7 +106,7 @@ struct Parser<'a> {
     nodes: Vec<Node>,
     blocks: Blocks,
     token_blocks: OpenBlocks<'a>,
-    warnings: Vec<Diagnostic>,
+    remarks: Remarks,
     /// Where the text starts that no node covers yet.
     parsed: usize,
 }
@@ -160,7 +164,7 @@ impl<'a> Parser<'a> {
     fn directive(&mut self, head: &Head<'_>, line: Line) -> Result<bool> {
         let Some(lead) = head.hash else { return Ok(false) };
         let focus = Span::new(lead.rest, line.end);
-        let op = self.reader.directive(lead, line.end, &mut self.warnings);
+        let op = self.reader.directive(lead, line.end, &mut self.remarks);
         match op.map_err(|error| error.at(focus))? {
             Some(op) => self.push(line, focus, op).map(|()| true),
             None => Ok(false),

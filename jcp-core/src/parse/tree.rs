@@ -20,6 +20,8 @@ pub(crate) struct Document {
     pub nodes: Vec<Node>,
     pub names: Names,
     pub warnings: Vec<Diagnostic>,
+    /// See [`Expansion::advice`](crate::Expansion::advice).
+    pub advice: Vec<Diagnostic>,
     pub(super) lines: OnceLock<LineIndex>,
 }
 
@@ -115,8 +117,19 @@ pub(crate) enum Command {
     Flush,
     NoAutoFlush,
     Action(Vec<Expr>),
+    Rewrite(Rewrite),
     /// As [`FirstPass::Faulty`].
     Faulty(Diagnostic),
+}
+
+pub(crate) enum Rewrite {
+    Replace {
+        from: Expr,
+        to: Expr,
+    },
+    /// Without a pattern, it ends all rules.
+    Restore(Option<Expr>),
+    Unasync,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

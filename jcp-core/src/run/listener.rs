@@ -46,6 +46,8 @@ pub enum Event<'a> {
     },
     /// A note, warning or error.
     Message(&'a Diagnostic),
+    /// A warning that must never fail a build, even one that denies warnings.
+    Advice(&'a Diagnostic),
     /// The run is over.
     Finished(&'a Report),
 }
@@ -99,7 +101,7 @@ impl Listener for LogListener {
             Event::File { source, action, .. } => {
                 log::debug!(target: "jcp", "{} {}", action.name(), source.display())
             }
-            Event::Message(message) => {
+            Event::Message(message) | Event::Advice(message) => {
                 let level = match message.severity() {
                     Severity::Note => log::Level::Info,
                     Severity::Warning => log::Level::Warn,

@@ -88,6 +88,10 @@ impl Run<'_> {
         }
         self.report.inputs.merge(outcome.inputs);
         outcome.diagnostics.into_iter().for_each(|diagnostic| self.message(diagnostic));
+        for advice in outcome.advice {
+            self.listener.event(&Event::Advice(&advice));
+            self.report.advice.push(advice);
+        }
         self.listener.event(&Event::File {
             source: &file.path,
             action: outcome.action,

@@ -17,6 +17,8 @@ pub struct Report {
     pub removed: Vec<PathBuf>,
     /// Notes, warnings and errors, in order.
     pub diagnostics: Vec<Diagnostic>,
+    /// Warnings that must never fail a build, even one that denies warnings.
+    pub advice: Vec<Diagnostic>,
     /// How many sources were expanded.
     pub processed: usize,
     /// How many were copied as they are.

@@ -30,6 +30,7 @@ pub(super) struct Outcome {
     pub pending: Vec<Pending>,
     pub inputs: Inputs,
     pub diagnostics: Vec<Diagnostic>,
+    pub advice: Vec<Diagnostic>,
     pub elapsed: Duration,
 }
 
@@ -51,6 +52,7 @@ impl SecondPass<'_> {
             pending: Vec::with_capacity(file.outputs.len()),
             inputs: Inputs::default(),
             diagnostics: self.first.messages(position).to_vec(),
+            advice: Vec::new(),
             elapsed: Duration::ZERO,
         };
         if !outcome.diagnostics.iter().any(Diagnostic::is_error) {
@@ -80,6 +82,9 @@ impl SecondPass<'_> {
             return Ok(Action::Copied);
         };
         let job = Job { relocation: self.relocation, ..Job::new(&file.options, self.cache) };
+        if self.relocation.is_some() && file.options.rustfmt_warnings {
+            outcome.advice = document.markers_that_rustfmt_deletes();
+        }
         let mut action = Action::Processed;
         for name in &file.outputs {
             let mut running = self
@@ -99,6 +104,7 @@ impl SecondPass<'_> {
             }
             outcome.inputs.merge(expansion.inputs);
             outcome.diagnostics.append(&mut expansion.diagnostics);
+            outcome.advice.append(&mut expansion.advice);
             if failed {
                 return Ok(Action::Failed);
             }

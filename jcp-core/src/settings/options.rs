@@ -24,6 +24,7 @@ pub struct Options {
     pub(crate) preserve_indent: bool,
     pub(crate) blocks: bool,
     pub(crate) unknown_false: bool,
+    pub(crate) rustfmt_warnings: bool,
     pub(crate) limits: Limits,
     pub(crate) line_map: bool,
     pub(crate) extensions: Extensions,
@@ -55,6 +56,7 @@ impl Options {
             preserve_indent: false,
             blocks: false,
             unknown_false: false,
+            rustfmt_warnings: true,
             limits: Limits::default(),
             line_map: false,
             extensions: Extensions::default(),
@@ -81,6 +83,7 @@ impl Options {
             Setting::PreserveIndent(preserve) => self.preserve_indent = preserve,
             Setting::Blocks(allow) => self.blocks = allow,
             Setting::UnknownFalse(allow) => self.unknown_false = allow,
+            Setting::RustfmtWarnings(warn) => self.rustfmt_warnings = warn,
             Setting::Limit(limit, bound) => self.limits.set(limit, bound),
         }
         self

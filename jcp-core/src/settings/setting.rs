@@ -53,17 +53,20 @@ pub enum Setting {
     UnknownFalse(bool),
     /// Changes a limit.
     Limit(Limit, usize),
+    /// Whether jcp-build warns of markers that rustfmt deletes. By default it does.
+    RustfmtWarnings(bool),
 }
 
 type Switch = (&'static str, fn(bool) -> Setting);
 
-const SWITCHES: [Switch; 6] = [
+const SWITCHES: [Switch; 7] = [
     ("keep-lines", Setting::KeepLines),
     ("keep-last-line-end", Setting::KeepLastLineEnd),
     ("whitespace", Setting::Whitespace),
     ("preserve-indent", Setting::PreserveIndent),
     ("blocks", Setting::Blocks),
     ("unknown-false", Setting::UnknownFalse),
+    ("rustfmt-warnings", Setting::RustfmtWarnings),
 ];
 
 const CHOICES: [(&str, &str, Setting); 9] = [

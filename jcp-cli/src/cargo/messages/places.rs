@@ -29,7 +29,7 @@ pub(super) struct Place {
     file: Rc<File>,
     range: Range<usize>,
     pub exact: bool,
-    /// The loops and includes around it, in words.
+    /// The rules that wrote it and the loops and includes around it, in words.
     pub notes: Vec<String>,
 }
 
@@ -87,6 +87,10 @@ impl Places {
         // A source that was edited since the build no longer fits its map.
         file.text.get(origin.range.clone())?;
         let mut notes = Vec::new();
+        for rule in &origin.rules {
+            let (name, file) = self.source(rule.source)?;
+            notes.push(rule.describe(&Location::new(&name, &file.text, rule.offset..rule.offset)));
+        }
         for via in &origin.via {
             let (name, file) = self.source(via.source)?;
             notes.push(via.describe(&Location::new(&name, &file.text, via.offset..via.offset)));

@@ -171,3 +171,54 @@ pub(crate) fn is_doc_comment(comment: &[u8]) -> bool {
         _ => false,
     }
 }
+
+/// The length of the operator that `bytes` start with: 3 for `..=`, and 1 for a sign that stands alone.
+pub(crate) fn operator_length(bytes: &[u8]) -> usize {
+    match bytes {
+        [b'<', b'<', b'=', ..] | [b'>', b'>', b'=', ..] | [b'.', b'.', b'.' | b'=', ..] => 3,
+        [
+            b'+' | b'-' | b'*' | b'/' | b'%' | b'^' | b'&' | b'|' | b'=' | b'!' | b'<' | b'>',
+            b'=',
+            ..,
+        ]
+        | [b'-' | b'=', b'>', ..] => 2,
+        [first @ (b'&' | b'|' | b'<' | b'>' | b'.' | b':'), second, ..] if first == second => 2,
+        _ => 1,
+    }
+}
+
+/// Whether `text` ends outside all literals and comments.
+pub fn is_complete(text: &str) -> bool {
+    let followed = [text, " ;"].concat();
+    Scanner::new(&followed).last().is_some_and(|last| last.span.start == text.len() + 1)
+}
+
+/// Whether the end of `before` and the start of `after` would be read as one token, or start a comment.
+pub(crate) fn would_join(before: &str, after: &str) -> bool {
+    let in_word = |c: char| c.is_alphanumeric() || c == '_' || !c.is_ascii() && !is_wide_space(c);
+    // Quotes and `#` take the word next to them for a prefix or suffix.
+    let sticks = |c: char| in_word(c) || matches!(c, '"' | '\'' | '#');
+    let ends_in_number = |text: &str| {
+        text[text.trim_end_matches(in_word).len()..].starts_with(|c: char| c.is_ascii_digit())
+    };
+    let Some(last) = before.chars().next_back() else { return false };
+    let Some(first) = after.chars().next() else { return false };
+    match [last, first] {
+        _ if sticks(last) && sticks(first) => true,
+        ['/', '/' | '*'] => true,
+        // Angle brackets may touch.
+        ['>', '>'] => false,
+        ['.', _] if in_word(first) => ends_in_number(&before[..before.len() - 1]),
+        // `1.max(2)` and `1..` keep their number.
+        [_, '.'] if in_word(last) => {
+            ends_in_number(before)
+                && !after[1..].starts_with(|c: char| c == '.' || c == '_' || c.is_alphabetic())
+        }
+        _ => {
+            last.is_ascii()
+                && first.is_ascii()
+                && (operator_length(&[last as u8, first as u8]) > 1
+                    || before.ends_with("..") && first == '=')
+        }
+    }
+}

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::maps::{FORMAT, LINE_ENDS};
 use super::{Record, files};
-use crate::assemble::line_map::{Link, Place, Segment, Step};
+use crate::assemble::line_map::{Link, Place, RulePlace, Segment, Step};
 use crate::base::paths;
 use crate::value::toml::{parse_table, to_value};
 use crate::{Cfg, Diagnostic, Kind, LineMap, MappedSource, Result, Setting, Settings, Value};
@@ -118,12 +118,17 @@ fn read_maps(out_dir: &Path, text: &str) -> Option<Vec<(PathBuf, LineMap)>> {
                 let output = number()?;
                 let start = number()?;
                 let end = number()?;
+                let rule = match tag {
+                    "W" => Some(RulePlace { source: number()? as u32, offset: number()? }),
+                    _ => None,
+                };
                 maps.last_mut()?.1.segments.push(Segment {
                     output,
                     start,
                     end,
                     copied: tag == "C",
                     place,
+                    rule,
                 });
             }
         }

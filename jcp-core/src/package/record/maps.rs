@@ -11,7 +11,7 @@ use crate::{LineEnd, LineMap, MappedSource, Result};
 /// The first line of a map file. A reader skips files of any other format.
 ///
 /// The others start with a tag: `P` package root, `O` output, `F` source file, `L` link, `A` the
-/// place of the segments that follow, and `C` or `G` a copied or generated segment.
+/// place of the segments that follow, and `C`, `G` or `W` a copied, generated or rewritten segment.
 pub(super) const FORMAT: &str = "jcp line maps 1";
 
 impl Record {
@@ -45,6 +45,7 @@ impl LineMap {
                 end: u32::MAX as usize,
                 copied: true,
                 place: Place::default(),
+                rule: None,
             }],
             links: Vec::new(),
         }
@@ -76,12 +77,14 @@ fn write_map(text: &mut String, path: &Path, map: &LineMap) -> std::fmt::Result 
         writeln!(text, "L {offset} {round} {} {}", from.source, from.link)?;
     }
     let mut current = Place::default();
-    for Segment { output, start, end, copied, place } in &map.segments {
+    for Segment { output, start, end, copied, place, rule } in &map.segments {
         if *place != current {
             current = *place;
             writeln!(text, "A {} {}", place.source, place.link)?;
         }
-        if *copied {
+        if let Some(rule) = rule {
+            writeln!(text, "W {output} {start} {end} {} {}", rule.source, rule.offset)?
+        } else if *copied {
             writeln!(text, "C {output} {start} {end}")?
         } else {
             writeln!(text, "G {output} {start} {end}")?

@@ -5,7 +5,7 @@ use super::lexer::{Lexeme, fault};
 use super::{Code, Expr, NameId, Reader};
 use crate::base::diagnostic::Span;
 use crate::base::scan::{has_at, skip_space};
-use crate::parse::Items;
+use crate::parse::{Items, Rewrite};
 use crate::{Result, Value};
 
 impl Reader<'_> {
@@ -40,6 +40,24 @@ impl Reader<'_> {
             arguments.push(compiler.expr()?);
         }
         compiler.finish().map(|()| arguments)
+    }
+
+    /// `FROM with TO`
+    pub(in crate::parse) fn replacement(&mut self, span: Span) -> Result<Rewrite> {
+        let mut compiler = Compiler::new(self, span, true)?;
+        let from = compiler.expr()?;
+        if !matches!(compiler.word(), Ok(("with", _))) {
+            return Err(fault("expected `with`", "write `//#replace \"old\" with \"new\"`", span));
+        }
+        let to = compiler.expr()?;
+        compiler.finish().map(|()| Rewrite::Replace { from, to })
+    }
+
+    /// `[FROM]`
+    pub(in crate::parse) fn restoration(&mut self, span: Span) -> Result<Rewrite> {
+        let from =
+            if self.is_remark(span.start, span.end) { None } else { Some(self.argument(span)?) };
+        Ok(Rewrite::Restore(from))
     }
 
     /// The name that `span` starts with, and the position of what follows it.

@@ -25,6 +25,10 @@ pub(crate) struct Names {
 }
 
 impl Names {
+    pub fn has(&self, written: &str) -> bool {
+        self.ids.contains(written)
+    }
+
     pub fn intern(&mut self, written: &str) -> NameId {
         if let Some(&id) = self.ids.get(written) {
             return id;
