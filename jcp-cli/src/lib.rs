@@ -3,6 +3,7 @@
 mod arguments;
 mod cargo;
 mod commands;
+mod format;
 mod report;
 
 use std::ffi::OsString;
@@ -50,6 +51,7 @@ pub fn cargo_jcp(mut arguments: Vec<OsString>) -> ExitCode {
             cargo::compile::pass_through(name, arguments, reporter)
         }
         CargoCommand::Expand(arguments) => cargo::expand::run(arguments, reporter),
+        CargoCommand::Fmt(arguments) => cargo::fmt::run(arguments, reporter),
         CargoCommand::Lint(arguments) => cargo::lint::run(arguments, reporter),
         CargoCommand::Matrix(arguments) => cargo::matrix::run(arguments, reporter),
         CargoCommand::Switch(arguments) => cargo::switch::run(arguments, reporter),

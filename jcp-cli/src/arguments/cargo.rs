@@ -23,6 +23,8 @@ pub(crate) enum CargoCommand {
     Compile(Compile),
     /// Print what the compiler sees
     Expand(Expand),
+    /// Format the package and its conditioned sources, without changing any variant
+    Fmt(Fmt),
     /// Check every variant of every file, without compiling
     #[command(
         after_help = "All features are varied. The feature flags only say how the build script is run."
@@ -117,6 +119,26 @@ pub(crate) struct Expand {
     pub diff: Option<String>,
     #[command(flatten)]
     pub features: FeatureFlags,
+    #[command(flatten)]
+    pub packages: PackageFlags,
+}
+
+#[derive(Args, Clone)]
+pub(crate) struct Fmt {
+    /// Only these files; - filters standard input [default: the whole package]
+    pub files: Vec<PathBuf>,
+    /// Change nothing; print a diff, and fail if a file would change
+    #[arg(long)]
+    pub check: bool,
+    /// Filter standard input, for format on save
+    #[arg(long, conflicts_with = "files")]
+    pub stdin: bool,
+    /// The same as --workspace, as in `cargo fmt`
+    #[arg(long)]
+    pub all: bool,
+    /// Further arguments for rustfmt, such as --config max_width=80
+    #[arg(last = true)]
+    pub rustfmt: Vec<OsString>,
     #[command(flatten)]
     pub packages: PackageFlags,
 }

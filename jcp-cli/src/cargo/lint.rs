@@ -11,7 +11,12 @@ pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
         workspace.analysable(&arguments.features, reporter)?
     {
         analysis.bound = arguments.bound.bound.into();
-        crate::commands::lint::report(&analysis, &format!("{}: ", member.package.name), reporter)?;
+        crate::commands::lint::report(
+            &analysis,
+            &member.rustfmt(),
+            &format!("{}: ", member.package.name),
+            reporter,
+        )?;
     }
     Ok(())
 }

@@ -3,6 +3,7 @@
 mod calls;
 pub(crate) mod compile;
 pub(crate) mod expand;
+pub(crate) mod fmt;
 pub(crate) mod lint;
 pub(crate) mod matrix;
 mod member;

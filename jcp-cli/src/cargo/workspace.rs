@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsString;
+use std::path::Path;
 
 use cargo_metadata::{Metadata, MetadataCommand, Package};
 use jcp_core::{Diagnostic, Kind};
@@ -63,6 +64,20 @@ impl<'a> Workspace<'a> {
                 .collect(),
         };
         selected.into_iter().map(|package| Member::new(self, package)).collect()
+    }
+
+    /// The innermost package whose folder holds `path`.
+    pub fn member_holding(&self, path: &Path) -> Outcome<Option<Member<'_>>> {
+        let path = path.canonicalize().map_err(|error| Diagnostic::io("read", path, &error))?;
+        let holds = |package: &&Package| {
+            let root = package.manifest_path.parent().and_then(|root| root.canonicalize().ok());
+            root.is_some_and(|root| path.starts_with(root))
+        };
+        let packages = self.metadata.workspace_packages().into_iter().filter(holds);
+        packages
+            .max_by_key(|package| package.manifest_path.as_str().len())
+            .map(|package| Member::new(self, package))
+            .transpose()
     }
 
     /// The selected packages that have conditioned sources. There must be one.

@@ -1,6 +1,6 @@
 //! Small jobs on files that several commands share.
 
-use std::io::Read;
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use jcp_core::{Diagnostic, Kind, Result};
@@ -39,6 +39,16 @@ pub(crate) fn check_not_input<'a>(
             .with_hint("choose another name; to change files in place, use `jcp switch`"));
     }
     Ok(())
+}
+
+/// Replaces the content of a source atomically. It keeps its permissions, and a link stays a link.
+pub(crate) fn rewrite_file(path: &Path, content: &[u8]) -> Result<()> {
+    let real = path.canonicalize().map_err(|error| Diagnostic::io("write", path, &error))?;
+    let mut fill = |file: &mut std::fs::File| {
+        file.set_permissions(real.metadata()?.permissions())?;
+        file.write_all(content)
+    };
+    jcp_core::replace_file(&real, &mut fill).map(drop)
 }
 
 /// A unified diff, or nothing if the texts are equal.

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use jcp_core::Setting;
 use jcp_core::analyse::Analysis;
+use jcp_core::{Setting, Severity};
 use syn::parse::{ParseStream, Parser};
 
 use crate::arguments::jcp::Lint;
+use crate::format::{Refusal, Rustfmt, Source};
 use crate::report::{Outcome, Reporter};
 
 pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
@@ -21,18 +22,42 @@ pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
         }
     }
     analysis.add_tree(&settings, false)?;
-    report(&analysis, "", reporter)
+    report(&analysis, &Rustfmt::for_latest_edition(), "", reporter)
 }
 
 /// Lints, and ends with a summary that starts with `label`.
-pub(crate) fn report(analysis: &Analysis, label: &str, reporter: &mut Reporter) -> Outcome {
+pub(crate) fn report(
+    analysis: &Analysis,
+    rustfmt: &Rustfmt,
+    label: &str,
+    reporter: &mut Reporter,
+) -> Outcome {
     let lint = analysis.lint(&syntax_error)?;
     lint.diagnostics.iter().for_each(|finding| reporter.message_from_here(finding));
+    warn_of_rustfmt(analysis, rustfmt, reporter)?;
     let faults = lint.diagnostics.iter().filter(|finding| finding.is_error()).count();
     reporter.status(&format!(
         "{label}checked {} variants of {} files; errors: {faults}",
         lint.variants, lint.files
     ));
+    Ok(())
+}
+
+fn warn_of_rustfmt(analysis: &Analysis, rustfmt: &Rustfmt, reporter: &mut Reporter) -> Outcome {
+    for (path, options) in &analysis.rust_sources()? {
+        // rustfmt cannot read such a file either.
+        let Ok(text) = jcp_core::read_text(path) else { continue };
+        match (Source { path, text: &text, options }).warnings(rustfmt) {
+            Ok(warnings) => warnings.iter().for_each(|warning| reporter.message_from_here(warning)),
+            // rustfmt leaves it alone.
+            Err(Refusal::Unparsable(_)) => {}
+            Err(Refusal::Failed(error)) => {
+                let note = "markers are not checked against rustfmt";
+                reporter.message(&error.with_severity(Severity::Warning).with_note(note));
+                break;
+            }
+        }
+    }
     Ok(())
 }
 

@@ -1,0 +1,144 @@
+//! Hides items from rustfmt behind placeholders, and puts them back unchanged.
+//!
+//! `#[rustfmt::skip]` would not do: it does not cover the comments in front of its item.
+
+use jcp_core::plumbing::{Scanner, Span, TokenList};
+
+/// The parts of a text that stay as they are.
+pub(super) struct Kept<'a> {
+    list: TokenList<'a>,
+    /// In order, and apart from each other.
+    spans: Vec<Span>,
+}
+
+/// A macro call can stand wherever an item or member can, and rustfmt sorts no `use` across it.
+fn placeholder(number: usize) -> String {
+    format!("__jcp_keep_{number}! {{}}")
+}
+
+impl<'a> Kept<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Self { list: TokenList::new(text), spans: Vec::new() }
+    }
+
+    pub fn into_spans(self) -> Vec<Span> {
+        self.spans
+    }
+
+    pub fn masked(&self) -> String {
+        let mut masked = String::new();
+        let mut copied = 0;
+        for (number, span) in self.spans.iter().enumerate() {
+            masked += &self.list.text[copied..span.start];
+            masked += &placeholder(number);
+            copied = span.end;
+        }
+        masked + &self.list.text[copied..]
+    }
+
+    /// `formatted` with the items back in place. `None` if a placeholder is missing.
+    pub fn unmasked(&self, mut formatted: &str) -> Option<String> {
+        let mut text = String::new();
+        for (number, span) in self.spans.iter().enumerate() {
+            let (before, after) = formatted.split_once(&placeholder(number))?;
+            text += before;
+            text += &self.list.text[span.range()];
+            formatted = after;
+        }
+        Some(text + formatted)
+    }
+
+    /// Also keeps the items at `places` in the masked text. Tells whether that is more than before.
+    pub fn widen(&mut self, places: impl Iterator<Item = Span>) -> bool {
+        let mut spans = self.spans.clone();
+        for place in places {
+            spans.extend(self.items_at(self.original_offset(place.start)));
+        }
+        spans.sort_by_key(|span| span.start);
+        spans.dedup_by(|later, earlier| {
+            let overlaps = later.start < earlier.end;
+            if overlaps {
+                earlier.end = earlier.end.max(later.end);
+            }
+            overlaps
+        });
+        std::mem::replace(&mut self.spans, spans) != self.spans
+    }
+
+    fn original_offset(&self, mut offset: usize) -> usize {
+        for (number, span) in self.spans.iter().enumerate() {
+            if offset <= span.start {
+                break;
+            }
+            offset = (offset + span.range().len())
+                .saturating_sub(placeholder(number).len())
+                .max(span.start);
+        }
+        offset
+    }
+
+    /// The smallest items around `offset` that are not kept yet: the one that holds it, or else
+    /// those on either side.
+    fn items_at(&self, offset: usize) -> Vec<Span> {
+        let list = &self.list;
+        let is_new = |span: &Span| {
+            !self.spans.iter().any(|kept| kept.start <= span.start && span.end <= kept.end)
+        };
+        let mut found = Vec::new();
+        let mut first = 0;
+        loop {
+            let items = list.items(list_start(list, first));
+            let spans = Vec::from_iter(
+                items.iter().map(|item| self.with_comments(list.span_of(item.start..item.end))),
+            );
+            let next = spans.partition_point(|span| span.end <= offset);
+            let holds = spans.get(next).is_some_and(|span| span.start <= offset);
+            let around = &spans
+                [if holds { next } else { next.saturating_sub(1) }..(next + 1).min(spans.len())];
+            if around.iter().any(is_new) {
+                found = around.to_vec();
+            }
+            // Statements are not kept one by one: a function stays whole.
+            let holds_members = |item: &&jcp_core::plumbing::Item| {
+                holds && matches!(list.text(item.keyword), "mod" | "impl" | "trait" | "{")
+            };
+            match items.get(next).filter(holds_members).and_then(|item| item.body) {
+                Some(body)
+                    if list.span(body).start < offset
+                        && offset < list.span(list.partner(body)).start =>
+                {
+                    first = body + 1
+                }
+                _ => return found,
+            }
+        }
+    }
+
+    /// An item with the block comments before and after it on its first and last lines.
+    fn with_comments(&self, item: Span) -> Span {
+        let list = &self.list;
+        let text = list.text;
+        let first = list.position_at(item.start);
+        let gap_start = if first == 0 { 0 } else { list.span(first - 1).end };
+        let gap = &text[gap_start..item.start];
+        let on_first_line =
+            Scanner::new(gap).find(|comment| !gap[comment.span.start..].contains('\n'));
+        let gap = &text[item.end..list.span(list.position_at(item.end)).start];
+        let on_last_line =
+            Scanner::new(gap).take_while(|comment| !gap[..comment.span.end].contains('\n'));
+        let on_last_line =
+            on_last_line.filter(|comment| gap[comment.span.range()].starts_with("/*")).last();
+        Span::new(
+            on_first_line.map_or(item.start, |comment| gap_start + comment.span.start),
+            item.end + on_last_line.map_or(0, |comment| comment.span.end),
+        )
+    }
+}
+
+/// The position after the inner attributes at `at`, which belong to no item.
+fn list_start(list: &TokenList<'_>, mut at: usize) -> usize {
+    while list.is(at, "#") && list.is(at + 1, "!") {
+        at = list.after(at + 2);
+    }
+    at
+}

@@ -1,0 +1,152 @@
+//! A text as markers and tokens, without the differences that no variant can notice.
+
+use std::collections::HashSet;
+
+use jcp_core::Options;
+use jcp_core::plumbing::{MarkerComment, MarkerKind, Span, TokenKind, TokenList, marker_comments};
+
+pub(super) struct Element {
+    /// A marker's text, or a token's. In a `use`, a name has its whole path, so that two imports
+    /// with the same words differ.
+    pub key: String,
+    pub span: Span,
+    pub role: Role,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    Token,
+    Marker(MarkerKind),
+    /// The end of a line that `/*-*/` or `//#//` acts on. It must stay between the same tokens too.
+    LineEnd,
+}
+
+/// The key of a `)` that a comma stands before, where that comma may make a tuple.
+const TUPLE_END: &str = ",)";
+
+pub(super) fn outline(text: &str, options: &Options) -> Vec<Element> {
+    let markers = marker_comments(text, options);
+    let mut elements = tokens(&TokenList::new(text), &markers);
+    for MarkerComment { kind, span } in markers {
+        elements.push(Element {
+            key: text[span.range()].to_owned(),
+            span,
+            role: Role::Marker(kind),
+        });
+        let line_end =
+            |from: usize| text[from..].find('\n').map_or(text.len(), |length| from + length);
+        let end = match kind {
+            MarkerKind::Tail => line_end(span.end),
+            MarkerKind::Directive("//") => line_end((line_end(span.end) + 1).min(text.len())),
+            _ => continue,
+        };
+        elements.push(Element {
+            key: "\n".to_owned(),
+            span: Span::empty(end),
+            role: Role::LineEnd,
+        });
+    }
+    elements.sort_by_key(|element| element.span.start);
+    elements
+}
+
+fn tokens(list: &TokenList<'_>, markers: &[MarkerComment]) -> Vec<Element> {
+    let markers_before =
+        |at: usize| markers.partition_point(|marker| marker.span.start < list.span(at).start);
+    let no_marker_between =
+        |first: usize, last: usize| markers_before(first) == markers_before(last);
+    let mut keys = Vec::from_iter(list.all().map(|at| list.text(at).to_owned()));
+    let mut dropped = HashSet::new();
+    let mut import_end = 0;
+    for at in list.all() {
+        let close = list.partner(at);
+        if list.is(at, "use") && at >= import_end && !list.is(at + 1, "<") {
+            import_end = spell_out_import(list, at, &mut keys);
+        } else if close >= keys.len() {
+            continue;
+        } else if list.is(at, "{") && at >= 2 && list.is(at - 2, "=") && list.is(at - 1, ">") {
+            // rustfmt turns `=> { x }` into `=> x,` and back, and drops the comma of `=> { … },`.
+            if list.is(close + 1, ",") && no_marker_between(close, close + 1) {
+                dropped.insert(close + 1);
+            }
+            if no_marker_between(at, close) {
+                dropped.insert(at);
+                keys[close] = ",".to_owned();
+            }
+        } else if list.is(at, "(")
+            && list.is(close - 1, ",")
+            && !no_marker_between(at, close)
+            && !is_call(list, at)
+        {
+            // Unless two items are always there, the last comma decides between `(x)` and `(x,)`.
+            let parts = list.split_at_commas(list.inside(at));
+            let has_two = parts.len() > 1 && no_marker_between(at, parts[0].end) && {
+                let last = &parts[parts.len() - 1];
+                no_marker_between(at, parts[1].start) || no_marker_between(last.start, close)
+            };
+            if !has_two {
+                keys[close] = TUPLE_END.to_owned();
+            }
+        }
+    }
+    let kept = keys.into_iter().enumerate().filter(|(at, _)| !dropped.contains(at));
+    kept.map(|(at, key)| Element { key, span: list.span(at), role: Role::Token }).collect()
+}
+
+/// Whether the `(` at `open` starts arguments, parameters or fields.
+fn is_call(list: &TokenList<'_>, open: usize) -> bool {
+    const BEFORE_VALUES: [&str; 14] = [
+        "let", "in", "for", "if", "while", "match", "return", "break", "yield", "mut", "const",
+        "as", "where", "dyn",
+    ];
+    let Some(before) = open.checked_sub(1) else { return false };
+    match list.text(before) {
+        ")" | "]" | "?" => true,
+        ">" => before > 0 && !matches!(list.text(before - 1), "-" | "="),
+        "!" => before > 0 && list.is_kind(before - 1, TokenKind::Word),
+        word => list.is_kind(before, TokenKind::Word) && !BEFORE_VALUES.contains(&word),
+    }
+}
+
+/// Gives each name in the `use` at `keyword` its whole path as key. Gives the end of the item.
+fn spell_out_import(list: &TokenList<'_>, keyword: usize, keys: &mut [String]) -> usize {
+    let end = list.item(keyword).end;
+    let mut path = String::from("use");
+    let mut prefixes = Vec::new();
+    for (at, key) in keys.iter_mut().enumerate().take(end).skip(keyword + 1) {
+        match list.text(at) {
+            "{" => prefixes.push(path.len()),
+            "}" => _ = prefixes.pop(),
+            "," => path.truncate(prefixes.last().copied().unwrap_or(0)),
+            ":" | ";" => {}
+            name => {
+                path = format!("{path} {name}");
+                key.clone_from(&path);
+            }
+        }
+    }
+    end
+}
+
+impl Element {
+    pub fn is_token(&self) -> bool {
+        self.role == Role::Token
+    }
+
+    /// How the token changes the depth of brackets.
+    pub fn depth(&self) -> isize {
+        match self.key.as_str() {
+            "(" | "[" | "{" => 1,
+            ")" | "]" | "}" | TUPLE_END => -1,
+            _ => 0,
+        }
+    }
+
+    pub fn ends_list(&self) -> bool {
+        self.depth() < 0 || matches!(self.key.as_str(), ">" | "{" | ";" | "|" | "=")
+    }
+
+    pub fn makes_tuple(&self) -> bool {
+        self.key == TUPLE_END
+    }
+}

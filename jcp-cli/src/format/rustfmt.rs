@@ -1,0 +1,113 @@
+//! Runs the user's rustfmt.
+
+use std::ffi::OsString;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
+
+use jcp_core::{Diagnostic, Kind, Location};
+
+pub(crate) struct Rustfmt {
+    pub edition: String,
+    pub arguments: Vec<OsString>,
+}
+
+/// Why there is no formatted text.
+pub(crate) enum Refusal {
+    /// The text is no Rust file as it stands.
+    Unparsable(Diagnostic),
+    /// rustfmt is missing, or its configuration is faulty.
+    Failed(Diagnostic),
+}
+
+impl Rustfmt {
+    /// For files outside any package.
+    pub fn for_latest_edition() -> Self {
+        Self { edition: "2024".to_owned(), arguments: Vec::new() }
+    }
+
+    fn run(&self, folder: &Path, arguments: &[&Path], input: &str) -> Result<Output, Diagnostic> {
+        let program = std::env::var_os("RUSTFMT").unwrap_or_else(|| "rustfmt".into());
+        let cannot_run = |error| {
+            Diagnostic::io("run", Path::new(&program), &error)
+                .with_hint("install it: `rustup component add rustfmt`")
+        };
+        let mut command = Command::new(&program);
+        command.arg("--color=never").args(&self.arguments).args(arguments);
+        if !self
+            .arguments
+            .iter()
+            .any(|argument| argument.to_string_lossy().starts_with("--edition"))
+        {
+            command.args(["--edition", &self.edition]);
+        }
+        // For standard input, rustfmt.toml is searched from the working folder.
+        if folder.is_dir() {
+            command.current_dir(folder);
+        }
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let mut child = command.spawn().map_err(cannot_run)?;
+        // rustfmt reads all before it writes. If it stops early, its status says why.
+        let _ = child.stdin.take().map(|mut stdin| stdin.write_all(input.as_bytes()));
+        child.wait_with_output().map_err(cannot_run)
+    }
+
+    /// Formats `text`, which is the content of `path`. Other modules are not followed.
+    pub fn format(&self, path: &Path, text: &str) -> Result<String, Refusal> {
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let output = self.run(folder, &[], text).map_err(Refusal::Failed)?;
+        if !output.status.success() {
+            return Err(refusal(&String::from_utf8_lossy(&output.stderr), path, text));
+        }
+        match String::from_utf8(output.stdout) {
+            // There is no output for a file that rustfmt is told to skip.
+            Ok(formatted) if formatted.is_empty() => Ok(text.to_owned()),
+            Ok(formatted) => Ok(formatted),
+            Err(_) => Err(Refusal::Failed(failure("its output is not UTF-8"))),
+        }
+    }
+
+    /// The files in the module tree of `root` that rustfmt would change.
+    pub fn unformatted_modules(&self, root: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
+        let output = self.run(Path::new(""), &["--check".as_ref(), "-l".as_ref(), root], "")?;
+        let said = String::from_utf8_lossy(&output.stderr);
+        let files =
+            Vec::from_iter(String::from_utf8_lossy(&output.stdout).lines().map(PathBuf::from));
+        let has_error =
+            files.is_empty() || said.lines().any(|line| line.to_lowercase().starts_with("error"));
+        if !output.status.success() && has_error {
+            return Err(failure(&said));
+        }
+        Ok(files)
+    }
+}
+
+fn failure(said: &str) -> Diagnostic {
+    Diagnostic::new(Kind::Syntax, format!("rustfmt failed: {}", said.trim()))
+}
+
+/// Reads the first of rustc's messages: `error: …`, then ` --> <stdin>:LINE:COLUMN`.
+fn refusal(said: &str, path: &Path, text: &str) -> Refusal {
+    let located = || {
+        let (before, place) = said.split_once("--> <stdin>:")?;
+        let cause = before.lines().find(|line| line.starts_with("error"))?.split_once(": ")?.1;
+        let mut numbers =
+            place.lines().next()?.split(':').map(|number| number.parse::<usize>().ok());
+        let line_start: usize =
+            text.split_inclusive('\n').take(numbers.next()??.saturating_sub(1)).map(str::len).sum();
+        let column: usize = text[line_start..]
+            .chars()
+            .take(numbers.next()??.saturating_sub(1))
+            .map(char::len_utf8)
+            .sum();
+        let at = line_start + column;
+        let message =
+            format!("this file is not formatted, since it does not parse as it stands: {cause}");
+        Some(Diagnostic::new(Kind::Syntax, message).with_location(Location::new(
+            path,
+            text,
+            at..at + 1,
+        )))
+    };
+    located().map_or_else(|| Refusal::Failed(failure(said)), Refusal::Unparsable)
+}
