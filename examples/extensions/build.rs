@@ -26,7 +26,7 @@ fn main() {
                 _ => None,
             })
         })
-        // Each `//$"""` block becomes one string literal.
-        .text_processor(|_, text| Ok(format!("{:?}\n", Vec::from_iter(text.lines()).join(" "))))
+        // Each `//$"""` block becomes one string in a list.
+        .text_processor(|_, text| Ok(format!("{:?},\n", Vec::from_iter(text.lines()).join(" "))))
         .run();
 }

@@ -5,7 +5,8 @@
 const WORDS: &str = "\n//#|//#|--#|##|// #|\n|\r\n|é|\u{A0}|\u{FEFF}|if a\n|if b\n|elif |else\n|endif\n|ifdef n|while n<4\n|\
     for i in 0..2\n|end\n|break|continue|local n=|define |undef |global |_if |_else|_endif|excludeif |include \"i.txt\"|exit|\
     abort |echo |prefix+\n|postfix+\n|flush\n|outname |a{\n|!b{\n|}a{\n|a}\n|b}\n|a:|a*|/*$|$*/|/*$n$*/|\n//$|//$$|\"\"\"|/*-*/|\
-    /*#if a*/|/*#elif b*/|/*#else*/|/*#endif*/|jcp.text.buffer.all|jcp.text.buffer.middle|evalfile(\"i.txt\")|\"\\n\"|r#\"|true";
+    /*#if a*/|/*#elif b*/|/*#else*/|/*#endif*/|jcp.text.buffer.all|jcp.text.buffer.middle|evalfile(\"i.txt\")|\"\\n\"|r#\"|true|\
+    replace \"a\" with n\n|restore\n|unasync\n";
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let [bits, kind, rest @ ..] = data else { return };

@@ -4,6 +4,7 @@ mod cargo {
     mod build_script;
     mod examples;
     mod fidelity;
+    mod format;
     mod macros;
     mod messages;
     mod variants;
@@ -27,5 +28,6 @@ mod engine {
     mod api;
     mod layers;
     mod properties;
+    mod rewriting;
 }
 mod support;

@@ -1,11 +1,14 @@
 //#action "area", 12
-const ABOUT: &str =
+const PARAGRAPHS: &[&str] = &[
     //$"""A square of side 12
     //$"""has the area /*$area$*/.
-;
+];
+
+//#replace "0" with $checksum("../motto.txt")
+const CHECKSUM: u32 = 0;
 
 fn main() {
-    println!("{ABOUT}");
-    println!("checksum: {}", /*$$checksum("../motto.txt")$*/);
-    println!("baud: {}", /*$115 * si.kilo$*/);
+    println!("{}", PARAGRAPHS.join("\n"));
+    println!("checksum: {CHECKSUM}");
+    println!("baud: /*$115 * si.kilo$*/");
 }

@@ -1,7 +1,8 @@
 //#if size < 1
 //#error "a ring needs at least one slot"
 //#endif
-//$const SIZE: usize = /*$size$*/;
+//#replace "16" with size
+const SIZE: usize = 16;
 
 #[derive(Default)]
 pub struct Ring {
@@ -16,7 +17,7 @@ impl Ring {
             return;
         }
         //#endif
-        self.slots[self.pushed /*#if overwrite*/ % SIZE /*#endif*/] = value;
+        self.slots[self.pushed % SIZE] = value;
         self.pushed += 1;
     }
 }

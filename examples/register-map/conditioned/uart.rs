@@ -5,20 +5,29 @@
 //#continue
 //#endif
 //#local listing = listing + [snake(register.name) + " at " + hex(uart.base + register.offset)]
+//#replace "Register" with pascal(register.name)
+//#replace "0x00" with hex(uart.base + register.offset)
 /// The /*$register.name$*/ register.
 #[derive(Clone, Copy, Debug)]
-//$pub struct /*$pascal(register.name)$*/(pub u32);
+pub struct Register(pub u32);
 
-//$impl /*$pascal(register.name)$*/ {
-    //$pub const ADDRESS: usize = /*$hex(uart.base + register.offset)$*/;
+impl Register {
+    pub const ADDRESS: usize = 0x00;
     //#for field in register.fields
+    //#replace "field" with snake(field.name)
+    //#replace "0xFF" with hex(field.mask)
+    //#replace "4" with field.shift
+    //#if field.shift == 0
+    //#replace "(self.0 >> 4)" with "self.0"
+    //#endif
 
-    //$pub const fn /*$snake(field.name)$*/(self) -> u32 {
-        //$/*#if field.shift > 0*/(self.0 >> /*$field.shift$*/)/*#else*/self.0/*#endif*/ & /*$hex(field.mask)$*/
-    //$}
+    pub const fn field(self) -> u32 {
+        (self.0 >> 4) & 0xFF
+    }
     //#end
-//$}
+}
 
 //#end
+//#replace "[]" with listing
 /// Every register of this revision.
-//$pub const LISTING: &[&str] = &/*$listing$*/;
+pub const LISTING: &[&str] = &[];

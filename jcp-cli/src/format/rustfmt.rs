@@ -62,9 +62,22 @@ impl Rustfmt {
         match String::from_utf8(output.stdout) {
             // There is no output for a file that rustfmt is told to skip.
             Ok(formatted) if formatted.is_empty() => Ok(text.to_owned()),
+            Ok(formatted)
+                if is_crlf(text) && !is_crlf(&formatted) && self.keeps_line_ends(folder) =>
+            {
+                Ok(formatted.replace('\n', "\r\n"))
+            }
             Ok(formatted) => Ok(formatted),
             Err(_) => Err(Refusal::Failed(failure("its output is not UTF-8"))),
         }
+    }
+
+    /// `newline_style = "Auto"` promises the file's own line ends, but rustfmt 1.9 writes LF.
+    fn keeps_line_ends(&self, folder: &Path) -> bool {
+        let output = self.run(folder, &["--print-config", "current", "."].map(Path::new), "");
+        output.is_ok_and(|output| {
+            String::from_utf8_lossy(&output.stdout).contains("newline_style = \"Auto\"")
+        })
     }
 
     /// The files in the module tree of `root` that rustfmt would change.
@@ -80,6 +93,10 @@ impl Rustfmt {
         }
         Ok(files)
     }
+}
+
+fn is_crlf(text: &str) -> bool {
+    text.split_once('\n').is_some_and(|(first, _)| first.ends_with('\r'))
 }
 
 fn failure(said: &str) -> Diagnostic {

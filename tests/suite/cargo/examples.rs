@@ -1,6 +1,6 @@
-//! Each example, in each of its variants.
+//! Each example, in each of its variants, as it is written and after plain rustfmt.
 
-use crate::support::{Scratch, repository};
+use crate::support::{Scratch, repository, rustfmt};
 
 /// A copy of the example that stands alone, as a user's would.
 fn example(name: &str) -> Scratch {
@@ -22,9 +22,22 @@ fn example(name: &str) -> Scratch {
 #[track_caller]
 fn check(name: &str, variants: &[(&str, &str)]) {
     let scratch = example(name);
-    for (features, expected) in variants {
-        scratch.cargo(&format!("run --features '{features}'")).prints(expected).lacks("warning");
+    let run_variants = || {
+        for (features, expected) in variants {
+            scratch
+                .cargo(&format!("run --features '{features}'"))
+                .prints(expected)
+                .lacks("warning");
+        }
+    };
+    run_variants();
+    scratch.cargo_jcp("fmt --check").ok().lacks("left as it is").lacks("warning");
+    for (name, text) in scratch.contents("conditioned") {
+        if name.ends_with(".rs") {
+            scratch.write(format!("conditioned/{name}"), rustfmt(&scratch, &text).ok().stdout);
+        }
     }
+    run_variants();
 }
 
 #[test]

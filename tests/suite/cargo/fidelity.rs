@@ -89,10 +89,9 @@ fn building_writes_nothing_beside_the_sources() {
 
 #[test]
 fn formatting_does_not_change_the_expansion() {
-    let scratch = Scratch::with_script("formatted", "", "");
+    let scratch = Scratch::with_script("reformatted", "[features]\nshout = []\nstats = []", "");
     let example = repository().join("examples/module-tree");
     scratch.copy(&example.join("conditioned"), "conditioned").copy(&example.join("src"), "src");
-    scratch.write("rustfmt.toml", std::fs::read(example.join("rustfmt.toml")).unwrap());
     scratch.write("conditioned/stats.rs", "//#shout{\nuse z;\n//#shout}\nuse a;\n//#for n in 0..2\n//$const C/*$n$*/: u8 = 0;\n//#end\n");
     for name in scratch.names("conditioned") {
         let name = format!("conditioned/{name}");
@@ -108,7 +107,7 @@ fn formatting_does_not_change_the_expansion() {
         })
     };
     let (sources, before) = (scratch.contents("conditioned"), expansions());
-    scratch.cargo("fmt").ok();
+    scratch.cargo_jcp("fmt").ok();
     assert!(scratch.contents("conditioned").iter().all(|(name, text)| *text != sources[name]));
     assert_eq!(expansions(), before);
 }

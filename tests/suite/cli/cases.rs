@@ -3,7 +3,7 @@
 //! A case writes `files` into an empty folder and runs jcp there with `args`. The run must exit
 //! with 0, with 1 if `fails` is set, or with `status`, and say each of `says`.
 //! `expect` is the whole content of the folder
-//! `look`, by default `out`.
+//! `look`, by default `out`. With `any-spacing`, white space is not compared.
 
 use std::collections::BTreeMap;
 
@@ -28,10 +28,15 @@ fn check(case: &Value) {
     let status = case.get("status").map(|status| status.as_integer().unwrap() as i32);
     ran.exits(status.unwrap_or(fails.into()));
     if let Some(expected) = case.get("expect") {
-        assert_eq!(
-            folder.contents(case.get("look").map_or("out", |look| look.as_str().unwrap())),
-            files(expected)
-        );
+        let mut found =
+            folder.contents(case.get("look").map_or("out", |look| look.as_str().unwrap()));
+        let mut expected = files(expected);
+        if case.get("any-spacing").is_some() {
+            for text in found.values_mut().chain(expected.values_mut()) {
+                text.retain(|c| !c.is_whitespace());
+            }
+        }
+        assert_eq!(found, expected);
     }
 }
 
@@ -64,4 +69,9 @@ fn classic() {
 #[test]
 fn switch() {
     check_all("switch.toml");
+}
+
+#[test]
+fn rewrite() {
+    check_all("rewrite.toml");
 }

@@ -68,3 +68,13 @@ fn absurd_nesting_is_passed_over_but_long_lists_are_parsed() {
     lint(&format!("[{}]", "-1, ".repeat(5000)), "").ok().lacks("is not parsed");
     lint(&"#[a] fn f() -> A<B> {}\n".repeat(1000), "").ok().lacks("is not parsed");
 }
+
+#[test]
+fn a_rule_that_matches_in_no_variant_is_named() {
+    let source = "//#replace \"A\" with \"B\"\n//#replace \"Typo\" with \"B\"\n//#unasync\n//#restore \"C\"\n//#if a\nstruct A;\n//#endif\n";
+    let ran = lint(source, "").ok().says("a.rs:2:4").says("a.rs:3:4").lacks("a.rs:1:");
+    assert_eq!(
+        ran.says("ends no rule").stderr.matches("matches nothing in any variant").count(),
+        2
+    );
+}

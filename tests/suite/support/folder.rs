@@ -7,6 +7,7 @@ use std::time::{Duration, SystemTime};
 use super::{Ran, words};
 
 pub const JCP: &str = env!("CARGO_BIN_EXE_jcp-under-test");
+pub const CARGO_JCP: &str = env!("CARGO_BIN_EXE_cargo-jcp-under-test");
 
 pub struct Folder {
     pub root: PathBuf,
@@ -128,6 +129,12 @@ impl Folder {
     #[track_caller]
     pub fn jcp_reading(&self, arguments: &str, input: &str) -> Ran {
         Ran::of(&mut self.command(JCP, arguments), input)
+    }
+
+    /// For the commands that need no build.
+    #[track_caller]
+    pub fn cargo_jcp_reading(&self, arguments: &str, input: &str) -> Ran {
+        Ran::of(&mut self.command(CARGO_JCP, arguments), input)
     }
 
     /// Runs a shell script, in which `$0` is jcp.

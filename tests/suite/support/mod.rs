@@ -15,6 +15,14 @@ pub fn repository() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
 }
 
+/// Plain rustfmt, as an editor runs it on save, with its default widths.
+pub fn rustfmt(folder: &Folder, text: &str) -> Ran {
+    Ran::of(
+        &mut folder.command("rustfmt", "--edition 2024 --config use_small_heuristics=Default"),
+        text,
+    )
+}
+
 /// Splits at spaces that are not in single quotes.
 fn words(line: &str) -> Vec<String> {
     let parts = line.split('\'').enumerate();

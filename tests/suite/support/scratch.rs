@@ -1,6 +1,7 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use super::folder::CARGO_JCP;
 use super::{Folder, Ran, repository};
 
 pub const BUILD_RS: &str = r#"fn main() { jcp_build::Config::new().source("conditioned").run(); }"#;
@@ -91,8 +92,7 @@ impl Scratch {
 
     #[track_caller]
     pub fn cargo_jcp(&self, arguments: &str) -> Ran {
-        let program = env!("CARGO_BIN_EXE_cargo-jcp-under-test");
-        Ran::of(&mut self.in_build_environment(program, &format!("jcp {arguments}")), "")
+        Ran::of(&mut self.in_build_environment(CARGO_JCP, &format!("jcp {arguments}")), "")
     }
 
     /// Checks that another build does nothing.

@@ -72,25 +72,31 @@ struct FutureType {
 
 /// Reads the bounds after the `impl` at `start`.
 fn future_type(code: &Code<'_>, start: usize) -> Option<FutureType> {
-    let mut depth = 0;
+    let mut angles = 0;
+    let mut brackets = 0;
     let mut output_start = None;
     let mut output = None;
     for at in start + 1..start + LONGEST_TYPE {
+        let is_outermost = angles == 0 && brackets == 0;
         match code.unit(at) {
-            "" | "{" | ";" | "," | "=" | "where" | ")" | "]" | "}" | ">" if depth == 0 => {
+            "" | "{" | ";" | "," | "=" | "where" | ")" | "]" | "}" | ">" if is_outermost => {
                 return Some(FutureType { output: output?, end: at });
             }
-            "" => return None,
+            "(" | "[" | "{" => brackets += 1,
+            ")" | "]" | "}" if brackets > 0 => brackets -= 1,
+            "" | ")" | "]" | "}" => return None,
+            // In `[u8; 1 << 3]`, these are no angle brackets.
+            _ if brackets > 0 => {}
             "Future"
-                if depth == 0
+                if is_outermost
                     && [1, 2, 3].map(|next| code.unit(at + next)) == ["<", "Output", "="] =>
             {
                 output_start = Some(at + 4);
             }
-            "<" | "(" | "[" | "{" => depth += 1,
-            ">" | ")" | "]" | "}" => {
-                depth -= 1;
-                if depth == 0
+            "<" => angles += 1,
+            ">" => {
+                angles -= 1;
+                if angles == 0
                     && let Some(first) = output_start.take()
                 {
                     // rustfmt adds a comma when it wraps the type.
