@@ -1,5 +1,8 @@
-//! Preprocesses a file where it is used. Each Cargo feature of the calling package is a token,
-//! and no build script is needed.
+//! Preprocesses an item or a file where it is used. Each Cargo feature of the calling package is a
+//! token, and no build script is needed.
+//!
+//! [`macro@conditioned`] obeys the markers in one item of an ordinary source file. The other macros read a
+//! file of its own:
 //!
 //! ```ignore
 //! jcp_macros::preprocess_file!("conditioned/api.rs");
@@ -18,39 +21,75 @@
 //!
 //! The crate is rebuilt when a file or environment variable that was read changes.
 
-mod ask;
-mod emit;
-mod expand;
-mod hygiene;
+mod effects;
+mod file;
+mod item;
+mod package;
+mod questions;
 
 use jcp_core::package::CallKind;
 use proc_macro::{Span, TokenStream};
 
+/// Obeys the markers in an item, and gives back its own tokens with their places.
+///
+/// Its text is the item, the marker lines between the attribute and the item, and the lines right
+/// after the item that close those. It takes the arguments that the other macros take after their path.
+///
+/// ```
+/// trait Bits {
+///     const N: u32;
+/// }
+///
+/// #[jcp_macros::conditioned]
+/// //#for ty in ["u8", "u16", "u32"]
+/// //#replace "u8" with ty
+/// impl Bits for u8 {
+///     const N: u32 = u8::BITS;
+/// }
+/// //#end
+///
+/// assert_eq!(<u16 as Bits>::N, 16);
+/// ```
+#[proc_macro_attribute]
+pub fn conditioned(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    item::expand(&item::Request::new(arguments, item))
+}
+
+/// Goes on with an item once the compiler has answered its questions.
+#[doc(hidden)]
+#[proc_macro_attribute]
+pub fn __conditioned(state: TokenStream, item: TokenStream) -> TokenStream {
+    match item::Request::answered(state, item) {
+        Some(request) => item::expand(&request),
+        None => effects::error("`__conditioned` is for jcp's own use"),
+    }
+}
+
 /// Expands a file to items, `impl` items or statements. Statements see the caller's locals.
 #[proc_macro]
 pub fn preprocess_file(arguments: TokenStream) -> TokenStream {
-    expand::expand(ask::Request::new(CallKind::File, arguments))
+    file::expand(&file::Request::new(CallKind::File, arguments))
 }
 
 /// Expands a file to one expression. Statements may come before it.
 #[proc_macro]
 pub fn preprocess_expr(arguments: TokenStream) -> TokenStream {
-    expand::expand(ask::Request::new(CallKind::Expr, arguments))
+    file::expand(&file::Request::new(CallKind::Expr, arguments))
 }
 
 /// Expands a file to a constant `&'static str`.
 #[proc_macro]
 pub fn preprocess_str(arguments: TokenStream) -> TokenStream {
-    expand::expand(ask::Request::new(CallKind::Str, arguments))
+    file::expand(&file::Request::new(CallKind::Str, arguments))
 }
 
 /// Goes on with a call once the compiler has answered its questions.
 #[doc(hidden)]
 #[proc_macro_attribute]
 pub fn __answer(state: TokenStream, item: TokenStream) -> TokenStream {
-    match ask::Request::answered(state, item) {
-        Some(request) => expand::expand(request),
-        None => emit::error("`__answer` is for jcp's own use"),
+    match file::Request::answered(state, item) {
+        Some(request) => file::expand(&request),
+        None => effects::error("`__answer` is for jcp's own use"),
     }
 }
 
@@ -60,5 +99,5 @@ pub fn __answer(state: TokenStream, item: TokenStream) -> TokenStream {
 pub fn __respan(tokens: TokenStream) -> TokenStream {
     let mut tokens = tokens.into_iter();
     let hygiene = tokens.next().map_or_else(Span::call_site, |first| first.span());
-    hygiene::respan(&mut tokens, hygiene)
+    file::hygiene::respan(&mut tokens, hygiene)
 }

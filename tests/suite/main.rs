@@ -1,12 +1,15 @@
 //! All end-to-end tests, in one program so that they link once.
 
 mod cargo {
+    mod attribute;
+    mod attribute_tools;
     mod build_script;
     mod examples;
     mod fidelity;
     mod format;
     mod macros;
     mod messages;
+    mod tracking;
     mod variants;
 }
 mod cli {

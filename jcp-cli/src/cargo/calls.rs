@@ -1,8 +1,9 @@
-//! Finds the calls of jcp's macros in a package's sources.
+//! Finds the uses of jcp's macros in a package's sources.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use jcp_core::package::{Call, CallKind};
+use jcp_core::plumbing::{Site, SourceFile};
 use jcp_core::{Diagnostic, Kind, Location, Severity};
 use proc_macro2::{TokenStream, TokenTree};
 use walkdir::{DirEntry, WalkDir};
@@ -10,41 +11,60 @@ use walkdir::{DirEntry, WalkDir};
 use super::member::Member;
 use crate::report::Reporter;
 
+/// What a package does with jcp-macros.
+#[derive(Default)]
+pub(super) struct MacroUses {
+    /// Each distinct call.
+    pub calls: Vec<Call>,
+    /// All Rust files of the package, with their `#[conditioned]` items.
+    pub files: Vec<SourceFile>,
+}
+
 impl Member<'_> {
-    /// Each distinct call. One whose arguments cannot be read is reported as a warning.
-    pub fn calls(&self, reporter: &mut Reporter) -> Vec<Call> {
-        let mut calls = Vec::new();
-        if !self.depends_on("jcp-macros") {
-            return calls;
-        }
-        let is_own = |entry: &DirEntry| {
-            let has = |name: &str| entry.file_type().is_dir() && entry.path().join(name).exists();
-            entry.depth() == 0
-                || !(entry.file_name().as_encoded_bytes().starts_with(b".")
-                    || has("Cargo.toml")
-                    || has("CACHEDIR.TAG"))
-        };
-        for entry in WalkDir::new(self.root())
-            .follow_links(true)
-            .sort_by_file_name()
-            .into_iter()
-            .filter_entry(is_own)
-            .flatten()
+    /// A call whose arguments cannot be read is reported as a warning.
+    pub fn macro_uses(&self, reporter: &mut Reporter) -> MacroUses {
+        let mut uses = MacroUses::default();
+        let has_macros = self.depends_on("jcp-macros");
+        for path in
+            self.files().filter(|path| path.extension().is_some_and(|extension| extension == "rs"))
         {
-            if entry.path().extension().is_some_and(|extension| extension == "rs")
-                && let Ok(text) = jcp_core::read_text(entry.path())
-                && text.contains("preprocess_")
-            {
-                for found in calls_in(entry.path(), &text) {
+            let Ok(text) = jcp_core::read_text(&path) else { continue };
+            let mut file = SourceFile::new(&path, &text);
+            if !has_macros {
+                file.sites.clear();
+            } else if text.contains("preprocess_") {
+                for found in calls_in(&path, &text) {
                     match found {
-                        Ok(call) if calls.contains(&call) => {}
-                        Ok(call) => calls.push(call),
+                        Ok(call) if uses.calls.contains(&call) => {}
+                        Ok(call) => uses.calls.push(call),
                         Err(warning) => reporter.message_from_here(&warning),
                     }
                 }
             }
+            uses.files.push(file);
         }
-        calls
+        uses
+    }
+
+    /// The files in the package's folder, without hidden ones, build folders and other packages.
+    pub fn files(&self) -> impl Iterator<Item = PathBuf> {
+        let is_own = |entry: &DirEntry| {
+            let has = |name: &str| entry.file_type().is_dir() && entry.path().join(name).exists();
+            let is_hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
+            entry.depth() == 0 || !(is_hidden || has("Cargo.toml") || has("CACHEDIR.TAG"))
+        };
+        let entries = WalkDir::new(self.root()).follow_links(true).sort_by_file_name().into_iter();
+        entries
+            .filter_entry(is_own)
+            .flatten()
+            .filter(|entry| entry.file_type().is_file())
+            .map(DirEntry::into_path)
+    }
+}
+
+impl MacroUses {
+    pub fn items(&self) -> impl Iterator<Item = (&SourceFile, &Site)> {
+        self.files.iter().flat_map(|file| file.sites.iter().map(move |site| (file, site)))
     }
 }
 

@@ -3,9 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use jcp_core::package::{Call, Record, TargetCfgs};
-use jcp_core::{Diagnostic, Kind};
+use jcp_core::package::Record;
+use jcp_core::{Diagnostic, Expansion, Kind, Options};
 
+use super::calls::MacroUses;
 use super::from_here;
 use super::member::Member;
 use super::workspace::{Workspace, check_features, no_sources};
@@ -21,14 +22,14 @@ pub(crate) fn run(arguments: &Expand, reporter: &mut Reporter) -> Outcome {
     let workspace = Workspace::load(&arguments.packages)?;
     let members = workspace.members()?;
     let file = arguments.file.as_deref().map(|file| locate(file, &members)).transpose()?;
-    let calls = Vec::from_iter(members.iter().map(|member| member.calls(reporter)));
+    let uses = Vec::from_iter(members.iter().map(|member| member.macro_uses(reporter)));
     let mut views_under = |features: &FeatureFlags| -> Outcome<Views> {
         check_features(features, &members)?;
         let mut collector =
             Collector { file: file.as_deref(), features, views: Views::new(), reporter };
-        for (member, calls) in members.iter().zip(&calls) {
+        for (member, uses) in members.iter().zip(&uses) {
             collector.add_script_outputs(member)?;
-            collector.add_calls(member, calls)?;
+            collector.add_macros(member, uses)?;
         }
         Ok(collector.views)
     };
@@ -119,31 +120,69 @@ impl Collector<'_> {
         Ok(())
     }
 
-    fn add_calls(&mut self, member: &Member<'_>, calls: &[Call]) -> Outcome {
-        let wanted =
-            Vec::from_iter(calls.iter().filter(|call| self.wants(&member.root().join(&call.path))));
-        if wanted.is_empty() {
+    fn add_macros(&mut self, member: &Member<'_>, uses: &MacroUses) -> Outcome {
+        let calls = Vec::from_iter(
+            uses.calls.iter().filter(|call| self.wants(&member.root().join(&call.path))),
+        );
+        let files = Vec::from_iter(
+            uses.files.iter().filter(|file| !file.sites.is_empty() && self.wants(&file.path)),
+        );
+        if calls.is_empty() && files.is_empty() {
             return Ok(());
         }
         let cfgs = member.cfg_answers(self.features)?;
-        wanted.into_iter().try_for_each(|call| self.add_call(member, call, cfgs.clone()))
-    }
-
-    fn add_call(&mut self, member: &Member<'_>, call: &Call, cfgs: TargetCfgs) -> Outcome {
-        let source = member.root().join(&call.path);
-        let mut options = member.call_options(call)?;
-        // To the compiler, a cfg that nothing sets is false.
-        options.extensions().cfg(move |cfg| Ok(cfgs.holds(cfg).unwrap_or(false)));
-        let expansion = call.expand(member.root(), &options);
-        expansion.diagnostics.iter().for_each(|message| self.reporter.message_from_here(message));
-        if expansion.error().is_none() {
-            let first = format!("{} in {}!", shown(&from_here(&source)), call.kind.name());
-            let later = (2..).map(|number| format!("{first} (call {number})"));
-            let heading = std::iter::once(first.clone())
-                .chain(later)
-                .find(|heading| !self.views.contains_key(heading));
-            self.views.insert(heading.unwrap_or_default(), expansion.text()?.into());
+        let with_cfgs = |mut options: Options| {
+            let cfgs = cfgs.clone();
+            // To the compiler, a cfg that nothing sets is false.
+            options.extensions().cfg(move |cfg| Ok(cfgs.holds(cfg).unwrap_or(false)));
+            options
+        };
+        for call in calls {
+            let expansion = call.expand(member.root(), &with_cfgs(member.call_options(call)?));
+            if let Some(text) = self.text_of(&expansion)? {
+                self.add(
+                    format!(
+                        "{} in {}!",
+                        shown(&from_here(&member.root().join(&call.path))),
+                        call.kind.name()
+                    ),
+                    text,
+                );
+            }
+        }
+        for file in files {
+            let mut text = String::new();
+            let mut copied = 0;
+            for site in &file.sites {
+                let expansion = file.expand(site, &with_cfgs(member.item_options(file, site)?));
+                text += &file.text[copied..site.item.start];
+                text += &file
+                    .with_attributes_above(site, &self.text_of(&expansion)?.unwrap_or_default());
+                copied = site.end;
+            }
+            self.add(
+                format!("{} with its #[conditioned] items", shown(&from_here(&file.path))),
+                text + &file.text[copied..],
+            );
         }
         Ok(())
+    }
+
+    /// Reports the messages. `None` after an error.
+    fn text_of(&mut self, expansion: &Expansion) -> Outcome<Option<String>> {
+        expansion
+            .advice
+            .iter()
+            .chain(&expansion.diagnostics)
+            .for_each(|message| self.reporter.message_from_here(message));
+        Ok(if expansion.error().is_none() { Some(expansion.text()?.to_owned()) } else { None })
+    }
+
+    fn add(&mut self, heading: String, text: String) {
+        let later = (2..).map(|number| format!("{heading} (call {number})"));
+        let free = std::iter::once(heading.clone())
+            .chain(later)
+            .find(|heading| !self.views.contains_key(heading));
+        self.views.insert(free.unwrap_or_default(), text.into());
     }
 }

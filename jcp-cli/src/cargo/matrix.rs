@@ -6,7 +6,7 @@ use jcp_core::analyse::Uncovered;
 use serde_json::json;
 
 use super::member::{Analysable, Member};
-use super::workspace::Workspace;
+use super::workspace::{Workspace, with_sources};
 use super::{compile, from_here};
 use crate::arguments::cargo::{Matrix, MatrixRun};
 use crate::report::{Failure, Outcome, Reporter, json};
@@ -33,11 +33,11 @@ pub(crate) fn run(arguments: &Matrix, reporter: &mut Reporter) -> Outcome {
     let wants_json = arguments.run.is_none() && (arguments.json || reporter.is_json());
     reporter.reserve_stdout();
     let workspace = Workspace::load(&arguments.packages)?;
-    let packages = workspace.analysable(&Default::default(), reporter)?;
+    let packages = with_sources(workspace.analysable(&Default::default(), reporter)?)?;
     let mut builds = Vec::new();
     let mut uncovered = Vec::new();
     let mut covered = 0;
-    for Analysable { member, analysis, own_cfgs } in &packages {
+    for Analysable { member, analysis, own_cfgs, .. } in &packages {
         let mut cfgs = member.target_cfgs()?;
         own_cfgs.iter().for_each(|(cfg, holds)| _ = cfgs.set(cfg.clone(), *holds));
         let plan = analysis.matrix(&|cfg| cfgs.holds(cfg).unwrap_or(false))?;

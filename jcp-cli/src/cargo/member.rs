@@ -5,8 +5,10 @@ use std::path::Path;
 use cargo_metadata::Package;
 use jcp_core::analyse::Analysis;
 use jcp_core::package::{Call, Facts, Manifest, Record, TargetCfgs};
+use jcp_core::plumbing::{Site, SourceFile};
 use jcp_core::{Cfg, Options, Result, Settings};
 
+use super::calls::MacroUses;
 use super::workspace::Workspace;
 use crate::arguments::cargo::FeatureFlags;
 use crate::commands::settings::{rustc, target_cfgs};
@@ -32,6 +34,7 @@ pub(super) struct Analysable<'a> {
     pub analysis: Analysis,
     /// The cfgs that its build script sets.
     pub own_cfgs: Vec<(Cfg, bool)>,
+    pub uses: MacroUses,
 }
 
 impl<'a> Member<'a> {
@@ -83,6 +86,13 @@ impl<'a> Member<'a> {
         Ok(options)
     }
 
+    /// Likewise for a `#[conditioned]` item.
+    pub fn item_options(&self, file: &SourceFile, site: &Site) -> Result<Options> {
+        let mut options = file.options(site, &self.manifest)?;
+        self.facts().provide(&mut options);
+        Ok(options)
+    }
+
     fn facts(&self) -> Facts {
         let mut facts = Facts::default();
         facts.name = Some(self.package.name.to_string());
@@ -121,10 +131,17 @@ impl<'a> Member<'a> {
             analysis.add_tree(&settings, had_closures)?;
             own_cfgs.extend(cfgs);
         }
-        for call in self.calls(reporter) {
-            analysis.add_call(self.root(), &call, self.call_options(&call)?)?;
+        let mut uses = self.macro_uses(reporter);
+        for call in &uses.calls {
+            analysis.add_call(self.root(), call, self.call_options(call)?)?;
         }
-        Ok(Analysable { member: self, analysis, own_cfgs })
+        // In a file that jcp reads whole, no markers are left for an attribute.
+        let whole = analysis.rust_sources()?;
+        uses.files.retain(|file| !whole.contains_key(&file.path));
+        for (file, site) in uses.items() {
+            analysis.add_item(file, site, self.item_options(file, site)?)?;
+        }
+        Ok(Analysable { member: self, analysis, own_cfgs, uses })
     }
 
     /// Answers `cfg(…)` as the compiler does for a macro under these features.

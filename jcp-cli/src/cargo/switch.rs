@@ -38,7 +38,8 @@ fn switch(member: &Member<'_>, arguments: &Switch, reporter: &mut Reporter) -> O
             options.tokens().set(feature, enabled.contains(feature));
         }
     }
-    let calls = if arguments.paths.is_empty() { member.calls(reporter) } else { Vec::new() };
+    let calls =
+        if arguments.paths.is_empty() { member.macro_uses(reporter).calls } else { Vec::new() };
     let mut switching = Switching::new(&arguments.flags, options, reporter)?;
     if !arguments.paths.is_empty() {
         switching.paths(&arguments.paths)?;

@@ -80,7 +80,7 @@ impl<'a> Workspace<'a> {
             .transpose()
     }
 
-    /// The selected packages that have conditioned sources. There must be one.
+    /// The selected packages, each with its conditioned sources.
     pub fn analysable(
         &self,
         features: &FeatureFlags,
@@ -88,13 +88,14 @@ impl<'a> Workspace<'a> {
     ) -> Outcome<Vec<Analysable<'_>>> {
         let members = self.members()?;
         check_features(features, &members)?;
-        let mut packages = members
-            .into_iter()
-            .map(|member| member.into_analysable(features, reporter))
-            .collect::<Outcome<Vec<_>>>()?;
-        packages.retain(|package| !package.analysis.is_empty());
-        if packages.is_empty() { Err(no_sources().into()) } else { Ok(packages) }
+        members.into_iter().map(|member| member.into_analysable(features, reporter)).collect()
     }
+}
+
+/// The packages that have conditioned sources. There must be one.
+pub(super) fn with_sources(mut packages: Vec<Analysable<'_>>) -> Outcome<Vec<Analysable<'_>>> {
+    packages.retain(|package| !package.analysis.is_empty());
+    if packages.is_empty() { Err(no_sources().into()) } else { Ok(packages) }
 }
 
 pub(super) fn no_sources() -> Diagnostic {

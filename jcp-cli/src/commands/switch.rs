@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use jcp_core::plumbing::SourceFile;
 use jcp_core::switch::{self, Switcher};
 use jcp_core::{Diagnostic, Kind, Options, Selection};
 use serde_json::json;
@@ -47,6 +48,11 @@ impl<'a> Switching<'a> {
         switcher.tilde_backup = flags.tilde;
         switcher.keep_times = flags.keep_times;
         switcher.check = flags.check;
+        // The attribute switches these itself, and would be left without its item.
+        switcher.exempt_lines = |text| {
+            let file = SourceFile::new(Path::new(""), text);
+            file.sites.iter().map(|site| file.lines(site)).collect()
+        };
         Ok(Self { flags, switcher, reporter, modified: 0 })
     }
 

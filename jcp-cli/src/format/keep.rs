@@ -87,7 +87,7 @@ impl<'a> Kept<'a> {
         let mut found = Vec::new();
         let mut first = 0;
         loop {
-            let items = list.items(list_start(list, first));
+            let items = list.items(list.after_inner_attributes(first));
             let spans = Vec::from_iter(
                 items.iter().map(|item| self.with_comments(list.span_of(item.start..item.end))),
             );
@@ -133,12 +133,4 @@ impl<'a> Kept<'a> {
             item.end + on_last_line.map_or(0, |comment| comment.span.end),
         )
     }
-}
-
-/// The position after the inner attributes at `at`, which belong to no item.
-fn list_start(list: &TokenList<'_>, mut at: usize) -> usize {
-    while list.is(at, "#") && list.is(at + 1, "!") {
-        at = list.after(at + 2);
-    }
-    at
 }

@@ -235,6 +235,7 @@ impl BranchReader<'_> {
             | Command::Flush
             | Command::NoAutoFlush
             | Command::Action(_)
+            | Command::Nest(_)
             | Command::Rewrite(_)
             | Command::Faulty(_) => {}
         }

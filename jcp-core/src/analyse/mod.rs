@@ -104,19 +104,29 @@ impl Analysis {
         fallback: FileType,
     ) -> Result<()> {
         let parse = || crate::evaluate::Cache::default().document(path, &options, fallback);
+        let document = on_large_stack(options.limits.stack_size(), parse)?;
+        self.add_document(document, options, fallback == FileType::Rust);
+        Ok(())
+    }
+
+    pub(crate) fn add_document(
+        &mut self,
+        document: Result<Arc<Document>>,
+        options: Options,
+        is_rust: bool,
+    ) {
         self.trees += 1;
-        match on_large_stack(options.limits.stack_size(), parse)? {
+        match document {
             Ok(document) => self.subjects.push(Subject {
+                output: document.path.file_name().unwrap_or_default().into(),
                 document,
-                output: path.file_name().unwrap_or_default().into(),
                 options,
                 tree: self.trees,
-                is_rust: fallback == FileType::Rust,
+                is_rust,
                 lacks_closures: false,
             }),
             Err(error) => self.diagnostics.push(error),
         }
-        Ok(())
     }
 
     /// The files that are compiled as Rust, with those that they include by a literal path.

@@ -139,18 +139,7 @@ impl LineMap {
         let start = if first.copied { within(first, output.start) } else { first.start };
         let end = if last.copied { within(last, output.end.max(output.start)) } else { last.end };
         let end = if last.place == first.place && end >= start { end } else { first.end };
-        let mut via = Vec::new();
-        let mut link = first.place.link;
-        while let Some(step) = self.link(link) {
-            let round = if let Step::Round(round) = step.step { Some(round) } else { None };
-            via.push(Via {
-                source: self.sources.get(step.from.source as usize)?,
-                offset: step.offset,
-                round,
-            });
-            // Links point backwards. A damaged map must not make this loop endless.
-            link = step.from.link.min(link - 1);
-        }
+        let via = self.via(first.place)?;
         let source = self.sources.get(first.place.source as usize)?;
         let mut rules = Vec::new();
         for rule in self.segments.get(from..=to)?.iter().filter_map(|segment| segment.rule) {
@@ -161,6 +150,23 @@ impl LineMap {
             }
         }
         Some(Origin { source, range: start..end, exact: first.copied && first == last, via, rules })
+    }
+
+    /// The loops and includes around a place, innermost first.
+    pub(crate) fn via(&self, place: Place) -> Option<Vec<Via<'_>>> {
+        let mut via = Vec::new();
+        let mut link = place.link;
+        while let Some(step) = self.link(link) {
+            let round = if let Step::Round(round) = step.step { Some(round) } else { None };
+            via.push(Via {
+                source: self.sources.get(step.from.source as usize)?,
+                offset: step.offset,
+                round,
+            });
+            // Links point backwards. A damaged map must not make this loop endless.
+            link = step.from.link.min(link - 1);
+        }
+        Some(via)
     }
 
     /// A map with only the links that `segments` use, which are renumbered to fit.

@@ -16,7 +16,7 @@ pub(crate) use buffer::{Buffer, Edit};
 pub(crate) use finish::{Finish, Relocate};
 pub(crate) use line_map::Step;
 pub use line_map::{LineMap, MappedSource, Origin, Rewritten, Via};
-pub(crate) use rewrite::{Flavour, Rules};
+pub(crate) use rewrite::{Flavour, Rules, Scope};
 pub(crate) use sections::{Assembly, Insertion};
 
 use crate::{Diagnostic, Kind, Result};

@@ -11,7 +11,7 @@ use crate::base::diagnostic::Span;
 use crate::base::scan;
 use crate::parse::{Document, Section};
 use crate::value::Numbers;
-use crate::{Diagnostic, Result, Value};
+use crate::{Diagnostic, LineEnd, Result, Value};
 
 pub(crate) struct Assembly {
     /// The selected section. Its place in `parked` is empty meanwhile.
@@ -34,6 +34,8 @@ pub(crate) struct Assembly {
     rule_marks: [Vec<Mark>; 3],
     /// The file that text is copied from.
     document: Option<Arc<Document>>,
+    /// Where its text starts in the file, which the map counts in.
+    document_offset: usize,
     /// What the rules had to say.
     pub warnings: Vec<Diagnostic>,
 }
@@ -44,6 +46,7 @@ pub(crate) struct Insertion {
     middle_len: usize,
     len: usize,
     place: Place,
+    document_offset: usize,
     rules: Scope,
 }
 
@@ -80,6 +83,7 @@ impl Assembly {
             rules,
             rule_marks: Default::default(),
             document: None,
+            document_offset: 0,
             warnings: Vec::new(),
         }
     }
@@ -107,6 +111,7 @@ impl Assembly {
 
     /// Says that the spans which follow are in `document`.
     pub fn enter(&mut self, document: &Arc<Document>) {
+        self.document_offset = document.offset();
         self.document = Some(Arc::clone(document));
         self.has_raw_bytes |= document.source.has_raw_bytes;
         if self.current.text.capacity() == 0 {
@@ -117,7 +122,11 @@ impl Assembly {
         self.place.source = known.unwrap_or(map.sources.len()) as u32;
         if known.is_none() {
             let encoding = document.syntax.encoding;
-            let line_end = document.syntax.line_end;
+            let line_end = if document.excerpt.is_some() {
+                Some(LineEnd::Lf)
+            } else {
+                document.syntax.line_end
+            };
             map.sources.push(MappedSource { path: document.path.clone(), encoding, line_end });
         }
     }
@@ -162,8 +171,8 @@ impl Assembly {
         if self.map.is_some() {
             self.current.mark(Segment {
                 output,
-                start: span.start,
-                end: span.end,
+                start: self.document_offset + span.start,
+                end: self.document_offset + span.end,
                 copied,
                 place: self.place,
                 rule: None,
@@ -230,6 +239,7 @@ impl Assembly {
             middle_len: self.section(Section::Middle).text.len(),
             len: self.len(),
             place: self.place,
+            document_offset: self.document_offset,
             rules: self.rules.scope(),
         }
     }
@@ -240,7 +250,11 @@ impl Assembly {
             self.rules.return_to(insertion.rules);
         }
         let Some(map) = &mut self.map else { return };
-        let link = Link { from: insertion.place, offset: directive.start, step };
+        let link = Link {
+            from: insertion.place,
+            offset: insertion.document_offset + directive.start,
+            step,
+        };
         // A round that wrote nothing needs no link of its own.
         let unused = self.place != insertion.place
             && self.place.link as usize == map.links.len()

@@ -65,6 +65,7 @@ impl Context<'_> {
             Command::NoAutoFlush => self.file.auto_flush &= self.include_depth > 0,
             Command::Action(arguments) => self.action(arguments, bound)?,
             Command::Rewrite(rewrite) => self.rewrite(rewrite, bound)?,
+            Command::Nest(step) => self.nest(step, bound),
             Command::Faulty(error) => return Err(error.clone()),
         }
         self.drop_node(node)?;

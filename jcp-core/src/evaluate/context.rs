@@ -74,6 +74,7 @@ pub struct Context<'a> {
     /// The place in `document` being evaluated.
     pub(super) at: Span,
     pub(super) include_depth: usize,
+    pub(super) nested: Vec<super::nested::Level>,
     pub(super) stack: Vec<Value>,
     pub(super) result: Expansion,
     /// The position of each output in the result.
@@ -144,6 +145,7 @@ impl<'a> Context<'a> {
             document: Arc::clone(document),
             at: Span::default(),
             include_depth: 0,
+            nested: Vec::new(),
             stack: Vec::new(),
             result: Expansion::default(),
             flushed: Map::default(),

@@ -27,6 +27,8 @@ struct Loop {
     items: Remaining,
     /// The value that the loop's variable had before.
     shadowed: Option<Value>,
+    /// How many nested attributes were open at its start.
+    nested: usize,
     insertion: Insertion,
 }
 
@@ -189,7 +191,15 @@ impl Context<'_> {
             _ => (Remaining::While, None),
         };
         let insertion = self.file.assembly.start_insertion();
-        walk.loops.push(Loop { head, end, round: 0, items, shadowed, insertion });
+        walk.loops.push(Loop {
+            head,
+            end,
+            round: 0,
+            items,
+            shadowed,
+            nested: self.nested.len(),
+            insertion,
+        });
         Ok(())
     }
 
@@ -221,6 +231,7 @@ impl Context<'_> {
         let bound = walk.bound;
         let [.., running] = walk.loops.as_mut_slice() else { return Ok(nodes.len()) };
         let head = running.head;
+        self.leave_nested(running.nested);
         let goes_on = match &nodes[head].op {
             Op::While { test, end } => {
                 if running.round == SUSPICIOUS_ROUND
@@ -265,6 +276,7 @@ impl Context<'_> {
     }
 
     fn leave_loop(&mut self, finished: Loop, walk: &Walk<'_>) {
+        self.leave_nested(finished.nested);
         let head = &walk.nodes[finished.head];
         let end = &walk.nodes[finished.end];
         if let Op::For { each, .. } = &head.op {

@@ -7,6 +7,7 @@ mod expr;
 mod first_pass;
 mod flow;
 mod functions;
+mod nested;
 mod operators;
 mod passes;
 mod rewrite;
@@ -92,7 +93,10 @@ pub(crate) struct BranchKey {
 #[cfg(feature = "analysis")]
 impl BranchKey {
     pub fn new(document: &Document, offset: usize) -> Self {
-        Self { file: crate::base::paths::tidy(&document.path), offset }
+        Self {
+            file: crate::base::paths::tidy(&document.path),
+            offset: offset.saturating_add(document.offset()),
+        }
     }
 }
 

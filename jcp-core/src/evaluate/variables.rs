@@ -104,6 +104,9 @@ impl Context<'_> {
 
     /// Whether the token of exactly this name is enabled.
     pub fn token(&self, token: &str) -> Result<bool> {
+        if let Some(enabled) = self.nested_token(token) {
+            return Ok(enabled);
+        }
         let options = self.job.options;
         match options.tokens.state(token) {
             Some(TokenState::Known(enabled)) => Ok(enabled),

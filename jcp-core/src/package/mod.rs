@@ -6,6 +6,8 @@
 mod call;
 #[cfg(feature = "package")]
 mod facts;
+#[cfg(feature = "calls")]
+pub(crate) mod item;
 #[cfg(feature = "package")]
 mod manifest;
 #[cfg(feature = "package")]

@@ -3,7 +3,7 @@
 //! These matches name every variant, so that the compiler brings a new directive's author here.
 
 use super::expr::{Expr, NameId};
-use super::{Command, FirstPass, Items, Op, Piece, Rewrite};
+use super::{Command, FirstPass, Items, Nesting, Op, Piece, Rewrite};
 
 /// What a node may do beside writing text and choosing a branch.
 #[derive(Clone, Copy)]
@@ -100,6 +100,7 @@ impl Command {
             | Self::CommentNext
             | Self::Flush
             | Self::NoAutoFlush
+            | Self::Nest(_)
             | Self::Rewrite(Rewrite::Unasync)
             | Self::Faulty(_) => Vec::new(),
         }
@@ -107,7 +108,7 @@ impl Command {
 
     fn effect(&self) -> Effect {
         match self {
-            Self::Local(name, _) => Effect::SetsLocal(*name),
+            Self::Local(name, _) | Self::Nest(Nesting::Define(name, _)) => Effect::SetsLocal(*name),
             Self::Define(name, _) => Effect::SetsGlobal(*name),
             Self::Undefine(name) => Effect::Undefines(*name),
             Self::Include(_) => Effect::Includes,
@@ -122,6 +123,7 @@ impl Command {
             | Self::OutName(_)
             | Self::Flush
             | Self::NoAutoFlush
+            | Self::Nest(Nesting::Enter(_) | Nesting::Leave)
             | Self::Rewrite(_)
             | Self::Faulty(_) => Effect::Nothing,
         }

@@ -4,6 +4,8 @@ mod blocks;
 mod builtins;
 mod directive;
 mod effects;
+#[cfg(feature = "calls")]
+mod excerpt;
 pub(crate) mod expr;
 mod fragile;
 pub(crate) mod line;
@@ -14,11 +16,14 @@ mod needs;
 mod special;
 mod tree;
 
+use std::collections::VecDeque;
 use std::path::Path;
 use std::sync::OnceLock;
 
 pub(crate) use builtins::Builtin;
 pub(crate) use effects::Effect;
+#[cfg(feature = "calls")]
+pub(crate) use excerpt::Nested;
 pub(crate) use needs::{Needs, needs};
 pub(crate) use special::Special;
 pub(crate) use tree::*;
@@ -27,7 +32,7 @@ use self::blocks::Blocks;
 use self::directive::Remarks;
 use self::expr::{Expr, Names, Reader};
 use self::marker::{Head, Marker, OpenBlocks, Role};
-use crate::base::decode::{NAME_THE_ENCODING, decode};
+use crate::base::decode::{Decoded, NAME_THE_ENCODING, decode};
 use crate::base::diagnostic::Span;
 use crate::base::scan::{Candidates, Line};
 use crate::language::FileType;
@@ -84,21 +89,51 @@ impl Document {
         if let Some(line_end) = syntax.line_end {
             source.convert_line_ends(line_end);
         }
-        let mut names = Names::default();
+        Self::parse_decoded(path, source, syntax, None, Names::default(), VecDeque::new())
+    }
+
+    fn parse_decoded(
+        path: &Path,
+        source: Decoded,
+        syntax: Syntax,
+        excerpt: Option<Excerpt>,
+        mut names: Names,
+        boundaries: VecDeque<Boundary>,
+    ) -> Result<Self> {
         let mut parser = Parser {
             reader: Reader { text: &source.text, syntax: &syntax, names: &mut names },
             nodes: Vec::new(),
             blocks: Blocks::default(),
             token_blocks: OpenBlocks::default(),
             remarks: Remarks::default(),
+            boundaries,
             parsed: 0,
         };
-        parser.run().map_err(|error| error.locate(path, &source.text))?;
+        let parsed = parser.run();
         let Parser { nodes, remarks: Remarks { warnings, advice, .. }, .. } = parser;
         let path = path.to_owned();
-        let lines = OnceLock::new();
-        Ok(Self { path, source, syntax, nodes, names, warnings, advice, lines })
+        let document = Self {
+            path,
+            source,
+            syntax,
+            nodes,
+            names,
+            warnings,
+            advice,
+            excerpt,
+            lines: OnceLock::new(),
+        };
+        match parsed {
+            Ok(()) => Ok(document),
+            Err(error) => Err(document.locate(error)),
+        }
     }
+}
+
+/// A node that has no marker, and comes before the line at `offset`.
+struct Boundary {
+    offset: usize,
+    step: Nesting,
 }
 
 struct Parser<'a> {
@@ -107,6 +142,7 @@ struct Parser<'a> {
     blocks: Blocks,
     token_blocks: OpenBlocks<'a>,
     remarks: Remarks,
+    boundaries: VecDeque<Boundary>,
     /// Where the text starts that no node covers yet.
     parsed: usize,
 }
@@ -116,6 +152,9 @@ impl<'a> Parser<'a> {
         let text = self.reader.text;
         let syntax = self.reader.syntax;
         for line in Candidates::new(text) {
+            if !self.boundaries.is_empty() {
+                self.boundaries_up_to(line.start);
+            }
             let head = self.token_blocks.head(text, line, syntax);
             if let Some(marker) = head.marker {
                 self.token_marker(marker, line)?;
@@ -123,9 +162,21 @@ impl<'a> Parser<'a> {
                 self.text_line(head, line)?;
             }
         }
+        self.boundaries_up_to(text.len());
         self.plain_text_up_to(text.len());
         self.token_blocks.finish()?;
         self.blocks.finish(&self.nodes)
+    }
+
+    fn boundaries_up_to(&mut self, end: usize) {
+        while self.boundaries.front().is_some_and(|next| next.offset <= end)
+            && let Some(Boundary { offset, step }) = self.boundaries.pop_front()
+        {
+            self.plain_text_up_to(offset);
+            self.parsed = self.parsed.max(offset);
+            let lines = Span::empty(self.parsed);
+            self.nodes.push(Node { lines, focus: lines, op: Op::Command(Command::Nest(step)) });
+        }
     }
 
     fn plain_text_up_to(&mut self, end: usize) {

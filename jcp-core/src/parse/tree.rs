@@ -8,7 +8,7 @@ use super::Syntax;
 use super::expr::{Expr, NameId, Names};
 use crate::base::decode::Decoded;
 use crate::base::diagnostic::{LineIndex, Span};
-use crate::{Diagnostic, Location};
+use crate::{Diagnostic, Location, Setting, Value};
 
 /// A position in [`Document::nodes`].
 pub(crate) type NodeId = usize;
@@ -22,7 +22,16 @@ pub(crate) struct Document {
     pub warnings: Vec<Diagnostic>,
     /// See [`Expansion::advice`](crate::Expansion::advice).
     pub advice: Vec<Diagnostic>,
+    /// Set if the text is only a part of the file.
+    pub excerpt: Option<Excerpt>,
     pub(super) lines: OnceLock<LineIndex>,
+}
+
+/// Where a document's text starts in its file, once that has LF line ends.
+#[derive(Clone, Copy)]
+pub(crate) struct Excerpt {
+    pub offset: usize,
+    pub lines_before: usize,
 }
 
 /// One directive or marked line, or a run of plain lines.
@@ -118,8 +127,19 @@ pub(crate) enum Command {
     NoAutoFlush,
     Action(Vec<Expr>),
     Rewrite(Rewrite),
+    /// No directive, but the start or end of a nested `#[conditioned]`.
+    #[cfg_attr(not(feature = "calls"), allow(dead_code))]
+    Nest(Nesting),
     /// As [`FirstPass::Faulty`].
     Faulty(Diagnostic),
+}
+
+#[cfg_attr(not(feature = "calls"), allow(dead_code))]
+pub(crate) enum Nesting {
+    /// With the settings of the attribute.
+    Enter(Vec<Setting>),
+    Define(NameId, Value),
+    Leave,
 }
 
 pub(crate) enum Rewrite {
@@ -182,11 +202,17 @@ impl Document {
     }
 
     pub fn line_number(&self, offset: usize) -> usize {
-        self.line_index().line(offset)
+        self.line_index().line(offset) + self.excerpt.map_or(0, |excerpt| excerpt.lines_before)
     }
 
     pub fn location(&self, span: Span) -> Location {
-        Location::indexed(&self.path, self.text(), self.line_index(), span.range())
+        let location = Location::indexed(&self.path, self.text(), self.line_index(), span.range());
+        Location { line: self.line_number(span.start), ..location }
+    }
+
+    /// Where the text starts in its file.
+    pub fn offset(&self) -> usize {
+        self.excerpt.map_or(0, |excerpt| excerpt.offset)
     }
 
     pub fn locate(&self, diagnostic: Diagnostic) -> Diagnostic {

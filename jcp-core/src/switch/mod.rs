@@ -37,12 +37,22 @@ pub struct Switcher {
     pub keep_times: bool,
     /// Whether nothing is changed, and each [`Outcome`] holds the [`Difference`] instead.
     pub check: bool,
+    /// Gives the lines of a Rust file whose blocks are left alone, counted from 1.
+    #[doc(hidden)]
+    pub exempt_lines: fn(&str) -> Vec<std::ops::RangeInclusive<usize>>,
 }
 
 impl Switcher {
     /// A switcher that makes no backups.
     pub fn new(tokens: Tokens) -> Self {
         let options = Options { tokens, ..Options::new() };
-        Self { options, backup_folder: None, tilde_backup: false, keep_times: false, check: false }
+        Self {
+            options,
+            backup_folder: None,
+            tilde_backup: false,
+            keep_times: false,
+            check: false,
+            exempt_lines: |_| Vec::new(),
+        }
     }
 }

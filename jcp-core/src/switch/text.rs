@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::Switcher;
 use crate::base::decode::{self, Decoded};
+use crate::base::diagnostic::LineIndex;
 use crate::base::scan::{self, Line, Seeker};
 use crate::language::FileType;
 use crate::parse::Syntax;
@@ -45,6 +46,9 @@ impl Switcher {
             return Ok((None, file_on));
         }
         let mut rewriter = Rewriter::new(&text, &syntax, tokens);
+        if syntax.file_type == FileType::Rust {
+            rewriter.exempt = (self.exempt_lines)(&text);
+        }
         rewriter.run().map_err(|error| error.locate(name, &text))?;
         let encoding = if encoding.name() == "UTF-16" && !byte_order_mark {
             "UTF-16BE".parse::<Encoding>()?
@@ -74,6 +78,8 @@ struct Rewriter<'a> {
     /// For each open block: on, off, or not declared.
     states: Vec<Option<bool>>,
     off: Option<OffBlock>,
+    exempt: Vec<std::ops::RangeInclusive<usize>>,
+    lines: Option<LineIndex>,
     new: String,
     /// How much of `text` is accounted for in `new`.
     copied: usize,
@@ -90,6 +96,8 @@ impl<'a> Rewriter<'a> {
             blocks,
             states: Vec::new(),
             off: None,
+            exempt: Vec::new(),
+            lines: None,
             new: String::new(),
             copied: 0,
             changed: false,
@@ -127,6 +135,7 @@ impl<'a> Rewriter<'a> {
         self.blocks.apply(marker, line, self.syntax)?;
         self.set_prefix(&head, line, false);
         match marker.role {
+            Role::Open if self.is_exempt(line) => self.states.push(None),
             Role::Open => {
                 let state = self.tokens.get(marker.token).map(|enabled| enabled != marker.negated);
                 if state.is_none() && self.states.contains(&Some(true)) {
@@ -153,6 +162,14 @@ impl<'a> Rewriter<'a> {
             OffBlock { depth, prefix: [block.comment, "#", block.token, ":"].concat() }
         });
         Ok(())
+    }
+
+    fn is_exempt(&mut self, line: Line) -> bool {
+        !self.exempt.is_empty() && {
+            let number =
+                self.lines.get_or_insert_with(|| LineIndex::new(self.text)).line(line.start);
+            self.exempt.iter().any(|lines| lines.contains(&number))
+        }
     }
 
     /// Takes the old prefixes off a line and, if it `takes_prefix`, puts the one that is due.

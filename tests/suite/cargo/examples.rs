@@ -32,9 +32,9 @@ fn check(name: &str, variants: &[(&str, &str)]) {
     };
     run_variants();
     scratch.cargo_jcp("fmt --check").ok().lacks("left as it is").lacks("warning");
-    for (name, text) in scratch.contents("conditioned") {
+    for (name, text) in scratch.contents("") {
         if name.ends_with(".rs") {
-            scratch.write(format!("conditioned/{name}"), rustfmt(&scratch, &text).ok().stdout);
+            scratch.write(name, rustfmt(&scratch, &text).ok().stdout);
         }
     }
     run_variants();
@@ -123,4 +123,9 @@ fn shader_variants() {
         assert_eq!(shaders.stdout.matches("light += diffuse").count(), 1 + 3);
         assert_eq!(shaders.stdout.matches("exp(-depth)").count(), fogged);
     }
+}
+
+#[test]
+fn two_clients() {
+    check("two-clients", &[("", "blocking: get a\nasync: get b\n")]);
 }

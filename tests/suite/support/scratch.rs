@@ -61,6 +61,11 @@ impl Scratch {
         );
     }
 
+    pub fn write(&self, name: impl AsRef<Path>, content: impl AsRef<[u8]>) -> &Self {
+        self.0.write(name, content);
+        self
+    }
+
     /// Replaces a part of a file, which must be there.
     #[track_caller]
     pub fn edit(&self, name: &str, from: &str, to: &str) {
@@ -69,9 +74,13 @@ impl Scratch {
         self.write(name, text.replace(from, to));
     }
 
+    pub fn target() -> PathBuf {
+        Path::new(env!("CARGO_TARGET_TMPDIR")).join("target")
+    }
+
     fn in_build_environment(&self, program: &str, arguments: &str) -> Command {
         let mut command = self.command(program, arguments);
-        command.env("CARGO_TARGET_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join("target"));
+        command.env("CARGO_TARGET_DIR", Self::target());
         command.envs([
             ("CARGO_NET_OFFLINE", "true"),
             ("CARGO_INCREMENTAL", "0"),

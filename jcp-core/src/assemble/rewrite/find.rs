@@ -161,18 +161,23 @@ impl<'a> Finder<'a> {
     /// The line breaks and comments inside a match stay, so it may take several changes.
     fn add(&mut self, code: &Code<'_>, found: &Match) {
         for at in found.units.clone() {
-            let span = code.span(at);
             let is_first = at == found.units.start;
-            let is_adjacent = !is_first && {
+            let mut is_adjacent = !is_first && {
                 let between = &code.text[code.units[at - 1].span.end..code.units[at].span.start];
                 between.bytes().all(|byte| matches!(byte, b' ' | b'\t'))
             };
-            match self.changes.last_mut() {
-                Some(last) if is_adjacent => last.span.end = span.end,
-                _ => {
-                    let becomes = if is_first { found.becomes } else { Becomes::Nothing };
-                    self.changes.push(Change { span, rule: found.rule, becomes });
+            let mut becomes = if is_first { found.becomes } else { Becomes::Nothing };
+            let mut start = code.span(at).start;
+            // Only a literal has more than one line.
+            for line in code.unit(at).split_inclusive('\n') {
+                let span = Span::new(start, start + line.trim_end_matches(['\n', '\r']).len());
+                match self.changes.last_mut() {
+                    Some(last) if is_adjacent => last.span.end = span.end,
+                    _ => self.changes.push(Change { span, rule: found.rule, becomes }),
                 }
+                is_adjacent = false;
+                becomes = Becomes::Nothing;
+                start += line.len();
             }
         }
     }

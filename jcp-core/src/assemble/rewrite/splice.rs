@@ -61,6 +61,8 @@ impl<'a> Splicer<'a> {
     }
 
     fn copy_up_to(&mut self, end: usize) {
+        // The spaces after a removal may be the start of the next one.
+        let end = end.max(self.copied);
         if end > self.copied {
             self.keep_apart(&self.old.text[self.copied..end]);
             self.seam = None;
@@ -76,7 +78,10 @@ impl<'a> Splicer<'a> {
 
     fn write(&mut self, text: &str, change: &Change) {
         let directive = &self.rules.all[change.rule].directive;
-        let rule = RulePlace { source: directive.source, offset: directive.span.start };
+        let rule = RulePlace {
+            source: directive.source,
+            offset: directive.document.offset() + directive.span.start,
+        };
         self.new.write_instead(self.old, change.span, text, Some(rule));
     }
 

@@ -47,6 +47,24 @@ impl LineIndex {
         Self(starts)
     }
 
+    /// For rustc's line numbers, where only LF ends a line.
+    #[cfg(feature = "calls")]
+    pub fn of_rust(text: &str) -> Self {
+        let mut starts = vec![0];
+        let mut end = crate::base::scan::find(text.as_bytes(), 0, b'\n');
+        while end < text.len() {
+            starts.push(end + 1);
+            end = crate::base::scan::find(text.as_bytes(), end + 1, b'\n');
+        }
+        Self(starts)
+    }
+
+    /// The offset of a line, which is counted from 1.
+    #[cfg(feature = "calls")]
+    pub fn start(&self, line: usize) -> Option<usize> {
+        self.0.get(line.checked_sub(1)?).copied()
+    }
+
     /// The line that holds `offset`, counted from 1.
     pub fn line(&self, offset: usize) -> usize {
         self.0.partition_point(|&start| start <= offset)

@@ -16,18 +16,32 @@ pub struct TokenList<'a> {
     /// For a bracket, the other one. One that is never closed has the length of the list, and any
     /// other token its own position.
     partners: Vec<usize>,
+    /// For each token, the bracket that opens the innermost group around it.
+    parents: Vec<Option<usize>>,
 }
 
 impl<'a> TokenList<'a> {
     /// Reads `text`. Brackets pair up whatever their shapes, so that faulty code has an outline too.
     pub fn new(text: &'a str) -> Self {
+        Self::read(text, false)
+    }
+
+    /// As [`Self::new`], with the doc comments, which a macro gets too.
+    pub fn with_docs(text: &'a str) -> Self {
+        Self::read(text, true)
+    }
+
+    fn read(text: &'a str, keeps_docs: bool) -> Self {
+        let mut parents = Vec::new();
         let mut tokens = Vec::new();
         let mut partners = Vec::new();
         let mut open = Vec::new();
         for token in Scanner::new(text) {
             let position = tokens.len();
             let mut partner = position;
+            let parent = if let [.., innermost] = open[..] { Some(innermost) } else { None };
             match token.kind {
+                TokenKind::DocComment if keeps_docs => {}
                 TokenKind::Comment | TokenKind::DocComment => continue,
                 TokenKind::Open => open.push(position),
                 TokenKind::Close => {
@@ -40,11 +54,12 @@ impl<'a> TokenList<'a> {
             }
             tokens.push(token);
             partners.push(partner);
+            parents.push(parent);
         }
         for opener in open {
             partners[opener] = tokens.len();
         }
-        Self { text, tokens, partners }
+        Self { text, tokens, partners, parents }
     }
 
     /// The positions of all tokens.
@@ -106,15 +121,8 @@ impl<'a> TokenList<'a> {
     }
 
     /// The bracket that opens the innermost group around a token.
-    pub fn enclosing(&self, mut at: usize) -> Option<usize> {
-        while at > 0 {
-            at -= 1;
-            if self.is_kind(at, TokenKind::Open) {
-                return Some(at);
-            }
-            at = self.partner(at);
-        }
-        None
+    pub fn enclosing(&self, at: usize) -> Option<usize> {
+        *self.parents.get(at)?
     }
 
     /// The parts of `tokens` between the commas that are in no group. A last comma starts no part.
@@ -145,6 +153,11 @@ pub(crate) enum Unbalanced {
 
 #[cfg(feature = "calls")]
 impl TokenList<'_> {
+    /// Whether all brackets have their partners, and none is deeper than `depth`.
+    pub fn is_balanced_within(&self, depth: usize) -> bool {
+        self.check_brackets().is_ok_and(|deepest| deepest <= depth)
+    }
+
     /// The greatest depth of brackets, or the one that is most likely at fault.
     pub(crate) fn check_brackets(&self) -> Result<usize, Unbalanced> {
         let mut depth = 0;

@@ -55,12 +55,32 @@ impl TokenList<'_> {
         matches!(self.text(self.after(open)), ">" | ",")
     }
 
-    /// The position after the inner and outer attributes that start at `at`.
+    /// The position after the attributes and doc comments that start at `at`.
     pub fn after_attributes(&self, mut at: usize) -> usize {
-        while self.is(at, "#") {
-            at = self.after(if self.is(at + 1, "!") { at + 2 } else { at + 1 });
+        loop {
+            at = match self.text(at) {
+                "#" if self.is(at + 1, "!") => self.after(at + 2),
+                "#" => self.after(at + 1),
+                _ if self.is_kind(at, TokenKind::DocComment) => at + 1,
+                _ => return at,
+            };
         }
-        at
+    }
+
+    /// The position after the `#![…]` and `//!` that start at `at`. They belong to no item.
+    pub fn after_inner_attributes(&self, mut at: usize) -> usize {
+        loop {
+            at = match self.text(at) {
+                "#" if self.is(at + 1, "!") => self.after(at + 2),
+                _ if self.is_inner_doc(at) => at + 1,
+                _ => return at,
+            };
+        }
+    }
+
+    /// Whether a token is `//!` or `/*!`.
+    pub fn is_inner_doc(&self, at: usize) -> bool {
+        self.is_kind(at, TokenKind::DocComment) && self.text(at).as_bytes()[2] == b'!'
     }
 
     fn after_qualifiers(&self, mut at: usize) -> usize {
@@ -96,11 +116,16 @@ impl TokenList<'_> {
         if !self.is(item.keyword, "const") || !self.is(item.end - 1, ";") {
             return None;
         }
+        Some(self.equals_sign(item)? + 1..item.end - 1)
+    }
+
+    /// The `=` of a constant or type.
+    pub fn equals_sign(&self, item: &Item) -> Option<usize> {
         let mut generics = 0;
         let mut at = item.keyword;
         while at < item.end {
             match self.text(at) {
-                "=" if generics == 0 => return Some(at + 1..item.end - 1),
+                "=" if generics == 0 => return Some(at),
                 "<" => generics += 1,
                 ">" if !self.is(at - 1, "-") => generics -= 1,
                 _ => {}

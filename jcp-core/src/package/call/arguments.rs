@@ -20,7 +20,7 @@ pub(super) fn path(list: &TokenList<'_>, argument: Option<&Range<usize>>) -> Res
     path.ok_or_else(|| usage("expected a path in a string literal"))
 }
 
-pub(super) fn settings(list: &TokenList<'_>, arguments: &[Range<usize>]) -> Result<Vec<Setting>> {
+pub(crate) fn settings(list: &TokenList<'_>, arguments: &[Range<usize>]) -> Result<Vec<Setting>> {
     let mut settings = Vec::new();
     for argument in arguments {
         // A name may be several tokens: `keep-lines` or `app.size`.

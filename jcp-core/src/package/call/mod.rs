@@ -1,9 +1,9 @@
 //! A call of one of the macros: its arguments, and what it expands to.
 
-mod arguments;
+pub(super) mod arguments;
 mod position;
 mod relay;
-mod tracking;
+pub(super) mod tracking;
 
 use std::path::{Path, PathBuf};
 
@@ -78,13 +78,9 @@ impl Call {
             .iter()
             .find_map(|source| file.strip_prefix(&source.path).ok())
             .unwrap_or(&self.path);
-        let mut options = Options::clone(&PerPattern::new(settings)?.options_for(name));
+        let mut options = options_for(manifest, name, &self.settings)?;
         if self.kind == CallKind::Str {
             options.keep_lines.get_or_insert(false);
-        }
-        options.set_all(&self.settings);
-        for feature in &manifest.features {
-            options.tokens.declare_feature(feature);
         }
         Ok(options)
     }
@@ -112,4 +108,14 @@ impl crate::analyse::Analysis {
     pub fn add_call(&mut self, package: &Path, call: &Call, options: Options) -> Result<()> {
         self.add_file(&package.join(&call.path), options, call.file_type())
     }
+}
+
+/// The manifest's options for the file `name`, then a macro's `own`, with the features as tokens.
+pub(super) fn options_for(manifest: &Manifest, name: &Path, own: &[Setting]) -> Result<Options> {
+    let mut options = Options::clone(&PerPattern::new(&manifest.settings)?.options_for(name));
+    options.set_all(own);
+    for feature in &manifest.features {
+        options.tokens.declare_feature(feature);
+    }
+    Ok(options)
 }

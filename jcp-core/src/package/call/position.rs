@@ -10,7 +10,7 @@ pub enum Position {
     Items,
     /// Items of an inherent `impl`.
     Members,
-    /// Items of a trait, a trait's `impl` or an `extern` block, to which nothing may be added.
+    /// Items of a trait's `impl`, to which nothing may be added.
     TraitMembers,
     /// Statements.
     Statements,
@@ -18,6 +18,10 @@ pub enum Position {
     Tail,
     /// The call is directly inside another macro's input or definition, or its file is not known.
     Unknown,
+    /// Items of a trait.
+    TraitItems,
+    /// Items of an `extern` block.
+    ForeignItems,
 }
 
 impl Position {
@@ -39,17 +43,22 @@ impl Position {
         if list.span(call).start != line_start + offset || bang == call || !list.is(bang, "!") {
             return Self::Unknown;
         }
-        let Some(open) = list.enclosing(call) else { return Self::Items };
         let ends_block = !list.is(bang + 1, "{") && list.is(list.after(bang + 1), "}");
-        match Self::inside(&list, open) {
+        match Self::of_token(&list, call) {
             Self::Statements if ends_block => Self::Tail,
             position => position,
         }
     }
 
+    pub(crate) fn of_token(list: &TokenList<'_>, at: usize) -> Self {
+        list.enclosing(at).map_or(Self::Items, |open| Self::inside(list, open))
+    }
+
     /// What the group that opens at `open` holds, judged by the words before it.
     fn inside(list: &TokenList<'_>, open: usize) -> Self {
-        let header = |open: usize| (list.statement_start(open)..open).map(|at| list.text(at));
+        let header = |open: usize| {
+            (list.after_attributes(list.statement_start(open))..open).map(|at| list.text(at))
+        };
         let in_definition = || {
             let mut around = std::iter::successors(Some(open), |&inner| list.enclosing(inner));
             around.any(|open| header(open).any(|word| word == "macro_rules"))
@@ -60,12 +69,22 @@ impl Position {
         match keyword.map(|at| &before[at..]) {
             _ if !list.is(open, "{") => Self::Unknown,
             Some(["mod", ..]) => Self::Items,
-            Some(["impl", rest @ ..]) if !rest.contains(&"for") => Self::Members,
-            Some(["impl" | "trait", ..]) => Self::TraitMembers,
-            None if before.contains(&"extern") => Self::TraitMembers,
+            Some(["impl", rest @ ..]) if !implements_trait(rest) => Self::Members,
+            Some(["impl", ..]) => Self::TraitMembers,
+            Some(["trait", ..]) => Self::TraitItems,
+            None if before.contains(&"extern") => Self::ForeignItems,
             None if before.ends_with(&["!"]) => Self::Unknown,
             None if before.ends_with(&["=", ">"]) && in_definition() => Self::Unknown,
             _ => Self::Statements,
         }
     }
+}
+
+/// Whether the words after `impl` have the `for` of `Trait for Type`, and not just that of `for<'a>`.
+fn implements_trait(header: &[&str]) -> bool {
+    let is_binder = |at: usize| {
+        header.get(at + 1) == Some(&"<")
+            && header.get(at + 2).is_some_and(|next| next.starts_with('\''))
+    };
+    (0..header.len()).any(|at| header[at] == "for" && !is_binder(at))
 }

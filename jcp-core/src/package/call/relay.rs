@@ -71,7 +71,10 @@ impl<'a> Copies<'a> {
             Position::Statements | Position::Tail => {
                 self.relay(&buffer, Span::new(0, text.len()), map)?
             }
-            Position::Members | Position::TraitMembers => self.relay_members(buffer, map),
+            Position::Members
+            | Position::TraitMembers
+            | Position::TraitItems
+            | Position::ForeignItems => self.relay_members(buffer, map),
             Position::Unknown => return None,
         };
         let mut maps = self.maps.iter().map(|(path, map)| (path.as_path(), map));

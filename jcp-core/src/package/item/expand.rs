@@ -1,0 +1,285 @@
+//! Runs the engine on the text of one item.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{Site, SourceFile};
+use crate::assemble::Buffer;
+use crate::base::diagnostic::Span;
+use crate::base::threads::on_large_stack;
+use crate::evaluate::{Cache, Job, Passes};
+use crate::language::FileType;
+use crate::language::rust::{TokenKind, TokenList};
+use crate::package::Manifest;
+use crate::package::call::{arguments, options_for, tracking};
+use crate::parse::listing::{MarkerKind, marker_comments};
+use crate::parse::{Command, Document, Excerpt, Nested, Op, Syntax};
+use crate::{Diagnostic, Expansion, Kind, LineMap, Options, Output, Result, Setting};
+
+fn misuse(message: &str, hint: &str) -> Diagnostic {
+    Diagnostic::new(Kind::Syntax, message).with_hint(hint)
+}
+
+impl SourceFile {
+    fn settings(&self, site: &Site) -> Result<Vec<Setting>> {
+        let list = TokenList::new(&self.text[site.arguments.range()]);
+        arguments::settings(&list, &list.split_at_commas(list.all())).map_err(|error| {
+            let hint = "write `#[conditioned(enable(a, b), disable(c), name = 64)]`";
+            self.locate(error.with_hint(hint), site.arguments)
+        })
+    }
+
+    /// The options of an item: the manifest's, then those of its attribute.
+    pub fn options(&self, site: &Site, manifest: &Manifest) -> Result<Options> {
+        let package = crate::base::paths::folder_of(&manifest.path);
+        let name = self.path.strip_prefix(package).unwrap_or(&self.path);
+        let mut options = options_for(manifest, name, &self.settings(site)?)?;
+        for inner in &site.nested {
+            for setting in self.settings(inner)? {
+                // A token must be declared before the text is read. It gets its state inside `inner`.
+                if let Setting::Enable(token) | Setting::Disable(token) = setting
+                    && options.tokens.state(&token).is_none()
+                {
+                    options.tokens.set(&token, false);
+                }
+            }
+        }
+        // The output becomes tokens, which have places of their own.
+        options.keep_lines = Some(false);
+        options.line_map = true;
+        Ok(options)
+    }
+
+    pub(crate) fn document(&self, site: &Site, options: &Options) -> Result<Document> {
+        self.check_attributes(site, options)?;
+        let first_line = self.lines.line(site.attribute.start);
+        let offset = self.lines.start(first_line).unwrap_or(0);
+        let mut text = self.text[offset..site.end].to_owned();
+        let mut blank = |span: Span| {
+            let range = span.start - offset..span.end - offset;
+            let spaces = String::from_iter(
+                text[range.clone()].bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }),
+            );
+            text.replace_range(range, &spaces);
+        };
+        blank(Span::new(offset, site.attribute.end));
+        let mut nested = Vec::new();
+        for inner in &site.nested {
+            self.check_nested(inner)?;
+            blank(inner.attribute);
+            let span = Span::new(inner.attribute.start - offset, inner.end - offset);
+            nested.push(Nested { span, settings: self.settings(inner)? });
+        }
+        let syntax =
+            Syntax { encoding: None, line_end: None, ..Syntax::new(options, FileType::Rust) };
+        let excerpt = Excerpt { offset, lines_before: first_line - 1 };
+        let document = Document::parse_excerpt(&self.path, text, syntax, excerpt, &nested).map_err(|error| {
+            if !error.message().ends_with("is never closed") {
+                return error;
+            }
+            error.with_note("an attribute covers one item, and the marker lines right after it; for several items, put it on a `mod`")
+        })?;
+        check_directives(&document)?;
+        Ok(document)
+    }
+
+    /// rustc obeys an item's own `#[cfg]` before any macro sees it, so no marker can switch that off.
+    fn check_attributes(&self, site: &Site, options: &Options) -> Result<()> {
+        let start = site.attribute.end;
+        let list = TokenList::with_docs(&self.text[start..site.item.end]);
+        let end = list.after_attributes(0);
+        let is_cfg = |&at: &usize| list.is(at, "cfg") && at > 0 && list.is(at - 1, "[");
+        let Some(cfg) = (0..end).find(is_cfg) else { return Ok(()) };
+        let later =
+            marker_comments(&list.text[list.span(cfg).start..list.span(end).start], options);
+        let ends_branch = |kind| {
+            matches!(
+                kind,
+                MarkerKind::Directive("elif" | "else" | "endif")
+                    | MarkerKind::TokenInvert
+                    | MarkerKind::TokenClose
+            )
+        };
+        if later.first().is_some_and(|marker| ends_branch(marker.kind)) {
+            let error = misuse(
+                "rustc obeys this `#[cfg]` before it reads the markers around it",
+                "put `//#if` with `cfg(…)` around the whole item instead",
+            );
+            return Err(self.locate(
+                error,
+                Span::new(start + list.span(cfg).start, start + list.span(cfg).end),
+            ));
+        }
+        Ok(())
+    }
+
+    fn check_nested(&self, inner: &Site) -> Result<()> {
+        let is_plain = |setting: &Setting| {
+            matches!(setting, Setting::Enable(_) | Setting::Disable(_) | Setting::Define(..))
+        };
+        let after = TokenList::new(&self.text[inner.attribute.end..inner.item.end]);
+        let has_leading_marker = after.text[..after.span(0).start].contains("//#");
+        let error = if !self.settings(inner)?.iter().all(is_plain) {
+            misuse(
+                "a nested `#[conditioned]` takes only tokens and variables",
+                "make other settings on the outer one",
+            )
+        } else if inner.item.start < inner.attribute.start && has_leading_marker {
+            misuse(
+                "the attributes above a nested `#[conditioned]` would not follow its markers",
+                "move them, and the doc comment, below the marker lines",
+            )
+        } else if TokenList::new(&self.text[inner.attribute.range()]).is(2, "cfg_attr") {
+            misuse(
+                "a nested `#[conditioned]` cannot stand in `cfg_attr`",
+                "remove it: the outer one reads these markers",
+            )
+        } else {
+            return Ok(());
+        };
+        Err(self.locate(error, inner.attribute))
+    }
+
+    /// Expands an item, with [its options](Self::options). The attributes above ours are left out.
+    pub fn expand(&self, site: &Site, options: &Options) -> Expansion {
+        let expanded = on_large_stack(options.limits.stack_size(), || {
+            let document = Arc::new(self.document(site, options)?);
+            let cache = Cache::default();
+            Ok(Passes {
+                document: &document,
+                output: Path::new("item.rs"),
+                job: Job::new(options, &cache),
+            }
+            .both())
+        });
+        expanded.and_then(|result| result).unwrap_or_else(Expansion::failed)
+    }
+}
+
+fn check_directives(document: &Document) -> Result<()> {
+    let names_files = |op: &Op| {
+        matches!(
+            op,
+            Op::FirstPass(_)
+                | Op::Command(
+                    Command::OutDir(_)
+                        | Command::OutName(_)
+                        | Command::Flush
+                        | Command::NoAutoFlush
+                )
+        )
+    };
+    let Some(node) = document.nodes.iter().find(|node| names_files(&node.op)) else {
+        return Ok(());
+    };
+    let error = misuse(
+        "this directive is about whole files, and means nothing under `#[conditioned]`",
+        "write `//#local` and `//#if` here, or use jcp-build",
+    );
+    Err(document.locate(error.at(node.focus)))
+}
+
+/// What an item expands to.
+pub struct ItemOutput {
+    buffer: Buffer,
+    map: LineMap,
+}
+
+/// Where a part of an [`ItemOutput`] comes from. The offsets are in the item's file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Provenance {
+    /// It is a copy of the text from this offset on.
+    Copied(usize),
+    /// A rule wrote it in place of the text at this offset.
+    Replaced(usize),
+    /// A marker near this offset wrote it, or changed a part of it.
+    Made(usize),
+    /// jcp added it for its own ends.
+    Added,
+}
+
+impl ItemOutput {
+    /// From the only output of [`SourceFile::expand`].
+    pub fn new(output: &Output) -> Result<Self> {
+        let mut map = output.map.clone().unwrap_or_default();
+        Ok(Self {
+            buffer: Buffer {
+                text: output.text()?.to_owned(),
+                segments: std::mem::take(&mut map.segments),
+            },
+            map,
+        })
+    }
+
+    /// The code.
+    pub fn text(&self) -> &str {
+        &self.buffer.text
+    }
+
+    /// Adds statements that rustc compiles and nothing runs. Tells whether there is a place for them.
+    pub fn add_statements(
+        &mut self,
+        position: crate::package::Position,
+        statements: &str,
+        unique: u64,
+    ) -> bool {
+        let added = tracking::with_statements(&self.buffer, position, statements, unique);
+        added.map(|buffer| self.buffer = buffer).is_some()
+    }
+
+    /// Where the bytes `span` of [the code](Self::text) come from.
+    pub fn provenance(&self, span: Span) -> Provenance {
+        let segments = &self.buffer.segments;
+        let next = segments.partition_point(|segment| segment.output <= span.start);
+        let Some(segment) = next.checked_sub(1).map(|position| &segments[position]) else {
+            return Provenance::Added;
+        };
+        if segment.place.source == tracking::NO_SOURCE {
+            return Provenance::Added;
+        }
+        if segment.place.source != 0 {
+            let includes = self.map.via(segment.place).unwrap_or_default();
+            let outermost = includes.iter().rfind(|via| via.round.is_none());
+            return Provenance::Made(outermost.map_or(0, |include| include.offset));
+        }
+        let is_whole = next == segments.len() || segments[next].output >= span.end;
+        let start = segment.start + (span.start - segment.output);
+        match segment.rule {
+            Some(_) => Provenance::Replaced(segment.start),
+            None if !segment.copied => Provenance::Made(segment.start),
+            None if is_whole => Provenance::Copied(start),
+            None => Provenance::Made(start),
+        }
+    }
+
+    /// For each token of `code`, whether its statement holds text that a rule or a marker wrote.
+    pub fn statements_with_new_text(&self, code: &TokenList<'_>) -> Vec<bool> {
+        let mut marked = Vec::with_capacity(code.tokens.len());
+        let mut is_new = false;
+        for at in code.all() {
+            is_new |= matches!(
+                self.provenance(code.span(at)),
+                Provenance::Replaced(_) | Provenance::Made(_)
+            );
+            if matches!(code.text(at), ";" | "{" | "}")
+                || code.is_kind(at, TokenKind::DocComment)
+                || at + 1 == code.tokens.len()
+            {
+                marked.resize(at + 1, std::mem::take(&mut is_new));
+            }
+        }
+        marked
+    }
+}
+
+#[cfg(feature = "analysis")]
+impl crate::analyse::Analysis {
+    /// Adds an item under `#[conditioned]`, with [its options](SourceFile::options).
+    #[doc(hidden)]
+    pub fn add_item(&mut self, file: &SourceFile, site: &Site, options: Options) -> Result<()> {
+        let document =
+            on_large_stack(options.limits.stack_size(), || file.document(site, &options))?;
+        self.add_document(document.map(Arc::new), options, true);
+        Ok(())
+    }
+}

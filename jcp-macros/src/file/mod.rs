@@ -1,0 +1,45 @@
+//! `preprocess_file!`, `preprocess_expr!` and `preprocess_str!`
+
+mod emit;
+pub(crate) mod hygiene;
+mod request;
+
+use jcp_core::Result;
+use jcp_core::package::{Call, CallKind};
+use proc_macro::TokenStream;
+
+use self::emit::{Code, Emitter};
+pub(crate) use self::request::Request;
+use crate::effects;
+use crate::package::Package;
+
+pub(crate) fn expand(request: &Request) -> TokenStream {
+    let Code { mut text, is_inline } = match code(request) {
+        Ok(code) => code,
+        Err(error) => return effects::report(error),
+    };
+    if request.kind != CallKind::File && !request.resumed {
+        text = format!("{{ {text}\n}}");
+    }
+    match text.parse() {
+        Ok(tokens) => hygiene::mark(tokens, request.hygiene, is_inline),
+        Err(error) => effects::error(&format!(
+            "{}!({}) does not give Rust tokens: {error}",
+            request.kind.name(),
+            request.arguments
+        )),
+    }
+}
+
+fn code(request: &Request) -> Result<Code> {
+    let call = Call::parse(request.kind, &request.arguments)?;
+    let package = Package::current()?;
+    let mut options = call.options(&package.manifest)?;
+    options.line_map(call.kind != CallKind::Str);
+    match request.answers.expand(&package, options, |options| call.expand(&package.root, options)) {
+        Ok(expansion) => Emitter { request, call: &call, package: &package }.code(&expansion),
+        Err(questions) => {
+            Ok(Code { text: request.ask(&package.krate, &questions), is_inline: false })
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! A call of a `preprocess_*!` macro, before and after the compiler has answered its questions.
+
+use jcp_core::package::{CallKind, Copies, Position};
+use proc_macro::{Span, TokenStream, TokenTree};
+
+use crate::questions::{Answers, Questions, parenthesised};
+
+/// A macro call, with the answers so far.
+pub(crate) struct Request {
+    pub kind: CallKind,
+    pub position: Position,
+    pub arguments: String,
+    pub answers: Answers,
+    /// Whether the compiler has been asked already, which put an expression inside a block.
+    pub resumed: bool,
+    /// The hygiene of the caller's own code.
+    pub hygiene: Span,
+}
+
+impl Request {
+    pub fn new(kind: CallKind, arguments: TokenStream) -> Self {
+        let mut position = if kind == CallKind::File { position() } else { Position::Statements };
+        let mut kind = kind;
+        if position == Position::Tail {
+            kind = CallKind::Expr;
+            position = Position::Statements;
+        }
+        // The call site resolves names alike, but counts as inside a macro, where `line!()` and
+        // panics would give the call's line. A path that another macro passed in does not qualify.
+        let site = Span::call_site();
+        let place = |span: Span| (span.line(), span.column());
+        let path = arguments
+            .clone()
+            .into_iter()
+            .next()
+            .filter(|path| matches!(path, TokenTree::Literal(_)));
+        let in_call = |span: &Span| {
+            span.file() == site.file() && (place(site)..place(site.end())).contains(&place(*span))
+        };
+        let hygiene = path.map(|path| path.span()).filter(in_call).unwrap_or(site);
+        Self {
+            kind,
+            position,
+            arguments: arguments.to_string(),
+            answers: Answers::default(),
+            resumed: false,
+            hygiene,
+        }
+    }
+
+    /// The code that asks `questions`.
+    pub fn ask(&self, krate: &str, Questions { state, probes }: &Questions) -> String {
+        format!(
+            "#[{krate}::__answer({} {} ({}) {state})] {probes} fn __jcp() {{}}",
+            self.kind.name(),
+            Copies::HYGIENE,
+            self.arguments
+        )
+    }
+
+    /// The reverse of [`Self::ask`].
+    pub fn answered(state: TokenStream, item: TokenStream) -> Option<Self> {
+        let mut state = state.into_iter();
+        let kind = CallKind::named(&state.next()?.to_string())?;
+        let hygiene = state.next()?.span();
+        let request = Self::new(kind, parenthesised(state.next()?)?);
+        let answers = Answers::take(state, &mut Vec::from_iter(item))?;
+        Some(Self { resumed: true, hygiene, answers, ..request })
+    }
+}
+
+fn position() -> Position {
+    let site = Span::call_site();
+    let source = site.local_file().and_then(|file| std::fs::read_to_string(file).ok());
+    source
+        .map_or(Position::Unknown, |source| Position::of_call(&source, site.line(), site.column()))
+}

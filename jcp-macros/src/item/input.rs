@@ -1,0 +1,230 @@
+//! The tokens that the attribute got, matched with the text of its item.
+
+use std::ops::Range;
+
+use jcp_core::plumbing::{Scanner, Site, SourceFile, TokenKind, TokenList};
+use jcp_core::{Diagnostic, Kind, Result};
+use proc_macro::{Delimiter, Span, TokenStream, TokenTree};
+
+pub(super) struct Input<'a> {
+    /// The item's text.
+    pub list: TokenList<'a>,
+    /// Where that starts in its file.
+    pub offset: usize,
+    /// The first token after our attribute.
+    pub first: usize,
+    /// The attributes and doc comments above ours.
+    pub above: Vec<TokenTree>,
+    /// For each token of the text, its trees: two for a lifetime, and two or three for a doc comment.
+    ///
+    /// A group is taken apart only when one of its tokens is asked for.
+    trees: Vec<Vec<TokenTree>>,
+    /// The places of the attributes that rustc has made from a `cfg_attr`.
+    stand_ins: Vec<Option<Span>>,
+}
+
+pub(super) fn foreign_tokens(cause: &str) -> Diagnostic {
+    Diagnostic::new(Kind::Syntax, format!("`#[conditioned]` cannot read this item's markers: {cause}"))
+        .with_hint("write the item in a source file, with `#[conditioned]` above all other attribute macros, even those of an enclosing item")
+}
+
+/// The tokens of `text` in one string, for comparing. Docs are left out, since macros respell them.
+pub(super) fn spelling(text: &str) -> String {
+    let mut spelling = String::with_capacity(text.len());
+    let mut doc_depth = 0;
+    for token in Scanner::new(text) {
+        let written = &text[token.span.start..token.span.end];
+        match token.kind {
+            TokenKind::Comment | TokenKind::DocComment => {}
+            TokenKind::Open if doc_depth > 0 => doc_depth += 1,
+            TokenKind::Close if doc_depth > 0 => doc_depth -= 1,
+            _ if doc_depth > 0 => {}
+            TokenKind::Word
+                if written == "doc" && (spelling.ends_with("#[") || spelling.ends_with("#![")) =>
+            {
+                spelling.truncate(spelling.rfind('#').unwrap_or(0));
+                doc_depth = 1;
+            }
+            // rustc normalises such names.
+            TokenKind::Word | TokenKind::Lifetime if !written.is_ascii() => {
+                spelling.push('\u{FFFD}')
+            }
+            _ => spelling.push_str(written),
+        }
+    }
+    spelling
+}
+
+/// How many of `trees` are outer attributes.
+pub(super) fn attributes_length(trees: &[TokenTree]) -> usize {
+    let is_attribute = |pair: &&[TokenTree]| matches!(pair, [TokenTree::Punct(hash), TokenTree::Group(_)] if hash.as_char() == '#');
+    2 * trees.chunks(2).take_while(is_attribute).count()
+}
+
+pub(super) fn text_of(trees: &[TokenTree]) -> String {
+    TokenStream::from_iter(trees.iter().cloned()).to_string()
+}
+
+impl<'a> Input<'a> {
+    pub fn new(file: &'a SourceFile, site: &Site, trees: &[TokenTree]) -> Result<Self> {
+        let list = TokenList::with_docs(&file.text[site.item.range()]);
+        let count = list.tokens.len();
+        let mut input = Self {
+            first: list.position_at(site.attribute.end - site.item.start),
+            list,
+            offset: site.item.start,
+            above: Vec::new(),
+            trees: vec![Vec::new(); count],
+            stand_ins: vec![None; count],
+        };
+        let locate = |error| file.locate(error, site.attribute);
+        let (attributes, rest) = trees.split_at(attributes_length(trees));
+        let keyword = input.list.after_attributes(input.first);
+        let written = &input.list.text[input.list.span(keyword).start..];
+        if spelling(&text_of(rest)) != spelling(written) {
+            return Err(locate(foreign_tokens("its tokens are not those in the file")));
+        }
+        input.pair(keyword..count, rest.iter().cloned()).map_err(locate)?;
+        input.pair_attributes(attributes, keyword).map_err(locate)?;
+        Ok(input)
+    }
+
+    /// The attributes and doc comments among `tokens`, one by one.
+    fn attributes(&self, tokens: Range<usize>) -> Vec<Range<usize>> {
+        let mut found = Vec::new();
+        let mut at = tokens.start;
+        while at < tokens.end {
+            let end = if self.list.is(at, "#") { self.list.after(at + 1) } else { at + 1 };
+            found.push(at..end);
+            at = end;
+        }
+        found
+    }
+
+    /// rustc has already removed each `cfg`, and replaced each `cfg_attr` by what it gives, if anything.
+    fn pair_attributes(&mut self, trees: &[TokenTree], keyword: usize) -> Result<()> {
+        let mut given = Vec::from_iter(
+            trees.chunks(2).map(|pair| Given { spelling: spelling(&text_of(pair)), trees: pair }),
+        );
+        let spelt = |list: &TokenList<'_>, tokens: &Range<usize>| {
+            spelling(&list.text[list.span_of(tokens.clone()).range()])
+        };
+        let is_evaluated =
+            |written: &str| written.starts_with("#[cfg(") || written.starts_with("#[cfg_attr(");
+        for tokens in self.attributes(self.first..keyword).into_iter().rev() {
+            let written = spelt(&self.list, &tokens);
+            if let Some(same) = given.pop_if(|last| last.spelling == written) {
+                self.pair(tokens, same.trees.iter().cloned())?;
+            } else if is_evaluated(&written) {
+                // It is written again from its text, with the place of what it gave.
+                while let Some(made) = given.pop_if(|last| last.comes_from(&written)) {
+                    self.stand_ins[tokens.clone()].fill(Some(made.trees[1].span()));
+                }
+            } else {
+                return Err(foreign_tokens(&format!("`{written}` has been taken off it")));
+            }
+        }
+        let mut above = self.attributes(0..self.first);
+        above.pop();
+        for written in above.iter().map(|tokens| spelt(&self.list, tokens)) {
+            let derives = written.starts_with("#[derive(")
+                || written.starts_with("#[cfg_attr(") && written.contains(",derive(");
+            if derives
+                || !is_evaluated(&written)
+                    && !given.iter().any(|attribute| attribute.spelling == written)
+            {
+                return Err(foreign_tokens(&format!("`{written}` ran first")));
+            }
+        }
+        self.above = given.iter().flat_map(|attribute| attribute.trees).cloned().collect();
+        Ok(())
+    }
+
+    /// Hands out the `trees` of one level to its `tokens`.
+    fn pair(
+        &mut self,
+        tokens: Range<usize>,
+        mut trees: impl Iterator<Item = TokenTree>,
+    ) -> Result<()> {
+        let mismatch = || foreign_tokens("its tokens are not those in the file");
+        let mut at = tokens.start;
+        while at < tokens.end {
+            let kind = self.list.tokens[at].kind;
+            let count = match kind {
+                TokenKind::DocComment => 2 + usize::from(self.list.is_inner_doc(at)),
+                TokenKind::Lifetime => 2,
+                _ => 1,
+            };
+            self.trees[at].extend(trees.by_ref().take(count));
+            let fits = match &self.trees[at][..] {
+                [TokenTree::Group(group)] => {
+                    kind == TokenKind::Open && group.delimiter() != Delimiter::None
+                }
+                [TokenTree::Ident(_)] => kind == TokenKind::Word,
+                [TokenTree::Literal(_)] => kind == TokenKind::Literal,
+                [TokenTree::Punct(_)] => kind == TokenKind::Punct,
+                [TokenTree::Punct(_), ..] => self.trees[at].len() == count,
+                _ => false,
+            };
+            if !fits {
+                return Err(mismatch());
+            }
+            at = self.list.after(at);
+        }
+        if trees.next().is_some() { Err(mismatch()) } else { Ok(()) }
+    }
+
+    /// The trees of a token. A closing bracket has none, nor has an attribute that rustc has evaluated.
+    pub fn trees(&mut self, at: usize) -> Result<&[TokenTree]> {
+        if self.trees[at].is_empty()
+            && !self.list.is_kind(at, TokenKind::Close)
+            && let Some(open) = self.list.enclosing(at)
+            && let [TokenTree::Group(group)] = self.trees(open)?
+        {
+            let inside = group.stream().into_iter();
+            self.pair(self.list.inside(open), inside)?;
+        }
+        Ok(&self.trees[at])
+    }
+
+    /// The place of a token.
+    pub fn span(&mut self, at: usize) -> Result<Span> {
+        if self.list.is_kind(at, TokenKind::Close)
+            && let [TokenTree::Group(group)] = self.trees(self.list.partner(at))?
+        {
+            return Ok(group.span_close());
+        }
+        let own = self.trees(at)?.last().map(TokenTree::span);
+        Ok(own.or(self.stand_ins[at]).unwrap_or_else(Span::call_site))
+    }
+
+    /// The token at an offset in the file, or else the nearest one.
+    pub fn nearest(&self, offset: usize) -> usize {
+        let offset = offset.saturating_sub(self.offset);
+        let next = self.list.position_at(offset).clamp(self.first, self.list.tokens.len() - 1);
+        if next == self.first || self.list.span(next).start <= offset {
+            return next;
+        }
+        // A token on the same line is nearer than any other.
+        let distance = |between: Range<usize>| {
+            (self.list.text[between.clone()].matches('\n').count(), between.len())
+        };
+        let before = distance(self.list.span(next - 1).end..offset);
+        if before < distance(offset..self.list.span(next).start) { next - 1 } else { next }
+    }
+}
+
+/// An attribute as the macro got it.
+struct Given<'a> {
+    spelling: String,
+    trees: &'a [TokenTree],
+}
+
+impl Given<'_> {
+    fn comes_from(&self, cfg_attr: &str) -> bool {
+        let inside = self.spelling.strip_prefix("#[").and_then(|rest| rest.strip_suffix(']'));
+        let part = format!(",{}", inside.unwrap_or("doc="));
+        cfg_attr.starts_with("#[cfg_attr(")
+            && (cfg_attr.contains(&part) || inside.is_none() && cfg_attr.contains(",doc("))
+    }
+}

@@ -1,0 +1,170 @@
+//! Turns the engine's text into tokens. What was copied from the item is the token that came in.
+
+use std::ops::Range;
+
+use jcp_core::plumbing::{self, ItemOutput, Provenance, TokenKind, TokenList};
+use jcp_core::{Diagnostic, Kind, Result};
+use proc_macro::{Delimiter, Group, Punct, Spacing, Span, TokenStream, TokenTree};
+
+use super::input::Input;
+
+pub(super) struct Builder<'a> {
+    input: Input<'a>,
+    output: &'a ItemOutput,
+    code: &'a TokenList<'a>,
+    /// Under `cargo fix`, the tokens that no fix may touch: it would write one round's text over all.
+    shielded: Vec<bool>,
+    /// The parts of the file that have been copied.
+    copied: Vec<plumbing::Span>,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(input: Input<'a>, output: &'a ItemOutput, code: &'a TokenList<'a>) -> Self {
+        let shielded = if is_fixing() { output.statements_with_new_text(code) } else { Vec::new() };
+        Self { input, output, code, shielded, copied: Vec::new() }
+    }
+
+    /// Whether any of a part of the file is in the result.
+    pub fn has_copied(&self, part: plumbing::Span) -> bool {
+        self.copied.iter().any(|span| span.start <= part.end && part.start <= span.end)
+    }
+
+    /// All items, each with the attributes that stood above ours.
+    pub fn items(&mut self) -> Result<TokenStream> {
+        let mut trees = Vec::new();
+        let mut at = 0;
+        while at < self.code.tokens.len() {
+            let item = self.code.item(at);
+            let is_users =
+                self.output.provenance(self.code.span(item.keyword)) != Provenance::Added;
+            if is_users && !self.code.is(at, ";") {
+                trees.extend_from_slice(&self.input.above);
+            }
+            let end = item.end.max(at + 1);
+            self.add_all(at..end, &mut trees)?;
+            at = end;
+        }
+        Ok(TokenStream::from_iter(trees))
+    }
+
+    fn add_all(&mut self, tokens: Range<usize>, trees: &mut Vec<TokenTree>) -> Result<()> {
+        let mut at = tokens.start;
+        while at < tokens.end {
+            let first = trees.len();
+            self.add(at, trees)?;
+            if self.shielded.get(at) == Some(&true) {
+                // rustc gives no fixes for code that seems to come from another crate's macro.
+                trees[first..]
+                    .iter_mut()
+                    .for_each(|tree| tree.set_span(Span::call_site().located_at(tree.span())));
+            }
+            at = self.code.after(at);
+        }
+        Ok(())
+    }
+
+    /// The token of the item that `span` of the output is a copy of, with its group if it opens one.
+    fn original(&mut self, span: plumbing::Span) -> Option<usize> {
+        let Provenance::Copied(offset) = self.output.provenance(span) else { return None };
+        let length = span.end - span.start;
+        self.copied.push(plumbing::Span::new(offset, offset + length));
+        let start = offset.checked_sub(self.input.offset)?;
+        let list = &self.input.list;
+        let at = list.position_at(start);
+        // Text behind `//$` is copied too, but is a comment in the item.
+        (list.span_of(at..list.after(at)) == plumbing::Span::new(start, start + length))
+            .then_some(at)
+    }
+
+    /// Adds the token at `at`, with its group if it opens one.
+    fn add(&mut self, at: usize, trees: &mut Vec<TokenTree>) -> Result<()> {
+        let code = self.code;
+        let kind = code.tokens[at].kind;
+        let needs_shield =
+            self.shielded.get(at..code.after(at)).is_some_and(|marks| marks.contains(&true));
+        if kind != TokenKind::Punct
+            && !(kind == TokenKind::Open && needs_shield)
+            && let Some(original) = self.original(code.span_of(at..code.after(at)))
+            && let own @ [_, ..] = self.input.trees(original)?
+        {
+            trees.extend_from_slice(own);
+            return Ok(());
+        }
+        let span = self.span(at)?;
+        let text = code.text(at);
+        match kind {
+            TokenKind::Open => {
+                let delimiter = match text {
+                    "(" => Delimiter::Parenthesis,
+                    "[" => Delimiter::Bracket,
+                    _ => Delimiter::Brace,
+                };
+                let mut inside = Vec::new();
+                self.add_all(code.inside(at), &mut inside)?;
+                trees.push(Group::new(delimiter, TokenStream::from_iter(inside)).into());
+            }
+            TokenKind::Punct if "=<>!~+-*/%^&|@.,;:#$?".contains(text) => {
+                let sign = char::from(text.as_bytes()[0]);
+                // Its old neighbour may be gone.
+                let is_joint = code.is_kind(at + 1, TokenKind::Punct)
+                    && code.span(at + 1).start == code.span(at).end;
+                trees.push(
+                    Punct::new(sign, if is_joint { Spacing::Joint } else { Spacing::Alone }).into(),
+                );
+            }
+            _ => {
+                let parsed = text.parse::<TokenStream>().map_err(|_| {
+                    Diagnostic::new(
+                        Kind::Syntax,
+                        format!("the markers give `{text}`, which is no Rust token"),
+                    )
+                    .with_hint("`cargo jcp expand` shows the text")
+                })?;
+                trees.extend(parsed.into_iter().map(|tree| placed(tree, span)));
+                return Ok(());
+            }
+        }
+        if let Some(last) = trees.last_mut()
+            && let Some(span) = span
+        {
+            last.set_span(span);
+        }
+        Ok(())
+    }
+
+    /// The place for a token that is made anew. What jcp adds has none but the attribute's.
+    fn span(&mut self, at: usize) -> Result<Option<Span>> {
+        let span = self.code.span(at);
+        let offset = match self.output.provenance(span) {
+            Provenance::Added => return Ok(None),
+            Provenance::Copied(offset)
+            | Provenance::Replaced(offset)
+            | Provenance::Made(offset) => offset,
+        };
+        self.copied.push(plumbing::Span::new(offset, offset + (span.end - span.start)));
+        self.input.span(self.input.nearest(offset)).map(Some)
+    }
+}
+
+/// A doc comment is parsed into a group, whose tokens need the place too.
+fn placed(mut tree: TokenTree, span: Option<Span>) -> TokenTree {
+    let Some(span) = span else { return tree };
+    if let TokenTree::Group(group) = &tree {
+        tree = Group::new(
+            group.delimiter(),
+            group.stream().into_iter().map(|inner| placed(inner, Some(span))).collect(),
+        )
+        .into();
+    }
+    tree.set_span(span);
+    tree
+}
+
+/// Whether Cargo applies this compiler's suggestions. It has no stable way to say so, but each
+/// version has passed some variables with this prefix.
+fn is_fixing() -> bool {
+    static IS_FIXING: std::sync::OnceLock<bool> = std::sync::OnceLock::new();
+    *IS_FIXING.get_or_init(|| {
+        std::env::vars_os().any(|(name, _)| name.as_encoded_bytes().starts_with(b"__CARGO_FIX"))
+    })
+}

@@ -1,0 +1,104 @@
+//! The package that is being compiled, and what rustc was told about it.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use jcp_core::package::Manifest;
+use jcp_core::{Cfg, Diagnostic, Kind, Result};
+
+pub(crate) struct Package {
+    pub root: PathBuf,
+    pub manifest: Manifest,
+    /// The path of this crate in the package's code.
+    pub krate: String,
+}
+
+/// The arguments of the compiler that has loaded this crate.
+pub(crate) struct Compiler {
+    /// The features that are on, unless some arguments are in a file.
+    pub features: Option<Vec<Cfg>>,
+    /// The folder that Cargo builds this profile in.
+    pub build_folder: Option<PathBuf>,
+}
+
+/// `None` in an editor, whose macro server serves many crates and outlives edits.
+pub(crate) fn compiler() -> Option<&'static Compiler> {
+    static COMPILER: OnceLock<Option<Compiler>> = OnceLock::new();
+    let read = || {
+        let arguments = Vec::from_iter(
+            std::env::args_os().map(|argument| argument.to_string_lossy().into_owned()),
+        );
+        let is_whole = !arguments.iter().any(|argument| argument.starts_with('@'));
+        if is_whole
+            && !arguments.iter().any(|argument| {
+                argument.starts_with("--crate-name") || argument.starts_with("--extern")
+            })
+        {
+            return None;
+        }
+        let cfgs = arguments.windows(2).filter_map(|pair| {
+            if pair[0] == "--cfg" { Some(&*pair[1]) } else { pair[1].strip_prefix("--cfg=") }
+        });
+        let features = cfgs.map(Cfg::parse).filter(|cfg| cfg.name == "feature").collect();
+        let deps = arguments.iter().find_map(|argument| argument.strip_prefix("dependency="));
+        Some(Compiler {
+            features: is_whole.then_some(features),
+            build_folder: deps.and_then(|deps| std::path::absolute(Path::new(deps).parent()?).ok()),
+        })
+    };
+    COMPILER.get_or_init(read).as_ref()
+}
+
+/// What has been made from files, for the life of the process.
+pub(crate) struct FileCache<T>(Mutex<Vec<Entry<T>>>);
+
+struct Entry<T> {
+    path: PathBuf,
+    text: String,
+    value: Arc<T>,
+}
+
+impl<T> FileCache<T> {
+    pub const fn new() -> Self {
+        Self(Mutex::new(Vec::new()))
+    }
+
+    /// A compiler reads a file once. In an editor it is read each time, and `make` runs if it changed.
+    pub fn get(&self, path: &Path, make: impl FnOnce(&str) -> Result<T>) -> Result<Arc<T>> {
+        let mut entries = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = entries.iter().rposition(|entry| entry.path.as_os_str() == path.as_os_str());
+        if let Some(known) = known
+            && compiler().is_some()
+        {
+            return Ok(Arc::clone(&entries[known].value));
+        }
+        let text = jcp_core::read_text(path)?;
+        if let Some(known) = known {
+            if entries[known].text == text {
+                return Ok(Arc::clone(&entries[known].value));
+            }
+            entries.swap_remove(known);
+        }
+        let value = Arc::new(make(&text)?);
+        entries.push(Entry { path: path.to_owned(), text, value: Arc::clone(&value) });
+        Ok(value)
+    }
+}
+
+impl Package {
+    pub fn current() -> Result<Arc<Self>> {
+        static PACKAGES: FileCache<Package> = FileCache::new();
+        let root = std::env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from).ok_or_else(|| {
+            Diagnostic::new(Kind::Settings, "CARGO_MANIFEST_DIR is not set")
+                .with_hint("jcp's macros need Cargo")
+        })?;
+        let path = root.join("Cargo.toml");
+        let read = || {
+            let mut manifest = Manifest::read(&path)?;
+            let krate = format!("::{}", manifest.crate_name(env!("CARGO_PKG_NAME")));
+            Ok(Self { root, manifest, krate })
+        };
+        // The workspace's manifest has a say too, and an editor's cache would miss an edit to that.
+        if compiler().is_some() { PACKAGES.get(&path, |_| read()) } else { read().map(Arc::new) }
+    }
+}
