@@ -8,7 +8,7 @@ use jcp_core::{
     Diagnostic, Event, Kind, Leftovers, LineMap, Listener, Report, Result, Setting, Source, Target,
 };
 
-use crate::cargo::{CargoReporter, Package, jobs, takes_errors};
+use crate::cargo::{CargoReporter, Package, instruct, jobs, takes_errors};
 use crate::{Config, Errors};
 
 /// The output folder of each run so far, with its sources. A run empties its folder of all else.
@@ -63,6 +63,13 @@ impl Config {
         target.leftovers = Leftovers::Remove;
         target.package = Some(package.root.clone());
         target.dry_run = self.dry_run;
+        let included = jcp_core::plumbing::included_outputs(&package.root.join("src"));
+        target.editor_roots.extend(
+            included.iter().filter_map(|path| path.strip_prefix(&output).ok()).map(Path::to_owned),
+        );
+        if !target.editor_roots.is_empty() {
+            instruct("rustc-check-cfg", "cfg(rust_analyzer)");
+        }
         if !self.dry_run {
             claim(package, &output, &settings.sources)?;
             Record::save_settings(&package.out_dir, &output, &settings, &self.cfgs)?;

@@ -4,6 +4,7 @@ mod arguments;
 mod cargo;
 mod commands;
 mod format;
+mod lsp;
 mod report;
 
 use std::ffi::OsString;
@@ -26,6 +27,7 @@ pub fn jcp(arguments: Vec<OsString>) -> ExitCode {
         Command::Switch(arguments) => switch::run(arguments, reporter),
         Command::Export(arguments) => export::run(arguments, reporter),
         Command::Lint(arguments) => lint::run(arguments, reporter),
+        Command::Lsp(_) => lsp::run(),
         Command::Manual(wanted) => manual::print::<Jcp>(wanted, reporter),
     })
 }

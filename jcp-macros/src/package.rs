@@ -86,6 +86,13 @@ impl<T> FileCache<T> {
 }
 
 impl Package {
+    /// For an editor, which does not say where a macro is called.
+    pub fn rust_files(&self) -> Vec<PathBuf> {
+        let mut found = Vec::new();
+        add_rust_files(&self.root, 0, &mut found);
+        found
+    }
+
     pub fn current() -> Result<Arc<Self>> {
         static PACKAGES: FileCache<Package> = FileCache::new();
         let root = std::env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from).ok_or_else(|| {
@@ -100,5 +107,27 @@ impl Package {
         };
         // The workspace's manifest has a say too, and an editor's cache would miss an edit to that.
         if compiler().is_some() { PACKAGES.get(&path, |_| read()) } else { read().map(Arc::new) }
+    }
+}
+
+/// A package's sources are never this deep. A loop of links is.
+const MAX_FOLDER_DEPTH: usize = 32;
+
+fn add_rust_files(folder: &Path, depth: usize, found: &mut Vec<PathBuf>) {
+    let is_foreign =
+        depth > 0 && ["Cargo.toml", "CACHEDIR.TAG"].iter().any(|name| folder.join(name).exists());
+    if is_foreign || depth > MAX_FOLDER_DEPTH {
+        return;
+    }
+    for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
+        let path = entry.path();
+        if path.extension().is_some_and(|extension| extension == "rs") {
+            found.push(path);
+        } else if !entry.file_name().as_encoded_bytes().starts_with(b".")
+            && entry.file_name() != "node_modules"
+            && path.is_dir()
+        {
+            add_rust_files(&path, depth + 1, found);
+        }
     }
 }

@@ -27,6 +27,11 @@ mod cli {
     mod saved_files;
     mod switch;
 }
+mod editors {
+    mod lsp;
+    mod neovim;
+    mod rust_analyzer;
+}
 mod engine {
     mod api;
     mod layers;

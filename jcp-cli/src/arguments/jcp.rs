@@ -51,6 +51,8 @@ Examples:
 The tokens of -e and -d are all tried both on and off. If there are none, every name in a \
 condition that nothing defines is taken for a token.")]
     Lint(Lint),
+    /// Serve an editor, with the Language Server Protocol on standard input and output
+    Lsp(Lsp),
     #[command(flatten)]
     Manual(Manual),
 }
@@ -105,4 +107,11 @@ pub(crate) struct Lint {
     pub bound: BoundFlag,
     #[command(flatten)]
     pub job: JobFlags,
+}
+
+#[derive(Args)]
+pub(crate) struct Lsp {
+    /// Ignored; some editors always pass it
+    #[arg(long)]
+    pub stdio: bool,
 }

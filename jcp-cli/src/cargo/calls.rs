@@ -25,8 +25,8 @@ impl Member<'_> {
     pub fn macro_uses(&self, reporter: &mut Reporter) -> MacroUses {
         let mut uses = MacroUses::default();
         let has_macros = self.depends_on("jcp-macros");
-        for path in
-            self.files().filter(|path| path.extension().is_some_and(|extension| extension == "rs"))
+        for path in files_below(self.root())
+            .filter(|path| path.extension().is_some_and(|extension| extension == "rs"))
         {
             let Ok(text) = jcp_core::read_text(&path) else { continue };
             let mut file = SourceFile::new(&path, &text);
@@ -45,21 +45,6 @@ impl Member<'_> {
         }
         uses
     }
-
-    /// The files in the package's folder, without hidden ones, build folders and other packages.
-    pub fn files(&self) -> impl Iterator<Item = PathBuf> {
-        let is_own = |entry: &DirEntry| {
-            let has = |name: &str| entry.file_type().is_dir() && entry.path().join(name).exists();
-            let is_hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
-            entry.depth() == 0 || !(is_hidden || has("Cargo.toml") || has("CACHEDIR.TAG"))
-        };
-        let entries = WalkDir::new(self.root()).follow_links(true).sort_by_file_name().into_iter();
-        entries
-            .filter_entry(is_own)
-            .flatten()
-            .filter(|entry| entry.file_type().is_file())
-            .map(DirEntry::into_path)
-    }
 }
 
 impl MacroUses {
@@ -68,7 +53,22 @@ impl MacroUses {
     }
 }
 
-fn calls_in(path: &Path, text: &str) -> Vec<Result<Call, Diagnostic>> {
+/// The files in a package's folder, without hidden ones, build folders and other packages.
+pub(crate) fn files_below(root: &Path) -> impl Iterator<Item = PathBuf> {
+    let is_own = |entry: &DirEntry| {
+        let has = |name: &str| entry.file_type().is_dir() && entry.path().join(name).exists();
+        let is_hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
+        entry.depth() == 0 || !(is_hidden || has("Cargo.toml") || has("CACHEDIR.TAG"))
+    };
+    let entries = WalkDir::new(root).follow_links(true).sort_by_file_name().into_iter();
+    entries
+        .filter_entry(is_own)
+        .flatten()
+        .filter(|entry| entry.file_type().is_file())
+        .map(DirEntry::into_path)
+}
+
+pub(crate) fn calls_in(path: &Path, text: &str) -> Vec<Result<Call, Diagnostic>> {
     let mut calls = Vec::new();
     // A conditioned file may be no valid tokens as it stands.
     let mut streams = Vec::from_iter(text.parse::<TokenStream>());

@@ -113,7 +113,7 @@ impl Collector<'_> {
                     .join(output.strip_prefix(&run.out_dir).unwrap_or(&output));
                 self.views.insert(
                     format!("{} as {}", shown(&from_here(&source.path)), shown(&name)),
-                    content,
+                    without_editor_links(content),
                 );
             }
         }
@@ -185,4 +185,12 @@ impl Collector<'_> {
             .find(|heading| !self.views.contains_key(heading));
         self.views.insert(free.unwrap_or_default(), text.into());
     }
+}
+
+/// The compiler skips what jcp-build adds for rust-analyzer, so it is no part of what that sees.
+fn without_editor_links(content: Vec<u8>) -> Vec<u8> {
+    String::from_utf8(content).map_or_else(
+        |error| error.into_bytes(),
+        |text| jcp_core::plumbing::without_editor_links(&text).into(),
+    )
 }

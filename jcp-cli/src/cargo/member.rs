@@ -11,7 +11,7 @@ use jcp_core::{Cfg, Options, Result, Settings};
 use super::calls::MacroUses;
 use super::workspace::Workspace;
 use crate::arguments::cargo::FeatureFlags;
-use crate::commands::settings::{rustc, target_cfgs};
+use crate::commands::settings::{host_triple, rustc, target_cfgs};
 use crate::report::{Outcome, Reporter};
 
 pub(super) struct Member<'a> {
@@ -152,10 +152,4 @@ impl<'a> Member<'a> {
         }
         Ok(cfgs)
     }
-}
-
-fn host_triple() -> Option<String> {
-    let output =
-        std::process::Command::new(rustc()).args(["--print", "host-tuple"]).output().ok()?;
-    Some(String::from_utf8(output.stdout).ok()?.trim().to_owned())
 }

@@ -17,6 +17,10 @@ use std::process::Command;
 
 use jcp_core::Diagnostic;
 
+pub(crate) use self::calls::{calls_in, files_below};
+pub(crate) use self::messages::Places;
+pub(crate) use self::script::{newest_records, run_build_script};
+
 /// The Cargo that started this program.
 fn cargo() -> Command {
     Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()))

@@ -1,6 +1,6 @@
 //! Runs a package's build script, to learn what it configures by calls.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use cargo_metadata::Message;
@@ -78,31 +78,52 @@ impl Member<'_> {
     /// Cargo does not name the `OUT_DIR` of a script that failed.
     fn out_dir_since(&self, started: SystemTime) -> Option<PathBuf> {
         let metadata = &self.workspace.metadata;
-        let folders =
-            WalkDir::new(metadata.build_directory.as_ref().unwrap_or(&metadata.target_directory))
-                .max_depth(6);
-        let enters = |entry: &walkdir::DirEntry| {
-            entry.file_type().is_dir()
-                && !matches!(
-                    entry.file_name().to_str(),
-                    Some("deps" | "incremental" | ".fingerprint" | "doc")
-                )
-        };
-        let is_own = |out_dir: &PathBuf| {
-            let name = self.package.name.as_str();
-            let owns = |folder: &str| {
-                folder == name || folder.rsplit_once('-').is_some_and(|(own, _)| own == name)
-            };
-            out_dir.ends_with("out")
-                && out_dir.iter().rev().skip(1).take(2).filter_map(|part| part.to_str()).any(owns)
-        };
-        let recorded = |out_dir: PathBuf| {
-            Some((Record::folder(&out_dir).metadata().ok()?.modified().ok()?, out_dir))
-        };
-        let found =
-            folders.into_iter().filter_entry(enters).flatten().map(walkdir::DirEntry::into_path);
-        let (time, out_dir) = found.filter(is_own).filter_map(recorded).max()?;
+        let folder = metadata.build_directory.as_ref().unwrap_or(&metadata.target_directory);
+        let newest = newest_records(folder.as_std_path(), self.package.name.as_str())?;
         // File times are coarser than the clock.
-        (time + std::time::Duration::from_secs(2) >= started).then_some(out_dir)
+        (newest.written + std::time::Duration::from_secs(2) >= started).then_some(newest.out_dir)
     }
+}
+
+/// The records of one run of a build script. The later run is the greater.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Records {
+    pub written: SystemTime,
+    pub out_dir: PathBuf,
+}
+
+/// The records that the script of `package` has written last, anywhere in a build folder.
+pub(crate) fn newest_records(build_folder: &Path, package: &str) -> Option<Records> {
+    let enters = |entry: &walkdir::DirEntry| {
+        entry.file_type().is_dir()
+            && !matches!(
+                entry.file_name().to_str(),
+                Some("deps" | "incremental" | ".fingerprint" | "doc")
+            )
+    };
+    let is_own = |out_dir: &PathBuf| {
+        let owns = |folder: &str| {
+            folder == package || folder.rsplit_once('-').is_some_and(|(own, _)| own == package)
+        };
+        out_dir.ends_with("out")
+            && out_dir.iter().rev().skip(1).take(2).filter_map(|part| part.to_str()).any(owns)
+    };
+    let recorded = |out_dir: PathBuf| {
+        Some(Records {
+            written: Record::folder(&out_dir).metadata().ok()?.modified().ok()?,
+            out_dir,
+        })
+    };
+    let folders =
+        WalkDir::new(build_folder).max_depth(6).into_iter().filter_entry(enters).flatten();
+    folders.map(walkdir::DirEntry::into_path).filter(is_own).filter_map(recorded).max()
+}
+
+/// Has a package's script leave its records, if it can.
+pub(crate) fn run_build_script(manifest: &Path) {
+    let mut command = cargo();
+    command.args(["check", "--quiet", "--manifest-path"]).arg(manifest);
+    command.current_dir(manifest.parent().unwrap_or(manifest));
+    // Without records, the manifest's settings stand in.
+    let _ = command.output();
 }

@@ -141,3 +141,8 @@ pub(crate) fn target_cfgs(target: &str) -> Result<TargetCfgs> {
         .for_each(|line| _ = cfgs.set(Cfg::parse(line), true));
     Ok(cfgs)
 }
+
+pub(crate) fn host_triple() -> Option<String> {
+    let output = Command::new(rustc()).args(["--print", "host-tuple"]).output().ok()?;
+    Some(String::from_utf8(output.stdout).ok()?.trim().to_owned())
+}

@@ -7,6 +7,7 @@
 mod branches;
 mod depth;
 mod explorer;
+pub(crate) mod inspect;
 mod lint;
 mod logic;
 mod matrix;

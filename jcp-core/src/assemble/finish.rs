@@ -26,6 +26,9 @@ pub(crate) trait Relocate: Sync {
         output: &Path,
         warnings: &mut Vec<Diagnostic>,
     ) -> Vec<Edit>;
+
+    /// The edits that lead an editor from `text` to its source.
+    fn editor_edits(&self, text: &str, source: &Document, output: &Path) -> Vec<Edit>;
 }
 
 pub(crate) struct Finish<'a> {
@@ -58,6 +61,10 @@ impl Finish<'_> {
             if let Some(relocation) = self.relocation {
                 let edits = relocation.header_edits(&buffer.text, self.root, &path, warnings);
                 buffer = buffer.edited(&edits);
+                if self.options.editor_links {
+                    let edits = relocation.editor_edits(&buffer.text, self.root, &path);
+                    buffer = buffer.edited(&edits);
+                }
             }
         }
         let Buffer { text, segments } = self.remove_comments(buffer, language);

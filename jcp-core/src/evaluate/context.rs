@@ -28,11 +28,13 @@ pub(crate) struct Job<'a> {
     /// Set when the output is compiled away from its source.
     pub relocation: Option<&'a dyn Relocate>,
     pub traces_branches: bool,
+    #[cfg_attr(not(feature = "analysis"), allow(dead_code))]
+    pub traces_values: bool,
 }
 
 impl<'a> Job<'a> {
     pub fn new(options: &'a Options, cache: &'a Cache) -> Self {
-        Self { options, cache, relocation: None, traces_branches: false }
+        Self { options, cache, relocation: None, traces_branches: false, traces_values: false }
     }
 }
 

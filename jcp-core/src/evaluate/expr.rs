@@ -95,6 +95,10 @@ impl Context<'_> {
         if self.stack.len() > floor {
             self.stack.truncate(floor);
         }
+        #[cfg(feature = "analysis")]
+        if self.job.traces_values {
+            self.trace_value(expr, &top, bound);
+        }
         Ok(top)
     }
 

@@ -15,6 +15,8 @@ mod scope;
 mod special;
 mod text;
 mod time;
+#[cfg(feature = "analysis")]
+mod values;
 mod variables;
 
 use std::collections::BTreeSet;
@@ -26,6 +28,8 @@ pub use context::Context;
 pub(crate) use context::Job;
 pub(crate) use passes::{Exclusions, Passes};
 pub(crate) use scope::Globals;
+#[cfg(feature = "analysis")]
+pub use values::Evaluated;
 #[cfg(feature = "analysis")]
 pub(crate) use variables::unknown_name;
 
@@ -73,6 +77,9 @@ pub struct Expansion {
     /// The rewrite directives that ran, likewise.
     #[cfg(feature = "analysis")]
     pub(crate) rules: std::collections::BTreeMap<BranchKey, RuleTrace>,
+    /// By the start and end of each expression, if the job asked.
+    #[cfg(feature = "analysis")]
+    pub(crate) values: std::collections::BTreeMap<[usize; 2], Evaluated>,
 }
 
 #[cfg(feature = "analysis")]

@@ -54,7 +54,7 @@ impl Context<'_> {
         self.with_name(name, |context, id, bound| context.assign_local(id, bound, value))
     }
 
-    fn lookup(&mut self, id: NameId, bound: &Bound<'_>) -> Result<Option<Value>> {
+    pub(super) fn lookup(&mut self, id: NameId, bound: &Bound<'_>) -> Result<Option<Value>> {
         match self.lookup_variable(id, bound)? {
             None => Ok(self.lookup_token(id, bound)?.map(Value::Bool)),
             found => Ok(found),

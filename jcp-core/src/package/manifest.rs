@@ -23,6 +23,10 @@ pub struct Manifest {
     pub declared_cfgs: Vec<String>,
     /// `[package.metadata.jcp]`.
     pub settings: Settings,
+    name: Option<Value>,
+    version: Option<Value>,
+    /// The entries of each feature in `[features]`.
+    feature_entries: Map<Vec<String>>,
     /// Each dependency's entry, by the name that the package gives it.
     dependencies: Map<Value>,
 }
@@ -58,12 +62,17 @@ impl Manifest {
             features: BTreeSet::new(),
             declared_cfgs: declared_cfgs(root, &["lints", "rust", "unexpected_cfgs"]),
             settings: Settings::from_root(path, root)?,
+            name: value_at(root, &["package"], "name"),
+            version: value_at(root, &["package"], "version"),
+            feature_entries: Map::default(),
             dependencies: Map::default(),
         };
         let mut hidden = Vec::new();
         for (name, implied) in descend(root, &["features"]).into_iter().flatten() {
             manifest.features.insert(name.get_ref().to_string());
-            hidden.extend(strings(&to_value(implied)?).unwrap_or_default());
+            let entries = strings(&to_value(implied)?).unwrap_or_default();
+            hidden.extend(entries.iter().cloned());
+            manifest.feature_entries.insert(name.get_ref().as_ref(), entries);
         }
         let targets = descend(root, &["target"])
             .into_iter()
@@ -92,6 +101,32 @@ impl Manifest {
             });
         }
         Ok(manifest)
+    }
+
+    /// The package's name and version, as far as this file has them.
+    pub fn facts(&self) -> super::Facts {
+        let text = |value: &Option<Value>| Some(value.as_ref()?.as_str().ok()?.to_owned());
+        super::Facts { name: text(&self.name), version: text(&self.version), ..Default::default() }
+    }
+
+    /// `features` with those that they turn on. This is for where Cargo cannot be asked.
+    pub fn with_implied(&self, mut features: Vec<String>) -> BTreeSet<String> {
+        let mut enabled = BTreeSet::new();
+        while let Some(entry) = features.pop() {
+            // `dependency/feature` also turns on an optional dependency's own feature.
+            let feature = entry.split('/').next().unwrap_or_default();
+            let is_optional = || {
+                self.dependencies.get(feature).and_then(|entry| field(entry, "optional"))
+                    == Some(&Value::Bool(true))
+            };
+            if self.features.contains(feature)
+                && (feature == entry || is_optional())
+                && enabled.insert(feature.to_owned())
+            {
+                features.extend(self.feature_entries.get(feature).into_iter().flatten().cloned());
+            }
+        }
+        enabled
     }
 
     /// Calls `read` with the nearest manifest that has a `[workspace]`.

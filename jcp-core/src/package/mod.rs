@@ -10,16 +10,18 @@ mod facts;
 pub(crate) mod item;
 #[cfg(feature = "package")]
 mod manifest;
+mod position;
 #[cfg(feature = "package")]
 mod record;
-mod relocation;
+pub(crate) mod relocation;
 
 #[cfg(feature = "calls")]
-pub use call::{Call, CallKind, Copies, Position};
+pub use call::{Call, CallKind, Copies};
 #[cfg(feature = "package")]
 pub use facts::{Facts, TargetCfgs};
 #[cfg(feature = "package")]
 pub use manifest::Manifest;
+pub use position::Position;
 #[cfg(feature = "package")]
 pub use record::Record;
 pub(crate) use relocation::Relocation;

@@ -65,11 +65,15 @@ builtins! {
     XmlXelement = "xml_xelement" takes 2,
 }
 
+/// `cfg` has a syntax of its own, and so no signature.
+pub(super) fn names() -> impl Iterator<Item = &'static str> {
+    SIGNATURES.iter().map(|signature| signature.name).chain(["cfg"])
+}
+
 pub(crate) fn named(name: &str) -> Result<&'static Signature> {
     SIGNATURES.iter().find(|builtin| builtin.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
-        let hint =
-            did_you_mean(name, &mut SIGNATURES.iter().map(|builtin| builtin.name).chain(["cfg"]))
-                .unwrap_or_else(|| format!("a function of your own is called as `${name}(…)`"));
+        let hint = did_you_mean(name, &mut names())
+            .unwrap_or_else(|| format!("a function of your own is called as `${name}(…)`"));
         Diagnostic::new(Kind::UnknownName, format!("unknown function `{name}`")).with_hint(hint)
     })
 }

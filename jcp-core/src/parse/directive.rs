@@ -120,6 +120,11 @@ impl Reader<'_> {
         })
     }
 
+    #[cfg(feature = "analysis")]
+    pub(super) fn directive_names(&self) -> Vec<&'static str> {
+        self.known_directives().map(|directive| directive.name).collect()
+    }
+
     /// The directive after `lead`, or `None` if the line is text.
     pub(super) fn directive(
         &mut self,

@@ -8,6 +8,7 @@ mod effects;
 mod excerpt;
 pub(crate) mod expr;
 mod fragile;
+mod interface;
 pub(crate) mod line;
 #[cfg(feature = "calls")]
 pub(crate) mod listing;
@@ -15,6 +16,8 @@ pub(crate) mod marker;
 mod needs;
 mod special;
 mod tree;
+#[cfg(feature = "analysis")]
+pub(crate) mod vocabulary;
 
 use std::collections::VecDeque;
 use std::path::Path;

@@ -107,10 +107,8 @@ impl Run<'_> {
         let files = &plan.files;
         let mut workers = plan.workers(settings);
         let staging = Staging::new(target);
-        let relocation = target
-            .package
-            .as_ref()
-            .map(|package| Relocation::for_tree(package, &target.folder, files));
+        let relocation =
+            target.package.as_ref().map(|package| Relocation::for_tree(package, target, files));
         let without_globals = SecondPass {
             target,
             staging: &staging,

@@ -152,3 +152,9 @@ impl<'a> PerPattern<'a> {
         options
     }
 }
+
+/// The options of the file whose path from its source folder is `name`.
+#[cfg(feature = "calls")]
+pub fn options_for(settings: &Settings, name: &Path) -> Result<Options> {
+    Ok(Options::clone(&PerPattern::new(settings)?.options_for(name)))
+}

@@ -25,6 +25,7 @@ pub struct Options {
     pub(crate) blocks: bool,
     pub(crate) unknown_false: bool,
     pub(crate) rustfmt_warnings: bool,
+    pub(crate) editor_links: bool,
     pub(crate) limits: Limits,
     pub(crate) line_map: bool,
     pub(crate) extensions: Extensions,
@@ -57,6 +58,7 @@ impl Options {
             blocks: false,
             unknown_false: false,
             rustfmt_warnings: true,
+            editor_links: true,
             limits: Limits::default(),
             line_map: false,
             extensions: Extensions::default(),
@@ -84,6 +86,7 @@ impl Options {
             Setting::Blocks(allow) => self.blocks = allow,
             Setting::UnknownFalse(allow) => self.unknown_false = allow,
             Setting::RustfmtWarnings(warn) => self.rustfmt_warnings = warn,
+            Setting::EditorLinks(link) => self.editor_links = link,
             Setting::Limit(limit, bound) => self.limits.set(limit, bound),
         }
         self

@@ -55,11 +55,13 @@ pub enum Setting {
     Limit(Limit, usize),
     /// Whether jcp-build warns of markers that rustfmt deletes. By default it does.
     RustfmtWarnings(bool),
+    /// Whether rust-analyzer is led from generated code to its source. By default it is.
+    EditorLinks(bool),
 }
 
 type Switch = (&'static str, fn(bool) -> Setting);
 
-const SWITCHES: [Switch; 7] = [
+const SWITCHES: [Switch; 8] = [
     ("keep-lines", Setting::KeepLines),
     ("keep-last-line-end", Setting::KeepLastLineEnd),
     ("whitespace", Setting::Whitespace),
@@ -67,6 +69,7 @@ const SWITCHES: [Switch; 7] = [
     ("blocks", Setting::Blocks),
     ("unknown-false", Setting::UnknownFalse),
     ("rustfmt-warnings", Setting::RustfmtWarnings),
+    ("editor-links", Setting::EditorLinks),
 ];
 
 const CHOICES: [(&str, &str, Setting); 9] = [

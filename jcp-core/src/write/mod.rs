@@ -38,6 +38,9 @@ pub struct Target {
     /// The root of the Cargo package that compiles the outputs. If set, relative paths in Rust are
     /// kept working, and a `.rs` file that is switched off is written empty.
     pub package: Option<PathBuf>,
+    /// With `package`, the outputs that get a module which leads rust-analyzer to their source.
+    #[doc(hidden)]
+    pub editor_roots: Vec<PathBuf>,
 }
 
 impl Target {
@@ -52,6 +55,7 @@ impl Target {
             all_or_nothing: false,
             dry_run: false,
             package: None,
+            editor_roots: Vec::new(),
         }
     }
 }

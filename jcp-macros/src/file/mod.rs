@@ -1,5 +1,6 @@
 //! `preprocess_file!`, `preprocess_expr!` and `preprocess_str!`
 
+mod editor;
 mod emit;
 pub(crate) mod hygiene;
 mod request;
@@ -11,7 +12,7 @@ use proc_macro::TokenStream;
 use self::emit::{Code, Emitter};
 pub(crate) use self::request::Request;
 use crate::effects;
-use crate::package::Package;
+use crate::package::{Package, compiler};
 
 pub(crate) fn expand(request: &Request) -> TokenStream {
     let Code { mut text, is_inline } = match code(request) {
@@ -36,7 +37,24 @@ fn code(request: &Request) -> Result<Code> {
     let package = Package::current()?;
     let mut options = call.options(&package.manifest)?;
     options.line_map(call.kind != CallKind::Str);
-    match request.answers.expand(&package, options, |options| call.expand(&package.root, options)) {
+    match request
+        .answers
+        .expand(&package, options.clone(), |options| call.expand(&package.root, options))
+    {
+        // An editor keeps no record of inputs, and shows the warnings of the real build.
+        Ok(expansion) if compiler().is_none() && call.kind == CallKind::File => {
+            expansion.single_output()?.map(effects::check_brackets).transpose()?;
+            let mut text = expansion.text()?.to_owned();
+            if editor::is_among_items(&call, &package) {
+                text = call.with_source_module(
+                    &text,
+                    &package.root,
+                    &options,
+                    effects::unique(&request.arguments),
+                );
+            }
+            Ok(Code { text, is_inline: true })
+        }
         Ok(expansion) => Emitter { request, call: &call, package: &package }.code(&expansion),
         Err(questions) => {
             Ok(Code { text: request.ask(&package.krate, &questions), is_inline: false })

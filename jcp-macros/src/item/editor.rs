@@ -3,7 +3,6 @@
 //! The item is the saved one that is most like the tokens. What has been typed since is put into
 //! that text, so the markers around it still count.
 
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use jcp_core::plumbing::{Site, SourceFile, Span, TokenList, marker_comments};
@@ -12,9 +11,6 @@ use proc_macro::TokenTree;
 use super::input::{attributes_length, spelling, text_of};
 use super::{FILES, Located, Request};
 use crate::package::Package;
-
-/// A package's sources are never this deep. A loop of links is.
-const MAX_FOLDER_DEPTH: usize = 32;
 
 /// The tokens of an item after its attributes, without docs.
 struct Words<'a> {
@@ -148,9 +144,11 @@ fn with_body_as_typed(
 
 /// `None` if no item starts alike, or two with different markers are equally near.
 fn most_alike(request: &Request, package: &Package, typed: &Words<'_>) -> Option<Candidate> {
-    let mut paths = Vec::from_iter(request.site.local_file().filter(|path| path.is_file()));
+    // rust-analyzer places the call site in this crate.
+    let own_file = request.item.last()?.span().local_file();
+    let mut paths = Vec::from_iter(own_file.filter(|path| path.is_file()));
     if paths.is_empty() {
-        add_rust_files(&package.root, 0, &mut paths);
+        paths = package.rust_files();
     }
     let arguments = spelling(&request.arguments.to_string());
     let name_end = typed.list.item(0).keyword + 2;
@@ -174,23 +172,4 @@ fn most_alike(request: &Request, package: &Package, typed: &Words<'_>) -> Option
     candidates.retain(|candidate| candidate.likeness() == best);
     let is_clear = candidates.iter().all(|other| other.markers() == candidates[0].markers());
     if is_clear { candidates.pop() } else { None }
-}
-
-fn add_rust_files(folder: &Path, depth: usize, found: &mut Vec<PathBuf>) {
-    let is_foreign =
-        depth > 0 && ["Cargo.toml", "CACHEDIR.TAG"].iter().any(|name| folder.join(name).exists());
-    if is_foreign || depth > MAX_FOLDER_DEPTH {
-        return;
-    }
-    for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
-        let path = entry.path();
-        if path.extension().is_some_and(|extension| extension == "rs") {
-            found.push(path);
-        } else if !entry.file_name().as_encoded_bytes().starts_with(b".")
-            && entry.file_name() != "node_modules"
-            && path.is_dir()
-        {
-            add_rust_files(&path, depth + 1, found);
-        }
-    }
 }

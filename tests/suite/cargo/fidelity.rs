@@ -111,3 +111,26 @@ fn formatting_does_not_change_the_expansion() {
     assert!(scratch.contents("conditioned").iter().all(|(name, text)| *text != sources[name]));
     assert_eq!(expansions(), before);
 }
+
+#[test]
+fn the_links_for_an_editor_change_no_program() {
+    let scratch = Scratch::with_script(
+        "linked",
+        "[lints.rust]\nwarnings = 'deny'",
+        "pub mod inner;\npub struct S;\n",
+    );
+    let main = r#"include!(concat!(env!("OUT_DIR"), "/jcp/root.rs"));
+const N: u8 = include!(concat!(env!("OUT_DIR"), "/jcp/number.rs"));
+const TEXT: &str = include_str!(concat!(env!("OUT_DIR"), "/jcp/text.rs"));
+fn main() { print!("{N} {TEXT} {}", inner::LINE); }"#;
+    scratch
+        .write("src/main.rs", main)
+        .write("conditioned/inner.rs", "//! Docs.\npub const LINE: u32 = line!();\n")
+        .write("conditioned/number.rs", "1 + 2")
+        .write("conditioned/text.rs", "fn f() {}");
+    scratch.cargo("run").prints("3 fn f() {} 2");
+    let root = scratch.read(scratch.out_dir().join("jcp/root.rs"));
+    assert!(root.contains("#[path = \"../"), "{root}");
+    scratch.cargo_jcp("expand").ok().lacks("rust_analyzer");
+    scratch.jcp("expand conditioned/root.rs").ok().lacks("rust_analyzer");
+}

@@ -1,11 +1,13 @@
 //! Folders to work in, and programs to run there.
 
+mod editor;
 mod folder;
 mod ran;
 mod scratch;
 
 use std::path::Path;
 
+pub use editor::Editor;
 pub use folder::{Folder, JCP};
 pub use ran::Ran;
 pub use scratch::{BUILD_RS, INCLUDE_ROOT, Scratch};

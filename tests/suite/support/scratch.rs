@@ -78,7 +78,7 @@ impl Scratch {
         Path::new(env!("CARGO_TARGET_TMPDIR")).join("target")
     }
 
-    fn in_build_environment(&self, program: &str, arguments: &str) -> Command {
+    pub fn in_build_environment(&self, program: &str, arguments: &str) -> Command {
         let mut command = self.command(program, arguments);
         command.env("CARGO_TARGET_DIR", Self::target());
         command.envs([

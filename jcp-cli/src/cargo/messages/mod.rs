@@ -7,7 +7,8 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
-use self::places::{Place, Places};
+use self::places::Place;
+pub(crate) use self::places::Places;
 
 /// How the `rendered` text of a message looks.
 #[derive(Clone, Copy)]

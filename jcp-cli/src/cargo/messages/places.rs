@@ -9,7 +9,7 @@ use jcp_core::package::Record;
 use jcp_core::{LineMap, Location, MappedSource};
 use serde_json::{Value, json};
 
-pub(super) struct Places {
+pub(crate) struct Places {
     root: PathBuf,
     searched: HashSet<PathBuf>,
     /// By the real path of each output.
@@ -18,13 +18,13 @@ pub(super) struct Places {
     files: HashMap<PathBuf, Option<Rc<File>>>,
 }
 
-pub(super) struct File {
+pub(crate) struct File {
     pub text: String,
     /// The length of the byte-order mark, which rustc's offsets count and `text` lacks.
     pub mark: usize,
 }
 
-pub(super) struct Place {
+pub(crate) struct Place {
     name: PathBuf,
     file: Rc<File>,
     range: Range<usize>,
@@ -77,12 +77,17 @@ impl Places {
 
     /// Where a span came from, if it is in an output of jcp.
     pub fn of_span(&mut self, span: &Value) -> Option<Place> {
-        let output = self.root.join(span["file_name"].as_str()?).canonicalize().ok()?;
-        let map = self.map(&output)?;
+        let output = self.root.join(span["file_name"].as_str()?);
         let mark = mark_length(&output);
         let offset =
             |key: &str| Some(usize::try_from(span[key].as_u64()?).ok()?.saturating_sub(mark));
-        let origin = map.origin(offset("byte_start")?..offset("byte_end")?)?;
+        self.of_range(&output, offset("byte_start")?..offset("byte_end")?)
+    }
+
+    /// Where some bytes of a file came from, if it is an output of jcp.
+    pub fn of_range(&mut self, output: &Path, bytes: Range<usize>) -> Option<Place> {
+        let map = self.map(&output.canonicalize().ok()?)?;
+        let origin = map.origin(bytes)?;
         let (name, file) = self.source(origin.source)?;
         // A source that was edited since the build no longer fits its map.
         file.text.get(origin.range.clone())?;
@@ -105,6 +110,10 @@ fn line_start(text: &str, offset: usize) -> usize {
 }
 
 impl Place {
+    pub fn location(&self) -> Location {
+        Location::new(&self.name, &self.file.text, self.range.clone())
+    }
+
     /// Sets the fields of a span, as rustc would have for the source.
     pub fn write_to(&self, span: &mut Value) {
         let text = self.file.text.as_str();

@@ -17,6 +17,10 @@ pub struct Declaration {
     pub conditional_paths: Vec<String>,
     /// The inside of each `#[cfg(…)]`, from the word `cfg` on.
     pub cfgs: Vec<Span>,
+    /// Whether it is in no braces, and has no attributes.
+    pub is_plain: bool,
+    /// Whether a bare `pub` stands before it.
+    pub is_public: bool,
 }
 
 /// The declarations in `text`.
@@ -64,6 +68,8 @@ fn declaration(list: &TokenList<'_>, keyword: usize) -> Declaration {
         path: None,
         conditional_paths: Vec::new(),
         cfgs: Vec::new(),
+        is_plain: list.enclosing(keyword).is_none(),
+        is_public: keyword > 0 && list.is(keyword - 1, "pub"),
     };
     let path_at = |at: usize| {
         if list.is(at, "path") && list.is(at + 1, "=") {
@@ -76,6 +82,7 @@ fn declaration(list: &TokenList<'_>, keyword: usize) -> Declaration {
         if !list.is(hash, "#") || !list.is(hash + 1, "[") {
             continue;
         }
+        found.is_plain = false;
         let inside = list.inside(hash + 1);
         match list.text(inside.start) {
             "cfg" => found.cfgs.push(list.span_of(inside)),

@@ -1,13 +1,12 @@
 //! A call of one of the macros: its arguments, and what it expands to.
 
 pub(super) mod arguments;
-mod position;
+mod editor;
 mod relay;
 pub(super) mod tracking;
 
 use std::path::{Path, PathBuf};
 
-pub use position::Position;
 pub use relay::Copies;
 
 use super::Manifest;
@@ -17,7 +16,7 @@ use crate::base::paths;
 use crate::evaluate::{Cache, Job, expand_alone};
 use crate::language::FileType;
 use crate::language::rust::TokenList;
-use crate::select::pattern::PerPattern;
+use crate::select::pattern;
 use crate::{Expansion, Options, Result, Setting};
 
 /// Which of the macros is called.
@@ -112,7 +111,7 @@ impl crate::analyse::Analysis {
 
 /// The manifest's options for the file `name`, then a macro's `own`, with the features as tokens.
 pub(super) fn options_for(manifest: &Manifest, name: &Path, own: &[Setting]) -> Result<Options> {
-    let mut options = Options::clone(&PerPattern::new(&manifest.settings)?.options_for(name));
+    let mut options = pattern::options_for(&manifest.settings, name)?;
     options.set_all(own);
     for feature in &manifest.features {
         options.tokens.declare_feature(feature);

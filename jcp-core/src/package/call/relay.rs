@@ -15,11 +15,12 @@ use std::ops::Range;
 use std::path::{Component, Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-use super::{Call, Position};
+use super::Call;
 use crate::assemble::{Buffer, Edit};
 use crate::base::diagnostic::Span;
 use crate::language::rust::literals::string_literal;
 use crate::language::rust::{TokenList, modules};
+use crate::package::Position;
 use crate::package::Record;
 use crate::{LineMap, Output};
 

@@ -3,12 +3,12 @@
 //! A macro needs this to name the files and variables that it read: `include_bytes!` and
 //! `option_env!` are the only way to tell rustc of them.
 
-use super::Position;
 use crate::assemble::Buffer;
 use crate::assemble::line_map::{Place, Segment};
 use crate::base::diagnostic::Span;
 use crate::language::rust::TokenList;
 use crate::language::rust::items::Item;
+use crate::package::Position;
 
 /// The source of the added text in a line map.
 pub(crate) const NO_SOURCE: u32 = u32::MAX;

@@ -273,6 +273,19 @@ impl ItemOutput {
 }
 
 #[cfg(feature = "analysis")]
+impl SourceFile {
+    /// What an editor shows of an item, with [its options](Self::options).
+    pub fn inspect(
+        &self,
+        site: &Site,
+        options: &Options,
+        depth: crate::analyse::inspect::Depth,
+    ) -> crate::analyse::inspect::Inspection {
+        crate::analyse::inspect::inspect_document(&|| self.document(site, options), options, depth)
+    }
+}
+
+#[cfg(feature = "analysis")]
 impl crate::analyse::Analysis {
     /// Adds an item under `#[conditioned]`, with [its options](SourceFile::options).
     #[doc(hidden)]

@@ -1,16 +1,15 @@
 //! Keeps Rust working in `OUT_DIR`: rewrites the relative paths in `include_str!`,
 //! `include_bytes!`, `include!` and `#[path]`, and the headers that `include!` refuses.
 
+pub(crate) mod editor;
 mod header;
 mod path_use;
 
-use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use self::path_use::{Use, path_use};
-use crate::Diagnostic;
 use crate::assemble::{Edit, Relocate};
 use crate::base::map::Map;
 use crate::base::paths;
@@ -20,6 +19,7 @@ use crate::language::rust::literals::{string_literal, string_value};
 use crate::language::rust::modules;
 use crate::parse::Document;
 use crate::select::Planned;
+use crate::{Diagnostic, Target};
 
 /// Says that outputs are compiled as part of a package, from somewhere else than their sources.
 pub(crate) struct Relocation<'a> {
@@ -32,8 +32,65 @@ struct Tree<'a> {
     target: PathBuf,
     outputs: Map<()>,
     sources: &'a [Planned],
-    /// The names that follow `mod` or `path =` anywhere in the sources.
-    modules: OnceLock<BTreeSet<String>>,
+    editor_roots: &'a [PathBuf],
+    modules: OnceLock<Modules>,
+}
+
+/// What the sources say of modules, in any of their variants.
+#[derive(Default)]
+struct Modules {
+    /// The names in `mod name;` and the file names in `#[path]`, and whether each such line is plain.
+    names: Map<bool>,
+    /// The sources that have such lines.
+    parents: Map<()>,
+}
+
+impl Tree<'_> {
+    fn modules(&self) -> &Modules {
+        self.modules.get_or_init(|| declared_modules(self.sources))
+    }
+
+    fn editor_edits(&self, text: &str, source: &Document, output: &Path) -> Vec<Edit> {
+        if self.editor_roots.iter().any(|root| root == output) {
+            let path = paths::relative(
+                &self.target.join(paths::folder_of(output)),
+                &paths::resolve(&source.path),
+            );
+            let shares_types =
+                self.modules().parents.contains(&source.path) && source.has_one_interface();
+            return editor::root_edits(text, &path, shares_types);
+        }
+        // The source is reached under the same name only if the mapper kept that.
+        let is_below_root =
+            self.editor_roots.iter().any(|root| output.starts_with(paths::folder_of(root)));
+        let Some(name) = module_name(output).and_then(OsStr::to_str) else { return Vec::new() };
+        if !is_below_root
+            || !source.path.ends_with(output)
+            || self.modules().names.get(name) != Some(&true)
+        {
+            Vec::new()
+        } else if self.modules().parents.contains(&source.path) {
+            vec![editor::parent_edit(text, name)]
+        } else if source.has_one_interface() && !mentions_parent(text) {
+            vec![editor::step_aside()]
+        } else {
+            Vec::new()
+        }
+    }
+}
+
+fn module_name(output: &Path) -> Option<&OsStr> {
+    if output.ends_with("mod.rs") {
+        paths::folder_of(output).file_name()
+    } else {
+        output.file_stem()
+    }
+}
+
+/// In the source's tree, `super` is another module than the one that callers see.
+fn mentions_parent(text: &str) -> bool {
+    // An indented `use super::*` is that of the file's own tests.
+    text.match_indices("super").any(|(at, _)| !text[..at].ends_with("  use "))
 }
 
 impl<'a> Relocation<'a> {
@@ -42,25 +99,27 @@ impl<'a> Relocation<'a> {
         Self { package: paths::resolve(package), tree: None }
     }
 
-    pub fn for_tree(package: &Path, target: &Path, sources: &'a [Planned]) -> Self {
+    pub fn for_tree(package: &Path, target: &'a Target, sources: &'a [Planned]) -> Self {
         let mut outputs = Map::default();
         for output in sources.iter().flat_map(|source| &source.outputs) {
             outputs.insert(output, ());
         }
-        let tree =
-            Tree { target: paths::resolve(target), outputs, sources, modules: OnceLock::new() };
+        let tree = Tree {
+            target: paths::resolve(&target.folder),
+            editor_roots: &target.editor_roots,
+            outputs,
+            sources,
+            modules: OnceLock::new(),
+        };
         Self { package: paths::resolve(package), tree: Some(tree) }
     }
 
     /// Whether no `mod` leads to `output`, so that only `include!` can.
     fn is_included_directly(&self, output: &Path) -> bool {
         let Some(tree) = &self.tree else { return true };
-        let name = if output.ends_with("mod.rs") { paths::folder_of(output) } else { output };
-        let modules = tree.modules.get_or_init(|| declared_modules(tree.sources));
-        let declared = |name: Option<&OsStr>| {
-            name.is_some_and(|name| modules.contains(&*name.to_string_lossy()))
-        };
-        !declared(name.file_stem()) && !declared(output.file_name())
+        let declared =
+            |name: Option<&OsStr>| name.is_some_and(|name| tree.modules().names.contains(name));
+        !declared(module_name(output)) && !declared(output.file_name())
     }
 
     fn replacement(
@@ -130,6 +189,13 @@ impl Relocate for Relocation<'_> {
             Vec::new()
         }
     }
+
+    fn editor_edits(&self, text: &str, source: &Document, output: &Path) -> Vec<Edit> {
+        match &self.tree {
+            Some(tree) if !tree.editor_roots.is_empty() => tree.editor_edits(text, source, output),
+            _ => Vec::new(),
+        }
+    }
 }
 
 /// The path in a string literal. One that spans lines is left alone, to keep the line numbers.
@@ -141,9 +207,8 @@ fn path_value(literal: &str) -> Option<String> {
     Some(if literal.starts_with('r') { value } else { value.replace('\\', "/") })
 }
 
-/// The names in `mod name;` and the file names in `#[path]`, in any variant of `sources`.
-fn declared_modules(sources: &[Planned]) -> BTreeSet<String> {
-    let mut names = BTreeSet::new();
+fn declared_modules(sources: &[Planned]) -> Modules {
+    let mut found = Modules::default();
     for source in sources.iter().filter(|source| FileType::of(&source.path) == FileType::Rust) {
         // A file that cannot be read is reported when its turn comes.
         let Ok(text) = source.text() else { continue };
@@ -156,10 +221,12 @@ fn declared_modules(sources: &[Planned]) -> BTreeSet<String> {
         };
         for module in modules::declarations(&text) {
             for path in module.path.iter().chain(&module.conditional_paths) {
-                names.extend(path.rsplit('/').next().map(str::to_owned));
+                found.names.insert(path.rsplit('/').next().unwrap_or(path), false);
             }
-            names.insert(module.name);
+            let is_plain = module.is_plain && found.names.get(&module.name) != Some(&false);
+            found.names.insert(module.name, is_plain);
+            found.parents.insert(&source.path, ());
         }
     }
-    names
+    found
 }

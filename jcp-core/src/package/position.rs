@@ -50,7 +50,8 @@ impl Position {
         }
     }
 
-    pub(crate) fn of_token(list: &TokenList<'_>, at: usize) -> Self {
+    /// The position of the item or statement that holds the token `at`.
+    pub fn of_token(list: &TokenList<'_>, at: usize) -> Self {
         list.enclosing(at).map_or(Self::Items, |open| Self::inside(list, open))
     }
 

@@ -1,0 +1,112 @@
+//! What the cursor is on. This reads one line, which may well be half typed.
+
+use jcp_core::plumbing::Span;
+use serde_json::Value;
+
+use super::view::View;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    /// The word after `//#`: a directive, or the token of a block.
+    Head,
+    /// The word after `/*#`.
+    InlineHead,
+    /// A name in an expression.
+    Name,
+    /// The string in `feature("…")`.
+    Feature,
+    /// Any other string.
+    Text,
+}
+
+pub(super) struct Cursor {
+    pub offset: usize,
+    pub role: Role,
+    /// The word, or the inside of the string.
+    pub span: Span,
+}
+
+fn in_name(c: char) -> bool {
+    c.is_alphanumeric() || matches!(c, '_' | '.')
+}
+
+impl Cursor {
+    /// `None` outside markers.
+    pub fn at(view: &View, request: &Value) -> Option<Self> {
+        let text = view.text.content.as_str();
+        let offset = view.text.offset(&request["position"])?;
+        let line = view.text.line(view.text.line_of(offset));
+        let before = &text[line.start..offset];
+        let around = |is_part: &dyn Fn(char) -> bool| {
+            let after = &text[offset..line.end];
+            Span::new(
+                line.start + before.trim_end_matches(is_part).len(),
+                line.end - after.trim_start_matches(is_part).len(),
+            )
+        };
+        let cursor = |role, span| Some(Self { offset, role, span });
+        let directive = view
+            .vocabulary
+            .comments
+            .iter()
+            .find_map(|comment| before.trim_start().strip_prefix(comment)?.strip_prefix('#'));
+        let inline = ["/*$", "/*#"]
+            .iter()
+            .filter_map(|opener| before.rfind(opener))
+            .max()
+            .map(|start| &before[start + 2..]);
+        let code = match inline.filter(|marker| !marker.contains("*/")) {
+            Some(marker) if marker.starts_with('#') && marker[1..].chars().all(in_name) => {
+                return cursor(Role::InlineHead, around(&in_name));
+            }
+            Some(marker) => marker,
+            None => directive?,
+        };
+        let in_head = |c: char| in_name(c) || matches!(c, '-' | '+');
+        if directive == Some(code) && code.trim_start_matches(['!', '}']).chars().all(in_head) {
+            return cursor(Role::Head, around(&in_head));
+        }
+        if code.replace("\\\"", "").matches('"').count() % 2 == 0 {
+            return cursor(Role::Name, around(&in_name));
+        }
+        let string = around(&|c| c != '"');
+        let call = text[line.start..string.start - 1].trim_end().trim_end_matches(['(', '=', ' ']);
+        cursor(if call.ends_with("feature") { Role::Feature } else { Role::Text }, string)
+    }
+
+    pub fn word<'v>(&self, view: &'v View) -> &'v str {
+        &view.text.content[self.span.range()]
+    }
+
+    pub fn is_call(&self, view: &View) -> bool {
+        self.role == Role::Name && view.text.content[self.span.end..].trim_start().starts_with('(')
+    }
+
+    /// The declared token that the word stands for.
+    pub fn token<'v>(&self, view: &'v View) -> Option<&'v String> {
+        let word = self.word(view);
+        let tokens = &view.vocabulary.tokens;
+        let is_spelling = |token: &&String| {
+            self.role == Role::Name && token.replace('-', "_").eq_ignore_ascii_case(word)
+        };
+        tokens.iter().find(|token| *token == word).or_else(|| tokens.iter().find(is_spelling))
+    }
+}
+
+/// The names that the directives of `text` set, in order.
+pub(super) fn assignments(text: &str) -> Vec<Span> {
+    let mut found = Vec::new();
+    for (hash, _) in text.match_indices('#') {
+        let rest = &text[hash + 1..];
+        let argument = ["local ", "definel ", "define ", "global ", "for "]
+            .iter()
+            .find_map(|directive| rest.strip_prefix(directive));
+        if let Some(name) = argument.map(|argument| argument.trim_start_matches(' '))
+            && text[..hash].ends_with(['/', '-', '#'])
+        {
+            let start = text.len() - name.len();
+            found.push(Span::new(start, start + name.find(|c| !in_name(c)).unwrap_or(name.len())));
+        }
+    }
+    found
+}

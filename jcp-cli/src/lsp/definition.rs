@@ -1,0 +1,91 @@
+//! Goes to a file, a variable, a feature, or from an output to its source.
+
+use std::path::{Path, PathBuf};
+
+use jcp_core::plumbing::{Span, string_value};
+use serde_json::Value;
+
+use super::cursor::{Cursor, Role, assignments};
+use super::hover::evaluated_at;
+use super::text::Text;
+use super::view::View;
+use crate::cargo::Places;
+
+pub(super) fn at(view: &View, request: &Value) -> Option<Value> {
+    let Some(cursor) = Cursor::at(view, request) else { return source_of_output(view, request) };
+    let word = cursor.word(view);
+    let in_settings = |key: &str| key_in(view.project.file.as_deref()?, key);
+    let feature = || in_settings(cursor.token(view)?);
+    match cursor.role {
+        Role::Head | Role::Feature => feature(),
+        Role::InlineHead => None,
+        Role::Name => variable(view, &cursor).or_else(feature).or_else(|| in_settings(word)),
+        Role::Text => {
+            // A path may be put together from several strings.
+            let computed = evaluated_at(view, cursor.offset)
+                .into_iter()
+                .flat_map(|evaluated| &evaluated.values);
+            let mut paths = [word.to_owned()]
+                .into_iter()
+                .chain(computed.filter_map(|value| string_value(value)));
+            let file = paths
+                .find_map(|path| Text::read(&view.path.parent()?.join(path.replace('\\', "/"))))?;
+            Some(file.location(Span::empty(0)))
+        }
+    }
+}
+
+/// The last assignment before the cursor, or else the first anywhere. For `a.b`, that of `a` will do.
+fn variable(view: &View, cursor: &Cursor) -> Option<Value> {
+    let word = cursor.word(view).to_lowercase();
+    let assignments_in = |text: &Text| {
+        let mut found = assignments(&text.content);
+        found.retain(|span| {
+            let name = text.content[span.range()].to_lowercase();
+            word.strip_prefix(&name).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+        });
+        found
+    };
+    let own = assignments_in(&view.text);
+    let line_start = view.text.line(view.text.line_of(cursor.offset)).start;
+    if let Some(span) = own.iter().rfind(|span| span.start < line_start).or(own.first()) {
+        return Some(view.text.location(*span));
+    }
+    let others =
+        Vec::from_iter(view.inputs().into_iter().chain(view.project.definers.keys().cloned()));
+    others
+        .iter()
+        .filter_map(|path| Text::read(path))
+        .find_map(|text| Some(text.location(*assignments_in(&text).first()?)))
+}
+
+/// The key of a feature or, failing that, of an optional dependency, a token or a variable.
+fn key_in(path: &Path, key: &str) -> Option<Value> {
+    let text = Text::read(path)?;
+    let content = &text.content;
+    let in_key = |c: char| c.is_alphanumeric() || matches!(c, '_' | '-');
+    let is_whole = |&at: &usize| {
+        !content[..at].ends_with(in_key) && !content[at + key.len()..].starts_with(in_key)
+    };
+    let is_key = |&at: &usize| {
+        content[at + key.len()..].trim_start_matches(['"', '\'', ' ']).starts_with(['=', '.'])
+    };
+    let places = Vec::from_iter(content.match_indices(key).map(|(at, _)| at).filter(is_whole));
+    let features = content.find("[features]").unwrap_or(0);
+    let keys = || places.iter().copied().filter(is_key);
+    let at =
+        keys().find(|&at| at > features).or_else(|| keys().next()).or(places.first().copied())?;
+    (!key.is_empty()).then(|| text.location(Span::new(at, at + key.len())))
+}
+
+fn source_of_output(view: &View, request: &Value) -> Option<Value> {
+    // The map counts in the file's own bytes, which may have CRLF.
+    let offset = view.text.offset(&request["position"])?;
+    let line = view.text.line_of(offset);
+    let saved = jcp_core::read_text(&view.path).ok()?;
+    let line_start: usize = saved.split_inclusive('\n').take(line).map(str::len).sum();
+    let at = line_start + (offset - view.text.line(line).start);
+    let place = Places::new(PathBuf::new()).of_range(&view.path, at..at)?.location();
+    let source = Text::read(&place.path)?;
+    Some(source.location(source.span_of(&place)))
+}

@@ -1,0 +1,48 @@
+//! The reference text of a directive or function, and the value of an expression.
+
+use jcp_core::plumbing::Evaluated;
+use serde_json::{Value, json};
+
+use super::cursor::{Cursor, Role};
+use super::reference;
+use super::view::View;
+
+pub(super) fn at(view: &View, request: &Value) -> Option<Value> {
+    let cursor = Cursor::at(view, request)?;
+    let word = cursor.word(view);
+    let mut paragraphs = Vec::from_iter(match cursor.role {
+        Role::Head | Role::InlineHead => reference::directive(word),
+        Role::Name if cursor.is_call(view) => reference::function(&word.to_lowercase()),
+        Role::Name | Role::Feature | Role::Text => None,
+    });
+    // The name under the cursor, then the whole expression.
+    paragraphs.extend(
+        evaluated_at(view, cursor.offset).into_iter().map(|evaluated| describe(view, evaluated)),
+    );
+    if paragraphs.is_empty() {
+        return None;
+    }
+    Some(
+        json!({"contents": {"kind": "markdown", "value": paragraphs.join("\n\n")}, "range": view.text.range(cursor.span)}),
+    )
+}
+
+/// What was evaluated around `offset`, innermost first.
+pub(super) fn evaluated_at(view: &View, offset: usize) -> Vec<&Evaluated> {
+    let all = view.parts.iter().flat_map(|part| &part.values);
+    let mut around = Vec::from_iter(
+        all.filter(|evaluated| (evaluated.span.start..=evaluated.span.end).contains(&offset)),
+    );
+    around.sort_by_key(|evaluated| evaluated.span.range().len());
+    around
+}
+
+fn describe(view: &View, evaluated: &Evaluated) -> String {
+    let expression = view.text.content.get(evaluated.span.range()).unwrap_or_default();
+    let mut values = evaluated.values.clone();
+    if evaluated.has_secret {
+        values.push("not shown, since it may come from the environment".to_owned());
+    }
+    // Indented, so that no value can end the block or pose as Markdown.
+    format!("    {expression} = {}", values.join(", then ").replace('\n', " "))
+}

@@ -1,0 +1,238 @@
+//! Finds the package or settings file that a source belongs to, without running any of its code.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::time::SystemTime;
+
+use jcp_core::package::{Call, Facts, Manifest, Record, TargetCfgs};
+use jcp_core::{Cfg, Diagnostic, Options, Settings, Source};
+use serde_json::Value;
+
+use crate::cargo::{calls_in, files_below, newest_records, run_build_script};
+use crate::commands::settings::{host_triple, rustc, target_cfgs};
+
+/// What the user has set in the editor.
+#[derive(Default)]
+pub(super) struct Configuration {
+    root: PathBuf,
+    features: Vec<String>,
+    all_features: bool,
+    no_default_features: bool,
+    target: Option<String>,
+    /// For files outside Cargo.
+    settings: Option<PathBuf>,
+    runs_build_scripts: bool,
+}
+
+impl Configuration {
+    pub fn new(value: &Value, root: PathBuf) -> Self {
+        let value = value.get("jcp").unwrap_or(value);
+        let text = |key: &str| value[key].as_str().filter(|text| !text.is_empty());
+        let features = value["features"].as_array().into_iter().flatten().filter_map(Value::as_str);
+        Self {
+            features: features.map(str::to_owned).collect(),
+            all_features: value["allFeatures"] == true || value["features"] == "all",
+            no_default_features: value["noDefaultFeatures"] == true,
+            target: text("target").map(str::to_owned),
+            settings: text("settings").map(|path| root.join(path)),
+            runs_build_scripts: value["runBuildScripts"] == true,
+            root,
+        }
+    }
+}
+
+/// What is known of the surroundings of some sources.
+#[derive(Default)]
+pub(super) struct Project {
+    /// Cargo.toml or the settings file.
+    pub file: Option<PathBuf>,
+    changed: Option<SystemTime>,
+    pub manifest: Option<Manifest>,
+    pub fault: Option<Diagnostic>,
+    /// The runs of the build script, or the settings that stand for them. Sources are absolute.
+    trees: Vec<Settings>,
+    calls: Vec<Call>,
+    cfgs: TargetCfgs,
+    own_cfgs: Vec<(Cfg, bool)>,
+    facts: Facts,
+    /// The build script and the sources with a `//#global`. They may define any name that they hold.
+    pub definers: BTreeMap<PathBuf, String>,
+}
+
+/// How one file is expanded.
+pub(super) struct Use {
+    pub options: Options,
+    /// Whether all names that it may use are known.
+    pub is_certain: bool,
+    pub is_rust: bool,
+}
+
+pub(super) struct Projects {
+    configuration: Configuration,
+    known: BTreeMap<Option<PathBuf>, Rc<Project>>,
+}
+
+fn modified(path: &Path) -> Option<SystemTime> {
+    path.metadata().ok()?.modified().ok()
+}
+
+impl Projects {
+    pub fn new(configuration: Configuration) -> Self {
+        Self { configuration, known: BTreeMap::new() }
+    }
+
+    /// Forgets what was read from disk, and takes the editor's new settings if there are any.
+    pub fn reload(&mut self, settings: &Value) {
+        if settings.as_object().is_some_and(|settings| !settings.is_empty()) {
+            self.configuration = Configuration::new(settings, self.configuration.root.clone());
+        }
+        self.known.clear();
+    }
+
+    pub fn of(&mut self, source: &Path) -> Rc<Project> {
+        let is_package =
+            |path: &PathBuf| jcp_core::read_text(path).is_ok_and(|text| text.contains("[package"));
+        let manifest =
+            source.ancestors().skip(1).map(|folder| folder.join("Cargo.toml")).find(is_package);
+        let file = manifest.clone().or_else(|| self.configuration.settings.clone());
+        let changed = file.as_deref().and_then(modified);
+        if let Some(known) = self.known.get(&file)
+            && known.changed == changed
+        {
+            return Rc::clone(known);
+        }
+        let mut project = Project { file: file.clone(), changed, ..Project::default() };
+        project.fault = project.load(manifest.is_some(), &self.configuration).err();
+        let project = Rc::new(project);
+        self.known.insert(file, Rc::clone(&project));
+        project
+    }
+}
+
+impl Project {
+    fn load(&mut self, is_package: bool, configuration: &Configuration) -> jcp_core::Result<()> {
+        let Some(file) = self.file.clone() else { return Ok(()) };
+        // Without Rust installed, `cfg(…)` is as unknown as any other name.
+        self.cfgs =
+            target_cfgs(configuration.target.as_deref().unwrap_or("host")).unwrap_or_default();
+        if is_package {
+            self.load_package(Manifest::read(&file)?, configuration);
+        } else {
+            self.trees.push(Settings::from_file(&file)?);
+        }
+        for path in self.trees.iter().flat_map(|tree| tree.files().unwrap_or_default()) {
+            if let Ok(text) = jcp_core::read_text(&path)
+                && text.contains("#global")
+            {
+                self.definers
+                    .insert(path, text.lines().filter(|line| line.contains("#global")).collect());
+            }
+        }
+        Ok(())
+    }
+
+    fn load_package(&mut self, manifest: Manifest, configuration: &Configuration) {
+        let root = manifest.path.parent().unwrap_or(Path::new("")).to_owned();
+        let mut features = configuration.features.clone();
+        if configuration.all_features {
+            features.extend(manifest.features.iter().cloned());
+        } else if !configuration.no_default_features {
+            features.push("default".to_owned());
+        }
+        for feature in manifest.with_implied(features) {
+            self.cfgs.set(Cfg::new("feature", Some(&feature)), true);
+        }
+        self.facts = manifest.facts();
+        self.facts.target = configuration.target.clone().or_else(host_triple);
+        self.facts.profile = Some("debug".to_owned());
+        self.facts.rustc = Some(rustc());
+        for path in files_below(&root)
+            .filter(|path| path.extension().is_some_and(|extension| extension == "rs"))
+        {
+            let text = jcp_core::read_text(&path).unwrap_or_default();
+            if text.contains("preprocess_") {
+                self.calls.extend(calls_in(&path, &text).into_iter().flatten());
+            }
+            if text.contains("jcp_build") {
+                self.definers.insert(path, text);
+            }
+        }
+        let has_script = !self.definers.is_empty();
+        if has_script && configuration.runs_build_scripts {
+            run_build_script(&manifest.path);
+        }
+        let folders = std::env::var_os("CARGO_TARGET_DIR")
+            .map(PathBuf::from)
+            .into_iter()
+            .chain(root.ancestors().map(|folder| folder.join("target")));
+        let name = self.facts.name.clone().unwrap_or_default();
+        let newest = if has_script {
+            folders.filter_map(|folder| newest_records(&folder, &name)).max()
+        } else {
+            None
+        };
+        // A record from before the last edit to the settings may have lost its truth.
+        let last_edit =
+            self.definers.keys().chain([&manifest.path]).filter_map(|path| modified(path)).max();
+        let records = newest
+            .filter(|records| Some(records.written) >= last_edit)
+            .and_then(|records| Record::load_all(&records.out_dir).ok());
+        for record in records.unwrap_or_default() {
+            self.trees.push(record.settings);
+            self.own_cfgs.extend(record.cfgs);
+        }
+        if self.trees.is_empty() {
+            let mut settings = manifest.settings.clone();
+            if settings.sources.is_empty() && has_script {
+                settings.sources.push(Source::optional("conditioned"));
+            }
+            self.trees.push(settings);
+        }
+        for source in self.trees.iter_mut().flat_map(|tree| &mut tree.sources) {
+            source.path = root.join(&source.path);
+        }
+        self.manifest = Some(manifest);
+    }
+
+    /// A file that is used in several ways is shown in the first.
+    pub fn use_of(&self, path: &Path) -> Use {
+        let root = self.file.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
+        if let Some(manifest) = &self.manifest
+            && let Some(call) = self.calls.iter().find(|call| root.join(&call.path) == path)
+            && let Ok(options) = call.options(manifest)
+        {
+            let is_rust = call.kind != jcp_core::package::CallKind::Str;
+            return Use { options: self.complete(options), is_certain: true, is_rust };
+        }
+        for tree in &self.trees {
+            if let Some(name) =
+                tree.sources.iter().find_map(|source| path.strip_prefix(&source.path).ok())
+                && let Ok(options) = jcp_core::plumbing::options_for(tree, name)
+            {
+                return Use { options: self.complete(options), is_certain: true, is_rust: false };
+            }
+        }
+        // It may be a part that another file includes, with that file's variables.
+        let options = self.trees.first().map(|tree| tree.options.clone()).unwrap_or_default();
+        let is_certain =
+            self.manifest.is_none() && self.trees.iter().any(|tree| tree.sources.is_empty());
+        Use { options: self.complete(options), is_certain, is_rust: false }
+    }
+
+    /// Adds the features, the cfgs and the `cargo.*` variables.
+    pub fn complete(&self, mut options: Options) -> Options {
+        let cfgs = self.cfgs.clone();
+        match &self.manifest {
+            Some(manifest) => {
+                for feature in &manifest.features {
+                    options.tokens().declare_feature(feature);
+                }
+                cfgs.provide(manifest, &self.own_cfgs, &mut options);
+                self.facts.clone().provide(&mut options);
+            }
+            None => _ = options.extensions().cfg(move |cfg| cfgs.holds(cfg)),
+        }
+        options
+    }
+}

@@ -1,0 +1,114 @@
+//! One open file, analysed as it stands in the editor.
+
+use std::collections::BTreeSet;
+use std::ffi::OsString;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use jcp_core::plumbing::{Depth, Inspection, SourceFile, Vocabulary, inspect};
+use jcp_core::{Host, Limit, Options, Setting, SystemHost};
+use serde_json::{Value, json};
+
+use super::OpenFiles;
+use super::project::{Project, Use};
+use super::text::Text;
+
+/// An endless loop must end between two keystrokes. A build has far higher limits.
+const LIMITS: [Setting; 2] =
+    [Setting::Limit(Limit::Rounds, 100_000), Setting::Limit(Limit::Size, LARGEST_FILE)];
+const LARGEST_FILE: usize = 16 << 20;
+
+pub(super) struct View {
+    pub path: PathBuf,
+    pub text: Arc<Text>,
+    pub project: Rc<Project>,
+    pub vocabulary: Vocabulary,
+    /// One for the file, or one for each `#[conditioned]` item in it.
+    pub parts: Vec<Inspection>,
+    /// Whether all names that the file may use are known.
+    pub is_certain: bool,
+}
+
+impl View {
+    pub fn new(
+        path: &Path,
+        text: Arc<Text>,
+        project: Rc<Project>,
+        open: &OpenFiles,
+        depth: Depth,
+    ) -> Self {
+        let Use { options, mut is_certain, is_rust } = project.use_of(path);
+        let vocabulary = Vocabulary::new(path, &options);
+        let for_editor = |mut options: Options| {
+            options.set_all(&LIMITS).host(Unsaved(open.clone()));
+            options
+        };
+        let mut parts = Vec::new();
+        if text.content.len() <= LARGEST_FILE {
+            if let Some(manifest) = &project.manifest
+                && !is_certain
+                && path.extension().is_some_and(|extension| extension == "rs")
+            {
+                let file = SourceFile::new(path, &text.content);
+                is_certain = !file.sites.is_empty();
+                for site in &file.sites {
+                    parts.push(match file.options(site, manifest) {
+                        Ok(options) => {
+                            file.inspect(site, &for_editor(project.complete(options)), depth)
+                        }
+                        Err(error) => Inspection::failed(error),
+                    });
+                }
+            }
+            if parts.is_empty() {
+                parts.push(inspect(path, &text.content, &for_editor(options), is_rust, depth));
+            }
+        }
+        Self { path: path.to_owned(), text, project, vocabulary, parts, is_certain }
+    }
+
+    pub fn inputs(&self) -> BTreeSet<PathBuf> {
+        let files = self.parts.iter().flat_map(|part| &part.inputs.files);
+        files.map(|file| file.canonicalize().unwrap_or_else(|_| file.clone())).collect()
+    }
+
+    /// The marker that ends a block stays visible.
+    pub fn folds(&self) -> Value {
+        let blocks = self.parts.iter().flat_map(|part| &part.blocks);
+        let lines =
+            blocks.map(|block| self.text.line_of(block.start)..self.text.line_of(block.end));
+        lines.filter(|lines| lines.len() > 1).map(|lines| json!({"startLine": lines.start, "endLine": lines.end - 1, "kind": "region"})).collect()
+    }
+}
+
+/// The machine, with the editor's text for the files that are open.
+struct Unsaved(OpenFiles);
+
+impl Host for Unsaved {
+    fn read(&self, path: &Path, at_most: usize) -> io::Result<Vec<u8>> {
+        let open = self.0.get(path).or_else(|| self.0.get(&path.canonicalize().ok()?));
+        match open {
+            Some(text) => Ok(text.content.bytes().take(at_most).collect()),
+            None => SystemHost.read(path, at_most),
+        }
+    }
+
+    fn modified(&self, path: &Path) -> io::Result<SystemTime> {
+        SystemHost.modified(path)
+    }
+
+    fn env(&self, name: &str) -> Option<OsString> {
+        SystemHost.env(name)
+    }
+
+    fn env_names(&self) -> Vec<String> {
+        SystemHost.env_names()
+    }
+
+    fn now(&self) -> SystemTime {
+        SystemHost.now()
+    }
+}

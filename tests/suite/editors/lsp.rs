@@ -1,0 +1,162 @@
+//! `jcp lsp`
+
+use serde_json::{Value, json};
+
+use crate::support::{Editor, Folder, JCP, Scratch};
+
+const MANIFEST: &str = "[package]\nname = 'p'\nversion = '1.0.0'\n\n[features]\ndefault = ['fast']\nfast = ['tls']\ntls = []\nmy-trace = []\n\n[package.metadata.jcp]\ndefine.size = 4\n";
+
+fn package() -> Folder {
+    let script = "fn main() { std::fs::write(\"ran\", \"\").unwrap(); jcp_build::Config::new().define(\"from_script\", 1).run() }";
+    Folder::with(&[
+        ("Cargo.toml", MANIFEST),
+        ("build.rs", script),
+        ("conditioned/saved.txt", ""),
+        ("data.toml", "pins = [1]"),
+        ("part.txt", "//#local inner = 1\n"),
+    ])
+}
+
+fn editor(folder: &Folder, options: Value) -> Editor {
+    Editor::start(&folder.root, folder.command(JCP, "lsp").env("JCP_SECRET", "hunter2"), options)
+}
+
+/// Each diagnostic as `LINE:COLUMN-LINE:COLUMN MESSAGE`, counted from 0. A dimmed range says `off`.
+fn diagnostics(editor: &mut Editor, name: &str) -> Vec<String> {
+    let uri = editor.uri(name);
+    let published = editor.wait_for(|message| message["params"]["uri"] == uri);
+    let shown = |item: &Value| {
+        let [start, end] = ["start", "end"].map(|end| {
+            format!("{}:{}", item["range"][end]["line"], item["range"][end]["character"])
+        });
+        let is_dimmed = item["tags"] == json!([1]) && item["severity"] == 4;
+        format!(
+            "{start}-{end} {}",
+            if is_dimmed {
+                "off"
+            } else {
+                item["message"].as_str().unwrap().lines().next().unwrap()
+            }
+        )
+    };
+    published["params"]["diagnostics"].as_array().unwrap().iter().map(shown).collect()
+}
+
+fn after_typing(editor: &mut Editor, name: &str, text: &str) -> Vec<String> {
+    editor.type_in(name, text);
+    diagnostics(editor, name)
+}
+
+#[test]
+fn branches_that_are_off_are_dimmed_for_the_configured_features() {
+    let folder = package();
+    let editor = &mut editor(&folder, json!({}));
+    let query = "--#if tls\r\na\r\n--#else\r\nb😀\r\n--#endif\r\n😀 /*#if my_trace*/é/*#else*/x/*#endif*/\r\n";
+    assert_eq!(after_typing(editor, "conditioned/q.sql", query), ["3:0-3:3 off", "5:19-5:20 off"]);
+    let folds = editor.ask(
+        "textDocument/foldingRange",
+        json!({"textDocument": {"uri": editor.uri("conditioned/q.sql")}}),
+    );
+    assert_eq!([&folds[0]["startLine"], &folds[0]["endLine"], &folds[1]["startLine"]], [0, 1, 2]);
+
+    let settings = json!({"jcp": {"noDefaultFeatures": true, "features": ["my-trace"]}});
+    editor.tell("workspace/didChangeConfiguration", json!({"settings": settings}));
+    assert_eq!(diagnostics(editor, "conditioned/q.sql"), ["1:0-1:1 off", "5:29-5:30 off"]);
+
+    let item = "//#if not_covered\n#[jcp_macros::conditioned(n = 2)]\nfn f() {\n    //#if n == 1\n    g();\n    //#endif\n}\n";
+    assert_eq!(after_typing(editor, "src/lib.rs", item), ["4:0-4:8 off"]);
+    assert!(!folder.path("ran").exists() && !folder.path("target").exists());
+}
+
+#[test]
+fn errors_follow_the_unsaved_text_and_a_misspelt_name_has_a_quick_fix() {
+    let folder = package();
+    let editor = &mut editor(&folder, json!({}));
+    let name = "conditioned/a.wgsl";
+    assert_eq!(
+        after_typing(editor, name, "😀/*$sise$*/"),
+        ["0:5-0:9 unknown variable or token `sise`"]
+    );
+    let edit =
+        &editor.ask_at("codeAction", name, "si|se")[0]["edit"]["changes"][editor.uri(name)][0];
+    assert_eq!(
+        [&edit["newText"], &edit["range"]["start"]["character"]],
+        [&json!("size"), &json!(5)]
+    );
+    assert_eq!(after_typing(editor, name, "/*$from_script$*/"), [""; 0]);
+    assert_eq!(after_typing(editor, name, "\n//#include \"../part.txt\"\n/*$inner$*/"), [""; 0]);
+    editor.type_in("part.txt", "//#local other = 1\n");
+    assert_eq!(diagnostics(editor, name), ["2:3-2:8 unknown variable or token `inner`"]);
+
+    let endless = after_typing(
+        editor,
+        name,
+        "//#local n = 0\n//#while true\n//#local n = n + 1\n//#exitif n < 0\n//#end\n",
+    );
+    assert!(endless[0].ends_with("a build has higher limits"), "{endless:?}");
+    assert_eq!(after_typing(editor, name, &"plain text\n".repeat(2_000_000)), [""; 0]);
+    assert_eq!(after_typing(editor, name, "//#if tls\n"), ["0:3-0:9 this `//#if` is never closed"]);
+}
+
+#[test]
+fn it_completes_explains_and_goes_to_definitions() {
+    let folder = package();
+    let editor = &mut editor(&folder, json!({}));
+    let name = "conditioned/A.java";
+    editor.type_in(name, "//#local data = load(\"../data.toml\")\n//#include \"../part.txt\"\n//#for n in 1..3\n/*$n * size$*/ /*$inner$*/\n//#end\n//#if my_trace\n//#endif\n/*$env.JCP_SECRET$*/\n");
+    assert!(editor.hover(name, "#f|or").contains("Repeats the lines"));
+    assert!(editor.hover(name, "lo|ad(").contains("TOML or JSON"));
+    assert_eq!(editor.hover(name, "n * s|ize"), "    size = 4\n\n    n * size = 4, then 8");
+    assert!(
+        editor
+            .hover(name, "env.J|CP")
+            .ends_with("not shown, since it may come from the environment")
+    );
+    for (needle, place) in [
+        ("../da|ta", "data.toml:1"),
+        ("../pa|rt", "part.txt:1"),
+        ("$|n *", "conditioned/A.java:3"),
+        ("$in|ner", "part.txt:1"),
+        ("my_t|race", "Cargo.toml:9"),
+        ("s|ize", "Cargo.toml:12"),
+    ] {
+        assert_eq!(editor.places("definition", name, needle), [place]);
+    }
+
+    editor.type_in(name, "//#local mine = 1\n//#un\n//#if m\n/*$feature(\"my\nplain");
+    editor.completes(name, "#un|", "unasync");
+    for word in ["mine", "my_trace", "size", "strlen", "cargo.pkg.name"] {
+        editor.completes(name, "if m|", word);
+    }
+    editor.completes(name, "(\"my|", "my-trace");
+    assert!(editor.ask_at("completion", name, "pla|in").is_null());
+}
+
+#[test]
+fn outside_cargo_names_are_unknown_unless_a_settings_file_has_them() {
+    let folder = Folder::with(&[("jcp.toml", "disable = ['tls']")]);
+    let source = "//#if tls\na\n//#endif\n/*$typo$*/";
+    let alone = &mut editor(&folder, json!({}));
+    assert_eq!(after_typing(alone, "a.txt", source), [""; 0]);
+    assert_eq!(after_typing(alone, "a.txt", "//#fi"), ["0:3-0:5 unknown directive `#fi`"]);
+    let configured = &mut editor(&folder, json!({"settings": "jcp.toml"}));
+    assert_eq!(
+        after_typing(configured, "a.txt", source),
+        ["3:3-3:7 unknown variable or token `typo`", "1:0-1:1 off"]
+    );
+}
+
+#[test]
+fn a_build_s_records_give_its_settings_and_lead_from_an_output_to_its_source() {
+    let root = "//#for n in 0..3\nconst _: u8 = 1;\n//#end\n//#if !scripted\nstruct Off;\n//#endif\nfn main() {}\n";
+    let scratch = Scratch::with_script("served", "", root);
+    scratch.edit("build.rs", ".run()", ".enable(\"scripted\").run()");
+    let output = scratch.out_dir().join("jcp/root.rs");
+    let editor =
+        &mut Editor::start(&scratch.root, &mut scratch.in_build_environment(JCP, "lsp"), json!({}));
+    assert_eq!(after_typing(editor, "conditioned/root.rs", root), ["4:0-4:11 off"]);
+    assert_eq!(
+        editor.places("definition", output.to_str().unwrap(), "fn m|ain"),
+        ["conditioned/root.rs:7"]
+    );
+}
