@@ -3,6 +3,7 @@
 mod arguments;
 mod cargo;
 mod commands;
+mod eject;
 mod format;
 mod lsp;
 mod report;
@@ -39,11 +40,13 @@ pub fn cargo_jcp(mut arguments: Vec<OsString>) -> ExitCode {
         arguments.remove(0);
     }
     if let [command, rest @ ..] = &arguments[..]
-        && let Some(command) =
-            command.to_str().filter(|name| cargo::compile::COMMANDS.contains(name))
+        && let Some(command) = command.to_str().filter(|name| {
+            cargo::compile::COMMANDS.contains(name) || matches!(*name, "package" | "publish")
+        })
     {
-        return Reporter::run(&Default::default(), |reporter| {
-            cargo::compile::pass_through(command, rest, reporter)
+        return Reporter::run(&Default::default(), |reporter| match command {
+            "package" | "publish" => cargo::eject::run_on_copy(command, rest, reporter),
+            _ => cargo::compile::pass_through(command, rest, reporter),
         });
     }
     let CargoJcp { command, report } = arguments::parse("cargo jcp", arguments);
@@ -56,6 +59,13 @@ pub fn cargo_jcp(mut arguments: Vec<OsString>) -> ExitCode {
         CargoCommand::Fmt(arguments) => cargo::fmt::run(arguments, reporter),
         CargoCommand::Lint(arguments) => cargo::lint::run(arguments, reporter),
         CargoCommand::Matrix(arguments) => cargo::matrix::run(arguments, reporter),
+        CargoCommand::Eject(arguments) => cargo::eject::run(arguments, reporter),
+        CargoCommand::Package(passed) => {
+            cargo::eject::run_on_copy("package", &passed.arguments, reporter)
+        }
+        CargoCommand::Publish(passed) => {
+            cargo::eject::run_on_copy("publish", &passed.arguments, reporter)
+        }
         CargoCommand::Switch(arguments) => cargo::switch::run(arguments, reporter),
         CargoCommand::Manual(wanted) => manual::print::<CargoJcp>(wanted, reporter),
     })

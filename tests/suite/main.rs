@@ -4,6 +4,7 @@ mod cargo {
     mod attribute;
     mod attribute_tools;
     mod build_script;
+    mod eject;
     mod examples;
     mod fidelity;
     mod format;
@@ -14,6 +15,7 @@ mod cargo {
 }
 mod cli {
     mod cases;
+    mod check;
     mod classic;
     mod expand;
     mod export;

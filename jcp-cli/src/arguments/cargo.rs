@@ -32,6 +32,12 @@ pub(crate) enum CargoCommand {
     Lint(Lint),
     /// List few feature sets that together compile every branch, or run them
     Matrix(Matrix),
+    /// Write a copy of the package in plain Rust, with #[cfg] and without jcp
+    Eject(Eject),
+    /// `cargo package`, on such a copy
+    Package(Passed),
+    /// `cargo publish`, on such a copy
+    Publish(Passed),
     /// Comment token blocks in or out in place, to match the features
     // `-p` is Cargo's here.
     #[command(mut_arg("keep_times", |flag| flag.short(None)))]
@@ -173,6 +179,30 @@ pub(crate) enum MatrixRun {
     Check,
     Clippy,
     Test,
+}
+
+#[derive(Args)]
+pub(crate) struct Eject {
+    /// A new or empty folder, or one that holds an earlier copy
+    #[arg(short, long, value_name = "DIR")]
+    pub output: PathBuf,
+    #[command(flatten)]
+    pub fixed: FixedValues,
+    #[command(flatten)]
+    pub packages: PackageFlags,
+}
+
+/// What stands in for the values that have no `#[cfg]` form.
+#[derive(Args)]
+pub(crate) struct FixedValues {
+    /// Fix a variable, such as env.PORT=80 or cargo.profile=release
+    #[arg(short = 'D', long, value_name = "NAME[=VALUE]")]
+    pub define: Vec<String>,
+    /// Take an environment variable for unset, such as env.PORT
+    #[arg(long, value_name = "NAME")]
+    pub unset: Vec<String>,
+    #[command(flatten)]
+    pub bound: BoundFlag,
 }
 
 #[derive(Args)]

@@ -68,6 +68,9 @@ pub(crate) struct Expand {
     /// Write nothing, and list the outputs
     #[arg(long)]
     pub dry_run: bool,
+    /// Write nothing; print a diff, and fail if an output is stale
+    #[arg(long, conflicts_with = "dry_run")]
+    pub check: bool,
     /// Let outputs leave the target folder
     #[arg(long)]
     pub allow_escape: bool,
@@ -94,6 +97,9 @@ pub(crate) struct Export {
     /// Export only these variants of the settings file
     #[arg(long, value_name = "NAMES", value_delimiter = ',', requires = "settings")]
     pub variant: Vec<String>,
+    /// Write nothing; print a diff, and fail if an output is stale
+    #[arg(long)]
+    pub check: bool,
     /// Remove everything else from the target folder
     #[arg(long)]
     pub clean: bool,

@@ -67,6 +67,9 @@ pub(crate) struct JobFlags {
     /// The encoding of sources that have no byte-order mark, such as Cp1251
     #[arg(long, value_name = "NAME", help_heading = "Processing")]
     pub encoding: Option<String>,
+    /// Start each output with a comment that names its source
+    #[arg(long, help_heading = "Processing")]
+    pub header: bool,
     /// Make any setting of a settings file, such as keep-lines=false or max-rounds=50000000
     #[arg(long, value_name = "KEY=VALUE", help_heading = "Processing")]
     pub set: Vec<String>,

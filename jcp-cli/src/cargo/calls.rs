@@ -13,7 +13,7 @@ use crate::report::Reporter;
 
 /// What a package does with jcp-macros.
 #[derive(Default)]
-pub(super) struct MacroUses {
+pub(crate) struct MacroUses {
     /// Each distinct call.
     pub calls: Vec<Call>,
     /// All Rust files of the package, with their `#[conditioned]` items.

@@ -135,7 +135,7 @@ pub(crate) fn pass_through(
     if status.success() { Ok(()) } else { Err(Failure::Status(exit_code(status))) }
 }
 
-fn exit_code(status: ExitStatus) -> u8 {
+pub(super) fn exit_code(status: ExitStatus) -> u8 {
     #[cfg(unix)]
     if let Some(signal) = std::os::unix::process::ExitStatusExt::signal(&status) {
         return u8::try_from(128 + signal).unwrap_or(1);

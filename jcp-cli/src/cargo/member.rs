@@ -1,6 +1,6 @@
 //! One package, and the conditioned sources that its build reads.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use cargo_metadata::Package;
 use jcp_core::analyse::Analysis;
@@ -14,22 +14,24 @@ use crate::arguments::cargo::FeatureFlags;
 use crate::commands::settings::{host_triple, rustc, target_cfgs};
 use crate::report::{Outcome, Reporter};
 
-pub(super) struct Member<'a> {
+pub(crate) struct Member<'a> {
     pub workspace: &'a Workspace<'a>,
     pub package: &'a Package,
     pub manifest: Manifest,
 }
 
 /// Sources that are processed together. Their paths are absolute.
-pub(super) struct Tree {
+pub(crate) struct Tree {
     pub settings: Settings,
     /// The cfgs that the build script sets itself.
     cfgs: Vec<(Cfg, bool)>,
-    had_closures: bool,
+    pub had_closures: bool,
+    /// The folder in `OUT_DIR`.
+    pub output: PathBuf,
 }
 
 /// A package, ready for a look at all its variants.
-pub(super) struct Analysable<'a> {
+pub(crate) struct Analysable<'a> {
     pub member: Member<'a>,
     pub analysis: Analysis,
     /// The cfgs that its build script sets.
@@ -67,14 +69,20 @@ impl<'a> Member<'a> {
                 settings,
                 cfgs: Vec::new(),
                 had_closures: false,
+                output: PathBuf::new(),
             })));
         };
-        let tree = |Record { mut settings, cfgs, had_closures, .. }| {
+        let tree = |Record { mut settings, cfgs, had_closures, output, .. }| {
             settings
                 .sources
                 .iter_mut()
                 .for_each(|source| source.path = self.root().join(&source.path));
-            Tree { settings, cfgs, had_closures }
+            Tree {
+                settings,
+                cfgs,
+                had_closures,
+                output: output.strip_prefix(&run.out_dir).unwrap_or(&output).to_owned(),
+            }
         };
         Ok(Record::load_all(&run.out_dir)?.into_iter().map(tree).collect())
     }
@@ -109,6 +117,16 @@ impl<'a> Member<'a> {
         facts
     }
 
+    /// Gives a tree the features, free to vary, the names of the cfgs, and the package's name and version.
+    pub fn complete_tree(&self, tree: &mut Tree) {
+        let options = &mut tree.settings.options;
+        for feature in &self.manifest.features {
+            options.tokens().declare_feature(feature);
+        }
+        TargetCfgs::default().provide(&self.manifest, &tree.cfgs, options);
+        self.facts().provide(options);
+    }
+
     /// All conditioned sources, with each feature free to vary. The script runs with `features`.
     pub fn into_analysable(
         self,
@@ -119,17 +137,14 @@ impl<'a> Member<'a> {
         let mut analysis = Analysis::default();
         analysis.features = self.implications();
         let mut script_facts = None;
-        for Tree { mut settings, cfgs, had_closures } in self.trees(features)? {
-            for feature in &self.manifest.features {
-                settings.options.tokens().declare_feature(feature);
-            }
-            TargetCfgs::default().provide(&self.manifest, &cfgs, &mut settings.options);
+        for mut tree in self.trees(features)? {
+            self.complete_tree(&mut tree);
             script_facts
                 .get_or_insert_with(|| self.script_facts())
                 .clone()
-                .provide(&mut settings.options);
-            analysis.add_tree(&settings, had_closures)?;
-            own_cfgs.extend(cfgs);
+                .provide(&mut tree.settings.options);
+            analysis.add_tree(&tree.settings, tree.had_closures)?;
+            own_cfgs.extend(tree.cfgs);
         }
         let mut uses = self.macro_uses(reporter);
         for call in &uses.calls {

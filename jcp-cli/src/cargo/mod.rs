@@ -2,6 +2,7 @@
 
 mod calls;
 pub(crate) mod compile;
+pub(crate) mod eject;
 pub(crate) mod expand;
 pub(crate) mod fmt;
 pub(crate) mod lint;
@@ -18,6 +19,7 @@ use std::process::Command;
 use jcp_core::Diagnostic;
 
 pub(crate) use self::calls::{calls_in, files_below};
+pub(crate) use self::member::{Member, Tree};
 pub(crate) use self::messages::Places;
 pub(crate) use self::script::{newest_records, run_build_script};
 

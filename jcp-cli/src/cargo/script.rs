@@ -13,7 +13,7 @@ use super::{cannot_run, cargo};
 use crate::arguments::cargo::FeatureFlags;
 use crate::report::Outcome;
 
-pub(super) struct ScriptRun {
+pub(crate) struct ScriptRun {
     pub out_dir: PathBuf,
     /// Set if the script failed. It has still left its settings.
     pub error: Option<Diagnostic>,

@@ -11,7 +11,7 @@ use super::member::{Analysable, Member};
 use crate::arguments::cargo::{FeatureFlags, PackageFlags};
 use crate::report::{Failure, Outcome, Reporter};
 
-pub(super) struct Workspace<'a> {
+pub(crate) struct Workspace<'a> {
     pub flags: &'a PackageFlags,
     pub metadata: Metadata,
 }

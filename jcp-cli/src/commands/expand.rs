@@ -50,6 +50,9 @@ fn tree(folder: &Path, settings: &Settings, arguments: &Expand, reporter: &mut R
     if arguments.clean {
         target.leftovers = Leftovers::Remove;
     }
+    if arguments.check {
+        return super::check::folder(settings, target, reporter);
+    }
     let report = jcp_core::run(settings, &target, reporter);
     if arguments.dry_run && !reporter.is_json() {
         for output in &report.outputs {
@@ -86,6 +89,15 @@ fn one_file(
             .into());
     }
     match output {
+        None if arguments.check => {
+            return Err(Failure::usage(
+                "`--check` needs an output to compare with",
+                "name it with `-o`",
+            ));
+        }
+        Some(output) if arguments.check => {
+            super::check::file(output, contents.pop().as_deref(), reporter)
+        }
         None => _ = reporter.print(contents.concat()),
         Some(output) if arguments.dry_run => _ = reporter.print(shown(output) + "\n"),
         Some(output) => {

@@ -14,6 +14,22 @@ pub(crate) fn parse_setting(text: &str) -> Result<Vec<Setting>> {
     Setting::parse(key.trim(), &Value::guess(value.trim()))
 }
 
+/// The variables of `-D`.
+pub(crate) fn definitions(flags: &[String]) -> Outcome<Vec<Setting>> {
+    let mut settings = Vec::new();
+    for definition in flags {
+        let (name, value) = definition.split_once('=').unwrap_or((definition, "true"));
+        if name.is_empty() || name.contains(char::is_whitespace) {
+            return Err(Failure::usage(
+                format!("`{name}` is no variable's name"),
+                "write `-D name=value`",
+            ));
+        }
+        settings.push(Setting::Define(name.to_owned(), Value::guess(value)));
+    }
+    Ok(settings)
+}
+
 impl TokenFlags {
     pub fn settings(&self) -> Outcome<Vec<Setting>> {
         let names = |list: &[String]| {
@@ -77,16 +93,9 @@ impl JobFlags {
 
     /// The flags that set variables and say how files are processed.
     pub fn processing(&self) -> Outcome<Vec<Setting>> {
-        let mut settings = Vec::new();
-        for definition in &self.define {
-            let (name, value) = definition.split_once('=').unwrap_or((definition, "true"));
-            if name.is_empty() || name.contains(char::is_whitespace) {
-                return Err(Failure::usage(
-                    format!("`{name}` is no variable's name"),
-                    "write `-D name=value`",
-                ));
-            }
-            settings.push(Setting::Define(name.to_owned(), Value::guess(value)));
+        let mut settings = definitions(&self.define)?;
+        if self.header {
+            settings.push(Setting::Header(true));
         }
         for (key, value) in
             [("comments", &self.comments), ("dialect", &self.dialect), ("encoding", &self.encoding)]

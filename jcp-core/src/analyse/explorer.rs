@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::branches::{BranchReader, SourceBranches, WHOLE_FILE};
 use super::logic::{Assignment, Atom, Logic, State};
 use super::{Analysis, names, variants};
+use crate::assemble::Relocate;
 use crate::evaluate::{BranchKey, Cache, Exclusions, Globals, Job, Passes};
 use crate::{Cfg, Expansion, Options};
 
@@ -20,6 +21,7 @@ pub(super) struct Explorer<'a> {
     /// The subjects that have pass 1 directives.
     first_pass: Vec<usize>,
     cache: Cache,
+    relocation: Option<&'a dyn Relocate>,
     oracle: Arc<Mutex<Oracle>>,
 }
 
@@ -42,6 +44,7 @@ impl<'a> Explorer<'a> {
                 .filter(|&subject| analysis.subjects[subject].document.needs().first_pass)
                 .collect(),
             cache: Cache::default(),
+            relocation: None,
             oracle: Arc::default(),
         };
         for (feature, implied) in &analysis.features {
@@ -73,6 +76,10 @@ impl<'a> Explorer<'a> {
             explorer.read_branches();
         }
         explorer
+    }
+
+    pub fn relocating(self, relocation: Option<&'a dyn Relocate>) -> Self {
+        Self { relocation, ..self }
     }
 
     fn read_branches(&mut self) {
@@ -150,7 +157,11 @@ impl<'a> Explorer<'a> {
         if !source.has_unseen_includes && !names.any(|name| self.variables.contains(&name.key)) {
             oracle().asked.clear();
         }
-        let job = Job { traces_branches: true, ..Job::new(&self.options[position], &self.cache) };
+        let job = Job {
+            traces_branches: true,
+            relocation: self.relocation,
+            ..Job::new(&self.options[position], &self.cache)
+        };
         let passes = Passes { document: &subject.document, output: &subject.output, job };
         let exclusions = Exclusions { nodes: &exclusions, globals: &globals };
         let mut expansion = failed.unwrap_or_else(|| passes.second(exclusions, &globals).expansion);

@@ -4,6 +4,7 @@
 //! Conditions are read as formulas to propose variants and to prove branches dead. What a variant
 //! really does is always found by expanding it.
 
+pub(crate) mod any_variant;
 mod branches;
 mod depth;
 mod explorer;

@@ -7,6 +7,8 @@ use super::sections::Assembled;
 use super::{LineMap, Output, comments, filler};
 use crate::base::decode::{NAME_THE_ENCODING, encode_raw};
 use crate::base::diagnostic::Span;
+use crate::base::paths;
+use crate::base::scan::line_around;
 use crate::language::FileType;
 use crate::language::lexer::{Lexeme, Lexer};
 use crate::parse::Document;
@@ -67,10 +69,38 @@ impl Finish<'_> {
                 }
             }
         }
-        let Buffer { text, segments } = self.remove_comments(buffer, language);
+        let buffer = self.remove_comments(buffer, language);
+        let Buffer { text, segments } =
+            if self.options.header { self.with_header(buffer, language) } else { buffer };
         let bytes = self.encode(text, language, has_raw_bytes, warnings)?;
         let map = map.map(|map| LineMap { segments, ..map });
         Ok(Output { path, bytes, map })
+    }
+
+    fn with_header(&self, buffer: Buffer, language: FileType) -> Buffer {
+        let source = &self.root.path;
+        // An absolute path would make the output differ from one checkout to the next.
+        let name = if source.has_root() {
+            Path::new(source.file_name().unwrap_or_default())
+        } else {
+            source
+        };
+        let name = paths::to_text(&paths::tidy(name)).replace(['\n', '\r', '*', '\\'], "_");
+        let remark = format!("@generated from {name} by jcp. Edit that file instead.");
+        let comment = match language {
+            FileType::Other => return buffer,
+            FileType::Css => format!("/* {remark} */"),
+            _ => format!("{} {remark}", language.own_comment().unwrap_or("//")),
+        };
+        let first = line_around(buffer.text.as_bytes(), 0, 0);
+        let is_shebang = buffer.text.starts_with("#!") && !buffer.text.starts_with("#![");
+        let edit = match first.end {
+            // Filler has room for it, and the lines keep their numbers.
+            0 if first.next > 0 => Edit::insert(0, comment),
+            _ if is_shebang => Edit::insert(first.end, [self.line_end, &comment].concat()),
+            _ => Edit::insert(0, comment + self.line_end),
+        };
+        buffer.edited(&[edit])
     }
 
     fn remove_comments(&self, buffer: Buffer, language: FileType) -> Buffer {

@@ -85,3 +85,8 @@ pub(crate) const STAGING_PREFIX: &str = ".jcp-staging-";
 pub(crate) fn is_staging(name: &OsStr) -> bool {
     name.as_encoded_bytes().starts_with(STAGING_PREFIX.as_bytes())
 }
+
+/// The way from the folder `from` to `to`, by spelling alone. From the empty path it is `to`, tidied.
+pub fn relative_path(from: &Path, to: &Path) -> PathBuf {
+    tidy(&relative(&tidy(from), &tidy(to)))
+}

@@ -14,6 +14,25 @@ impl Context<'_> {
         special: Special,
         written: &str,
     ) -> Result<Option<Value>> {
+        let varies = matches!(
+            special,
+            Special::Env
+                | Special::Date
+                | Special::Time
+                | Special::Timestamp
+                | Special::SourceDir
+                | Special::SourcePath
+        );
+        if varies && let Some(unset) = &self.job.options.unset_surroundings {
+            if unset.iter().any(|name| name.eq_ignore_ascii_case(written)) {
+                return Ok(None);
+            }
+            let hint = format!(
+                "fix its value with `-D {written}=VALUE`, or take it for unset with `--unset {written}`"
+            );
+            return Err(Diagnostic::new(Kind::Value, format!("`{written}` has no `#[cfg]` form"))
+                .with_hint(hint));
+        }
         let source = &self.file.root.path;
         let text = match special {
             Special::Version => env!("CARGO_PKG_VERSION").to_owned(),

@@ -4,12 +4,15 @@
 
 #[cfg(feature = "calls")]
 mod call;
+#[cfg(feature = "analysis")]
+pub(crate) mod explore;
 #[cfg(feature = "package")]
 mod facts;
 #[cfg(feature = "calls")]
 pub(crate) mod item;
 #[cfg(feature = "package")]
 mod manifest;
+pub(crate) mod out_dir;
 mod position;
 #[cfg(feature = "package")]
 mod record;

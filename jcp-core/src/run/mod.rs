@@ -80,6 +80,7 @@ impl Run<'_> {
             Action::SwitchedOff => {
                 self.report.left_out += 1;
                 for name in &file.outputs {
+                    self.report.switched_off.push(paths::tidy(name));
                     self.switched_off
                         .push(SwitchedOff { path: paths::tidy(name), source: file.path.clone() });
                 }

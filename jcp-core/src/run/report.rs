@@ -15,6 +15,8 @@ pub struct Report {
     pub outputs: Vec<Written>,
     /// The files that were removed, by their path from the target folder.
     pub removed: Vec<PathBuf>,
+    /// The outputs that a file token or `//#excludeif` left out, by their path from the target folder.
+    pub switched_off: Vec<PathBuf>,
     /// Notes, warnings and errors, in order.
     pub diagnostics: Vec<Diagnostic>,
     /// Warnings that must never fail a build, even one that denies warnings.

@@ -26,6 +26,9 @@ pub struct Options {
     pub(crate) unknown_false: bool,
     pub(crate) rustfmt_warnings: bool,
     pub(crate) editor_links: bool,
+    pub(crate) header: bool,
+    /// If set, the environment, the clock and paths are errors. These names are unset instead.
+    pub(crate) unset_surroundings: Option<Vec<String>>,
     pub(crate) limits: Limits,
     pub(crate) line_map: bool,
     pub(crate) extensions: Extensions,
@@ -59,6 +62,8 @@ impl Options {
             unknown_false: false,
             rustfmt_warnings: true,
             editor_links: true,
+            header: false,
+            unset_surroundings: None,
             limits: Limits::default(),
             line_map: false,
             extensions: Extensions::default(),
@@ -87,6 +92,7 @@ impl Options {
             Setting::UnknownFalse(allow) => self.unknown_false = allow,
             Setting::RustfmtWarnings(warn) => self.rustfmt_warnings = warn,
             Setting::EditorLinks(link) => self.editor_links = link,
+            Setting::Header(add) => self.header = add,
             Setting::Limit(limit, bound) => self.limits.set(limit, bound),
         }
         self
@@ -119,6 +125,13 @@ impl Options {
     /// Whether each output carries a [`LineMap`](crate::LineMap). Off by default.
     pub fn line_map(&mut self, record: bool) -> &mut Self {
         self.line_map = record;
+        self
+    }
+
+    /// Makes it an error to read what differs from one machine or moment to the next.
+    #[doc(hidden)]
+    pub fn refuse_surroundings(&mut self, unset: &[String]) -> &mut Self {
+        self.unset_surroundings = Some(unset.to_vec());
         self
     }
 

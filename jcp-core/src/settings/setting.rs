@@ -57,11 +57,13 @@ pub enum Setting {
     RustfmtWarnings(bool),
     /// Whether rust-analyzer is led from generated code to its source. By default it is.
     EditorLinks(bool),
+    /// Starts each output with a comment that names its source, if its type has comments.
+    Header(bool),
 }
 
 type Switch = (&'static str, fn(bool) -> Setting);
 
-const SWITCHES: [Switch; 8] = [
+const SWITCHES: [Switch; 9] = [
     ("keep-lines", Setting::KeepLines),
     ("keep-last-line-end", Setting::KeepLastLineEnd),
     ("whitespace", Setting::Whitespace),
@@ -70,6 +72,7 @@ const SWITCHES: [Switch; 8] = [
     ("unknown-false", Setting::UnknownFalse),
     ("rustfmt-warnings", Setting::RustfmtWarnings),
     ("editor-links", Setting::EditorLinks),
+    ("header", Setting::Header),
 ];
 
 const CHOICES: [(&str, &str, Setting); 9] = [

@@ -3,6 +3,7 @@
 //! The item is the saved one that is most like the tokens. What has been typed since is put into
 //! that text, so the markers around it still count.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use jcp_core::plumbing::{Site, SourceFile, Span, TokenList, marker_comments};
@@ -87,15 +88,24 @@ impl Candidate {
 pub(super) fn locate(request: &Request, package: &Package) -> Option<Located> {
     let typed = text_of(&request.item[attributes_length(&request.item)..]);
     let typed = Words::new(&typed);
-    let Candidate { file, site, .. } = most_alike(request, package, &typed)?;
-    let (file, site) = match with_body_as_typed(&file, &site, request) {
-        Some(edited) => edited,
-        None => (file, site),
-    };
+    // rust-analyzer places the call site in this crate, and may be as wrong about the item while it completes.
+    let own_file = Vec::from_iter(request.item.last()?.span().local_file());
+    let candidate = most_alike(request, own_file, &typed)
+        .or_else(|| most_alike(request, package.rust_files(), &typed));
+    let Candidate { file, site, shared } = candidate?;
     let saved = Words::new(&file.text[site.item.range()]);
-    let shared = shared(&saved, &typed);
+    if let Some((file, site)) = with_body_as_typed(&file, &site, request) {
+        let current = Words::new(&file.text[site.item.range()]);
+        if current.texts().eq(typed.texts()) {
+            let new = current.between(&shared);
+            let has_new_words = shared.start + shared.end < current.positions.len();
+            let unsaved = has_new_words
+                .then_some(Span::new(site.item.start + new.start + 1, site.item.start + new.end));
+            return Some(Located { file: Arc::clone(&file), site: site.clone(), unsaved });
+        }
+    }
     if shared.is_all {
-        return Some(Located { file, site, unsaved: None });
+        return Some(Located { file: Arc::clone(&file), site: site.clone(), unsaved: None });
     }
     let old = saved.between(&shared);
     let old = Span::new(site.item.start + old.start, site.item.start + old.end);
@@ -143,13 +153,7 @@ fn with_body_as_typed(
 }
 
 /// `None` if no item starts alike, or two with different markers are equally near.
-fn most_alike(request: &Request, package: &Package, typed: &Words<'_>) -> Option<Candidate> {
-    // rust-analyzer places the call site in this crate.
-    let own_file = request.item.last()?.span().local_file();
-    let mut paths = Vec::from_iter(own_file.filter(|path| path.is_file()));
-    if paths.is_empty() {
-        paths = package.rust_files();
-    }
+fn most_alike(request: &Request, paths: Vec<PathBuf>, typed: &Words<'_>) -> Option<Candidate> {
     let arguments = spelling(&request.arguments.to_string());
     let name_end = typed.list.item(0).keyword + 2;
     let mut candidates = Vec::new();

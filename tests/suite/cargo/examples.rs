@@ -1,4 +1,4 @@
-//! Each example, in each of its variants, as it is written and after plain rustfmt.
+//! Each example, in each of its variants, as it is written, ejected, and after plain rustfmt.
 
 use crate::support::{Scratch, repository, rustfmt};
 
@@ -22,7 +22,7 @@ fn example(name: &str) -> Scratch {
 #[track_caller]
 fn check(name: &str, variants: &[(&str, &str)]) {
     let scratch = example(name);
-    let run_variants = || {
+    let run_variants = |scratch: &Scratch| {
         for (features, expected) in variants {
             scratch
                 .cargo(&format!("run --features '{features}'"))
@@ -30,14 +30,18 @@ fn check(name: &str, variants: &[(&str, &str)]) {
                 .lacks("warning");
         }
     };
-    run_variants();
+    run_variants(&scratch);
+    // Its closures run only in a build script.
+    if name != "extensions" {
+        run_variants(&scratch.ejected(""));
+    }
     scratch.cargo_jcp("fmt --check").ok().lacks("left as it is").lacks("warning");
     for (name, text) in scratch.contents("") {
         if name.ends_with(".rs") {
             scratch.write(name, rustfmt(&scratch, &text).ok().stdout);
         }
     }
-    run_variants();
+    run_variants(&scratch);
 }
 
 #[test]

@@ -8,7 +8,7 @@ mod scratch;
 use std::path::Path;
 
 pub use editor::Editor;
-pub use folder::{Folder, JCP};
+pub use folder::{CARGO_JCP, Folder, JCP};
 pub use ran::Ran;
 pub use scratch::{BUILD_RS, INCLUDE_ROOT, Scratch};
 

@@ -104,6 +104,18 @@ impl Scratch {
         Ran::of(&mut self.in_build_environment(CARGO_JCP, &format!("jcp {arguments}")), "")
     }
 
+    /// The copy that `cargo jcp eject` writes.
+    #[track_caller]
+    pub fn ejected(&self, arguments: &str) -> Self {
+        let copy = Self(Folder::emptied(self.root.with_extension("ejected")));
+        self.cargo_jcp(&format!("eject -o '{}' {arguments}", copy.root.display())).ok();
+        for (name, text) in copy.contents("") {
+            let is_free = !["jcp-", "jcp_", "//#", "/*$"].iter().any(|trace| text.contains(trace));
+            assert!(is_free, "{name}:\n{text}");
+        }
+        copy
+    }
+
     /// Checks that another build does nothing.
     #[track_caller]
     pub fn assert_fresh(&self, arguments: &str) {

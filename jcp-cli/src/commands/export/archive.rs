@@ -43,20 +43,33 @@ impl Format {
     }
 
     pub fn write(self, archive: &Path, outputs: &[Written]) -> Result<Change> {
+        let entries = self.entries(outputs)?;
+        jcp_core::replace_file(archive, &mut |file| {
+            self.pack(BufWriter::new(file), &entries)?.flush()
+        })
+    }
+
+    /// What [`Self::write`] would write.
+    pub fn bytes(self, archive: &Path, outputs: &[Written]) -> Result<Vec<u8>> {
+        let packed = self.pack(io::Cursor::default(), &self.entries(outputs)?);
+        packed.map(io::Cursor::into_inner).map_err(|error| Diagnostic::io("pack", archive, &error))
+    }
+
+    fn entries(self, outputs: &[Written]) -> Result<Entries<'_>> {
         let entries =
             Entries::from_iter(outputs.iter().map(|output| (output.path.as_path(), output)));
         entries.values().try_for_each(|output| self.check_name(output, &entries))?;
-        jcp_core::replace_file(archive, &mut |file| {
-            let file = BufWriter::new(file);
-            let mut file = match self {
-                Self::Zip => zip(file, &entries)?,
-                Self::Tar => tar(file, &entries)?,
-                Self::TarGz => {
-                    tar(GzBuilder::new().write(file, Compression::default()), &entries)?.finish()?
-                }
-            };
-            file.flush()
-        })
+        Ok(entries)
+    }
+
+    fn pack<W: Write + io::Seek>(self, file: W, entries: &Entries<'_>) -> io::Result<W> {
+        match self {
+            Self::Zip => zip(file, entries),
+            Self::Tar => tar(file, entries),
+            Self::TarGz => {
+                tar(GzBuilder::new().write(file, Compression::default()), entries)?.finish()
+            }
+        }
     }
 
     fn check_name(self, output: &Written, entries: &Entries<'_>) -> Result<()> {

@@ -34,8 +34,10 @@ pub(crate) fn run(arguments: &Export, reporter: &mut Reporter) -> Outcome {
         leave_out_folders(&places, &mut settings);
         let output = place(&name);
         let exported = match Format::of(&output)? {
-            Some(format) => to_archive(&settings, &output, format, &places, reporter),
-            None => to_folder(&settings, &output, arguments.clean, reporter),
+            Some(format) => {
+                to_archive(&settings, &output, format, &places, arguments.check, reporter)
+            }
+            None => to_folder(&settings, &output, arguments, reporter),
         };
         exported.unwrap_or_else(|error| reporter.message(&error));
     }
@@ -97,13 +99,17 @@ fn check_not_empty(report: &Report, output: &Path) -> jcp_core::Result<()> {
 fn to_folder(
     settings: &Settings,
     folder: &Path,
-    clean: bool,
+    arguments: &Export,
     reporter: &mut Reporter,
 ) -> jcp_core::Result<()> {
     let mut target = Target::new(folder);
     target.all_or_nothing = true;
-    if clean {
+    if arguments.clean {
         target.leftovers = Leftovers::Remove;
+    }
+    if arguments.check {
+        super::check::folder(settings, target, reporter);
+        return Ok(());
     }
     let report = jcp_core::run(settings, &target, reporter);
     check_not_empty(&report, folder)?;
@@ -134,6 +140,7 @@ fn to_archive(
     archive: &Path,
     format: Format,
     places: &[PathBuf],
+    only_checks: bool,
     reporter: &mut Reporter,
 ) -> jcp_core::Result<()> {
     let mut target = Target::new(archive);
@@ -153,6 +160,10 @@ fn to_archive(
     }
     check_not_empty(&report, archive)?;
     check_not_input(archive, &report.inputs.files)?;
+    if only_checks {
+        super::check::file(archive, Some(&format.bytes(archive, &report.outputs)?), reporter);
+        return Ok(());
+    }
     let verb = match format.write(archive, &report.outputs)? {
         Change::Unchanged => "up to date:",
         _ => "wrote",

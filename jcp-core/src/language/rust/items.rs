@@ -111,6 +111,17 @@ impl TokenList<'_> {
         at
     }
 
+    /// The first token of the path that ends with the word at `last`.
+    pub fn path_start(&self, mut last: usize) -> usize {
+        while last >= 2 && self.is(last - 1, ":") && self.is(last - 2, ":") {
+            let has_parent = last >= 3
+                && self.is_kind(last - 3, TokenKind::Word)
+                && self.span(last - 3).end == self.span(last - 2).start;
+            last -= if has_parent { 3 } else { 2 };
+        }
+        last
+    }
+
     /// The tokens between the `=` and the `;` of a constant.
     pub fn const_value(&self, item: &Item) -> Option<Range<usize>> {
         if !self.is(item.keyword, "const") || !self.is(item.end - 1, ";") {

@@ -87,16 +87,7 @@ impl SourceFile {
     /// The text that takes the place of a site, from the `code` that it expands to.
     pub fn with_attributes_above(&self, site: &Site, code: &str) -> String {
         let above = &self.text[site.item.start..site.attribute.start];
-        let list = TokenList::with_docs(code);
-        let mut text = String::new();
-        let mut copied = 0;
-        for item in list.items(0) {
-            let start = list.span(item.start).start;
-            text += &code[copied..start];
-            text += above;
-            copied = start;
-        }
-        (text + &code[copied..]).trim().to_owned()
+        with_attributes(above, code)
     }
 
     /// Gives `diagnostic` a place in this file.
@@ -108,4 +99,18 @@ impl SourceFile {
             span.range(),
         ))
     }
+}
+
+/// `code` with the text `above` before each of its items.
+pub fn with_attributes(above: &str, code: &str) -> String {
+    let list = TokenList::with_docs(code);
+    let mut text = String::new();
+    let mut copied = 0;
+    for item in list.items(0) {
+        let start = list.span(item.start).start;
+        text += &code[copied..start];
+        text += above;
+        copied = start;
+    }
+    (text + &code[copied..]).trim().to_owned()
 }

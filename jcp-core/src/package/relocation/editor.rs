@@ -7,15 +7,12 @@
 //! That makes two types of each one, which do not mix. So where the markers change nothing that
 //! callers can see, the output steps aside, and the source's module or type takes its name.
 
-use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use crate::assemble::Edit;
 use crate::base::paths;
-use crate::base::scan::{find, has_at};
-use crate::language::rust::literals::{string_literal, string_value};
+use crate::language::rust::literals::string_literal;
 use crate::language::rust::{TokenList, modules};
-use crate::package::Position;
 
 const IN_EDITOR: &str = "#[cfg(rust_analyzer)] #[allow(warnings)]";
 const ITEM_ASIDE: &str = "#[cfg(not(rust_analyzer))] /*jcp*/ ";
@@ -82,54 +79,4 @@ fn stand_ins(text: &str) -> String {
     format!(
         " {IN_EDITOR} mod __jcp_modules {{ {imports} }} {IN_EDITOR} pub use self::__jcp_modules::*;"
     )
-}
-
-/// The outputs that the code in `folder` brings in as items and in no other way, by their paths
-/// from `OUT_DIR`. Anywhere else an added item would be an error, or would change a string.
-pub fn included_outputs(folder: &Path) -> Vec<PathBuf> {
-    let mut as_items = BTreeSet::new();
-    let mut otherwise = BTreeSet::new();
-    for entry in walkdir::WalkDir::new(folder).into_iter().flatten() {
-        if entry.path().extension().is_none_or(|extension| extension != "rs") {
-            continue;
-        }
-        let text = std::fs::read_to_string(entry.path()).unwrap_or_default();
-        let list = TokenList::new(&text[..end_of_last_out_dir(&text)]);
-        // `include!(concat!(env!("OUT_DIR"), "/jcp/root.rs"))`
-        for name in list.all().filter(|&at| list.is(at, "\"OUT_DIR\"")) {
-            let Some(path) = string_value(list.text(name + 3)) else { continue };
-            let call = list
-                .enclosing(name + 3)
-                .and_then(|concat| list.enclosing(concat))
-                .and_then(|open| open.checked_sub(2));
-            let is_items = call.is_some_and(|call| {
-                let starts_item = list.item(list.statement_start(call)).keyword + 4 > call
-                    && !list.is(call.wrapping_sub(1), "=");
-                list.is(call, "include")
-                    && starts_item
-                    && Position::of_token(&list, call) == Position::Items
-            });
-            let path = PathBuf::from(path.trim_start_matches('/'));
-            if is_items {
-                as_items.insert(path)
-            } else {
-                otherwise.insert(path)
-            };
-        }
-    }
-    as_items.into_iter().filter(|path| !otherwise.contains(path)).collect()
-}
-
-/// The end of the statement that holds the last `OUT_DIR`, or 0. Most files have none.
-fn end_of_last_out_dir(text: &str) -> usize {
-    let bytes = text.as_bytes();
-    let mut end = 0;
-    let mut at = find(bytes, 0, b'O');
-    while at < bytes.len() {
-        if has_at(text, at, "OUT_DIR") {
-            end = find(bytes, at, b';');
-        }
-        at = find(bytes, at + 1, b'O');
-    }
-    end
 }

@@ -1,0 +1,106 @@
+//! Resolves the `#[cfg]`s of a merged text, and compares its tokens with jcp's own expansion.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::path::Path;
+
+use jcp_core::plumbing::{CfgSet, TokenList, string_value};
+use jcp_core::{Cfg, Result};
+use proc_macro2::{Delimiter, TokenStream, TokenTree};
+use quote::quote;
+
+use super::outline::{self, Found};
+use super::space::{Space, Variant};
+use super::{CFG, CFG_ATTR, CFG_BLOCK};
+
+/// Beyond the bound, this many variants are checked that the merge has not seen.
+const FRESH_VARIANTS: usize = 64;
+
+pub(super) fn agrees(merged: &str, space: &mut Space<'_, '_, '_>, output: &Path) -> Result<bool> {
+    if space.sampled.is_some() {
+        space.add_random(FRESH_VARIANTS)?;
+    }
+    let list = TokenList::with_docs(merged);
+    let Ok(nodes) = outline::find(&list) else { return Ok(false) };
+    for (set, variant) in &space.known {
+        let found = tokens(&resolved(&list, &nodes, set));
+        let agrees = match &**variant {
+            Variant::Rejected(message) => {
+                let refusal = tokens(&quote!(compile_error!(#message)).to_string());
+                found.zip(refusal).is_some_and(|(found, refusal)| found.contains(&refusal))
+            }
+            // No code can name an output that this variant does not write.
+            Variant::Written(outputs) => outputs.get(output).is_none_or(|written| {
+                found.is_some() && found == tokens(&String::from_utf8_lossy(&written.bytes))
+            }),
+        };
+        proc_macro2::extra::invalidate_current_thread_spans();
+        if !agrees {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+fn holds(list: &TokenList<'_>, predicate: Range<usize>, set: &CfgSet) -> bool {
+    let name = predicate.start;
+    if !list.is(name + 1, "(") || predicate.len() == 1 {
+        let value = if predicate.len() > 1 { string_value(list.text(name + 2)) } else { None };
+        return set.contains(&Cfg::new(list.text(name), value.as_deref()));
+    }
+    let mut parts =
+        list.split_at_commas(list.inside(name + 1)).into_iter().map(|part| holds(list, part, set));
+    match list.text(name) {
+        "all" => parts.all(|holds| holds),
+        "any" => parts.any(|holds| holds),
+        _ => !parts.all(|holds| holds),
+    }
+}
+
+/// The text as the compiler has it once it has obeyed our attributes.
+fn resolved(list: &TokenList<'_>, nodes: &BTreeMap<usize, Found>, set: &CfgSet) -> String {
+    let mut is_kept = vec![true; list.tokens.len()];
+    for name in list.all().filter(|&at| [CFG, CFG_BLOCK, CFG_ATTR].contains(&list.text(at))) {
+        let parts = list.split_at_commas(list.inside(name + 1));
+        let is_on = holds(list, parts[0].clone(), set);
+        let hash = name - if list.is(name - 2, "!") { 3 } else { 2 };
+        let end = list.after(name - 1);
+        if list.is(name, CFG_ATTR) && is_on {
+            is_kept[name..=parts[0].end].fill(false);
+            is_kept[end - 2] = false;
+        } else if list.is(name, CFG_ATTR) || is_on {
+            is_kept[hash..end].fill(false);
+            if list.is(name, CFG_BLOCK) {
+                is_kept[end] = false;
+                is_kept[list.partner(end)] = false;
+            }
+        } else if let Some((_, node)) = nodes.range(..=hash).next_back() {
+            let comma = usize::from(list.is(node.tokens.end, ","));
+            is_kept[node.tokens.start..node.tokens.end + comma].fill(false);
+        }
+    }
+    String::from_iter(list.all().filter(|&at| is_kept[at]).flat_map(|at| [list.text(at), "\n"]))
+}
+
+/// The tokens in one string, without the commas that may end a list or follow a block.
+fn tokens(text: &str) -> Option<String> {
+    fn flatten(stream: TokenStream, flat: &mut String) {
+        for token in stream {
+            match token {
+                TokenTree::Group(group) => {
+                    *flat += &format!("{:?}< ", group.delimiter());
+                    flatten(group.stream(), flat);
+                    if group.delimiter() == Delimiter::Brace && flat.ends_with(", ") {
+                        flat.truncate(flat.len() - 2);
+                    }
+                    *flat += if group.delimiter() == Delimiter::Brace { "} " } else { ") " };
+                }
+                TokenTree::Punct(sign) if sign.as_char() == ',' && flat.ends_with("} ") => {}
+                other => *flat += &format!("{other} "),
+            }
+        }
+    }
+    let mut flat = String::new();
+    flatten(text.parse().ok()?, &mut flat);
+    Some(flat)
+}

@@ -1,0 +1,278 @@
+//! Makes a copy of a package in plain Rust, with `#[cfg]` and without jcp.
+
+mod macros;
+mod manifest;
+mod merge;
+mod script;
+mod trees;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+use jcp_core::analyse::Analysis;
+use jcp_core::plumbing::{Placement, Span, explore, relative_path};
+use jcp_core::{Diagnostic, Kind, Options, Result, Severity, Value};
+
+pub(crate) use self::manifest::{Layout, workspace_manifest};
+use self::merge::{Alternative, Merged, MergedSource};
+use crate::arguments::cargo::FixedValues;
+use crate::cargo::Member;
+use crate::format::Refusal;
+use crate::report::{Outcome, Reporter};
+
+/// The files of a copy, by their paths from its root.
+pub(crate) type Files = BTreeMap<PathBuf, Content>;
+
+pub(crate) enum Content {
+    /// The same as this file.
+    Copy(PathBuf),
+    New(Vec<u8>),
+}
+
+struct Ejector<'a> {
+    member: &'a Member<'a>,
+    fixed: &'a FixedValues,
+    reporter: &'a mut Reporter,
+    files: Files,
+    /// The Rust files that have been written or changed, until they are formatted.
+    rust: BTreeMap<PathBuf, String>,
+    /// The files that only jcp reads.
+    consumed: BTreeSet<PathBuf>,
+    checked: usize,
+}
+
+/// Text to put in place of a span.
+struct Edit {
+    span: Span,
+    text: String,
+}
+
+fn edited(text: &str, mut edits: Vec<Edit>) -> String {
+    edits.sort_by_key(|edit| edit.span.start);
+    let mut new = String::new();
+    let mut copied = 0;
+    for edit in edits {
+        // One inside another has gone with that.
+        if edit.span.start >= copied {
+            new += &text[copied..edit.span.start];
+            new += &edit.text;
+            copied = edit.span.end;
+        }
+    }
+    new + &text[copied..]
+}
+
+/// The copy of a package. `own_files` are those of the original, by their paths from its root.
+pub(crate) fn package(
+    member: &Member<'_>,
+    own_files: &[PathBuf],
+    layout: &Layout<'_>,
+    fixed: &FixedValues,
+    reporter: &mut Reporter,
+) -> Outcome<Files> {
+    let root = member.root();
+    let files =
+        own_files.iter().map(|name| (name.clone(), Content::Copy(root.join(name)))).collect();
+    let mut ejector = Ejector {
+        member,
+        fixed,
+        reporter,
+        files,
+        rust: BTreeMap::new(),
+        consumed: BTreeSet::new(),
+        checked: 0,
+    };
+    let keeps_script = ejector.script()?;
+    ejector.trees()?;
+    ejector.macros()?;
+    ejector.drop_consumed();
+    ejector.format()?;
+    let Ejector { mut files, checked, .. } = ejector;
+    manifest::eject(member, layout, keeps_script, &mut files)?;
+    reporter.status(&format!("{}: checked {checked} variants", member.package.name));
+    Ok(files)
+}
+
+impl Ejector<'_> {
+    /// Fixes the values that the user has given, and refuses all others that have no `#[cfg]` form.
+    fn prepare(&self, options: &mut Options) -> Outcome {
+        options.set_all(&crate::commands::settings::definitions(&self.fixed.define)?);
+        options.set(jcp_core::Setting::KeepLines(false)).refuse_surroundings(&self.fixed.unset);
+        options.extensions().variables(|name| match name {
+            "cargo.target" | "cargo.profile" | "cargo.rustc" => {
+                Err(Diagnostic::new(Kind::Value, format!("`{name}` has no `#[cfg]` form"))
+                    .with_hint(format!(
+                        "ask `cfg(…)` instead, or fix its value with `-D {name}=VALUE`"
+                    )))
+            }
+            _ => Ok(None::<Value>),
+        });
+        Ok(())
+    }
+
+    fn analysis(&self) -> Analysis {
+        let mut analysis = Analysis::default();
+        analysis.features = self.member.implications();
+        analysis.bound = self.fixed.bound.bound.into();
+        analysis
+    }
+
+    /// The outputs of all sources in `analysis`, each with all its variants.
+    fn merge(
+        &mut self,
+        analysis: &Analysis,
+        placement: Placement<'_>,
+        is_rust: &(dyn Fn(&Path) -> bool + Sync),
+    ) -> Result<BTreeMap<PathBuf, Merged>> {
+        if let Some(error) = analysis.unparsed().iter().find(|problem| problem.is_error()) {
+            return Err(error.clone());
+        }
+        let sources: Result<Vec<(PathBuf, MergedSource)>> =
+            explore(analysis, placement, |variants| {
+                (0..variants.count())
+                    .map(|subject| {
+                        Ok((
+                            variants.source(subject).to_owned(),
+                            merge::merge(variants, subject, is_rust)?,
+                        ))
+                    })
+                    .collect()
+            })?;
+        let mut outputs = BTreeMap::new();
+        for (source, merged) in sources? {
+            if let Some(count) = merged.sampled {
+                let message = format!(
+                    "`{}` depends on {count} features and cfgs, more than the bound of {}: a sample of {} combinations was checked",
+                    source.display(),
+                    analysis.bound,
+                    merged.checked
+                );
+                self.reporter.message_from_here(
+                    &Diagnostic::new(Kind::Limit, message).with_severity(Severity::Note),
+                );
+            }
+            self.checked += merged.checked;
+            // Rust parts that are only included go too. Data files stay, since other code may read them.
+            let parts = merged
+                .inputs
+                .into_iter()
+                .filter(|input| input.extension().is_some_and(|extension| extension == "rs"));
+            self.consumed.extend(parts.map(|part| relative_path(self.member.root(), &part)));
+            outputs.extend(merged.outputs);
+        }
+        Ok(outputs)
+    }
+
+    /// The text of a Rust file of the copy, as it now stands.
+    fn text_of(&self, name: &Path) -> Option<String> {
+        self.rust.get(name).cloned().or_else(|| match self.files.get(name)? {
+            Content::Copy(path) => jcp_core::read_text(path).ok(),
+            Content::New(_) => None,
+        })
+    }
+
+    fn rust_names(&self) -> BTreeSet<PathBuf> {
+        let copied = self.files.keys().filter(|name| {
+            name.extension().is_some_and(|extension| extension == "rs")
+                && !self.consumed.contains(*name)
+        });
+        copied.chain(self.rust.keys()).cloned().collect()
+    }
+
+    fn is_taken(&self, name: &Path) -> bool {
+        self.rust.contains_key(name)
+            || self.files.contains_key(name) && !self.consumed.contains(name)
+    }
+
+    /// Writes one file for each alternative, near `name`.
+    fn add_alternatives(&mut self, name: &Path, alternatives: Vec<Alternative>) -> Vec<Choice> {
+        let count = alternatives.iter().filter(|alternative| alternative.content.is_ok()).count();
+        let mut choices = Vec::new();
+        for Alternative { predicate, content } in alternatives {
+            let file = content.map(|bytes| {
+                let numbered = |number: usize| {
+                    let mut stem = name.file_stem().unwrap_or_default().to_owned();
+                    stem.push(format!("-{number}"));
+                    stem.extend(
+                        name.extension()
+                            .into_iter()
+                            .flat_map(|extension| [".".as_ref(), extension]),
+                    );
+                    name.with_file_name(stem)
+                };
+                let mut names =
+                    (count == 1).then(|| name.to_owned()).into_iter().chain((1..).map(numbered));
+                let free = names.find(|name| !self.is_taken(name)).unwrap_or_default();
+                self.consumed.remove(&free);
+                self.files.insert(free.clone(), Content::New(bytes));
+                free
+            });
+            choices.push(Choice { predicate, file });
+        }
+        choices
+    }
+
+    /// Removes the conditioned sources, except those that the new code still names.
+    fn drop_consumed(&mut self) {
+        for name in &self.consumed {
+            let spelt = format!("{}\"", name.to_string_lossy().replace('\\', "/"));
+            if matches!(self.files.get(name), Some(Content::Copy(_)))
+                && !self.rust.values().any(|text| text.contains(&spelt))
+            {
+                self.files.remove(name);
+            }
+        }
+    }
+
+    fn format(&mut self) -> Result<()> {
+        let rustfmt = self.member.rustfmt();
+        for (name, text) in std::mem::take(&mut self.rust) {
+            let text = match rustfmt.format(&self.member.root().join("Cargo.toml"), &text) {
+                Ok(formatted) => formatted,
+                // A file of statements, for `include!`.
+                Err(Refusal::Unparsable(_)) => text,
+                Err(Refusal::Failed(error)) => return Err(error),
+            };
+            self.files.insert(name, Content::New(text.into()));
+        }
+        Ok(())
+    }
+}
+
+/// One of the files that stand for the variants of another.
+struct Choice {
+    predicate: Option<String>,
+    /// Or the message of an `//#error`.
+    file: std::result::Result<PathBuf, String>,
+}
+
+/// An expression for the file `from`, which calls the macro `include` on the right one of `choices`.
+fn chooser(include: &str, choices: &[Choice], from: &Path) -> String {
+    let call = |choice: &Choice| match &choice.file {
+        Ok(file) => format!(
+            "{include}!({:?})",
+            relative_path(from.parent().unwrap_or(from), file).to_string_lossy().replace('\\', "/")
+        ),
+        Err(message) => format!("compile_error!({message:?})"),
+    };
+    let arm = |choice: &Choice| {
+        format!(
+            "#[cfg({})] {{ {} }}\n",
+            choice.predicate.as_deref().unwrap_or("all()"),
+            call(choice)
+        )
+    };
+    match choices {
+        [only] => call(only),
+        _ => format!("{{\n{}}}", String::from_iter(choices.iter().map(arm))),
+    }
+}
+
+/// Braces that start a statement would end it, and elsewhere parentheses draw a warning.
+fn as_operand(expression: String, next: &str) -> String {
+    if expression.starts_with('{') && matches!(next, "." | "?" | "[" | "as") {
+        format!("({expression})")
+    } else {
+        expression
+    }
+}

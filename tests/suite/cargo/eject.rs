@@ -1,0 +1,222 @@
+//! `cargo jcp eject`, `package` and `publish`.
+
+use crate::support::{Ran, Scratch};
+
+const ITEMS: &str = r#"use jcp_macros::conditioned;
+
+#[conditioned]
+/// A setting.
+//#if a
+#[derive(Debug)]
+//#endif
+struct Options {
+    always: u8, // A remark.
+    //#if a && base
+    // Only sometimes.
+    extra: u8,
+    //#endif
+}
+
+#[conditioned]
+fn main() {
+    //#if a && b
+    //#error "choose one"
+    //#endif
+    let mut options = Options {
+        always: 1,
+        //#if a
+        extra: 2,
+        //#endif
+    };
+    options.always += 1;
+    //#if a || b
+    options.always *= 2;
+    //#endif
+    match options.always {
+        //#if a
+        4 => print!("{}", options.extra),
+        //#endif
+        other => print!("{other}"),
+    }
+}
+"#;
+
+const EJECTED: &str = r#"/// A setting.
+#[cfg_attr(feature = "a", derive(Debug))]
+struct Options {
+    always: u8, // A remark.
+    // Only sometimes.
+    #[cfg(feature = "a")]
+    extra: u8,
+}
+
+#[cfg(all(feature = "a", feature = "b"))]
+compile_error!("choose one");
+
+fn main() {
+    let mut options = Options {
+        always: 1,
+        #[cfg(feature = "a")]
+        extra: 2,
+    };
+    options.always += 1;
+    #[cfg(any(feature = "a", feature = "b"))]
+    {
+        options.always *= 2;
+    }
+    match options.always {
+        #[cfg(feature = "a")]
+        4 => print!("{}", options.extra),
+        other => print!("{other}"),
+    }
+}
+"#;
+
+#[test]
+fn what_differs_stands_under_the_smallest_cfg_and_the_manifest_keeps_its_comments() {
+    let manifest = "\n# The features.\n[features]\nb = []\na = ['base'] # Needs the base.\nbase = []\n\n[package.metadata.jcp]\ndefine.n = 1\n";
+    let scratch = Scratch::with_macros("plain", manifest, ITEMS);
+    let before = scratch.read("src/main.rs");
+    let copy = scratch.ejected("");
+    assert_eq!(copy.read("src/main.rs"), EJECTED);
+    assert!(
+        copy.read("Cargo.toml")
+            .contains("# The features.\n[features]\nb = []\na = ['base'] # Needs the base.\n")
+    );
+    for (features, printed) in [("", "2"), ("a", "2"), ("b", "4")] {
+        copy.cargo(&format!("run --locked -F '{features}'")).prints(printed).lacks("warning");
+    }
+    copy.cargo("check -F a,b").exits(101).says("choose one");
+
+    let first = copy.contents("");
+    scratch.cargo_jcp(&format!("eject -o '{}'", copy.root.display())).ok();
+    assert_eq!(copy.contents(""), first);
+    copy.write("notes.txt", "mine");
+    scratch.cargo_jcp(&format!("eject -o '{}'", copy.root.display())).exits(1).says("notes.txt");
+    scratch.cargo_jcp("eject -o .").exits(1).says("refusing");
+    assert_eq!(scratch.read("src/main.rs"), before);
+}
+
+#[test]
+fn forty_features_cost_forty_conditions_even_in_one_item() {
+    let features = String::from_iter((0..40).map(|n| format!("f{n} = []\n")));
+    let fields = String::from_iter(
+        (0..40).map(|n| format!("    //#if f{n}\n    pub f{n}: u8,\n    //#endif\n")),
+    );
+    let root = format!(
+        "pub struct Wide {{\n{fields}}}\n//#if f1 && f17 && !f33\nconst _: () = ();\n//#endif\nfn main() {{ print!(\"{{}}\", size_of::<Wide>()); }}\n"
+    );
+    let scratch = Scratch::with_script("forty", &format!("[features]\n{features}"), &root);
+    let copy = scratch.ejected("");
+    let main = copy.read("src/main.rs");
+    assert_eq!(main.matches("#[cfg(").count(), 41);
+    assert!(
+        main.contains("all(feature = \"f1\", feature = \"f17\", not(feature = \"f33\"))"),
+        "{main}"
+    );
+    assert!(!copy.path("build.rs").exists());
+    copy.cargo("run -F f3,f39").prints("2");
+    scratch.cargo_jcp(&format!("eject -o '{}'", copy.root.display())).ok().says("a sample of");
+}
+
+#[test]
+fn a_value_without_a_cfg_form_is_refused_until_it_is_fixed() {
+    let root = "//#ifdef env.JCP_LOUD\nconst _: () = ();\n//#endif\nfn main() { print!(\"/*$cargo.profile$*/ /*$cargo.pkg.version$*/\"); }\n";
+    let scratch = Scratch::with_script("unfixed", "", root);
+    scratch
+        .cargo_jcp("eject -o out")
+        .exits(1)
+        .says("conditioned/root.rs:1:")
+        .says("--unset env.JCP_LOUD");
+    scratch
+        .cargo_jcp("eject -o out --unset env.JCP_LOUD")
+        .exits(1)
+        .says("conditioned/root.rs:4:")
+        .says("-D cargo.profile=");
+    assert!(!scratch.path("out").exists());
+    scratch
+        .ejected("--unset env.JCP_LOUD -D cargo.profile=release")
+        .cargo("run")
+        .prints("release 1.2.3");
+}
+
+#[test]
+fn a_script_that_does_more_stays_and_files_keep_their_paths() {
+    let root = "mod inner;\nfn main() { print!(\"{} {} {}\", env!(\"OWN\"), inner::QUERY.trim(), include_str!(\"../notes.txt\")); }\n";
+    let scratch = Scratch::with_script("scripted", "[features]\na = []", root);
+    let script = "fn main() {\n    println!(\"cargo::rustc-env=OWN=own\");\n    let mut config = jcp_build::Config::new();\n    config.run();\n}\n";
+    scratch
+        .write("build.rs", script)
+        .write("notes.txt", "notes")
+        .write("conditioned/inner.rs", "pub const QUERY: &str = include_str!(\"query.sql\");\n")
+        .write("conditioned/query.sql", "--#if a\nA\n--#else\nB\n--#endif\n");
+    scratch.cargo_jcp("eject -o out").exits(1).says("build.rs:3:").says("//#!ejected{");
+    scratch.edit("build.rs", "    let mut", "    //#!ejected{\n    let mut");
+    scratch.edit("build.rs", "run();\n", "run();\n    //#ejected}\n");
+    let copy = scratch.ejected("");
+    copy.cargo("run").prints("own B notes");
+    copy.cargo("run -F a").prints("own A notes");
+}
+
+fn workspace(name: &str) -> Scratch {
+    let root = "[dependencies]\nPART.workspace = true\n[workspace]\nmembers = ['part']\n[workspace.package]\nrust-version = '1.60'\n[workspace.dependencies]\nPART = { path = 'part', version = '1' }\njcp-macros.path = '$JCP/jcp-macros'";
+    let part = format!("{name}-part");
+    let scratch = Scratch::new(name, &root.replace("PART", &part));
+    scratch.write(
+        "src/main.rs",
+        format!("fn main() {{ print!(\"{{}}\", {}::N); }}", part.replace('-', "_")),
+    );
+    scratch.manifest(
+        "part/Cargo.toml",
+        &part,
+        "rust-version.workspace = true\n[dependencies]\njcp-macros.workspace = true",
+    );
+    scratch.edit("part/Cargo.toml", "2024", "2021");
+    scratch
+        .write("part/src/lib.rs", "jcp_macros::preprocess_file!(\"n.rs\");\n")
+        .write("part/n.rs", "pub const N: u8 = /*$6 * 7$*/;\n");
+    scratch
+}
+
+#[test]
+fn members_are_ejected_alone_or_together() {
+    let scratch = workspace("several");
+    scratch.ejected("--workspace").cargo("run").prints("42");
+    let alone = scratch.ejected("-p several-part");
+    assert_eq!(alone.read("src/lib.rs"), "pub const N: u8 = 42;\n");
+    assert!(alone.read("Cargo.toml").contains("'1.60'"));
+    alone.cargo("check").ok();
+}
+
+#[test]
+fn the_crate_is_where_cargo_leaves_it_and_holds_no_jcp() {
+    let scratch = workspace("packed");
+    // The repository around this crate ignores it.
+    Ran::of(&mut scratch.command("git", "init -q"), "").ok();
+    scratch.write(".gitignore", "secret.txt").write("part/secret.txt", "hidden");
+    scratch.cargo_jcp("package -p packed-part").exits(101).says("--allow-dirty");
+    scratch.cargo_jcp("package -p packed-part --allow-dirty").ok().says("Verifying");
+    let file =
+        std::fs::File::open(Scratch::target().join("package/packed-part-1.2.3.crate")).unwrap();
+    let mut archive = tar::Archive::new(flate2::read::GzDecoder::new(file));
+    let mut names = Vec::new();
+    for entry in archive.entries().unwrap() {
+        let entry = entry.unwrap();
+        names.push(entry.path().unwrap().file_name().unwrap().to_string_lossy().into_owned());
+        assert!(!std::io::read_to_string(entry).unwrap().contains("jcp"));
+    }
+    assert_eq!(names, ["Cargo.lock", "Cargo.toml", "Cargo.toml.orig", "lib.rs"]);
+
+    // A registry of our own, which a dry run only reads.
+    let index = scratch.path("index");
+    scratch.write("index/config.json", r#"{"dl": "file:///nowhere", "api": "file:///nowhere"}"#);
+    Ran::of(scratch.command("sh", "-c 'git init -q && git add . && git -c user.name=t -c user.email=t@t commit -qm index'").current_dir(&index), "").ok();
+    let arguments = format!(
+        "jcp publish --dry-run --allow-dirty -p packed-part --index 'file://{}' --token none",
+        index.display()
+    );
+    let mut publish = scratch.in_build_environment(crate::support::CARGO_JCP, &arguments);
+    Ran::of(publish.env("CARGO_NET_OFFLINE", "false"), "")
+        .ok()
+        .says("aborting upload due to dry run");
+}
