@@ -194,6 +194,8 @@ fn the_crate_is_where_cargo_leaves_it_and_holds_no_jcp() {
     // The repository around this crate ignores it.
     Ran::of(&mut scratch.command("git", "init -q"), "").ok();
     scratch.write(".gitignore", "secret.txt").write("part/secret.txt", "hidden");
+    // Cargo heeds .gitignore only where git knows the manifest.
+    Ran::of(&mut scratch.command("git", "add ."), "").ok();
     scratch.cargo_jcp("package -p packed-part").exits(101).says("--allow-dirty");
     scratch.cargo_jcp("package -p packed-part --allow-dirty").ok().says("Verifying");
     let file =
