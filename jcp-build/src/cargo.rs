@@ -84,8 +84,11 @@ pub(crate) fn takes_errors() -> bool {
 pub(crate) fn instruct(instruction: &str, text: &str) {
     let mut lines = String::new();
     let start = if takes_errors() { "cargo::" } else { "cargo:" };
-    for line in text.split(['\n', '\r']) {
-        lines += &format!("{start}{instruction}={line}\n");
+    let head = format!("{start}{instruction}=");
+    for line in text.split('\n').flat_map(|line| line.split('\r')) {
+        lines += &head;
+        lines += line;
+        lines.push('\n');
     }
     // If Cargo has gone, nobody is left to tell.
     let _ = std::io::stdout().write_all(lines.as_bytes());

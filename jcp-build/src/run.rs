@@ -79,6 +79,7 @@ impl Config {
         let report = jcp_core::run(&settings, &target, listener);
         crate::watch::watch(package, &settings.sources, &report.inputs);
         if !self.dry_run {
+            crate::watch::watch_outputs(package, &output, &report);
             let copies: Vec<_> = report
                 .outputs
                 .iter()

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use jcp_core::{Inputs, Source};
+use jcp_core::{Inputs, Report, Source};
 
 use crate::cargo::{Package, instruct};
 
@@ -46,12 +46,43 @@ pub(crate) fn watch(package: &Package, sources: &[Source], inputs: &Inputs) {
     }
 }
 
+/// Makes the script run again when anything else edits an output, as `cargo fix` does.
+///
+/// Cargo compares a watched file with the start of the script, so each output gets that time.
+pub(crate) fn watch_outputs(package: &Package, folder: &Path, report: &Report) {
+    let modified = |path: &Path| path.metadata()?.modified();
+    let start = modified(&package.out_dir.with_file_name("invoked.timestamp"));
+    let Ok(start) = start.or_else(|_| modified(&std::env::current_exe()?)) else { return };
+    let folder = package.out_dir.join(folder);
+    let mut watched = String::new();
+    for output in &report.outputs {
+        let path = folder.join(&output.path);
+        let set_time = || {
+            std::fs::File::options()
+                .read(true)
+                .write(cfg!(windows))
+                .open(&path)?
+                .set_modified(start)
+        };
+        let is_old = modified(&path).is_ok_and(|time| time <= start) || set_time().is_ok();
+        if let Some(name) = path.to_str().filter(|name| is_old && is_spelled(name)) {
+            watched += name;
+            watched.push('\n');
+        }
+    }
+    if !watched.is_empty() {
+        instruct("rerun-if-changed", watched.trim_end());
+    }
+}
+
+/// Whether an instruction can hold this name.
+fn is_spelled(name: &str) -> bool {
+    !name.as_bytes().contains(&b'\n') && !name.as_bytes().contains(&b'\r') && name.trim() == name
+}
+
 /// Watches `path` or, if an instruction cannot spell it, the nearest folder that it can.
 fn watch_path(path: &Path) {
-    let spelled = path
-        .ancestors()
-        .filter_map(Path::to_str)
-        .find(|name| !name.contains(['\n', '\r']) && name.trim() == *name);
+    let spelled = path.ancestors().filter_map(Path::to_str).find(|name| is_spelled(name));
     instruct("rerun-if-changed", spelled.filter(|name| !name.is_empty()).unwrap_or("."));
 }
 

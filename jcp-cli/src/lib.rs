@@ -46,19 +46,20 @@ pub fn cargo_jcp(mut arguments: Vec<OsString>) -> ExitCode {
     {
         return Reporter::run(&Default::default(), |reporter| match command {
             "package" | "publish" => cargo::eject::run_on_copy(command, rest, reporter),
-            _ => cargo::compile::pass_through(command, rest, reporter),
+            _ => cargo::compile::run(command, rest, reporter),
         });
     }
     let CargoJcp { command, report } = arguments::parse("cargo jcp", arguments);
     Reporter::run(&report, |reporter| match &command {
         CargoCommand::Compile(command) => {
             let (name, arguments) = command.parts();
-            cargo::compile::pass_through(name, arguments, reporter)
+            cargo::compile::run(name, arguments, reporter)
         }
         CargoCommand::Expand(arguments) => cargo::expand::run(arguments, reporter),
         CargoCommand::Fmt(arguments) => cargo::fmt::run(arguments, reporter),
         CargoCommand::Lint(arguments) => cargo::lint::run(arguments, reporter),
         CargoCommand::Matrix(arguments) => cargo::matrix::run(arguments, reporter),
+        CargoCommand::Remap(arguments) => cargo::remap::run(arguments, reporter),
         CargoCommand::Eject(arguments) => cargo::eject::run(arguments, reporter),
         CargoCommand::Package(passed) => {
             cargo::eject::run_on_copy("package", &passed.arguments, reporter)

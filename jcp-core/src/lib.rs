@@ -50,8 +50,8 @@ pub use evaluate::{Context, Expansion, Inputs, evaluate, expand_file, expand_tex
 pub use run::LogListener;
 pub use run::{Action, Event, Listener, Report, Silent, run};
 pub use settings::{
-    Cfg, Comments, Dialect, Extensions, Mapper, Options, Selection, Setting, Settings, Source,
-    Tokens,
+    Cfg, Comments, Dialect, Extensions, FeatureRule, Mapper, Options, Selection, Setting, Settings,
+    Source, Tokens,
 };
 pub use value::{List, Table, Value, Version};
 #[doc(hidden)]

@@ -12,8 +12,11 @@ pub use crate::package::relocation::editor::without_editor_links;
 #[cfg(feature = "analysis")]
 pub use crate::{
     analyse::any_variant::{CfgSet, Sample, Variants},
+    analyse::compiled::{Compilation, SourceRange},
     analyse::inspect::{Depth, Inspection, inspect},
+    analyse::slips::CfgUse,
     evaluate::Evaluated,
+    language::rust::gates::{Gate, gates},
     package::explore::{Placement, explore},
     parse::vocabulary::Vocabulary,
 };

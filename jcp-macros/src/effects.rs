@@ -37,8 +37,8 @@ pub(crate) fn check_brackets(output: &Output) -> Result<()> {
 }
 
 /// Statements that make rustc record the inputs and show the warnings.
-pub(crate) fn statements(expansion: &Expansion, package: &Package) -> String {
-    let mut statements = String::new();
+pub(crate) fn statements(expansion: &Expansion, package: &Package, evidence: &str) -> String {
+    let mut statements = format!("let _ = ::core::option_env!({evidence:?});");
     for file in expansion
         .inputs
         .files

@@ -1,15 +1,19 @@
 //! All end-to-end tests, in one program so that they link once.
 
 mod cargo {
+    mod agreement;
     mod attribute;
     mod attribute_tools;
     mod build_script;
     mod eject;
     mod examples;
     mod fidelity;
+    mod fix;
     mod format;
     mod macros;
+    mod matrix;
     mod messages;
+    mod run_time;
     mod tracking;
     mod variants;
 }

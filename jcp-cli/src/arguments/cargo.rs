@@ -32,6 +32,8 @@ pub(crate) enum CargoCommand {
     Lint(Lint),
     /// List few feature sets that together compile every branch, or run them
     Matrix(Matrix),
+    /// Rewrite the places of outputs in any text or lcov file to those of their sources
+    Remap(Remap),
     /// Write a copy of the package in plain Rust, with #[cfg] and without jcp
     Eject(Eject),
     /// `cargo package`, on such a copy
@@ -54,10 +56,14 @@ pub(crate) enum Compile {
     Check(Passed),
     /// `cargo clippy`, likewise
     Clippy(Passed),
-    /// `cargo test`, likewise
+    /// `cargo test`, with panics that point there too
     Test(Passed),
+    /// `cargo bench`, likewise
+    Bench(Passed),
     /// `cargo run`, likewise
     Run(Passed),
+    /// Apply the compiler's fixes to the sources, unless one breaks a variant
+    Fix(Passed),
 }
 
 impl Compile {
@@ -67,6 +73,8 @@ impl Compile {
             Self::Check(passed) => ("check", &passed.arguments),
             Self::Clippy(passed) => ("clippy", &passed.arguments),
             Self::Test(passed) => ("test", &passed.arguments),
+            Self::Bench(passed) => ("bench", &passed.arguments),
+            Self::Fix(passed) => ("fix", &passed.arguments),
             Self::Run(passed) => ("run", &passed.arguments),
         }
     }
@@ -79,7 +87,7 @@ pub(crate) struct Passed {
     pub arguments: Vec<OsString>,
 }
 
-#[derive(Args, Clone)]
+#[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Packages")]
 pub(crate) struct PackageFlags {
     /// A package of the workspace; * and ? are wildcards
@@ -167,6 +175,9 @@ pub(crate) struct Matrix {
     /// Further arguments for each run of Cargo
     #[arg(last = true, requires = "run")]
     pub arguments: Vec<OsString>,
+    /// Also cover each pair of conditions within a file
+    #[arg(long)]
+    pub pairs: bool,
     /// Print the plan as one JSON object, for a CI matrix
     #[arg(long, conflicts_with = "run")]
     pub json: bool,
@@ -174,7 +185,16 @@ pub(crate) struct Matrix {
     pub packages: PackageFlags,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Args)]
+pub(crate) struct Remap {
+    /// The text or lcov file [default: standard input]
+    pub file: Option<PathBuf>,
+    /// The Cargo.toml to start from
+    #[arg(long, value_name = "PATH")]
+    pub manifest_path: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub(crate) enum MatrixRun {
     Check,
     Clippy,

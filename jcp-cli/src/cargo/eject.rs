@@ -70,8 +70,7 @@ pub(crate) fn run_on_copy(
 }
 
 fn status_of(command: &mut Command) -> Outcome {
-    let status = command.status().map_err(cannot_run)?;
-    if status.success() { Ok(()) } else { Err(Failure::Status(super::compile::exit_code(status))) }
+    super::compile::outcome(command.status().map_err(cannot_run)?)
 }
 
 /// The arguments of `package` or `publish`: those that select packages or fix values, and the rest.

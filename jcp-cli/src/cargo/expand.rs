@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use jcp_core::package::Record;
-use jcp_core::{Diagnostic, Expansion, Kind, Options};
+use jcp_core::{Diagnostic, Expansion, Kind, Options, Target};
 
 use super::calls::MacroUses;
 use super::from_here;
@@ -97,11 +97,13 @@ impl Collector<'_> {
 
     /// These are read from `OUT_DIR`, so the script's own functions have had their say.
     fn add_script_outputs(&mut self, member: &Member<'_>) -> Outcome {
-        let Some(run) = member.run_script(self.features)? else { return Ok(()) };
+        let Some(run) = member.run_script(self.features)? else {
+            return self.add_manifest_sources(member);
+        };
         if let Some(error) = run.error {
             return Err(error.into());
         }
-        for (output, map) in Record::load_maps(&run.out_dir) {
+        for (output, map) in Record::load_moved_maps(&run.out_dir, &|_| member.root().to_owned()) {
             let Some(source) = map.sources().first().filter(|source| self.wants(&source.path))
             else {
                 continue;
@@ -120,6 +122,35 @@ impl Collector<'_> {
         Ok(())
     }
 
+    /// For a package that has no front end, and names its sources in its manifest.
+    fn add_manifest_sources(&mut self, member: &Member<'_>) -> Outcome {
+        for mut tree in member.trees(self.features)? {
+            member.complete_tree(&mut tree);
+            let cfgs = member.cfg_answers(self.features, &[], self.reporter)?;
+            cfgs.provide(&member.manifest, &[], &mut tree.settings.options);
+            let folder = tempfile::tempdir()
+                .map_err(|error| Diagnostic::io("create", &std::env::temp_dir(), &error))?;
+            let report =
+                jcp_core::run(&tree.settings, &Target::new(folder.path()), &mut jcp_core::Silent);
+            report
+                .errors()
+                .chain(report.warnings())
+                .for_each(|message| self.reporter.message_from_here(message));
+            for output in &report.outputs {
+                if self.wants(&output.source) {
+                    let path = folder.path().join(&output.path);
+                    let content = std::fs::read(&path)
+                        .map_err(|error| Diagnostic::io("read", &path, &error))?;
+                    self.views.insert(
+                        format!("{} as {}", shown(&from_here(&output.source)), shown(&output.path)),
+                        content,
+                    );
+                }
+            }
+        }
+        Ok(())
+    }
+
     fn add_macros(&mut self, member: &Member<'_>, uses: &MacroUses) -> Outcome {
         let calls = Vec::from_iter(
             uses.calls.iter().filter(|call| self.wants(&member.root().join(&call.path))),
@@ -130,7 +161,7 @@ impl Collector<'_> {
         if calls.is_empty() && files.is_empty() {
             return Ok(());
         }
-        let cfgs = member.cfg_answers(self.features)?;
+        let cfgs = member.cfg_answers(self.features, &[], self.reporter)?;
         let with_cfgs = |mut options: Options| {
             let cfgs = cfgs.clone();
             // To the compiler, a cfg that nothing sets is false.

@@ -19,7 +19,13 @@ pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
     for Analysable { member, mut analysis, .. } in with_sources(packages)? {
         analysis.bound = arguments.bound.bound.into();
         let label = format!("{}: ", member.package.name);
-        crate::commands::lint::report(&analysis, &member.rustfmt(), &label, reporter)?;
+        crate::commands::lint::report(
+            &analysis,
+            &member.rustfmt(),
+            &member.manifest.declared_cfgs,
+            &label,
+            reporter,
+        )?;
     }
     Ok(())
 }

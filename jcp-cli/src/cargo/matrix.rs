@@ -1,15 +1,49 @@
 //! `cargo jcp matrix`
 
-use std::ffi::OsString;
-
-use jcp_core::analyse::Uncovered;
+use jcp_core::Cfg;
+use jcp_core::analyse::{self, Analysis, Uncovered};
+use jcp_core::package::TargetCfgs;
 use serde_json::json;
 
+use super::compile::{self, Invocation};
+use super::evidence::Evidence;
+use super::from_here;
 use super::member::{Analysable, Member};
 use super::workspace::{Workspace, with_sources};
-use super::{compile, from_here};
 use crate::arguments::cargo::{Matrix, MatrixRun};
 use crate::report::{Failure, Outcome, Reporter, json};
+
+/// The builds for one package.
+pub(super) struct Plan<'a> {
+    pub member: Member<'a>,
+    pub analysis: Analysis,
+    pub matrix: analyse::Matrix,
+    cfgs: TargetCfgs,
+}
+
+impl<'a> Plan<'a> {
+    /// `like` holds the further arguments of each build.
+    pub fn new(
+        package: Analysable<'a>,
+        like: &Invocation,
+        reporter: &mut Reporter,
+    ) -> Outcome<Self> {
+        let Analysable { member, mut analysis, own_cfgs, .. } = package;
+        analysis.features = member.implications_on_target();
+        analysis.entries = member.entries();
+        let profile = like.only(&["-r", "--release", "--profile"]);
+        let mut cfgs = member.cfg_answers(&Default::default(), &profile, reporter)?;
+        own_cfgs.iter().for_each(|(cfg, holds)| _ = cfgs.set(cfg.clone(), *holds));
+        let mut plan = Self { member, analysis, matrix: Default::default(), cfgs };
+        plan.matrix = plan.analysis.matrix(&|cfg| plan.holds(cfg))?;
+        Ok(plan)
+    }
+
+    /// To the compiler, a cfg that nothing sets is false.
+    pub fn holds(&self, cfg: &Cfg) -> bool {
+        self.cfgs.holds(cfg).unwrap_or(false)
+    }
+}
 
 /// One build of the plan.
 struct Build<'a> {
@@ -34,56 +68,103 @@ pub(crate) fn run(arguments: &Matrix, reporter: &mut Reporter) -> Outcome {
     reporter.reserve_stdout();
     let workspace = Workspace::load(&arguments.packages)?;
     let packages = with_sources(workspace.analysable(&Default::default(), reporter)?)?;
+    let like = Invocation::parse("check", &arguments.arguments);
+    let builds_tests = arguments.run.is_none_or(|command| command == MatrixRun::Test)
+        || like.has(&[
+            "--all-targets",
+            "--tests",
+            "--test",
+            "--benches",
+            "--bench",
+            "--examples",
+            "--example",
+        ]);
+    let mut plans = Vec::new();
+    for mut package in packages {
+        package.analysis.pairs = arguments.pairs;
+        package.analysis.builds_tests = builds_tests;
+        let plan = Plan::new(package, &like, reporter)?;
+        plan.matrix.diagnostics.iter().for_each(|message| reporter.message_from_here(message));
+        plans.push(plan);
+    }
     let mut builds = Vec::new();
-    let mut uncovered = Vec::new();
-    let mut covered = 0;
-    for Analysable { member, analysis, own_cfgs, .. } in &packages {
-        let mut cfgs = member.target_cfgs()?;
-        own_cfgs.iter().for_each(|(cfg, holds)| _ = cfgs.set(cfg.clone(), *holds));
-        let plan = analysis.matrix(&|cfg| cfgs.holds(cfg).unwrap_or(false))?;
-        plan.diagnostics.iter().for_each(|message| reporter.message_from_here(message));
-        builds.extend(plan.sets.into_iter().map(|features| Build { member, features }));
-        uncovered.extend(plan.uncovered);
-        covered += plan.covered;
+    for Plan { member, matrix, .. } in &plans {
+        builds.extend(
+            matrix.sets.iter().map(|features| Build { member, features: features.clone() }),
+        );
     }
-    for branch in &mut uncovered {
-        branch.location.path = from_here(&branch.location.path);
-    }
-    if wants_json {
-        reporter.print(format!("{:#}\n", plan_as_json(&builds, &uncovered)));
-        return Ok(());
-    }
-    let outcome = match arguments.run {
-        Some(command) => run_all(command, &builds, &arguments.arguments, reporter),
-        None => {
+    let Some(command) = arguments.run else {
+        let matrices = Vec::from_iter(plans.iter().map(|plan| &plan.matrix));
+        if wants_json {
+            reporter.print(format!("{:#}\n", plan_as_json(&builds, &matrices)));
+        } else {
             builds.iter().for_each(|build| _ = reporter.print(build.flags() + "\n"));
-            Ok(())
+            sum_up(
+                &matrices,
+                &format!("{} builds take", builds.len()),
+                "no feature set reaches",
+                reporter,
+            );
         }
+        return Ok(());
     };
-    for Uncovered { location, needs, .. } in &uncovered {
-        reporter.status(&match needs {
-            Some(needs) => format!("{location}: needs another target: {needs}"),
-            None => format!("{location}: no feature set reaches this branch"),
-        });
+    let mut evidence = Evidence::default();
+    let outcome = run_all(command, &builds, &arguments.arguments, &mut evidence, reporter);
+    let mut matrices = Vec::new();
+    for plan in &plans {
+        matrices.push(
+            plan.analysis.compiled(&|cfg| plan.holds(cfg), evidence.of(plan.member.package))?,
+        );
     }
-    reporter.status(&format!(
-        "{} builds take {covered} of {} branches",
-        builds.len(),
-        covered + uncovered.len()
-    ));
+    sum_up(
+        &Vec::from_iter(&matrices),
+        &format!("{} builds compiled", builds.len()),
+        "no build has compiled",
+        reporter,
+    );
     outcome
 }
 
-fn plan_as_json(builds: &[Build<'_>], uncovered: &[Uncovered]) -> serde_json::Value {
+/// Names each branch that is left, after the words `lack`, and counts the others after `claim`.
+fn sum_up(matrices: &[&analyse::Matrix], claim: &str, lack: &str, reporter: &mut Reporter) {
+    let uncovered = Vec::from_iter(matrices.iter().flat_map(|matrix| &matrix.uncovered));
+    for branch in &uncovered {
+        let location = short_location(branch);
+        let subject =
+            if branch.is_off_side { "the off side of this condition" } else { "this branch" };
+        reporter.status(&match branch.needs.as_deref() {
+            Some("cfg(test)") => {
+                format!("{location}: only tests compile {subject}; add `-- --all-targets`")
+            }
+            Some(needs) if branch.is_off_side => {
+                format!("{location}: the off side needs another target: {needs}")
+            }
+            Some(needs) => format!("{location}: needs another target: {needs}"),
+            None => format!("{location}: {lack} {subject}"),
+        });
+    }
+    let covered: usize = matrices.iter().map(|matrix| matrix.covered).sum();
+    reporter.status(&format!("{claim} {covered} of {} branches", covered + uncovered.len()));
+}
+
+fn short_location(branch: &Uncovered) -> jcp_core::Location {
+    let mut location = branch.location.clone();
+    location.path = from_here(&location.path);
+    location
+}
+
+fn plan_as_json(builds: &[Build<'_>], matrices: &[&analyse::Matrix]) -> serde_json::Value {
     let build = |build: &Build<'_>| json!({"package": build.member.package.name.as_str(), "features": build.features, "flags": build.flags()});
-    let branch = |branch: &Uncovered| json!({"location": json::location(&branch.location), "needs": branch.needs});
-    json!({"include": Vec::from_iter(builds.iter().map(build)), "uncovered": Vec::from_iter(uncovered.iter().map(branch))})
+    let branch = |branch: &Uncovered| json!({"location": json::location(&short_location(branch)), "needs": branch.needs, "off_side": branch.is_off_side});
+    let uncovered = matrices.iter().flat_map(|matrix| &matrix.uncovered);
+    json!({"include": Vec::from_iter(builds.iter().map(build)), "uncovered": Vec::from_iter(uncovered.map(branch))})
 }
 
 fn run_all(
     command: MatrixRun,
     builds: &[Build<'_>],
-    more: &[OsString],
+    more: &[std::ffi::OsString],
+    evidence: &mut Evidence,
     reporter: &mut Reporter,
 ) -> Outcome {
     let command = match command {
@@ -96,7 +177,13 @@ fn run_all(
     for build in builds {
         reporter.status(&format!("cargo {command} {}", build.flags()));
         let arguments = [&build.member.arguments(&mut build.features.iter()), more].concat();
-        let passed = match compile::pass_through(command, &arguments, reporter) {
+        let invocation = Invocation::parse(command, &arguments);
+        let passed = match compile::pass_through(
+            command,
+            &invocation,
+            &mut |message| evidence.note(message),
+            reporter,
+        ) {
             Err(Failure::Status(_)) => false,
             other => other.map(|()| true)?,
         };

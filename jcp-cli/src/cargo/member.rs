@@ -6,12 +6,12 @@ use cargo_metadata::Package;
 use jcp_core::analyse::Analysis;
 use jcp_core::package::{Call, Facts, Manifest, Record, TargetCfgs};
 use jcp_core::plumbing::{Site, SourceFile};
-use jcp_core::{Cfg, Options, Result, Settings};
+use jcp_core::{Cfg, Diagnostic, FeatureRule, Kind, Options, Result, Settings};
 
 use super::calls::MacroUses;
 use super::workspace::Workspace;
 use crate::arguments::cargo::FeatureFlags;
-use crate::commands::settings::{host_triple, rustc, target_cfgs};
+use crate::commands::settings::{host_triple, rustc};
 use crate::report::{Outcome, Reporter};
 
 pub(crate) struct Member<'a> {
@@ -28,6 +28,8 @@ pub(crate) struct Tree {
     pub had_closures: bool,
     /// The folder in `OUT_DIR`.
     pub output: PathBuf,
+    /// The target that the script was run for.
+    target: Option<String>,
 }
 
 /// A package, ready for a look at all its variants.
@@ -56,10 +58,6 @@ impl<'a> Member<'a> {
         self.package.dependencies.iter().any(|dependency| dependency.name == name)
     }
 
-    pub fn target_cfgs(&self) -> Result<TargetCfgs> {
-        target_cfgs(self.workspace.flags.target.as_deref().unwrap_or("host"))
-    }
-
     /// The runs of the build script under these features or, without a front end, the manifest's.
     pub fn trees(&self, features: &FeatureFlags) -> Outcome<Vec<Tree>> {
         let Some(run) = self.run_script(features)? else {
@@ -70,8 +68,10 @@ impl<'a> Member<'a> {
                 cfgs: Vec::new(),
                 had_closures: false,
                 output: PathBuf::new(),
+                target: None,
             })));
         };
+        let target = self.target_of(&run.out_dir);
         let tree = |Record { mut settings, cfgs, had_closures, output, .. }| {
             settings
                 .sources
@@ -82,6 +82,7 @@ impl<'a> Member<'a> {
                 cfgs,
                 had_closures,
                 output: output.strip_prefix(&run.out_dir).unwrap_or(&output).to_owned(),
+                target: target.clone(),
             }
         };
         Ok(Record::load_all(&run.out_dir)?.into_iter().map(tree).collect())
@@ -109,9 +110,13 @@ impl<'a> Member<'a> {
     }
 
     /// A build script knows more than a macro does.
-    fn script_facts(&self) -> Facts {
+    fn script_facts(&self, tree: &Tree) -> Facts {
         let mut facts = self.facts();
-        facts.target = self.workspace.flags.target.clone().or_else(host_triple);
+        facts.target = tree
+            .target
+            .clone()
+            .or_else(|| self.workspace.flags.target.clone())
+            .or_else(host_triple);
         facts.profile = Some("debug".to_owned());
         facts.rustc = Some(rustc());
         facts
@@ -127,6 +132,21 @@ impl<'a> Member<'a> {
         self.facts().provide(options);
     }
 
+    fn feature_rules(&self) -> Result<Vec<FeatureRule>> {
+        let rules = &self.manifest.settings.feature_rules;
+        let mut names = rules.iter().flat_map(FeatureRule::features);
+        if let Some(unknown) = names.find(|name| !self.package.features.contains_key(*name)) {
+            let message = format!(
+                "`{}` has a rule for `{unknown}`, which is no feature",
+                self.manifest.path.display()
+            );
+            let known = Vec::from_iter(self.package.features.keys().cloned()).join(", ");
+            return Err(Diagnostic::new(Kind::Settings, message)
+                .with_hint(format!("the features are: {known}")));
+        }
+        Ok(rules.clone())
+    }
+
     /// All conditioned sources, with each feature free to vary. The script runs with `features`.
     pub fn into_analysable(
         self,
@@ -136,13 +156,15 @@ impl<'a> Member<'a> {
         let mut own_cfgs = Vec::new();
         let mut analysis = Analysis::default();
         analysis.features = self.implications();
+        analysis.feature_rules = self.feature_rules()?;
         let mut script_facts = None;
         for mut tree in self.trees(features)? {
             self.complete_tree(&mut tree);
             script_facts
-                .get_or_insert_with(|| self.script_facts())
+                .get_or_insert_with(|| self.script_facts(&tree))
                 .clone()
                 .provide(&mut tree.settings.options);
+            tree.settings.output = Some(tree.output);
             analysis.add_tree(&tree.settings, tree.had_closures)?;
             own_cfgs.extend(tree.cfgs);
         }
@@ -157,14 +179,5 @@ impl<'a> Member<'a> {
             analysis.add_item(file, site, self.item_options(file, site)?)?;
         }
         Ok(Analysable { member: self, analysis, own_cfgs, uses })
-    }
-
-    /// Answers `cfg(…)` as the compiler does for a macro under these features.
-    pub fn cfg_answers(&self, features: &FeatureFlags) -> Result<TargetCfgs> {
-        let mut cfgs = self.target_cfgs()?;
-        for feature in self.enabled(features) {
-            cfgs.set(Cfg::new("feature", Some(&feature)), true);
-        }
-        Ok(cfgs)
     }
 }

@@ -1,14 +1,19 @@
 //! The commands of `cargo jcp`.
 
+mod ask;
 mod calls;
 pub(crate) mod compile;
 pub(crate) mod eject;
+mod evidence;
 pub(crate) mod expand;
+mod fix;
 pub(crate) mod fmt;
 pub(crate) mod lint;
 pub(crate) mod matrix;
 mod member;
 mod messages;
+mod module_tree;
+pub(crate) mod remap;
 mod script;
 pub(crate) mod switch;
 mod workspace;

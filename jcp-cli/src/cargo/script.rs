@@ -11,6 +11,7 @@ use walkdir::WalkDir;
 use super::member::Member;
 use super::{cannot_run, cargo};
 use crate::arguments::cargo::FeatureFlags;
+use crate::commands::settings::host_triple;
 use crate::report::Outcome;
 
 pub(crate) struct ScriptRun {
@@ -26,27 +27,8 @@ impl Member<'_> {
         if !self.depends_on("jcp-build") || !targets.iter().any(|target| target.is_custom_build()) {
             return Ok(None);
         }
-        let enabled = self.enabled(features);
-        let mut command = cargo();
-        command.args([
-            "rustc",
-            "--profile=check",
-            "--message-format=json",
-            "--color=never",
-            "--quiet",
-        ]);
-        command.args(self.arguments(&mut enabled.iter()));
-        let buildable = targets
-            .iter()
-            .filter(|target| target.required_features.iter().all(|name| enabled.contains(name)));
-        let mut buildable = buildable.filter(|target| !target.is_custom_build());
-        // Cargo lists the library first.
-        match buildable.next().map(|target| (target.kind[0].to_string(), &target.name)) {
-            Some((kind, name)) if ["bin", "example", "test", "bench"].contains(&&*kind) => {
-                command.arg(format!("--{kind}={name}"))
-            }
-            _ => command.arg("--lib"),
-        };
+        let mut command = self.rustc_command(&self.enabled(features));
+        command.arg("--profile=check");
         // Cargo has no command that only runs the script. With this flag, rustc compiles nothing.
         let started = SystemTime::now();
         let output = command.args(["--", "--version"]).output().map_err(cannot_run)?;
@@ -73,6 +55,14 @@ impl Member<'_> {
             Some(out_dir) => Ok(Some(ScriptRun { out_dir, error: Some(error) })),
             None => Err(error.into()),
         }
+    }
+
+    /// The target that a script was run for. Cargo names the folder after it, unless it is the host.
+    pub fn target_of(&self, out_dir: &Path) -> Option<String> {
+        let metadata = &self.workspace.metadata;
+        let folder = metadata.build_directory.as_ref().unwrap_or(&metadata.target_directory);
+        let first = out_dir.strip_prefix(folder).ok()?.iter().next()?;
+        if first == "debug" { host_triple() } else { first.to_str().map(str::to_owned) }
     }
 
     /// Cargo does not name the `OUT_DIR` of a script that failed.

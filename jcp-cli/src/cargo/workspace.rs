@@ -107,9 +107,11 @@ impl Member<'_> {
     /// Each feature, with the features of this package that it turns on.
     pub fn implications(&self) -> BTreeMap<String, Vec<String>> {
         let features = &self.package.features;
-        // `dependency/feature` also turns on an optional dependency's own feature.
-        let own = |entry: &String| {
-            entry.split('/').next().filter(|name| features.contains_key(*name)).map(str::to_owned)
+        let own = |entry: &String| match entry.split_once('/') {
+            // This also turns on an optional dependency's own feature, where the dependency is active.
+            Some((name, _)) => (features.contains_key(name) && self.is_always_optional(name))
+                .then(|| name.to_owned()),
+            None => features.contains_key(entry).then(|| entry.clone()),
         };
         features
             .iter()
@@ -117,8 +119,18 @@ impl Member<'_> {
             .collect()
     }
 
-    /// The features of this package that `flags` turn on.
-    pub fn enabled(&self, flags: &FeatureFlags) -> BTreeSet<String> {
+    pub fn dependency_names(&self) -> impl Iterator<Item = &String> {
+        self.package.dependencies.iter().map(|entry| entry.rename.as_ref().unwrap_or(&entry.name))
+    }
+
+    /// Whether `name` is an optional dependency on every target.
+    pub fn is_always_optional(&self, name: &str) -> bool {
+        let mut entries = self.dependency_names().zip(&self.package.dependencies);
+        entries.any(|(known, entry)| known == name && entry.optional && entry.target.is_none())
+    }
+
+    /// The features that `flags` turn on, as far as the table of features tells.
+    pub fn features_by_table(&self, flags: &FeatureFlags) -> BTreeSet<String> {
         let implications = self.implications();
         let mut queue: Vec<&str> =
             flags.names().filter_map(|name| self.own_feature(name)).collect();
@@ -139,10 +151,11 @@ impl Member<'_> {
     }
 
     /// The feature of this package that `name` or `package/name` stands for.
-    fn own_feature<'n>(&self, name: &'n str) -> Option<&'n str> {
+    pub fn own_feature<'n>(&self, name: &'n str) -> Option<&'n str> {
         let name = match name.split_once('/') {
             Some((package, feature)) if package == self.package.name.as_str() => feature,
-            Some((dependency, _)) => dependency,
+            Some((dependency, _)) if self.is_always_optional(dependency) => dependency,
+            Some(_) => return None,
             None => name,
         };
         self.package.features.contains_key(name).then_some(name)
@@ -150,16 +163,23 @@ impl Member<'_> {
 
     /// Cargo's arguments for this package with exactly these features.
     pub fn arguments(&self, features: &mut dyn Iterator<Item = &String>) -> Vec<OsString> {
-        let flags = self.workspace.flags;
         let features = Vec::from_iter(features.map(String::as_str)).join(",");
+        let mut arguments = self.selection();
+        arguments.extend(["--no-default-features", "--features", &features].map(Into::into));
+        arguments
+    }
+
+    /// Cargo's arguments for this package and the chosen target.
+    pub fn selection(&self) -> Vec<OsString> {
+        let flags = self.workspace.flags;
         let mut arguments = vec![
             "--manifest-path",
             self.package.manifest_path.as_str(),
             "-p",
             &self.package.id.repr,
         ];
-        arguments.extend(["--no-default-features", "--features", &features]);
-        arguments.extend(flags.target.iter().flat_map(|target| ["--target", target]));
+        let target = flags.target.iter().filter(|target| *target != "host");
+        arguments.extend(target.flat_map(|target| ["--target", target]));
         arguments.extend(flags.offline.then_some("--offline"));
         arguments.extend(flags.locked.then_some("--locked"));
         arguments.into_iter().map(Into::into).collect()
@@ -176,11 +196,7 @@ impl FeatureFlags {
 pub(super) fn check_features(flags: &FeatureFlags, members: &[Member<'_>]) -> Outcome {
     let is_known = |name: &&str| {
         let of_dependency = |member: &Member<'_>| {
-            let mut names = member
-                .package
-                .dependencies
-                .iter()
-                .map(|entry| entry.rename.as_ref().unwrap_or(&entry.name));
+            let mut names = member.dependency_names();
             name.split_once('/').is_some_and(|(dependency, _)| names.any(|name| name == dependency))
         };
         members.iter().any(|member| member.own_feature(name).is_some() || of_dependency(member))

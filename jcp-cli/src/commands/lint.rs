@@ -15,6 +15,7 @@ pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
     let tokens = arguments.job.tokens.settings()?;
     let mut analysis = Analysis::default();
     analysis.bound = arguments.bound.bound.into();
+    analysis.feature_rules = settings.feature_rules.clone();
     analysis.infer_features = tokens.is_empty();
     for setting in &tokens {
         if let Setting::Enable(token) | Setting::Disable(token) = setting {
@@ -22,18 +23,21 @@ pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
         }
     }
     analysis.add_tree(&settings, false)?;
-    report(&analysis, &Rustfmt::for_latest_edition(), "", reporter)
+    report(&analysis, &Rustfmt::for_latest_edition(), &[], "", reporter)
 }
 
 /// Lints, and ends with a summary that starts with `label`.
 pub(crate) fn report(
     analysis: &Analysis,
     rustfmt: &Rustfmt,
+    declared_cfgs: &[String],
     label: &str,
     reporter: &mut Reporter,
 ) -> Outcome {
     let lint = analysis.lint(&syntax_error)?;
     lint.diagnostics.iter().for_each(|finding| reporter.message_from_here(finding));
+    let misspelt = super::cfg_values::misspelt(analysis.cfg_uses()?, declared_cfgs);
+    misspelt.iter().for_each(|warning| reporter.message_from_here(warning));
     warn_of_rustfmt(analysis, rustfmt, reporter)?;
     let faults = lint.diagnostics.iter().filter(|finding| finding.is_error()).count();
     reporter.status(&format!(

@@ -1,5 +1,6 @@
 //! The commands of `jcp`. `cargo jcp` builds on some of them.
 
+mod cfg_values;
 mod check;
 pub(crate) mod classic;
 pub(crate) mod expand;

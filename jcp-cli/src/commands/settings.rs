@@ -133,7 +133,7 @@ pub(crate) fn rustc() -> std::path::PathBuf {
 pub(crate) fn target_cfgs(target: &str) -> Result<TargetCfgs> {
     let mut command = Command::new(rustc());
     command.args(["--print", "cfg"]);
-    if target != "host" {
+    if !matches!(target, "host" | "host-tuple") {
         command.args(["--target", target]);
     }
     let output = command.output().map_err(|error| Diagnostic::io("run", &rustc(), &error))?;

@@ -6,10 +6,11 @@ use std::sync::Arc;
 
 use super::logic::{Atom, Conditions, Formula, Logic};
 use super::modules::Declaration;
+use super::path::PathCondition;
 use crate::base::diagnostic::Span;
 use crate::base::paths;
 use crate::evaluate::{BranchKey, Cache};
-use crate::language::rust::modules;
+use crate::language::rust::{TokenList, gates, modules};
 use crate::parse::expr::{Code, Expr, NameId, Operator};
 use crate::parse::{Command, Document, FirstPass, Op, Piece};
 use crate::settings::TokenState;
@@ -22,11 +23,26 @@ const MAX_INCLUDES: usize = 10_000;
 /// The offset of the branch that is a whole file which `//#excludeif` does not leave out.
 pub(super) const WHOLE_FILE: usize = usize::MAX;
 
+/// The offset of the branch in which a file is left out.
+pub(super) const NO_FILE: usize = usize::MAX - 1;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Side {
+    Text,
+    /// An arm that holds nothing.
+    Empty,
+    /// What is left when a condition without an `else` fails.
+    Off,
+}
+
 #[derive(Clone)]
 pub(super) struct Branch {
+    pub side: Side,
     pub location: Location,
     /// One entry for each way to get here.
     pub ways: Vec<Conditions>,
+    /// The same, each with the `#[cfg]`s around it, without which the compiler drops it.
+    pub compiled_ways: Vec<Conditions>,
     /// Whether it is behind a literal `false`, which is hardly a mistake.
     pub deliberate: bool,
 }
@@ -48,6 +64,8 @@ pub(super) struct SourceBranches {
     pub accepted: Conditions,
     pub atoms: BTreeSet<Atom>,
     pub declarations: Vec<Declaration>,
+    /// The ways by which plain code leads here.
+    pub entries: Vec<Conditions>,
     /// Names in conditions that are neither token nor variable.
     pub undeclared: BTreeSet<String>,
     /// Whether a file is included by a path that only evaluation knows.
@@ -71,65 +89,19 @@ pub(super) struct BranchReader<'a> {
     pub visits: usize,
 }
 
-/// An open condition or loop.
-struct Level {
-    /// The length of the path outside it.
-    outside: usize,
-    /// The branch that is being read.
-    key: Option<BranchKey>,
-    /// Whether the last condition on the path is this arm's own.
-    has_test: bool,
-}
-
-/// The conditions that lead to the node being read.
-#[derive(Default)]
-struct PathCondition {
-    path: Conditions,
-    levels: Vec<Level>,
-    /// That no earlier `//#exit` was taken.
-    not_exited: Conditions,
-}
-
-impl PathCondition {
-    fn conditions(&self) -> Conditions {
-        [&self.path[..], &self.not_exited].concat()
-    }
-
-    fn open(&mut self) {
-        self.levels.push(Level { outside: self.path.len(), key: None, has_test: false });
-    }
-
-    /// Starts an arm: the arm before it is off, and `test` holds.
-    fn arm(&mut self, test: Option<Formula>) {
-        let Some(level) = self.levels.last_mut() else { return };
-        if self.path.len() > level.outside {
-            // A second `//#else` inverts everything since the block opened.
-            let from = if level.has_test { self.path.len() - 1 } else { level.outside };
-            let before = Formula::All(self.path.split_off(from));
-            self.path.push(Rc::new(before.not()));
-        }
-        level.has_test = test.is_some();
-        level.key = None;
-        self.path.extend(test.map(Rc::new));
-    }
-
-    fn close(&mut self) {
-        if let Some(level) = self.levels.pop() {
-            self.path.truncate(level.outside);
-        }
-    }
-}
-
 impl BranchReader<'_> {
-    pub fn document(&mut self, document: &Arc<Document>, path: Conditions, depth: usize) {
+    pub fn document(&mut self, document: &Arc<Document>, mut way: PathCondition, depth: usize) {
         if !self.source.documents.iter().any(|known| Arc::ptr_eq(known, document)) {
             self.source.documents.push(Arc::clone(document));
         }
-        let mut way = PathCondition { path, ..PathCondition::default() };
+
         if depth == 0 {
             self.exclusions(document, &mut way);
         }
-        let modules = modules::declarations(&document.all_branches());
+        let code = document.all_branches();
+        let modules = modules::declarations(&code);
+        let gates =
+            if code.contains("[cfg") { gates::gates(&TokenList::new(&code)) } else { Vec::new() };
         for (id, node) in document.nodes.iter().enumerate() {
             let is_empty = matches!(
                 document.nodes.get(id + 1).map(|next| &next.op),
@@ -143,33 +115,43 @@ impl BranchReader<'_> {
                 self.source.has_unseen_includes |=
                     expr.steps.iter().any(|step| step.code.is_opaque());
             }
-            if !modules.is_empty() {
-                self.declarations(&modules, node, document, &way.conditions());
-            }
+            self.open_gates(&gates, node, document, &mut way);
+            self.declarations(&modules, node, &way);
             match &node.op {
                 Op::If { test, .. } | Op::Elif { test, .. } | Op::FileToken(test) => {
-                    way.arm(Some(self.formula(test, document)))
+                    way.arm(Some(self.formula(test, document)), node.focus)
                 }
-                Op::Else { .. } => way.arm(None),
+                Op::Else { .. } => way.arm(None, node.focus),
                 Op::While { .. } | Op::For { .. } => {
                     way.open();
-                    way.arm(Some(Formula::Opaque));
+                    way.arm(Some(Formula::Opaque), node.focus);
                 }
-                Op::EndIf | Op::End => way.close(),
+                Op::EndIf => {
+                    if let Some(test) = way.levels.last().and_then(|level| level.test) {
+                        way.arm(None, node.focus);
+                        self.branch(document, node.focus.start, test, Side::Off, &way);
+                    }
+                    way.close();
+                }
+                Op::End => way.close(),
                 Op::Line(line) => self.inline(&line.pieces, document, &way),
-                Op::Command(command) => self.command(command, document, &mut way, depth),
+                Op::Command(command) => {
+                    self.command(command, node.focus, document, &mut way, depth)
+                }
                 Op::Text | Op::Break | Op::Continue | Op::FirstPass(_) => {}
             }
-            if !is_empty
-                && matches!(
-                    node.op,
-                    Op::If { .. } | Op::Elif { .. } | Op::Else { .. } | Op::FileToken(_)
-                )
-            {
-                let key = self.branch(document, node.focus.start, node.focus, way.conditions());
+            if matches!(
+                node.op,
+                Op::If { .. } | Op::Elif { .. } | Op::Else { .. } | Op::FileToken(_)
+            ) {
+                let side = if is_empty { Side::Empty } else { Side::Text };
+                let key = self.branch(document, node.focus.start, node.focus, side, &way);
                 if let Some(level) = way.levels.last_mut() {
                     level.key = Some(key);
                 }
+            }
+            if depth == 0 && matches!(node.op, Op::FileToken(_)) {
+                self.absence(document, node.focus, &way);
             }
         }
     }
@@ -189,13 +171,22 @@ impl BranchReader<'_> {
             }
         }
         if let Some(span) = last {
-            self.branch(document, WHOLE_FILE, span, way.conditions());
+            self.branch(document, WHOLE_FILE, span, Side::Text, way);
+            self.absence(document, span, way);
         }
+    }
+
+    /// The branch in which a file is left out, since not all on `way` holds.
+    fn absence(&mut self, document: &Document, span: Span, way: &PathCondition) {
+        let mut opposite = PathCondition::default();
+        opposite.path.push(Rc::new(Formula::All(way.conditions()).not()));
+        self.branch(document, NO_FILE, span, Side::Off, &opposite);
     }
 
     fn command(
         &mut self,
         command: &Command,
+        directive: Span,
         document: &Document,
         way: &mut PathCondition,
         depth: usize,
@@ -218,7 +209,9 @@ impl BranchReader<'_> {
                 let included = self.included(path, document, depth);
                 self.visits += 1;
                 match included {
-                    Some(included) => self.document(&included, way.conditions(), depth + 1),
+                    Some(included) => {
+                        self.document(&included, way.for_include(directive.start), depth + 1)
+                    }
                     None => self.source.has_unseen_includes = true,
                 }
             }
@@ -255,11 +248,25 @@ impl BranchReader<'_> {
     /// The inline conditions of a line. Their jumps only go forward.
     fn inline(&mut self, pieces: &[Piece], document: &Document, way: &PathCondition) {
         let mut open: Vec<(usize, Rc<Formula>)> = Vec::new();
+        let within = |open: &[(usize, Rc<Formula>)]| {
+            let mut inner = way.clone();
+            inner.path.extend(open.iter().map(|(_, test)| Rc::clone(test)));
+            inner
+        };
         for (position, piece) in pieces.iter().enumerate() {
             open.retain(|(until, _)| position < *until);
             let span = match piece {
                 Piece::Branch { test, otherwise } => {
-                    open.push((*otherwise, Rc::new(self.formula(test, document))));
+                    let formula = Rc::new(self.formula(test, document));
+                    let has_else = otherwise
+                        .checked_sub(1)
+                        .is_some_and(|last| matches!(pieces.get(last), Some(Piece::Jump(_))));
+                    if !has_else {
+                        let mut off = within(&open);
+                        off.path.push(Rc::new(Formula::Not(Rc::clone(&formula))));
+                        self.branch(document, test.span.end, test.span, Side::Off, &off);
+                    }
+                    open.push((*otherwise, formula));
                     test.span
                 }
                 Piece::Otherwise(span) => *span,
@@ -274,13 +281,7 @@ impl BranchReader<'_> {
                 }
                 Piece::Copy(_) | Piece::Blank(_) | Piece::Value(..) => continue,
             };
-            let tests = open.iter().map(|(_, test)| Rc::clone(test));
-            self.branch(
-                document,
-                span.start,
-                span,
-                way.conditions().into_iter().chain(tests).collect(),
-            );
+            self.branch(document, span.start, span, Side::Text, &within(&open));
         }
     }
 
@@ -289,12 +290,22 @@ impl BranchReader<'_> {
         document: &Document,
         offset: usize,
         span: Span,
-        way: Conditions,
+        side: Side,
+        way: &PathCondition,
     ) -> BranchKey {
         let key = BranchKey::new(document, offset);
-        let deliberate = way.iter().any(|condition| is_constant(condition));
-        let new = || Branch { location: document.location(span), ways: Vec::new(), deliberate };
-        self.source.branches.entry(key.clone()).or_insert_with(new).ways.push(way);
+        let conditions = way.conditions();
+        let deliberate = conditions.iter().any(|condition| is_constant(condition));
+        let new = || Branch {
+            side,
+            location: document.location(span),
+            ways: Vec::new(),
+            compiled_ways: Vec::new(),
+            deliberate,
+        };
+        let branch = self.source.branches.entry(key.clone()).or_insert_with(new);
+        branch.compiled_ways.push([&conditions[..], &way.gates_at(span.start)].concat());
+        branch.ways.push(conditions);
         key
     }
 
@@ -305,11 +316,9 @@ impl BranchReader<'_> {
             let mut pop = || stack.pop().unwrap_or(Formula::Opaque);
             let taken = match &step.code {
                 Code::ShortCircuit { .. } => continue,
-                Code::Negate | Code::Field(_) => 1,
-                Code::Index => 2,
-                Code::Call(builtin) => builtin.arity,
-                Code::CallUser { arguments, .. } | Code::List(arguments) => *arguments,
-                _ => 0,
+                // These take their operands below.
+                Code::Not | Code::Binary(_) => 0,
+                code => code.operands(),
             };
             (0..taken).for_each(|_| drop(pop()));
             let formula = match &step.code {

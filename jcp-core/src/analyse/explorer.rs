@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::branches::{BranchReader, SourceBranches, WHOLE_FILE};
-use super::logic::{Assignment, Atom, Logic, State};
+use super::branches::{BranchReader, NO_FILE, SourceBranches, WHOLE_FILE};
+use super::logic::{Assignment, Atom, Conditions, Logic, State};
 use super::{Analysis, names, variants};
 use crate::assemble::Relocate;
 use crate::evaluate::{BranchKey, Cache, Exclusions, Globals, Job, Passes};
@@ -18,6 +18,8 @@ pub(super) struct Explorer<'a> {
     pub options: Vec<Options>,
     /// The names, in lower case, that any source assigns.
     pub variables: BTreeSet<String>,
+    /// What the package demands of its features.
+    pub rules: Conditions,
     /// The subjects that have pass 1 directives.
     first_pass: Vec<usize>,
     cache: Cache,
@@ -40,6 +42,7 @@ impl<'a> Explorer<'a> {
             sources: Vec::new(),
             options: analysis.subjects.iter().map(|subject| subject.options.clone()).collect(),
             variables: BTreeSet::new(),
+            rules: Conditions::new(),
             first_pass: (0..analysis.subjects.len())
                 .filter(|&subject| analysis.subjects[subject].document.needs().first_pass)
                 .collect(),
@@ -53,6 +56,9 @@ impl<'a> Explorer<'a> {
                 let effect = explorer.logic.feature(effect);
                 explorer.logic.imply(State::on(cause), State::on(effect));
             }
+        }
+        for rule in &analysis.feature_rules {
+            explorer.rules.extend(explorer.logic.conditions(rule));
         }
         for options in &mut explorer.options {
             let oracle = Arc::clone(&explorer.oracle);
@@ -96,7 +102,11 @@ impl<'a> Explorer<'a> {
                 source: SourceBranches::default(),
                 visits: 0,
             };
-            reader.document(&subject.document, Vec::new(), 0);
+            reader.document(&subject.document, Default::default(), 0);
+            for cfgs in self.analysis.entries.get(&subject.name).into_iter().flatten() {
+                reader.entry(cfgs, &subject.document);
+            }
+            reader.source.accepted.extend_from_slice(&self.rules);
             self.sources.push(reader.source);
         }
     }
@@ -108,11 +118,15 @@ impl<'a> Explorer<'a> {
                 document.names.tokens.iter().map(|span| document.text()[span.range()].to_owned())
             })
             .collect();
-        for name in self.sources.iter().flat_map(|source| &source.undeclared) {
+        let undeclared =
+            BTreeSet::from_iter(self.sources.iter().flat_map(|source| source.undeclared.clone()));
+        let booleans =
+            documents().flat_map(|document| names::used_as_booleans(document, &undeclared));
+        for name in BTreeSet::from_iter(booleans) {
             let is_spelling =
                 features.iter().any(|feature| feature.replace('-', "_").eq_ignore_ascii_case(name));
-            if !is_spelling && documents().any(|document| names::is_condition(document, name)) {
-                features.insert(name.clone());
+            if !is_spelling {
+                features.insert(name.to_owned());
             }
         }
         for options in &mut self.options {
@@ -165,9 +179,8 @@ impl<'a> Explorer<'a> {
         let passes = Passes { document: &subject.document, output: &subject.output, job };
         let exclusions = Exclusions { nodes: &exclusions, globals: &globals };
         let mut expansion = failed.unwrap_or_else(|| passes.second(exclusions, &globals).expansion);
-        if !expansion.switched_off {
-            expansion.trace.insert(BranchKey::new(&subject.document, WHOLE_FILE));
-        }
+        let side = if expansion.switched_off { NO_FILE } else { WHOLE_FILE };
+        expansion.trace.insert(BranchKey::new(&subject.document, side));
         let asked = std::mem::take(&mut oracle().asked);
         for cfg in &asked {
             self.sources[position].atoms.insert(self.logic.atom(cfg));
@@ -201,6 +214,9 @@ impl<'a> Explorer<'a> {
                 self.sample(position, &start, &free)
             };
             for assignment in &assignments {
+                if self.logic.solve(assignment, &self.rules).found().is_none() {
+                    continue;
+                }
                 let expansion = self.expand(position, assignment, false);
                 if !visit(self, assignment, expansion) {
                     return exhaustive;

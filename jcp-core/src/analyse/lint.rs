@@ -5,7 +5,7 @@ use std::hash::{DefaultHasher, Hasher};
 use std::ops::Range;
 
 use super::Analysis;
-use super::branches::Branch;
+use super::branches::{Branch, Side};
 use super::explorer::Explorer;
 use super::logic::{Assignment, Solution, State};
 use crate::evaluate::{BranchKey, RuleTrace};
@@ -133,6 +133,9 @@ impl Explorer<'_> {
         coverage: &mut Coverage,
     ) {
         self.unknown_names(position).into_iter().for_each(|finding| lint.add(finding));
+        super::slips::empty_ranges(&self.sources[position])
+            .into_iter()
+            .for_each(|finding| lint.add(finding));
         let mut taken = BTreeSet::new();
         let mut parsed = BTreeSet::new();
         let mut failed = false;
@@ -178,7 +181,8 @@ impl Explorer<'_> {
             );
             lint.add(Diagnostic::new(Kind::Limit, message).with_severity(Severity::Note));
         }
-        for (key, branch) in &source.branches {
+        for (key, branch) in source.branches.iter().filter(|(_, branch)| branch.side == Side::Text)
+        {
             let solve = |way: &Vec<_>| {
                 self.logic.solve(&self.logic.undecided(), &[&way[..], &source.accepted].concat())
             };

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use crate::Cfg;
+use crate::{Cfg, FeatureRule};
 
 /// A feature or cfg, by its position in [`Logic::atoms`].
 pub(super) type Atom = usize;
@@ -35,7 +35,7 @@ pub(super) type Assignment = Vec<Option<bool>>;
 /// Formulas that must all hold.
 pub(super) type Conditions = Vec<Rc<Formula>>;
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Formula {
     Constant(bool),
     Atom(Atom),
@@ -216,6 +216,23 @@ impl Logic {
             self.imply(State::on(cause), State::off(effect));
         } else if second.is_whole {
             self.imply(State::on(cause), State::on(effect));
+        }
+    }
+
+    /// What a rule demands.
+    pub fn conditions(&mut self, rule: &FeatureRule) -> Conditions {
+        let features =
+            rule.features().iter().map(|name| Rc::new(Formula::Atom(self.feature(name))));
+        let features = Conditions::from_iter(features);
+        match rule {
+            FeatureRule::AtLeastOne(_) => vec![Rc::new(Formula::Any(features))],
+            FeatureRule::AtMostOne(_) => {
+                let not_with_a_later = |(position, feature): (usize, &Rc<Formula>)| {
+                    let later = Rc::new(Formula::Any(features[position + 1..].to_vec()));
+                    Rc::new(Formula::All(vec![Rc::clone(feature), later]).not())
+                };
+                features.iter().enumerate().map(not_with_a_later).collect()
+            }
         }
     }
 

@@ -1,11 +1,12 @@
 //! Plans few feature sets that together take every branch.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 use super::Analysis;
-use super::branches::Branch;
+use super::branches::{Branch, Side};
 use super::explorer::Explorer;
-use super::logic::{Assignment, Conditions};
+use super::logic::{Assignment, Conditions, Formula, Solution, State};
 use crate::evaluate::BranchKey;
 use crate::{Cfg, Diagnostic, Kind, Location, Result};
 
@@ -31,62 +32,124 @@ pub struct Uncovered {
     pub location: Location,
     /// What another target must have to reach it, such as `cfg(windows)`. `None` if none helps.
     pub needs: Option<String>,
+    /// Whether it is the side on which a condition without an `else` fails.
+    pub is_off_side: bool,
 }
 
-struct Planner<'a> {
-    explorer: Explorer<'a>,
+/// Answers the cfgs of a target.
+pub(super) type Target<'a> = dyn Fn(&Cfg) -> bool + Sync + 'a;
+
+pub(super) struct Planner<'a> {
+    pub explorer: Explorer<'a>,
     /// The cfgs of the target.
-    start: Assignment,
+    pub start: Assignment,
     /// What must hold for no file to reject a set.
     accepted: Conditions,
-    /// For each subject, what must hold for its `mod` line to be compiled.
-    guards: Conditions,
+    /// For each subject, what must hold for the compiler to read it.
+    pub guards: Conditions,
     open: BTreeMap<BranchKey, Branch>,
-    sets: Vec<FeatureSet>,
+    total: usize,
+    pub sets: Vec<FeatureSet>,
 }
 
-struct FeatureSet {
-    assignment: Assignment,
+pub(super) struct FeatureSet {
+    pub assignment: Assignment,
     takes: BTreeSet<BranchKey>,
+    /// Whether it stays even if the others take all its branches.
+    is_required: bool,
 }
 
 impl Analysis {
     /// Plans the builds for the target whose cfgs `target` answers.
     pub fn matrix(&self, target: &(dyn Fn(&Cfg) -> bool + Sync)) -> Result<Matrix> {
         self.with_explorer(|explorer| {
-            let logic = &explorer.logic;
-            let start = (0..logic.atoms.len())
-                .map(|atom| logic.feature_name(atom).is_none().then(|| target(&logic.atoms[atom])))
-                .collect();
-            let accepted =
-                explorer.sources.iter().flat_map(|source| source.accepted.clone()).collect();
-            let mut open = BTreeMap::<BranchKey, Branch>::new();
-            let guards = explorer.module_guards();
-            for (source, guard) in explorer.sources.iter().zip(&guards) {
-                for (key, branch) in &source.branches {
-                    let known = open
-                        .entry(key.clone())
-                        .or_insert_with(|| Branch { ways: Vec::new(), ..branch.clone() });
-                    known.ways.extend(
-                        branch.ways.iter().map(|way| [std::slice::from_ref(guard), way].concat()),
-                    );
-                }
-            }
-            let total = open.len();
-            let mut planner = Planner { explorer, start, accepted, guards, open, sets: Vec::new() };
+            let mut planner = Planner::new(explorer, target);
+            planner.require_features(&|feature| feature == "default");
+            planner.require_features(&|_| true);
             planner.cover_by_formulas();
             planner.cover_by_trying();
-            Matrix {
-                sets: planner.feature_sets(),
-                covered: total - planner.open.len(),
-                uncovered: planner.open.values().map(|branch| planner.uncovered(branch)).collect(),
-                diagnostics: self.diagnostics.clone(),
+            planner.drop_needless_sets();
+            if self.pairs {
+                planner.cover_pairs();
             }
+            planner.finish()
         })
     }
 }
 
-impl Planner<'_> {
+impl<'a> Planner<'a> {
+    pub fn new(explorer: Explorer<'a>, target: &Target<'_>) -> Self {
+        let logic = &explorer.logic;
+        let is_free = |cfg: &Cfg| {
+            cfg.name == "feature" || cfg.name == "test" && explorer.analysis.builds_tests
+        };
+        let start = logic.atoms.iter().map(|cfg| (!is_free(cfg)).then(|| target(cfg))).collect();
+        let accepted =
+            BTreeSet::from_iter(explorer.sources.iter().flat_map(|source| source.accepted.clone()));
+        let accepted = Conditions::from_iter(accepted);
+        let guards = explorer.module_guards();
+        let mut open = BTreeMap::<BranchKey, Branch>::new();
+        for (source, guard) in explorer.sources.iter().zip(&guards) {
+            for (key, branch) in &source.branches {
+                let known = open
+                    .entry(key.clone())
+                    .or_insert_with(|| Branch { ways: Vec::new(), ..branch.clone() });
+                let guarded = |way: &Conditions| [std::slice::from_ref(guard), way].concat();
+                known.ways.extend(branch.compiled_ways.iter().map(guarded));
+            }
+        }
+        // An off side that cannot happen holds no code to miss.
+        let can_happen = |way: &Conditions| {
+            !matches!(
+                logic.solve(&logic.undecided(), &[&way[..], &accepted].concat()),
+                Solution::Impossible
+            )
+        };
+        open.retain(|_, branch| branch.side == Side::Text || branch.ways.iter().any(can_happen));
+        Self { total: open.len(), explorer, start, accepted, guards, open, sets: Vec::new() }
+    }
+
+    pub fn finish(&self) -> Matrix {
+        Matrix {
+            sets: self.feature_sets(),
+            covered: self.total - self.open.len(),
+            uncovered: self.open.values().map(|branch| self.uncovered(branch)).collect(),
+            diagnostics: self.explorer.analysis.diagnostics.clone(),
+        }
+    }
+
+    /// Whether no condition is false, with all that is undecided off.
+    pub fn holds(&self, assignment: &Assignment, conditions: &[Rc<Formula>]) -> bool {
+        let rest_off = assignment.iter().map(|state| state.or(Some(false))).collect();
+        self.explorer.logic.solve(&rest_off, conditions).found().is_some()
+    }
+
+    /// `assignment` with what `goal` needs, if the package allows that.
+    pub fn widened(&self, assignment: &Assignment, goal: &[Rc<Formula>]) -> Option<Assignment> {
+        self.explorer.logic.solve(assignment, &[goal, &self.accepted].concat()).found()
+    }
+
+    /// Plans the build with just these features, unless the package forbids it.
+    fn require_features(&mut self, is_on: &dyn Fn(&str) -> bool) {
+        let logic = &self.explorer.logic;
+        let features = &self.explorer.analysis.features;
+        let is_wanted = |&atom: &usize| {
+            logic.feature_name(atom).is_some_and(|name| features.contains_key(name) && is_on(name))
+        };
+        let on = (0..logic.atoms.len()).filter(is_wanted).map(State::on);
+        if let Some(assignment) = logic.with(&self.start, on)
+            && self.holds(&assignment, &self.accepted)
+        {
+            self.require_set(&assignment);
+        }
+    }
+
+    pub fn require_set(&mut self, assignment: &Assignment) {
+        let known = self.sets.len();
+        self.try_set(assignment);
+        self.sets[known..].iter_mut().for_each(|set| set.is_required = true);
+    }
+
     /// Packs as many open branches as fit into each set.
     fn cover_by_formulas(&mut self) {
         let mut untried: BTreeSet<BranchKey> = self.open.keys().cloned().collect();
@@ -172,40 +235,50 @@ impl Planner<'_> {
         if self.sets.is_empty()
             && let Some(plain) = self.explorer.logic.solve(&self.start, &self.accepted).found()
         {
-            self.sets.push(FeatureSet { assignment: plain, takes: BTreeSet::new() });
+            self.sets.push(FeatureSet {
+                assignment: plain,
+                takes: BTreeSet::new(),
+                is_required: false,
+            });
         }
+    }
+
+    /// The branches of a subject that the compiler gets. `None` if the file rejects the set.
+    pub fn taken(
+        &mut self,
+        position: usize,
+        assignment: &Assignment,
+    ) -> Option<BTreeSet<BranchKey>> {
+        let mut expansion = self.explorer.expand(position, assignment, false);
+        if is_rejection(&expansion) {
+            return None;
+        }
+        let source = &self.explorer.sources[position];
+        expansion.trace.retain(|key| match source.branches.get(key) {
+            Some(branch) => branch.compiled_ways.iter().any(|way| self.holds(assignment, way)),
+            None => source.lacks_file_of(key),
+        });
+        Some(expansion.trace)
+    }
+
+    pub fn close(&mut self, taken: &BTreeSet<BranchKey>) {
+        taken.iter().for_each(|key| _ = self.open.remove(key));
     }
 
     /// Expands every file, and keeps the set unless one rejects it.
     fn try_set(&mut self, assignment: &Assignment) {
-        let mut taken = BTreeSet::new();
+        let mut takes = BTreeSet::new();
         for position in 0..self.explorer.sources.len() {
-            let mut expansion = self.explorer.expand(position, assignment, false);
-            if is_rejection(&expansion) {
-                return;
+            let Some(mut taken) = self.taken(position, assignment) else { return };
+            if self.holds(assignment, &self.guards[position..=position]) {
+                takes.append(&mut taken);
             }
-            let rest_off = assignment.iter().map(|state| state.or(Some(false))).collect();
-            if self
-                .explorer
-                .logic
-                .solve(&rest_off, &self.guards[position..=position])
-                .found()
-                .is_none()
-            {
-                continue;
-            }
-            let source = &self.explorer.sources[position];
-            expansion
-                .trace
-                .retain(|key| source.branches.contains_key(key) || source.lacks_file_of(key));
-            taken.append(&mut expansion.trace);
         }
-        self.open.retain(|key, _| !taken.contains(key));
-        self.sets.push(FeatureSet { assignment: assignment.clone(), takes: taken });
+        self.close(&takes);
+        self.sets.push(FeatureSet { assignment: assignment.clone(), takes, is_required: false });
     }
 
-    /// The sets by their features, without those that the others make needless.
-    fn feature_sets(&mut self) -> Vec<Vec<String>> {
+    fn drop_needless_sets(&mut self) {
         for position in (0..self.sets.len()).rev() {
             let elsewhere = |key| {
                 self.sets
@@ -213,20 +286,27 @@ impl Planner<'_> {
                     .enumerate()
                     .any(|(other, set)| other != position && set.takes.contains(key))
             };
-            if self.sets.len() > 1 && self.sets[position].takes.iter().all(elsewhere) {
+            let set = &self.sets[position];
+            if self.sets.len() > 1 && !set.is_required && set.takes.iter().all(elsewhere) {
                 self.sets.remove(position);
             }
         }
+    }
+
+    fn feature_sets(&self) -> Vec<Vec<String>> {
         let logic = &self.explorer.logic;
-        let names = |assignment| {
-            let features: BTreeSet<&str> = logic
-                .generators(assignment)
-                .into_iter()
-                .filter_map(|atom| logic.feature_name(atom))
-                .collect();
-            features.into_iter().map(str::to_owned).collect()
-        };
-        self.sets.iter().map(|set| names(&set.assignment)).collect()
+        let mut sets = Vec::new();
+        for set in &self.sets {
+            let generators = logic.generators(&set.assignment).into_iter();
+            let features =
+                BTreeSet::from_iter(generators.filter_map(|atom| logic.feature_name(atom)));
+            let features = Vec::from_iter(features.into_iter().map(str::to_owned));
+            // Two sets may differ only in `cfg(test)`, or in the order of their features.
+            if !sets.contains(&features) {
+                sets.push(features);
+            }
+        }
+        sets
     }
 
     fn uncovered(&self, branch: &Branch) -> Uncovered {
@@ -244,7 +324,11 @@ impl Planner<'_> {
                 });
             Some(differences.collect::<Vec<_>>().join(" and ")).filter(|needs| !needs.is_empty())
         });
-        Uncovered { location: branch.location.clone(), needs }
+        Uncovered {
+            location: branch.location.clone(),
+            needs,
+            is_off_side: branch.side == Side::Off,
+        }
     }
 }
 

@@ -6,6 +6,7 @@
 
 pub(crate) mod any_variant;
 mod branches;
+pub(crate) mod compiled;
 mod depth;
 mod explorer;
 pub(crate) mod inspect;
@@ -14,6 +15,9 @@ mod logic;
 mod matrix;
 mod modules;
 mod names;
+mod pairs;
+mod path;
+pub(crate) mod slips;
 mod variants;
 
 use std::collections::BTreeMap;
@@ -27,7 +31,7 @@ use crate::base::threads::on_large_stack;
 use crate::language::FileType;
 use crate::parse::Document;
 use crate::select::Plan;
-use crate::{Diagnostic, Options, Result, Settings};
+use crate::{Diagnostic, FeatureRule, Options, Result, Settings};
 
 /// Room for a Rust parser that recurses, beside the engine.
 const STACK: usize = 256 << 20;
@@ -42,6 +46,17 @@ pub struct Analysis {
     pub bound: usize,
     /// Whether every name that nothing defines is taken for a feature.
     pub infer_features: bool,
+    /// The feature sets that the package allows.
+    pub feature_rules: Vec<FeatureRule>,
+    /// Whether the matrix also covers each pair of conditions within a file.
+    pub pairs: bool,
+    /// Whether the planned builds compile the tests too, so that `cfg(test)` is both on and off.
+    pub builds_tests: bool,
+    /// The ways by which plain code leads to a source, each as its `cfg(…)`s.
+    ///
+    /// A tree's file is named by its path from `OUT_DIR`, and a macro's by its evidence.
+    #[doc(hidden)]
+    pub entries: BTreeMap<String, Vec<Vec<String>>>,
     subjects: Vec<Subject>,
     trees: usize,
     diagnostics: Vec<Diagnostic>,
@@ -49,6 +64,8 @@ pub struct Analysis {
 
 /// One file to look at.
 struct Subject {
+    /// Its key in [`Analysis::entries`].
+    name: String,
     document: Arc<Document>,
     output: PathBuf,
     options: Options,
@@ -65,6 +82,10 @@ impl Default for Analysis {
             features: BTreeMap::new(),
             bound: 10,
             infer_features: false,
+            feature_rules: Vec::new(),
+            pairs: false,
+            builds_tests: false,
+            entries: BTreeMap::new(),
             subjects: Vec::new(),
             trees: 0,
             diagnostics: Vec::new(),
@@ -79,12 +100,14 @@ impl Analysis {
     pub fn add_tree(&mut self, settings: &Settings, lacks_closures: bool) -> Result<()> {
         let plan = Plan::new(settings, None)?;
         self.trees += 1;
+        let folder = settings.output.clone().unwrap_or_default();
         on_large_stack(plan.workers(settings).stack, || {
             self.diagnostics.extend(plan.diagnostics);
             for file in &plan.files {
                 match file.parse() {
                     Ok(None) => {}
                     Ok(Some(document)) => self.subjects.push(Subject {
+                        name: folder.join(&file.outputs[0]).to_string_lossy().replace('\\', "/"),
                         document,
                         output: file.outputs[0].clone(),
                         options: Options::clone(&file.options),
@@ -104,10 +127,11 @@ impl Analysis {
         path: &Path,
         options: Options,
         fallback: FileType,
+        name: String,
     ) -> Result<()> {
         let parse = || crate::evaluate::Cache::default().document(path, &options, fallback);
         let document = on_large_stack(options.limits.stack_size(), parse)?;
-        self.add_document(document, options, fallback == FileType::Rust);
+        self.add_document(document, options, fallback == FileType::Rust, name);
         Ok(())
     }
 
@@ -116,10 +140,12 @@ impl Analysis {
         document: Result<Arc<Document>>,
         options: Options,
         is_rust: bool,
+        name: String,
     ) {
         self.trees += 1;
         match document {
             Ok(document) => self.subjects.push(Subject {
+                name,
                 output: document.path.file_name().unwrap_or_default().into(),
                 document,
                 options,

@@ -1,4 +1,4 @@
-//! Which conditions lead to a file's `mod` line. Its branches are compiled only under those.
+//! Which conditions lead the compiler to a file. Its branches are compiled only under those.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -7,8 +7,10 @@ use std::rc::Rc;
 use super::branches::BranchReader;
 use super::explorer::Explorer;
 use super::logic::{Conditions, Formula};
+use super::path::{OpenGate, PathCondition};
 use crate::base::diagnostic::Span;
 use crate::base::paths;
+use crate::language::rust::gates::Gate;
 use crate::language::rust::modules;
 use crate::parse::expr::{Code, Names, Reader};
 use crate::parse::{Document, Node};
@@ -20,26 +22,44 @@ pub(super) struct Declaration {
 }
 
 impl BranchReader<'_> {
-    /// Notes those of `modules` that `node` declares, under `conditions` and their own `#[cfg]`s.
+    /// Notes those of `modules` that `node` declares.
     pub fn declarations(
         &mut self,
         modules: &[modules::Declaration],
         node: &Node,
-        document: &Document,
-        conditions: &Conditions,
+        way: &PathCondition,
     ) {
         for module in modules.iter().filter(|module| node.lines.range().contains(&module.offset)) {
-            let mut conditions = conditions.clone();
-            // An attribute before the node may be in another branch.
-            for cfg in module.cfgs.iter().filter(|cfg| cfg.start >= node.lines.start) {
-                let text = document.text()[cfg.range()].replace(['\n', '\r'], " ");
-                conditions.extend(self.attribute(&text, document));
-            }
+            let conditions = [way.conditions(), way.gates_at(module.offset)].concat();
             self.source.declarations.push(Declaration { name: module.name.clone(), conditions });
         }
     }
 
+    /// Puts those of `gates` that `node` holds on the way.
+    pub fn open_gates(
+        &mut self,
+        gates: &[Gate],
+        node: &Node,
+        document: &Document,
+        way: &mut PathCondition,
+    ) {
+        way.gates.retain(|gate| gate.code.end > node.lines.start);
+        let first = gates.partition_point(|gate| gate.cfg.start < node.lines.start);
+        for gate in gates[first..].iter().take_while(|gate| gate.cfg.start < node.lines.end) {
+            if let Some(cfg) = self.attribute(&document.text()[gate.cfg.range()], document) {
+                way.gates.push(OpenGate { code: gate.code, cfg, path: way.path.clone() });
+            }
+        }
+    }
+
+    /// Notes a way from plain code to the source.
+    pub fn entry(&mut self, cfgs: &[String], document: &Document) {
+        let conditions = cfgs.iter().filter_map(|cfg| self.attribute(cfg, document)).collect();
+        self.source.entries.push(conditions);
+    }
+
     fn attribute(&mut self, text: &str, document: &Document) -> Option<Rc<Formula>> {
+        let text = &text.replace(['\n', '\r'], " ");
         let mut reader = Reader { text, syntax: &document.syntax, names: &mut Names::default() };
         let expr = reader.inner(Span::new(0, text.len())).ok()?;
         // A predicate loads no names, which the document's table would lack.
@@ -64,7 +84,7 @@ fn places(parent: &Path, name: &str) -> Vec<PathBuf> {
 }
 
 impl Explorer<'_> {
-    /// For each subject, what must hold for it to be compiled. One that no `mod` names always is.
+    /// For each subject, what must hold for it to be compiled. One that nothing names always is.
     pub fn module_guards(&self) -> Vec<Rc<Formula>> {
         let subjects = &self.analysis.subjects;
         let mut parents = vec![Vec::new(); subjects.len()];
@@ -72,10 +92,16 @@ impl Explorer<'_> {
             subjects.iter().enumerate().map(|(at, file)| ((file.tree, file.output.clone()), at)),
         );
         for (parent, source) in self.sources.iter().enumerate() {
+            parents[parent].extend(
+                source.entries.iter().map(|conditions| Parent { subject: None, conditions }),
+            );
             for declaration in &source.declarations {
                 for place in places(&subjects[parent].output, &declaration.name) {
                     if let Some(&child) = by_output.get(&(subjects[parent].tree, place)) {
-                        parents[child].push((parent, &declaration.conditions));
+                        parents[child].push(Parent {
+                            subject: Some(parent),
+                            conditions: &declaration.conditions,
+                        });
                     }
                 }
             }
@@ -85,9 +111,17 @@ impl Explorer<'_> {
     }
 }
 
+/// What names a file.
+#[derive(Clone)]
+struct Parent<'a> {
+    /// `None` for plain code.
+    subject: Option<usize>,
+    conditions: &'a Conditions,
+}
+
 fn guard(
     subject: usize,
-    parents: &[Vec<(usize, &Conditions)>],
+    parents: &[Vec<Parent<'_>>],
     known: &mut [Option<Rc<Formula>>],
 ) -> Rc<Formula> {
     if let Some(guard) = &known[subject] {
@@ -98,8 +132,10 @@ fn guard(
     if parents[subject].is_empty() {
         return always;
     }
-    let way = |(parent, conditions): &(usize, &Conditions)| {
-        Rc::new(Formula::All([&conditions[..], &[guard(*parent, parents, known)]].concat()))
+    let way = |parent: &Parent<'_>| {
+        let mut conditions = parent.conditions.clone();
+        conditions.extend(parent.subject.map(|parent| guard(parent, parents, known)));
+        Rc::new(Formula::All(conditions))
     };
     let any = Formula::Any(parents[subject].iter().map(way).collect());
     Rc::clone(known[subject].insert(Rc::new(any)))

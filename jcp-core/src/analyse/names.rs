@@ -1,11 +1,13 @@
 //! Finds names that nothing defines, in any branch.
 
+use std::collections::BTreeSet;
+
 use super::branches::SourceBranches;
 use super::explorer::Explorer;
 use crate::evaluate::unknown_name;
 use crate::parse::expr::{Code, Expr, NameId, Operator, Step};
 use crate::parse::{Command, Document, Effect, FirstPass, Op, Piece};
-use crate::{Diagnostic, Options};
+use crate::{Diagnostic, Options, Value};
 
 /// The names, in lower case, that a document assigns.
 pub(super) fn assigned(document: &Document) -> impl Iterator<Item = String> {
@@ -21,7 +23,7 @@ pub(super) fn assigned(document: &Document) -> impl Iterator<Item = String> {
     })
 }
 
-fn steps(document: &Document) -> impl Iterator<Item = &Step> {
+pub(super) fn steps(document: &Document) -> impl Iterator<Item = &Step> {
     document.nodes.iter().flat_map(|node| node.op.exprs()).flat_map(|expr| &expr.steps)
 }
 
@@ -41,26 +43,70 @@ fn conditions(op: &Op) -> Vec<&Expr> {
     if decides { op.exprs() } else { Vec::new() }
 }
 
-/// Whether a document uses `name` as a boolean in a condition.
-pub(super) fn is_condition(document: &Document, name: &str) -> bool {
-    let reads_name = |step: &Step| matches!(step.code, Code::Load(id) | Code::Defined(id) if document.names.all[id].written == name);
-    let takes_boolean = |step: &Step| {
-        matches!(
-            step.code,
-            Code::Not
-                | Code::ShortCircuit { .. }
-                | Code::Binary(Operator::And | Operator::Or | Operator::Xor)
-        )
-    };
+/// What a step leaves on the stack.
+#[derive(Clone, Copy)]
+enum Operand<'a> {
+    /// A name that nothing defines.
+    Free(&'a str),
+    Boolean,
+    Other,
+}
+
+/// Those of the `undeclared` names that a document uses as booleans in a condition.
+pub(super) fn used_as_booleans<'a>(
+    document: &'a Document,
+    undeclared: &BTreeSet<String>,
+) -> Vec<&'a str> {
+    let mut booleans = Vec::new();
     for test in document.nodes.iter().flat_map(|node| conditions(&node.op)) {
-        for (position, step) in test.steps.iter().enumerate() {
-            // A value goes to the step after it. The last one is the condition itself.
-            if reads_name(step) && test.steps.get(position + 1).is_none_or(takes_boolean) {
-                return true;
+        let mut stack = Vec::new();
+        for step in &test.steps {
+            let operands = stack.split_off(stack.len().saturating_sub(step.code.operands()));
+            let takes_booleans = match step.code {
+                Code::Not | Code::Binary(Operator::And | Operator::Or | Operator::Xor) => true,
+                Code::Binary(Operator::Equal | Operator::NotEqual) => {
+                    !operands.iter().any(|operand| matches!(operand, Operand::Other))
+                }
+                _ => false,
+            };
+            if takes_booleans {
+                booleans.extend(operands);
             }
+            stack.push(match step.code {
+                Code::ShortCircuit { .. } => continue,
+                Code::Load(id) | Code::Defined(id)
+                    if undeclared.contains(&document.names.all[id].written) =>
+                {
+                    Operand::Free(&document.names.all[id].written)
+                }
+                Code::Push(Value::Bool(_)) | Code::Token(_) | Code::Cfg(_) => Operand::Boolean,
+                _ if takes_booleans => Operand::Boolean,
+                _ => Operand::Other,
+            });
+        }
+        booleans.extend(stack.pop());
+    }
+    let name = |operand| if let Operand::Free(name) = operand { Some(name) } else { None };
+    booleans.into_iter().filter_map(name).collect()
+}
+
+impl Code {
+    /// How many values the step takes from the stack.
+    pub(super) fn operands(&self) -> usize {
+        match self {
+            Self::Not | Self::Negate | Self::Field(_) => 1,
+            Self::Index | Self::Binary(_) => 2,
+            Self::Call(builtin) => builtin.arity,
+            Self::CallUser { arguments, .. } | Self::List(arguments) => *arguments,
+            Self::Push(_)
+            | Self::Load(_)
+            | Self::Defined(_)
+            | Self::Token(_)
+            | Self::Cfg(_)
+            | Self::ShortCircuit { .. }
+            | Self::Fail(_) => 0,
         }
     }
-    false
 }
 
 /// Whether any of the documents asks `//#ifdef` of a name, and so expects that it may be missing.

@@ -70,10 +70,12 @@ impl Context<'_> {
                     self.file.assembly.generate(&" ".repeat(span.end - span.start), *span)
                 }
                 Piece::Branch { test, otherwise } => {
-                    if !self.test(test, bound)? {
+                    let holds = self.test(test, bound)?;
+                    if !holds {
                         next = *otherwise;
-                    } else if self.job.traces_branches {
-                        self.trace(test.span.start);
+                    }
+                    if self.job.traces_branches {
+                        self.trace(if holds { test.span.start } else { test.span.end });
                     }
                 }
                 Piece::Otherwise(span) if self.job.traces_branches => self.trace(span.start),

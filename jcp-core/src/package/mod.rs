@@ -4,6 +4,8 @@
 
 #[cfg(feature = "calls")]
 mod call;
+#[cfg(feature = "calls")]
+mod evidence;
 #[cfg(feature = "analysis")]
 pub(crate) mod explore;
 #[cfg(feature = "package")]

@@ -7,9 +7,9 @@ use toml::de::DeTable;
 use super::setting::{one_or_many, strings, unknown_among};
 use crate::base::diagnostic::Span;
 use crate::value::toml::{in_file_order, parse_table, to_value};
-use crate::{Diagnostic, Kind, Mapper, Result, Setting, Settings, Source, Value};
+use crate::{Diagnostic, FeatureRule, Kind, Mapper, Result, Setting, Settings, Source, Value};
 
-const KEYS: [&str; 10] = [
+const KEYS: [&str; 12] = [
     "source",
     "output",
     "include",
@@ -20,6 +20,8 @@ const KEYS: [&str; 10] = [
     "rename",
     "files",
     "variants",
+    "mutually-exclusive-features",
+    "at-least-one-of",
 ];
 
 impl Settings {
@@ -65,10 +67,25 @@ impl Settings {
             "extensions" => selection.extensions = Some(strings(value)?),
             "default-excludes" => selection.default_excludes = value.as_bool()?,
             "rename" => self.mapper = Mapper::from_value(value)?,
+            "mutually-exclusive-features" => {
+                self.feature_rules.extend(groups(value)?.into_iter().map(FeatureRule::AtMostOne))
+            }
+            "at-least-one-of" => {
+                self.feature_rules.extend(groups(value)?.into_iter().map(FeatureRule::AtLeastOne))
+            }
             _ => return Err(unknown_among(key, &KEYS)),
         }
         Ok(())
     }
+}
+
+/// One list of names, or a list of such lists.
+fn groups(value: &Value) -> Result<Vec<Vec<String>>> {
+    let items = value.as_list()?;
+    if matches!(items.first(), Some(Value::Str(_))) {
+        return Ok(vec![strings(value)?]);
+    }
+    items.iter().map(strings).collect()
 }
 
 type Entry<'i> = toml::Spanned<toml::de::DeValue<'i>>;

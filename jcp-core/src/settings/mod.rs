@@ -2,6 +2,7 @@
 
 mod dialect;
 pub(crate) mod extensions;
+mod feature_rule;
 #[cfg(feature = "toml")]
 pub(crate) mod file;
 mod mapper;
@@ -15,6 +16,7 @@ use std::path::PathBuf;
 pub use dialect::Dialect;
 pub(crate) use dialect::Rules;
 pub use extensions::{Cfg, Extensions};
+pub use feature_rule::FeatureRule;
 pub use mapper::Mapper;
 pub use options::Options;
 pub use selection::{Selection, Source};
@@ -38,6 +40,8 @@ pub struct Settings {
     pub per_pattern: Vec<(String, Vec<Setting>)>,
     /// Named sets of settings, for exports.
     pub variants: Vec<(String, Vec<Setting>)>,
+    /// The feature sets that lint and the matrix keep to.
+    pub feature_rules: Vec<FeatureRule>,
     /// The output folder that a settings file names.
     pub output: Option<PathBuf>,
     /// The settings files that were read. No output may replace them.

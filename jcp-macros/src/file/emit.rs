@@ -32,7 +32,7 @@ impl Emitter<'_> {
             Some(output) => self.rust(output, unique)?,
             None => Code { text: String::new(), is_inline: false },
         };
-        let statements = effects::statements(expansion, self.package);
+        let statements = effects::statements(expansion, self.package, &self.call.evidence());
         let text = self.request.position.with_statements(&code.text, &statements, unique);
         if text.is_none() {
             // Version 0.1.0 took such a call, so it cannot become an error.
@@ -72,8 +72,10 @@ impl Emitter<'_> {
         effects::check_brackets(output)?;
         let position = self.request.position;
         let folder = compiler().and_then(|compiler| compiler.build_folder.as_ref());
-        let copies =
-            folder.map(|folder| Copies::new(folder, self.call, unique, &self.package.krate));
+        let copies = folder.map(|folder| {
+            Copies::new(folder, self.call, unique, &self.package.krate)
+                .in_package(&self.package.root)
+        });
         let holds_signatures = !matches!(position, Position::Items | Position::Statements);
         Ok(match copies.and_then(|copies| copies.write(output, position)) {
             Some(text) => Code { text, is_inline: holds_signatures },

@@ -121,7 +121,7 @@ impl Request {
         let is_tracked = compiler().is_none()
             || output.add_statements(
                 site.position,
-                &effects::statements(&expansion, package),
+                &effects::statements(&expansion, package, &file.evidence(site)),
                 unique,
             );
         let has_inputs = expansion.inputs != Default::default();

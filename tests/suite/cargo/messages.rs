@@ -43,8 +43,10 @@ fn a_type_error_in_a_loop_inside_an_include() {
     );
     let bytes = |key: &str| span[key].as_u64().unwrap() as usize;
     assert_eq!(&TABLE[bytes("byte_start")..bytes("byte_end")], "/*$n$*/");
-    // "Consider borrowing" would insert text at a substitution.
-    assert!(!error.to_string().contains("consider borrowing"), "{error:#}");
+    // "Consider borrowing" would insert text at a substitution, so it is only told.
+    let help = &error["children"].as_array().unwrap().last().unwrap();
+    assert_eq!(help["message"], "consider borrowing here: `&`");
+    assert!(help["spans"][0]["suggested_replacement"].is_null(), "{error:#}");
 }
 
 #[test]

@@ -88,7 +88,7 @@ fn forty_independent_features_need_two_builds() {
     );
     scratch
         .write("all.rs", source + "//#if cfg(target_os = \"redox\")\nconst _: u8 = 2;\n//#endif\n");
-    let plan = scratch.cargo_jcp("matrix").ok().says("2 builds take 80 of 81 branches");
+    let plan = scratch.cargo_jcp("matrix").ok().says("2 builds take 81 of 82 branches");
     let plan = plan.says("all.rs:201:4: needs another target: cfg(target_os = \"redox\")");
     assert_eq!(plan.stdout.lines().count(), 2);
     let json: serde_json::Value =
@@ -107,8 +107,9 @@ fn a_branch_counts_only_when_its_module_is_declared() {
         "conditioned/outer/inner.rs",
         "//#if c\nfn on() {}\n//#else\nfn off() {}\n//#endif\n",
     );
-    let flags = "-p modules --no-default-features --features";
-    scratch.cargo_jcp("matrix").prints(&format!("{flags} a,b,c\n{flags} a,b\n"));
+    let sets = [" --features default", " --features c,default,full", " --features a,b", ""];
+    let lines = sets.map(|set| format!("-p modules --no-default-features{set}\n"));
+    scratch.cargo_jcp("matrix").prints(&lines.concat());
 }
 
 #[test]
@@ -143,8 +144,8 @@ fn matrix_check_runs_the_plan_in_a_workspace() {
         .cargo_jcp("matrix check -p mem*")
         .exits(1)
         .says("--> member/conditioned/root.rs:2:19");
-    ran.says("FAILED  -p member --no-default-features --features c\n")
-        .says("ok      -p member --no-default-features\n");
+    ran.says("FAILED  -p member --no-default-features --features c,default,full\n")
+        .says("ok      -p member --no-default-features --features default\n");
     scratch.edit("member/conditioned/root.rs", "\"wrong\"", "1");
     scratch
         .cargo_jcp("matrix test --manifest-path member/Cargo.toml -- --lib")

@@ -13,6 +13,11 @@ impl Ran {
     /// Runs a command. Whatever else it does, it must not panic.
     #[track_caller]
     pub fn of(command: &mut Command, input: &str) -> Self {
+        Self::of_panicking(command, input).lacks("panicked at")
+    }
+
+    /// For a user's program that is meant to panic.
+    pub fn of_panicking(command: &mut Command, input: &str) -> Self {
         let mut child = command
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
@@ -28,7 +33,6 @@ impl Ran {
             stdout: text(&output.stdout),
             stderr: text(&output.stderr),
         }
-        .lacks("panicked at")
     }
 
     fn said(&self) -> String {

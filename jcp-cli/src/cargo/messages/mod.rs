@@ -1,12 +1,17 @@
 //! Rewrites rustc's JSON messages, so that they point at conditioned sources.
 
+mod build;
+mod lcov;
 mod places;
 mod render;
+mod text;
 
 use std::path::PathBuf;
 
+use jcp_core::package::CallKind;
 use serde_json::{Value, json};
 
+pub(super) use self::lcov::is_lcov;
 use self::places::Place;
 pub(crate) use self::places::Places;
 
@@ -18,13 +23,15 @@ pub(super) struct Style {
 }
 
 pub(super) struct Rewriter {
-    places: Places,
-    style: Style,
+    pub places: Places,
+    pub style: Style,
+    /// Whether a fix inside a loop or include stays marked as safe, for a caller that tries it out.
+    pub trusts_repeated_fixes: bool,
 }
 
 impl Rewriter {
     pub fn new(workspace_root: PathBuf, style: Style) -> Self {
-        Self { places: Places::new(workspace_root), style }
+        Self { places: Places::new(workspace_root), style, trusts_repeated_fixes: false }
     }
 
     /// A message that names no output of jcp stays exactly as it is.
@@ -32,15 +39,24 @@ impl Rewriter {
         let mut moved = Vec::new();
         self.spans(message, &mut moved);
         if let Some(children) = message["children"].as_array_mut() {
-            children.retain_mut(|child| self.spans(child, &mut moved));
+            for child in children.iter_mut() {
+                if !self.spans(child, &mut moved) {
+                    spell_out(child);
+                }
+            }
             let notes =
                 moved.iter().find(|(primary, _)| *primary).map(|(_, place)| &place.notes[..]);
-            let note = |text| json!({"message": text, "code": null, "level": "note", "spans": [], "children": [], "rendered": null});
-            children.splice(..0, notes.unwrap_or_default().iter().map(note));
+
+            children.splice(..0, notes.unwrap_or_default().iter().map(|text| note(text)));
         }
-        if !moved.is_empty()
-            && let Ok(parsed) = serde_json::from_value(message.clone())
-        {
+        if moved.is_empty() {
+            return;
+        }
+        let mut shown = message.clone();
+        if let Some(children) = shown["children"].as_array_mut() {
+            children.extend(origin_note(message));
+        }
+        if let Ok(parsed) = serde_json::from_value(shown) {
             message["rendered"] = render::message(&parsed, &mut self.places, self.style).into();
         }
     }
@@ -57,6 +73,7 @@ impl Rewriter {
                 holds &= place.exact;
                 // The fix is for one round or one use, but would change them all.
                 if !place.notes.is_empty()
+                    && !self.trusts_repeated_fixes
                     && span["suggestion_applicability"] == "MachineApplicable"
                 {
                     span["suggestion_applicability"] = "MaybeIncorrect".into();
@@ -87,8 +104,39 @@ impl Rewriter {
     }
 }
 
+fn note(text: &str) -> Value {
+    json!({"message": text, "code": null, "level": "note", "spans": [], "children": [], "rendered": null})
+}
+
+/// Turns a fix that does not fit the source into words.
+fn spell_out(suggestion: &mut Value) {
+    let mut parts = Vec::new();
+    for span in suggestion["spans"].as_array_mut().into_iter().flatten() {
+        span["suggestion_applicability"].take();
+        if let Some(text) =
+            span["suggested_replacement"].take().as_str().filter(|text| !text.trim().is_empty())
+        {
+            parts.push(format!("`{}`", text.trim()));
+        }
+    }
+    if let Some(text) = suggestion["message"].as_str().filter(|_| !parts.is_empty()) {
+        suggestion["message"] = format!("{text}: {}", parts.join(", ")).into();
+    }
+}
+
+/// rustc adds this note as it draws a message, so it is among none of the children.
+fn origin_note(message: &Value) -> Option<Value> {
+    let rendered = anstream::adapter::strip_str(message["rendered"].as_str()?).to_string();
+    let mut notes = rendered.lines().filter_map(|line| line.trim_start().strip_prefix("= note: "));
+    let text =
+        notes.find(|text| text.starts_with("this ") && text.contains(" originates in the "))?;
+    let innermost = text.split('`').nth(1)?;
+    (!is_plumbing(innermost)).then(|| note(text))
+}
+
 fn is_plumbing(name: &str) -> bool {
+    let last = name.rsplit([':', '[']).next().unwrap_or(name).trim_end_matches(['!', ']']);
     name.contains("__jcp_")
-        || ["__respan!", "__answer]"].iter().any(|end| name.ends_with(end))
-        || name.contains("preprocess_")
+        || matches!(last, "__respan" | "__answer")
+        || CallKind::named(last).is_some()
 }

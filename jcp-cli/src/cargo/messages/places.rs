@@ -9,8 +9,11 @@ use jcp_core::package::Record;
 use jcp_core::{LineMap, Location, MappedSource};
 use serde_json::{Value, json};
 
+use super::build::Build;
+
 pub(crate) struct Places {
     root: PathBuf,
+    build: Build,
     searched: HashSet<PathBuf>,
     /// By the real path of each output.
     maps: HashMap<PathBuf, Rc<LineMap>>,
@@ -22,6 +25,7 @@ pub(crate) struct File {
     pub text: String,
     /// The length of the byte-order mark, which rustc's offsets count and `text` lacks.
     pub mark: usize,
+    line_starts: Vec<usize>,
 }
 
 pub(crate) struct Place {
@@ -31,6 +35,8 @@ pub(crate) struct Place {
     pub exact: bool,
     /// The rules that wrote it and the loops and includes around it, in words.
     pub notes: Vec<String>,
+    /// Only the loops and includes.
+    pub via: Vec<String>,
 }
 
 fn mark_length(path: &Path) -> usize {
@@ -42,7 +48,56 @@ fn mark_length(path: &Path) -> usize {
 
 impl Places {
     pub fn new(root: PathBuf) -> Self {
-        Self { root, searched: HashSet::new(), maps: HashMap::new(), files: HashMap::new() }
+        Self {
+            root,
+            build: Build::default(),
+            searched: HashSet::new(),
+            maps: HashMap::new(),
+            files: HashMap::new(),
+        }
+    }
+
+    pub fn of_workspace(metadata: &cargo_metadata::Metadata) -> Self {
+        Self {
+            build: Build::of_workspace(metadata),
+            ..Self::new(metadata.workspace_root.clone().into())
+        }
+    }
+
+    /// The folder that relative names start from.
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
+    /// Takes in one of Cargo's JSON messages.
+    pub fn learn(&mut self, message: &Value) {
+        self.build.learn(message);
+    }
+
+    /// The file that the compiler calls `name`.
+    fn path_of(&self, name: &Path) -> PathBuf {
+        self.build.find(name).unwrap_or_else(|| self.root.join(name))
+    }
+
+    pub fn is_output(&mut self, name: &Path) -> bool {
+        self.path_of(name).canonicalize().is_ok_and(|path| self.map(&path).is_some())
+    }
+
+    /// Where a line of an output came from. Without a column, its first word counts.
+    pub fn of_line(&mut self, name: &Path, line: usize, column: Option<usize>) -> Option<Place> {
+        if !self.is_output(name) {
+            return None;
+        }
+        let output = self.path_of(name);
+        let file = self.file(&output)?;
+        let start = *file.line_starts.get(line.checked_sub(1)?)?;
+        let mut characters = file.text[start..].lines().next()?.char_indices();
+        let found = match column {
+            Some(column) => characters.nth(column.saturating_sub(1)),
+            None => characters.find(|(_, c)| !c.is_whitespace()),
+        };
+        let offset = start + found.map_or(0, |(at, _)| at);
+        self.of_range(&output, offset..offset)
     }
 
     /// A file as messages name it.
@@ -52,7 +107,13 @@ impl Places {
 
     fn read(&mut self, name: &Path, read: &dyn Fn(&Path) -> Option<String>) -> Option<Rc<File>> {
         let path = self.root.join(name);
-        let load = || Some(Rc::new(File { text: read(&path)?, mark: mark_length(&path) }));
+        let load = || {
+            let text = read(&path)?;
+            let line_starts = std::iter::once(0)
+                .chain(text.match_indices('\n').map(|(end, _)| end + 1))
+                .collect();
+            Some(Rc::new(File { text, mark: mark_length(&path), line_starts }))
+        };
         self.files.entry(name.to_owned()).or_insert_with(load).clone()
     }
 
@@ -67,9 +128,9 @@ impl Places {
     fn map(&mut self, output: &Path) -> Option<Rc<LineMap>> {
         for folder in output.ancestors().skip(1) {
             if self.searched.insert(folder.to_owned()) {
-                self.maps.extend(
-                    Record::load_maps(folder).into_iter().map(|(path, map)| (path, Rc::new(map))),
-                );
+                let maps =
+                    Record::load_moved_maps(folder, &|root| self.build.package_root(folder, root));
+                self.maps.extend(maps.into_iter().map(|(path, map)| (path, Rc::new(map))));
             }
         }
         self.maps.get(output).cloned()
@@ -77,7 +138,7 @@ impl Places {
 
     /// Where a span came from, if it is in an output of jcp.
     pub fn of_span(&mut self, span: &Value) -> Option<Place> {
-        let output = self.root.join(span["file_name"].as_str()?);
+        let output = self.path_of(Path::new(span["file_name"].as_str()?));
         let mark = mark_length(&output);
         let offset =
             |key: &str| Some(usize::try_from(span[key].as_u64()?).ok()?.saturating_sub(mark));
@@ -100,7 +161,8 @@ impl Places {
             let (name, file) = self.source(via.source)?;
             notes.push(via.describe(&Location::new(&name, &file.text, via.offset..via.offset)));
         }
-        Some(Place { name, file, range: origin.range, exact: origin.exact, notes })
+        let via = notes[origin.rules.len()..].to_vec();
+        Some(Place { name, file, range: origin.range, exact: origin.exact, notes, via })
     }
 }
 

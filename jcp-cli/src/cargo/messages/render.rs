@@ -83,12 +83,13 @@ impl Texts {
     fn snippets<'a>(&'a self, spans: &'a [DiagnosticSpan]) -> Vec<Element<'a>> {
         let mut files = Vec::<(&str, Vec<Mark<'_>>)>::new();
         let mut unread = Vec::new();
-        let mut add = |place: &'a DiagnosticSpan, kind, label, replacement| {
+        let mut add = |place: &'a DiagnosticSpan, kind, label: Option<&'a str>, replacement| {
             let Some(range) = self.range(place) else {
                 let origin = Origin::path(&place.file_name)
                     .line(place.line_start)
                     .char_column(place.column_start);
-                return unread.push(origin.into());
+                unread.push(origin.into());
+                return unread.extend(label.map(|label| Level::NOTE.message(label).into()));
             };
             let mark = Mark { range, kind, label, replacement };
             match files.iter_mut().find(|file| file.0 == place.file_name) {

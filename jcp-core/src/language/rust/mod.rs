@@ -4,6 +4,8 @@
 //! It takes any text: a conditioned source need not be valid as it stands.
 
 pub(crate) mod brackets;
+#[cfg(feature = "analysis")]
+pub(crate) mod gates;
 pub(crate) mod items;
 pub(crate) mod literals;
 pub(crate) mod modules;

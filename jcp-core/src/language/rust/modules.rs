@@ -2,7 +2,7 @@
 
 use super::literals::string_value;
 use super::{TokenKind, TokenList};
-use crate::base::diagnostic::Span;
+
 use crate::base::scan::{find, has_at};
 
 /// One `mod name;`, at any depth: macros such as `cfg_if!` hold them too.
@@ -15,8 +15,7 @@ pub struct Declaration {
     pub path: Option<String>,
     /// The values of `path` in `#[cfg_attr]`.
     pub conditional_paths: Vec<String>,
-    /// The inside of each `#[cfg(…)]`, from the word `cfg` on.
-    pub cfgs: Vec<Span>,
+
     /// Whether it is in no braces, and has no attributes.
     pub is_plain: bool,
     /// Whether a bare `pub` stands before it.
@@ -67,7 +66,7 @@ fn declaration(list: &TokenList<'_>, keyword: usize) -> Declaration {
         offset: list.span(keyword).start,
         path: None,
         conditional_paths: Vec::new(),
-        cfgs: Vec::new(),
+
         is_plain: list.enclosing(keyword).is_none(),
         is_public: keyword > 0 && list.is(keyword - 1, "pub"),
     };
@@ -85,7 +84,6 @@ fn declaration(list: &TokenList<'_>, keyword: usize) -> Declaration {
         found.is_plain = false;
         let inside = list.inside(hash + 1);
         match list.text(inside.start) {
-            "cfg" => found.cfgs.push(list.span_of(inside)),
             "path" => found.path = path_at(inside.start),
             "cfg_attr" => found.conditional_paths.extend(inside.filter_map(path_at)),
             _ => {}

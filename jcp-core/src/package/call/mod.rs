@@ -105,7 +105,7 @@ impl crate::analyse::Analysis {
     /// Adds the file behind a macro call in the package at `package`.
     #[doc(hidden)]
     pub fn add_call(&mut self, package: &Path, call: &Call, options: Options) -> Result<()> {
-        self.add_file(&package.join(&call.path), options, call.file_type())
+        self.add_file(&package.join(&call.path), options, call.file_type(), call.evidence())
     }
 }
 

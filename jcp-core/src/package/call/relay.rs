@@ -31,6 +31,7 @@ const FOLDER: &str = "jcp-macros";
 pub struct Copies<'a> {
     folder: PathBuf,
     name: PathBuf,
+    package: PathBuf,
     key: u64,
     /// The path of the `jcp-macros` crate in the caller.
     krate: &'a str,
@@ -48,10 +49,16 @@ impl<'a> Copies<'a> {
         Self {
             folder: build_folder.join(FOLDER).join(format!("{key:016x}")),
             name,
+            package: PathBuf::new(),
             key,
             krate,
             maps: Vec::new(),
         }
+    }
+
+    /// Notes the package's root, so that the maps still fit when the package is moved.
+    pub fn in_package(self, root: &Path) -> Self {
+        Self { package: root.to_owned(), ..self }
     }
 
     /// Writes the copies of `output`, and gives the code that reads them.
@@ -79,7 +86,7 @@ impl<'a> Copies<'a> {
             Position::Unknown => return None,
         };
         let mut maps = self.maps.iter().map(|(path, map)| (path.as_path(), map));
-        Record::save_maps(&self.folder, Path::new(""), Path::new(""), &mut maps).ok()?;
+        Record::save_maps(&self.folder, Path::new(""), &self.package, &mut maps).ok()?;
         Some(code)
     }
 

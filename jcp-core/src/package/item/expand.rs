@@ -292,7 +292,7 @@ impl crate::analyse::Analysis {
     pub fn add_item(&mut self, file: &SourceFile, site: &Site, options: Options) -> Result<()> {
         let document =
             on_large_stack(options.limits.stack_size(), || file.document(site, &options))?;
-        self.add_document(document.map(Arc::new), options, true);
+        self.add_document(document.map(Arc::new), options, true, file.evidence(site));
         Ok(())
     }
 }

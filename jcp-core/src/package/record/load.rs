@@ -71,7 +71,18 @@ impl Record {
 
     /// The maps of all outputs in `out_dir`, by the full path of each.
     pub fn load_maps(out_dir: &Path) -> Vec<(PathBuf, LineMap)> {
-        let read = |path: &PathBuf| read_maps(out_dir, &std::fs::read_to_string(path).ok()?);
+        Self::load_moved_maps(out_dir, &Path::to_owned)
+    }
+
+    /// Likewise. `root_now` gives the package's root from the one that it had in the build.
+    ///
+    /// Cargo does not build again when a package is moved or copied.
+    pub fn load_moved_maps(
+        out_dir: &Path,
+        root_now: &dyn Fn(&Path) -> PathBuf,
+    ) -> Vec<(PathBuf, LineMap)> {
+        let read =
+            |path: &PathBuf| read_maps(out_dir, &std::fs::read_to_string(path).ok()?, root_now);
         files(out_dir, ".map").iter().filter_map(read).flatten().collect()
     }
 }
@@ -80,7 +91,11 @@ fn unescaped(text: &str) -> PathBuf {
     paths::from_text(&text.replace("%0A", "\n").replace("%25", "%"))
 }
 
-fn read_maps(out_dir: &Path, text: &str) -> Option<Vec<(PathBuf, LineMap)>> {
+fn read_maps(
+    out_dir: &Path,
+    text: &str,
+    root_now: &dyn Fn(&Path) -> PathBuf,
+) -> Option<Vec<(PathBuf, LineMap)>> {
     let mut maps = Vec::<(PathBuf, LineMap)>::new();
     let mut package = PathBuf::new();
     let mut place = Place::default();
@@ -98,8 +113,10 @@ fn read_maps(out_dir: &Path, text: &str) -> Option<Vec<(PathBuf, LineMap)>> {
             "F" => {
                 let encoding = fields.next()?.parse().ok();
                 let line_end = *LINE_ENDS.get(fields.next()?.parse::<usize>().ok()?)?;
+                let path = package.join(unescaped(fields.next()?));
+                let inside = path.strip_prefix(&package).ok().filter(|_| package.is_absolute());
                 maps.last_mut()?.1.sources.push(MappedSource {
-                    path: package.join(unescaped(fields.next()?)),
+                    path: inside.map_or(path.clone(), |rest| root_now(&package).join(rest)),
                     encoding,
                     line_end,
                 });

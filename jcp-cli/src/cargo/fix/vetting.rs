@@ -1,0 +1,100 @@
+//! The reasons against a fix that compiling with it would not show.
+
+use std::ops::RangeInclusive;
+
+use jcp_core::Location;
+use jcp_core::plumbing::{SourceRange, TokenList, marker_comments};
+
+use super::edits::{Fix, Sources};
+use super::trial::Trial;
+use crate::cargo::from_here;
+use crate::cargo::matrix::Plan;
+use crate::commands::files::is_same_file;
+use crate::report::Outcome;
+
+pub(super) struct Vetting<'a> {
+    builds: Vec<Build<'a>>,
+    /// The branches that no build here compiles.
+    unchecked: Vec<Location>,
+}
+
+struct Build<'a> {
+    trial: &'a Trial,
+    written: Vec<SourceRange>,
+}
+
+impl<'a> Vetting<'a> {
+    pub fn new(plans: &[Plan<'_>], trials: &'a [Trial]) -> Outcome<Self> {
+        let mut builds =
+            Vec::from_iter(trials.iter().map(|trial| Build { trial, written: Vec::new() }));
+        let mut unchecked = Vec::new();
+        for plan in plans {
+            let mut all = Vec::new();
+            for build in &mut builds {
+                for compilation in build.trial.evidence.of(plan.member.package) {
+                    build
+                        .written
+                        .extend(plan.analysis.written(&|cfg| plan.holds(cfg), compilation)?);
+                    all.push(compilation.clone());
+                }
+            }
+            let left = plan.analysis.compiled(&|cfg| plan.holds(cfg), &all)?.uncovered;
+            unchecked.extend(
+                left.into_iter().filter(|branch| !branch.is_off_side).map(|branch| branch.location),
+            );
+        }
+        Ok(Self { builds, unchecked })
+    }
+
+    pub fn objection(&self, fix: &Fix, sources: &Sources) -> Option<String> {
+        let text = sources.text(fix);
+        if markers(text) != markers(&fix.applied_to(text)) {
+            return Some("it would change a marker".to_owned());
+        }
+        let offset = sources.offset(fix);
+        let holds_fix = |part: &SourceRange| {
+            part.range.contains(&offset) && is_same_file(&part.path, &fix.path)
+        };
+        let disagrees = |build: &&Build<'_>| {
+            build.written.iter().any(holds_fix)
+                && !build.trial.fixes.iter().any(|own| own.is_same(fix))
+        };
+        if let Some(build) = self.builds.iter().find(disagrees) {
+            return Some(format!("the build {} does not ask for it", build.trial.description()));
+        }
+        let differs =
+            |other: &Fix| other.title == fix.title && other.overlaps(fix) && !other.is_same(fix);
+        if self.builds.iter().any(|build| build.trial.fixes.iter().any(differs)) {
+            return Some("it differs from one round or variant to the next".to_owned());
+        }
+        // What is inside a function matters only there. An item may be used anywhere in the package.
+        let body = function_lines(text, fix.edits[0].range.start);
+        let may_depend = |branch: &&Location| {
+            body.as_ref().is_none_or(|lines| {
+                lines.contains(&branch.line) && is_same_file(&branch.path, &fix.path)
+            })
+        };
+        let branch = self.unchecked.iter().find(may_depend)?;
+        Some(format!(
+            "no build here compiles the branch at {}:{}",
+            from_here(&branch.path).display(),
+            branch.line
+        ))
+    }
+}
+
+fn markers(text: &str) -> Vec<String> {
+    let markers = marker_comments(text, &Default::default());
+    markers.iter().map(|marker| text[marker.span.range()].to_owned()).collect()
+}
+
+/// The lines of the outermost function around `offset`, its signature included.
+fn function_lines(text: &str, offset: usize) -> Option<RangeInclusive<usize>> {
+    let list = TokenList::new(text);
+    let functions = list.all().filter(|&at| list.is(at, "fn")).map(|at| list.item(at));
+    let mut spans =
+        functions.filter(|item| item.body.is_some()).map(|item| list.span_of(item.start..item.end));
+    let span = spans.find(|span| span.range().contains(&offset))?;
+    let line = |offset: usize| text[..offset].matches('\n').count() + 1;
+    Some(line(span.start)..=line(span.end))
+}

@@ -1,0 +1,66 @@
+//! Finds text that is valid but can hardly be meant.
+
+use super::Analysis;
+use super::branches::SourceBranches;
+use crate::parse::expr::{Code, Expr};
+use crate::parse::{Items, Op};
+use crate::{Cfg, Diagnostic, Kind, Location, Result, Severity};
+
+/// One predicate of a `cfg(…)`.
+pub struct CfgUse {
+    /// What it asks.
+    pub cfg: Cfg,
+    /// Where it stands.
+    pub location: Location,
+}
+
+impl Analysis {
+    /// The predicates in all branches. Only the compiler knows which values they can have.
+    #[doc(hidden)]
+    pub fn cfg_uses(&self) -> Result<Vec<CfgUse>> {
+        self.with_explorer(|explorer| {
+            let mut uses = Vec::new();
+            for document in explorer.sources.iter().flat_map(|source| &source.documents) {
+                for step in super::names::steps(document) {
+                    if let Code::Cfg(cfg) = &step.code {
+                        let location = document.location(step.span);
+                        uses.push(CfgUse { cfg: Cfg::clone(cfg), location });
+                    }
+                }
+            }
+            uses
+        })
+    }
+}
+
+fn integer_literal(expr: &Expr) -> Option<i64> {
+    let (first, rest) = expr.steps.split_first()?;
+    let Code::Push(value) = &first.code else { return None };
+    let number = value.as_int().ok()?;
+    match rest {
+        [] => Some(number),
+        [sign] if matches!(sign.code, Code::Negate) => number.checked_neg(),
+        _ => None,
+    }
+}
+
+fn is_empty_range(items: &Items) -> bool {
+    let Items::Range { from, to, inclusive } = items else { return false };
+    let ends = integer_literal(from).zip(integer_literal(to));
+    ends.is_some_and(|(from, to)| from > to || from == to && !inclusive)
+}
+
+pub(super) fn empty_ranges(source: &SourceBranches) -> Vec<Diagnostic> {
+    let mut found = Vec::new();
+    for document in &source.documents {
+        for node in &document.nodes {
+            if matches!(&node.op, Op::For { each, .. } if is_empty_range(&each.items)) {
+                let warning = Diagnostic::new(Kind::Unreachable, "this range is empty")
+                    .with_hint("a range counts upwards, and only `..=` includes its end")
+                    .with_severity(Severity::Warning);
+                found.push(warning.with_location(document.location(node.focus)));
+            }
+        }
+    }
+    found
+}

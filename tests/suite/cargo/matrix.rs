@@ -1,0 +1,93 @@
+//! What `cargo jcp matrix` plans, and what it claims afterwards.
+
+use crate::support::{INCLUDE_ROOT, Scratch};
+
+const FEATURES: &str = "[features]\na = []\nb = []\nc = []";
+const BOTH_SIDES: &str = "\n//#if b\nconst _: u8 = 1;\n//#else\nconst _: u8 = 2;\n//#endif\n";
+
+fn planned(scratch: &Scratch, arguments: &str) -> Vec<String> {
+    let lines = scratch.cargo_jcp(&format!("matrix {arguments}")).ok().stdout;
+    lines.lines().map(|line| line.split(" --features ").nth(1).unwrap_or("").to_owned()).collect()
+}
+
+#[test]
+fn the_plan_follows_the_cfgs_that_lead_to_a_source() {
+    let call = "jcp_macros::preprocess_file!(\"x.rs\");";
+    let item = format!("#[jcp_macros::conditioned]\nmod item {{{BOTH_SIDES}}}");
+    let dependency = format!("[dependencies]\njcp-macros.path = '$JCP/jcp-macros'\n{FEATURES}");
+    let scratch = Scratch::with_script("gated", &dependency, "");
+    scratch.write("src/main.rs", "mod outer { #[cfg(feature = \"a\")] mod inner; }\nfn main() {}");
+    scratch.write("x.rs", BOTH_SIDES);
+    for (code, root) in [(call, ""), (&item, ""), (INCLUDE_ROOT, BOTH_SIDES)] {
+        scratch.write("src/outer/inner.rs", code).write("conditioned/root.rs", root);
+        assert_eq!(planned(&scratch, ""), ["", "a,b,c", "a"], "{code}");
+        scratch.cargo_jcp("matrix check").ok().says("3 builds compiled 2 of 2 branches");
+    }
+    scratch
+        .write("conditioned/root.rs", format!("#[cfg(feature = \"c\")]\nmod m {{{BOTH_SIDES}}}"));
+    assert_eq!(planned(&scratch, ""), ["", "a,b,c", "a,c"]);
+}
+
+#[test]
+fn a_run_counts_only_what_rustc_has_read() {
+    let scratch =
+        Scratch::with_script("unread", FEATURES, "#[cfg(test)]\nmod checks;\nfn main() {}");
+    scratch.write("conditioned/checks.rs", BOTH_SIDES).write("conditioned/orphan.rs", BOTH_SIDES);
+    let ran = scratch.cargo_jcp("matrix check").ok().says("compiled 0 of 4 branches");
+    ran.says("orphan.rs:2:4: no build has compiled this branch")
+        .says("checks.rs:2:4: only tests compile");
+    scratch.cargo_jcp("matrix test").ok().says("compiled 2 of 4 branches").lacks("checks.rs:");
+}
+
+#[test]
+fn a_condition_without_else_has_an_off_side() {
+    let scratch = Scratch::with_script("off-side", "[features]\ndefault = ['a']\na = []", "");
+    for root in [
+        "//#if a\nfn main() {}\n//#endif\n",
+        "/*#if a*/ fn main() {} /*#endif*/\n",
+        "//#a{\nfn main() {}\n//#a}\n",
+        "//#if !a\n//#else\nfn main() {}\n//#endif\n",
+    ] {
+        scratch.write("conditioned/root.rs", root);
+        scratch
+            .cargo_jcp("matrix check")
+            .exits(1)
+            .says("FAILED  -p off-side --no-default-features\n");
+    }
+}
+
+#[test]
+fn declared_rules_bind_the_plan_and_lint() {
+    let rules = "[package.metadata.jcp]\nmutually-exclusive-features = [['a', 'b']]\nat-least-one-of = [['a', 'b']]";
+    let root = "//#if a\nconst X: u8 = 1;\n//#endif\n//#if b\nconst X: u8 = 2;\n//#endif\n/*#if a == b*/ ( /*#endif*/";
+    let scratch = Scratch::with_script("ruled", &format!("{FEATURES}\n{rules}"), root);
+    assert_eq!(planned(&scratch, ""), ["a", "b"]);
+    scratch.cargo_jcp("lint").exits(1).says("checked 2 variants").says("no feature set reaches");
+    scratch.edit("Cargo.toml", "of = [['a'", "of = [['d'");
+    scratch.cargo_jcp("matrix").exits(1).says("`d`, which is no feature");
+}
+
+#[test]
+fn pairs_find_what_two_conditions_break_together() {
+    let root = "//#if a\nconst X: u8 = 1;\n//#endif\n//#if b && c\nconst _: u8 = X;\n//#endif\nfn main() {}";
+    let scratch = Scratch::with_script("paired", FEATURES, root);
+    scratch.cargo_jcp("matrix check").ok();
+    scratch
+        .cargo_jcp("matrix check --pairs")
+        .exits(1)
+        .says("FAILED  -p paired --no-default-features --features b,c\n");
+}
+
+#[test]
+fn lint_warns_of_slips() {
+    let root = "//#if cfg(target_os = \"linx\") || cfg(target_os = \"redox\")\n//#endif\n//#for n in 3..3\n//#end\n//#for n in -1..=-1\n//#end\n";
+    let scratch = Scratch::with_script("slips", "", root);
+    let ran = scratch.cargo_jcp("lint").ok().says("no target has `cfg(target_os = \"linx\")`");
+    ran.says("did you mean \"linux\"?")
+        .says("this range is empty")
+        .says("root.rs:3:4")
+        .lacks("root.rs:5")
+        .lacks("has `cfg(target_os = \"redox");
+    scratch.write("free/a.txt", "//#if a != b\nx\n//#endif\n");
+    scratch.jcp("lint free").ok().says("checked 4 variants");
+}
