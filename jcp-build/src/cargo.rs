@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 use jcp_core::package::{Facts, Manifest, TargetCfgs};
 use jcp_core::{Cfg, Diagnostic, Event, Kind, Listener, Options, Result};
 
+use crate::assumptions::Assumptions;
+
 /// Where the build script runs.
 #[derive(Clone)]
 pub(crate) struct Package {
@@ -37,33 +39,67 @@ impl Package {
     }
 
     /// Gives `options` the features, the cfgs and the `cargo.*` variables.
-    pub fn provide(&self, options: &mut Options, own_cfgs: &[(Cfg, bool)]) {
+    pub fn provide(
+        &self,
+        options: &mut Options,
+        own_cfgs: &[(Cfg, bool)],
+        assumptions: Assumptions,
+    ) {
         let enabled = env::var("CARGO_CFG_FEATURE").unwrap_or_default();
         for feature in &self.manifest.features {
             if options.tokens().get(feature).is_none() {
                 options.tokens().set(feature, enabled.split(',').any(|name| name == feature));
             }
         }
-        let mut cfgs = TargetCfgs::default();
-        for (variable, values) in env::vars_os() {
-            let name = variable.to_str().and_then(|name| name.strip_prefix("CARGO_CFG_"));
-            let Some(name) = name else { continue };
-            let Some(values) = values.to_str() else { continue };
-            let name = name.to_lowercase();
-            // Cargo writes `unix` and `target_env = ""` alike.
-            let has_value =
-                !values.is_empty() || name.starts_with("target_") && name != "target_thread_local";
-            for value in values.split(',') {
-                cfgs.set(Cfg::new(&name, has_value.then_some(value)), true);
-            }
-        }
-        cfgs.provide(&self.manifest, own_cfgs, options);
+        let cfgs = target_cfgs().for_package(&self.manifest, own_cfgs);
+        options
+            .extensions()
+            .cfg(move |cfg| cfgs.holds(cfg).inspect(|&holds| assumptions.note(cfg, holds)));
         let mut facts = Facts::of_package();
         facts.target = env::var("TARGET").ok();
         facts.profile = env::var("PROFILE").ok();
         facts.rustc = env::var_os("RUSTC").map(PathBuf::from);
         facts.provide(options);
     }
+}
+
+fn target_cfgs() -> TargetCfgs {
+    let mut cfgs = TargetCfgs::default();
+    // The variables lose a name's case and a value's commas, so the user's own cfgs come from the flags.
+    let flagged = flagged_cfgs();
+    for (variable, values) in env::vars_os() {
+        let name = variable.to_str().and_then(|name| name.strip_prefix("CARGO_CFG_"));
+        let Some(name) = name else { continue };
+        let Some(values) = values.to_str() else { continue };
+        let name = name.to_lowercase();
+        if name != "target_feature"
+            && flagged.iter().any(|cfg| cfg.name.replace('-', "_").eq_ignore_ascii_case(&name))
+        {
+            continue;
+        }
+        // Cargo writes `unix` and `target_env = ""` alike.
+        let has_value =
+            !values.is_empty() || name.starts_with("target_") && name != "target_thread_local";
+        for value in values.split(',') {
+            cfgs.set(Cfg::new(&name, has_value.then_some(value)), true);
+        }
+    }
+    for cfg in flagged {
+        cfgs.set(cfg, true);
+    }
+    cfgs
+}
+
+/// The cfgs that `--cfg` sets in the flags for rustc.
+fn flagged_cfgs() -> Vec<Cfg> {
+    let flags = env::var("CARGO_ENCODED_RUSTFLAGS").unwrap_or_default();
+    let mut flags = flags.split('\x1f');
+    let mut cfgs = Vec::new();
+    while let Some(flag) = flags.next() {
+        let cfg = if flag == "--cfg" { flags.next() } else { flag.strip_prefix("--cfg=") };
+        cfgs.extend(cfg.map(Cfg::parse));
+    }
+    cfgs
 }
 
 /// How many threads Cargo allows.

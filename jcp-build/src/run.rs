@@ -8,6 +8,7 @@ use jcp_core::{
     Diagnostic, Event, Kind, Leftovers, LineMap, Listener, Report, Result, Setting, Source, Target,
 };
 
+use crate::assumptions::Assumptions;
 use crate::cargo::{CargoReporter, Package, instruct, jobs, takes_errors};
 use crate::{Config, Errors};
 
@@ -75,10 +76,12 @@ impl Config {
             Record::save_settings(&package.out_dir, &output, &settings, &self.cfgs)?;
         }
         settings.threads = jobs();
-        package.provide(settings.options.line_map(true), &self.cfgs);
+        let assumptions = Assumptions::default();
+        package.provide(settings.options.line_map(true), &self.cfgs, assumptions.clone());
         let report = jcp_core::run(&settings, &target, listener);
         crate::watch::watch(package, &settings.sources, &report.inputs);
         if !self.dry_run {
+            assumptions.add_checks(&target, &report)?;
             crate::watch::watch_outputs(package, &output, &report);
             let copies: Vec<_> = report
                 .outputs

@@ -5,7 +5,7 @@ pub use crate::base::paths::relative_path;
 pub use crate::language::rust::brackets::TokenList;
 pub use crate::language::rust::items::Item;
 pub use crate::language::rust::literals::string_value;
-pub use crate::language::rust::modules::{Declaration, declarations};
+pub use crate::language::rust::modules::{Declaration, declarations, inline_folder};
 pub use crate::language::rust::tokens::{Scanner, Token, TokenKind, is_complete};
 pub use crate::package::out_dir::{OutDirUse, included_outputs, out_dir_uses};
 pub use crate::package::relocation::editor::without_editor_links;

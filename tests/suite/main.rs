@@ -5,6 +5,7 @@ mod cargo {
     mod attribute;
     mod attribute_tools;
     mod build_script;
+    mod cfgs;
     mod eject;
     mod examples;
     mod fidelity;
@@ -21,6 +22,8 @@ mod cli {
     mod cases;
     mod check;
     mod classic;
+    mod comments;
+    mod data;
     mod expand;
     mod export;
     mod limits;
@@ -32,6 +35,7 @@ mod cli {
     mod safety;
     mod saved_files;
     mod switch;
+    mod windows;
 }
 mod editors {
     mod lsp;

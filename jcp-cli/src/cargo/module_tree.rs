@@ -4,7 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use jcp_core::package::{Call, CallKind};
-use jcp_core::plumbing::{SourceFile, TokenList, declarations, gates, out_dir_uses, string_value};
+use jcp_core::plumbing::{
+    SourceFile, TokenList, declarations, gates, inline_folder, out_dir_uses, string_value,
+};
 
 use super::member::Member;
 
@@ -95,7 +97,7 @@ fn read(module: &Module, text: &str, queue: &mut Vec<Module>, enter: &mut dyn Fn
     }
     for declaration in declarations(text) {
         let way = way_to(declaration.offset);
-        let inline = inline_modules(&list, declaration.offset);
+        let inline = inline_folder(&list, declaration.offset);
         let folder = module.folder.join(&inline);
         let base = if inline.as_os_str().is_empty() { beside } else { &folder };
         for path in declaration.path.iter().chain(&declaration.conditional_paths) {
@@ -108,14 +110,4 @@ fn read(module: &Module, text: &str, queue: &mut Vec<Module>, enter: &mut dyn Fn
             }
         }
     }
-}
-
-/// The names of the `mod name { … }`s around an offset, as folders.
-fn inline_modules(list: &TokenList<'_>, offset: usize) -> PathBuf {
-    let braces = std::iter::successors(list.enclosing(list.position_at(offset)), |&open| {
-        list.enclosing(open)
-    });
-    let modules = braces.filter(|&open| open >= 2 && list.is(open - 2, "mod"));
-    let names = Vec::from_iter(modules.map(|open| list.text(open - 1).trim_start_matches("r#")));
-    names.into_iter().rev().collect()
 }

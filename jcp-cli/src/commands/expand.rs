@@ -156,11 +156,8 @@ fn write(output: &Path, content: Option<Vec<u8>>, executable: bool) -> jcp_core:
         return if output.exists() { fs::remove_file(output).map_err(failed) } else { Ok(()) };
     };
     let mut fill = |file: &mut fs::File| {
-        #[cfg(unix)]
         if executable {
-            use std::os::unix::fs::PermissionsExt;
-            let mode = file.metadata()?.permissions().mode();
-            file.set_permissions(fs::Permissions::from_mode(mode | (mode & 0o444) >> 2))?;
+            super::files::make_executable(file)?;
         }
         file.write_all(&content)
     };

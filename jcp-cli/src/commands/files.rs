@@ -59,11 +59,25 @@ pub(crate) fn diff(old_name: &str, old: &str, new_name: &str, new: &str) -> Stri
     config.diff_lines(old, new).unified_diff().header(old_name, new_name).to_string()
 }
 
+#[cfg(unix)]
 pub(crate) fn is_executable(path: &Path) -> bool {
-    #[cfg(unix)]
-    return path
-        .metadata()
-        .is_ok_and(|file| std::os::unix::fs::MetadataExt::mode(&file) & 0o100 != 0);
-    #[cfg(not(unix))]
-    return false;
+    path.metadata().is_ok_and(|file| std::os::unix::fs::MetadataExt::mode(&file) & 0o100 != 0)
+}
+
+#[cfg(not(unix))]
+pub(crate) fn is_executable(_: &Path) -> bool {
+    false
+}
+
+/// For all who may read it.
+#[cfg(unix)]
+pub(crate) fn make_executable(file: &std::fs::File) -> std::io::Result<()> {
+    use std::os::unix::fs::PermissionsExt;
+    let mode = file.metadata()?.permissions().mode();
+    file.set_permissions(std::fs::Permissions::from_mode(mode | (mode & 0o444) >> 2))
+}
+
+#[cfg(not(unix))]
+pub(crate) fn make_executable(_: &std::fs::File) -> std::io::Result<()> {
+    Ok(())
 }

@@ -227,6 +227,7 @@ impl BranchReader<'_> {
             | Command::OutName(_)
             | Command::Flush
             | Command::NoAutoFlush
+            | Command::Once
             | Command::Action(_)
             | Command::Nest(_)
             | Command::Rewrite(_)

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::buffer::{Buffer, Edit, merged};
+use super::comments::Spacing;
 use super::sections::Assembled;
 use super::{LineMap, Output, comments, filler};
 use crate::base::decode::{NAME_THE_ENCODING, encode_raw};
@@ -10,6 +11,7 @@ use crate::base::diagnostic::Span;
 use crate::base::paths;
 use crate::base::scan::line_around;
 use crate::language::FileType;
+use crate::language::foreign::{self, Doubt};
 use crate::language::lexer::{Lexeme, Lexer};
 use crate::parse::Document;
 use crate::{Comments, Diagnostic, Encoding, Kind, Options, Result, Severity};
@@ -69,7 +71,7 @@ impl Finish<'_> {
                 }
             }
         }
-        let buffer = self.remove_comments(buffer, language);
+        let buffer = self.remove_comments(buffer, language)?;
         let Buffer { text, segments } =
             if self.options.header { self.with_header(buffer, language) } else { buffer };
         let bytes = self.encode(text, language, has_raw_bytes, warnings)?;
@@ -103,25 +105,47 @@ impl Finish<'_> {
         buffer.edited(&[edit])
     }
 
-    fn remove_comments(&self, buffer: Buffer, language: FileType) -> Buffer {
+    fn remove_comments(&self, buffer: Buffer, language: FileType) -> Result<Buffer> {
         let options = self.options;
         let rules = options.rules();
         let language = match language {
-            _ if options.comments == Comments::Keep => return buffer,
+            _ if options.comments == Comments::Keep => return Ok(buffer),
             FileType::Rust | FileType::C => language,
             // JCP reads every file as Java.
             _ if !rules.additions => FileType::Java,
-            FileType::Hash | FileType::Lua | FileType::Other => return buffer,
-            FileType::Java
-            | FileType::Nesting
-            | FileType::Script
-            | FileType::Css
-            | FileType::Sql => language,
+            FileType::Hash | FileType::Lua | FileType::Other => return Ok(buffer),
+            _ => language,
+        };
+        let text = &buffer.text;
+        let spacing = if rules.additions && language != FileType::Rust {
+            Spacing::Native
+        } else {
+            Spacing::Least
+        };
+        let found = match spacing {
+            Spacing::Least => comments::lexed(text, language),
+            Spacing::Native => {
+                foreign::comments(text, language).map_err(|doubt| self.refusal(text, &doubt))?
+            }
         };
         let keep_lines = !rules.comments_dropped_lines
             && options.keep_lines.unwrap_or(language == FileType::Rust);
-        let edits = comments::removals(&buffer.text, language, options.comments, keep_lines);
-        buffer.edited(&edits)
+        let edits =
+            comments::removals(text, &found, spacing, language, options.comments, keep_lines);
+        Ok(buffer.edited(&edits))
+    }
+
+    fn refusal(&self, text: &str, doubt: &Doubt) -> Diagnostic {
+        let error = Diagnostic::new(
+            Kind::Syntax,
+            format!("comments cannot be removed safely: {}", doubt.cause),
+        )
+        .with_hint("reword this place, or set `comments = \"keep\"` for the file under `files`");
+        // There may be no line map, but the line is most likely a copy of the source's.
+        let line = line_around(text.as_bytes(), 0, doubt.offset);
+        let found = self.root.text().find(&text[line.start..line.end]);
+        let start = found.map_or(0, |start| start + doubt.offset - line.start);
+        self.root.locate(error.at(Span::empty(start)))
     }
 
     fn encode(

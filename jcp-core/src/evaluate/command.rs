@@ -56,7 +56,19 @@ impl Context<'_> {
                 }
                 self.log(Severity::Warning, message)?;
             }
+            // JCP keeps the directive's own line in the section that it ends.
+            Command::Select(section) if self.file.comments_dropped => {
+                self.drop_node(node)?;
+                self.file.assembly.select(*section);
+                return Ok(None);
+            }
             Command::Select(section) => self.file.assembly.select(*section),
+            Command::Once => {
+                let path = paths::resolve(&self.document.path);
+                if !self.read_once.contains(&path) {
+                    self.read_once.push(path);
+                }
+            }
             Command::Output(on) => self.file.output_on = *on,
             Command::CommentNext => self.file.comment_next = true,
             Command::OutDir(expr) => self.file.out_dir = self.eval_string(expr, bound)?,
@@ -99,6 +111,11 @@ impl Context<'_> {
             }
         })?;
         self.drop_node(node)?;
+        if !self.read_once.is_empty()
+            && self.read_once.contains(&paths::resolve(&self.beside_source(&path)))
+        {
+            return Ok(None);
+        }
         let insertion = self.file.assembly.start_insertion();
         self.file.assembly.step(&insertion, Step::Include, node.focus);
         let exit = self.visit(&path, &mut Self::run_document)?;
@@ -164,6 +181,7 @@ impl Context<'_> {
             };
             let outer = replace(&mut context.file, file);
             let scope = context.scope.clone();
+            let read_once = std::mem::take(&mut context.read_once);
             // What the outer files hold counts too, or each level could fill the limit again.
             let held = outer.assembly.len();
             context.kept += held;
@@ -174,6 +192,7 @@ impl Context<'_> {
             context.trace_rules();
             context.file = outer;
             context.scope = scope;
+            context.read_once = read_once;
             let exit = exit?;
             text = read?;
             Ok(exit)

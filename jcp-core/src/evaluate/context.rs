@@ -83,6 +83,10 @@ pub struct Context<'a> {
     pub(super) flushed: Map<usize>,
     /// Whether a value from the environment was read.
     pub(super) tainted: bool,
+    /// Whether the warning of versions written as floats has been given.
+    pub(super) has_compared_versions: bool,
+    /// The real paths of the files that have said `//#once`.
+    pub(super) read_once: Vec<std::path::PathBuf>,
     pub(super) rounds: usize,
     /// The bytes of the outputs and messages so far.
     pub(super) kept: usize,
@@ -155,6 +159,8 @@ impl<'a> Context<'a> {
             rounds: 0,
             kept: 0,
             work: 0,
+            has_compared_versions: false,
+            read_once: Vec::new(),
         }
     }
 

@@ -6,7 +6,7 @@ use super::context::Bound;
 use super::{Context, functions, operators};
 use crate::base::diagnostic::did_you_mean;
 use crate::parse::expr::{Code, Expr, NameId, Operator};
-use crate::{Diagnostic, Kind, Result, Value};
+use crate::{Diagnostic, Kind, Result, Severity, Value, Version};
 
 /// Up to this length, copying a string costs less than checking that it may grow in place.
 const CHEAP_TO_COPY: usize = 256;
@@ -178,6 +178,31 @@ impl Context<'_> {
         Ok(value)
     }
 
+    /// Warns of `1.21 > 1.9`, which is false, though whoever writes it mostly means versions.
+    fn check_for_versions(&mut self, operator: Operator, a: f64, b: f64) {
+        use Operator as O;
+        let as_version = |number: f64| {
+            let text = number.to_string();
+            let is_like_one = number >= 1.0 && text.split_once('.')?.1.len() <= 2;
+            Version::parse(&text).ok().filter(|_| is_like_one)
+        };
+        if self.rules.additions
+            && !self.has_compared_versions
+            && matches!(operator, O::Less | O::LessOrEqual | O::Greater | O::GreaterOrEqual)
+            && let Some((first, second)) = as_version(a).zip(as_version(b))
+            && first.compare(&second) != a.total_cmp(&b)
+        {
+            self.has_compared_versions = true;
+            let warning = Diagnostic::new(
+                Kind::Value,
+                "these are compared as floats; as versions they have the other order",
+            )
+            .with_hint("for versions, write them as strings: `version(v) > version(\"1.9\")`")
+            .with_severity(Severity::Warning);
+            self.result.advice.push(self.document.locate(warning.at(self.at)));
+        }
+    }
+
     fn admit(&self, value: &Value) -> Result<()> {
         self.check_value_size(value.size())?;
         self.document.syntax.check_nesting(value.depth())
@@ -188,6 +213,9 @@ impl Context<'_> {
             (Operator::Add, Value::Str(text), _) => text,
             (Operator::Add, left, Value::Str(_)) => Arc::new(self.to_text(&left)?),
             (_, left, _) => {
+                if let (Value::Float(a), Value::Float(b)) = (&left, right) {
+                    self.check_for_versions(operator, *a, *b);
+                }
                 let value = operators::binary(operator, &left, right, self.rules.numbers)?;
                 if let Value::List(list) = &value {
                     self.admit(&value)?;

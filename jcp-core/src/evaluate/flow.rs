@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::Context;
 use super::context::Bound;
 use crate::assemble::{Insertion, Step};
-use crate::parse::expr::{Code, Expr, NameId};
-use crate::parse::{Command, Document, Each, Effect, Items, Node, NodeId, Op};
+use crate::parse::expr::Expr;
+use crate::parse::{Document, Each, Items, Node, NodeId, Op};
 use crate::value::List;
 use crate::{Limit, Result, Value};
 
@@ -225,6 +225,10 @@ impl Context<'_> {
         }
     }
 
+    fn too_many_rounds(&self) -> crate::Diagnostic {
+        Limit::Rounds.exceeded(self.limits.rounds, "the loops have too many rounds")
+    }
+
     /// Starts the next round of the innermost loop, or ends it.
     fn next_round(&mut self, walk: &mut Walk<'_>) -> Result<NodeId> {
         let nodes = walk.nodes;
@@ -235,15 +239,27 @@ impl Context<'_> {
         let goes_on = match &nodes[head].op {
             Op::While { test, end } => {
                 if running.round == SUSPICIOUS_ROUND
-                    && self.cannot_end(test, &nodes[head..*end], bound)
+                    && self.cannot_end(Some(test), &nodes[head..*end], bound)
                 {
                     return Err(Limit::Rounds
                         .exceeded(self.limits.rounds, "this loop never ends")
                         .with_hint("nothing in it changes its condition or leaves it"));
                 }
+                if running.round == SUSPICIOUS_ROUND
+                    && self.outlasts_limit(test, &nodes[head..*end], bound)
+                {
+                    return Err(self.too_many_rounds());
+                }
                 self.test(test, bound)?
             }
-            Op::For { each, .. } => {
+            Op::For { each, end } => {
+                if running.round == SUSPICIOUS_ROUND
+                    && let Remaining::Range(range) = &running.items
+                    && range.size_hint().0 > self.rounds_left()
+                    && self.cannot_end(None, &nodes[head..*end], bound)
+                {
+                    return Err(self.too_many_rounds());
+                }
                 let item = match &mut running.items {
                     Remaining::Range(range) => range.next().map(Value::Int),
                     Remaining::List(list) => list.items().get(running.round).cloned(),
@@ -286,46 +302,5 @@ impl Context<'_> {
             finished.insertion,
             &self.document.text()[head.lines.end..end.lines.end],
         );
-    }
-
-    /// Whether a `//#while` that has already gone round must do so for ever.
-    fn cannot_end(&self, test: &Expr, body: &[Node], bound: &Bound<'_>) -> bool {
-        let mut assigned = Vec::new();
-        let mut leaves = false;
-        for node in body {
-            match node.op.effect() {
-                Effect::Includes | Effect::RunsUserCode => return false,
-                Effect::SetsLocal(name) | Effect::SetsGlobal(name) | Effect::Undefines(name) => {
-                    assigned.push(bound.slots[name])
-                }
-                Effect::Leaves => leaves = true,
-                Effect::Nothing => {}
-            }
-        }
-        // `a.b` varies if `a` does.
-        let varies = |mut name: NameId| loop {
-            let provided =
-                self.scope.value(bound.slots[name]).is_none() && bound.names[name].owner.is_none();
-            if assigned.contains(&bound.slots[name])
-                || bound.names[name].special.is_some()
-                || provided && !self.job.options.extensions.providers.is_empty()
-            {
-                return true;
-            }
-            let Some(owner) = bound.names[name].owner else { return false };
-            name = owner;
-        };
-        let changes = |expr: &Expr| {
-            expr.steps.iter().any(|step| match step.code {
-                Code::Load(name) | Code::Defined(name) => varies(name),
-                _ => step.code.is_opaque(),
-            })
-        };
-        let steers = |node: &&Node| {
-            !matches!(node.op, Op::Line(_) | Op::Command(Command::Local(..) | Command::Define(..)))
-        };
-        let may_leave = leaves
-            && body.iter().filter(steers).any(|node| node.op.exprs().into_iter().any(changes));
-        !(self.job.options.extensions.may_keep_state() || changes(test) || may_leave)
     }
 }

@@ -3,6 +3,7 @@
 mod cache;
 mod command;
 mod context;
+mod endless;
 mod expr;
 mod first_pass;
 mod flow;

@@ -5,14 +5,18 @@ use std::path::{Path, PathBuf};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum FileType {
     Rust,
-    /// Java, and languages with its comments and literals.
     Java,
+    CSharp,
+    Proto,
     /// C, C++ and the shading languages that follow them.
     C,
-    /// WGSL, Kotlin, Swift and Scala, whose block comments nest.
-    Nesting,
-    /// JavaScript and Go, with strings in single quotes and backticks.
-    Script,
+    Wgsl,
+    Kotlin,
+    Swift,
+    Scala,
+    JavaScript,
+    TypeScript,
+    Go,
     Css,
     Sql,
     Lua,
@@ -29,11 +33,18 @@ impl FileType {
                 Self::of(Path::new(path.file_stem().unwrap_or_default()))
             }
             "rs" | "rsx" => Self::Rust,
-            "java" | "javx" | "cs" | "proto" => Self::Java,
+            "java" | "javx" => Self::Java,
+            "cs" => Self::CSharp,
+            "proto" => Self::Proto,
             "c" | "h" | "cc" | "cpp" | "cxx" | "hpp" | "glsl" | "vert" | "frag" | "comp"
             | "geom" | "hlsl" | "metal" | "cl" | "cu" => Self::C,
-            "wgsl" | "kt" | "kts" | "swift" | "scala" => Self::Nesting,
-            "js" | "mjs" | "ts" | "go" => Self::Script,
+            "wgsl" => Self::Wgsl,
+            "kt" | "kts" => Self::Kotlin,
+            "swift" => Self::Swift,
+            "scala" => Self::Scala,
+            "js" | "mjs" => Self::JavaScript,
+            "ts" => Self::TypeScript,
+            "go" => Self::Go,
             "css" => Self::Css,
             "sql" => Self::Sql,
             "lua" => Self::Lua,

@@ -1,4 +1,4 @@
-//! Finds the comments and literals in Rust, Java, C and their relatives.
+//! Finds the comments and literals in Rust, and in Java and C as the classic dialect reads them.
 
 use super::rust::literals::{character_end, quoted_end, raw_string_end, string_end};
 use super::rust::tokens::block_comment_end;
@@ -85,19 +85,13 @@ impl<'a> Lexer<'a> {
         let up_to = |class, end| Some(Lexeme { class, span: Span::new(at, end) });
         let literal = |end| up_to(Class::Literal, end);
         match (&bytes[at..], self.language) {
-            ([b'/', b'/', ..], T::Sql | T::Css) => None,
-            ([b'-', b'-', ..], T::Sql) | ([b'/', b'/', ..], _) => {
-                up_to(Class::LineComment, line_around(bytes, at, at).end)
-            }
+            ([b'/', b'/', ..], _) => up_to(Class::LineComment, line_around(bytes, at, at).end),
             ([b'/', b'*', ..], _) => {
-                let nests = matches!(self.language, T::Rust | T::Nesting);
+                let nests = self.language == T::Rust;
                 up_to(Class::BlockComment, block_comment_end(bytes, at, nests))
             }
             ([b'"', ..], T::Rust) => {
                 Some(Lexeme { class: Class::Literal, span: self.rust_string(at) })
-            }
-            ([quote @ (b'"' | b'\''), ..], T::Sql) => {
-                literal((find(bytes, at + 1, *quote) + 1).min(bytes.len()))
             }
             ([b'"', b'"', b'"', ..], _) => literal(quoted_end(text, at + 3, "\"\"\"")),
             ([b'"', ..], T::C) if at > self.floor && bytes[at - 1] == b'R' => {
@@ -107,8 +101,6 @@ impl<'a> Lexer<'a> {
                 literal(length.map_or(text.len(), |length| open + length + closer.len()))
             }
             ([b'"', ..], _) => literal(quoted_end(text, at + 1, "\"")),
-            ([b'`', ..], T::Script) => literal(quoted_end(text, at + 1, "`")),
-            ([b'\'', ..], T::Script | T::Css) => literal(quoted_end(text, at + 1, "'")),
             ([b'\'', ..], _) => literal(character_end(text, at)?),
             _ => None,
         }
@@ -173,7 +165,7 @@ impl Iterator for Lexer<'_> {
         while self.at < self.until || self.jump() {
             let mut at = self.at;
             let until = self.until;
-            while at < until && !matches!(bytes[at], b'/' | b'"' | b'\'' | b'-' | b'`') {
+            while at < until && !matches!(bytes[at], b'/' | b'"' | b'\'') {
                 at += 1;
             }
             self.at = if at < until { at + 1 } else { at };

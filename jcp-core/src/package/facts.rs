@@ -130,11 +130,17 @@ impl TargetCfgs {
 
     /// Makes these the answers to `cfg(…)` in `options`, with the names that `manifest` declares
     /// and the cfgs that its build script sets itself.
-    pub fn provide(mut self, manifest: &Manifest, own: &[(Cfg, bool)], options: &mut Options) {
+    pub fn provide(self, manifest: &Manifest, own: &[(Cfg, bool)], options: &mut Options) {
+        let cfgs = self.for_package(manifest, own);
+        options.extensions().cfg(move |cfg| cfgs.holds(cfg));
+    }
+
+    /// These, with the names that `manifest` declares and the cfgs that its build script sets.
+    pub fn for_package(mut self, manifest: &Manifest, own: &[(Cfg, bool)]) -> Self {
         self.declared.extend(manifest.declared_cfgs.iter().cloned());
         for (cfg, holds) in own {
             self.set(cfg.clone(), *holds);
         }
-        options.extensions().cfg(move |cfg| self.holds(cfg));
+        self
     }
 }

@@ -24,6 +24,8 @@ pub struct Manifest {
     /// `[package.metadata.jcp]`.
     pub settings: Settings,
     name: Option<Value>,
+    /// `package.workspace`, which names a root that need not be above the package.
+    workspace: Option<Value>,
     version: Option<Value>,
     /// The entries of each feature in `[features]`.
     feature_entries: Map<Vec<String>>,
@@ -43,7 +45,7 @@ fn declared_cfgs(root: &DeTable<'_>, path: &[&str]) -> Vec<String> {
     let declarations =
         value_at(root, path, "check-cfg").and_then(|list| strings(&list).ok()).unwrap_or_default();
     let names = declarations.iter().flat_map(|declaration| {
-        declaration.split("values").next().unwrap_or_default().split(['(', ')', ',', ' '])
+        declaration.split(['(', ')', ',', ' ']).take_while(|word| *word != "values")
     });
     names.filter(|name| !matches!(*name, "" | "cfg")).map(str::to_owned).collect()
 }
@@ -63,6 +65,7 @@ impl Manifest {
             declared_cfgs: declared_cfgs(root, &["lints", "rust", "unexpected_cfgs"]),
             settings: Settings::from_root(path, root)?,
             name: value_at(root, &["package"], "name"),
+            workspace: value_at(root, &["package"], "workspace"),
             version: value_at(root, &["package"], "version"),
             feature_entries: Map::default(),
             dependencies: Map::default(),
@@ -131,9 +134,9 @@ impl Manifest {
 
     /// Calls `read` with the nearest manifest that has a `[workspace]`.
     fn with_workspace(&mut self, read: &mut dyn FnMut(&DeTable<'_>, &mut Self)) {
-        for folder in
-            crate::base::paths::resolve(crate::base::paths::folder_of(&self.path)).ancestors()
-        {
+        let named = self.workspace.as_ref().and_then(|path| path.as_str().ok()).unwrap_or_default();
+        let start = crate::base::paths::folder_of(&self.path).join(named);
+        for folder in crate::base::paths::resolve(&start).ancestors() {
             let text = crate::read_text(&folder.join("Cargo.toml")).unwrap_or_default();
             if let Ok(root) = parse_table(&text)
                 && root.contains_key("workspace")

@@ -15,6 +15,8 @@ macro_rules! builtins {
         #[derive(Clone, Copy, PartialEq, Eq)]
         pub(crate) enum Builtin {
             $($builtin,)*
+/// `a..b` as a value, which has no name.
+Range,
         }
 
         static SIGNATURES: &[Signature] =
@@ -36,6 +38,8 @@ builtins! {
     Len = "len" takes 1,
     Keys = "keys" takes 1,
     Join = "join" takes 2,
+    Reverse = "reverse" takes 1,
+    Format = "format" takes 1,
     Replace = "replace" takes 3,
     Upper = "upper" takes 1,
     Lower = "lower" takes 1,
@@ -64,6 +68,8 @@ builtins! {
     XmlXlist = "xml_xlist" takes 2,
     XmlXelement = "xml_xelement" takes 2,
 }
+
+pub(super) static RANGE: Signature = Signature { builtin: Builtin::Range, name: "..", arity: 3 };
 
 /// `cfg` has a syntax of its own, and so no signature.
 pub(super) fn names() -> impl Iterator<Item = &'static str> {

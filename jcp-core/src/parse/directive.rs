@@ -32,6 +32,10 @@ fn condition(test: Expr) -> Result<Op> {
     Ok(Op::If { test, next: 0, family: Family::Directive })
 }
 
+fn later_arm(test: Expr) -> Result<Op> {
+    Ok(Op::Elif { test, next: 0, end: 0 })
+}
+
 fn command(command: Command) -> Result<Op> {
     Ok(Op::Command(command))
 }
@@ -41,7 +45,7 @@ fn first_pass(directive: FirstPass) -> Result<Op> {
 }
 
 /// The classic dialect matches names by prefix, so a longer name comes before its prefix.
-static DIRECTIVES: [Directive; 45] = {
+static DIRECTIVES: [Directive; 49] = {
     use Command as C;
     use Takes::{Code, Nothing, Text};
     [
@@ -51,7 +55,10 @@ static DIRECTIVES: [Directive; 45] = {
         row("ifdef", Code, |r, at| condition(r.defined(at, false)?)),
         row("ifndef", Code, |r, at| condition(r.defined(at, true)?)),
         row("if", Code, |r, at| condition(r.argument(at)?)),
-        row("elif", Code, |r, at| Ok(Op::Elif { test: r.argument(at)?, next: 0, end: 0 })),
+        row("elif", Code, |r, at| later_arm(r.argument(at)?)),
+        row("elseif", Code, |r, at| later_arm(r.argument(at)?)),
+        row("elifdef", Code, |r, at| later_arm(r.defined(at, false)?)),
+        row("elifndef", Code, |r, at| later_arm(r.defined(at, true)?)),
         row("while", Code, |r, at| Ok(Op::While { test: r.argument(at)?, end: 0 })),
         row("for", Code, |r, at| {
             let (name, items) = r.each(at)?;
@@ -65,6 +72,7 @@ static DIRECTIVES: [Directive; 45] = {
         row("define", Code, |r, at| r.definition(at).and_then(|(n, e)| command(C::Define(n, e)))),
         row("undef", Code, |r, at| command(C::Undefine(r.lone_name(at)?))),
         row("include", Code, |r, at| command(C::Include(r.argument(at)?))),
+        row("once", Nothing, |_, _| command(C::Once)),
         row("exitif", Code, |r, at| command(C::ExitIf(r.argument(at)?))),
         row("exit", Nothing, |_, at| command(C::ExitIf(Expr::constant(Value::Bool(true), at)))),
         row("abort", Text, |r, at| command(C::Abort(r.message(at)?))),
@@ -98,10 +106,13 @@ static DIRECTIVES: [Directive; 45] = {
     ]
 };
 
-const NATIVE_ONLY: [&str; 5] = ["elif", "for", "replace", "restore", "unasync"];
+const NATIVE_ONLY: [&str; 9] =
+    ["elif", "elseif", "elifdef", "elifndef", "once", "for", "replace", "restore", "unasync"];
 
 /// These were text after `##`, `--#` and `// #` in version 0.1.0, and such text must go on working.
-const LATER_ADDITIONS: [&str; 3] = ["replace", "restore", "unasync"];
+const LATER_ADDITIONS: [&str; 7] =
+    ["replace", "restore", "unasync", "elseif", "elifdef", "elifndef", "once"];
+const ELIF_SPELLINGS: [&str; 3] = ["elseif", "elifdef", "elifndef"];
 
 /// What the parser has to say beside an error, and what it remembers of earlier directives.
 #[derive(Default)]
@@ -223,13 +234,16 @@ impl Reader<'_> {
         match directive.name {
             "replace" => !starts_as_code || !text.contains("with"),
             "restore" => !(remarks.has_rules || text.starts_with('"')),
+            name if ELIF_SPELLINGS.contains(&name) => text.is_empty(),
             _ => !self.is_remark(argument.start, argument.end),
         }
     }
 
     #[cfg(feature = "calls")]
     pub(super) fn directive_name(&self, lead: Lead, end: usize) -> Option<&'static str> {
-        Some(self.find_directive(lead.rest, end, self.syntax.rules().claims_every_marker)?.name)
+        let name =
+            self.find_directive(lead.rest, end, self.syntax.rules().claims_every_marker)?.name;
+        Some(if ELIF_SPELLINGS.contains(&name) { "elif" } else { name })
     }
 
     fn find_directive(&self, at: usize, end: usize, by_prefix: bool) -> Option<&'static Directive> {

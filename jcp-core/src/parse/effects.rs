@@ -100,6 +100,7 @@ impl Command {
             | Self::CommentNext
             | Self::Flush
             | Self::NoAutoFlush
+            | Self::Once
             | Self::Nest(_)
             | Self::Rewrite(Rewrite::Unasync)
             | Self::Faulty(_) => Vec::new(),
@@ -123,6 +124,7 @@ impl Command {
             | Self::OutName(_)
             | Self::Flush
             | Self::NoAutoFlush
+            | Self::Once
             | Self::Nest(Nesting::Enter(_) | Nesting::Leave)
             | Self::Rewrite(_)
             | Self::Faulty(_) => Effect::Nothing,

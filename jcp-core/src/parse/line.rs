@@ -167,9 +167,13 @@ impl Reader<'_> {
                 if kind != LineKind::Dollar && !self.syntax.preserve_indent {
                     pieces.clear();
                 } else if self.syntax.preserve_indent {
-                    if kind == LineKind::Dollar && indent > 0 && self.syntax.rules().doubles_indent
-                    {
-                        copy(&mut pieces, head.rest, head.body);
+                    // JCP writes the indentation twice before `//$`, and not at all in a block.
+                    if indent > 0 && self.syntax.rules().doubles_indent {
+                        if kind == LineKind::Dollar {
+                            copy(&mut pieces, head.rest, head.body);
+                        } else {
+                            pieces.clear();
+                        }
                     }
                     pieces.push(Piece::Blank(Span::new(head.body, after)));
                 }

@@ -37,10 +37,11 @@ use self::expr::{Expr, Names, Reader};
 use self::marker::{Head, Marker, OpenBlocks, Role};
 use crate::base::decode::{Decoded, NAME_THE_ENCODING, decode};
 use crate::base::diagnostic::Span;
+use crate::base::scan::has_at;
 use crate::base::scan::{Candidates, Line};
 use crate::language::FileType;
 use crate::settings::Rules;
-use crate::{Dialect, Encoding, Limit, LineEnd, Options, Result};
+use crate::{Diagnostic, Dialect, Encoding, Kind, Limit, LineEnd, Options, Result, Severity};
 
 /// Everything that the parse of a file depends on, beside its bytes.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -228,6 +229,14 @@ impl<'a> Parser<'a> {
     fn text_line(&mut self, head: Head<'_>, line: Line) -> Result<()> {
         match self.reader.marked_line(&head, line)? {
             Some(marked) => {
+                if marked.kind == LineKind::Plain
+                    && has_at(self.reader.text, head.body, "//$")
+                    && marked.pieces.iter().any(|piece| matches!(piece, Piece::Value(..)))
+                {
+                    let warning = Diagnostic::new(Kind::Syntax, "this line stays a comment, like a line of a `macro_rules!` that is commented out")
+.with_hint("to uncover it, put a space after `//$`").with_severity(Severity::Warning);
+                    self.remarks.advice.push(warning.at(Span::new(head.body, head.body + 3)));
+                }
                 if let LineKind::Block { .. } = marked.kind
                     && self.parsed == line.start
                     && let Some(Node { op: Op::Line(before), .. }) = self.nodes.last_mut()

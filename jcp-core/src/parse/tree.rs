@@ -125,6 +125,7 @@ pub(crate) enum Command {
     OutName(Expr),
     Flush,
     NoAutoFlush,
+    Once,
     Action(Vec<Expr>),
     Rewrite(Rewrite),
     /// No directive, but the start or end of a nested `#[conditioned]`.

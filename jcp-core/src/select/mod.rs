@@ -1,5 +1,7 @@
 //! Walks the sources: which files take part, under which names, and which are text.
 
+#[cfg(feature = "globs")]
+mod glob;
 pub(crate) mod pattern;
 mod plan;
 mod read;

@@ -4,13 +4,15 @@ use std::cmp::Reverse;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::{Diagnostic, Options, Result, Selection, Settings};
+#[cfg(feature = "globs")]
+use super::glob::{Glob, Name};
+use crate::{Options, Result, Selection, Settings};
 
 /// A set of patterns, matched against paths from the source root.
 #[derive(Default)]
 pub(crate) struct Patterns {
     #[cfg(feature = "globs")]
-    set: globset::GlobSet,
+    globs: Vec<Glob>,
 }
 
 /// The pattern with `/` for `\`, `**` after a trailing `/`, and no leading `./` or `/`.
@@ -46,30 +48,16 @@ fn specificity(pattern: &str) -> Specificity {
 #[cfg(feature = "globs")]
 impl Patterns {
     pub fn new(patterns: &[String]) -> Result<Self> {
-        let invalid = |error: globset::Error| {
-            Diagnostic::new(crate::Kind::Settings, format!("invalid pattern: {error}"))
-        };
-        let mut set = globset::GlobSetBuilder::new();
-        for pattern in patterns {
-            // Ant has no character classes or alternatives.
-            let mut glob = String::new();
-            for c in normalise(pattern).chars() {
-                if matches!(c, '[' | ']' | '{' | '}') {
-                    glob.push('\\');
-                }
-                glob.push(c);
-            }
-            let mut builder = globset::GlobBuilder::new(&glob);
-            set.add(
-                builder.literal_separator(true).backslash_escape(true).build().map_err(invalid)?,
-            );
-        }
-        Ok(Self { set: set.build().map_err(invalid)? })
+        Ok(Self { globs: patterns.iter().map(|pattern| Glob::new(&normalise(pattern))).collect() })
     }
 
     /// The positions of the patterns that match, in order.
     pub fn matching(&self, path: &Path) -> Vec<usize> {
-        if self.set.is_empty() { Vec::new() } else { self.set.matches(path) }
+        if self.globs.is_empty() {
+            return Vec::new();
+        }
+        let name = Name::new(path);
+        (0..self.globs.len()).filter(|&position| self.globs[position].matches(&name)).collect()
     }
 }
 
@@ -79,7 +67,7 @@ impl Patterns {
         match patterns.first() {
             None => Ok(Self {}),
             Some(first) => {
-                Err(Diagnostic::missing_feature(&format!("the pattern `{first}`"), "globs"))
+                Err(crate::Diagnostic::missing_feature(&format!("the pattern `{first}`"), "globs"))
             }
         }
     }

@@ -162,7 +162,7 @@ fn back_up(path: &Path, backup: &Path, attributes: &Metadata) -> io::Result<()> 
 
 /// Replaces `path` atomically, with the permissions, owner and perhaps the time of `original`.
 fn write_like(path: &Path, content: &[u8], original: &Metadata, keep_time: bool) -> io::Result<()> {
-    let mut fill = |file: &mut fs::File, _: &Path| {
+    let mut fill = |file: &mut fs::File| {
         #[cfg(unix)]
         {
             use std::os::unix::fs::{MetadataExt, fchown};

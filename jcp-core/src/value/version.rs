@@ -5,16 +5,38 @@ use std::fmt;
 
 use crate::{Diagnostic, Kind, Result};
 
-/// A version such as `1.80.2`. Missing components are 0; a `-` or `+` suffix is not compared.
+/// A version such as `1.80.2`. Missing components are 0; pre-releases are ordered as in SemVer.
 #[derive(Debug)]
 pub struct Version {
     text: String,
     components: Vec<u64>,
+    stage: Stage,
+}
+
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Stage {
+    PreRelease(Vec<Identifier>),
+    Release,
+}
+
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Identifier {
+    Number(u64),
+    Word(String),
 }
 
 impl Version {
     pub(crate) fn parse(text: &str) -> Result<Self> {
-        let numbers = text.trim().split(['-', '+']).next().unwrap_or_default();
+        let without_build = text.trim().split('+').next().unwrap_or_default();
+        let (numbers, suffix) = without_build.split_once('-').unwrap_or((without_build, ""));
+        let identifier = |part: &str| {
+            part.parse().map_or_else(|_| Identifier::Word(part.to_owned()), Identifier::Number)
+        };
+        let stage = if suffix.is_empty() {
+            Stage::Release
+        } else {
+            Stage::PreRelease(suffix.split('.').map(identifier).collect())
+        };
         let mut components = Vec::new();
         for component in numbers.split('.') {
             components.push(component.parse().map_err(|_| {
@@ -25,17 +47,22 @@ impl Version {
         while components.last() == Some(&0) {
             components.pop();
         }
-        Ok(Self { text: text.to_owned(), components })
+        Ok(Self { text: text.to_owned(), components, stage })
+    }
+
+    /// The same text, ordered as the release that it leads to.
+    pub(crate) fn into_release(self) -> Self {
+        Self { stage: Stage::Release, ..self }
     }
 
     pub(crate) fn compare(&self, other: &Self) -> Ordering {
-        self.components.cmp(&other.components)
+        self.components.cmp(&other.components).then(self.stage.cmp(&other.stage))
     }
 }
 
 impl PartialEq for Version {
     fn eq(&self, other: &Self) -> bool {
-        self.components == other.components
+        self.compare(other).is_eq()
     }
 }
 

@@ -60,6 +60,7 @@ impl Commit<'_> {
     pub fn run(mut self, mut pending: Vec<Pending>) -> Refusable<()> {
         let target = self.target;
         let names = remove_duplicates(target, &mut pending)?;
+        check_clashes(&pending, self.staging)?;
         if target.dry_run {
             self.outputs.extend(pending.into_iter().map(|pending| pending.output));
             return Ok(());
@@ -182,8 +183,11 @@ fn move_into_place(staged: &Path, place: &Path) -> std::io::Result<()> {
 fn move_across_devices(staged: &Path, place: &Path) -> std::io::Result<()> {
     match fs::rename(staged, place) {
         Err(error) if error.kind() == std::io::ErrorKind::CrossesDevices => {
-            super::replace::replace_with(place, &mut |_, temporary| {
-                fs::copy(staged, temporary).map(|_| true)
+            super::replace::replace_with(place, &mut |file| {
+                let mut original = fs::File::open(staged)?;
+                std::io::copy(&mut original, file)?;
+                file.set_modified(original.metadata()?.modified()?)?;
+                file.set_permissions(original.metadata()?.permissions()).map(|()| true)
             })
             .map(drop)
         }
@@ -219,6 +223,46 @@ fn remove_duplicates(target: &Target, pending: &mut Vec<Pending>) -> Refusable<M
     let mut kept = kept.into_iter();
     pending.retain(|_| kept.next().unwrap_or(true));
     if errors.is_empty() { Ok(positions) } else { Err(errors) }
+}
+
+/// Refuses outputs that cannot all exist: one in the place of another's folder or, where case is
+/// ignored, two of one name.
+fn check_clashes(pending: &[Pending], staging: &Staging<'_>) -> Refusable<()> {
+    let ignores_case = staging.ignores_case();
+    let key = |path: &Path| {
+        if ignores_case {
+            PathBuf::from(path.to_string_lossy().to_lowercase())
+        } else {
+            path.to_owned()
+        }
+    };
+    let mut errors = Vec::new();
+    let mut refuse = |item: &Pending, other: &Pending, problem: &str| {
+        let problem = format!("{problem} the output of `{}`", other.output.source.display());
+        let error = refusal(
+            &item.output.path,
+            &item.output.source,
+            &problem,
+            "rename or exclude one of the two",
+        );
+        errors.push(item.without_secrets(error));
+    };
+    let mut files = Map::default();
+    for (position, item) in pending.iter().enumerate() {
+        if let Some(earlier) = files.insert(key(&item.output.path), position) {
+            refuse(item, &pending[earlier], "differs only in case from");
+        }
+    }
+    let mut folders = Map::default();
+    for item in pending {
+        let folder = key(paths::folder_of(&item.output.path));
+        if folders.insert(&folder, ()).is_none()
+            && let Some(&file) = folder.ancestors().find_map(|part| files.get(part))
+        {
+            refuse(item, &pending[file], "needs a folder in the place of");
+        }
+    }
+    if errors.is_empty() { Ok(()) } else { Err(errors) }
 }
 
 /// Removes everything in `folder` but the files `keep`. Links are removed, never followed.

@@ -75,6 +75,14 @@ pub(super) fn check_spelling(target: &Target, path: &Path, source: &Path) -> Res
             "check `//#outname` and the mappers",
         ));
     }
+    if let Some(problem) = super::names::unfit(path).filter(|_| !target.dry_run) {
+        return Err(refusal(
+            path,
+            source,
+            problem,
+            "choose another name, with `//#outname` or a mapper",
+        ));
+    }
     if !target.allow_escape && !paths::stays_inside(path) {
         return Err(refusal(path, source, "would leave the target folder", ESCAPE_HINT));
     }
@@ -87,19 +95,31 @@ impl<'a> Guard<'a> {
         Self { target, real_target, folders: Map::default(), inputs, input_identities: None }
     }
 
-    fn real_folder(&mut self, folder: &Path) -> Place {
+    /// `None` if a file is in the way.
+    fn real_folder(&mut self, folder: &Path) -> Option<Place> {
         if let Some(known) = self.folders.get(folder) {
-            return known.clone();
+            return Some(known.clone());
         }
         let path = paths::resolve(&self.real_target.join(folder));
-        let place = Place { exists: path.exists(), path };
+        let place = Place { exists: path.is_dir(), path };
+        let nearest = place.path.ancestors().find(|part| place.exists || part.exists());
+        if nearest.is_some_and(|part| !part.is_dir()) {
+            return None;
+        }
         self.folders.insert(folder, place.clone());
-        place
+        Some(place)
     }
 
     /// The real place of the output `path`.
     pub fn place(&mut self, path: &Path, source: &Path) -> Result<Place> {
-        let folder = self.real_folder(paths::folder_of(path));
+        let folder = self.real_folder(paths::folder_of(path)).ok_or_else(|| {
+            refusal(
+                path,
+                source,
+                "needs a folder where a file is",
+                "remove that, or choose another name",
+            )
+        })?;
         let mut place = folder.path.join(path.file_name().unwrap_or_default());
         let mut existing = if folder.exists { place.symlink_metadata().ok() } else { None };
         if existing.as_ref().is_some_and(Metadata::is_symlink) {

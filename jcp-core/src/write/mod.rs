@@ -2,6 +2,7 @@
 
 mod commit;
 mod guard;
+mod names;
 mod replace;
 mod staging;
 

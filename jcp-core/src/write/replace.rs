@@ -2,11 +2,11 @@
 
 use std::fs::{self, File};
 use std::hash::{DefaultHasher, Hasher};
-use std::io;
+use std::io::{self, BufReader, Seek};
 use std::path::Path;
 
 use super::Change;
-use super::staging::same_content;
+use super::staging::holds;
 use crate::base::paths;
 use crate::{Diagnostic, Result};
 
@@ -18,11 +18,12 @@ pub fn replace_file(
     write: &mut dyn FnMut(&mut File) -> io::Result<()>,
 ) -> Result<Change> {
     let replaced = fs::create_dir_all(paths::folder_of(path)).and_then(|()| {
-        replace_with(path, &mut |file, temporary| {
+        replace_with(path, &mut |file| {
             write(file)?;
             let length = file.metadata()?.len();
+            file.rewind()?;
             Ok(!(path.metadata().is_ok_and(|old| old.len() == length)
-                && same_content(temporary, path)?))
+                && holds(path, &mut BufReader::new(file))?))
         })
     });
     match replaced {
@@ -33,9 +34,11 @@ pub fn replace_file(
 }
 
 /// Lets `fill` write a new file beside `path`, and moves it over `path` if `fill` says so.
+///
+/// The file is locked, so on Windows no other handle can read or write it.
 pub(crate) fn replace_with(
     path: &Path,
-    fill: &mut dyn FnMut(&mut File, &Path) -> io::Result<bool>,
+    fill: &mut dyn FnMut(&mut File) -> io::Result<bool>,
 ) -> io::Result<bool> {
     if path.metadata().is_ok_and(|old| !old.is_file()) {
         return Err(io::Error::other("it is not a regular file"));
@@ -46,7 +49,7 @@ pub(crate) fn replace_with(
     hasher.write(path.file_name().unwrap_or_default().as_encoded_bytes());
     let temporary = path.with_file_name(format!(".jcp-{:016x}~", hasher.finish()));
     let mut file = claim(&temporary)?;
-    let replaced = fill(&mut file, &temporary).and_then(|replace| {
+    let replaced = fill(&mut file).and_then(|replace| {
         if replace { fs::rename(&temporary, path).map(|()| true) } else { Ok(false) }
     });
     if !matches!(replaced, Ok(true)) {

@@ -35,7 +35,7 @@ struct Batch {
 struct Folder {
     path: PathBuf,
     /// Held while the run lives. A folder whose lock is free was left by a killed run.
-    _lock: File,
+    lock: Option<File>,
 }
 
 impl Folder {
@@ -49,9 +49,11 @@ impl Folder {
                 created => break created.map(|()| path)?,
             }
         };
-        let folder = Self { _lock: File::create(path.join("unlocked"))?, path };
+        let lock = File::create(path.join("unlocked"))?;
         // Where the file system has no locks, the folder is never taken for abandoned.
-        if folder._lock.try_lock().is_ok() {
+        let is_locked = lock.try_lock().is_ok();
+        let folder = Self { path, lock: Some(lock) };
+        if is_locked {
             fs::rename(folder.path.join("unlocked"), folder.path.join("lock"))?;
         }
         Ok(folder)
@@ -60,6 +62,8 @@ impl Folder {
 
 impl Drop for Folder {
     fn drop(&mut self) {
+        // Windows may keep a folder that holds an open file.
+        drop(self.lock.take());
         // What cannot be removed now is swept up by the next run.
         let _ = fs::remove_dir_all(&self.path);
     }
@@ -88,6 +92,12 @@ impl<'a> Staging<'a> {
         }
     }
 
+    /// Whether the target takes `A` and `a` for one name. A run that has staged nothing does not care.
+    pub fn ignores_case(&self) -> bool {
+        let Some(Ok(folder)) = self.folder.get() else { return false };
+        ["LOCK", "UNLOCKED"].iter().any(|name| folder.path.join(name).exists())
+    }
+
     fn unused_path(&self) -> io::Result<PathBuf> {
         let number = self.count.fetch_add(1, Ordering::Relaxed);
         match self.folder.get_or_init(|| Folder::create(paths::or_current(&self.target.folder))) {
@@ -97,6 +107,11 @@ impl<'a> Staging<'a> {
     }
 
     fn create(&self, output: &Path) -> io::Result<(PathBuf, File)> {
+        let create = |path: PathBuf| File::create_new(&path).map(|file| (path, file));
+        // It is refused later. Until then its name must not reach a device.
+        if super::names::unfit(output).is_some() {
+            return create(self.unused_path()?);
+        }
         let mut batches = self.batches.lock().unwrap_or_else(PoisonError::into_inner);
         let folder = paths::folder_of(output);
         let name = output.file_name().unwrap_or_default();
@@ -114,7 +129,6 @@ impl<'a> Staging<'a> {
         };
         drop(batches);
         // The name may be taken by a duplicate, which is judged later.
-        let create = |path: PathBuf| File::create_new(&path).map(|file| (path, file));
         create(named).or_else(|_| create(self.unused_path()?))
     }
 
@@ -201,7 +215,7 @@ impl<'a> Staging<'a> {
 }
 
 /// Compares a file with content of equal length.
-fn holds(path: &Path, content: &mut dyn BufRead) -> io::Result<bool> {
+pub(super) fn holds(path: &Path, content: &mut dyn BufRead) -> io::Result<bool> {
     let mut file = File::open(path)?;
     let mut buffer = [0; CHUNK];
     loop {
@@ -216,7 +230,7 @@ fn holds(path: &Path, content: &mut dyn BufRead) -> io::Result<bool> {
 }
 
 /// Compares two files of equal length.
-pub(super) fn same_content(a: &Path, b: &Path) -> io::Result<bool> {
+fn same_content(a: &Path, b: &Path) -> io::Result<bool> {
     holds(a, &mut BufReader::with_capacity(CHUNK, File::open(b)?))
 }
 

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 use toml::{Table, Value};
 
-use crate::support::{Folder, JCP, Ran, repository};
+use crate::support::{Folder, Ran, repository};
 
 fn strings(list: Option<&Value>) -> impl Iterator<Item = &str> {
     list.into_iter().flat_map(|list| list.as_array().unwrap()).map(|item| item.as_str().unwrap())
@@ -22,7 +22,7 @@ fn files(table: &Value) -> BTreeMap<String, String> {
 fn check(case: &Value) {
     let folder = Folder::with(&[]);
     files(&case["files"]).iter().for_each(|(name, text)| _ = folder.write(name, text));
-    let ran = Ran::of(folder.command(JCP, "").args(strings(case.get("args"))), "");
+    let ran = Ran::of(folder.jcp_command("").args(strings(case.get("args"))), "");
     let ran = strings(case.get("says")).fold(ran, Ran::says);
     let fails = case.get("fails").is_some_and(|fails| fails.as_bool().unwrap());
     let status = case.get("status").map(|status| status.as_integer().unwrap() as i32);

@@ -105,7 +105,7 @@ fn a_refused_export_writes_nothing() {
         ("--include none", "no file is selected"),
         ("--rename flatten -D name=x.txt", "also the output of"),
         ("-D name=../../x", "would leave the target"),
-        ("-D name=../a", "is a file too"),
+        ("-D name=../a", "needs a folder in the place of"),
         ("", "unknown variable"),
     ] {
         folder.jcp(&format!("export src -o out/x.tar {flags}")).exits(1).says(cause);

@@ -121,6 +121,14 @@ impl Folder {
         command
     }
 
+    /// jcp itself or, under `.ci/windows`, its build for Windows.
+    pub fn jcp_command(&self, arguments: &str) -> Command {
+        match std::env::var("JCP_EXE") {
+            Ok(program) => self.command("wine", &format!("'{program}' {arguments}")),
+            Err(_) => self.command(JCP, arguments),
+        }
+    }
+
     #[track_caller]
     pub fn jcp(&self, arguments: &str) -> Ran {
         self.jcp_reading(arguments, "")
@@ -128,7 +136,7 @@ impl Folder {
 
     #[track_caller]
     pub fn jcp_reading(&self, arguments: &str, input: &str) -> Ran {
-        Ran::of(&mut self.command(JCP, arguments), input)
+        Ran::of(&mut self.jcp_command(arguments), input)
     }
 
     /// For the commands that need no build.

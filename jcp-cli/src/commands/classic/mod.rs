@@ -70,6 +70,15 @@ impl Job {
         if self.verbose {
             reporter.level = Level::Verbose;
         }
+        for source in self.settings.sources.iter_mut().filter(|source| !source.path.exists()) {
+            source.optional = true;
+            let message =
+                format!("the source folder `{}` is missing, and is skipped", source.path.display());
+            reporter.message(
+                &Diagnostic::new(Kind::Settings, message)
+                    .with_severity(jcp_core::Severity::Warning),
+            );
+        }
         jcp_core::run(&self.settings, &self.target, reporter);
         Ok(())
     }

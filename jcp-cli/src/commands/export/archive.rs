@@ -58,7 +58,7 @@ impl Format {
     fn entries(self, outputs: &[Written]) -> Result<Entries<'_>> {
         let entries =
             Entries::from_iter(outputs.iter().map(|output| (output.path.as_path(), output)));
-        entries.values().try_for_each(|output| self.check_name(output, &entries))?;
+        entries.values().try_for_each(|output| self.check_name(output))?;
         Ok(entries)
     }
 
@@ -72,18 +72,15 @@ impl Format {
         }
     }
 
-    fn check_name(self, output: &Written, entries: &Entries<'_>) -> Result<()> {
+    fn check_name(self, output: &Written) -> Result<()> {
         let name = &output.path;
-        let problem = match name.ancestors().skip(1).find(|folder| entries.contains_key(folder)) {
-            Some(file) => format!("lies in `{}`, which is a file too", file.display()),
-            // Some unpackers take a backslash for a separator, so `..\x` would leave their folder.
-            None if !cfg!(windows) && name.to_string_lossy().contains('\\') => {
-                "has a backslash in its name".to_owned()
-            }
-            None if self == Self::Zip && name.to_str().is_none() => {
-                "has a name that is not UTF-8, as zip needs".to_owned()
-            }
-            None => return Ok(()),
+        // Some unpackers take a backslash for a separator, so `..\x` would leave their folder.
+        let problem = if !cfg!(windows) && name.to_string_lossy().contains('\\') {
+            "has a backslash in its name"
+        } else if self == Self::Zip && name.to_str().is_none() {
+            "has a name that is not UTF-8, as zip needs"
+        } else {
+            return Ok(());
         };
         let message =
             format!("the entry `{}` of `{}` {problem}", name.display(), output.source.display());
@@ -107,6 +104,11 @@ fn open(output: &Written) -> io::Result<(u32, u64, Box<dyn Read + '_>)> {
 
 fn zip<W: Write + io::Seek>(file: W, entries: &Entries<'_>) -> io::Result<W> {
     let mut zip = zip::ZipWriter::new(file);
+    let mut entries = Vec::from_iter(entries);
+    // A reader that streams a jar looks for the manifest only at its start.
+    entries.sort_by_key(|(name, _)| {
+        !name.to_string_lossy().replace('\\', "/").eq_ignore_ascii_case("META-INF/MANIFEST.MF")
+    });
     for (name, output) in entries {
         let (mode, size, mut content) = open(output)?;
         let options = SimpleFileOptions::default()

@@ -8,7 +8,10 @@ type Escape = fn(char, &mut String);
 
 /// The string, unless it holds bytes whose characters are not known.
 fn unicode(value: &Value) -> Result<&str> {
-    let text = value.as_str()?;
+    check_unicode(value.as_str()?)
+}
+
+fn check_unicode(text: &str) -> Result<&str> {
     if raw::find(text).is_some() {
         return Err(Diagnostic::new(Kind::Encoding, "cannot escape bytes that are not UTF-8")
             .with_hint(NAME_THE_ENCODING));
@@ -17,9 +20,22 @@ fn unicode(value: &Value) -> Result<&str> {
 }
 
 pub(super) fn each(value: &Value, escape: Escape) -> Result<Value> {
+    const CHUNK: usize = 4096;
+    let mut rest = value.as_str()?;
     let mut escaped = String::new();
-    for c in unicode(value)?.chars() {
-        escape(c, &mut escaped);
+    let mut last = "";
+    let mut last_escaped = String::new();
+    while !rest.is_empty() {
+        let (chunk, after) =
+            (CHUNK..CHUNK + 4).find_map(|end| rest.split_at_checked(end)).unwrap_or((rest, ""));
+        // A string that a loop keeps escaping is long runs of one sign, and must reach its limit soon.
+        if chunk != last {
+            last = chunk;
+            last_escaped.clear();
+            check_unicode(chunk)?.chars().for_each(|c| escape(c, &mut last_escaped));
+        }
+        escaped += &last_escaped;
+        rest = after;
     }
     Ok(escaped.into())
 }

@@ -3,6 +3,8 @@
 mod binfile;
 mod data;
 mod escape;
+mod format;
+mod list;
 mod number;
 mod string;
 #[cfg(feature = "xml")]
@@ -30,13 +32,16 @@ pub(super) fn call(builtin: Builtin, context: &mut Context<'_>, args: &[Value]) 
         Builtin::Round => number::round(context, args),
         Builtin::Str2Int => number::str2int(context, args),
         Builtin::Hex => number::hex(context, args),
-        Builtin::Version => Ok(Value::Version(Version::parse(&context.to_text(&args[0])?)?.into())),
+        Builtin::Version => version(context, args),
         Builtin::Strlen => string::strlen(context, args),
         Builtin::IsSubstr => string::issubstr(context, args),
         Builtin::TrimLines => string::trimlines(context, args),
         Builtin::Len => string::len(context, args),
         Builtin::Keys => string::keys(context, args),
         Builtin::Join => string::join(context, args),
+        Builtin::Range => list::range(context, args),
+        Builtin::Reverse => list::reverse(context, args),
+        Builtin::Format => format::format(context, args),
         Builtin::Replace => string::replace(context, args),
         Builtin::Upper => Ok(args[0].as_str()?.to_uppercase().into()),
         Builtin::Lower => Ok(args[0].as_str()?.to_lowercase().into()),
@@ -65,6 +70,16 @@ pub(super) fn call(builtin: Builtin, context: &mut Context<'_>, args: &[Value]) 
         Builtin::XmlXlist => xml!(select),
         Builtin::XmlXelement => xml!(select_one),
     }
+}
+
+fn version(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
+    let text = context.to_text(&args[0])?;
+    let version = Version::parse(&text)?;
+    // A nightly or beta compiler has the features of the release that it leads to.
+    let has_channel = ["-nightly", "-beta", "-dev"].iter().any(|channel| text.contains(channel));
+    let is_compiler = has_channel
+        && context.variable("cargo.rustc").is_ok_and(|own| own.as_ref() == Some(&args[0]));
+    Ok(Value::Version(if is_compiler { version.into_release() } else { version }.into()))
 }
 
 fn is(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {

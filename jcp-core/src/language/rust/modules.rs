@@ -1,5 +1,7 @@
 //! Finds `mod name;`, which makes rustc read another file.
 
+use std::path::{Path, PathBuf};
+
 use super::literals::string_value;
 use super::{TokenKind, TokenList};
 
@@ -30,6 +32,20 @@ pub fn declarations(text: &str) -> Vec<Declaration> {
         list.is(at, "mod") && list.is_kind(at + 1, TokenKind::Word) && list.is(at + 2, ";")
     };
     list.all().filter(is_declaration).map(|at| declaration(&list, at)).collect()
+}
+
+/// The folders that the `mod name { … }`s around an offset stand for.
+pub fn inline_folder(list: &TokenList<'_>, offset: usize) -> PathBuf {
+    let mut folder = PathBuf::new();
+    let mut at = list.position_at(offset);
+    while let Some(open) = list.enclosing(at) {
+        if open >= 2 && list.is(open - 2, "mod") {
+            let module = declaration(list, open - 2);
+            folder = Path::new(&module.path.unwrap_or(module.name)).join(folder);
+        }
+        at = open;
+    }
+    folder
 }
 
 /// The position after the last thing that looks like `mod name;`, or 0.

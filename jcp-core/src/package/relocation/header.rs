@@ -3,7 +3,6 @@
 use crate::assemble::{Buffer, Edit, comments};
 use crate::base::diagnostic::Span;
 use crate::base::scan::has_at;
-use crate::language::FileType;
 use crate::language::rust::{Scanner, TokenKind, TokenList};
 use crate::parse::Document;
 use crate::{Comments, Diagnostic, Kind, Severity};
@@ -80,7 +79,7 @@ pub(super) fn edits(text: &str, source: &Document, warnings: &mut Vec<Diagnostic
 
 /// `#![…]` as `#[…] ` on one line.
 fn outer_attribute(inner: &str) -> String {
-    let removals = comments::removals(inner, FileType::Rust, Comments::Remove, false);
+    let removals = comments::rust_removals(inner, Comments::Remove, false);
     let plain = Buffer { text: inner.to_owned(), segments: Vec::new() }.edited(&removals).text;
     format!("#{} ", plain[2..].replace("\\\n", "").replace(['\n', '\r'], " "))
 }

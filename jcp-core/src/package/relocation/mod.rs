@@ -126,15 +126,24 @@ impl<'a> Relocation<'a> {
         &self,
         written: &str,
         usage: Use,
+        inline: &Path,
         source: &Path,
         output: &Path,
     ) -> Option<String> {
         if Path::new(written).has_root() {
             return None;
         }
-        let real = paths::resolve(paths::folder_of(source)).join(written);
+        // In an inline module, a path starts at that module's folder.
+        let mut below = inline.to_owned();
+        if !inline.as_os_str().is_empty()
+            && !output.ends_with("mod.rs")
+            && !self.is_included_directly(output)
+        {
+            below = Path::new(output.file_stem().unwrap_or_default()).join(inline);
+        }
+        let real = paths::resolve(paths::folder_of(source)).join(&below).join(written);
         if let Some(tree) = &self.tree {
-            let beside = paths::tidy(&paths::folder_of(output).join(written));
+            let beside = paths::tidy(&paths::folder_of(output).join(&below).join(written));
             // A path to something that only the output tree has needs no help either.
             let generated =
                 paths::stays_inside(&beside) && (usage == Use::Concat || !real.exists());
@@ -144,7 +153,9 @@ impl<'a> Relocation<'a> {
         }
         let real = paths::tidy(&real);
         if usage == Use::Module {
-            let folder = self.tree.as_ref().map(|tree| tree.target.join(paths::folder_of(output)));
+            // A relative path would lead through that module's folder, which the target may lack.
+            let tree = self.tree.as_ref().filter(|_| inline.as_os_str().is_empty());
+            let folder = tree.map(|tree| tree.target.join(paths::folder_of(output)));
             let path = folder.map_or(real.clone(), |folder| paths::relative(&folder, &real));
             return Some(string_literal(&paths::to_text(&path)));
         }
@@ -168,7 +179,12 @@ impl Relocate for Relocation<'_> {
             if let Class::Literal = string.class
                 && let Some(usage) = path_use(text, string.span.start)
                 && let Some(written) = path_value(&text[string.span.range()])
-                && let Some(text) = self.replacement(&written, usage, source, output)
+                && let inline = if usage == Use::Module {
+                    inline_folder(text, string.span.start)
+                } else {
+                    PathBuf::new()
+                }
+                && let Some(text) = self.replacement(&written, usage, &inline, source, output)
             {
                 edits.push(Edit { span: string.span, text });
             }
@@ -196,6 +212,10 @@ impl Relocate for Relocation<'_> {
             _ => Vec::new(),
         }
     }
+}
+
+fn inline_folder(text: &str, offset: usize) -> PathBuf {
+    modules::inline_folder(&crate::language::rust::TokenList::new(text), offset)
 }
 
 /// The path in a string literal. One that spans lines is left alone, to keep the line numbers.

@@ -46,7 +46,7 @@ impl Reader<'_> {
     pub(in crate::parse) fn replacement(&mut self, span: Span) -> Result<Rewrite> {
         let mut compiler = Compiler::new(self, span, true)?;
         let from = compiler.expr()?;
-        if !matches!(compiler.word(), Ok(("with", _))) {
+        if !compiler.eat_word("with")? {
             return Err(fault("expected `with`", "write `//#replace \"old\" with \"new\"`", span));
         }
         let to = compiler.expr()?;
@@ -143,18 +143,18 @@ impl Reader<'_> {
     pub(in crate::parse) fn each(&mut self, span: Span) -> Result<(NameId, Items)> {
         let (name, rest) = self.leading_name(span)?;
         let mut compiler = Compiler::new(self, Span::new(rest, span.end), true)?;
-        if !matches!(compiler.word(), Ok(("in", _))) {
+        if !compiler.eat_word("in")? {
             return Err(fault(
                 "expected `in`",
                 "write `//#for x in 0..3` or `//#for x in [a, b]`",
                 span,
             ));
         }
-        let first = compiler.expr()?;
+        let first = compiler.bound()?;
         let items = match compiler.next {
             Lexeme::Range { inclusive } => {
                 compiler.advance()?;
-                Items::Range { from: first, to: compiler.expr()?, inclusive }
+                Items::Range { from: first, to: compiler.bound()?, inclusive }
             }
             _ => Items::List(first),
         };

@@ -49,6 +49,14 @@ impl<'r, 'a> Compiler<'r, 'a> {
         Ok(found)
     }
 
+    pub fn eat_word(&mut self, word: &str) -> Result<bool> {
+        let found = self.next == Lexeme::Name && self.reader.text[self.span.range()] == *word;
+        if found {
+            self.advance()?;
+        }
+        Ok(found)
+    }
+
     pub fn expected(&self, wanted: &str) -> Diagnostic {
         let found = &self.reader.text[self.span.range()];
         let hint = match self.next {
@@ -90,8 +98,17 @@ impl<'r, 'a> Compiler<'r, 'a> {
     }
 
     pub fn expr(&mut self) -> Result<Expr> {
+        self.compile(Self::value)
+    }
+
+    /// An expression that ends before a `..`.
+    pub fn bound(&mut self) -> Result<Expr> {
+        self.compile(|inner| inner.binary(0))
+    }
+
+    fn compile(&mut self, parse: fn(&mut Self) -> Result<()>) -> Result<Expr> {
         let start = self.span.start;
-        self.binary(0)?;
+        parse(self)?;
         Ok(Expr { steps: std::mem::take(&mut self.steps), span: Span::new(start, self.taken) })
     }
 
@@ -104,6 +121,19 @@ impl<'r, 'a> Compiler<'r, 'a> {
         self.reader.syntax.check_nesting(self.depth).map_err(|error| error.at(self.span))?;
         parse(self)?;
         self.depth -= 1;
+        Ok(())
+    }
+
+    /// An expression, which may be a range.
+    fn value(&mut self) -> Result<()> {
+        let start = self.span.start;
+        self.binary(0)?;
+        if let Lexeme::Range { inclusive } = self.next {
+            self.advance()?;
+            self.binary(0)?;
+            self.emit(Code::Push(Value::Bool(inclusive)), start);
+            self.emit(Code::Call(&builtins::RANGE), start);
+        }
         Ok(())
     }
 
@@ -187,18 +217,18 @@ impl<'r, 'a> Compiler<'r, 'a> {
             }
             Lexeme::Sign(b'(') => {
                 self.advance()?;
-                self.nested(|inner| inner.binary(0))?;
+                self.nested(Self::value)?;
                 return self.expect(b')');
             }
             Lexeme::Sign(b'[') => {
                 self.advance()?;
-                Code::List(self.sequence(b']', |inner| inner.binary(0))?)
+                Code::List(self.sequence(b']', Self::value)?)
             }
             Lexeme::Sign(b'$') => {
                 self.advance()?;
                 let name = self.word()?.0.to_lowercase();
                 self.expect(b'(')?;
-                Code::CallUser { name, arguments: self.sequence(b')', |inner| inner.binary(0))? }
+                Code::CallUser { name, arguments: self.sequence(b')', Self::value)? }
             }
             Lexeme::MinMagnitude => return Err(too_large(self.span)),
             _ => return Err(self.expected("a value")),
@@ -229,8 +259,13 @@ impl<'r, 'a> Compiler<'r, 'a> {
         }
         let signature = builtins::named(name).map_err(|error| error.at(span))?;
         let first = self.steps.len();
-        let count = self.sequence(b')', |inner| inner.binary(0))?;
-        signature.check_arity(count).map_err(|error| error.at(span))?;
+        let count = self.sequence(b')', Self::value)?;
+        if signature.builtin == Builtin::Format {
+            // It takes any number of values, so it gets them as one list.
+            self.emit(Code::List(count), span.start);
+        } else {
+            signature.check_arity(count).map_err(|error| error.at(span))?;
+        }
         // With a literal name, `feature("x")` is a token that analysis can see.
         if signature.builtin == Builtin::Feature
             && let [Step { code: Code::Push(token), span: literal }] = &self.steps[first..]

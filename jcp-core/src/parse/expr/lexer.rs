@@ -91,17 +91,22 @@ impl Reader<'_> {
     fn number(&self, start: usize, end: usize) -> Result<(Lexeme, Span)> {
         let text = &self.text[..end];
         let mut at = skip_word(text, start, end);
-        let hex = has_at(text, start, "0x") || has_at(text, start, "0X");
-        if !hex && has_at(text, at, ".") && !has_at(text, at, "..") {
+        let radix = match text.as_bytes()[start..] {
+            [b'0', b'x' | b'X', ..] => 16,
+            [b'0', b'o', ..] => 8,
+            [b'0', b'b', ..] => 2,
+            _ => 10,
+        };
+        if radix == 10 && has_at(text, at, ".") && !has_at(text, at, "..") {
             at = skip_word(text, at + 1, end);
         }
-        if !hex && matches!(text.as_bytes()[at - 1..], [b'e' | b'E', b'-' | b'+', ..]) {
+        if radix == 10 && matches!(text.as_bytes()[at - 1..], [b'e' | b'E', b'-' | b'+', ..]) {
             at = skip_word(text, at + 1, end);
         }
         let span = Span::new(start, at);
         let digits = text[start..at].replace('_', "");
-        let value = if hex {
-            i64::from_str_radix(&digits[2..], 16).ok().map(Value::Int)
+        let value = if radix != 10 {
+            i64::from_str_radix(&digits[2..], radix).ok().map(Value::Int)
         } else if digits.bytes().all(|byte| byte.is_ascii_digit()) {
             if digits.parse() == Ok(i64::MIN.unsigned_abs()) {
                 return Ok((Lexeme::MinMagnitude, span));
@@ -122,6 +127,16 @@ fn stray(text: &str, at: usize) -> Diagnostic {
     let (message, hint) = match c {
         '“' | '”' | '„' | '‘' | '’' | '«' | '»' => {
             (format!("`{c}` is a curly quote"), "write strings in straight double quotes: \"text\"")
+        }
+        '\'' if text[at..]
+            .split('\'')
+            .nth(2)
+            .is_some_and(|after| after.trim_start().starts_with("..")) =>
+        {
+            (
+                "a range holds only integers, not characters".to_owned(),
+                "list the letters as strings: [\"a\", \"b\", \"c\"]",
+            )
         }
         '\'' => ("unexpected `'`".to_owned(), "write strings in double quotes: \"text\""),
         '&' | '|' => (format!("unexpected `{c}`"), "the operators are `&&` and `||`"),

@@ -11,6 +11,8 @@ use crate::{Limit, Result};
 pub(super) struct Prescan<'a> {
     /// By element: each attribute and its default.
     pub defaults: HashMap<&'a str, Vec<(&'a str, &'a str)>>,
+    /// By element: its attribute of the type `ID`.
+    pub id_attributes: HashMap<String, String>,
     /// Where the name of the root element ends.
     pub root_name_end: Option<usize>,
     entities: HashMap<&'a str, &'a str>,
@@ -119,6 +121,9 @@ impl<'a> Prescan<'a> {
                         (Some(name), Some(default)) => {
                             self.defaults.entry(element).or_default().push((name, default));
                             attribute = None;
+                        }
+                        (Some(name), None) if part == "ID" => {
+                            self.id_attributes.insert(element.to_owned(), name.to_owned());
                         }
                         _ if matches!(part, "#REQUIRED" | "#IMPLIED") => attribute = None,
                         _ => {}

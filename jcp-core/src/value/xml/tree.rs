@@ -15,6 +15,8 @@ use crate::{Diagnostic, Encoding, Kind, Result};
 pub(crate) struct Tree {
     pub nodes: Vec<Node>,
     pub root_element: usize,
+    /// By element: the attribute that the DTD declares as its `ID`.
+    pub id_attributes: std::collections::HashMap<String, String>,
 }
 
 #[derive(Debug)]
@@ -56,7 +58,8 @@ impl Tree {
             let options = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
             match (roxmltree::Document::parse_with_options(&text, options), prescan.root_name_end) {
                 (Ok(document), _) => {
-                    let mut tree = Self::default();
+                    let mut tree =
+                        Self { id_attributes: prescan.id_attributes.clone(), ..Self::default() };
                     tree.add(document.root(), 0, &prescan);
                     return Ok(tree);
                 }

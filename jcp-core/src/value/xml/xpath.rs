@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use xpath_eval::{EvaluationContext, ExpandedName, NodeKind};
+use xpath_eval::{EvaluationContext, ExpandedName, Node as _, NodeKind};
 
 use super::tree::Tree;
 use crate::base::limits::Limits;
@@ -12,11 +12,13 @@ use crate::{Diagnostic, Kind, Limit, Result};
 struct Cursor<'a> {
     tree: &'a Tree,
     id: usize,
+    /// Set for the namespace node that stands for the prefix of the node `id`. `name()` needs it.
+    is_namespace: bool,
 }
 
 impl PartialEq for Cursor<'_> {
     fn eq(&self, other: &Self) -> bool {
-        self.id == other.id
+        self.id == other.id && self.is_namespace == other.is_namespace
     }
 }
 
@@ -25,17 +27,25 @@ impl Eq for Cursor<'_> {}
 impl<'a> Cursor<'a> {
     fn name_parts(self) -> (Option<&'a str>, &'a str) {
         let name = &self.tree.nodes[self.id].name;
-        name.split_once(':').map_or((None, name), |(prefix, local)| (Some(prefix), local))
+        match name.split_once(':') {
+            Some((prefix, _)) if self.is_namespace => (None, prefix),
+            Some((prefix, local)) => (Some(prefix), local),
+            None => (None, name),
+        }
     }
 }
 
 impl<'a> xpath_eval::Node<'a> for Cursor<'a> {
     fn kind(self) -> NodeKind {
-        self.tree.nodes[self.id].kind
+        if self.is_namespace { NodeKind::Namespace } else { self.tree.nodes[self.id].kind }
     }
 
     fn parent(self) -> Option<Self> {
-        (self.id > 0).then(|| Self { id: self.tree.nodes[self.id].parent, ..self })
+        (self.id > 0).then(|| Self {
+            id: self.tree.nodes[self.id].parent,
+            is_namespace: false,
+            ..self
+        })
     }
 
     fn children(self) -> impl Iterator<Item = Self> + 'a {
@@ -50,7 +60,10 @@ impl<'a> xpath_eval::Node<'a> for Cursor<'a> {
     }
 
     fn namespaces(self) -> impl Iterator<Item = Self> + 'a {
-        std::iter::empty()
+        let named = std::iter::once(self).chain(self.attributes());
+        named
+            .filter(|node| node.name_parts().0.is_some())
+            .map(|node| Self { is_namespace: true, ..node })
     }
 
     fn expanded_name(self) -> Option<ExpandedName> {
@@ -66,7 +79,13 @@ impl<'a> xpath_eval::Node<'a> for Cursor<'a> {
     }
 
     fn string_value(self) -> String {
-        self.tree.text(self.id)
+        if self.is_namespace { self.name_parts().1.to_owned() } else { self.tree.text(self.id) }
+    }
+
+    fn is_id_attribute(self) -> bool {
+        let attribute = &self.tree.nodes[self.id];
+        let names = self.tree.id_attributes.get(&self.tree.nodes[attribute.parent].name);
+        names.is_some_and(|name| *name == attribute.name)
     }
 
     fn document_order(self, other: Self) -> Ordering {
@@ -90,7 +109,7 @@ pub(crate) fn select(tree: &Tree, id: usize, path: &str, limits: Limits) -> Resu
         .with_hint("write an XPath 1.0 path to elements; read attributes with `xml_attr`")
     };
     let expr = xpath_eval::parse(path).map_err(|error| fault(&error))?;
-    let mut context = EvaluationContext::new(Cursor { tree, id });
+    let mut context = EvaluationContext::new(Cursor { tree, id, is_namespace: false });
     let as_written = |prefix: &str| Some(prefix.to_owned());
     context.namespaces = Some(&as_written);
     let xpath_eval::Value::NodeSet(found) =
@@ -101,7 +120,7 @@ pub(crate) fn select(tree: &Tree, id: usize, path: &str, limits: Limits) -> Resu
     let mut ids: Vec<usize> = found.iter().map(|cursor| cursor.id).collect();
     ids.sort_unstable();
     ids.dedup();
-    if ids.iter().any(|&id| !matches!(tree.nodes[id].kind, NodeKind::Element | NodeKind::Root)) {
+    if found.iter().any(|node| !matches!(node.kind(), NodeKind::Element | NodeKind::Root)) {
         return Err(fault(&"it selects attributes or text"));
     }
     Ok(ids)

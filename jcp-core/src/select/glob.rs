@@ -1,0 +1,59 @@
+//! Matches one of Ant's patterns against a path.
+
+use std::path::Path;
+
+/// The parts between the slashes. A part is `**`, or a name with `*` and `?`.
+pub(super) struct Glob(Vec<Vec<char>>);
+
+/// The parts of a path. A byte that is no character counts as one.
+pub(super) struct Name(Vec<Vec<char>>);
+
+impl Name {
+    pub fn new(path: &Path) -> Self {
+        Self(path.iter().map(|part| part.to_string_lossy().chars().collect()).collect())
+    }
+}
+
+impl Glob {
+    pub fn new(pattern: &str) -> Self {
+        Self(pattern.split('/').map(|part| part.chars().collect()).collect())
+    }
+
+    pub fn matches(&self, name: &Name) -> bool {
+        let fits_part = |pattern: &Vec<char>, part: &Vec<char>| {
+            matches(pattern, part, &|c| *c == '*', &|wanted, c| *wanted == '?' || wanted == c)
+        };
+        matches(&self.0, &name.0, &|part| part[..] == ['*', '*'], &fits_part)
+    }
+}
+
+/// A star takes any number of items. Only the last star is ever tried again, so this is at most quadratic.
+fn matches<T>(
+    mut pattern: &[T],
+    mut items: &[T],
+    is_star: &dyn Fn(&T) -> bool,
+    fits: &dyn Fn(&T, &T) -> bool,
+) -> bool {
+    let mut after_star = None;
+    let mut untaken = items;
+    loop {
+        match (pattern, items) {
+            ([first, rest @ ..], _) if is_star(first) => {
+                after_star = Some(rest);
+                untaken = items;
+                pattern = rest;
+            }
+            ([], []) => return true,
+            ([wanted, more_wanted @ ..], [item, more_items @ ..]) if fits(wanted, item) => {
+                pattern = more_wanted;
+                items = more_items;
+            }
+            _ => {
+                let (Some(rest), [_, fewer @ ..]) = (after_star, untaken) else { return false };
+                pattern = rest;
+                untaken = fewer;
+                items = fewer;
+            }
+        }
+    }
+}

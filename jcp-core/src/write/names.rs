@@ -1,0 +1,55 @@
+//! The names that a file system cannot hold, alone or together.
+
+use std::ffi::OsStr;
+use std::path::{Component, Path};
+
+/// In bytes on Unix, and in UTF-16 units on Windows.
+const MAX_LENGTH: usize = 255;
+
+/// Why this system cannot have a file of this path.
+pub(super) fn unfit(path: &Path) -> Option<&'static str> {
+    let bytes = path.as_os_str().as_encoded_bytes();
+    if !cfg!(windows) && bytes.len() <= MAX_LENGTH && !bytes.contains(&0) {
+        return None;
+    }
+    path.components().find_map(|part| match part {
+        Component::Normal(name) if cfg!(windows) => unfit_on_windows(&name.to_string_lossy()),
+        Component::Normal(name) => unfit_on_unix(name),
+        _ => None,
+    })
+}
+
+fn unfit_on_unix(name: &OsStr) -> Option<&'static str> {
+    if name.as_encoded_bytes().contains(&0) {
+        return Some("has a character that no name may hold");
+    }
+    (name.len() > MAX_LENGTH).then_some("has a name that is too long")
+}
+
+/// From Microsoft's "Naming Files, Paths, and Namespaces".
+fn unfit_on_windows(name: &str) -> Option<&'static str> {
+    let stem = name.split('.').next().unwrap_or(name).trim_end().to_ascii_uppercase();
+    let port = stem.strip_prefix("COM").or(stem.strip_prefix("LPT"));
+    let is_port =
+        port.is_some_and(|number| number.chars().count() == 1 && "123456789¹²³".contains(number));
+    if is_port || matches!(stem.as_str(), "CON" | "PRN" | "AUX" | "NUL" | "CONIN$" | "CONOUT$") {
+        Some("is the name of a device on Windows")
+    } else if name.contains(|c| c < ' ' || "<>:\"|?*".contains(c)) || name.ends_with(['.', ' ']) {
+        Some("has a character that Windows does not allow there")
+    } else {
+        (name.encode_utf16().count() > MAX_LENGTH).then_some("has a name that is too long")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn windows_refuses_devices_and_signs() {
+        for name in ["nul", "NUL.tar.gz", "com1", "aux .c", "a:b", "a.", "a ", "a?"] {
+            assert!(super::unfit_on_windows(name).is_some(), "{name}");
+        }
+        for name in ["null", "com10", "com", "a.nul", ".a"] {
+            assert!(super::unfit_on_windows(name).is_none(), "{name}");
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! Under jcp-build, `cfg(…)` is what the compiler says, or the build stops.
+
+use crate::support::{INCLUDE_ROOT, Scratch};
+
+fn comparison(cfgs: &[&str]) -> String {
+    let check = |cfg: &&str| format!("const _: () = assert!(/*$cfg({cfg})$*/ == cfg!({cfg}));\n");
+    cfgs.iter().map(check).collect()
+}
+
+#[test]
+fn each_built_in_cfg_agrees_in_each_profile() {
+    let cfgs = [
+        "unix",
+        "windows",
+        "debug_assertions",
+        "proc_macro",
+        "miri",
+        "panic = \"unwind\"",
+        "panic = \"abort\"",
+        "target_abi = \"\"",
+        "target_arch = \"x86_64\"",
+        "target_endian = \"little\"",
+        "target_env = \"gnu\"",
+        "target_family = \"unix\"",
+        "target_feature = \"sse2\"",
+        "target_has_atomic = \"ptr\"",
+        "target_os = \"linux\"",
+        "target_pointer_width = \"64\"",
+        "target_vendor = \"unknown\"",
+    ];
+    let scratch = Scratch::with_script("built-in", "", &(comparison(&cfgs) + "fn main() {}"));
+    scratch.cargo("check").ok();
+    scratch.cargo("check --config profile.dev.package.built-in.debug-assertions=false").ok();
+}
+
+#[test]
+fn an_answer_that_is_wrong_stops_the_build() {
+    let root = "const _: bool = /*$cfg(panic = \"abort\") || cfg(proc_macro)$*/;\nfn main() {}";
+    let scratch = Scratch::with_script("unknowable", "", root);
+    scratch.cargo("check").ok().lacks("warning");
+    scratch
+        .cargo("rustc -- -Cpanic=abort")
+        .exits(101)
+        .says("took `cfg(panic = \"abort\")` for false");
+    scratch.edit(
+        "Cargo.toml",
+        "[build-dependencies]",
+        "[lib]\nproc-macro = true\n[build-dependencies]",
+    );
+    scratch
+        .write("src/lib.rs", INCLUDE_ROOT)
+        .cargo("check --lib")
+        .exits(101)
+        .says("`cfg(proc_macro)`");
+}
+
+#[test]
+fn own_cfgs_keep_their_spelling() {
+    let manifest = "[lints.rust.unexpected_cfgs]\nlevel = 'deny'\ncheck-cfg = ['cfg(LOUD, has_values)', 'cfg(mode, values(\"a\", \"a,b\"))']";
+    let root =
+        comparison(&["LOUD", "has_values", "mode = \"a\"", "mode = \"a,b\""]) + "fn main() {}";
+    let scratch = Scratch::with_script("spelled", manifest, &root);
+    scratch
+        .write(".cargo/config.toml", "build.rustflags = ['--cfg', 'LOUD', '--cfg=mode=\"a,b\"']");
+    // With a target, the flags do not reach jcp-build itself.
+    scratch.cargo("check --target host-tuple").ok();
+}
+
+#[test]
+fn a_path_in_an_inline_module_starts_at_its_folder() {
+    let root = "mod a { #[path = \"x.rs\"] pub mod x; }\nfn main() { print!(\"{}\", a::x::N); }";
+    let scratch =
+        Scratch::with_macros("inline-path", "", "jcp_macros::preprocess_file!(\"own/root.rs\");");
+    scratch.write("own/root.rs", root).write("own/x.rs", "pub const N: u8 = 0;");
+    scratch.write("own/a/x.rs", "pub const N: u8 = 1;").cargo("run").prints("1");
+}
