@@ -1,8 +1,9 @@
 //! Times jcp beside its peers, and prints ratios from the same run.
 //!
-//! `cargo run --release -p jcp-bench -- [tree] [loop] [scaling] [compile]`
+//! `cargo run --release -p jcp-bench -- [tree] [loop] [scaling] [editor] [compile]`
 
 mod compile;
+mod editor;
 mod measure;
 mod peers;
 mod rounds;
@@ -16,10 +17,11 @@ use std::process::Command;
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Part = (&'static str, fn(&Bench) -> Result);
 
-const PARTS: [Part; 4] = [
+const PARTS: [Part; 5] = [
     ("tree", tree::run),
     ("loop", rounds::run),
     ("scaling", scaling::run),
+    ("editor", editor::run),
     ("compile", compile::run),
 ];
 
@@ -74,7 +76,7 @@ fn main() -> Result {
     }
     if let Some(unknown) = wanted.iter().find(|name| PARTS.iter().all(|part| part.0 != *name)) {
         return Err(format!(
-            "unknown part `{unknown}`: choose from tree, loop, scaling and compile"
+            "unknown part `{unknown}`: choose from tree, loop, scaling, editor and compile"
         )
         .into());
     }

@@ -20,7 +20,10 @@ fn endless_loops() {
     expand("//#while true\n//#end\n", &[], "").exits(1).says("never ends").says("a.txt:1:4");
     let counting = "//#local i = 0\n//#while i >= 0\n//#local i = i + 1\n//#end\n";
     expand(counting, &[], "--set max-rounds=50000").exits(1).says("`max-rounds` is 50000");
-    expand("//#for i in 0..9223372036854775807\n/*$i$*/\n//#end\n", &[], "--set max-size=100000")
+    expand("//#for i in 0..9223372036854775807\n/*$i$*/\n//#end\n", &[], "")
+        .exits(1)
+        .says("max-rounds");
+    expand("//#for i in 0..9000000\n/*$i$*/\n//#end\n", &[], "--set max-size=100000")
         .exits(1)
         .says("max-size");
 }

@@ -13,7 +13,7 @@ fn a_tree_is_expanded_exported_and_switched() {
         assert_eq!(folder.read("out/deep/a.txt"), "on\r\n42\r\n");
         folder.jcp("export src -o a.zip -e a").ok();
     }
-    folder.jcp("switch src -d a").ok();
+    folder.jcp("switch src/deep/a.txt -d a").ok();
     assert_eq!(folder.read("src/deep/a.txt"), source.replace("on", "//#a:on"));
     folder.jcp("/I:src /O:classic /F:none").ok();
     assert_eq!(folder.names("classic"), ["deep/a.txt"]);
