@@ -27,7 +27,7 @@ fn send(server: &mut impl Write, fields: &str) -> Result {
 }
 
 /// Reads up to a message that holds `part`.
-fn wait_for(server: &mut impl BufRead, part: &str) -> Result {
+fn wait_for(server: &mut impl BufRead, part: &str) -> Result<String> {
     loop {
         let mut header = String::new();
         server.read_line(&mut header)?;
@@ -36,15 +36,16 @@ fn wait_for(server: &mut impl BufRead, part: &str) -> Result {
             header.trim().strip_prefix("Content-Length: ").ok_or("the server has ended")?;
         let mut message = vec![0; length.parse()?];
         server.read_exact(&mut message)?;
-        if std::str::from_utf8(&message)?.contains(part) {
-            return Ok(());
+        let message = String::from_utf8(message)?;
+        if message.contains(part) {
+            return Ok(message);
         }
     }
 }
 
 pub fn run(bench: &Bench) -> Result {
     let text = source();
-    bench.write("Cargo.toml", "[package]\nname = 'edited'\n[features]\na = []")?;
+    bench.write("Cargo.toml", "[package]\nname = 'edited'\n[features]\na = []\n[package.metadata.jcp]\nsource = 'conditioned'")?;
     bench.write("conditioned/a.rs", &text)?;
     let uri = format!("\"uri\": \"file://{}/conditioned/a.rs\"", bench.folder.display());
     let mut server = bench.jcp("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
@@ -69,7 +70,9 @@ pub fn run(bench: &Bench) -> Result {
         );
         let started = Instant::now();
         send(input, &format!(r#""method": "textDocument/didChange", "params": {params}"#))?;
-        wait_for(output, &name)?;
+        if !wait_for(output, "publishDiagnostics")?.contains(&name) {
+            return Err("the diagnostics are not those of the change".into());
+        }
         times.push(started.elapsed().as_secs_f64() * 1000.0);
     }
     server.kill()?;

@@ -7,6 +7,9 @@ pub(super) const CARGO_VARIABLES: [&str; 5] =
 const DIRECTIVES: &str = "\
 if CONDITION: Writes the lines up to the next `elif`, `else` or `endif` if the condition holds.
 elif CONDITION: Starts a branch for when no earlier one was taken and the condition holds.
+elseif CONDITION: Another name for `elif`.
+elifdef NAME: An `elif` that asks what `ifdef` does.
+elifndef NAME: An `elif` that asks what `ifndef` does.
 else: Starts the branch for when no earlier one was taken.
 endif: Ends a condition.
 ifdef NAME: A condition that holds if the variable exists, or the token is on.
@@ -25,6 +28,7 @@ replace FROM with TO: From here on, writes the tokens FROM as TO.
 restore [FROM]: Ends that rule, or all rules and `unasync`.
 unasync: From here on, writes async Rust as blocking Rust.
 include PATH: Runs another file in place. The path starts at this file's folder.
+once: Makes later includes of this file give nothing.
 exit: Ends this file, and returns to the one that included it.
 exitif CONDITION: Ends this file if the condition holds.
 abort TEXT: Logs the text, and ends this file and those that included it.
@@ -66,6 +70,8 @@ trimlines(text): The text with each line trimmed, and without empty lines.
 len(value): The length of a string, list or table.
 keys(table): The keys, in file order.
 join(list, separator): The items as one text.
+reverse(list): The items from last to first.
+format(template, values…): The values in the placeholders of a template, as in Rust.
 replace(text, from, to): The text with each `from` replaced.
 upper(text): The text in upper case.
 lower(text): The text in lower case.
