@@ -184,7 +184,7 @@ impl Context<'_> {
         let as_version = |number: f64| {
             let text = number.to_string();
             let is_like_one = number >= 1.0 && text.split_once('.')?.1.len() <= 2;
-            Version::parse(&text).ok().filter(|_| is_like_one)
+            if is_like_one { Version::parse(&text).ok() } else { None }
         };
         if self.rules.additions
             && !self.has_compared_versions

@@ -69,7 +69,8 @@ impl Invocation {
                 Some((name, value)) if !is_long && VALUED.contains(&name) && !value.is_empty() => {
                     Some((name, value.trim_start_matches('=')))
                 }
-                _ => text.split_once('=').filter(|_| is_long),
+                _ if is_long => text.split_once('='),
+                _ => None,
             };
             let mut flag = Flag { name: text.clone(), value: None, words: vec![word] };
             if let Some((name, value)) = attached {

@@ -38,7 +38,10 @@ impl Summary {
 }
 
 fn executable(artifact: &Value) -> Option<Executable> {
-    let file = artifact["executable"].as_str().filter(|_| artifact["profile"]["test"] == true)?;
+    if artifact["profile"]["test"] != true {
+        return None;
+    }
+    let file = artifact["executable"].as_str()?;
     let manifest = artifact["manifest_path"].as_str()?;
     let source = Path::new(artifact["target"]["src_path"].as_str()?);
     let source = source.strip_prefix(Path::new(manifest).parent()?).unwrap_or(source);

@@ -50,7 +50,10 @@ impl Fix {
             let fits = span["file_name"] == *name
                 && span["line_start"] == line
                 && span["column_start"] == column;
-            let new = span["suggested_replacement"].as_str().filter(|_| fits)?;
+            if !fits {
+                return None;
+            }
+            let new = span["suggested_replacement"].as_str()?;
             let line_end = if text.contains("\r\n") { "\r\n" } else { "\n" };
             Some(Edit { range, text: new.replace("\r\n", "\n").replace('\n', line_end) })
         };

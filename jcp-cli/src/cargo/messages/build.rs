@@ -65,7 +65,7 @@ impl Build {
     /// The root of the package whose maps lie in `folder`, and say that it is at `recorded`.
     pub fn package_root(&self, folder: &Path, recorded: &Path) -> PathBuf {
         let is_known = self.roots.values().any(|root| root == recorded);
-        let moved_to = self.current.as_ref().filter(|_| !is_known);
+        let moved_to = if is_known { None } else { self.current.as_ref() };
         self.owners.get(folder).or(moved_to).map_or(recorded, PathBuf::as_path).to_owned()
     }
 

@@ -119,7 +119,9 @@ fn spell_out(suggestion: &mut Value) {
             parts.push(format!("`{}`", text.trim()));
         }
     }
-    if let Some(text) = suggestion["message"].as_str().filter(|_| !parts.is_empty()) {
+    if !parts.is_empty()
+        && let Some(text) = suggestion["message"].as_str()
+    {
         suggestion["message"] = format!("{text}: {}", parts.join(", ")).into();
     }
 }

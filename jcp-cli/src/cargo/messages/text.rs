@@ -24,7 +24,6 @@ fn numbers(text: &str) -> Option<Numbers> {
     let line = text[1..end].parse().ok()?;
     let column_end = end + 1 + digits(&text[end..]).unwrap_or(0);
     let column = text.get(end + 1..column_end).and_then(|digits| digits.parse().ok());
-    let column = column.filter(|_| text[end..].starts_with(':'));
     Some(Numbers { line, column, length: if column.is_some() { column_end } else { end } })
 }
 
@@ -71,7 +70,10 @@ impl Places {
         // No path reaches back over an earlier place.
         let mut earliest = 0;
         for (colon, _) in text.match_indices(':') {
-            let Some(numbers) = numbers(&text[colon..]).filter(|_| colon >= earliest) else {
+            if colon < earliest {
+                continue;
+            }
+            let Some(numbers) = numbers(&text[colon..]) else {
                 continue;
             };
             let before = &text[earliest..colon];

@@ -72,12 +72,14 @@ impl Spec {
             (.., Some(length)) => context.to_text(value)?.chars().take(length).collect(),
         };
         let is_number = matches!(value, Value::Int(_) | Value::Float(_));
-        let digits = body.strip_prefix('-').filter(|_| is_number).unwrap_or(&body);
+        let digits = if is_number { body.trim_start_matches('-') } else { &body };
         let mut head = body[..body.len() - digits.len()].to_owned();
         if is_number && self.plus && head.is_empty() {
             head.push('+');
         }
-        if let Some(radix) = self.radix.filter(|_| self.alternate) {
+        if self.alternate
+            && let Some(radix) = self.radix
+        {
             head.extend(['0', radix.to_ascii_lowercase()]);
         }
         let missing = self.width.saturating_sub(head.len() + digits.chars().count());

@@ -65,12 +65,11 @@ impl Scanner<'_> {
             return Ok(false);
         }
         let line = &self.text[self.at + 1..self.line_end()];
-        let is_swift = self.language == FileType::Swift;
-        let Some(length) =
-            regex_length(line).filter(|_| !is_swift || !line.starts_with([' ', ')', ',']))
-        else {
+        // There it is the operator, passed as a function.
+        if self.language == FileType::Swift && line.starts_with([' ', ')', ',']) {
             return Ok(false);
-        };
+        }
+        let Some(length) = regex_length(line) else { return Ok(false) };
         if self.before == Before::Either {
             let matters =
                 line.contains(['"', '\'', '`']) || line.contains("//") || line.contains("/*");

@@ -209,7 +209,9 @@ impl<'a> Scanner<'a> {
         } else {
             None
         };
-        if let Some(class) = class.filter(|_| self.depth == 0) {
+        if self.depth == 0
+            && let Some(class) = class
+        {
             self.comments.push(Lexeme { class, span: Span::new(start, self.at) });
         }
         Ok(class.is_some())
