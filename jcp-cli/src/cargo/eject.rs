@@ -282,9 +282,7 @@ fn packaged_files(member: &Member<'_>, passed: &[OsString]) -> Outcome<Vec<PathB
         matches!(argument.to_str(), Some("--allow-dirty" | "--offline" | "--locked" | "--frozen"))
     }));
     let output = command.stderr(Stdio::inherit()).output().map_err(cannot_run)?;
-    if !output.status.success() {
-        return Err(Failure::Status(super::compile::exit_code(output.status)));
-    }
+    super::compile::outcome(output.status)?;
     let names = Vec::from_iter(String::from_utf8_lossy(&output.stdout).lines().map(PathBuf::from));
     Ok(names.into_iter().filter(|name| member.root().join(name).is_file()).collect())
 }

@@ -33,6 +33,11 @@ fn cargo() -> Command {
     Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()))
 }
 
+/// The folder that holds each `OUT_DIR`, which need not be the target folder.
+fn build_folder(metadata: &cargo_metadata::Metadata) -> &Path {
+    metadata.build_directory.as_ref().unwrap_or(&metadata.target_directory).as_std_path()
+}
+
 fn cannot_run(error: std::io::Error) -> Diagnostic {
     Diagnostic::io("run", Path::new("cargo"), &error)
 }

@@ -9,7 +9,7 @@ use jcp_core::{Diagnostic, Kind};
 use walkdir::WalkDir;
 
 use super::member::Member;
-use super::{cannot_run, cargo};
+use super::{build_folder, cannot_run, cargo};
 use crate::arguments::cargo::FeatureFlags;
 use crate::commands::settings::host_triple;
 use crate::report::Outcome;
@@ -59,17 +59,15 @@ impl Member<'_> {
 
     /// The target that a script was run for. Cargo names the folder after it, unless it is the host.
     pub fn target_of(&self, out_dir: &Path) -> Option<String> {
-        let metadata = &self.workspace.metadata;
-        let folder = metadata.build_directory.as_ref().unwrap_or(&metadata.target_directory);
+        let folder = build_folder(&self.workspace.metadata);
         let first = out_dir.strip_prefix(folder).ok()?.iter().next()?;
         if first == "debug" { host_triple() } else { first.to_str().map(str::to_owned) }
     }
 
     /// Cargo does not name the `OUT_DIR` of a script that failed.
     fn out_dir_since(&self, started: SystemTime) -> Option<PathBuf> {
-        let metadata = &self.workspace.metadata;
-        let folder = metadata.build_directory.as_ref().unwrap_or(&metadata.target_directory);
-        let newest = newest_records(folder.as_std_path(), self.package.name.as_str())?;
+        let folder = build_folder(&self.workspace.metadata);
+        let newest = newest_records(folder, self.package.name.as_str())?;
         // File times are coarser than the clock.
         (newest.written + std::time::Duration::from_secs(2) >= started).then_some(newest.out_dir)
     }

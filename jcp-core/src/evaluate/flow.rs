@@ -48,6 +48,8 @@ struct Walk<'w> {
 /// After this many rounds, a loop is examined for whether it can end at all.
 const SUSPICIOUS_ROUND: usize = 4096;
 
+const TOO_MANY_ROUNDS: &str = "the loops have too many rounds";
+
 impl Context<'_> {
     pub(super) fn second_pass(&mut self) -> Result<()> {
         self.run_document()?;
@@ -226,7 +228,7 @@ impl Context<'_> {
     }
 
     fn too_many_rounds(&self) -> crate::Diagnostic {
-        Limit::Rounds.exceeded(self.limits.rounds, "the loops have too many rounds")
+        Limit::Rounds.exceeded(self.limits.rounds, TOO_MANY_ROUNDS)
     }
 
     /// Starts the next round of the innermost loop, or ends it.
@@ -277,7 +279,7 @@ impl Context<'_> {
             return self.end_loop(head, walk);
         }
         running.round += 1;
-        self.count_rounds(1, "the loops have too many rounds")?;
+        self.count_rounds(1, TOO_MANY_ROUNDS)?;
         self.file.assembly.step(&running.insertion, Step::Round(running.round), nodes[head].focus);
         Ok(head + 1)
     }

@@ -75,7 +75,9 @@ pub(super) fn check_spelling(target: &Target, path: &Path, source: &Path) -> Res
             "check `//#outname` and the mappers",
         ));
     }
-    if let Some(problem) = super::names::unfit(path).filter(|_| !target.dry_run) {
+    if !target.dry_run
+        && let Some(problem) = super::names::unfit(path)
+    {
         return Err(refusal(
             path,
             source,
@@ -102,8 +104,10 @@ impl<'a> Guard<'a> {
         }
         let path = paths::resolve(&self.real_target.join(folder));
         let place = Place { exists: path.is_dir(), path };
-        let nearest = place.path.ancestors().find(|part| place.exists || part.exists());
-        if nearest.is_some_and(|part| !part.is_dir()) {
+        if !place.exists
+            && let Some(nearest) = place.path.ancestors().find(|part| part.exists())
+            && !nearest.is_dir()
+        {
             return None;
         }
         self.folders.insert(folder, place.clone());

@@ -144,7 +144,7 @@ pub(super) fn outcome(status: ExitStatus) -> Outcome {
     if status.success() { Ok(()) } else { Err(Failure::Status(exit_code(status))) }
 }
 
-pub(super) fn exit_code(status: ExitStatus) -> u8 {
+fn exit_code(status: ExitStatus) -> u8 {
     #[cfg(unix)]
     if let Some(signal) = std::os::unix::process::ExitStatusExt::signal(&status) {
         return u8::try_from(128 + signal).unwrap_or(1);

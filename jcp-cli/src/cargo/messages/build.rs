@@ -22,7 +22,7 @@ impl Build {
     /// What lies in the build folder of a workspace, for when Cargo is not running.
     pub fn of_workspace(metadata: &Metadata) -> Self {
         let mut build = Self::default();
-        let folder = metadata.build_directory.as_ref().unwrap_or(&metadata.target_directory);
+        let folder = crate::cargo::build_folder(metadata);
         let is_profile = |path: &PathBuf| path.join(".fingerprint").is_dir();
         let entries = walkdir::WalkDir::new(folder).max_depth(2).into_iter().flatten();
         build.profiles.extend(entries.map(walkdir::DirEntry::into_path).filter(is_profile));

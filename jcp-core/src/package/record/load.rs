@@ -113,13 +113,13 @@ fn read_maps(
             "F" => {
                 let encoding = fields.next()?.parse().ok();
                 let line_end = *LINE_ENDS.get(fields.next()?.parse::<usize>().ok()?)?;
-                let path = package.join(unescaped(fields.next()?));
-                let inside = path.strip_prefix(&package).ok().filter(|_| package.is_absolute());
-                maps.last_mut()?.1.sources.push(MappedSource {
-                    path: inside.map_or(path.clone(), |rest| root_now(&package).join(rest)),
-                    encoding,
-                    line_end,
-                });
+                let mut path = package.join(unescaped(fields.next()?));
+                if package.is_absolute()
+                    && let Ok(inside) = path.strip_prefix(&package)
+                {
+                    path = root_now(&package).join(inside);
+                }
+                maps.last_mut()?.1.sources.push(MappedSource { path, encoding, line_end });
             }
             "L" => {
                 let offset = number()?;

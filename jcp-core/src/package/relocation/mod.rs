@@ -153,10 +153,13 @@ impl<'a> Relocation<'a> {
         }
         let real = paths::tidy(&real);
         if usage == Use::Module {
-            // A relative path would lead through that module's folder, which the target may lack.
-            let tree = self.tree.as_ref().filter(|_| inline.as_os_str().is_empty());
-            let folder = tree.map(|tree| tree.target.join(paths::folder_of(output)));
-            let path = folder.map_or(real.clone(), |folder| paths::relative(&folder, &real));
+            // In an inline module, a relative path would lead through a folder that the target may lack.
+            let path = match &self.tree {
+                Some(tree) if inline.as_os_str().is_empty() => {
+                    paths::relative(&tree.target.join(paths::folder_of(output)), &real)
+                }
+                _ => real,
+            };
             return Some(string_literal(&paths::to_text(&path)));
         }
         let slash = if written.ends_with('/') { "/" } else { "" };
