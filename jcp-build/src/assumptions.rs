@@ -4,58 +4,93 @@ use std::collections::BTreeMap;
 use std::io::Write;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use jcp_core::{Cfg, Diagnostic, Report, Result, Target};
+use jcp_core::package::declared_panic;
+use jcp_core::{Cfg, Diagnostic, Inputs, Kind, Report, Result, Target};
 
-use crate::cargo::instruct;
+use crate::cargo::{Package, instruct};
 
 /// The script runs once for all crates of a package, and `CARGO_CFG_PANIC` ignores the profile.
 const UNCERTAIN: [&str; 3] = ["panic", "proc_macro", "debug_assertions"];
 
 /// The answers that the sources have got.
 #[derive(Clone, Default)]
-pub(crate) struct Assumptions(Arc<Mutex<BTreeMap<String, bool>>>);
+pub(crate) struct Assumptions(Arc<Mutex<BTreeMap<Cfg, bool>>>);
 
 impl Assumptions {
     pub fn note(&self, cfg: &Cfg, holds: bool) {
         if UNCERTAIN.contains(&cfg.name.as_str()) {
-            self.0.lock().unwrap_or_else(PoisonError::into_inner).insert(cfg.to_string(), holds);
+            self.0.lock().unwrap_or_else(PoisonError::into_inner).insert(cfg.clone(), holds);
         }
     }
 
-    /// Ends each output that is included as items with a `compile_error!` for each wrong answer.
-    pub fn add_checks(&self, target: &Target, report: &Report) -> Result<()> {
+    /// Has rustc check the answers in each output that is included as items. Without one, they are
+    /// checked against what the package's files say, which are added to the report's inputs.
+    pub fn check(&self, package: &Package, target: &Target, report: &mut Report) -> Result<()> {
         let answers = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut checks = String::new();
-        for (cfg, &holds) in answers.iter() {
-            let assumed = if holds { cfg.clone() } else { format!("not({cfg})") };
-            let message = format!(
-                "jcp-build took `cfg({cfg})` for {holds}, which is wrong for this crate: a build script cannot know it; \
-                 write `#[cfg({cfg})]`, or use jcp-macros"
-            );
-            // rustdoc and rust-analyzer set these cfgs in ways of their own.
-            checks += &format!(
-                "\n#[cfg(not(any({assumed}, doc, doctest, rust_analyzer)))] compile_error!({message:?});"
-            );
-        }
-        if checks.is_empty() {
+        if answers.is_empty() {
             return Ok(());
         }
-        let roots = Vec::from_iter(
-            report.outputs.iter().filter(|output| target.editor_roots.contains(&output.path)),
-        );
-        for root in &roots {
-            let path = target.folder.join(&root.path);
+        let mut roots = Vec::from_iter(report.outputs.iter().map(|output| &output.path));
+        roots.retain(|path| target.editor_roots.contains(path));
+        if roots.is_empty() {
+            return check_against_settings(&answers, package, &mut report.inputs);
+        }
+        let checks = compiler_checks(&answers);
+        for root in roots {
+            let path = target.folder.join(root);
             let append =
                 || std::fs::File::options().append(true).open(&path)?.write_all(checks.as_bytes());
             append().map_err(|error| Diagnostic::io("write", &path, &error))?;
         }
-        // Cargo has passed on `debug_assertions` since 1.93.
-        for cfg in answers.keys().filter(|cfg| roots.is_empty() && *cfg != "debug_assertions") {
-            let message = format!(
-                "a build script cannot know `cfg({cfg})`, and src/ includes no output as items, where rustc could check it; use jcp-macros"
-            );
-            instruct("warning", &message);
-        }
         Ok(())
     }
+}
+
+fn wrong_answer(cfg: &Cfg, holds: bool) -> String {
+    format!(
+        "jcp-build took `cfg({cfg})` for {holds}, which is wrong for this crate: a build script \
+         cannot know it; write `#[cfg({cfg})]`, or use jcp-macros"
+    )
+}
+
+/// A `compile_error!` for each answer, which is compiled if that is wrong.
+fn compiler_checks(answers: &BTreeMap<Cfg, bool>) -> String {
+    let mut checks = String::new();
+    for (cfg, &holds) in answers {
+        let assumed = if holds { cfg.to_string() } else { format!("not({cfg})") };
+        // rustdoc and rust-analyzer set these cfgs in ways of their own.
+        checks += &format!("\n#[cfg(not(any({assumed}, doc, doctest, rust_analyzer)))]");
+        checks += &format!(" compile_error!({:?});", wrong_answer(cfg, holds));
+    }
+    checks
+}
+
+fn check_against_settings(
+    answers: &BTreeMap<Cfg, bool>,
+    package: &Package,
+    inputs: &mut Inputs,
+) -> Result<()> {
+    for (cfg, &holds) in answers {
+        let declared = match cfg.name.as_str() {
+            "proc_macro" => Some(package.manifest.is_proc_macro),
+            "panic" => declared_panic(&package.manifest, &package.out_dir, inputs)
+                .map(|panic| cfg.value == Some(panic)),
+            // Cargo has passed on `debug_assertions` since 1.93.
+            _ => Some(holds),
+        };
+        match declared {
+            Some(truth) if truth != holds => {
+                return Err(Diagnostic::new(Kind::Settings, wrong_answer(cfg, holds)));
+            }
+            Some(_) => {}
+            None => {
+                let message = format!(
+                    "jcp-build took `cfg({cfg})` for {holds}, and cannot see whether Cargo's \
+                     command line changes that; include an output as items, or use jcp-macros"
+                );
+                instruct("warning", &message);
+            }
+        }
+    }
+    Ok(())
 }

@@ -4,6 +4,7 @@ use std::env;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use jcp_core::plumbing::real_path;
 use jcp_core::package::{Facts, Manifest, TargetCfgs};
 use jcp_core::{Cfg, Diagnostic, Event, Kind, Listener, Options, Result};
 
@@ -30,7 +31,7 @@ impl Package {
         };
         let root = folder("CARGO_MANIFEST_DIR")?;
         let out_dir = folder("OUT_DIR")?;
-        let base = if Path::new(".").canonicalize().ok() == root.canonicalize().ok() {
+        let base = if real_path(".").ok() == real_path(&root).ok() {
             PathBuf::new()
         } else {
             root.clone()

@@ -78,10 +78,12 @@ impl Config {
         settings.threads = jobs();
         let assumptions = Assumptions::default();
         package.provide(settings.options.line_map(true), &self.cfgs, assumptions.clone());
-        let report = jcp_core::run(&settings, &target, listener);
+        let mut report = jcp_core::run(&settings, &target, listener);
+        let checked =
+            if self.dry_run { Ok(()) } else { assumptions.check(package, &target, &mut report) };
         crate::watch::watch(package, &settings.sources, &report.inputs);
+        checked?;
         if !self.dry_run {
-            assumptions.add_checks(&target, &report)?;
             crate::watch::watch_outputs(package, &output, &report);
             let copies: Vec<_> = report
                 .outputs

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use jcp_core::plumbing::real_path;
 use jcp_core::{Inputs, Report, Source};
 
 use crate::cargo::{Package, instruct};
@@ -14,10 +15,8 @@ pub(crate) fn watch(package: &Package, sources: &[Source], inputs: &Inputs) {
             missing.push(package.root.join(&source.path));
             continue;
         }
-        if source
-            .path
-            .canonicalize()
-            .is_ok_and(|real| package.out_dir.canonicalize().is_ok_and(|out| out.starts_with(real)))
+        if real_path(&source.path)
+            .is_ok_and(|real| real_path(&package.out_dir).is_ok_and(|out| out.starts_with(real)))
         {
             let message = format!(
                 "the source `{}` holds the build folder, so Cargo rebuilds every time; use a subfolder",

@@ -1,7 +1,7 @@
 //! What jcp's own front ends need beyond the public API. Any release may change any of it.
 
 pub use crate::base::diagnostic::Span;
-pub use crate::base::paths::relative_path;
+pub use crate::base::paths::{real_path, relative_path};
 pub use crate::language::rust::brackets::TokenList;
 pub use crate::language::rust::items::Item;
 pub use crate::language::rust::literals::string_value;

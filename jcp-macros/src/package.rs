@@ -101,7 +101,7 @@ impl Package {
         })?;
         let path = root.join("Cargo.toml");
         let read = || {
-            let mut manifest = Manifest::read(&path)?;
+            let manifest = Manifest::read(&path)?;
             let krate = format!("::{}", manifest.crate_name(env!("CARGO_PKG_NAME")));
             Ok(Self { root, manifest, krate })
         };

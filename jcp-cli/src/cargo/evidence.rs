@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
-use jcp_core::plumbing::Compilation;
+use jcp_core::plumbing::{Compilation, real_path};
 use serde_json::Value;
 
 use crate::commands::files::is_same_file;
@@ -21,7 +21,7 @@ impl Evidence {
         let Some(package) = message["package_id"].as_str() else { return };
         let out_dirs = self.out_dirs.entry(package.to_owned()).or_default();
         out_dirs
-            .extend(message["out_dir"].as_str().and_then(|path| std::fs::canonicalize(path).ok()));
+            .extend(message["out_dir"].as_str().and_then(|path| real_path(path).ok()));
         // Only a package on this machine can have been selected.
         if message["reason"] != "compiler-artifact" || !package.starts_with("path+") {
             return;
@@ -70,7 +70,7 @@ fn names(inputs: &str, out_dirs: &[PathBuf]) -> BTreeSet<String> {
         if let Some(variable) = line.strip_prefix("# env-dep:") {
             return Some(variable.to_owned());
         }
-        let file = std::fs::canonicalize(line.strip_suffix(':')?.replace("\\ ", " ")).ok()?;
+        let file = real_path(line.strip_suffix(':')?.replace("\\ ", " ")).ok()?;
         let output = out_dirs.iter().find_map(|out_dir| file.strip_prefix(out_dir).ok())?;
         Some(output.to_string_lossy().replace('\\', "/"))
     };

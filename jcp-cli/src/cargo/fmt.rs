@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+use jcp_core::plumbing::real_path;
 use jcp_core::{Diagnostic, Kind, Location, Options, Result, Severity};
 
 use super::from_here;
@@ -148,7 +149,7 @@ impl Formatter<'_> {
         let rustfmt = rustfmt(Some(&member), self.arguments);
         // By real path: one file may be reached in several ways.
         let mut files = BTreeMap::new();
-        let real = |path: PathBuf| path.canonicalize().unwrap_or(path);
+        let real = |path: PathBuf| real_path(&path).unwrap_or(path);
         for target in &member.package.targets {
             let for_target = Rustfmt {
                 edition: target.edition.as_str().to_owned(),

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use jcp_core::package::{Call, CallKind};
-use jcp_core::plumbing::{
+use jcp_core::plumbing::{real_path, 
     SourceFile, TokenList, declarations, gates, inline_folder, out_dir_uses, string_value,
 };
 
@@ -28,7 +28,7 @@ struct Module {
 impl Module {
     /// A crate root, a `mod.rs`, or a file named by a path: its modules lie beside it.
     fn owning_its_folder(file: PathBuf, way: Way, depth: usize) -> Self {
-        let file = file.canonicalize().unwrap_or(file);
+        let file = real_path(&file).unwrap_or(file);
         Self { folder: file.parent().unwrap_or(&file).to_owned(), file, way, depth }
     }
 }

@@ -4,6 +4,7 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use jcp_core::plumbing::real_path;
 use jcp_core::{Change, Content, Diagnostic, Inputs, Kind, Leftovers, Mapper, Settings, Target};
 
 use super::files::{check_not_input, is_executable, read_stream};
@@ -162,6 +163,6 @@ fn write(output: &Path, content: Option<Vec<u8>>, executable: bool) -> jcp_core:
         file.write_all(&content)
     };
     // Writing through a link keeps it a link.
-    jcp_core::replace_file(&output.canonicalize().unwrap_or_else(|_| output.to_owned()), &mut fill)
+    jcp_core::replace_file(&real_path(&output).unwrap_or_else(|_| output.to_owned()), &mut fill)
         .map(drop)
 }

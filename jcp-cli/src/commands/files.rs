@@ -3,6 +3,7 @@
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
+use jcp_core::plumbing::real_path;
 use jcp_core::{Diagnostic, Kind, Result};
 
 /// Standard input, or a named pipe, to its end.
@@ -43,7 +44,7 @@ pub(crate) fn check_not_input<'a>(
 
 /// Replaces the content of a source atomically. It keeps its permissions, and a link stays a link.
 pub(crate) fn rewrite_file(path: &Path, content: &[u8]) -> Result<()> {
-    let real = path.canonicalize().map_err(|error| Diagnostic::io("write", path, &error))?;
+    let real = real_path(&path).map_err(|error| Diagnostic::io("write", path, &error))?;
     let mut fill = |file: &mut std::fs::File| {
         file.set_permissions(real.metadata()?.permissions())?;
         file.write_all(content)

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use jcp_core::Location;
-use jcp_core::plumbing::Span;
+use jcp_core::plumbing::{Span, real_path};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use serde_json::{Value, json};
 
@@ -43,7 +43,7 @@ impl Text {
     }
 
     pub fn read(path: &Path) -> Option<Self> {
-        let path = path.canonicalize().ok()?;
+        let path = real_path(&path).ok()?;
         Some(Self::new(uri_of(&path), &jcp_core::read_text(&path).ok()?))
     }
 

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use toml::de::DeTable;
 
 use crate::base::map::Map;
+use crate::base::paths;
 use crate::settings::file::descend;
 use crate::settings::setting::strings;
 use crate::value::toml::{parse_table, to_value};
@@ -23,6 +24,8 @@ pub struct Manifest {
     pub declared_cfgs: Vec<String>,
     /// `[package.metadata.jcp]`.
     pub settings: Settings,
+    /// Whether the library is a procedural macro.
+    pub is_proc_macro: bool,
     name: Option<Value>,
     /// `package.workspace`, which names a root that need not be above the package.
     workspace: Option<Value>,
@@ -33,7 +36,7 @@ pub struct Manifest {
     dependencies: Map<Value>,
 }
 
-fn value_at(table: &DeTable<'_>, path: &[&str], key: &str) -> Option<Value> {
+pub(super) fn value_at(table: &DeTable<'_>, path: &[&str], key: &str) -> Option<Value> {
     to_value(descend(table, path)?.get(key)?).ok()
 }
 
@@ -64,6 +67,7 @@ impl Manifest {
             features: BTreeSet::new(),
             declared_cfgs: declared_cfgs(root, &["lints", "rust", "unexpected_cfgs"]),
             settings: Settings::from_root(path, root)?,
+            is_proc_macro: value_at(root, &["lib"], "proc-macro") == Some(Value::Bool(true)),
             name: value_at(root, &["package"], "name"),
             workspace: value_at(root, &["package"], "workspace"),
             version: value_at(root, &["package"], "version"),
@@ -98,10 +102,11 @@ impl Manifest {
             }
         }
         if value_at(root, &["lints"], "workspace") == Some(Value::Bool(true)) {
-            manifest.with_workspace(&mut |root, manifest| {
-                manifest.declared_cfgs =
-                    declared_cfgs(root, &["workspace", "lints", "rust", "unexpected_cfgs"]);
+            let mut inherited = Vec::new();
+            manifest.with_workspace(&mut |root| {
+                inherited = declared_cfgs(root, &["workspace", "lints", "rust", "unexpected_cfgs"]);
             });
+            manifest.declared_cfgs = inherited;
         }
         Ok(manifest)
     }
@@ -132,22 +137,29 @@ impl Manifest {
         enabled
     }
 
-    /// Calls `read` with the nearest manifest that has a `[workspace]`.
-    fn with_workspace(&mut self, read: &mut dyn FnMut(&DeTable<'_>, &mut Self)) {
+    /// Calls `read` with the nearest manifest that has a `[workspace]`, and gives its folder.
+    fn with_workspace(&self, read: &mut dyn FnMut(&DeTable<'_>)) -> Option<PathBuf> {
         let named = self.workspace.as_ref().and_then(|path| path.as_str().ok()).unwrap_or_default();
-        let start = crate::base::paths::folder_of(&self.path).join(named);
-        for folder in crate::base::paths::resolve(&start).ancestors() {
+        for folder in paths::resolve(&paths::folder_of(&self.path).join(named)).ancestors() {
             let text = crate::read_text(&folder.join("Cargo.toml")).unwrap_or_default();
             if let Ok(root) = parse_table(&text)
                 && root.contains_key("workspace")
             {
-                return read(&root, self);
+                read(&root);
+                return Some(folder.to_owned());
             }
         }
+        None
+    }
+
+    /// The root of the package's workspace, which may be the package alone.
+    pub(super) fn workspace_folder(&self) -> PathBuf {
+        let root = self.with_workspace(&mut |_| {});
+        root.unwrap_or_else(|| paths::resolve(paths::folder_of(&self.path)))
     }
 
     /// The name under which the package's code knows the dependency `package`.
-    pub fn crate_name(&mut self, package: &str) -> String {
+    pub fn crate_name(&self, package: &str) -> String {
         let renames = |entry: &Value| {
             field(entry, "package").is_some_and(|name| name.as_str() == Ok(package))
         };
@@ -157,12 +169,12 @@ impl Manifest {
             .find(|&name| name == package || self.dependencies.get(name).is_some_and(renames))
             .map(str::to_owned);
         if found.is_none() {
-            self.with_workspace(&mut |root, manifest| {
+            self.with_workspace(&mut |root| {
                 let inherited = |name: &&str| {
                     value_at(root, &["workspace", "dependencies"], name)
                         .is_some_and(|entry| renames(&entry))
                 };
-                found = manifest.dependencies.names().find(inherited).map(str::to_owned);
+                found = self.dependencies.names().find(inherited).map(str::to_owned);
             });
         }
         found.as_deref().unwrap_or(package).replace('-', "_")

@@ -17,6 +17,8 @@ mod manifest;
 pub(crate) mod out_dir;
 mod position;
 #[cfg(feature = "package")]
+mod profile;
+#[cfg(feature = "package")]
 mod record;
 pub(crate) mod relocation;
 
@@ -27,6 +29,8 @@ pub use facts::{Facts, TargetCfgs};
 #[cfg(feature = "package")]
 pub use manifest::Manifest;
 pub use position::Position;
+#[cfg(feature = "package")]
+pub use profile::declared_panic;
 #[cfg(feature = "package")]
 pub use record::Record;
 pub(crate) use relocation::Relocation;

@@ -170,7 +170,7 @@ fn move_new_folders(staging: &Staging<'_>, pending: &[Pending], places: &[PathBu
 }
 
 fn move_into_place(staged: &Path, place: &Path) -> std::io::Result<()> {
-    match fs::rename(staged, place) {
+    match super::replace::rename_over(staged, place) {
         Err(error) if error.kind() == std::io::ErrorKind::NotFound => {
             fs::create_dir_all(paths::folder_of(place))?;
             move_across_devices(staged, place)

@@ -50,13 +50,54 @@ pub(crate) fn replace_with(
     let temporary = path.with_file_name(format!(".jcp-{:016x}~", hasher.finish()));
     let mut file = claim(&temporary)?;
     let replaced = fill(&mut file).and_then(|replace| {
-        if replace { fs::rename(&temporary, path).map(|()| true) } else { Ok(false) }
+        if replace { rename_over(&temporary, path).map(|()| true) } else { Ok(false) }
     });
     if !matches!(replaced, Ok(true)) {
         // The error that matters is the one above.
         let _ = fs::remove_file(&temporary);
     }
     replaced
+}
+
+/// Moves a file into the place of another.
+#[cfg(not(windows))]
+pub(super) fn rename_over(new: &Path, place: &Path) -> io::Result<()> {
+    fs::rename(new, place)
+}
+
+/// Moves a file into the place of another.
+///
+/// Windows refuses that while the old one is read-only, or open in a program that does not share
+/// it. Virus scanners and indexers hold a file so for a moment.
+#[cfg(windows)]
+pub(super) fn rename_over(new: &Path, place: &Path) -> io::Result<()> {
+    const SHARING_VIOLATION: i32 = 32;
+    const PAUSES_IN_MILLISECONDS: [u64; 5] = [0, 10, 40, 150, 500];
+    let is_refusal = |error: &io::Error| {
+        error.kind() == io::ErrorKind::PermissionDenied
+            || error.raw_os_error() == Some(SHARING_VIOLATION)
+    };
+    let mut moved = fs::rename(new, place);
+    if !moved.as_ref().is_err_and(is_refusal) {
+        return moved;
+    }
+    let Ok(old) = place.metadata() else { return moved };
+    let mut writable = old.permissions();
+    #[allow(clippy::permissions_set_readonly_false, reason = "the lint is about Unix")]
+    writable.set_readonly(false);
+    fs::set_permissions(place, writable)?;
+    for pause in PAUSES_IN_MILLISECONDS {
+        std::thread::sleep(std::time::Duration::from_millis(pause));
+        moved = fs::rename(new, place);
+        if !moved.as_ref().is_err_and(is_refusal) {
+            break;
+        }
+    }
+    if moved.is_err() {
+        // The error that matters is the one above.
+        let _ = fs::set_permissions(place, old.permissions());
+    }
+    moved
 }
 
 /// Creates the file `temporary`, locked, once no live run holds it.

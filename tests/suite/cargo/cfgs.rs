@@ -55,6 +55,22 @@ fn an_answer_that_is_wrong_stops_the_build() {
 }
 
 #[test]
+fn a_wrong_answer_in_a_text_stops_the_build_too() {
+    let scratch = Scratch::with_script("unknowable-text", "", "");
+    let main = r#"fn main() { print!("{}", include_str!(concat!(env!("OUT_DIR"), "/jcp/a.txt"))) }"#;
+    scratch.write("src/main.rs", main);
+    scratch.write("conditioned/a.txt", "/*$cfg(panic = \"abort\")$*/ /*$cfg(proc_macro)$*/");
+    scratch.cargo("run").prints("false false").says("cannot see whether Cargo's command line");
+    let manifest = scratch.read("Cargo.toml");
+    scratch.write("Cargo.toml", format!("{manifest}\n[lib]\nproc-macro = true"));
+    scratch.write("src/lib.rs", "").cargo("check").exits(101).says("`cfg(proc_macro)` for false");
+    scratch.write("Cargo.toml", format!("{manifest}\n[profile.dev]\npanic = 'abort'"));
+    scratch.cargo("check").exits(101).says("took `cfg(panic = \"abort\")` for false");
+    scratch.write(".cargo/config.toml", "profile.dev.panic = 'unwind'");
+    scratch.cargo("run").prints("false false").lacks("warning");
+}
+
+#[test]
 fn own_cfgs_keep_their_spelling() {
     let manifest = "[lints.rust.unexpected_cfgs]\nlevel = 'deny'\ncheck-cfg = ['cfg(LOUD, has_values)', 'cfg(mode, values(\"a\", \"a,b\"))']";
     let root =

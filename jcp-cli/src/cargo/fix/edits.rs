@@ -5,6 +5,7 @@ use std::io::Write;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use jcp_core::plumbing::real_path;
 use jcp_core::{Diagnostic, Location, Result};
 use serde_json::Value;
 
@@ -152,7 +153,7 @@ impl Sources {
             }
             // A link stays a link.
             let real =
-                path.canonicalize().map_err(|error| Diagnostic::io("write", path, &error))?;
+                real_path(&path).map_err(|error| Diagnostic::io("write", path, &error))?;
             let permissions = real
                 .metadata()
                 .map_err(|error| Diagnostic::io("write", path, &error))?

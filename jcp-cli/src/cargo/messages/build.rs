@@ -4,6 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use cargo_metadata::Metadata;
+use jcp_core::plumbing::real_path;
 use serde_json::Value;
 
 #[derive(Default)]
@@ -33,7 +34,7 @@ impl Build {
             let name = name.rsplit_once('-').map_or("", |(package, _hash)| package);
             if let Some(package) = metadata.packages.iter().find(|package| package.name == name)
                 && let Some(root) = package.manifest_path.parent()
-                && let Ok(out_dir) = script.path().join("out").canonicalize()
+                && let Ok(out_dir) = real_path(script.path().join("out"))
             {
                 build.owners.insert(out_dir, root.into());
             }
@@ -50,7 +51,7 @@ impl Build {
             self.roots.insert(package.to_owned(), root.to_owned());
             self.current = Some(root.to_owned());
         }
-        if let Some(Ok(out_dir)) = message["out_dir"].as_str().map(std::fs::canonicalize)
+        if let Some(Ok(out_dir)) = message["out_dir"].as_str().map(real_path)
             && let Some(root) = self.roots.get(package)
         {
             self.owners.insert(out_dir, root.clone());

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use jcp_core::plumbing::real_path;
 use jcp_core::package::Record;
 use jcp_core::{LineMap, Location, MappedSource};
 use serde_json::{Value, json};
@@ -80,7 +81,7 @@ impl Places {
     }
 
     pub fn is_output(&mut self, name: &Path) -> bool {
-        self.path_of(name).canonicalize().is_ok_and(|path| self.map(&path).is_some())
+        real_path(self.path_of(name)).is_ok_and(|path| self.map(&path).is_some())
     }
 
     /// Where a line of an output came from. Without a column, its first word counts.
@@ -119,7 +120,7 @@ impl Places {
 
     fn source(&mut self, source: &MappedSource) -> Option<(PathBuf, Rc<File>)> {
         let climbs = source.path.components().any(|part| part == std::path::Component::ParentDir);
-        let real = if climbs { source.path.canonicalize().ok() } else { None };
+        let real = if climbs { real_path(&source.path).ok() } else { None };
         let path = real.unwrap_or_else(|| source.path.clone());
         let name = path.strip_prefix(&self.root).unwrap_or(&path);
         Some((name.to_owned(), self.read(name, &|_| source.read().ok())?))
@@ -147,7 +148,7 @@ impl Places {
 
     /// Where some bytes of a file came from, if it is an output of jcp.
     pub fn of_range(&mut self, output: &Path, bytes: Range<usize>) -> Option<Place> {
-        let map = self.map(&output.canonicalize().ok()?)?;
+        let map = self.map(&real_path(&output).ok()?)?;
         let origin = map.origin(bytes)?;
         let (name, file) = self.source(origin.source)?;
         // A source that was edited since the build no longer fits its map.

@@ -5,6 +5,7 @@ mod archive;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+use jcp_core::plumbing::real_path;
 use jcp_core::{Change, Diagnostic, Kind, Leftovers, Report, Setting, Settings, Severity, Target};
 use walkdir::WalkDir;
 
@@ -73,10 +74,10 @@ fn variants(arguments: &Export, settings: &Settings) -> Outcome<Vec<(String, Vec
 }
 
 fn leave_out_folders(places: &[PathBuf], settings: &mut Settings) {
-    for source in settings.sources.iter().filter_map(|source| source.path.canonicalize().ok()) {
+    for source in settings.sources.iter().filter_map(|source| real_path(&source.path).ok()) {
         for place in places
             .iter()
-            .filter_map(|place| place.canonicalize().ok())
+            .filter_map(|place| real_path(&place).ok())
             .filter(|place| place.is_dir() && *place != source)
         {
             settings

@@ -6,7 +6,7 @@ mod header;
 mod path_use;
 
 use std::ffi::OsStr;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::sync::OnceLock;
 
 use self::path_use::{Use, path_use};
@@ -130,7 +130,9 @@ impl<'a> Relocation<'a> {
         source: &Path,
         output: &Path,
     ) -> Option<String> {
-        if Path::new(written).has_root() {
+        // On Windows, `C:a` has a drive and no root.
+        let first = Path::new(written).components().next();
+        if matches!(first, Some(Component::RootDir | Component::Prefix(_))) {
             return None;
         }
         // In an inline module, a path starts at that module's folder.
@@ -163,8 +165,12 @@ impl<'a> Relocation<'a> {
             return Some(string_literal(&paths::to_text(&path)));
         }
         let slash = if written.ends_with('/') { "/" } else { "" };
-        let from_package =
-            format!("/{}{slash}", paths::to_text(&paths::relative(&self.package, &real)));
+        let way = paths::relative(&self.package, &real);
+        if way.is_absolute() {
+            // No relative path leads to another drive.
+            return Some(string_literal(&(paths::to_text(&way) + slash)));
+        }
+        let from_package = format!("/{}{slash}", paths::to_text(&way));
         Some(format!("concat!(env!(\"CARGO_MANIFEST_DIR\"), {})", string_literal(&from_package)))
     }
 }
