@@ -2,10 +2,10 @@
 
 use std::env;
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use jcp_core::plumbing::real_path;
 use jcp_core::package::{Facts, Manifest, TargetCfgs};
+use jcp_core::plumbing::real_path;
 use jcp_core::{Cfg, Diagnostic, Event, Kind, Listener, Options, Result};
 
 use crate::assumptions::Assumptions;

@@ -20,8 +20,7 @@ impl Evidence {
     pub fn note(&mut self, message: &Value) {
         let Some(package) = message["package_id"].as_str() else { return };
         let out_dirs = self.out_dirs.entry(package.to_owned()).or_default();
-        out_dirs
-            .extend(message["out_dir"].as_str().and_then(|path| real_path(path).ok()));
+        out_dirs.extend(message["out_dir"].as_str().and_then(|path| real_path(path).ok()));
         // Only a package on this machine can have been selected.
         if message["reason"] != "compiler-artifact" || !package.starts_with("path+") {
             return;

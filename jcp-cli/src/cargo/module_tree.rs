@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use jcp_core::package::{Call, CallKind};
-use jcp_core::plumbing::{real_path, 
-    SourceFile, TokenList, declarations, gates, inline_folder, out_dir_uses, string_value,
+use jcp_core::plumbing::{
+    SourceFile, TokenList, declarations, gates, inline_folder, out_dir_uses, real_path,
+    string_value,
 };
 
 use super::member::Member;

@@ -69,9 +69,9 @@ impl<'a> Workspace<'a> {
 
     /// The innermost package whose folder holds `path`.
     pub fn member_holding(&self, path: &Path) -> Outcome<Option<Member<'_>>> {
-        let path = real_path(&path).map_err(|error| Diagnostic::io("read", path, &error))?;
+        let path = real_path(path).map_err(|error| Diagnostic::io("read", path, &error))?;
         let holds = |package: &&Package| {
-            let root = package.manifest_path.parent().and_then(|root| real_path(&root).ok());
+            let root = package.manifest_path.parent().and_then(|root| real_path(root).ok());
             root.is_some_and(|root| path.starts_with(root))
         };
         let packages = self.metadata.workspace_packages().into_iter().filter(holds);

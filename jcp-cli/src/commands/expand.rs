@@ -163,6 +163,6 @@ fn write(output: &Path, content: Option<Vec<u8>>, executable: bool) -> jcp_core:
         file.write_all(&content)
     };
     // Writing through a link keeps it a link.
-    jcp_core::replace_file(&real_path(&output).unwrap_or_else(|_| output.to_owned()), &mut fill)
+    jcp_core::replace_file(&real_path(output).unwrap_or_else(|_| output.to_owned()), &mut fill)
         .map(drop)
 }

@@ -44,7 +44,7 @@ pub(crate) fn check_not_input<'a>(
 
 /// Replaces the content of a source atomically. It keeps its permissions, and a link stays a link.
 pub(crate) fn rewrite_file(path: &Path, content: &[u8]) -> Result<()> {
-    let real = real_path(&path).map_err(|error| Diagnostic::io("write", path, &error))?;
+    let real = real_path(path).map_err(|error| Diagnostic::io("write", path, &error))?;
     let mut fill = |file: &mut std::fs::File| {
         file.set_permissions(real.metadata()?.permissions())?;
         file.write_all(content)

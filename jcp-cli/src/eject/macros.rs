@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use jcp_core::package::{Call, CallKind, Position};
-use jcp_core::plumbing::{real_path, Placement, SourceFile, Span, TokenList, relative_path};
+use jcp_core::plumbing::{Placement, SourceFile, Span, TokenList, real_path, relative_path};
 use jcp_core::{Diagnostic, Kind, Location};
 
 use super::merge::Merged;
@@ -128,7 +128,7 @@ impl Ejector<'_> {
                 let up = relative_path(from.parent().unwrap_or(from), Path::new(""))
                     .to_string_lossy()
                     .replace('\\', "/");
-                let real_root = real_path(&root).unwrap_or_else(|_| root.to_owned());
+                let real_root = real_path(root).unwrap_or_else(|_| root.to_owned());
                 let code = code.replace(
                     &format!("\"{}/", real_root.display()),
                     &format!("\"{}/", up.trim_end_matches('/')),

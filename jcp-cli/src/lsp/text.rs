@@ -43,7 +43,7 @@ impl Text {
     }
 
     pub fn read(path: &Path) -> Option<Self> {
-        let path = real_path(&path).ok()?;
+        let path = real_path(path).ok()?;
         Some(Self::new(uri_of(&path), &jcp_core::read_text(&path).ok()?))
     }
 

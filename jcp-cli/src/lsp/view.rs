@@ -8,7 +8,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use jcp_core::plumbing::{real_path, Depth, Inspection, SourceFile, Vocabulary, inspect};
+use jcp_core::plumbing::{Depth, Inspection, SourceFile, Vocabulary, inspect, real_path};
 use jcp_core::{Host, Limit, Options, Setting, SystemHost};
 use serde_json::{Value, json};
 
@@ -72,7 +72,7 @@ impl View {
 
     pub fn inputs(&self) -> BTreeSet<PathBuf> {
         let files = self.parts.iter().flat_map(|part| &part.inputs.files);
-        files.map(|file| real_path(&file).unwrap_or_else(|_| file.clone())).collect()
+        files.map(|file| real_path(file).unwrap_or_else(|_| file.clone())).collect()
     }
 
     /// The marker that ends a block stays visible.
@@ -89,7 +89,7 @@ struct Unsaved(OpenFiles);
 
 impl Host for Unsaved {
     fn read(&self, path: &Path, at_most: usize) -> io::Result<Vec<u8>> {
-        let open = self.0.get(path).or_else(|| self.0.get(&real_path(&path).ok()?));
+        let open = self.0.get(path).or_else(|| self.0.get(&real_path(path).ok()?));
         match open {
             Some(text) => Ok(text.content.bytes().take(at_most).collect()),
             None => SystemHost.read(path, at_most),

@@ -91,7 +91,7 @@ pub struct Context<'a> {
     /// The bytes of the outputs and messages so far.
     pub(super) kept: usize,
     /// The bytes of all values made so far.
-    work: usize,
+    pub(super) work: usize,
 }
 
 pub(super) fn rewrite_rules(

@@ -6,9 +6,9 @@ use super::context::Bound;
 use super::{Context, functions, operators};
 use crate::base::diagnostic::did_you_mean;
 use crate::parse::expr::{Code, Expr, NameId, Operator};
-use crate::{Diagnostic, Kind, Result, Severity, Value, Version};
+use crate::{Diagnostic, Kind, List, Result, Severity, Value, Version};
 
-/// Up to this length, copying a string costs less than checking that it may grow in place.
+/// Up to this size, copying a value costs less than checking that it may grow in place.
 const CHEAP_TO_COPY: usize = 256;
 
 impl Context<'_> {
@@ -31,7 +31,7 @@ impl Context<'_> {
         Ok(self.eval(expr, bound)?.as_str().map_err(|error| error.at(expr.span))?.to_owned())
     }
 
-    /// The new value of the local `name`. In `s = s + …`, the string grows in place.
+    /// The new value of the local `name`. In `s = s + …`, a string or list grows in place.
     pub(super) fn eval_update(
         &mut self,
         name: NameId,
@@ -39,15 +39,15 @@ impl Context<'_> {
         bound: &Bound<'_>,
     ) -> Result<Value> {
         let slot = bound.slots[name];
-        if let Some(Value::Str(text)) = &self.scope.slots[slot].local
-            && text.len() > CHEAP_TO_COPY
+        if let Some(value @ (Value::Str(_) | Value::List(_))) = &self.scope.slots[slot].local
+            && value.size() > CHEAP_TO_COPY
             && let [first, rest @ ..] = &expr.steps[..]
             && matches!(first.code, Code::Load(id) if bound.slots[id] == slot)
             && rest.iter().all(|step| match step.code {
                 Code::Load(id) => bound.slots[id] != slot,
                 _ => !step.code.is_opaque(),
             })
-            // With the variable empty, the string has one owner and is not copied.
+            // With the variable empty, the value has one owner and is not copied.
             && let Some(old) = self.scope.replace_local(slot, None)
         {
             return self.eval_from(expr, 1, old, bound);
@@ -208,20 +208,26 @@ impl Context<'_> {
         self.document.syntax.check_nesting(value.depth())
     }
 
+    fn joined(&mut self, mut list: Arc<List>, more: &List) -> Result<Value> {
+        self.check_value_size(list.size().saturating_add(more.size()))?;
+        let copied = if Arc::strong_count(&list) > 1 { list.items().len() } else { 0 };
+        self.spend((copied + more.items().len()) * 64)?;
+        Arc::make_mut(&mut list).append(more);
+        Ok(Value::List(list))
+    }
+
     fn binary(&mut self, operator: Operator, left: Value, right: &Value) -> Result<Value> {
         let mut text = match (operator, left, right) {
             (Operator::Add, Value::Str(text), _) => text,
             (Operator::Add, left, Value::Str(_)) => Arc::new(self.to_text(&left)?),
+            (Operator::Add, Value::List(list), Value::List(more)) => {
+                return self.joined(list, more);
+            }
             (_, left, _) => {
                 if let (Value::Float(a), Value::Float(b)) = (&left, right) {
                     self.check_for_versions(operator, *a, *b);
                 }
-                let value = operators::binary(operator, &left, right, self.rules.numbers)?;
-                if let Value::List(list) = &value {
-                    self.admit(&value)?;
-                    self.spend(list.items().len() * 64)?;
-                }
-                return Ok(value);
+                return operators::binary(operator, &left, right, self.rules.numbers);
             }
         };
         self.check_value_size(text.len() + right.size())?;

@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use super::Context;
 use super::context::Bound;
+use super::endless::{Running, TOO_MANY_ROUNDS, Watch};
 use crate::assemble::{Insertion, Step};
 use crate::parse::expr::Expr;
 use crate::parse::{Document, Each, Items, Node, NodeId, Op};
 use crate::value::List;
-use crate::{Limit, Result, Value};
+use crate::{Result, Value};
 
 /// Why a document ended.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,6 +31,18 @@ struct Loop {
     /// How many nested attributes were open at its start.
     nested: usize,
     insertion: Insertion,
+    watch: Watch,
+}
+
+impl Loop {
+    /// How many items a `//#for` has after the one it is at.
+    fn items_left(&self) -> usize {
+        match &self.items {
+            Remaining::While => 0,
+            Remaining::Range(range) => range.size_hint().0,
+            Remaining::List(list) => list.items().len().saturating_sub(self.round + 1),
+        }
+    }
 }
 
 enum Remaining {
@@ -43,12 +56,9 @@ struct Walk<'w> {
     nodes: &'w [Node],
     bound: &'w Bound<'w>,
     loops: Vec<Loop>,
+    /// The rounds of its own loops so far.
+    rounds: usize,
 }
-
-/// After this many rounds, a loop is examined for whether it can end at all.
-const SUSPICIOUS_ROUND: usize = 4096;
-
-const TOO_MANY_ROUNDS: &str = "the loops have too many rounds";
 
 impl Context<'_> {
     pub(super) fn second_pass(&mut self) -> Result<()> {
@@ -66,7 +76,7 @@ impl Context<'_> {
         self.enter(&document)?;
         let slots = self.bind(&document.names);
         let bound = &Bound { names: &document.names.all, slots: &slots };
-        let mut walk = Walk { nodes: &document.nodes, bound, loops: Vec::new() };
+        let mut walk = Walk { nodes: &document.nodes, bound, loops: Vec::new(), rounds: 0 };
         let exit = self.walk(&mut walk).map_err(|error| error.at(self.at))?;
         while let Some(unfinished) = walk.loops.pop() {
             self.leave_loop(unfinished, &walk);
@@ -201,6 +211,7 @@ impl Context<'_> {
             shadowed,
             nested: self.nested.len(),
             insertion,
+            watch: Watch::new(walk.rounds, self.work),
         });
         Ok(())
     }
@@ -227,10 +238,6 @@ impl Context<'_> {
         }
     }
 
-    fn too_many_rounds(&self) -> crate::Diagnostic {
-        Limit::Rounds.exceeded(self.limits.rounds, TOO_MANY_ROUNDS)
-    }
-
     /// Starts the next round of the innermost loop, or ends it.
     fn next_round(&mut self, walk: &mut Walk<'_>) -> Result<NodeId> {
         let nodes = walk.nodes;
@@ -239,29 +246,8 @@ impl Context<'_> {
         let head = running.head;
         self.leave_nested(running.nested);
         let goes_on = match &nodes[head].op {
-            Op::While { test, end } => {
-                if running.round == SUSPICIOUS_ROUND
-                    && self.cannot_end(Some(test), &nodes[head..*end], bound)
-                {
-                    return Err(Limit::Rounds
-                        .exceeded(self.limits.rounds, "this loop never ends")
-                        .with_hint("nothing in it changes its condition or leaves it"));
-                }
-                if running.round == SUSPICIOUS_ROUND
-                    && self.outlasts_limit(test, &nodes[head..*end], bound)
-                {
-                    return Err(self.too_many_rounds());
-                }
-                self.test(test, bound)?
-            }
-            Op::For { each, end } => {
-                if running.round == SUSPICIOUS_ROUND
-                    && let Remaining::Range(range) = &running.items
-                    && range.size_hint().0 > self.rounds_left()
-                    && self.cannot_end(None, &nodes[head..*end], bound)
-                {
-                    return Err(self.too_many_rounds());
-                }
+            Op::While { test, .. } => self.test(test, bound)?,
+            Op::For { each, .. } => {
                 let item = match &mut running.items {
                     Remaining::Range(range) => range.next().map(Value::Int),
                     Remaining::List(list) => list.items().get(running.round).cloned(),
@@ -278,7 +264,13 @@ impl Context<'_> {
         if !goes_on {
             return self.end_loop(head, walk);
         }
+        if running.watch.is_due(walk.rounds, self.work) {
+            let nodes = &nodes[head..running.end];
+            let state = Running { nodes, bound, rounds: walk.rounds, items: running.items_left() };
+            running.watch = self.examine(running.watch, &state)?;
+        }
         running.round += 1;
+        walk.rounds += 1;
         self.count_rounds(1, TOO_MANY_ROUNDS)?;
         self.file.assembly.step(&running.insertion, Step::Round(running.round), nodes[head].focus);
         Ok(head + 1)

@@ -41,7 +41,7 @@ pub(super) fn negate(value: &Value, numbers: Numbers) -> Result<Value> {
     }
 }
 
-/// Every binary operation except joining strings.
+/// Every binary operation except joining strings or lists.
 pub(super) fn binary(
     operator: Operator,
     left: &Value,
@@ -63,9 +63,6 @@ pub(super) fn binary(
         },
         (Value::Str(a), Value::Str(b)) => compare(operator, Some(a.cmp(b))),
         (Value::Version(a), Value::Version(b)) => compare(operator, Some(a.compare(b))),
-        (Value::List(a), Value::List(b)) if operator == O::Add => {
-            Some(Value::list([a.items(), b.items()].concat()))
-        }
         (Value::List(_), Value::List(_)) if matches!(operator, O::Equal | O::NotEqual) => {
             Some(Value::Bool((left == right) == (operator == O::Equal)))
         }

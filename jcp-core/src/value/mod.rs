@@ -66,7 +66,7 @@ impl Extent {
 }
 
 /// The items of a [`Value::List`].
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct List {
     items: Vec<Value>,
     extent: Extent,
@@ -76,6 +76,16 @@ impl List {
     /// The items in order.
     pub fn items(&self) -> &[Value] {
         &self.items
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        self.extent.size
+    }
+
+    pub(crate) fn append(&mut self, other: &Self) {
+        self.items.extend_from_slice(&other.items);
+        self.extent.size = self.extent.size.saturating_add(other.extent.size);
+        self.extent.depth = self.extent.depth.max(other.extent.depth);
     }
 }
 
@@ -197,7 +207,7 @@ impl Value {
     pub(crate) fn size(&self) -> usize {
         match self {
             Self::Str(text) => text.len(),
-            Self::List(list) => list.extent.size,
+            Self::List(list) => list.size(),
             Self::Table(table) => table.extent.size,
             _ => 0,
         }

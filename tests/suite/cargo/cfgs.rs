@@ -57,7 +57,8 @@ fn an_answer_that_is_wrong_stops_the_build() {
 #[test]
 fn a_wrong_answer_in_a_text_stops_the_build_too() {
     let scratch = Scratch::with_script("unknowable-text", "", "");
-    let main = r#"fn main() { print!("{}", include_str!(concat!(env!("OUT_DIR"), "/jcp/a.txt"))) }"#;
+    let main =
+        r#"fn main() { print!("{}", include_str!(concat!(env!("OUT_DIR"), "/jcp/a.txt"))) }"#;
     scratch.write("src/main.rs", main);
     scratch.write("conditioned/a.txt", "/*$cfg(panic = \"abort\")$*/ /*$cfg(proc_macro)$*/");
     scratch.cargo("run").prints("false false").says("cannot see whether Cargo's command line");

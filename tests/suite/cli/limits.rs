@@ -28,6 +28,47 @@ fn endless_loops() {
         .says("max-size");
 }
 
+/// A loop over `i`, which starts at 0. Each round writes, and then sets `i` to `next`.
+fn counting(test: &str, next: &str, body: &str) -> String {
+    format!("//#local i = 0\n//#while {test}\n/*$i$*/\n{body}//#local i = {next}\n//#end\n")
+}
+
+#[test]
+fn a_loop_that_must_reach_the_limit_is_refused_before_it_has_written_much() {
+    for source in [
+        counting("i * i >= 0", "i + 1", ""),
+        counting("i != 7", "i + 2", ""),
+        counting("i < 2 + 3", "(i + 1) % 4", ""),
+        counting("true", "i + 1", "//#if i < 0 || i == -1\n//#break\n//#endif\n"),
+        "//#for i in 0..9000\n//#for j in 0..9000\n/*$j$*/\n//#end\n//#end\n".to_owned(),
+    ] {
+        expand(&source, &[], "--set max-size=200000").exits(1).says("max-rounds");
+    }
+}
+
+#[test]
+fn a_loop_that_ends_just_in_time_is_not_refused() {
+    let nested = |inner| format!("//#for i in 0..100\n//#for j in {inner}\n//#end\n//#end\n");
+    for (source, rounds) in [
+        (counting("i < 9000", "i + 1", ""), 9000),
+        (counting("i != -18000", "i - 2", ""), 9000),
+        (counting("i != 8999", "(i + 1) % 9000", ""), 8999),
+        (counting("true", "i + 1", "//#if i == 8999\n//#break\n//#endif\n"), 9000),
+        (counting("i >= 0", "i + 1", "//#if i == 8999\n//#local i = -5\n//#endif\n"), 9000),
+        (nested("0..99"), 10_000),
+        (nested("2 * i..200"), 10_200),
+    ] {
+        expand(&source, &[], &format!("--set max-rounds={rounds}")).ok();
+        expand(&source, &[], &format!("--set max-rounds={}", rounds - 1)).exits(1);
+    }
+}
+
+#[test]
+fn escapes_take_runs_of_one_sign() {
+    let source = r#"/*$esc("\\\\\\ééé")$*/ /*$str2rust("'''\"\"\"")$*/ /*$str2csv("\"\"\"a")$*/"#;
+    expand(source, &[], "").prints(r#"\\\\\\\u00E9\u00E9\u00E9 "'''\"\"\"" """""""a""#);
+}
+
 #[test]
 fn cycles_show_their_chain() {
     let ran =
@@ -39,9 +80,12 @@ fn cycles_show_their_chain() {
 
 #[test]
 fn values_that_grow() {
-    expand("//#local s = \"x\"\n//#while true\n//#local s = s + s\n//#end\n", &[], "")
-        .exits(1)
-        .says("max-size");
+    for head in ["while true", "for i in 0..40"] {
+        for next in ["s + s", "esc(s + s)", "str2rust(s)"] {
+            let source = format!("//#local s = \"x\\n\"\n//#{head}\n//#local s = {next}\n//#end\n");
+            expand(&source, &[], "").exits(1).says("max-size");
+        }
+    }
     expand("//#local l = []\n//#while true\n//#local l = [l]\n//#end\n", &[], "")
         .exits(1)
         .says("max-nesting");

@@ -152,8 +152,7 @@ impl Sources {
                     .with_hint("look at its diff, and run this again"));
             }
             // A link stays a link.
-            let real =
-                real_path(&path).map_err(|error| Diagnostic::io("write", path, &error))?;
+            let real = real_path(path).map_err(|error| Diagnostic::io("write", path, &error))?;
             let permissions = real
                 .metadata()
                 .map_err(|error| Diagnostic::io("write", path, &error))?

@@ -5,8 +5,8 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use jcp_core::plumbing::real_path;
 use jcp_core::package::Record;
+use jcp_core::plumbing::real_path;
 use jcp_core::{LineMap, Location, MappedSource};
 use serde_json::{Value, json};
 
@@ -148,7 +148,7 @@ impl Places {
 
     /// Where some bytes of a file came from, if it is an output of jcp.
     pub fn of_range(&mut self, output: &Path, bytes: Range<usize>) -> Option<Place> {
-        let map = self.map(&real_path(&output).ok()?)?;
+        let map = self.map(&real_path(output).ok()?)?;
         let origin = map.origin(bytes)?;
         let (name, file) = self.source(origin.source)?;
         // A source that was edited since the build no longer fits its map.

@@ -77,7 +77,7 @@ fn leave_out_folders(places: &[PathBuf], settings: &mut Settings) {
     for source in settings.sources.iter().filter_map(|source| real_path(&source.path).ok()) {
         for place in places
             .iter()
-            .filter_map(|place| real_path(&place).ok())
+            .filter_map(|place| real_path(place).ok())
             .filter(|place| place.is_dir() && *place != source)
         {
             settings

@@ -1,17 +1,14 @@
 //! Escapes for the literals and markup of other languages.
 
 use crate::base::decode::{NAME_THE_ENCODING, raw};
-use crate::language::rust::literals::string_literal;
+use crate::base::scan;
 use crate::{Context, Diagnostic, Kind, Result, Value};
 
 type Escape = fn(char, &mut String);
 
 /// The string, unless it holds bytes whose characters are not known.
 fn unicode(value: &Value) -> Result<&str> {
-    check_unicode(value.as_str()?)
-}
-
-fn check_unicode(text: &str) -> Result<&str> {
+    let text = value.as_str()?;
     if raw::find(text).is_some() {
         return Err(Diagnostic::new(Kind::Encoding, "cannot escape bytes that are not UTF-8")
             .with_hint(NAME_THE_ENCODING));
@@ -19,25 +16,65 @@ fn check_unicode(text: &str) -> Result<&str> {
     Ok(text)
 }
 
-pub(super) fn each(value: &Value, escape: Escape) -> Result<Value> {
-    const CHUNK: usize = 4096;
-    let mut rest = value.as_str()?;
-    let mut escaped = String::new();
-    let mut last = "";
-    let mut last_escaped = String::new();
-    while !rest.is_empty() {
-        let (chunk, after) =
-            (CHUNK..CHUNK + 4).find_map(|end| rest.split_at_checked(end)).unwrap_or((rest, ""));
-        // A string that a loop keeps escaping is long runs of one sign, and must reach its limit soon.
-        if chunk != last {
-            last = chunk;
-            last_escaped.clear();
-            check_unicode(chunk)?.chars().for_each(|c| escape(c, &mut last_escaped));
+/// Appends `text` with each character escaped. No escape changes an ASCII letter, digit or space.
+///
+/// It goes by runs: a string that a loop keeps escaping is mostly runs of one sign, and must reach
+/// its limit soon.
+fn escape_into(
+    context: &Context<'_>,
+    text: &str,
+    escape: Escape,
+    escaped: &mut String,
+) -> Result<()> {
+    let bytes = text.as_bytes();
+    let mut at = 0;
+    while at < bytes.len() {
+        let start = at;
+        while at < bytes.len()
+            && matches!(bytes[at], b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b' ')
+        {
+            at += 1;
         }
-        escaped += &last_escaped;
-        rest = after;
+        if at > start {
+            escaped.push_str(&text[start..at]);
+        }
+        let Some(c) = text[at..].chars().next() else { break };
+        let before = escaped.len();
+        escape(c, escaped);
+        let width = c.len_utf8();
+        let repeats = repeats(&bytes[at..], width);
+        if repeats > 0 {
+            let one = &escaped[before..];
+            context.check_value_size(one.len().saturating_mul(repeats).saturating_add(before))?;
+            escaped.push_str(&one.repeat(repeats));
+        }
+        at += width * (1 + repeats);
     }
+    Ok(())
+}
+
+/// How often the first `width` bytes come again right after themselves. It may tell too few.
+fn repeats(bytes: &[u8], width: usize) -> usize {
+    let mut length = width;
+    while 2 * length <= bytes.len()
+        && bytes[length] == bytes[0]
+        && bytes[..length] == bytes[length..2 * length]
+    {
+        length *= 2;
+    }
+    length / width - 1
+}
+
+pub(super) fn each(context: &Context<'_>, value: &Value, escape: Escape) -> Result<Value> {
+    let mut escaped = String::new();
+    escape_into(context, unicode(value)?, escape, &mut escaped)?;
     Ok(escaped.into())
+}
+
+fn quoted(context: &Context<'_>, text: &str, escape: Escape) -> Result<Value> {
+    let mut quoted = String::from('"');
+    escape_into(context, text, escape, &mut quoted)?;
+    Ok((quoted + "\"").into())
 }
 
 /// With a true second argument, gives quoted lines joined by a line end and `+`.
@@ -47,33 +84,41 @@ pub(super) fn splittable(
     escape: Escape,
 ) -> Result<Value> {
     if !args[1].as_bool()? {
-        return each(&args[0], escape);
+        return each(context, &args[0], escape);
     }
     let mut text = unicode(&args[0])?;
     while context.rules.splits_as_java && text.ends_with("\n\n") {
         text = &text[..text.len() - 1];
     }
     let mut quoted = String::from('"');
-    let mut chars = text.chars();
-    while let Some(c) = chars.next() {
-        escape(c, &mut quoted);
-        if c == '\n' && !chars.as_str().is_empty() {
+    while !text.is_empty() {
+        let end = scan::find(text.as_bytes(), 0, b'\n') + 1;
+        let (line, rest) = text.split_at(end.min(text.len()));
+        escape_into(context, line, escape, &mut quoted)?;
+        if !rest.is_empty() {
             quoted += &["\"", context.line_end(), "+\""].concat();
         }
+        text = rest;
     }
     Ok((quoted + "\"").into())
 }
 
-pub(super) fn rust(_: &mut Context<'_>, args: &[Value]) -> Result<Value> {
-    Ok(string_literal(unicode(&args[0])?).into())
+pub(super) fn rust(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
+    quoted(context, unicode(&args[0])?, |c, out| match c {
+        '\'' => out.push(c),
+        _ => out.extend(c.escape_debug()),
+    })
 }
 
-pub(super) fn csv(_: &mut Context<'_>, args: &[Value]) -> Result<Value> {
+pub(super) fn csv(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
     let text = args[0].as_str()?;
-    if text.contains([',', '"', '\r', '\n']) {
-        return Ok(format!("\"{}\"", text.replace('"', "\"\"")).into());
+    if !text.contains([',', '"', '\r', '\n']) {
+        return Ok(args[0].clone());
     }
-    Ok(args[0].clone())
+    quoted(context, text, |c, out| match c {
+        '"' => out.push_str("\"\""),
+        _ => out.push(c),
+    })
 }
 
 /// Writes the escapes that C-like languages share, and those of `also`. Tells whether it did.

@@ -1,0 +1,143 @@
+//! Evaluates an expression for whole ranges of integers at once.
+
+use crate::Value;
+use crate::parse::expr::{Code, NameId, Operator, Step};
+
+/// What is known of a value.
+#[derive(Clone, Copy)]
+pub(super) enum Bounds {
+    Integers(Integers),
+    Truth(bool),
+    Unknown,
+}
+
+/// `low`, `low + stride` and so on, up to `high`.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Integers {
+    low: i64,
+    high: i64,
+    stride: u64,
+}
+
+impl Integers {
+    fn between(a: i64, b: i64) -> Self {
+        Self { low: a.min(b), high: a.max(b), stride: 1 }
+    }
+
+    pub fn single(self) -> Option<i64> {
+        (self.low == self.high).then_some(self.low)
+    }
+
+    pub fn joined(self, other: Self) -> Self {
+        Self::between(self.low.min(other.low), self.high.max(other.high))
+    }
+
+    /// With what comes of adding `step` up to `times` times. `None` if that may overflow.
+    pub fn counted(self, step: i64, times: usize) -> Option<Self> {
+        let way = step.checked_mul(times.try_into().ok()?)?;
+        let all =
+            self.joined(Self::between(self.low.checked_add(way)?, self.high.checked_add(way)?));
+        Some(if self.single().is_some() {
+            Self { stride: step.unsigned_abs(), ..all }
+        } else {
+            all
+        })
+    }
+
+    fn lacks(self, other: Self) -> bool {
+        let is_skipped = |number: i64| {
+            number.abs_diff(self.low).checked_rem(self.stride).is_some_and(|rest| rest != 0)
+        };
+        self.high < other.low || other.high < self.low || other.single().is_some_and(is_skipped)
+    }
+
+    /// For an operation whose extremes lie at the ends of both ranges.
+    fn combined(self, other: Self, operation: fn(i64, i64) -> Option<i64>) -> Option<Self> {
+        let with =
+            |own| Some(Self::between(operation(own, other.low)?, operation(own, other.high)?));
+        Some(with(self.low)?.joined(with(self.high)?))
+    }
+
+    fn remainders(self, divisor: Self) -> Option<Self> {
+        let most = divisor.single()?.checked_abs()?.checked_sub(1).filter(|most| *most >= 0)?;
+        Some(Self::between(if self.low < 0 { -most } else { 0 }, most))
+    }
+
+    fn operated(self, operator: Operator, other: Self) -> Option<Bounds> {
+        use Operator as O;
+        let decided =
+            |always: bool, never: bool| (always || never).then_some(Bounds::Truth(always));
+        let is_same = self.single().is_some() && self.single() == other.single();
+        let differs = self.lacks(other) || other.lacks(self);
+        match operator {
+            O::Add => self.combined(other, i64::checked_add).map(Bounds::Integers),
+            O::Subtract => self.combined(other, i64::checked_sub).map(Bounds::Integers),
+            O::Multiply => self.combined(other, i64::checked_mul).map(Bounds::Integers),
+            O::Divide if other.low > 0 => {
+                self.combined(other, i64::checked_div).map(Bounds::Integers)
+            }
+            O::Remainder => self.remainders(other).map(Bounds::Integers),
+            O::Equal => decided(is_same, differs),
+            O::NotEqual => decided(differs, is_same),
+            O::Less => decided(self.high < other.low, self.low >= other.high),
+            O::LessOrEqual => decided(self.high <= other.low, self.low > other.high),
+            O::Greater => other.operated(O::Less, self),
+            O::GreaterOrEqual => other.operated(O::LessOrEqual, self),
+            O::Divide | O::And | O::Or | O::Xor => None,
+        }
+    }
+}
+
+impl Bounds {
+    pub fn of(value: &Value) -> Self {
+        match *value {
+            Value::Int(number) => Self::Integers(Integers::between(number, number)),
+            Value::Bool(truth) => Self::Truth(truth),
+            _ => Self::Unknown,
+        }
+    }
+
+    pub fn integers(self) -> Option<Integers> {
+        if let Self::Integers(integers) = self { Some(integers) } else { None }
+    }
+
+    /// The result of `steps`, which is unknown unless they are one whole expression.
+    pub fn of_steps(steps: &[Step], variable: &dyn Fn(NameId) -> Self) -> Self {
+        let mut stack = Vec::new();
+        for step in steps {
+            let result = match (&step.code, &stack[..]) {
+                (Code::ShortCircuit { .. }, _) => continue,
+                (Code::Push(value), _) => Self::of(value),
+                (Code::Load(name), _) => variable(*name),
+                (Code::Not, &[.., Self::Truth(truth)]) => {
+                    stack.pop();
+                    Self::Truth(!truth)
+                }
+                (Code::Negate, &[.., top]) => {
+                    stack.pop();
+                    Self::of(&Value::Int(0)).operated(Operator::Subtract, top)
+                }
+                (Code::Binary(operator), &[.., left, right]) => {
+                    stack.truncate(stack.len() - 2);
+                    left.operated(*operator, right)
+                }
+                _ => return Self::Unknown,
+            };
+            stack.push(result);
+        }
+        if let [whole] = stack[..] { whole } else { Self::Unknown }
+    }
+
+    fn operated(self, operator: Operator, other: Self) -> Self {
+        use Bounds::Truth;
+        match (self, operator, other) {
+            (Self::Integers(a), _, Self::Integers(b)) => {
+                a.operated(operator, b).unwrap_or(Self::Unknown)
+            }
+            (Truth(false), Operator::And, _) | (_, Operator::And, Truth(false)) => Truth(false),
+            (Truth(true), Operator::Or, _) | (_, Operator::Or, Truth(true)) => Truth(true),
+            (Truth(both), Operator::And | Operator::Or, Truth(_)) => Truth(both),
+            _ => Self::Unknown,
+        }
+    }
+}
