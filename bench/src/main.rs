@@ -1,11 +1,15 @@
 //! Times jcp beside its peers, and prints ratios from the same run.
 //!
-//! `cargo run --release -p jcp-bench -- [tree] [loop] [scaling] [editor] [compile]`
+//! `cargo run --release -p jcp-bench -- [tree] [real] [loop] [scaling] [edit] [editor] [compile]`
 
 mod compile;
+mod crates;
+mod edit;
 mod editor;
+mod library;
 mod measure;
 mod peers;
+mod real;
 mod rounds;
 mod scaling;
 mod tree;
@@ -17,10 +21,12 @@ use std::process::Command;
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Part = (&'static str, fn(&Bench) -> Result);
 
-const PARTS: [Part; 5] = [
+const PARTS: [Part; 7] = [
     ("tree", tree::run),
+    ("real", real::run),
     ("loop", rounds::run),
     ("scaling", scaling::run),
+    ("edit", edit::run),
     ("editor", editor::run),
     ("compile", compile::run),
 ];
@@ -75,10 +81,8 @@ fn main() -> Result {
         return peers::render_with_minijinja(rounds.parse()?, output);
     }
     if let Some(unknown) = wanted.iter().find(|name| PARTS.iter().all(|part| part.0 != *name)) {
-        return Err(format!(
-            "unknown part `{unknown}`: choose from tree, loop, scaling, editor and compile"
-        )
-        .into());
+        let known = PARTS.map(|part| part.0).join(", ");
+        return Err(format!("unknown part `{unknown}`: choose from {known}").into());
     }
     if cfg!(debug_assertions) {
         return Err("run this with --release, or minijinja is timed unoptimised".into());

@@ -20,16 +20,16 @@ pub fn run(command: &mut Command) -> Result<String> {
 }
 
 /// A command to time.
-pub struct Contender<'a> {
-    pub name: &'a str,
+pub struct Contender<'n, 'a> {
+    pub name: &'n str,
     pub command: Command,
     /// Puts the files back as they must be before each run.
-    pub prepare: &'a dyn Fn() -> Result,
+    prepare: Box<dyn Fn() -> Result + 'a>,
 }
 
-impl<'a> Contender<'a> {
-    pub fn new(name: &'a str, command: Command, prepare: &'a dyn Fn() -> Result) -> Self {
-        Self { name, command, prepare }
+impl<'n, 'a> Contender<'n, 'a> {
+    pub fn new(name: &'n str, command: Command, prepare: impl Fn() -> Result + 'a) -> Self {
+        Self { name, command, prepare: Box::new(prepare) }
     }
 
     /// The seconds of one run.
@@ -63,7 +63,7 @@ pub enum Goal {
 
 impl<'a> Medians<'a> {
     /// The contenders take turns, so that a busy moment hits them alike.
-    pub fn of(contenders: &mut [Contender<'a>], runs: usize) -> Result<Self> {
+    pub fn of(contenders: &mut [Contender<'a, '_>], runs: usize) -> Result<Self> {
         let mut times = vec![Vec::new(); contenders.len()];
         for _ in 0..runs {
             for (contender, times) in contenders.iter_mut().zip(&mut times) {
@@ -77,6 +77,10 @@ impl<'a> Medians<'a> {
             medians.insert(contender.name, times[runs / 2]);
         }
         Ok(Self(medians))
+    }
+
+    pub fn seconds(&self, name: &str) -> f64 {
+        self.0.get(name).copied().unwrap_or(f64::NAN)
     }
 
     /// Prints the time of `name` as a multiple of that of `yardstick`, if both ran.
@@ -116,7 +120,7 @@ fn fingerprint(folder: &Path, counts: fn(&str) -> bool) -> Result<BTreeMap<PathB
 
 /// Runs each contender once, and checks that all leave the same in `output`.
 pub fn check_agreement(
-    contenders: &mut [Contender<'_>],
+    contenders: &mut [Contender<'_, '_>],
     output: &Path,
     counts: fn(&str) -> bool,
 ) -> Result {

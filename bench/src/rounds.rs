@@ -13,13 +13,13 @@ pub fn run(bench: &Bench) -> Result {
         &format!("{} {ROUNDS} out/table.java", peers::MINIJINJA_ROLE),
     );
     let mut contenders = vec![
-        Contender::new("jcp expand", bench.jcp("expand loop -o out"), &clear),
-        Contender::new("jcp, classic", bench.jcp("/I:loop /O:out"), &clear),
-        Contender::new("minijinja", minijinja, &clear),
+        Contender::new("jcp expand", bench.jcp("expand loop -o out"), clear),
+        Contender::new("jcp, classic", bench.jcp("/I:loop /O:out"), clear),
+        Contender::new("minijinja", minijinja, clear),
     ];
     contenders.extend(
         peers::java_jcp(bench, "/I:loop /O:out")
-            .map(|command| Contender::new("JCP", command, &clear)),
+            .map(|command| Contender::new("JCP", command, clear)),
     );
     check_agreement(&mut contenders, &bench.folder.join("out"), |_| true)?;
     let medians = Medians::of(&mut contenders, 7)?;

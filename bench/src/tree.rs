@@ -3,9 +3,10 @@
 use std::cell::Cell;
 use std::process::Command;
 
+use crate::crates::{Crate, Dependency};
 use crate::measure::{self, Contender, Goal, Medians, check_agreement, verdict};
 use crate::workloads::{CPP, TOKEN_BLOCKS, TOKENS, TREE, Tree};
-use crate::{Bench, Result, compile, peers, target_folder};
+use crate::{Bench, Result, peers};
 
 const RUNS: usize = 21;
 
@@ -21,23 +22,20 @@ pub fn run(bench: &Bench) -> Result {
 }
 
 /// An ordinary build script for the sources in `folder`, started as Cargo starts it.
-fn build_script(bench: &Bench, folder: &str) -> Result<Command> {
+pub fn build_script(bench: &Bench, folder: &str) -> Result<Command> {
     let features = String::from_iter((0..8).map(|number| format!("f{number} = []\n")));
-    let script =
-        "fn main() { jcp_build::Config::new().source(std::env::var(\"SOURCE\").unwrap()).run() }";
-    compile::write_crate(
+    let user = Crate::with_features(
         bench,
         "user",
-        &format!("{}\n[features]\n{features}", compile::jcp_dependency("jcp-build")),
-        Some(script),
+        Dependency::JcpBuild,
+        &format!("[features]\n{features}"),
     )?;
-    bench.write("user/empty/a.txt", "")?;
-    let target = target_folder()?.join("bench-script");
-    let mut build =
-        bench.command(env!("CARGO"), "build --manifest-path user/Cargo.toml --message-format=json");
-    let messages = String::from_utf8(
-        build.env("CARGO_TARGET_DIR", target).env("SOURCE", "empty").output()?.stdout,
-    )?;
+    let script =
+        "fn main() { jcp_build::Config::new().source(std::env::var(\"SOURCE\").unwrap()).run() }";
+    user.write("build.rs", script)?;
+    user.write("empty/a.txt", "")?;
+    let built = user.cargo("build --message-format=json")?.env("SOURCE", "empty").output()?;
+    let messages = String::from_utf8(built.stdout)?;
     let mut command = bench.command(
         messages
             .split('"')
@@ -62,32 +60,33 @@ fn expanding(bench: &Bench) -> Result {
     let expand = || bench.jcp(&format!("expand directives -o out/jcp {TOKENS}"));
     let classic =
         format!("/I:directives /O:out/jcp {}", flags(|name, on| format!("/P:{name}={on}")));
+    let changed = "directives/m0/f0.java";
+    let original = std::fs::read_to_string(bench.folder.join(changed))?;
+    let edits = Cell::new(0);
     let mut contenders = vec![
-        Contender::new("jcp expand", expand(), &clear),
-        Contender::new("jcp, classic", bench.jcp(&classic), &clear),
-        Contender::new("build script", build_script(bench, "directives")?, &clear),
+        Contender::new("jcp expand", expand(), clear),
+        Contender::new("jcp, classic", bench.jcp(&classic), clear),
+        Contender::new("build script", build_script(bench, "directives")?, clear),
     ];
     contenders.extend(
-        peers::java_jcp(bench, &classic).map(|command| Contender::new("JCP", command, &clear)),
+        peers::java_jcp(bench, &classic).map(|command| Contender::new("JCP", command, clear)),
     );
     check_agreement(&mut contenders, &output, |_| true)?;
     contenders
-        .insert(3, Contender::new("build script, .rs files", build_script(bench, "rust")?, &clear));
+        .insert(3, Contender::new("build script, .rs files", build_script(bench, "rust")?, clear));
     check_agreement(&mut contenders[2..4], &output, |line| !matches!(line, "\n" | "//\n"))?;
 
-    let (changed, edits) = ("directives/m0/f0.java", Cell::new(0));
-    let original = std::fs::read_to_string(bench.folder.join(changed))?;
     let edit = || {
         measure::run(&mut expand())?;
         bench.write(changed, &format!("{original}// edit {}\n", edits.replace(edits.get() + 1)))
     };
-    let mut again = Contender::new("jcp expand, one file changed", expand(), &edit);
+    let mut again = Contender::new("jcp expand, one file changed", expand(), edit);
     clear().and_then(|()| edit())?;
     if !measure::run(&mut again.command)?.contains(&format!("unchanged: {}", TREE.files - 1)) {
         return Err("more than the changed file was rewritten".into());
     }
     contenders.insert(2, again);
-    contenders.push(Contender::new("cp -r", bench.command("cp", "-r directives out"), &clear));
+    contenders.push(Contender::new("cp -r", bench.command("cp", "-r directives out"), clear));
     let medians = Medians::of(&mut contenders, RUNS)?;
     medians.ratio("jcp expand", "cp -r", Goal::AtMost(1.25));
     medians.ratio("jcp, classic", "cp -r", Goal::AtMost(1.25));
@@ -112,13 +111,13 @@ fn switching(bench: &Bench) -> Result {
     };
     let (tokens, cpp) = (fresh(TOKEN_BLOCKS), fresh(CPP));
     let mut contenders =
-        vec![Contender::new("jcp switch", bench.jcp(&format!("switch {TOKENS} work")), &tokens)];
+        vec![Contender::new("jcp switch", bench.jcp(&format!("switch {TOKENS} work")), tokens)];
     let definitions = flags(|name, on| format!("-D{name}={}", u8::from(on)));
     let unifdef = peers::unifdef(
         bench,
         &format!("-m {definitions} {}", Vec::from_iter(TREE.names("work")).join(" ")),
     );
-    contenders.extend(unifdef.map(|command| Contender::new("unifdef -m", command, &cpp)));
+    contenders.extend(unifdef.map(|command| Contender::new("unifdef -m", command, cpp)));
     // Without its markers and prefixed lines, a switched tree is the expanded one.
     check_agreement(&mut contenders, &bench.folder.join("work"), |line| !line.starts_with("//#"))?;
     Medians::of(&mut contenders, RUNS)?.ratio("unifdef -m", "jcp switch", Goal::AtLeast(3.0));

@@ -78,3 +78,10 @@ pub fn table(rounds: usize) -> String {
 pub fn long_line(substitutions: usize) -> String {
     format!("//#local n=7\n{}\n", "/*$n$*/, ".repeat(substitutions))
 }
+
+/// This many rules, and then ten lines that each of them rewrites.
+pub fn rules(count: usize) -> String {
+    let rule = |n| format!("//#replace \"Old{n}\" with \"New{n}\"\n");
+    let line = |n| format!("fn f{n}(a: Old{}) -> u8 {{ a.get(1) }}\n", n % count);
+    (0..count).map(rule).chain((0..10 * count).map(line)).collect()
+}

@@ -1,7 +1,7 @@
 //! Small jobs on files that several commands share.
 
 use std::io::{Read, Write};
-use std::path::{Path, PathBuf};
+use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
 use jcp_core::plumbing::real_path;
 use jcp_core::{Diagnostic, Kind, Result};
@@ -57,7 +57,9 @@ pub(crate) fn diff(old_name: &str, old: &str, new_name: &str, new: &str) -> Stri
     let mut config = similar::TextDiff::configure();
     // Past this, the diff is still right but may not be the shortest.
     config.timeout(std::time::Duration::from_secs(2));
-    config.diff_lines(old, new).unified_diff().header(old_name, new_name).to_string()
+    // `patch` and git take only `/`.
+    let [old_name, new_name] = [old_name, new_name].map(|name| name.replace(MAIN_SEPARATOR, "/"));
+    config.diff_lines(old, new).unified_diff().header(&old_name, &new_name).to_string()
 }
 
 #[cfg(unix)]

@@ -9,7 +9,9 @@ use std::collections::BTreeMap;
 
 use toml::{Table, Value};
 
-use crate::support::{Folder, Ran, repository};
+use crate::support::{Folder, Ran, is_windows, repository};
+
+const CLASSIC: &str = "classic.toml";
 
 fn strings(list: Option<&Value>) -> impl Iterator<Item = &str> {
     list.into_iter().flat_map(|list| list.as_array().unwrap()).map(|item| item.as_str().unwrap())
@@ -19,7 +21,7 @@ fn files(table: &Value) -> BTreeMap<String, String> {
     table.clone().try_into().unwrap()
 }
 
-fn check(case: &Value) {
+fn check(name: &str, case: &Value) {
     let folder = Folder::with(&[]);
     files(&case["files"]).iter().for_each(|(name, text)| _ = folder.write(name, text));
     let ran = Ran::of(folder.jcp_command("").args(strings(case.get("args"))), "");
@@ -36,6 +38,12 @@ fn check(case: &Value) {
                 text.retain(|c| !c.is_whitespace());
             }
         }
+        // The classic dialect writes the system's line end, as JCP does.
+        if is_windows() && name == CLASSIC {
+            for text in found.values_mut().chain(expected.values_mut()) {
+                *text = text.replace("\r\n", "\n");
+            }
+        }
         assert_eq!(found, expected);
     }
 }
@@ -46,7 +54,8 @@ fn check_all(name: &str) {
         .parse()
         .unwrap();
     let cases = file["case"].as_array().unwrap();
-    let failed = cases.iter().filter(|case| std::panic::catch_unwind(|| check(case)).is_err());
+    let failed =
+        cases.iter().filter(|case| std::panic::catch_unwind(|| check(name, case)).is_err());
     let failed = Vec::from_iter(failed.map(|case| case["name"].as_str().unwrap()));
     assert!(!cases.is_empty() && failed.is_empty(), "failed: {failed:#?}");
 }
@@ -63,7 +72,7 @@ fn native_generation() {
 
 #[test]
 fn classic() {
-    check_all("classic.toml");
+    check_all(CLASSIC);
 }
 
 #[test]

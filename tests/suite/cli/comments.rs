@@ -23,6 +23,7 @@ fn only_the_comments_go() {
         ("ts", "let a = b! / 2, c = <T>d, e = i++ / 2, f = '/';"),
         ("kt", r#"val a = """\"""; val b = "${m["//"]}"; val `it's` = """x"""""#),
         ("swift", r##"let a = #"\"#, b = "\(m["//"])", c = #/a//b/#, d = /\//"##),
+        ("swift", "func `it's a // b`() {}"),
         ("scala", r#"val a = s"${m("//")}$""; val b = """\"""; val c = 'x"#),
         ("css", r"a { b: url(x/*y*/z); c: '/*'; d: \/* 2 }"),
         ("sql", r"SELECT $a$--$a$, E'\'--', q'[it's--]', `--`, 'a''--' /*+ hint */"),

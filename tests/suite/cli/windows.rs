@@ -21,6 +21,34 @@ fn a_tree_is_expanded_exported_and_switched() {
 
 #[test]
 #[ignore = "needs Wine"]
+fn drives_and_verbatim_paths_name_the_same_files() {
+    let folder =
+        Folder::with(&[("src/deep/a.txt", "//#include \"../../b.txt\"\n"), ("b.txt", "b\n")]);
+    // Wine has the root of the file system as `Z:`.
+    let drive = format!("Z:{}", folder.root.display());
+    let verbatim = format!(r"\\?\{}", drive.replace('/', "\\"));
+    for root in [drive, verbatim] {
+        folder.jcp(&format!(r"expand '{root}\src' -o '{root}\out' --clean")).ok();
+        assert_eq!(folder.read("out/deep/a.txt"), "b\n");
+        folder.remove("out/deep/a.txt");
+        folder.jcp(&format!(r"expand src -o '{root}' --clean")).exits(1);
+        assert_eq!(folder.read("b.txt"), "b\n");
+    }
+}
+
+#[test]
+#[ignore = "needs Wine"]
+fn a_read_only_output_is_replaced() {
+    let folder = Folder::with(&[("src/a.txt", "new\n"), ("out/a.txt", "old\n")]);
+    let mut permissions = folder.path("out/a.txt").metadata().unwrap().permissions();
+    permissions.set_readonly(true);
+    std::fs::set_permissions(folder.path("out/a.txt"), permissions).unwrap();
+    folder.jcp("expand src -o out").ok();
+    assert_eq!(folder.read("out/a.txt"), "new\n");
+}
+
+#[test]
+#[ignore = "needs Wine"]
 fn names_that_windows_cannot_hold_are_refused() {
     for (name, cause) in [
         ("A.TXT", "differs only in case"),

@@ -9,7 +9,7 @@ use std::path::Path;
 
 pub use editor::Editor;
 pub use folder::{CARGO_JCP, Folder, JCP};
-pub use ran::Ran;
+pub use ran::{Ran, is_windows};
 pub use scratch::{BUILD_RS, INCLUDE_ROOT, Scratch};
 
 /// The root of the repository.

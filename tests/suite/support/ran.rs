@@ -1,6 +1,16 @@
 use std::io::Write;
 use std::process::{Command, Stdio};
 
+/// Whether the program under test is built for Windows. `.ci/windows` sets the variable.
+pub fn is_windows() -> bool {
+    cfg!(windows) || std::env::var_os("JCP_EXE").is_some()
+}
+
+/// On Windows, paths are shown with `\`.
+fn portable(text: &str) -> String {
+    if is_windows() { text.replace('\\', "/") } else { text.to_owned() }
+}
+
 /// What a program did.
 #[derive(Debug)]
 pub struct Ran {
@@ -53,13 +63,14 @@ impl Ran {
     #[track_caller]
     pub fn prints(self, expected: &str) -> Self {
         let ran = self.ok();
-        assert_eq!(ran.stdout, expected, "\n{}", ran.stderr);
+        assert_eq!(portable(&ran.stdout), portable(expected), "\n{}", ran.stderr);
         ran
     }
 
     #[track_caller]
     pub fn says(self, part: &str) -> Self {
-        assert!(self.said().contains(part), "expected {part:?} in:\n{}", self.said());
+        let has_part = portable(&self.said()).contains(&portable(part));
+        assert!(has_part, "expected {part:?} in:\n{}", self.said());
         self
     }
 

@@ -252,7 +252,7 @@ impl<'a> Scanner<'a> {
                 self.quoted(&Quote { hole: "${", ..Quote::multiline("`") })?
             }
             (T::Go, '`') => self.quoted(&Quote::raw("`"))?,
-            (T::Kotlin | T::Scala, '`') => {
+            (T::Kotlin | T::Scala | T::Swift, '`') => {
                 self.quoted(&Quote { escape: "", ..Quote::plain("`") })?
             }
             (T::Java, '"') if is_triple => self.quoted(&Quote::multiline("\"\"\""))?,
