@@ -1,6 +1,7 @@
 //! What jcp's own front ends need beyond the public API. Any release may change any of it.
 
 pub use crate::base::diagnostic::Span;
+pub use crate::base::map::Map;
 pub use crate::base::paths::{real_path, relative_path};
 pub use crate::language::rust::brackets::TokenList;
 pub use crate::language::rust::items::Item;
@@ -8,6 +9,7 @@ pub use crate::language::rust::literals::string_value;
 pub use crate::language::rust::modules::{Declaration, declarations, inline_folder};
 pub use crate::language::rust::tokens::{Scanner, Token, TokenKind, is_complete};
 pub use crate::package::out_dir::{OutDirUse, included_outputs, out_dir_uses};
+pub use crate::package::position::CallSites;
 pub use crate::package::relocation::editor::without_editor_links;
 #[cfg(feature = "analysis")]
 pub use crate::{
@@ -22,6 +24,7 @@ pub use crate::{
 };
 #[cfg(feature = "calls")]
 pub use crate::{
+    package::evidence::EVIDENCE_SWITCH,
     package::item::{ItemOutput, Provenance, Site, SourceFile, with_attributes},
     parse::listing::{MarkerComment, MarkerKind, marker_comments},
     select::pattern::options_for,

@@ -1,11 +1,14 @@
 //! What a macro tells rustc beside its code: the inputs that it read, warnings and errors.
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
+use std::sync::atomic::{AtomicBool, Ordering};
 
+use jcp_core::package::Position;
+use jcp_core::plumbing::EVIDENCE_SWITCH;
 use jcp_core::{Diagnostic, Expansion, Kind, Output, Result, Severity};
 use proc_macro::TokenStream;
 
-use crate::package::Package;
+use crate::package::{Package, compiler};
 
 /// Deeper code would overflow the compiler's stack.
 pub(crate) const MAX_BRACKET_DEPTH: usize = 1000;
@@ -36,19 +39,35 @@ pub(crate) fn check_brackets(output: &Output) -> Result<()> {
     Ok(())
 }
 
-/// Statements that make rustc record the inputs and show the warnings.
-pub(crate) fn statements(expansion: &Expansion, package: &Package, evidence: &str) -> String {
-    let mut statements = format!("let _ = ::core::option_env!({evidence:?});");
-    for file in expansion
-        .inputs
-        .files
-        .iter()
-        .chain([&package.manifest.path])
-        .filter_map(|file| file.to_str())
-    {
-        statements += &format!("let _ = ::core::include_bytes!({file:?});");
+/// Whether an earlier macro has named what all macros of the crate read.
+static IS_CRATE_TRACKED: AtomicBool = AtomicBool::new(false);
+
+/// Statements that make rustc record the inputs and show the warnings. There may be none.
+///
+/// Each costs the compiler about as much as a small function, so none is repeated without need.
+pub(crate) fn statements(
+    expansion: &Expansion,
+    package: &Package,
+    position: Position,
+    evidence: &dyn Fn() -> String,
+) -> String {
+    let mut statements = String::new();
+    let mut files = Vec::from_iter(&expansion.inputs.files);
+    let mut variables = Vec::from_iter(expansion.inputs.variables.iter().cloned());
+    if compiler().is_none() || !IS_CRATE_TRACKED.load(Ordering::Relaxed) {
+        files.push(&package.manifest.path);
+        variables.push(EVIDENCE_SWITCH.to_owned());
+        // Elsewhere the statements go into the user's item, which another macro may yet drop.
+        let is_certain = matches!(position, Position::Items | Position::Statements);
+        IS_CRATE_TRACKED.store(is_certain, Ordering::Relaxed);
     }
-    for variable in &expansion.inputs.variables {
+    if std::env::var_os(EVIDENCE_SWITCH).is_some() {
+        variables.push(evidence());
+    }
+    for file in files.iter().filter_map(|file| file.to_str()) {
+        statements += &format!("let _ = {};", reading(file));
+    }
+    for variable in &variables {
         statements += &format!("let _ = ::core::option_env!({variable:?});");
     }
     // A deprecation would fail a crate that denies warnings.
@@ -68,6 +87,19 @@ pub(crate) fn statements(expansion: &Expansion, package: &Package, evidence: &st
         }
     }
     statements
+}
+
+/// An expression that makes rustc read `file`.
+///
+/// `env!` expands its error message and then drops it. That keeps a text out of the crate, whose
+/// metadata rustc would otherwise write anew after any edit, even to a comment.
+fn reading(file: &str) -> String {
+    const ALWAYS_SET: &str = "CARGO_PKG_NAME";
+    if std::env::var_os(ALWAYS_SET).is_some() && std::fs::read_to_string(file).is_ok() {
+        format!("::core::env!({ALWAYS_SET:?}, ::core::include_str!({file:?}))")
+    } else {
+        format!("::core::include_bytes!({file:?})")
+    }
 }
 
 /// For a macro that gives nothing in a trait's `impl`, where Rust allows no item beside the trait's.

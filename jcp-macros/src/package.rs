@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use jcp_core::package::Manifest;
+use jcp_core::plumbing::Map;
 use jcp_core::{Cfg, Diagnostic, Kind, Result};
 
 pub(crate) struct Package {
@@ -19,6 +20,8 @@ pub(crate) struct Compiler {
     pub features: Option<Vec<Cfg>>,
     /// The folder that Cargo builds this profile in.
     pub build_folder: Option<PathBuf>,
+    /// Tells this crate, with its features and profile, from all others that Cargo builds there.
+    pub unit: Option<u64>,
 }
 
 /// `None` in an editor, whose macro server serves many crates and outlives edits.
@@ -39,9 +42,14 @@ pub(crate) fn compiler() -> Option<&'static Compiler> {
         let cfgs = arguments.windows(2).filter_map(|pair| {
             if pair[0] == "--cfg" { Some(&*pair[1]) } else { pair[1].strip_prefix("--cfg=") }
         });
-        let features = cfgs.map(Cfg::parse).filter(|cfg| cfg.name == "feature").collect();
+        let cfgs = Vec::from_iter(cfgs.map(Cfg::parse));
+        let metadata = arguments.iter().find(|argument| argument.starts_with("metadata="));
+        // Cargo's hash leaves out the cfgs of RUSTFLAGS.
+        let unit = metadata.map(|metadata| crate::effects::unique((metadata, &cfgs)));
+        let features = cfgs.into_iter().filter(|cfg| cfg.name == "feature").collect();
         let deps = arguments.iter().find_map(|argument| argument.strip_prefix("dependency="));
         Some(Compiler {
+            unit,
             features: is_whole.then_some(features),
             build_folder: deps.and_then(|deps| std::path::absolute(Path::new(deps).parent()?).ok()),
         })
@@ -50,37 +58,35 @@ pub(crate) fn compiler() -> Option<&'static Compiler> {
 }
 
 /// What has been made from files, for the life of the process.
-pub(crate) struct FileCache<T>(Mutex<Vec<Entry<T>>>);
+pub(crate) struct FileCache<T>(Mutex<Map<Entry<T>>>);
 
 struct Entry<T> {
-    path: PathBuf,
     text: String,
     value: Arc<T>,
 }
 
 impl<T> FileCache<T> {
     pub const fn new() -> Self {
-        Self(Mutex::new(Vec::new()))
+        Self(Mutex::new(Map::new()))
     }
 
     /// A compiler reads a file once. In an editor it is read each time, and `make` runs if it changed.
     pub fn get(&self, path: &Path, make: impl FnOnce(&str) -> Result<T>) -> Result<Arc<T>> {
         let mut entries = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = entries.iter().rposition(|entry| entry.path.as_os_str() == path.as_os_str());
+        let known = entries.get(path);
         if let Some(known) = known
             && compiler().is_some()
         {
-            return Ok(Arc::clone(&entries[known].value));
+            return Ok(Arc::clone(&known.value));
         }
         let text = jcp_core::read_text(path)?;
-        if let Some(known) = known {
-            if entries[known].text == text {
-                return Ok(Arc::clone(&entries[known].value));
-            }
-            entries.swap_remove(known);
+        if let Some(known) = known
+            && known.text == text
+        {
+            return Ok(Arc::clone(&known.value));
         }
         let value = Arc::new(make(&text)?);
-        entries.push(Entry { path: path.to_owned(), text, value: Arc::clone(&value) });
+        entries.insert(path, Entry { text, value: Arc::clone(&value) });
         Ok(value)
     }
 }
@@ -94,19 +100,22 @@ impl Package {
     }
 
     pub fn current() -> Result<Arc<Self>> {
-        static PACKAGES: FileCache<Package> = FileCache::new();
+        static COMPILED: OnceLock<Result<Arc<Package>>> = OnceLock::new();
+        // An editor serves many packages, and must see edits to the workspace's manifest too.
+        if compiler().is_none() {
+            return Self::read();
+        }
+        COMPILED.get_or_init(Self::read).clone()
+    }
+
+    fn read() -> Result<Arc<Self>> {
         let root = std::env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from).ok_or_else(|| {
             Diagnostic::new(Kind::Settings, "CARGO_MANIFEST_DIR is not set")
                 .with_hint("jcp's macros need Cargo")
         })?;
-        let path = root.join("Cargo.toml");
-        let read = || {
-            let manifest = Manifest::read(&path)?;
-            let krate = format!("::{}", manifest.crate_name(env!("CARGO_PKG_NAME")));
-            Ok(Self { root, manifest, krate })
-        };
-        // The workspace's manifest has a say too, and an editor's cache would miss an edit to that.
-        if compiler().is_some() { PACKAGES.get(&path, |_| read()) } else { read().map(Arc::new) }
+        let manifest = Manifest::read(&root.join("Cargo.toml"))?;
+        let krate = format!("::{}", manifest.crate_name(env!("CARGO_PKG_NAME")));
+        Ok(Arc::new(Self { root, manifest, krate }))
     }
 }
 

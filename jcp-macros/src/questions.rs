@@ -29,20 +29,20 @@ impl Answers {
     pub fn expand(
         &self,
         package: &Package,
-        mut options: Options,
+        options: &mut Options,
         expand: impl FnOnce(&Options) -> Expansion,
     ) -> Result<Expansion, Questions> {
         let open = Arc::new(Mutex::new(BTreeSet::new()));
         let noted = Arc::clone(&open);
         let answers = self.clone();
-        Facts::of_package().provide(&mut options);
+        Facts::of_package().provide(options);
         options.extensions().cfg(move |cfg| {
             Ok(answers.get(cfg).unwrap_or_else(|| {
                 noted.lock().unwrap_or_else(PoisonError::into_inner).insert(cfg.clone());
                 false
             }))
         });
-        let expansion = expand(&options);
+        let expansion = expand(options);
         let mut open = std::mem::take(&mut *open.lock().unwrap_or_else(PoisonError::into_inner));
         if open.is_empty() {
             return Ok(expansion);

@@ -177,7 +177,8 @@ fn run_all(
     for build in builds {
         reporter.status(&format!("cargo {command} {}", build.flags()));
         let arguments = [&build.member.arguments(&mut build.features.iter()), more].concat();
-        let invocation = Invocation::parse(command, &arguments);
+        let mut invocation = Invocation::parse(command, &arguments);
+        invocation.wants_evidence = true;
         let passed = match compile::pass_through(
             command,
             &invocation,

@@ -15,7 +15,7 @@ impl Ejector<'_> {
         if !self.member.depends_on("jcp-macros") {
             return Ok(());
         }
-        let krate = self.member.manifest.clone().crate_name("jcp-macros");
+        let krate = self.member.manifest.crate_name("jcp-macros");
         // The files behind the calls are not compiled as they stand.
         let calls = self.member.macro_uses(self.reporter).calls;
         self.consumed.extend(calls.iter().map(|call| relative_path(Path::new(""), &call.path)));

@@ -28,7 +28,7 @@ impl Patterns {
             match string_value(argument.text(0)) {
                 Some(from) if argument.is(1, "with") => {
                     let from = TokenList::new(&from);
-                    if from.tokens.len() > 1 {
+                    if from.len() > 1 {
                         patterns.literal.push(joined(from.all().map(|at| from.text(at))));
                     }
                 }
@@ -90,7 +90,7 @@ impl Code<'_> {
                 || matches!(list.text(at - 1), "{" | "}" | ";")
                     && ITEM_STARTS.contains(&list.text(at))
         };
-        let starts = Vec::from_iter(list.all().filter(starts_item).chain([list.tokens.len()]));
+        let starts = Vec::from_iter(list.all().filter(starts_item).chain([list.len()]));
         let part = |bounds: &[usize]| {
             let first = list.span(bounds[0]);
             Part {

@@ -2,6 +2,7 @@
 
 use super::line_map::{RulePlace, Segment};
 use crate::base::diagnostic::Span;
+use crate::base::scan::first_failing;
 
 #[derive(Clone, Default)]
 pub(crate) struct Buffer {
@@ -42,7 +43,8 @@ impl Buffer {
     }
 
     fn segment_at(&self, offset: usize) -> usize {
-        self.segments.partition_point(|segment| segment.output <= offset).saturating_sub(1)
+        let segments = self.segments.as_slice();
+        first_failing(segments.len(), &|at| segments[at].output <= offset).saturating_sub(1)
     }
 
     /// The part of `self.segments[position]` that covers `span`, moved to start at `output`.
@@ -84,8 +86,10 @@ impl Buffer {
         if edits.is_empty() {
             return self;
         }
-        let mut edited =
-            Self { text: String::with_capacity(self.text.len() + 256), segments: Vec::new() };
+        let mut edited = Self {
+            text: String::with_capacity(self.text.len() + 256),
+            segments: Vec::with_capacity(self.segments.len() * 2),
+        };
         let mut copied = 0;
         for edit in edits {
             edited.append(&self, Span::new(copied, edit.span.start));

@@ -17,7 +17,7 @@ pub(super) fn plain(gaps: &[Gap], line_end: &str) -> Vec<Edit> {
 
 /// Filler for Rust. Lines missing inside one of `lexemes` are made up after it.
 pub(super) fn rust(text: &str, gaps: &[Gap], lexemes: &[Lexeme], line_end: &str) -> Vec<Edit> {
-    let mut edits = Vec::<Edit>::new();
+    let mut edits = Vec::with_capacity(gaps.len());
     let mut lexemes = lexemes;
     for gap in gaps.iter().filter(|gap| gap.lines > 0) {
         while let [first, rest @ ..] = lexemes
@@ -32,10 +32,17 @@ pub(super) fn rust(text: &str, gaps: &[Gap], lexemes: &[Lexeme], line_end: &str)
             _ => gap.at,
         };
         let mid_line = at > 0 && !matches!(text.as_bytes()[at - 1], b'\n' | b'\r');
-        let mut filler = String::from(if mid_line { line_end } else { "" });
         // Clippy warns of an empty line after an attribute or a doc comment.
-        let comment = if follows_attribute_or_comment(text, at) { "//" } else { "" };
-        filler += &[comment, line_end].concat().repeat(gap.lines - usize::from(mid_line));
+        let needs_comment = follows_attribute_or_comment(text, at);
+        let mut filler = String::with_capacity(gap.lines * 4);
+        let mut line = 0;
+        while line < gap.lines {
+            if needs_comment && (line > 0 || !mid_line) {
+                filler.push_str("//");
+            }
+            filler.push_str(line_end);
+            line += 1;
+        }
         edits.push(Edit::insert(at, filler));
     }
     edits

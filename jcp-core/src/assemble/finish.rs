@@ -18,6 +18,9 @@ use crate::{Comments, Diagnostic, Encoding, Kind, Options, Result, Severity};
 
 /// Keeps Rust working when it is compiled away from its source.
 pub(crate) trait Relocate: Sync {
+    /// An offset in `text` after which no string that is a path starts.
+    fn reach(&self, text: &str) -> usize;
+
     /// The edits to those of the `strings` in `text` that are relative paths.
     fn path_edits(&self, text: &str, strings: &[Lexeme], source: &Path, output: &Path)
     -> Vec<Edit>;
@@ -55,7 +58,9 @@ impl Finish<'_> {
             buffer = buffer.edited(&filler::plain(&gaps, self.line_end));
         } else if !gaps.is_empty() || self.relocation.is_some() {
             let text = &buffer.text;
-            let lexemes: Vec<Lexeme> = Lexer::rust_strings(text).collect();
+            let last_path = self.relocation.map_or(0, |relocation| relocation.reach(text));
+            let last_gap = gaps.last().map_or(0, |gap| gap.at);
+            let lexemes = Lexer::rust_strings(text).before(last_path.max(last_gap));
             let mut edits = filler::rust(text, &gaps, &lexemes, self.line_end);
             if let Some(relocation) = self.relocation {
                 let paths = relocation.path_edits(text, &lexemes, &self.root.path, &path);

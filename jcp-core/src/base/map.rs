@@ -8,26 +8,32 @@ use std::ffi::{OsStr, OsString};
 
 /// Keys are compared byte by byte.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Map<V> {
+pub struct Map<V> {
     positions: BTreeMap<OsString, usize>,
     values: Vec<V>,
 }
 
 impl<V> Default for Map<V> {
     fn default() -> Self {
-        Self { positions: BTreeMap::new(), values: Vec::new() }
+        Self::new()
     }
 }
 
 impl<V> Map<V> {
-    pub fn is_empty(&self) -> bool {
+    /// An empty map.
+    pub const fn new() -> Self {
+        Self { positions: BTreeMap::new(), values: Vec::new() }
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
         self.values.is_empty()
     }
 
-    pub fn contains(&self, key: impl AsRef<OsStr>) -> bool {
+    pub(crate) fn contains(&self, key: impl AsRef<OsStr>) -> bool {
         self.positions.contains_key(key.as_ref())
     }
 
+    /// The value of `key`.
     pub fn get(&self, key: impl AsRef<OsStr>) -> Option<&V> {
         match self.positions.get(key.as_ref()) {
             Some(&position) => Some(&self.values[position]),
@@ -36,11 +42,11 @@ impl<V> Map<V> {
     }
 
     /// The map's own copy of `name`, if that is a key.
-    pub fn key(&self, name: &str) -> Option<&str> {
+    pub(crate) fn key(&self, name: &str) -> Option<&str> {
         self.positions.get_key_value(OsStr::new(name))?.0.to_str()
     }
 
-    pub fn get_mut(&mut self, key: impl AsRef<OsStr>) -> Option<&mut V> {
+    pub(crate) fn get_mut(&mut self, key: impl AsRef<OsStr>) -> Option<&mut V> {
         Some(&mut self.values[*self.positions.get(key.as_ref())?])
     }
 
@@ -55,12 +61,12 @@ impl<V> Map<V> {
     }
 
     /// The keys that are text, in order.
-    pub fn names(&self) -> impl Iterator<Item = &str> {
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
         names(&self.positions)
     }
 
     /// The values, in the order in which their keys were first inserted.
-    pub fn values(&self) -> &[V] {
+    pub(crate) fn values(&self) -> &[V] {
         &self.values
     }
 }

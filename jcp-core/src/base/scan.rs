@@ -16,6 +16,41 @@ pub(crate) fn find(bytes: &[u8], from: usize, byte: u8) -> usize {
     memchr::memchr(byte, &bytes[from..]).map_or(bytes.len(), |at| from + at)
 }
 
+pub(crate) fn contains(text: &str, byte: u8) -> bool {
+    find(text.as_bytes(), 0, byte) < text.len()
+}
+
+/// The position of the first `word` at or after `from`, or the length of `text`.
+pub(crate) fn find_word(text: &str, from: usize, word: &str) -> usize {
+    let bytes = text.as_bytes();
+    let letters = word.as_bytes();
+    let [first, ..] = *letters else { return from };
+    let last = letters.len() - 1;
+    let mut at = find(bytes, from, first);
+    while at + last < bytes.len() {
+        if bytes[at + last] == letters[last] && has_at(text, at, word) {
+            return at;
+        }
+        at = find(bytes, at + 1, first);
+    }
+    bytes.len()
+}
+
+/// As `partition_point` over `0..count`, which unoptimised is several times slower.
+pub(crate) fn first_failing(count: usize, holds: &dyn Fn(usize) -> bool) -> usize {
+    let mut low = 0;
+    let mut high = count;
+    while low < high {
+        let middle = low + (high - low) / 2;
+        if holds(middle) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    low
+}
+
 /// How often `byte` occurs.
 pub(crate) fn count(bytes: &[u8], byte: u8) -> usize {
     let mut found = 0;
@@ -71,7 +106,8 @@ pub(crate) fn line_around(bytes: &[u8], floor: usize, at: usize) -> Line {
     Line { start, end, next }
 }
 
-/// The lines that hold `#`, `$` or the start of `/*-*/`. Every marker has one of them.
+/// The lines that hold `#` or `$` after a comment's start, or the start of `/*-*/`. Every marker has
+/// one of them.
 pub(crate) struct Candidates<'a> {
     bytes: &'a [u8],
     position: usize,
@@ -94,8 +130,9 @@ impl Iterator for Candidates<'_> {
 
     fn next(&mut self) -> Option<Line> {
         let bytes = self.bytes;
-        let mut hit =
-            self.hash.seek(bytes, self.position).min(self.dollar.seek(bytes, self.position));
+        let hash = next_sign(&mut self.hash, bytes, self.position);
+        let dollar = next_sign(&mut self.dollar, bytes, self.position);
+        let mut hit = if hash < dollar { hash } else { dollar };
         let mut star = self.star.seek(bytes, self.position);
         while star < hit {
             let opens_comment = star > 0 && bytes[star - 1] == b'/';
@@ -112,6 +149,23 @@ impl Iterator for Candidates<'_> {
         self.position = line.next;
         Some(line)
     }
+}
+
+/// The next of the seeker's bytes that may follow `//`, `/*`, `--` or `#`. Rust's `#[…]` mostly does not.
+fn next_sign(seeker: &mut Seeker, bytes: &[u8], from: usize) -> usize {
+    let mut sign = seeker.seek(bytes, from);
+    while sign < bytes.len() {
+        let mut at = sign;
+        while at > 0 && matches!(bytes[at - 1], b' ' | b'\t' | 0x0B | 0x0C) {
+            at -= 1;
+        }
+        // Beyond ASCII there are more spaces.
+        if at > 0 && matches!(bytes[at - 1], b'/' | b'*' | b'-' | b'#' | 0x80..) {
+            break;
+        }
+        sign = seeker.seek(bytes, sign + 1);
+    }
+    sign
 }
 
 /// The position after the white space that starts at `at`, up to `end`.

@@ -31,6 +31,19 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Parses the file `path` or, if `jcp switch` has renamed it, that file.
+pub(crate) fn read_document(path: &Path, options: &Options, syntax: Syntax) -> Result<Document> {
+    let read = |path: &Path| {
+        Document::parse(path, read_bounded(&*options.host, path, options.limits.size)?, syntax)
+    };
+    let renamed = || {
+        let off = switched_name(path, false)?;
+        let is_missing = options.host.read(path, 0).is_err();
+        (is_missing && marker::has_file_token(&off, options)).then_some(off)
+    };
+    read(path).or_else(|error| renamed().map_or(Err(error), |off| read(&off)))
+}
+
 impl Cache {
     /// The parsed file. It has the type `fallback` if its name says nothing.
     pub fn document(
@@ -45,17 +58,7 @@ impl Cache {
         {
             return Ok(Arc::clone(document));
         }
-        let read = |path: &Path| {
-            Document::parse(path, read_bounded(&*options.host, path, options.limits.size)?, syntax)
-        };
-        // `jcp switch` may have renamed the file.
-        let renamed = || {
-            let off = switched_name(path, false)?;
-            let is_missing = options.host.read(path, 0).is_err();
-            (is_missing && marker::has_file_token(&off, options)).then_some(off)
-        };
-        let document =
-            Arc::new(read(path).or_else(|error| renamed().map_or(Err(error), |off| read(&off)))?);
+        let document = Arc::new(read_document(path, options, syntax)?);
         let mut documents = lock(&self.documents);
         if documents.bytes > DOCUMENT_BYTES {
             *documents = Documents::default();

@@ -25,6 +25,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use cache::Cache;
+#[cfg(feature = "calls")]
+pub(crate) use cache::read_document;
 pub use context::Context;
 pub(crate) use context::Job;
 pub(crate) use passes::{Exclusions, Passes};
@@ -141,7 +143,7 @@ impl Expansion {
 
 /// Runs both passes over one file, which the [host](Options::host) reads.
 pub fn expand_file(path: impl AsRef<Path>, options: &Options) -> Expansion {
-    expand_alone(path.as_ref(), None, FileType::Other, Job::new(options, &Cache::default()))
+    expand_alone(path.as_ref(), None, options)
 }
 
 /// Runs both passes over `source`. `name` gives its file type and the start of include paths.
@@ -150,37 +152,25 @@ pub fn expand_text(
     source: impl AsRef<[u8]>,
     options: &Options,
 ) -> Expansion {
-    expand_alone(
-        name.as_ref(),
-        Some(source.as_ref()),
-        FileType::Other,
-        Job::new(options, &Cache::default()),
-    )
+    expand_alone(name.as_ref(), Some(source.as_ref()), options)
 }
 
-pub(crate) fn expand_alone(
-    path: &Path,
-    source: Option<&[u8]>,
-    fallback: FileType,
-    job: Job<'_>,
-) -> Expansion {
-    let options = job.options;
+fn expand_alone(path: &Path, source: Option<&[u8]>, options: &Options) -> Expansion {
+    let cache = Cache::default();
+    let parse = || match source {
+        None => cache.document(path, options, FileType::Other),
+        Some(source) => {
+            crate::base::decode::check_size(path, source, options.limits.size)?;
+            let syntax = Syntax::new(options, FileType::of(path));
+            Document::parse(path, source.to_vec(), syntax).map(Arc::new)
+        }
+    };
+    let output = Path::new(path.file_name().unwrap_or_default());
     let mut read = path.to_owned();
     let expanded = on_large_stack(options.limits.stack_size(), || {
-        let document = match source {
-            None => job.cache.document(path, options, fallback)?,
-            Some(source) => {
-                crate::base::decode::check_size(path, source, options.limits.size)?;
-                Arc::new(Document::parse(
-                    path,
-                    source.to_vec(),
-                    Syntax::new(options, FileType::of(path)),
-                )?)
-            }
-        };
+        let document = parse()?;
         read.clone_from(&document.path);
-        let output = Path::new(path.file_name().unwrap_or_default());
-        Ok(Passes { document: &document, output, job }.both())
+        Ok(Passes { document: &document, output, job: Job::new(options, &cache) }.both())
     });
     let mut expansion = expanded.and_then(|result| result).unwrap_or_else(Expansion::failed);
     if source.is_none() {

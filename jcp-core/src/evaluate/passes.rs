@@ -37,6 +37,9 @@ impl Passes<'_> {
     /// For a file that stands alone.
     pub fn both(self) -> Expansion {
         let mut globals = Globals::default();
+        if !self.document.needs().first_pass {
+            return self.second(Exclusions { nodes: &[], globals: &globals }, &globals).expansion;
+        }
         let FirstResult { expansion: mut first, exclusions } = self.first(&mut globals);
         if first.error().is_some() {
             return first;

@@ -49,6 +49,18 @@ impl<'a> Lexer<'a> {
         Self { seekers: Some(seekers), until: 0, ..Self::new(text, FileType::Rust) }
     }
 
+    /// The lexemes that start before `end`.
+    pub fn before(mut self, end: usize) -> Vec<Lexeme> {
+        let mut lexemes = Vec::new();
+        while self.at < end
+            && let Some(lexeme) = self.next()
+            && lexeme.span.start < end
+        {
+            lexemes.push(lexeme);
+        }
+        lexemes
+    }
+
     /// Moves on to the next line that may start a lexeme of interest. Tells whether there is one.
     fn jump(&mut self) -> bool {
         let bytes = self.text.as_bytes();

@@ -1,4 +1,4 @@
-//! Names by which `cargo jcp matrix` tells that a macro ran.
+//! Names by which `cargo jcp matrix` and `cargo jcp fix` tell that a macro ran.
 //!
 //! The macro asks for an environment variable of that name. rustc lists it among the crate's
 //! inputs, and that list outlives the run, so it also speaks for a build that Cargo finds fresh.
@@ -6,6 +6,9 @@
 use super::Call;
 use super::item::{Site, SourceFile};
 use crate::base::paths;
+
+/// The macros give their evidence only while this variable is set, since it slows the compiler.
+pub const EVIDENCE_SWITCH: &str = "JCP_EVIDENCE";
 
 impl Call {
     #[doc(hidden)]

@@ -5,7 +5,7 @@
 #[cfg(feature = "calls")]
 mod call;
 #[cfg(feature = "calls")]
-mod evidence;
+pub(crate) mod evidence;
 #[cfg(feature = "analysis")]
 pub(crate) mod explore;
 #[cfg(feature = "package")]
@@ -15,7 +15,7 @@ pub(crate) mod item;
 #[cfg(feature = "package")]
 mod manifest;
 pub(crate) mod out_dir;
-mod position;
+pub(crate) mod position;
 #[cfg(feature = "package")]
 mod profile;
 #[cfg(feature = "package")]

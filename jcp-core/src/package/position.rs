@@ -1,5 +1,6 @@
 //! Where in its file a macro is called. rustc does not say, so this reads the file.
 
+use crate::base::diagnostic::LineIndex;
 use crate::language::rust::{TokenKind, TokenList};
 
 /// What kind of code a macro call stands for.
@@ -24,27 +25,50 @@ pub enum Position {
     ForeignItems,
 }
 
+/// A file that is read once for all the macro calls in it.
+pub struct CallSites {
+    text: String,
+    lines: LineIndex,
+    /// Without their text.
+    tokens: TokenList<'static>,
+}
+
+impl CallSites {
+    /// Reads `source`.
+    pub fn new(source: &str) -> Self {
+        let text = source.strip_prefix('\u{FEFF}').unwrap_or(source).to_owned();
+        Self { lines: LineIndex::of_rust(&text), tokens: TokenList::new(&text).with_text(""), text }
+    }
+
+    /// The position of the call at `line` and `column`, both counted from 1.
+    pub fn position(&mut self, line: usize, column: usize) -> Position {
+        let Some(offset) = self.lines.offset(&self.text, line, column) else {
+            return Position::Unknown;
+        };
+        let list = std::mem::replace(&mut self.tokens, TokenList::new("")).with_text(&self.text);
+        let position = Position::of_offset(&list, offset);
+        self.tokens = list.with_text("");
+        position
+    }
+}
+
 impl Position {
     /// The position of the call at `line` and `column` of `source`, both counted from 1.
     pub fn of_call(source: &str, line: usize, column: usize) -> Self {
-        let source = source.strip_prefix('\u{FEFF}').unwrap_or(source);
-        let line_start: usize =
-            source.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum();
-        let Some((offset, _)) = source[line_start..].char_indices().nth(column.saturating_sub(1))
-        else {
-            return Self::Unknown;
-        };
-        let list = TokenList::new(source);
-        let call = list.position_at(line_start + offset);
+        CallSites::new(source).position(line, column)
+    }
+
+    fn of_offset(list: &TokenList<'_>, offset: usize) -> Self {
+        let call = list.position_at(offset);
         let in_path =
             |at: usize| list.is_kind(at, TokenKind::Word) || matches!(list.text(at), ":" | "$");
         let bang = (call..).find(|&at| !in_path(at)).unwrap_or(call);
         // In a doc test, the place is inside a comment.
-        if list.span(call).start != line_start + offset || bang == call || !list.is(bang, "!") {
+        if list.span(call).start != offset || bang == call || !list.is(bang, "!") {
             return Self::Unknown;
         }
         let ends_block = !list.is(bang + 1, "{") && list.is(list.after(bang + 1), "}");
-        match Self::of_token(&list, call) {
+        match Self::of_token(list, call) {
             Self::Statements if ends_block => Self::Tail,
             position => position,
         }

@@ -16,8 +16,20 @@ enum Takes {
 
 struct Directive {
     name: &'static str,
+    /// The first byte of the name, which rules out most rows without a call.
+    initial: u8,
     takes: Takes,
     parse: fn(&mut Reader<'_>, Span) -> Result<Op>,
+}
+
+impl Directive {
+    fn is_known(&self, has_additions: bool) -> bool {
+        if has_additions {
+            !matches!(self.name.as_bytes(), b"assert")
+        } else {
+            !NATIVE_ONLY.contains(&self.name)
+        }
+    }
 }
 
 const fn row(
@@ -25,7 +37,7 @@ const fn row(
     takes: Takes,
     parse: fn(&mut Reader<'_>, Span) -> Result<Op>,
 ) -> Directive {
-    Directive { name, takes, parse }
+    Directive { name, initial: name.as_bytes()[0], takes, parse }
 }
 
 fn condition(test: Expr) -> Result<Op> {
@@ -125,10 +137,7 @@ pub(super) struct Remarks {
 impl Reader<'_> {
     fn known_directives(&self) -> impl Iterator<Item = &'static Directive> + use<> {
         let additions = self.syntax.rules().additions;
-        DIRECTIVES.iter().filter(move |directive| match directive.name.as_bytes() {
-            b"assert" => !additions,
-            _ => additions || !NATIVE_ONLY.contains(&directive.name),
-        })
+        DIRECTIVES.iter().filter(move |directive| directive.is_known(additions))
     }
 
     #[cfg(feature = "analysis")]
@@ -248,10 +257,19 @@ impl Reader<'_> {
 
     fn find_directive(&self, at: usize, end: usize, by_prefix: bool) -> Option<&'static Directive> {
         let text = self.text;
-        let directive = self.known_directives().find(|directive| {
-            let after = at + directive.name.len();
-            has_at(text, at, directive.name) && (by_prefix || skip_word(text, after, end) == after)
-        })?;
+        let first = *text.as_bytes().get(at)?;
+        let mut rest = &DIRECTIVES[..];
+        let directive = loop {
+            let [directive, later @ ..] = rest else { return None };
+            rest = later;
+            if directive.initial == first && has_at(text, at, directive.name) {
+                let after = at + directive.name.len();
+                let is_whole = by_prefix || skip_word(text, after, end) == after;
+                if is_whole && directive.is_known(self.syntax.rules().additions) {
+                    break directive;
+                }
+            }
+        };
         let after = at + directive.name.len();
         let is_text = match directive.name.as_bytes() {
             _ if by_prefix => false,

@@ -1,7 +1,7 @@
 //! Tells whether a source's markers change anything that its callers can see.
 
 use super::{Command, Document, Op};
-use crate::base::scan::{line_around, skip_space};
+use crate::base::scan::{find, find_word, has_at, line_around, skip_space};
 
 impl Document {
     /// Whether all markers are inside the bodies of functions.
@@ -46,17 +46,37 @@ fn end_of_body_around(text: &str, start: usize) -> Option<usize> {
         {
             continue;
         }
-        let header = &text[code..line.end];
+        let header = &bytes[code..line.end];
         if code - line.start < indent {
-            in_block = header.ends_with('{');
+            in_block = matches!(header, [.., b'{']);
             indent = code - line.start;
         }
-        if in_block && (header.starts_with("fn ") || header.contains(" fn ")) {
-            let closer = ["\n", &text[line.start..code], "}"].concat();
-            return Some(text[start..].find(&closer).map_or(text.len(), |length| start + length));
+        if in_block && has_fn(&text[code..line.end]) {
+            return Some(closing_line(text, start, &text[line.start..code]));
         }
         // A wrapped signature ends with one of these, and starts further up.
-        in_block &= header.starts_with([')', '{', '>']) || header.starts_with("where");
+        in_block &= matches!(header, [b')' | b'{' | b'>', ..] | [b'w', b'h', b'e', b'r', b'e', ..]);
     }
     None
+}
+
+fn has_fn(header: &str) -> bool {
+    has_at(header, 0, "fn ") || find_word(header, 0, " fn ") < header.len()
+}
+
+/// The line end before the first `}` after `from` that has exactly this indentation.
+fn closing_line(text: &str, from: usize, indent: &str) -> usize {
+    let bytes = text.as_bytes();
+    let mut brace = find(bytes, from, b'}');
+    while brace < bytes.len() {
+        if let Some(line_end) = brace.checked_sub(indent.len() + 1)
+            && line_end >= from
+            && bytes[line_end] == b'\n'
+            && has_at(text, line_end + 1, indent)
+        {
+            return line_end;
+        }
+        brace = find(bytes, brace + 1, b'}');
+    }
+    bytes.len()
 }

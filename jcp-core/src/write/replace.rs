@@ -33,6 +33,13 @@ pub fn replace_file(
     }
 }
 
+/// Whether a file holds exactly `content`. That is quicker to see than to replace it.
+#[cfg(feature = "package")]
+pub(crate) fn has_content(path: &Path, content: &[u8]) -> bool {
+    use crate::Host;
+    crate::SystemHost.read(path, content.len() + 1).is_ok_and(|old| old == content)
+}
+
 /// Lets `fill` write a new file beside `path`, and moves it over `path` if `fill` says so.
 ///
 /// The file is locked, so on Windows no other handle can read or write it.

@@ -1,5 +1,7 @@
 //! Turns an expansion into the code that the macro gives.
 
+use std::path::Path;
+
 use jcp_core::package::{Call, CallKind, Copies, Position};
 use jcp_core::{Expansion, Output, Result, Severity};
 use proc_macro::Span;
@@ -32,8 +34,10 @@ impl Emitter<'_> {
             Some(output) => self.rust(output, unique)?,
             None => Code { text: String::new(), is_inline: false },
         };
-        let statements = effects::statements(expansion, self.package, &self.call.evidence());
-        let text = self.request.position.with_statements(&code.text, &statements, unique);
+        let position = self.request.position;
+        let statements =
+            effects::statements(expansion, self.package, position, &|| self.call.evidence());
+        let text = position.with_statements(&code.text, &statements, unique);
         if text.is_none() {
             // Version 0.1.0 took such a call, so it cannot become an error.
             eprintln!(
@@ -46,36 +50,35 @@ impl Emitter<'_> {
         Ok(Code { text: text.unwrap_or(code.text), ..code })
     }
 
-    /// Differs for calls whose copies may differ, and holds no path of this machine.
+    /// Differs for calls whose copies may differ at one time, and holds no path of this machine.
+    ///
+    /// If it changed with each edit, so would the crate's metadata, which rustc would write anew.
     fn unique(&self, output: Option<&Output>) -> u64 {
         let site = Span::call_site();
-        let file =
-            site.local_file().and_then(|file| std::path::absolute(file).ok()).unwrap_or_default();
-        let file = file.strip_prefix(&self.package.root).ok();
-        let package =
-            ["CARGO_PKG_NAME", "CARGO_PKG_VERSION", "CARGO_CRATE_NAME"].map(std::env::var_os);
-        let content = output.map(|output| {
-            String::from_utf8_lossy(&output.bytes)
-                .replace(&*self.package.root.to_string_lossy(), "")
+        let root = &self.package.root;
+        let file = site.local_file().and_then(|file| std::path::absolute(file).ok());
+        let file = file.as_deref().and_then(|file| file.strip_prefix(root).ok());
+        let unit = compiler().and_then(|compiler| compiler.unit).unwrap_or_else(|| {
+            let package =
+                ["CARGO_PKG_NAME", "CARGO_PKG_VERSION", "CARGO_CRATE_NAME"].map(std::env::var_os);
+            let text = output.map(|output| String::from_utf8_lossy(&output.bytes));
+            effects::unique((package, text.map(|text| text.replace(&*root.to_string_lossy(), ""))))
         });
-        effects::unique((
-            package,
-            file,
-            site.line(),
-            site.column(),
-            &self.request.arguments,
-            content,
-        ))
+        let place = [site.line(), site.column()];
+        effects::unique((unit, file.map(Path::as_os_str), place, &self.request.arguments))
     }
 
     fn rust(&self, output: &Output, unique: u64) -> Result<Code> {
-        effects::check_brackets(output)?;
         let position = self.request.position;
         let folder = compiler().and_then(|compiler| compiler.build_folder.as_ref());
-        let copies = folder.map(|folder| {
+        let mut copies = folder.map(|folder| {
             Copies::new(folder, self.call, unique, &self.package.krate)
                 .in_package(&self.package.root)
         });
+        // A copy is written only once its brackets have passed.
+        if !copies.as_mut().is_some_and(|copies| copies.holds(output)) {
+            effects::check_brackets(output)?;
+        }
         let holds_signatures = !matches!(position, Position::Items | Position::Statements);
         Ok(match copies.and_then(|copies| copies.write(output, position)) {
             Some(text) => Code { text, is_inline: holds_signatures },

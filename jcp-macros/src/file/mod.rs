@@ -5,8 +5,8 @@ mod emit;
 pub(crate) mod hygiene;
 mod request;
 
-use jcp_core::Result;
-use jcp_core::package::{Call, CallKind};
+use jcp_core::package::{Call, CallKind, Copies};
+use jcp_core::{Options, Result};
 use proc_macro::TokenStream;
 
 use self::emit::{Code, Emitter};
@@ -23,6 +23,7 @@ pub(crate) fn expand(request: &Request) -> TokenStream {
         text = format!("{{ {text}\n}}");
     }
     match text.parse() {
+        Ok(tokens) if !is_inline && !text.contains(Copies::HYGIENE) => tokens,
         Ok(tokens) => hygiene::mark(tokens, request.hygiene, is_inline),
         Err(error) => effects::error(&format!(
             "{}!({}) does not give Rust tokens: {error}",
@@ -37,10 +38,8 @@ fn code(request: &Request) -> Result<Code> {
     let package = Package::current()?;
     let mut options = call.options(&package.manifest)?;
     options.line_map(call.kind != CallKind::Str);
-    match request
-        .answers
-        .expand(&package, options.clone(), |options| call.expand(&package.root, options))
-    {
+    let expand = |options: &Options| call.expand(&package.root, options);
+    match request.answers.expand(&package, &mut options, expand) {
         // An editor keeps no record of inputs, and shows the warnings of the real build.
         Ok(expansion) if compiler().is_none() && call.kind == CallKind::File => {
             expansion.single_output()?.map(effects::check_brackets).transpose()?;

@@ -1,8 +1,12 @@
 //! A call of a `preprocess_*!` macro, before and after the compiler has answered its questions.
 
+use std::sync::{Mutex, PoisonError};
+
 use jcp_core::package::{CallKind, Copies, Position};
+use jcp_core::plumbing::CallSites;
 use proc_macro::{Span, TokenStream, TokenTree};
 
+use crate::package::FileCache;
 use crate::questions::{Answers, Questions, parenthesised};
 
 /// A macro call, with the answers so far.
@@ -70,8 +74,11 @@ impl Request {
 }
 
 fn position() -> Position {
+    static FILES: FileCache<Mutex<CallSites>> = FileCache::new();
     let site = Span::call_site();
-    let source = site.local_file().and_then(|file| std::fs::read_to_string(file).ok());
-    source
-        .map_or(Position::Unknown, |source| Position::of_call(&source, site.line(), site.column()))
+    let read = |text: &str| Ok(Mutex::new(CallSites::new(text)));
+    let Some(Ok(file)) = site.local_file().map(|path| FILES.get(&path, read)) else {
+        return Position::Unknown;
+    };
+    file.lock().unwrap_or_else(PoisonError::into_inner).position(site.line(), site.column())
 }

@@ -24,7 +24,7 @@ impl<'a> Words<'a> {
         let list = TokenList::new(text);
         let mut positions = Vec::new();
         let mut at = list.after_attributes(0);
-        while at < list.tokens.len() {
+        while at < list.len() {
             let open = at + 1 + usize::from(list.is(at + 1, "!"));
             if list.is(at, "#") && list.is(open + 1, "doc") {
                 at = list.after(open);
@@ -147,7 +147,7 @@ fn with_body_as_typed(
     let text =
         body.span().source_text().filter(|text| spelling(text) == spelling(&body.to_string()))?;
     let saved = TokenList::new(&file.text[site.item.range()]);
-    let last = saved.tokens.len().checked_sub(1)?;
+    let last = saved.len().checked_sub(1)?;
     let start = site.item.start + saved.span(saved.partner(last)).start;
     saved.is(last, "}").then(|| edited(file, site, Span::new(start, site.item.end), &text))?
 }

@@ -13,14 +13,23 @@ pub(super) struct Input<'a> {
     pub offset: usize,
     /// The first token after our attribute.
     pub first: usize,
+    /// The first token after all attributes.
+    pub keyword: usize,
     /// The attributes and doc comments above ours.
     pub above: Vec<TokenTree>,
+    /// The trees that have been handed out. A group is taken apart only when one of its tokens is asked for.
+    trees: Vec<TokenTree>,
     /// For each token of the text, its trees: two for a lifetime, and two or three for a doc comment.
-    ///
-    /// A group is taken apart only when one of its tokens is asked for.
-    trees: Vec<Vec<TokenTree>>,
+    shares: Box<[Share]>,
     /// The places of the attributes that rustc has made from a `cfg_attr`.
     stand_ins: Vec<Option<Span>>,
+}
+
+/// Positions in [`Input::trees`].
+#[derive(Clone, Copy)]
+struct Share {
+    start: usize,
+    end: usize,
 }
 
 pub(super) fn foreign_tokens(cause: &str) -> Diagnostic {
@@ -55,6 +64,32 @@ pub(super) fn spelling(text: &str) -> String {
     spelling
 }
 
+/// Whether `printed` is the tokens from `first` on, letter for letter. It mostly is, and this is
+/// far quicker than comparing their [`spelling`].
+fn is_printed_as(list: &TokenList<'_>, first: usize, printed: &str) -> bool {
+    let written = list.text.as_bytes();
+    let printed = printed.as_bytes();
+    let length = printed.len();
+    let count = list.len();
+    let mut at = 0;
+    let mut token = first;
+    while token < count {
+        while at < length && matches!(printed[at], b' ' | b'\n') {
+            at += 1;
+        }
+        let mut rest = list.span(token);
+        while rest.start < rest.end && at < length && written[rest.start] == printed[at] {
+            rest.start += 1;
+            at += 1;
+        }
+        if rest.start < rest.end {
+            return false;
+        }
+        token += 1;
+    }
+    at == length
+}
+
 /// How many of `trees` are outer attributes.
 pub(super) fn attributes_length(trees: &[TokenTree]) -> usize {
     let is_attribute = |pair: &&[TokenTree]| matches!(pair, [TokenTree::Punct(hash), TokenTree::Group(_)] if hash.as_char() == '#');
@@ -68,24 +103,29 @@ pub(super) fn text_of(trees: &[TokenTree]) -> String {
 impl<'a> Input<'a> {
     pub fn new(file: &'a SourceFile, site: &Site, trees: &[TokenTree]) -> Result<Self> {
         let list = TokenList::with_docs(&file.text[site.item.range()]);
-        let count = list.tokens.len();
+        let count = list.len();
+        let first = list.position_at(site.attribute.end - site.item.start);
+        let keyword = list.after_attributes(first);
         let mut input = Self {
-            first: list.position_at(site.attribute.end - site.item.start),
+            first,
+            keyword,
             list,
             offset: site.item.start,
             above: Vec::new(),
-            trees: vec![Vec::new(); count],
-            stand_ins: vec![None; count],
+            trees: Vec::with_capacity(count),
+            shares: [Share { start: 0, end: 0 }].repeat(count).into(),
+            stand_ins: [None].repeat(count),
         };
         let locate = |error| file.locate(error, site.attribute);
         let (attributes, rest) = trees.split_at(attributes_length(trees));
-        let keyword = input.list.after_attributes(input.first);
         let written = &input.list.text[input.list.span(keyword).start..];
-        if spelling(&text_of(rest)) != spelling(written) {
+        let printed = text_of(rest);
+        if !is_printed_as(&input.list, keyword, &printed) && spelling(&printed) != spelling(written)
+        {
             return Err(locate(foreign_tokens("its tokens are not those in the file")));
         }
         input.pair(keyword..count, rest.iter().cloned()).map_err(locate)?;
-        input.pair_attributes(attributes, keyword).map_err(locate)?;
+        input.pair_attributes(attributes).map_err(locate)?;
         Ok(input)
     }
 
@@ -102,7 +142,7 @@ impl<'a> Input<'a> {
     }
 
     /// rustc has already removed each `cfg`, and replaced each `cfg_attr` by what it gives, if anything.
-    fn pair_attributes(&mut self, trees: &[TokenTree], keyword: usize) -> Result<()> {
+    fn pair_attributes(&mut self, trees: &[TokenTree]) -> Result<()> {
         let mut given = Vec::from_iter(
             trees.chunks(2).map(|pair| Given { spelling: spelling(&text_of(pair)), trees: pair }),
         );
@@ -111,7 +151,7 @@ impl<'a> Input<'a> {
         };
         let is_evaluated =
             |written: &str| written.starts_with("#[cfg(") || written.starts_with("#[cfg_attr(");
-        for tokens in self.attributes(self.first..keyword).into_iter().rev() {
+        for tokens in self.attributes(self.first..self.keyword).into_iter().rev() {
             let written = spelt(&self.list, &tokens);
             if let Some(same) = given.pop_if(|last| last.spelling == written) {
                 self.pair(tokens, same.trees.iter().cloned())?;
@@ -141,50 +181,58 @@ impl<'a> Input<'a> {
     }
 
     /// Hands out the `trees` of one level to its `tokens`.
-    fn pair(
-        &mut self,
-        tokens: Range<usize>,
-        mut trees: impl Iterator<Item = TokenTree>,
-    ) -> Result<()> {
+    fn pair(&mut self, tokens: Range<usize>, trees: impl Iterator<Item = TokenTree>) -> Result<()> {
         let mismatch = || foreign_tokens("its tokens are not those in the file");
+        let mut start = self.trees.len();
+        self.trees.extend(trees);
+        let trees = self.trees.as_slice();
         let mut at = tokens.start;
         while at < tokens.end {
-            let kind = self.list.tokens[at].kind;
-            let count = match kind {
-                TokenKind::DocComment => 2 + usize::from(self.list.is_inner_doc(at)),
-                TokenKind::Lifetime => 2,
-                _ => 1,
+            let kind = self.list.token(at).kind;
+            let end = match kind {
+                TokenKind::DocComment => start + 2 + usize::from(self.list.is_inner_doc(at)),
+                TokenKind::Lifetime => start + 2,
+                _ => start + 1,
             };
-            self.trees[at].extend(trees.by_ref().take(count));
-            let fits = match &self.trees[at][..] {
-                [TokenTree::Group(group)] => {
-                    kind == TokenKind::Open && group.delimiter() != Delimiter::None
-                }
-                [TokenTree::Ident(_)] => kind == TokenKind::Word,
-                [TokenTree::Literal(_)] => kind == TokenKind::Literal,
-                [TokenTree::Punct(_)] => kind == TokenKind::Punct,
-                [TokenTree::Punct(_), ..] => self.trees[at].len() == count,
-                _ => false,
-            };
+            let fits = end <= trees.len()
+                && match (&trees[start], kind) {
+                    (TokenTree::Group(group), TokenKind::Open) => {
+                        !matches!(group.delimiter(), Delimiter::None)
+                    }
+                    (TokenTree::Ident(_), TokenKind::Word)
+                    | (TokenTree::Literal(_), TokenKind::Literal)
+                    | (
+                        TokenTree::Punct(_),
+                        TokenKind::Punct | TokenKind::Lifetime | TokenKind::DocComment,
+                    ) => true,
+                    _ => false,
+                };
             if !fits {
                 return Err(mismatch());
             }
+            self.shares[at] = Share { start, end };
+            start = end;
             at = self.list.after(at);
         }
-        if trees.next().is_some() { Err(mismatch()) } else { Ok(()) }
+        if start < trees.len() { Err(mismatch()) } else { Ok(()) }
     }
 
     /// The trees of a token. A closing bracket has none, nor has an attribute that rustc has evaluated.
     pub fn trees(&mut self, at: usize) -> Result<&[TokenTree]> {
-        if self.trees[at].is_empty()
-            && !self.list.is_kind(at, TokenKind::Close)
-            && let Some(open) = self.list.enclosing(at)
+        self.trees_between(at, at)
+    }
+
+    /// The trees from one token up to and with a later one of the same group, after the attributes.
+    pub fn trees_between(&mut self, first: usize, last: usize) -> Result<&[TokenTree]> {
+        if self.shares[first].end == 0
+            && !self.list.is_kind(first, TokenKind::Close)
+            && let Some(open) = self.list.enclosing(first)
             && let [TokenTree::Group(group)] = self.trees(open)?
         {
             let inside = group.stream().into_iter();
             self.pair(self.list.inside(open), inside)?;
         }
-        Ok(&self.trees[at])
+        Ok(self.trees.get(self.shares[first].start..self.shares[last].end).unwrap_or_default())
     }
 
     /// The place of a token.
@@ -201,7 +249,7 @@ impl<'a> Input<'a> {
     /// The token at an offset in the file, or else the nearest one.
     pub fn nearest(&self, offset: usize) -> usize {
         let offset = offset.saturating_sub(self.offset);
-        let next = self.list.position_at(offset).clamp(self.first, self.list.tokens.len() - 1);
+        let next = self.list.position_at(offset).clamp(self.first, self.list.len() - 1);
         if next == self.first || self.list.span(next).start <= offset {
             return next;
         }

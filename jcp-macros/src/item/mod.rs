@@ -108,22 +108,23 @@ impl Request {
         package: &Package,
     ) -> Result<TokenStream> {
         let input = Input::new(file, site, &self.item)?;
-        let options = file.options(site, &package.manifest)?;
-        let expansion =
-            match self.answers.expand(package, options, |options| file.expand(site, options)) {
-                Ok(expansion) => expansion,
-                Err(questions) => return Ok(self.ask(&package.krate, &questions)),
-            };
+        let mut options = file.options(site, &package.manifest)?;
+        let expansion = match self
+            .answers
+            .expand(package, &mut options, |options| file.expand(site, options))
+        {
+            Ok(expansion) => expansion,
+            Err(questions) => return Ok(self.ask(&package.krate, &questions)),
+        };
         let Some(plain) = expansion.single_output()? else { return Ok(TokenStream::new()) };
         let mut output = ItemOutput::new(plain)?;
-        let unique =
-            effects::unique((file.path.strip_prefix(&package.root).ok(), site.attribute.start));
-        let is_tracked = compiler().is_none()
-            || output.add_statements(
-                site.position,
-                &effects::statements(&expansion, package, &file.evidence(site)),
-                unique,
-            );
+        let is_tracked = compiler().is_none() || {
+            let statements =
+                effects::statements(&expansion, package, site.position, &|| file.evidence(site));
+            let identity = || (file.path.strip_prefix(&package.root).ok(), site.attribute.start);
+            statements.is_empty()
+                || output.add_statements(site.position, &statements, effects::unique(identity()))
+        };
         let has_inputs = expansion.inputs != Default::default();
         if !is_tracked && has_inputs {
             return Err(file.locate(effects::untrackable(), site.attribute));

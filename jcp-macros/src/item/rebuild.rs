@@ -33,7 +33,7 @@ impl<'a> Builder<'a> {
     pub fn items(&mut self) -> Result<TokenStream> {
         let mut trees = Vec::new();
         let mut at = 0;
-        while at < self.code.tokens.len() {
+        while at < self.code.len() {
             let item = self.code.item(at);
             let is_users =
                 self.output.provenance(self.code.span(item.keyword)) != Provenance::Added;
@@ -50,6 +50,10 @@ impl<'a> Builder<'a> {
     fn add_all(&mut self, tokens: Range<usize>, trees: &mut Vec<TokenTree>) -> Result<()> {
         let mut at = tokens.start;
         while at < tokens.end {
+            if let Some(end) = self.add_run(at..tokens.end, trees)? {
+                at = end;
+                continue;
+            }
             let first = trees.len();
             self.add(at, trees)?;
             if self.shielded.get(at) == Some(&true) {
@@ -61,6 +65,51 @@ impl<'a> Builder<'a> {
             at = self.code.after(at);
         }
         Ok(())
+    }
+
+    /// Adds at once those of the first `tokens` that one stretch of the item has given unchanged,
+    /// and tells where they end.
+    fn add_run(
+        &mut self,
+        tokens: Range<usize>,
+        trees: &mut Vec<TokenTree>,
+    ) -> Result<Option<usize>> {
+        if !self.shielded.is_empty() {
+            return Ok(None);
+        }
+        let code = self.code;
+        let start = code.span(tokens.start).start;
+        let limit = self.output.stretch_end(start);
+        let mut last = None;
+        let mut at = tokens.start;
+        while at < tokens.end && code.span(code.partner(at)).end <= limit {
+            // At the very end, a sign may have got a new neighbour to join.
+            if code.span(at).end < limit || !code.is_kind(at, TokenKind::Punct) {
+                last = Some(at);
+            }
+            at = code.after(at);
+        }
+        let Some(last) = last else { return Ok(None) };
+        let Some(original) = self.original(code.span_of(tokens.start..code.after(tokens.start)))
+        else {
+            return Ok(None);
+        };
+        let original_last = original + (last - tokens.start);
+        let list = &self.input.list;
+        let shift = |span: plumbing::Span, by: usize| [span.start - by, span.end - by];
+        let is_aligned = original >= self.input.keyword
+            && original_last < list.len()
+            && list.enclosing(original_last) == list.enclosing(original)
+            && shift(list.span(original_last), list.span(original).start)
+                == shift(code.span(last), start);
+        if !is_aligned {
+            return Ok(None);
+        }
+        let end = code.after(last);
+        let offset = self.input.offset + list.span(original).start;
+        self.copied.push(plumbing::Span::new(offset, offset + (code.span(end - 1).end - start)));
+        trees.extend_from_slice(self.input.trees_between(original, original_last)?);
+        Ok(Some(end))
     }
 
     /// The token of the item that `span` of the output is a copy of, with its group if it opens one.
@@ -79,7 +128,7 @@ impl<'a> Builder<'a> {
     /// Adds the token at `at`, with its group if it opens one.
     fn add(&mut self, at: usize, trees: &mut Vec<TokenTree>) -> Result<()> {
         let code = self.code;
-        let kind = code.tokens[at].kind;
+        let kind = code.token(at).kind;
         let needs_shield =
             self.shielded.get(at..code.after(at)).is_some_and(|marks| marks.contains(&true));
         if kind != TokenKind::Punct

@@ -45,6 +45,8 @@ pub(crate) struct Invocation {
     flags: Vec<Flag>,
     /// What follows `--`.
     pub trailing: Vec<OsString>,
+    /// Whether the macros are to leave evidence that they ran.
+    pub wants_evidence: bool,
 }
 
 impl Invocation {

@@ -94,6 +94,9 @@ fn build(
         invocation.trailing.insert(0, "--color=always".into());
     }
     let mut cargo = cargo();
+    if invocation.wants_evidence {
+        cargo.env(jcp_core::plumbing::EVIDENCE_SWITCH, "1");
+    }
     if matches!(command, "test" | "bench" | "run") && !invocation.has(&["--no-run"]) {
         keep_terminal_looks(&mut invocation);
         cargo.stderr(Stdio::piped());

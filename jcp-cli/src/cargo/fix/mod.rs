@@ -51,6 +51,8 @@ pub(super) fn run(command: &str, typed: &Invocation, reporter: &mut Reporter) ->
     }
     check_version_control(typed)?;
     let mut invocation = typed.without(&VERSION_CONTROL).without(&["--fix", "--broken-code"]);
+    // As in the trials, so that the last build is fresh.
+    invocation.wants_evidence = true;
     if !invocation.selects_targets() {
         invocation.add("--all-targets");
     }

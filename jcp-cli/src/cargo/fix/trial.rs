@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 
 use cargo_metadata::Metadata;
+use jcp_core::plumbing::EVIDENCE_SWITCH;
 
 use super::edits::Fix;
 use crate::cargo::compile::parse_message;
@@ -23,6 +24,7 @@ impl Trial {
     pub fn run(command: &str, arguments: &[OsString], metadata: &Metadata) -> Outcome<Self> {
         let mut cargo = cargo();
         cargo.args([command, "--message-format=json"]).args(arguments);
+        cargo.env(EVIDENCE_SWITCH, "1");
         if command == "clippy" {
             // A denied lint would keep the crates that depend on this one from being checked.
             cargo.args((!arguments.contains(&"--".into())).then_some("--")).arg("--cap-lints=warn");

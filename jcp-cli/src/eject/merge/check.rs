@@ -59,7 +59,7 @@ fn holds(list: &TokenList<'_>, predicate: Range<usize>, set: &CfgSet) -> bool {
 
 /// The text as the compiler has it once it has obeyed our attributes.
 fn resolved(list: &TokenList<'_>, nodes: &BTreeMap<usize, Found>, set: &CfgSet) -> String {
-    let mut is_kept = vec![true; list.tokens.len()];
+    let mut is_kept = vec![true; list.len()];
     for name in list.all().filter(|&at| [CFG, CFG_BLOCK, CFG_ATTR].contains(&list.text(at))) {
         let parts = list.split_at_commas(list.inside(name + 1));
         let is_on = holds(list, parts[0].clone(), set);

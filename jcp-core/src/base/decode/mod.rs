@@ -145,12 +145,15 @@ impl Decoded {
     /// The text for a parser that takes only Unicode, and no CR alone as a line end.
     pub fn into_data(self, path: &Path, hint: &str) -> Result<String> {
         self.require_unicode(path, hint)?;
+        if !scan::contains(&self.text, b'\r') {
+            return Ok(self.text);
+        }
         let lines = self.text.split("\r\n").map(|part| part.replace('\r', "\n"));
         Ok(Vec::from_iter(lines).join("\r\n"))
     }
 
     pub fn convert_line_ends(&mut self, to: LineEnd) {
-        if scan::find(self.text.as_bytes(), 0, b'\r') < self.text.len() {
+        if scan::contains(&self.text, b'\r') {
             self.text = self.text.replace("\r\n", "\n").replace('\r', "\n");
         }
         if to != LineEnd::Lf {

@@ -48,7 +48,6 @@ impl LineIndex {
     }
 
     /// For rustc's line numbers, where only LF ends a line.
-    #[cfg(feature = "calls")]
     pub fn of_rust(text: &str) -> Self {
         let mut starts = vec![0];
         let mut end = crate::base::scan::find(text.as_bytes(), 0, b'\n');
@@ -60,9 +59,18 @@ impl LineIndex {
     }
 
     /// The offset of a line, which is counted from 1.
-    #[cfg(feature = "calls")]
     pub fn start(&self, line: usize) -> Option<usize> {
         self.0.get(line.checked_sub(1)?).copied()
+    }
+
+    /// The offset in `text` of a place that rustc names. Both numbers start at 1.
+    pub fn offset(&self, text: &str, line: usize, column: usize) -> Option<usize> {
+        let start = self.start(line)?;
+        let before = column.checked_sub(1)?;
+        if text.get(start..=start + before).is_some_and(str::is_ascii) {
+            return Some(start + before);
+        }
+        Some(start + text[start..].char_indices().nth(before)?.0)
     }
 
     /// The line that holds `offset`, counted from 1.

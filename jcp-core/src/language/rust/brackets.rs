@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::{Scanner, Token, TokenKind};
 use crate::base::diagnostic::Span;
+use crate::base::scan::{first_failing, has_at};
 
 /// The tokens of a text, without its comments. They are known by their positions.
 ///
@@ -11,13 +12,18 @@ use crate::base::diagnostic::Span;
 pub struct TokenList<'a> {
     /// The text.
     pub text: &'a str,
-    /// Its tokens.
-    pub tokens: Vec<Token>,
+    /// Unoptimised, indexing a `Vec` is several calls, and indexing a slice none.
+    entries: Box<[Entry]>,
+}
+
+#[derive(Clone, Copy)]
+struct Entry {
+    token: Token,
     /// For a bracket, the other one. One that is never closed has the length of the list, and any
     /// other token its own position.
-    partners: Vec<usize>,
-    /// For each token, the bracket that opens the innermost group around it.
-    parents: Vec<Option<usize>>,
+    partner: usize,
+    /// The bracket that opens the innermost group around the token.
+    parent: Option<usize>,
 }
 
 impl<'a> TokenList<'a> {
@@ -32,44 +38,68 @@ impl<'a> TokenList<'a> {
     }
 
     fn read(text: &'a str, keeps_docs: bool) -> Self {
-        let mut parents = Vec::new();
-        let mut tokens = Vec::new();
-        let mut partners = Vec::new();
-        let mut open = Vec::new();
+        // Code has about one token in five bytes.
+        let mut entries = Vec::<Entry>::with_capacity(text.len() / 4);
+        let mut position = 0;
+        let mut innermost = None;
         for token in Scanner::new(text) {
-            let position = tokens.len();
-            let mut partner = position;
-            let parent = if let [.., innermost] = open[..] { Some(innermost) } else { None };
+            let mut entry = Entry { token, partner: position, parent: innermost };
             match token.kind {
                 TokenKind::DocComment if keeps_docs => {}
                 TokenKind::Comment | TokenKind::DocComment => continue,
-                TokenKind::Open => open.push(position),
+                TokenKind::Open => innermost = Some(position),
                 TokenKind::Close => {
-                    if let Some(opener) = open.pop() {
-                        partners[opener] = position;
-                        partner = opener;
+                    if let Some(open) = innermost {
+                        let opener = &mut entries.as_mut_slice()[open];
+                        opener.partner = position;
+                        entry.partner = open;
+                        innermost = opener.parent;
                     }
                 }
                 TokenKind::Word | TokenKind::Lifetime | TokenKind::Literal | TokenKind::Punct => {}
             }
-            tokens.push(token);
-            partners.push(partner);
-            parents.push(parent);
+            entries.push(entry);
+            position += 1;
         }
-        for opener in open {
-            partners[opener] = tokens.len();
+        while let Some(unclosed) = innermost {
+            entries[unclosed].partner = position;
+            innermost = entries[unclosed].parent;
         }
-        Self { text, tokens, partners, parents }
+        Self { text, entries: entries.into_boxed_slice() }
+    }
+
+    /// The same tokens for another borrow of their text. With `""`, they can be stored beside it.
+    pub(crate) fn with_text(self, text: &str) -> TokenList<'_> {
+        TokenList { text, entries: self.entries }
+    }
+
+    /// How many tokens there are.
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// Whether the text has only white space and comments.
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
     }
 
     /// The positions of all tokens.
     pub fn all(&self) -> Range<usize> {
-        0..self.tokens.len()
+        0..self.len()
+    }
+
+    /// A token. The one past the end is an empty sign.
+    pub fn token(&self, at: usize) -> Token {
+        if at < self.entries.len() {
+            self.entries[at].token
+        } else {
+            Token { kind: TokenKind::Punct, span: Span::empty(self.text.len()) }
+        }
     }
 
     /// The bytes of a token.
     pub fn span(&self, at: usize) -> Span {
-        if at < self.tokens.len() { self.tokens[at].span } else { Span::empty(self.text.len()) }
+        if at < self.entries.len() { self.entries[at].token.span } else { self.token(at).span }
     }
 
     /// The bytes from the first of some tokens to the last.
@@ -91,23 +121,24 @@ impl<'a> TokenList<'a> {
     /// Whether a token has this text.
     pub fn is(&self, at: usize, text: &str) -> bool {
         let span = self.span(at);
-        span.end - span.start == text.len()
-            && crate::base::scan::has_at(self.text, span.start, text)
+        span.end - span.start == text.len() && has_at(self.text, span.start, text)
     }
 
     /// Whether a token is of this kind.
     pub fn is_kind(&self, at: usize, kind: TokenKind) -> bool {
-        at < self.tokens.len() && self.tokens[at].kind == kind
+        at < self.entries.len() && self.entries[at].token.kind as u8 == kind as u8
     }
 
     /// The other bracket of a pair. Any other token is its own partner.
     pub fn partner(&self, at: usize) -> usize {
-        if at < self.partners.len() { self.partners[at] } else { at }
+        if at < self.entries.len() { self.entries[at].partner } else { at }
     }
 
     /// The position after a token or, if it opens a group, after that group.
     pub fn after(&self, at: usize) -> usize {
-        (self.partner(at).max(at) + 1).min(self.tokens.len())
+        let partner = self.partner(at);
+        let last = if partner > at { partner } else { at };
+        if last < self.entries.len() { last + 1 } else { self.entries.len() }
     }
 
     /// The tokens inside the group that opens at `open`.
@@ -117,12 +148,12 @@ impl<'a> TokenList<'a> {
 
     /// The position of the first token that ends after the byte `offset`.
     pub fn position_at(&self, offset: usize) -> usize {
-        self.tokens.partition_point(|token| token.span.end <= offset)
+        first_failing(self.entries.len(), &|at| self.entries[at].token.span.end <= offset)
     }
 
     /// The bracket that opens the innermost group around a token.
     pub fn enclosing(&self, at: usize) -> Option<usize> {
-        *self.parents.get(at)?
+        self.entries.get(at)?.parent
     }
 
     /// The parts of `tokens` between the commas that are in no group. A last comma starts no part.
@@ -130,7 +161,7 @@ impl<'a> TokenList<'a> {
         let mut parts = Vec::new();
         let mut start = tokens.start;
         let mut at = start;
-        while at < tokens.end.min(self.tokens.len()) {
+        while at < tokens.end.min(self.len()) {
             if self.is(at, ",") {
                 parts.push(start..at);
                 start = at + 1;
@@ -163,12 +194,13 @@ impl TokenList<'_> {
         let mut depth = 0;
         let mut deepest = 0;
         let mut unclosed = None;
-        for (at, token) in self.tokens.iter().enumerate() {
-            let partner = self.partners[at];
+        let bytes = self.text.as_bytes();
+        for at in self.all() {
+            let Entry { token, partner, .. } = self.entries[at];
             if matches!(token.kind, TokenKind::Open) {
                 depth += 1;
                 deepest = deepest.max(depth);
-                if partner == self.tokens.len() {
+                if partner == self.len() {
                     unclosed = Some(at);
                 }
             } else if matches!(token.kind, TokenKind::Close) {
@@ -176,10 +208,8 @@ impl TokenList<'_> {
                     let suspect = self.misaligned_closer(at);
                     return Err(Unbalanced::ClosesNothing(suspect.unwrap_or(at)));
                 }
-                if !matches!(
-                    [self.text(partner), self.text(at)],
-                    ["(", ")"] | ["[", "]"] | ["{", "}"]
-                ) {
+                let pair = [bytes[self.span(partner).start], bytes[token.span.start]];
+                if !matches!(&pair, b"()" | b"[]" | b"{}") {
                     return Err(Unbalanced::NeverClosed(partner));
                 }
                 depth -= 1;
@@ -188,8 +218,8 @@ impl TokenList<'_> {
         match unclosed {
             None => Ok(deepest),
             Some(open) if self.is(open, "{") => {
-                let suspect = self.misaligned_closer(self.tokens.len());
-                Err(Unbalanced::NeverClosed(suspect.map_or(open, |close| self.partners[close])))
+                let suspect = self.misaligned_closer(self.len());
+                Err(Unbalanced::NeverClosed(suspect.map_or(open, |close| self.partner(close))))
             }
             Some(open) => Err(Unbalanced::NeverClosed(open)),
         }
@@ -204,7 +234,7 @@ impl TokenList<'_> {
         (0..end).filter(|&at| self.is(at, "}")).find(|&close| {
             let indent = line_before(close);
             indent.trim_start().is_empty() && {
-                let opening = line_before(self.partners[close]);
+                let opening = line_before(self.partner(close));
                 indent.len() != opening.len() - opening.trim_start().len()
             }
         })

@@ -20,7 +20,7 @@ impl TokenList<'_> {
     /// The items from `at` on, up to the end of the text or of the group that they are in.
     pub fn items(&self, mut at: usize) -> Vec<Item> {
         let mut items = Vec::new();
-        while at < self.tokens.len() && !self.is_kind(at, TokenKind::Close) {
+        while at < self.len() && !self.is_kind(at, TokenKind::Close) {
             let item = self.item(at);
             at = item.end;
             if !self.is(item.start, ";") {
@@ -37,7 +37,7 @@ impl TokenList<'_> {
         let needs_semicolon =
             matches!(self.text(keyword), "const" | "static" | "use" | "type" | "let");
         let mut at = keyword;
-        while at < self.tokens.len() && !self.is_kind(at, TokenKind::Close) {
+        while at < self.len() && !self.is_kind(at, TokenKind::Close) {
             let end = self.after(at);
             if self.is(at, ";") {
                 return Item { start, keyword, body: None, end };

@@ -1,6 +1,6 @@
 //! Rust's literals: where they end, what they mean, and how to write one.
 
-use crate::base::scan::{has_at, skip_word};
+use crate::base::scan::{find, has_at, skip_word};
 
 /// The position after the first `closer` from `at` on that no backslash escapes.
 pub(crate) fn quoted_end(text: &str, mut at: usize, closer: &str) -> usize {
@@ -29,9 +29,16 @@ pub(crate) fn raw_string_end(text: &str, hashes: usize) -> Option<usize> {
     if !has_at(text, quote, "\"") {
         return None;
     }
-    let closer = ["\"", &text[hashes..quote]].concat();
-    let Some(length) = text[quote + 1..].find(&closer) else { return Some(text.len()) };
-    Some(skip_word(text, quote + 1 + length + closer.len(), text.len()))
+    let closing_hashes = &text[hashes..quote];
+    loop {
+        quote = find(text.as_bytes(), quote + 1, b'"');
+        if quote == text.len() {
+            return Some(quote);
+        }
+        if has_at(text, quote + 1, closing_hashes) {
+            return Some(skip_word(text, quote + 1 + closing_hashes.len(), text.len()));
+        }
+    }
 }
 
 /// The end of the character literal at `quote`. A lifetime or an apostrophe has none.
@@ -60,7 +67,8 @@ pub(crate) fn character_end(text: &str, quote: usize) -> Option<usize> {
 pub(crate) fn number_end(text: &str, start: usize) -> usize {
     let bytes = text.as_bytes();
     let mut at = skip_word(text, start, bytes.len());
-    if radix_of(&text[start..at]) != 10 {
+    let may_go_on = at < bytes.len() && matches!(bytes[at], b'.' | b'+' | b'-');
+    if !may_go_on || radix_of(&text[start..at]) != 10 {
         return at;
     }
     let is_plain = bytes[start..at].iter().all(|byte| matches!(byte, b'0'..=b'9' | b'_'));

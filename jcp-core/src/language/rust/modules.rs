@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::literals::string_value;
 use super::{TokenKind, TokenList};
 
-use crate::base::scan::{find, has_at};
+use crate::base::scan::find_word;
 
 /// One `mod name;`, at any depth: macros such as `cfg_if!` hold them too.
 pub struct Declaration {
@@ -50,28 +50,29 @@ pub fn inline_folder(list: &TokenList<'_>, offset: usize) -> PathBuf {
 
 /// The position after the last thing that looks like `mod name;`, or 0.
 ///
-/// This jumps from `;` to `;` and looks back, which unoptimised is far quicker than reading tokens.
+/// This jumps from one `mod` to the next, which unoptimised is far quicker than reading tokens.
 pub(crate) fn end_of_last_declaration(text: &str) -> usize {
     let bytes = text.as_bytes();
     let mut last = 0;
-    let mut semicolon = find(bytes, 0, b';');
-    while semicolon < bytes.len() {
-        let mut at = semicolon;
-        while at > 0 && bytes[at - 1] <= b' ' {
-            at -= 1;
+    let mut keyword = find_word(text, 0, "mod");
+    while keyword < bytes.len() {
+        let mut at = keyword + "mod".len();
+        let is_word = at < bytes.len() && bytes[at] <= b' ';
+        while at < bytes.len() && bytes[at] <= b' ' {
+            at += 1;
         }
-        while at > 0
-            && matches!(bytes[at - 1], b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_' | b'#' | 0x80..)
+        while at < bytes.len()
+            && matches!(bytes[at], b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_' | b'#' | 0x80..)
         {
-            at -= 1;
+            at += 1;
         }
-        while at > 0 && bytes[at - 1] <= b' ' {
-            at -= 1;
+        while at < bytes.len() && bytes[at] <= b' ' {
+            at += 1;
         }
-        if at >= 3 && bytes[at - 1] == b'd' && has_at(text, at - 3, "mod") {
-            last = semicolon + 1;
+        if is_word && at < bytes.len() && bytes[at] == b';' {
+            last = at + 1;
         }
-        semicolon = find(bytes, semicolon + 1, b';');
+        keyword = find_word(text, keyword + 1, "mod");
     }
     last
 }

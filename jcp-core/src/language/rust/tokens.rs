@@ -44,47 +44,46 @@ impl Token {
 /// The tokens and comments of a text, in order.
 pub struct Scanner<'a> {
     text: &'a str,
+    bytes: &'a [u8],
     at: usize,
 }
 
 impl<'a> Scanner<'a> {
     /// Starts at the start of `text`.
     pub fn new(text: &'a str) -> Self {
-        Self { text, at: 0 }
+        Self { text, bytes: text.as_bytes(), at: 0 }
     }
 
-    fn token(&self, start: usize) -> Token {
+    /// The token at `start`, which is no bracket, sign or plain name.
+    fn rare_token(&self, start: usize) -> Token {
         let text = self.text;
-        let bytes = text.as_bytes();
+        let bytes = self.bytes;
         let up_to = |kind, end| Token { kind, span: Span { start, end } };
         match bytes[start] {
-            b'(' | b'[' | b'{' => up_to(TokenKind::Open, start + 1),
-            b')' | b']' | b'}' => up_to(TokenKind::Close, start + 1),
             b'0'..=b'9' => up_to(TokenKind::Literal, literals::number_end(text, start)),
             b'"' => up_to(TokenKind::Literal, literals::string_end(text, start)),
-            b'a'..=b'z' | b'A'..=b'Z' | b'_' | 0x80.. => self.word(start),
             b'\'' => match literals::character_end(text, start) {
                 Some(end) => up_to(TokenKind::Literal, end),
                 None => up_to(TokenKind::Lifetime, name_end(text, start + 1)),
             },
-            b'/' if matches!(bytes[start + 1..], [b'/' | b'*', ..]) => {
-                let end = match bytes[start + 1] {
-                    b'/' => line_around(bytes, start, start).end,
-                    _ => block_comment_end(bytes, start, true),
+            b'/' => {
+                let end = match bytes[start + 1..] {
+                    [b'/', ..] => line_around(bytes, start, start).end,
+                    [b'*', ..] => block_comment_end(bytes, start, true),
+                    _ => return up_to(TokenKind::Punct, start + 1),
                 };
                 let is_doc = is_doc_comment(&bytes[start..end]);
                 up_to(if is_doc { TokenKind::DocComment } else { TokenKind::Comment }, end)
             }
-            _ => up_to(TokenKind::Punct, start + 1),
+            _ => self.word(start),
         }
     }
 
     /// A word, or the literal that it is the prefix of.
     fn word(&self, start: usize) -> Token {
         let text = self.text;
-        let bytes = text.as_bytes();
         let end = name_end(text, start);
-        let literal_end = match bytes[start..] {
+        let literal_end = match self.bytes[start..] {
             [b'b', b'\'', ..] => literals::character_end(text, start + 1),
             [b'b' | b'c', b'"', ..] => Some(literals::string_end(text, start + 1)),
             [b'r', b'"' | b'#', ..] => literals::raw_string_end(text, start + 1),
@@ -101,23 +100,47 @@ impl<'a> Scanner<'a> {
 impl Iterator for Scanner<'_> {
     type Item = Token;
 
+    // Unoptimised, a call costs more than a common token does, so those are read right here.
     fn next(&mut self) -> Option<Token> {
-        let bytes = self.text.as_bytes();
+        let bytes = self.bytes;
         let length = bytes.len();
-        while self.at < length {
-            match bytes[self.at] {
-                b' ' | b'\t'..=b'\r' => self.at += 1,
-                0x80.. if self.text[self.at..].starts_with(is_wide_space) => {
-                    self.at += self.text[self.at..].chars().next().map_or(1, char::len_utf8);
+        let mut start = self.at;
+        while start < length {
+            let mut end = start + 1;
+            let kind = match bytes[start] {
+                b' ' | b'\t'..=b'\r' => None,
+                b'a'..=b'z' | b'A'..=b'Z' | b'_' => {
+                    while end < length
+                        && matches!(bytes[end], b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_')
+                    {
+                        end += 1;
+                    }
+                    if end < length && matches!(bytes[end], b'"' | b'#' | b'\'' | 0x80..) {
+                        break;
+                    }
+                    Some(TokenKind::Word)
                 }
-                _ => {
-                    let token = self.token(self.at);
-                    self.at = token.span.end;
-                    return Some(token);
+                b'(' | b'[' | b'{' => Some(TokenKind::Open),
+                b')' | b']' | b'}' => Some(TokenKind::Close),
+                0x80.. if self.text[start..].starts_with(is_wide_space) => {
+                    end = start + self.text[start..].chars().next().map_or(1, char::len_utf8);
+                    None
                 }
+                b'0'..=b'9' | b'"' | b'\'' | b'/' | 0x80.. => break,
+                _ => Some(TokenKind::Punct),
+            };
+            if let Some(kind) = kind {
+                self.at = end;
+                return Some(Token { kind, span: Span { start, end } });
             }
+            start = end;
         }
-        None
+        if start == length {
+            return None;
+        }
+        let token = self.rare_token(start);
+        self.at = token.span.end;
+        Some(token)
     }
 }
 

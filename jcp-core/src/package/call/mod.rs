@@ -3,9 +3,11 @@
 pub(super) mod arguments;
 mod editor;
 mod relay;
+pub(super) mod stack;
 pub(super) mod tracking;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub use relay::Copies;
 
@@ -13,9 +15,10 @@ use super::Manifest;
 use super::Relocation;
 use crate::assemble::Relocate;
 use crate::base::paths;
-use crate::evaluate::{Cache, Job, expand_alone};
+use crate::evaluate::{Cache, Job, Passes, read_document};
 use crate::language::FileType;
 use crate::language::rust::TokenList;
+use crate::parse::{Document, Syntax};
 use crate::select::pattern;
 use crate::{Expansion, Options, Result, Setting};
 
@@ -84,7 +87,8 @@ impl Call {
         Ok(options)
     }
 
-    /// Expands the file for the package in the folder `package`.
+    /// Expands the file for the package in the folder `package`. The caller's stack must be like
+    /// that of a main thread.
     pub fn expand(&self, package: &Path, options: &Options) -> Expansion {
         let cache = Cache::default();
         let relocation = Relocation::for_macro(package);
@@ -92,7 +96,20 @@ impl Call {
         if self.kind != CallKind::Str {
             job.relocation = Some(&relocation as &dyn Relocate);
         }
-        expand_alone(&package.join(&self.path), None, self.file_type(), job)
+        let path = package.join(&self.path);
+        let output = Path::new(path.file_name().unwrap_or_default());
+        let syntax = Syntax::new(options, FileType::of_or(&path, self.file_type()));
+        let run = |document: &Arc<Document>| {
+            let mut expansion = Passes { document, output, job }.both();
+            expansion.inputs.files.insert(document.path.clone());
+            expansion
+        };
+        let parse = |syntax| read_document(&path, options, syntax);
+        let mut expansion = stack::expand(options, syntax, &parse, &run);
+        if expansion.inputs.files.is_empty() {
+            expansion.inputs.files.insert(path);
+        }
+        expansion
     }
 
     pub(crate) fn file_type(&self) -> FileType {

@@ -22,6 +22,7 @@ use crate::language::rust::literals::string_literal;
 use crate::language::rust::{TokenList, modules};
 use crate::package::Position;
 use crate::package::Record;
+use crate::write::has_content;
 use crate::{LineMap, Output};
 
 /// The folder, in the build's own output folder, that holds the copies.
@@ -36,6 +37,8 @@ pub struct Copies<'a> {
     /// The path of the `jcp-macros` crate in the caller.
     krate: &'a str,
     maps: Vec<(PathBuf, LineMap)>,
+    /// Whether the copy of the whole output is known to need no writing.
+    is_current: bool,
 }
 
 impl<'a> Copies<'a> {
@@ -53,12 +56,19 @@ impl<'a> Copies<'a> {
             key,
             krate,
             maps: Vec::new(),
+            is_current: false,
         }
     }
 
     /// Notes the package's root, so that the maps still fit when the package is moved.
     pub fn in_package(self, root: &Path) -> Self {
         Self { package: root.to_owned(), ..self }
+    }
+
+    /// Whether an earlier build has left a copy of all of `output`.
+    pub fn holds(&mut self, output: &Output) -> bool {
+        self.is_current = has_content(&self.folder.join(&self.name), &output.bytes);
+        self.is_current
     }
 
     /// Writes the copies of `output`, and gives the code that reads them.
@@ -118,7 +128,7 @@ impl<'a> Copies<'a> {
         let code = TokenList::new(&buffer.text[span.range()]);
         // A `macro_rules!` would take `$` for its own, and cannot give an inner attribute.
         let is_unfit = |at: usize| code.is(at, "$") || code.is(at, "#") && code.is(at + 1, "!");
-        if code.tokens.is_empty() || code.all().any(is_unfit) {
+        if code.is_empty() || code.all().any(is_unfit) {
             return None;
         }
         let number = self.maps.len();
@@ -155,7 +165,10 @@ impl<'a> Copies<'a> {
             // The sources are what it must watch.
             file.set_modified(SystemTime::UNIX_EPOCH + Duration::from_secs(1_000_000_000))
         };
-        crate::replace_file(&path, &mut write).ok()?;
+        let is_current = number.is_none() && self.is_current;
+        if !is_current && !has_content(&path, buffer.text.as_bytes()) {
+            crate::replace_file(&path, &mut write).ok()?;
+        }
         self.maps.push((
             name,
             LineMap {

@@ -6,18 +6,23 @@ use std::sync::Arc;
 use super::{Site, SourceFile};
 use crate::assemble::Buffer;
 use crate::base::diagnostic::Span;
-use crate::base::threads::on_large_stack;
+use crate::base::scan::first_failing;
 use crate::evaluate::{Cache, Job, Passes};
 use crate::language::FileType;
 use crate::language::rust::{TokenKind, TokenList};
 use crate::package::Manifest;
-use crate::package::call::{arguments, options_for, tracking};
+use crate::package::call::{arguments, options_for, stack, tracking};
 use crate::parse::listing::{MarkerKind, marker_comments};
 use crate::parse::{Command, Document, Excerpt, Nested, Op, Syntax};
 use crate::{Diagnostic, Expansion, Kind, LineMap, Options, Output, Result, Setting};
 
 fn misuse(message: &str, hint: &str) -> Diagnostic {
     Diagnostic::new(Kind::Syntax, message).with_hint(hint)
+}
+
+/// The item's text is decoded already, and has rustc's line ends.
+fn syntax(options: &Options) -> Syntax {
+    Syntax { encoding: None, line_end: None, ..Syntax::new(options, FileType::Rust) }
 }
 
 impl SourceFile {
@@ -50,7 +55,12 @@ impl SourceFile {
         Ok(options)
     }
 
+    #[cfg(feature = "analysis")]
     pub(crate) fn document(&self, site: &Site, options: &Options) -> Result<Document> {
+        self.parse(site, options, syntax(options))
+    }
+
+    fn parse(&self, site: &Site, options: &Options, syntax: Syntax) -> Result<Document> {
         self.check_attributes(site, options)?;
         let first_line = self.lines.line(site.attribute.start);
         let offset = self.lines.start(first_line).unwrap_or(0);
@@ -70,8 +80,6 @@ impl SourceFile {
             let span = Span::new(inner.attribute.start - offset, inner.end - offset);
             nested.push(Nested { span, settings: self.settings(inner)? });
         }
-        let syntax =
-            Syntax { encoding: None, line_end: None, ..Syntax::new(options, FileType::Rust) };
         let excerpt = Excerpt { offset, lines_before: first_line - 1 };
         let document = Document::parse_excerpt(&self.path, text, syntax, excerpt, &nested).map_err(|error| {
             if !error.message().ends_with("is never closed") {
@@ -86,8 +94,8 @@ impl SourceFile {
     /// rustc obeys an item's own `#[cfg]` before any macro sees it, so no marker can switch that off.
     fn check_attributes(&self, site: &Site, options: &Options) -> Result<()> {
         let start = site.attribute.end;
-        let list = TokenList::with_docs(&self.text[start..site.item.end]);
-        let end = list.after_attributes(0);
+        let list = TokenList::with_docs(&self.text[start..site.attributes_end]);
+        let end = list.len();
         let is_cfg = |&at: &usize| list.is(at, "cfg") && at > 0 && list.is(at - 1, "[");
         let Some(cfg) = (0..end).find(is_cfg) else { return Ok(()) };
         let later =
@@ -142,17 +150,13 @@ impl SourceFile {
 
     /// Expands an item, with [its options](Self::options). The attributes above ours are left out.
     pub fn expand(&self, site: &Site, options: &Options) -> Expansion {
-        let expanded = on_large_stack(options.limits.stack_size(), || {
-            let document = Arc::new(self.document(site, options)?);
-            let cache = Cache::default();
-            Ok(Passes {
-                document: &document,
-                output: Path::new("item.rs"),
-                job: Job::new(options, &cache),
-            }
-            .both())
-        });
-        expanded.and_then(|result| result).unwrap_or_else(Expansion::failed)
+        let cache = Cache::default();
+        let job = Job::new(options, &cache);
+        let parse = |syntax| self.parse(site, options, syntax);
+        let run = |document: &Arc<Document>| {
+            Passes { document, output: Path::new("item.rs"), job }.both()
+        };
+        stack::expand(options, syntax(options), &parse, &run)
     }
 }
 
@@ -227,10 +231,21 @@ impl ItemOutput {
         added.map(|buffer| self.buffer = buffer).is_some()
     }
 
+    /// The end of the stretch of [the code](Self::text) that has one origin and holds `offset`.
+    pub fn stretch_end(&self, offset: usize) -> usize {
+        let next = self.next_segment(offset);
+        self.buffer.segments.get(next).map_or(self.buffer.text.len(), |segment| segment.output)
+    }
+
+    fn next_segment(&self, offset: usize) -> usize {
+        let segments = self.buffer.segments.as_slice();
+        first_failing(segments.len(), &|position| segments[position].output <= offset)
+    }
+
     /// Where the bytes `span` of [the code](Self::text) come from.
     pub fn provenance(&self, span: Span) -> Provenance {
-        let segments = &self.buffer.segments;
-        let next = segments.partition_point(|segment| segment.output <= span.start);
+        let segments = self.buffer.segments.as_slice();
+        let next = self.next_segment(span.start);
         let Some(segment) = next.checked_sub(1).map(|position| &segments[position]) else {
             return Provenance::Added;
         };
@@ -254,7 +269,7 @@ impl ItemOutput {
 
     /// For each token of `code`, whether its statement holds text that a rule or a marker wrote.
     pub fn statements_with_new_text(&self, code: &TokenList<'_>) -> Vec<bool> {
-        let mut marked = Vec::with_capacity(code.tokens.len());
+        let mut marked = Vec::with_capacity(code.len());
         let mut is_new = false;
         for at in code.all() {
             is_new |= matches!(
@@ -263,7 +278,7 @@ impl ItemOutput {
             );
             if matches!(code.text(at), ";" | "{" | "}")
                 || code.is_kind(at, TokenKind::DocComment)
-                || at + 1 == code.tokens.len()
+                || at + 1 == code.len()
             {
                 marked.resize(at + 1, std::mem::take(&mut is_new));
             }
@@ -290,8 +305,9 @@ impl crate::analyse::Analysis {
     /// Adds an item under `#[conditioned]`, with [its options](SourceFile::options).
     #[doc(hidden)]
     pub fn add_item(&mut self, file: &SourceFile, site: &Site, options: Options) -> Result<()> {
+        let stack = options.limits.stack_size();
         let document =
-            on_large_stack(options.limits.stack_size(), || file.document(site, &options))?;
+            crate::base::threads::on_large_stack(stack, || file.document(site, &options))?;
         self.add_document(document.map(Arc::new), options, true, file.evidence(site));
         Ok(())
     }

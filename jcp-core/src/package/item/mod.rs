@@ -9,6 +9,7 @@ pub use expand::{ItemOutput, Provenance};
 pub use site::Site;
 
 use crate::base::diagnostic::{LineIndex, Span};
+use crate::base::scan;
 use crate::language::rust::TokenList;
 use crate::{Diagnostic, Location};
 
@@ -26,8 +27,10 @@ pub struct SourceFile {
 impl SourceFile {
     /// Finds the items in `text`.
     pub fn new(path: &Path, text: &str) -> Self {
-        let text = text.strip_prefix('\u{FEFF}').unwrap_or(text).replace("\r\n", "\n");
-        let sites = if text.contains("conditioned") {
+        let text = text.strip_prefix('\u{FEFF}').unwrap_or(text);
+        let text =
+            if scan::contains(text, b'\r') { text.replace("\r\n", "\n") } else { text.to_owned() };
+        let sites = if scan::find_word(&text, 0, "conditioned") < text.len() {
             site::find_all(&TokenList::with_docs(&text))
         } else {
             Vec::new()
@@ -37,8 +40,7 @@ impl SourceFile {
 
     /// The offset of a place that rustc names. Both numbers start at 1.
     pub fn offset(&self, line: usize, column: usize) -> Option<usize> {
-        let start = self.lines.start(line)?;
-        Some(start + self.text[start..].char_indices().nth(column.checked_sub(1)?)?.0)
+        self.lines.offset(&self.text, line, column)
     }
 
     /// The item whose attribute holds `offset`, whatever its name.

@@ -2,6 +2,7 @@
 
 use crate::Options;
 use crate::base::diagnostic::Span;
+use crate::base::scan::find_word;
 use crate::language::rust::{Scanner, TokenKind, TokenList};
 use crate::package::Position;
 use crate::parse::listing::{MarkerKind, marker_comments};
@@ -14,6 +15,8 @@ pub struct Site {
     pub item: Span,
     /// From `#` to `]`.
     pub attribute: Span,
+    /// Where the first token after all attributes starts.
+    pub(super) attributes_end: usize,
     /// What stands between the attribute's parentheses.
     pub arguments: Span,
     /// The end of the lines after the item that close its blocks, or else of the item.
@@ -28,15 +31,12 @@ pub struct Site {
 pub(super) fn find_all(list: &TokenList<'_>) -> Vec<Site> {
     let mut names = vec!["conditioned"];
     let mut sites: Vec<Site> = Vec::new();
-    let mut hashes = Vec::new();
-    for at in list.all() {
-        if list.is(at, "#") && list.is(at + 1, "[") {
-            hashes.push(at);
-        } else if list.is(at, "conditioned") && list.is(at + 1, "as") {
+    for at in tokens_that_are(list, "conditioned") {
+        if list.is(at + 1, "as") {
             names.push(list.text(at + 2));
         }
     }
-    for hash in hashes {
+    for hash in tokens_that_are(list, "#").into_iter().filter(|&hash| list.is(hash + 1, "[")) {
         let Some(name) =
             applied_names(list, hash).into_iter().find(|&name| names.contains(&list.text(name)))
         else {
@@ -49,6 +49,20 @@ pub(super) fn find_all(list: &TokenList<'_>) -> Vec<Site> {
         }
     }
     sites
+}
+
+/// The tokens with this text. Searching the text is quicker than looking at each token.
+fn tokens_that_are(list: &TokenList<'_>, word: &str) -> Vec<usize> {
+    let mut found = Vec::new();
+    let mut offset = find_word(list.text, 0, word);
+    while offset < list.text.len() {
+        let at = list.position_at(offset);
+        if list.span(at) == Span::new(offset, offset + word.len()) {
+            found.push(at);
+        }
+        offset = find_word(list.text, offset + 1, word);
+    }
+    found
 }
 
 /// The site whose attribute holds `offset`.
@@ -111,6 +125,7 @@ fn read(list: &TokenList<'_>, hash: usize, name: usize) -> Site {
     Site {
         item,
         attribute,
+        attributes_end: list.span(list.after_attributes(hash)).start,
         arguments: list.span_of(arguments),
         end: closing_lines_end(list.text, attribute.end, after),
         position: Position::of_token(list, hash),

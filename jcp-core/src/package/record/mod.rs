@@ -8,6 +8,7 @@ use std::io::Write as _;
 use std::path::{Path, PathBuf};
 
 use crate::base::paths;
+use crate::write::has_content;
 use crate::{Cfg, Result, Setting, Settings, Value};
 
 /// The folder beside the outputs that holds the records.
@@ -33,8 +34,11 @@ fn base(out_dir: &Path, output: &Path) -> String {
 }
 
 fn save(path: &str, text: &str) -> Result<()> {
-    crate::replace_file(&paths::from_text(path), &mut |file| file.write_all(text.as_bytes()))
-        .map(drop)
+    let path = paths::from_text(path);
+    if !has_content(&path, text.as_bytes()) {
+        crate::replace_file(&path, &mut |file| file.write_all(text.as_bytes()))?;
+    }
+    Ok(())
 }
 
 impl Record {

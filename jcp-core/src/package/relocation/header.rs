@@ -19,9 +19,27 @@ pub(super) fn may_have_one(text: &str) -> bool {
     false
 }
 
+/// Where the first token starts that is in no inner attribute.
+fn header_end(text: &str) -> usize {
+    let mut depth = 0_usize;
+    // The end of the last `#![`.
+    let mut opening_end = 0;
+    for token in Scanner::new(text) {
+        match token.kind {
+            TokenKind::Comment | TokenKind::DocComment => {}
+            _ if has_at(text, token.span.start, "#![") => opening_end = token.span.start + 3,
+            _ if depth == 0 && token.span.start >= opening_end => return token.span.start,
+            TokenKind::Open => depth += 1,
+            TokenKind::Close => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+    }
+    text.len()
+}
+
 /// Inner doc comments become plain ones. Lint levels and `cfg` move onto each item.
 pub(super) fn edits(text: &str, source: &Document, warnings: &mut Vec<Diagnostic>) -> Vec<Edit> {
-    let list = TokenList::new(text);
+    let list = TokenList::new(&text[..header_end(text)]);
     let mut edits = Vec::new();
     let mut lints = String::new();
     let mut conditions = String::new();
@@ -67,6 +85,10 @@ pub(super) fn edits(text: &str, source: &Document, warnings: &mut Vec<Diagnostic
         let line_ends = written.matches('\n').count();
         edits.push(Edit { span, text: "\n".repeat(line_ends) });
     };
+    if conditions.is_empty() && lints.is_empty() {
+        return edits;
+    }
+    let list = TokenList::new(text);
     for item in list.items(body) {
         // rustc warns of a lint level on a macro call.
         let lints = if list.is_macro_call(&item) { "" } else { &lints };

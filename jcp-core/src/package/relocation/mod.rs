@@ -8,15 +8,18 @@ mod path_use;
 use std::ffi::OsStr;
 use std::path::{Component, Path, PathBuf};
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use self::path_use::{Use, path_use};
 use crate::assemble::{Edit, Relocate};
 use crate::base::map::Map;
 use crate::base::paths;
+use crate::base::scan::{self, Candidates};
 use crate::language::FileType;
 use crate::language::lexer::{Class, Lexeme};
+use crate::language::rust::TokenList;
 use crate::language::rust::literals::{string_literal, string_value};
-use crate::language::rust::modules;
+use crate::language::rust::modules::{self, Declaration};
 use crate::parse::Document;
 use crate::select::Planned;
 use crate::{Diagnostic, Target};
@@ -33,6 +36,9 @@ struct Tree<'a> {
     outputs: Map<()>,
     sources: &'a [Planned],
     editor_roots: &'a [PathBuf],
+    /// For each source.
+    declarations: Vec<OnceLock<Vec<Declaration>>>,
+    next_unread: AtomicUsize,
     modules: OnceLock<Modules>,
 }
 
@@ -45,9 +51,39 @@ struct Modules {
     parents: Map<()>,
 }
 
+impl Modules {
+    fn add(&mut self, module: &Declaration, parent: &Path) {
+        for path in module.path.iter().chain(&module.conditional_paths) {
+            self.names.insert(path.rsplit('/').next().unwrap_or(path), false);
+        }
+        let is_plain = module.is_plain && self.names.get(&module.name) != Some(&false);
+        self.names.insert(&module.name, is_plain);
+        self.parents.insert(parent, ());
+    }
+}
+
 impl Tree<'_> {
     fn modules(&self) -> &Modules {
-        self.modules.get_or_init(|| declared_modules(self.sources))
+        // Each thread that needs the answer takes a share of the reading.
+        while self.modules.get().is_none()
+            && let position = self.next_unread.fetch_add(1, Ordering::Relaxed)
+            && position < self.sources.len()
+        {
+            self.declarations(position);
+        }
+        self.modules.get_or_init(|| {
+            let mut found = Modules::default();
+            for (position, source) in self.sources.iter().enumerate() {
+                for module in self.declarations(position) {
+                    found.add(module, &source.path);
+                }
+            }
+            found
+        })
+    }
+
+    fn declarations(&self, position: usize) -> &[Declaration] {
+        self.declarations[position].get_or_init(|| declarations_in(&self.sources[position]))
     }
 
     fn editor_edits(&self, text: &str, source: &Document, output: &Path) -> Vec<Edit> {
@@ -90,7 +126,11 @@ fn module_name(output: &Path) -> Option<&OsStr> {
 /// In the source's tree, `super` is another module than the one that callers see.
 fn mentions_parent(text: &str) -> bool {
     // An indented `use super::*` is that of the file's own tests.
-    text.match_indices("super").any(|(at, _)| !text[..at].ends_with("  use "))
+    let mut at = scan::find_word(text, 0, "super");
+    while at < text.len() && text[..at].ends_with("  use ") {
+        at = scan::find_word(text, at + 1, "super");
+    }
+    at < text.len()
 }
 
 impl<'a> Relocation<'a> {
@@ -109,6 +149,8 @@ impl<'a> Relocation<'a> {
             editor_roots: &target.editor_roots,
             outputs,
             sources,
+            declarations: sources.iter().map(|_| OnceLock::new()).collect(),
+            next_unread: AtomicUsize::new(0),
             modules: OnceLock::new(),
         };
         Self { package: paths::resolve(package), tree: Some(tree) }
@@ -176,6 +218,10 @@ impl<'a> Relocation<'a> {
 }
 
 impl Relocate for Relocation<'_> {
+    fn reach(&self, text: &str) -> usize {
+        path_use::end_of_last(text)
+    }
+
     fn path_edits(
         &self,
         text: &str,
@@ -184,19 +230,18 @@ impl Relocate for Relocation<'_> {
         output: &Path,
     ) -> Vec<Edit> {
         let mut edits = Vec::new();
+        let mut list = None;
         for string in strings {
-            if let Class::Literal = string.class
-                && let Some(usage) = path_use(text, string.span.start)
-                && let Some(written) = path_value(&text[string.span.range()])
-                && let inline = if usage == Use::Module {
-                    inline_folder(text, string.span.start)
-                } else {
-                    PathBuf::new()
-                }
-                && let Some(text) = self.replacement(&written, usage, &inline, source, output)
-            {
-                edits.push(Edit { span: string.span, text });
+            let Class::Literal = string.class else { continue };
+            let Some(usage) = path_use(text, string.span.start) else { continue };
+            let Some(written) = path_value(&text[string.span.range()]) else { continue };
+            let mut inline = PathBuf::new();
+            if usage == Use::Module {
+                let list = list.get_or_insert_with(|| TokenList::new(&text[..self.reach(text)]));
+                inline = modules::inline_folder(list, string.span.start);
             }
+            let replacement = self.replacement(&written, usage, &inline, source, output);
+            edits.extend(replacement.map(|text| Edit { span: string.span, text }));
         }
         edits
     }
@@ -223,10 +268,6 @@ impl Relocate for Relocation<'_> {
     }
 }
 
-fn inline_folder(text: &str, offset: usize) -> PathBuf {
-    modules::inline_folder(&crate::language::rust::TokenList::new(text), offset)
-}
-
 /// The path in a string literal. One that spans lines is left alone, to keep the line numbers.
 fn path_value(literal: &str) -> Option<String> {
     if literal.contains('\n') {
@@ -236,26 +277,21 @@ fn path_value(literal: &str) -> Option<String> {
     Some(if literal.starts_with('r') { value } else { value.replace('\\', "/") })
 }
 
-fn declared_modules(sources: &[Planned]) -> Modules {
-    let mut found = Modules::default();
-    for source in sources.iter().filter(|source| FileType::of(&source.path) == FileType::Rust) {
-        // A file that cannot be read is reported when its turn comes.
-        let Ok(text) = source.text() else { continue };
-        if modules::end_of_last_declaration(&text) == 0 {
-            continue;
-        }
-        let text = match source.parse() {
-            Ok(Some(document)) => document.all_branches(),
-            Ok(None) | Err(_) => text,
-        };
-        for module in modules::declarations(&text) {
-            for path in module.path.iter().chain(&module.conditional_paths) {
-                found.names.insert(path.rsplit('/').next().unwrap_or(path), false);
-            }
-            let is_plain = module.is_plain && found.names.get(&module.name) != Some(&false);
-            found.names.insert(module.name, is_plain);
-            found.parents.insert(&source.path, ());
-        }
+/// The `mod` lines of a source, in any of its variants.
+fn declarations_in(source: &Planned) -> Vec<Declaration> {
+    if FileType::of(&source.path) != FileType::Rust {
+        return Vec::new();
     }
-    found
+    // A file that cannot be read is reported when its turn comes.
+    let Ok(text) = source.text() else { return Vec::new() };
+    let end = modules::end_of_last_declaration(&text);
+    if end == 0 {
+        return Vec::new();
+    }
+    if Candidates::new(&text[..end]).next().is_some()
+        && let Ok(Some(document)) = source.parse()
+    {
+        return modules::declarations(&document.all_branches());
+    }
+    modules::declarations(&text[..end])
 }

@@ -1,5 +1,7 @@
 //! Tells from the code before a string whether rustc takes it for a path.
 
+use crate::base::scan::{find, has_at};
+
 /// How a string literal is used as a path.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Use {
@@ -7,6 +9,41 @@ pub(super) enum Use {
     /// The first part of `include_str!(concat!(…))`.
     Concat,
     Module,
+}
+
+/// An offset after which no string is used as a path. For most files it is 0.
+pub(super) fn end_of_last(text: &str) -> usize {
+    let bytes = text.as_bytes();
+    let mut end = 0;
+    let mut bang = find(bytes, 0, b'!');
+    while bang < bytes.len() {
+        if let [.., b'u', b'd', b'e'] | [.., b'_', b's', b't', b'r'] | [.., b't', b'e', b's'] =
+            bytes[..bang]
+        {
+            end = after_next_string(text, bang);
+        }
+        bang = find(bytes, bang + 1, b'!');
+    }
+    let mut hash = find(bytes, 0, b'#');
+    while hash < bytes.len() {
+        if let [b'[', b'c', b'f', b'g', b'_', ..] | [b'[', b'p' | ..=b' ', ..] = bytes[hash + 1..] {
+            let attribute_end = find(bytes, hash, b']');
+            let mut letter = find(&bytes[..attribute_end], hash, b'p');
+            while letter < attribute_end {
+                if has_at(text, letter, "path") {
+                    end = end.max(after_next_string(text, letter));
+                }
+                letter = find(&bytes[..attribute_end], letter + 1, b'p');
+            }
+        }
+        hash = find(bytes, hash + 1, b'#');
+    }
+    end
+}
+
+/// The end of the line on which the next string starts.
+fn after_next_string(text: &str, from: usize) -> usize {
+    find(text.as_bytes(), find(text.as_bytes(), from, b'"'), b'\n')
 }
 
 /// How the string that starts at `literal` is used. The last two bytes before it rule out most.
