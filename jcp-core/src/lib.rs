@@ -21,49 +21,34 @@
 
 #[cfg(feature = "analysis")]
 pub mod analyse;
-mod assemble;
-mod base;
-mod evaluate;
-mod language;
 #[doc(hidden)]
 pub mod package;
-mod parse;
 #[doc(hidden)]
 pub mod plumbing;
 mod run;
 mod select;
 mod settings;
+mod single;
 #[cfg(feature = "switch")]
 pub mod switch;
-mod value;
+#[cfg(feature = "toml")]
+mod toml;
 mod write;
 
-pub use assemble::{LineMap, MappedSource, Origin, Output, Rewritten, Via};
 #[doc(hidden)]
 pub use base::decode::read_text;
-pub use base::decode::{Encoding, LineEnd};
-pub use base::diagnostic::{Diagnostic, Kind, Location, Severity};
-pub use base::host::{Host, MemoryHost, SystemHost};
-pub use base::limits::Limit;
-pub use evaluate::{Context, Expansion, Inputs, evaluate, expand_file, expand_text};
+#[doc(inline)]
+pub use jcp_engine::{
+    Cfg, Comments, Context, Diagnostic, Dialect, Encoding, Expansion, Extensions, Host, Inputs,
+    Kind, Limit, LineEnd, LineMap, List, Location, MappedSource, MemoryHost, Options, Origin,
+    Output, Result, Rewritten, Setting, Severity, SystemHost, Table, Tokens, Value, Version, Via,
+};
+use jcp_engine::{assemble, base, evaluate, language, options, parse};
 #[cfg(feature = "log")]
 pub use run::LogListener;
 pub use run::{Action, Event, Listener, Report, Silent, run};
-pub use settings::{
-    Cfg, Comments, Dialect, Extensions, FeatureRule, Mapper, Options, Selection, Setting, Settings,
-    Source, Tokens,
-};
-pub use value::{List, Table, Value, Version};
+pub use settings::{FeatureRule, Mapper, Selection, Settings, Source};
+pub use single::{evaluate, expand_file, expand_text};
 #[doc(hidden)]
 pub use write::replace_file;
 pub use write::{Change, Content, Leftovers, Target, Written};
-
-/// The result of anything that can meet faulty input.
-pub type Result<T> = std::result::Result<T, Diagnostic>;
-
-/// The code blocks of the language reference.
-#[cfg(test)]
-fn reference_examples() -> String {
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/language.md");
-    std::fs::read_to_string(path).unwrap().split("```").skip(1).step_by(2).collect()
-}

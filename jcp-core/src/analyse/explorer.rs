@@ -8,6 +8,7 @@ use super::logic::{Assignment, Atom, Conditions, Logic, State};
 use super::{Analysis, names, variants};
 use crate::assemble::Relocate;
 use crate::evaluate::{BranchKey, Cache, Exclusions, Globals, Job, Passes};
+use crate::single::new_cache;
 use crate::{Cfg, Expansion, Options};
 
 pub(super) struct Explorer<'a> {
@@ -46,7 +47,7 @@ impl<'a> Explorer<'a> {
             first_pass: (0..analysis.subjects.len())
                 .filter(|&subject| analysis.subjects[subject].document.needs().first_pass)
                 .collect(),
-            cache: Cache::default(),
+            cache: new_cache(),
             relocation: None,
             oracle: Arc::default(),
         };

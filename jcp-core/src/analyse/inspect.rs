@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use crate::base::diagnostic::Span;
 use crate::base::threads::on_large_stack;
-use crate::evaluate::{BranchKey, Cache, Evaluated, Job, Passes};
+use crate::evaluate::{BranchKey, Evaluated, Job, Passes};
 use crate::language::FileType;
 use crate::parse::{Document, Op, Piece, Syntax};
+use crate::single::new_cache;
 use crate::{Diagnostic, Expansion, Inputs, LineEnd, Options, Result};
 
 /// The spans are in the whole text of the file.
@@ -63,7 +64,7 @@ pub(crate) fn inspect_document(
 ) -> Inspection {
     let inspected = on_large_stack(options.limits.stack_size(), || {
         let document = Arc::new(parse()?);
-        let cache = Cache::default();
+        let cache = new_cache();
         let job = Job {
             traces_branches: true,
             traces_values: depth == Depth::Values,

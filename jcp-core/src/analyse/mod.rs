@@ -129,7 +129,7 @@ impl Analysis {
         fallback: FileType,
         name: String,
     ) -> Result<()> {
-        let parse = || crate::evaluate::Cache::default().document(path, &options, fallback);
+        let parse = || crate::single::new_cache().document(path, &options, fallback);
         let document = on_large_stack(options.limits.stack_size(), parse)?;
         self.add_document(document, options, fallback == FileType::Rust, name);
         Ok(())

@@ -90,25 +90,6 @@ pub(super) fn used_as_booleans<'a>(
     booleans.into_iter().filter_map(name).collect()
 }
 
-impl Code {
-    /// How many values the step takes from the stack.
-    pub(super) fn operands(&self) -> usize {
-        match self {
-            Self::Not | Self::Negate | Self::Field(_) => 1,
-            Self::Index | Self::Binary(_) => 2,
-            Self::Call(builtin) => builtin.arity,
-            Self::CallUser { arguments, .. } | Self::List(arguments) => *arguments,
-            Self::Push(_)
-            | Self::Load(_)
-            | Self::Defined(_)
-            | Self::Token(_)
-            | Self::Cfg(_)
-            | Self::ShortCircuit { .. }
-            | Self::Fail(_) => 0,
-        }
-    }
-}
-
 /// Whether any of the documents asks `//#ifdef` of a name, and so expects that it may be missing.
 fn is_asked_for(source: &SourceBranches, key: &str) -> bool {
     source.documents.iter().any(|document| {

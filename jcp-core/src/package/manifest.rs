@@ -7,9 +7,9 @@ use toml::de::DeTable;
 
 use crate::base::map::Map;
 use crate::base::paths;
+use crate::options::setting::strings;
 use crate::settings::file::descend;
-use crate::settings::setting::strings;
-use crate::value::toml::{parse_table, to_value};
+use crate::toml::{parse_table, to_value};
 use crate::{Result, Settings, Value};
 
 /// What jcp needs to know of a package's manifest.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::Manifest;
 use super::manifest::value_at;
 use crate::Inputs;
-use crate::value::toml::parse_table;
+use crate::toml::parse_table;
 
 /// Cargo refuses a cycle of `inherits`, but a file that it does not read may hold one.
 const MAX_INHERITANCE: usize = 16;

@@ -104,8 +104,8 @@ impl Listener for LogListener {
             Event::Message(message) | Event::Advice(message) => {
                 let level = match message.severity() {
                     Severity::Note => log::Level::Info,
-                    Severity::Warning => log::Level::Warn,
                     Severity::Error => log::Level::Error,
+                    _ => log::Level::Warn,
                 };
                 log::log!(target: "jcp", level, "{}", message.body());
             }

@@ -21,9 +21,9 @@ use self::second_pass::{Outcome, SecondPass};
 use crate::assemble::Relocate;
 use crate::base::paths;
 use crate::base::threads::{Workers, on_large_stack};
-use crate::evaluate::Cache;
 use crate::package::Relocation;
 use crate::select::{Plan, Planned};
+use crate::single::new_cache;
 use crate::write::{Commit, Pending, Staging, SwitchedOff, check_clearing};
 use crate::{Diagnostic, Leftovers, Result, Settings, Target};
 
@@ -113,7 +113,7 @@ impl Run<'_> {
         let without_globals = SecondPass {
             target,
             staging: &staging,
-            cache: &Cache::default(),
+            cache: &new_cache(),
             relocation: relocation.as_ref().map(|relocation| relocation as &dyn Relocate),
             first: &FirstPass::default(),
             running: None,

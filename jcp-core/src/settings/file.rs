@@ -4,9 +4,9 @@ use std::path::Path;
 
 use toml::de::DeTable;
 
-use super::setting::{one_or_many, strings, unknown_among};
 use crate::base::diagnostic::Span;
-use crate::value::toml::{in_file_order, parse_table, to_value};
+use crate::options::setting::{one_or_many, strings, unknown_among};
+use crate::toml::{in_file_order, parse_table, to_value};
 use crate::{Diagnostic, FeatureRule, Kind, Mapper, Result, Setting, Settings, Source, Value};
 
 const KEYS: [&str; 12] = [

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::settings::setting::unknown_among;
+use crate::options::setting::unknown_among;
 use crate::{Diagnostic, Kind, Result, Value};
 
 type Rename = dyn Fn(&str) -> Vec<String> + Send + Sync;

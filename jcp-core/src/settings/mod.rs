@@ -1,28 +1,18 @@
-//! What to process and how.
+//! What to process: sources, their selection and their names, and the file that says so.
 
-mod dialect;
-pub(crate) mod extensions;
 mod feature_rule;
 #[cfg(feature = "toml")]
 pub(crate) mod file;
 mod mapper;
-mod options;
 mod selection;
-pub(crate) mod setting;
-mod tokens;
 
 use std::path::PathBuf;
 
-pub use dialect::Dialect;
-pub(crate) use dialect::Rules;
-pub use extensions::{Cfg, Extensions};
 pub use feature_rule::FeatureRule;
 pub use mapper::Mapper;
-pub use options::Options;
 pub use selection::{Selection, Source};
-pub use setting::{Comments, Setting};
-pub(crate) use tokens::TokenState;
-pub use tokens::Tokens;
+
+use crate::{Options, Setting};
 
 /// A whole job: which files, under which names, processed how.
 #[derive(Clone, Default)]

@@ -5,10 +5,10 @@ use std::path::{Component, Path};
 use super::Call;
 use crate::Options;
 use crate::base::paths;
-use crate::evaluate::Cache;
 use crate::language::FileType;
 use crate::language::rust::TokenList;
 use crate::language::rust::literals::string_literal;
+use crate::single::new_cache;
 
 /// More folders than any path has.
 const UP_TO_THE_ROOT: usize = 64;
@@ -24,7 +24,7 @@ impl Call {
         unique: u64,
     ) -> String {
         let path = package.join(&self.path);
-        let document = Cache::default().document(&path, options, FileType::Rust).ok();
+        let document = new_cache().document(&path, options, FileType::Rust).ok();
         let Some(document) = document.filter(|document| {
             options.editor_links && paths::tidy(&document.path) == paths::tidy(&path)
         }) else {

@@ -15,11 +15,12 @@ use super::Manifest;
 use super::Relocation;
 use crate::assemble::Relocate;
 use crate::base::paths;
-use crate::evaluate::{Cache, Job, Passes, read_document};
+use crate::evaluate::{Job, Passes, read_document};
 use crate::language::FileType;
 use crate::language::rust::TokenList;
 use crate::parse::{Document, Syntax};
 use crate::select::pattern;
+use crate::single::new_cache;
 use crate::{Expansion, Options, Result, Setting};
 
 /// Which of the macros is called.
@@ -90,7 +91,7 @@ impl Call {
     /// Expands the file for the package in the folder `package`. The caller's stack must be like
     /// that of a main thread.
     pub fn expand(&self, package: &Path, options: &Options) -> Expansion {
-        let cache = Cache::default();
+        let cache = new_cache();
         let relocation = Relocation::for_macro(package);
         let mut job = Job::new(options, &cache);
         if self.kind != CallKind::Str {

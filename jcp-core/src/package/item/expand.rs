@@ -7,13 +7,14 @@ use super::{Site, SourceFile};
 use crate::assemble::Buffer;
 use crate::base::diagnostic::Span;
 use crate::base::scan::first_failing;
-use crate::evaluate::{Cache, Job, Passes};
+use crate::evaluate::{Job, Passes};
 use crate::language::FileType;
 use crate::language::rust::{TokenKind, TokenList};
 use crate::package::Manifest;
 use crate::package::call::{arguments, options_for, stack, tracking};
 use crate::parse::listing::{MarkerKind, marker_comments};
 use crate::parse::{Command, Document, Excerpt, Nested, Op, Syntax};
+use crate::single::new_cache;
 use crate::{Diagnostic, Expansion, Kind, LineMap, Options, Output, Result, Setting};
 
 fn misuse(message: &str, hint: &str) -> Diagnostic {
@@ -150,7 +151,7 @@ impl SourceFile {
 
     /// Expands an item, with [its options](Self::options). The attributes above ours are left out.
     pub fn expand(&self, site: &Site, options: &Options) -> Expansion {
-        let cache = Cache::default();
+        let cache = new_cache();
         let job = Job::new(options, &cache);
         let parse = |syntax| self.parse(site, options, syntax);
         let run = |document: &Arc<Document>| {

@@ -6,7 +6,7 @@ use super::maps::{FORMAT, LINE_ENDS};
 use super::{Record, files};
 use crate::assemble::line_map::{Link, Place, RulePlace, Segment, Step};
 use crate::base::paths;
-use crate::value::toml::{parse_table, to_value};
+use crate::toml::{parse_table, to_value};
 use crate::{Cfg, Diagnostic, Kind, LineMap, MappedSource, Result, Setting, Settings, Value};
 
 impl Record {
@@ -119,7 +119,7 @@ fn read_maps(
                 {
                     path = root_now(&package).join(inside);
                 }
-                maps.last_mut()?.1.sources.push(MappedSource { path, encoding, line_end });
+                maps.last_mut()?.1.sources.push(MappedSource::new(path, encoding, line_end));
             }
             "L" => {
                 let offset = number()?;

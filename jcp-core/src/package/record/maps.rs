@@ -5,7 +5,7 @@ use std::path::Path;
 use super::{Record, base, save};
 use crate::assemble::line_map::{Link, Place, Segment, Step};
 use crate::base::paths;
-use crate::{LineEnd, LineMap, MappedSource, Result};
+use crate::{LineEnd, LineMap, Result};
 
 /// The first line of a map file. A reader skips files of any other format.
 ///
@@ -28,25 +28,6 @@ impl Record {
             write_map(&mut text, &output.join(path), map);
         }
         save(&(base(out_dir, output) + ".map"), &text)
-    }
-}
-
-impl LineMap {
-    /// The map of an output that is a plain copy of `source`.
-    #[doc(hidden)]
-    pub fn of_copy(source: &Path) -> Self {
-        Self {
-            sources: vec![MappedSource { path: source.to_owned(), encoding: None, line_end: None }],
-            segments: vec![Segment {
-                output: 0,
-                start: 0,
-                end: u32::MAX as usize,
-                copied: true,
-                place: Place::default(),
-                rule: None,
-            }],
-            links: Vec::new(),
-        }
     }
 }
 

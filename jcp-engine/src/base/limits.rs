@@ -1,0 +1,68 @@
+//! Bounds that turn absurd input into a quick error.
+
+use crate::{Diagnostic, Kind};
+
+/// A bound on the work for one source file. Set it with [`Setting::Limit`](crate::Setting::Limit).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Limit {
+    /// Bytes in an input, a value or the output: 256 MiB.
+    Size,
+    /// Levels of blocks, brackets or data: 256.
+    Nesting,
+    /// Levels of `//#include` and `evalfile`: 64.
+    Includes,
+    /// Rounds of all loops together: 10 million.
+    Rounds,
+}
+
+impl Limit {
+    pub(crate) const ALL: [Self; 4] = [Self::Size, Self::Nesting, Self::Includes, Self::Rounds];
+
+    pub(crate) fn key(self) -> &'static str {
+        match self {
+            Self::Size => "max-size",
+            Self::Nesting => "max-nesting",
+            Self::Includes => "max-includes",
+            Self::Rounds => "max-rounds",
+        }
+    }
+
+    pub(crate) fn exceeded(self, bound: usize, problem: &str) -> Diagnostic {
+        let key = self.key();
+        Diagnostic::new(Kind::Limit, format!("{problem}: the limit `{key}` is {bound}"))
+            .with_hint(format!("if this is meant, raise `{key}` in the settings"))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Limits {
+    pub size: usize,
+    pub nesting: usize,
+    pub includes: usize,
+    pub rounds: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { size: 256 << 20, nesting: 256, includes: 64, rounds: 10_000_000 }
+    }
+}
+
+impl Limits {
+    pub fn set(&mut self, limit: Limit, bound: usize) {
+        match limit {
+            Limit::Size => self.size = bound,
+            Limit::Nesting => self.nesting = bound,
+            Limit::Includes => self.includes = bound,
+            Limit::Rounds => self.rounds = bound,
+        }
+    }
+
+    /// A stack on which the deepest allowed input fits, also without optimisation.
+    pub fn stack_size(&self) -> usize {
+        let nesting = self.nesting.saturating_mul(32 << 10);
+        let includes = self.includes.saturating_mul(64 << 10);
+        nesting.saturating_add(includes).saturating_add(8 << 20).min(isize::MAX as usize / 2)
+    }
+}

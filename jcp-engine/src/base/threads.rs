@@ -1,0 +1,119 @@
+//! Threads whose stacks fit the limits, whatever stack the caller has.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
+use std::thread;
+use std::time::Duration;
+
+use crate::{Diagnostic, Kind, Result};
+
+/// Runs `work` on `threads` threads, and `meanwhile` on this one now and then until they end.
+fn spawn(
+    threads: usize,
+    stack: usize,
+    work: &(dyn Fn() + Sync),
+    meanwhile: &mut dyn FnMut(),
+) -> Result<()> {
+    let running = AtomicUsize::new(0);
+    let caller = thread::current();
+    // Also runs when user code panics, so that the panic reaches the caller instead of a hang.
+    struct Leaving<'a>(&'a AtomicUsize, &'a thread::Thread);
+    impl Drop for Leaving<'_> {
+        fn drop(&mut self) {
+            self.0.fetch_sub(1, Ordering::SeqCst);
+            self.1.unpark();
+        }
+    }
+    thread::scope(|scope| {
+        for number in 0..threads {
+            running.fetch_add(1, Ordering::SeqCst);
+            let leaving = Leaving(&running, &caller);
+            let spawned = thread::Builder::new().stack_size(stack).spawn_scoped(scope, move || {
+                let _leaving = leaving;
+                work();
+            });
+            // One thread is enough to do all the work.
+            if let Err(error) = spawned
+                && number == 0
+            {
+                return Err(Diagnostic::new(
+                    Kind::Limit,
+                    format!("cannot start a thread with a stack of {stack} bytes: {error}"),
+                )
+                .with_hint("lower `max-nesting` or `max-includes`"));
+            }
+        }
+        while running.load(Ordering::SeqCst) > 0 {
+            thread::park_timeout(Duration::from_millis(20));
+            meanwhile();
+        }
+        Ok(())
+    })
+}
+
+pub fn on_large_stack<T: Send>(stack: usize, work: impl FnOnce() -> T + Send) -> Result<T> {
+    let mut work = Some(work);
+    let mut result = None;
+    run_once(stack, &mut || result = work.take().map(|work| work()))?;
+    result.ok_or_else(|| Diagnostic::new(Kind::Limit, "the worker thread did not run"))
+}
+
+/// Not generic, so that the threading code is compiled once.
+fn run_once(stack: usize, work: &mut (dyn FnMut() + Send)) -> Result<()> {
+    let work = Mutex::new(work);
+    spawn(1, stack, &|| (work.lock().unwrap_or_else(PoisonError::into_inner))(), &mut || {})
+}
+
+/// How a list of jobs is spread.
+#[derive(Clone, Copy)]
+pub struct Workers {
+    pub threads: usize,
+    pub stack: usize,
+}
+
+impl Workers {
+    pub fn new(threads: Option<usize>, stack: usize) -> Self {
+        let cores = thread::available_parallelism().map_or(1, usize::from);
+        Self { threads: threads.unwrap_or(cores).clamp(1, 64), stack }
+    }
+
+    /// Runs `work` for `0..count`, and hands the results to `done` in order, on this thread.
+    pub fn run<T: Send>(
+        self,
+        count: usize,
+        work: &(dyn Fn(usize) -> T + Sync),
+        done: &mut dyn FnMut(usize, T),
+    ) -> Result<()> {
+        let next = AtomicUsize::new(0);
+        let finished = Mutex::new(Vec::new());
+        let lock = || finished.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut waiting = std::collections::VecDeque::new();
+        let mut delivered = 0;
+        // `waiting` has a slot for each position from `delivered` on, since results come in any order.
+        let mut deliver = || {
+            let batch: Vec<(usize, T)> = std::mem::take(&mut *lock());
+            for (position, result) in batch {
+                if waiting.len() <= position - delivered {
+                    waiting.resize_with(position - delivered + 1, || None);
+                }
+                waiting[position - delivered] = Some(result);
+            }
+            while let Some(result) = waiting.front_mut().and_then(Option::take) {
+                waiting.pop_front();
+                done(delivered, result);
+                delivered += 1;
+            }
+        };
+        let worker = || loop {
+            let position = next.fetch_add(1, Ordering::Relaxed);
+            if position >= count {
+                break;
+            }
+            let result = work(position);
+            lock().push((position, result));
+        };
+        spawn(self.threads.min(count), self.stack, &worker, &mut deliver)?;
+        deliver();
+        Ok(())
+    }
+}

@@ -1,0 +1,82 @@
+//! The two passes over one file. Pass 1 sets globals; pass 2 writes.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{Context, Expansion, Globals, Inputs, Job};
+use crate::parse::{Document, NodeId};
+
+/// A parsed file with the name of its output.
+#[derive(Clone, Copy)]
+pub struct Passes<'a> {
+    pub document: &'a Arc<Document>,
+    pub output: &'a Path,
+    pub job: Job<'a>,
+}
+
+pub struct FirstResult {
+    /// The messages and inputs. It has no outputs.
+    pub expansion: Expansion,
+    /// The `//#excludeif` directives that were reached.
+    pub exclusions: Vec<NodeId>,
+}
+
+/// `//#excludeif` directives, with the globals as pass 1 of all files left them.
+#[derive(Clone, Copy)]
+pub struct Exclusions<'a> {
+    pub nodes: &'a [NodeId],
+    pub globals: &'a Globals,
+}
+
+pub struct PassResult {
+    pub expansion: Expansion,
+    pub changed_globals: Globals,
+}
+
+impl Passes<'_> {
+    /// For a file that stands alone.
+    pub fn both(self) -> Expansion {
+        let mut globals = Globals::default();
+        if !self.document.needs().first_pass {
+            return self.second(Exclusions { nodes: &[], globals: &globals }, &globals).expansion;
+        }
+        let FirstResult { expansion: mut first, exclusions } = self.first(&mut globals);
+        if first.error().is_some() {
+            return first;
+        }
+        let exclusions = Exclusions { nodes: &exclusions, globals: &globals };
+        let mut second = self.second(exclusions, &globals).expansion;
+        second.inputs.merge(first.inputs);
+        first.diagnostics.append(&mut second.diagnostics);
+        Expansion { diagnostics: first.diagnostics, ..second }
+    }
+
+    /// Adds the file's globals to `globals`.
+    pub fn first(self, globals: &mut Globals) -> FirstResult {
+        let mut exclusions = Vec::new();
+        let result = self.context(globals).finish(|context| context.first_pass(&mut exclusions));
+        globals.apply(result.changed_globals);
+        FirstResult { expansion: result.expansion, exclusions }
+    }
+
+    /// Makes the file's outputs, unless one of `exclusions` holds.
+    pub fn second(self, exclusions: Exclusions<'_>, globals: &Globals) -> PassResult {
+        let mut read = Inputs::default();
+        if !exclusions.nodes.is_empty() {
+            let check = self
+                .context(exclusions.globals)
+                .finish(|context| context.exclude(exclusions.nodes));
+            if check.expansion.switched_off || check.expansion.error().is_some() {
+                return check;
+            }
+            read = check.expansion.inputs;
+        }
+        let mut result = self.context(globals).finish(Context::second_pass);
+        result.expansion.inputs.merge(read);
+        result
+    }
+
+    fn context<'c>(&'c self, globals: &'c Globals) -> Context<'c> {
+        Context::new(self.job, globals, self.document, self.output)
+    }
+}

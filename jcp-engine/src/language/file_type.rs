@@ -1,0 +1,96 @@
+//! What a file's name says about its language.
+
+use std::path::{Path, PathBuf};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum FileType {
+    Rust,
+    Java,
+    CSharp,
+    Proto,
+    /// C, C++ and the shading languages that follow them.
+    C,
+    Wgsl,
+    Kotlin,
+    Swift,
+    Scala,
+    JavaScript,
+    TypeScript,
+    Go,
+    Css,
+    Sql,
+    Lua,
+    /// TOML, YAML, Python and shell.
+    Hash,
+    Other,
+}
+
+impl FileType {
+    /// Looks through a template ending, so `a.rs.in` is Rust.
+    pub fn of(path: &Path) -> Self {
+        match extension(path).as_str() {
+            "in" | "inc" | "tpl" | "jcp" => {
+                Self::of(Path::new(path.file_stem().unwrap_or_default()))
+            }
+            "rs" | "rsx" => Self::Rust,
+            "java" | "javx" => Self::Java,
+            "cs" => Self::CSharp,
+            "proto" => Self::Proto,
+            "c" | "h" | "cc" | "cpp" | "cxx" | "hpp" | "glsl" | "vert" | "frag" | "comp"
+            | "geom" | "hlsl" | "metal" | "cl" | "cu" => Self::C,
+            "wgsl" => Self::Wgsl,
+            "kt" | "kts" => Self::Kotlin,
+            "swift" => Self::Swift,
+            "scala" => Self::Scala,
+            "js" | "mjs" => Self::JavaScript,
+            "ts" => Self::TypeScript,
+            "go" => Self::Go,
+            "css" => Self::Css,
+            "sql" => Self::Sql,
+            "lua" => Self::Lua,
+            "toml" | "yaml" | "yml" | "py" | "sh" | "bash" | "zsh" => Self::Hash,
+            _ => Self::Other,
+        }
+    }
+
+    /// The type of `path` or, if its name says nothing, `fallback`.
+    pub fn of_or(path: &Path, fallback: Self) -> Self {
+        match Self::of(path) {
+            Self::Other => fallback,
+            known => known,
+        }
+    }
+
+    /// The line comment that starts markers beside `//`.
+    pub fn own_comment(self) -> Option<&'static str> {
+        match self {
+            Self::Sql | Self::Lua => Some("--"),
+            Self::Hash => Some("#"),
+            _ => None,
+        }
+    }
+}
+
+/// The extension in lower case; empty if there is none.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}
+
+/// The name that a file token gives `path` when the file is on or off, if the extension has one.
+pub fn switched_name(path: &Path, on: bool) -> Option<PathBuf> {
+    let new = match (extension(path).as_str(), on) {
+        ("java" | "javx", true) => "java",
+        ("java" | "javx", false) => "javx",
+        ("rs" | "rsx", true) => "rs",
+        ("rs" | "rsx", false) => "rsx",
+        _ => return None,
+    };
+    let old = path.extension()?.to_str()?;
+    Some(if old.eq_ignore_ascii_case(new) {
+        path.to_owned()
+    } else if old.bytes().all(|byte| byte.is_ascii_uppercase()) {
+        path.with_extension(new.to_ascii_uppercase())
+    } else {
+        path.with_extension(new)
+    })
+}
