@@ -1,14 +1,17 @@
-//! Removing comments never changes the tokens of Rust, and never fails in any language.
+//! Removing comments never changes the tokens of Rust, and panics in no language.
 
 #![no_main]
 
 use jcp_core::{Comments, Options, Setting, expand_text};
 use proc_macro2::{Spacing, TokenStream, TokenTree};
 
-const WORDS: [&str; 16] = [
+const WORDS: [&str; 23] = [
     "//", "/*", "*/", "/**/", "\"", "r#\"", "\"#", "'", "'a", "'\"'", "\\", "\n", "é", "\"\"\"",
-    "R\"(", "///",
+    "R\"(", "///", "`", "${", "$$", "@", "\\u0022", "--", "url(",
 ];
+
+const OTHER_LANGUAGES: [&str; 12] =
+    ["java", "c", "cs", "kt", "swift", "scala", "js", "ts", "go", "css", "sql", "wgsl"];
 
 /// The tokens, with operators that touch as one.
 fn tokens(stream: TokenStream) -> String {
@@ -26,13 +29,18 @@ fn tokens(stream: TokenStream) -> String {
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let source = jcp_fuzz::text(&data[..data.len().min(200)], &WORDS);
-    let expand = |name, comments| {
+    let expand = |name: &str, comments| {
         expand_text(name, &source, Options::new().set(Setting::Comments(comments)))
             .text()
             .map(str::to_owned)
     };
-    for name in ["a.java", "a.c", "a.js", "a.sql", "a.wgsl"] {
-        assert_eq!(expand(name, Comments::Remove).is_ok(), expand(name, Comments::Keep).is_ok());
+    for extension in OTHER_LANGUAGES {
+        let name = format!("a.{extension}");
+        if let Err(refusal) = expand(&name, Comments::Remove)
+            && expand(&name, Comments::Keep).is_ok()
+        {
+            assert!(refusal.message().contains("cannot be removed safely"), "{refusal}");
+        }
     }
     // To rustc, a lone carriage return ends no comment.
     if let Ok(kept) = expand("a.rs", Comments::Keep)

@@ -4,7 +4,6 @@
 //! `#[cfg_attr(QUESTION, __jcp_on(NUMBER))]` for each question. That macro then receives only those
 //! that hold.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use jcp_core::package::Facts;
@@ -13,8 +12,15 @@ use proc_macro::{Delimiter, TokenStream, TokenTree};
 
 use crate::package::{Package, compiler};
 
-#[derive(Clone, Default, Hash)]
-pub(crate) struct Answers(BTreeMap<Cfg, bool>);
+/// They are few, and a list is far less to compile than a map.
+#[derive(Clone, Default)]
+pub(crate) struct Answers(Vec<Answer>);
+
+#[derive(Clone)]
+struct Answer {
+    cfg: Cfg,
+    holds: bool,
+}
 
 /// The code that asks.
 pub(crate) struct Questions {
@@ -32,13 +38,13 @@ impl Answers {
         options: &mut Options,
         expand: impl FnOnce(&Options) -> Expansion,
     ) -> Result<Expansion, Questions> {
-        let open = Arc::new(Mutex::new(BTreeSet::new()));
+        let open = Arc::new(Mutex::new(Vec::new()));
         let noted = Arc::clone(&open);
         let answers = self.clone();
         Facts::of_package().provide(options);
         options.extensions().cfg(move |cfg| {
             Ok(answers.get(cfg).unwrap_or_else(|| {
-                noted.lock().unwrap_or_else(PoisonError::into_inner).insert(cfg.clone());
+                add_question(&mut noted.lock().unwrap_or_else(PoisonError::into_inner), cfg);
                 false
             }))
         });
@@ -48,41 +54,53 @@ impl Answers {
             return Ok(expansion);
         }
         // The true answers may lead to other features, each of which would cost another round.
-        let features =
-            package.manifest.features.iter().map(|feature| Cfg::new("feature", Some(feature)));
-        open.extend(features.filter(|feature| self.get(feature).is_none()));
-        open.extend(self.0.keys().cloned());
+        for feature in &package.manifest.features {
+            let feature = Cfg::new("feature", Some(feature));
+            if self.get(&feature).is_none() {
+                add_question(&mut open, &feature);
+            }
+        }
+        for answer in &self.0 {
+            add_question(&mut open, &answer.cfg);
+        }
         Err(ask(&open))
     }
 
     fn get(&self, cfg: &Cfg) -> Option<bool> {
         match compiler().and_then(|compiler| compiler.features.as_ref()) {
             Some(features) if cfg.name == "feature" => Some(features.contains(cfg)),
-            _ => self.0.get(cfg).copied(),
+            _ => Some(self.0.iter().find(|answer| answer.cfg == *cfg)?.holds),
         }
     }
 
     /// Reads the `state` of [`Questions`], and takes the probes that hold off the start of `item`.
     pub fn take(state: impl Iterator<Item = TokenTree>, item: &mut Vec<TokenTree>) -> Option<Self> {
-        let mut holding = BTreeSet::new();
+        let mut holding = Vec::new();
         while let [_, TokenTree::Group(attribute), ..] = &item[2 * holding.len()..]
             && let Some(number) = attribute.stream().to_string().strip_prefix("__jcp_on")
         {
-            holding.insert(number.trim_matches(['(', ')', ' ']).parse::<usize>().ok()?);
+            holding.push(number.trim_matches(['(', ')', ' ']).parse::<usize>().ok()?);
         }
         item.drain(..2 * holding.len());
-        let mut answers = BTreeMap::new();
+        let mut answers = Vec::new();
         for (number, question) in state.enumerate() {
             let mut parts = parenthesised(question)?.into_iter().map(|part| part.to_string());
             let name = parts.next()?;
             let value = parts.next().and_then(|literal| jcp_core::plumbing::string_value(&literal));
-            answers.insert(Cfg::new(&name, value.as_deref()), holding.contains(&number));
+            let cfg = Cfg::new(&name, value.as_deref());
+            answers.push(Answer { cfg, holds: holding.contains(&number) });
         }
         Some(Self(answers))
     }
 }
 
-fn ask(questions: &BTreeSet<Cfg>) -> Questions {
+fn add_question(questions: &mut Vec<Cfg>, cfg: &Cfg) {
+    if !questions.contains(cfg) {
+        questions.push(cfg.clone());
+    }
+}
+
+fn ask(questions: &[Cfg]) -> Questions {
     let mut state = String::new();
     let mut probes = String::new();
     for (number, question) in questions.iter().enumerate() {

@@ -8,6 +8,7 @@ use jcp_core::plumbing::relative_path;
 use jcp_core::{Diagnostic, Kind, Result};
 use walkdir::WalkDir;
 
+use super::compile::Invocation;
 use super::member::Member;
 use super::workspace::Workspace;
 use super::{cannot_run, cargo};
@@ -46,7 +47,7 @@ pub(crate) fn run_on_copy(
     arguments: &[OsString],
     reporter: &mut Reporter,
 ) -> Outcome {
-    let Release { packages, fixed, passed, excluded } = Release::parse(arguments)?;
+    let Release { packages, fixed, passed, excluded } = Release::parse(command, arguments)?;
     if passed.iter().any(|argument| argument == "-h" || argument == "--help") {
         return status_of(cargo().args([command, "--help"]));
     }
@@ -82,7 +83,7 @@ struct Release {
 }
 
 impl Release {
-    fn parse(arguments: &[OsString]) -> Outcome<Self> {
+    fn parse(command: &str, arguments: &[OsString]) -> Outcome<Self> {
         #[derive(clap::Parser)]
         struct Own {
             #[command(flatten)]
@@ -92,9 +93,11 @@ impl Release {
             #[arg(long)]
             exclude: Vec<String>,
         }
-        const VALUED: [&str; 8] = [
+        /// These mean nothing for the copy.
+        const OWN: [&str; 9] = [
             "-p",
             "--package",
+            "--workspace",
             "--manifest-path",
             "--exclude",
             "-D",
@@ -102,27 +105,10 @@ impl Release {
             "--unset",
             "--bound",
         ];
-        let mut own = vec![OsString::from("cargo jcp")];
-        let mut passed = Vec::new();
-        let mut rest = arguments.iter().cloned();
-        while let Some(argument) = rest.next() {
-            let text = argument.to_string_lossy().into_owned();
-            if VALUED.contains(&text.as_str()) {
-                own.extend([argument].into_iter().chain(rest.next()));
-            } else if text == "--workspace"
-                || VALUED.iter().any(|flag| {
-                    text.strip_prefix(flag)
-                        .is_some_and(|value| flag.len() == 2 || value.starts_with('='))
-                })
-            {
-                own.push(argument);
-            } else {
-                own.extend(
-                    matches!(text.as_str(), "--offline" | "--locked").then(|| argument.clone()),
-                );
-                passed.push(argument);
-            }
-        }
+        let invocation = Invocation::parse(command, arguments);
+        let shared = invocation.only(&["--offline", "--locked"]);
+        let own = [vec!["cargo jcp".into()], invocation.only(&OWN), shared].concat();
+        let passed = invocation.without(&OWN).words();
         let own: Own = clap::Parser::try_parse_from(own).map_err(|error| {
             Failure::usage(
                 error.to_string().trim().trim_start_matches("error: "),

@@ -10,7 +10,7 @@ use super::logic::Assignment;
 use super::matrix::{Planner, Target};
 use super::{Analysis, Matrix};
 use crate::base::paths;
-use crate::{Cfg, Result};
+use crate::{Cfg, LineMap, Result};
 
 /// One run of the compiler that has succeeded.
 #[derive(Clone, Debug, Default)]
@@ -62,37 +62,35 @@ impl Analysis {
         })
     }
 
-    /// The parts of the sources whose text a compilation has got.
+    /// For each of `compilations`, the parts of the sources whose text it has got.
     #[doc(hidden)]
     pub fn written(
         &self,
         target: &Target<'_>,
-        compilation: &Compilation,
-    ) -> Result<Vec<SourceRange>> {
+        compilations: &[Compilation],
+    ) -> Result<Vec<Vec<SourceRange>>> {
         self.with_explorer(|mut explorer| {
-            let assignment = compilation.assignment(&explorer, target);
-            let mut written = Vec::new();
-            for (position, subject) in self.subjects.iter().enumerate() {
-                if !compilation.read.contains(&subject.name) {
-                    continue;
+            let mut written_by = |compilation: &Compilation| {
+                let assignment = compilation.assignment(&explorer, target);
+                let mut written = Vec::new();
+                for (position, subject) in self.subjects.iter().enumerate() {
+                    if compilation.read.contains(&subject.name) {
+                        let outputs = explorer.expand(position, &assignment, true).outputs;
+                        let maps = outputs.iter().filter_map(|output| output.map.as_ref());
+                        written.extend(maps.flat_map(copied_ranges));
+                    }
                 }
-                let outputs = explorer.expand(position, &assignment, true).outputs;
-                for map in outputs.iter().filter_map(|output| output.map.as_ref()) {
-                    let copies = map.segments.iter().filter(|segment| segment.copied);
-                    written.extend(copies.filter_map(|segment| {
-                        let path =
-                            paths::tidy(&map.sources.get(segment.place.source as usize)?.path);
-                        // The document of an item starts in the middle of its file.
-                        let start =
-                            if segment.place.source == 0 { subject.document.offset() } else { 0 };
-                        Some(SourceRange {
-                            path,
-                            range: start + segment.start..start + segment.end,
-                        })
-                    }));
-                }
-            }
-            written
+                written
+            };
+            compilations.iter().map(&mut written_by).collect()
         })
     }
+}
+
+fn copied_ranges(map: &LineMap) -> impl Iterator<Item = SourceRange> {
+    let copies = map.segments.iter().filter(|segment| segment.copied);
+    copies.filter_map(|segment| {
+        let path = paths::tidy(&map.sources.get(segment.place.source as usize)?.path);
+        Some(SourceRange { path, range: segment.start..segment.end })
+    })
 }

@@ -45,7 +45,8 @@ pub struct Switcher {
 impl Switcher {
     /// A switcher that makes no backups.
     pub fn new(tokens: Tokens) -> Self {
-        let options = Options { tokens, ..Options::new() };
+        let mut options = Options::new();
+        *options.tokens() = tokens;
         Self {
             options,
             backup_folder: None,

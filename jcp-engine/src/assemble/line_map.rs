@@ -10,6 +10,7 @@ use crate::{Encoding, LineEnd, Result, SystemHost};
 ///
 /// Positions are byte offsets in UTF-8 text, not counting a byte-order mark.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct LineMap {
     #[doc(hidden)]
     pub sources: Vec<MappedSource>,

@@ -85,22 +85,14 @@ impl Workers {
         done: &mut dyn FnMut(usize, T),
     ) -> Result<()> {
         let next = AtomicUsize::new(0);
-        let finished = Mutex::new(Vec::new());
-        let lock = || finished.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut waiting = std::collections::VecDeque::new();
+        // Results come in any order, so each has its own slot.
+        let slots = Vec::<Mutex<Option<Box<T>>>>::from_iter((0..count).map(|_| Mutex::new(None)));
+        let slot = |position: usize| slots[position].lock().unwrap_or_else(PoisonError::into_inner);
         let mut delivered = 0;
-        // `waiting` has a slot for each position from `delivered` on, since results come in any order.
         let mut deliver = || {
-            let batch: Vec<(usize, T)> = std::mem::take(&mut *lock());
-            for (position, result) in batch {
-                if waiting.len() <= position - delivered {
-                    waiting.resize_with(position - delivered + 1, || None);
-                }
-                waiting[position - delivered] = Some(result);
-            }
-            while let Some(result) = waiting.front_mut().and_then(Option::take) {
-                waiting.pop_front();
-                done(delivered, result);
+            while delivered < count {
+                let Some(result) = slot(delivered).take() else { break };
+                done(delivered, *result);
                 delivered += 1;
             }
         };
@@ -109,8 +101,8 @@ impl Workers {
             if position >= count {
                 break;
             }
-            let result = work(position);
-            lock().push((position, result));
+            let result = Box::new(work(position));
+            *slot(position) = Some(result);
         };
         spawn(self.threads.min(count), self.stack, &worker, &mut deliver)?;
         deliver();

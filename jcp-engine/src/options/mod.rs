@@ -24,37 +24,28 @@ pub struct Options {
     /// By lower-case name.
     #[doc(hidden)]
     pub defines: Map<Value>,
-    #[doc(hidden)]
-    pub dialect: Dialect,
+    pub(crate) dialect: Dialect,
     #[doc(hidden)]
     pub keep_lines: Option<bool>,
-    #[doc(hidden)]
-    pub comments: Comments,
+    pub(crate) comments: Comments,
     #[doc(hidden)]
     pub encoding: Option<Encoding>,
-    #[doc(hidden)]
-    pub output_encoding: Option<Encoding>,
-    #[doc(hidden)]
-    pub line_end: Option<LineEnd>,
-    #[doc(hidden)]
-    pub keep_last_line_end: bool,
+    pub(crate) output_encoding: Option<Encoding>,
+    pub(crate) line_end: Option<LineEnd>,
+    pub(crate) keep_last_line_end: bool,
     #[doc(hidden)]
     pub whitespace: bool,
-    #[doc(hidden)]
-    pub preserve_indent: bool,
-    #[doc(hidden)]
-    pub blocks: bool,
+    pub(crate) preserve_indent: bool,
+    pub(crate) blocks: bool,
     #[doc(hidden)]
     pub unknown_false: bool,
     #[doc(hidden)]
     pub rustfmt_warnings: bool,
     #[doc(hidden)]
     pub editor_links: bool,
-    #[doc(hidden)]
-    pub header: bool,
+    pub(crate) header: bool,
     /// If set, the environment, the clock and paths are errors. These names are unset instead.
-    #[doc(hidden)]
-    pub unset_surroundings: Option<Vec<String>>,
+    pub(crate) unset_surroundings: Option<Vec<String>>,
     #[doc(hidden)]
     pub limits: Limits,
     #[doc(hidden)]

@@ -23,7 +23,7 @@ fn a_fix_that_another_branch_cannot_do_with_is_withheld() {
     let item = Scratch::with_macros(
         "fixed-item",
         FEATURES,
-        &format!("// First.\n#[jcp_macros::conditioned]\n{BODY}"),
+        &format!("{}#[jcp_macros::conditioned]\n{BODY}", "// Far from the start.\n".repeat(20)),
     );
     for (scratch, file) in [(script, "conditioned/root.rs"), (call, "x.rs"), (item, "src/main.rs")]
     {

@@ -1,4 +1,4 @@
-//! Each folder of jcp-core uses only the folders before it.
+//! Each folder of jcp-engine and jcp-core uses only the folders before it.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -6,14 +6,14 @@ use proc_macro2::{TokenStream, TokenTree};
 
 use crate::support::{Folder, repository};
 
-const LAYERS: [&str; 14] = [
-    "base", "value", "language", "settings", "parse", "assemble", "evaluate", "select", "write",
-    "run", "switch", "analyse", "package", "plumbing",
+const LAYERS: [&str; 17] = [
+    "base", "value", "language", "options", "parse", "assemble", "evaluate", "toml", "single",
+    "settings", "select", "write", "run", "switch", "analyse", "package", "plumbing",
 ];
 
 const EXCEPTIONS: [&str; 2] = [
-    // A user's function gets the `Context` of the evaluation, and is stored in the settings.
-    "settings/extensions.rs uses evaluate",
+    // A user's function gets the `Context` of the evaluation, and is stored in the options.
+    "options/extensions.rs uses evaluate",
     // `Target::package` is a public field, so a run must make the package's relocation itself.
     "run/mod.rs uses package",
 ];
@@ -94,8 +94,12 @@ fn upward_uses(files: &BTreeMap<String, String>) -> BTreeSet<String> {
 
 #[test]
 fn imports_run_one_way() {
-    let files = Folder::with(&[]).copy(&repository().join("jcp-core/src"), "").contents("");
-    assert_eq!(upward_uses(&files), BTreeSet::from(EXCEPTIONS.map(str::to_owned)));
+    let mut upward = BTreeSet::new();
+    for library in ["jcp-engine/src", "jcp-core/src"] {
+        let files = Folder::with(&[]).copy(&repository().join(library), "").contents("");
+        upward.extend(upward_uses(&files));
+    }
+    assert_eq!(upward, BTreeSet::from(EXCEPTIONS.map(str::to_owned)));
 }
 
 #[test]

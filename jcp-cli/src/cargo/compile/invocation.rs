@@ -9,7 +9,8 @@ use anstream::{AutoStream, ColorChoice};
 use crate::arguments::cargo::PackageFlags;
 use crate::cargo::cargo;
 
-const VALUED: [&str; 20] = [
+/// The flags that take a value. The last four are those of `cargo jcp package`.
+const VALUED: [&str; 24] = [
     "-p",
     "--package",
     "--exclude",
@@ -30,6 +31,10 @@ const VALUED: [&str; 20] = [
     "--config",
     "-Z",
     "--message-format",
+    "-D",
+    "--define",
+    "--unset",
+    "--bound",
 ];
 
 #[derive(Clone)]

@@ -29,14 +29,12 @@ impl<'a> Vetting<'a> {
             Vec::from_iter(trials.iter().map(|trial| Build { trial, written: Vec::new() }));
         let mut unchecked = Vec::new();
         for plan in plans {
-            let mut all = Vec::new();
+            let compilations = |trial: &'a Trial| trial.evidence.of(plan.member.package);
+            let all = Vec::from_iter(trials.iter().flat_map(compilations).cloned());
+            let mut written = plan.analysis.written(&|cfg| plan.holds(cfg), &all)?.into_iter();
             for build in &mut builds {
-                for compilation in build.trial.evidence.of(plan.member.package) {
-                    build
-                        .written
-                        .extend(plan.analysis.written(&|cfg| plan.holds(cfg), compilation)?);
-                    all.push(compilation.clone());
-                }
+                let own = written.by_ref().take(compilations(build.trial).len());
+                build.written.extend(own.flatten());
             }
             let left = plan.analysis.compiled(&|cfg| plan.holds(cfg), &all)?.uncovered;
             unchecked.extend(

@@ -169,14 +169,11 @@ impl<'a> Copies<'a> {
         if !is_current && !has_content(&path, buffer.text.as_bytes()) {
             crate::replace_file(&path, &mut write).ok()?;
         }
-        self.maps.push((
-            name,
-            LineMap {
-                segments: buffer.segments,
-                sources: map.sources.clone(),
-                links: map.links.clone(),
-            },
-        ));
+        let mut own_map = LineMap::default();
+        own_map.segments = buffer.segments;
+        own_map.sources.clone_from(&map.sources);
+        own_map.links.clone_from(&map.links);
+        self.maps.push((name, own_map));
         path.to_str().map(string_literal)
     }
 }
