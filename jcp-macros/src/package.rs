@@ -57,7 +57,7 @@ pub(crate) fn compiler() -> Option<&'static Compiler> {
     COMPILER.get_or_init(read).as_ref()
 }
 
-/// What has been made from files, for the life of the process.
+/// What has been made from Rust files, for the life of the process.
 pub(crate) struct FileCache<T>(Mutex<Map<Entry<T>>>);
 
 struct Entry<T> {
@@ -79,7 +79,8 @@ impl<T> FileCache<T> {
         {
             return Ok(Arc::clone(&known.value));
         }
-        let text = jcp_core::read_text(path)?;
+        let text =
+            std::fs::read_to_string(path).map_err(|error| Diagnostic::io("read", path, &error))?;
         if let Some(known) = known
             && known.text == text
         {

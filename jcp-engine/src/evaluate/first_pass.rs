@@ -12,9 +12,6 @@ impl Context<'_> {
     /// commented out must not count.
     pub(super) fn first_pass(&mut self, exclusions: &mut Vec<NodeId>) -> Result<()> {
         let document = Arc::clone(&self.document);
-        if !document.needs().first_pass {
-            return Ok(());
-        }
         let slots = self.bind(&document.names);
         let bound = &Bound { names: &document.names.all, slots: &slots };
         let mut guards = Vec::new();

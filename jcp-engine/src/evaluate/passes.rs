@@ -37,9 +37,6 @@ impl Passes<'_> {
     /// For a file that stands alone.
     pub fn both(self) -> Expansion {
         let mut globals = Globals::default();
-        if !self.document.needs().first_pass {
-            return self.second(Exclusions { nodes: &[], globals: &globals }, &globals).expansion;
-        }
         let FirstResult { expansion: mut first, exclusions } = self.first(&mut globals);
         if first.error().is_some() {
             return first;
@@ -54,6 +51,9 @@ impl Passes<'_> {
     /// Adds the file's globals to `globals`.
     pub fn first(self, globals: &mut Globals) -> FirstResult {
         let mut exclusions = Vec::new();
+        if !self.document.needs().first_pass {
+            return FirstResult { expansion: Expansion::default(), exclusions };
+        }
         let result = self.context(globals).finish(|context| context.first_pass(&mut exclusions));
         globals.apply(result.changed_globals);
         FirstResult { expansion: result.expansion, exclusions }

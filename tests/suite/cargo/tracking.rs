@@ -97,3 +97,47 @@ fn each_position_tells_rustc_of_each_file_and_variable() {
         assert!(!pages.iter().any(|page| page.contains(leak)), "{leak}");
     }
 }
+
+#[test]
+fn the_manifest_is_tracked_though_the_first_item_is_dropped() {
+    let main = "mod checks {
+    struct S;
+    impl S {
+        #[jcp_macros::conditioned]
+        #[dropper::dropped]
+        fn first() {}
+    }
+}
+#[jcp_macros::conditioned]
+fn main() {
+    //#if loud
+    print!(\"loud\");
+    //#endif
+}";
+    let dropper = "#[proc_macro_attribute]
+pub fn dropped(_: proc_macro::TokenStream, _: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    Default::default()
+}";
+    let manifest =
+        "[dependencies.dropper]\npath = 'dropper'\n[package.metadata.jcp]\ndisable = ['loud']";
+    let scratch = Scratch::with_macros("dropped-first", manifest, main);
+    scratch.write(
+        "dropper/Cargo.toml",
+        "[package]\nname = 'dropper'\nedition = '2024'\n[lib]\nproc-macro = true",
+    );
+    scratch.write("dropper/src/lib.rs", dropper).cargo("run").prints("");
+    scratch.edit("Cargo.toml", "disable =", "enable =");
+    scratch.cargo("run").prints("loud");
+}
+
+#[test]
+fn a_source_that_is_deep_or_not_utf8_is_expanded_and_tracked() {
+    let main = "fn main() { print!(\"{}\", jcp_macros::preprocess_expr!(\"deep.rs\")) }";
+    let scratch = Scratch::with_macros("deep-and-wide", "", main);
+    for number in ["1", "2"] {
+        let deep = format!("/*${}{number}{}$*/", "(".repeat(200), ")".repeat(200));
+        let source = format!("\u{FEFF}//#ifndef {}a\n{deep}\n//#endif\n", "a.".repeat(20));
+        scratch.write("deep.rs", Vec::from_iter(source.encode_utf16().flat_map(u16::to_le_bytes)));
+        scratch.cargo("run").prints(number);
+    }
+}

@@ -3,7 +3,8 @@
 //! A case writes `files` into an empty folder and runs jcp there with `args`. The run must exit
 //! with 0, with 1 if `fails` is set, or with `status`, and say each of `says`.
 //! `expect` is the whole content of the folder
-//! `look`, by default `out`. With `any-spacing`, white space is not compared.
+//! `look`, by default `out`. With `any-spacing`, white space is not compared. A `unix-only` case counts
+//! on `\n`, or on `:` between paths.
 
 use std::collections::BTreeMap;
 
@@ -54,8 +55,11 @@ fn check_all(name: &str) {
         .parse()
         .unwrap();
     let cases = file["case"].as_array().unwrap();
-    let failed =
-        cases.iter().filter(|case| std::panic::catch_unwind(|| check(name, case)).is_err());
+    let applies = |case: &&Value| !(is_windows() && case.get("unix-only").is_some());
+    let failed = cases
+        .iter()
+        .filter(applies)
+        .filter(|case| std::panic::catch_unwind(|| check(name, case)).is_err());
     let failed = Vec::from_iter(failed.map(|case| case["name"].as_str().unwrap()));
     assert!(!cases.is_empty() && failed.is_empty(), "failed: {failed:#?}");
 }

@@ -88,8 +88,7 @@ impl Call {
         Ok(options)
     }
 
-    /// Expands the file for the package in the folder `package`. The caller's stack must be like
-    /// that of a main thread.
+    /// Expands the file for the package in the folder `package`. It may use a megabyte of the stack.
     pub fn expand(&self, package: &Path, options: &Options) -> Expansion {
         let cache = new_cache();
         let relocation = Relocation::for_macro(package);

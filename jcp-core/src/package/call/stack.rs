@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use crate::base::limits::Limits;
 use crate::base::threads::on_large_stack;
-use crate::parse::expr::{Code, Expr};
-use crate::parse::{Builtin, Document, Effect, Node, Syntax};
+use crate::parse::expr::{Code, Step};
+use crate::parse::{Document, Effect, Node, Syntax};
 use crate::{Expansion, Options, Result};
 
 /// The parser needs well under a megabyte for this many levels. rustc gives a macro eight.
@@ -23,33 +23,33 @@ pub(crate) fn expand(
     parse: Parse<'_>,
     run: Run<'_>,
 ) -> Expansion {
-    let stack = options.limits.stack_size();
-    let shallow = Syntax { nesting: syntax.nesting.min(SHALLOW_NESTING), ..syntax };
-    // The classic dialect parses values as it runs, and keeps a syntax error for later.
-    if !syntax.rules().rescans
-        && !syntax.rules().defers_syntax_errors
-        && syntax.nesting <= Limits::default().nesting
-        && let Ok(mut document) = parse(shallow)
-    {
-        document.syntax = syntax;
-        let document = Arc::new(document);
-        if !document.nodes.iter().any(may_recurse) {
-            return run(&document);
-        }
-        return on_large_stack(stack, || run(&document)).unwrap_or_else(Expansion::failed);
+    if let Some(document) = parse_if_shallow(syntax, parse) {
+        return run(&Arc::new(document));
     }
-    let expanded = on_large_stack(stack, || Ok(run(&Arc::new(parse(syntax)?))));
+    let work = || Ok(run(&Arc::new(parse(syntax)?)));
+    let expanded = on_large_stack(options.limits.stack_size(), work);
     expanded.and_then(|result| result).unwrap_or_else(Expansion::failed)
 }
 
-/// Whether a node runs another file, or parses data.
-fn may_recurse(node: &Node) -> bool {
-    let calls_function = |expr: &Expr| {
-        expr.steps.iter().any(|step| match step.code {
-            Code::Call(signature) => !matches!(signature.builtin, Builtin::Feature),
-            _ => step.code.is_opaque(),
-        })
-    };
+/// The source, unless it is faulty, or needs a deep stack to be parsed or run.
+fn parse_if_shallow(syntax: Syntax, parse: Parse<'_>) -> Option<Document> {
+    // The classic dialect parses values as it runs. A raised limit lets lists nest without end.
+    if syntax.rules().rescans || syntax.nesting > Limits::default().nesting {
+        return None;
+    }
+    let mut document =
+        parse(Syntax { nesting: syntax.nesting.min(SHALLOW_NESTING), ..syntax }).ok()?;
+    if document.nodes.iter().any(may_go_deep) {
+        return None;
+    }
+    document.syntax = syntax;
+    Some(document)
+}
+
+/// Whether a node may run another file or parse data, or has put off an error of the parser.
+fn may_go_deep(node: &Node) -> bool {
+    let is_deep =
+        |step: &Step| matches!(step.code, Code::Call(_) | Code::CallUser { .. } | Code::Fail(_));
     matches!(node.op.effect(), Effect::Includes | Effect::RunsUserCode)
-        || node.op.exprs().into_iter().any(calls_function)
+        || node.op.exprs().iter().any(|expr| expr.steps.iter().any(is_deep))
 }
