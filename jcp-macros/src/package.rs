@@ -22,6 +22,8 @@ pub(crate) struct Compiler {
     pub build_folder: Option<PathBuf>,
     /// Tells this crate, with its features and profile, from all others that Cargo builds there.
     pub unit: Option<u64>,
+    /// The file that this crate was loaded from.
+    pub macros_library: Option<PathBuf>,
 }
 
 /// `None` in an editor, whose macro server serves many crates and outlives edits.
@@ -48,8 +50,14 @@ pub(crate) fn compiler() -> Option<&'static Compiler> {
         let unit = metadata.map(|metadata| crate::effects::unique((metadata, &cfgs)));
         let features = cfgs.into_iter().filter(|cfg| cfg.name == "feature").collect();
         let deps = arguments.iter().find_map(|argument| argument.strip_prefix("dependency="));
+        let mut externs =
+            arguments.iter().filter_map(|argument| Some(Path::new(argument.split_once('=')?.1)));
+        let is_own = |path: &&Path| {
+            path.file_name().is_some_and(|name| name.to_string_lossy().contains("jcp_macros-"))
+        };
         Some(Compiler {
             unit,
+            macros_library: externs.find(is_own).map(Path::to_owned),
             features: is_whole.then_some(features),
             build_folder: deps.and_then(|deps| std::path::absolute(Path::new(deps).parent()?).ok()),
         })

@@ -7,6 +7,7 @@ use jcp_core::{Expansion, Output, Result, Severity};
 use proc_macro::Span;
 
 use super::Request;
+use super::memo::Memo;
 use crate::effects;
 use crate::package::{Package, compiler};
 
@@ -21,6 +22,7 @@ pub(super) struct Emitter<'a> {
     pub request: &'a Request,
     pub call: &'a Call,
     pub package: &'a Package,
+    pub memo: Option<Memo>,
 }
 
 impl Emitter<'_> {
@@ -31,9 +33,21 @@ impl Emitter<'_> {
             _ if self.call.kind == CallKind::Str => {
                 Code { text: format!("{:?}", expansion.text()?), is_inline: false }
             }
-            Some(output) => self.rust(output, unique)?,
+            Some(output) => self.rust(output, expansion, unique)?,
             None => Code { text: String::new(), is_inline: false },
         };
+        Ok(self.tracked(code, expansion, unique))
+    }
+
+    /// The code that an earlier build has given for the very same source.
+    pub fn recalled(&self) -> Option<Code> {
+        let memo = self.memo.as_ref()?;
+        let unique = self.unique(None);
+        let text = self.copies(unique)?.recall(memo.fingerprint())?;
+        Some(self.tracked(Code { text, is_inline: false }, &memo.expansion(), unique))
+    }
+
+    fn tracked(&self, code: Code, expansion: &Expansion, unique: u64) -> Code {
         let position = self.request.position;
         let statements =
             effects::statements(expansion, self.package, position, &|| self.call.evidence());
@@ -47,7 +61,7 @@ impl Emitter<'_> {
                     .with_note(format!("in the call for `{}`", self.call.path.display()))
             );
         }
-        Ok(Code { text: text.unwrap_or(code.text), ..code })
+        Code { text: text.unwrap_or(code.text), ..code }
     }
 
     /// Differs for calls whose copies may differ at one time, and holds no path of this machine.
@@ -68,17 +82,18 @@ impl Emitter<'_> {
         effects::unique((unit, file.map(Path::as_os_str), place, &self.request.arguments))
     }
 
-    fn rust(&self, output: &Output, unique: u64) -> Result<Code> {
+    fn copies(&self, unique: u64) -> Option<Copies<'_>> {
+        let folder = compiler()?.build_folder.as_ref()?;
+        let copies = Copies::new(folder, self.call, unique, &self.package.krate);
+        Some(copies.in_package(&self.package.root))
+    }
+
+    fn rust(&self, output: &Output, expansion: &Expansion, unique: u64) -> Result<Code> {
+        effects::check_brackets(output)?;
         let position = self.request.position;
-        let folder = compiler().and_then(|compiler| compiler.build_folder.as_ref());
-        let mut copies = folder.map(|folder| {
-            Copies::new(folder, self.call, unique, &self.package.krate)
-                .in_package(&self.package.root)
-        });
-        // A copy is written only once its brackets have passed.
-        if !copies.as_mut().is_some_and(|copies| copies.holds(output)) {
-            effects::check_brackets(output)?;
-        }
+        let memo = self.memo.as_ref().filter(|memo| memo.covers(expansion));
+        let copies =
+            self.copies(unique).map(|copies| copies.made_from(memo.map(Memo::fingerprint)));
         let holds_signatures = !matches!(position, Position::Items | Position::Statements);
         Ok(match copies.and_then(|copies| copies.write(output, position)) {
             Some(text) => Code { text, is_inline: holds_signatures },

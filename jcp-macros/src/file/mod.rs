@@ -3,6 +3,7 @@
 mod editor;
 mod emit;
 pub(crate) mod hygiene;
+mod memo;
 mod request;
 
 use jcp_core::package::{Call, CallKind, Copies};
@@ -10,6 +11,7 @@ use jcp_core::{Options, Result};
 use proc_macro::TokenStream;
 
 use self::emit::{Code, Emitter};
+use self::memo::Memo;
 pub(crate) use self::request::Request;
 use crate::effects;
 use crate::package::{Package, compiler};
@@ -36,7 +38,15 @@ pub(crate) fn expand(request: &Request) -> TokenStream {
 fn code(request: &Request) -> Result<Code> {
     let call = Call::parse(request.kind, &request.arguments)?;
     let package = Package::current()?;
+    let memo = Memo::new(request, &call, &package);
+    let emitter = Emitter { request, call: &call, package: &package, memo: memo.clone() };
+    if let Some(code) = emitter.recalled() {
+        return Ok(code);
+    }
     let mut options = call.options(&package.manifest)?;
+    if let Some(memo) = memo {
+        options.host(memo);
+    }
     options.line_map(call.kind != CallKind::Str);
     let expand = |options: &Options| call.expand(&package.root, options);
     match request.answers.expand(&package, &mut options, expand) {
@@ -54,7 +64,7 @@ fn code(request: &Request) -> Result<Code> {
             }
             Ok(Code { text, is_inline: true })
         }
-        Ok(expansion) => Emitter { request, call: &call, package: &package }.code(&expansion),
+        Ok(expansion) => emitter.code(&expansion),
         Err(questions) => {
             Ok(Code { text: request.ask(&package.krate, &questions), is_inline: false })
         }

@@ -1,6 +1,6 @@
 //! Every position of a macro against every kind of input: an edit must reach rustc.
 
-use crate::support::{Scratch, repository};
+use crate::support::{Ran, Scratch, repository};
 
 struct Place {
     /// The code around the macro, which takes the place of `@`.
@@ -140,4 +140,42 @@ fn a_source_that_is_deep_or_not_utf8_is_expanded_and_tracked() {
         scratch.write("deep.rs", Vec::from_iter(source.encode_utf16().flat_map(u16::to_le_bytes)));
         scratch.cargo("run").prints(number);
     }
+}
+
+#[test]
+fn a_file_of_items_is_remembered_but_never_stale() {
+    let main = "jcp_macros::preprocess_file!(\"x.rs\");\nfn main() { print!(\"{N}\") }";
+    let manifest = "[features]\na = []\n[package.metadata.jcp]\ndefine = { n = 1 }";
+    let scratch = Scratch::with_macros("remembered", manifest, main);
+    let plain = "const N: u8 = /*$n$*/ /*#if a*/ + 10 /*#endif*/;\n";
+    // Each run compiles again, since the caller is written anew.
+    let run = |arguments: &str, variable: &str| {
+        scratch.write("src/main.rs", main);
+        Ran::of(scratch.cargo_command(arguments).env("JCP_N", variable), "")
+    };
+    scratch.write("x.rs", plain);
+    run("run", "").prints("1");
+    run("run --features a", "").prints("11");
+    run("run", "").prints("1");
+    scratch.edit("Cargo.toml", "n = 1", "n = 2");
+    run("run", "").prints("2");
+
+    scratch.write("x.rs", "const N: u8 = /*$env.JCP_N$*/;\n");
+    run("run", "3").prints("3");
+    run("run", "4").prints("4");
+    scratch.write("x.rs", "//#include \"y.rs\"\n");
+    for number in ["5", "6"] {
+        scratch.write("y.rs", format!("const N: u8 = {number};"));
+        run("run", "").prints(number);
+    }
+    scratch.write("x.rs", "//#warning \"mind this\"\nconst N: u8 = 7;");
+    run("run", "").says("mind this");
+    run("run", "").says("mind this");
+    scratch.write("x.rs", plain);
+    run("run", "").prints("2");
+
+    // Plain `cargo fix` edits the copy, and the next build must undo that.
+    scratch.write("x.rs", "const N: u8 = { let mut n = 8; n };\n");
+    run("fix --allow-no-vcs --allow-dirty", "").ok();
+    run("check --all-targets", "").ok().says("does not need to be mutable");
 }

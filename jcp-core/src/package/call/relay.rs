@@ -10,7 +10,7 @@
 //! - Nothing can be defined inside an `impl`, so there each function body and each constant's
 //!   value has a copy of its own.
 
-use std::io::Write;
+use std::io::{ErrorKind, Write};
 use std::ops::Range;
 use std::path::{Component, Path, PathBuf};
 use std::time::{Duration, SystemTime};
@@ -28,6 +28,16 @@ use crate::{LineMap, Output};
 /// The folder, in the build's own output folder, that holds the copies.
 const FOLDER: &str = "jcp-macros";
 
+/// Cargo rebuilds a crate whose inputs are newer than its last build, as a copy would be. The
+/// sources are what it must watch.
+fn time_of_copies() -> SystemTime {
+    SystemTime::UNIX_EPOCH + Duration::from_secs(1_000_000_000)
+}
+
+fn including(copy: &Path) -> Option<String> {
+    Some(format!("::core::include!({});", string_literal(copy.to_str()?)))
+}
+
 /// The copies of one macro call.
 pub struct Copies<'a> {
     folder: PathBuf,
@@ -37,8 +47,7 @@ pub struct Copies<'a> {
     /// The path of the `jcp-macros` crate in the caller.
     krate: &'a str,
     maps: Vec<(PathBuf, LineMap)>,
-    /// Whether the copy of the whole output is known to need no writing.
-    is_current: bool,
+    fingerprint: Option<&'a [u8]>,
 }
 
 impl<'a> Copies<'a> {
@@ -56,7 +65,7 @@ impl<'a> Copies<'a> {
             key,
             krate,
             maps: Vec::new(),
-            is_current: false,
+            fingerprint: None,
         }
     }
 
@@ -65,16 +74,32 @@ impl<'a> Copies<'a> {
         Self { package: root.to_owned(), ..self }
     }
 
-    /// Whether an earlier build has left a copy of all of `output`.
-    pub fn holds(&mut self, output: &Output) -> bool {
-        self.is_current = has_content(&self.folder.join(&self.name), &output.bytes);
-        self.is_current
+    /// Has [`Self::write`] store what a copy of items is made from, for [`Self::recall`].
+    pub fn made_from(self, fingerprint: Option<&'a [u8]>) -> Self {
+        Self { fingerprint, ..self }
+    }
+
+    /// The code that reads a copy of items, if an earlier build has made it from the same.
+    pub fn recall(&self, fingerprint: &[u8]) -> Option<String> {
+        let copy = self.folder.join(&self.name);
+        // `cargo fix` edits copies.
+        let is_intact = copy.metadata().ok()?.modified().ok()? == time_of_copies();
+        if is_intact && has_content(&self.memo(), fingerprint) { including(&copy) } else { None }
+    }
+
+    fn memo(&self) -> PathBuf {
+        Record::folder(&self.folder).join("memo")
     }
 
     /// Writes the copies of `output`, and gives the code that reads them.
     ///
     /// `None` if they cannot be written, or would not mean the same as the plain tokens.
     pub fn write(mut self, output: &Output, position: Position) -> Option<String> {
+        // It would vouch for copies that are about to change.
+        if std::fs::remove_file(self.memo()).is_err_and(|error| error.kind() != ErrorKind::NotFound)
+        {
+            return None;
+        }
         let text = output.text().ok()?;
         let map = output.map.as_ref()?;
         let buffer = Buffer { text: text.to_owned(), segments: map.segments.clone() };
@@ -85,7 +110,7 @@ impl<'a> Copies<'a> {
             {
                 return None;
             }
-            Position::Items => format!("::core::include!({});", self.save(None, buffer, map)?),
+            Position::Items => including(&self.save(None, buffer, map)?)?,
             Position::Statements | Position::Tail => {
                 self.relay(&buffer, Span::new(0, text.len()), map)?
             }
@@ -97,6 +122,12 @@ impl<'a> Copies<'a> {
         };
         let mut maps = self.maps.iter().map(|(path, map)| (path.as_path(), map));
         Record::save_maps(&self.folder, Path::new(""), &self.package, &mut maps).ok()?;
+        if let Some(fingerprint) = self.fingerprint
+            && position == Position::Items
+        {
+            // Without it, the next build only takes longer.
+            let _ = crate::replace_file(&self.memo(), &mut |file| file.write_all(fingerprint));
+        }
         Some(code)
     }
 
@@ -144,7 +175,8 @@ impl<'a> Copies<'a> {
             Edit { span: Span::new(0, span.start), text: opening },
             Edit { span: Span::new(span.end, buffer.text.len()), text: "\n} } }\n".to_owned() },
         ];
-        let path = self.save(Some(number), buffer.clone().edited(&edits), map)?;
+        let copy = self.save(Some(number), buffer.clone().edited(&edits), map)?;
+        let path = string_literal(copy.to_str()?);
         Some(format!(
             "#[macro_use] #[path = {path}] mod {name}; {name}! {{ {} {}::__respan! }}",
             Self::HYGIENE,
@@ -152,8 +184,8 @@ impl<'a> Copies<'a> {
         ))
     }
 
-    /// Writes one copy, and gives its path as a literal.
-    fn save(&mut self, number: Option<usize>, buffer: Buffer, map: &LineMap) -> Option<String> {
+    /// Writes one copy, and gives its path.
+    fn save(&mut self, number: Option<usize>, buffer: Buffer, map: &LineMap) -> Option<PathBuf> {
         let name = number.map_or_else(
             || self.name.clone(),
             |number| Path::new(&number.to_string()).join(&self.name),
@@ -161,12 +193,9 @@ impl<'a> Copies<'a> {
         let path = self.folder.join(&name);
         let mut write = |file: &mut std::fs::File| {
             file.write_all(buffer.text.as_bytes())?;
-            // Cargo rebuilds a crate whose inputs are newer than its last build, as this would be.
-            // The sources are what it must watch.
-            file.set_modified(SystemTime::UNIX_EPOCH + Duration::from_secs(1_000_000_000))
+            file.set_modified(time_of_copies())
         };
-        let is_current = number.is_none() && self.is_current;
-        if !is_current && !has_content(&path, buffer.text.as_bytes()) {
+        if !has_content(&path, buffer.text.as_bytes()) {
             crate::replace_file(&path, &mut write).ok()?;
         }
         let mut own_map = LineMap::default();
@@ -174,6 +203,6 @@ impl<'a> Copies<'a> {
         own_map.sources.clone_from(&map.sources);
         own_map.links.clone_from(&map.links);
         self.maps.push((name, own_map));
-        path.to_str().map(string_literal)
+        Some(path)
     }
 }
