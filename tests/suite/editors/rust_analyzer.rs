@@ -7,6 +7,8 @@ use crate::support::{Editor, Scratch};
 fn editor(scratch: &Scratch, variables: &[(&str, &str)]) -> Editor {
     let program = std::env::var("RUST_ANALYZER").unwrap_or_else(|_| "rust-analyzer".to_owned());
     let mut command = scratch.in_build_environment(&program, "");
+    // rust-analyzer downloads the standard library's dependencies. Without them it knows no `String`.
+    command.env_remove("CARGO_NET_OFFLINE");
     let mut editor = Editor::start(
         &scratch.root,
         command.envs(variables.iter().copied()),
