@@ -20,7 +20,7 @@ pub struct Decoded {
     pub text: String,
     pub encoding: Encoding,
     pub byte_order_mark: bool,
-    /// Whether `text` carries [`raw`] bytes.
+    /// Whether `text` carries `raw` bytes.
     pub has_raw_bytes: bool,
 }
 
@@ -162,7 +162,7 @@ impl Decoded {
     }
 }
 
-/// The reverse of [`decode`] for text that carries [`raw`] bytes.
+/// The reverse of [`decode`] for text that carries `raw` bytes.
 pub fn encode_raw(text: &str, byte_order_mark: bool) -> Vec<u8> {
     let mark = if byte_order_mark { "\u{FEFF}" } else { "" };
     [mark.as_bytes(), &raw::restore(text)].concat()
