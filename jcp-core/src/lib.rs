@@ -26,13 +26,9 @@ pub mod package;
 #[doc(hidden)]
 pub mod plumbing;
 mod run;
-mod select;
-mod settings;
 mod single;
 #[cfg(feature = "switch")]
 pub mod switch;
-#[cfg(feature = "toml")]
-mod toml;
 mod write;
 
 #[doc(hidden)]
@@ -43,11 +39,12 @@ pub use jcp_engine::{
     Kind, Limit, LineEnd, LineMap, List, Location, MappedSource, MemoryHost, Options, Origin,
     Output, Result, Rewritten, Setting, Severity, SystemHost, Table, Tokens, Value, Version, Via,
 };
-use jcp_engine::{assemble, base, evaluate, language, options, parse};
+use jcp_engine::{assemble, base, evaluate, language, parse};
+#[doc(inline)]
+pub use jcp_package::{FeatureRule, Mapper, Selection, Settings, Source};
 #[cfg(feature = "log")]
 pub use run::LogListener;
 pub use run::{Action, Event, Listener, Report, Silent, run};
-pub use settings::{FeatureRule, Mapper, Selection, Settings, Source};
 pub use single::{evaluate, expand_file, expand_text};
 #[doc(hidden)]
 pub use write::replace_file;

@@ -3,19 +3,13 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use jcp_package::cache::new_cache;
+
 use crate::base::threads::on_large_stack;
-use crate::evaluate::{Cache, Job, Passes};
+use crate::evaluate::{Job, Passes};
 use crate::language::FileType;
 use crate::parse::{Document, Syntax};
 use crate::{Expansion, Options, Result, Value};
-
-/// A cache for one run, which can load every format that is compiled in.
-pub(crate) fn new_cache() -> Cache {
-    #[cfg(feature = "toml")]
-    return Cache::new(Some(crate::toml::parse));
-    #[cfg(not(feature = "toml"))]
-    return Cache::new(None);
-}
 
 /// Runs both passes over one file, which the [host](Options::host) reads.
 pub fn expand_file(path: impl AsRef<Path>, options: &Options) -> Expansion {

@@ -8,7 +8,9 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use jcp_core::plumbing::{Depth, Inspection, SourceFile, Vocabulary, inspect, real_path};
+use jcp_core::plumbing::{
+    Depth, Inspection, SourceFile, Vocabulary, inspect, inspect_item, real_path,
+};
 use jcp_core::{Host, Limit, Options, Setting, SystemHost};
 use serde_json::{Value, json};
 
@@ -57,7 +59,7 @@ impl View {
                 for site in &file.sites {
                     parts.push(match file.options(site, manifest) {
                         Ok(options) => {
-                            file.inspect(site, &for_editor(project.complete(options)), depth)
+                            inspect_item(&file, site, &for_editor(project.complete(options)), depth)
                         }
                         Err(error) => Inspection::failed(error),
                     });

@@ -11,10 +11,10 @@ use crate::base::diagnostic::Span;
 use crate::base::paths;
 use crate::evaluate::{BranchKey, Cache};
 use crate::language::rust::{TokenList, gates, modules};
-use crate::options::TokenState;
 use crate::parse::expr::{Code, Expr, NameId, Operator};
 use crate::parse::{Command, Document, FirstPass, Op, Piece};
 use crate::{Location, Options, Value};
+use jcp_engine::options::TokenState;
 
 /// Includes are followed this deep and this often. A file may include itself under a condition.
 const MAX_INCLUDE_DEPTH: usize = 16;

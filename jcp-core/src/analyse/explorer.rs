@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use jcp_package::cache::new_cache;
+
 use super::branches::{BranchReader, NO_FILE, SourceBranches, WHOLE_FILE};
 use super::logic::{Assignment, Atom, Conditions, Logic, State};
 use super::{Analysis, names, variants};
 use crate::assemble::Relocate;
 use crate::evaluate::{BranchKey, Cache, Exclusions, Globals, Job, Passes};
-use crate::single::new_cache;
 use crate::{Cfg, Expansion, Options};
 
 pub(super) struct Explorer<'a> {

@@ -3,12 +3,13 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use jcp_package::cache::new_cache;
+
 use crate::base::diagnostic::Span;
 use crate::base::threads::on_large_stack;
 use crate::evaluate::{BranchKey, Evaluated, Job, Passes};
 use crate::language::FileType;
 use crate::parse::{Document, Op, Piece, Syntax};
-use crate::single::new_cache;
 use crate::{Diagnostic, Expansion, Inputs, LineEnd, Options, Result};
 
 /// The spans are in the whole text of the file.

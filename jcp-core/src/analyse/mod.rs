@@ -27,10 +27,11 @@ use std::sync::Arc;
 pub use lint::{Lint, SyntaxCheck};
 pub use matrix::{Matrix, Uncovered};
 
+use jcp_package::select::Plan;
+
 use crate::base::threads::on_large_stack;
 use crate::language::FileType;
 use crate::parse::Document;
-use crate::select::Plan;
 use crate::{Diagnostic, FeatureRule, Options, Result, Settings};
 
 /// Room for a Rust parser that recurses, beside the engine.
@@ -129,7 +130,7 @@ impl Analysis {
         fallback: FileType,
         name: String,
     ) -> Result<()> {
-        let parse = || crate::single::new_cache().document(path, &options, fallback);
+        let parse = || jcp_package::cache::new_cache().document(path, &options, fallback);
         let document = on_large_stack(options.limits.stack_size(), parse)?;
         self.add_document(document, options, fallback == FileType::Rust, name);
         Ok(())

@@ -2,11 +2,13 @@
 
 use std::path::Path;
 
-use super::Relocation;
+use jcp_package::relocation::Relocation;
+use jcp_package::select::Plan;
+
 use crate::analyse::Analysis;
 use crate::analyse::any_variant::Variants;
 use crate::assemble::Relocate;
-use crate::select::Plan;
+use crate::run::relocation::Sources;
 use crate::{Result, Settings, Target};
 
 /// Where outputs are compiled, which decides what becomes of their relative paths.
@@ -38,7 +40,7 @@ pub fn explore<T: Send>(
                 return Err(crate::Diagnostic::new(crate::Kind::Settings, message)
                     .with_hint("make one run for each name"));
             }
-            Some(Relocation::for_tree(package, target, &plan.files))
+            Some(Sources::relocation(package, target, &plan.files))
         }
     };
     analysis.with_variants(relocation.as_ref().map(|relocation| relocation as &dyn Relocate), work)

@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use jcp_package::manifest::value_at;
+use jcp_package::toml::parse_table;
+
 use super::Manifest;
-use super::manifest::value_at;
 use crate::Inputs;
-use crate::toml::parse_table;
 
 /// Cargo refuses a cycle of `inherits`, but a file that it does not read may hold one.
 const MAX_INHERITANCE: usize = 16;

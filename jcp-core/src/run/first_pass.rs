@@ -1,8 +1,9 @@
 //! Pass 1 over a whole tree.
 
+use jcp_package::select::Planned;
+
 use crate::evaluate::{Cache, Exclusions, Globals, Job, Passes};
 use crate::parse::NodeId;
-use crate::select::Planned;
 use crate::{Diagnostic, Inputs};
 
 /// What pass 1 found. Files are known by their position in the plan.

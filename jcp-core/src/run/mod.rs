@@ -3,6 +3,7 @@
 mod first_pass;
 mod first_read;
 mod listener;
+pub(crate) mod relocation;
 mod report;
 mod second_pass;
 
@@ -15,15 +16,16 @@ pub use listener::LogListener;
 pub use listener::{Action, Event, Listener, Silent};
 pub use report::Report;
 
+use jcp_package::cache::new_cache;
+use jcp_package::select::{Plan, Planned};
+
 use self::first_pass::FirstPass;
 use self::first_read::FirstRead;
+use self::relocation::Sources;
 use self::second_pass::{Outcome, SecondPass};
 use crate::assemble::Relocate;
 use crate::base::paths;
 use crate::base::threads::{Workers, on_large_stack};
-use crate::package::Relocation;
-use crate::select::{Plan, Planned};
-use crate::single::new_cache;
 use crate::write::{Commit, Pending, Staging, SwitchedOff, check_clearing};
 use crate::{Diagnostic, Leftovers, Result, Settings, Target};
 
@@ -109,7 +111,7 @@ impl Run<'_> {
         let mut workers = plan.workers(settings);
         let staging = Staging::new(target);
         let relocation =
-            target.package.as_ref().map(|package| Relocation::for_tree(package, target, files));
+            target.package.as_ref().map(|package| Sources::relocation(package, target, files));
         let without_globals = SecondPass {
             target,
             staging: &staging,

@@ -4,6 +4,8 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use jcp_package::select::Planned;
+
 use super::Action;
 use super::first_pass::FirstPass;
 use crate::assemble::Relocate;
@@ -11,7 +13,6 @@ use crate::base::paths;
 use crate::evaluate::{Cache, Globals, Job, Passes};
 use crate::language::FileType;
 use crate::parse::Document;
-use crate::select::Planned;
 use crate::write::{Pending, Staging};
 use crate::{Change, Content, Diagnostic, Inputs, LineMap, Result, Target, Written};
 

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use jcp_package::replace::{rename_over, replace_with};
 use walkdir::WalkDir;
 
 use super::guard::{Guard, check_clearing, check_spelling, refusal};
@@ -170,7 +171,7 @@ fn move_new_folders(staging: &Staging<'_>, pending: &[Pending], places: &[PathBu
 }
 
 fn move_into_place(staged: &Path, place: &Path) -> std::io::Result<()> {
-    match super::replace::rename_over(staged, place) {
+    match rename_over(staged, place) {
         Err(error) if error.kind() == std::io::ErrorKind::NotFound => {
             fs::create_dir_all(paths::folder_of(place))?;
             move_across_devices(staged, place)
@@ -183,7 +184,7 @@ fn move_into_place(staged: &Path, place: &Path) -> std::io::Result<()> {
 fn move_across_devices(staged: &Path, place: &Path) -> std::io::Result<()> {
     match fs::rename(staged, place) {
         Err(error) if error.kind() == std::io::ErrorKind::CrossesDevices => {
-            super::replace::replace_with(place, &mut |file| {
+            replace_with(place, &mut |file| {
                 let mut original = fs::File::open(staged)?;
                 std::io::copy(&mut original, file)?;
                 file.set_modified(original.metadata()?.modified()?)?;

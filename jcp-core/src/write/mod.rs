@@ -10,11 +10,7 @@ use std::path::PathBuf;
 
 pub(crate) use commit::{Commit, Pending, SwitchedOff};
 pub(crate) use guard::check_clearing;
-#[cfg(feature = "package")]
-pub(crate) use replace::has_content;
 pub use replace::replace_file;
-#[cfg(feature = "switch")]
-pub(crate) use replace::replace_with;
 pub(crate) use staging::Staging;
 
 use crate::LineMap;

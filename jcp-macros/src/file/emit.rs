@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
-use jcp_core::package::{Call, CallKind, Copies, Position};
-use jcp_core::{Expansion, Output, Result, Severity};
+use jcp_engine::{Expansion, Output, Result, Severity};
+use jcp_package::call::{Call, CallKind, Copies};
+use jcp_package::position::Position;
 use proc_macro::Span;
 
 use super::Request;

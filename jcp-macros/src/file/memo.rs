@@ -10,9 +10,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::SystemTime;
 
-use jcp_core::package::{Call, Position};
-use jcp_core::plumbing::real_path;
-use jcp_core::{Expansion, Host, SystemHost};
+use jcp_engine::base::paths::real_path;
+use jcp_engine::{Expansion, Host, SystemHost};
+use jcp_package::call::Call;
+use jcp_package::position::Position;
 
 use super::Request;
 use crate::effects::unique;

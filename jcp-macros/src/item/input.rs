@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use jcp_core::plumbing::{Scanner, Site, SourceFile, TokenKind, TokenList};
-use jcp_core::{Diagnostic, Kind, Result};
+use jcp_engine::language::rust::{Scanner, TokenKind, TokenList};
+use jcp_engine::{Diagnostic, Kind, Result};
+use jcp_package::item::{Site, SourceFile};
 use proc_macro::{Delimiter, Span, TokenStream, TokenTree};
 
 pub(super) struct Input<'a> {

@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
-use jcp_core::plumbing::{self, ItemOutput, Provenance, TokenKind, TokenList};
-use jcp_core::{Diagnostic, Kind, Result};
+use jcp_engine::base::diagnostic::Span as TextSpan;
+use jcp_engine::language::rust::{TokenKind, TokenList};
+use jcp_engine::{Diagnostic, Kind, Result};
+use jcp_package::item::{ItemOutput, Provenance};
 use proc_macro::{Delimiter, Group, Punct, Spacing, Span, TokenStream, TokenTree};
 
 use super::input::Input;
@@ -15,7 +17,7 @@ pub(super) struct Builder<'a> {
     /// Under `cargo fix`, the tokens that no fix may touch: it would write one round's text over all.
     shielded: Vec<bool>,
     /// The parts of the file that have been copied.
-    copied: Vec<plumbing::Span>,
+    copied: Vec<TextSpan>,
 }
 
 impl<'a> Builder<'a> {
@@ -25,7 +27,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Whether any of a part of the file is in the result.
-    pub fn has_copied(&self, part: plumbing::Span) -> bool {
+    pub fn has_copied(&self, part: TextSpan) -> bool {
         self.copied.iter().any(|span| span.start <= part.end && part.start <= span.end)
     }
 
@@ -96,7 +98,7 @@ impl<'a> Builder<'a> {
         };
         let original_last = original + (last - tokens.start);
         let list = &self.input.list;
-        let shift = |span: plumbing::Span, by: usize| [span.start - by, span.end - by];
+        let shift = |span: TextSpan, by: usize| [span.start - by, span.end - by];
         let is_aligned = original >= self.input.keyword
             && original_last < list.len()
             && list.enclosing(original_last) == list.enclosing(original)
@@ -107,22 +109,21 @@ impl<'a> Builder<'a> {
         }
         let end = code.after(last);
         let offset = self.input.offset + list.span(original).start;
-        self.copied.push(plumbing::Span::new(offset, offset + (code.span(end - 1).end - start)));
+        self.copied.push(TextSpan::new(offset, offset + (code.span(end - 1).end - start)));
         trees.extend_from_slice(self.input.trees_between(original, original_last)?);
         Ok(Some(end))
     }
 
     /// The token of the item that `span` of the output is a copy of, with its group if it opens one.
-    fn original(&mut self, span: plumbing::Span) -> Option<usize> {
+    fn original(&mut self, span: TextSpan) -> Option<usize> {
         let Provenance::Copied(offset) = self.output.provenance(span) else { return None };
         let length = span.end - span.start;
-        self.copied.push(plumbing::Span::new(offset, offset + length));
+        self.copied.push(TextSpan::new(offset, offset + length));
         let start = offset.checked_sub(self.input.offset)?;
         let list = &self.input.list;
         let at = list.position_at(start);
         // Text behind `//$` is copied too, but is a comment in the item.
-        (list.span_of(at..list.after(at)) == plumbing::Span::new(start, start + length))
-            .then_some(at)
+        (list.span_of(at..list.after(at)) == TextSpan::new(start, start + length)).then_some(at)
     }
 
     /// Adds the token at `at`, with its group if it opens one.
@@ -190,7 +191,7 @@ impl<'a> Builder<'a> {
             | Provenance::Replaced(offset)
             | Provenance::Made(offset) => offset,
         };
-        self.copied.push(plumbing::Span::new(offset, offset + (span.end - span.start)));
+        self.copied.push(TextSpan::new(offset, offset + (span.end - span.start)));
         self.input.span(self.input.nearest(offset)).map(Some)
     }
 }

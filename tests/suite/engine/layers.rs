@@ -1,4 +1,4 @@
-//! Each folder of jcp-engine and jcp-core uses only the folders before it.
+//! Each folder of jcp-engine, jcp-package and jcp-core uses only the folders before it.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -6,17 +6,16 @@ use proc_macro2::{TokenStream, TokenTree};
 
 use crate::support::{Folder, repository};
 
-const LAYERS: [&str; 17] = [
-    "base", "value", "language", "options", "parse", "assemble", "evaluate", "toml", "single",
-    "settings", "select", "write", "run", "switch", "analyse", "package", "plumbing",
+#[rustfmt::skip]
+const LAYERS: [&str; 27] = [
+    "base", "value", "language", "options", "parse", "assemble", "evaluate",
+    "toml", "cache", "settings", "select", "replace", "record", "facts", "manifest", "position",
+    "relocation", "call", "item", "evidence",
+    "single", "write", "run", "switch", "analyse", "package", "plumbing",
 ];
 
-const EXCEPTIONS: [&str; 2] = [
-    // A user's function gets the `Context` of the evaluation, and is stored in the options.
-    "options/extensions.rs uses evaluate",
-    // `Target::package` is a public field, so a run must make the package's relocation itself.
-    "run/mod.rs uses package",
-];
+/// A user's function gets the `Context` of the evaluation, and is stored in the options.
+const EXCEPTIONS: [&str; 1] = ["options/extensions.rs uses evaluate"];
 
 /// Every path that starts with the word `root`, with the lists of a `use` spelt out.
 fn paths_from(root: &str, stream: TokenStream, found: &mut Vec<Vec<String>>) {
@@ -95,7 +94,7 @@ fn upward_uses(files: &BTreeMap<String, String>) -> BTreeSet<String> {
 #[test]
 fn imports_run_one_way() {
     let mut upward = BTreeSet::new();
-    for library in ["jcp-engine/src", "jcp-core/src"] {
+    for library in ["jcp-engine/src", "jcp-package/src", "jcp-core/src"] {
         let files = Folder::with(&[]).copy(&repository().join(library), "").contents("");
         upward.extend(upward_uses(&files));
     }

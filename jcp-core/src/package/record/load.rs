@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use super::maps::{FORMAT, LINE_ENDS};
+use jcp_package::record::{FORMAT, LINE_ENDS};
+use jcp_package::toml::{parse_table, to_value};
+
 use super::{Record, files};
 use crate::assemble::line_map::{Link, Place, RulePlace, Segment, Step};
 use crate::base::paths;
-use crate::toml::{parse_table, to_value};
 use crate::{Cfg, Diagnostic, Kind, LineMap, MappedSource, Result, Setting, Settings, Value};
 
 impl Record {

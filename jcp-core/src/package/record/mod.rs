@@ -2,17 +2,13 @@
 
 #[cfg(feature = "analysis")]
 mod load;
-mod maps;
 
-use std::io::Write as _;
 use std::path::{Path, PathBuf};
 
-use crate::base::paths;
-use crate::write::has_content;
-use crate::{Cfg, Result, Setting, Settings, Value};
+use jcp_package::record;
 
-/// The folder beside the outputs that holds the records.
-const FOLDER: &str = ".jcp";
+use crate::base::paths;
+use crate::{Cfg, LineMap, Result, Setting, Settings, Value};
 
 /// The record of one run of a build script.
 #[derive(Clone)]
@@ -26,19 +22,6 @@ pub struct Record {
     pub cfgs: Vec<(Cfg, bool)>,
     /// Whether the run used closures, which a record cannot hold.
     pub had_closures: bool,
-}
-
-fn base(out_dir: &Path, output: &Path) -> String {
-    let name = paths::to_text(output).replace('%', "%25").replace('/', "%2F");
-    paths::to_text(&out_dir.join(FOLDER).join(name))
-}
-
-fn save(path: &str, text: &str) -> Result<()> {
-    let path = paths::from_text(path);
-    if !has_content(&path, text.as_bytes()) {
-        crate::replace_file(&path, &mut |file| file.write_all(text.as_bytes()))?;
-    }
-    Ok(())
 }
 
 impl Record {
@@ -110,7 +93,19 @@ impl Record {
         for (key, value) in entries {
             text += &format!("{key} = {}\n", inline_toml(&value));
         }
-        save(&(base(out_dir, output) + ".toml"), &text)
+        record::save(out_dir, output, ".toml", &text)
+    }
+
+    /// Stores the maps of the outputs in `out_dir/output`, by their paths from there.
+    ///
+    /// The paths of sources start at `package`.
+    pub fn save_maps(
+        out_dir: &Path,
+        output: &Path,
+        package: &Path,
+        maps: &mut dyn Iterator<Item = (&Path, &LineMap)>,
+    ) -> Result<()> {
+        record::save_maps(out_dir, output, package, maps)
     }
 
     /// Removes the records in `out_dir`, so that those of runs that are gone do not linger.
@@ -123,13 +118,13 @@ impl Record {
 
     /// The folder that holds the records of `out_dir`.
     pub fn folder(out_dir: &Path) -> PathBuf {
-        out_dir.join(FOLDER)
+        record::folder(out_dir)
     }
 }
 
 fn files(out_dir: &Path, ending: &str) -> std::collections::BTreeSet<PathBuf> {
     let mut found = std::collections::BTreeSet::new();
-    let entries = std::fs::read_dir(out_dir.join(FOLDER)).into_iter().flatten().flatten();
+    let entries = std::fs::read_dir(record::folder(out_dir)).into_iter().flatten().flatten();
     found.extend(
         entries
             .map(|entry| entry.path())

@@ -14,7 +14,8 @@ type Rename = dyn Fn(&str) -> Vec<String> + Send + Sync;
 pub struct Mapper {
     rename: Arc<Rename>,
     /// The mapper as a setting. A closure has none.
-    pub(crate) setting: Option<Value>,
+    #[doc(hidden)]
+    pub setting: Option<Value>,
 }
 
 impl Default for Mapper {

@@ -10,7 +10,7 @@ use crate::{Options, Result, Selection, Settings};
 
 /// A set of patterns, matched against paths from the source root.
 #[derive(Default)]
-pub(crate) struct Patterns {
+pub struct Patterns {
     #[cfg(feature = "globs")]
     globs: Vec<Glob>,
 }
@@ -90,7 +90,7 @@ impl Patterns {
 }
 
 /// The include and exclude patterns of a selection.
-pub(crate) struct Filter {
+pub struct Filter {
     /// `None` takes every file.
     include: Option<Patterns>,
     exclude: Patterns,
@@ -109,7 +109,7 @@ impl Filter {
 }
 
 /// Finds the options of a file, from the settings made per pattern.
-pub(crate) struct PerPattern<'a> {
+pub struct PerPattern<'a> {
     settings: &'a Settings,
     patterns: Patterns,
     /// The options for each combination of matching patterns met so far.

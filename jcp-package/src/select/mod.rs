@@ -2,10 +2,11 @@
 
 #[cfg(feature = "globs")]
 mod glob;
-pub(crate) mod pattern;
+pub mod pattern;
+#[cfg(feature = "walk")]
 mod plan;
+#[cfg(feature = "walk")]
 mod read;
 
-#[cfg(feature = "switch")]
-pub(crate) use plan::is_leftover;
-pub(crate) use plan::{Plan, Planned};
+#[cfg(feature = "walk")]
+pub use plan::{Plan, Planned, is_leftover};

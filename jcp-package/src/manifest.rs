@@ -7,6 +7,7 @@ use toml::de::DeTable;
 
 use crate::base::map::Map;
 use crate::base::paths;
+use crate::facts::Facts;
 use crate::options::setting::strings;
 use crate::settings::file::descend;
 use crate::toml::{parse_table, to_value};
@@ -36,7 +37,7 @@ pub struct Manifest {
     dependencies: Map<Value>,
 }
 
-pub(super) fn value_at(table: &DeTable<'_>, path: &[&str], key: &str) -> Option<Value> {
+pub fn value_at(table: &DeTable<'_>, path: &[&str], key: &str) -> Option<Value> {
     to_value(descend(table, path)?.get(key)?).ok()
 }
 
@@ -56,7 +57,7 @@ fn declared_cfgs(root: &DeTable<'_>, path: &[&str]) -> Vec<String> {
 impl Manifest {
     /// Reads the manifest at `path`.
     pub fn read(path: &Path) -> Result<Self> {
-        let text = crate::read_text(path)?;
+        let text = crate::base::decode::read_text(path)?;
         let read = parse_table(&text).and_then(|root| Self::from_root(path, &root));
         read.map_err(|error| error.locate(path, &text))
     }
@@ -112,9 +113,9 @@ impl Manifest {
     }
 
     /// The package's name and version, as far as this file has them.
-    pub fn facts(&self) -> super::Facts {
+    pub fn facts(&self) -> Facts {
         let text = |value: &Option<Value>| Some(value.as_ref()?.as_str().ok()?.to_owned());
-        super::Facts { name: text(&self.name), version: text(&self.version), ..Default::default() }
+        Facts { name: text(&self.name), version: text(&self.version), ..Default::default() }
     }
 
     /// `features` with those that they turn on. This is for where Cargo cannot be asked.
@@ -141,7 +142,8 @@ impl Manifest {
     fn with_workspace(&self, read: &mut dyn FnMut(&DeTable<'_>)) -> Option<PathBuf> {
         let named = self.workspace.as_ref().and_then(|path| path.as_str().ok()).unwrap_or_default();
         for folder in paths::resolve(&paths::folder_of(&self.path).join(named)).ancestors() {
-            let text = crate::read_text(&folder.join("Cargo.toml")).unwrap_or_default();
+            let text =
+                crate::base::decode::read_text(&folder.join("Cargo.toml")).unwrap_or_default();
             if let Ok(root) = parse_table(&text)
                 && root.contains_key("workspace")
             {
@@ -153,7 +155,7 @@ impl Manifest {
     }
 
     /// The root of the package's workspace, which may be the package alone.
-    pub(super) fn workspace_folder(&self) -> PathBuf {
+    pub fn workspace_folder(&self) -> PathBuf {
         let root = self.with_workspace(&mut |_| {});
         root.unwrap_or_else(|| paths::resolve(paths::folder_of(&self.path)))
     }

@@ -4,8 +4,8 @@ use crate::Options;
 use crate::base::diagnostic::Span;
 use crate::base::scan::find_word;
 use crate::language::rust::{Scanner, TokenKind, TokenList};
-use crate::package::Position;
 use crate::parse::listing::{MarkerKind, marker_comments};
+use crate::position::Position;
 
 /// One item under the attribute. The spans are in its file.
 #[derive(Clone, Debug)]

@@ -3,9 +3,9 @@
 //! The macro asks for an environment variable of that name. rustc lists it among the crate's
 //! inputs, and that list outlives the run, so it also speaks for a build that Cargo finds fresh.
 
-use super::Call;
-use super::item::{Site, SourceFile};
 use crate::base::paths;
+use crate::call::Call;
+use crate::item::{Site, SourceFile};
 
 /// The macros give their evidence only while this variable is set, since it slows the compiler.
 pub const EVIDENCE_SWITCH: &str = "JCP_EVIDENCE";

@@ -10,7 +10,7 @@
 //! - Nothing can be defined inside an `impl`, so there each function body and each constant's
 //!   value has a copy of its own.
 
-use std::io::{ErrorKind, Write};
+use std::io::ErrorKind;
 use std::ops::Range;
 use std::path::{Component, Path, PathBuf};
 use std::time::{Duration, SystemTime};
@@ -20,9 +20,9 @@ use crate::assemble::{Buffer, Edit};
 use crate::base::diagnostic::Span;
 use crate::language::rust::literals::string_literal;
 use crate::language::rust::{TokenList, modules};
-use crate::package::Position;
-use crate::package::Record;
-use crate::write::has_content;
+use crate::position::Position;
+use crate::record;
+use crate::replace::{has_content, store};
 use crate::{LineMap, Output};
 
 /// The folder, in the build's own output folder, that holds the copies.
@@ -88,7 +88,7 @@ impl<'a> Copies<'a> {
     }
 
     fn memo(&self) -> PathBuf {
-        Record::folder(&self.folder).join("memo")
+        record::folder(&self.folder).join("memo")
     }
 
     /// Writes the copies of `output`, and gives the code that reads them.
@@ -121,12 +121,12 @@ impl<'a> Copies<'a> {
             Position::Unknown => return None,
         };
         let mut maps = self.maps.iter().map(|(path, map)| (path.as_path(), map));
-        Record::save_maps(&self.folder, Path::new(""), &self.package, &mut maps).ok()?;
+        record::save_maps(&self.folder, Path::new(""), &self.package, &mut maps).ok()?;
         if let Some(fingerprint) = self.fingerprint
             && position == Position::Items
         {
             // Without it, the next build only takes longer.
-            let _ = crate::replace_file(&self.memo(), &mut |file| file.write_all(fingerprint));
+            let _ = store(&self.memo(), fingerprint, None);
         }
         Some(code)
     }
@@ -191,13 +191,7 @@ impl<'a> Copies<'a> {
             |number| Path::new(&number.to_string()).join(&self.name),
         );
         let path = self.folder.join(&name);
-        let mut write = |file: &mut std::fs::File| {
-            file.write_all(buffer.text.as_bytes())?;
-            file.set_modified(time_of_copies())
-        };
-        if !has_content(&path, buffer.text.as_bytes()) {
-            crate::replace_file(&path, &mut write).ok()?;
-        }
+        store(&path, buffer.text.as_bytes(), Some(time_of_copies())).ok()?;
         let mut own_map = LineMap::default();
         own_map.segments = buffer.segments;
         own_map.sources.clone_from(&map.sources);

@@ -8,7 +8,7 @@ use crate::assemble::line_map::{Place, Segment};
 use crate::base::diagnostic::Span;
 use crate::language::rust::TokenList;
 use crate::language::rust::items::Item;
-use crate::package::Position;
+use crate::position::Position;
 
 /// The source of the added text in a line map.
 pub(crate) const NO_SOURCE: u32 = u32::MAX;

@@ -14,7 +14,7 @@ use crate::language::file_type::{extension, switched_name};
 use crate::{Diagnostic, Kind, Options, Result, Settings, Severity, Source};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Handling {
+pub(super) enum Handling {
     /// Processed, unless it turns out to be binary.
     Detect,
     Process,
@@ -22,17 +22,17 @@ pub(crate) enum Handling {
 }
 
 /// One selected source file.
-pub(crate) struct Planned {
+pub struct Planned {
     pub path: PathBuf,
     /// Paths from the target root; never empty.
     pub outputs: Vec<PathBuf>,
-    pub handling: Handling,
+    pub(super) handling: Handling,
     pub options: Arc<Options>,
 }
 
 /// The selected files in path order.
 #[derive(Default)]
-pub(crate) struct Plan {
+pub struct Plan {
     pub files: Vec<Planned>,
     pub left_out: usize,
     pub diagnostics: Vec<Diagnostic>,
@@ -200,7 +200,7 @@ fn has_extension(name: &Path, extensions: &[String]) -> bool {
 }
 
 /// Whether a file or folder belongs to version control or an editor.
-pub(crate) fn is_leftover(name: &OsStr) -> bool {
+pub fn is_leftover(name: &OsStr) -> bool {
     matches!(
         name.as_encoded_bytes(),
         [.., b'~']

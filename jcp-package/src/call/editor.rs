@@ -5,10 +5,10 @@ use std::path::{Component, Path};
 use super::Call;
 use crate::Options;
 use crate::base::paths;
+use crate::cache::new_cache;
 use crate::language::FileType;
 use crate::language::rust::TokenList;
 use crate::language::rust::literals::string_literal;
-use crate::single::new_cache;
 
 /// More folders than any path has.
 const UP_TO_THE_ROOT: usize = 64;

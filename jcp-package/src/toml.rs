@@ -18,7 +18,7 @@ pub(crate) fn parse(text: &str) -> Result<Value> {
     table_value(&parse_table(text)?)
 }
 
-pub(crate) fn parse_table(text: &str) -> Result<DeTable<'_>> {
+pub fn parse_table(text: &str) -> Result<DeTable<'_>> {
     DeTable::parse(text).map(Spanned::into_inner).map_err(|error| {
         let range = error.span().unwrap_or(0..0);
         let line = crate::base::scan::line_around(text.as_bytes(), 0, range.start.min(text.len()));
@@ -47,7 +47,7 @@ fn table_value(table: &DeTable<'_>) -> Result<Value> {
     Ok(Value::table(entries))
 }
 
-pub(crate) fn to_value(value: &Spanned<DeValue<'_>>) -> Result<Value> {
+pub fn to_value(value: &Spanned<DeValue<'_>>) -> Result<Value> {
     let too_large =
         || fault("the number does not fit 64 bits", value.span(), "write it as a string");
     Ok(match value.get_ref() {

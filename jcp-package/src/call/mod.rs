@@ -11,16 +11,16 @@ use std::sync::Arc;
 
 pub use relay::Copies;
 
-use super::Manifest;
-use super::Relocation;
 use crate::assemble::Relocate;
 use crate::base::paths;
+use crate::cache::new_cache;
 use crate::evaluate::{Job, Passes, read_document};
 use crate::language::FileType;
 use crate::language::rust::TokenList;
+use crate::manifest::Manifest;
 use crate::parse::{Document, Syntax};
+use crate::relocation::Relocation;
 use crate::select::pattern;
-use crate::single::new_cache;
 use crate::{Expansion, Options, Result, Setting};
 
 /// Which of the macros is called.
@@ -112,17 +112,9 @@ impl Call {
         expansion
     }
 
-    pub(crate) fn file_type(&self) -> FileType {
+    /// What the file is taken for if its name does not tell.
+    pub fn file_type(&self) -> FileType {
         if self.kind == CallKind::Str { FileType::Other } else { FileType::Rust }
-    }
-}
-
-#[cfg(feature = "analysis")]
-impl crate::analyse::Analysis {
-    /// Adds the file behind a macro call in the package at `package`.
-    #[doc(hidden)]
-    pub fn add_call(&mut self, package: &Path, call: &Call, options: Options) -> Result<()> {
-        self.add_file(&package.join(&call.path), options, call.file_type(), call.evidence())
     }
 }
 

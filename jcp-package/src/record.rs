@@ -1,34 +1,44 @@
-//! The line maps that a build leaves for `cargo jcp`, one line of text for each entry.
+//! The files that a build leaves for `cargo jcp`, and the format of the line maps among them.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::{Record, base, save};
 use crate::assemble::line_map::{Link, Place, Segment, Step};
 use crate::base::paths;
-use crate::{LineEnd, LineMap, Result};
+use crate::{Diagnostic, LineEnd, LineMap, Result, replace};
 
 /// The first line of a map file. A reader skips files of any other format.
 ///
 /// The others start with a tag: `P` package root, `O` output, `F` source file, `L` link, `A` the
 /// place of the segments that follow, and `C`, `G` or `W` a copied, generated or rewritten segment.
-pub(super) const FORMAT: &str = "jcp line maps 1";
+pub const FORMAT: &str = "jcp line maps 1";
 
-impl Record {
-    /// Stores the maps of the outputs in `out_dir/output`, by their paths from there.
-    ///
-    /// The paths of sources start at `package`.
-    pub fn save_maps(
-        out_dir: &Path,
-        output: &Path,
-        package: &Path,
-        maps: &mut dyn Iterator<Item = (&Path, &LineMap)>,
-    ) -> Result<()> {
-        let mut text = format!("{FORMAT}\nP {}\n", escaped(package));
-        for (path, map) in maps {
-            write_map(&mut text, &output.join(path), map);
-        }
-        save(&(base(out_dir, output) + ".map"), &text)
+/// The folder beside the outputs that holds the records.
+pub fn folder(out_dir: &Path) -> PathBuf {
+    out_dir.join(".jcp")
+}
+
+/// Stores one record of the outputs in `out_dir/output`. `ending` tells its kind.
+pub fn save(out_dir: &Path, output: &Path, ending: &str, text: &str) -> Result<()> {
+    let name = paths::to_text(output).replace('%', "%25").replace('/', "%2F");
+    let path = paths::from_text(&(paths::to_text(&folder(out_dir).join(name)) + ending));
+    replace::store(&path, text.as_bytes(), None)
+        .map_err(|error| Diagnostic::io("write", &path, &error))
+}
+
+/// Stores the maps of the outputs in `out_dir/output`, by their paths from there.
+///
+/// The paths of sources start at `package`.
+pub fn save_maps(
+    out_dir: &Path,
+    output: &Path,
+    package: &Path,
+    maps: &mut dyn Iterator<Item = (&Path, &LineMap)>,
+) -> Result<()> {
+    let mut text = format!("{FORMAT}\nP {}\n", escaped(package));
+    for (path, map) in maps {
+        write_map(&mut text, &output.join(path), map);
     }
+    save(out_dir, output, ".map", &text)
 }
 
 fn escaped(path: &Path) -> String {
@@ -37,7 +47,7 @@ fn escaped(path: &Path) -> String {
     if has(b'%') || has(b'\n') { text.replace('%', "%25").replace('\n', "%0A") } else { text }
 }
 
-pub(super) const LINE_ENDS: [Option<LineEnd>; 4] =
+pub const LINE_ENDS: [Option<LineEnd>; 4] =
     [None, Some(LineEnd::Lf), Some(LineEnd::CrLf), Some(LineEnd::Cr)];
 
 /// `format!` runs precompiled code, which makes it quicker here than `writeln!`.

@@ -29,7 +29,7 @@ impl Settings {
     ///
     /// Source paths start at the file's folder.
     pub fn from_file(path: &Path) -> Result<Self> {
-        let text = crate::read_text(path)?;
+        let text = crate::base::decode::read_text(path)?;
         let root = parse_table(&text).map_err(|error| error.locate(path, &text))?;
         Self::from_root(path, &root).map_err(|error| error.locate(path, &text))
     }
@@ -51,8 +51,9 @@ impl Settings {
         Ok(settings)
     }
 
-    /// Applies one of [`KEYS`] that holds no further settings.
-    pub(crate) fn set(&mut self, key: &str, value: &Value, base: &Path) -> Result<()> {
+    /// Applies one of the file's own keys that holds no further settings.
+    #[doc(hidden)]
+    pub fn set(&mut self, key: &str, value: &Value, base: &Path) -> Result<()> {
         let selection = &mut self.selection;
         match key {
             "source" => {

@@ -7,14 +7,14 @@ use super::{Site, SourceFile};
 use crate::assemble::Buffer;
 use crate::base::diagnostic::Span;
 use crate::base::scan::first_failing;
+use crate::cache::new_cache;
+use crate::call::{arguments, options_for, stack, tracking};
 use crate::evaluate::{Job, Passes};
 use crate::language::FileType;
 use crate::language::rust::{TokenKind, TokenList};
-use crate::package::Manifest;
-use crate::package::call::{arguments, options_for, stack, tracking};
+use crate::manifest::Manifest;
 use crate::parse::listing::{MarkerKind, marker_comments};
 use crate::parse::{Command, Document, Excerpt, Nested, Op, Syntax};
-use crate::single::new_cache;
 use crate::{Diagnostic, Expansion, Kind, LineMap, Options, Output, Result, Setting};
 
 fn misuse(message: &str, hint: &str) -> Diagnostic {
@@ -56,8 +56,8 @@ impl SourceFile {
         Ok(options)
     }
 
-    #[cfg(feature = "analysis")]
-    pub(crate) fn document(&self, site: &Site, options: &Options) -> Result<Document> {
+    /// The parsed text of an item, with [its options](Self::options).
+    pub fn document(&self, site: &Site, options: &Options) -> Result<Document> {
         self.parse(site, options, syntax(options))
     }
 
@@ -224,7 +224,7 @@ impl ItemOutput {
     /// Adds statements that rustc compiles and nothing runs. Tells whether there is a place for them.
     pub fn add_statements(
         &mut self,
-        position: crate::package::Position,
+        position: crate::position::Position,
         statements: &str,
         unique: u64,
     ) -> bool {
@@ -285,31 +285,5 @@ impl ItemOutput {
             }
         }
         marked
-    }
-}
-
-#[cfg(feature = "analysis")]
-impl SourceFile {
-    /// What an editor shows of an item, with [its options](Self::options).
-    pub fn inspect(
-        &self,
-        site: &Site,
-        options: &Options,
-        depth: crate::analyse::inspect::Depth,
-    ) -> crate::analyse::inspect::Inspection {
-        crate::analyse::inspect::inspect_document(&|| self.document(site, options), options, depth)
-    }
-}
-
-#[cfg(feature = "analysis")]
-impl crate::analyse::Analysis {
-    /// Adds an item under `#[conditioned]`, with [its options](SourceFile::options).
-    #[doc(hidden)]
-    pub fn add_item(&mut self, file: &SourceFile, site: &Site, options: Options) -> Result<()> {
-        let stack = options.limits.stack_size();
-        let document =
-            crate::base::threads::on_large_stack(stack, || file.document(site, &options))?;
-        self.add_document(document.map(Arc::new), options, true, file.evidence(site));
-        Ok(())
     }
 }

@@ -1,69 +1,11 @@
-//! What `cfg(…)` and `cargo.*` say about a build.
+//! What `cfg(…)` says about a target.
 
 use std::collections::BTreeSet;
-use std::path::PathBuf;
-use std::process::Command;
-use std::sync::OnceLock;
 
 use super::Manifest;
 use crate::base::diagnostic::did_you_mean;
 use crate::base::map::Map;
-use crate::{Cfg, Diagnostic, Kind, Options, Result, Value};
-
-/// The `cargo.*` variables. One that is `None` cannot be known in the front end, which says so.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Facts {
-    /// `cargo.pkg.name`
-    pub name: Option<String>,
-    /// `cargo.pkg.version`
-    pub version: Option<String>,
-    /// `cargo.target`
-    pub target: Option<String>,
-    /// `cargo.profile`
-    pub profile: Option<String>,
-    /// The compiler to ask for `cargo.rustc`.
-    pub rustc: Option<PathBuf>,
-}
-
-impl Facts {
-    /// The package's name and version, which Cargo gives to build scripts and macros alike.
-    pub fn of_package() -> Self {
-        let variable = |name| std::env::var(name).ok();
-        Self {
-            name: variable("CARGO_PKG_NAME"),
-            version: variable("CARGO_PKG_VERSION"),
-            ..Self::default()
-        }
-    }
-
-    /// Makes these the `cargo.*` variables of `options`.
-    pub fn provide(self, options: &mut Options) {
-        let release = OnceLock::new();
-        options.extensions().variables(move |name| {
-            let value = match name {
-                "cargo.pkg.name" => &self.name,
-                "cargo.pkg.version" => &self.version,
-                "cargo.target" => &self.target,
-                "cargo.profile" => &self.profile,
-                "cargo.rustc" => release.get_or_init(|| {
-                    let output = Command::new(self.rustc.as_ref()?).arg("-V").output().ok()?;
-                    String::from_utf8_lossy(&output.stdout)
-                        .split_whitespace()
-                        .nth(1)
-                        .map(str::to_owned)
-                }),
-                _ => return Ok(None),
-            };
-            value.as_deref().map(|value| Some(Value::from(value))).ok_or_else(|| {
-                Diagnostic::new(Kind::UnknownName, format!("`{name}` cannot be known here"))
-                    .with_hint(
-                        "Cargo tells it only to build scripts: use jcp-build, or ask `cfg(…)`",
-                    )
-            })
-        });
-    }
-}
+use crate::{Cfg, Diagnostic, Kind, Options, Result};
 
 /// The names that rustc sets for a target or profile, whether or not this one has them.
 const WELL_KNOWN: [&str; 26] = [
