@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use jcp_engine::base::diagnostic::Span as TextSpan;
+use jcp_engine::base::scan::find;
 use jcp_engine::language::rust::{Scanner, TokenKind, TokenList};
 use jcp_engine::{Diagnostic, Kind, Result};
 use jcp_package::item::{Site, SourceFile};
@@ -245,6 +247,20 @@ impl<'a> Input<'a> {
         }
         let own = self.trees(at)?.last().map(TokenTree::span);
         Ok(own.or(self.stand_ins[at]).unwrap_or_else(Span::call_site))
+    }
+
+    /// Whether a part of the file is whole lines of the item, without which it has the same tokens.
+    pub fn is_idle(&self, part: TextSpan) -> bool {
+        let bytes = self.list.text.as_bytes();
+        if part.start <= self.offset || part.end > self.offset + bytes.len() {
+            return false;
+        }
+        let start = part.start - self.offset;
+        let end = part.end - self.offset;
+        let is_whole_lines = bytes[start - 1] == b'\n' && bytes[end - 1] == b'\n';
+        let has_tokens = self.list.span(self.list.position_at(start)).start < end;
+        let may_bound_comment = find(&bytes[..end], start, b'*') < end;
+        is_whole_lines && !has_tokens && !may_bound_comment
     }
 
     /// The token at an offset in the file, or else the nearest one.

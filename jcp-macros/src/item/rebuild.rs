@@ -126,6 +126,31 @@ impl<'a> Builder<'a> {
         (list.span_of(at..list.after(at)) == TextSpan::new(start, start + length)).then_some(at)
     }
 
+    /// The group of the item that the one at `open` is a copy of, but for whole lines of comments.
+    fn same_group(&mut self, open: usize) -> Option<usize> {
+        let code = self.code;
+        if !code.is_kind(open, TokenKind::Open) {
+            return None;
+        }
+        let group = code.span_of(open..code.after(open));
+        let Provenance::Copied(offset) = self.output.provenance(code.span(open)) else {
+            return None;
+        };
+        let list = &self.input.list;
+        let original = list.position_at(offset.checked_sub(self.input.offset)?);
+        let is_alike = list.is_kind(original, TokenKind::Open)
+            && list.span(original).start + self.input.offset == offset
+            && list.partner(original) - original == code.partner(open) - open;
+        if !is_alike
+            || !self.output.omissions(group)?.iter().all(|&lines| self.input.is_idle(lines))
+        {
+            return None;
+        }
+        let end = self.input.offset + list.span(list.partner(original)).end;
+        self.copied.push(TextSpan::new(offset, end));
+        Some(original)
+    }
+
     /// Adds the token at `at`, with its group if it opens one.
     fn add(&mut self, at: usize, trees: &mut Vec<TokenTree>) -> Result<()> {
         let code = self.code;
@@ -134,7 +159,8 @@ impl<'a> Builder<'a> {
             self.shielded.get(at..code.after(at)).is_some_and(|marks| marks.contains(&true));
         if kind != TokenKind::Punct
             && !(kind == TokenKind::Open && needs_shield)
-            && let Some(original) = self.original(code.span_of(at..code.after(at)))
+            && let Some(original) =
+                self.original(code.span_of(at..code.after(at))).or_else(|| self.same_group(at))
             && let own @ [_, ..] = self.input.trees(original)?
         {
             trees.extend_from_slice(own);

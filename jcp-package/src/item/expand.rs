@@ -4,18 +4,16 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::{Site, SourceFile};
-use crate::assemble::Buffer;
 use crate::base::diagnostic::Span;
-use crate::base::scan::first_failing;
 use crate::cache::new_cache;
-use crate::call::{arguments, options_for, stack, tracking};
+use crate::call::{arguments, options_for, stack};
 use crate::evaluate::{Job, Passes};
 use crate::language::FileType;
-use crate::language::rust::{TokenKind, TokenList};
+use crate::language::rust::TokenList;
 use crate::manifest::Manifest;
 use crate::parse::listing::{MarkerKind, marker_comments};
 use crate::parse::{Command, Document, Excerpt, Nested, Op, Syntax};
-use crate::{Diagnostic, Expansion, Kind, LineMap, Options, Output, Result, Setting};
+use crate::{Diagnostic, Expansion, Kind, Options, Result, Setting};
 
 fn misuse(message: &str, hint: &str) -> Diagnostic {
     Diagnostic::new(Kind::Syntax, message).with_hint(hint)
@@ -182,108 +180,4 @@ fn check_directives(document: &Document) -> Result<()> {
         "write `//#local` and `//#if` here, or use jcp-build",
     );
     Err(document.locate(error.at(node.focus)))
-}
-
-/// What an item expands to.
-pub struct ItemOutput {
-    buffer: Buffer,
-    map: LineMap,
-}
-
-/// Where a part of an [`ItemOutput`] comes from. The offsets are in the item's file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Provenance {
-    /// It is a copy of the text from this offset on.
-    Copied(usize),
-    /// A rule wrote it in place of the text at this offset.
-    Replaced(usize),
-    /// A marker near this offset wrote it, or changed a part of it.
-    Made(usize),
-    /// jcp added it for its own ends.
-    Added,
-}
-
-impl ItemOutput {
-    /// From the only output of [`SourceFile::expand`].
-    pub fn new(output: &Output) -> Result<Self> {
-        let mut map = output.map.clone().unwrap_or_default();
-        Ok(Self {
-            buffer: Buffer {
-                text: output.text()?.to_owned(),
-                segments: std::mem::take(&mut map.segments),
-            },
-            map,
-        })
-    }
-
-    /// The code.
-    pub fn text(&self) -> &str {
-        &self.buffer.text
-    }
-
-    /// Adds statements that rustc compiles and nothing runs. Tells whether there is a place for them.
-    pub fn add_statements(
-        &mut self,
-        position: crate::position::Position,
-        statements: &str,
-        unique: u64,
-    ) -> bool {
-        let added = tracking::with_statements(&self.buffer, position, statements, unique);
-        added.map(|buffer| self.buffer = buffer).is_some()
-    }
-
-    /// The end of the stretch of [the code](Self::text) that has one origin and holds `offset`.
-    pub fn stretch_end(&self, offset: usize) -> usize {
-        let next = self.next_segment(offset);
-        self.buffer.segments.get(next).map_or(self.buffer.text.len(), |segment| segment.output)
-    }
-
-    fn next_segment(&self, offset: usize) -> usize {
-        let segments = self.buffer.segments.as_slice();
-        first_failing(segments.len(), &|position| segments[position].output <= offset)
-    }
-
-    /// Where the bytes `span` of [the code](Self::text) come from.
-    pub fn provenance(&self, span: Span) -> Provenance {
-        let segments = self.buffer.segments.as_slice();
-        let next = self.next_segment(span.start);
-        let Some(segment) = next.checked_sub(1).map(|position| &segments[position]) else {
-            return Provenance::Added;
-        };
-        if segment.place.source == tracking::NO_SOURCE {
-            return Provenance::Added;
-        }
-        if segment.place.source != 0 {
-            let includes = self.map.via(segment.place).unwrap_or_default();
-            let outermost = includes.iter().rfind(|via| via.round.is_none());
-            return Provenance::Made(outermost.map_or(0, |include| include.offset));
-        }
-        let is_whole = next == segments.len() || segments[next].output >= span.end;
-        let start = segment.start + (span.start - segment.output);
-        match segment.rule {
-            Some(_) => Provenance::Replaced(segment.start),
-            None if !segment.copied => Provenance::Made(segment.start),
-            None if is_whole => Provenance::Copied(start),
-            None => Provenance::Made(start),
-        }
-    }
-
-    /// For each token of `code`, whether its statement holds text that a rule or a marker wrote.
-    pub fn statements_with_new_text(&self, code: &TokenList<'_>) -> Vec<bool> {
-        let mut marked = Vec::with_capacity(code.len());
-        let mut is_new = false;
-        for at in code.all() {
-            is_new |= matches!(
-                self.provenance(code.span(at)),
-                Provenance::Replaced(_) | Provenance::Made(_)
-            );
-            if matches!(code.text(at), ";" | "{" | "}")
-                || code.is_kind(at, TokenKind::DocComment)
-                || at + 1 == code.len()
-            {
-                marked.resize(at + 1, std::mem::take(&mut is_new));
-            }
-        }
-        marked
-    }
 }

@@ -1,11 +1,12 @@
 //! The items under `#[conditioned]`: where their text is, and what it expands to.
 
 mod expand;
+mod output;
 mod site;
 
 use std::path::{Path, PathBuf};
 
-pub use expand::{ItemOutput, Provenance};
+pub use output::{ItemOutput, Provenance};
 pub use site::Site;
 
 use crate::base::diagnostic::{LineIndex, Span};
