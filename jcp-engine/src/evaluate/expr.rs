@@ -6,7 +6,7 @@ use super::context::Bound;
 use super::{Context, functions, operators};
 use crate::base::diagnostic::did_you_mean;
 use crate::parse::expr::{Code, Expr, NameId, Operator};
-use crate::{Diagnostic, Kind, List, Result, Severity, Value, Version};
+use crate::{Diagnostic, Kind, List, Result, Value};
 
 /// Up to this size, copying a value costs less than checking that it may grow in place.
 const CHEAP_TO_COPY: usize = 256;
@@ -176,31 +176,6 @@ impl Context<'_> {
             self.spend(text.len() * 16)?;
         }
         Ok(value)
-    }
-
-    /// Warns of `1.21 > 1.9`, which is false, though whoever writes it mostly means versions.
-    fn check_for_versions(&mut self, operator: Operator, a: f64, b: f64) {
-        use Operator as O;
-        let as_version = |number: f64| {
-            let text = number.to_string();
-            let is_like_one = number >= 1.0 && text.split_once('.')?.1.len() <= 2;
-            if is_like_one { Version::parse(&text).ok() } else { None }
-        };
-        if self.rules.additions
-            && !self.has_compared_versions
-            && matches!(operator, O::Less | O::LessOrEqual | O::Greater | O::GreaterOrEqual)
-            && let Some((first, second)) = as_version(a).zip(as_version(b))
-            && first.compare(&second) != a.total_cmp(&b)
-        {
-            self.has_compared_versions = true;
-            let warning = Diagnostic::new(
-                Kind::Value,
-                "these are compared as floats; as versions they have the other order",
-            )
-            .with_hint("for versions, write them as strings: `version(v) > version(\"1.9\")`")
-            .with_severity(Severity::Warning);
-            self.result.advice.push(self.document.locate(warning.at(self.at)));
-        }
     }
 
     fn admit(&self, value: &Value) -> Result<()> {

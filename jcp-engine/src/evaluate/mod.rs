@@ -6,6 +6,7 @@ mod context;
 mod endless;
 mod expr;
 mod first_pass;
+mod float_versions;
 mod flow;
 mod functions;
 mod nested;

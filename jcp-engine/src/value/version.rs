@@ -21,21 +21,32 @@ enum Stage {
 
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Identifier {
-    Number(u64),
+    /// SemVer sets no bound on these, so they are compared as digits: the longer is the greater.
+    Number {
+        length: usize,
+        digits: String,
+    },
     Word(String),
+}
+
+impl Identifier {
+    fn new(text: &str) -> Self {
+        if text.is_empty() || !text.bytes().all(|byte| byte.is_ascii_digit()) {
+            return Self::Word(text.to_owned());
+        }
+        let digits = text.trim_start_matches('0').to_owned();
+        Self::Number { length: digits.len(), digits }
+    }
 }
 
 impl Version {
     pub(crate) fn parse(text: &str) -> Result<Self> {
         let without_build = text.trim().split('+').next().unwrap_or_default();
         let (numbers, suffix) = without_build.split_once('-').unwrap_or((without_build, ""));
-        let identifier = |part: &str| {
-            part.parse().map_or_else(|_| Identifier::Word(part.to_owned()), Identifier::Number)
-        };
         let stage = if suffix.is_empty() {
             Stage::Release
         } else {
-            Stage::PreRelease(suffix.split('.').map(identifier).collect())
+            Stage::PreRelease(suffix.split('.').map(Identifier::new).collect())
         };
         let mut components = Vec::new();
         for component in numbers.split('.') {

@@ -26,6 +26,7 @@ fn expressions_have_the_right_values() {
         ),
         (r#"version("1.0.0-beta.11") > version("1.0.0-beta.2")"#, "true"),
         (r#"version("1.0.0-beta") < version("1.0+a-b")"#, "true"),
+        (r#"version("1-99999999999999999999") < version("1-100000000000000000000")"#, "true"),
         ("reverse(0b1..=0o3) + (4..5)", "[3, 2, 1, 4]"),
         (
             r#"format("{1:*^5}{{{0:+06.1}}}{2:#X}", -1.25, "é", 255)"#,
@@ -46,7 +47,10 @@ fn what_cannot_be_right_is_named() {
     expand("/*$len(0..9223372036854775807)$*/").exits(1).says("max-size");
     expand("//#for c in 'a'..='c'\n//#end\n").exits(1).says("only integers");
     expand("//#local go = 1.21\n/*$go > 1.9$*/").ok().says("compared as floats");
-    expand("/*$1.5 > 1.2$*/").ok().lacks("warning");
+    for wrong in ["1.9 >= 1.10", "1.100 > 1.99"] {
+        expand(&format!("/*${wrong}$*/")).ok().says("compared as floats");
+    }
+    expand("/*$1.5 > 1.2$*/ /*$1.10 >= 1.10$*/ /*$1.21 >= 1.20$*/").ok().lacks("warning");
     let folder = Folder::with(&[("a.rs", "//$(a, b) = (/*$1$*/, 2);\n")]);
     folder.jcp("expand a.rs").ok().says("stays a comment");
 }
