@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use jcp_package::replace::{rename_over, replace_with};
 use walkdir::WalkDir;
 
-use super::guard::{Guard, check_clearing, check_spelling, refusal};
+use super::clashes::{check_names, check_places, remove_duplicates};
+use super::guard::{Guard, check_clearing, refusal};
 use super::{Change, Leftovers, Staging, Target, Written};
 use crate::base::map::Map;
 use crate::base::paths::{self, is_staging};
@@ -25,7 +26,7 @@ pub(crate) struct Pending {
 }
 
 impl Pending {
-    fn without_secrets(&self, mut error: Diagnostic) -> Diagnostic {
+    pub(super) fn without_secrets(&self, mut error: Diagnostic) -> Diagnostic {
         if self.name_is_secret {
             error.hide_value();
         }
@@ -54,14 +55,15 @@ pub(crate) struct Commit<'a> {
     pub removed: &'a mut Vec<PathBuf>,
 }
 
-type Refusable<T> = std::result::Result<T, Vec<Diagnostic>>;
+pub(super) type Refusable<T> = std::result::Result<T, Vec<Diagnostic>>;
 
 impl Commit<'_> {
     /// Moves `pending` into place. If one is refused, none is written.
     pub fn run(mut self, mut pending: Vec<Pending>) -> Refusable<()> {
         let target = self.target;
-        let names = remove_duplicates(target, &mut pending)?;
-        check_clashes(&pending, self.staging)?;
+        let mut guard = Guard::new(target, self.inputs);
+        let names = remove_duplicates(&guard, &mut pending)?;
+        check_names(&pending, self.staging.ignores_case())?;
         if target.dry_run {
             self.outputs.extend(pending.into_iter().map(|pending| pending.output));
             return Ok(());
@@ -71,10 +73,11 @@ impl Commit<'_> {
         {
             check_clearing(&target.folder, &mut self.inputs.iter().map(PathBuf::as_path))
                 .map_err(single)?;
+            self.check_escapes(&pending)?;
             remove_leftovers(&target.folder, &names, self.removed).map_err(single)?;
         }
-        let mut guard = Guard::new(target, self.inputs);
         let places = self.places(&pending, &mut guard)?;
+        check_detours(&pending, &places, &guard)?;
         if target.leftovers == Leftovers::RemoveSwitchedOff {
             self.remove_switched_off(&names, &mut guard).map_err(single)?;
         }
@@ -84,7 +87,29 @@ impl Commit<'_> {
         self.move_all(pending, &places)
     }
 
-    /// Where each output really lands.
+    /// Before the target is cleared, checks the outputs that leave it. Clearing makes room for the others.
+    fn check_escapes(&self, pending: &[Pending]) -> Refusable<()> {
+        if pending.iter().all(|item| paths::stays_inside(&item.output.path)) {
+            return Ok(());
+        }
+        // A guard remembers folders, so the one that comes after the clearing must not look yet.
+        let mut guard = Guard::new(self.target, self.inputs);
+        let mut places = Vec::with_capacity(pending.len());
+        for item in pending {
+            let Written { path, source, .. } = &item.output;
+            let mut place = guard.spelt_place(path);
+            if !guard.is_in_target(&place) {
+                place = guard
+                    .place(path, source)
+                    .map_err(|error| vec![item.without_secrets(error)])?
+                    .path;
+            }
+            places.push(place);
+        }
+        check_places(pending, &places)
+    }
+
+    /// Where each output really lands. The path is empty for one that is not written.
     fn places(&self, pending: &[Pending], guard: &mut Guard<'_>) -> Refusable<Vec<PathBuf>> {
         let mut places = Vec::with_capacity(pending.len());
         let mut errors = Vec::new();
@@ -138,6 +163,19 @@ impl Commit<'_> {
         }
         if errors.is_empty() { Ok(()) } else { Err(errors) }
     }
+}
+
+/// Checks the outputs by their real places, if a link or `..` leads any of them elsewhere.
+fn check_detours(pending: &[Pending], places: &[PathBuf], guard: &Guard<'_>) -> Refusable<()> {
+    let is_direct = |(item, place): (&Pending, &PathBuf)| {
+        let path = &item.output.path;
+        item.staged.is_none() || paths::stays_inside(path) && *place == guard.spelt_place(path)
+    };
+    if pending.iter().zip(places).all(is_direct) {
+        return Ok(());
+    }
+    let real = |item: &Pending| paths::resolve(&guard.spelt_place(&item.output.path));
+    check_places(pending, &Vec::from_iter(pending.iter().map(real)))
 }
 
 /// Moves whole folders that the target lacks, and tells for each output whether it went along.
@@ -194,76 +232,6 @@ fn move_across_devices(staged: &Path, place: &Path) -> std::io::Result<()> {
         }
         moved => moved,
     }
-}
-
-/// Drops the outputs that later ones replace, and gives the names of all.
-fn remove_duplicates(target: &Target, pending: &mut Vec<Pending>) -> Refusable<Map<usize>> {
-    let mut positions = Map::default();
-    let mut errors = Vec::new();
-    let mut kept = vec![true; pending.len()];
-    for (position, item) in pending.iter().enumerate() {
-        let Written { path, source, .. } = &item.output;
-        errors.extend(
-            check_spelling(target, path, source).err().map(|error| item.without_secrets(error)),
-        );
-        match positions.insert(path, position) {
-            Some(earlier) if item.replaces => kept[earlier] = false,
-            Some(earlier) => {
-                let problem =
-                    format!("is also the output of `{}`", pending[earlier].output.source.display());
-                errors.push(item.without_secrets(refusal(
-                    path,
-                    source,
-                    &problem,
-                    "rename or exclude one of the two",
-                )));
-            }
-            None => {}
-        }
-    }
-    let mut kept = kept.into_iter();
-    pending.retain(|_| kept.next().unwrap_or(true));
-    if errors.is_empty() { Ok(positions) } else { Err(errors) }
-}
-
-/// Refuses outputs that cannot all exist: one in the place of another's folder or, where case is
-/// ignored, two of one name.
-fn check_clashes(pending: &[Pending], staging: &Staging<'_>) -> Refusable<()> {
-    let ignores_case = staging.ignores_case();
-    let key = |path: &Path| {
-        if ignores_case {
-            PathBuf::from(path.to_string_lossy().to_lowercase())
-        } else {
-            path.to_owned()
-        }
-    };
-    let mut errors = Vec::new();
-    let mut refuse = |item: &Pending, other: &Pending, problem: &str| {
-        let problem = format!("{problem} the output of `{}`", other.output.source.display());
-        let error = refusal(
-            &item.output.path,
-            &item.output.source,
-            &problem,
-            "rename or exclude one of the two",
-        );
-        errors.push(item.without_secrets(error));
-    };
-    let mut files = Map::default();
-    for (position, item) in pending.iter().enumerate() {
-        if let Some(earlier) = files.insert(key(&item.output.path), position) {
-            refuse(item, &pending[earlier], "differs only in case from");
-        }
-    }
-    let mut folders = Map::default();
-    for item in pending {
-        let folder = key(paths::folder_of(&item.output.path));
-        if folders.insert(&folder, ()).is_none()
-            && let Some(&file) = folder.ancestors().find_map(|part| files.get(part))
-        {
-            refuse(item, &pending[file], "needs a folder in the place of");
-        }
-    }
-    if errors.is_empty() { Ok(()) } else { Err(errors) }
 }
 
 /// Removes everything in `folder` but the files `keep`. Links are removed, never followed.

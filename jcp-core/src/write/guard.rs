@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fs::Metadata;
 use std::path::{Path, PathBuf};
 
-use super::Target;
+use super::{Target, names};
 use crate::base::identity::Identity;
 use crate::base::map::Map;
 use crate::base::paths;
@@ -65,36 +65,38 @@ pub(super) fn refusal(path: &Path, source: &Path, problem: &str, hint: &str) -> 
 
 const ESCAPE_HINT: &str = "keep outputs inside it, or pass `--allow-escape` on the command line";
 
-/// The checks that need no look at the disk.
-pub(super) fn check_spelling(target: &Target, path: &Path, source: &Path) -> Result<()> {
-    if path.file_name().is_none() {
-        return Err(refusal(
-            path,
-            source,
-            "has no file name",
-            "check `//#outname` and the mappers",
-        ));
-    }
-    if !target.dry_run
-        && let Some(problem) = super::names::unfit(path)
-    {
-        return Err(refusal(
-            path,
-            source,
-            problem,
-            "choose another name, with `//#outname` or a mapper",
-        ));
-    }
-    if !target.allow_escape && !paths::stays_inside(path) {
-        return Err(refusal(path, source, "would leave the target folder", ESCAPE_HINT));
-    }
-    Ok(())
-}
-
 impl<'a> Guard<'a> {
     pub fn new(target: &'a Target, inputs: &'a BTreeSet<PathBuf>) -> Self {
         let real_target = paths::resolve(&target.folder);
         Self { target, real_target, folders: Map::default(), inputs, input_identities: None }
+    }
+
+    /// The checks that need no look at the disk.
+    pub fn check_spelling(&self, path: &Path, source: &Path) -> Result<()> {
+        if path.file_name().is_none() {
+            let hint = "check `//#outname` and the mappers";
+            return Err(refusal(path, source, "has no file name", hint));
+        }
+        if !self.target.dry_run
+            && let Some(problem) = names::unfit(path).or(names::too_deep(&self.real_target, path))
+        {
+            let hint = "choose another name, with `//#outname` or a mapper";
+            return Err(refusal(path, source, problem, hint));
+        }
+        if !self.target.allow_escape && !paths::stays_inside(path) {
+            return Err(refusal(path, source, "would leave the target folder", ESCAPE_HINT));
+        }
+        Ok(())
+    }
+
+    /// The place of the output `path` if no link is on its way.
+    pub fn spelt_place(&self, path: &Path) -> PathBuf {
+        let place = self.real_target.join(path);
+        if paths::stays_inside(path) { place } else { paths::tidy(&place) }
+    }
+
+    pub fn is_in_target(&self, place: &Path) -> bool {
+        place.starts_with(&self.real_target)
     }
 
     /// `None` if a file is in the way.
@@ -130,7 +132,7 @@ impl<'a> Guard<'a> {
             place = paths::resolve(&place);
             existing = place.metadata().ok();
         }
-        if !self.target.allow_escape && !place.starts_with(&self.real_target) {
+        if !self.target.allow_escape && !self.is_in_target(&place) {
             return Err(refusal(
                 path,
                 source,

@@ -1,5 +1,6 @@
 //! Puts outputs on disk. Each is staged first, checked with all the others, then moved into place.
 
+mod clashes;
 mod commit;
 mod guard;
 mod names;

@@ -6,6 +6,14 @@ use std::path::{Component, Path};
 /// In bytes on Unix, and in UTF-16 units on Windows.
 const MAX_LENGTH: usize = 255;
 
+const MAX_PATH_LENGTH: usize = if cfg!(windows) {
+    32_767
+} else if cfg!(any(target_os = "linux", target_os = "android")) {
+    4095
+} else {
+    1023
+};
+
 /// Why this system cannot have a file of this path.
 pub(super) fn unfit(path: &Path) -> Option<&'static str> {
     let bytes = path.as_os_str().as_encoded_bytes();
@@ -17,6 +25,12 @@ pub(super) fn unfit(path: &Path) -> Option<&'static str> {
         Component::Normal(name) => unfit_on_unix(name),
         _ => None,
     })
+}
+
+/// Says so if the whole path of a file in `folder` is more than this system takes.
+pub(super) fn too_deep(folder: &Path, path: &Path) -> Option<&'static str> {
+    let length = folder.as_os_str().len() + 1 + path.as_os_str().len();
+    (length > MAX_PATH_LENGTH).then_some("has a path that is too long")
 }
 
 fn unfit_on_unix(name: &OsStr) -> Option<&'static str> {

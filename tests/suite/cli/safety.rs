@@ -86,3 +86,34 @@ fn a_full_standard_output_is_an_error() {
         .exits(1)
         .says("No space left");
 }
+
+#[test]
+fn an_output_that_cannot_be_written_is_found_before_the_target_is_cleared() {
+    let folder = Folder::with(&[("src/a", "new"), ("out/old", "old"), ("beside/file", "")]);
+    for (name, cause) in [
+        ("deep/".repeat(1000) + "z", "path that is too long"),
+        ("../beside".to_owned(), "would replace a folder"),
+        ("../src/a".to_owned(), "would overwrite one of the run's inputs"),
+        ("../out/a/b".to_owned(), "needs a folder in the place of"),
+        ("../out/a".to_owned(), "leads to the same file as"),
+    ] {
+        folder.write("src/z.txt", format!("//#outname \"{name}\"\nz\n"));
+        let before = folder.contents("");
+        folder.jcp("expand src -o out --clean --allow-escape").exits(1).says(cause);
+        assert_eq!(folder.contents(""), before, "{cause}");
+    }
+}
+
+#[test]
+fn a_link_in_the_target_does_not_make_one_file_of_two_outputs() {
+    let folder =
+        Folder::with(&[("src/real/a", "one"), ("src/link/a", "two"), ("out/real/a", "one")]);
+    folder.link("out/link", "real");
+    folder.jcp("expand src -o out").exits(1).says("leads to the same file as");
+    assert_eq!(folder.read("out/real/a"), "one");
+
+    let folder = Folder::with(&[("src/real/a", "new"), ("out/real/a", "old")]);
+    folder.link("src/link", "real").link("out/link", "real");
+    folder.jcp("expand src -o out").ok();
+    assert_eq!(folder.read("out/link/a"), "new");
+}

@@ -1,0 +1,90 @@
+//! Finds the outputs that cannot all exist.
+
+use std::path::PathBuf;
+
+use super::Pending;
+use super::commit::Refusable;
+use super::guard::{Guard, refusal};
+use crate::Diagnostic;
+use crate::base::identity::Identity;
+use crate::base::map::Map;
+use crate::base::paths;
+
+/// Drops the outputs that later ones replace, and gives the names of all.
+pub(super) fn remove_duplicates(
+    guard: &Guard<'_>,
+    pending: &mut Vec<Pending>,
+) -> Refusable<Map<usize>> {
+    let mut positions = Map::default();
+    let mut errors = Vec::new();
+    let mut kept = vec![true; pending.len()];
+    for (position, item) in pending.iter().enumerate() {
+        if let Err(error) = guard.check_spelling(&item.output.path, &item.output.source) {
+            errors.push(item.without_secrets(error));
+        }
+        match positions.insert(&item.output.path, position) {
+            Some(earlier) if item.replaces => kept[earlier] = false,
+            Some(earlier) => errors.push(clash(item, "is also", &pending[earlier])),
+            None => {}
+        }
+    }
+    let mut kept = kept.into_iter();
+    pending.retain(|_| kept.next().unwrap_or(true));
+    if errors.is_empty() { Ok(positions) } else { Err(errors) }
+}
+
+/// Refuses an output in the place of another's folder and, where case is ignored, two of one name.
+pub(super) fn check_names(pending: &[Pending], ignores_case: bool) -> Refusable<()> {
+    let name = |item: &Pending| {
+        if ignores_case {
+            PathBuf::from(item.output.path.to_string_lossy().to_lowercase())
+        } else {
+            item.output.path.clone()
+        }
+    };
+    let names = Vec::from_iter(pending.iter().map(name));
+    check(pending, &names, &|item, earlier| Some(clash(item, "differs only in case from", earlier)))
+}
+
+/// Likewise for the outputs' real `places`, where a link or `..` has brought two together.
+pub(super) fn check_places(pending: &[Pending], places: &[PathBuf]) -> Refusable<()> {
+    check(pending, places, &|item, earlier| {
+        // The sources may have the same link as the target.
+        let is_repeat = Identity::of(&item.output.source) == Identity::of(&earlier.output.source);
+        let is_harmless = item.replaces || is_repeat && item.output.source != earlier.output.source;
+        (!is_harmless).then(|| clash(item, "leads to the same file as", earlier))
+    })
+}
+
+/// The error for an output in the place of an earlier one, if that is one.
+type Collision = dyn Fn(&Pending, &Pending) -> Option<Diagnostic>;
+
+fn check(pending: &[Pending], places: &[PathBuf], collision: &Collision) -> Refusable<()> {
+    let mut errors = Vec::new();
+    let mut files = Map::default();
+    for (position, place) in places.iter().enumerate() {
+        if let Some(earlier) = files.insert(place, position) {
+            errors.extend(collision(&pending[position], &pending[earlier]));
+        }
+    }
+    let mut folders = Map::default();
+    for (position, place) in places.iter().enumerate() {
+        let folder = paths::folder_of(place);
+        if folders.insert(folder, ()).is_none()
+            && let Some(&file) = folder.ancestors().find_map(|part| files.get(part))
+        {
+            errors.push(clash(
+                &pending[position],
+                "needs a folder in the place of",
+                &pending[file],
+            ));
+        }
+    }
+    if errors.is_empty() { Ok(()) } else { Err(errors) }
+}
+
+fn clash(item: &Pending, relation: &str, other: &Pending) -> Diagnostic {
+    let problem = format!("{relation} the output of `{}`", other.output.source.display());
+    let hint = "rename or exclude one of the two";
+    item.without_secrets(refusal(&item.output.path, &item.output.source, &problem, hint))
+}
