@@ -53,9 +53,15 @@ impl Package {
             }
         }
         let cfgs = target_cfgs().for_package(&self.manifest, own_cfgs);
-        options
-            .extensions()
-            .cfg(move |cfg| cfgs.holds(cfg).inspect(|&holds| assumptions.note(cfg, holds)));
+        let own_cfgs = own_cfgs.to_vec();
+        options.extensions().cfg(move |cfg| {
+            let holds = cfgs.holds(cfg)?;
+            // The script's word needs no check, and rustc need not have been told of it.
+            if !own_cfgs.iter().any(|(own, _)| own.name == cfg.name) {
+                assumptions.note(cfg, holds);
+            }
+            Ok(holds)
+        });
         let mut facts = Facts::of_package();
         facts.target = env::var("TARGET").ok();
         facts.profile = env::var("PROFILE").ok();

@@ -37,6 +37,9 @@ const WELL_KNOWN: [&str; 26] = [
     "feature",
 ];
 
+const DECLARE_IT: &str =
+    "declare it with `check-cfg` under [lints.rust.unexpected_cfgs], `Config::cfg` or `--cfg`";
+
 /// The cfgs of one target, as a build script or `rustc --print cfg` sees them.
 #[derive(Clone, Debug, Default)]
 pub struct TargetCfgs {
@@ -45,6 +48,11 @@ pub struct TargetCfgs {
 }
 
 impl TargetCfgs {
+    /// Whether `name` is one of those that Rust's own tools set.
+    pub fn is_built_in(name: &str) -> bool {
+        WELL_KNOWN.contains(&name) || name.starts_with("target_has_")
+    }
+
     /// Says that `cfg` is set or not. Either way its name becomes known.
     pub fn set(&mut self, cfg: Cfg, holds: bool) -> &mut Self {
         self.declared.insert(cfg.name.clone());
@@ -65,8 +73,8 @@ impl TargetCfgs {
             )
             .with_hint(format!("write `#[cfg({name})]` in the Rust code, or use jcp-macros")));
         }
-        let hint = did_you_mean(name, &mut WELL_KNOWN.into_iter().chain(self.declared.iter().map(String::as_str)))
-            .unwrap_or_else(|| "declare it with `check-cfg` under [lints.rust.unexpected_cfgs], `Config::cfg` or `--cfg`".to_owned());
+        let mut known = WELL_KNOWN.into_iter().chain(self.declared.iter().map(String::as_str));
+        let hint = did_you_mean(name, &mut known).unwrap_or_else(|| DECLARE_IT.to_owned());
         Err(Diagnostic::new(Kind::UnknownName, format!("unknown cfg `{name}`")).with_hint(hint))
     }
 

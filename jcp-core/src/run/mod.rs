@@ -152,7 +152,8 @@ impl Run<'_> {
 
         let may_write_some =
             !(first.incomplete || target.all_or_nothing || self.pending.is_empty());
-        if self.report.succeeded() || may_write_some {
+        let is_kept = target.keep_if_empty && self.pending.is_empty();
+        if (self.report.succeeded() || may_write_some) && !is_kept {
             self.commit(target, &staging);
         }
         drop(staging);

@@ -33,6 +33,8 @@ pub struct Target {
     pub allow_escape: bool,
     /// Whether a run with a faulty source writes nothing. Otherwise the sound sources are written.
     pub all_or_nothing: bool,
+    /// Whether a run that has no output removes nothing either.
+    pub keep_if_empty: bool,
     /// Whether the disk is left alone, and the [report](crate::Report) holds the content instead.
     pub dry_run: bool,
     /// The root of the Cargo package that compiles the outputs. If set, relative paths in Rust are
@@ -53,6 +55,7 @@ impl Target {
             copy_attributes: false,
             allow_escape: false,
             all_or_nothing: false,
+            keep_if_empty: false,
             dry_run: false,
             package: None,
             editor_roots: Vec::new(),

@@ -98,6 +98,42 @@ fn main() {
 }
 
 #[test]
+fn a_group_changes_though_it_keeps_the_number_of_its_tokens() {
+    let main = r#"
+#[conditioned]
+fn main() {
+    let text = {
+        "a
+        //#if true
+        b
+        //#endif
+        "
+    };
+    let swapped = {
+        //$1
+        //#if false
+        2
+        //#endif
+    };
+    let uncovered = [
+        //#if false
+        /*
+        //#endif
+        3,
+        /*
+        //#if false
+        */ */
+        //#endif
+        4,
+        // */
+    ];
+    print!("{} {swapped} {uncovered:?}", text.split_whitespace().collect::<String>());
+}
+"#;
+    program("same-count", "", main).cargo("run").prints("ab 1 [3]");
+}
+
+#[test]
 fn a_nested_attribute_has_its_own_tokens_variables_and_rules() {
     let main = r#"
 #[conditioned(n = 1, disable(loud))]

@@ -55,6 +55,21 @@ fn an_answer_that_is_wrong_stops_the_build() {
 }
 
 #[test]
+fn a_cfg_that_is_set_behind_the_scripts_back_stops_the_build() {
+    let manifest = "[lints.rust.unexpected_cfgs]\nlevel = 'forbid'\ncheck-cfg = ['cfg(late)']";
+    let root = "const _: bool = /*$cfg(late) || cfg(late = \"x\") || cfg(docsrs)$*/;\nfn main() {}";
+    let scratch = Scratch::with_script("behind", manifest, root);
+    scratch.cargo("check").ok().lacks("warning");
+    scratch.cargo("doc --no-deps").ok();
+    scratch.cargo("rustc -- --cfg late").exits(101).says("took `cfg(late)` for false");
+    scratch.cargo("rustdoc -- --cfg docsrs").exits(101).says("took `cfg(docsrs)` for false");
+    scratch.edit("build.rs", "fn main() {", "fn main() { println!(\"cargo::rustc-cfg=late\");");
+    scratch.cargo("check").exits(101).says("took `cfg(late)` for false");
+    scratch.edit("build.rs", ".run()", ".cfg(\"late\", true).run()");
+    scratch.cargo("check").ok();
+}
+
+#[test]
 fn a_wrong_answer_in_a_text_stops_the_build_too() {
     let scratch = Scratch::with_script("unknowable-text", "", "");
     let main =

@@ -110,6 +110,9 @@ fn a_refused_export_writes_nothing() {
     ] {
         folder.jcp(&format!("export src -o out/x.tar {flags}")).exits(1).says(cause);
         assert_eq!(folder.names("out"), [""; 0], "{flags}");
+        folder.write("earlier/old", "");
+        folder.jcp(&format!("export src -o earlier --clean {flags}")).exits(1).says(cause);
+        assert_eq!(folder.names("earlier"), ["old"], "{flags}");
     }
     folder.jcp("export src -o x.tar.xz").exits(2).says(".tar.gz");
 }

@@ -105,6 +105,7 @@ fn to_folder(
 ) -> jcp_core::Result<()> {
     let mut target = Target::new(folder);
     target.all_or_nothing = true;
+    target.keep_if_empty = true;
     if arguments.clean {
         target.leftovers = Leftovers::Remove;
     }
