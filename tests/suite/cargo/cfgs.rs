@@ -105,4 +105,6 @@ fn a_path_in_an_inline_module_starts_at_its_folder() {
         Scratch::with_macros("inline-path", "", "jcp_macros::preprocess_file!(\"own/root.rs\");");
     scratch.write("own/root.rs", root).write("own/x.rs", "pub const N: u8 = 0;");
     scratch.write("own/a/x.rs", "pub const N: u8 = 1;").cargo("run").prints("1");
+    scratch.edit("own/root.rs", "mod a {", "mod a { #![path = \"b\"]");
+    scratch.write("own/b/x.rs", "pub const N: u8 = 2;").cargo("run").prints("2");
 }

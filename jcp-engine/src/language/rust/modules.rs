@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 
 use super::literals::string_value;
 use super::{TokenKind, TokenList};
-
 use crate::base::scan::find_word;
 
 /// One `mod name;`, at any depth: macros such as `cfg_if!` hold them too.
@@ -17,7 +16,6 @@ pub struct Declaration {
     pub path: Option<String>,
     /// The values of `path` in `#[cfg_attr]`.
     pub conditional_paths: Vec<String>,
-
     /// Whether it is in no braces, and has no attributes.
     pub is_plain: bool,
     /// Whether a bare `pub` stands before it.
@@ -41,11 +39,24 @@ pub fn inline_folder(list: &TokenList<'_>, offset: usize) -> PathBuf {
     while let Some(open) = list.enclosing(at) {
         if open >= 2 && list.is(open - 2, "mod") {
             let module = declaration(list, open - 2);
-            folder = Path::new(&module.path.unwrap_or(module.name)).join(folder);
+            let name = module.path.or_else(|| inner_path(list, open)).unwrap_or(module.name);
+            folder = Path::new(&name).join(folder);
         }
         at = open;
     }
     folder
+}
+
+/// The value of `#![path]` in the braces that start at `open`.
+fn inner_path(list: &TokenList<'_>, open: usize) -> Option<String> {
+    let mut hash = open + 1;
+    while list.is(hash, "#") && list.is(hash + 1, "!") {
+        if list.is(hash + 3, "path") {
+            return string_value(list.text(hash + 5));
+        }
+        hash = list.after(hash + 2);
+    }
+    None
 }
 
 /// The position after the last thing that looks like `mod name;`, or 0.
@@ -83,7 +94,6 @@ fn declaration(list: &TokenList<'_>, keyword: usize) -> Declaration {
         offset: list.span(keyword).start,
         path: None,
         conditional_paths: Vec::new(),
-
         is_plain: list.enclosing(keyword).is_none(),
         is_public: keyword > 0 && list.is(keyword - 1, "pub"),
     };
