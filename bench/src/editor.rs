@@ -45,7 +45,11 @@ fn wait_for(server: &mut impl BufRead, part: &str) -> Result<String> {
 
 pub fn run(bench: &Bench) -> Result {
     let text = source();
-    bench.write("Cargo.toml", "[package]\nname = 'edited'\n[features]\na = []\n[package.metadata.jcp]\nsource = 'conditioned'")?;
+    let settings = "[package.metadata.jcp]\nsource = 'conditioned'";
+    bench.write(
+        "Cargo.toml",
+        &format!("[package]\nname = 'edited'\n[features]\na = []\n{settings}"),
+    )?;
     bench.write("conditioned/a.rs", &text)?;
     let uri = format!("\"uri\": \"file://{}/conditioned/a.rs\"", bench.folder.display());
     let mut server = bench.jcp("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;

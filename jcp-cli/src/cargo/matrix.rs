@@ -154,10 +154,25 @@ fn short_location(branch: &Uncovered) -> jcp_core::Location {
 }
 
 fn plan_as_json(builds: &[Build<'_>], matrices: &[&analyse::Matrix]) -> serde_json::Value {
-    let build = |build: &Build<'_>| json!({"package": build.member.package.name.as_str(), "features": build.features, "flags": build.flags()});
-    let branch = |branch: &Uncovered| json!({"location": json::location(&short_location(branch)), "needs": branch.needs, "off_side": branch.is_off_side});
+    let build = |build: &Build<'_>| {
+        json!({
+            "package": build.member.package.name.as_str(),
+            "features": build.features,
+            "flags": build.flags(),
+        })
+    };
+    let branch = |branch: &Uncovered| {
+        json!({
+            "location": json::location(&short_location(branch)),
+            "needs": branch.needs,
+            "off_side": branch.is_off_side,
+        })
+    };
     let uncovered = matrices.iter().flat_map(|matrix| &matrix.uncovered);
-    json!({"include": Vec::from_iter(builds.iter().map(build)), "uncovered": Vec::from_iter(uncovered.map(branch))})
+    json!({
+        "include": Vec::from_iter(builds.iter().map(build)),
+        "uncovered": Vec::from_iter(uncovered.map(branch)),
+    })
 }
 
 fn run_all(

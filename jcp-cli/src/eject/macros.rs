@@ -30,7 +30,8 @@ impl Ejector<'_> {
             let new = without_imports(&self.without_calls(new, &name, 0)?, &krate);
             let list = TokenList::new(&new);
             if let Some(at) = list.all().find(|&at| list.is(at, &krate)) {
-                let error = Diagnostic::new(Kind::Output, format!("this use of `{krate}` cannot be written out"))
+                let message = format!("this use of `{krate}` cannot be written out");
+                let error = Diagnostic::new(Kind::Output, message)
                     .with_hint("call jcp's macros by their own names and with literal arguments, outside other macros");
                 return Err(error
                     .with_location(Location::new(&path, &new, list.span(at).range()))

@@ -34,7 +34,8 @@ impl Ejector<'_> {
         let list = TokenList::new(&text);
         if list.all().any(|at| list.is(at, &krate)) {
             let at = original.rfind(&krate).unwrap_or(0);
-            let error = Diagnostic::new(Kind::Output, "this build script does more with jcp than one chain of calls with literal arguments")
+            let message = "this build script does more with jcp than one chain of calls with literal arguments";
+            let error = Diagnostic::new(Kind::Output, message)
                 .with_hint("put the lines that serve jcp between `//#!ejected{` and `//#ejected}`");
             return Err(error
                 .with_location(Location::new(path, &original, at..at + krate.len()))

@@ -159,7 +159,11 @@ impl Ejector<'_> {
                         || choices.contains_key(&name)
                         || self.files.contains_key(&name))
                 {
-                    let error = Diagnostic::new(Kind::Output, format!("cannot tell what this use of `$OUT_DIR/{}` needs", old_folder.display()))
+                    let message = format!(
+                        "cannot tell what this use of `$OUT_DIR/{}` needs",
+                        old_folder.display()
+                    );
+                    let error = Diagnostic::new(Kind::Output, message)
                         .with_hint("name one output by a whole literal, in `include!`, `include_str!` or `include_bytes!`");
                     return Err(error
                         .with_location(Location::new(

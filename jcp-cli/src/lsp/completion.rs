@@ -74,7 +74,12 @@ pub(super) fn at(view: &View, request: &Value) -> Option<Value> {
             Kind::Variable | Kind::Constant => None,
         };
         let documentation = documentation.map(|text| json!({"kind": "markdown", "value": text}));
-        json!({"label": word, "kind": kind as u8, "documentation": documentation, "textEdit": {"range": range, "newText": word}})
+        json!({
+            "label": word,
+            "kind": kind as u8,
+            "documentation": documentation,
+            "textEdit": {"range": range, "newText": word},
+        })
     };
     Some(words.into_iter().map(item).collect())
 }

@@ -39,7 +39,8 @@ pub(super) fn all(view: &View) -> Vec<Value> {
 }
 
 fn item(view: &View, span: Span, severity: u8, message: &str) -> Value {
-    json!({"range": view.text.range(span), "severity": severity, "source": "jcp", "message": message})
+    let range = view.text.range(span);
+    json!({"range": range, "severity": severity, "source": "jcp", "message": message})
 }
 
 /// Where a message is in the open file: at its place, or at the include that leads there.

@@ -22,9 +22,8 @@ pub(super) fn at(view: &View, request: &Value) -> Option<Value> {
     if paragraphs.is_empty() {
         return None;
     }
-    Some(
-        json!({"contents": {"kind": "markdown", "value": paragraphs.join("\n\n")}, "range": view.text.range(cursor.span)}),
-    )
+    let contents = json!({"kind": "markdown", "value": paragraphs.join("\n\n")});
+    Some(json!({"contents": contents, "range": view.text.range(cursor.span)}))
 }
 
 /// What was evaluated around `offset`, innermost first.

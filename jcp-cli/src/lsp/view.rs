@@ -82,7 +82,8 @@ impl View {
         let blocks = self.parts.iter().flat_map(|part| &part.blocks);
         let lines =
             blocks.map(|block| self.text.line_of(block.start)..self.text.line_of(block.end));
-        lines.filter(|lines| lines.len() > 1).map(|lines| json!({"startLine": lines.start, "endLine": lines.end - 1, "kind": "region"})).collect()
+        let fold = |lines: std::ops::Range<usize>| json!({"startLine": lines.start, "endLine": lines.end - 1, "kind": "region"});
+        lines.filter(|lines| lines.len() > 1).map(fold).collect()
     }
 }
 

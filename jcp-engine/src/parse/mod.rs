@@ -233,9 +233,7 @@ impl<'a> Parser<'a> {
                     && has_at(self.reader.text, head.body, "//$")
                     && marked.pieces.iter().any(|piece| matches!(piece, Piece::Value(..)))
                 {
-                    let warning = Diagnostic::new(Kind::Syntax, "this line stays a comment, like a line of a `macro_rules!` that is commented out")
-.with_hint("to uncover it, put a space after `//$`").with_severity(Severity::Warning);
-                    self.remarks.advice.push(warning.at(Span::new(head.body, head.body + 3)));
+                    self.remarks.advice.push(stays_a_comment(head.body));
                 }
                 if let LineKind::Block { .. } = marked.kind
                     && self.parsed == line.start
@@ -252,4 +250,14 @@ impl<'a> Parser<'a> {
             None => Ok(()),
         }
     }
+}
+
+/// For the `//$(` at `at`, on a line with a substitution.
+fn stays_a_comment(at: usize) -> Diagnostic {
+    let message =
+        "this line stays a comment, like a line of a `macro_rules!` that is commented out";
+    Diagnostic::new(Kind::Syntax, message)
+        .with_hint("to uncover it, put a space after `//$`")
+        .with_severity(Severity::Warning)
+        .at(Span::new(at, at + "//$".len()))
 }

@@ -36,7 +36,8 @@ struct Share {
 }
 
 pub(super) fn foreign_tokens(cause: &str) -> Diagnostic {
-    Diagnostic::new(Kind::Syntax, format!("`#[conditioned]` cannot read this item's markers: {cause}"))
+    let message = format!("`#[conditioned]` cannot read this item's markers: {cause}");
+    Diagnostic::new(Kind::Syntax, message)
         .with_hint("write the item in a source file, with `#[conditioned]` above all other attribute macros, even those of an enclosing item")
 }
 
@@ -95,7 +96,10 @@ fn is_printed_as(list: &TokenList<'_>, first: usize, printed: &str) -> bool {
 
 /// How many of `trees` are outer attributes.
 pub(super) fn attributes_length(trees: &[TokenTree]) -> usize {
-    let is_attribute = |pair: &&[TokenTree]| matches!(pair, [TokenTree::Punct(hash), TokenTree::Group(_)] if hash.as_char() == '#');
+    let is_attribute = |pair: &&[TokenTree]| match pair {
+        [TokenTree::Punct(hash), TokenTree::Group(_)] => hash.as_char() == '#',
+        _ => false,
+    };
     2 * trees.chunks(2).take_while(is_attribute).count()
 }
 

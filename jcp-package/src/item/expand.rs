@@ -80,12 +80,8 @@ impl SourceFile {
             nested.push(Nested { span, settings: self.settings(inner)? });
         }
         let excerpt = Excerpt { offset, lines_before: first_line - 1 };
-        let document = Document::parse_excerpt(&self.path, text, syntax, excerpt, &nested).map_err(|error| {
-            if !error.message().ends_with("is never closed") {
-                return error;
-            }
-            error.with_note("an attribute covers one item, and the marker lines right after it; for several items, put it on a `mod`")
-        })?;
+        let document = Document::parse_excerpt(&self.path, text, syntax, excerpt, &nested)
+            .map_err(explain_extent)?;
         check_directives(&document)?;
         Ok(document)
     }
@@ -157,6 +153,17 @@ impl SourceFile {
         };
         stack::expand(options, syntax(options), &parse, &run)
     }
+}
+
+/// A block that is never closed mostly ends after the next item.
+fn explain_extent(error: Diagnostic) -> Diagnostic {
+    if !error.message().ends_with("is never closed") {
+        return error;
+    }
+    error.with_note(
+        "an attribute covers one item, and the marker lines right after it; \
+         for several items, put it on a `mod`",
+    )
 }
 
 fn check_directives(document: &Document) -> Result<()> {

@@ -146,8 +146,9 @@ impl Context<'_> {
 /// Another file, or the user's Rust, may do anything.
 fn runs_other_code(node: &Node) -> bool {
     let evaluates_file = |expr: &&Expr| {
-        expr.steps.iter().any(|step| {
-            matches!(step.code, Code::Call(signature) if matches!(signature.builtin, Builtin::EvalFile))
+        expr.steps.iter().any(|step| match step.code {
+            Code::Call(signature) => matches!(signature.builtin, Builtin::EvalFile),
+            _ => false,
         })
     };
     matches!(node.op.effect(), Effect::Includes | Effect::RunsUserCode)
