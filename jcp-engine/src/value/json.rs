@@ -1,28 +1,40 @@
 //! JSON, with objects in file order.
 
-use crate::base::diagnostic::Span;
+use std::sync::Arc;
 
+use serde_json::Value as Json;
+
+use crate::base::diagnostic::Span;
 use crate::{Diagnostic, Kind, Result, Value};
 
 pub fn parse(text: &str) -> Result<Value> {
-    match serde_json::from_str(text) {
-        Ok(json) => check_integers(text).map(|()| to_value(json)),
-        Err(error) => {
-            let before: usize =
-                text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
-            let at = before + error.column().saturating_sub(1);
-            let cause = error.to_string();
-            let cause = cause.split(" at line ").next().unwrap_or_default();
-            Err(Diagnostic::new(Kind::Data, format!("invalid JSON: {cause}"))
-                .with_hint("JSON takes straight double quotes, no comments, no trailing commas and at most 128 levels")
-                .at(Span::new(at, at + 1)))
-        }
+    let json = read(text)?;
+    // The parser takes an integer that is too large for a float, and loses its last digits. Such a
+    // one shows as the only difference from a second reading, in which it is a string.
+    match with_huge_integers_quoted(text) {
+        Some(quoted) => Ok(to_value(&json, &read(&quoted)?)),
+        None => Ok(to_value(&json, &json)),
     }
 }
 
-/// The parser would take an integer that is too large for a float, and lose its last digits.
-fn check_integers(text: &str) -> Result<()> {
+fn read(text: &str) -> Result<Json> {
+    serde_json::from_str(text).map_err(|error| {
+        let lines_before = text.split_inclusive('\n').take(error.line().saturating_sub(1));
+        let at = lines_before.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
+        let cause = error.to_string();
+        let cause = cause.split(" at line ").next().unwrap_or_default();
+        let hint = "JSON takes straight double quotes, no comments, no trailing commas and at most 128 levels";
+        Diagnostic::new(Kind::Data, format!("invalid JSON: {cause}"))
+            .with_hint(hint)
+            .at(Span::new(at, at + 1))
+    })
+}
+
+/// `None` if every integer fits.
+fn with_huge_integers_quoted(text: &str) -> Option<String> {
     let bytes = text.as_bytes();
+    let mut quoted = String::new();
+    let mut copied = 0;
     let mut at = 0;
     while at < bytes.len() {
         let start = at;
@@ -37,14 +49,11 @@ fn check_integers(text: &str) -> Result<()> {
             && !text[start..at].contains(['.', 'e', 'E'])
             && text[start..at].parse::<i64>().is_err()
         {
-            let message =
-                format!("the JSON integer {} does not fit 64 bits with a sign", &text[start..at]);
-            return Err(Diagnostic::new(Kind::Data, message)
-                .with_hint("write it as a string")
-                .at(Span::new(start, at)));
+            quoted += &format!("{}\"{}\"", &text[copied..start], &text[start..at]);
+            copied = at;
         }
     }
-    Ok(())
+    (copied > 0).then(|| quoted + &text[copied..])
 }
 
 fn string_end(bytes: &[u8], quote: usize) -> usize {
@@ -55,20 +64,25 @@ fn string_end(bytes: &[u8], quote: usize) -> usize {
     at + 1
 }
 
-fn to_value(json: serde_json::Value) -> Value {
-    use serde_json::Value as Json;
+/// `quoted` is the same part of the second reading.
+fn to_value(json: &Json, quoted: &Json) -> Value {
     match json {
         Json::Null => Value::Null,
-        Json::Bool(flag) => Value::Bool(flag),
-        Json::String(text) => text.into(),
-        Json::Number(number) => number
-            .as_i64()
-            .map(Value::Int)
-            .or(number.as_f64().map(Value::Float))
-            .unwrap_or(Value::Null),
-        Json::Array(items) => Value::list(items.into_iter().map(to_value).collect()),
+        Json::Bool(flag) => Value::Bool(*flag),
+        Json::String(text) => text.as_str().into(),
+        Json::Number(number) => match (quoted, number.as_i64()) {
+            (Json::String(digits), _) => Value::HugeInteger(Arc::new(digits.clone())),
+            (_, Some(integer)) => Value::Int(integer),
+            (_, None) => number.as_f64().map_or(Value::Null, Value::Float),
+        },
+        Json::Array(items) => {
+            let item = |position: usize| to_value(&items[position], &quoted[position]);
+            Value::list((0..items.len()).map(item).collect())
+        }
         Json::Object(entries) => {
-            Value::table(entries.into_iter().map(|(key, value)| (key, to_value(value))).collect())
+            let entry =
+                |(key, value): (&String, &Json)| (key.clone(), to_value(value, &quoted[key]));
+            Value::table(entries.iter().map(entry).collect())
         }
     }
 }

@@ -34,6 +34,10 @@ pub enum Value {
     Version(Arc<Version>),
     /// JSON's `null`.
     Null,
+    /// The digits of a JSON integer beyond 64 bits. Any use of it is an error.
+    #[cfg(feature = "json")]
+    #[doc(hidden)]
+    HugeInteger(Arc<String>),
     /// An XML document, element or list of elements.
     #[cfg(feature = "xml")]
     #[doc(hidden)]
@@ -196,6 +200,8 @@ impl Value {
             Self::Table(_) => "a table",
             Self::Version(_) => "a version",
             Self::Null => "null",
+            #[cfg(feature = "json")]
+            Self::HugeInteger(_) => "a JSON integer that does not fit 64 bits with a sign",
             #[cfg(feature = "xml")]
             Self::Xml(handle) => handle.type_name(),
         }

@@ -37,6 +37,12 @@ impl Value {
                 return Err(Diagnostic::new(Kind::Value, message)
                     .with_hint("write a field that holds a string, number or boolean"));
             }
+            #[cfg(feature = "json")]
+            Self::HugeInteger(digits) => {
+                let template = "the JSON integer {} does not fit 64 bits with a sign";
+                return Err(Diagnostic::quoting(Kind::Value, template, digits)
+                    .with_hint("write it as a string in the data file"));
+            }
             #[cfg(feature = "xml")]
             Self::Xml(handle) => write!(out, "<{}>", handle.type_name()),
         };

@@ -10,7 +10,7 @@ fn expand(text: &str) -> crate::support::Ran {
         ("a.txt", text),
         ("a.xml", XML),
         ("a.json", json),
-        ("big.json", "[-9223372036854775809]"),
+        ("big.json", r#"[-9223372036854775809, {"n": 18446744073709551615, "f": 1e20}]"#),
         ("part", "//#once\npart\n"),
     ];
     Folder::with(&files).jcp("expand a.txt")
@@ -20,6 +20,7 @@ fn expand(text: &str) -> crate::support::Ran {
 fn expressions_have_the_right_values() {
     for (expression, value) in [
         (r#"load("a.json").float"#, "0.9452706955539223"),
+        (r#"load("big.json")[1].f"#, "1e20"),
         (
             r#"xml_size(xml_xlist(xml_open("a.xml"), "//*[name()='n:b'][@*[name()='n:c']] | id('k')"))"#,
             "2",
@@ -42,7 +43,9 @@ fn expressions_have_the_right_values() {
 
 #[test]
 fn what_cannot_be_right_is_named() {
-    expand(r#"/*$load("big.json")$*/"#).exits(1).says("does not fit 64 bits");
+    for usage in ["", "[0]", "[1].n + 1", "[1].n > 0.5", "[1].n + \"\""] {
+        expand(&format!("/*$load(\"big.json\"){usage}$*/")).exits(1).says("does not fit 64 bits");
+    }
     expand(r#"/*$format("{}")$*/"#).exits(1).says("too few values");
     expand("/*$len(0..9223372036854775807)$*/").exits(1).says("max-size");
     expand("//#for c in 'a'..='c'\n//#end\n").exits(1).says("only integers");
