@@ -27,11 +27,16 @@ pub fn run(bench: &Bench) -> Result {
         Library::through_script(bench)?,
         Library::through_calls(bench)?,
         ordinary("attribute", Dependency::JcpMacros, Style::Marked, CONDITIONED)?,
+        ordinary("two-sided", Dependency::JcpMacros, Style::TwoSided, CONDITIONED)?,
+        // What Cargo takes to see that jcp's crates are fresh. This script does nothing.
+        ordinary("idle-script", Dependency::JcpBuild, Style::Plain, "")?,
     ];
     let medians = check_times(&marked, RUNS)?;
     medians.ratio("script", "plain", Goal::AtMost(1.1));
     medians.ratio("calls", "plain", Goal::AtMost(1.3));
     medians.ratio("attribute", "plain", Goal::AtMost(1.3));
+    medians.ratio("two-sided", "plain", Goal::None);
+    medians.ratio("idle-script", "plain", Goal::None);
 
     let unasync = format!("{CONDITIONED}//#unasync\n");
     let made_blocking = [

@@ -20,6 +20,8 @@ pub enum Style {
     Plain,
     /// With an `//#if` in each method.
     Marked,
+    /// With an `//#else` too, so that no method is left as it is.
+    TwoSided,
     Blocking,
     Async,
 }
@@ -30,6 +32,10 @@ pub fn module(number: usize, style: Style, attribute: &str, methods: usize) -> S
         let (keyword, step) = match style {
             Style::Plain => ("", format!("y += {n};")),
             Style::Marked => ("", format!("//#if fast\n        y += {n};\n        //#endif")),
+            Style::TwoSided => {
+                let lines = ["//#if fast", &format!("y += {n};"), "//#else", "y -= 1;", "//#endif"];
+                ("", lines.join("\n        "))
+            }
             Style::Blocking => ("", "y += crate::read(y);".to_owned()),
             Style::Async => ("async ", "y += crate::read(y).await;".to_owned()),
         };
