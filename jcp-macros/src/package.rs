@@ -66,7 +66,7 @@ pub(crate) fn compiler() -> Option<&'static Compiler> {
 }
 
 /// What has been made from Rust files, for the life of the process.
-pub(crate) struct FileCache<T>(Mutex<Map<Entry<T>>>);
+pub(crate) struct FileCache<T>(Mutex<Map<Option<Entry<T>>>>);
 
 struct Entry<T> {
     text: String,
@@ -81,7 +81,7 @@ impl<T> FileCache<T> {
     /// A compiler reads a file once. In an editor it is read each time, and `make` runs if it changed.
     pub fn get(&self, path: &Path, make: impl FnOnce(&str) -> Result<T>) -> Result<Arc<T>> {
         let mut entries = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = entries.get(path);
+        let known = entries.get(path).and_then(Option::as_ref);
         if let Some(known) = known
             && compiler().is_some()
         {
@@ -95,8 +95,15 @@ impl<T> FileCache<T> {
             return Ok(Arc::clone(&known.value));
         }
         let value = Arc::new(make(&text)?);
-        entries.insert(path, Entry { text, value: Arc::clone(&value) });
+        entries.insert(path, Some(Entry { text, value: Arc::clone(&value) }));
         Ok(value)
+    }
+
+    /// Frees a file that will hardly be asked for again. Fresh memory costs as much as reading it does.
+    pub fn release(&self, path: &Path) {
+        if let Some(entry) = self.0.lock().unwrap_or_else(PoisonError::into_inner).get_mut(path) {
+            *entry = None;
+        }
     }
 }
 

@@ -6,8 +6,10 @@ use jcp_engine::base::diagnostic::Span as TextSpan;
 use jcp_engine::base::scan::find;
 use jcp_engine::language::rust::{Scanner, TokenKind, TokenList};
 use jcp_engine::{Diagnostic, Kind, Result};
-use jcp_package::item::{Site, SourceFile};
+use jcp_package::item::{ItemOutput, Site, SourceFile};
 use proc_macro::{Delimiter, Span, TokenStream, TokenTree};
+
+use crate::package::compiler;
 
 pub(super) struct Input<'a> {
     /// The item's text.
@@ -68,6 +70,23 @@ pub(super) fn spelling(text: &str) -> String {
     spelling
 }
 
+/// Whether rustc has read `trees` from this very place, which spares printing and comparing them.
+fn is_straight_from(file: &SourceFile, site: &Site, trees: &[TokenTree]) -> bool {
+    let Some(last) = trees.last().filter(|_| site.comes_first && compiler().is_some()) else {
+        return false;
+    };
+    // The place of a doc test is only roughly right, and may be that of another item.
+    let end = last.span().end();
+    file.offset(end.line(), end.column()) == Some(site.item.end)
+}
+
+/// Whether `trees` are the tokens from `first` on.
+fn is_spelt_as(list: &TokenList<'_>, first: usize, trees: &[TokenTree]) -> bool {
+    let printed = text_of(trees);
+    let written = &list.text[list.span(first).start..];
+    is_printed_as(list, first, &printed) || spelling(&printed) == spelling(written)
+}
+
 /// Whether `printed` is the tokens from `first` on, letter for letter. It mostly is, and this is
 /// far quicker than comparing their [`spelling`].
 fn is_printed_as(list: &TokenList<'_>, first: usize, printed: &str) -> bool {
@@ -109,7 +128,7 @@ pub(super) fn text_of(trees: &[TokenTree]) -> String {
 
 impl<'a> Input<'a> {
     pub fn new(file: &'a SourceFile, site: &Site, trees: &[TokenTree]) -> Result<Self> {
-        let list = TokenList::with_docs(&file.text[site.item.range()]);
+        let list = file.tokens(site);
         let count = list.len();
         let first = list.position_at(site.attribute.end - site.item.start);
         let keyword = list.after_attributes(first);
@@ -125,10 +144,7 @@ impl<'a> Input<'a> {
         };
         let locate = |error| file.locate(error, site.attribute);
         let (attributes, rest) = trees.split_at(attributes_length(trees));
-        let written = &input.list.text[input.list.span(keyword).start..];
-        let printed = text_of(rest);
-        if !is_printed_as(&input.list, keyword, &printed) && spelling(&printed) != spelling(written)
-        {
+        if !is_straight_from(file, site, trees) && !is_spelt_as(&input.list, keyword, rest) {
             return Err(locate(foreign_tokens("its tokens are not those in the file")));
         }
         input.pair(keyword..count, rest.iter().cloned()).map_err(locate)?;
@@ -253,8 +269,23 @@ impl<'a> Input<'a> {
         Ok(own.or(self.stand_ins[at]).unwrap_or_else(Span::call_site))
     }
 
+    /// Whether `output` is the whole item, but for lines without which it has the same tokens.
+    pub fn is_kept_in(&self, output: &ItemOutput, site: &Site) -> bool {
+        let is_whole =
+            |extent: TextSpan| extent.start <= site.attribute.end && extent.end == site.item.end;
+        // Nested attributes are blanked, which the line map does not show.
+        site.nested.is_empty()
+            && output.extent().is_some_and(is_whole)
+            && self.are_idle(output.omissions(TextSpan::new(0, output.text().len())))
+    }
+
+    /// Whether these are the [omissions](ItemOutput::omissions) of a copy, and cost it no token.
+    pub fn are_idle(&self, omissions: Option<Vec<TextSpan>>) -> bool {
+        omissions.is_some_and(|parts| parts.iter().all(|&part| self.is_idle(part)))
+    }
+
     /// Whether a part of the file is whole lines of the item, without which it has the same tokens.
-    pub fn is_idle(&self, part: TextSpan) -> bool {
+    fn is_idle(&self, part: TextSpan) -> bool {
         let bytes = self.list.text.as_bytes();
         if part.start <= self.offset || part.end > self.offset + bytes.len() {
             return false;

@@ -85,6 +85,9 @@ impl Request {
         let path = self.site.local_file().and_then(|path| std::path::absolute(path).ok());
         let path = path.ok_or_else(|| input::foreign_tokens("it has no source file"))?;
         let file = FILES.get(&path, |text| Ok(SourceFile::new(&path, text)))?;
+        if file.sites.len() == 1 {
+            FILES.release(&path);
+        }
         let offset = file.offset(self.site.line(), self.site.column());
         if let Some(site) = offset.and_then(|offset| file.site_at(offset)) {
             return Ok(Located { file, site, unsaved: None });
@@ -129,6 +132,9 @@ impl Request {
         let has_inputs = expansion.inputs != Default::default();
         if !is_tracked && has_inputs {
             return Err(file.locate(effects::untrackable(), site.attribute));
+        }
+        if input.is_kept_in(&output, site) {
+            return Ok(self.unchanged());
         }
         let code = TokenList::with_docs(output.text());
         if !code.is_balanced_within(effects::MAX_BRACKET_DEPTH) {

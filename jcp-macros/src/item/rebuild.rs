@@ -141,9 +141,7 @@ impl<'a> Builder<'a> {
         let is_alike = list.is_kind(original, TokenKind::Open)
             && list.span(original).start + self.input.offset == offset
             && list.partner(original) - original == code.partner(open) - open;
-        if !is_alike
-            || !self.output.omissions(group)?.iter().all(|&lines| self.input.is_idle(lines))
-        {
+        if !is_alike || !self.input.are_idle(self.output.omissions(group)) {
             return None;
         }
         let end = self.input.offset + list.span(list.partner(original)).end;

@@ -23,6 +23,8 @@ pub struct SourceFile {
     /// The items whose attribute has the name `conditioned`, or one that this file gives it.
     pub sites: Vec<Site>,
     lines: LineIndex,
+    /// Without their text. There are none if the file does not name the attribute.
+    tokens: TokenList<'static>,
 }
 
 impl SourceFile {
@@ -31,12 +33,20 @@ impl SourceFile {
         let text = text.strip_prefix('\u{FEFF}').unwrap_or(text);
         let text =
             if scan::contains(text, b'\r') { text.replace("\r\n", "\n") } else { text.to_owned() };
-        let sites = if scan::find_word(&text, 0, "conditioned") < text.len() {
-            site::find_all(&TokenList::with_docs(&text))
+        let names_attribute = scan::find_word(&text, 0, "conditioned") < text.len();
+        let tokens = TokenList::with_docs(if names_attribute { &text } else { "" });
+        let sites = site::find_all(&tokens);
+        let tokens = tokens.with_text("");
+        Self { path: path.to_owned(), lines: LineIndex::of_rust(&text), text, sites, tokens }
+    }
+
+    /// The tokens of an item, with its docs.
+    pub fn tokens(&self, site: &Site) -> TokenList<'_> {
+        if self.tokens.is_empty() {
+            TokenList::with_docs(&self.text[site.item.range()])
         } else {
-            Vec::new()
-        };
-        Self { path: path.to_owned(), lines: LineIndex::of_rust(&text), text, sites }
+            self.tokens.part(&self.text, site.item)
+        }
     }
 
     /// The offset of a place that rustc names. Both numbers start at 1.

@@ -62,6 +62,12 @@ impl ItemOutput {
         first_failing(segments.len(), &|position| segments[position].output <= offset)
     }
 
+    /// The part of the item's file from the start of the first stretch to the end of the last.
+    pub fn extent(&self) -> Option<Span> {
+        let segments = &self.buffer.segments;
+        Some(Span { start: segments.first()?.start, end: segments.last()?.end })
+    }
+
     /// The parts of the item's file that `span` of [the code](Self::text) leaves out, if it is
     /// otherwise a plain copy.
     pub fn omissions(&self, span: Span) -> Option<Vec<Span>> {
@@ -71,7 +77,13 @@ impl ItemOutput {
         let mut at = first;
         while at < segments.len() && segments[at].output < span.end {
             let segment = &segments[at];
-            if !segment.copied || segment.place.source != 0 || segment.rule.is_some() {
+            let end = if at + 1 < segments.len() {
+                segments[at + 1].output
+            } else {
+                self.buffer.text.len()
+            };
+            let is_copy = segment.copied && segment.start + (end - segment.output) == segment.end;
+            if !is_copy || segment.place.source != 0 || segment.rule.is_some() {
                 return None;
             }
             if at > first {

@@ -23,6 +23,8 @@ pub struct Site {
     pub end: usize,
     /// What the item is a part of.
     pub position: Position,
+    /// Whether no other macro can have got the item first: it is in no brackets, and has only docs above.
+    pub comes_first: bool,
     /// The attributes inside it, at any depth, in order.
     pub nested: Vec<Site>,
 }
@@ -122,7 +124,10 @@ fn read(list: &TokenList<'_>, hash: usize, name: usize) -> Site {
     // A doc comment of the next item may stand in a branch of this one, but never does in practice.
     let after = Span::new(item.end, list.span(next).start);
     let attribute = list.span_of(hash..list.after(hash + 1));
+    let has_only_docs_above = (first..hash).all(|at| list.is_kind(at, TokenKind::DocComment));
+    let is_plain = !list.is(hash + 2, "cfg_attr");
     Site {
+        comes_first: list.enclosing(hash).is_none() && has_only_docs_above && is_plain,
         item,
         attribute,
         attributes_end: list.span(list.after_attributes(hash)).start,

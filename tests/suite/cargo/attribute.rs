@@ -316,3 +316,24 @@ fn main() {}
         .says("did you mean `a`?")
         .says("this gives no member");
 }
+
+#[test]
+fn a_macro_that_ran_first_is_noticed_behind_cfg_attr() {
+    let main = "
+trait Job {
+    fn run(&self) -> std::pin::Pin<Box<dyn Future<Output = ()> + Send + '_>>;
+}
+
+#[cfg_attr(all(), async_trait::async_trait)]
+#[conditioned]
+impl Job for u8 {
+    async fn run(&self) {}
+}
+
+fn main() {}
+";
+    program("ran-first", "async-trait = '0.1'", main)
+        .cargo("check")
+        .exits(101)
+        .says("its tokens are not those in the file");
+}

@@ -73,6 +73,27 @@ impl<'a> TokenList<'a> {
         TokenList { text, entries: self.entries }
     }
 
+    /// The list of `text[span]` alone, where this one was read from `text`. Its brackets must pair
+    /// up among themselves. This is several times quicker than reading it again.
+    pub fn part<'t>(&self, text: &'t str, span: Span) -> TokenList<'t> {
+        let first = self.position_at(span.start);
+        let end = self.position_at(span.end);
+        let mut entries = Box::<[Entry]>::from(&self.entries[first..end]);
+        let mut at = 0;
+        while at < end - first {
+            let entry = &mut entries[at];
+            entry.token.span.start -= span.start;
+            entry.token.span.end -= span.start;
+            entry.partner -= first;
+            entry.parent = match entry.parent {
+                Some(parent) if parent >= first => Some(parent - first),
+                _ => None,
+            };
+            at += 1;
+        }
+        TokenList { text: &text[span.range()], entries }
+    }
+
     /// How many tokens there are.
     pub fn len(&self) -> usize {
         self.entries.len()
