@@ -1,10 +1,9 @@
 //! Walks the sources and decides what happens to each file.
 
 use std::ffi::OsStr;
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-
-use walkdir::WalkDir;
 
 use super::pattern::{Filter, Patterns, PerPattern};
 use crate::base::identity::Identity;
@@ -36,6 +35,22 @@ pub struct Plan {
     pub files: Vec<Planned>,
     pub left_out: usize,
     pub diagnostics: Vec<Diagnostic>,
+}
+
+/// A file or folder in a source.
+struct Entry {
+    path: PathBuf,
+    /// From the source.
+    name: PathBuf,
+}
+
+impl Entry {
+    /// Whether this is one of the folders that the walk has come through.
+    fn leads_back(&self) -> bool {
+        let own = Identity::of(&self.path);
+        let depth = self.name.components().count();
+        self.path.ancestors().skip(1).take(depth).any(|folder| Identity::of(folder) == own)
+    }
 }
 
 struct Planner<'a> {
@@ -88,7 +103,7 @@ impl Planner<'_> {
         match root.metadata() {
             Ok(metadata) if metadata.is_dir() => self.walk(root),
             Ok(_) => self.add_file(root, Path::new(root.file_name().unwrap_or_default()), true),
-            Err(error) if source.optional && error.kind() == std::io::ErrorKind::NotFound => {}
+            Err(error) if source.optional && error.kind() == io::ErrorKind::NotFound => {}
             Err(error) => {
                 return Err(Diagnostic::io("read the source", root, &error)
                     .with_hint("check the path, or mark the source as optional"));
@@ -97,37 +112,48 @@ impl Planner<'_> {
         Ok(())
     }
 
+    /// Follows links. With walkdir as a dependency of this crate, Cargo would start on jcp-engine
+    /// later, which makes every cold build a tenth longer.
     fn walk(&mut self, root: &Path) {
-        let name_of = |path: &'_ Path| path.strip_prefix(root).unwrap_or(path).to_owned();
-        let mut entries = WalkDir::new(root).min_depth(1).follow_links(true).into_iter();
         let first = self.plan.files.len();
-        while let Some(entry) = entries.next() {
-            match entry {
-                Ok(entry) if entry.file_type().is_dir() => {
-                    if !self.enters(entry.path(), &name_of(entry.path())) {
-                        entries.skip_current_dir();
-                    }
-                }
-                Ok(entry) if entry.file_type().is_file() => {
-                    self.add_file(entry.path(), &name_of(entry.path()), false);
-                }
-                Ok(entry) => self.warn("{} is not a regular file, and is skipped", entry.path()),
-                Err(error) => {
-                    let path = error.path().unwrap_or(root);
-                    let name = name_of(path);
-                    match error.io_error() {
-                        _ if !self.enters(path, &name) => {}
-                        None => self.warn("{} is a symbolic link loop, and is skipped", path),
-                        Some(_) if !path.is_dir() && !self.selects(&name) => {}
-                        Some(cause) => {
-                            self.plan.diagnostics.push(Diagnostic::io("read", path, cause))
-                        }
-                    }
-                }
+        let mut folders = vec![Entry { path: root.to_owned(), name: PathBuf::new() }];
+        while let Some(folder) = folders.pop() {
+            if let Err(error) = self.add_folder(&folder, &mut folders) {
+                self.plan.diagnostics.push(Diagnostic::io("read", &folder.path, &error));
             }
         }
         self.plan.files[first..]
             .sort_unstable_by(|a, b| a.path.as_os_str().cmp(b.path.as_os_str()));
+    }
+
+    /// Adds the files of one folder, and leaves its own `folders` for later.
+    fn add_folder(&mut self, folder: &Entry, folders: &mut Vec<Entry>) -> io::Result<()> {
+        for found in folder.path.read_dir()? {
+            let found = found?;
+            let entry = Entry { path: found.path(), name: folder.name.join(found.file_name()) };
+            let Entry { path, name } = &entry;
+            let own_type = found.file_type()?;
+            let is_link = own_type.is_symlink();
+            let file_type = if is_link {
+                path.metadata().map(|target| target.file_type())
+            } else {
+                Ok(own_type)
+            };
+            match file_type {
+                Ok(kind) if kind.is_file() => self.add_file(path, name, false),
+                Ok(kind) if !kind.is_dir() => {
+                    self.warn("{} is not a regular file, and is skipped", path)
+                }
+                _ if !self.enters(path, name) => {}
+                Ok(_) if is_link && entry.leads_back() => {
+                    self.warn("{} is a symbolic link loop, and is skipped", path)
+                }
+                Ok(_) => folders.push(entry),
+                Err(_) if !self.selects(name) => {}
+                Err(error) => self.plan.diagnostics.push(Diagnostic::io("read", path, &error)),
+            }
+        }
+        Ok(())
     }
 
     fn warn(&mut self, template: &str, path: &Path) {
