@@ -84,20 +84,30 @@ impl Config {
         crate::watch::watch(package, &settings.sources, &report.inputs);
         checked?;
         if !self.dry_run {
-            crate::watch::watch_outputs(package, &output, &report);
-            let copies: Vec<_> = report
-                .outputs
-                .iter()
-                .map(|written| written.map.is_none().then(|| LineMap::of_copy(&written.source)))
-                .collect();
-            let maps = report.outputs.iter().zip(&copies);
-            let mut maps = maps.filter_map(|(written, copy)| {
-                Some((written.path.as_path(), written.map.as_deref().or(copy.as_ref())?))
-            });
-            Record::save_maps(&package.out_dir, &output, &package.root, &mut maps)?;
+            // Each of the two takes a twentieth of a large run. Without a thread they take turns.
+            let watch = || crate::watch::watch_outputs(package, &output, &report);
+            std::thread::scope(|scope| {
+                if std::thread::Builder::new().spawn_scoped(scope, watch).is_err() {
+                    watch();
+                }
+                save_maps(package, &output, &report)
+            })?;
         }
         Ok(report)
     }
+}
+
+fn save_maps(package: &Package, output: &Path, report: &Report) -> Result<()> {
+    let copies: Vec<_> = report
+        .outputs
+        .iter()
+        .map(|written| written.map.is_none().then(|| LineMap::of_copy(&written.source)))
+        .collect();
+    let maps = report.outputs.iter().zip(&copies);
+    let mut maps = maps.filter_map(|(written, copy)| {
+        Some((written.path.as_path(), written.map.as_deref().or(copy.as_ref())?))
+    });
+    Record::save_maps(&package.out_dir, output, &package.root, &mut maps)
 }
 
 fn check_output(output: &Path) -> Result<()> {

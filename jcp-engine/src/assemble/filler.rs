@@ -18,6 +18,7 @@ pub(super) fn plain(gaps: &[Gap], line_end: &str) -> Vec<Edit> {
 /// Filler for Rust. Lines missing inside one of `lexemes` are made up after it.
 pub(super) fn rust(text: &str, gaps: &[Gap], lexemes: &[Lexeme], line_end: &str) -> Vec<Edit> {
     let mut edits = Vec::with_capacity(gaps.len());
+    let comment = format!("//{line_end}");
     let mut lexemes = lexemes;
     for gap in gaps.iter().filter(|gap| gap.lines > 0) {
         while let [first, rest @ ..] = lexemes
@@ -34,15 +35,11 @@ pub(super) fn rust(text: &str, gaps: &[Gap], lexemes: &[Lexeme], line_end: &str)
         let mid_line = at > 0 && !matches!(text.as_bytes()[at - 1], b'\n' | b'\r');
         // Clippy warns of an empty line after an attribute or a doc comment.
         let needs_comment = follows_attribute_or_comment(text, at);
-        let mut filler = String::with_capacity(gap.lines * 4);
-        let mut line = 0;
-        while line < gap.lines {
-            if needs_comment && (line > 0 || !mid_line) {
-                filler.push_str("//");
-            }
-            filler.push_str(line_end);
-            line += 1;
-        }
+        let filler = match (needs_comment, mid_line) {
+            (false, _) => line_end.repeat(gap.lines),
+            (true, false) => comment.repeat(gap.lines),
+            (true, true) => line_end.to_owned() + &comment.repeat(gap.lines - 1),
+        };
         edits.push(Edit::insert(at, filler));
     }
     edits
