@@ -1,7 +1,7 @@
 //! The parser and evaluator of jcp: from the text of one source to its outputs, in memory.
 //!
 //! **Depend on `jcp-core` instead**, which exports these types. This is a crate of its own only so
-//! that it compiles while jcp-core's dependencies do. Its modules, and all that is hidden from
+//! that it compiles while the dependencies of the others do. Its modules, and all that is hidden from
 //! these docs, may change in any release.
 
 #[doc(hidden)]
