@@ -72,9 +72,10 @@ pub(super) fn spelling(text: &str) -> String {
 
 /// Whether rustc has read `trees` from this very place, which spares printing and comparing them.
 fn is_straight_from(file: &SourceFile, site: &Site, trees: &[TokenTree]) -> bool {
-    let Some(last) = trees.last().filter(|_| site.comes_first && compiler().is_some()) else {
+    if !site.comes_first || compiler().is_none() {
         return false;
-    };
+    }
+    let Some(last) = trees.last() else { return false };
     // The place of a doc test is only roughly right, and may be that of another item.
     let end = last.span().end();
     file.offset(end.line(), end.column()) == Some(site.item.end)
