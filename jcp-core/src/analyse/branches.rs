@@ -4,6 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
+use jcp_engine::options::TokenState;
+
 use super::logic::{Atom, Conditions, Formula, Logic};
 use super::modules::Declaration;
 use super::path::PathCondition;
@@ -14,7 +16,6 @@ use crate::language::rust::{TokenList, gates, modules};
 use crate::parse::expr::{Code, Expr, NameId, Operator};
 use crate::parse::{Command, Document, FirstPass, Op, Piece};
 use crate::{Location, Options, Value};
-use jcp_engine::options::TokenState;
 
 /// Includes are followed this deep and this often. A file may include itself under a condition.
 const MAX_INCLUDE_DEPTH: usize = 16;

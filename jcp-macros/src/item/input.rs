@@ -299,6 +299,13 @@ impl<'a> Input<'a> {
         is_whole_lines && !has_tokens && !may_bound_comment
     }
 
+    /// The token that starts at an offset in the file.
+    pub fn token_at(&self, offset: usize) -> Option<usize> {
+        let start = offset.checked_sub(self.offset)?;
+        let at = self.list.position_at(start);
+        (self.list.span(at).start == start).then_some(at)
+    }
+
     /// The token at an offset in the file, or else the nearest one.
     pub fn nearest(&self, offset: usize) -> usize {
         let offset = offset.saturating_sub(self.offset);

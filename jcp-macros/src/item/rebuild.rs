@@ -119,11 +119,10 @@ impl<'a> Builder<'a> {
         let Provenance::Copied(offset) = self.output.provenance(span) else { return None };
         let length = span.end - span.start;
         self.copied.push(TextSpan::new(offset, offset + length));
-        let start = offset.checked_sub(self.input.offset)?;
-        let list = &self.input.list;
-        let at = list.position_at(start);
         // Text behind `//$` is copied too, but is a comment in the item.
-        (list.span_of(at..list.after(at)) == TextSpan::new(start, start + length)).then_some(at)
+        let at = self.input.token_at(offset)?;
+        let own = self.input.list.span_of(at..self.input.list.after(at));
+        (own.end - own.start == length).then_some(at)
     }
 
     /// The group of the item that the one at `open` is a copy of, but for whole lines of comments.
@@ -136,10 +135,9 @@ impl<'a> Builder<'a> {
         let Provenance::Copied(offset) = self.output.provenance(code.span(open)) else {
             return None;
         };
+        let original = self.input.token_at(offset)?;
         let list = &self.input.list;
-        let original = list.position_at(offset.checked_sub(self.input.offset)?);
         let is_alike = list.is_kind(original, TokenKind::Open)
-            && list.span(original).start + self.input.offset == offset
             && list.partner(original) - original == code.partner(open) - open;
         if !is_alike || !self.input.are_idle(self.output.omissions(group)) {
             return None;
