@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::Write;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use jcp_core::package::{TargetCfgs, declared_panic};
+use jcp_core::__private::{TargetCfgs, declared_panic};
 use jcp_core::{Cfg, Diagnostic, Inputs, Kind, Report, Result, Target};
 
 use crate::cargo::{Package, instruct};

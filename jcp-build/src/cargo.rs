@@ -4,8 +4,8 @@ use std::env;
 use std::io::Write;
 use std::path::PathBuf;
 
-use jcp_core::package::{Facts, Manifest, TargetCfgs};
-use jcp_core::plumbing::real_path;
+use jcp_core::__private::real_path;
+use jcp_core::__private::{Facts, Manifest, TargetCfgs};
 use jcp_core::{Cfg, Diagnostic, Event, Kind, Listener, Options, Result};
 
 use crate::assumptions::Assumptions;

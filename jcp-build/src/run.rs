@@ -3,7 +3,7 @@
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use jcp_core::package::Record;
+use jcp_core::__private::Record;
 use jcp_core::{
     Diagnostic, Event, Kind, Leftovers, LineMap, Listener, Report, Result, Setting, Source, Target,
 };
@@ -64,7 +64,7 @@ impl Config {
         target.leftovers = Leftovers::Remove;
         target.package = Some(package.root.clone());
         target.dry_run = self.dry_run;
-        let included = jcp_core::plumbing::included_outputs(&package.root.join("src"));
+        let included = jcp_core::__private::included_outputs(&package.root.join("src"));
         target.editor_roots.extend(
             included.iter().filter_map(|path| path.strip_prefix(&output).ok()).map(Path::to_owned),
         );

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use jcp_core::plumbing::real_path;
+use jcp_core::__private::real_path;
 use jcp_core::{Inputs, Report, Source};
 
 use crate::cargo::{Package, instruct};
@@ -93,7 +93,7 @@ fn watch_path(path: &Path) {
 fn sentinel(out_dir: &Path, missing: &Path) -> Option<PathBuf> {
     use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
     let hash = BuildHasherDefault::<DefaultHasher>::default().hash_one(missing);
-    let folder = jcp_core::package::Record::folder(out_dir).join(format!("watch-{hash:016x}"));
+    let folder = jcp_core::__private::Record::folder(out_dir).join(format!("watch-{hash:016x}"));
     std::fs::create_dir_all(&folder).ok()?;
     if !folder.join("link").is_symlink() {
         std::os::unix::fs::symlink(missing, folder.join("link")).ok()?;

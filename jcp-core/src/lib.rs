@@ -19,33 +19,52 @@
 //! `deflate` and `regex` add to what sources and settings can use. `switch` and `analysis` add the
 //! modules for those jobs, `log` a listener, and `simd` speed in optimised builds.
 
+#[doc(hidden)]
+pub mod __private;
 #[cfg(feature = "analysis")]
 pub mod analyse;
-#[doc(hidden)]
-pub mod package;
-#[doc(hidden)]
-pub mod plumbing;
+mod assemble;
+#[cfg(feature = "package")]
+mod cargo;
+mod evaluate;
+#[cfg(feature = "calls")]
+mod macro_support;
+mod options;
+mod parse;
+mod relocate;
 mod run;
-mod single;
+mod select;
+mod settings;
+mod support;
 #[cfg(feature = "switch")]
 pub mod switch;
+mod syntax;
+mod value;
 mod write;
 
-#[doc(hidden)]
-pub use base::decode::read_text;
-#[doc(inline)]
-pub use jcp_engine::{
-    Cfg, Comments, Context, Diagnostic, Dialect, Encoding, Expansion, Extensions, Host, Inputs,
-    Kind, Limit, LineEnd, LineMap, List, Location, MappedSource, MemoryHost, Options, Origin,
-    Output, Result, Rewritten, Setting, Severity, SystemHost, Table, Tokens, Value, Version, Via,
-};
-use jcp_engine::{assemble, base, evaluate, language, parse};
-#[doc(inline)]
-pub use jcp_package::{FeatureRule, Mapper, Selection, Settings, Source};
+pub use assemble::{LineMap, MappedSource, Origin, Output, Rewritten, Via};
+pub use evaluate::{Context, Expansion, Inputs};
+pub use options::{Cfg, Comments, Dialect, Extensions, Options, Setting, Tokens};
 #[cfg(feature = "log")]
 pub use run::LogListener;
-pub use run::{Action, Event, Listener, Report, Silent, run};
-pub use single::{evaluate, expand_file, expand_text};
-#[doc(hidden)]
-pub use write::replace_file;
+pub use run::{Action, Event, Listener, Report, Silent, evaluate, expand_file, expand_text, run};
+pub use settings::{FeatureRule, Mapper, Selection, Settings, Source};
+pub use support::decode::{Encoding, LineEnd};
+pub use support::diagnostic::{Diagnostic, Kind, Location, Severity};
+pub use support::host::{Host, MemoryHost, SystemHost};
+pub use support::limits::Limit;
+pub use value::{List, Table, Value, Version};
 pub use write::{Change, Content, Leftovers, Target, Written};
+// The first release documented these paths, so they must keep compiling.
+#[doc(hidden)]
+pub use {__private::released as package, support::decode::read_text, write::replace_file};
+
+/// The result of anything that can fail on bad input.
+pub type Result<T> = std::result::Result<T, Diagnostic>;
+
+/// The code blocks of the language reference.
+#[cfg(test)]
+fn reference_examples() -> String {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/language.md");
+    std::fs::read_to_string(path).unwrap().split("```").skip(1).step_by(2).collect()
+}

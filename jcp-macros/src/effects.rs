@@ -3,9 +3,9 @@
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use jcp_engine::{Diagnostic, Expansion, Kind, Output, Result, Severity};
-use jcp_package::evidence::EVIDENCE_SWITCH;
-use jcp_package::position::Position;
+use jcp_core::__private::EVIDENCE_SWITCH;
+use jcp_core::__private::Position;
+use jcp_core::{Diagnostic, Expansion, Kind, Output, Result, Severity};
 use proc_macro::TokenStream;
 
 use crate::package::{Package, compiler};

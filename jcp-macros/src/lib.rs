@@ -27,7 +27,7 @@ mod item;
 mod package;
 mod questions;
 
-use jcp_package::call::CallKind;
+use jcp_core::__private::CallKind;
 use proc_macro::{Span, TokenStream};
 
 /// Obeys the markers in an item, and gives back its own tokens with their places.

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use jcp_engine::base::map::Map;
-use jcp_engine::{Cfg, Diagnostic, Kind, Result};
-use jcp_package::manifest::Manifest;
+use jcp_core::__private::Manifest;
+use jcp_core::__private::Map;
+use jcp_core::{Cfg, Diagnostic, Kind, Result};
 
 pub(crate) struct Package {
     pub root: PathBuf,

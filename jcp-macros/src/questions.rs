@@ -6,8 +6,8 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use jcp_engine::{Cfg, Expansion, Options};
-use jcp_package::facts::Facts;
+use jcp_core::__private::Facts;
+use jcp_core::{Cfg, Expansion, Options};
 use proc_macro::{Delimiter, TokenStream, TokenTree};
 
 use crate::package::{Package, compiler};
@@ -86,9 +86,8 @@ impl Answers {
         for (number, question) in state.enumerate() {
             let mut parts = parenthesised(question)?.into_iter().map(|part| part.to_string());
             let name = parts.next()?;
-            let value = parts
-                .next()
-                .and_then(|literal| jcp_engine::language::rust::literals::string_value(&literal));
+            let value =
+                parts.next().and_then(|literal| jcp_core::__private::string_value(&literal));
             let cfg = Cfg::new(&name, value.as_deref());
             answers.push(Answer { cfg, holds: holding.contains(&number) });
         }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::process::Command;
 
-use jcp_core::package::TargetCfgs;
+use jcp_core::__private::TargetCfgs;
 use jcp_core::{Cfg, Diagnostic, Kind, Result, Severity};
 
 use super::cargo;

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use jcp_core::package::{Call, CallKind};
-use jcp_core::plumbing::{Site, SourceFile};
+use jcp_core::__private::{Call, CallKind};
+use jcp_core::__private::{Site, SourceFile};
 use jcp_core::{Diagnostic, Kind, Location, Severity};
 use proc_macro2::{TokenStream, TokenTree};
 use walkdir::{DirEntry, WalkDir};

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use jcp_core::plumbing::relative_path;
+use jcp_core::__private::relative_path;
 use jcp_core::{Diagnostic, Kind, Result};
 use walkdir::WalkDir;
 

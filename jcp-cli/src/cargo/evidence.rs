@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
-use jcp_core::plumbing::{Compilation, real_path};
+use jcp_core::__private::{Compilation, real_path};
 use serde_json::Value;
 
 use crate::commands::files::is_same_file;

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use jcp_core::package::Record;
+use jcp_core::__private::Record;
 use jcp_core::{Diagnostic, Expansion, Kind, Options, Target};
 
 use super::calls::MacroUses;
@@ -222,6 +222,6 @@ impl Collector<'_> {
 fn without_editor_links(content: Vec<u8>) -> Vec<u8> {
     String::from_utf8(content).map_or_else(
         |error| error.into_bytes(),
-        |text| jcp_core::plumbing::without_editor_links(&text).into(),
+        |text| jcp_core::__private::without_editor_links(&text).into(),
     )
 }

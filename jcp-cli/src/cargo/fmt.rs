@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use jcp_core::plumbing::real_path;
+use jcp_core::__private::real_path;
 use jcp_core::{Diagnostic, Kind, Location, Options, Result, Severity};
 
 use super::from_here;

@@ -1,6 +1,6 @@
 //! `cargo jcp lint`
 
-use jcp_core::plumbing::{MarkerComment, MarkerKind, SourceFile, marker_comments};
+use jcp_core::__private::{MarkerComment, MarkerKind, SourceFile, marker_comments};
 use jcp_core::{Diagnostic, Kind, Severity};
 
 use super::member::{Analysable, Member};

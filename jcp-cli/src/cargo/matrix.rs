@@ -1,8 +1,8 @@
 //! `cargo jcp matrix`
 
+use jcp_core::__private::TargetCfgs;
 use jcp_core::Cfg;
 use jcp_core::analyse::{self, Analysis, Uncovered};
-use jcp_core::package::TargetCfgs;
 use serde_json::json;
 
 use super::compile::{self, Invocation};

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use cargo_metadata::Package;
+use jcp_core::__private::{Call, Facts, Manifest, Record, TargetCfgs};
+use jcp_core::__private::{Site, SourceFile};
 use jcp_core::analyse::Analysis;
-use jcp_core::package::{Call, Facts, Manifest, Record, TargetCfgs};
-use jcp_core::plumbing::{Site, SourceFile};
 use jcp_core::{Cfg, Diagnostic, FeatureRule, Kind, Options, Result, Settings};
 
 use super::calls::MacroUses;

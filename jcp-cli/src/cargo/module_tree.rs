@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use jcp_core::package::{Call, CallKind};
-use jcp_core::plumbing::{
+use jcp_core::__private::{Call, CallKind};
+use jcp_core::__private::{
     SourceFile, TokenList, declarations, gates, inline_folder, out_dir_uses, real_path,
     string_value,
 };

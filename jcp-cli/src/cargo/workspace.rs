@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use std::path::Path;
 
 use cargo_metadata::{Metadata, MetadataCommand, Package};
-use jcp_core::plumbing::real_path;
+use jcp_core::__private::real_path;
 use jcp_core::{Diagnostic, Kind};
 
 use super::member::{Analysable, Member};

@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use jcp_core::plumbing::CfgUse;
+use jcp_core::__private::CfgUse;
 use jcp_core::{Diagnostic, Kind, Severity};
 use serde_json::Value;
 

@@ -4,7 +4,7 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use jcp_core::plumbing::real_path;
+use jcp_core::__private::real_path;
 use jcp_core::{Change, Content, Diagnostic, Inputs, Kind, Leftovers, Mapper, Settings, Target};
 
 use super::files::{check_not_input, is_executable, read_stream};

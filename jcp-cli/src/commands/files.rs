@@ -3,7 +3,7 @@
 use std::io::{Read, Write};
 use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
-use jcp_core::plumbing::real_path;
+use jcp_core::__private::real_path;
 use jcp_core::{Diagnostic, Kind, Result};
 
 /// Standard input, or a named pipe, to its end.

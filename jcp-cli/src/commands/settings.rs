@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use jcp_core::package::TargetCfgs;
+use jcp_core::__private::TargetCfgs;
 use jcp_core::{Cfg, Diagnostic, Kind, Mapper, Result, Setting, Settings, Source, Value};
 
 use crate::arguments::shared::{JobFlags, PatternFlags, TokenFlags};

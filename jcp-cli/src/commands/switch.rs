@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use jcp_core::plumbing::SourceFile;
+use jcp_core::__private::SourceFile;
 use jcp_core::switch::{self, Switcher};
 use jcp_core::{Diagnostic, Kind, Options, Selection};
 use serde_json::json;

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use jcp_core::package::{Call, CallKind, Position};
-use jcp_core::plumbing::{Placement, SourceFile, Span, TokenList, real_path, relative_path};
+use jcp_core::__private::{Call, CallKind, Position};
+use jcp_core::__private::{Placement, SourceFile, Span, TokenList, real_path, relative_path};
 use jcp_core::{Diagnostic, Kind, Location};
 
 use super::merge::Merged;
@@ -104,7 +104,7 @@ impl Ejector<'_> {
             let attributes = &text[list.span(start).start..list.span(first).start];
             edits.push(Edit {
                 span: list.span_of(start..end),
-                text: jcp_core::plumbing::with_attributes(attributes, &code),
+                text: jcp_core::__private::with_attributes(attributes, &code),
             });
         }
         Ok(edited(&text, edits))

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use jcp_core::plumbing::relative_path;
+use jcp_core::__private::relative_path;
 use jcp_core::{Diagnostic, Kind, Result};
 use toml_edit::{Array, DocumentMut, Item, Table, TableLike, Value, value};
 

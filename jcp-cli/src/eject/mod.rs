@@ -9,8 +9,8 @@ mod trees;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
+use jcp_core::__private::{Placement, Span, explore, relative_path};
 use jcp_core::analyse::Analysis;
-use jcp_core::plumbing::{Placement, Span, explore, relative_path};
 use jcp_core::{Diagnostic, Kind, Options, Result, Severity, Value};
 
 pub(crate) use self::manifest::{Layout, workspace_manifest};

@@ -1,7 +1,7 @@
 //! Takes jcp out of the build script.
 
-use jcp_core::package::Record;
-use jcp_core::plumbing::{TokenKind, TokenList, relative_path};
+use jcp_core::__private::Record;
+use jcp_core::__private::{TokenKind, TokenList, relative_path};
 use jcp_core::{Diagnostic, Kind, Location, Options, Setting};
 
 use super::{Edit, Ejector, edited};

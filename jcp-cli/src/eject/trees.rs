@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use jcp_core::package::Position;
-use jcp_core::plumbing::{
+use jcp_core::__private::Position;
+use jcp_core::__private::{
     OutDirUse, Placement, TokenList, declarations, out_dir_uses, relative_path, string_value,
 };
 use jcp_core::{Change, Diagnostic, Kind, Location, Silent, Target};

@@ -3,8 +3,8 @@
 use std::collections::{HashMap, HashSet};
 use std::time::{Duration, Instant};
 
+use jcp_core::__private::{MarkerKind, Span, is_complete};
 use jcp_core::Options;
-use jcp_core::plumbing::{MarkerKind, Span, is_complete};
 use similar::{Algorithm, DiffOp};
 
 use super::outline::{Element, Role, outline};

@@ -2,7 +2,7 @@
 //!
 //! `#[rustfmt::skip]` would not do: it does not cover the comments in front of its item.
 
-use jcp_core::plumbing::{Scanner, Span, TokenList};
+use jcp_core::__private::{Scanner, Span, TokenList};
 
 /// The parts of a text that stay as they are.
 pub(super) struct Kept<'a> {
@@ -99,7 +99,7 @@ impl<'a> Kept<'a> {
                 found = around.to_vec();
             }
             // Statements are not kept one by one: a function stays whole.
-            let holds_members = |item: &&jcp_core::plumbing::Item| {
+            let holds_members = |item: &&jcp_core::__private::Item| {
                 holds && matches!(list.text(item.keyword), "mod" | "impl" | "trait" | "{")
             };
             match items.get(next).filter(holds_members).and_then(|item| item.body) {

@@ -13,7 +13,7 @@ mod rustfmt;
 
 use std::path::Path;
 
-use jcp_core::plumbing::{Span, marker_comments};
+use jcp_core::__private::{Span, marker_comments};
 use jcp_core::{Diagnostic, Options};
 
 use self::damage::damage;

@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
+use jcp_core::__private::{MarkerComment, MarkerKind, Span, TokenKind, TokenList, marker_comments};
 use jcp_core::Options;
-use jcp_core::plumbing::{MarkerComment, MarkerKind, Span, TokenKind, TokenList, marker_comments};
 
 pub(super) struct Element {
     /// A marker's text, or a token's. In a `use`, a name has its whole path, so that two imports

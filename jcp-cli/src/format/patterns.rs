@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
+use jcp_core::__private::{MarkerKind, Span, TokenList, marker_comments, string_value};
 use jcp_core::Options;
-use jcp_core::plumbing::{MarkerKind, Span, TokenList, marker_comments, string_value};
 
 use super::damage::{Harm, HarmKind};
 

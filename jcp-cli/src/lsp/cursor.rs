@@ -1,6 +1,6 @@
 //! What the cursor is on. This reads one line, which may well be half typed.
 
-use jcp_core::plumbing::Span;
+use jcp_core::__private::Span;
 use serde_json::Value;
 
 use super::view::View;

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use jcp_core::plumbing::{Span, string_value};
+use jcp_core::__private::{Span, string_value};
 use serde_json::Value;
 
 use super::cursor::{Cursor, Role, assignments};

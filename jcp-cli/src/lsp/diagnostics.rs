@@ -1,6 +1,6 @@
 //! Errors, dimmed branches and quick fixes.
 
-use jcp_core::plumbing::{Inspection, Span};
+use jcp_core::__private::{Inspection, Span};
 use jcp_core::{Diagnostic, Kind, Severity};
 use serde_json::{Value, json};
 

@@ -1,6 +1,6 @@
 //! The reference text of a directive or function, and the value of an expression.
 
-use jcp_core::plumbing::Evaluated;
+use jcp_core::__private::Evaluated;
 use serde_json::{Value, json};
 
 use super::cursor::{Cursor, Role};

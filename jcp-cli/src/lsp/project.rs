@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::time::SystemTime;
 
-use jcp_core::package::{Call, Facts, Manifest, Record, TargetCfgs};
+use jcp_core::__private::{Call, Facts, Manifest, Record, TargetCfgs};
 use jcp_core::{Cfg, Diagnostic, Options, Settings, Source};
 use serde_json::Value;
 
@@ -202,13 +202,13 @@ impl Project {
             && let Some(call) = self.calls.iter().find(|call| root.join(&call.path) == path)
             && let Ok(options) = call.options(manifest)
         {
-            let is_rust = call.kind != jcp_core::package::CallKind::Str;
+            let is_rust = call.kind != jcp_core::__private::CallKind::Str;
             return Use { options: self.complete(options), is_certain: true, is_rust };
         }
         for tree in &self.trees {
             if let Some(name) =
                 tree.sources.iter().find_map(|source| path.strip_prefix(&source.path).ok())
-                && let Ok(options) = jcp_core::plumbing::options_for(tree, name)
+                && let Ok(options) = jcp_core::__private::options_for(tree, name)
             {
                 return Use { options: self.complete(options), is_certain: true, is_rust: false };
             }

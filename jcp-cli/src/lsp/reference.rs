@@ -116,7 +116,7 @@ pub(super) fn function(name: &str) -> Option<String> {
 
 #[cfg(test)]
 mod tests {
-    use jcp_core::plumbing::Vocabulary;
+    use jcp_core::__private::Vocabulary;
     use jcp_core::{Dialect, Options, Setting};
 
     #[test]

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use jcp_core::__private::{Span, real_path};
 use jcp_core::Location;
-use jcp_core::plumbing::{Span, real_path};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use serde_json::{Value, json};
 

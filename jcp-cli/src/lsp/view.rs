@@ -8,7 +8,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use jcp_core::plumbing::{
+use jcp_core::__private::{
     Depth, Inspection, SourceFile, Vocabulary, inspect, inspect_item, real_path,
 };
 use jcp_core::{Host, Limit, Options, Setting, SystemHost};

@@ -4,17 +4,17 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use jcp_engine::options::TokenState;
+use crate::options::TokenState;
 
 use super::logic::{Atom, Conditions, Formula, Logic};
 use super::modules::Declaration;
 use super::path::PathCondition;
-use crate::base::diagnostic::Span;
-use crate::base::paths;
 use crate::evaluate::{BranchKey, Cache};
-use crate::language::rust::{TokenList, gates, modules};
 use crate::parse::expr::{Code, Expr, NameId, Operator};
 use crate::parse::{Command, Document, FirstPass, Op, Piece};
+use crate::support::diagnostic::Span;
+use crate::support::paths;
+use crate::syntax::rust::{TokenList, gates, modules};
 use crate::{Location, Options, Value};
 
 /// Includes are followed this deep and this often. A file may include itself under a condition.

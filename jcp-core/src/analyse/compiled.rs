@@ -9,7 +9,7 @@ use super::explorer::Explorer;
 use super::logic::Assignment;
 use super::matrix::{Planner, Target};
 use super::{Analysis, Matrix};
-use crate::base::paths;
+use crate::support::paths;
 use crate::{Cfg, LineMap, Result};
 
 /// One run of the compiler that has succeeded.

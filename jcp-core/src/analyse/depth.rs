@@ -1,7 +1,7 @@
 //! A bound on how deep a Rust parser may recurse, which `!!!a` and `A<A<A>>` make it do as much as
 //! brackets.
 
-use crate::language::rust::{TokenKind, TokenList};
+use crate::syntax::rust::{TokenKind, TokenList};
 
 /// The unfinished statement, arm or list item inside one bracket.
 #[derive(Default)]

@@ -3,8 +3,6 @@
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use jcp_package::cache::new_cache;
-
 use super::branches::{BranchReader, NO_FILE, SourceBranches, WHOLE_FILE};
 use super::logic::{Assignment, Atom, Conditions, Logic, State};
 use super::{Analysis, names, variants};
@@ -48,7 +46,7 @@ impl<'a> Explorer<'a> {
             first_pass: (0..analysis.subjects.len())
                 .filter(|&subject| analysis.subjects[subject].document.needs().first_pass)
                 .collect(),
-            cache: new_cache(),
+            cache: Cache::default(),
             relocation: None,
             oracle: Arc::default(),
         };

@@ -3,13 +3,11 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use jcp_package::cache::new_cache;
-
-use crate::base::diagnostic::Span;
-use crate::base::threads::on_large_stack;
-use crate::evaluate::{BranchKey, Evaluated, Job, Passes};
-use crate::language::FileType;
+use crate::evaluate::{BranchKey, Cache, Evaluated, Job, Passes};
 use crate::parse::{Document, Op, Piece, Syntax};
+use crate::support::diagnostic::Span;
+use crate::support::threads::on_large_stack;
+use crate::syntax::FileType;
 use crate::{Diagnostic, Expansion, Inputs, LineEnd, Options, Result};
 
 /// The spans are in the whole text of the file.
@@ -65,7 +63,7 @@ pub(crate) fn inspect_document(
 ) -> Inspection {
     let inspected = on_large_stack(options.limits.stack_size(), || {
         let document = Arc::new(parse()?);
-        let cache = new_cache();
+        let cache = Cache::default();
         let job = Job {
             traces_branches: true,
             traces_values: depth == Depth::Values,

@@ -9,7 +9,7 @@ use super::branches::{Branch, Side};
 use super::explorer::Explorer;
 use super::logic::{Assignment, Solution, State};
 use crate::evaluate::{BranchKey, RuleTrace};
-use crate::language::FileType;
+use crate::syntax::FileType;
 use crate::{Diagnostic, Expansion, Kind, Output, Result, Severity};
 
 /// A Rust parser: gives the first syntax error in a text, as its bytes and a message.
@@ -45,7 +45,7 @@ impl Lint {
 
 fn is_same(a: &Diagnostic, b: &Diagnostic) -> bool {
     let place = |finding: &Diagnostic| {
-        finding.location().map(|at| (crate::base::paths::tidy(&at.path), at.line, at.column))
+        finding.location().map(|at| (crate::support::paths::tidy(&at.path), at.line, at.column))
     };
     (a.kind(), a.severity()) == (b.kind(), b.severity())
         && place(a) == place(b)

@@ -233,8 +233,6 @@ impl Logic {
                 };
                 features.iter().enumerate().map(not_with_a_later).collect()
             }
-            // jcp-package is pinned, and has no other rule.
-            _ => Conditions::new(),
         }
     }
 

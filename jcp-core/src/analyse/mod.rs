@@ -12,11 +12,13 @@ mod explorer;
 pub(crate) mod inspect;
 mod lint;
 mod logic;
+pub(crate) mod macros;
 mod matrix;
 mod modules;
 mod names;
 mod pairs;
 mod path;
+pub(crate) mod placement;
 pub(crate) mod slips;
 mod variants;
 
@@ -27,11 +29,11 @@ use std::sync::Arc;
 pub use lint::{Lint, SyntaxCheck};
 pub use matrix::{Matrix, Uncovered};
 
-use jcp_package::select::Plan;
+use crate::select::Plan;
 
-use crate::base::threads::on_large_stack;
-use crate::language::FileType;
 use crate::parse::Document;
+use crate::support::threads::on_large_stack;
+use crate::syntax::FileType;
 use crate::{Diagnostic, FeatureRule, Options, Result, Settings};
 
 /// Room for a Rust parser that recurses, beside the engine.
@@ -130,7 +132,7 @@ impl Analysis {
         fallback: FileType,
         name: String,
     ) -> Result<()> {
-        let parse = || jcp_package::cache::new_cache().document(path, &options, fallback);
+        let parse = || crate::evaluate::Cache::default().document(path, &options, fallback);
         let document = on_large_stack(options.limits.stack_size(), parse)?;
         self.add_document(document, options, fallback == FileType::Rust, name);
         Ok(())
@@ -167,7 +169,7 @@ impl Analysis {
                 for document in &source.documents {
                     if subject.is_rust && document.syntax.file_type == FileType::Rust {
                         found.insert(
-                            crate::base::paths::tidy(&document.path),
+                            crate::support::paths::tidy(&document.path),
                             subject.options.clone(),
                         );
                     }

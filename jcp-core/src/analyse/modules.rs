@@ -8,12 +8,12 @@ use super::branches::BranchReader;
 use super::explorer::Explorer;
 use super::logic::{Conditions, Formula};
 use super::path::{OpenGate, PathCondition};
-use crate::base::diagnostic::Span;
-use crate::base::paths;
-use crate::language::rust::gates::Gate;
-use crate::language::rust::modules;
 use crate::parse::expr::{Code, Names, Reader};
 use crate::parse::{Document, Node};
+use crate::support::diagnostic::Span;
+use crate::support::paths;
+use crate::syntax::rust::gates::Gate;
+use crate::syntax::rust::modules;
 
 /// A line `mod name;`.
 pub(super) struct Declaration {

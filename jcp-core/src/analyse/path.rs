@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::logic::{Conditions, Formula};
-use crate::base::diagnostic::Span;
 use crate::evaluate::BranchKey;
+use crate::support::diagnostic::Span;
 
 /// A `#[cfg]` that has been read.
 #[derive(Clone)]

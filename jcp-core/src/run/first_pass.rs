@@ -1,6 +1,6 @@
 //! Pass 1 over a whole tree.
 
-use jcp_package::select::Planned;
+use crate::select::Planned;
 
 use crate::evaluate::{Cache, Exclusions, Globals, Job, Passes};
 use crate::parse::NodeId;

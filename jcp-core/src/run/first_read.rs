@@ -8,12 +8,12 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use jcp_package::select::Planned;
+use crate::select::Planned;
 
 use super::second_pass::{Outcome, SecondPass};
 use crate::Result;
-use crate::base::threads::Workers;
 use crate::parse::Needs;
+use crate::support::threads::Workers;
 
 #[derive(Default)]
 pub(super) struct FirstRead {

@@ -3,9 +3,9 @@
 mod first_pass;
 mod first_read;
 mod listener;
-pub(crate) mod relocation;
 mod report;
 mod second_pass;
+mod single;
 
 use std::mem::take;
 use std::sync::Mutex;
@@ -15,17 +15,18 @@ use std::time::Instant;
 pub use listener::LogListener;
 pub use listener::{Action, Event, Listener, Silent};
 pub use report::Report;
+pub use single::{evaluate, expand_file, expand_text};
 
-use jcp_package::cache::new_cache;
-use jcp_package::select::{Plan, Planned};
+use crate::select::{Plan, Planned};
 
 use self::first_pass::FirstPass;
 use self::first_read::FirstRead;
-use self::relocation::Sources;
 use self::second_pass::{Outcome, SecondPass};
 use crate::assemble::Relocate;
-use crate::base::paths;
-use crate::base::threads::{Workers, on_large_stack};
+use crate::evaluate::Cache;
+use crate::relocate::Relocation;
+use crate::support::paths;
+use crate::support::threads::{Workers, on_large_stack};
 use crate::write::{Commit, Pending, Staging, SwitchedOff, check_clearing};
 use crate::{Diagnostic, Leftovers, Result, Settings, Target};
 
@@ -110,12 +111,13 @@ impl Run<'_> {
         let files = &plan.files;
         let mut workers = plan.workers(settings);
         let staging = Staging::new(target);
-        let relocation =
-            target.package.as_ref().map(|package| Sources::relocation(package, target, files));
+        let relocation = target.package.as_ref().map(|package| {
+            Relocation::for_tree(package, &target.folder, &target.editor_roots, files)
+        });
         let without_globals = SecondPass {
             target,
             staging: &staging,
-            cache: &new_cache(),
+            cache: &Cache::default(),
             relocation: relocation.as_ref().map(|relocation| relocation as &dyn Relocate),
             first: &FirstPass::default(),
             running: None,

@@ -4,15 +4,15 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use jcp_package::select::Planned;
+use crate::select::Planned;
 
 use super::Action;
 use super::first_pass::FirstPass;
 use crate::assemble::Relocate;
-use crate::base::paths;
 use crate::evaluate::{Cache, Globals, Job, Passes};
-use crate::language::FileType;
 use crate::parse::Document;
+use crate::support::paths;
+use crate::syntax::FileType;
 use crate::write::{Pending, Staging};
 use crate::{Change, Content, Diagnostic, Inputs, LineMap, Result, Target, Written};
 

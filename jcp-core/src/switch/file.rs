@@ -4,14 +4,14 @@ use std::fs::{self, Metadata};
 use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
 
-use jcp_package::replace::replace_with;
+use crate::support::replace::replace_with;
 
 use super::Switcher;
-use crate::base::decode::{decode, is_binary, read_bounded};
-use crate::base::identity::Identity;
-use crate::base::paths;
-use crate::base::threads::Workers;
-use crate::language::file_type::switched_name;
+use crate::support::decode::{decode, is_binary, read_bounded};
+use crate::support::identity::Identity;
+use crate::support::paths;
+use crate::support::threads::Workers;
+use crate::syntax::file_type::switched_name;
 use crate::{Diagnostic, Kind, Location, Result, SystemHost};
 
 /// What switching did to a file or, when checking, would do.

@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use jcp_package::select::is_leftover;
-use jcp_package::select::pattern::{Filter, Patterns};
+use crate::select::is_leftover;
+use crate::select::pattern::{Filter, Patterns};
 use walkdir::WalkDir;
 
-use crate::base::identity::Identity;
-use crate::base::paths;
-use crate::language::file_type::switched_name;
+use crate::support::identity::Identity;
+use crate::support::paths;
+use crate::syntax::file_type::switched_name;
 use crate::{Diagnostic, Result, Selection};
 
 const EXTENSIONS: [&str; 4] = ["java", "javx", "rs", "rsx"];

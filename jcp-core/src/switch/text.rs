@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use super::Switcher;
-use crate::base::decode::{self, Decoded};
-use crate::base::diagnostic::LineIndex;
-use crate::base::scan::{self, Line, Seeker};
-use crate::language::FileType;
 use crate::parse::Syntax;
 use crate::parse::marker::{self, Head, OpenBlocks, Role};
+use crate::support::decode::{self, Decoded};
+use crate::support::diagnostic::LineIndex;
+use crate::support::scan::{self, Line, Seeker};
+use crate::syntax::FileType;
 use crate::{Diagnostic, Encoding, Kind, Result, Tokens};
 
 /// A switched text.

@@ -6,9 +6,9 @@ use super::Pending;
 use super::commit::Refusable;
 use super::guard::{Guard, refusal};
 use crate::Diagnostic;
-use crate::base::identity::Identity;
-use crate::base::map::Map;
-use crate::base::paths;
+use crate::support::identity::Identity;
+use crate::support::map::Map;
+use crate::support::paths;
 
 /// Drops the outputs that later ones replace, and gives the names of all.
 pub(super) fn remove_duplicates(

@@ -4,14 +4,14 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use jcp_package::replace::{rename_over, replace_with};
+use crate::support::replace::{rename_over, replace_with};
 use walkdir::WalkDir;
 
 use super::clashes::{check_names, check_places, remove_duplicates};
 use super::guard::{Guard, check_clearing, refusal};
 use super::{Change, Leftovers, Staging, Target, Written};
-use crate::base::map::Map;
-use crate::base::paths::{self, is_staging};
+use crate::support::map::Map;
+use crate::support::paths::{self, is_staging};
 use crate::{Diagnostic, Result};
 
 /// An output that is not in place yet.

@@ -5,9 +5,9 @@ use std::fs::Metadata;
 use std::path::{Path, PathBuf};
 
 use super::{Target, names};
-use crate::base::identity::Identity;
-use crate::base::map::Map;
-use crate::base::paths;
+use crate::support::identity::Identity;
+use crate::support::map::Map;
+use crate::support::paths;
 use crate::{Diagnostic, Kind, Result};
 
 /// Refuses to clear a folder that holds one of `inputs`, the working folder or the home folder.

@@ -4,11 +4,11 @@ use std::fs::{self, File};
 use std::io::{self, BufReader, Seek};
 use std::path::Path;
 
-use jcp_package::replace::replace_with;
+use crate::support::replace::replace_with;
 
 use super::Change;
 use super::staging::holds;
-use crate::base::paths;
+use crate::support::paths;
 use crate::{Diagnostic, Result};
 
 /// Replaces `path` atomically by what `write` writes, unless it already has that content.

@@ -7,9 +7,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::{Content, Target};
-use crate::base::identity::Identity;
-use crate::base::map::Map;
-use crate::base::paths::{self, STAGING_PREFIX, is_staging};
+use crate::support::identity::Identity;
+use crate::support::map::Map;
+use crate::support::paths::{self, STAGING_PREFIX, is_staging};
 use crate::{Diagnostic, Result};
 
 /// How many bytes are compared at a time.

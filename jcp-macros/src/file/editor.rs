@@ -1,8 +1,8 @@
 //! Finds a call's position in an editor, which may give a macro no places.
 
-use jcp_engine::language::rust::TokenList;
-use jcp_package::call::{Call, CallKind};
-use jcp_package::position::Position;
+use jcp_core::__private::Position;
+use jcp_core::__private::TokenList;
+use jcp_core::__private::{Call, CallKind};
 
 use crate::package::Package;
 
@@ -11,7 +11,7 @@ pub(super) fn is_among_items(call: &Call, package: &Package) -> bool {
     let file_name = call.path.file_name().unwrap_or_default().to_string_lossy();
     let mut positions = Vec::new();
     for path in package.rust_files() {
-        let text = jcp_engine::base::decode::read_text(&path).unwrap_or_default();
+        let text = jcp_core::__private::read_text(&path).unwrap_or_default();
         if !text.contains(CallKind::File.name()) {
             continue;
         }

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use jcp_engine::{Expansion, Output, Result, Severity};
-use jcp_package::call::{Call, CallKind, Copies};
-use jcp_package::position::Position;
+use jcp_core::__private::Position;
+use jcp_core::__private::{Call, CallKind, Copies};
+use jcp_core::{Expansion, Output, Result, Severity};
 use proc_macro::Span;
 
 use super::Request;

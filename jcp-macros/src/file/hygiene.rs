@@ -1,6 +1,6 @@
 //! Makes a file's tokens count as the caller's own: they see its locals, and have its edition.
 
-use jcp_package::call::Copies;
+use jcp_core::__private::Copies;
 use proc_macro::{Group, Span, TokenStream, TokenTree};
 
 /// Gives the span `hygiene` to each [`Copies::HYGIENE`] and, with `all`, to the rest too. Without

@@ -10,10 +10,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::SystemTime;
 
-use jcp_engine::base::paths::real_path;
-use jcp_engine::{Expansion, Host, SystemHost};
-use jcp_package::call::Call;
-use jcp_package::position::Position;
+use jcp_core::__private::Call;
+use jcp_core::__private::Position;
+use jcp_core::__private::real_path;
+use jcp_core::{Expansion, Host, SystemHost};
 
 use super::Request;
 use crate::effects::unique;

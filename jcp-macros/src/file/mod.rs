@@ -6,8 +6,8 @@ pub(crate) mod hygiene;
 mod memo;
 mod request;
 
-use jcp_engine::{Options, Result};
-use jcp_package::call::{Call, CallKind, Copies};
+use jcp_core::__private::{Call, CallKind, Copies};
+use jcp_core::{Options, Result};
 use proc_macro::TokenStream;
 
 use self::emit::{Code, Emitter};

@@ -2,8 +2,8 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use jcp_package::call::{CallKind, Copies};
-use jcp_package::position::{CallSites, Position};
+use jcp_core::__private::{CallKind, Copies};
+use jcp_core::__private::{CallSites, Position};
 use proc_macro::{Span, TokenStream, TokenTree};
 
 use crate::package::FileCache;

@@ -6,10 +6,10 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use jcp_engine::base::diagnostic::Span;
-use jcp_engine::language::rust::TokenList;
-use jcp_engine::parse::listing::marker_comments;
-use jcp_package::item::{Site, SourceFile};
+use jcp_core::__private::Span;
+use jcp_core::__private::TokenList;
+use jcp_core::__private::marker_comments;
+use jcp_core::__private::{Site, SourceFile};
 use proc_macro::TokenTree;
 
 use super::input::{attributes_length, spelling, text_of};

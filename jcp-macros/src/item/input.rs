@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use jcp_engine::base::diagnostic::Span as TextSpan;
-use jcp_engine::base::scan::find;
-use jcp_engine::language::rust::{Scanner, TokenKind, TokenList};
-use jcp_engine::{Diagnostic, Kind, Result};
-use jcp_package::item::{ItemOutput, Site, SourceFile};
+use jcp_core::__private::Span as TextSpan;
+use jcp_core::__private::find;
+use jcp_core::__private::{ItemOutput, Site, SourceFile};
+use jcp_core::__private::{Scanner, TokenKind, TokenList};
+use jcp_core::{Diagnostic, Kind, Result};
 use proc_macro::{Delimiter, Span, TokenStream, TokenTree};
 
 use crate::package::compiler;

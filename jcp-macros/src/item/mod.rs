@@ -9,9 +9,9 @@ mod rebuild;
 
 use std::sync::Arc;
 
-use jcp_engine::language::rust::TokenList;
-use jcp_engine::{Diagnostic, Kind, Result};
-use jcp_package::item::{ItemOutput, Site, SourceFile};
+use jcp_core::__private::TokenList;
+use jcp_core::__private::{ItemOutput, Site, SourceFile};
+use jcp_core::{Diagnostic, Kind, Result};
 use proc_macro::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 
 use self::input::Input;
@@ -35,7 +35,7 @@ struct Located {
     file: Arc<SourceFile>,
     site: Site,
     /// In an editor, the part of the file that has been typed but not saved.
-    unsaved: Option<jcp_engine::base::diagnostic::Span>,
+    unsaved: Option<jcp_core::__private::Span>,
 }
 
 impl Request {

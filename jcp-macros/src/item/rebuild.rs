@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use jcp_engine::base::diagnostic::Span as TextSpan;
-use jcp_engine::language::rust::{TokenKind, TokenList};
-use jcp_engine::{Diagnostic, Kind, Result};
-use jcp_package::item::{ItemOutput, Provenance};
+use jcp_core::__private::Span as TextSpan;
+use jcp_core::__private::{ItemOutput, Provenance};
+use jcp_core::__private::{TokenKind, TokenList};
+use jcp_core::{Diagnostic, Kind, Result};
 use proc_macro::{Delimiter, Group, Punct, Spacing, Span, TokenStream, TokenTree};
 
 use super::input::Input;

@@ -1,4 +1,4 @@
-//! Each folder of jcp-engine, jcp-package and jcp-core uses only the folders before it.
+//! Each folder of jcp-core and jcp-cli uses only the folders before it.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -7,11 +7,9 @@ use proc_macro2::{TokenStream, TokenTree};
 use crate::support::{Folder, repository};
 
 #[rustfmt::skip]
-const LAYERS: [&str; 27] = [
-    "base", "value", "language", "options", "parse", "assemble", "evaluate",
-    "toml", "cache", "settings", "select", "replace", "record", "facts", "manifest", "position",
-    "relocation", "call", "item", "evidence",
-    "single", "write", "run", "switch", "analyse", "package", "plumbing",
+const LAYERS: [&str; 17] = [
+    "support", "value", "syntax", "options", "parse", "assemble", "evaluate", "settings", "select",
+    "relocate", "write", "run", "switch", "cargo", "macro_support", "analyse", "__private",
 ];
 
 /// A user's function gets the `Context` of the evaluation, and is stored in the options.
@@ -93,29 +91,25 @@ fn upward_uses(files: &BTreeMap<String, String>) -> BTreeSet<String> {
 
 #[test]
 fn imports_run_one_way() {
-    let mut upward = BTreeSet::new();
-    for library in ["jcp-engine/src", "jcp-package/src", "jcp-core/src"] {
-        let files = Folder::with(&[]).copy(&repository().join(library), "").contents("");
-        upward.extend(upward_uses(&files));
-    }
-    assert_eq!(upward, BTreeSet::from(EXCEPTIONS.map(str::to_owned)));
+    let files = Folder::with(&[]).copy(&repository().join("jcp-core/src"), "").contents("");
+    assert_eq!(upward_uses(&files), BTreeSet::from(EXCEPTIONS.map(str::to_owned)));
 }
 
 #[test]
 fn every_spelling_of_an_upward_import_is_seen() {
     let files = Folder::with(&[
         ("lib.rs", "pub use run::{Report, run};"),
-        ("base/a.rs", "use crate::{base::b, Report};"),
-        ("base/b.rs", "fn f() { crate::parse::x(); }"),
-        ("base/c.rs", "use super::super::write::Target;"),
-        ("base/mod.rs", "use super::value;"),
-        ("run/a.rs", "use crate::base::a; /// [`crate::package`]\nstruct A;"),
+        ("support/a.rs", "use crate::{support::b, Report};"),
+        ("support/b.rs", "fn f() { crate::parse::x(); }"),
+        ("support/c.rs", "use super::super::write::Target;"),
+        ("support/mod.rs", "use super::value;"),
+        ("run/a.rs", "use crate::support::a; /// [`crate::cargo`]\nstruct A;"),
     ]);
     let expected = [
-        "base/a.rs uses run",
-        "base/b.rs uses parse",
-        "base/c.rs uses write",
-        "base/mod.rs uses value",
+        "support/a.rs uses run",
+        "support/b.rs uses parse",
+        "support/c.rs uses write",
+        "support/mod.rs uses value",
     ];
     assert_eq!(Vec::from_iter(upward_uses(&files.contents(""))), expected);
 }

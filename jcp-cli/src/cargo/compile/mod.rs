@@ -95,7 +95,7 @@ fn build(
     }
     let mut cargo = cargo();
     if invocation.wants_evidence {
-        cargo.env(jcp_core::plumbing::EVIDENCE_SWITCH, "1");
+        cargo.env(jcp_core::__private::EVIDENCE_SWITCH, "1");
     }
     if matches!(command, "test" | "bench" | "run") && !invocation.has(&["--no-run"]) {
         keep_terminal_looks(&mut invocation);

@@ -5,7 +5,7 @@ use std::io::Write;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use jcp_core::plumbing::real_path;
+use jcp_core::__private::real_path;
 use jcp_core::{Diagnostic, Location, Result};
 use serde_json::Value;
 

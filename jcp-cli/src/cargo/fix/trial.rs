@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 
 use cargo_metadata::Metadata;
-use jcp_core::plumbing::EVIDENCE_SWITCH;
+use jcp_core::__private::EVIDENCE_SWITCH;
 
 use super::edits::Fix;
 use crate::cargo::compile::parse_message;

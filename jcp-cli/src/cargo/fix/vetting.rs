@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use jcp_core::__private::{SourceRange, TokenList, marker_comments};
 use jcp_core::Location;
-use jcp_core::plumbing::{SourceRange, TokenList, marker_comments};
 
 use super::edits::{Fix, Sources};
 use super::trial::Trial;

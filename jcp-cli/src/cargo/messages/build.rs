@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use cargo_metadata::Metadata;
-use jcp_core::plumbing::real_path;
+use jcp_core::__private::real_path;
 use serde_json::Value;
 
 #[derive(Default)]

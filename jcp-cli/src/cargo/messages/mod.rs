@@ -8,7 +8,7 @@ mod text;
 
 use std::path::PathBuf;
 
-use jcp_core::package::CallKind;
+use jcp_core::__private::CallKind;
 use serde_json::{Value, json};
 
 pub(super) use self::lcov::is_lcov;

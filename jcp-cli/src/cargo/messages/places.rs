@@ -5,8 +5,8 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use jcp_core::package::Record;
-use jcp_core::plumbing::real_path;
+use jcp_core::__private::Record;
+use jcp_core::__private::real_path;
 use jcp_core::{LineMap, Location, MappedSource};
 use serde_json::{Value, json};
 

@@ -5,7 +5,7 @@ mod archive;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use jcp_core::plumbing::real_path;
+use jcp_core::__private::real_path;
 use jcp_core::{Change, Diagnostic, Kind, Leftovers, Report, Setting, Settings, Severity, Target};
 use walkdir::WalkDir;
 

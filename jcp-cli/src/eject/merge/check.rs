@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
 
-use jcp_core::plumbing::{CfgSet, TokenList, string_value};
+use jcp_core::__private::{CfgSet, TokenList, string_value};
 use jcp_core::{Cfg, Result};
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::quote;

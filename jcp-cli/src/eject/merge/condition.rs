@@ -1,7 +1,7 @@
 //! From a truth table to a short `cfg` predicate.
 
+use jcp_core::__private::CfgSet;
 use jcp_core::Cfg;
-use jcp_core::plumbing::CfgSet;
 
 /// A combination that has no row is impossible or does not matter, which leaves room to simplify.
 pub(super) struct Table<V> {

@@ -13,7 +13,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use jcp_core::plumbing::Variants;
+use jcp_core::__private::Variants;
 use jcp_core::{Cfg, Diagnostic, Kind, Result};
 
 use self::outline::{Form, Key, Node};

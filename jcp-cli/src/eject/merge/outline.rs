@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
 
+use jcp_core::__private::{Scanner, Span, TokenKind, TokenList};
 use jcp_core::LineMap;
-use jcp_core::plumbing::{Scanner, Span, TokenKind, TokenList};
 use syn::parse::{ParseStream, Parser};
 use syn::spanned::Spanned;
 use syn::visit::{self, Visit};

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use jcp_core::plumbing::{CfgSet, Variants};
+use jcp_core::__private::{CfgSet, Variants};
 use jcp_core::{Cfg, Diagnostic, Kind, Result};
 
 use super::condition::{Row, Table};

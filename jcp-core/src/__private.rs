@@ -1,0 +1,50 @@
+//! What jcp's own front ends need beyond the public API. Any release may change any of it, except
+//! the names in [`released`].
+
+pub use crate::relocate::editor::without_editor_links;
+pub use crate::support::decode::read_text;
+pub use crate::support::diagnostic::Span;
+pub use crate::support::map::Map;
+pub use crate::support::paths::{real_path, relative_path};
+pub use crate::support::scan::find;
+pub use crate::syntax::rust::items::Item;
+pub use crate::syntax::rust::literals::string_value;
+pub use crate::syntax::rust::modules::{declarations, inline_folder};
+pub use crate::syntax::rust::position::{CallSites, Position};
+pub use crate::syntax::rust::tokens::is_complete;
+pub use crate::syntax::rust::{Scanner, Token, TokenKind, TokenList};
+pub use crate::write::replace_file;
+#[cfg(feature = "analysis")]
+pub use crate::{
+    analyse::any_variant::{CfgSet, Sample, Variants},
+    analyse::compiled::{Compilation, SourceRange},
+    analyse::inspect::{Depth, Inspection, inspect},
+    analyse::macros::inspect_item,
+    analyse::placement::{Placement, explore},
+    analyse::slips::CfgUse,
+    evaluate::Evaluated,
+    parse::vocabulary::Vocabulary,
+    syntax::rust::gates::{Gate, gates},
+};
+#[cfg(feature = "package")]
+pub use crate::{
+    cargo::out_dir::{OutDirUse, included_outputs, out_dir_uses},
+    cargo::{Facts, Manifest, Record, TargetCfgs, declared_panic},
+};
+#[cfg(feature = "calls")]
+pub use crate::{
+    macro_support::call::{Call, CallKind, Copies},
+    macro_support::evidence::EVIDENCE_SWITCH,
+    macro_support::item::{ItemOutput, Provenance, Site, SourceFile, with_attributes},
+    parse::listing::{MarkerComment, MarkerKind, marker_comments},
+    select::pattern::options_for,
+};
+
+/// The names that the first release documented under `jcp_core::package`.
+pub mod released {
+    pub use super::Position;
+    #[cfg(feature = "calls")]
+    pub use super::{Call, CallKind, Copies};
+    #[cfg(feature = "package")]
+    pub use super::{Facts, Manifest, Record, TargetCfgs};
+}

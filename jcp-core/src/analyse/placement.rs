@@ -1,0 +1,46 @@
+//! Looks at the variants of sources as they would be compiled in some place.
+
+use std::path::Path;
+
+use crate::relocate::Relocation;
+use crate::select::Plan;
+
+use crate::analyse::Analysis;
+use crate::analyse::any_variant::Variants;
+use crate::assemble::Relocate;
+use crate::{Result, Settings, Target};
+
+/// Where outputs are compiled, which decides what becomes of their relative paths.
+#[derive(Clone, Copy)]
+#[allow(missing_docs, reason = "the fields are those of a run")]
+pub enum Placement<'a> {
+    /// Where their sources are.
+    InPlace,
+    /// At the call of a macro.
+    Macro { package: &'a Path },
+    /// In a folder.
+    Tree { package: &'a Path, settings: &'a Settings, target: &'a Target },
+}
+
+/// Runs `work` on a thread with room for a Rust parser.
+pub fn explore<T: Send>(
+    analysis: &Analysis,
+    placement: Placement<'_>,
+    work: impl FnOnce(&mut Variants<'_, '_>) -> T + Send,
+) -> Result<T> {
+    let plan;
+    let relocation = match placement {
+        Placement::InPlace => None,
+        Placement::Macro { package } => Some(Relocation::for_macro(package)),
+        Placement::Tree { package, settings, target } => {
+            plan = Plan::new(settings, None)?;
+            if let Some(file) = plan.files.iter().find(|file| file.outputs.len() > 1) {
+                let message = format!("the mapper gives `{}` several names", file.path.display());
+                return Err(crate::Diagnostic::new(crate::Kind::Settings, message)
+                    .with_hint("make one run for each name"));
+            }
+            Some(Relocation::for_tree(package, &target.folder, &target.editor_roots, &plan.files))
+        }
+    };
+    analysis.with_variants(relocation.as_ref().map(|relocation| relocation as &dyn Relocate), work)
+}

@@ -1,0 +1,74 @@
+//! Filler lines, which keep line numbers without changing the program.
+
+use super::buffer::Edit;
+use crate::support::scan::line_around;
+use crate::syntax::lexer::{Class, Lexeme};
+
+/// Source lines that are missing before the output's offset `at`, which starts a line.
+pub struct Gap {
+    pub at: usize,
+    pub lines: usize,
+}
+
+/// Filler for a file whose language is not known: empty lines.
+pub(super) fn plain(gaps: &[Gap], line_end: &str) -> Vec<Edit> {
+    gaps.iter().map(|gap| Edit::insert(gap.at, line_end.repeat(gap.lines))).collect()
+}
+
+/// Filler for Rust. Lines missing inside one of `lexemes` are made up after it.
+pub(super) fn rust(text: &str, gaps: &[Gap], lexemes: &[Lexeme], line_end: &str) -> Vec<Edit> {
+    let mut edits = Vec::with_capacity(gaps.len());
+    let comment = format!("//{line_end}");
+    let mut lexemes = lexemes;
+    for gap in gaps.iter().filter(|gap| gap.lines > 0) {
+        while let [first, rest @ ..] = lexemes
+            && first.span.end <= gap.at
+        {
+            lexemes = rest;
+        }
+        let at = match lexemes {
+            [around, ..] if around.span.start < gap.at && around.class != Class::LineComment => {
+                after(text, around.span.end)
+            }
+            _ => gap.at,
+        };
+        let mid_line = at > 0 && !matches!(text.as_bytes()[at - 1], b'\n' | b'\r');
+        // Clippy warns of an empty line after an attribute or a doc comment.
+        let needs_comment = follows_attribute_or_comment(text, at);
+        let filler = match (needs_comment, mid_line) {
+            (false, _) => line_end.repeat(gap.lines),
+            (true, false) => comment.repeat(gap.lines),
+            (true, true) => line_end.to_owned() + &comment.repeat(gap.lines - 1),
+        };
+        edits.push(Edit::insert(at, filler));
+    }
+    edits
+}
+
+/// Where to make up lines after a literal that ends at `end`: before any more code.
+fn after(text: &str, end: usize) -> usize {
+    let mut closers = text[end..].bytes();
+    match closers.position(|byte| !b" \t,;)]}".contains(&byte)).map(|offset| end + offset) {
+        Some(at) if matches!(text.as_bytes()[at], b'\n' | b'\r') => {
+            line_around(text.as_bytes(), at, at).next
+        }
+        _ => end,
+    }
+}
+
+pub(super) fn follows_attribute_or_comment(text: &str, mut at: usize) -> bool {
+    let bytes = text.as_bytes();
+    while at > 0 && matches!(bytes[at - 1], b'\n' | b'\r' | b' ' | b'\t') {
+        at -= 1;
+    }
+    let end = at;
+    while at > 0 && !matches!(bytes[at - 1], b'\n' | b'\r') {
+        at -= 1;
+        if matches!(bytes[at], b'/' | b'*' | b']')
+            && matches!(bytes[at..end], [b'/', b'/', ..] | [b'*', b'/'] | [b']'])
+        {
+            return true;
+        }
+    }
+    false
+}

@@ -1,0 +1,239 @@
+//! From places in an output back to places in its sources.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use crate::support::decode::{decode, read_bounded};
+use crate::{Encoding, LineEnd, Result, SystemHost};
+
+/// Where each part of an output came from.
+///
+/// Positions are byte offsets in UTF-8 text, not counting a byte-order mark.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct LineMap {
+    pub(crate) sources: Vec<MappedSource>,
+    pub(crate) segments: Vec<Segment>,
+    pub(crate) links: Vec<Link>,
+}
+
+/// A source that a [`LineMap`] points into.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct MappedSource {
+    /// The file, as it was named.
+    pub path: PathBuf,
+    pub(crate) encoding: Option<Encoding>,
+    pub(crate) line_end: Option<LineEnd>,
+}
+
+impl MappedSource {
+    /// Reads the text that the map's offsets count in.
+    pub fn read(&self) -> Result<String> {
+        let mut decoded =
+            decode(&self.path, read_bounded(&SystemHost, &self.path, usize::MAX)?, self.encoding)?;
+        if let Some(line_end) = self.line_end {
+            decoded.convert_line_ends(line_end);
+        }
+        Ok(decoded.text)
+    }
+}
+
+/// A run of output that starts at `output` and lasts until the next segment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Segment {
+    pub output: usize,
+    pub start: usize,
+    pub end: usize,
+    /// Whether the output is a copy of `start..end`, rather than made from it.
+    pub copied: bool,
+    pub place: Place,
+    /// The rule that wrote it.
+    pub rule: Option<RulePlace>,
+}
+
+/// The directive of a rewrite rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RulePlace {
+    pub source: u32,
+    pub offset: usize,
+}
+
+/// A source, and the way to it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Place {
+    pub source: u32,
+    /// A position in [`LineMap::links`] plus one, or 0 in the outermost file outside loops.
+    pub link: u32,
+}
+
+/// One step on the way to a place: the directive at `offset` in `from`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Link {
+    pub from: Place,
+    pub offset: usize,
+    pub step: Step,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Step {
+    Include,
+    Round(usize),
+}
+
+/// The source of a part of an output.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Origin<'a> {
+    /// The file.
+    pub source: &'a MappedSource,
+    /// The bytes in [its text](MappedSource::read).
+    pub range: Range<usize>,
+    /// Whether the part is a plain copy of `range`.
+    pub exact: bool,
+    /// The loops and includes around it, innermost first.
+    pub via: Vec<Via<'a>>,
+    /// The rewrite rules that wrote any of it.
+    pub rules: Vec<Rewritten<'a>>,
+}
+
+/// The `//#replace` or `//#unasync` behind an [`Origin`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Rewritten<'a> {
+    /// The file that holds the directive.
+    pub source: &'a MappedSource,
+    /// The directive's offset.
+    pub offset: usize,
+}
+
+/// A loop or include on the way to an [`Origin`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Via<'a> {
+    /// The file that holds the directive.
+    pub source: &'a MappedSource,
+    /// The directive's offset.
+    pub offset: usize,
+    /// For a loop, the round, counted from 1. `None` for an include.
+    pub round: Option<usize>,
+}
+
+impl LineMap {
+    /// The map of an output that is a plain copy of `source`.
+    #[doc(hidden)]
+    pub fn of_copy(source: &Path) -> Self {
+        Self {
+            sources: vec![MappedSource { path: source.to_owned(), encoding: None, line_end: None }],
+            segments: vec![Segment {
+                output: 0,
+                start: 0,
+                end: u32::MAX as usize,
+                copied: true,
+                place: Place::default(),
+                rule: None,
+            }],
+            links: Vec::new(),
+        }
+    }
+
+    /// The outermost source, then the files that it includes.
+    pub fn sources(&self) -> &[MappedSource] {
+        &self.sources
+    }
+
+    /// The source of the bytes `output`. A part that spans several places is cut to the first.
+    pub fn origin(&self, output: Range<usize>) -> Option<Origin<'_>> {
+        let position_at = |offset: usize| {
+            self.segments.partition_point(|segment| segment.output <= offset).checked_sub(1)
+        };
+        let from = position_at(output.start)?;
+        let to = if output.is_empty() { from } else { position_at(output.end - 1)? };
+        let first = &self.segments[from];
+        let last = &self.segments[to];
+        let within = |segment: &Segment, offset: usize| {
+            (segment.start + (offset - segment.output)).min(segment.end)
+        };
+        let start = if first.copied { within(first, output.start) } else { first.start };
+        let end = if last.copied { within(last, output.end.max(output.start)) } else { last.end };
+        let end = if last.place == first.place && end >= start { end } else { first.end };
+        let via = self.via(first.place)?;
+        let source = self.sources.get(first.place.source as usize)?;
+        let mut rules = Vec::new();
+        for rule in self.segments.get(from..=to)?.iter().filter_map(|segment| segment.rule) {
+            let rule =
+                Rewritten { source: self.sources.get(rule.source as usize)?, offset: rule.offset };
+            if !rules.contains(&rule) {
+                rules.push(rule);
+            }
+        }
+        Some(Origin { source, range: start..end, exact: first.copied && first == last, via, rules })
+    }
+
+    /// The loops and includes around a place, innermost first.
+    pub(crate) fn via(&self, place: Place) -> Option<Vec<Via<'_>>> {
+        let mut via = Vec::new();
+        let mut link = place.link;
+        while let Some(step) = self.link(link) {
+            let round = if let Step::Round(round) = step.step { Some(round) } else { None };
+            via.push(Via {
+                source: self.sources.get(step.from.source as usize)?,
+                offset: step.offset,
+                round,
+            });
+            // Links point backwards. A damaged map must not make this loop endless.
+            link = step.from.link.min(link - 1);
+        }
+        Some(via)
+    }
+
+    /// A map with only the links that `segments` use, which are renumbered to fit.
+    ///
+    /// Without this, each `//#flush` in a loop would carry the links of all earlier rounds.
+    pub(super) fn used_by(&self, segments: &mut [Segment]) -> Self {
+        let mut map = Self { sources: self.sources.clone(), ..Self::default() };
+        let mut renumbered = Vec::new();
+        // Neighbouring segments mostly share their link.
+        let mut last = Renumbered { old: 0, new: 0 };
+        for segment in segments {
+            let old = segment.place.link;
+            if old != last.old {
+                last = Renumbered { old, new: self.copy_link(old, &mut map, &mut renumbered) };
+            }
+            segment.place.link = last.new;
+        }
+        map
+    }
+
+    /// Copies a link and those around it, and gives its new number.
+    ///
+    /// `outer` holds the links around the one copied last, outermost first, which are not copied again.
+    fn copy_link(&self, link: u32, to: &mut Self, outer: &mut Vec<Renumbered>) -> u32 {
+        let Some(mut copy) = self.link(link).copied() else { return 0 };
+        let old = copy.from.link;
+        match outer.iter().position(|known| known.old == old) {
+            Some(depth) => {
+                copy.from.link = outer[depth].new;
+                outer.truncate(depth + 1);
+            }
+            None if old == 0 => outer.clear(),
+            None => {
+                copy.from.link = self.copy_link(old, to, outer);
+                outer.push(Renumbered { old, new: copy.from.link });
+            }
+        }
+        to.links.push(copy);
+        to.links.len() as u32
+    }
+
+    fn link(&self, number: u32) -> Option<&Link> {
+        self.links.get((number as usize).checked_sub(1)?)
+    }
+}
+
+/// The numbers of one link in two maps.
+#[derive(Clone, Copy)]
+struct Renumbered {
+    old: u32,
+    new: u32,
+}

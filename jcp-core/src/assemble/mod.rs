@@ -1,0 +1,48 @@
+//! Builds outputs: the three sections, the line map, filler, comment removal and encoding.
+
+mod buffer;
+pub mod comments;
+mod filler;
+mod finish;
+pub mod line_map;
+#[cfg(feature = "calls")]
+mod locate;
+mod rewrite;
+mod sections;
+
+use std::path::PathBuf;
+
+pub use buffer::{Buffer, Edit};
+pub use finish::{Finish, Relocate};
+pub use line_map::Step;
+pub use line_map::{LineMap, MappedSource, Origin, Rewritten, Via};
+pub(crate) use rewrite::{Flavour, Rules, Scope};
+pub(crate) use sections::{Assembly, Insertion};
+
+use crate::{Diagnostic, Kind, Result};
+
+/// The content of one output file.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Output {
+    /// The path from the target root.
+    pub path: PathBuf,
+    /// The content, in its final encoding.
+    pub bytes: Vec<u8>,
+    /// Where each part came from, if [`Options::line_map`](crate::Options::line_map) is on.
+    pub map: Option<LineMap>,
+}
+
+impl Output {
+    /// The content without a byte-order mark, or an error if it is not UTF-8.
+    pub fn text(&self) -> Result<&str> {
+        let text = str::from_utf8(&self.bytes).map_err(|_| {
+            Diagnostic::new(
+                Kind::Encoding,
+                format!("the output `{}` is not UTF-8", self.path.display()),
+            )
+            .with_hint(crate::support::decode::NAME_THE_ENCODING)
+        })?;
+        Ok(text.strip_prefix('\u{FEFF}').unwrap_or(text))
+    }
+}

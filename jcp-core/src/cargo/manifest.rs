@@ -1,0 +1,184 @@
+//! Cargo.toml, read directly: asking Cargo from inside a build may need the network.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use toml::de::DeTable;
+
+use crate::cargo::variables::Facts;
+use crate::options::setting::strings;
+use crate::settings::file::descend;
+use crate::support::map::Map;
+use crate::support::paths;
+use crate::value::toml::{parse_table, to_value};
+use crate::{Result, Settings, Value};
+
+/// What jcp needs to know of a package's manifest.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Manifest {
+    /// The file.
+    pub path: PathBuf,
+    /// The features, with the implicit ones of optional dependencies.
+    pub features: BTreeSet<String>,
+    /// The names that `check-cfg` declares under `[lints.rust.unexpected_cfgs]`.
+    pub declared_cfgs: Vec<String>,
+    /// `[package.metadata.jcp]`.
+    pub settings: Settings,
+    /// Whether the library is a procedural macro.
+    pub is_proc_macro: bool,
+    name: Option<Value>,
+    /// `package.workspace`, which names a root that need not be above the package.
+    workspace: Option<Value>,
+    version: Option<Value>,
+    /// The entries of each feature in `[features]`.
+    feature_entries: Map<Vec<String>>,
+    /// Each dependency's entry, by the name that the package gives it.
+    dependencies: Map<Value>,
+}
+
+pub fn value_at(table: &DeTable<'_>, path: &[&str], key: &str) -> Option<Value> {
+    to_value(descend(table, path)?.get(key)?).ok()
+}
+
+fn field<'a>(value: &'a Value, key: &str) -> Option<&'a Value> {
+    value.as_table().ok()?.get(key)
+}
+
+fn declared_cfgs(root: &DeTable<'_>, path: &[&str]) -> Vec<String> {
+    let declarations =
+        value_at(root, path, "check-cfg").and_then(|list| strings(&list).ok()).unwrap_or_default();
+    let names = declarations.iter().flat_map(|declaration| {
+        declaration.split(['(', ')', ',', ' ']).take_while(|word| *word != "values")
+    });
+    names.filter(|name| !matches!(*name, "" | "cfg")).map(str::to_owned).collect()
+}
+
+impl Manifest {
+    /// Reads the manifest at `path`.
+    pub fn read(path: &Path) -> Result<Self> {
+        let text = crate::support::decode::read_text(path)?;
+        let read = parse_table(&text).and_then(|root| Self::from_root(path, &root));
+        read.map_err(|error| error.locate(path, &text))
+    }
+
+    fn from_root(path: &Path, root: &DeTable<'_>) -> Result<Self> {
+        let mut manifest = Self {
+            path: path.to_owned(),
+            features: BTreeSet::new(),
+            declared_cfgs: declared_cfgs(root, &["lints", "rust", "unexpected_cfgs"]),
+            settings: Settings::from_root(path, root)?,
+            is_proc_macro: value_at(root, &["lib"], "proc-macro") == Some(Value::Bool(true)),
+            name: value_at(root, &["package"], "name"),
+            workspace: value_at(root, &["package"], "workspace"),
+            version: value_at(root, &["package"], "version"),
+            feature_entries: Map::default(),
+            dependencies: Map::default(),
+        };
+        let mut hidden = Vec::new();
+        for (name, implied) in descend(root, &["features"]).into_iter().flatten() {
+            manifest.features.insert(name.get_ref().to_string());
+            let entries = strings(&to_value(implied)?).unwrap_or_default();
+            hidden.extend(entries.iter().cloned());
+            manifest.feature_entries.insert(name.get_ref().as_ref(), entries);
+        }
+        let targets = descend(root, &["target"])
+            .into_iter()
+            .flatten()
+            .filter_map(|(_, target)| target.get_ref().as_table());
+        for scope in std::iter::once(root).chain(targets) {
+            for kind in ["dependencies", "build-dependencies", "dev-dependencies"] {
+                for (name, entry) in descend(scope, &[kind]).into_iter().flatten() {
+                    let name = name.get_ref().to_string();
+                    let entry = to_value(entry)?;
+                    if field(&entry, "optional") == Some(&Value::Bool(true))
+                        && !hidden.contains(&format!("dep:{name}"))
+                    {
+                        manifest.features.insert(name.clone());
+                    }
+                    if !manifest.dependencies.contains(&name) {
+                        manifest.dependencies.insert(name, entry);
+                    }
+                }
+            }
+        }
+        if value_at(root, &["lints"], "workspace") == Some(Value::Bool(true)) {
+            let mut inherited = Vec::new();
+            manifest.with_workspace(&mut |root| {
+                inherited = declared_cfgs(root, &["workspace", "lints", "rust", "unexpected_cfgs"]);
+            });
+            manifest.declared_cfgs = inherited;
+        }
+        Ok(manifest)
+    }
+
+    /// The package's name and version, as far as this file has them.
+    pub fn facts(&self) -> Facts {
+        let text = |value: &Option<Value>| Some(value.as_ref()?.as_str().ok()?.to_owned());
+        Facts { name: text(&self.name), version: text(&self.version), ..Default::default() }
+    }
+
+    /// `features` with those that they turn on. This is for where Cargo cannot be asked.
+    pub fn with_implied(&self, mut features: Vec<String>) -> BTreeSet<String> {
+        let mut enabled = BTreeSet::new();
+        while let Some(entry) = features.pop() {
+            // `dependency/feature` also turns on an optional dependency's own feature.
+            let feature = entry.split('/').next().unwrap_or_default();
+            let is_optional = || {
+                self.dependencies.get(feature).and_then(|entry| field(entry, "optional"))
+                    == Some(&Value::Bool(true))
+            };
+            if self.features.contains(feature)
+                && (feature == entry || is_optional())
+                && enabled.insert(feature.to_owned())
+            {
+                features.extend(self.feature_entries.get(feature).into_iter().flatten().cloned());
+            }
+        }
+        enabled
+    }
+
+    /// Calls `read` with the nearest manifest that has a `[workspace]`, and gives its folder.
+    fn with_workspace(&self, read: &mut dyn FnMut(&DeTable<'_>)) -> Option<PathBuf> {
+        let named = self.workspace.as_ref().and_then(|path| path.as_str().ok()).unwrap_or_default();
+        for folder in paths::resolve(&paths::folder_of(&self.path).join(named)).ancestors() {
+            let text =
+                crate::support::decode::read_text(&folder.join("Cargo.toml")).unwrap_or_default();
+            if let Ok(root) = parse_table(&text)
+                && root.contains_key("workspace")
+            {
+                read(&root);
+                return Some(folder.to_owned());
+            }
+        }
+        None
+    }
+
+    /// The root of the package's workspace, which may be the package alone.
+    pub fn workspace_folder(&self) -> PathBuf {
+        let root = self.with_workspace(&mut |_| {});
+        root.unwrap_or_else(|| paths::resolve(paths::folder_of(&self.path)))
+    }
+
+    /// The name under which the package's code knows the dependency `package`.
+    pub fn crate_name(&self, package: &str) -> String {
+        let renames = |entry: &Value| {
+            field(entry, "package").is_some_and(|name| name.as_str() == Ok(package))
+        };
+        let mut found = self
+            .dependencies
+            .names()
+            .find(|&name| name == package || self.dependencies.get(name).is_some_and(renames))
+            .map(str::to_owned);
+        if found.is_none() {
+            self.with_workspace(&mut |root| {
+                let inherited = |name: &&str| {
+                    value_at(root, &["workspace", "dependencies"], name)
+                        .is_some_and(|entry| renames(&entry))
+                };
+                found = self.dependencies.names().find(inherited).map(str::to_owned);
+            });
+        }
+        found.as_deref().unwrap_or(package).replace('-', "_")
+    }
+}

@@ -1,0 +1,14 @@
+//! What jcp reads of a Cargo package and its build, and the records that it leaves there.
+
+mod cfgs;
+pub(crate) mod manifest;
+pub(crate) mod out_dir;
+mod profile;
+pub(crate) mod record;
+pub(crate) mod variables;
+
+pub use cfgs::TargetCfgs;
+pub use manifest::Manifest;
+pub use profile::declared_panic;
+pub use record::Record;
+pub use variables::Facts;

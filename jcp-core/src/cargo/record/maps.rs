@@ -1,0 +1,159 @@
+//! Writes and reads the line maps that a build leaves for `cargo jcp`.
+
+use std::path::Path;
+#[cfg(feature = "analysis")]
+use std::path::PathBuf;
+
+use super::{Record, save};
+use crate::assemble::line_map::{Link, Place, Segment, Step};
+use crate::support::paths;
+use crate::{LineEnd, LineMap, Result};
+
+/// The first line of a map file. A reader skips files of any other format.
+///
+/// The others start with a tag: `P` package root, `O` output, `F` source file, `L` link, `A` the
+/// place of the segments that follow, and `C`, `G` or `W` a copied, generated or rewritten segment.
+const FORMAT: &str = "jcp line maps 1";
+
+impl Record {
+    /// Stores the maps of the outputs in `out_dir/output`, by their paths from there.
+    ///
+    /// The paths of sources start at `package`.
+    pub fn save_maps(
+        out_dir: &Path,
+        output: &Path,
+        package: &Path,
+        maps: &mut dyn Iterator<Item = (&Path, &LineMap)>,
+    ) -> Result<()> {
+        let mut text = format!("{FORMAT}\nP {}\n", escaped(package));
+        for (path, map) in maps {
+            write_map(&mut text, &output.join(path), map);
+        }
+        save(out_dir, output, ".map", &text)
+    }
+
+    /// The maps of all outputs in `out_dir`, by the full path of each.
+    #[cfg(feature = "analysis")]
+    pub fn load_maps(out_dir: &Path) -> Vec<(PathBuf, LineMap)> {
+        Self::load_moved_maps(out_dir, &Path::to_owned)
+    }
+
+    /// Likewise. `root_now` gives the package's root from the one that it had in the build.
+    ///
+    /// Cargo does not build again when a package is moved or copied.
+    #[cfg(feature = "analysis")]
+    pub fn load_moved_maps(
+        out_dir: &Path,
+        root_now: &dyn Fn(&Path) -> PathBuf,
+    ) -> Vec<(PathBuf, LineMap)> {
+        let read =
+            |path: &PathBuf| read_maps(out_dir, &std::fs::read_to_string(path).ok()?, root_now);
+        super::files(out_dir, ".map").iter().filter_map(read).flatten().collect()
+    }
+}
+
+fn escaped(path: &Path) -> String {
+    let text = paths::to_text(path);
+    let has = |byte| text.as_bytes().contains(&byte);
+    if has(b'%') || has(b'\n') { text.replace('%', "%25").replace('\n', "%0A") } else { text }
+}
+
+const LINE_ENDS: [Option<LineEnd>; 4] =
+    [None, Some(LineEnd::Lf), Some(LineEnd::CrLf), Some(LineEnd::Cr)];
+
+/// `format!` runs precompiled code, which makes it quicker here than `writeln!`.
+fn write_map(text: &mut String, path: &Path, map: &LineMap) {
+    *text += &format!("O {}\n", escaped(path));
+    for source in &map.sources {
+        let line_end = LINE_ENDS.iter().position(|end| *end == source.line_end).unwrap_or(0);
+        let encoding = source.encoding.map_or("-", crate::Encoding::name);
+        *text += &format!("F {encoding} {line_end} {}\n", escaped(&source.path));
+    }
+    for Link { from, offset, step } in &map.links {
+        let round = if let Step::Round(round) = step { *round } else { 0 };
+        *text += &format!("L {offset} {round} {} {}\n", from.source, from.link);
+    }
+    let mut current = Place::default();
+    for Segment { output, start, end, copied, place, rule } in &map.segments {
+        if *place != current {
+            current = *place;
+            *text += &format!("A {} {}\n", place.source, place.link);
+        }
+        *text += &match rule {
+            Some(rule) => format!("W {output} {start} {end} {} {}\n", rule.source, rule.offset),
+            None if *copied => format!("C {output} {start} {end}\n"),
+            None => format!("G {output} {start} {end}\n"),
+        };
+    }
+}
+
+#[cfg(feature = "analysis")]
+fn unescaped(text: &str) -> PathBuf {
+    paths::from_text(&text.replace("%0A", "\n").replace("%25", "%"))
+}
+
+#[cfg(feature = "analysis")]
+fn read_maps(
+    out_dir: &Path,
+    text: &str,
+    root_now: &dyn Fn(&Path) -> PathBuf,
+) -> Option<Vec<(PathBuf, LineMap)>> {
+    let mut maps = Vec::<(PathBuf, LineMap)>::new();
+    let mut package = PathBuf::new();
+    let mut place = Place::default();
+    for line in text.strip_prefix(FORMAT)?.split('\n').filter(|line| !line.is_empty()) {
+        let (tag, rest) = line.split_once(' ')?;
+        let mut fields = rest.splitn(if tag == "F" { 3 } else { 5 }, ' ');
+        let mut number = || fields.next()?.parse::<usize>().ok();
+        match tag {
+            "P" => package = unescaped(rest),
+            "O" => {
+                maps.push((out_dir.join(unescaped(rest)), LineMap::default()));
+                place = Place::default();
+            }
+            "A" => place = Place { source: number()? as u32, link: number()? as u32 },
+            "F" => {
+                let encoding = fields.next()?.parse().ok();
+                let line_end = *LINE_ENDS.get(fields.next()?.parse::<usize>().ok()?)?;
+                let mut path = package.join(unescaped(fields.next()?));
+                if package.is_absolute()
+                    && let Ok(inside) = path.strip_prefix(&package)
+                {
+                    path = root_now(&package).join(inside);
+                }
+                maps.last_mut()?.1.sources.push(crate::MappedSource { path, encoding, line_end });
+            }
+            "L" => {
+                let offset = number()?;
+                let round = number()?;
+                let from = Place { source: number()? as u32, link: number()? as u32 };
+                maps.last_mut()?.1.links.push(Link {
+                    from,
+                    offset,
+                    step: if round == 0 { Step::Include } else { Step::Round(round) },
+                });
+            }
+            _ => {
+                let output = number()?;
+                let start = number()?;
+                let end = number()?;
+                let rule = match tag {
+                    "W" => Some(crate::assemble::line_map::RulePlace {
+                        source: number()? as u32,
+                        offset: number()?,
+                    }),
+                    _ => None,
+                };
+                maps.last_mut()?.1.segments.push(Segment {
+                    output,
+                    start,
+                    end,
+                    copied: tag == "C",
+                    place,
+                    rule,
+                });
+            }
+        }
+    }
+    Some(maps)
+}

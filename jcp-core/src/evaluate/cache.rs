@@ -1,0 +1,87 @@
+//! What a run reads once and shares between files: includes, data and the time.
+
+use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::SystemTime;
+
+use crate::parse::{Document, Syntax, marker};
+use crate::support::decode::read_bounded;
+use crate::support::map::Map;
+use crate::syntax::FileType;
+use crate::syntax::file_type::switched_name;
+use crate::{Options, Result, Value};
+
+/// Beyond this many bytes the includes are forgotten, so that memory does not follow the tree.
+const DOCUMENT_BYTES: usize = 8 << 20;
+
+#[derive(Default)]
+pub struct Cache {
+    documents: Mutex<Documents>,
+    data: Mutex<Map<Value>>,
+    pub now: OnceLock<SystemTime>,
+}
+
+#[derive(Default)]
+struct Documents {
+    parsed: Map<Arc<Document>>,
+    bytes: usize,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Parses the file `path` or, if `jcp switch` has renamed it, that file.
+pub fn read_document(path: &Path, options: &Options, syntax: Syntax) -> Result<Document> {
+    let read = |path: &Path| {
+        Document::parse(path, read_bounded(&*options.host, path, options.limits.size)?, syntax)
+    };
+    let renamed = || {
+        let off = switched_name(path, false)?;
+        let is_missing = options.host.read(path, 0).is_err();
+        (is_missing && marker::has_file_token(&off, options)).then_some(off)
+    };
+    read(path).or_else(|error| renamed().map_or(Err(error), |off| read(&off)))
+}
+
+impl Cache {
+    /// The parsed file. It has the type `fallback` if its name says nothing.
+    pub fn document(
+        &self,
+        path: &Path,
+        options: &Options,
+        fallback: FileType,
+    ) -> Result<Arc<Document>> {
+        let syntax = Syntax::new(options, FileType::of_or(path, fallback));
+        if let Some(document) =
+            lock(&self.documents).parsed.get(path).filter(|known| known.syntax == syntax)
+        {
+            return Ok(Arc::clone(document));
+        }
+        let document = Arc::new(read_document(path, options, syntax)?);
+        let mut documents = lock(&self.documents);
+        if documents.bytes > DOCUMENT_BYTES {
+            *documents = Documents::default();
+        }
+        documents.bytes += document.text().len();
+        documents.parsed.insert(path, Arc::clone(&document));
+        Ok(document)
+    }
+
+    /// The data in a file. The lock is held while `load` runs, so each file is parsed once.
+    pub fn data(
+        &self,
+        path: &Path,
+        format: &'static str,
+        load: &dyn Fn() -> Result<Value>,
+    ) -> Result<Value> {
+        let key = crate::support::paths::resolve(path).join(format);
+        let mut data = lock(&self.data);
+        if let Some(value) = data.get(&key) {
+            return Ok(value.clone());
+        }
+        let value = load()?;
+        data.insert(key, value.clone());
+        Ok(value)
+    }
+}

@@ -1,0 +1,251 @@
+//! The directives that neither branch nor loop.
+
+use std::mem::replace;
+use std::path::Path;
+
+use super::Context;
+use super::context::{Bound, FileState, rewrite_rules};
+use super::flow::Exit;
+use crate::assemble::{Assembly, Finish, Step};
+use crate::parse::expr::Expr;
+use crate::parse::{Command, Node};
+use crate::support::paths;
+use crate::syntax::FileType;
+use crate::{Diagnostic, Kind, Limit, Result, Severity};
+
+/// An include is about as much work as this many rounds of a small loop.
+const ROUNDS_PER_INCLUDE: usize = 10;
+
+/// What an output counts against the size limit beside its text: about one block on disk.
+const BYTES_PER_OUTPUT: usize = 4096;
+
+impl Context<'_> {
+    pub(super) fn command(
+        &mut self,
+        command: &Command,
+        node: &Node,
+        bound: &Bound<'_>,
+    ) -> Result<Option<Exit>> {
+        let mut exit = None;
+        match command {
+            Command::Local(name, expr) => {
+                let value = self.eval_update(*name, expr, bound)?;
+                self.assign_local(*name, bound, value)?;
+            }
+            Command::Define(name, expr) => {
+                let value = self.eval(expr, bound)?;
+                if self.assign_global(*name, bound, value)? {
+                    let message =
+                        format!("the global `{}` is defined again", bound.names[*name].written);
+                    self.log(Severity::Warning, message)?;
+                }
+            }
+            Command::Undefine(name) => self.undefine(*name, bound)?,
+            Command::Include(path) => return self.include(path, node, bound),
+            Command::ExitIf(test) => exit = self.test(test, bound)?.then_some(Exit::Return),
+            Command::Abort(pieces) | Command::Echo(pieces) => {
+                let message = self.message(pieces, bound)?;
+                exit = matches!(command, Command::Abort(_)).then_some(Exit::Abort);
+                self.log(if exit.is_some() { Severity::Warning } else { Severity::Note }, message)?;
+            }
+            Command::Error(expr) | Command::Warning(expr) => {
+                let value = self.eval(expr, bound)?;
+                let message = self.to_text(&value)?;
+                if let Command::Error(_) = command {
+                    return Err(Diagnostic::new(Kind::Directive, message));
+                }
+                self.log(Severity::Warning, message)?;
+            }
+            // JCP keeps the directive's own line in the section that it ends.
+            Command::Select(section) if self.file.comments_dropped => {
+                self.drop_node(node)?;
+                self.file.assembly.select(*section);
+                return Ok(None);
+            }
+            Command::Select(section) => self.file.assembly.select(*section),
+            Command::Once => {
+                let path = paths::resolve(&self.document.path);
+                if !self.read_once.contains(&path) {
+                    self.read_once.push(path);
+                }
+            }
+            Command::Output(on) => self.file.output_on = *on,
+            Command::CommentNext => self.file.comment_next = true,
+            Command::OutDir(expr) => self.file.out_dir = self.eval_string(expr, bound)?,
+            Command::OutName(expr) => self.file.out_name = self.eval_string(expr, bound)?,
+            Command::Flush => self.flush(false)?,
+            Command::NoAutoFlush => self.file.auto_flush &= self.include_depth > 0,
+            Command::Action(arguments) => self.action(arguments, bound)?,
+            Command::Rewrite(rewrite) => self.rewrite(rewrite, bound)?,
+            Command::Nest(step) => self.nest(step, bound),
+            Command::Faulty(error) => return Err(error.clone()),
+        }
+        self.drop_node(node)?;
+        Ok(exit)
+    }
+
+    fn log(&mut self, severity: Severity, message: String) -> Result<()> {
+        self.report(Diagnostic::new(Kind::Directive, message).with_severity(severity));
+        self.check_output_size(0)
+    }
+
+    fn action(&mut self, arguments: &[Expr], bound: &Bound<'_>) -> Result<()> {
+        let Some(handler) = &self.job.options.extensions.action else {
+            return Err(Diagnostic::new(Kind::Extension, "`//#action` has no handler")
+                .with_hint("set one in build.rs, with `Config::action`"));
+        };
+        let mut values = Vec::new();
+        for argument in arguments {
+            values.push(self.eval(argument, bound)?);
+        }
+        handler(self, &values)
+    }
+
+    fn include(&mut self, path: &Expr, node: &Node, bound: &Bound<'_>) -> Result<Option<Exit>> {
+        let path = self.eval_string(path, bound).map_err(|error| {
+            let unquoted = !self.document.text()[path.span.range()].contains('"');
+            if unquoted && error.kind() == Kind::UnknownName {
+                error.with_note("a plain path needs double quotes")
+            } else {
+                error
+            }
+        })?;
+        self.drop_node(node)?;
+        if !self.read_once.is_empty()
+            && self.read_once.contains(&paths::resolve(&self.beside_source(&path)))
+        {
+            return Ok(None);
+        }
+        let insertion = self.file.assembly.start_insertion();
+        self.file.assembly.step(&insertion, Step::Include, node.focus);
+        let exit = self.visit(&path, &mut Self::run_document)?;
+        self.file.assembly.enter(&self.document);
+        // The next line must not join an included line that lacks its line end.
+        if !self.rules.normalises_text
+            && node.lines.end > node.focus.end
+            && self.file.assembly.is_mid_line(&insertion)
+        {
+            self.file
+                .assembly
+                .generate(&self.document.text()[node.focus.end..node.lines.end], node.focus);
+        }
+        self.file.assembly.end_insertion(insertion, "");
+        Ok((exit == Exit::Abort).then_some(exit))
+    }
+
+    /// Runs `work` with another file as the current document.
+    fn visit(
+        &mut self,
+        path: &str,
+        work: &mut dyn FnMut(&mut Self) -> Result<Exit>,
+    ) -> Result<Exit> {
+        if self.include_depth >= self.limits.includes {
+            return Err(Limit::Includes
+                .exceeded(self.limits.includes, "includes are nested too deeply")
+                .with_hint("look for a file that includes itself, or raise `max-includes`"));
+        }
+        self.count_rounds(
+            ROUNDS_PER_INCLUDE,
+            "there are too many includes, each counted as 10 rounds",
+        )?;
+        let path = self.beside_source(path);
+        let document =
+            self.job.cache.document(&path, self.job.options, self.document.syntax.file_type);
+        let document = document.inspect_err(|_| _ = self.result.inputs.files.insert(path))?;
+        let outer = replace(&mut self.document, document);
+        let at = self.at;
+        self.include_depth += 1;
+        let exit = work(self).map_err(|error| self.document.locate(error));
+        self.include_depth -= 1;
+        self.document = outer;
+        self.at = at;
+        exit
+    }
+
+    /// Pass 2 of another file, on a copy of the variables.
+    pub(super) fn evaluate_file(&mut self, path: &str) -> Result<String> {
+        let mut text = String::new();
+        self.visit(path, &mut |context| {
+            let is_rust = context.document.syntax.file_type == FileType::Rust;
+            let rules = rewrite_rules(context.job.options, is_rust, false);
+            let file = FileState {
+                assembly: Assembly::new(false, false, rules),
+                writes_files: false,
+                comments_dropped: false,
+                ends_last_line: false,
+                ..FileState::new(
+                    context.job.options,
+                    &context.document,
+                    Path::new(&context.file.out_path()),
+                )
+            };
+            let outer = replace(&mut context.file, file);
+            let scope = context.scope.clone();
+            let read_once = std::mem::take(&mut context.read_once);
+            // What the outer files hold counts too, or each level could fill the limit again.
+            let held = outer.assembly.len();
+            context.kept += held;
+            let exit = context.run_document();
+            context.kept -= held;
+            let read = context.file.assembly.read(None);
+            context.collect_rule_results();
+            context.trace_rules();
+            context.file = outer;
+            context.scope = scope;
+            context.read_once = read_once;
+            let exit = exit?;
+            text = read?;
+            Ok(exit)
+        })?;
+        Ok(text)
+    }
+
+    /// Turns the sections into an output, and empties them.
+    pub(super) fn flush(&mut self, at_end: bool) -> Result<()> {
+        if !self.file.writes_files {
+            return Ok(());
+        }
+        let lenient = self.rules.lenient_outputs;
+        let name = self.file.out_path();
+        let path = paths::tidy(&paths::from_text(if lenient {
+            name.trim_start_matches('/')
+        } else {
+            &name
+        }));
+        let earlier = self.flushed.get(&path).copied();
+        if earlier.is_some() && at_end && self.file.assembly.len() == 0 && !lenient {
+            return Ok(());
+        }
+        let assembled = self.file.assembly.take()?;
+        self.collect_rule_results();
+        let finish = Finish {
+            options: self.job.options,
+            relocation: self.job.relocation,
+            root: &self.file.root,
+            line_end: self.file.line_end,
+        };
+        let output = finish.output(path.clone(), assembled, &mut self.result.diagnostics)?;
+        self.kept += output.bytes.len() + BYTES_PER_OUTPUT;
+        match earlier {
+            Some(position) => {
+                self.result.outputs[position] = output;
+                if !lenient {
+                    self.report(
+                        Diagnostic::quoting(
+                            Kind::Output,
+                            "{} is written again, which drops its earlier text",
+                            &name,
+                        )
+                        .with_hint("change `//#outname` after `//#flush`")
+                        .with_severity(Severity::Warning),
+                    );
+                }
+            }
+            None => {
+                self.flushed.insert(path, self.result.outputs.len());
+                self.result.outputs.push(output);
+            }
+        }
+        if at_end { Ok(()) } else { self.check_output_size(0) }
+    }
+}

@@ -1,0 +1,286 @@
+//! The state of one file's evaluation.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::passes::PassResult;
+use super::scope::{Globals, Scope};
+use super::{Cache, Expansion};
+use crate::assemble::{Assembly, Flavour, Relocate};
+use crate::options::Rules;
+use crate::parse::Document;
+use crate::parse::expr::Name;
+use crate::support::diagnostic::Span;
+use crate::support::limits::Limits;
+use crate::support::map::Map;
+use crate::support::paths;
+use crate::syntax::FileType;
+use crate::{Diagnostic, Kind, Limit, Options, Result, Severity, Value};
+
+/// What a message counts against the size limit beside its text: it is located, stored and printed.
+const BYTES_PER_MESSAGE: usize = 2048;
+
+/// What stays the same while one file is evaluated.
+#[derive(Clone, Copy)]
+pub struct Job<'a> {
+    pub options: &'a Options,
+    pub cache: &'a Cache,
+    /// Set when the output is compiled away from its source.
+    pub relocation: Option<&'a dyn Relocate>,
+    pub traces_branches: bool,
+    #[cfg_attr(not(feature = "analysis"), allow(dead_code))]
+    pub traces_values: bool,
+}
+
+impl<'a> Job<'a> {
+    pub fn new(options: &'a Options, cache: &'a Cache) -> Self {
+        Self { options, cache, relocation: None, traces_branches: false, traces_values: false }
+    }
+}
+
+/// A document's names, with the slot of each.
+pub(super) struct Bound<'a> {
+    pub names: &'a [Name],
+    pub slots: &'a [usize],
+}
+
+/// The state of an outermost file. `evalfile` starts a new one.
+pub(super) struct FileState {
+    pub root: Arc<Document>,
+    pub assembly: Assembly,
+    pub out_dir: String,
+    pub out_name: String,
+    pub writes_files: bool,
+    pub auto_flush: bool,
+    pub output_on: bool,
+    pub comment_next: bool,
+    /// Whether dropped lines become `//JCP!` and `//JCP>` comments.
+    pub comments_dropped: bool,
+    /// Whether a last line without a line end gets one.
+    pub ends_last_line: bool,
+    /// The line end of text that jcp adds.
+    pub line_end: &'static str,
+    /// Where the open `//$"""` block starts in its section.
+    pub block_start: Option<usize>,
+}
+
+/// The file being expanded, as [`Extensions`](crate::Extensions) and built-in functions see it.
+pub struct Context<'a> {
+    pub(super) job: Job<'a>,
+    pub(super) rules: &'static Rules,
+    pub(super) limits: Limits,
+    pub(super) globals: &'a Globals,
+    pub(super) scope: Scope,
+    pub(super) file: FileState,
+    pub(super) document: Arc<Document>,
+    /// The place in `document` being evaluated.
+    pub(super) at: Span,
+    pub(super) include_depth: usize,
+    pub(super) nested: Vec<super::nested::Level>,
+    pub(super) stack: Vec<Value>,
+    pub(super) result: Expansion,
+    /// The position of each output in the result.
+    pub(super) flushed: Map<usize>,
+    /// Whether a value from the environment was read.
+    pub(super) tainted: bool,
+    /// Whether the warning of versions written as floats has been given.
+    pub(super) has_compared_versions: bool,
+    /// The real paths of the files that have said `//#once`.
+    pub(super) read_once: Vec<std::path::PathBuf>,
+    pub(super) rounds: usize,
+    /// The bytes of the outputs and messages so far.
+    pub(super) kept: usize,
+    /// The bytes of all values made so far.
+    pub(super) work: usize,
+}
+
+pub(super) fn rewrite_rules(
+    options: &Options,
+    is_rust: bool,
+    fills_lines: bool,
+) -> crate::assemble::Rules {
+    let flavour = if is_rust { Flavour::Rust } else { Flavour::Text };
+    crate::assemble::Rules::new(flavour, is_rust && fills_lines, options.limits.size)
+}
+
+impl FileState {
+    pub fn new(options: &Options, root: &Arc<Document>, output: &Path) -> Self {
+        let rules = options.rules();
+        let is_rust = FileType::of_or(output, root.syntax.file_type) == FileType::Rust;
+        let keep_lines = options.keep_lines.unwrap_or(is_rust && !rules.comments_dropped_lines);
+        let fills_lines = keep_lines && !rules.comments_dropped_lines;
+        let rewrites = rewrite_rules(options, is_rust, fills_lines);
+        let out_dir = paths::to_text(paths::folder_of(output));
+        Self {
+            root: Arc::clone(root),
+            assembly: Assembly::new(fills_lines, options.line_map, rewrites),
+            out_dir: if out_dir.is_empty() { "./".to_owned() } else { out_dir },
+            out_name: paths::to_text(Path::new(output.file_name().unwrap_or_default())),
+            writes_files: true,
+            auto_flush: true,
+            output_on: true,
+            comment_next: false,
+            comments_dropped: keep_lines && rules.comments_dropped_lines,
+            ends_last_line: rules.normalises_text && !options.keep_last_line_end,
+            line_end: root.line_end(),
+            block_start: None,
+        }
+    }
+
+    pub fn out_path(&self) -> String {
+        let separator =
+            if self.out_dir.is_empty() || self.out_dir.ends_with(['/', '\\']) { "" } else { "/" };
+        [&self.out_dir, separator, &self.out_name].concat()
+    }
+}
+
+impl<'a> Context<'a> {
+    pub(crate) fn new(
+        job: Job<'a>,
+        globals: &'a Globals,
+        document: &Arc<Document>,
+        output: &Path,
+    ) -> Self {
+        Self {
+            job,
+            rules: job.options.rules(),
+            limits: job.options.limits,
+            globals,
+            scope: Scope::default(),
+            file: FileState::new(job.options, document, output),
+            document: Arc::clone(document),
+            at: Span::default(),
+            include_depth: 0,
+            nested: Vec::new(),
+            stack: Vec::new(),
+            result: Expansion::default(),
+            flushed: Map::default(),
+            tainted: globals.tainted,
+            rounds: 0,
+            kept: 0,
+            work: 0,
+            has_compared_versions: false,
+            read_once: Vec::new(),
+        }
+    }
+
+    /// Runs a pass. An error ends it, and becomes its last message.
+    pub(super) fn finish(mut self, pass: impl FnOnce(&mut Self) -> Result<()>) -> PassResult {
+        if let Err(error) = pass(&mut self) {
+            let error = self.without_secrets(self.document.locate(error));
+            self.result.diagnostics.push(error);
+            self.result.outputs.clear();
+        }
+        PassResult {
+            expansion: self.result,
+            changed_globals: self.scope.changed_globals(self.tainted),
+        }
+    }
+
+    /// Keeps values from the environment out of a message.
+    pub(super) fn without_secrets(&self, mut diagnostic: Diagnostic) -> Diagnostic {
+        if self.tainted {
+            diagnostic.hide_value();
+        }
+        diagnostic
+    }
+
+    /// The file that holds the directive being evaluated.
+    pub fn file(&self) -> &Path {
+        &self.document.path
+    }
+
+    /// The line of the directive being evaluated, counted from 1.
+    pub fn line(&self) -> usize {
+        self.document.line_number(self.at.start)
+    }
+
+    /// Reads a file, from the folder of [`Self::file`], and records it as an input.
+    pub fn read(&mut self, path: &str) -> Result<Vec<u8>> {
+        let path = self.input(path);
+        crate::support::decode::read_bounded(&*self.job.options.host, &path, self.limits.size)
+    }
+
+    /// Resolves a path written in the source, and records it as an input.
+    pub(super) fn input(&mut self, path: &str) -> PathBuf {
+        let path = self.beside_source(path);
+        self.result.inputs.files.insert(path.clone());
+        path
+    }
+
+    pub(super) fn beside_source(&self, path: &str) -> PathBuf {
+        paths::folder_of(self.file()).join(paths::from_source(path))
+    }
+
+    /// Reads the environment variable of exactly this name, and records it as an input.
+    pub fn env(&mut self, name: &str) -> Result<Option<String>> {
+        if name.is_empty() || name.contains(['=', '\0']) {
+            return Ok(None);
+        }
+        self.result.inputs.variables.insert(name.to_owned());
+        let Some(value) = self.job.options.host.env(name) else { return Ok(None) };
+        self.tainted = true;
+        value.into_string().map(Some).map_err(|_| {
+            Diagnostic::new(
+                Kind::Encoding,
+                format!("the environment variable `{name}` is not UTF-8"),
+            )
+        })
+    }
+
+    /// Reports a warning at the directive being evaluated.
+    pub fn warn(&mut self, message: &str) {
+        self.report(Diagnostic::new(Kind::Directive, message).with_severity(Severity::Warning));
+    }
+
+    pub(super) fn report(&mut self, diagnostic: Diagnostic) {
+        self.kept += diagnostic.message().len() + BYTES_PER_MESSAGE;
+        let located = self.without_secrets(self.document.locate(diagnostic.at(self.at)));
+        self.result.diagnostics.push(located);
+    }
+
+    pub(super) fn check_output_size(&self, more: usize) -> Result<()> {
+        if self.kept + self.file.assembly.len() + more > self.limits.size {
+            return Err(
+                Limit::Size.exceeded(self.limits.size, "the output and messages are too large")
+            );
+        }
+        Ok(())
+    }
+
+    /// Refuses a value of `size` bytes before it is made.
+    pub(super) fn check_value_size(&self, size: usize) -> Result<()> {
+        if size > self.limits.size {
+            return Err(Limit::Size.exceeded(self.limits.size, "this value is too large"));
+        }
+        Ok(())
+    }
+
+    /// Counts bytes handled, which stops a loop that copies a growing value again and again.
+    pub(super) fn spend(&mut self, bytes: usize) -> Result<()> {
+        self.work = self.work.saturating_add(bytes);
+        if self.work / 64 > self.limits.size.max(Limits::default().size) {
+            let problem = "this file keeps copying large values, 64 times the limit in all";
+            return Err(Limit::Size.exceeded(self.limits.size, problem));
+        }
+        Ok(())
+    }
+
+    pub(super) fn count_rounds(&mut self, rounds: usize, problem: &str) -> Result<()> {
+        self.rounds += rounds;
+        if self.rounds > self.limits.rounds {
+            return Err(Limit::Rounds.exceeded(self.limits.rounds, problem));
+        }
+        Ok(())
+    }
+
+    /// The line end that functions put between lines.
+    pub(super) fn line_end(&self) -> &'static str {
+        self.file.line_end
+    }
+
+    /// The text that a substitution of `value` writes.
+    pub fn to_text(&self, value: &Value) -> Result<String> {
+        value.printed(self.rules.numbers)
+    }
+}

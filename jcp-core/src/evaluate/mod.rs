@@ -1,0 +1,165 @@
+//! Runs parsed sources. The results are values; nothing here writes a file.
+
+mod cache;
+mod command;
+mod context;
+mod endless;
+mod expr;
+mod first_pass;
+mod float_versions;
+mod flow;
+mod functions;
+mod nested;
+mod operators;
+mod passes;
+mod rewrite;
+mod scope;
+mod special;
+mod text;
+mod time;
+#[cfg(feature = "analysis")]
+mod values;
+mod variables;
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub use cache::Cache;
+#[cfg(feature = "calls")]
+pub use cache::read_document;
+pub use context::Context;
+pub use context::Job;
+pub use passes::{Exclusions, Passes};
+pub use scope::Globals;
+#[cfg(feature = "analysis")]
+pub use values::Evaluated;
+#[cfg(feature = "analysis")]
+pub use variables::unknown_name;
+
+use crate::parse::expr::{Names, Reader};
+use crate::parse::{Document, Syntax};
+use crate::support::diagnostic::Span;
+use crate::syntax::FileType;
+use crate::{Diagnostic, Kind, Output, Result, Value};
+
+/// Everything that a result depends on.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Inputs {
+    /// The files that were read.
+    pub files: BTreeSet<PathBuf>,
+    /// The environment variables that were looked up, set or not.
+    pub variables: BTreeSet<String>,
+}
+
+impl Inputs {
+    pub(crate) fn merge(&mut self, other: Self) {
+        self.files.extend(other.files);
+        self.variables.extend(other.variables);
+    }
+}
+
+/// What one source gives.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Expansion {
+    /// Usually one. None if the source is faulty or switched off, several after `//#flush`.
+    pub outputs: Vec<Output>,
+    /// What was read, also when the source is faulty.
+    pub inputs: Inputs,
+    /// Notes, warnings and at most one error, in order.
+    pub diagnostics: Vec<Diagnostic>,
+    /// Warnings that must never fail a build, even one that denies warnings.
+    pub advice: Vec<Diagnostic>,
+    /// Whether a file token or `//#excludeif` leaves the file out.
+    pub switched_off: bool,
+    /// The branches taken, if the job asked.
+    #[cfg(feature = "analysis")]
+    pub(crate) trace: BTreeSet<BranchKey>,
+    /// The rewrite directives that ran, likewise.
+    #[cfg(feature = "analysis")]
+    pub(crate) rules: std::collections::BTreeMap<BranchKey, RuleTrace>,
+    /// By the start and end of each expression, if the job asked.
+    #[cfg(feature = "analysis")]
+    pub(crate) values: std::collections::BTreeMap<[usize; 2], Evaluated>,
+}
+
+#[cfg(feature = "analysis")]
+#[derive(Debug)]
+pub struct RuleTrace {
+    pub location: crate::Location,
+    pub had_effect: bool,
+}
+
+/// A branch, by the place of its directive or inline marker.
+#[cfg(feature = "analysis")]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct BranchKey {
+    pub file: PathBuf,
+    pub offset: usize,
+}
+
+#[cfg(feature = "analysis")]
+impl BranchKey {
+    pub fn new(document: &Document, offset: usize) -> Self {
+        Self {
+            file: crate::support::paths::tidy(&document.path),
+            offset: offset.saturating_add(document.offset()),
+        }
+    }
+}
+
+impl Expansion {
+    pub(crate) fn failed(error: Diagnostic) -> Self {
+        Self { diagnostics: vec![error], ..Self::default() }
+    }
+
+    /// The error, if there is one.
+    pub fn error(&self) -> Option<&Diagnostic> {
+        self.diagnostics.iter().find(|diagnostic| diagnostic.is_error())
+    }
+
+    /// The only output; `None` if there is none. A faulty source or several outputs are an error.
+    pub fn single_output(&self) -> Result<Option<&Output>> {
+        if let Some(error) = self.error() {
+            return Err(error.clone());
+        }
+        if self.outputs.len() > 1 {
+            return Err(Diagnostic::new(
+                Kind::Output,
+                "the source writes several outputs with `//#flush`",
+            )
+            .with_hint("expand it into a folder"));
+        }
+        Ok(self.outputs.first())
+    }
+
+    /// The [only output](Self::single_output) as text, or an empty text if there is none.
+    pub fn text(&self) -> Result<&str> {
+        self.single_output()?.map_or(Ok(""), Output::text)
+    }
+}
+
+impl Job<'_> {
+    /// The value of one expression. Paths in it start at `folder`; errors name `origin`.
+    pub fn evaluate(self, expression: &str, origin: &str, folder: &Path) -> Result<Value> {
+        let syntax = Syntax::new(self.options, FileType::Other);
+        let document = Arc::new(Document::parse(&folder.join("-"), Vec::new(), syntax)?);
+        let globals = Globals::default();
+        let mut context = Context::new(self, &globals, &document, Path::new("-"));
+        let value = context.evaluate_text(expression, Span::new(0, expression.len()));
+        value.map_err(|error| context.without_secrets(error).locate(Path::new(origin), expression))
+    }
+}
+
+impl Context<'_> {
+    /// Parses and evaluates a part of a text that is no document.
+    fn evaluate_text(&mut self, text: &str, span: Span) -> Result<Value> {
+        let mut names = Names::default();
+        let syntax = self.document.syntax;
+        let expr = Reader { text, syntax: &syntax, names: &mut names }.inner(span)?;
+        let slots = self.bind(&names);
+        self.eval(&expr, &context::Bound { names: &names.all, slots: &slots })
+    }
+}

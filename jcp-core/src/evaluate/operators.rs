@@ -1,0 +1,166 @@
+//! What operators do to values.
+
+use std::cmp::Ordering;
+
+use crate::parse::expr::Operator;
+use crate::support::diagnostic::did_you_mean;
+use crate::value::Numbers;
+use crate::{Diagnostic, Kind, Result, Value};
+
+pub(super) fn overflow() -> Diagnostic {
+    Diagnostic::new(Kind::Value, "this number overflows")
+        .with_hint("integers have 64 bits and a sign; floats must stay finite")
+}
+
+fn division_by_zero() -> Diagnostic {
+    Diagnostic::new(Kind::Value, "division by zero").with_hint("check the divisor first")
+}
+
+/// The result of an integer operation that tells whether it wrapped.
+pub(super) fn checked((number, wrapped): (i64, bool), numbers: Numbers) -> Result<Value> {
+    if wrapped && matches!(numbers, Numbers::Rust) {
+        Err(overflow())
+    } else {
+        Ok(Value::Int(number))
+    }
+}
+
+pub(super) fn not(value: &Value) -> Result<Value> {
+    match value {
+        Value::Bool(flag) => Ok(Value::Bool(!flag)),
+        Value::Int(number) => Ok(Value::Int(!number)),
+        _ => Err(value.unexpected("a boolean or an integer")),
+    }
+}
+
+pub(super) fn negate(value: &Value, numbers: Numbers) -> Result<Value> {
+    match value {
+        Value::Int(number) => checked(number.overflowing_neg(), numbers),
+        Value::Float(number) => Ok(Value::Float(-number)),
+        _ => Err(value.unexpected("a number")),
+    }
+}
+
+/// Every binary operation except joining strings or lists.
+pub(super) fn binary(
+    operator: Operator,
+    left: &Value,
+    right: &Value,
+    numbers: Numbers,
+) -> Result<Value> {
+    use Operator as O;
+    let result = match (left, right) {
+        (Value::Int(a), Value::Int(b)) => return integers(operator, *a, *b, numbers),
+        (Value::Float(a), Value::Float(b)) => floats(operator, *a, *b, numbers)?,
+        (Value::Float(a), Value::Int(b)) => floats(operator, *a, *b as f64, numbers)?,
+        (Value::Int(a), Value::Float(b)) => floats(operator, *a as f64, *b, numbers)?,
+        (Value::Bool(a), Value::Bool(b)) => match operator {
+            O::And => Some(Value::Bool(*a && *b)),
+            O::Or => Some(Value::Bool(*a || *b)),
+            O::Xor | O::NotEqual => Some(Value::Bool(a != b)),
+            O::Equal => Some(Value::Bool(a == b)),
+            _ => None,
+        },
+        (Value::Str(a), Value::Str(b)) => compare(operator, Some(a.cmp(b))),
+        (Value::Version(a), Value::Version(b)) => compare(operator, Some(a.compare(b))),
+        (Value::List(_), Value::List(_)) if matches!(operator, O::Equal | O::NotEqual) => {
+            Some(Value::Bool((left == right) == (operator == O::Equal)))
+        }
+        _ => None,
+    };
+    result.ok_or_else(|| {
+        let message = format!(
+            "`{}` does not take {} and {}",
+            operator.symbol(),
+            left.type_name(),
+            right.type_name()
+        );
+        Diagnostic::new(Kind::Value, message)
+            .with_hint("convert one side: `str2int(s)`, `\"\" + n` or `version(s)`")
+    })
+}
+
+pub(super) fn integers(operator: Operator, a: i64, b: i64, numbers: Numbers) -> Result<Value> {
+    use Operator as O;
+    Ok(match operator {
+        O::Add => return checked(a.overflowing_add(b), numbers),
+        O::Subtract => return checked(a.overflowing_sub(b), numbers),
+        O::Multiply => return checked(a.overflowing_mul(b), numbers),
+        O::Divide | O::Remainder if b == 0 => return Err(division_by_zero()),
+        O::Divide => return checked(a.overflowing_div(b), numbers),
+        O::Remainder => Value::Int(a.wrapping_rem(b)),
+        O::And => Value::Int(a & b),
+        O::Or => Value::Int(a | b),
+        O::Xor => Value::Int(a ^ b),
+        O::Equal => Value::Bool(a == b),
+        O::NotEqual => Value::Bool(a != b),
+        O::Less => Value::Bool(a < b),
+        O::LessOrEqual => Value::Bool(a <= b),
+        O::Greater => Value::Bool(a > b),
+        O::GreaterOrEqual => Value::Bool(a >= b),
+    })
+}
+
+fn floats(operator: Operator, a: f64, b: f64, numbers: Numbers) -> Result<Option<Value>> {
+    // Computing in 64 bits and rounding once gives exactly the 32-bit result.
+    let round =
+        |number: f64| if numbers == Numbers::Java { f64::from(number as f32) } else { number };
+    let a = round(a);
+    let b = round(b);
+    let result = match operator {
+        Operator::Add => a + b,
+        Operator::Subtract => a - b,
+        Operator::Multiply => a * b,
+        Operator::Divide => a / b,
+        Operator::Remainder => a % b,
+        _ => return Ok(compare(operator, a.partial_cmp(&b))),
+    };
+    if numbers == Numbers::Rust && !result.is_finite() {
+        return Err(if b == 0.0 { division_by_zero() } else { overflow() });
+    }
+    Ok(Some(Value::Float(round(result))))
+}
+
+fn compare(operator: Operator, order: Option<Ordering>) -> Option<Value> {
+    let holds: fn(Ordering) -> bool = match operator {
+        Operator::NotEqual => return Some(Value::Bool(order != Some(Ordering::Equal))),
+        Operator::Equal => Ordering::is_eq,
+        Operator::Less => Ordering::is_lt,
+        Operator::LessOrEqual => Ordering::is_le,
+        Operator::Greater => Ordering::is_gt,
+        Operator::GreaterOrEqual => Ordering::is_ge,
+        _ => return None,
+    };
+    Some(Value::Bool(order.is_some_and(holds)))
+}
+
+pub(super) fn index(value: &Value, index: &Value) -> Result<Value> {
+    let items = match value {
+        Value::Table(_) => return field(value, index.as_str()?),
+        Value::List(list) => list.items(),
+        _ => return Err(value.unexpected("a list or a table")),
+    };
+    item(items, index).cloned()
+}
+
+pub(super) fn item<'a, T>(items: &'a [T], index: &Value) -> Result<&'a T> {
+    let index = index.as_int()?;
+    usize::try_from(index).ok().and_then(|index| items.get(index)).ok_or_else(|| {
+        let template = format!("index {{}} is outside a list of {}", items.len());
+        Diagnostic::quoting(Kind::Value, &template, &index.to_string())
+            .with_hint("lists are counted from 0")
+    })
+}
+
+pub(super) fn field(value: &Value, key: &str) -> Result<Value> {
+    let table = value.as_table()?;
+    table.get(key).cloned().ok_or_else(|| {
+        let keys: Vec<&str> = table.entries().iter().map(|entry| entry.0.as_str()).collect();
+        let hint =
+            did_you_mean(key, &mut keys.iter().copied()).unwrap_or_else(|| match keys.len() {
+                0 => "it is empty".to_owned(),
+                count => format!("it has: {}", keys[..count.min(12)].join(", ")),
+            });
+        Diagnostic::quoting(Kind::UnknownName, "the table has no key {}", key).with_hint(hint)
+    })
+}

@@ -1,0 +1,84 @@
+//! Where variables live.
+
+use crate::Value;
+use crate::support::map::Map;
+
+/// The variables that sources have set for all files, by lower-case name. `None` is undefined.
+#[derive(Clone, Default)]
+pub struct Globals {
+    pub values: Map<Option<Value>>,
+    /// Whether one of them may hold a value from the environment.
+    pub tainted: bool,
+}
+
+impl Globals {
+    pub fn apply(&mut self, changes: Self) {
+        self.tainted |= changes.tainted && !changes.values.is_empty();
+        for name in changes.values.names() {
+            self.values.insert(name, changes.values.get(name).cloned().flatten());
+        }
+    }
+}
+
+/// One name, as one file sees it.
+#[derive(Clone)]
+pub(super) struct Slot {
+    pub local: Option<Value>,
+    pub global: Option<Value>,
+    /// The name, once this file has changed the global.
+    pub changed_global: Option<String>,
+    /// A spelling of the name that stands for a token, and that token's state.
+    pub token: Option<(String, bool)>,
+}
+
+#[derive(Clone, Default)]
+pub struct Scope {
+    pub slots: Vec<Slot>,
+    /// By lower-case name.
+    pub positions: Map<usize>,
+    /// The bytes that the values hold.
+    pub size: usize,
+}
+
+impl Scope {
+    pub fn value(&self, slot: usize) -> Option<&Value> {
+        match &self.slots[slot] {
+            Slot { local: Some(value), .. } | Slot { global: Some(value), .. } => Some(value),
+            _ => None,
+        }
+    }
+
+    pub fn replace_local(&mut self, slot: usize, value: Option<Value>) -> Option<Value> {
+        replace(&mut self.slots[slot].local, value, &mut self.size)
+    }
+
+    pub fn replace_global(
+        &mut self,
+        slot: usize,
+        name: &str,
+        value: Option<Value>,
+    ) -> Option<Value> {
+        self.slots[slot].changed_global.get_or_insert_with(|| name.to_owned());
+        replace(&mut self.slots[slot].global, value, &mut self.size)
+    }
+
+    pub fn changed_globals(&self, tainted: bool) -> Globals {
+        let mut changed = Globals { tainted, ..Globals::default() };
+        for slot in &self.slots {
+            if let Some(name) = &slot.changed_global {
+                changed.values.insert(name, slot.global.clone());
+            }
+        }
+        changed
+    }
+}
+
+fn replace(place: &mut Option<Value>, value: Option<Value>, size: &mut usize) -> Option<Value> {
+    if let Some(old) = place {
+        *size = size.saturating_sub(old.size());
+    }
+    if let Some(new) = &value {
+        *size += new.size();
+    }
+    std::mem::replace(place, value)
+}

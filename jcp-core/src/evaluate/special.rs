@@ -1,0 +1,128 @@
+//! Reads and writes the variables that jcp itself provides.
+
+use std::path::Path;
+
+use super::Context;
+use super::time::{Civil, seconds_since_epoch};
+use crate::parse::Special;
+use crate::support::paths;
+use crate::{Diagnostic, Kind, Result, Value};
+
+impl Context<'_> {
+    pub(super) fn read_special(
+        &mut self,
+        special: Special,
+        written: &str,
+    ) -> Result<Option<Value>> {
+        let varies = matches!(
+            special,
+            Special::Env
+                | Special::Date
+                | Special::Time
+                | Special::Timestamp
+                | Special::SourceDir
+                | Special::SourcePath
+        );
+        if varies && let Some(unset) = &self.job.options.unset_surroundings {
+            if unset.iter().any(|name| name.eq_ignore_ascii_case(written)) {
+                return Ok(None);
+            }
+            let hint = format!(
+                "fix its value with `-D {written}=VALUE`, or take it for unset with `--unset {written}`"
+            );
+            return Err(Diagnostic::new(Kind::Value, format!("`{written}` has no `#[cfg]` form"))
+                .with_hint(hint));
+        }
+        let source = &self.file.root.path;
+        let text = match special {
+            Special::Version => env!("CARGO_PKG_VERSION").to_owned(),
+            Special::SourceName => {
+                paths::to_text(Path::new(source.file_name().unwrap_or_default()))
+            }
+            Special::SourceDir => paths::to_text(paths::or_current(paths::folder_of(source))),
+            Special::SourcePath => {
+                paths::to_text(&std::path::absolute(source).unwrap_or_else(|_| source.clone()))
+            }
+            Special::Line => return Ok(Some(Value::Int(self.line() as i64))),
+            Special::OutPath => self.file.out_path(),
+            Special::OutDir => self.file.out_dir.clone(),
+            Special::OutName => self.file.out_name.clone(),
+            Special::Buffer(section) => {
+                self.spend(self.file.assembly.len())?;
+                self.file.assembly.read(section)?
+            }
+            Special::Date => self.now()?.date(),
+            Special::Time => self.now()?.time(),
+            Special::Timestamp => self.modified()?.timestamp(),
+            Special::Env => {
+                return self.env_ignoring_case(written.split_once('.').map_or("", |parts| parts.1));
+            }
+        };
+        Ok(Some(text.into()))
+    }
+
+    pub(super) fn write_special(
+        &mut self,
+        special: Special,
+        written: &str,
+        value: &Value,
+    ) -> Result<()> {
+        match special {
+            Special::OutDir => self.file.out_dir = value.as_str()?.to_owned(),
+            Special::OutName => self.file.out_name = value.as_str()?.to_owned(),
+            Special::Buffer(section) => {
+                let text = self.to_text(value)?;
+                self.spend(text.len())?;
+                self.file.assembly.replace(section, &text, self.at);
+                self.check_output_size(0)?;
+            }
+            _ => {
+                return Err(Diagnostic::new(Kind::Value, format!("`{written}` is read-only"))
+                    .with_hint("choose another name for your variable"));
+            }
+        }
+        Ok(())
+    }
+
+    fn env_ignoring_case(&mut self, name: &str) -> Result<Option<Value>> {
+        for spelling in [name.to_owned(), name.to_uppercase(), name.to_lowercase()] {
+            if let Some(value) = self.env(&spelling)? {
+                return Ok(Some(value.into()));
+            }
+        }
+        let names = self.job.options.host.env_names();
+        match names.iter().filter(|other| other.eq_ignore_ascii_case(name)).min() {
+            Some(spelling) => Ok(self.env(spelling)?.map(Value::from)),
+            None => Ok(None),
+        }
+    }
+
+    fn fixed_time(&mut self) -> Result<Option<Civil>> {
+        let tainted = self.tainted;
+        let epoch = self.env("SOURCE_DATE_EPOCH")?.filter(|epoch| !epoch.is_empty());
+        self.tainted = tainted;
+        let Some(epoch) = epoch else { return Ok(None) };
+        epoch.trim().parse().map(|seconds| Some(Civil::at(seconds))).map_err(|_| {
+            Diagnostic::new(Kind::Value, "SOURCE_DATE_EPOCH is not a number")
+                .with_hint("set it to the seconds since 1970, or unset it")
+        })
+    }
+
+    fn now(&mut self) -> Result<Civil> {
+        let job = self.job;
+        let now = || {
+            Civil::at(seconds_since_epoch(*job.cache.now.get_or_init(|| job.options.host.now())))
+        };
+        Ok(self.fixed_time()?.unwrap_or_else(now))
+    }
+
+    fn modified(&mut self) -> Result<Civil> {
+        if let Some(fixed) = self.fixed_time()? {
+            return Ok(fixed);
+        }
+        match self.job.options.host.modified(self.file()) {
+            Ok(time) => Ok(Civil::at(seconds_since_epoch(time))),
+            Err(error) => Err(Diagnostic::io("read the time of", self.file(), &error)),
+        }
+    }
+}

@@ -1,0 +1,237 @@
+//! Writes lines, and accounts for the lines that are not written.
+
+use std::sync::Arc;
+
+use super::Context;
+use super::context::Bound;
+use crate::parse::line::{Form, Inlines};
+use crate::parse::{LineKind, MarkedLine, Node, NodeId, Op, Piece, marker};
+use crate::support::diagnostic::Span;
+use crate::support::scan::line_around;
+use crate::{Limit, Result, Value};
+
+impl Context<'_> {
+    /// Writes a `Text` or `Line` node.
+    pub(super) fn write(&mut self, node: &Node, bound: &Bound<'_>) -> Result<()> {
+        if !self.file.output_on {
+            return self.drop_node(node);
+        }
+        let start = self.file.assembly.start_line();
+        let plain = !matches!(&node.op, Op::Line(line) if !matches!(line.kind, LineKind::Plain));
+        if plain && self.file.comment_next {
+            self.file.comment_next = false;
+            self.file.assembly.generate("//", node.focus);
+        }
+        if let Op::Line(line) = &node.op {
+            self.marked_line(line, node, bound)?;
+        } else {
+            self.file.assembly.copy(&self.document.source.text, node.focus);
+        }
+        self.end_line(node);
+        if let Op::Line(line) = &node.op
+            && let LineKind::Block { last } = line.kind
+        {
+            self.block_line(start, last, node)?;
+        }
+        self.check_output_size(0)
+    }
+
+    fn end_line(&mut self, node: &Node) {
+        let text = self.document.source.text.as_str();
+        if self.file.ends_last_line && node.lines.end == text.len() && !text.ends_with(['\n', '\r'])
+        {
+            self.file.assembly.generate(self.file.line_end, node.focus);
+        }
+        self.file.assembly.end_line();
+    }
+
+    fn marked_line(&mut self, line: &MarkedLine, node: &Node, bound: &Bound<'_>) -> Result<()> {
+        let start = self.file.assembly.position();
+        let pieces = line.pieces.as_slice();
+        let mut next = 0;
+        let mut rescan = false;
+        while next < pieces.len() {
+            next += 1;
+            match &pieces[next - 1] {
+                Piece::Copy(span) => self.file.assembly.copy(&self.document.source.text, *span),
+                Piece::Value(expr, span) => {
+                    let value = self.eval(expr, bound)?;
+                    if !matches!(value, Value::Int(_)) {
+                        self.check_output_size(value.size())?;
+                        rescan |= self.rules.rescans
+                            && matches!(&value, Value::Str(text) if may_form_marker(text));
+                    }
+                    self.file
+                        .assembly
+                        .value(&value, self.rules.numbers, *span)
+                        .map_err(|error| error.at(expr.span))?;
+                }
+                Piece::Blank(span) => {
+                    self.file.assembly.generate(&" ".repeat(span.end - span.start), *span)
+                }
+                Piece::Branch { test, otherwise } => {
+                    let holds = self.test(test, bound)?;
+                    if !holds {
+                        next = *otherwise;
+                    }
+                    if self.job.traces_branches {
+                        self.trace(if holds { test.span.start } else { test.span.end });
+                    }
+                }
+                Piece::Otherwise(span) if self.job.traces_branches => self.trace(span.start),
+                Piece::Otherwise(_) => {}
+                Piece::Jump(target) => next = *target,
+            }
+        }
+        if rescan {
+            let written = self.file.assembly.cut(start)?;
+            let (text, line_end) =
+                written.split_at(written.len() - (node.lines.end - node.focus.end));
+            let mut text = self.rescan(text.to_owned())?;
+            if line.kind == LineKind::Plain {
+                self.apply_line_markers(&mut text);
+            }
+            self.file.assembly.generate(&(text + line_end), node.focus);
+        }
+        Ok(())
+    }
+
+    /// Replaces the substitutions that values have brought into a line, until none is left.
+    fn rescan(&mut self, mut text: String) -> Result<String> {
+        let syntax = self.document.syntax;
+        for _ in 0..self.limits.nesting {
+            let mut replaced = String::new();
+            let mut copied = 0;
+            let inlines = Inlines::new(&text, Span::new(0, text.len()), &syntax);
+            for inline in inlines.filter(|inline| inline.form == Form::Substitution) {
+                self.count_rounds(
+                    10,
+                    "substitutions keep making new ones, each counted as 10 rounds",
+                )?;
+                let value = self
+                    .evaluate_text(&text, inline.inner)
+                    .map_err(|error| error.moved_to(self.at))?;
+                replaced.push_str(&text[copied..inline.whole.start]);
+                value.print(self.rules.numbers, &mut replaced)?;
+                self.check_value_size(replaced.len())?;
+                copied = inline.whole.end;
+            }
+            if copied == 0 {
+                return Ok(text);
+            }
+            self.spend(text.len() * 16)?;
+            text = replaced + &text[copied..];
+        }
+        Err(Limit::Nesting
+            .exceeded(self.limits.nesting, "this substitution keeps rewriting itself")
+            .with_hint(
+                "the classic dialect scans a value again: look for one that holds `/*$…$*/`",
+            ))
+    }
+
+    /// Obeys a `//$` or `/*-*/` that a value has brought into a plain line.
+    fn apply_line_markers(&self, text: &mut String) {
+        let syntax = &self.document.syntax;
+        let body = text.len() - text.trim_start().len();
+        let dollar = marker::lead(text, body, text.len(), b'$', syntax);
+        if let Some(lead) = dollar.filter(|lead| !lead.spaced || syntax.whitespace) {
+            let blank = if syntax.preserve_indent { lead.rest } else { 0 };
+            text.replace_range(body..lead.rest, &" ".repeat(blank));
+        } else if let Some(tail) = Inlines::new(text, Span::new(0, text.len()), syntax)
+            .find(|inline| inline.form == Form::Tail)
+        {
+            text.truncate(tail.whole.start);
+        }
+    }
+
+    /// Notes a `//$"""` line written from `start` on, and hands a finished block to the processor.
+    fn block_line(&mut self, start: usize, last: bool, node: &Node) -> Result<()> {
+        let start = self.file.block_start.take().unwrap_or(start);
+        if !last {
+            self.file.block_start = Some(start);
+        } else if let Some(processor) = &self.job.options.extensions.text_processor {
+            let block = self.file.assembly.cut(start)?;
+            let text = processor(self, &block)?;
+            self.file.assembly.generate(&text, node.focus);
+            self.file.assembly.end_line();
+        }
+        Ok(())
+    }
+
+    /// The text of `//#echo` or `//#abort`.
+    pub(super) fn message(&mut self, pieces: &[Piece], bound: &Bound<'_>) -> Result<String> {
+        let mut text = String::new();
+        let mut next = 0;
+        while let Some(piece) = pieces.get(next) {
+            next += 1;
+            match piece {
+                Piece::Copy(span) => text.push_str(&self.document.text()[span.range()]),
+                Piece::Value(expr, _) => {
+                    self.eval(expr, bound)?.print(self.rules.numbers, &mut text)?
+                }
+                Piece::Branch { test, otherwise } if !self.test(test, bound)? => next = *otherwise,
+                Piece::Jump(target) => next = *target,
+                _ => {}
+            }
+            self.check_value_size(text.len())?;
+        }
+        if self.rules.rescans { self.rescan(text) } else { Ok(text) }
+    }
+
+    /// Accounts for a node that is not written.
+    pub(super) fn drop_node(&mut self, node: &Node) -> Result<()> {
+        if self.file.comments_dropped {
+            return self.comment_out(node);
+        }
+        if self.file.assembly.counts_dropped {
+            self.file.assembly.drop_lines(&self.document.text()[node.lines.range()]);
+        }
+        Ok(())
+    }
+
+    /// Accounts for the nodes after `from`, up to and including `to`.
+    pub(super) fn skip(&mut self, from: NodeId, to: NodeId, nodes: &[Node]) -> Result<()> {
+        if self.file.comments_dropped {
+            nodes[from + 1..=to].iter().try_for_each(|node| self.comment_out(node))?;
+        } else if self.file.assembly.counts_dropped {
+            self.file
+                .assembly
+                .drop_lines(&self.document.text()[nodes[from].lines.end..nodes[to].lines.end]);
+        }
+        Ok(())
+    }
+
+    /// Writes a node as JCP's `/K` does.
+    fn comment_out(&mut self, node: &Node) -> Result<()> {
+        let document = Arc::clone(&self.document);
+        let text = document.text();
+        let assembly = &mut self.file.assembly;
+        if let Op::Text | Op::Line(_) = node.op {
+            let mut at = node.lines.start;
+            while at < node.lines.end {
+                let line = Span::new(at, line_around(text.as_bytes(), at, at).next);
+                assembly.generate("//JCP> ", line);
+                assembly.copy(text, line);
+                at = line.end;
+            }
+        } else {
+            let line = &text[node.lines.range()];
+            let body = node.lines.end - line.trim_start().len();
+            let rest = node.lines.start + line.find('#').map_or(0, |hash| hash + 1);
+            assembly.copy(text, Span::new(node.lines.start, body));
+            assembly.generate("//JCP! ", node.focus);
+            assembly.copy(text, Span::new(rest, node.lines.end));
+        }
+        self.end_line(node);
+        self.check_output_size(0)
+    }
+}
+
+/// Whether a value could hold a marker, or complete one with the text around it.
+fn may_form_marker(text: &str) -> bool {
+    text.contains('$')
+        || text.contains('*')
+        || text.starts_with(['/', '-'])
+        || text.ends_with('/')
+        || text.trim().is_empty()
+}

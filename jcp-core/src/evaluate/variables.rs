@@ -1,0 +1,254 @@
+//! What names mean, and who may set them.
+
+use super::Context;
+use super::context::Bound;
+use super::scope::Slot;
+use crate::options::TokenState;
+use crate::parse::Special;
+use crate::parse::expr::{NameId, Names};
+use crate::support::diagnostic::did_you_mean;
+use crate::{Cfg, Diagnostic, Kind, Limit, Result, Value};
+
+impl Context<'_> {
+    /// The slot of each name.
+    pub(super) fn bind(&mut self, names: &Names) -> Vec<usize> {
+        let mut slots = Vec::with_capacity(names.all.len());
+        for name in &names.all {
+            slots.push(self.slot(&name.key));
+        }
+        slots
+    }
+
+    fn slot(&mut self, key: &str) -> usize {
+        if let Some(&slot) = self.scope.positions.get(key) {
+            return slot;
+        }
+        let global = match self.globals.values.get(key) {
+            Some(changed) => changed.clone(),
+            None => self.job.options.defines.get(key).cloned(),
+        };
+        self.scope.positions.insert(key, self.scope.slots.len());
+        self.scope.slots.push(Slot { local: None, global, changed_global: None, token: None });
+        self.scope.slots.len() - 1
+    }
+
+    fn with_name<T>(
+        &mut self,
+        name: &str,
+        act: impl FnOnce(&mut Self, NameId, &Bound<'_>) -> Result<T>,
+    ) -> Result<T> {
+        self.document.syntax.check_nesting(name.matches('.').count())?;
+        let mut names = Names::default();
+        let id = names.intern(name.trim());
+        let slots = self.bind(&names);
+        act(self, id, &Bound { names: &names.all, slots: &slots })
+    }
+
+    /// The value that `name` has in an expression, if it has one.
+    pub fn variable(&mut self, name: &str) -> Result<Option<Value>> {
+        self.with_name(name, Self::lookup)
+    }
+
+    /// Sets a variable, as `//#local` does.
+    pub fn set_local(&mut self, name: &str, value: Value) -> Result<()> {
+        self.with_name(name, |context, id, bound| context.assign_local(id, bound, value))
+    }
+
+    pub(super) fn lookup(&mut self, id: NameId, bound: &Bound<'_>) -> Result<Option<Value>> {
+        match self.lookup_variable(id, bound)? {
+            None => Ok(self.lookup_token(id, bound)?.map(Value::Bool)),
+            found => Ok(found),
+        }
+    }
+
+    fn lookup_variable(&mut self, id: NameId, bound: &Bound<'_>) -> Result<Option<Value>> {
+        let name = &bound.names[id];
+        if let Some(value) = self.stored(id, bound) {
+            return Ok(Some(value.clone()));
+        }
+        if let Some(special) = name.special {
+            return self.read_special(special, &name.written);
+        }
+        for provider in &self.job.options.extensions.providers {
+            if let Some(value) = provider(&name.key)? {
+                return Ok(Some(value));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The variable of the whole name or, failing that, a field of a table.
+    fn stored(&self, id: NameId, bound: &Bound<'_>) -> Option<&Value> {
+        self.scope.value(bound.slots[id]).or_else(|| {
+            let name = &bound.names[id];
+            let owner = name.owner?;
+            let Value::Table(table) = self.stored(owner, bound)? else { return None };
+            table.get(&name.written[bound.names[owner].written.len() + 1..])
+        })
+    }
+
+    fn lookup_token(&mut self, id: NameId, bound: &Bound<'_>) -> Result<Option<bool>> {
+        let written = &bound.names[id].written;
+        let slot = bound.slots[id];
+        // Spellings that differ in case share a slot, but may be different tokens.
+        if let Some((spelling, enabled)) = &self.scope.slots[slot].token
+            && spelling == written
+        {
+            return Ok(Some(*enabled));
+        }
+        let Some(token) = self.job.options.tokens.spelled(written)? else { return Ok(None) };
+        let enabled = self.token(token)?;
+        self.scope.slots[slot].token = Some((written.clone(), enabled));
+        Ok(Some(enabled))
+    }
+
+    /// Whether the token of exactly this name is enabled.
+    pub fn token(&self, token: &str) -> Result<bool> {
+        if let Some(enabled) = self.nested_token(token) {
+            return Ok(enabled);
+        }
+        let options = self.job.options;
+        match options.tokens.state(token) {
+            Some(TokenState::Known(enabled)) => Ok(enabled),
+            Some(TokenState::Asked) => self.cfg(&Cfg::new("feature", Some(token))),
+            None if options.unknown_false => Ok(false),
+            None => Err(options.tokens.unknown(token)),
+        }
+    }
+
+    pub(super) fn cfg(&self, cfg: &Cfg) -> Result<bool> {
+        match &self.job.options.extensions.cfg {
+            Some(source) => source(cfg),
+            None => {
+                Err(Diagnostic::new(Kind::UnknownName, format!("`cfg({cfg})` is not known here"))
+                    .with_hint("name a target with `--target` or `--cfg`, or use `cargo jcp`"))
+            }
+        }
+    }
+
+    pub(super) fn load(&mut self, id: NameId, bound: &Bound<'_>) -> Result<Value> {
+        match self.lookup(id, bound)? {
+            Some(value) => Ok(value),
+            None if self.job.options.unknown_false => Ok(Value::Bool(false)),
+            None => Err(self.unknown_variable(id, bound)),
+        }
+    }
+
+    pub(super) fn is_defined(&mut self, id: NameId, bound: &Bound<'_>) -> Result<bool> {
+        Ok(self.lookup_variable(id, bound)?.is_some()
+            || self.lookup_token(id, bound)? == Some(true))
+    }
+
+    fn unknown_variable(&self, mut id: NameId, bound: &Bound<'_>) -> Diagnostic {
+        let name = &bound.names[id];
+        while let Some(owner) = bound.names[id].owner {
+            if let Some(table @ Value::Table(_)) = self.stored(owner, bound) {
+                let field = &bound.names[id].written[bound.names[owner].written.len() + 1..];
+                if let Err(error) = super::operators::field(table, field) {
+                    return error;
+                }
+            }
+            id = owner;
+        }
+        let written = &name.written;
+        if name.special == Some(Special::Env) {
+            let message = format!(
+                "the environment variable `{}` is not set",
+                written.split_once('.').map_or("", |parts| parts.1)
+            );
+            return Diagnostic::new(Kind::UnknownName, message)
+                .with_hint(format!("set it, or ask first with `//#ifdef {written}`"));
+        }
+        let is_set = |name: &&str| {
+            self.scope.positions.get(name).is_some_and(|&slot| self.scope.value(slot).is_some())
+        };
+        let mut known =
+            self.scope.positions.names().filter(is_set).chain(self.globals.values.names());
+        unknown_name(written, &mut known, self.job.options)
+    }
+
+    pub(super) fn assign_local(
+        &mut self,
+        id: NameId,
+        bound: &Bound<'_>,
+        value: Value,
+    ) -> Result<()> {
+        let name = &bound.names[id];
+        let slot = bound.slots[id];
+        if let Some(special) = name.special {
+            return self.write_special(special, &name.written, &value);
+        }
+        if let Slot { global: Some(_), .. } = self.scope.slots[slot] {
+            let message = format!("the local `{}` would hide a global", name.written);
+            return Err(Diagnostic::new(Kind::Value, message)
+                .with_hint("choose another name, or change the global with `//#define`"));
+        }
+        self.scope.replace_local(slot, Some(value));
+        self.check_scope_size()
+    }
+
+    /// Sets a global, and tells whether it had a value.
+    pub(super) fn assign_global(
+        &mut self,
+        id: NameId,
+        bound: &Bound<'_>,
+        value: Value,
+    ) -> Result<bool> {
+        let name = &bound.names[id];
+        if let Some(special) = name.special {
+            return self.write_special(special, &name.written, &value).map(|()| false);
+        }
+        let old = self.scope.replace_global(bound.slots[id], &name.key, Some(value));
+        self.check_scope_size().map(|()| old.is_some())
+    }
+
+    fn check_scope_size(&self) -> Result<()> {
+        if self.scope.size / 4 > self.limits.size {
+            return Err(Limit::Size
+                .exceeded(self.limits.size, "the variables hold 4 times the limit in all"));
+        }
+        Ok(())
+    }
+
+    pub(super) fn undefine(&mut self, id: NameId, bound: &Bound<'_>) -> Result<()> {
+        let slot = bound.slots[id];
+        if self.scope.replace_local(slot, None).is_none()
+            && self.scope.replace_global(slot, &bound.names[id].key, None).is_none()
+        {
+            let message =
+                format!("cannot undefine `{}`, which is no variable", bound.names[id].written);
+            return Err(
+                Diagnostic::new(Kind::UnknownName, message).with_hint("ask first with `//#ifdef`")
+            );
+        }
+        Ok(())
+    }
+}
+
+/// The error for a name that is none of `variables`, and nothing that `options` define.
+pub fn unknown_name(
+    name: &str,
+    variables: &mut dyn Iterator<Item = &str>,
+    options: &crate::Options,
+) -> Diagnostic {
+    let mut known: Vec<String> =
+        options.tokens.names().map(|token| token.replace('-', "_")).collect();
+    known.extend(variables.map(str::to_owned));
+    known.extend(options.defines.names().map(str::to_owned));
+    known.extend(Special::names().map(str::to_owned));
+    let hint = if name.to_lowercase().starts_with("cargo.") {
+        "under Cargo there are cargo.pkg.name, cargo.pkg.version, cargo.target, cargo.profile and cargo.rustc".to_owned()
+    } else if options
+        .tokens
+        .names()
+        .any(|token| token.strip_prefix(name).is_some_and(|rest| rest.starts_with('-')))
+    {
+        "in an expression, write `_` for the `-` in a token's name".to_owned()
+    } else {
+        did_you_mean(name, &mut known.iter().map(String::as_str)).unwrap_or_else(|| {
+            "define it first, declare it as a feature, or ask with `//#ifdef`".to_owned()
+        })
+    };
+    Diagnostic::new(Kind::UnknownName, format!("unknown variable or token `{name}`"))
+        .with_hint(hint)
+}

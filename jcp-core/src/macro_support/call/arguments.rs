@@ -1,0 +1,78 @@
+//! Reads the arguments of a macro: `"path", enable(a, b), size = 64`.
+
+use std::ops::Range;
+
+use crate::syntax::rust::literals::{number_value, string_value};
+use crate::syntax::rust::{TokenKind, TokenList};
+use crate::{Diagnostic, Kind, Result, Setting, Value};
+
+/// Lists are read by recursion, on the compiler's stack.
+const MAX_LIST_DEPTH: usize = 16;
+
+fn usage(problem: &str) -> Diagnostic {
+    Diagnostic::new(Kind::Settings, problem).with_hint(
+        "write `(\"path/from/package/root\", enable(a, b), disable(c), name = 64, dialect(classic))`",
+    )
+}
+
+pub(super) fn path(list: &TokenList<'_>, argument: Option<&Range<usize>>) -> Result<String> {
+    let path = argument.and_then(|argument| string(list, argument));
+    path.ok_or_else(|| usage("expected a path in a string literal"))
+}
+
+pub(crate) fn settings(list: &TokenList<'_>, arguments: &[Range<usize>]) -> Result<Vec<Setting>> {
+    let mut settings = Vec::new();
+    for argument in arguments {
+        // A name may be several tokens: `keep-lines` or `app.size`.
+        let sign =
+            argument.clone().find(|&at| matches!(list.text(at), "(" | "=")).unwrap_or(argument.end);
+        let name = joined(list, argument.start..sign);
+        if list.is(sign, "=") {
+            settings.push(Setting::Define(name, literal(list, sign + 1..argument.end, 0)?));
+        } else if list.is(sign, "(") && list.after(sign) == argument.end {
+            let key = name.replace('_', "-");
+            for value in list.split_at_commas(list.inside(sign)) {
+                let word = string(list, &value).unwrap_or_else(|| joined(list, value));
+                let is_token = matches!(key.as_str(), "enable" | "disable");
+                let value = if is_token { word.into() } else { Value::guess(&word) };
+                settings.extend(Setting::parse(&key, &value)?);
+            }
+        } else if name.chars().all(|c| c.is_alphanumeric() || c == '_') && argument.len() <= 1 {
+            settings.push(Setting::Define(name, true.into()));
+        } else {
+            let written = &list.text[list.span_of(argument.clone()).range()];
+            return Err(usage(&format!("cannot read the argument `{written}`")));
+        }
+    }
+    Setting::check_tokens(&settings)?;
+    Ok(settings)
+}
+
+fn joined(list: &TokenList<'_>, tokens: Range<usize>) -> String {
+    tokens.map(|at| list.text(at)).collect()
+}
+
+fn string(list: &TokenList<'_>, tokens: &Range<usize>) -> Option<String> {
+    if tokens.len() == 1 { string_value(list.text(tokens.start)) } else { None }
+}
+
+/// The value of a Rust literal, or of a list of them.
+fn literal(list: &TokenList<'_>, tokens: Range<usize>, depth: usize) -> Result<Value> {
+    let first = tokens.start;
+    if list.is(first, "[") && list.after(first) == tokens.end && depth < MAX_LIST_DEPTH {
+        let mut items = Vec::new();
+        for item in list.split_at_commas(list.inside(first)) {
+            items.push(literal(list, item, depth + 1)?);
+        }
+        return Ok(Value::list(items));
+    }
+    let text = list.text(first);
+    let value = match tokens.len() {
+        1 if list.is_kind(first, TokenKind::Word) => text.parse().ok().map(Value::Bool),
+        1 => string_value(text).map(Value::from).or_else(|| number_value("", text)),
+        2 if text == "-" => number_value("-", list.text(first + 1)),
+        _ => None,
+    };
+    let written = &list.text[list.span_of(tokens).range()];
+    value.ok_or_else(|| usage(&format!("`{written}` is no string, number, boolean or list")))
+}

@@ -1,0 +1,128 @@
+//! A call of one of the macros: its arguments, and what it expands to.
+
+pub(super) mod arguments;
+mod editor;
+mod relay;
+pub(super) mod stack;
+pub(super) mod tracking;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub use relay::Copies;
+
+use crate::assemble::Relocate;
+use crate::cargo::manifest::Manifest;
+use crate::evaluate::{Cache, Job, Passes, read_document};
+use crate::parse::{Document, Syntax};
+use crate::relocate::Relocation;
+use crate::select::pattern;
+use crate::support::paths;
+use crate::syntax::FileType;
+use crate::syntax::rust::TokenList;
+use crate::{Expansion, Options, Result, Setting};
+
+/// Which of the macros is called.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CallKind {
+    /// `preprocess_file!`
+    File,
+    /// `preprocess_expr!`
+    Expr,
+    /// `preprocess_str!`
+    Str,
+}
+
+impl CallKind {
+    /// The kind of the macro `name`.
+    pub fn named(name: &str) -> Option<Self> {
+        [Self::File, Self::Expr, Self::Str].into_iter().find(|kind| kind.name() == name)
+    }
+
+    /// The macro's name.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::File => "preprocess_file",
+            Self::Expr => "preprocess_expr",
+            Self::Str => "preprocess_str",
+        }
+    }
+}
+
+/// A macro call: `"path", enable(a, b), size = 64`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Call {
+    /// The macro.
+    pub kind: CallKind,
+    /// The file, from the package root.
+    pub path: PathBuf,
+    /// The settings after the path.
+    pub settings: Vec<Setting>,
+}
+
+impl Call {
+    /// Parses the arguments, given as the text of their tokens.
+    pub fn parse(kind: CallKind, arguments: &str) -> Result<Self> {
+        let list = TokenList::new(arguments);
+        let parts = list.split_at_commas(list.all());
+        let path = arguments::path(&list, parts.first())?;
+        let settings = arguments::settings(&list, &parts[1..])?;
+        Ok(Self { kind, path: paths::from_source(&path), settings })
+    }
+
+    /// The options for this call: the manifest's, then the call's own.
+    pub fn options(&self, manifest: &Manifest) -> Result<Options> {
+        let settings = &manifest.settings;
+        let file = paths::folder_of(&manifest.path).join(&self.path);
+        let name = settings
+            .sources
+            .iter()
+            .find_map(|source| file.strip_prefix(&source.path).ok())
+            .unwrap_or(&self.path);
+        let mut options = options_for(manifest, name, &self.settings)?;
+        if self.kind == CallKind::Str {
+            options.keep_lines.get_or_insert(false);
+        }
+        Ok(options)
+    }
+
+    /// Expands the file for the package in the folder `package`. It may use a megabyte of the stack.
+    pub fn expand(&self, package: &Path, options: &Options) -> Expansion {
+        let cache = Cache::default();
+        let relocation = Relocation::for_macro(package);
+        let mut job = Job::new(options, &cache);
+        if self.kind != CallKind::Str {
+            job.relocation = Some(&relocation as &dyn Relocate);
+        }
+        let path = package.join(&self.path);
+        let output = Path::new(path.file_name().unwrap_or_default());
+        let syntax = Syntax::new(options, FileType::of_or(&path, self.file_type()));
+        let run = |document: &Arc<Document>| {
+            let mut expansion = Passes { document, output, job }.both();
+            expansion.inputs.files.insert(document.path.clone());
+            expansion
+        };
+        let parse = |syntax| read_document(&path, options, syntax);
+        let mut expansion = stack::expand(options, syntax, &parse, &run);
+        if expansion.inputs.files.is_empty() {
+            expansion.inputs.files.insert(path);
+        }
+        expansion
+    }
+
+    /// What the file is taken for if its name does not tell.
+    pub fn file_type(&self) -> FileType {
+        if self.kind == CallKind::Str { FileType::Other } else { FileType::Rust }
+    }
+}
+
+/// The manifest's options for the file `name`, then a macro's `own`, with the features as tokens.
+pub(super) fn options_for(manifest: &Manifest, name: &Path, own: &[Setting]) -> Result<Options> {
+    let mut options = pattern::options_for(&manifest.settings, name)?;
+    options.set_all(own);
+    for feature in &manifest.features {
+        options.tokens.declare_feature(feature);
+    }
+    Ok(options)
+}

@@ -1,0 +1,55 @@
+//! Runs the engine on the compiler's own stack where that is safe.
+//!
+//! A thread for each macro call would cost more than a short source does.
+
+use std::sync::Arc;
+
+use crate::parse::expr::{Code, Step};
+use crate::parse::{Document, Effect, Node, Syntax};
+use crate::support::limits::Limits;
+use crate::support::threads::on_large_stack;
+use crate::{Expansion, Options, Result};
+
+/// The parser needs well under a megabyte for this many levels. rustc gives a macro eight.
+const SHALLOW_NESTING: usize = 16;
+
+pub(crate) type Parse<'a> = &'a (dyn Fn(Syntax) -> Result<Document> + Sync);
+pub(crate) type Run<'a> = &'a (dyn Fn(&Arc<Document>) -> Expansion + Sync);
+
+/// Parses a source with `syntax`, and runs it.
+pub(crate) fn expand(
+    options: &Options,
+    syntax: Syntax,
+    parse: Parse<'_>,
+    run: Run<'_>,
+) -> Expansion {
+    if let Some(document) = parse_if_shallow(syntax, parse) {
+        return run(&Arc::new(document));
+    }
+    let work = || Ok(run(&Arc::new(parse(syntax)?)));
+    let expanded = on_large_stack(options.limits.stack_size(), work);
+    expanded.and_then(|result| result).unwrap_or_else(Expansion::failed)
+}
+
+/// The source, unless it is faulty, or needs a deep stack to be parsed or run.
+fn parse_if_shallow(syntax: Syntax, parse: Parse<'_>) -> Option<Document> {
+    // The classic dialect parses values as it runs. A raised limit lets lists nest without end.
+    if syntax.rules().rescans || syntax.nesting > Limits::default().nesting {
+        return None;
+    }
+    let mut document =
+        parse(Syntax { nesting: syntax.nesting.min(SHALLOW_NESTING), ..syntax }).ok()?;
+    if document.nodes.iter().any(may_go_deep) {
+        return None;
+    }
+    document.syntax = syntax;
+    Some(document)
+}
+
+/// Whether a node may run another file or parse data, or has put off an error of the parser.
+fn may_go_deep(node: &Node) -> bool {
+    let is_deep =
+        |step: &Step| matches!(step.code, Code::Call(_) | Code::CallUser { .. } | Code::Fail(_));
+    matches!(node.op.effect(), Effect::Includes | Effect::RunsUserCode)
+        || node.op.exprs().iter().any(|expr| expr.steps.iter().any(is_deep))
+}

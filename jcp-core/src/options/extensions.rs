@@ -1,0 +1,111 @@
+//! Functions, actions, variables and text processors written in Rust.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::{Context, Result, Value};
+
+pub(crate) type Function = dyn Fn(&mut Context<'_>, &[Value]) -> Result<Value> + Send + Sync;
+type Action = dyn Fn(&mut Context<'_>, &[Value]) -> Result<()> + Send + Sync;
+type Provider = dyn Fn(&str) -> Result<Option<Value>> + Send + Sync;
+type TextProcessor = dyn Fn(&mut Context<'_>, &str) -> Result<String> + Send + Sync;
+type CfgSource = dyn Fn(&Cfg) -> Result<bool> + Send + Sync;
+
+/// One question inside `cfg(…)`: `unix`, or `target_os = "linux"`.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub struct Cfg {
+    /// The name before the `=`.
+    pub name: String,
+    /// The string after the `=`.
+    pub value: Option<String>,
+}
+
+impl Cfg {
+    /// The question `name` or `name = "value"`.
+    pub fn new(name: &str, value: Option<&str>) -> Self {
+        Self { name: name.to_owned(), value: value.map(str::to_owned) }
+    }
+
+    /// Reads a line of `rustc --print cfg`. The quotes may be left out.
+    pub fn parse(text: &str) -> Self {
+        match text.split_once('=') {
+            Some((name, value)) => Self::new(name.trim(), Some(value.trim().trim_matches('"'))),
+            None => Self::new(text.trim(), None),
+        }
+    }
+}
+
+impl fmt::Display for Cfg {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.value {
+            Some(value) => write!(f, "{} = {value:?}", self.name),
+            None => f.write_str(&self.name),
+        }
+    }
+}
+
+/// Rust code that sources can call. An error is made from a string with `.into()`.
+///
+/// With a function, action handler or text processor, files are handled one by one in path order.
+#[derive(Clone, Default)]
+pub struct Extensions {
+    pub(crate) functions: Vec<(String, Arc<Function>)>,
+    pub(crate) action: Option<Arc<Action>>,
+    pub(crate) providers: Vec<Arc<Provider>>,
+    pub(crate) text_processor: Option<Arc<TextProcessor>>,
+    pub(crate) cfg: Option<Arc<CfgSource>>,
+}
+
+impl Extensions {
+    /// Adds the function `$name(…)`. The name ignores case.
+    pub fn function(
+        &mut self,
+        name: &str,
+        function: impl Fn(&mut Context<'_>, &[Value]) -> Result<Value> + Send + Sync + 'static,
+    ) -> &mut Self {
+        self.functions.insert(0, (name.trim_start_matches('$').to_lowercase(), Arc::new(function)));
+        self
+    }
+
+    /// Sets the handler of `//#action`.
+    pub fn action(
+        &mut self,
+        handler: impl Fn(&mut Context<'_>, &[Value]) -> Result<()> + Send + Sync + 'static,
+    ) -> &mut Self {
+        self.action = Some(Arc::new(handler));
+        self
+    }
+
+    /// Adds a provider, which is asked for names that are no variable. It gets them in lower case.
+    pub fn variables(
+        &mut self,
+        provider: impl Fn(&str) -> Result<Option<Value>> + Send + Sync + 'static,
+    ) -> &mut Self {
+        self.providers.insert(0, Arc::new(provider));
+        self
+    }
+
+    /// Sets what rewrites each `//$"""` block. It needs [`Setting::Blocks`](crate::Setting::Blocks).
+    pub fn text_processor(
+        &mut self,
+        processor: impl Fn(&mut Context<'_>, &str) -> Result<String> + Send + Sync + 'static,
+    ) -> &mut Self {
+        self.text_processor = Some(Arc::new(processor));
+        self
+    }
+
+    /// Sets what answers `cfg(…)`.
+    pub fn cfg(
+        &mut self,
+        source: impl Fn(&Cfg) -> Result<bool> + Send + Sync + 'static,
+    ) -> &mut Self {
+        self.cfg = Some(Arc::new(source));
+        self
+    }
+
+    /// Whether user code runs that may remember earlier files.
+    pub(crate) fn may_keep_state(&self) -> bool {
+        !self.functions.is_empty() || self.action.is_some() || self.text_processor.is_some()
+    }
+}

@@ -1,0 +1,155 @@
+//! How one file is processed.
+
+mod dialect;
+pub mod extensions;
+pub mod setting;
+mod tokens;
+
+use std::sync::Arc;
+
+pub use dialect::{Dialect, Rules};
+pub use extensions::{Cfg, Extensions};
+pub use setting::{Comments, Setting};
+pub use tokens::{TokenState, Tokens};
+
+use crate::support::limits::Limits;
+use crate::support::map::Map;
+use crate::{Encoding, Host, LineEnd, SystemHost, Value};
+
+/// How one file is processed: tokens, variables, dialect, encodings, limits and extensions.
+#[derive(Clone)]
+pub struct Options {
+    pub(crate) tokens: Tokens,
+    /// By lower-case name.
+    pub(crate) defines: Map<Value>,
+    pub(crate) dialect: Dialect,
+    pub(crate) keep_lines: Option<bool>,
+    pub(crate) comments: Comments,
+    pub(crate) encoding: Option<Encoding>,
+    pub(crate) output_encoding: Option<Encoding>,
+    pub(crate) line_end: Option<LineEnd>,
+    pub(crate) keep_last_line_end: bool,
+    pub(crate) whitespace: bool,
+    pub(crate) preserve_indent: bool,
+    pub(crate) blocks: bool,
+    pub(crate) unknown_false: bool,
+    pub(crate) rustfmt_warnings: bool,
+    pub(crate) editor_links: bool,
+    pub(crate) header: bool,
+    /// If set, the environment, the clock and paths are errors. These names are unset instead.
+    pub(crate) unset_surroundings: Option<Vec<String>>,
+    pub(crate) limits: Limits,
+    pub(crate) line_map: bool,
+    pub(crate) extensions: Extensions,
+    pub(crate) host: Arc<dyn Host>,
+    /// Every setting made, so that the options can be stored and made again.
+    pub(crate) history: Vec<Setting>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Options {
+    /// The native dialect, with no tokens or variables.
+    pub fn new() -> Self {
+        Self {
+            tokens: Tokens::default(),
+            defines: Map::default(),
+            dialect: Dialect::Native,
+            keep_lines: None,
+            comments: Comments::Keep,
+            encoding: None,
+            output_encoding: None,
+            line_end: None,
+            keep_last_line_end: false,
+            whitespace: false,
+            preserve_indent: false,
+            blocks: false,
+            unknown_false: false,
+            rustfmt_warnings: true,
+            editor_links: true,
+            header: false,
+            unset_surroundings: None,
+            limits: Limits::default(),
+            line_map: false,
+            extensions: Extensions::default(),
+            host: Arc::new(SystemHost),
+            history: Vec::new(),
+        }
+    }
+
+    /// Makes one setting. A later setting overrides an earlier one.
+    pub fn set(&mut self, setting: Setting) -> &mut Self {
+        self.history.push(setting.clone());
+        match setting {
+            Setting::Enable(token) => _ = self.tokens.set(&token, true),
+            Setting::Disable(token) => _ = self.tokens.set(&token, false),
+            Setting::Define(name, value) => _ = self.defines.insert(name.to_lowercase(), value),
+            Setting::Dialect(dialect) => self.dialect = dialect,
+            Setting::KeepLines(keep) => self.keep_lines = Some(keep),
+            Setting::Comments(comments) => self.comments = comments,
+            Setting::Encoding(encoding) => self.encoding = Some(encoding),
+            Setting::OutputEncoding(encoding) => self.output_encoding = Some(encoding),
+            Setting::LineEnd(line_end) => self.line_end = Some(line_end),
+            Setting::KeepLastLineEnd(keep) => self.keep_last_line_end = keep,
+            Setting::Whitespace(allow) => self.whitespace = allow,
+            Setting::PreserveIndent(preserve) => self.preserve_indent = preserve,
+            Setting::Blocks(allow) => self.blocks = allow,
+            Setting::UnknownFalse(allow) => self.unknown_false = allow,
+            Setting::RustfmtWarnings(warn) => self.rustfmt_warnings = warn,
+            Setting::EditorLinks(link) => self.editor_links = link,
+            Setting::Header(add) => self.header = add,
+            Setting::Limit(limit, bound) => self.limits.set(limit, bound),
+        }
+        self
+    }
+
+    /// Makes several settings in order.
+    pub fn set_all(&mut self, settings: &[Setting]) -> &mut Self {
+        for setting in settings {
+            self.set(setting.clone());
+        }
+        self
+    }
+
+    /// The tokens, to read or change.
+    pub fn tokens(&mut self) -> &mut Tokens {
+        &mut self.tokens
+    }
+
+    /// The user's functions, action handler, variable providers and text processor.
+    pub fn extensions(&mut self) -> &mut Extensions {
+        &mut self.extensions
+    }
+
+    /// Replaces the source of files, environment variables and the time.
+    pub fn host(&mut self, host: impl Host + 'static) -> &mut Self {
+        self.host = Arc::new(host);
+        self
+    }
+
+    /// Whether each output carries a [`LineMap`](crate::LineMap). Off by default.
+    pub fn line_map(&mut self, record: bool) -> &mut Self {
+        self.line_map = record;
+        self
+    }
+
+    /// Makes it an error to read what differs from one machine or moment to the next.
+    #[doc(hidden)]
+    pub fn refuse_surroundings(&mut self, unset: &[String]) -> &mut Self {
+        self.unset_surroundings = Some(unset.to_vec());
+        self
+    }
+
+    pub(crate) fn rules(&self) -> &'static Rules {
+        self.dialect.rules()
+    }
+
+    /// The line end that sources are converted to, if any.
+    pub(crate) fn forced_line_end(&self) -> Option<LineEnd> {
+        self.line_end.or(self.rules().normalises_text.then_some(LineEnd::SYSTEM))
+    }
+}

@@ -1,0 +1,199 @@
+//! Single changes to [`Options`](super::Options), and their names in settings files.
+
+use super::Dialect;
+use crate::support::diagnostic::did_you_mean;
+use crate::{Diagnostic, Encoding, Kind, Limit, LineEnd, Result, Value};
+
+/// What happens to the comments in an output.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Comments {
+    /// All stay.
+    #[default]
+    Keep,
+    /// Only doc comments stay.
+    KeepDocs,
+    /// All go.
+    Remove,
+    /// Only the preprocessor's own go: `//JCP!`, `//JCP>`, `//#` and `//$`.
+    RemoveJcp,
+}
+
+/// One choice about how a file is processed.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Setting {
+    /// Switches a token on.
+    Enable(String),
+    /// Switches a token off.
+    Disable(String),
+    /// Sets a global variable.
+    Define(String, Value),
+    /// Chooses the dialect.
+    Dialect(Dialect),
+    /// Whether lines keep their numbers. By default they do in native `.rs` files.
+    KeepLines(bool),
+    /// What happens to comments.
+    Comments(Comments),
+    /// The encoding of sources that have no byte-order mark.
+    Encoding(Encoding),
+    /// The encoding of outputs other than Rust, which is always UTF-8.
+    OutputEncoding(Encoding),
+    /// Converts all line ends.
+    LineEnd(LineEnd),
+    /// Classic dialect: a last line without a line end stays so.
+    KeepLastLineEnd(bool),
+    /// Allows spaces inside markers, as in `// #if`.
+    Whitespace(bool),
+    /// Replaces `//$` by spaces instead of removing it.
+    PreserveIndent(bool),
+    /// Joins neighbouring `//$"""` lines into one text.
+    Blocks(bool),
+    /// Reads unknown names as false.
+    UnknownFalse(bool),
+    /// Changes a limit.
+    Limit(Limit, usize),
+    /// Whether jcp-build warns of markers that rustfmt deletes. By default it does.
+    RustfmtWarnings(bool),
+    /// Whether rust-analyzer is led from generated code to its source. By default it is.
+    EditorLinks(bool),
+    /// Starts each output with a comment that names its source, if its type has comments.
+    Header(bool),
+}
+
+type Switch = (&'static str, fn(bool) -> Setting);
+
+const SWITCHES: [Switch; 9] = [
+    ("keep-lines", Setting::KeepLines),
+    ("keep-last-line-end", Setting::KeepLastLineEnd),
+    ("whitespace", Setting::Whitespace),
+    ("preserve-indent", Setting::PreserveIndent),
+    ("blocks", Setting::Blocks),
+    ("unknown-false", Setting::UnknownFalse),
+    ("rustfmt-warnings", Setting::RustfmtWarnings),
+    ("editor-links", Setting::EditorLinks),
+    ("header", Setting::Header),
+];
+
+const CHOICES: [(&str, &str, Setting); 9] = [
+    ("dialect", "native", Setting::Dialect(Dialect::Native)),
+    ("dialect", "classic", Setting::Dialect(Dialect::Classic)),
+    ("comments", "keep", Setting::Comments(Comments::Keep)),
+    ("comments", "keep-docs", Setting::Comments(Comments::KeepDocs)),
+    ("comments", "remove", Setting::Comments(Comments::Remove)),
+    ("comments", "remove-jcp", Setting::Comments(Comments::RemoveJcp)),
+    ("line-end", "lf", Setting::LineEnd(LineEnd::Lf)),
+    ("line-end", "crlf", Setting::LineEnd(LineEnd::CrLf)),
+    ("line-end", "cr", Setting::LineEnd(LineEnd::Cr)),
+];
+
+impl Setting {
+    /// The settings that the line `key = value` of a settings file makes.
+    pub fn parse(key: &str, value: &Value) -> Result<Vec<Self>> {
+        Self::parse_among(key, value, &[])
+    }
+
+    /// As [`Self::parse`]; `other_keys` are suggested too when `key` is unknown.
+    pub(crate) fn parse_among(key: &str, value: &Value, other_keys: &[&str]) -> Result<Vec<Self>> {
+        let setting = match key {
+            "enable" => return Ok(strings(value)?.into_iter().map(Self::Enable).collect()),
+            "disable" => return Ok(strings(value)?.into_iter().map(Self::Disable).collect()),
+            "define" => {
+                let entries = value.as_table()?.entries().iter().cloned();
+                return Ok(entries.map(|(name, value)| Self::Define(name, value)).collect());
+            }
+            "encoding" => Self::Encoding(value.as_str()?.parse()?),
+            "output-encoding" => Self::OutputEncoding(value.as_str()?.parse()?),
+            _ if CHOICES.iter().any(|choice| choice.0 == key) => choose(key, value.as_str()?)?,
+            _ => {
+                if let Some((_, make)) = SWITCHES.iter().find(|switch| switch.0 == key) {
+                    make(value.as_bool()?)
+                } else if let Some(&limit) = Limit::ALL.iter().find(|limit| limit.key() == key) {
+                    let bound = usize::try_from(value.as_int()?);
+                    let message = format!("`{key}` cannot be negative");
+                    Self::Limit(limit, bound.map_err(|_| Diagnostic::new(Kind::Settings, message))?)
+                } else {
+                    return Err(unknown_key(key, other_keys));
+                }
+            }
+        };
+        Ok(vec![setting])
+    }
+
+    /// The reverse of [`Self::parse`].
+    pub(crate) fn entry(&self) -> Option<(&'static str, Value)> {
+        Some(match self {
+            Self::Enable(token) => ("enable", token.as_str().into()),
+            Self::Disable(token) => ("disable", token.as_str().into()),
+            Self::Define(name, value) => {
+                ("define", Value::table(vec![(name.clone(), value.clone())]))
+            }
+            Self::Encoding(encoding) => ("encoding", encoding.name().into()),
+            Self::OutputEncoding(encoding) => ("output-encoding", encoding.name().into()),
+            Self::Limit(limit, bound) => {
+                (limit.key(), i64::try_from(*bound).unwrap_or(i64::MAX).into())
+            }
+            _ => match CHOICES.iter().find(|choice| choice.2 == *self) {
+                Some((key, word, _)) => (*key, (*word).into()),
+                None => SWITCHES.iter().find_map(|(key, make)| {
+                    let state = [false, true].into_iter().find(|&state| make(state) == *self)?;
+                    Some((*key, state.into()))
+                })?,
+            },
+        })
+    }
+
+    /// Refuses a list that switches one token both on and off.
+    #[doc(hidden)]
+    pub fn check_tokens(settings: &[Self]) -> Result<()> {
+        let mut enabled = Vec::new();
+        let mut disabled = Vec::new();
+        for setting in settings {
+            match setting {
+                Self::Enable(token) => enabled.push(token.clone()),
+                Self::Disable(token) => disabled.push(token.clone()),
+                _ => {}
+            }
+        }
+        super::Tokens::from_lists(&enabled, &disabled).map(drop)
+    }
+}
+
+/// One string, or a list of them.
+pub fn strings(value: &Value) -> Result<Vec<String>> {
+    one_or_many(value).iter().map(|item| item.as_str().map(str::to_owned)).collect()
+}
+
+pub fn one_or_many(value: &Value) -> &[Value] {
+    value.as_list().unwrap_or(std::slice::from_ref(value))
+}
+
+fn choose(key: &str, word: &str) -> Result<Setting> {
+    let mut words = Vec::new();
+    for (choice_key, choice_word, setting) in CHOICES {
+        if choice_key == key {
+            if choice_word.eq_ignore_ascii_case(word) {
+                return Ok(setting);
+            }
+            words.push(choice_word);
+        }
+    }
+    Err(Diagnostic::new(Kind::Settings, format!("`{word}` is not a value of `{key}`"))
+        .with_hint(format!("choose one of: {}", words.join(", "))))
+}
+
+fn unknown_key(key: &str, other_keys: &[&str]) -> Diagnostic {
+    let mut keys = other_keys.to_vec();
+    keys.extend(["enable", "disable", "define", "encoding", "output-encoding"]);
+    keys.extend(CHOICES.iter().map(|choice| choice.0));
+    keys.extend(SWITCHES.iter().map(|switch| switch.0));
+    keys.extend(Limit::ALL.map(Limit::key));
+    keys.dedup();
+    unknown_among(key, &keys)
+}
+
+pub fn unknown_among(key: &str, keys: &[&str]) -> Diagnostic {
+    let hint = did_you_mean(key, &mut keys.iter().copied())
+        .unwrap_or_else(|| format!("the choices are: {}", keys.join(", ")));
+    Diagnostic::new(Kind::Settings, format!("unknown setting `{key}`")).with_hint(hint)
+}

@@ -1,0 +1,195 @@
+//! The words and signs of an expression.
+
+use super::{Operator, Reader};
+use crate::support::diagnostic::Span;
+use crate::support::scan::{has_at, skip_space, skip_word};
+use crate::value::Numbers;
+use crate::{Diagnostic, Kind, Result, Value};
+
+#[derive(Clone, PartialEq)]
+pub(super) enum Lexeme {
+    Literal(Value),
+    /// 9223372036854775808, which fits only after a minus.
+    MinMagnitude,
+    Name,
+    Operator(Operator),
+    Range {
+        inclusive: bool,
+    },
+    /// One of `! ( ) [ ] , . = $`.
+    Sign(u8),
+    End,
+}
+
+pub(super) fn fault(message: &str, hint: &str, span: Span) -> Diagnostic {
+    Diagnostic::new(Kind::Syntax, message).with_hint(hint).at(span)
+}
+
+pub(super) fn too_large(span: Span) -> Diagnostic {
+    fault("this number is malformed or too large", "integers have 64 bits and a sign", span)
+}
+
+impl Reader<'_> {
+    /// Whether only a remark, or nothing, is left from `at` on.
+    pub(in crate::parse) fn is_remark(&self, at: usize, end: usize) -> bool {
+        let own = |comment: &str| {
+            let after = at + comment.len();
+            has_at(self.text, at, comment)
+                && (comment == "#" || after == end || skip_space(self.text, after, end) > after)
+        };
+        at == end
+            || self.syntax.rules().allows_remarks
+                && (has_at(self.text, at, "//") || self.syntax.own_comment.is_some_and(own))
+    }
+
+    /// The lexeme that starts at or after `at`.
+    pub(super) fn lex(&self, at: usize, end: usize, remarks: bool) -> Result<(Lexeme, Span)> {
+        let text = &self.text[..end];
+        let start = skip_space(text, at, end);
+        if start == end || remarks && self.is_remark(start, end) {
+            return Ok((Lexeme::End, Span::new(start, start)));
+        }
+        let sized = |lexeme, length| Ok((lexeme, Span::new(start, start + length)));
+        let word_end = skip_word(text, start, end);
+        match text.as_bytes()[start..] {
+            [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => self.number(start, end),
+            [b'"', ..] => string(text, start),
+            [b'.', b'.', b'=', ..] => sized(Lexeme::Range { inclusive: true }, 3),
+            [b'.', b'.', ..] => sized(Lexeme::Range { inclusive: false }, 2),
+            _ if word_end > start => self.name(start, word_end, end),
+            _ => {
+                if let Some((symbol, operator)) =
+                    Operator::SYMBOLS.iter().find(|symbol| has_at(text, start, symbol.0))
+                {
+                    return sized(Lexeme::Operator(*operator), symbol.len());
+                }
+                match text.as_bytes()[start] {
+                    sign @ (b'!' | b'(' | b')' | b'[' | b']' | b',' | b'.' | b'=' | b'$') => {
+                        sized(Lexeme::Sign(sign), 1)
+                    }
+                    _ => Err(stray(text, start)),
+                }
+            }
+        }
+    }
+
+    fn name(&self, start: usize, mut at: usize, end: usize) -> Result<(Lexeme, Span)> {
+        let mut parts = 1;
+        while at < end && has_at(self.text, at, ".") && skip_word(self.text, at + 1, end) > at + 1 {
+            at = skip_word(self.text, at + 1, end);
+            parts += 1;
+            self.syntax.check_nesting(parts).map_err(|error| error.at(Span::new(start, at)))?;
+        }
+        let lexeme = match &self.text[start..at] {
+            word if word.eq_ignore_ascii_case("true") => Lexeme::Literal(Value::Bool(true)),
+            word if word.eq_ignore_ascii_case("false") => Lexeme::Literal(Value::Bool(false)),
+            _ => Lexeme::Name,
+        };
+        Ok((lexeme, Span::new(start, at)))
+    }
+
+    fn number(&self, start: usize, end: usize) -> Result<(Lexeme, Span)> {
+        let text = &self.text[..end];
+        let mut at = skip_word(text, start, end);
+        let radix = match text.as_bytes()[start..] {
+            [b'0', b'x' | b'X', ..] => 16,
+            [b'0', b'o', ..] => 8,
+            [b'0', b'b', ..] => 2,
+            _ => 10,
+        };
+        if radix == 10 && has_at(text, at, ".") && !has_at(text, at, "..") {
+            at = skip_word(text, at + 1, end);
+        }
+        if radix == 10 && matches!(text.as_bytes()[at - 1..], [b'e' | b'E', b'-' | b'+', ..]) {
+            at = skip_word(text, at + 1, end);
+        }
+        let span = Span::new(start, at);
+        let digits = text[start..at].replace('_', "");
+        let value = if radix != 10 {
+            i64::from_str_radix(&digits[2..], radix).ok().map(Value::Int)
+        } else if digits.bytes().all(|byte| byte.is_ascii_digit()) {
+            if digits.parse() == Ok(i64::MIN.unsigned_abs()) {
+                return Ok((Lexeme::MinMagnitude, span));
+            }
+            digits.parse().ok().map(Value::Int)
+        } else if self.syntax.rules().numbers == Numbers::Java {
+            digits.parse::<f32>().ok().map(|number| Value::Float(number.into()))
+        } else {
+            digits.parse::<f64>().ok().filter(|number| number.is_finite()).map(Value::Float)
+        };
+        Ok((Lexeme::Literal(value.ok_or_else(|| too_large(span))?), span))
+    }
+}
+
+fn stray(text: &str, at: usize) -> Diagnostic {
+    let c = text[at..].chars().next().unwrap_or_default();
+    let span = Span::new(at, at + c.len_utf8());
+    let (message, hint) = match c {
+        '“' | '”' | '„' | '‘' | '’' | '«' | '»' => {
+            (format!("`{c}` is a curly quote"), "write strings in straight double quotes: \"text\"")
+        }
+        '\'' if text[at..]
+            .split('\'')
+            .nth(2)
+            .is_some_and(|after| after.trim_start().starts_with("..")) =>
+        {
+            (
+                "a range holds only integers, not characters".to_owned(),
+                "list the letters as strings: [\"a\", \"b\", \"c\"]",
+            )
+        }
+        '\'' => ("unexpected `'`".to_owned(), "write strings in double quotes: \"text\""),
+        '&' | '|' => (format!("unexpected `{c}`"), "the operators are `&&` and `||`"),
+        _ if crate::support::decode::raw::byte_of(c).is_some() => {
+            ("this byte is not UTF-8".to_owned(), crate::support::decode::NAME_THE_ENCODING)
+        }
+        _ => (
+            format!("unexpected character `{c}` (U+{:04X})", u32::from(c)),
+            "remove it, or put it in a string",
+        ),
+    };
+    fault(&message, hint, span)
+}
+
+fn string(text: &str, start: usize) -> Result<(Lexeme, Span)> {
+    let mut value = String::new();
+    let mut at = start + 1;
+    loop {
+        let Some(stop) = text[at..].find(['"', '\\']).map(|offset| at + offset) else {
+            let hint = "end it with a straight `\"`; a curly quote does not end a string";
+            return Err(fault("this string is never closed", hint, Span::new(start, text.len())));
+        };
+        value.push_str(&text[at..stop]);
+        if has_at(text, stop, "\"") {
+            return Ok((Lexeme::Literal(value.into()), Span::new(start, stop + 1)));
+        }
+        let (c, length) = escape(text, stop).ok_or_else(|| {
+            let hint = "write `\\\\` for a backslash, or `/` in a path; the escapes are \\n \\t \\r \\b \\f \\\" \\' \\uXXXX";
+            fault("unknown escape", hint, Span::new(stop, stop + 2))
+        })?;
+        value.push(c);
+        at = stop + length;
+    }
+}
+
+/// The character that the escape at `at` stands for, and the escape's length.
+fn escape(text: &str, at: usize) -> Option<(char, usize)> {
+    let unit = |at: usize| {
+        let digits = text.get(at..at + 6)?.strip_prefix("\\u")?;
+        // `from_str_radix` would take a sign.
+        if digits.starts_with('+') { None } else { u16::from_str_radix(digits, 16).ok() }
+    };
+    let c = match text.as_bytes().get(at + 1)? {
+        b'n' => '\n',
+        b't' => '\t',
+        b'r' => '\r',
+        b'b' => '\u{8}',
+        b'f' => '\u{C}',
+        same @ (b'\\' | b'"' | b'\'') => char::from(*same),
+        _ => {
+            let c = char::decode_utf16([unit(at)?, unit(at + 6).unwrap_or(0)]).next()?.ok()?;
+            return Some((c, 6 * c.len_utf16()));
+        }
+    };
+    Some((c, 2))
+}

@@ -1,0 +1,82 @@
+//! Tells whether a source's markers change anything that its callers can see.
+
+use super::{Command, Document, Op};
+use crate::support::scan::{find, find_word, has_at, line_around, skip_space};
+
+impl Document {
+    /// Whether all markers are inside the bodies of functions.
+    ///
+    /// It goes by indentation, since a build cannot afford to read all tokens. Only an editor's view
+    /// depends on the answer.
+    pub fn has_one_interface(&self) -> bool {
+        // Up to here, the text is known to be in a body.
+        let mut in_body_until = 0;
+        for node in &self.nodes {
+            match node.op {
+                Op::Text => {}
+                // Their effect outlasts the function.
+                Op::Command(Command::Rewrite(_) | Command::Select(_) | Command::Output(_)) => {
+                    return false;
+                }
+                _ if node.lines.start < in_body_until => {}
+                _ => match end_of_body_around(self.text(), node.lines.start) {
+                    Some(end) => in_body_until = end,
+                    None => return false,
+                },
+            }
+        }
+        true
+    }
+}
+
+/// The line that closes the function whose body holds the line at `start`.
+fn end_of_body_around(text: &str, start: usize) -> Option<usize> {
+    let bytes = text.as_bytes();
+    let mut indent = skip_space(text, start, text.len()) - start;
+    let mut at = start;
+    // Whether a line above, less indented than the last, ends with the `{` of a block.
+    let mut in_block = false;
+    while at > 0 && (indent > 0 || in_block) {
+        let line = line_around(bytes, 0, at - 1);
+        at = line.start;
+        let code = skip_space(text, line.start, line.end);
+        if code == line.end
+            || code - line.start > indent
+            || code - line.start == indent && !in_block
+        {
+            continue;
+        }
+        let header = &bytes[code..line.end];
+        if code - line.start < indent {
+            in_block = matches!(header, [.., b'{']);
+            indent = code - line.start;
+        }
+        if in_block && has_fn(&text[code..line.end]) {
+            return Some(closing_line(text, start, &text[line.start..code]));
+        }
+        // A wrapped signature ends with one of these, and starts further up.
+        in_block &= matches!(header, [b')' | b'{' | b'>', ..] | [b'w', b'h', b'e', b'r', b'e', ..]);
+    }
+    None
+}
+
+fn has_fn(header: &str) -> bool {
+    has_at(header, 0, "fn ") || find_word(header, 0, " fn ") < header.len()
+}
+
+/// The line end before the first `}` after `from` that has exactly this indentation.
+fn closing_line(text: &str, from: usize, indent: &str) -> usize {
+    let bytes = text.as_bytes();
+    let mut brace = find(bytes, from, b'}');
+    while brace < bytes.len() {
+        if let Some(line_end) = brace.checked_sub(indent.len() + 1)
+            && line_end >= from
+            && bytes[line_end] == b'\n'
+            && has_at(text, line_end + 1, indent)
+        {
+            return line_end;
+        }
+        brace = find(bytes, brace + 1, b'}');
+    }
+    bytes.len()
+}

@@ -1,0 +1,107 @@
+//! Makes a file that starts with `//!` or `#![…]` fit for `include!`, which takes neither.
+
+use crate::assemble::{Buffer, Edit, comments};
+use crate::parse::Document;
+use crate::support::diagnostic::Span;
+use crate::support::scan::has_at;
+use crate::syntax::rust::{Scanner, TokenKind, TokenList};
+use crate::{Comments, Diagnostic, Kind, Severity};
+
+/// A quick test, which looks no further than the first line of code.
+pub(super) fn may_have_one(text: &str) -> bool {
+    for line in text.lines().map(str::trim_start) {
+        match line.as_bytes() {
+            [b'/', b'/', b'!', ..] | [b'/', b'*', ..] | [b'#', b'!', ..] => return true,
+            [] | [b'/', b'/', ..] => {}
+            _ => break,
+        }
+    }
+    false
+}
+
+/// Where the first token starts that is in no inner attribute.
+fn header_end(text: &str) -> usize {
+    let mut depth = 0_usize;
+    // The end of the last `#![`.
+    let mut opening_end = 0;
+    for token in Scanner::new(text) {
+        match token.kind {
+            TokenKind::Comment | TokenKind::DocComment => {}
+            _ if has_at(text, token.span.start, "#![") => opening_end = token.span.start + 3,
+            _ if depth == 0 && token.span.start >= opening_end => return token.span.start,
+            TokenKind::Open => depth += 1,
+            TokenKind::Close => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+    }
+    text.len()
+}
+
+/// Inner doc comments become plain ones. Lint levels and `cfg` move onto each item.
+pub(super) fn edits(text: &str, source: &Document, warnings: &mut Vec<Diagnostic>) -> Vec<Edit> {
+    let list = TokenList::new(&text[..header_end(text)]);
+    let mut edits = Vec::new();
+    let mut lints = String::new();
+    let mut conditions = String::new();
+    let mut next = 0;
+    let body = loop {
+        let from = if next == 0 { 0 } else { list.span(next - 1).end };
+        for comment in Scanner::new(&text[from..list.span(next).start]) {
+            let bang = from + comment.span.start + 2;
+            if comment.kind == TokenKind::DocComment && has_at(text, bang, "!") {
+                edits.push(Edit { span: Span::new(bang, bang + 1), text: " ".to_owned() });
+            }
+        }
+        let hash = next;
+        if !has_at(text, list.span(hash).start, "#![") {
+            break hash;
+        }
+        next = list.after(hash + 2);
+        let span = list.span_of(hash..next);
+        let written = &text[span.range()];
+        let name = list.text(hash + 3);
+        let attribute = outer_attribute(written);
+        let sets_lint =
+            ["allow(", "warn(", "deny(", "forbid("].iter().any(|level| attribute.contains(level));
+        match name {
+            "cfg" => conditions += &attribute,
+            "expect" => lints += &attribute.replacen("expect", "allow", 1),
+            "doc" | "rustfmt" => {}
+            _ if sets_lint => lints += &attribute,
+            _ => {
+                let start = source.text().find(written).unwrap_or(0);
+                let warning = Diagnostic::new(
+                    Kind::Syntax,
+                    format!("`#![{name}…]` cannot stand in a file that is included directly"),
+                )
+                .with_hint(
+                    "move it to src/lib.rs, or to the file that holds the `include!` or macro call",
+                )
+                .with_severity(Severity::Warning);
+                warnings.push(source.locate(warning.at(Span::new(start, start + written.len()))));
+                continue;
+            }
+        }
+        let line_ends = written.matches('\n').count();
+        edits.push(Edit { span, text: "\n".repeat(line_ends) });
+    };
+    if conditions.is_empty() && lints.is_empty() {
+        return edits;
+    }
+    let list = TokenList::new(text);
+    for item in list.items(body) {
+        // rustc warns of a lint level on a macro call.
+        let lints = if list.is_macro_call(&item) { "" } else { &lints };
+        if !conditions.is_empty() || !lints.is_empty() {
+            edits.push(Edit::insert(list.span(item.start).start, [&conditions, lints].concat()));
+        }
+    }
+    edits
+}
+
+/// `#![…]` as `#[…] ` on one line.
+fn outer_attribute(inner: &str) -> String {
+    let removals = comments::rust_removals(inner, Comments::Remove, false);
+    let plain = Buffer { text: inner.to_owned(), segments: Vec::new() }.edited(&removals).text;
+    format!("#{} ", plain[2..].replace("\\\n", "").replace(['\n', '\r'], " "))
+}

@@ -1,0 +1,176 @@
+//! Keeps Rust working in `OUT_DIR`: rewrites the relative paths in `include_str!`,
+//! `include_bytes!`, `include!` and `#[path]`, and the headers that `include!` refuses.
+
+pub mod editor;
+mod header;
+mod path_use;
+mod tree;
+
+use std::ffi::OsStr;
+use std::path::{Component, Path, PathBuf};
+
+use self::path_use::{Use, path_use};
+use self::tree::Tree;
+use crate::Diagnostic;
+use crate::assemble::{Edit, Relocate};
+use crate::parse::Document;
+use crate::select::Planned;
+use crate::support::paths;
+use crate::syntax::lexer::{Class, Lexeme};
+use crate::syntax::rust::literals::{string_literal, string_value};
+use crate::syntax::rust::{TokenList, modules};
+
+/// Says that outputs are compiled as part of a package, from somewhere else than their sources.
+pub struct Relocation<'a> {
+    package: PathBuf,
+    /// `None` for a macro, whose output has no neighbours.
+    tree: Option<Tree<'a>>,
+}
+
+/// The name by which a `mod` line would lead to `output`.
+fn module_name(output: &Path) -> Option<&OsStr> {
+    if output.ends_with("mod.rs") {
+        paths::folder_of(output).file_name()
+    } else {
+        output.file_stem()
+    }
+}
+
+impl<'a> Relocation<'a> {
+    #[cfg(feature = "calls")]
+    pub fn for_macro(package: &Path) -> Self {
+        Self { package: paths::resolve(package), tree: None }
+    }
+
+    /// For the outputs of `sources` in the folder `target`, which the package at `package` compiles.
+    pub fn for_tree(
+        package: &Path,
+        target: &Path,
+        editor_roots: &'a [PathBuf],
+        sources: &'a [Planned],
+    ) -> Self {
+        Self {
+            package: paths::resolve(package),
+            tree: Some(Tree::new(target, editor_roots, sources)),
+        }
+    }
+
+    /// Whether no `mod` leads to `output`, so that only `include!` can.
+    fn is_included_directly(&self, output: &Path) -> bool {
+        let Some(tree) = &self.tree else { return true };
+        let declared = |name: Option<&OsStr>| name.is_some_and(|name| tree.declares(name));
+        !declared(module_name(output)) && !declared(output.file_name())
+    }
+
+    fn replacement(
+        &self,
+        written: &str,
+        usage: Use,
+        inline: &Path,
+        source: &Path,
+        output: &Path,
+    ) -> Option<String> {
+        // On Windows, `C:a` has a drive and no root.
+        let first = Path::new(written).components().next();
+        if matches!(first, Some(Component::RootDir | Component::Prefix(_))) {
+            return None;
+        }
+        // In an inline module, a path starts at that module's folder.
+        let mut below = inline.to_owned();
+        if !inline.as_os_str().is_empty()
+            && !output.ends_with("mod.rs")
+            && !self.is_included_directly(output)
+        {
+            below = Path::new(output.file_stem().unwrap_or_default()).join(inline);
+        }
+        let real = paths::resolve(paths::folder_of(source)).join(&below).join(written);
+        if let Some(tree) = &self.tree {
+            let beside = paths::tidy(&paths::folder_of(output).join(&below).join(written));
+            // A path to something that only the output tree has needs no help either.
+            let generated =
+                paths::stays_inside(&beside) && (usage == Use::Concat || !real.exists());
+            if generated || tree.has_output(&beside) {
+                return None;
+            }
+        }
+        let real = paths::tidy(&real);
+        if usage == Use::Module {
+            // In an inline module, a relative path would lead through a folder that the target may lack.
+            let path = match &self.tree {
+                Some(tree) if inline.as_os_str().is_empty() => {
+                    paths::relative(&tree.folder().join(paths::folder_of(output)), &real)
+                }
+                _ => real,
+            };
+            return Some(string_literal(&paths::to_text(&path)));
+        }
+        let slash = if written.ends_with('/') { "/" } else { "" };
+        let way = paths::relative(&self.package, &real);
+        if way.is_absolute() {
+            // No relative path leads to another drive.
+            return Some(string_literal(&(paths::to_text(&way) + slash)));
+        }
+        let from_package = format!("/{}{slash}", paths::to_text(&way));
+        Some(format!("concat!(env!(\"CARGO_MANIFEST_DIR\"), {})", string_literal(&from_package)))
+    }
+}
+
+impl Relocate for Relocation<'_> {
+    fn reach(&self, text: &str) -> usize {
+        path_use::end_of_last(text)
+    }
+
+    fn path_edits(
+        &self,
+        text: &str,
+        strings: &[Lexeme],
+        source: &Path,
+        output: &Path,
+    ) -> Vec<Edit> {
+        let mut edits = Vec::new();
+        let mut list = None;
+        for string in strings {
+            let Class::Literal = string.class else { continue };
+            let Some(usage) = path_use(text, string.span.start) else { continue };
+            let Some(written) = path_value(&text[string.span.range()]) else { continue };
+            let mut inline = PathBuf::new();
+            if usage == Use::Module {
+                let list = list.get_or_insert_with(|| TokenList::new(&text[..self.reach(text)]));
+                inline = modules::inline_folder(list, string.span.start);
+            }
+            let replacement = self.replacement(&written, usage, &inline, source, output);
+            edits.extend(replacement.map(|text| Edit { span: string.span, text }));
+        }
+        edits
+    }
+
+    fn header_edits(
+        &self,
+        text: &str,
+        source: &Document,
+        output: &Path,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Vec<Edit> {
+        if header::may_have_one(text) && self.is_included_directly(output) {
+            header::edits(text, source, warnings)
+        } else {
+            Vec::new()
+        }
+    }
+
+    fn editor_edits(&self, text: &str, source: &Document, output: &Path) -> Vec<Edit> {
+        match &self.tree {
+            Some(tree) => tree.editor_edits(text, source, output),
+            None => Vec::new(),
+        }
+    }
+}
+
+/// The path in a string literal. One that spans lines is left alone, to keep the line numbers.
+fn path_value(literal: &str) -> Option<String> {
+    if literal.contains('\n') {
+        return None;
+    }
+    let value = string_value(literal)?;
+    Some(if literal.starts_with('r') { value } else { value.replace('\\', "/") })
+}

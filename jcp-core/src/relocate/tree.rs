@@ -1,0 +1,164 @@
+//! What the Rust files of a run must know of each other to work in `OUT_DIR`.
+
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::{editor, module_name};
+use crate::select::Planned;
+
+use crate::assemble::Edit;
+use crate::parse::Document;
+use crate::support::map::Map;
+use crate::support::paths;
+use crate::support::scan::{self, Candidates};
+use crate::syntax::FileType;
+use crate::syntax::rust::modules::{self, Declaration};
+
+/// The sources of a run, and what they say of each other.
+pub(super) struct Tree<'a> {
+    target: PathBuf,
+    outputs: Map<()>,
+    sources: &'a [Planned],
+    editor_roots: &'a [PathBuf],
+    /// For each source.
+    declarations: Vec<OnceLock<Vec<Declaration>>>,
+    next_unread: AtomicUsize,
+    modules: OnceLock<Modules>,
+}
+
+/// What the sources say of modules, in any of their variants.
+#[derive(Default)]
+struct Modules {
+    /// The names in `mod name;` and the file names in `#[path]`, and whether each such line is plain.
+    names: Map<bool>,
+    /// The sources that have such lines.
+    parents: Map<()>,
+}
+
+impl Modules {
+    fn add(&mut self, module: &Declaration, parent: &Path) {
+        for path in module.path.iter().chain(&module.conditional_paths) {
+            self.names.insert(path.rsplit('/').next().unwrap_or(path), false);
+        }
+        let is_plain = module.is_plain && self.names.get(&module.name) != Some(&false);
+        self.names.insert(&module.name, is_plain);
+        self.parents.insert(parent, ());
+    }
+}
+
+impl<'a> Tree<'a> {
+    pub fn new(target: &Path, editor_roots: &'a [PathBuf], sources: &'a [Planned]) -> Self {
+        let mut outputs = Map::default();
+        for output in sources.iter().flat_map(|source| &source.outputs) {
+            outputs.insert(output, ());
+        }
+        Self {
+            target: paths::resolve(target),
+            editor_roots,
+            outputs,
+            sources,
+            declarations: sources.iter().map(|_| OnceLock::new()).collect(),
+            next_unread: AtomicUsize::new(0),
+            modules: OnceLock::new(),
+        }
+    }
+
+    fn modules(&self) -> &Modules {
+        // Each thread that needs the answer takes a share of the reading.
+        while self.modules.get().is_none()
+            && let position = self.next_unread.fetch_add(1, Ordering::Relaxed)
+            && position < self.sources.len()
+        {
+            self.declarations(position);
+        }
+        self.modules.get_or_init(|| {
+            let mut found = Modules::default();
+            for (position, source) in self.sources.iter().enumerate() {
+                for module in self.declarations(position) {
+                    found.add(module, &source.path);
+                }
+            }
+            found
+        })
+    }
+
+    fn declarations(&self, position: usize) -> &[Declaration] {
+        self.declarations[position].get_or_init(|| declarations_in(&self.sources[position]))
+    }
+
+    /// The folder of the outputs.
+    pub fn folder(&self) -> &Path {
+        &self.target
+    }
+
+    pub fn has_output(&self, path: &Path) -> bool {
+        self.outputs.contains(path)
+    }
+
+    /// Whether any source has `mod name;`, or a `#[path]` to a file of this name.
+    pub fn declares(&self, name: &OsStr) -> bool {
+        self.modules().names.contains(name)
+    }
+
+    pub fn editor_edits(&self, text: &str, source: &Document, output: &Path) -> Vec<Edit> {
+        if self.editor_roots.is_empty() {
+            return Vec::new();
+        }
+        if self.editor_roots.iter().any(|root| root == output) {
+            let path = paths::relative(
+                &self.target.join(paths::folder_of(output)),
+                &paths::resolve(&source.path),
+            );
+            let shares_types =
+                self.modules().parents.contains(&source.path) && source.has_one_interface();
+            return editor::root_edits(text, &path, shares_types);
+        }
+        // The source is reached under the same name only if the mapper kept that.
+        let is_below_root =
+            self.editor_roots.iter().any(|root| output.starts_with(paths::folder_of(root)));
+        let Some(name) = module_name(output).and_then(OsStr::to_str) else { return Vec::new() };
+        if !is_below_root
+            || !source.path.ends_with(output)
+            || self.modules().names.get(name) != Some(&true)
+        {
+            Vec::new()
+        } else if self.modules().parents.contains(&source.path) {
+            vec![editor::parent_edit(text, name)]
+        } else if source.has_one_interface() && !mentions_parent(text) {
+            vec![editor::step_aside()]
+        } else {
+            Vec::new()
+        }
+    }
+}
+
+/// In the source's tree, `super` is another module than the one that callers see.
+fn mentions_parent(text: &str) -> bool {
+    // An indented `use super::*` is that of the file's own tests.
+    let mut at = scan::find_word(text, 0, "super");
+    while at < text.len() && text[..at].ends_with("  use ") {
+        at = scan::find_word(text, at + 1, "super");
+    }
+    at < text.len()
+}
+
+/// The `mod` lines of a source, in any of its variants.
+fn declarations_in(source: &Planned) -> Vec<Declaration> {
+    if FileType::of(&source.path) != FileType::Rust {
+        return Vec::new();
+    }
+    // A file that cannot be read is reported when its turn comes.
+    let Ok(text) = source.text() else { return Vec::new() };
+    let end = modules::end_of_last_declaration(&text);
+    if end == 0 {
+        return Vec::new();
+    }
+    if Candidates::new(&text[..end]).next().is_some()
+        && let Ok(Some(document)) = source.parse()
+    {
+        return modules::declarations(&document.all_branches());
+    }
+    modules::declarations(&text[..end])
+}

@@ -1,0 +1,144 @@
+//! Settings from TOML: a file of their own, or a table of a manifest.
+
+use std::path::Path;
+
+use toml::de::DeTable;
+
+use crate::options::setting::{one_or_many, strings, unknown_among};
+use crate::support::diagnostic::Span;
+use crate::value::toml::{in_file_order, parse_table, to_value};
+use crate::{Diagnostic, FeatureRule, Kind, Mapper, Result, Setting, Settings, Source, Value};
+
+const KEYS: [&str; 12] = [
+    "source",
+    "output",
+    "include",
+    "exclude",
+    "copy",
+    "extensions",
+    "default-excludes",
+    "rename",
+    "files",
+    "variants",
+    "mutually-exclusive-features",
+    "at-least-one-of",
+];
+
+impl Settings {
+    /// Reads a TOML settings file. In a Cargo manifest, that is `[package.metadata.jcp]`.
+    ///
+    /// Source paths start at the file's folder.
+    pub fn from_file(path: &Path) -> Result<Self> {
+        let text = crate::support::decode::read_text(path)?;
+        let root = parse_table(&text).map_err(|error| error.locate(path, &text))?;
+        Self::from_root(path, &root).map_err(|error| error.locate(path, &text))
+    }
+
+    pub(crate) fn from_root(path: &Path, root: &DeTable<'_>) -> Result<Self> {
+        let mut settings = Self { settings_files: vec![path.to_owned()], ..Self::default() };
+        let table = match descend(root, &["package"]) {
+            Some(package) => descend(package, &["metadata", "jcp"]),
+            None => Some(root),
+        };
+        if let Some(table) = table {
+            let made = read_settings(table, &KEYS, &mut |key, entry| match key {
+                "files" => read_groups(entry, &mut settings.per_pattern),
+                "variants" => read_groups(entry, &mut settings.variants),
+                _ => settings.set(key, &to_value(entry)?, crate::support::paths::folder_of(path)),
+            })?;
+            settings.options.set_all(&made);
+        }
+        Ok(settings)
+    }
+
+    /// Applies one of the file's own keys that holds no further settings.
+    pub(crate) fn set(&mut self, key: &str, value: &Value, base: &Path) -> Result<()> {
+        let selection = &mut self.selection;
+        match key {
+            "source" => {
+                for item in one_or_many(value) {
+                    self.sources.push(source(item, base)?);
+                }
+            }
+            "output" => self.output = Some(value.as_str()?.into()),
+            "include" => selection.include = strings(value)?,
+            "exclude" => selection.exclude = strings(value)?,
+            "copy" => selection.copy = strings(value)?,
+            "extensions" => selection.extensions = Some(strings(value)?),
+            "default-excludes" => selection.default_excludes = value.as_bool()?,
+            "rename" => self.mapper = Mapper::from_value(value)?,
+            "mutually-exclusive-features" => {
+                self.feature_rules.extend(groups(value)?.into_iter().map(FeatureRule::AtMostOne))
+            }
+            "at-least-one-of" => {
+                self.feature_rules.extend(groups(value)?.into_iter().map(FeatureRule::AtLeastOne))
+            }
+            _ => return Err(unknown_among(key, &KEYS)),
+        }
+        Ok(())
+    }
+}
+
+/// One list of names, or a list of such lists.
+fn groups(value: &Value) -> Result<Vec<Vec<String>>> {
+    let items = value.as_list()?;
+    if matches!(items.first(), Some(Value::Str(_))) {
+        return Ok(vec![strings(value)?]);
+    }
+    items.iter().map(strings).collect()
+}
+
+type Entry<'i> = toml::Spanned<toml::de::DeValue<'i>>;
+
+pub(crate) fn descend<'a, 'i>(table: &'a DeTable<'i>, keys: &[&str]) -> Option<&'a DeTable<'i>> {
+    keys.iter().try_fold(table, |table, key| table.get(*key)?.get_ref().as_table())
+}
+
+/// The settings of a table. Its `own_keys` go to `read_own`.
+fn read_settings(
+    table: &DeTable<'_>,
+    own_keys: &[&str],
+    read_own: &mut dyn FnMut(&str, &Entry<'_>) -> Result<()>,
+) -> Result<Vec<Setting>> {
+    let mut made = Vec::new();
+    for (key, entry) in in_file_order(table) {
+        let mut read = |key: &str| {
+            if own_keys.contains(&key) {
+                return read_own(key, entry);
+            }
+            made.extend(Setting::parse_among(key, &to_value(entry)?, own_keys)?);
+            Setting::check_tokens(&made)
+        };
+        let span = Span::new(key.span().start, key.span().end);
+        read(key.get_ref()).map_err(|error| error.at(span))?;
+    }
+    Ok(made)
+}
+
+/// A table of tables of settings, such as `files."*.sql"`.
+fn read_groups(entry: &Entry<'_>, groups: &mut Vec<(String, Vec<Setting>)>) -> Result<()> {
+    let misshapen = || {
+        Diagnostic::new(Kind::Settings, "expected a table of tables")
+            .with_hint("write `files.\"PATTERN\" = { … }` or `variants.NAME = { … }`")
+    };
+    for (name, group) in in_file_order(entry.get_ref().as_table().ok_or_else(misshapen)?) {
+        let group = group.get_ref().as_table().ok_or_else(misshapen)?;
+        groups.push((name.get_ref().to_string(), read_settings(group, &[], &mut |_, _| Ok(()))?));
+    }
+    Ok(())
+}
+
+fn source(value: &Value, base: &Path) -> Result<Source> {
+    let Value::Table(table) = value else {
+        return Ok(Source::new(base.join(crate::support::paths::from_source(value.as_str()?))));
+    };
+    let keys = ["path", "optional"];
+    if let Some((key, _)) = table.entries().iter().find(|entry| !keys.contains(&&*entry.0)) {
+        return Err(unknown_among(key, &keys));
+    }
+    let path = table.get("path");
+    let path = path.ok_or_else(|| Diagnostic::new(Kind::Settings, "this source has no `path`"))?;
+    let mut source = source(&path.as_str()?.into(), base)?;
+    source.optional = table.get("optional").map_or(Ok(false), Value::as_bool)?;
+    Ok(source)
+}

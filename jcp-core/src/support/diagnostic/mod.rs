@@ -1,0 +1,263 @@
+//! Errors, warnings and notes, with the place they point at.
+
+mod location;
+mod render;
+mod suggest;
+
+use std::io;
+use std::path::Path;
+
+pub use location::LineIndex;
+pub use location::{Location, Span};
+pub use suggest::did_you_mean;
+
+/// How serious a [`Diagnostic`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Severity {
+    /// Text that a source asked to log.
+    Note,
+    /// The output is written, but may not be what was meant.
+    Warning,
+    /// The output is not written.
+    Error,
+}
+
+/// What a [`Diagnostic`] is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kind {
+    /// A malformed marker, directive or expression.
+    Syntax,
+    /// A token, variable, function or cfg that nothing defines.
+    UnknownName,
+    /// A value that does not fit its use.
+    Value,
+    /// A message from `//#error`, `//#warning` or `//#echo`.
+    Directive,
+    /// A failure in one of the user's [`Extensions`](crate::Extensions).
+    Extension,
+    /// A file that cannot be read or written.
+    Io,
+    /// Bytes that do not fit their encoding.
+    Encoding,
+    /// A malformed TOML, JSON or XML file.
+    Data,
+    /// A [`Limit`](crate::Limit) was reached.
+    Limit,
+    /// A wrong setting.
+    Settings,
+    /// The job needs a Cargo feature of jcp that is off.
+    MissingFeature,
+    /// An output that would destroy something or leave the target.
+    Output,
+    /// A branch that no variant reaches.
+    Unreachable,
+}
+
+/// An error, warning or note. `Display` and `Debug` both show the source line with a caret.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Diagnostic(Box<Details>);
+
+#[derive(Clone, PartialEq, Eq)]
+struct Details {
+    severity: Severity,
+    kind: Kind,
+    message: String,
+    /// The message without the value that it quotes.
+    without_value: Option<String>,
+    hint: Option<String>,
+    notes: Vec<String>,
+    /// Known before the file is, and turned into `location` on the way up.
+    span: Option<Span>,
+    location: Option<Location>,
+    chain: Vec<Location>,
+}
+
+impl Diagnostic {
+    /// An error without a place.
+    pub fn new(kind: Kind, message: impl Into<String>) -> Self {
+        Self::plain(kind, message.into())
+    }
+
+    fn plain(kind: Kind, message: String) -> Self {
+        Self(Box::new(Details {
+            severity: Severity::Error,
+            kind,
+            message,
+            without_value: None,
+            hint: None,
+            notes: Vec::new(),
+            span: None,
+            location: None,
+            chain: Vec::new(),
+        }))
+    }
+
+    /// An error from the file system: "cannot `verb` `path`: cause".
+    pub fn io(verb: &str, path: &Path, error: &io::Error) -> Self {
+        let template = format!("cannot {verb} {{}}: {error}");
+        let diagnostic = Self::quoting(Kind::Io, &template, &path.to_string_lossy());
+        match error.kind() {
+            io::ErrorKind::NotFound if path.is_symlink() => {
+                diagnostic.with_hint("this is a broken symbolic link: repair, delete or exclude it")
+            }
+            io::ErrorKind::NotFound => diagnostic.with_hint(
+                "check the path; one that is written in a source starts at that source's folder",
+            ),
+            io::ErrorKind::StorageFull => diagnostic.with_hint("free some space and run again"),
+            io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => {
+                diagnostic.with_hint("check the permissions of the file and its folder")
+            }
+            _ => diagnostic,
+        }
+    }
+
+    /// An error whose `{}` stands for a value, which [`Self::hide_value`] can take out again.
+    pub(crate) fn quoting(kind: Kind, template: &str, value: &str) -> Self {
+        let shown = match value.char_indices().nth(300) {
+            Some((end, _)) => format!("`{}…`", &value[..end]),
+            None => format!("`{value}`"),
+        };
+        let mut diagnostic = Self::plain(kind, template.replacen("{}", &shown, 1));
+        let hidden = "<a value that may come from the environment>";
+        diagnostic.0.without_value = Some(template.replacen("{}", hidden, 1));
+        diagnostic
+    }
+
+    pub(crate) fn hide_value(&mut self) {
+        if let Some(without_value) = self.0.without_value.take() {
+            self.0.message = without_value;
+        }
+    }
+
+    #[allow(dead_code, reason = "nothing is missing if all features are on")]
+    pub(crate) fn missing_feature(what: &str, feature: &str) -> Self {
+        Self::plain(Kind::MissingFeature, format!("{what} needs jcp's `{feature}` feature"))
+            .with_hint(format!(
+                "add `features = [\"{feature}\"]` to the jcp dependency in Cargo.toml"
+            ))
+    }
+
+    /// Sets the advice shown as `help:`.
+    #[must_use]
+    pub fn with_hint(mut self, hint: impl Into<String>) -> Self {
+        self.0.hint = Some(hint.into());
+        self
+    }
+
+    /// Adds a line shown as `note:`.
+    #[must_use]
+    pub fn with_note(mut self, note: impl Into<String>) -> Self {
+        self.0.notes.push(note.into());
+        self
+    }
+
+    /// Sets the severity.
+    #[must_use]
+    pub fn with_severity(mut self, severity: Severity) -> Self {
+        self.0.severity = severity;
+        self
+    }
+
+    /// Sets the place.
+    #[must_use]
+    pub fn with_location(mut self, location: Location) -> Self {
+        self.0.location = Some(location);
+        self
+    }
+
+    /// Shows paths below `base` relative to it.
+    #[must_use]
+    pub fn relative_to(mut self, base: &Path) -> Self {
+        for location in self.0.location.iter_mut().chain(&mut self.0.chain) {
+            if let Ok(relative) = location.path.strip_prefix(base) {
+                location.path = relative.to_owned();
+            }
+        }
+        let prefix = format!("`{}{}", base.display(), std::path::MAIN_SEPARATOR);
+        self.0.message = self.0.message.replace(&prefix, "`");
+        self
+    }
+
+    /// Sets the span unless a closer one is known.
+    pub(crate) fn at(mut self, span: Span) -> Self {
+        self.0.span.get_or_insert(span);
+        self
+    }
+
+    /// Replaces a span that points into text other than the source.
+    pub(crate) fn moved_to(mut self, span: Span) -> Self {
+        self.0.span = Some(span);
+        self
+    }
+
+    /// Resolves the span: to the place itself or, on the way out of an include, to a link of the chain.
+    pub(crate) fn locate(self, path: &Path, text: &str) -> Self {
+        self.locate_by(&|span| Location::new(path, text, span.range()))
+    }
+
+    pub(crate) fn locate_by(mut self, place: &dyn Fn(Span) -> Location) -> Self {
+        if let Some(span) = self.0.span.take() {
+            match self.0.location {
+                None => self.0.location = Some(place(span)),
+                Some(_) => self.0.chain.push(place(span)),
+            }
+        }
+        self
+    }
+
+    /// How serious it is.
+    pub fn severity(&self) -> Severity {
+        self.0.severity
+    }
+
+    /// Whether the severity is [`Severity::Error`].
+    pub fn is_error(&self) -> bool {
+        self.0.severity == Severity::Error
+    }
+
+    /// What it is about.
+    pub fn kind(&self) -> Kind {
+        self.0.kind
+    }
+
+    /// The cause, without the place.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// What to do about it.
+    pub fn hint(&self) -> Option<&str> {
+        self.0.hint.as_deref()
+    }
+
+    /// Further facts.
+    pub fn notes(&self) -> &[String] {
+        &self.0.notes
+    }
+
+    /// The place in a source.
+    pub fn location(&self) -> Option<&Location> {
+        self.0.location.as_ref()
+    }
+
+    /// The includes that led to the place, innermost first.
+    pub fn chain(&self) -> &[Location] {
+        &self.0.chain
+    }
+}
+
+impl std::error::Error for Diagnostic {}
+
+impl From<String> for Diagnostic {
+    fn from(message: String) -> Self {
+        Self::plain(Kind::Extension, message)
+    }
+}
+
+impl From<&str> for Diagnostic {
+    fn from(message: &str) -> Self {
+        message.to_owned().into()
+    }
+}

@@ -1,0 +1,86 @@
+//! Diagnostics as plain text, in the layout rustc uses.
+
+use std::fmt;
+
+use super::{Diagnostic, Severity};
+
+impl fmt::Display for Severity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Note => "note",
+            Self::Warning => "warning",
+            Self::Error => "error",
+        })
+    }
+}
+
+impl Diagnostic {
+    /// The text without the leading severity, for channels that add their own.
+    pub fn body(&self) -> String {
+        let mut text = printable(self.message());
+        let mut gutter = " ".to_owned();
+        if let Some(place) = self.location() {
+            let name = printable(&place.to_string());
+            if self.severity() == Severity::Note {
+                return format!("{name}: {text}");
+            }
+            gutter = " ".repeat(place.line.to_string().len());
+            let width = |part: Option<&str>| printable(part.unwrap_or("")).chars().count();
+            let before = " ".repeat(width(place.excerpt.get(..place.highlight.start)));
+            let carets = "^".repeat(width(place.excerpt.get(place.highlight.clone())).max(1));
+            let line = place.line;
+            let excerpt = printable(&place.excerpt);
+            text += &format!(
+                "\n{gutter}--> {name}\n{gutter} |\n{line} | {excerpt}\n{gutter} | {before}{carets}"
+            );
+        }
+        for note in self.chain_notes().iter().chain(self.notes()) {
+            text += &format!("\n{gutter} = note: {}", printable(note));
+        }
+        if let Some(hint) = self.hint() {
+            text += &format!("\n{gutter} = help: {}", printable(hint));
+        }
+        text
+    }
+
+    /// The include chain, each link once: a cycle repeats its links up to the limit.
+    fn chain_notes(&self) -> Vec<String> {
+        let mut notes = Vec::new();
+        for (position, link) in self.chain().iter().enumerate() {
+            if !self.chain()[..position].contains(link) {
+                notes.push(match self.chain().iter().filter(|other| *other == link).count() {
+                    1 => format!("included from {link}"),
+                    times => format!("included from {link} ({times} times)"),
+                });
+            }
+        }
+        notes
+    }
+}
+
+/// Keeps users' text from steering a terminal. Line feeds stay; each reporter frames them.
+fn printable(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for c in text.chars() {
+        match c {
+            '\t' => shown.push_str("    "),
+            '\n' => shown.push(c),
+            _ if crate::support::decode::raw::byte_of(c).is_some() => shown.push('\u{FFFD}'),
+            _ if c.is_control() => shown.extend(c.escape_default()),
+            _ => shown.push(c),
+        }
+    }
+    shown
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.severity(), self.body())
+    }
+}
+
+impl fmt::Debug for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

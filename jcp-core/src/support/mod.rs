@@ -1,0 +1,12 @@
+//! What every other folder builds on. Nothing here knows the directive language.
+
+pub mod decode;
+pub mod diagnostic;
+pub mod host;
+pub mod identity;
+pub mod limits;
+pub mod map;
+pub mod paths;
+pub mod replace;
+pub mod scan;
+pub mod threads;

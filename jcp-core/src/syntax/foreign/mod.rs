@@ -1,0 +1,288 @@
+//! Finds the comments in languages other than Rust, each by its own specification.
+//!
+//! Text that can be read in two ways is refused. Comments inside an interpolation stay.
+
+mod c;
+mod javascript;
+mod sql;
+mod strings;
+
+use self::strings::Quote;
+use super::FileType;
+use super::lexer::{Class, Lexeme};
+use super::rust::literals::character_end;
+use crate::support::diagnostic::Span;
+
+/// Interpolations nest no deeper in real code.
+const MAX_DEPTH: usize = 64;
+
+/// A place where the text cannot be read, or not in one way only.
+pub(crate) struct Doubt {
+    pub offset: usize,
+    pub cause: &'static str,
+}
+
+type Scanned<T = ()> = Result<T, Doubt>;
+
+/// What the last token says of a `/` after it.
+#[derive(Clone, Copy, PartialEq)]
+enum Before {
+    Operand,
+    Operator,
+    /// A `}` ends a block or a value.
+    Either,
+    /// `if`, `while`, `for` or `with`, after whose parentheses a statement starts.
+    Control,
+}
+
+struct Scanner<'a> {
+    text: &'a str,
+    language: FileType,
+    at: usize,
+    before: Before,
+    /// What stood before each open parenthesis.
+    parentheses: Vec<Before>,
+    depth: usize,
+    comments: Vec<Lexeme>,
+}
+
+/// The comments of a text, in order.
+pub fn comments(text: &str, language: FileType) -> Scanned<Vec<Lexeme>> {
+    if language == FileType::Sql {
+        return sql::comments(text);
+    }
+    let comments = scan(text, language)?;
+    if language == FileType::Java && text.contains("\\u") {
+        check_java_escapes(text, &comments)?;
+    }
+    Ok(comments)
+}
+
+fn scan(text: &str, language: FileType) -> Scanned<Vec<Lexeme>> {
+    let mut scanner = Scanner::new(text, language);
+    if text.starts_with("#!") {
+        scanner.at = scanner.line_end();
+    }
+    scanner.code(None)?;
+    Ok(scanner.comments)
+}
+
+/// Java resolves `\u0022` before it looks for comments and strings.
+fn check_java_escapes(text: &str, comments: &[Lexeme]) -> Scanned {
+    let mut resolved = String::new();
+    let mut first = None;
+    while let Some(rest) = text.get(resolved.len()..).filter(|rest| !rest.is_empty()) {
+        let digits = rest.strip_prefix("\\u").map(|rest| rest.trim_start_matches('u'));
+        let code = digits.and_then(|digits| u8::from_str_radix(digits.get(..4)?, 16).ok());
+        if let Some((digits, code)) =
+            digits.zip(code).filter(|(_, code)| b"\"'/*\\\n\r".contains(code))
+        {
+            first.get_or_insert(resolved.len());
+            // The marks keep all offsets, and the scanner steps over them.
+            resolved.push(char::from(code));
+            resolved.extend(std::iter::repeat_n('\0', rest.len() - digits.len() + 3));
+        } else if rest.starts_with("\\\\") {
+            resolved += "\\\\";
+        } else {
+            resolved.extend(rest.chars().next());
+        }
+    }
+    let Some(offset) = first else { return Ok(()) };
+    let plain = resolved.replace('\0', "");
+    let found = scan(&plain, FileType::Java).unwrap_or_default();
+    let is_same = |(own, other): (&Lexeme, &Lexeme)| {
+        resolved[own.span.range()].replace('\0', "") == plain[other.span.range()]
+    };
+    if found.len() == comments.len() && comments.iter().zip(&found).all(is_same) {
+        return Ok(());
+    }
+    Err(Doubt { offset, cause: "a `\\u` escape starts or ends a comment or literal" })
+}
+
+fn is_word(c: char) -> bool {
+    c.is_alphanumeric() || c == '_' || c == '$'
+}
+
+impl<'a> Scanner<'a> {
+    fn new(text: &'a str, language: FileType) -> Self {
+        Self {
+            text,
+            language,
+            at: 0,
+            before: Before::Operator,
+            parentheses: Vec::new(),
+            depth: 0,
+            comments: Vec::new(),
+        }
+    }
+
+    fn rest(&self) -> &'a str {
+        &self.text[self.at..]
+    }
+
+    fn eat(&mut self, part: &str) -> bool {
+        let found = self.rest().starts_with(part);
+        self.at += if found { part.len() } else { 0 };
+        found
+    }
+
+    fn eat_while(&mut self, is_part: &dyn Fn(char) -> bool) -> &'a str {
+        let rest = self.rest();
+        let length = rest.find(|c| !is_part(c)).unwrap_or(rest.len());
+        self.at += length;
+        &rest[..length]
+    }
+
+    fn step(&mut self) {
+        self.at += self.rest().chars().next().map_or(0, char::len_utf8);
+    }
+
+    /// Moves past the next `close`. What it closes has started at `start`.
+    fn skip_past(&mut self, close: &str, start: usize) -> Scanned {
+        self.at += self.rest().find(close).ok_or(unclosed(start))? + close.len();
+        Ok(())
+    }
+
+    fn line_end(&self) -> usize {
+        let length = self.rest().find(|c| ends_line(c, self.language));
+        length.map_or(self.text.len(), |length| self.at + length)
+    }
+
+    /// Whether only spaces stand before this place on its line.
+    fn is_line_start(&self) -> bool {
+        let before = self.text[..self.at].trim_end_matches([' ', '\t']);
+        before.is_empty() || before.ends_with(['\n', '\r'])
+    }
+
+    /// Reads up to the end or, in an interpolation, past its `close`.
+    fn code(&mut self, close: Option<char>) -> Scanned {
+        let start = self.at;
+        let mut brackets = 0_usize;
+        while let Some(c) = self.rest().chars().next() {
+            if c.is_whitespace() {
+                self.step();
+                continue;
+            }
+            if brackets == 0 && close == Some(c) {
+                self.step();
+                return Ok(());
+            }
+            // What follows the colon of a C# interpolation is a format, and no code.
+            if brackets == 0
+                && close.is_some()
+                && self.language == FileType::CSharp
+                && c == ':'
+                && !self.eat("::")
+            {
+                return self.skip_past("}", start);
+            }
+            if self.comment()? {
+                continue;
+            }
+            if self.literal(c)? {
+                self.before = Before::Operand;
+                continue;
+            }
+            match c {
+                '(' | '[' | '{' => brackets += 1,
+                ')' | ']' | '}' => brackets = brackets.saturating_sub(1),
+                _ => {}
+            }
+            self.token(c);
+        }
+        if close.is_some() { Err(unclosed(start)) } else { Ok(()) }
+    }
+
+    fn comment(&mut self) -> Scanned<bool> {
+        let start = self.at;
+        let class = if !self.rest().starts_with('/') {
+            None
+        } else if self.language == FileType::C {
+            self.c_comment()?
+        } else if self.language != FileType::Css && self.eat("//") {
+            self.at = self.line_end();
+            Some(Class::LineComment)
+        } else if self.rest().starts_with("/*") {
+            use FileType as T;
+            self.block_comment(matches!(self.language, T::Wgsl | T::Kotlin | T::Swift | T::Scala))?;
+            Some(Class::BlockComment)
+        } else {
+            None
+        };
+        if self.depth == 0
+            && let Some(class) = class
+        {
+            self.comments.push(Lexeme { class, span: Span::new(start, self.at) });
+        }
+        Ok(class.is_some())
+    }
+
+    fn block_comment(&mut self, nests: bool) -> Scanned {
+        let start = self.at;
+        self.at += 2;
+        let mut open = 1_usize;
+        while open > 0 {
+            if self.eat("*/") {
+                open -= 1;
+            } else if nests && self.eat("/*") {
+                open += 1;
+            } else if self.rest().is_empty() {
+                return Err(unclosed(start));
+            } else {
+                self.step();
+            }
+        }
+        Ok(())
+    }
+
+    /// Moves past the literal that starts here with `c`, if one does.
+    fn literal(&mut self, c: char) -> Scanned<bool> {
+        use FileType as T;
+        let is_triple = self.rest().starts_with("\"\"\"");
+        match (self.language, c) {
+            (T::Wgsl, _) => return Ok(false),
+            (T::C, _) => return self.c_literal(c),
+            (T::CSharp, '"' | '$' | '@' | '#') => return self.csharp_literal(),
+            (T::Swift, '"' | '#') => return self.swift_literal(),
+            (T::Kotlin, '"' | '$') => return self.kotlin_string(),
+            (T::Scala, '"') => self.scala_string()?,
+            (T::Scala | T::JavaScript, '<') => return self.refuse_markup().map(|()| false),
+            (T::JavaScript | T::TypeScript | T::Swift, '/') => return self.regex(),
+            (T::JavaScript | T::TypeScript, '`') => {
+                self.quoted(&Quote { hole: "${", ..Quote::multiline("`") })?
+            }
+            (T::Go, '`') => self.quoted(&Quote::raw("`"))?,
+            (T::Kotlin | T::Scala | T::Swift, '`') => {
+                self.quoted(&Quote { escape: "", ..Quote::plain("`") })?
+            }
+            (T::Java, '"') if is_triple => self.quoted(&Quote::multiline("\"\"\""))?,
+            (T::Css, 'u' | 'U' | '\\') => return self.css_word(),
+            (_, '"') => self.quoted(&Quote::plain("\""))?,
+            // `'name` is a symbol.
+            (T::Scala, '\'') => match character_end(self.text, self.at) {
+                Some(end) => self.at = end,
+                None => return Ok(false),
+            },
+            (_, '\'') => self.quoted(&Quote::plain("'"))?,
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+}
+
+fn unclosed(offset: usize) -> Doubt {
+    Doubt { offset, cause: "a comment or literal is never closed" }
+}
+
+pub(crate) fn ends_line(c: char, language: FileType) -> bool {
+    use FileType as T;
+    match c {
+        '\n' | '\r' => true,
+        '\u{2028}' | '\u{2029}' => {
+            matches!(language, T::JavaScript | T::TypeScript | T::CSharp | T::Wgsl)
+        }
+        '\u{85}' => matches!(language, T::CSharp | T::Wgsl),
+        '\u{B}' | '\u{C}' => language == T::Wgsl,
+        _ => false,
+    }
+}

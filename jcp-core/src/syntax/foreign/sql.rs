@@ -1,0 +1,113 @@
+//! SQL, whose dialects disagree. Each that can read the text must find the same comments.
+
+use super::strings::Quote;
+use super::{Doubt, Scanned, Scanner, is_word, unclosed};
+use crate::support::diagnostic::Span;
+use crate::syntax::FileType;
+use crate::syntax::lexer::{Class, Lexeme};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Dialect {
+    /// Block comments nest.
+    Postgres,
+    /// `[name]` is quoted.
+    Sqlite,
+    /// A backslash escapes, and `#` starts a comment.
+    MySql,
+}
+
+pub(super) fn comments(text: &str) -> Scanned<Vec<Lexeme>> {
+    let mut readings = [Dialect::Postgres, Dialect::Sqlite, Dialect::MySql]
+        .map(|dialect| read(text, dialect))
+        .into_iter();
+    let mut agreed = readings.next().unwrap_or(Ok(Vec::new()));
+    for reading in readings.flatten() {
+        if let Ok(known) = &agreed {
+            let at = |comments: &[Lexeme], position: usize| {
+                comments.get(position).map(|comment| comment.span)
+            };
+            if let Some(position) = (0..known.len().max(reading.len()))
+                .find(|&position| at(known, position) != at(&reading, position))
+            {
+                let offset =
+                    at(known, position).or(at(&reading, position)).map_or(0, |span| span.start);
+                return Err(Doubt {
+                    offset,
+                    cause: "SQL's dialects disagree on what is a comment",
+                });
+            }
+        }
+        agreed = Ok(reading);
+    }
+    agreed
+}
+
+fn read(text: &str, dialect: Dialect) -> Scanned<Vec<Lexeme>> {
+    let mut scanner = Scanner::new(text, FileType::Sql);
+    while let Some(c) = scanner.rest().chars().next() {
+        let start = scanner.at;
+        let class = if scanner.eat("--") {
+            scanner.at = scanner.line_end();
+            Class::LineComment
+        } else if scanner.rest().starts_with("/*") {
+            scanner.block_comment(dialect == Dialect::Postgres)?;
+            Class::BlockComment
+        } else {
+            scanner.sql_token(c, dialect)?;
+            continue;
+        };
+        scanner.comments.push(Lexeme { class, span: Span::new(start, scanner.at) });
+    }
+    Ok(scanner.comments)
+}
+
+impl Scanner<'_> {
+    fn sql_token(&mut self, c: char, dialect: Dialect) -> Scanned {
+        let start = self.at;
+        match c {
+            '\'' | '"' | '`' => {
+                let delimiter = &self.rest()[..1];
+                let escapes = dialect == Dialect::MySql && c != '`';
+                self.quoted(&if escapes {
+                    Quote::multiline(delimiter)
+                } else {
+                    Quote::raw(delimiter)
+                })?;
+            }
+            '[' if dialect == Dialect::Sqlite => {
+                // An array that goes on in the next line shows that this is another dialect.
+                let length = self.text[start..self.line_end()].find(']').ok_or(unclosed(start))?;
+                self.at += length + 1;
+            }
+            '#' if dialect == Dialect::MySql && self.is_line_start() => self.at = self.line_end(),
+            '$' => {
+                self.step();
+                let tag = self.eat_while(&|c| c.is_alphanumeric() || c == '_');
+                let delimiter = format!("${tag}$");
+                // MySQL's `DELIMITER $$` may stand alone.
+                if self.eat("$") && self.rest().contains(&delimiter) {
+                    self.skip_past(&delimiter, start)?;
+                }
+            }
+            _ if is_word(c) => self.sql_word()?,
+            _ => self.step(),
+        }
+        Ok(())
+    }
+
+    /// A word may be the prefix of PostgreSQL's `E'…'` or of Oracle's `q'[…]'`.
+    fn sql_word(&mut self) -> Scanned {
+        let start = self.at;
+        let word = self.eat_while(&is_word);
+        let Some(quoted) = self.rest().strip_prefix('\'') else { return Ok(()) };
+        match (word.to_ascii_lowercase().as_str(), quoted.chars().next()) {
+            ("e", _) => self.quoted(&Quote { pairs: &["''"], ..Quote::multiline("'") }),
+            ("q" | "nq", Some(open)) => {
+                let close = "[{(<".find(open).map_or(open, |kind| char::from(b"]})>"[kind]));
+                self.at += 1 + open.len_utf8();
+                self.skip_past(&format!("{close}'"), start)
+            }
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,44 @@
+//! Finds each `#[cfg]`, and the code that it switches.
+
+use super::TokenList;
+use crate::support::diagnostic::Span;
+
+/// One `#[cfg(…)]` or `#![cfg(…)]`.
+pub struct Gate {
+    /// From the word `cfg` to its closing parenthesis.
+    pub cfg: Span,
+    /// What the compiler drops if it does not hold.
+    pub code: Span,
+}
+
+const ITEMS: [&str; 11] =
+    ["fn", "impl", "struct", "enum", "union", "trait", "type", "const", "static", "let", "mod"];
+
+/// The gates in a text, in order.
+pub fn gates(list: &TokenList<'_>) -> Vec<Gate> {
+    let mut found = Vec::new();
+    for hash in list.all().filter(|&at| list.is(at, "#")) {
+        let is_inner = list.is(hash + 1, "!");
+        let open = hash + 1 + usize::from(is_inner);
+        if !list.is(open, "[") || !list.is(open + 1, "cfg") {
+            continue;
+        }
+        let code = if is_inner {
+            list.enclosing(hash).map_or(list.all(), |outer| list.inside(outer))
+        } else {
+            hash..end_of_attributed(list, hash)
+        };
+        found.push(Gate { cfg: list.span_of(list.inside(open)), code: list.span_of(code) });
+    }
+    found
+}
+
+fn end_of_attributed(list: &TokenList<'_>, hash: usize) -> usize {
+    let item = list.item(hash);
+    if ITEMS.contains(&list.text(item.keyword)) {
+        return item.end;
+    }
+    // A field, an arm or an argument ends at its comma.
+    let parts = list.split_at_commas(hash..item.end);
+    parts.first().map_or(item.end, |first| first.end)
+}

@@ -1,0 +1,88 @@
+//! JSON, with objects in file order.
+
+use std::sync::Arc;
+
+use serde_json::Value as Json;
+
+use crate::support::diagnostic::Span;
+use crate::{Diagnostic, Kind, Result, Value};
+
+pub fn parse(text: &str) -> Result<Value> {
+    let json = read(text)?;
+    // The parser takes an integer that is too large for a float, and loses its last digits. Such a
+    // one shows as the only difference from a second reading, in which it is a string.
+    match with_huge_integers_quoted(text) {
+        Some(quoted) => Ok(to_value(&json, &read(&quoted)?)),
+        None => Ok(to_value(&json, &json)),
+    }
+}
+
+fn read(text: &str) -> Result<Json> {
+    serde_json::from_str(text).map_err(|error| {
+        let lines_before = text.split_inclusive('\n').take(error.line().saturating_sub(1));
+        let at = lines_before.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
+        let cause = error.to_string();
+        let cause = cause.split(" at line ").next().unwrap_or_default();
+        let hint = "JSON takes straight double quotes, no comments, no trailing commas and at most 128 levels";
+        Diagnostic::new(Kind::Data, format!("invalid JSON: {cause}"))
+            .with_hint(hint)
+            .at(Span::new(at, at + 1))
+    })
+}
+
+/// `None` if every integer fits.
+fn with_huge_integers_quoted(text: &str) -> Option<String> {
+    let bytes = text.as_bytes();
+    let mut quoted = String::new();
+    let mut copied = 0;
+    let mut at = 0;
+    while at < bytes.len() {
+        let start = at;
+        while at < bytes.len()
+            && matches!(bytes[at], b'0'..=b'9' | b'-' | b'+' | b'.' | b'e' | b'E')
+        {
+            at += 1;
+        }
+        if at == start {
+            at = if bytes[at] == b'"' { string_end(bytes, at) } else { at + 1 };
+        } else if at - start > 18
+            && !text[start..at].contains(['.', 'e', 'E'])
+            && text[start..at].parse::<i64>().is_err()
+        {
+            quoted += &format!("{}\"{}\"", &text[copied..start], &text[start..at]);
+            copied = at;
+        }
+    }
+    (copied > 0).then(|| quoted + &text[copied..])
+}
+
+fn string_end(bytes: &[u8], quote: usize) -> usize {
+    let mut at = quote + 1;
+    while at < bytes.len() && bytes[at] != b'"' {
+        at += if bytes[at] == b'\\' { 2 } else { 1 };
+    }
+    at + 1
+}
+
+/// `quoted` is the same part of the second reading.
+fn to_value(json: &Json, quoted: &Json) -> Value {
+    match json {
+        Json::Null => Value::Null,
+        Json::Bool(flag) => Value::Bool(*flag),
+        Json::String(text) => text.as_str().into(),
+        Json::Number(number) => match (quoted, number.as_i64()) {
+            (Json::String(digits), _) => Value::HugeInteger(Arc::new(digits.clone())),
+            (_, Some(integer)) => Value::Int(integer),
+            (_, None) => number.as_f64().map_or(Value::Null, Value::Float),
+        },
+        Json::Array(items) => {
+            let item = |position: usize| to_value(&items[position], &quoted[position]);
+            Value::list((0..items.len()).map(item).collect())
+        }
+        Json::Object(entries) => {
+            let entry =
+                |(key, value): (&String, &Json)| (key.clone(), to_value(value, &quoted[key]));
+            Value::table(entries.iter().map(entry).collect())
+        }
+    }
+}

@@ -1,0 +1,255 @@
+//! The values of the expression language.
+
+#[cfg(feature = "json")]
+pub(crate) mod json;
+mod print;
+#[cfg(feature = "toml")]
+pub(crate) mod toml;
+mod version;
+#[cfg(feature = "xml")]
+pub(crate) mod xml;
+
+use std::sync::Arc;
+
+pub use version::Version;
+
+use crate::support::map::Map;
+use crate::{Diagnostic, Kind, Result};
+
+/// A value of the expression language. Clones are cheap.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Value {
+    /// `true` or `false`.
+    Bool(bool),
+    /// A 64-bit integer.
+    Int(i64),
+    /// A float. The classic dialect rounds it to 32 bits.
+    Float(f64),
+    /// A string.
+    Str(Arc<String>),
+    /// A list literal, or an array from a data file.
+    List(Arc<List>),
+    /// A table from a data file.
+    Table(Arc<Table>),
+    /// The result of `version()`.
+    Version(Arc<Version>),
+    /// JSON's `null`.
+    Null,
+    /// The digits of a JSON integer beyond 64 bits. Any use of it is an error.
+    #[cfg(feature = "json")]
+    #[doc(hidden)]
+    HugeInteger(Arc<String>),
+    /// An XML document, element or list of elements.
+    #[cfg(feature = "xml")]
+    #[doc(hidden)]
+    Xml(Arc<xml::Handle>),
+}
+
+/// How numbers compute and print.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Numbers {
+    /// 64-bit floats; overflow is an error.
+    Rust,
+    /// 32-bit floats; integers wrap.
+    Java,
+}
+
+/// Size and depth, kept with each collection so that limits cost nothing to check.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+struct Extent {
+    size: usize,
+    depth: usize,
+}
+
+impl Extent {
+    fn add(&mut self, value: &Value) {
+        self.size = self.size.saturating_add(value.size()).saturating_add(size_of::<Value>());
+        self.depth = self.depth.max(value.depth());
+    }
+}
+
+/// The items of a [`Value::List`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct List {
+    items: Vec<Value>,
+    extent: Extent,
+}
+
+impl List {
+    /// The items in order.
+    pub fn items(&self) -> &[Value] {
+        &self.items
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        self.extent.size
+    }
+
+    pub(crate) fn append(&mut self, other: &Self) {
+        self.items.extend_from_slice(&other.items);
+        self.extent.size = self.extent.size.saturating_add(other.extent.size);
+        self.extent.depth = self.extent.depth.max(other.extent.depth);
+    }
+}
+
+/// The entries of a [`Value::Table`], in file order.
+#[derive(Debug, PartialEq)]
+pub struct Table {
+    entries: Vec<(String, Value)>,
+    positions: Map<usize>,
+    extent: Extent,
+}
+
+impl Table {
+    /// The entries in order.
+    pub fn entries(&self) -> &[(String, Value)] {
+        &self.entries
+    }
+
+    /// The value of `key`, which is case-sensitive.
+    pub fn get(&self, key: &str) -> Option<&Value> {
+        self.positions.get(key).map(|&position| &self.entries[position].1)
+    }
+}
+
+impl Value {
+    /// A list of `items`.
+    pub fn list(items: Vec<Value>) -> Self {
+        let mut extent = Extent::default();
+        for item in &items {
+            extent.add(item);
+        }
+        Self::List(Arc::new(List { items, extent }))
+    }
+
+    /// A table of `entries`, which keep their order.
+    pub fn table(entries: Vec<(String, Value)>) -> Self {
+        let mut extent = Extent::default();
+        let mut positions = Map::default();
+        for (position, (key, value)) in entries.iter().enumerate() {
+            extent.add(value);
+            positions.insert(key, position);
+        }
+        Self::Table(Arc::new(Table { entries, positions, extent }))
+    }
+
+    /// Reads the value of `-D name=value`: a boolean or number only if it prints back as `text`.
+    pub fn guess(text: &str) -> Self {
+        if let Ok(flag) = text.parse() {
+            return Self::Bool(flag);
+        }
+        match (text.parse::<i64>(), text.parse::<f64>()) {
+            (Ok(number), _) if number.to_string() == text => Self::Int(number),
+            (_, Ok(number)) if number.is_finite() && format!("{number:?}") == text => {
+                Self::Float(number)
+            }
+            _ => text.into(),
+        }
+    }
+
+    /// The boolean, or an error that names the type found.
+    pub fn as_bool(&self) -> Result<bool> {
+        match self {
+            Self::Bool(flag) => Ok(*flag),
+            _ => Err(self.unexpected("a boolean")),
+        }
+    }
+
+    /// The integer, or an error that names the type found.
+    pub fn as_int(&self) -> Result<i64> {
+        match self {
+            Self::Int(number) => Ok(*number),
+            _ => Err(self.unexpected("an integer")),
+        }
+    }
+
+    /// The string, or an error that names the type found.
+    pub fn as_str(&self) -> Result<&str> {
+        match self {
+            Self::Str(text) => Ok(text),
+            _ => Err(self.unexpected("a string")),
+        }
+    }
+
+    /// The items, or an error that names the type found.
+    pub fn as_list(&self) -> Result<&[Value]> {
+        match self {
+            Self::List(list) => Ok(list.items()),
+            _ => Err(self.unexpected("a list")),
+        }
+    }
+
+    /// The table, or an error that names the type found.
+    pub fn as_table(&self) -> Result<&Table> {
+        match self {
+            Self::Table(table) => Ok(table),
+            _ => Err(self.unexpected("a table")),
+        }
+    }
+
+    pub(crate) fn unexpected(&self, wanted: &str) -> Diagnostic {
+        Diagnostic::new(Kind::Value, format!("expected {wanted}, found {}", self.type_name()))
+    }
+
+    pub(crate) fn type_name(&self) -> &'static str {
+        match self {
+            Self::Bool(_) => "a boolean",
+            Self::Int(_) => "an integer",
+            Self::Float(_) => "a float",
+            Self::Str(_) => "a string",
+            Self::List(_) => "a list",
+            Self::Table(_) => "a table",
+            Self::Version(_) => "a version",
+            Self::Null => "null",
+            #[cfg(feature = "json")]
+            Self::HugeInteger(_) => "a JSON integer that does not fit 64 bits with a sign",
+            #[cfg(feature = "xml")]
+            Self::Xml(handle) => handle.type_name(),
+        }
+    }
+
+    /// The bytes that the value holds beyond itself.
+    pub(crate) fn size(&self) -> usize {
+        match self {
+            Self::Str(text) => text.len(),
+            Self::List(list) => list.size(),
+            Self::Table(table) => table.extent.size,
+            _ => 0,
+        }
+    }
+
+    pub(crate) fn depth(&self) -> usize {
+        match self {
+            Self::List(list) => list.extent.depth + 1,
+            Self::Table(table) => table.extent.depth + 1,
+            _ => 0,
+        }
+    }
+}
+
+macro_rules! value_from {
+    ($($type:ty => |$value:ident| $made:expr;)*) => {$(
+        impl From<$type> for Value {
+            fn from($value: $type) -> Self {
+                $made
+            }
+        }
+    )*};
+}
+
+value_from! {
+    bool => |flag| Self::Bool(flag);
+    i64 => |number| Self::Int(number);
+    i32 => |number| Self::Int(number.into());
+    u32 => |number| Self::Int(number.into());
+    f64 => |number| Self::Float(number);
+    String => |text| Self::Str(Arc::new(text));
+    &str => |text| text.to_owned().into();
+}
+
+impl<T: Into<Value>> From<Vec<T>> for Value {
+    fn from(items: Vec<T>) -> Self {
+        Self::list(items.into_iter().map(Into::into).collect())
+    }
+}
