@@ -3,7 +3,7 @@
 
 pub use crate::relocate::editor::without_editor_links;
 pub use crate::support::decode::read_text;
-pub use crate::support::diagnostic::Span;
+pub use crate::support::diagnostic::{LineIndex, Span};
 pub use crate::support::map::Map;
 pub use crate::support::paths::{real_path, relative_path};
 pub use crate::support::scan::find;
@@ -22,8 +22,12 @@ pub use crate::{
     analyse::macros::inspect_item,
     analyse::placement::{Placement, explore},
     analyse::slips::CfgUse,
+    cargo::features::FeatureRequest,
     evaluate::Evaluated,
+    macro_support::item::with_attributes,
+    parse::expr::cfg_predicate::CfgPredicate,
     parse::vocabulary::Vocabulary,
+    support::edit::{Edit, apply_edits},
     syntax::rust::gates::{Gate, gates},
 };
 #[cfg(feature = "package")]
@@ -33,11 +37,13 @@ pub use crate::{
 };
 #[cfg(feature = "calls")]
 pub use crate::{
+    cargo::package_files::{package_files, package_rust_files},
     macro_support::call::{Call, CallKind, Copies},
     macro_support::evidence::EVIDENCE_SWITCH,
-    macro_support::item::{ItemOutput, Provenance, Site, SourceFile, with_attributes},
+    macro_support::item::{ItemOutput, Provenance, Site, SourceFile},
     parse::listing::{MarkerComment, MarkerKind, marker_comments},
     select::pattern::options_for,
+    syntax::rust::macro_calls::MacroCall,
 };
 
 /// The names that the first release documented under `jcp_core::package`.

@@ -108,13 +108,6 @@ impl<T> FileCache<T> {
 }
 
 impl Package {
-    /// For an editor, which does not say where a macro is called.
-    pub fn rust_files(&self) -> Vec<PathBuf> {
-        let mut found = Vec::new();
-        add_rust_files(&self.root, 0, &mut found);
-        found
-    }
-
     pub fn current() -> Result<Arc<Self>> {
         static COMPILED: OnceLock<Result<Arc<Package>>> = OnceLock::new();
         // An editor serves many packages, and must see edits to the workspace's manifest too.
@@ -132,27 +125,5 @@ impl Package {
         let manifest = Manifest::read(&root.join("Cargo.toml"))?;
         let krate = format!("::{}", manifest.crate_name(env!("CARGO_PKG_NAME")));
         Ok(Arc::new(Self { root, manifest, krate }))
-    }
-}
-
-/// A package's sources are never this deep. A loop of links is.
-const MAX_FOLDER_DEPTH: usize = 32;
-
-fn add_rust_files(folder: &Path, depth: usize, found: &mut Vec<PathBuf>) {
-    let is_foreign =
-        depth > 0 && ["Cargo.toml", "CACHEDIR.TAG"].iter().any(|name| folder.join(name).exists());
-    if is_foreign || depth > MAX_FOLDER_DEPTH {
-        return;
-    }
-    for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
-        let path = entry.path();
-        if path.extension().is_some_and(|extension| extension == "rs") {
-            found.push(path);
-        } else if !entry.file_name().as_encoded_bytes().starts_with(b".")
-            && entry.file_name() != "node_modules"
-            && path.is_dir()
-        {
-            add_rust_files(&path, depth + 1, found);
-        }
     }
 }

@@ -45,6 +45,7 @@ mod editors {
 mod engine {
     mod api;
     mod layers;
+    mod packages;
     mod properties;
     mod rewriting;
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::process::Command;
 
-use jcp_core::__private::TargetCfgs;
+use jcp_core::__private::{FeatureRequest, TargetCfgs};
 use jcp_core::{Cfg, Diagnostic, Kind, Result, Severity};
 
 use super::cargo;
@@ -15,17 +15,18 @@ use crate::report::Reporter;
 impl Member<'_> {
     /// The features of this package that `flags` turn on.
     pub fn enabled(&self, flags: &FeatureFlags) -> BTreeSet<String> {
-        let has_dependency = |name: &str| self.dependency_names().any(|known| known == name);
-        let is_own = |name: &&str| {
-            self.own_feature(name).is_some()
-                || name.split_once('/').is_some_and(|(dependency, _)| has_dependency(dependency))
-        };
-        let names = Vec::from_iter(flags.names().filter(is_own));
+        let names = Vec::from_iter(flags.names().filter_map(|name| self.feature_entry(name)));
         // Only `dependency/feature` makes the answer depend on more than the table of features.
         let entries = self.package.features.values().flatten().map(String::as_str);
         let needs_cargo = entries.chain(names.iter().copied()).any(|entry| entry.contains('/'));
         let asked = if needs_cargo { self.resolved_features(&names, flags) } else { None };
-        asked.unwrap_or_else(|| self.features_by_table(flags))
+        asked.unwrap_or_else(|| {
+            self.manifest.enabled_features(&FeatureRequest {
+                names: names.into_iter().map(str::to_owned).collect(),
+                all: flags.all_features,
+                no_default: flags.no_default_features,
+            })
+        })
     }
 
     fn resolved_features(&self, names: &[&str], flags: &FeatureFlags) -> Option<BTreeSet<String>> {
@@ -52,17 +53,11 @@ impl Member<'_> {
         )
     }
 
-    /// [`Self::implications`], with those that hold only on the chosen target.
+    /// The implications between the features, with those that hold only on the chosen target.
     pub fn implications_on_target(&self) -> BTreeMap<String, Vec<String>> {
-        let mut implications = self.implications();
-        let is_uncertain = |entry: &String| {
-            let dependency = entry.split_once('/').map(|(dependency, _)| dependency);
-            dependency.is_some_and(|name| {
-                self.package.features.contains_key(name) && !self.is_always_optional(name)
-            })
-        };
+        let mut implications = self.manifest.feature_implications();
         for (feature, implied) in &mut implications {
-            if self.package.features[feature].iter().any(is_uncertain) {
+            if self.manifest.has_target_specific_implications(feature) {
                 let alone = FeatureFlags {
                     features: vec![feature.clone()],
                     no_default_features: true,

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use jcp_core::__private::relative_path;
+use jcp_core::__private::{package_files, relative_path};
 use jcp_core::{Diagnostic, Kind, Result};
 use walkdir::WalkDir;
 
@@ -228,18 +228,9 @@ fn versioned_files(root: &Path) -> Vec<PathBuf> {
     let listed =
         git.map(|output| String::from_utf8_lossy(&output.stdout).into_owned()).unwrap_or_default();
     let listed = std::collections::BTreeSet::from_iter(listed.split('\0').map(Path::new));
-    let is_own = |entry: &walkdir::DirEntry| {
-        let has = |name: &str| entry.file_type().is_dir() && entry.path().join(name).exists();
-        entry.depth() == 0
-            || !(entry.file_name() == ".git"
-                || has("Cargo.toml")
-                || has("CACHEDIR.TAG")
-                || entry.depth() == 1 && entry.file_name() == "target")
-    };
-    let entries = WalkDir::new(root).follow_links(true).into_iter().filter_entry(is_own).flatten();
-    let names = entries
-        .filter(|entry| entry.file_type().is_file())
-        .map(|entry| relative_path(root, entry.path()));
+    let is_excluded = |path: &Path| path.ends_with(".git") || path == root.join("target");
+    let names =
+        package_files(root, &is_excluded).into_iter().map(|path| relative_path(root, &path));
     // Git knows nothing of a package that it ignores as a whole.
     let is_versioned = listed.contains(Path::new("Cargo.toml"));
     names

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::Record;
+use jcp_core::__private::{Edit, Record, Span, apply_edits};
 use jcp_core::{Diagnostic, Expansion, Kind, Options, Target};
 
 use super::calls::MacroUses;
@@ -182,18 +182,16 @@ impl Collector<'_> {
             }
         }
         for file in files {
-            let mut text = String::new();
-            let mut copied = 0;
+            let mut edits = Vec::new();
             for site in &file.sites {
                 let expansion = file.expand(site, &with_cfgs(member.item_options(file, site)?));
-                text += &file.text[copied..site.item.start];
-                text += &file
-                    .with_attributes_above(site, &self.text_of(&expansion)?.unwrap_or_default());
-                copied = site.end;
+                let code = self.text_of(&expansion)?.unwrap_or_default();
+                let span = Span::new(site.item.start, site.end);
+                edits.push(Edit { span, text: file.with_attributes_above(site, &code) });
             }
             self.add(
                 format!("{} with its #[conditioned] items", shown(&from_here(&file.path))),
-                text + &file.text[copied..],
+                apply_edits(&file.text, edits),
             );
         }
         Ok(())

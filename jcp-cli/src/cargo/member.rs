@@ -155,7 +155,7 @@ impl<'a> Member<'a> {
     ) -> Outcome<Analysable<'a>> {
         let mut own_cfgs = Vec::new();
         let mut analysis = Analysis::default();
-        analysis.features = self.implications();
+        analysis.features = self.manifest.feature_implications();
         analysis.feature_rules = self.feature_rules()?;
         let mut script_facts = None;
         for mut tree in self.trees(features)? {

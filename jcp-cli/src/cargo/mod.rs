@@ -23,7 +23,7 @@ use std::process::Command;
 
 use jcp_core::Diagnostic;
 
-pub(crate) use self::calls::{calls_in, files_below};
+pub(crate) use self::calls::calls_in;
 pub(crate) use self::member::{Member, Tree};
 pub(crate) use self::messages::Places;
 pub(crate) use self::script::{newest_records, run_build_script};

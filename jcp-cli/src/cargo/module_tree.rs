@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::{Call, CallKind};
+use jcp_core::__private::{Call, CallKind, MacroCall};
 use jcp_core::__private::{
     SourceFile, TokenList, declarations, gates, inline_folder, out_dir_uses, real_path,
     string_value,
@@ -80,18 +80,17 @@ fn read(module: &Module, text: &str, queue: &mut Vec<Module>, enter: &mut dyn Fn
     }
     let beside = module.file.parent().unwrap_or(Path::new(""));
     let depth = module.depth + 1;
-    for name in list.all().filter(|&at| list.is(at + 1, "!")) {
-        let arguments = || &text[list.span_of(list.inside(name + 2)).range()];
-        if let Some(kind) = CallKind::named(list.text(name))
-            && let Ok(call) = Call::parse(kind, arguments())
+    for MacroCall { name, arguments, name_index, open_index } in list.macro_calls() {
+        if let Some(kind) = CallKind::named(name)
+            && let Ok(call) = Call::parse(kind, arguments)
         {
-            enter(call.evidence(), way_to(list.span(name).start));
-        } else if list.is(name, "include")
-            && let Some(path) = string_value(list.text(name + 3))
+            enter(call.evidence(), way_to(list.span(name_index).start));
+        } else if name == "include"
+            && let Some(path) = string_value(list.text(open_index + 1))
         {
             queue.push(Module::owning_its_folder(
                 beside.join(path),
-                way_to(list.span(name).start),
+                way_to(list.span(name_index).start),
                 depth,
             ));
         }

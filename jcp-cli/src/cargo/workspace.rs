@@ -1,6 +1,6 @@
 //! Which packages and features a command line means.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::path::Path;
 
@@ -105,61 +105,21 @@ pub(super) fn no_sources() -> Diagnostic {
 }
 
 impl Member<'_> {
-    /// Each feature, with the features of this package that it turns on.
-    pub fn implications(&self) -> BTreeMap<String, Vec<String>> {
-        let features = &self.package.features;
-        let own = |entry: &String| match entry.split_once('/') {
-            // This also turns on an optional dependency's own feature, where the dependency is active.
-            Some((name, _)) => (features.contains_key(name) && self.is_always_optional(name))
-                .then(|| name.to_owned()),
-            None => features.contains_key(entry).then(|| entry.clone()),
-        };
-        features
-            .iter()
-            .map(|(name, entries)| (name.clone(), entries.iter().filter_map(own).collect()))
-            .collect()
-    }
-
     pub fn dependency_names(&self) -> impl Iterator<Item = &String> {
         self.package.dependencies.iter().map(|entry| entry.rename.as_ref().unwrap_or(&entry.name))
     }
 
-    /// Whether `name` is an optional dependency on every target.
-    pub fn is_always_optional(&self, name: &str) -> bool {
-        let mut entries = self.dependency_names().zip(&self.package.dependencies);
-        entries.any(|(known, entry)| known == name && entry.optional && entry.target.is_none())
-    }
-
-    /// The features that `flags` turn on, as far as the table of features tells.
-    pub fn features_by_table(&self, flags: &FeatureFlags) -> BTreeSet<String> {
-        let implications = self.implications();
-        let mut queue: Vec<&str> =
-            flags.names().filter_map(|name| self.own_feature(name)).collect();
-        if flags.all_features {
-            queue.extend(implications.keys().map(String::as_str));
-        } else if !flags.no_default_features {
-            queue.push("default");
-        }
-        let mut enabled = BTreeSet::new();
-        while let Some(feature) = queue.pop() {
-            if let Some(implied) = implications.get(feature)
-                && enabled.insert(feature.to_owned())
-            {
-                queue.extend(implied.iter().map(String::as_str));
-            }
-        }
-        enabled
-    }
-
-    /// The feature of this package that `name` or `package/name` stands for.
-    pub fn own_feature<'n>(&self, name: &'n str) -> Option<&'n str> {
-        let name = match name.split_once('/') {
+    /// What an entry of `--features` means for this package: one of its own features, or
+    /// `dependency/feature`. `None` if the entry is meant for another package.
+    pub fn feature_entry<'n>(&self, entry: &'n str) -> Option<&'n str> {
+        let own = match entry.split_once('/') {
             Some((package, feature)) if package == self.package.name.as_str() => feature,
-            Some((dependency, _)) if self.is_always_optional(dependency) => dependency,
-            Some(_) => return None,
-            None => name,
+            Some((dependency, _)) => {
+                return self.dependency_names().any(|name| name == dependency).then_some(entry);
+            }
+            None => entry,
         };
-        self.package.features.contains_key(name).then_some(name)
+        self.package.features.contains_key(own).then_some(own)
     }
 
     /// Cargo's arguments for this package with exactly these features.
@@ -195,13 +155,7 @@ impl FeatureFlags {
 
 /// Refuses a feature that none of `members` has.
 pub(super) fn check_features(flags: &FeatureFlags, members: &[Member<'_>]) -> Outcome {
-    let is_known = |name: &&str| {
-        let of_dependency = |member: &Member<'_>| {
-            let mut names = member.dependency_names();
-            name.split_once('/').is_some_and(|(dependency, _)| names.any(|name| name == dependency))
-        };
-        members.iter().any(|member| member.own_feature(name).is_some() || of_dependency(member))
-    };
+    let is_known = |name: &&str| members.iter().any(|member| member.feature_entry(name).is_some());
     let Some(unknown) = flags.names().find(|name| !is_known(name)) else { return Ok(()) };
     let known = BTreeSet::from_iter(
         members.iter().flat_map(|member| member.package.features.keys()).map(String::as_str),

@@ -3,11 +3,12 @@
 use std::path::Path;
 
 use jcp_core::__private::{Call, CallKind, Position};
+use jcp_core::__private::{Edit, apply_edits};
 use jcp_core::__private::{Placement, SourceFile, Span, TokenList, real_path, relative_path};
 use jcp_core::{Diagnostic, Kind, Location};
 
 use super::merge::Merged;
-use super::{Edit, Ejector, as_operand, chooser, edited};
+use super::{Ejector, as_operand, chooser};
 use crate::report::Outcome;
 
 impl Ejector<'_> {
@@ -69,7 +70,7 @@ impl Ejector<'_> {
                 text: file.with_attributes_above(site, &code),
             });
         }
-        Ok(edited(&file.text, edits))
+        Ok(apply_edits(&file.text, edits))
     }
 
     /// `depth` counts the calls that this text came from, since a file may call itself.
@@ -77,15 +78,16 @@ impl Ejector<'_> {
         const MAX_DEPTH: usize = 16;
         let list = TokenList::new(&text);
         let mut edits = Vec::new();
-        for at in list.all().filter(|&at| list.is(at + 1, "!") && depth < MAX_DEPTH) {
-            let Some(kind) = CallKind::named(list.text(at)) else { continue };
+        for found in list.macro_calls().into_iter().filter(|_| depth < MAX_DEPTH) {
+            let Some(kind) = CallKind::named(found.name) else { continue };
+            let at = found.name_index;
             let first = list.path_start(at);
-            let mut end = list.after(at + 2);
+            let mut end = list.after(found.open_index);
             let here = Location::new(&self.member.root().join(name), &text, list.span(at).range());
-            let call = Call::parse(kind, &text[list.span_of(list.inside(at + 2)).range()])
-                .map_err(|error| error.with_location(here))?;
+            let call =
+                Call::parse(kind, found.arguments).map_err(|error| error.with_location(here))?;
             let code = self.call(&call, name, depth)?;
-            let is_tail = !list.is(at + 2, "{")
+            let is_tail = !list.is(found.open_index, "{")
                 && list.is(end, "}")
                 && Position::of_token(&list, at) == Position::Statements;
             if kind != CallKind::File || is_tail {
@@ -107,7 +109,7 @@ impl Ejector<'_> {
                 text: jcp_core::__private::with_attributes(attributes, &code),
             });
         }
-        Ok(edited(&text, edits))
+        Ok(apply_edits(&text, edits))
     }
 
     fn call(&mut self, call: &Call, from: &Path, depth: usize) -> Outcome<String> {
@@ -156,5 +158,5 @@ fn without_imports(text: &str, krate: &str) -> String {
             edits.push(Edit { span, text: String::new() });
         }
     }
-    edited(text, edits)
+    apply_edits(text, edits)
 }

@@ -9,7 +9,7 @@ mod trees;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::{Placement, Span, explore, relative_path};
+use jcp_core::__private::{Placement, explore, relative_path};
 use jcp_core::analyse::Analysis;
 use jcp_core::{Diagnostic, Kind, Options, Result, Severity, Value};
 
@@ -39,27 +39,6 @@ struct Ejector<'a> {
     /// The files that only jcp reads.
     consumed: BTreeSet<PathBuf>,
     checked: usize,
-}
-
-/// Text to put in place of a span.
-struct Edit {
-    span: Span,
-    text: String,
-}
-
-fn edited(text: &str, mut edits: Vec<Edit>) -> String {
-    edits.sort_by_key(|edit| edit.span.start);
-    let mut new = String::new();
-    let mut copied = 0;
-    for edit in edits {
-        // One inside another has gone with that.
-        if edit.span.start >= copied {
-            new += &text[copied..edit.span.start];
-            new += &edit.text;
-            copied = edit.span.end;
-        }
-    }
-    new + &text[copied..]
 }
 
 /// The copy of a package. `own_files` are those of the original, by their paths from its root.
@@ -112,7 +91,7 @@ impl Ejector<'_> {
 
     fn analysis(&self) -> Analysis {
         let mut analysis = Analysis::default();
-        analysis.features = self.member.implications();
+        analysis.features = self.member.manifest.feature_implications();
         analysis.bound = self.fixed.bound.bound.into();
         analysis
     }

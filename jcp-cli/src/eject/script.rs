@@ -1,10 +1,11 @@
 //! Takes jcp out of the build script.
 
 use jcp_core::__private::Record;
+use jcp_core::__private::{Edit, apply_edits};
 use jcp_core::__private::{TokenKind, TokenList, relative_path};
 use jcp_core::{Diagnostic, Kind, Location, Options, Setting};
 
-use super::{Edit, Ejector, edited};
+use super::Ejector;
 use crate::arguments::cargo::FeatureFlags;
 use crate::report::Outcome;
 
@@ -126,5 +127,5 @@ fn without_runs(text: &str, krate: &str) -> String {
     if other_configs == 0 {
         runs.extend(imports);
     }
-    edited(text, runs)
+    apply_edits(text, runs)
 }

@@ -4,13 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use jcp_core::__private::Position;
+use jcp_core::__private::{Edit, apply_edits};
 use jcp_core::__private::{
     OutDirUse, Placement, TokenList, declarations, out_dir_uses, relative_path, string_value,
 };
 use jcp_core::{Change, Diagnostic, Kind, Location, Silent, Target};
 
 use super::merge::Merged;
-use super::{Choice, Content, Edit, Ejector, as_operand, chooser, edited};
+use super::{Choice, Content, Ejector, as_operand, chooser};
 use crate::cargo::Tree;
 use crate::report::Outcome;
 
@@ -192,7 +193,7 @@ impl Ejector<'_> {
                 };
                 edits.push(Edit { span, text: as_operand(new, rest.get(..1).unwrap_or_default()) });
             }
-            self.rust.insert(file.clone(), edited(&text, edits));
+            self.rust.insert(file.clone(), apply_edits(&text, edits));
         }
         self.rust.extend(
             code.into_iter()
@@ -213,10 +214,8 @@ fn is_inlined(
     let Some(Merged::Rust(text)) = outputs.get(output) else { return false };
     let list = TokenList::new(text);
     let names_files = !declarations(text).is_empty()
-        || list.all().any(|at| {
-            list.text(at).starts_with("include")
-                && list.is(at + 1, "!")
-                && !list.is(at + 3, "concat")
+        || list.macro_calls().iter().any(|call| {
+            call.name.starts_with("include") && !list.is(call.open_index + 1, "concat")
         });
     let is_beside = |used: &Use| {
         used.found.is_outermost
@@ -249,18 +248,19 @@ fn copied_files(tree: &Tree) -> BTreeMap<PathBuf, PathBuf> {
 fn with_choosers(text: &str, name: &Path, choices: &BTreeMap<PathBuf, Vec<Choice>>) -> String {
     let list = TokenList::new(text);
     let mut edits = Vec::new();
-    for at in list.all().filter(|&at| {
-        matches!(list.text(at), "include_str" | "include_bytes") && list.is(at + 1, "!")
-    }) {
-        let path = string_value(list.text(at + 3))
+    for call in list.macro_calls() {
+        if !matches!(call.name, "include_str" | "include_bytes") {
+            continue;
+        }
+        let path = string_value(list.text(call.open_index + 1))
             .map(|path| relative_path(Path::new(""), &name.with_file_name("").join(path)));
         if let Some(choices) = path.and_then(|path| choices.get(&path)) {
-            let end = list.after(at + 2);
+            let end = list.after(call.open_index);
             edits.push(Edit {
-                span: list.span_of(list.path_start(at)..end),
-                text: as_operand(chooser(list.text(at), choices, name), list.text(end)),
+                span: list.span_of(list.path_start(call.name_index)..end),
+                text: as_operand(chooser(call.name, choices, name), list.text(end)),
             });
         }
     }
-    edited(text, edits)
+    apply_edits(text, edits)
 }

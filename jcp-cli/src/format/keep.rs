@@ -2,7 +2,7 @@
 //!
 //! `#[rustfmt::skip]` would not do: it does not cover the comments in front of its item.
 
-use jcp_core::__private::{Scanner, Span, TokenList};
+use jcp_core::__private::{Edit, Scanner, Span, TokenList, apply_edits};
 
 /// The parts of a text that stay as they are.
 pub(super) struct Kept<'a> {
@@ -26,14 +26,9 @@ impl<'a> Kept<'a> {
     }
 
     pub fn masked(&self) -> String {
-        let mut masked = String::new();
-        let mut copied = 0;
-        for (number, span) in self.spans.iter().enumerate() {
-            masked += &self.list.text[copied..span.start];
-            masked += &placeholder(number);
-            copied = span.end;
-        }
-        masked + &self.list.text[copied..]
+        let spans = self.spans.iter().enumerate();
+        let edits = spans.map(|(number, &span)| Edit { span, text: placeholder(number) });
+        apply_edits(self.list.text, edits)
     }
 
     /// `formatted` with the items back in place. `None` if a placeholder is missing.

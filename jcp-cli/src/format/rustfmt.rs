@@ -5,6 +5,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
+use jcp_core::__private::LineIndex;
 use jcp_core::{Diagnostic, Kind, Location};
 
 pub(crate) struct Rustfmt {
@@ -110,14 +111,9 @@ fn refusal(said: &str, path: &Path, text: &str) -> Refusal {
         let cause = before.lines().find(|line| line.starts_with("error"))?.split_once(": ")?.1;
         let mut numbers =
             place.lines().next()?.split(':').map(|number| number.parse::<usize>().ok());
-        let line_start: usize =
-            text.split_inclusive('\n').take(numbers.next()??.saturating_sub(1)).map(str::len).sum();
-        let column: usize = text[line_start..]
-            .chars()
-            .take(numbers.next()??.saturating_sub(1))
-            .map(char::len_utf8)
-            .sum();
-        let at = line_start + column;
+        let at = LineIndex::of_rust(text)
+            .offset(text, numbers.next()??, numbers.next()??)
+            .unwrap_or(text.len());
         let message =
             format!("this file is not formatted, since it does not parse as it stands: {cause}");
         Some(Diagnostic::new(Kind::Syntax, message).with_location(Location::new(

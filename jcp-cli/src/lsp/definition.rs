@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::{Span, string_value};
+use jcp_core::__private::{LineIndex, Span, string_value};
 use serde_json::Value;
 
 use super::cursor::{Cursor, Role, assignments};
@@ -83,7 +83,7 @@ fn source_of_output(view: &View, request: &Value) -> Option<Value> {
     let offset = view.text.offset(&request["position"])?;
     let line = view.text.line_of(offset);
     let saved = jcp_core::read_text(&view.path).ok()?;
-    let line_start: usize = saved.split_inclusive('\n').take(line).map(str::len).sum();
+    let line_start = LineIndex::of_rust(&saved).start(line + 1)?;
     let at = line_start + (offset - view.text.line(line).start);
     let place = Places::new(PathBuf::new()).of_range(&view.path, at..at)?.location();
     let source = Text::read(&place.path)?;

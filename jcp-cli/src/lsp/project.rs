@@ -5,20 +5,20 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::time::SystemTime;
 
-use jcp_core::__private::{Call, Facts, Manifest, Record, TargetCfgs};
+use jcp_core::__private::{
+    Call, Facts, FeatureRequest, Manifest, Record, TargetCfgs, package_rust_files,
+};
 use jcp_core::{Cfg, Diagnostic, Options, Settings, Source};
 use serde_json::Value;
 
-use crate::cargo::{calls_in, files_below, newest_records, run_build_script};
+use crate::cargo::{calls_in, newest_records, run_build_script};
 use crate::commands::settings::{host_triple, rustc, target_cfgs};
 
 /// What the user has set in the editor.
 #[derive(Default)]
 pub(super) struct Configuration {
     root: PathBuf,
-    features: Vec<String>,
-    all_features: bool,
-    no_default_features: bool,
+    features: FeatureRequest,
     target: Option<String>,
     /// For files outside Cargo.
     settings: Option<PathBuf>,
@@ -31,9 +31,11 @@ impl Configuration {
         let text = |key: &str| value[key].as_str().filter(|text| !text.is_empty());
         let features = value["features"].as_array().into_iter().flatten().filter_map(Value::as_str);
         Self {
-            features: features.map(str::to_owned).collect(),
-            all_features: value["allFeatures"] == true || value["features"] == "all",
-            no_default_features: value["noDefaultFeatures"] == true,
+            features: FeatureRequest {
+                names: features.map(str::to_owned).collect(),
+                all: value["allFeatures"] == true || value["features"] == "all",
+                no_default: value["noDefaultFeatures"] == true,
+            },
             target: text("target").map(str::to_owned),
             settings: text("settings").map(|path| root.join(path)),
             runs_build_scripts: value["runBuildScripts"] == true,
@@ -134,22 +136,14 @@ impl Project {
 
     fn load_package(&mut self, manifest: Manifest, configuration: &Configuration) {
         let root = manifest.path.parent().unwrap_or(Path::new("")).to_owned();
-        let mut features = configuration.features.clone();
-        if configuration.all_features {
-            features.extend(manifest.features.iter().cloned());
-        } else if !configuration.no_default_features {
-            features.push("default".to_owned());
-        }
-        for feature in manifest.with_implied(features) {
+        for feature in manifest.enabled_features(&configuration.features) {
             self.cfgs.set(Cfg::new("feature", Some(&feature)), true);
         }
         self.facts = manifest.facts();
         self.facts.target = configuration.target.clone().or_else(host_triple);
         self.facts.profile = Some("debug".to_owned());
         self.facts.rustc = Some(rustc());
-        for path in files_below(&root)
-            .filter(|path| path.extension().is_some_and(|extension| extension == "rs"))
-        {
+        for path in package_rust_files(&root) {
             let text = jcp_core::read_text(&path).unwrap_or_default();
             if text.contains("preprocess_") {
                 self.calls.extend(calls_in(&path, &text).into_iter().flatten());

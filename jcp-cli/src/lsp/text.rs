@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::{Span, real_path};
+use jcp_core::__private::{LineIndex, Span, real_path};
 use jcp_core::Location;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use serde_json::{Value, json};
@@ -11,7 +11,7 @@ pub(super) struct Text {
     pub uri: Value,
     /// With LF line ends, which changes no line or column.
     pub content: String,
-    line_starts: Vec<usize>,
+    lines: LineIndex,
 }
 
 pub(super) fn path_of(uri: &Value) -> Option<PathBuf> {
@@ -37,9 +37,7 @@ impl Text {
         let content = text.replace("\r\n", "\n").replace('\r', "\n");
         let content =
             content.strip_prefix('\u{FEFF}').map(|rest| format!(" {rest}")).unwrap_or(content);
-        let line_starts =
-            [0].into_iter().chain(content.match_indices('\n').map(|(at, _)| at + 1)).collect();
-        Self { uri, content, line_starts }
+        Self { uri, lines: LineIndex::new(&content), content }
     }
 
     pub fn read(path: &Path) -> Option<Self> {
@@ -49,16 +47,13 @@ impl Text {
 
     /// Counted from 0.
     pub fn line_of(&self, offset: usize) -> usize {
-        self.line_starts.partition_point(|&start| start <= offset) - 1
+        self.lines.line(offset) - 1
     }
 
     /// Without its line end. Past the last line it is the end of the text.
     pub fn line(&self, number: usize) -> Span {
-        let end = self
-            .line_starts
-            .get(number.saturating_add(1))
-            .map_or(self.content.len(), |next| next - 1);
-        Span::new(self.line_starts.get(number).copied().unwrap_or(end), end)
+        let line = self.lines.span(&self.content, number.saturating_add(1));
+        line.unwrap_or(Span::empty(self.content.len()))
     }
 
     pub fn offset(&self, position: &Value) -> Option<usize> {
@@ -75,7 +70,7 @@ impl Text {
 
     fn position(&self, offset: usize) -> Value {
         let line = self.line_of(offset);
-        let before = self.content.get(self.line_starts[line]..offset).unwrap_or_default();
+        let before = self.content.get(self.line(line).start..offset).unwrap_or_default();
         json!({"line": line, "character": before.encode_utf16().count()})
     }
 

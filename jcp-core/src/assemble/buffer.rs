@@ -2,6 +2,7 @@
 
 use super::line_map::{RulePlace, Segment};
 use crate::support::diagnostic::Span;
+use crate::support::edit::Edit;
 use crate::support::scan::first_failing;
 
 #[derive(Clone, Default)]
@@ -9,18 +10,6 @@ pub struct Buffer {
     pub text: String,
     /// Empty if no map is wanted.
     pub segments: Vec<Segment>,
-}
-
-/// Text to put in place of `span`.
-pub struct Edit {
-    pub span: Span,
-    pub text: String,
-}
-
-impl Edit {
-    pub fn insert(at: usize, text: String) -> Self {
-        Self { span: Span::new(at, at), text }
-    }
 }
 
 impl Buffer {

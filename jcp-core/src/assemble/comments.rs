@@ -1,8 +1,8 @@
 //! Comment removal.
 
-use super::buffer::Edit;
 use crate::Comments;
 use crate::support::diagnostic::Span;
+use crate::support::edit::Edit;
 use crate::support::scan::line_around;
 use crate::syntax::FileType;
 use crate::syntax::foreign::ends_line;

@@ -1,6 +1,6 @@
 //! Filler lines, which keep line numbers without changing the program.
 
-use super::buffer::Edit;
+use crate::support::edit::Edit;
 use crate::support::scan::line_around;
 use crate::syntax::lexer::{Class, Lexeme};
 

@@ -2,13 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use super::buffer::{Buffer, Edit, merged};
+use super::buffer::{Buffer, merged};
 use super::comments::Spacing;
 use super::sections::Assembled;
 use super::{LineMap, Output, comments, filler};
 use crate::parse::Document;
 use crate::support::decode::{NAME_THE_ENCODING, encode_raw};
 use crate::support::diagnostic::Span;
+use crate::support::edit::Edit;
 use crate::support::paths;
 use crate::support::scan::line_around;
 use crate::syntax::FileType;

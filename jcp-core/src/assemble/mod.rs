@@ -12,7 +12,7 @@ mod sections;
 
 use std::path::PathBuf;
 
-pub use buffer::{Buffer, Edit};
+pub use buffer::Buffer;
 pub use finish::{Finish, Relocate};
 pub use line_map::Step;
 pub use line_map::{LineMap, MappedSource, Origin, Rewritten, Via};

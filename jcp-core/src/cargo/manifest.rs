@@ -32,9 +32,21 @@ pub struct Manifest {
     workspace: Option<Value>,
     version: Option<Value>,
     /// The entries of each feature in `[features]`.
-    feature_entries: Map<Vec<String>>,
+    pub(super) feature_entries: Map<Vec<String>>,
+    pub(super) optional_dependencies: Vec<OptionalDependency>,
     /// Each dependency's entry, by the name that the package gives it.
     dependencies: Map<Value>,
+}
+
+#[derive(Clone)]
+#[cfg_attr(
+    not(feature = "analysis"),
+    expect(dead_code, reason = "only analysis resolves features")
+)]
+pub(super) struct OptionalDependency {
+    pub name: String,
+    /// Whether it is declared under `[target]`.
+    pub is_target_specific: bool,
 }
 
 pub fn value_at(table: &DeTable<'_>, path: &[&str], key: &str) -> Option<Value> {
@@ -73,6 +85,7 @@ impl Manifest {
             workspace: value_at(root, &["package"], "workspace"),
             version: value_at(root, &["package"], "version"),
             feature_entries: Map::default(),
+            optional_dependencies: Vec::new(),
             dependencies: Map::default(),
         };
         let mut hidden = Vec::new();
@@ -91,10 +104,14 @@ impl Manifest {
                 for (name, entry) in descend(scope, &[kind]).into_iter().flatten() {
                     let name = name.get_ref().to_string();
                     let entry = to_value(entry)?;
-                    if field(&entry, "optional") == Some(&Value::Bool(true))
-                        && !hidden.contains(&format!("dep:{name}"))
-                    {
-                        manifest.features.insert(name.clone());
+                    if field(&entry, "optional") == Some(&Value::Bool(true)) {
+                        if !hidden.contains(&format!("dep:{name}")) {
+                            manifest.features.insert(name.clone());
+                        }
+                        let is_target_specific = !std::ptr::eq(scope, root);
+                        manifest
+                            .optional_dependencies
+                            .push(OptionalDependency { name: name.clone(), is_target_specific });
                     }
                     if !manifest.dependencies.contains(&name) {
                         manifest.dependencies.insert(name, entry);
@@ -116,26 +133,6 @@ impl Manifest {
     pub fn facts(&self) -> Facts {
         let text = |value: &Option<Value>| Some(value.as_ref()?.as_str().ok()?.to_owned());
         Facts { name: text(&self.name), version: text(&self.version), ..Default::default() }
-    }
-
-    /// `features` with those that they turn on. This is for where Cargo cannot be asked.
-    pub fn with_implied(&self, mut features: Vec<String>) -> BTreeSet<String> {
-        let mut enabled = BTreeSet::new();
-        while let Some(entry) = features.pop() {
-            // `dependency/feature` also turns on an optional dependency's own feature.
-            let feature = entry.split('/').next().unwrap_or_default();
-            let is_optional = || {
-                self.dependencies.get(feature).and_then(|entry| field(entry, "optional"))
-                    == Some(&Value::Bool(true))
-            };
-            if self.features.contains(feature)
-                && (feature == entry || is_optional())
-                && enabled.insert(feature.to_owned())
-            {
-                features.extend(self.feature_entries.get(feature).into_iter().flatten().cloned());
-            }
-        }
-        enabled
     }
 
     /// Calls `read` with the nearest manifest that has a `[workspace]`, and gives its folder.

@@ -1,8 +1,12 @@
 //! What jcp reads of a Cargo package and its build, and the records that it leaves there.
 
 mod cfgs;
+#[cfg(feature = "analysis")]
+pub(crate) mod features;
 pub(crate) mod manifest;
 pub(crate) mod out_dir;
+#[cfg(feature = "calls")]
+pub(crate) mod package_files;
 mod profile;
 pub(crate) mod record;
 pub(crate) mod variables;

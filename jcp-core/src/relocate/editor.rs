@@ -9,7 +9,7 @@
 
 use std::path::Path;
 
-use crate::assemble::Edit;
+use crate::support::edit::Edit;
 use crate::support::paths;
 use crate::syntax::rust::literals::string_literal;
 use crate::syntax::rust::{TokenList, modules};

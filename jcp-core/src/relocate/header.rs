@@ -1,8 +1,9 @@
 //! Makes a file that starts with `//!` or `#![…]` fit for `include!`, which takes neither.
 
-use crate::assemble::{Buffer, Edit, comments};
+use crate::assemble::{Buffer, comments};
 use crate::parse::Document;
 use crate::support::diagnostic::Span;
+use crate::support::edit::Edit;
 use crate::support::scan::has_at;
 use crate::syntax::rust::{Scanner, TokenKind, TokenList};
 use crate::{Comments, Diagnostic, Kind, Severity};

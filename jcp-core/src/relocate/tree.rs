@@ -8,8 +8,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use super::{editor, module_name};
 use crate::select::Planned;
 
-use crate::assemble::Edit;
 use crate::parse::Document;
+use crate::support::edit::Edit;
 use crate::support::map::Map;
 use crate::support::paths;
 use crate::support::scan::{self, Candidates};

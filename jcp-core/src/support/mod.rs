@@ -2,6 +2,7 @@
 
 pub mod decode;
 pub mod diagnostic;
+pub mod edit;
 pub mod host;
 pub mod identity;
 pub mod limits;

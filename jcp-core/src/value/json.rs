@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde_json::Value as Json;
 
-use crate::support::diagnostic::Span;
+use crate::support::diagnostic::{LineIndex, Span};
 use crate::{Diagnostic, Kind, Result, Value};
 
 pub fn parse(text: &str) -> Result<Value> {
@@ -19,8 +19,8 @@ pub fn parse(text: &str) -> Result<Value> {
 
 fn read(text: &str) -> Result<Json> {
     serde_json::from_str(text).map_err(|error| {
-        let lines_before = text.split_inclusive('\n').take(error.line().saturating_sub(1));
-        let at = lines_before.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
+        let line_start = LineIndex::of_rust(text).start(error.line()).unwrap_or(0);
+let at = line_start + error.column().saturating_sub(1);
         let cause = error.to_string();
         let cause = cause.split(" at line ").next().unwrap_or_default();
         let hint = "JSON takes straight double quotes, no comments, no trailing commas and at most 128 levels";

@@ -1,8 +1,8 @@
 //! Finds a call's position in an editor, which may give a macro no places.
 
 use jcp_core::__private::Position;
-use jcp_core::__private::TokenList;
-use jcp_core::__private::{Call, CallKind};
+use jcp_core::__private::{Call, CallKind, MacroCall};
+use jcp_core::__private::{TokenList, package_rust_files};
 
 use crate::package::Package;
 
@@ -10,21 +10,20 @@ use crate::package::Package;
 pub(super) fn is_among_items(call: &Call, package: &Package) -> bool {
     let file_name = call.path.file_name().unwrap_or_default().to_string_lossy();
     let mut positions = Vec::new();
-    for path in package.rust_files() {
+    for path in package_rust_files(&package.root) {
         let text = jcp_core::__private::read_text(&path).unwrap_or_default();
         if !text.contains(CallKind::File.name()) {
             continue;
         }
         let list = TokenList::new(&text);
-        for name in
-            list.all().filter(|&at| list.is(at, CallKind::File.name()) && list.is(at + 1, "!"))
-        {
-            let arguments = &text[list.span_of(list.inside(name + 2)).range()];
+        for MacroCall { name, arguments, name_index, .. } in list.macro_calls() {
             let is_same =
                 || Call::parse(CallKind::File, arguments).is_ok_and(|other| other == *call);
             // Parsing every call for every other would be slow in a file of many.
-            if (arguments.contains(&*file_name) || arguments.contains('\\')) && is_same() {
-                positions.push(Position::of_token(&list, name));
+            let may_be_same = name == CallKind::File.name()
+                && (arguments.contains(&*file_name) || arguments.contains('\\'));
+            if may_be_same && is_same() {
+                positions.push(Position::of_token(&list, name_index));
             }
         }
     }

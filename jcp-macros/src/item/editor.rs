@@ -9,6 +9,7 @@ use std::sync::Arc;
 use jcp_core::__private::Span;
 use jcp_core::__private::TokenList;
 use jcp_core::__private::marker_comments;
+use jcp_core::__private::package_rust_files;
 use jcp_core::__private::{Site, SourceFile};
 use proc_macro::TokenTree;
 
@@ -94,7 +95,7 @@ pub(super) fn locate(request: &Request, package: &Package) -> Option<Located> {
     // rust-analyzer places the call site in this crate, and may be as wrong about the item while it completes.
     let own_file = Vec::from_iter(request.item.last()?.span().local_file());
     let candidate = most_alike(request, own_file, &typed)
-        .or_else(|| most_alike(request, package.rust_files(), &typed));
+        .or_else(|| most_alike(request, package_rust_files(&package.root), &typed));
     let Candidate { file, site, shared } = candidate?;
     let saved = Words::new(&file.text[site.item.range()]);
     if let Some((file, site)) = with_body_as_typed(&file, &site, request) {

@@ -1,29 +1,23 @@
 //! The compiler's suggestions as edits of files.
 
 use std::collections::BTreeMap;
-use std::io::Write;
-use std::ops::Range;
+
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::real_path;
+use jcp_core::__private::{Edit, LineIndex, Span, apply_edits};
 use jcp_core::{Diagnostic, Location, Result};
 use serde_json::Value;
 
-const MARK: &str = "\u{FEFF}";
+use crate::commands::files::rewrite_file;
 
-#[derive(Clone, PartialEq)]
-pub(super) struct Edit {
-    /// In the file's bytes.
-    pub range: Range<usize>,
-    pub text: String,
-}
+const MARK: &str = "\u{FEFF}";
 
 /// The edits of one suggestion, which stand or fall together.
 #[derive(Clone)]
 pub(super) struct Fix {
     pub title: String,
     pub path: PathBuf,
-    /// In order, and at least one.
+    /// In order, and at least one. Their spans count the file's byte-order mark.
     pub edits: Vec<Edit>,
 }
 
@@ -39,15 +33,15 @@ impl Fix {
         let name = &spans[0]["file_name"];
         let path = root.join(name.as_str()?);
         let text = std::fs::read_to_string(&path).ok()?;
+        let lines = LineIndex::of_rust(&text);
         let edit = |span: &Value| {
             let offset = |key: &str| usize::try_from(span[key].as_u64()?).ok();
             let range = offset("byte_start")?..offset("byte_end")?;
             text.get(range.clone())?;
             // The offsets are those of the file only if nothing has converted its text on the way.
-            let line = text[..range.start].matches('\n').count() + 1;
+            let line = lines.line(range.start);
             let column =
-                text[..range.start].rsplit('\n').next()?.trim_start_matches(MARK).chars().count()
-                    + 1;
+                text[lines.start(line)?..range.start].trim_start_matches(MARK).chars().count() + 1;
             let fits = span["file_name"] == *name
                 && span["line_start"] == line
                 && span["column_start"] == column;
@@ -56,15 +50,18 @@ impl Fix {
             }
             let new = span["suggested_replacement"].as_str()?;
             let line_end = if text.contains("\r\n") { "\r\n" } else { "\n" };
-            Some(Edit { range, text: new.replace("\r\n", "\n").replace('\n', line_end) })
+            Some(Edit {
+                span: Span::new(range.start, range.end),
+                text: new.replace("\r\n", "\n").replace('\n', line_end),
+            })
         };
         let mut edits: Vec<Edit> = spans.iter().map(edit).collect::<Option<_>>()?;
-        edits.sort_by_key(|edit| edit.range.start);
+        edits.sort_by_key(|edit| edit.span.start);
         edits.dedup();
         // Edits that overlap are alternatives.
         let is_one_fix = edits
             .windows(2)
-            .all(|pair| pair[0].range.end <= pair[1].range.start && pair[0].range != pair[1].range);
+            .all(|pair| pair[0].span.end <= pair[1].span.start && pair[0].span != pair[1].span);
         let title = message["message"].as_str()?.to_owned();
         is_one_fix.then_some(Self { title, path, edits })
     }
@@ -75,28 +72,14 @@ impl Fix {
 
     pub fn overlaps(&self, other: &Self) -> bool {
         // Two edits at one place have no order.
-        let collide = |a: &Range<usize>, b: &Range<usize>| {
-            a.start == b.start || a.start < b.end && b.start < a.end
-        };
-        let touches = |own: &Edit| other.edits.iter().any(|edit| collide(&own.range, &edit.range));
+        let collide = |a: Span, b: Span| a.start == b.start || a.start < b.end && b.start < a.end;
+        let touches = |own: &Edit| other.edits.iter().any(|edit| collide(own.span, edit.span));
         self.path == other.path && self.edits.iter().any(touches)
     }
 
     pub fn applied_to(&self, text: &str) -> String {
-        apply(text, self.edits.iter().collect())
+        apply_edits(text, self.edits.clone())
     }
-}
-
-fn apply(text: &str, mut edits: Vec<&Edit>) -> String {
-    edits.sort_by_key(|edit| edit.range.start);
-    let mut new = String::new();
-    let mut copied = 0;
-    for edit in edits {
-        new += text.get(copied..edit.range.start).unwrap_or_default();
-        new += &edit.text;
-        copied = edit.range.end;
-    }
-    new + text.get(copied..).unwrap_or_default()
 }
 
 struct Source {
@@ -126,7 +109,7 @@ impl Sources {
     /// The start of a fix, in the text without its byte-order mark.
     pub fn offset(&self, fix: &Fix) -> usize {
         let mark = if self.text(fix).starts_with(MARK) { MARK.len() } else { 0 };
-        fix.edits[0].range.start.saturating_sub(mark)
+        fix.edits[0].span.start.saturating_sub(mark)
     }
 
     pub fn location(&self, fix: &Fix) -> Location {
@@ -134,7 +117,7 @@ impl Sources {
         Location::new(
             &fix.path,
             self.text(fix).trim_start_matches(MARK),
-            start..start + fix.edits[0].range.len(),
+            start..start + fix.edits[0].span.range().len(),
         )
     }
 
@@ -142,7 +125,7 @@ impl Sources {
     pub fn write(&mut self, fixes: &[Fix]) -> Result<()> {
         for (path, source) in &mut self.0 {
             let own = fixes.iter().filter(|fix| fix.path == *path);
-            let new = apply(&source.original, own.flat_map(|fix| &fix.edits).collect());
+            let new = apply_edits(&source.original, own.flat_map(|fix| fix.edits.clone()));
             if new == source.written {
                 continue;
             }
@@ -151,16 +134,7 @@ impl Sources {
                 return Err(Diagnostic::new(jcp_core::Kind::Output, message)
                     .with_hint("look at its diff, and run this again"));
             }
-            // A link stays a link.
-            let real = real_path(path).map_err(|error| Diagnostic::io("write", path, &error))?;
-            let permissions = real
-                .metadata()
-                .map_err(|error| Diagnostic::io("write", path, &error))?
-                .permissions();
-            jcp_core::replace_file(&real, &mut |file| {
-                file.write_all(new.as_bytes())?;
-                file.set_permissions(permissions.clone())
-            })?;
+            rewrite_file(path, new.as_bytes())?;
             source.written = new;
         }
         Ok(())

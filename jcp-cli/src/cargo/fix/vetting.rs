@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use jcp_core::__private::{SourceRange, TokenList, marker_comments};
+use jcp_core::__private::{LineIndex, SourceRange, TokenList, marker_comments};
 use jcp_core::Location;
 
 use super::edits::{Fix, Sources};
@@ -66,7 +66,7 @@ impl<'a> Vetting<'a> {
             return Some("it differs from one round or variant to the next".to_owned());
         }
         // What is inside a function matters only there. An item may be used anywhere in the package.
-        let body = function_lines(text, fix.edits[0].range.start);
+        let body = function_lines(text, fix.edits[0].span.start);
         let may_depend = |branch: &&Location| {
             body.as_ref().is_none_or(|lines| {
                 lines.contains(&branch.line) && is_same_file(&branch.path, &fix.path)
@@ -93,6 +93,6 @@ fn function_lines(text: &str, offset: usize) -> Option<RangeInclusive<usize>> {
     let mut spans =
         functions.filter(|item| item.body.is_some()).map(|item| list.span_of(item.start..item.end));
     let span = spans.find(|span| span.range().contains(&offset))?;
-    let line = |offset: usize| text[..offset].matches('\n').count() + 1;
-    Some(line(span.start)..=line(span.end))
+    let lines = LineIndex::of_rust(text);
+    Some(lines.line(span.start)..=lines.line(span.end))
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use jcp_core::__private::Record;
-use jcp_core::__private::real_path;
+use jcp_core::__private::{LineIndex, real_path};
 use jcp_core::{LineMap, Location, MappedSource};
 use serde_json::{Value, json};
 
@@ -26,7 +26,7 @@ pub(crate) struct File {
     pub text: String,
     /// The length of the byte-order mark, which rustc's offsets count and `text` lacks.
     pub mark: usize,
-    line_starts: Vec<usize>,
+    lines: LineIndex,
 }
 
 pub(crate) struct Place {
@@ -91,13 +91,13 @@ impl Places {
         }
         let output = self.path_of(name);
         let file = self.file(&output)?;
-        let start = *file.line_starts.get(line.checked_sub(1)?)?;
-        let mut characters = file.text[start..].lines().next()?.char_indices();
+        let line = file.lines.span(&file.text, line).filter(|line| line.start < file.text.len())?;
+        let mut characters = file.text[line.range()].char_indices();
         let found = match column {
             Some(column) => characters.nth(column.saturating_sub(1)),
             None => characters.find(|(_, c)| !c.is_whitespace()),
         };
-        let offset = start + found.map_or(0, |(at, _)| at);
+        let offset = line.start + found.map_or(0, |(at, _)| at);
         self.of_range(&output, offset..offset)
     }
 
@@ -110,10 +110,7 @@ impl Places {
         let path = self.root.join(name);
         let load = || {
             let text = read(&path)?;
-            let line_starts = std::iter::once(0)
-                .chain(text.match_indices('\n').map(|(end, _)| end + 1))
-                .collect();
-            Some(Rc::new(File { text, mark: mark_length(&path), line_starts }))
+            Some(Rc::new(File { lines: LineIndex::of_rust(&text), text, mark: mark_length(&path) }))
         };
         self.files.entry(name.to_owned()).or_insert_with(load).clone()
     }
@@ -167,11 +164,6 @@ impl Places {
     }
 }
 
-/// The start of the line that holds `offset`.
-fn line_start(text: &str, offset: usize) -> usize {
-    text[..offset].rfind('\n').map_or(0, |end| end + 1)
-}
-
 impl Place {
     pub fn location(&self) -> Location {
         Location::new(&self.name, &self.file.text, self.range.clone())
@@ -181,14 +173,11 @@ impl Place {
     pub fn write_to(&self, span: &mut Value) {
         let text = self.file.text.as_str();
         let Range { start, end } = self.range.clone();
-        let column = |offset: usize| text[line_start(text, offset)..offset].chars().count() + 1;
-        let first_line = text[..start].matches('\n').count() + 1;
-        let last_end = text[end..].find('\n').map_or(text.len(), |length| end + length);
-        let lines = Vec::from_iter(
-            text[line_start(text, start)..last_end]
-                .split('\n')
-                .map(|line| line.trim_end_matches('\r')),
-        );
+        let index = &self.file.lines;
+        let column = |offset: usize| index.column(text, offset);
+        let first_line = index.line(start);
+        let spans = (first_line..=index.line(end)).filter_map(|line| index.span(text, line));
+        let lines = Vec::from_iter(spans.map(|span| &text[span.range()]));
         let highlighted = lines.iter().enumerate().map(|(number, line)| {
             let from = if number == 0 { column(start) } else { 1 };
             let to = if number + 1 == lines.len() { column(end) } else { line.chars().count() + 1 };

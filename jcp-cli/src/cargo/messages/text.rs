@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::path::Path;
 
+use jcp_core::__private::{Edit, Span, apply_edits};
+
 use super::Places;
 
 /// Every path of an output has one of these.
@@ -65,8 +67,7 @@ impl Places {
     }
 
     fn in_line(&mut self, text: &str) -> String {
-        let mut rewritten = String::new();
-        let mut copied = 0;
+        let mut edits = Vec::new();
         // No path reaches back over an earlier place.
         let mut earliest = 0;
         for (colon, _) in text.match_indices(':') {
@@ -82,14 +83,14 @@ impl Places {
                     self.of_line(Path::new(&before[start..]), numbers.line, numbers.column)
             {
                 let location = place.location();
-                rewritten += &text[copied..earliest + start];
-                rewritten += &format!("{}:{}", location.path.display(), location.line);
-                rewritten.extend(numbers.column.map(|_| format!(":{}", location.column)));
-                copied = colon + numbers.length;
+                let mut text = format!("{}:{}", location.path.display(), location.line);
+                text.extend(numbers.column.map(|_| format!(":{}", location.column)));
+                edits
+                    .push(Edit { span: Span::new(earliest + start, colon + numbers.length), text });
             }
             earliest = colon + numbers.length;
         }
-        rewritten + &text[copied..]
+        apply_edits(text, edits)
     }
 
     /// A path may hold spaces. One that names no file here is taken to be a single word.

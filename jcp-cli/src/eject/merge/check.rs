@@ -1,11 +1,11 @@
 //! Resolves the `#[cfg]`s of a merged text, and compares its tokens with jcp's own expansion.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
+
 use std::path::Path;
 
-use jcp_core::__private::{CfgSet, TokenList, string_value};
-use jcp_core::{Cfg, Result};
+use jcp_core::__private::{CfgPredicate, CfgSet, TokenList};
+use jcp_core::Result;
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::quote;
 
@@ -22,8 +22,9 @@ pub(super) fn agrees(merged: &str, space: &mut Space<'_, '_, '_>, output: &Path)
     }
     let list = TokenList::with_docs(merged);
     let Ok(nodes) = outline::find(&list) else { return Ok(false) };
+    let attributes = own_attributes(&list)?;
     for (set, variant) in &space.known {
-        let found = tokens(&resolved(&list, &nodes, set));
+        let found = tokens(&resolved(&list, &nodes, &attributes, set));
         let agrees = match &**variant {
             Variant::Rejected(message) => {
                 let refusal = tokens(&quote!(compile_error!(#message)).to_string());
@@ -42,31 +43,40 @@ pub(super) fn agrees(merged: &str, space: &mut Space<'_, '_, '_>, output: &Path)
     Ok(true)
 }
 
-fn holds(list: &TokenList<'_>, predicate: Range<usize>, set: &CfgSet) -> bool {
-    let name = predicate.start;
-    if !list.is(name + 1, "(") || predicate.len() == 1 {
-        let value = if predicate.len() > 1 { string_value(list.text(name + 2)) } else { None };
-        return set.contains(&Cfg::new(list.text(name), value.as_deref()));
+/// One of the `cfg` attributes that the merge has added.
+struct Attribute {
+    /// The index of its name's token.
+    name: usize,
+    predicate: CfgPredicate,
+    /// The index of the token after the predicate.
+    predicate_end: usize,
+}
+
+fn own_attributes(list: &TokenList<'_>) -> Result<Vec<Attribute>> {
+    let mut attributes = Vec::new();
+    for name in list.all().filter(|&at| [CFG, CFG_BLOCK, CFG_ATTR].contains(&list.text(at))) {
+        let tokens =
+            list.split_at_commas(list.inside(name + 1)).into_iter().next().unwrap_or_default();
+        let predicate = CfgPredicate::parse(&list.text[list.span_of(tokens.clone()).range()])?;
+        attributes.push(Attribute { name, predicate, predicate_end: tokens.end });
     }
-    let mut parts =
-        list.split_at_commas(list.inside(name + 1)).into_iter().map(|part| holds(list, part, set));
-    match list.text(name) {
-        "all" => parts.all(|holds| holds),
-        "any" => parts.any(|holds| holds),
-        _ => !parts.all(|holds| holds),
-    }
+    Ok(attributes)
 }
 
 /// The text as the compiler has it once it has obeyed our attributes.
-fn resolved(list: &TokenList<'_>, nodes: &BTreeMap<usize, Found>, set: &CfgSet) -> String {
+fn resolved(
+    list: &TokenList<'_>,
+    nodes: &BTreeMap<usize, Found>,
+    attributes: &[Attribute],
+    set: &CfgSet,
+) -> String {
     let mut is_kept = vec![true; list.len()];
-    for name in list.all().filter(|&at| [CFG, CFG_BLOCK, CFG_ATTR].contains(&list.text(at))) {
-        let parts = list.split_at_commas(list.inside(name + 1));
-        let is_on = holds(list, parts[0].clone(), set);
+    for &Attribute { name, ref predicate, predicate_end } in attributes {
+        let is_on = predicate.holds(set);
         let hash = name - if list.is(name - 2, "!") { 3 } else { 2 };
         let end = list.after(name - 1);
         if list.is(name, CFG_ATTR) && is_on {
-            is_kept[name..=parts[0].end].fill(false);
+            is_kept[name..=predicate_end].fill(false);
             is_kept[end - 2] = false;
         } else if list.is(name, CFG_ATTR) || is_on {
             is_kept[hash..end].fill(false);

@@ -16,9 +16,10 @@ use std::path::{Component, Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
 use super::Call;
-use crate::assemble::{Buffer, Edit};
+use crate::assemble::Buffer;
 use crate::cargo::Record;
 use crate::support::diagnostic::Span;
+use crate::support::edit::Edit;
 use crate::support::replace::{has_content, store};
 use crate::syntax::rust::literals::string_literal;
 use crate::syntax::rust::position::Position;

@@ -98,6 +98,7 @@ impl SourceFile {
     }
 
     /// The text that takes the place of a site, from the `code` that it expands to.
+    #[cfg(feature = "analysis")]
     pub fn with_attributes_above(&self, site: &Site, code: &str) -> String {
         let above = &self.text[site.item.start..site.attribute.start];
         with_attributes(above, code)
@@ -115,15 +116,11 @@ impl SourceFile {
 }
 
 /// `code` with the text `above` before each of its items.
+#[cfg(feature = "analysis")]
 pub fn with_attributes(above: &str, code: &str) -> String {
+    use crate::support::edit::{Edit, apply_edits};
+
     let list = TokenList::with_docs(code);
-    let mut text = String::new();
-    let mut copied = 0;
-    for item in list.items(0) {
-        let start = list.span(item.start).start;
-        text += &code[copied..start];
-        text += above;
-        copied = start;
-    }
-    (text + &code[copied..]).trim().to_owned()
+    let starts = list.items(0).into_iter().map(|item| list.span(item.start).start);
+    apply_edits(code, starts.map(|start| Edit::insert(start, above.to_owned()))).trim().to_owned()
 }

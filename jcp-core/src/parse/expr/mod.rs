@@ -1,6 +1,8 @@
 //! Expressions, compiled to steps for a stack. Running or dropping one needs no recursion.
 
 mod arguments;
+#[cfg(feature = "analysis")]
+pub mod cfg_predicate;
 mod compile;
 mod lexer;
 mod names;

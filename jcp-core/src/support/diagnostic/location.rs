@@ -34,6 +34,7 @@ impl Span {
 pub struct LineIndex(Vec<usize>);
 
 impl LineIndex {
+    /// Indexes `text`.
     pub fn new(text: &str) -> Self {
         let mut starts = vec![0];
         let mut at = 0;
@@ -76,6 +77,21 @@ impl LineIndex {
     /// The line that holds `offset`, counted from 1.
     pub fn line(&self, offset: usize) -> usize {
         self.0.partition_point(|&start| start <= offset)
+    }
+
+    /// The column of `offset` in `text`, in characters and counted from 1.
+    #[cfg(feature = "analysis")]
+    pub fn column(&self, text: &str, offset: usize) -> usize {
+        let start = self.0[self.line(offset) - 1];
+        text.get(start..offset).map_or(0, |before| before.chars().count()) + 1
+    }
+
+    /// The bytes of a line of `text`, without its line end. Lines are counted from 1.
+    #[cfg(feature = "analysis")]
+    pub fn span(&self, text: &str, line: usize) -> Option<Span> {
+        let start = self.start(line)?;
+        let next = self.0.get(line).copied().unwrap_or(text.len());
+        Some(Span::new(start, start + text.get(start..next)?.trim_end_matches(['\r', '\n']).len()))
     }
 }
 

@@ -8,6 +8,8 @@ pub mod brackets;
 pub mod gates;
 pub mod items;
 pub mod literals;
+#[cfg(feature = "calls")]
+pub mod macro_calls;
 pub mod modules;
 pub mod position;
 pub mod tokens;

@@ -6,7 +6,7 @@ use xpath_eval::NodeKind;
 
 use super::prescan::{Prescan, name_at};
 use crate::support::decode::decode;
-use crate::support::diagnostic::Span;
+use crate::support::diagnostic::{LineIndex, Span};
 use crate::support::limits::Limits;
 use crate::{Diagnostic, Encoding, Kind, Result};
 
@@ -159,11 +159,10 @@ fn attribute_value(written: &str) -> String {
 
 fn invalid(text: &str, error: &roxmltree::Error) -> Diagnostic {
     let position = error.pos();
-    let line: usize =
-        text.split_inclusive('\n').take(position.row as usize - 1).map(str::len).sum();
-    let column: usize =
-        text[line..].chars().take(position.col as usize - 1).map(char::len_utf8).sum();
+    let at = LineIndex::of_rust(text)
+        .offset(text, position.row as usize, position.col as usize)
+        .unwrap_or(text.len());
     Diagnostic::new(Kind::Data, format!("invalid XML: {error}"))
         .with_hint("the file must be well-formed, and declare its entities in its own DTD")
-        .at(Span::new(line + column, line + column + 1))
+        .at(Span::new(at, at + 1))
 }
