@@ -1,19 +1,29 @@
 //! The `jcp` and `cargo jcp` programs. To preprocess from Rust code, use `jcp-core`.
 
 mod arguments;
-mod cargo;
+mod classic;
 mod commands;
+mod compile;
 mod eject;
+mod expand;
+mod export;
+mod fix;
 mod format;
+mod lint;
 mod lsp;
+mod matrix;
+mod remap;
 mod report;
+mod support;
+mod switch;
+mod workspace;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
 
 use crate::arguments::cargo::{CargoCommand, CargoJcp};
 use crate::arguments::jcp::{Command, Jcp};
-use crate::commands::{classic, expand, export, lint, manual, switch};
+use crate::commands::manual;
 use crate::report::Reporter;
 
 /// Runs `jcp` with the arguments after the program's name.
@@ -41,33 +51,33 @@ pub fn cargo_jcp(mut arguments: Vec<OsString>) -> ExitCode {
     }
     if let [command, rest @ ..] = &arguments[..]
         && let Some(command) = command.to_str().filter(|name| {
-            cargo::compile::COMMANDS.contains(name) || matches!(*name, "package" | "publish")
+            compile::COMMANDS.contains(name) || matches!(*name, "package" | "publish")
         })
     {
         return Reporter::run(&Default::default(), |reporter| match command {
-            "package" | "publish" => cargo::eject::run_on_copy(command, rest, reporter),
-            _ => cargo::compile::run(command, rest, reporter),
+            "package" | "publish" => eject::command::run_on_copy(command, rest, reporter),
+            _ => compile::run(command, rest, reporter),
         });
     }
     let CargoJcp { command, report } = arguments::parse("cargo jcp", arguments);
     Reporter::run(&report, |reporter| match &command {
         CargoCommand::Compile(command) => {
             let (name, arguments) = command.parts();
-            cargo::compile::run(name, arguments, reporter)
+            compile::run(name, arguments, reporter)
         }
-        CargoCommand::Expand(arguments) => cargo::expand::run(arguments, reporter),
-        CargoCommand::Fmt(arguments) => cargo::fmt::run(arguments, reporter),
-        CargoCommand::Lint(arguments) => cargo::lint::run(arguments, reporter),
-        CargoCommand::Matrix(arguments) => cargo::matrix::run(arguments, reporter),
-        CargoCommand::Remap(arguments) => cargo::remap::run(arguments, reporter),
-        CargoCommand::Eject(arguments) => cargo::eject::run(arguments, reporter),
+        CargoCommand::Expand(arguments) => expand::package::run(arguments, reporter),
+        CargoCommand::Fmt(arguments) => format::command::run(arguments, reporter),
+        CargoCommand::Lint(arguments) => lint::package::run(arguments, reporter),
+        CargoCommand::Matrix(arguments) => matrix::run(arguments, reporter),
+        CargoCommand::Remap(arguments) => remap::run(arguments, reporter),
+        CargoCommand::Eject(arguments) => eject::command::run(arguments, reporter),
         CargoCommand::Package(passed) => {
-            cargo::eject::run_on_copy("package", &passed.arguments, reporter)
+            eject::command::run_on_copy("package", &passed.arguments, reporter)
         }
         CargoCommand::Publish(passed) => {
-            cargo::eject::run_on_copy("publish", &passed.arguments, reporter)
+            eject::command::run_on_copy("publish", &passed.arguments, reporter)
         }
-        CargoCommand::Switch(arguments) => cargo::switch::run(arguments, reporter),
+        CargoCommand::Switch(arguments) => switch::package::run(arguments, reporter),
         CargoCommand::Manual(wanted) => manual::print::<CargoJcp>(wanted, reporter),
     })
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod cargo;
 pub(crate) mod jcp;
+pub(crate) mod settings;
 pub(crate) mod shared;
 
 use std::ffi::OsString;

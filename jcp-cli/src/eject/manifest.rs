@@ -7,7 +7,7 @@ use jcp_core::{Diagnostic, Kind, Result};
 use toml_edit::{Array, DocumentMut, Item, Table, TableLike, Value, value};
 
 use super::{Content, Files};
-use crate::cargo::Member;
+use crate::workspace::Member;
 
 const OWN_CRATES: [&str; 2] = ["jcp-build", "jcp-macros"];
 const DEPENDENCY_KINDS: [&str; 3] = ["dependencies", "build-dependencies", "dev-dependencies"];

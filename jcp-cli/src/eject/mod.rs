@@ -1,5 +1,6 @@
 //! Makes a copy of a package in plain Rust, with `#[cfg]` and without jcp.
 
+pub(crate) mod command;
 mod macros;
 mod manifest;
 mod merge;
@@ -16,9 +17,9 @@ use jcp_core::{Diagnostic, Kind, Options, Result, Severity, Value};
 pub(crate) use self::manifest::{Layout, workspace_manifest};
 use self::merge::{Alternative, Merged, MergedSource};
 use crate::arguments::cargo::FixedValues;
-use crate::cargo::Member;
 use crate::format::Refusal;
 use crate::report::{Outcome, Reporter};
+use crate::workspace::Member;
 
 /// The files of a copy, by their paths from its root.
 pub(crate) type Files = BTreeMap<PathBuf, Content>;
@@ -75,7 +76,7 @@ pub(crate) fn package(
 impl Ejector<'_> {
     /// Fixes the values that the user has given, and refuses all others that have no `#[cfg]` form.
     fn prepare(&self, options: &mut Options) -> Outcome {
-        options.set_all(&crate::commands::settings::definitions(&self.fixed.define)?);
+        options.set_all(&crate::arguments::settings::definitions(&self.fixed.define)?);
         options.set(jcp_core::Setting::KeepLines(false)).refuse_surroundings(&self.fixed.unset);
         options.extensions().variables(|name| match name {
             "cargo.target" | "cargo.profile" | "cargo.rustc" => {

@@ -12,8 +12,8 @@ use jcp_core::{Change, Diagnostic, Kind, Location, Silent, Target};
 
 use super::merge::Merged;
 use super::{Choice, Content, Ejector, as_operand, chooser};
-use crate::cargo::Tree;
 use crate::report::Outcome;
+use crate::workspace::Tree;
 
 /// A use of an output, in a file of the package.
 struct Use {

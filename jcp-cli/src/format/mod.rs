@@ -4,20 +4,21 @@
 //! meaning too, if the same markers stand between the same tokens as before. `damage` checks that,
 //! so the proof covers all features, data and loop rounds without expanding any.
 
-mod advice;
-mod damage;
-mod keep;
+mod broken_markers;
+pub(crate) mod command;
 mod outline;
-mod patterns;
+mod protected_items;
+mod replace_patterns;
 mod rustfmt;
+mod warnings;
 
 use std::path::Path;
 
 use jcp_core::__private::{Span, marker_comments};
 use jcp_core::{Diagnostic, Options};
 
-use self::damage::damage;
-use self::keep::Kept;
+use self::broken_markers::damage;
+use self::protected_items::Kept;
 pub(crate) use self::rustfmt::{Refusal, Rustfmt};
 
 /// A Rust text that may hold markers.
@@ -35,7 +36,7 @@ pub(crate) struct Formatted {
 
 impl Source<'_> {
     pub fn format(&self, rustfmt: &Rustfmt) -> Result<Formatted, Refusal> {
-        let patterns = patterns::Patterns::of(self.text, self.options);
+        let patterns = replace_patterns::Patterns::of(self.text, self.options);
         let mut kept = Kept::new(self.text);
         loop {
             let masked = kept.masked();
@@ -62,8 +63,8 @@ impl Source<'_> {
             return Ok(Vec::new());
         }
         let formatted = rustfmt.format(self.path, self.text)?;
-        let patterns = patterns::Patterns::of(self.text, self.options);
+        let patterns = replace_patterns::Patterns::of(self.text, self.options);
         let harmed = damage(self.text, &formatted, self.options, &patterns);
-        Ok(advice::warnings(self, &harmed))
+        Ok(warnings::warnings(self, &harmed))
     }
 }

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde_json::{Value, json};
 
 use super::cursor::{Cursor, Role, assignments};
+use super::document::Text;
 use super::reference;
-use super::text::Text;
 use super::view::View;
 
 /// The protocol's kinds of completion items.

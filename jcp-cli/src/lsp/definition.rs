@@ -6,10 +6,10 @@ use jcp_core::__private::{LineIndex, Span, string_value};
 use serde_json::Value;
 
 use super::cursor::{Cursor, Role, assignments};
+use super::document::Text;
 use super::hover::evaluated_at;
-use super::text::Text;
 use super::view::View;
-use crate::cargo::Places;
+use crate::remap::Places;
 
 pub(super) fn at(view: &View, request: &Value) -> Option<Value> {
     let Some(cursor) = Cursor::at(view, request) else { return source_of_output(view, request) };

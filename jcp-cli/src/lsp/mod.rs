@@ -6,10 +6,10 @@ mod completion;
 mod cursor;
 mod definition;
 mod diagnostics;
+mod document;
 mod hover;
 mod project;
 mod reference;
-mod text;
 mod view;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -21,8 +21,8 @@ use jcp_core::{Diagnostic, Kind};
 use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
 use serde_json::{Value, json};
 
+use self::document::{Text, path_of};
 use self::project::{Configuration, Projects};
-use self::text::{Text, path_of};
 use self::view::View;
 use crate::report::Outcome;
 

@@ -11,8 +11,8 @@ use jcp_core::__private::{
 use jcp_core::{Cfg, Diagnostic, Options, Settings, Source};
 use serde_json::Value;
 
-use crate::cargo::{calls_in, newest_records, run_build_script};
-use crate::commands::settings::{host_triple, rustc, target_cfgs};
+use crate::arguments::settings::{host_triple, rustc, target_cfgs};
+use crate::workspace::{calls_in, newest_records, run_build_script};
 
 /// What the user has set in the editor.
 #[derive(Default)]

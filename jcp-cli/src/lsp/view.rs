@@ -15,8 +15,8 @@ use jcp_core::{Host, Limit, Options, Setting, SystemHost};
 use serde_json::{Value, json};
 
 use super::OpenFiles;
+use super::document::Text;
 use super::project::{Project, Use};
-use super::text::Text;
 
 /// An endless loop must end between two keystrokes. A build has far higher limits.
 const LIMITS: [Setting; 2] =

@@ -1,0 +1,193 @@
+//! Cargo's arguments, as far as they matter here. All others pass through unread.
+
+use std::ffi::OsString;
+use std::io;
+use std::path::PathBuf;
+
+use anstream::{AutoStream, ColorChoice};
+
+use crate::arguments::cargo::PackageFlags;
+use crate::support::toolchain::cargo;
+
+/// The flags that take a value. The last four are those of `cargo jcp package`.
+const VALUED: [&str; 24] = [
+    "-p",
+    "--package",
+    "--exclude",
+    "--bin",
+    "--example",
+    "--test",
+    "--bench",
+    "-F",
+    "--features",
+    "-j",
+    "--jobs",
+    "--profile",
+    "--target",
+    "--target-dir",
+    "--manifest-path",
+    "--lockfile-path",
+    "--color",
+    "--config",
+    "-Z",
+    "--message-format",
+    "-D",
+    "--define",
+    "--unset",
+    "--bound",
+];
+
+#[derive(Clone)]
+struct Flag {
+    name: String,
+    value: Option<OsString>,
+    /// As it was typed.
+    words: Vec<OsString>,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Invocation {
+    flags: Vec<Flag>,
+    /// What follows `--`.
+    pub trailing: Vec<OsString>,
+    /// Whether the macros are to leave evidence that they ran.
+    pub wants_evidence: bool,
+}
+
+impl Invocation {
+    pub fn parse(command: &str, arguments: &[OsString]) -> Self {
+        let mut invocation = Self::default();
+        let mut rest = arguments.iter().cloned().peekable();
+        // The first plain word after `cargo run` starts the program's own arguments.
+        let is_cargos = |word: &OsString| {
+            word != "--" && (command != "run" || word.as_encoded_bytes().starts_with(b"-"))
+        };
+        while let Some(word) = rest.next_if(is_cargos) {
+            let text = word.to_string_lossy().into_owned();
+            let switches = text.strip_prefix('-').filter(|letters| {
+                letters.len() > 1 && letters.chars().all(|letter| "qvr".contains(letter))
+            });
+            if let Some(letters) = switches {
+                letters.chars().for_each(|letter| invocation.add(&format!("-{letter}")));
+                continue;
+            }
+            let is_long = text.starts_with("--");
+            let attached = match text.split_at_checked(2) {
+                Some((name, value)) if !is_long && VALUED.contains(&name) && !value.is_empty() => {
+                    Some((name, value.trim_start_matches('=')))
+                }
+                _ if is_long => text.split_once('='),
+                _ => None,
+            };
+            let mut flag = Flag { name: text.clone(), value: None, words: vec![word] };
+            if let Some((name, value)) = attached {
+                flag.name = name.to_owned();
+                flag.value = Some(value.into());
+            } else if VALUED.contains(&text.as_str()) {
+                flag.value = rest.next_if(|value| !value.as_encoded_bytes().starts_with(b"-"));
+                flag.words.extend(flag.value.clone());
+            }
+            invocation.flags.push(flag);
+        }
+        rest.next_if(|word| word == "--");
+        invocation.trailing.extend(rest);
+        invocation
+    }
+
+    /// Adds `--flag` or `--flag=value`.
+    pub fn add(&mut self, word: &str) {
+        let name = word.split('=').next().unwrap_or(word).to_owned();
+        let value = word.split_once('=').map(|(_, value)| value.into());
+        self.flags.push(Flag { name, value, words: vec![word.into()] });
+    }
+
+    pub fn has(&self, names: &[&str]) -> bool {
+        self.flags.iter().any(|flag| names.contains(&flag.name.as_str()))
+    }
+
+    fn values(&self, names: &[&str]) -> Vec<String> {
+        let flags = self.flags.iter().filter(|flag| names.contains(&flag.name.as_str()));
+        flags.filter_map(|flag| Some(flag.value.as_ref()?.to_string_lossy().into_owned())).collect()
+    }
+
+    pub fn without(&self, names: &[&str]) -> Self {
+        let mut rest = self.clone();
+        rest.flags.retain(|flag| !names.contains(&flag.name.as_str()));
+        rest
+    }
+
+    /// The words of just these flags.
+    pub fn only(&self, names: &[&str]) -> Vec<OsString> {
+        let flags = self.flags.iter().filter(|flag| names.contains(&flag.name.as_str()));
+        flags.flat_map(|flag| flag.words.clone()).collect()
+    }
+
+    pub fn words(&self) -> Vec<OsString> {
+        let mut words = Vec::from_iter(self.flags.iter().flat_map(|flag| flag.words.clone()));
+        if !self.trailing.is_empty() {
+            words.push("--".into());
+            words.extend_from_slice(&self.trailing);
+        }
+        words
+    }
+
+    pub fn formats(&self) -> Vec<String> {
+        let lists = self.values(&["--message-format"]);
+        lists.iter().flat_map(|list| list.split(',')).map(str::to_lowercase).collect()
+    }
+
+    pub fn has_format(&self, part: &str) -> bool {
+        self.formats().iter().any(|format| format.contains(part))
+    }
+
+    pub fn is_quiet(&self) -> bool {
+        self.has(&["-q", "--quiet"])
+            || std::env::var_os("CARGO_TERM_QUIET").is_some_and(|value| value == "true")
+    }
+
+    /// Whether the user has chosen among the package's targets.
+    pub fn selects_targets(&self) -> bool {
+        self.has(&[
+            "--lib",
+            "--bin",
+            "--bins",
+            "--example",
+            "--examples",
+            "--test",
+            "--tests",
+            "--bench",
+            "--benches",
+            "--all-targets",
+        ])
+    }
+
+    pub fn uses_colour(&self) -> bool {
+        let choice =
+            self.values(&["--color"]).pop().or_else(|| std::env::var("CARGO_TERM_COLOR").ok());
+        match choice.map(|choice| choice.to_lowercase()).as_deref() {
+            Some("always") => true,
+            Some("never") => false,
+            _ => AutoStream::choice(&io::stderr()) != ColorChoice::Never,
+        }
+    }
+
+    pub fn packages(&self) -> PackageFlags {
+        PackageFlags {
+            package: self.values(&["-p", "--package"]),
+            workspace: self.has(&["--workspace", "--all"]),
+            manifest_path: self.values(&["--manifest-path"]).pop().map(PathBuf::from),
+            target: self.values(&["--target"]).pop(),
+            offline: self.has(&["--offline", "--frozen"]),
+            locked: self.has(&["--locked", "--frozen"]),
+        }
+    }
+
+    /// The folder that the paths in rustc's messages start from.
+    pub fn workspace_root(&self) -> Option<PathBuf> {
+        let mut command = cargo();
+        command.args(["locate-project", "--workspace", "--message-format=plain"]);
+        command.args(self.only(&["--manifest-path"]));
+        let manifest = String::from_utf8(command.output().ok()?.stdout).ok()?;
+        PathBuf::from(manifest.trim_end()).parent().map(PathBuf::from)
+    }
+}

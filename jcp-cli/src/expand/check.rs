@@ -1,0 +1,71 @@
+//! `--check` of `expand` and `export`: compares outputs with the disk, and writes nothing.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use jcp_core::{Change, Content, Diagnostic, Kind, Leftovers, Settings, Target};
+use walkdir::WalkDir;
+
+use crate::report::{Reporter, shown};
+use crate::support::files::diff;
+
+/// Runs a job in memory, and reports what a real run into `target` would change.
+pub(crate) fn folder(settings: &Settings, mut target: Target, reporter: &mut Reporter) {
+    target.dry_run = true;
+    reporter.reserve_stdout();
+    let report = jcp_core::run(settings, &target, reporter);
+    let mut stale = 0;
+    for output in &report.outputs {
+        let new = match &output.change {
+            Change::Withheld(Content::Bytes(bytes)) => bytes.clone(),
+            _ => std::fs::read(&output.source).unwrap_or_default(),
+        };
+        stale += usize::from(differs(&target.folder.join(&output.path), Some(&new), reporter));
+    }
+    let outputs =
+        BTreeSet::from_iter(report.outputs.iter().map(|output| target.folder.join(&output.path)));
+    let removed: Vec<PathBuf> = if target.leftovers == Leftovers::Remove && report.succeeded() {
+        let entries = WalkDir::new(&target.folder).sort_by_file_name().into_iter().flatten();
+        entries
+            .filter(|entry| !entry.file_type().is_dir())
+            .map(walkdir::DirEntry::into_path)
+            .collect()
+    } else {
+        report.switched_off.iter().map(|name| target.folder.join(name)).collect()
+    };
+    for path in removed.iter().filter(|path| !outputs.contains(*path)) {
+        stale += usize::from(differs(path, None, reporter));
+    }
+    conclude(stale, reporter);
+}
+
+/// Reports one file that should have the content `new` or, without that, should not exist.
+pub(crate) fn file(path: &Path, new: Option<&[u8]>, reporter: &mut Reporter) {
+    let stale = usize::from(differs(path, new, reporter));
+    conclude(stale, reporter);
+}
+
+fn differs(path: &Path, new: Option<&[u8]>, reporter: &mut Reporter) -> bool {
+    let old = std::fs::read(path).ok();
+    if old.as_deref() == new {
+        return false;
+    }
+    let name = |content: Option<&[u8]>| {
+        if content.is_some() { shown(path) } else { "/dev/null".to_owned() }
+    };
+    let texts = [old.as_deref(), new].map(|content| str::from_utf8(content.unwrap_or_default()));
+    reporter.print(match texts {
+        [Ok(before), Ok(after)] if before != after => {
+            diff(&name(old.as_deref()), before, &name(new), after)
+        }
+        _ => format!("Files {} and {} differ\n", name(old.as_deref()), name(new)),
+    });
+    true
+}
+
+fn conclude(stale: usize, reporter: &mut Reporter) {
+    if stale > 0 {
+        let error = Diagnostic::new(Kind::Output, format!("{stale} outputs are stale"));
+        reporter.message(&error.with_hint("run the same command without `--check`"));
+    }
+}

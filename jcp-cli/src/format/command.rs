@@ -1,0 +1,217 @@
+//! `cargo jcp fmt`
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use jcp_core::__private::real_path;
+use jcp_core::{Diagnostic, Kind, Location, Options, Result, Severity};
+
+use crate::arguments::cargo::Fmt;
+use crate::format::{Refusal, Rustfmt, Source};
+use crate::report::{Failure, Outcome, Reporter, shown};
+use crate::support::files::{diff, read_stream, rewrite_file};
+use crate::support::toolchain::from_here;
+use crate::workspace::Member;
+use crate::workspace::Workspace;
+
+const BYTE_ORDER_MARK: &str = "\u{FEFF}";
+
+struct File {
+    options: Options,
+    /// A conditioned file need not parse as it stands. Any other must.
+    is_conditioned: bool,
+}
+
+pub(crate) fn run(arguments: &Fmt, reporter: &mut Reporter) -> Outcome {
+    // `cargo fmt -- --check` is a habit. The other modes would make rustfmt print something else than the text.
+    let mut arguments = arguments.clone();
+    arguments.check |=
+        arguments.rustfmt.extract_if(.., |argument| argument == "--check").count() > 0;
+    let is_mode = |argument: &&OsString| {
+        !["--config", "--edition", "--style-edition"]
+            .iter()
+            .any(|flag| argument.to_string_lossy().starts_with(flag))
+            && argument.to_string_lossy().starts_with('-')
+    };
+    if let Some(mode) = arguments.rustfmt.iter().find(is_mode) {
+        return Err(Failure::usage(
+            format!("`{}` cannot be passed to rustfmt", mode.display()),
+            "pass only --config, --config-path, --edition or --style-edition",
+        ));
+    }
+    let arguments = &arguments;
+    let mut flags = arguments.packages.clone();
+    flags.workspace |= arguments.all;
+    let workspace = Workspace::load(&flags);
+    if arguments.stdin || arguments.files == [Path::new("-")] {
+        // An editor may hand over a file that is in no package.
+        let workspace = workspace.ok();
+        let member = workspace
+            .as_ref()
+            .map(|workspace| workspace.member_holding(Path::new(".")))
+            .transpose()?;
+        return filter(member.flatten().as_ref(), arguments, reporter);
+    }
+    let workspace = workspace?;
+    let mut formatter = Formatter { arguments, reporter, changed: 0 };
+    if arguments.files.is_empty() {
+        for member in workspace.members()? {
+            formatter.package(member)?;
+        }
+    }
+    for path in &arguments.files {
+        let member = workspace.member_holding(path)?;
+        let options = member.as_ref().map(|member| member.manifest.settings.options.clone());
+        let file = File { options: options.unwrap_or_default(), is_conditioned: true };
+        formatter.file(path, &file, &rustfmt(member.as_ref(), arguments))?;
+    }
+    if arguments.check && formatter.changed > 0 {
+        let error = Diagnostic::new(
+            Kind::Output,
+            format!("formatting would change {} files", formatter.changed),
+        );
+        return Err(error.with_hint("run the same command without `--check`").into());
+    }
+    Ok(())
+}
+
+fn rustfmt(member: Option<&Member<'_>>, arguments: &Fmt) -> Rustfmt {
+    Rustfmt {
+        arguments: arguments.rustfmt.clone(),
+        ..member.map_or(Rustfmt::for_latest_edition(), Member::rustfmt)
+    }
+}
+
+impl Member<'_> {
+    pub fn rustfmt(&self) -> Rustfmt {
+        Rustfmt { edition: self.package.edition.as_str().to_owned(), arguments: Vec::new() }
+    }
+}
+
+/// Formats standard input. What cannot be formatted is printed as it came, so that no text is lost.
+fn filter(member: Option<&Member<'_>>, arguments: &Fmt, reporter: &mut Reporter) -> Outcome {
+    reporter.reserve_stdout();
+    let path = Path::new("<stdin>");
+    let bytes = read_stream(Path::new("-"))?;
+    let options = member.map(|member| member.manifest.settings.options.clone()).unwrap_or_default();
+    let result = format(path, &bytes, &options, &rustfmt(member, arguments), reporter);
+    match result {
+        Ok(new) if arguments.check && new.as_bytes() != bytes => {
+            reporter.print(diff("<stdin>", &String::from_utf8_lossy(&bytes), "<stdin>", &new));
+            return Err(Failure::Status(1));
+        }
+        Ok(_) if arguments.check => {}
+        Ok(new) => _ = reporter.print(new),
+        Err(Refusal::Unparsable(error) | Refusal::Failed(error)) => {
+            if !arguments.check {
+                reporter.print(&bytes);
+            }
+            return Err(error.into());
+        }
+    }
+    Ok(())
+}
+
+fn format(
+    path: &Path,
+    bytes: &[u8],
+    options: &Options,
+    rustfmt: &Rustfmt,
+    reporter: &mut Reporter,
+) -> std::result::Result<String, Refusal> {
+    let whole = str::from_utf8(bytes).map_err(|_| {
+        let message =
+            format!("`{}` is not formatted, since rustfmt reads only UTF-8", path.display());
+        Refusal::Unparsable(Diagnostic::new(Kind::Encoding, message).with_hint("save it as UTF-8"))
+    })?;
+    let text = whole.strip_prefix(BYTE_ORDER_MARK).unwrap_or(whole);
+    let formatted = Source { path, text, options }.format(rustfmt)?;
+    for span in formatted.kept {
+        let note = Diagnostic::new(
+            Kind::Syntax,
+            "left as it is, to protect its markers; `cargo jcp lint` says how to write them",
+        );
+        let location = Location::new(path, text, span.range());
+        reporter.message(&note.with_severity(Severity::Note).with_location(location));
+    }
+    Ok([&whole[..whole.len() - text.len()], &formatted.text].concat())
+}
+
+struct Formatter<'a> {
+    arguments: &'a Fmt,
+    reporter: &'a mut Reporter,
+    changed: usize,
+}
+
+impl Formatter<'_> {
+    fn package(&mut self, member: Member<'_>) -> Outcome {
+        let rustfmt = rustfmt(Some(&member), self.arguments);
+        // By real path: one file may be reached in several ways.
+        let mut files = BTreeMap::new();
+        let real = |path: PathBuf| real_path(&path).unwrap_or(path);
+        for target in &member.package.targets {
+            let for_target = Rustfmt {
+                edition: target.edition.as_str().to_owned(),
+                arguments: rustfmt.arguments.clone(),
+            };
+            match for_target.unformatted_modules(target.src_path.as_std_path()) {
+                Ok(paths) => files.extend(paths.into_iter().map(|path| {
+                    (
+                        real(path),
+                        File {
+                            options: member.manifest.settings.options.clone(),
+                            is_conditioned: false,
+                        },
+                    )
+                })),
+                Err(error) => self.reporter.message_from_here(&error),
+            }
+        }
+        // The package's own files are formatted even if its build script does not compile.
+        match member.into_analysable(&Default::default(), self.reporter) {
+            Ok(package) => {
+                package
+                    .analysis
+                    .unparsed()
+                    .iter()
+                    .for_each(|error| self.reporter.message_from_here(error));
+                for (path, options) in package.analysis.rust_sources()? {
+                    files.insert(real(path), File { options, is_conditioned: true });
+                }
+            }
+            Err(Failure::Faulty(error)) => self.reporter.message_from_here(&error),
+            Err(other) => return Err(other),
+        }
+        for (path, file) in &files {
+            self.file(&from_here(path), file, &rustfmt)?;
+        }
+        Ok(())
+    }
+
+    fn file(&mut self, path: &Path, file: &File, rustfmt: &Rustfmt) -> Result<()> {
+        let old = read_stream(path)?;
+        let new = match format(path, &old, &file.options, rustfmt, self.reporter) {
+            Ok(new) if new.as_bytes() == old => return Ok(()),
+            Ok(new) => new,
+            Err(Refusal::Unparsable(problem)) => {
+                let severity =
+                    if file.is_conditioned { Severity::Warning } else { Severity::Error };
+                self.reporter.message(&problem.with_severity(severity));
+                return Ok(());
+            }
+            Err(Refusal::Failed(error)) => return Err(error),
+        };
+        self.changed += 1;
+        if self.arguments.check {
+            self.reporter.print(diff(
+                &shown(path),
+                &String::from_utf8_lossy(&old),
+                &shown(path),
+                &new,
+            ));
+            return Ok(());
+        }
+        rewrite_file(path, new.as_bytes())
+    }
+}

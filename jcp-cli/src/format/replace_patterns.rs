@@ -1,0 +1,108 @@
+//! The patterns of a file's `//#replace` rules. A comma that rustfmt adds can break a match.
+
+use std::collections::HashSet;
+
+use jcp_core::__private::{MarkerKind, Span, TokenList, marker_comments, string_value};
+use jcp_core::Options;
+
+use super::broken_markers::{Harm, HarmKind};
+
+pub(super) struct Patterns {
+    /// Those of more than one token, in the form of [`joined`].
+    literal: Vec<String>,
+    /// Whether any is an expression, whose value only an expansion knows.
+    has_computed: bool,
+}
+
+impl Patterns {
+    pub fn of(text: &str, options: &Options) -> Self {
+        let mut patterns = Self { literal: Vec::new(), has_computed: false };
+        for marker in marker_comments(text, options) {
+            if marker.kind != MarkerKind::Directive("replace") {
+                continue;
+            }
+            let argument = text[marker.span.range()]
+                .split_once("replace")
+                .map_or("", |(_, argument)| argument);
+            let argument = TokenList::new(argument);
+            match string_value(argument.text(0)) {
+                Some(from) if argument.is(1, "with") => {
+                    let from = TokenList::new(&from);
+                    if from.len() > 1 {
+                        patterns.literal.push(joined(from.all().map(|at| from.text(at))));
+                    }
+                }
+                _ => patterns.has_computed = true,
+            }
+        }
+        patterns
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.literal.is_empty() && !self.has_computed
+    }
+
+    /// The items of `old` in which a rule may match otherwise once it has become `new`.
+    pub fn changed_matches(&self, old: Code<'_>, new: Code<'_>) -> Vec<Harm> {
+        let old = old.parts();
+        let new = new.parts();
+        let count = |parts: &[Part], pattern: &str| {
+            parts.iter().map(|part| part.tokens.matches(pattern).count()).sum::<usize>()
+        };
+        let lost = Vec::from_iter(
+            self.literal.iter().filter(|pattern| count(&old, pattern) > count(&new, pattern)),
+        );
+        let gains_any =
+            self.literal.iter().any(|pattern| count(&old, pattern) < count(&new, pattern));
+        let unchanged = HashSet::<&str>::from_iter(new.iter().map(|part| part.tokens.as_str()));
+        let mut harmed = Vec::new();
+        for part in old.iter().filter(|part| !unchanged.contains(part.tokens.as_str())) {
+            if gains_any || lost.iter().any(|pattern| part.tokens.contains(pattern.as_str())) {
+                harmed.push(Harm { span: part.first_token, kind: HarmKind::BreaksMatch });
+            } else if self.has_computed {
+                harmed.push(Harm { span: part.first_token, kind: HarmKind::Unproved });
+            }
+        }
+        harmed
+    }
+}
+
+/// The text between two markers.
+pub(super) struct Code<'a> {
+    pub start: usize,
+    pub text: &'a str,
+}
+
+/// The tokens from the start of one item or member to that of the next.
+struct Part {
+    first_token: Span,
+    tokens: String,
+}
+
+impl Code<'_> {
+    /// Parts small enough to say which item a changed match is in.
+    fn parts(&self) -> Vec<Part> {
+        const ITEM_STARTS: [&str; 11] =
+            ["#", "pub", "async", "fn", "impl", "struct", "enum", "type", "const", "static", "use"];
+        let list = TokenList::new(self.text);
+        let starts_item = |&at: &usize| {
+            at == 0
+                || matches!(list.text(at - 1), "{" | "}" | ";")
+                    && ITEM_STARTS.contains(&list.text(at))
+        };
+        let starts = Vec::from_iter(list.all().filter(starts_item).chain([list.len()]));
+        let part = |bounds: &[usize]| {
+            let first = list.span(bounds[0]);
+            Part {
+                first_token: Span::new(self.start + first.start, self.start + first.end),
+                tokens: joined((bounds[0]..bounds[1]).map(|at| list.text(at))),
+            }
+        };
+        starts.windows(2).map(part).collect()
+    }
+}
+
+/// Tokens in one string, so that a search for a sequence is a search for a substring.
+fn joined<'a>(tokens: impl Iterator<Item = &'a str>) -> String {
+    tokens.map(|token| format!("\u{1}{token}\u{2}")).collect()
+}

@@ -1,0 +1,61 @@
+//! Says what rustfmt would do to a marker, and how to write it safely.
+
+use jcp_core::__private::TokenList;
+use jcp_core::{Diagnostic, Kind, Location, Severity};
+
+use super::Source;
+use super::broken_markers::{Harm, HarmKind};
+
+pub(super) fn warnings(source: &Source<'_>, harmed: &[Harm]) -> Vec<Diagnostic> {
+    let list = TokenList::new(source.text);
+    let mut warnings = Vec::new();
+    for harm in harmed {
+        let message = match harm.kind {
+            HarmKind::Lost => "rustfmt would delete this marker",
+            HarmKind::Moved => "rustfmt would move this marker, or move code across it",
+            HarmKind::Wrapped => "rustfmt would spread this inline condition over several lines",
+            HarmKind::Respaced => {
+                "rustfmt would change the spaces around this marker, and so a name"
+            }
+            HarmKind::BreaksMatch => {
+                "rustfmt would change what a `//#replace` matches in this item"
+            }
+            HarmKind::Unproved => continue,
+        };
+        let warning = Diagnostic::new(Kind::Syntax, message).with_severity(Severity::Warning);
+        let location = Location::new(source.path, source.text, harm.span.range());
+        warnings.push(warning.with_location(location).with_hint(safe_spelling(&list, harm)));
+    }
+    warnings
+}
+
+fn safe_spelling(list: &TokenList<'_>, harm: &Harm) -> &'static str {
+    let next = list.position_at(harm.span.start);
+    let neighbours = [next.saturating_sub(1), next];
+    let touches = |words: &[&str]| neighbours.iter().any(|&at| words.contains(&list.text(at)));
+    let is_import =
+        |start: usize| matches!(list.text(list.item(start).keyword), "use" | "mod" | "crate");
+    let outermost_list = std::iter::successors(Some(next), |&at| {
+        list.enclosing(at).filter(|&open| open > 0 && list.is(open - 1, ":"))
+    })
+    .last();
+    let in_import =
+        outermost_list.is_some_and(|at| at != next && is_import(list.statement_start(at)));
+    let between_imports = neighbours.iter().any(|&at| is_import(list.statement_start(at)));
+    let marker = &list.text[harm.span.range()];
+    if harm.kind == HarmKind::BreaksMatch {
+        "rustfmt adds and drops commas and braces: keep them and closing brackets out of the pattern"
+    } else if touches(&["async", "await"]) || list.is(next + 1, "await") {
+        "write the async code plainly, and put `//#unasync` under `//#if` above it"
+    } else if in_import {
+        "give the conditioned names a `use` of their own, with an empty line on each side of its block"
+    } else if between_imports {
+        "rustfmt sorts neighbouring imports: put an empty line before and after each marker's block"
+    } else if marker.starts_with("/*$") {
+        "write a real name or value here, and `//#replace \"it\" with EXPR` above"
+    } else if marker.starts_with("/*") && touches(&[","]) {
+        "put each entry on its own line with its comma, between `//#if` and `//#endif` lines"
+    } else {
+        "write one variant plainly, and the other with `//#replace \"FROM\" with \"TO\"` under `//#if` above"
+    }
+}

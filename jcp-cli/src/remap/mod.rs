@@ -1,0 +1,59 @@
+//! `cargo jcp remap`
+
+mod build_layout;
+mod diagnostics;
+mod lcov;
+mod remapper;
+mod render;
+mod text;
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader};
+use std::path::Path;
+
+use jcp_core::Diagnostic;
+
+pub(crate) use self::diagnostics::{Rewriter, Style};
+use self::lcov::is_lcov;
+pub(crate) use self::remapper::Places;
+use crate::arguments::cargo::{PackageFlags, Remap};
+use crate::report::{Outcome, Reporter};
+use crate::workspace::Workspace;
+
+pub(crate) fn run(arguments: &Remap, reporter: &mut Reporter) -> Outcome {
+    reporter.reserve_stdout();
+    let flags =
+        PackageFlags { manifest_path: arguments.manifest_path.clone(), ..Default::default() };
+    let mut places = match Workspace::load(&flags) {
+        Ok(workspace) => Places::of_workspace(&workspace.metadata),
+        // Full paths need no package.
+        Err(_) if flags.manifest_path.is_none() => {
+            Places::new(std::env::current_dir().unwrap_or_default())
+        }
+        Err(failure) => return Err(failure),
+    };
+    let file = arguments.file.as_deref().filter(|file| *file != Path::new("-"));
+    let filtered = match file {
+        Some(file) => File::open(file)
+            .and_then(|file| filter(&mut BufReader::new(file), &mut places, reporter)),
+        None => filter(&mut io::stdin().lock(), &mut places, reporter),
+    };
+    let name = file.unwrap_or(Path::new("standard input"));
+    Ok(filtered.map_err(|error| Diagnostic::io("read", name, &error))?)
+}
+
+fn filter(input: &mut dyn BufRead, places: &mut Places, reporter: &mut Reporter) -> io::Result<()> {
+    let mut line = Vec::new();
+    input.read_until(b'\n', &mut line)?;
+    if is_lcov(&line) {
+        input.read_to_end(&mut line)?;
+        let text = std::str::from_utf8(&line).map_err(io::Error::other)?;
+        reporter.print(places.in_lcov(text));
+        return Ok(());
+    }
+    while !line.is_empty() && reporter.print(places.in_text(&line)) {
+        line.clear();
+        input.read_until(b'\n', &mut line)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,199 @@
+//! From a place in an output to the place in its source, through the maps that builds leave.
+
+use std::collections::{HashMap, HashSet};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use jcp_core::__private::Record;
+use jcp_core::__private::{LineIndex, real_path};
+use jcp_core::{LineMap, Location, MappedSource};
+use serde_json::{Value, json};
+
+use super::build_layout::Build;
+
+pub(crate) struct Places {
+    root: PathBuf,
+    build: Build,
+    searched: HashSet<PathBuf>,
+    /// By the real path of each output.
+    maps: HashMap<PathBuf, Rc<LineMap>>,
+    /// By the name that messages use.
+    files: HashMap<PathBuf, Option<Rc<File>>>,
+}
+
+pub(crate) struct File {
+    pub text: String,
+    /// The length of the byte-order mark, which rustc's offsets count and `text` lacks.
+    pub mark: usize,
+    lines: LineIndex,
+}
+
+pub(crate) struct Place {
+    name: PathBuf,
+    file: Rc<File>,
+    range: Range<usize>,
+    pub exact: bool,
+    /// The rules that wrote it and the loops and includes around it, in words.
+    pub notes: Vec<String>,
+    /// Only the loops and includes.
+    pub via: Vec<String>,
+}
+
+fn mark_length(path: &Path) -> usize {
+    let mut start = [0; 3];
+    let read = std::fs::File::open(path)
+        .and_then(|mut file| std::io::Read::read_exact(&mut file, &mut start));
+    if read.is_ok() && start == *"\u{FEFF}".as_bytes() { 3 } else { 0 }
+}
+
+impl Places {
+    pub fn new(root: PathBuf) -> Self {
+        Self {
+            root,
+            build: Build::default(),
+            searched: HashSet::new(),
+            maps: HashMap::new(),
+            files: HashMap::new(),
+        }
+    }
+
+    pub fn of_workspace(metadata: &cargo_metadata::Metadata) -> Self {
+        Self {
+            build: Build::of_workspace(metadata),
+            ..Self::new(metadata.workspace_root.clone().into())
+        }
+    }
+
+    /// The folder that relative names start from.
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
+    /// Takes in one of Cargo's JSON messages.
+    pub fn learn(&mut self, message: &Value) {
+        self.build.learn(message);
+    }
+
+    /// The file that the compiler calls `name`.
+    fn path_of(&self, name: &Path) -> PathBuf {
+        self.build.find(name).unwrap_or_else(|| self.root.join(name))
+    }
+
+    pub fn is_output(&mut self, name: &Path) -> bool {
+        real_path(self.path_of(name)).is_ok_and(|path| self.map(&path).is_some())
+    }
+
+    /// Where a line of an output came from. Without a column, its first word counts.
+    pub fn of_line(&mut self, name: &Path, line: usize, column: Option<usize>) -> Option<Place> {
+        if !self.is_output(name) {
+            return None;
+        }
+        let output = self.path_of(name);
+        let file = self.file(&output)?;
+        let line = file.lines.span(&file.text, line).filter(|line| line.start < file.text.len())?;
+        let mut characters = file.text[line.range()].char_indices();
+        let found = match column {
+            Some(column) => characters.nth(column.saturating_sub(1)),
+            None => characters.find(|(_, c)| !c.is_whitespace()),
+        };
+        let offset = line.start + found.map_or(0, |(at, _)| at);
+        self.of_range(&output, offset..offset)
+    }
+
+    /// A file as messages name it.
+    pub fn file(&mut self, name: &Path) -> Option<Rc<File>> {
+        self.read(name, &|path| jcp_core::read_text(path).ok())
+    }
+
+    fn read(&mut self, name: &Path, read: &dyn Fn(&Path) -> Option<String>) -> Option<Rc<File>> {
+        let path = self.root.join(name);
+        let load = || {
+            let text = read(&path)?;
+            Some(Rc::new(File { lines: LineIndex::of_rust(&text), text, mark: mark_length(&path) }))
+        };
+        self.files.entry(name.to_owned()).or_insert_with(load).clone()
+    }
+
+    fn source(&mut self, source: &MappedSource) -> Option<(PathBuf, Rc<File>)> {
+        let climbs = source.path.components().any(|part| part == std::path::Component::ParentDir);
+        let real = if climbs { real_path(&source.path).ok() } else { None };
+        let path = real.unwrap_or_else(|| source.path.clone());
+        let name = path.strip_prefix(&self.root).unwrap_or(&path);
+        Some((name.to_owned(), self.read(name, &|_| source.read().ok())?))
+    }
+
+    fn map(&mut self, output: &Path) -> Option<Rc<LineMap>> {
+        for folder in output.ancestors().skip(1) {
+            if self.searched.insert(folder.to_owned()) {
+                let maps =
+                    Record::load_moved_maps(folder, &|root| self.build.package_root(folder, root));
+                self.maps.extend(maps.into_iter().map(|(path, map)| (path, Rc::new(map))));
+            }
+        }
+        self.maps.get(output).cloned()
+    }
+
+    /// Where a span came from, if it is in an output of jcp.
+    pub fn of_span(&mut self, span: &Value) -> Option<Place> {
+        let output = self.path_of(Path::new(span["file_name"].as_str()?));
+        let mark = mark_length(&output);
+        let offset =
+            |key: &str| Some(usize::try_from(span[key].as_u64()?).ok()?.saturating_sub(mark));
+        self.of_range(&output, offset("byte_start")?..offset("byte_end")?)
+    }
+
+    /// Where some bytes of a file came from, if it is an output of jcp.
+    pub fn of_range(&mut self, output: &Path, bytes: Range<usize>) -> Option<Place> {
+        let map = self.map(&real_path(output).ok()?)?;
+        let origin = map.origin(bytes)?;
+        let (name, file) = self.source(origin.source)?;
+        // A source that was edited since the build no longer fits its map.
+        file.text.get(origin.range.clone())?;
+        let mut notes = Vec::new();
+        for rule in &origin.rules {
+            let (name, file) = self.source(rule.source)?;
+            notes.push(rule.describe(&Location::new(&name, &file.text, rule.offset..rule.offset)));
+        }
+        for via in &origin.via {
+            let (name, file) = self.source(via.source)?;
+            notes.push(via.describe(&Location::new(&name, &file.text, via.offset..via.offset)));
+        }
+        let via = notes[origin.rules.len()..].to_vec();
+        Some(Place { name, file, range: origin.range, exact: origin.exact, notes, via })
+    }
+}
+
+impl Place {
+    pub fn location(&self) -> Location {
+        Location::new(&self.name, &self.file.text, self.range.clone())
+    }
+
+    /// Sets the fields of a span, as rustc would have for the source.
+    pub fn write_to(&self, span: &mut Value) {
+        let text = self.file.text.as_str();
+        let Range { start, end } = self.range.clone();
+        let index = &self.file.lines;
+        let column = |offset: usize| index.column(text, offset);
+        let first_line = index.line(start);
+        let spans = (first_line..=index.line(end)).filter_map(|line| index.span(text, line));
+        let lines = Vec::from_iter(spans.map(|span| &text[span.range()]));
+        let highlighted = lines.iter().enumerate().map(|(number, line)| {
+            let from = if number == 0 { column(start) } else { 1 };
+            let to = if number + 1 == lines.len() { column(end) } else { line.chars().count() + 1 };
+            json!({"text": line, "highlight_start": from, "highlight_end": to})
+        });
+        span["text"] = highlighted.collect();
+        span["file_name"] = self.name.to_string_lossy().into();
+        for (key, number) in [
+            ("byte_start", start + self.file.mark),
+            ("byte_end", end + self.file.mark),
+            ("line_start", first_line),
+            ("line_end", first_line + lines.len() - 1),
+            ("column_start", column(start)),
+            ("column_end", column(end)),
+        ] {
+            span[key] = number.into();
+        }
+    }
+}

@@ -1,0 +1,4 @@
+//! Files and external programs, for all the other folders.
+
+pub(crate) mod files;
+pub(crate) mod toolchain;

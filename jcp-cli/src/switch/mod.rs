@@ -1,0 +1,155 @@
+//! `jcp switch`, with JEnable's command line.
+
+pub(crate) mod package;
+
+use std::path::{Path, PathBuf};
+
+use jcp_core::__private::SourceFile;
+use jcp_core::switch::{self, Switcher};
+use jcp_core::{Diagnostic, Kind, Options, Selection};
+use serde_json::json;
+
+use crate::arguments::jcp::Switch;
+use crate::arguments::settings::parse_setting;
+use crate::arguments::shared::SwitchFlags;
+use crate::report::{Failure, Level, Outcome, Reporter, json, shown};
+use crate::support::files::{diff, read_stream};
+
+pub(crate) fn run(arguments: &Switch, reporter: &mut Reporter) -> Outcome {
+    let mut switching = Switching::new(&arguments.flags, Options::new(), reporter)?;
+    if arguments.paths.is_empty() || arguments.paths == [Path::new("-")] {
+        switching.filter()?;
+    } else {
+        switching.paths(&arguments.paths)?;
+    }
+    switching.finish()
+}
+
+/// Switches lists of files to one set of tokens, and reports on each.
+pub(crate) struct Switching<'a> {
+    flags: &'a SwitchFlags,
+    switcher: Switcher,
+    reporter: &'a mut Reporter,
+    modified: usize,
+}
+
+impl<'a> Switching<'a> {
+    /// The flags override `options`.
+    pub fn new(
+        flags: &'a SwitchFlags,
+        mut options: Options,
+        reporter: &'a mut Reporter,
+    ) -> Outcome<Self> {
+        options.set_all(&flags.tokens.settings()?);
+        for text in &flags.set {
+            options.set_all(&parse_setting(text).map_err(Failure::Usage)?);
+        }
+        let mut switcher = Switcher::new(Default::default());
+        switcher.options = options;
+        switcher.backup_folder = flags.backup.clone();
+        switcher.tilde_backup = flags.tilde;
+        switcher.keep_times = flags.keep_times;
+        switcher.check = flags.check;
+        // The attribute switches these itself, and would be left without its item.
+        switcher.exempt_lines = |text| {
+            let file = SourceFile::new(Path::new(""), text);
+            file.sites.iter().map(|site| file.lines(site)).collect()
+        };
+        Ok(Self { flags, switcher, reporter, modified: 0 })
+    }
+
+    fn filter(&mut self) -> Outcome {
+        self.reporter.reserve_stdout();
+        let old = read_stream(Path::new("-"))?;
+        let new = self.switcher.text("<stdin>", &old)?;
+        if self.flags.check {
+            self.modified += usize::from(new.content != old);
+            let old = String::from_utf8_lossy(&old);
+            let new = String::from_utf8_lossy(&new.content);
+            self.reporter.print(diff("<stdin>", &old, "<stdin>", &new));
+        } else if new.file_on != Some(false) {
+            self.reporter.print(new.content);
+        }
+        Ok(())
+    }
+
+    /// Switches what each of the comma-separated `lists` of patterns names.
+    pub fn paths(&mut self, lists: &[PathBuf]) -> Outcome {
+        for list in lists {
+            let patterns = match list.to_str() {
+                Some(text) if !list.exists() => {
+                    text.split(',').filter(|path| !path.is_empty()).map(Path::new).collect()
+                }
+                _ => vec![list.as_path()],
+            };
+            for pattern in patterns {
+                match self.find(pattern) {
+                    Ok(files) => self.files(&files, pattern)?,
+                    Err(error) => self.reporter.message(&error),
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub fn find(&self, pattern: &Path) -> jcp_core::Result<Vec<PathBuf>> {
+        let mut selection = Selection::default();
+        self.flags.patterns.apply(&mut selection);
+        switch::find(pattern, &selection, self.flags.backup.as_deref())
+    }
+
+    /// Switches `files`, which the summary calls `name`.
+    pub fn files(&mut self, files: &[PathBuf], name: &Path) -> Outcome {
+        let reporter = &mut *self.reporter;
+        let mut modified = 0;
+        let level = if self.flags.list_modified { Level::Quiet } else { Level::Verbose };
+        self.switcher.files(files, &mut |path, outcome| {
+            let outcome = match outcome {
+                Ok(outcome) => outcome,
+                Err(error) => return reporter.message(&error),
+            };
+            modified += usize::from(outcome.modified());
+            let old_name = shown(path);
+            let new_name = shown(outcome.renamed.as_deref().unwrap_or(path));
+            let (level, action) = if outcome.modified() {
+                (level, "modified")
+            } else {
+                (Level::Verbose, "unchanged")
+            };
+            let renaming =
+                if outcome.renamed.is_some() { format!(" -> {new_name}") } else { String::new() };
+            reporter.result(level, &format!("  {action} {old_name}{renaming}"), || {
+                json::file(path, action)
+            });
+            if self.flags.check && outcome.modified() {
+                let text = match &outcome.difference {
+                    Some(texts) => diff(&old_name, &texts.old, &new_name, &texts.new),
+                    None => format!("rename from {old_name}\nrename to {new_name}\n"),
+                };
+                let event =
+                    || json!({"reason": "diff", "source": path.to_string_lossy(), "diff": text});
+                reporter.result(Level::Quiet, text.strip_suffix('\n').unwrap_or(&text), event);
+            }
+        })?;
+        self.modified += modified;
+        let matched = files.len();
+        let verb = if self.flags.check { "would modify" } else { "modified" };
+        let summary =
+            format!(" matched {matched} files and {verb} {modified} for path: {}", shown(name));
+        reporter.result(Level::Normal, &summary, || {
+            json!({"reason": "switched", "path": name.to_string_lossy(), "matched": matched, "modified": modified})
+        });
+        Ok(())
+    }
+
+    pub fn finish(self) -> Outcome {
+        if self.flags.check && self.modified > 0 {
+            let error = Diagnostic::new(
+                Kind::Output,
+                format!("switching would change {} files", self.modified),
+            );
+            self.reporter.message(&error.with_hint("run the same command without `--check`"));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,60 @@
+//! `cargo jcp switch`
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use jcp_core::Options;
+
+use super::Switching;
+use crate::arguments::cargo::Switch;
+use crate::report::{Failure, Outcome, Reporter};
+use crate::support::toolchain::from_here;
+use crate::workspace::Member;
+use crate::workspace::{Workspace, check_features};
+
+pub(crate) fn run(arguments: &Switch, reporter: &mut Reporter) -> Outcome {
+    let workspace = Workspace::load(&arguments.packages)?;
+    let members = workspace.members()?;
+    check_features(&arguments.features, &members)?;
+    if members.len() > 1 && !arguments.paths.is_empty() {
+        return Err(Failure::usage(
+            "paths need the features of one package",
+            "select it with `-p`",
+        ));
+    }
+    members.iter().try_for_each(|member| switch(member, arguments, reporter))
+}
+
+fn switch(member: &Member<'_>, arguments: &Switch, reporter: &mut Reporter) -> Outcome {
+    let mut trees = member.trees(&arguments.features)?;
+    // Several runs may set their own tokens differently, so those are left to `-e` and `-d`.
+    let mut options: Options = match &trees[..] {
+        [only] => only.settings.options.clone(),
+        _ => member.manifest.settings.options.clone(),
+    };
+    let enabled = member.enabled(&arguments.features);
+    for feature in &member.manifest.features {
+        if options.tokens().get(feature).is_none() {
+            options.tokens().set(feature, enabled.contains(feature));
+        }
+    }
+    let calls =
+        if arguments.paths.is_empty() { member.macro_uses(reporter).calls } else { Vec::new() };
+    let mut switching = Switching::new(&arguments.flags, options, reporter)?;
+    if !arguments.paths.is_empty() {
+        switching.paths(&arguments.paths)?;
+        return switching.finish();
+    }
+    let mut files = BTreeSet::<PathBuf>::new();
+    for tree in &mut trees {
+        arguments.flags.patterns.apply(&mut tree.settings.selection);
+        files.extend(tree.settings.files()?);
+    }
+    let src = Some(member.root().join("src")).filter(|src| src.is_dir());
+    for path in calls.iter().map(|call| member.root().join(&call.path)).chain(src) {
+        files.extend(switching.find(&path)?);
+    }
+    let files = Vec::from_iter(files.iter().map(|file| from_here(file)));
+    switching.files(&files, member.package.name.as_str().as_ref())?;
+    switching.finish()
+}

@@ -1,0 +1,117 @@
+//! Runs a package's build script, to learn what it configures by calls.
+
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use cargo_metadata::Message;
+use jcp_core::__private::Record;
+use jcp_core::{Diagnostic, Kind};
+use walkdir::WalkDir;
+
+use super::member::Member;
+use crate::arguments::cargo::FeatureFlags;
+use crate::arguments::settings::host_triple;
+use crate::report::Outcome;
+use crate::support::toolchain::{build_folder, cannot_run, cargo};
+
+pub(crate) struct ScriptRun {
+    pub out_dir: PathBuf,
+    /// Set if the script failed. It has still left its settings.
+    pub error: Option<Diagnostic>,
+}
+
+impl Member<'_> {
+    /// `None` if the package does not use jcp-build.
+    pub fn run_script(&self, features: &FeatureFlags) -> Outcome<Option<ScriptRun>> {
+        let targets = &self.package.targets;
+        if !self.depends_on("jcp-build") || !targets.iter().any(|target| target.is_custom_build()) {
+            return Ok(None);
+        }
+        let mut command = self.rustc_command(&self.enabled(features));
+        command.arg("--profile=check");
+        // Cargo has no command that only runs the script. With this flag, rustc compiles nothing.
+        let started = SystemTime::now();
+        let output = command.args(["--", "--version"]).output().map_err(cannot_run)?;
+        let mut said = String::new();
+        let mut compiled = false;
+        for message in Message::parse_stream(&output.stdout[..]).flatten() {
+            match message {
+                Message::BuildScriptExecuted(script) if script.package_id == self.package.id => {
+                    return Ok(Some(ScriptRun { out_dir: script.out_dir.into(), error: None }));
+                }
+                Message::CompilerArtifact(artifact) => {
+                    compiled |= artifact.package_id == self.package.id
+                }
+                Message::CompilerMessage(compiler) => said.extend(compiler.message.rendered),
+                _ => {}
+            }
+        }
+        said += &String::from_utf8_lossy(&output.stderr);
+        let message =
+            format!("the build script of `{}` failed:\n{}", self.package.name, said.trim_end());
+        let error = Diagnostic::new(Kind::Extension, message);
+        let out_dir = if compiled { self.out_dir_since(started) } else { None };
+        match out_dir {
+            Some(out_dir) => Ok(Some(ScriptRun { out_dir, error: Some(error) })),
+            None => Err(error.into()),
+        }
+    }
+
+    /// The target that a script was run for. Cargo names the folder after it, unless it is the host.
+    pub fn target_of(&self, out_dir: &Path) -> Option<String> {
+        let folder = build_folder(&self.workspace.metadata);
+        let first = out_dir.strip_prefix(folder).ok()?.iter().next()?;
+        if first == "debug" { host_triple() } else { first.to_str().map(str::to_owned) }
+    }
+
+    /// Cargo does not name the `OUT_DIR` of a script that failed.
+    fn out_dir_since(&self, started: SystemTime) -> Option<PathBuf> {
+        let folder = build_folder(&self.workspace.metadata);
+        let newest = newest_records(folder, self.package.name.as_str())?;
+        // File times are coarser than the clock.
+        (newest.written + std::time::Duration::from_secs(2) >= started).then_some(newest.out_dir)
+    }
+}
+
+/// The records of one run of a build script. The later run is the greater.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Records {
+    pub written: SystemTime,
+    pub out_dir: PathBuf,
+}
+
+/// The records that the script of `package` has written last, anywhere in a build folder.
+pub(crate) fn newest_records(build_folder: &Path, package: &str) -> Option<Records> {
+    let enters = |entry: &walkdir::DirEntry| {
+        entry.file_type().is_dir()
+            && !matches!(
+                entry.file_name().to_str(),
+                Some("deps" | "incremental" | ".fingerprint" | "doc")
+            )
+    };
+    let is_own = |out_dir: &PathBuf| {
+        let owns = |folder: &str| {
+            folder == package || folder.rsplit_once('-').is_some_and(|(own, _)| own == package)
+        };
+        out_dir.ends_with("out")
+            && out_dir.iter().rev().skip(1).take(2).filter_map(|part| part.to_str()).any(owns)
+    };
+    let recorded = |out_dir: PathBuf| {
+        Some(Records {
+            written: Record::folder(&out_dir).metadata().ok()?.modified().ok()?,
+            out_dir,
+        })
+    };
+    let folders =
+        WalkDir::new(build_folder).max_depth(6).into_iter().filter_entry(enters).flatten();
+    folders.map(walkdir::DirEntry::into_path).filter(is_own).filter_map(recorded).max()
+}
+
+/// Has a package's script leave its records, if it can.
+pub(crate) fn run_build_script(manifest: &Path) {
+    let mut command = cargo();
+    command.args(["check", "--quiet", "--manifest-path"]).arg(manifest);
+    command.current_dir(manifest.parent().unwrap_or(manifest));
+    // Without records, the manifest's settings stand in.
+    let _ = command.output();
+}
