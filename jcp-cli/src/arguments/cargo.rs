@@ -1,91 +1,11 @@
-//! The subcommands of `cargo jcp`.
+//! The arguments of the subcommands of `cargo jcp`.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, ValueEnum};
 
-use super::shared::{BoundFlag, Manual, ReportFlags, SwitchFlags};
-
-/// Cargo for preprocessed sources: messages at the line you wrote, and every variant checked
-#[derive(Parser)]
-#[command(name = "cargo-jcp", bin_name = "cargo jcp", version)]
-pub(crate) struct CargoJcp {
-    #[command(subcommand)]
-    pub command: CargoCommand,
-    #[command(flatten)]
-    pub report: ReportFlags,
-}
-
-#[derive(Subcommand)]
-pub(crate) enum CargoCommand {
-    #[command(flatten)]
-    Compile(Compile),
-    /// Print what the compiler sees
-    Expand(Expand),
-    /// Format the package and its conditioned sources, without changing any variant
-    Fmt(Fmt),
-    /// Check every variant of every file, without compiling
-    #[command(
-        after_help = "All features are varied. The feature flags only say how the build script is run."
-    )]
-    Lint(Lint),
-    /// List few feature sets that together compile every branch, or run them
-    Matrix(Matrix),
-    /// Rewrite the places of outputs in any text or lcov file to those of their sources
-    Remap(Remap),
-    /// Write a copy of the package in plain Rust, with #[cfg] and without jcp
-    Eject(Eject),
-    /// `cargo package`, on such a copy
-    Package(Passed),
-    /// `cargo publish`, on such a copy
-    Publish(Passed),
-    /// Comment token blocks in or out in place, to match the features
-    // `-p` is Cargo's here.
-    #[command(mut_arg("keep_times", |flag| flag.short(None)))]
-    Switch(Switch),
-    #[command(flatten)]
-    Manual(Manual),
-}
-
-#[derive(Subcommand)]
-pub(crate) enum Compile {
-    /// `cargo build`, with messages that point at the sources
-    Build(Passed),
-    /// `cargo check`, likewise
-    Check(Passed),
-    /// `cargo clippy`, likewise
-    Clippy(Passed),
-    /// `cargo test`, with panics that point there too
-    Test(Passed),
-    /// `cargo bench`, likewise
-    Bench(Passed),
-    /// `cargo run`, likewise
-    Run(Passed),
-    /// Apply the compiler's fixes to the sources, unless one breaks a variant
-    Fix(Passed),
-}
-
-impl Compile {
-    pub fn parts(&self) -> (&'static str, &[OsString]) {
-        match self {
-            Self::Build(passed) => ("build", &passed.arguments),
-            Self::Check(passed) => ("check", &passed.arguments),
-            Self::Clippy(passed) => ("clippy", &passed.arguments),
-            Self::Test(passed) => ("test", &passed.arguments),
-            Self::Bench(passed) => ("bench", &passed.arguments),
-            Self::Fix(passed) => ("fix", &passed.arguments),
-            Self::Run(passed) => ("run", &passed.arguments),
-        }
-    }
-}
-
-#[derive(Args)]
-pub(crate) struct Passed {
-    /// Cargo's own arguments
-    #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
-    pub arguments: Vec<OsString>,
-}
+use super::shared::{BoundFlag, SwitchFlags};
 
 #[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Packages")]

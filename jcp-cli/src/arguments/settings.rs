@@ -1,12 +1,10 @@
 //! From flags to the engine's settings.
 
-use std::process::Command;
-
-use jcp_core::__private::TargetCfgs;
-use jcp_core::{Cfg, Diagnostic, Kind, Mapper, Result, Setting, Settings, Source, Value};
+use jcp_core::{Cfg, Mapper, Result, Setting, Settings, Source, Value};
 
 use crate::arguments::shared::{JobFlags, PatternFlags, TokenFlags};
 use crate::report::{Failure, Outcome};
+use crate::support::toolchain::target_cfgs;
 
 /// The setting of `--set key=value`. A bare key is true.
 pub(crate) fn parse_setting(text: &str) -> Result<Vec<Setting>> {
@@ -123,35 +121,4 @@ fn mapper(text: &str) -> Result<Mapper> {
         fields.map(|(key, value)| (key.to_owned(), value.into())).collect(),
     ))
     .map_err(|error| error.with_note("the form is TYPE:FROM:TO, as in `glob:*.rs.in:*.rs`"))
-}
-
-pub(crate) fn rustc() -> std::path::PathBuf {
-    std::env::var_os("RUSTC").map_or("rustc".into(), Into::into)
-}
-
-/// What rustc sets for `target`, which may be `host`.
-pub(crate) fn target_cfgs(target: &str) -> Result<TargetCfgs> {
-    let mut command = Command::new(rustc());
-    command.args(["--print", "cfg"]);
-    if !matches!(target, "host" | "host-tuple") {
-        command.args(["--target", target]);
-    }
-    let output = command.output().map_err(|error| Diagnostic::io("run", &rustc(), &error))?;
-    if !output.status.success() {
-        return Err(Diagnostic::new(
-            Kind::Settings,
-            format!("rustc does not know the target `{target}`"),
-        )
-        .with_hint("`rustc --print target-list` lists them"));
-    }
-    let mut cfgs = TargetCfgs::default();
-    String::from_utf8_lossy(&output.stdout)
-        .lines()
-        .for_each(|line| _ = cfgs.set(Cfg::parse(line), true));
-    Ok(cfgs)
-}
-
-pub(crate) fn host_triple() -> Option<String> {
-    let output = Command::new(rustc()).args(["--print", "host-tuple"]).output().ok()?;
-    Some(String::from_utf8(output.stdout).ok()?.trim().to_owned())
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, Subcommand, ValueEnum};
+use clap::Args;
 
 #[derive(Args, Default)]
 #[command(next_help_heading = "Tokens")]
@@ -110,42 +110,4 @@ pub(crate) struct BoundFlag {
     /// Try every combination in files with up to this many conditions, and all pairs in others
     #[arg(long, value_name = "N", default_value_t = 10, value_parser = clap::value_parser!(u8).range(..=20))]
     pub bound: u8,
-}
-
-#[derive(Args, Default)]
-#[command(next_help_heading = "Messages")]
-pub(crate) struct ReportFlags {
-    /// Show only errors
-    #[arg(short, long, global = true)]
-    pub quiet: bool,
-    /// Name each file
-    #[arg(short, long, global = true)]
-    pub verbose: bool,
-    /// When to use colour; auto respects NO_COLOR and pipes
-    #[arg(long, global = true, value_name = "WHEN", value_enum, default_value_t)]
-    pub color: clap::ColorChoice,
-    /// json prints one object a line, to standard output unless a result goes there
-    #[arg(long, global = true, value_name = "FORMAT", value_enum, default_value_t)]
-    pub message_format: Format,
-    /// Show how long each phase and the slowest files took
-    #[arg(long, global = true)]
-    pub timings: bool,
-    /// Also append all messages, as with --verbose, to this file
-    #[arg(long, global = true, value_name = "FILE")]
-    pub log_file: Option<PathBuf>,
-}
-
-#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
-pub(crate) enum Format {
-    #[default]
-    Human,
-    Json,
-}
-
-#[derive(Subcommand)]
-pub(crate) enum Manual {
-    /// Print a completion script for a shell
-    Completions { shell: clap_complete::Shell },
-    /// Print the man page
-    Man,
 }

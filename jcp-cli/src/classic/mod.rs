@@ -13,21 +13,6 @@ use jcp_core::{
 
 use crate::report::{Failure, Level, Outcome, Reporter};
 
-/// Whether the arguments are JCP's, rather than a subcommand or a request for jcp's own help.
-pub(crate) fn is_meant(arguments: &[OsString]) -> bool {
-    let Some(first) = arguments.first().map(|first| first.to_string_lossy()) else { return false };
-    let is_subcommand = |argument: &OsString| {
-        <crate::Jcp as clap::CommandFactory>::command().find_subcommand(argument).is_some()
-    };
-    // `jcp -v expand …` has a flag before its subcommand.
-    first.starts_with(['/', '-', '@'])
-        && !matches!(&*first, "-h" | "--help" | "--version")
-        && arguments != ["-V"]
-        && !arguments.iter().any(|argument| {
-            !argument.to_string_lossy().starts_with(['/', '-', '@']) && is_subcommand(argument)
-        })
-}
-
 pub(crate) fn run(arguments: &[OsString]) -> ExitCode {
     Reporter::run(&Default::default(), |reporter| Job::new().run(arguments, reporter))
 }

@@ -2,14 +2,21 @@
 
 use std::io;
 
-use clap::CommandFactory;
+use clap::{CommandFactory, Subcommand};
 use clap_mangen::Man;
 use jcp_core::Diagnostic;
 
-use crate::arguments::shared::Manual;
 use crate::report::{Outcome, Reporter};
 
-pub(crate) fn print<Program: CommandFactory>(wanted: &Manual, reporter: &mut Reporter) -> Outcome {
+#[derive(Subcommand)]
+pub(super) enum Manual {
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the man page
+    Man,
+}
+
+pub(super) fn print<Program: CommandFactory>(wanted: &Manual, reporter: &mut Reporter) -> Outcome {
     let mut command = Program::command();
     let mut text = Vec::new();
     match wanted {

@@ -5,7 +5,6 @@ mod relay;
 mod streams;
 mod summary;
 
-use std::ffi::OsString;
 use std::io::{self, IsTerminal};
 use std::process::{ExitStatus, Stdio};
 
@@ -19,20 +18,15 @@ use crate::report::{Failure, Outcome, Reporter};
 use crate::support::toolchain::{cannot_run, cargo};
 use crate::workspace::Workspace;
 
-pub(crate) const COMMANDS: [&str; 7] = ["build", "check", "clippy", "test", "bench", "run", "fix"];
-
-pub(crate) fn run(command: &str, arguments: &[OsString], reporter: &mut Reporter) -> Outcome {
-    let invocation = Invocation::parse(command, arguments);
-    let wants_help = invocation.has(&["-h", "--help"]);
-    match command {
-        "fix" if !wants_help => crate::fix::run("check", &invocation, reporter),
-        "clippy" if invocation.has(&["--fix"]) && !wants_help => {
-            crate::fix::run("clippy", &invocation, reporter)
-        }
-        "run" if io::stdout().is_terminal() && !invocation.has_format("json") && !wants_help => {
-            run_at_terminal(&invocation, reporter)
-        }
-        _ => pass_through(command, &invocation, &mut |_| {}, reporter),
+pub(crate) fn run(command: &str, invocation: &Invocation, reporter: &mut Reporter) -> Outcome {
+    let is_interactive = command == "run"
+        && io::stdout().is_terminal()
+        && !invocation.has_format("json")
+        && !invocation.has(&["-h", "--help"]);
+    if is_interactive {
+        run_at_terminal(invocation, reporter)
+    } else {
+        pass_through(command, invocation, &mut |_| {}, reporter)
     }
 }
 

@@ -6,7 +6,7 @@ use jcp_core::__private::CfgUse;
 use jcp_core::{Diagnostic, Kind, Severity};
 use serde_json::Value;
 
-use crate::arguments::settings::rustc;
+use crate::support::toolchain::rustc;
 
 /// A warning for each use with a value that rustc does not expect. `declared` names may have any.
 pub(super) fn misspelt(mut uses: Vec<CfgUse>, declared: &[String]) -> Vec<Diagnostic> {

@@ -11,7 +11,7 @@ use jcp_core::__private::{
 use jcp_core::{Cfg, Diagnostic, Options, Settings, Source};
 use serde_json::Value;
 
-use crate::arguments::settings::{host_triple, rustc, target_cfgs};
+use crate::support::toolchain::{host_triple, rustc, target_cfgs};
 use crate::workspace::{calls_in, newest_records, run_build_script};
 
 /// What the user has set in the editor.

@@ -1,5 +1,6 @@
 //! Everything that the programs print, and the exit status that follows from it.
 
+mod flags;
 pub(crate) mod json;
 mod terminal;
 
@@ -12,9 +13,10 @@ use std::time::Duration;
 use jcp_core::{Diagnostic, Event, Kind, Listener, Report};
 use serde_json::{Value, json};
 
+use self::flags::Format;
+pub(crate) use self::flags::ReportFlags;
 use self::terminal::Terminal;
 pub(crate) use self::terminal::shown;
-use crate::arguments::shared::{Format, ReportFlags};
 
 /// Why a command ended early.
 pub(crate) enum Failure {

@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use jcp_core::Diagnostic;
+use jcp_core::__private::TargetCfgs;
+use jcp_core::{Cfg, Diagnostic, Kind, Result};
 
 /// The Cargo that started this program.
 pub(crate) fn cargo() -> Command {
@@ -23,4 +24,35 @@ pub(crate) fn cannot_run(error: std::io::Error) -> Diagnostic {
 pub(crate) fn from_here(path: &Path) -> PathBuf {
     let short = std::env::current_dir().ok().and_then(|here| path.strip_prefix(here).ok());
     short.unwrap_or(path).to_owned()
+}
+
+pub(crate) fn rustc() -> std::path::PathBuf {
+    std::env::var_os("RUSTC").map_or("rustc".into(), Into::into)
+}
+
+/// What rustc sets for `target`, which may be `host`.
+pub(crate) fn target_cfgs(target: &str) -> Result<TargetCfgs> {
+    let mut command = Command::new(rustc());
+    command.args(["--print", "cfg"]);
+    if !matches!(target, "host" | "host-tuple") {
+        command.args(["--target", target]);
+    }
+    let output = command.output().map_err(|error| Diagnostic::io("run", &rustc(), &error))?;
+    if !output.status.success() {
+        return Err(Diagnostic::new(
+            Kind::Settings,
+            format!("rustc does not know the target `{target}`"),
+        )
+        .with_hint("`rustc --print target-list` lists them"));
+    }
+    let mut cfgs = TargetCfgs::default();
+    String::from_utf8_lossy(&output.stdout)
+        .lines()
+        .for_each(|line| _ = cfgs.set(Cfg::parse(line), true));
+    Ok(cfgs)
+}
+
+pub(crate) fn host_triple() -> Option<String> {
+    let output = Command::new(rustc()).args(["--print", "host-tuple"]).output().ok()?;
+    Some(String::from_utf8(output.stdout).ok()?.trim().to_owned())
 }

@@ -10,8 +10,8 @@ use walkdir::WalkDir;
 
 use super::member::Member;
 use crate::arguments::cargo::FeatureFlags;
-use crate::arguments::settings::host_triple;
 use crate::report::Outcome;
+use crate::support::toolchain::host_triple;
 use crate::support::toolchain::{build_folder, cannot_run, cargo};
 
 pub(crate) struct ScriptRun {

@@ -8,9 +8,9 @@ use jcp_core::{Cfg, Diagnostic, Kind, Result, Severity};
 
 use super::member::Member;
 use crate::arguments::cargo::FeatureFlags;
-use crate::arguments::settings::target_cfgs;
 use crate::report::Reporter;
 use crate::support::toolchain::cargo;
+use crate::support::toolchain::target_cfgs;
 
 impl Member<'_> {
     /// The features of this package that `flags` turn on.

@@ -11,8 +11,8 @@ use jcp_core::{Cfg, Diagnostic, FeatureRule, Kind, Options, Result, Settings};
 use super::Workspace;
 use super::macro_uses::MacroUses;
 use crate::arguments::cargo::FeatureFlags;
-use crate::arguments::settings::{host_triple, rustc};
 use crate::report::{Outcome, Reporter};
+use crate::support::toolchain::{host_triple, rustc};
 
 pub(crate) struct Member<'a> {
     pub workspace: &'a Workspace<'a>,

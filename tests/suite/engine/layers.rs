@@ -7,13 +7,19 @@ use proc_macro2::{TokenStream, TokenTree};
 use crate::support::{Folder, repository};
 
 #[rustfmt::skip]
-const LAYERS: [&str; 17] = [
+const CORE_LAYERS: [&str; 17] = [
     "support", "value", "syntax", "options", "parse", "assemble", "evaluate", "settings", "select",
     "relocate", "write", "run", "switch", "cargo", "macro_support", "analyse", "__private",
 ];
 
+#[rustfmt::skip]
+const CLI_LAYERS: [&str; 18] = [
+    "support", "report", "arguments", "workspace", "remap", "compile", "format", "lint", "matrix",
+    "fix", "eject", "expand", "export", "switch", "classic", "lsp", "commands", "bin",
+];
+
 /// A user's function gets the `Context` of the evaluation, and is stored in the options.
-const EXCEPTIONS: [&str; 1] = ["options/extensions.rs uses evaluate"];
+const CORE_EXCEPTIONS: [&str; 1] = ["options/extensions.rs uses evaluate"];
 
 /// Every path that starts with the word `root`, with the lists of a `use` spelt out.
 fn paths_from(root: &str, stream: TokenStream, found: &mut Vec<Vec<String>>) {
@@ -55,11 +61,11 @@ fn paths_in(text: &str, root: &str) -> Vec<Vec<String>> {
 }
 
 /// The uses of a later layer, as `FILE uses FOLDER`.
-fn upward_uses(files: &BTreeMap<String, String>) -> BTreeSet<String> {
-    let rank = |folder: &str| LAYERS.iter().position(|layer| *layer == folder);
+fn upward_uses(layers: &[&str], files: &BTreeMap<String, String>) -> BTreeSet<String> {
+    let rank = |folder: &str| layers.iter().position(|layer| *layer == folder);
     // `crate::Options` is a use of the folder that lib.rs takes it from.
     let mut owners = BTreeMap::new();
-    for layer in LAYERS {
+    for &layer in layers {
         owners.insert(layer.to_owned(), layer);
         for path in paths_in(&files["lib.rs"], layer) {
             owners.entry(path.last().unwrap().clone()).or_insert(layer);
@@ -89,10 +95,19 @@ fn upward_uses(files: &BTreeMap<String, String>) -> BTreeSet<String> {
     upward
 }
 
+fn sources_of(package: &str) -> BTreeMap<String, String> {
+    Folder::with(&[]).copy(&repository().join(package).join("src"), "").contents("")
+}
+
 #[test]
-fn imports_run_one_way() {
-    let files = Folder::with(&[]).copy(&repository().join("jcp-core/src"), "").contents("");
-    assert_eq!(upward_uses(&files), BTreeSet::from(EXCEPTIONS.map(str::to_owned)));
+fn imports_run_one_way_in_the_core() {
+    let upward = upward_uses(&CORE_LAYERS, &sources_of("jcp-core"));
+    assert_eq!(Vec::from_iter(upward), CORE_EXCEPTIONS);
+}
+
+#[test]
+fn imports_run_one_way_in_the_command_line() {
+    assert_eq!(upward_uses(&CLI_LAYERS, &sources_of("jcp-cli")), BTreeSet::new());
 }
 
 #[test]
@@ -111,5 +126,5 @@ fn every_spelling_of_an_upward_import_is_seen() {
         "support/c.rs uses write",
         "support/mod.rs uses value",
     ];
-    assert_eq!(Vec::from_iter(upward_uses(&files.contents(""))), expected);
+    assert_eq!(Vec::from_iter(upward_uses(&CORE_LAYERS, &files.contents(""))), expected);
 }

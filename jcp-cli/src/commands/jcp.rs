@@ -1,0 +1,91 @@
+//! The command line of `jcp`.
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use super::manual::{self, Manual};
+use crate::arguments::jcp::{Expand, Export, Lint, Lsp, Switch};
+use crate::report::{ReportFlags, Reporter};
+use crate::{classic, expand, export, lint, lsp, switch};
+
+const AFTER_HELP: &str = "\
+Examples:
+  jcp expand conditioned -o out -e tls -d tracing -D size=64
+  jcp switch -e tls -d tracing 'src/**/*'
+  jcp --i:src --o:out --p:debug=true
+
+Without a subcommand, jcp takes java-comment-preprocessor's flags: see `jcp /H`.
+Exit status: 0 done, 1 faulty input, 2 wrong usage.";
+
+/// A source preprocessor whose directives live in comments
+#[derive(Parser)]
+#[command(name = "jcp", version, after_help = AFTER_HELP)]
+struct Jcp {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    report: ReportFlags,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Preprocess a tree, a file or standard input
+    #[command(after_help = "\
+Examples:
+  jcp expand conditioned -o out -e tls -d tracing
+  jcp expand query.sql -e postgres -D limit=20
+  jcp expand - --stdin-name lib.rs --target host < lib.rs")]
+    Expand(Expand),
+    /// Comment token blocks in or out, in place and reversibly
+    #[command(after_help = "\
+Examples:
+  jcp switch -e tls -d tracing src
+  jcp switch --check -d debug 'src/**/*.rs,shaders/*.wgsl'")]
+    Switch(Switch),
+    /// Write one variant as clean sources, to a folder or an archive
+    #[command(after_help = "\
+Examples:
+  jcp export src -d solutions -o handout.zip
+  jcp export --settings editions.toml -o 'dist/app-{variant}.tar.gz'")]
+    Export(Export),
+    /// Check every variant of every file, without compiling
+    #[command(after_help = "\
+The tokens of -e and -d are all tried both on and off. If there are none, every name in a \
+condition that nothing defines is taken for a token.")]
+    Lint(Lint),
+    /// Serve an editor, with the Language Server Protocol on standard input and output
+    Lsp(Lsp),
+    #[command(flatten)]
+    Manual(Manual),
+}
+
+pub(crate) fn run(arguments: Vec<OsString>) -> ExitCode {
+    if is_classic(&arguments) {
+        return classic::run(&arguments);
+    }
+
+    let Jcp { command, report } = super::parse("jcp", arguments);
+    Reporter::run(&report, |reporter| match &command {
+        Command::Expand(arguments) => expand::run(arguments, reporter),
+        Command::Switch(arguments) => switch::run(arguments, reporter),
+        Command::Export(arguments) => export::run(arguments, reporter),
+        Command::Lint(arguments) => lint::run(arguments, reporter),
+        Command::Lsp(_) => lsp::run(),
+        Command::Manual(wanted) => manual::print::<Jcp>(wanted, reporter),
+    })
+}
+
+/// Whether the arguments are JCP's, rather than a subcommand or a request for jcp's own help.
+fn is_classic(arguments: &[OsString]) -> bool {
+    let Some(first) = arguments.first().map(|first| first.to_string_lossy()) else { return false };
+    let is_subcommand = |argument: &OsString| Jcp::command().find_subcommand(argument).is_some();
+    // `jcp -v expand …` has a flag before its subcommand.
+    first.starts_with(['/', '-', '@'])
+        && !matches!(&*first, "-h" | "--help" | "--version")
+        && arguments != ["-V"]
+        && !arguments.iter().any(|argument| {
+            !argument.to_string_lossy().starts_with(['/', '-', '@']) && is_subcommand(argument)
+        })
+}

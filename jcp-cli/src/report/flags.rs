@@ -1,0 +1,35 @@
+//! The flags that say how messages are shown. Every command takes them.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Messages")]
+pub(crate) struct ReportFlags {
+    /// Show only errors
+    #[arg(short, long, global = true)]
+    pub quiet: bool,
+    /// Name each file
+    #[arg(short, long, global = true)]
+    pub verbose: bool,
+    /// When to use colour; auto respects NO_COLOR and pipes
+    #[arg(long, global = true, value_name = "WHEN", value_enum, default_value_t)]
+    pub color: clap::ColorChoice,
+    /// json prints one object a line, to standard output unless a result goes there
+    #[arg(long, global = true, value_name = "FORMAT", value_enum, default_value_t)]
+    pub message_format: Format,
+    /// Show how long each phase and the slowest files took
+    #[arg(long, global = true)]
+    pub timings: bool,
+    /// Also append all messages, as with --verbose, to this file
+    #[arg(long, global = true, value_name = "FILE")]
+    pub log_file: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub(crate) enum Format {
+    #[default]
+    Human,
+    Json,
+}
