@@ -3,6 +3,7 @@
 
 pub use crate::relocate::editor::without_editor_links;
 pub use crate::support::decode::read_text;
+pub use crate::support::diagnostic::render::{all_notes, printable};
 pub use crate::support::diagnostic::{LineIndex, Span};
 pub use crate::support::map::Map;
 pub use crate::support::paths::{real_path, relative_path};

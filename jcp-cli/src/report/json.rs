@@ -22,7 +22,7 @@ pub(super) fn message(message: &Diagnostic) -> Value {
         "included_from": Vec::from_iter(message.chain().iter().map(location)),
         "notes": message.notes(),
         "hint": message.hint(),
-        "rendered": message.to_string(),
+        "rendered": anstream::adapter::strip_str(&super::render::styled(message)).to_string(),
     })
 }
 

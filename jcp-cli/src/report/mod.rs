@@ -2,6 +2,7 @@
 
 mod flags;
 pub(crate) mod json;
+mod render;
 mod terminal;
 
 use std::fs::File;
@@ -135,7 +136,7 @@ impl Reporter {
     pub fn message(&mut self, message: &Diagnostic) {
         self.failed |= message.is_error();
         let level = if message.is_error() { Level::Quiet } else { Level::Normal };
-        self.say(level, &terminal::styled(message), || json::message(message));
+        self.say(level, &render::styled(message), || json::message(message));
     }
 
     /// Reports a message whose paths may be absolute, with those below the working folder short.

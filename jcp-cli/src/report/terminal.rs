@@ -5,9 +5,8 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use anstream::{AutoStream, ColorChoice};
-use clap::builder::styling::{AnsiColor, Style};
+
 use indicatif::ProgressBar;
-use jcp_core::{Diagnostic, Severity};
 
 /// A shorter run shows no bar.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -77,30 +76,6 @@ impl Terminal {
             bar.finish_and_clear();
         }
     }
-}
-
-/// The message with rustc's colours.
-pub(super) fn styled(message: &Diagnostic) -> String {
-    let bold = Style::new().bold();
-    let body = message.body();
-    let severity = message.severity();
-    let colour = match severity {
-        Severity::Error => AnsiColor::BrightRed,
-        Severity::Warning => AnsiColor::Yellow,
-        _ => AnsiColor::BrightGreen,
-    };
-    let colour = colour.on_default().bold();
-    let mut lines = body.split('\n');
-    let mut text =
-        format!("{colour}{severity}{colour:#}{bold}: {}{bold:#}", lines.next().unwrap_or_default());
-    for line in lines {
-        let before_carets = line.trim_end_matches('^');
-        text += &match before_carets.trim() {
-            "|" => format!("\n{before_carets}{colour}{}{colour:#}", &line[before_carets.len()..]),
-            _ => format!("\n{line}"),
-        };
-    }
-    text
 }
 
 /// A path that can neither steer the terminal nor pose as two lines.

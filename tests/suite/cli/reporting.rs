@@ -86,3 +86,43 @@ fn values_from_the_environment_are_shown_only_on_request() {
     run("expand src -o out --message-format json").exits(1).lacks("hunter2");
     run("expand shown.txt").ok().says("hunter2");
 }
+
+/// What `jcp expand` says about a file that holds `source`.
+fn message_about(source: &str) -> String {
+    Folder::with(&[("a.txt", source)]).jcp("expand a.txt").stderr
+}
+
+#[test]
+fn the_caret_is_right_after_wide_characters_and_tabs() {
+    let expected = "\
+error: unknown variable or token `sise`
+ --> a.txt:2:10
+  |
+2 | 日本😀e\u{301}    /*$sise$*/
+  |               ^^^^
+  = help: did you mean `size`?
+";
+    assert_eq!(message_about("//#local size = 1\n日本😀e\u{301}\t/*$sise$*/"), expected);
+}
+
+#[test]
+fn the_column_counts_the_whole_of_a_shortened_line() {
+    let message = message_about(&format!("{}/*$sise$*/", "x".repeat(1000)));
+    let lines = Vec::from_iter(message.lines());
+    assert_eq!(lines[1], " --> a.txt:1:1004");
+    assert_eq!(lines[3].find("sise"), lines[4].find("^^^^"), "{message}");
+}
+
+#[test]
+fn a_source_cannot_steer_the_terminal() {
+    let steering = "\x1b]0;title\x07\u{9b}2J";
+    let source = format!("//#echo {steering}\n//#warning \"{steering}\"\n{steering}/*$sise$*/");
+    let ran = Folder::with(&[("a.txt", &source)]).jcp("expand a.txt --color always").exits(1);
+    ran.lacks("\x1b]").lacks("\x07").lacks("\u{9b}");
+
+    let message = message_about(&source);
+    let lines = Vec::from_iter(message.lines());
+    assert_eq!(lines[0], r"note: a.txt:1:4: \u{1b}]0;title\u{7}\u{9b}2J");
+    let last = lines.iter().rposition(|line| line.contains("/*$sise")).unwrap();
+    assert_eq!(lines[last].find("sise"), lines[last + 1].find("^^^^"), "{message}");
+}

@@ -1,7 +1,7 @@
 //! Errors, warnings and notes, with the place they point at.
 
 mod location;
-mod render;
+pub mod render;
 mod suggest;
 
 use std::io;

@@ -34,32 +34,35 @@ impl Diagnostic {
                 "\n{gutter}--> {name}\n{gutter} |\n{line} | {excerpt}\n{gutter} | {before}{carets}"
             );
         }
-        for note in self.chain_notes().iter().chain(self.notes()) {
-            text += &format!("\n{gutter} = note: {}", printable(note));
+        for note in all_notes(self) {
+            text += &format!("\n{gutter} = note: {}", printable(&note));
         }
         if let Some(hint) = self.hint() {
             text += &format!("\n{gutter} = help: {}", printable(hint));
         }
         text
     }
+}
 
-    /// The include chain, each link once: a cycle repeats its links up to the limit.
-    fn chain_notes(&self) -> Vec<String> {
-        let mut notes = Vec::new();
-        for (position, link) in self.chain().iter().enumerate() {
-            if !self.chain()[..position].contains(link) {
-                notes.push(match self.chain().iter().filter(|other| *other == link).count() {
-                    1 => format!("included from {link}"),
-                    times => format!("included from {link} ({times} times)"),
-                });
-            }
+/// The include chain, then the diagnostic's own notes.
+pub fn all_notes(diagnostic: &Diagnostic) -> Vec<String> {
+    let chain = diagnostic.chain();
+    let mut notes = Vec::new();
+    for (position, link) in chain.iter().enumerate() {
+        // An include cycle repeats its links up to the limit.
+        if !chain[..position].contains(link) {
+            notes.push(match chain.iter().filter(|other| *other == link).count() {
+                1 => format!("included from {link}"),
+                times => format!("included from {link} ({times} times)"),
+            });
         }
-        notes
     }
+    notes.extend_from_slice(diagnostic.notes());
+    notes
 }
 
 /// Keeps users' text from steering a terminal. Line feeds stay; each reporter frames them.
-fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for c in text.chars() {
         match c {
