@@ -153,19 +153,19 @@ impl Config {
         self
     }
 
-    /// Takes only the files that match this or another included pattern. Needs `globs`.
+    /// Takes only the files that match this or another included pattern.
     pub fn include(&mut self, pattern: &str) -> &mut Self {
         self.overriding(List::Include).selection.include.push(pattern.to_owned());
         self
     }
 
-    /// Leaves out the files that match. Needs `globs`.
+    /// Leaves out the files that match.
     pub fn exclude(&mut self, pattern: &str) -> &mut Self {
         self.overriding(List::Exclude).selection.exclude.push(pattern.to_owned());
         self
     }
 
-    /// Copies the files that match, unprocessed. Needs `globs`.
+    /// Copies the files that match, unprocessed.
     pub fn copy(&mut self, pattern: &str) -> &mut Self {
         self.overriding(List::Copy).selection.copy.push(pattern.to_owned());
         self
@@ -184,7 +184,7 @@ impl Config {
         self
     }
 
-    /// Makes a setting for the files that match. The most specific pattern wins. Needs `globs`.
+    /// Makes a setting for the files that match. The most specific pattern wins.
     ///
     /// ```no_run
     /// # use jcp_build::{Comments, Config, Setting};

@@ -7,6 +7,7 @@ pub use crate::support::diagnostic::render::{all_notes, printable};
 pub use crate::support::diagnostic::{LineIndex, Span};
 pub use crate::support::map::Map;
 pub use crate::support::paths::{real_path, relative_path};
+pub use crate::support::replace::replace_file;
 pub use crate::support::scan::find;
 pub use crate::syntax::rust::items::Item;
 pub use crate::syntax::rust::literals::string_value;
@@ -14,7 +15,6 @@ pub use crate::syntax::rust::modules::{declarations, inline_folder};
 pub use crate::syntax::rust::position::{CallSites, Position};
 pub use crate::syntax::rust::tokens::is_complete;
 pub use crate::syntax::rust::{Scanner, Token, TokenKind, TokenList};
-pub use crate::write::replace_file;
 #[cfg(feature = "analysis")]
 pub use crate::{
     analyse::any_variant::{CfgSet, Sample, Variants},
@@ -27,7 +27,7 @@ pub use crate::{
     evaluate::Evaluated,
     macro_support::item::with_attributes,
     parse::expr::cfg_predicate::CfgPredicate,
-    parse::vocabulary::Vocabulary,
+    parse::vocabulary::{Help, Vocabulary},
     support::edit::{Edit, apply_edits},
     syntax::rust::gates::{Gate, gates},
 };
@@ -42,7 +42,8 @@ pub use crate::{
     macro_support::call::{Call, CallKind, Copies},
     macro_support::evidence::EVIDENCE_SWITCH,
     macro_support::item::{ItemOutput, Provenance, Site, SourceFile},
-    parse::listing::{MarkerComment, MarkerKind, marker_comments},
+    parse::directives::DirectiveRole,
+    parse::listing::{BlockRole, MarkerComment, MarkerKind, marker_comments},
     select::pattern::options_for,
     syntax::rust::macro_calls::MacroCall,
 };

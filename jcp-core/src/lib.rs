@@ -53,11 +53,14 @@ pub use support::decode::{Encoding, LineEnd};
 pub use support::diagnostic::{Diagnostic, Kind, Location, Severity};
 pub use support::host::{Host, MemoryHost, SystemHost};
 pub use support::limits::Limit;
+pub use support::replace::{Change, Content};
 pub use value::{List, Table, Value, Version};
-pub use write::{Change, Content, Leftovers, Target, Written};
+pub use write::{Leftovers, Target, Written};
 // The first release documented these paths, so they must keep compiling.
 #[doc(hidden)]
-pub use {__private::released as package, support::decode::read_text, write::replace_file};
+pub use {
+    __private::released as package, support::decode::read_text, support::replace::replace_file,
+};
 
 /// The result of anything that can fail on bad input.
 pub type Result<T> = std::result::Result<T, Diagnostic>;

@@ -48,5 +48,6 @@ mod engine {
     mod packages;
     mod properties;
     mod rewriting;
+    mod toml;
 }
 mod support;

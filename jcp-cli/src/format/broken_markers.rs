@@ -88,12 +88,12 @@ impl Side<'_> {
     /// Whether a list or block ends at the marker `at` in every variant, so that a last `,` or `;`
     /// before it changes nothing.
     fn list_ends_at(&self, at: usize) -> bool {
-        use MarkerKind as M;
+        use {MarkerKind as M, jcp_core::__private::DirectiveRole as D};
         let adds_no_text = |element: &&Element| {
             matches!(
                 element.role,
                 Role::Marker(
-                    M::Directive("if" | "elif" | "else" | "endif" | "restore")
+                    M::Directive(D::If | D::Elif | D::Else | D::EndIf | D::Restore)
                         | M::TokenOpen
                         | M::TokenInvert
                         | M::TokenClose

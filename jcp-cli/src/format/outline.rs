@@ -2,7 +2,9 @@
 
 use std::collections::HashSet;
 
-use jcp_core::__private::{MarkerComment, MarkerKind, Span, TokenKind, TokenList, marker_comments};
+use jcp_core::__private::{
+    DirectiveRole, MarkerComment, MarkerKind, Span, TokenKind, TokenList, marker_comments,
+};
 use jcp_core::Options;
 
 pub(super) struct Element {
@@ -37,7 +39,9 @@ pub(super) fn outline(text: &str, options: &Options) -> Vec<Element> {
             |from: usize| text[from..].find('\n').map_or(text.len(), |length| from + length);
         let end = match kind {
             MarkerKind::Tail => line_end(span.end),
-            MarkerKind::Directive("//") => line_end((line_end(span.end) + 1).min(text.len())),
+            MarkerKind::Directive(DirectiveRole::CommentNext) => {
+                line_end((line_end(span.end) + 1).min(text.len()))
+            }
             _ => continue,
         };
         elements.push(Element {

@@ -2,7 +2,9 @@
 
 use std::collections::HashSet;
 
-use jcp_core::__private::{MarkerKind, Span, TokenList, marker_comments, string_value};
+use jcp_core::__private::{
+    DirectiveRole, MarkerKind, Span, TokenList, marker_comments, string_value,
+};
 use jcp_core::Options;
 
 use super::broken_markers::{Harm, HarmKind};
@@ -18,7 +20,7 @@ impl Patterns {
     pub fn of(text: &str, options: &Options) -> Self {
         let mut patterns = Self { literal: Vec::new(), has_computed: false };
         for marker in marker_comments(text, options) {
-            if marker.kind != MarkerKind::Directive("replace") {
+            if marker.kind != MarkerKind::Directive(DirectiveRole::Replace) {
                 continue;
             }
             let argument = text[marker.span.range()]

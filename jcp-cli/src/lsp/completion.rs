@@ -29,7 +29,7 @@ pub(super) fn at(view: &View, request: &Value) -> Option<Value> {
     match cursor.role {
         Role::Head => {
             offer(&mut tokens, Kind::Constant);
-            offer(&mut vocabulary.directives.iter().copied(), Kind::Keyword);
+            offer(&mut vocabulary.directives.iter().map(|help| help.name), Kind::Keyword);
         }
         Role::InlineHead => offer(&mut ["if", "elif", "else", "endif"].into_iter(), Kind::Keyword),
         Role::Feature => offer(&mut tokens, Kind::Constant),
@@ -37,7 +37,7 @@ pub(super) fn at(view: &View, request: &Value) -> Option<Value> {
         Role::Name => {
             let spellings = Vec::from_iter(tokens.map(|token| token.replace('-', "_")));
             offer(&mut spellings.iter().map(String::as_str), Kind::Constant);
-            offer(&mut vocabulary.functions.iter().copied(), Kind::Function);
+            offer(&mut vocabulary.functions.iter().map(|help| help.name), Kind::Function);
             offer(
                 &mut vocabulary
                     .specials
@@ -69,8 +69,8 @@ pub(super) fn at(view: &View, request: &Value) -> Option<Value> {
     let range = view.text.range(cursor.span);
     let item = |(word, kind): (String, Kind)| {
         let documentation = match kind {
-            Kind::Keyword => reference::directive(&word),
-            Kind::Function => reference::function(&word),
+            Kind::Keyword => reference::entry(&view.vocabulary.directives, &word),
+            Kind::Function => reference::entry(&view.vocabulary.functions, &word),
             Kind::Variable | Kind::Constant => None,
         };
         let documentation = documentation.map(|text| json!({"kind": "markdown", "value": text}));

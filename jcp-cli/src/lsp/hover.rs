@@ -11,8 +11,10 @@ pub(super) fn at(view: &View, request: &Value) -> Option<Value> {
     let cursor = Cursor::at(view, request)?;
     let word = cursor.word(view);
     let mut paragraphs = Vec::from_iter(match cursor.role {
-        Role::Head | Role::InlineHead => reference::directive(word),
-        Role::Name if cursor.is_call(view) => reference::function(&word.to_lowercase()),
+        Role::Head | Role::InlineHead => reference::entry(&view.vocabulary.directives, word),
+        Role::Name if cursor.is_call(view) => {
+            reference::entry(&view.vocabulary.functions, &word.to_lowercase())
+        }
         Role::Name | Role::Feature | Role::Text => None,
     });
     // The name under the cursor, then the whole expression.

@@ -105,7 +105,7 @@ impl Analysis {
         self.trees += 1;
         let folder = settings.output.clone().unwrap_or_default();
         on_large_stack(plan.workers(settings).stack, || {
-            self.diagnostics.extend(plan.diagnostics);
+            self.diagnostics.extend(plan.diagnostics.into_iter().chain(plan.advice));
             for file in &plan.files {
                 match file.parse() {
                     Ok(None) => {}

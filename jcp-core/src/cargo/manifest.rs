@@ -3,14 +3,11 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use toml::de::DeTable;
-
 use crate::cargo::variables::Facts;
 use crate::options::setting::strings;
-use crate::settings::file::descend;
 use crate::support::map::Map;
 use crate::support::paths;
-use crate::value::toml::{parse_table, to_value};
+use crate::value::toml::{Entry, Node, TomlTable, parse_document};
 use crate::{Result, Settings, Value};
 
 /// What jcp needs to know of a package's manifest.
@@ -49,15 +46,20 @@ pub(super) struct OptionalDependency {
     pub is_target_specific: bool,
 }
 
-pub fn value_at(table: &DeTable<'_>, path: &[&str], key: &str) -> Option<Value> {
-    to_value(descend(table, path)?.get(key)?).ok()
+fn value_at(table: &TomlTable, path: &[&str], key: &str) -> Option<Value> {
+    Some(table.get(&[path, &[key]].concat())?.to_value())
+}
+
+/// The entries of the table `key`, if there is one.
+fn entries_of<'a>(table: &'a TomlTable, key: &str) -> Vec<&'a Entry> {
+    table.get(&[key]).and_then(Node::as_table).map_or(Vec::new(), TomlTable::entries)
 }
 
 fn field<'a>(value: &'a Value, key: &str) -> Option<&'a Value> {
     value.as_table().ok()?.get(key)
 }
 
-fn declared_cfgs(root: &DeTable<'_>, path: &[&str]) -> Vec<String> {
+fn declared_cfgs(root: &TomlTable, path: &[&str]) -> Vec<String> {
     let declarations =
         value_at(root, path, "check-cfg").and_then(|list| strings(&list).ok()).unwrap_or_default();
     let names = declarations.iter().flat_map(|declaration| {
@@ -70,11 +72,11 @@ impl Manifest {
     /// Reads the manifest at `path`.
     pub fn read(path: &Path) -> Result<Self> {
         let text = crate::support::decode::read_text(path)?;
-        let read = parse_table(&text).and_then(|root| Self::from_root(path, &root));
+        let read = parse_document(&text).and_then(|root| Self::from_root(path, &root));
         read.map_err(|error| error.locate(path, &text))
     }
 
-    fn from_root(path: &Path, root: &DeTable<'_>) -> Result<Self> {
+    fn from_root(path: &Path, root: &TomlTable) -> Result<Self> {
         let mut manifest = Self {
             path: path.to_owned(),
             features: BTreeSet::new(),
@@ -89,21 +91,20 @@ impl Manifest {
             dependencies: Map::default(),
         };
         let mut hidden = Vec::new();
-        for (name, implied) in descend(root, &["features"]).into_iter().flatten() {
-            manifest.features.insert(name.get_ref().to_string());
-            let entries = strings(&to_value(implied)?).unwrap_or_default();
+        for feature in entries_of(root, "features") {
+            manifest.features.insert(feature.key.clone());
+            let entries = strings(&feature.node.to_value()).unwrap_or_default();
             hidden.extend(entries.iter().cloned());
-            manifest.feature_entries.insert(name.get_ref().as_ref(), entries);
+            manifest.feature_entries.insert(&feature.key, entries);
         }
-        let targets = descend(root, &["target"])
-            .into_iter()
-            .flatten()
-            .filter_map(|(_, target)| target.get_ref().as_table());
+
+        let targets =
+            entries_of(root, "target").into_iter().filter_map(|target| target.node.as_table());
         for scope in std::iter::once(root).chain(targets) {
             for kind in ["dependencies", "build-dependencies", "dev-dependencies"] {
-                for (name, entry) in descend(scope, &[kind]).into_iter().flatten() {
-                    let name = name.get_ref().to_string();
-                    let entry = to_value(entry)?;
+                for dependency in entries_of(scope, kind) {
+                    let name = dependency.key.clone();
+                    let entry = dependency.node.to_value();
                     if field(&entry, "optional") == Some(&Value::Bool(true)) {
                         if !hidden.contains(&format!("dep:{name}")) {
                             manifest.features.insert(name.clone());
@@ -136,13 +137,13 @@ impl Manifest {
     }
 
     /// Calls `read` with the nearest manifest that has a `[workspace]`, and gives its folder.
-    fn with_workspace(&self, read: &mut dyn FnMut(&DeTable<'_>)) -> Option<PathBuf> {
+    fn with_workspace(&self, read: &mut dyn FnMut(&TomlTable)) -> Option<PathBuf> {
         let named = self.workspace.as_ref().and_then(|path| path.as_str().ok()).unwrap_or_default();
         for folder in paths::resolve(&paths::folder_of(&self.path).join(named)).ancestors() {
             let text =
                 crate::support::decode::read_text(&folder.join("Cargo.toml")).unwrap_or_default();
-            if let Ok(root) = parse_table(&text)
-                && root.contains_key("workspace")
+            if let Ok(root) = parse_document(&text)
+                && root.get(&["workspace"]).is_some()
             {
                 read(&root);
                 return Some(folder.to_owned());

@@ -2,8 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::cargo::manifest::value_at;
-use crate::value::toml::parse_table;
+use crate::value::toml::parse_document;
 
 use super::Manifest;
 use crate::Inputs;
@@ -55,6 +54,6 @@ fn settings_files(manifest: &Manifest, out_dir: &Path) -> Vec<PathBuf> {
 
 fn read(file: &Path, profile: &str, key: &str) -> Option<String> {
     let text = crate::read_text(file).ok()?;
-    let value = value_at(&parse_table(&text).ok()?, &["profile", profile], key)?;
+    let value = parse_document(&text).ok()?.get(&["profile", profile, key])?.to_value();
     value.as_str().ok().map(str::to_owned)
 }

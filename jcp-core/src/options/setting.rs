@@ -121,6 +121,7 @@ impl Setting {
     }
 
     /// The reverse of [`Self::parse`].
+    #[cfg(feature = "package")]
     pub(crate) fn entry(&self) -> Option<(&'static str, Value)> {
         Some(match self {
             Self::Enable(token) => ("enable", token.as_str().into()),

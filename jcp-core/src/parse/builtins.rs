@@ -1,4 +1,4 @@
-//! The names and arities of the built-in functions. `evaluate::functions` has their bodies.
+//! The table of built-in functions: names, parameters and help. `evaluate::functions` has their bodies.
 
 use crate::support::diagnostic::did_you_mean;
 use crate::{Diagnostic, Kind, Result};
@@ -7,11 +7,15 @@ pub struct Signature {
     pub builtin: Builtin,
     pub name: &'static str,
     pub arity: usize,
+    #[cfg_attr(not(feature = "analysis"), allow(dead_code))]
+    pub parameters: &'static [&'static str],
+    #[cfg_attr(not(feature = "analysis"), allow(dead_code))]
+    pub help: &'static str,
 }
 
 /// Makes the enum and its table from one list, so that they cannot disagree.
 macro_rules! builtins {
-    ($($builtin:ident = $name:literal takes $arity:literal,)*) => {
+    ($($builtin:ident = $name:literal $parameters:expr, $help:literal;)*) => {
         #[derive(Clone, Copy, PartialEq, Eq)]
         pub enum Builtin {
             $($builtin,)*
@@ -19,66 +23,68 @@ macro_rules! builtins {
 Range,
         }
 
-        static SIGNATURES: &[Signature] =
-            &[$(Signature { builtin: Builtin::$builtin, name: $name, arity: $arity },)*];
+        pub(super) static SIGNATURES: &[Signature] = &[$(Signature {
+            builtin: Builtin::$builtin,
+            name: $name,
+            arity: $parameters.len(),
+            parameters: &$parameters,
+            help: $help,
+        },)*];
     };
 }
 
 builtins! {
-    Feature = "feature" takes 1,
-    Is = "is" takes 2,
-    Abs = "abs" takes 1,
-    Round = "round" takes 1,
-    Str2Int = "str2int" takes 1,
-    Hex = "hex" takes 1,
-    Version = "version" takes 1,
-    Strlen = "strlen" takes 1,
-    IsSubstr = "issubstr" takes 2,
-    TrimLines = "trimlines" takes 1,
-    Len = "len" takes 1,
-    Keys = "keys" takes 1,
-    Join = "join" takes 2,
-    Reverse = "reverse" takes 1,
-    Format = "format" takes 1,
-    Replace = "replace" takes 3,
-    Upper = "upper" takes 1,
-    Lower = "lower" takes 1,
-    Snake = "snake" takes 1,
-    Pascal = "pascal" takes 1,
-    Esc = "esc" takes 1,
-    Str2Js = "str2js" takes 1,
-    Str2Json = "str2json" takes 1,
-    Str2Xml = "str2xml" takes 1,
-    Str2Web = "str2web" takes 1,
-    Str2Csv = "str2csv" takes 1,
-    Str2Java = "str2java" takes 2,
-    Str2Go = "str2go" takes 2,
-    Str2Rust = "str2rust" takes 1,
-    EvalFile = "evalfile" takes 1,
-    BinFile = "binfile" takes 2,
-    Load = "load" takes 1,
-    XmlOpen = "xml_open" takes 1,
-    XmlRoot = "xml_root" takes 1,
-    XmlList = "xml_list" takes 2,
-    XmlSize = "xml_size" takes 1,
-    XmlGet = "xml_get" takes 2,
-    XmlName = "xml_name" takes 1,
-    XmlText = "xml_text" takes 1,
-    XmlAttr = "xml_attr" takes 2,
-    XmlXlist = "xml_xlist" takes 2,
-    XmlXelement = "xml_xelement" takes 2,
+    Feature = "feature"["name"], "Whether the token of exactly this name is on.";
+    Cfg = "cfg"["predicate"], "Whether a predicate in Rust's syntax holds for the target.";
+    Is = "is"["name", "value"], "Whether the named variable exists and prints as the value.";
+    Abs = "abs"["number"], "The number without its sign.";
+    Round = "round"["number"], "The nearest integer, with halves upward.";
+    Str2Int = "str2int"["text"], "The integer that the text spells.";
+    Hex = "hex"["integer"], "The integer as `0xFF`.";
+    Version = "version"["text"], "A version, which compares by component.";
+    Strlen = "strlen"["text"], "The number of characters.";
+    IsSubstr = "issubstr"["part", "text"], "Whether the text holds the part, ignoring case.";
+    TrimLines = "trimlines"["text"], "The text with each line trimmed, and without empty lines.";
+    Len = "len"["value"], "The length of a string, list or table.";
+    Keys = "keys"["table"], "The keys, in file order.";
+    Join = "join"["list", "separator"], "The items as one text.";
+    Reverse = "reverse"["list"], "The items from last to first.";
+    Format = "format"["template, values…"], "The values in the placeholders of a template, as in Rust.";
+    Replace = "replace"["text", "from", "to"], "The text with each `from` replaced.";
+    Upper = "upper"["text"], "The text in upper case.";
+    Lower = "lower"["text"], "The text in lower case.";
+    Snake = "snake"["name"], "The name as `snake_case`.";
+    Pascal = "pascal"["name"], "The name as `PascalCase`.";
+    Esc = "esc"["text"], "The text escaped for a Java string or character literal.";
+    Str2Js = "str2js"["text"], "The text escaped for JavaScript.";
+    Str2Json = "str2json"["text"], "The text escaped for JSON.";
+    Str2Xml = "str2xml"["text"], "The text escaped for XML.";
+    Str2Web = "str2web"["text"], "The text escaped for HTML.";
+    Str2Csv = "str2csv"["text"], "The text as one CSV field.";
+    Str2Java = "str2java"["text", "split"], "The text escaped for Java; with `split`, as quoted lines joined by `+`.";
+    Str2Go = "str2go"["text", "split"], "The text escaped for Go; with `split`, as quoted lines joined by `+`.";
+    Str2Rust = "str2rust"["text"], "A whole Rust string literal.";
+    EvalFile = "evalfile"["path"], "The text that another file expands to.";
+    BinFile = "binfile"["path", "type"], "A file's bytes as `base64`, `byte[]`, `uint8[]` or `int8[]`.";
+    Load = "load"["path"], "The data in a TOML or JSON file.";
+    XmlOpen = "xml_open"["path"], "The XML document in a file.";
+    XmlRoot = "xml_root"["document"], "The root element.";
+    XmlList = "xml_list"["element", "tag"], "All descendants with the tag, or with `*` any.";
+    XmlSize = "xml_size"["list"], "The number of elements.";
+    XmlGet = "xml_get"["list", "index"], "One element, counted from 0.";
+    XmlName = "xml_name"["element"], "The element's name.";
+    XmlText = "xml_text"["element"], "The text of the element and its descendants.";
+    XmlAttr = "xml_attr"["element", "name"], "An attribute's value, or an empty text.";
+    XmlXlist = "xml_xlist"["document", "xpath"], "All elements that an XPath selects.";
+    XmlXelement = "xml_xelement"["document", "xpath"], "The first element that an XPath selects.";
 }
 
-pub(super) static RANGE: Signature = Signature { builtin: Builtin::Range, name: "..", arity: 3 };
-
-/// `cfg` has a syntax of its own, and so no signature.
-pub(super) fn names() -> impl Iterator<Item = &'static str> {
-    SIGNATURES.iter().map(|signature| signature.name).chain(["cfg"])
-}
+pub(super) static RANGE: Signature =
+    Signature { builtin: Builtin::Range, name: "..", arity: 3, parameters: &[], help: "" };
 
 pub fn named(name: &str) -> Result<&'static Signature> {
     SIGNATURES.iter().find(|builtin| builtin.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
-        let hint = did_you_mean(name, &mut names())
+        let hint = did_you_mean(name, &mut SIGNATURES.iter().map(|signature| signature.name))
             .unwrap_or_else(|| format!("a function of your own is called as `${name}(…)`"));
         Diagnostic::new(Kind::UnknownName, format!("unknown function `{name}`")).with_hint(hint)
     })

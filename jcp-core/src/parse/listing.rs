@@ -3,6 +3,7 @@
 //! The formatter needs this for text in which rustfmt has lost some of them.
 
 use super::Syntax;
+use super::directives::DirectiveRole;
 use super::expr::{Names, Reader};
 use super::line::{Form, Inlines};
 use super::marker::{self, Role};
@@ -24,8 +25,8 @@ pub struct MarkerComment {
 /// What a [`MarkerComment`] does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum MarkerKind {
-    /// A directive, with its name.
-    Directive(&'static str),
+    /// A directive.
+    Directive(DirectiveRole),
     /// `//#t{`
     TokenOpen,
     /// `//#}t{`
@@ -48,6 +49,49 @@ pub enum MarkerKind {
     Tail,
     /// A comment of the user's that holds inline markers.
     InComment,
+}
+
+/// What a marker does to the blocks that are open around it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BlockRole {
+    /// It opens a condition or a loop.
+    Opens,
+    /// It ends one branch and starts the next.
+    Divides,
+    /// It closes a condition or a loop.
+    Closes,
+    /// It does none of those.
+    Stays,
+}
+
+impl MarkerKind {
+    /// What the marker does to the blocks that are open around it.
+    pub fn block_role(self) -> BlockRole {
+        use DirectiveRole as D;
+        match self {
+            Self::Directive(D::If | D::Loop) | Self::TokenOpen | Self::InlineIf => BlockRole::Opens,
+            Self::Directive(D::Elif | D::Else) | Self::TokenInvert | Self::InlineArm => {
+                BlockRole::Divides
+            }
+            Self::Directive(D::EndIf | D::EndLoop) | Self::TokenClose | Self::InlineEnd => {
+                BlockRole::Closes
+            }
+            Self::Directive(
+                D::Replace
+                | D::Unasync
+                | D::Restore
+                | D::CommentNext
+                | D::Define
+                | D::Global
+                | D::Other,
+            )
+            | Self::FileToken
+            | Self::Hidden
+            | Self::Substitution
+            | Self::Tail
+            | Self::InComment => BlockRole::Stays,
+        }
+    }
 }
 
 /// The markers of `text` in order, except those inside literals.
@@ -76,7 +120,7 @@ impl Reader<'_> {
                     Some(Role::Close) => MarkerKind::TokenClose,
                     Some(Role::File) => MarkerKind::FileToken,
                     Some(Role::Prefix) => MarkerKind::Hidden,
-                    None => MarkerKind::Directive(self.directive_name(lead, comment.end)?),
+                    None => MarkerKind::Directive(self.directive_role(lead, comment.end)?),
                 }
             }
             None => self.dollar_marker(comment.start, comment.end).map(|_| MarkerKind::Hidden)?,

@@ -62,6 +62,7 @@ pub struct Marker<'a> {
     pub token: &'a str,
     pub negated: bool,
     /// The comment that the marker is written with.
+    #[cfg_attr(not(feature = "switch"), allow(dead_code))]
     pub comment: &'static str,
     /// The token's name.
     pub span: Span,
@@ -107,6 +108,7 @@ pub struct Head<'a> {
     /// The first position from `rest` on that is not white space.
     pub body: usize,
     /// The depth of the outermost block whose prefix the line has.
+    #[cfg_attr(not(feature = "switch"), allow(dead_code))]
     pub owner: Option<usize>,
     pub hash: Option<Lead>,
     pub marker: Option<Marker<'a>>,

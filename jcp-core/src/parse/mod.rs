@@ -2,7 +2,8 @@
 
 mod blocks;
 mod builtins;
-mod directive;
+mod directive_line;
+pub mod directives;
 mod effects;
 #[cfg(feature = "calls")]
 mod excerpt;
@@ -32,7 +33,7 @@ pub(crate) use special::Special;
 pub use tree::*;
 
 use self::blocks::Blocks;
-use self::directive::Remarks;
+use self::directive_line::Remarks;
 use self::expr::{Expr, Names, Reader};
 use self::marker::{Head, Marker, OpenBlocks, Role};
 use crate::options::Rules;

@@ -2,20 +2,31 @@
 
 use std::path::Path;
 
-use super::expr::{Names, Reader};
-use super::{Special, Syntax, builtins};
+use super::builtins::SIGNATURES;
+use super::directives::DIRECTIVES;
+use super::{Special, Syntax};
 use crate::Options;
 use crate::syntax::FileType;
+
+/// The reference entry of a directive or function.
+pub struct Help {
+    /// The name, without `//#`.
+    pub name: &'static str,
+    /// How it is written, such as `//#undef NAME` or `join(list, separator)`.
+    pub usage: String,
+    /// What it does.
+    pub text: &'static str,
+}
 
 /// What one file may write under some options.
 #[non_exhaustive]
 pub struct Vocabulary {
     /// The line comments that start its markers.
     pub comments: Vec<&'static str>,
-    /// Without `//#`.
-    pub directives: Vec<&'static str>,
-    /// The built-in ones.
-    pub functions: Vec<&'static str>,
+    /// The directives of the file's dialect.
+    pub directives: Vec<Help>,
+    /// The built-in functions.
+    pub functions: Vec<Help>,
     /// The special variables.
     pub specials: Vec<&'static str>,
     /// As they are declared.
@@ -28,11 +39,18 @@ impl Vocabulary {
     /// For the file `path`.
     pub fn new(path: &Path, options: &Options) -> Self {
         let syntax = Syntax::new(options, FileType::of(path));
-        let reader = Reader { text: "", syntax: &syntax, names: &mut Names::default() };
+        let directives = DIRECTIVES.iter().filter(|row| row.is_known(syntax.rules().additions));
+        let directives =
+            directives.map(|row| Help { name: row.name, usage: row.usage(), text: row.help });
+        let functions = SIGNATURES.iter().map(|row| Help {
+            name: row.name,
+            usage: format!("{}({})", row.name, row.parameters.join(", ")),
+            text: row.help,
+        });
         Self {
             comments: ["//"].into_iter().chain(syntax.own_comment).collect(),
-            directives: reader.directive_names(),
-            functions: builtins::names().collect(),
+            directives: directives.collect(),
+            functions: functions.collect(),
             specials: Special::names().collect(),
             tokens: options.tokens.names().map(str::to_owned).collect(),
             defines: options.defines.names().map(str::to_owned).collect(),

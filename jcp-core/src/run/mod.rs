@@ -71,6 +71,11 @@ impl Run<'_> {
         self.report.diagnostics.push(diagnostic);
     }
 
+    fn advice(&mut self, advice: Diagnostic) {
+        self.listener.event(&Event::Advice(&advice));
+        self.report.advice.push(advice);
+    }
+
     fn end_phase(&mut self, name: &'static str) {
         self.report.timings.push((name, self.phase_start.elapsed()));
         self.phase_start = Instant::now();
@@ -92,10 +97,7 @@ impl Run<'_> {
         }
         self.report.inputs.merge(outcome.inputs);
         outcome.diagnostics.into_iter().for_each(|diagnostic| self.message(diagnostic));
-        for advice in outcome.advice {
-            self.listener.event(&Event::Advice(&advice));
-            self.report.advice.push(advice);
-        }
+        outcome.advice.into_iter().for_each(|advice| self.advice(advice));
         self.listener.event(&Event::File {
             source: &file.path,
             action: outcome.action,
@@ -176,6 +178,7 @@ impl Run<'_> {
         for diagnostic in take(&mut plan.diagnostics) {
             self.message(diagnostic);
         }
+        take(&mut plan.advice).into_iter().for_each(|advice| self.advice(advice));
         Ok(plan)
     }
 

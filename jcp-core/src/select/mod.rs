@@ -1,9 +1,10 @@
 //! Walks the sources: which files take part, under which names, and which are text.
 
-#[cfg(feature = "globs")]
-mod glob;
+mod alternatives;
+mod ant;
 pub mod pattern;
 mod plan;
 mod read;
+pub mod walk;
 
-pub use plan::{Plan, Planned, is_leftover};
+pub use plan::{Plan, Planned};

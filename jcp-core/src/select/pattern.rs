@@ -1,18 +1,21 @@
-//! Ant's path patterns: `*`, `?`, `**` and a trailing `/`.
+//! Sets of path patterns: Ant's `*`, `?`, `**` and trailing `/`, and `{a,b}`.
 
 use std::cmp::Reverse;
 use std::path::Path;
 use std::sync::Arc;
 
-#[cfg(feature = "globs")]
-use super::glob::{Glob, Name};
+use super::alternatives::{self, Alternatives};
+use super::ant::{Glob, Name};
 use crate::{Options, Result, Selection, Settings};
 
 /// A set of patterns, matched against paths from the source root.
 #[derive(Default)]
-pub struct Patterns {
-    #[cfg(feature = "globs")]
-    globs: Vec<Glob>,
+pub struct Patterns(Vec<Pattern>);
+
+struct Pattern {
+    /// Reads braces as ordinary characters, so a file with `{a,b}` in its name is still matched.
+    ant: Glob,
+    alternatives: Option<Alternatives>,
 }
 
 /// The pattern with `/` for `\`, `**` after a trailing `/`, and no leading `./` or `/`.
@@ -45,39 +48,33 @@ fn specificity(pattern: &str) -> Specificity {
     }
 }
 
-#[cfg(feature = "globs")]
 impl Patterns {
-    pub fn new(patterns: &[String]) -> Result<Self> {
-        Ok(Self { globs: patterns.iter().map(|pattern| Glob::new(&normalise(pattern))).collect() })
+    pub fn new(texts: &[String]) -> Result<Self> {
+        let mut patterns = Vec::new();
+        for text in texts {
+            let text = normalise(text);
+            let alternatives =
+                if alternatives::are_in(&text) { Some(Alternatives::new(&text)?) } else { None };
+            patterns.push(Pattern { ant: Glob::new(&text), alternatives });
+        }
+        Ok(Self(patterns))
     }
 
     /// The positions of the patterns that match, in order.
     pub fn matching(&self, path: &Path) -> Vec<usize> {
-        if self.globs.is_empty() {
-            return Vec::new();
+        let mut positions = Vec::new();
+        if self.0.is_empty() {
+            return positions;
         }
         let name = Name::new(path);
-        (0..self.globs.len()).filter(|&position| self.globs[position].matches(&name)).collect()
-    }
-}
-
-#[cfg(not(feature = "globs"))]
-impl Patterns {
-    pub fn new(patterns: &[String]) -> Result<Self> {
-        match patterns.first() {
-            None => Ok(Self {}),
-            Some(first) => {
-                Err(crate::Diagnostic::missing_feature(&format!("the pattern `{first}`"), "globs"))
+        for (position, Pattern { ant, alternatives }) in self.0.iter().enumerate() {
+            if ant.matches(&name) || alternatives.as_ref().is_some_and(|any| any.matches(path)) {
+                positions.push(position);
             }
         }
+        positions
     }
 
-    pub fn matching(&self, _: &Path) -> Vec<usize> {
-        Vec::new()
-    }
-}
-
-impl Patterns {
     /// Matches the folders whose whole content `patterns` match, so that they need no walk.
     pub fn for_whole_folders(patterns: &[String]) -> Result<Self> {
         let folder = |pattern: &String| Some(normalise(pattern).strip_suffix("/**")?.to_owned());
@@ -91,20 +88,19 @@ impl Patterns {
 
 /// The include and exclude patterns of a selection.
 pub struct Filter {
-    /// `None` takes every file.
-    include: Option<Patterns>,
+    /// If there are none, every file is included.
+    pub include: Patterns,
     exclude: Patterns,
 }
 
 impl Filter {
     pub fn new(selection: &Selection) -> Result<Self> {
-        let include = (!selection.include.is_empty()).then(|| Patterns::new(&selection.include));
-        Ok(Self { include: include.transpose()?, exclude: Patterns::new(&selection.exclude)? })
+        let include = Patterns::new(&selection.include)?;
+        Ok(Self { include, exclude: Patterns::new(&selection.exclude)? })
     }
 
     pub fn selects(&self, name: &Path) -> bool {
-        self.include.as_ref().is_none_or(|include| include.matches(name))
-            && !self.exclude.matches(name)
+        (self.include.0.is_empty() || self.include.matches(name)) && !self.exclude.matches(name)
     }
 }
 

@@ -1,11 +1,11 @@
 //! Walks the sources and decides what happens to each file.
 
-use std::ffi::OsStr;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::pattern::{Filter, Patterns, PerPattern};
+use super::walk::{Found, is_leftover, is_tool_folder, walk};
 use crate::support::identity::Identity;
 use crate::support::paths;
 use crate::support::threads::Workers;
@@ -35,31 +35,17 @@ pub struct Plan {
     pub files: Vec<Planned>,
     pub left_out: usize,
     pub diagnostics: Vec<Diagnostic>,
-}
-
-/// A file or folder in a source.
-struct Entry {
-    path: PathBuf,
-    /// From the source.
-    name: PathBuf,
-}
-
-impl Entry {
-    /// Whether this is one of the folders that the walk has come through.
-    fn leads_back(&self) -> bool {
-        let own = Identity::of(&self.path);
-        let depth = self.name.components().count();
-        self.path.ancestors().skip(1).take(depth).any(|folder| Identity::of(folder) == own)
-    }
+    /// See [`Report::advice`](crate::Report::advice).
+    pub advice: Vec<Diagnostic>,
 }
 
 struct Planner<'a> {
     settings: &'a Settings,
     filter: Filter,
-    excluded_folders: Patterns,
+    /// The positions of the include patterns that have matched no file yet.
+    unmatched: Vec<usize>,
     copy: Patterns,
     per_pattern: PerPattern<'a>,
-    target: Option<Identity>,
     plan: Plan,
 }
 
@@ -70,14 +56,29 @@ impl Plan {
         let mut planner = Planner {
             settings,
             filter: Filter::new(selection)?,
-            excluded_folders: Patterns::for_whole_folders(&selection.exclude)?,
+            unmatched: (0..selection.include.len()).collect(),
             copy: Patterns::new(&selection.copy)?,
             per_pattern: PerPattern::new(settings)?,
-            target: target.and_then(Identity::of),
             plan: Self::default(),
         };
+
+        let excluded_folders = Patterns::for_whole_folders(&selection.exclude)?;
+        let target = target.and_then(Identity::of);
+        let enters = |folder: &Path, name: &Path| {
+            !(selection.default_excludes && is_tool_folder(folder)
+                || paths::is_staging(name.file_name().unwrap_or_default())
+                || excluded_folders.matches(name)
+                || target.is_some() && Identity::of(folder) == target)
+        };
         for source in &settings.sources {
-            planner.add_source(source)?;
+            planner.add_source(source, &enters)?;
+        }
+
+        // Patterns apply to the files in folders only.
+        if settings.sources.iter().any(|source| paths::or_current(&source.path).is_dir()) {
+            for &position in &planner.unmatched {
+                planner.plan.advice.push(matches_nothing(&selection.include[position]));
+            }
         }
         Ok(planner.plan)
     }
@@ -98,10 +99,10 @@ impl Settings {
 }
 
 impl Planner<'_> {
-    fn add_source(&mut self, source: &Source) -> Result<()> {
+    fn add_source(&mut self, source: &Source, enters: &dyn Fn(&Path, &Path) -> bool) -> Result<()> {
         let root = paths::or_current(&source.path);
         match root.metadata() {
-            Ok(metadata) if metadata.is_dir() => self.walk(root),
+            Ok(metadata) if metadata.is_dir() => self.add_folder(root, enters),
             Ok(_) => self.add_file(root, Path::new(root.file_name().unwrap_or_default()), true),
             Err(error) if source.optional && error.kind() == io::ErrorKind::NotFound => {}
             Err(error) => {
@@ -112,62 +113,24 @@ impl Planner<'_> {
         Ok(())
     }
 
-    /// Follows links. With walkdir as a dependency of this crate, Cargo would start on jcp-engine
-    /// later, which makes every cold build a tenth longer.
-    fn walk(&mut self, root: &Path) {
+    fn add_folder(&mut self, root: &Path, enters: &dyn Fn(&Path, &Path) -> bool) {
         let first = self.plan.files.len();
-        let mut folders = vec![Entry { path: root.to_owned(), name: PathBuf::new() }];
-        while let Some(folder) = folders.pop() {
-            if let Err(error) = self.add_folder(&folder, &mut folders) {
-                self.plan.diagnostics.push(Diagnostic::io("read", &folder.path, &error));
+        walk(root, usize::MAX, enters, &mut |path, name, found| match found {
+            Found::File => self.add_file(path, name, false),
+            Found::NotRegular => self.warn("{} is not a regular file, and is skipped", path),
+            Found::LinkLoop => self.warn("{} is a symbolic link loop, and is skipped", path),
+            Found::BrokenLink(_) if !self.selects(name) => {}
+            Found::BrokenLink(error) | Found::UnreadableFolder(error) => {
+                self.plan.diagnostics.push(Diagnostic::io("read", path, &error));
             }
-        }
+        });
         self.plan.files[first..]
             .sort_unstable_by(|a, b| a.path.as_os_str().cmp(b.path.as_os_str()));
-    }
-
-    /// Adds the files of one folder, and leaves its own `folders` for later.
-    fn add_folder(&mut self, folder: &Entry, folders: &mut Vec<Entry>) -> io::Result<()> {
-        for found in folder.path.read_dir()? {
-            let found = found?;
-            let entry = Entry { path: found.path(), name: folder.name.join(found.file_name()) };
-            let Entry { path, name } = &entry;
-            let own_type = found.file_type()?;
-            let is_link = own_type.is_symlink();
-            let file_type = if is_link {
-                path.metadata().map(|target| target.file_type())
-            } else {
-                Ok(own_type)
-            };
-            match file_type {
-                Ok(kind) if kind.is_file() => self.add_file(path, name, false),
-                Ok(kind) if !kind.is_dir() => {
-                    self.warn("{} is not a regular file, and is skipped", path)
-                }
-                _ if !self.enters(path, name) => {}
-                Ok(_) if is_link && entry.leads_back() => {
-                    self.warn("{} is a symbolic link loop, and is skipped", path)
-                }
-                Ok(_) => folders.push(entry),
-                Err(_) if !self.selects(name) => {}
-                Err(error) => self.plan.diagnostics.push(Diagnostic::io("read", path, &error)),
-            }
-        }
-        Ok(())
     }
 
     fn warn(&mut self, template: &str, path: &Path) {
         let warning = Diagnostic::quoting(Kind::Io, template, &path.to_string_lossy());
         self.plan.diagnostics.push(warning.with_severity(Severity::Warning));
-    }
-
-    fn enters(&self, folder: &Path, name: &Path) -> bool {
-        let file_name = name.file_name().unwrap_or_default();
-        let leftover = || is_leftover(file_name) || folder.join("CACHEDIR.TAG").exists();
-        !(self.settings.selection.default_excludes && leftover()
-            || paths::is_staging(file_name)
-            || self.excluded_folders.matches(name)
-            || self.target.is_some() && Identity::of(folder) == self.target)
     }
 
     fn selects(&self, name: &Path) -> bool {
@@ -179,6 +142,11 @@ impl Planner<'_> {
 
     fn add_file(&mut self, path: &Path, name: &Path, named_itself: bool) {
         let name = self.name_when_on(path, name);
+        if !self.unmatched.is_empty() {
+            let matching = self.filter.include.matching(&name);
+            self.unmatched.retain(|position| !matching.contains(position));
+        }
+
         let mut outputs = Vec::new();
         if named_itself || self.selects(&name) {
             for output in self.settings.mapper.map(&paths::to_text(&name)) {
@@ -218,40 +186,15 @@ impl Planner<'_> {
     }
 }
 
+fn matches_nothing(pattern: &str) -> Diagnostic {
+    Diagnostic::new(Kind::Settings, format!("the include pattern `{pattern}` matches no file"))
+        .with_hint("a pattern starts inside the source folder, and only `**/` reaches subfolders")
+        .with_severity(Severity::Warning)
+}
+
 fn has_extension(name: &Path, extensions: &[String]) -> bool {
     !extensions.is_empty() && {
         let found = extension(name);
         extensions.iter().any(|listed| listed.trim_start_matches('.').eq_ignore_ascii_case(&found))
     }
-}
-
-/// Whether a file or folder belongs to version control or an editor.
-pub fn is_leftover(name: &OsStr) -> bool {
-    matches!(
-        name.as_encoded_bytes(),
-        [.., b'~']
-            | [b'#', .., b'#']
-            | [b'%', .., b'%']
-            | [b'.', b'#' | b'_', ..]
-            | [b'.', .., b'.', b's', b'w', b'o' | b'p']
-            | b".DS_Store"
-            | b"Thumbs.db"
-            | b".git"
-            | b".gitattributes"
-            | b".gitignore"
-            | b".gitmodules"
-            | b".hg"
-            | b".hgignore"
-            | b".hgsub"
-            | b".hgsubstate"
-            | b".hgtags"
-            | b".jj"
-            | b".svn"
-            | b".bzr"
-            | b".bzrignore"
-            | b"CVS"
-            | b".cvsignore"
-            | b"SCCS"
-            | b"vssver.scc"
-    )
 }

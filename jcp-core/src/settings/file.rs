@@ -2,11 +2,8 @@
 
 use std::path::Path;
 
-use toml::de::DeTable;
-
 use crate::options::setting::{one_or_many, strings, unknown_among};
-use crate::support::diagnostic::Span;
-use crate::value::toml::{in_file_order, parse_table, to_value};
+use crate::value::toml::{Entry, Node, TomlTable, parse_document};
 use crate::{Diagnostic, FeatureRule, Kind, Mapper, Result, Setting, Settings, Source, Value};
 
 const KEYS: [&str; 12] = [
@@ -30,21 +27,21 @@ impl Settings {
     /// Source paths start at the file's folder.
     pub fn from_file(path: &Path) -> Result<Self> {
         let text = crate::support::decode::read_text(path)?;
-        let root = parse_table(&text).map_err(|error| error.locate(path, &text))?;
+        let root = parse_document(&text).map_err(|error| error.locate(path, &text))?;
         Self::from_root(path, &root).map_err(|error| error.locate(path, &text))
     }
 
-    pub(crate) fn from_root(path: &Path, root: &DeTable<'_>) -> Result<Self> {
+    pub(crate) fn from_root(path: &Path, root: &TomlTable) -> Result<Self> {
         let mut settings = Self { settings_files: vec![path.to_owned()], ..Self::default() };
-        let table = match descend(root, &["package"]) {
-            Some(package) => descend(package, &["metadata", "jcp"]),
+        let table = match root.get(&["package"]).and_then(Node::as_table) {
+            Some(package) => package.get(&["metadata", "jcp"]).and_then(Node::as_table),
             None => Some(root),
         };
         if let Some(table) = table {
             let made = read_settings(table, &KEYS, &mut |key, entry| match key {
                 "files" => read_groups(entry, &mut settings.per_pattern),
                 "variants" => read_groups(entry, &mut settings.variants),
-                _ => settings.set(key, &to_value(entry)?, crate::support::paths::folder_of(path)),
+                _ => settings.set(key, &entry.to_value(), crate::support::paths::folder_of(path)),
             })?;
             settings.options.set_all(&made);
         }
@@ -88,42 +85,36 @@ fn groups(value: &Value) -> Result<Vec<Vec<String>>> {
     items.iter().map(strings).collect()
 }
 
-type Entry<'i> = toml::Spanned<toml::de::DeValue<'i>>;
-
-pub(crate) fn descend<'a, 'i>(table: &'a DeTable<'i>, keys: &[&str]) -> Option<&'a DeTable<'i>> {
-    keys.iter().try_fold(table, |table, key| table.get(*key)?.get_ref().as_table())
-}
-
 /// The settings of a table. Its `own_keys` go to `read_own`.
 fn read_settings(
-    table: &DeTable<'_>,
+    table: &TomlTable,
     own_keys: &[&str],
-    read_own: &mut dyn FnMut(&str, &Entry<'_>) -> Result<()>,
+    read_own: &mut dyn FnMut(&str, &Node) -> Result<()>,
 ) -> Result<Vec<Setting>> {
     let mut made = Vec::new();
-    for (key, entry) in in_file_order(table) {
+    for Entry { key, key_span, node: entry } in table.entries() {
         let mut read = |key: &str| {
             if own_keys.contains(&key) {
                 return read_own(key, entry);
             }
-            made.extend(Setting::parse_among(key, &to_value(entry)?, own_keys)?);
+            made.extend(Setting::parse_among(key, &entry.to_value(), own_keys)?);
             Setting::check_tokens(&made)
         };
-        let span = Span::new(key.span().start, key.span().end);
-        read(key.get_ref()).map_err(|error| error.at(span))?;
+        read(key).map_err(|error| error.at(*key_span))?;
     }
     Ok(made)
 }
 
 /// A table of tables of settings, such as `files."*.sql"`.
-fn read_groups(entry: &Entry<'_>, groups: &mut Vec<(String, Vec<Setting>)>) -> Result<()> {
+fn read_groups(entry: &Node, groups: &mut Vec<(String, Vec<Setting>)>) -> Result<()> {
     let misshapen = || {
         Diagnostic::new(Kind::Settings, "expected a table of tables")
             .with_hint("write `files.\"PATTERN\" = { … }` or `variants.NAME = { … }`")
     };
-    for (name, group) in in_file_order(entry.get_ref().as_table().ok_or_else(misshapen)?) {
-        let group = group.get_ref().as_table().ok_or_else(misshapen)?;
-        groups.push((name.get_ref().to_string(), read_settings(group, &[], &mut |_, _| Ok(()))?));
+    for group in entry.as_table().ok_or_else(misshapen)?.entries() {
+        let name = group.key.clone();
+        let group = group.node.as_table().ok_or_else(misshapen)?;
+        groups.push((name, read_settings(group, &[], &mut |_, _| Ok(()))?));
     }
     Ok(())
 }

@@ -24,7 +24,7 @@ impl Source {
     }
 }
 
-/// Which files of a source folder take part. Patterns are Ant's, and need the `globs` feature.
+/// Which files of a source folder take part. Patterns are Ant's; `{a,b}` needs the `globs` feature.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Selection {

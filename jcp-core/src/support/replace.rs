@@ -2,30 +2,91 @@
 
 use std::fs::{self, File};
 use std::hash::{DefaultHasher, Hasher};
-use std::io::{self, Write};
+use std::io;
 use std::path::Path;
-use std::time::SystemTime;
 
 use crate::support::paths;
-use crate::{Host, SystemHost};
+use crate::{Diagnostic, Result};
 
-/// Whether a file holds exactly `content`. That is quicker to see than to replace it.
-pub fn has_content(path: &Path, content: &[u8]) -> bool {
-    SystemHost.read(path, content.len() + 1).is_ok_and(|old| old == content)
+/// What a run did with an output.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Change {
+    /// The file was created or replaced.
+    Written,
+    /// The file already had this content.
+    Unchanged,
+    /// A dry run would have written this.
+    Withheld(Content),
+}
+
+/// The content of an output.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Content {
+    /// These bytes.
+    Bytes(Vec<u8>),
+    /// The bytes of [`Written::source`].
+    Source,
+}
+
+/// Replaces `path` atomically by what `write` writes, unless it already has that content.
+///
+/// Missing folders are made.
+pub fn replace_file(
+    path: &Path,
+    write: &mut dyn FnMut(&mut File) -> io::Result<()>,
+) -> Result<Change> {
+    let mut fill = |file: &mut File| {
+        write(file)?;
+        let length = file.metadata()?.len();
+        io::Seek::rewind(file)?;
+        Ok(!has_content(path, length, &mut io::BufReader::new(file)))
+    };
+    match fs::create_dir_all(paths::folder_of(path)).and_then(|()| replace_with(path, &mut fill)) {
+        Ok(true) => Ok(Change::Written),
+        Ok(false) => Ok(Change::Unchanged),
+        Err(error) => Err(Diagnostic::io("write", path, &error)),
+    }
 }
 
 /// Gives a file this content and time, unless it has the content. Missing folders are made.
-pub fn store(path: &Path, content: &[u8], modified: Option<SystemTime>) -> io::Result<()> {
-    if has_content(path, content) {
+#[cfg(feature = "package")]
+pub fn store(
+    path: &Path,
+    content: &[u8],
+    modified: Option<std::time::SystemTime>,
+) -> io::Result<()> {
+    if has_content(path, content.len() as u64, &mut &content[..]) {
         return Ok(());
     }
     fs::create_dir_all(paths::folder_of(path))?;
     let mut fill = |file: &mut File| {
-        file.write_all(content)?;
+        io::Write::write_all(file, content)?;
         modified.map_or(Ok(()), |time| file.set_modified(time))?;
         Ok(true)
     };
     replace_with(path, &mut fill).map(drop)
+}
+
+/// Whether `path` is a file that holds exactly the `length` bytes of `content`.
+pub fn has_content(path: &Path, length: u64, content: &mut dyn io::BufRead) -> bool {
+    /// How many bytes are compared at a time.
+    const CHUNK: usize = 32 << 10;
+    let mut compare = || -> io::Result<bool> {
+        let mut file = File::open(path)?;
+        let mut buffer = [0; CHUNK];
+        loop {
+            let chunk = content.fill_buf()?;
+            let length = chunk.len().min(CHUNK);
+            io::Read::read_exact(&mut file, &mut buffer[..length])?;
+            if length == 0 || chunk[..length] != buffer[..length] {
+                return Ok(length == 0);
+            }
+            content.consume(length);
+        }
+    };
+    path.metadata().is_ok_and(|old| old.is_file() && old.len() == length)
+        && compare().unwrap_or(false)
 }
 
 /// Lets `fill` write a new file beside `path`, and moves it over `path` if `fill` says so.

@@ -2,9 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::select::is_leftover;
 use crate::select::pattern::{Filter, Patterns};
-use walkdir::WalkDir;
+use crate::select::walk::{Found, is_leftover, is_tool_folder, walk};
 
 use crate::support::identity::Identity;
 use crate::support::paths;
@@ -50,44 +49,26 @@ pub fn find(pattern: &Path, selection: &Selection, skip: Option<&Path>) -> Resul
     let start = paths::or_current(&root);
     let skip = skip.and_then(Identity::of);
     let depth = if rest.contains("**") { usize::MAX } else { rest.split('/').count() };
-    let enters = |entry: &walkdir::DirEntry| {
-        let folder = || {
-            entry.path().join("CACHEDIR.TAG").exists()
-                || skip.is_some() && Identity::of(entry.path()) == skip
-        };
-        !(is_leftover(entry.file_name()) || entry.file_type().is_dir() && folder())
+    let enters = |folder: &Path, _: &Path| {
+        !(is_tool_folder(folder) || skip.is_some() && Identity::of(folder) == skip)
     };
     let filter = Filter::new(selection)?;
+
     let mut found = Vec::new();
-    for entry in WalkDir::new(start)
-        .min_depth(1)
-        .max_depth(depth)
-        .follow_links(true)
-        .into_iter()
-        .filter_entry(enters)
-    {
-        let path = match &entry {
-            Ok(entry) if entry.file_type().is_file() => entry.path(),
-            Ok(_) => continue,
-            Err(error) => match (error.path(), error.io_error()) {
-                // A broken link is reported when it is switched.
-                (Some(path), Some(_))
-                    if error.depth() > 0
-                        && !path.is_dir()
-                        && !is_leftover(path.file_name().unwrap_or_default()) =>
-                {
-                    path
-                }
-                (Some(path), Some(cause)) if error.depth() == 0 || path.is_dir() => {
-                    return Err(Diagnostic::io("read", path, cause));
-                }
-                _ => continue,
-            },
-        };
-        let name = path.strip_prefix(start).unwrap_or(path);
-        if matches(name) && filter.selects(name) {
-            found.push(root.join(name));
+    let mut unreadable = None;
+    walk(start, depth, &enters, &mut |path, name, entry| match entry {
+        // A broken link is reported when it is switched.
+        Found::File | Found::BrokenLink(_) => {
+            let is_leftover = is_leftover(name.file_name().unwrap_or_default());
+            if !is_leftover && matches(name) && filter.selects(name) {
+                found.push(root.join(name));
+            }
         }
+        Found::UnreadableFolder(error) => unreadable = Some(Diagnostic::io("read", path, &error)),
+        Found::NotRegular | Found::LinkLoop => {}
+    });
+    if let Some(error) = unreadable {
+        return Err(error);
     }
     found.sort_unstable_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
     Ok(found)

@@ -2,9 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::Pending;
-use super::commit::Refusable;
 use super::guard::{Guard, refusal};
+use super::pending::{Pending, Refusable};
 use crate::Diagnostic;
 use crate::support::identity::Identity;
 use crate::support::map::Map;

@@ -9,30 +9,12 @@ use walkdir::WalkDir;
 
 use super::clashes::{check_names, check_places, remove_duplicates};
 use super::guard::{Guard, check_clearing, refusal};
-use super::{Change, Leftovers, Staging, Target, Written};
+use super::pending::{Pending, Refusable};
+use super::{Leftovers, Staging, Target, Written};
+use crate::Change;
 use crate::support::map::Map;
 use crate::support::paths::{self, is_staging};
 use crate::{Diagnostic, Result};
-
-/// An output that is not in place yet.
-pub(crate) struct Pending {
-    pub output: Written,
-    /// Where it waits in the staging folder, unless it needs no writing.
-    pub staged: Option<PathBuf>,
-    /// Whether it may replace an earlier output of the same name.
-    pub replaces: bool,
-    /// Whether its name may hold a value from the environment.
-    pub name_is_secret: bool,
-}
-
-impl Pending {
-    pub(super) fn without_secrets(&self, mut error: Diagnostic) -> Diagnostic {
-        if self.name_is_secret {
-            error.hide_value();
-        }
-        error
-    }
-}
 
 /// An output that a run leaves out, because its source is switched off.
 pub(crate) struct SwitchedOff {
@@ -54,8 +36,6 @@ pub(crate) struct Commit<'a> {
     /// Receives the files that are removed.
     pub removed: &'a mut Vec<PathBuf>,
 }
-
-pub(super) type Refusable<T> = std::result::Result<T, Vec<Diagnostic>>;
 
 impl Commit<'_> {
     /// Moves `pending` into place. If one is refused, none is written.

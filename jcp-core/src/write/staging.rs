@@ -1,19 +1,18 @@
 //! A hidden folder in the target, where outputs wait until they are whole and checked.
 
 use std::fs::{self, File, Metadata};
-use std::io::{self, BufRead, BufReader, Read, Write};
+use std::io::{self, BufReader, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use super::{Content, Target};
+use super::Target;
+use crate::Content;
 use crate::support::identity::Identity;
 use crate::support::map::Map;
 use crate::support::paths::{self, STAGING_PREFIX, is_staging};
+use crate::support::replace::has_content;
 use crate::{Diagnostic, Result};
-
-/// How many bytes are compared at a time.
-const CHUNK: usize = 32 << 10;
 
 pub(crate) struct Staging<'a> {
     target: &'a Target,
@@ -203,35 +202,12 @@ impl<'a> Staging<'a> {
             && same_attributes
             && Identity::with(place, &old) != Identity::with(source, attributes)
             && match content {
-                Content::Bytes(bytes) => {
-                    old.len() == bytes.len() as u64
-                        && holds(place, &mut bytes.as_slice()).unwrap_or(false)
-                }
-                Content::Source => {
-                    old.len() == attributes.len() && same_content(place, source).unwrap_or(false)
-                }
+                Content::Bytes(bytes) => has_content(place, bytes.len() as u64, &mut &bytes[..]),
+                Content::Source => File::open(source).is_ok_and(|file| {
+                    has_content(place, attributes.len(), &mut BufReader::new(file))
+                }),
             }
     }
-}
-
-/// Compares a file with content of equal length.
-pub(super) fn holds(path: &Path, content: &mut dyn BufRead) -> io::Result<bool> {
-    let mut file = File::open(path)?;
-    let mut buffer = [0; CHUNK];
-    loop {
-        let chunk = content.fill_buf()?;
-        let length = chunk.len().min(CHUNK);
-        file.read_exact(&mut buffer[..length])?;
-        if length == 0 || chunk[..length] != buffer[..length] {
-            return Ok(length == 0);
-        }
-        content.consume(length);
-    }
-}
-
-/// Compares two files of equal length.
-fn same_content(a: &Path, b: &Path) -> io::Result<bool> {
-    holds(a, &mut BufReader::with_capacity(CHUNK, File::open(b)?))
 }
 
 #[cfg(unix)]

@@ -145,13 +145,25 @@ fn try_run_gives_the_report_or_the_errors() {
             assert_eq!(errors.iter().count(), 2);
             let error = |config: &mut Config| config.try_run().unwrap_err().to_string();
             assert!(error(Config::new().output("../outside")).contains("not a folder inside OUT_DIR"));
-            assert!(error(Config::new().output("x").include("*.rs")).contains("`globs` feature"));
+            assert!(error(Config::new().output("x").include("*.{rs,sql}")).contains("`globs` feature"));
+            assert_eq!(Config::new().output("ant").include("**/*.rs").try_run().unwrap().processed, 1);
             assert!(error(Config::new().output("y").source("missing")).contains("optional"));
             let mut classic = Config::new();
             classic.source("old").output("old").dialect(Dialect::Classic).rename(Mapper::glob("*.txt", "*.out")).run();
         }"#);
     scratch.write("old/a.txt", "/*$true || true && false$*/");
     assert_eq!(scratch.read(scratch.out_dir().join("old/a.out")).trim_end(), "false");
+}
+
+#[test]
+fn the_macros_put_no_syn_or_serde_into_the_lock_file() {
+    let scratch = Scratch::with_macros("lean-lock", "", "fn main() {}");
+    scratch.cargo("update --workspace").ok();
+    let lock = scratch.read("Cargo.lock");
+    assert!(
+        lock.contains("toml_parser") && !lock.contains("syn") && !lock.contains("serde"),
+        "{lock}"
+    );
 }
 
 #[test]
@@ -199,7 +211,7 @@ fn absurd_input_ends_in_an_error_in_an_unoptimised_script() {
 
 #[test]
 fn a_setting_for_a_pattern_reaches_only_its_files_and_the_most_specific_wins() {
-    let scratch = Scratch::with_script("set-for", "jcp-build.features = ['globs']", "fn main() {}");
+    let scratch = Scratch::with_script("set-for", "", "fn main() {}");
     let calls = r#".define("n", 1)
         .set_for("sql/users.sql", jcp_build::Setting::Define("n".into(), 3.into()))
         .set_for("**/*.sql", jcp_build::Setting::Define("n".into(), 2.into()))

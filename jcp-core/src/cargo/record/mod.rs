@@ -131,9 +131,9 @@ impl Record {
             cfgs: Vec::new(),
             had_closures: false,
         };
-        for (key, value) in &crate::value::toml::parse_table(text)? {
-            let value = crate::value::toml::to_value(value)?;
-            match key.get_ref().as_ref() {
+        for entry in crate::value::toml::parse_document(text)?.entries() {
+            let value = entry.node.to_value();
+            match entry.key.as_str() {
                 "output" => record.output = out_dir.join(paths::from_text(value.as_str()?)),
                 "settings" => _ = record.settings.options.set_all(&steps(&value)?),
                 "per-pattern" => {

@@ -27,6 +27,8 @@ pub(super) fn call(builtin: Builtin, context: &mut Context<'_>, args: &[Value]) 
     }
     match builtin {
         Builtin::Feature => context.token(args[0].as_str()?).map(Value::Bool),
+        // The parser has turned the predicate into steps of their own.
+        Builtin::Cfg => Ok(args[0].clone()),
         Builtin::Is => is(context, args),
         Builtin::Abs => number::abs(context, args),
         Builtin::Round => number::round(context, args),

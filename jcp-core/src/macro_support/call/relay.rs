@@ -85,7 +85,8 @@ impl<'a> Copies<'a> {
         let copy = self.folder.join(&self.name);
         // `cargo fix` edits copies.
         let is_intact = copy.metadata().ok()?.modified().ok()? == time_of_copies();
-        if is_intact && has_content(&self.memo(), fingerprint) { including(&copy) } else { None }
+        let is_same = has_content(&self.memo(), fingerprint.len() as u64, &mut &fingerprint[..]);
+        if is_intact && is_same { including(&copy) } else { None }
     }
 
     fn memo(&self) -> PathBuf {

@@ -7,7 +7,7 @@ use super::{Site, SourceFile};
 use crate::cargo::manifest::Manifest;
 use crate::evaluate::{Cache, Job, Passes};
 use crate::macro_support::call::{arguments, options_for, stack};
-use crate::parse::listing::{MarkerKind, marker_comments};
+use crate::parse::listing::{BlockRole, marker_comments};
 use crate::parse::{Command, Document, Excerpt, Nested, Op, Syntax};
 use crate::support::diagnostic::Span;
 use crate::syntax::FileType;
@@ -94,15 +94,8 @@ impl SourceFile {
         let Some(cfg) = (0..end).find(is_cfg) else { return Ok(()) };
         let later =
             marker_comments(&list.text[list.span(cfg).start..list.span(end).start], options);
-        let ends_branch = |kind| {
-            matches!(
-                kind,
-                MarkerKind::Directive("elif" | "else" | "endif")
-                    | MarkerKind::TokenInvert
-                    | MarkerKind::TokenClose
-            )
-        };
-        if later.first().is_some_and(|marker| ends_branch(marker.kind)) {
+        let role = later.first().map(|marker| marker.kind.block_role());
+        if matches!(role, Some(BlockRole::Divides | BlockRole::Closes)) {
             let error = misuse(
                 "rustc obeys this `#[cfg]` before it reads the markers around it",
                 "put `//#if` with `cfg(…)` around the whole item instead",

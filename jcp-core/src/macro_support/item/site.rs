@@ -1,7 +1,8 @@
 //! Finds the text that belongs to a `#[conditioned]`.
 
 use crate::Options;
-use crate::parse::listing::{MarkerKind, marker_comments};
+use crate::parse::directives::DirectiveRole;
+use crate::parse::listing::{BlockRole, MarkerKind, marker_comments};
 use crate::support::diagnostic::Span;
 use crate::support::scan::find_word;
 use crate::syntax::rust::position::Position;
@@ -138,25 +139,6 @@ fn read(list: &TokenList<'_>, hash: usize, name: usize) -> Site {
     }
 }
 
-/// How a marker changes the number of open blocks.
-fn nesting(kind: MarkerKind) -> isize {
-    use MarkerKind as M;
-    match kind {
-        M::Directive("if" | "ifdef" | "ifdefined" | "ifndef" | "for" | "while")
-        | M::TokenOpen
-        | M::InlineIf => 1,
-        M::Directive("endif" | "end") | M::TokenClose | M::InlineEnd => -1,
-        M::Directive(_)
-        | M::TokenInvert
-        | M::FileToken
-        | M::Hidden
-        | M::InlineArm
-        | M::Substitution
-        | M::Tail
-        | M::InComment => 0,
-    }
-}
-
 /// The end of those markers in `after` that close what was opened from `start` on.
 fn closing_lines_end(text: &str, start: usize, after: Span) -> usize {
     if Scanner::new(&text[after.range()]).next().is_none() {
@@ -169,10 +151,14 @@ fn closing_lines_end(text: &str, start: usize, after: Span) -> usize {
     let mut end = after.start;
     for marker in marker_comments(&text[start..after.end], &options) {
         let is_after = start + marker.span.start >= after.start;
-        if is_after && open <= 0 && marker.kind != MarkerKind::Directive("restore") {
+        if is_after && open <= 0 && marker.kind != MarkerKind::Directive(DirectiveRole::Restore) {
             break;
         }
-        open += nesting(marker.kind);
+        match marker.kind.block_role() {
+            BlockRole::Opens => open += 1,
+            BlockRole::Closes => open -= 1,
+            BlockRole::Divides | BlockRole::Stays => {}
+        }
         end = end.max(start + marker.span.end);
     }
     end

@@ -3,7 +3,7 @@
 use super::compile::Compiler;
 use super::lexer::{Lexeme, fault};
 use super::{Code, Expr, NameId, Reader};
-use crate::parse::{Items, Rewrite};
+use crate::parse::{Each, Items, Rewrite};
 use crate::support::diagnostic::Span;
 use crate::support::scan::{has_at, skip_space};
 use crate::{Result, Value};
@@ -140,7 +140,7 @@ impl Reader<'_> {
     }
 
     /// `name in LIST`, `name in A..B` or `name in A..=B`
-    pub(in crate::parse) fn each(&mut self, span: Span) -> Result<(NameId, Items)> {
+    pub(in crate::parse) fn each(&mut self, span: Span) -> Result<Each> {
         let (name, rest) = self.leading_name(span)?;
         let mut compiler = Compiler::new(self, Span::new(rest, span.end), true)?;
         if !compiler.eat_word("in")? {
@@ -158,6 +158,6 @@ impl Reader<'_> {
             }
             _ => Items::List(first),
         };
-        compiler.finish().map(|()| (name, items))
+        compiler.finish().map(|()| Each { name, items })
     }
 }

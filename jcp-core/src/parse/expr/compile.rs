@@ -252,12 +252,13 @@ impl<'r, 'a> Compiler<'r, 'a> {
     }
 
     fn call(&mut self, name: &str, span: Span) -> Result<()> {
-        if name.eq_ignore_ascii_case("cfg") {
+        let signature = builtins::named(name).map_err(|error| error.at(span))?;
+        if signature.builtin == Builtin::Cfg {
             self.nested(Self::predicate)?;
             self.eat(b',')?;
             return self.expect(b')');
         }
-        let signature = builtins::named(name).map_err(|error| error.at(span))?;
+
         let first = self.steps.len();
         let count = self.sequence(b')', Self::value)?;
         if signature.builtin == Builtin::Format {

@@ -1,0 +1,90 @@
+//! TOML documents, with their keys in file order and the span of each key.
+//!
+//! This is built on `toml_parser`, the parser inside the `toml` crate. That crate itself would put
+//! serde_derive and syn into every user's Cargo.lock.
+
+mod read;
+
+pub use read::parse_document;
+
+use crate::support::diagnostic::Span;
+use crate::support::map::Map;
+use crate::{Result, Value};
+
+/// A TOML value.
+pub enum Node {
+    Scalar(Value),
+    /// An array written as `[…]`.
+    Array(Vec<Node>),
+    /// An array written as `[[name]]` sections. A later section may add to it.
+    Sections(Vec<TomlTable>),
+    Table(TomlTable),
+}
+
+pub struct TomlTable {
+    entries: Vec<Entry>,
+    positions: Map<usize>,
+    definition: Definition,
+}
+
+pub struct Entry {
+    pub key: String,
+    pub key_span: Span,
+    pub node: Node,
+}
+
+/// How a table came to exist. TOML's rules on adding to a table depend on this.
+#[derive(Clone, Copy, PartialEq)]
+enum Definition {
+    /// As the `a` of `[a.b]`. It may still get a header of its own.
+    Implied,
+    Header,
+    /// As the `a` of `a.b = 1`.
+    DottedKey,
+    /// As `{ … }`. Nothing can be added later.
+    Inline,
+}
+
+/// A whole document as a value.
+pub fn parse(text: &str) -> Result<Value> {
+    Ok(parse_document(text)?.to_value())
+}
+
+impl Node {
+    pub fn as_table(&self) -> Option<&TomlTable> {
+        if let Self::Table(table) = self { Some(table) } else { None }
+    }
+
+    pub fn to_value(&self) -> Value {
+        match self {
+            Self::Scalar(value) => value.clone(),
+            Self::Array(items) => Value::list(items.iter().map(Self::to_value).collect()),
+            Self::Sections(tables) => Value::list(tables.iter().map(TomlTable::to_value).collect()),
+            Self::Table(table) => table.to_value(),
+        }
+    }
+}
+
+impl TomlTable {
+    /// The entries in file order. A table counts from its own header, if it has one.
+    pub fn entries(&self) -> Vec<&Entry> {
+        let mut entries = Vec::from_iter(&self.entries);
+        entries.sort_unstable_by_key(|entry| entry.key_span.start);
+        entries
+    }
+
+    /// The node that a path of keys leads to.
+    pub fn get(&self, path: &[&str]) -> Option<&Node> {
+        let (first, rest) = path.split_first()?;
+        let node = &self.entries[*self.positions.get(first)?].node;
+        if rest.is_empty() { Some(node) } else { node.as_table()?.get(rest) }
+    }
+
+    pub fn to_value(&self) -> Value {
+        let mut entries = Vec::with_capacity(self.entries.len());
+        for entry in self.entries() {
+            entries.push((entry.key.clone(), entry.node.to_value()));
+        }
+        Value::table(entries)
+    }
+}
