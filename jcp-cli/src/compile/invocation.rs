@@ -51,7 +51,7 @@ pub(crate) struct Invocation {
     /// What follows `--`.
     pub trailing: Vec<OsString>,
     /// Whether the macros are to leave evidence that they ran.
-    pub wants_evidence: bool,
+    pub tracks_macros: bool,
 }
 
 impl Invocation {

@@ -13,7 +13,7 @@ use serde_json::Value;
 pub(crate) use self::invocation::Invocation;
 pub(crate) use self::relay::parse_message;
 use self::relay::{Phase, Relay};
-use crate::remap::{Rewriter, Style};
+use crate::remap::{DiagnosticRewriter, Style};
 use crate::report::{Failure, Outcome, Reporter};
 use crate::support::toolchain::{cannot_run, cargo};
 use crate::workspace::Workspace;
@@ -58,7 +58,7 @@ fn relay_for<'a>(invocation: &Invocation, reporter: &'a mut Reporter) -> Outcome
         short: invocation.has_format("short"),
     };
     Ok(Relay {
-        rewriter: Rewriter::new(invocation.workspace_root().unwrap_or_default(), style),
+        rewriter: DiagnosticRewriter::new(invocation.workspace_root().unwrap_or_default(), style),
         prints_json,
         renders,
         is_quiet: invocation.is_quiet(),
@@ -88,7 +88,7 @@ fn build(
         invocation.trailing.insert(0, "--color=always".into());
     }
     let mut cargo = cargo();
-    if invocation.wants_evidence {
+    if invocation.tracks_macros {
         cargo.env(jcp_core::__private::EVIDENCE_SWITCH, "1");
     }
     if matches!(command, "test" | "bench" | "run") && !invocation.has(&["--no-run"]) {

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::streams::{Piece, Stream};
 use super::summary::Summary;
-use crate::remap::Rewriter;
+use crate::remap::DiagnosticRewriter;
 use crate::report::Reporter;
 
 pub(super) enum Phase {
@@ -20,7 +20,7 @@ pub(super) enum Phase {
 }
 
 pub(super) struct Relay<'a> {
-    pub rewriter: Rewriter,
+    pub rewriter: DiagnosticRewriter,
     pub prints_json: bool,
     pub renders: bool,
     pub is_quiet: bool,
@@ -65,9 +65,9 @@ impl Relay<'_> {
             rest = &rest[line.len()..];
         }
         match piece.stream {
-            Stream::Errors => tell(self.rewriter.places.in_text(rest)),
+            Stream::Errors => tell(self.rewriter.remapper.remap_text(rest)),
             Stream::Output if self.maps_output => {
-                return self.reporter.print(self.rewriter.places.in_text(rest));
+                return self.reporter.print(self.rewriter.remapper.remap_text(rest));
             }
             Stream::Output => return self.reporter.print(rest),
         }
@@ -82,7 +82,7 @@ impl Relay<'_> {
         let message = parse_message(&line);
         self.phase =
             if message["reason"] == "build-finished" { Phase::Running } else { Phase::Building };
-        self.rewriter.places.learn(&message);
+        self.rewriter.remapper.learn(&message);
         self.summary.note(&message);
         observe(&message);
         match message["reason"].as_str() {

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::support::toolchain::from_here;
+use crate::support::toolchain::relative_to_cwd;
 
 #[derive(Default)]
 pub(super) struct Summary {
@@ -54,7 +54,7 @@ fn executable(artifact: &Value) -> Option<Executable> {
         description: format!(
             "{prefix}{} ({})",
             source.display(),
-            from_here(Path::new(file)).display()
+            relative_to_cwd(Path::new(file)).display()
         ),
     })
 }

@@ -11,7 +11,7 @@ use walkdir::WalkDir;
 use crate::arguments::cargo::{Eject, FixedValues, PackageFlags};
 use crate::compile::Invocation;
 use crate::eject::{self, Content, Files, Layout};
-use crate::report::{Failure, Outcome, Reporter, shown};
+use crate::report::{Failure, Outcome, Reporter, printable_path};
 use crate::support::toolchain::{cannot_run, cargo};
 use crate::workspace::Member;
 use crate::workspace::Workspace;
@@ -37,7 +37,7 @@ pub(crate) fn run(arguments: &Eject, reporter: &mut Reporter) -> Outcome {
         std::io::Write::write_all(file, receipt.as_bytes())
     })?;
     write(&files, folder)?;
-    reporter.status(&format!("wrote {} files to {}", files.len(), shown(folder)));
+    reporter.status(&format!("wrote {} files to {}", files.len(), printable_path(folder)));
     Ok(())
 }
 
@@ -145,7 +145,7 @@ fn copy(
         }
         let own = eject::package(member, &list(member)?, &layout, fixed, reporter).map_err(
             |failure| match failure {
-                Failure::Faulty(error) => {
+                Failure::Error(error) => {
                     error.relative_to(&std::env::current_dir().unwrap_or_default()).into()
                 }
                 other => other,

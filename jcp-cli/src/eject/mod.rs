@@ -17,7 +17,7 @@ use jcp_core::{Diagnostic, Kind, Options, Result, Severity, Value};
 pub(crate) use self::manifest::{Layout, workspace_manifest};
 use self::merge::{Alternative, Merged, MergedSource};
 use crate::arguments::cargo::FixedValues;
-use crate::format::Refusal;
+use crate::format::FormatError;
 use crate::report::{Outcome, Reporter};
 use crate::workspace::Member;
 
@@ -127,7 +127,7 @@ impl Ejector<'_> {
                     analysis.bound,
                     merged.checked
                 );
-                self.reporter.message_from_here(
+                self.reporter.message_relative_to_cwd(
                     &Diagnostic::new(Kind::Limit, message).with_severity(Severity::Note),
                 );
             }
@@ -210,8 +210,8 @@ impl Ejector<'_> {
             let text = match rustfmt.format(&self.member.root().join("Cargo.toml"), &text) {
                 Ok(formatted) => formatted,
                 // A file of statements, for `include!`.
-                Err(Refusal::Unparsable(_)) => text,
-                Err(Refusal::Failed(error)) => return Err(error),
+                Err(FormatError::Unparsable(_)) => text,
+                Err(FormatError::Failed(error)) => return Err(error),
             };
             self.files.insert(name, Content::New(text.into()));
         }

@@ -13,7 +13,7 @@ use jcp_core::{Change, Diagnostic, Kind, Location, Silent, Target};
 use super::merge::Merged;
 use super::{Choice, Content, Ejector, as_operand, chooser};
 use crate::report::Outcome;
-use crate::workspace::Tree;
+use crate::workspace::SourceTree;
 
 /// A use of an output, in a file of the package.
 struct Use {
@@ -39,7 +39,7 @@ impl Ejector<'_> {
         trees.into_iter().try_for_each(|tree| self.tree(tree))
     }
 
-    fn tree(&mut self, mut tree: Tree) -> Outcome {
+    fn tree(&mut self, mut tree: SourceTree) -> Outcome {
         if tree.had_closures {
             let message = format!(
                 "the build script of `{}` gives jcp closures, which only a build can run",
@@ -49,7 +49,7 @@ impl Ejector<'_> {
                 .with_hint("have them write a data file once, and read that with `load`")
                 .into());
         }
-        self.member.complete_tree(&mut tree);
+        self.member.declare_names(&mut tree);
         self.prepare(&mut tree.settings.options)?;
         let uses = self.uses_of(&tree.output);
         let as_text = BTreeSet::from_iter(
@@ -233,7 +233,7 @@ fn is_inlined(
 }
 
 /// The sources that are copied as they are, by their outputs.
-fn copied_files(tree: &Tree) -> BTreeMap<PathBuf, PathBuf> {
+fn copied_files(tree: &SourceTree) -> BTreeMap<PathBuf, PathBuf> {
     let mut target = Target::new("");
     target.dry_run = true;
     // Faults in the other sources have been reported by now, or are those of a rejected variant.

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use jcp_core::{Change, Content, Diagnostic, Kind, Leftovers, Settings, Target};
 use walkdir::WalkDir;
 
-use crate::report::{Reporter, shown};
+use crate::report::{Reporter, printable_path};
 use crate::support::files::diff;
 
 /// Runs a job in memory, and reports what a real run into `target` would change.
@@ -51,7 +51,7 @@ fn differs(path: &Path, new: Option<&[u8]>, reporter: &mut Reporter) -> bool {
         return false;
     }
     let name = |content: Option<&[u8]>| {
-        if content.is_some() { shown(path) } else { "/dev/null".to_owned() }
+        if content.is_some() { printable_path(path) } else { "/dev/null".to_owned() }
     };
     let texts = [old.as_deref(), new].map(|content| str::from_utf8(content.unwrap_or_default()));
     reporter.print(match texts {

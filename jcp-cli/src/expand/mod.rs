@@ -11,7 +11,7 @@ use jcp_core::__private::real_path;
 use jcp_core::{Change, Content, Diagnostic, Inputs, Kind, Leftovers, Mapper, Settings, Target};
 
 use crate::arguments::jcp::Expand;
-use crate::report::{Failure, Outcome, Reporter, shown};
+use crate::report::{Failure, Outcome, Reporter, printable_path};
 use crate::support::files::{check_not_input, is_executable, read_stream};
 
 pub(crate) fn run(arguments: &Expand, reporter: &mut Reporter) -> Outcome {
@@ -60,7 +60,7 @@ fn tree(folder: &Path, settings: &Settings, arguments: &Expand, reporter: &mut R
     let report = jcp_core::run(settings, &target, reporter);
     if arguments.dry_run && !reporter.is_json() {
         for output in &report.outputs {
-            reporter.print(shown(&folder.join(&output.path)) + "\n");
+            reporter.print(printable_path(&folder.join(&output.path)) + "\n");
         }
     }
 }
@@ -101,7 +101,7 @@ fn one_file(
         }
         Some(output) if arguments.check => check::file(output, contents.pop().as_deref(), reporter),
         None => _ = reporter.print(contents.concat()),
-        Some(output) if arguments.dry_run => _ = reporter.print(shown(output) + "\n"),
+        Some(output) if arguments.dry_run => _ = reporter.print(printable_path(output) + "\n"),
         Some(output) => {
             check_not_input(output, &inputs.files)?;
             write(output, contents.pop(), is_executable(source))?;

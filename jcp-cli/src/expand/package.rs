@@ -7,12 +7,12 @@ use jcp_core::__private::{Edit, Record, Span, apply_edits};
 use jcp_core::{Diagnostic, Expansion, Kind, Options, Target};
 
 use crate::arguments::cargo::{Expand, FeatureFlags};
-use crate::report::{Outcome, Reporter, shown};
+use crate::report::{Outcome, Reporter, printable_path};
 use crate::support::files::{diff, is_same_file};
-use crate::support::toolchain::from_here;
+use crate::support::toolchain::relative_to_cwd;
 use crate::workspace::MacroUses;
 use crate::workspace::Member;
-use crate::workspace::{Workspace, check_features, no_sources};
+use crate::workspace::{Workspace, check_features, no_sources_error};
 
 /// What the compiler sees, under a heading that names the source and its use.
 type Views = BTreeMap<String, Vec<u8>>;
@@ -41,7 +41,7 @@ pub(crate) fn run(arguments: &Expand, reporter: &mut Reporter) -> Outcome {
     });
     let old = other.as_ref().map(&mut views_under).transpose()?.unwrap_or_default();
     if new.is_empty() && old.is_empty() && !reporter.failed() {
-        return Err(file.map_or_else(no_sources, |file| unused(&file)).into());
+        return Err(file.map_or_else(no_sources_error, |file| unused(&file)).into());
     }
     for heading in BTreeSet::from_iter(new.keys().chain(old.keys())) {
         let text = |views: &Views| {
@@ -114,7 +114,11 @@ impl Collector<'_> {
                 let name = Path::new("$OUT_DIR")
                     .join(output.strip_prefix(&run.out_dir).unwrap_or(&output));
                 self.views.insert(
-                    format!("{} as {}", shown(&from_here(&source.path)), shown(&name)),
+                    format!(
+                        "{} as {}",
+                        printable_path(&relative_to_cwd(&source.path)),
+                        printable_path(&name)
+                    ),
                     without_editor_links(content),
                 );
             }
@@ -125,8 +129,8 @@ impl Collector<'_> {
     /// For a package that has no front end, and names its sources in its manifest.
     fn add_manifest_sources(&mut self, member: &Member<'_>) -> Outcome {
         for mut tree in member.trees(self.features)? {
-            member.complete_tree(&mut tree);
-            let cfgs = member.cfg_answers(self.features, &[], self.reporter)?;
+            member.declare_names(&mut tree);
+            let cfgs = member.query_cfgs(self.features, &[], self.reporter)?;
             cfgs.provide(&member.manifest, &[], &mut tree.settings.options);
             let folder = tempfile::tempdir()
                 .map_err(|error| Diagnostic::io("create", &std::env::temp_dir(), &error))?;
@@ -135,14 +139,18 @@ impl Collector<'_> {
             report
                 .errors()
                 .chain(report.warnings())
-                .for_each(|message| self.reporter.message_from_here(message));
+                .for_each(|message| self.reporter.message_relative_to_cwd(message));
             for output in &report.outputs {
                 if self.wants(&output.source) {
                     let path = folder.path().join(&output.path);
                     let content = std::fs::read(&path)
                         .map_err(|error| Diagnostic::io("read", &path, &error))?;
                     self.views.insert(
-                        format!("{} as {}", shown(&from_here(&output.source)), shown(&output.path)),
+                        format!(
+                            "{} as {}",
+                            printable_path(&relative_to_cwd(&output.source)),
+                            printable_path(&output.path)
+                        ),
                         content,
                     );
                 }
@@ -161,7 +169,7 @@ impl Collector<'_> {
         if calls.is_empty() && files.is_empty() {
             return Ok(());
         }
-        let cfgs = member.cfg_answers(self.features, &[], self.reporter)?;
+        let cfgs = member.query_cfgs(self.features, &[], self.reporter)?;
         let with_cfgs = |mut options: Options| {
             let cfgs = cfgs.clone();
             // To the compiler, a cfg that nothing sets is false.
@@ -174,7 +182,7 @@ impl Collector<'_> {
                 self.add(
                     format!(
                         "{} in {}!",
-                        shown(&from_here(&member.root().join(&call.path))),
+                        printable_path(&relative_to_cwd(&member.root().join(&call.path))),
                         call.kind.name()
                     ),
                     text,
@@ -190,7 +198,10 @@ impl Collector<'_> {
                 edits.push(Edit { span, text: file.with_attributes_above(site, &code) });
             }
             self.add(
-                format!("{} with its #[conditioned] items", shown(&from_here(&file.path))),
+                format!(
+                    "{} with its #[conditioned] items",
+                    printable_path(&relative_to_cwd(&file.path))
+                ),
                 apply_edits(&file.text, edits),
             );
         }
@@ -203,7 +214,7 @@ impl Collector<'_> {
             .advice
             .iter()
             .chain(&expansion.diagnostics)
-            .for_each(|message| self.reporter.message_from_here(message));
+            .for_each(|message| self.reporter.message_relative_to_cwd(message));
         Ok(if expansion.error().is_none() { Some(expansion.text()?.to_owned()) } else { None })
     }
 

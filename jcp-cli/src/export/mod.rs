@@ -11,7 +11,7 @@ use walkdir::WalkDir;
 
 use self::archive::Format;
 use crate::arguments::jcp::Export;
-use crate::report::{Failure, Outcome, Reporter, shown};
+use crate::report::{Failure, Outcome, Reporter, printable_path};
 use crate::support::files::{check_not_input, is_same_file};
 
 const PLACEHOLDER: &str = "{variant}";
@@ -174,6 +174,10 @@ fn to_archive(
         Change::Unchanged => "up to date:",
         _ => "wrote",
     };
-    reporter.status(&format!("{verb} {} ({} files)", shown(archive), report.outputs.len()));
+    reporter.status(&format!(
+        "{verb} {} ({} files)",
+        printable_path(archive),
+        report.outputs.len()
+    ));
     Ok(())
 }

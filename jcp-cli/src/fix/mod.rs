@@ -18,7 +18,7 @@ use self::vetting::Vetting;
 use crate::compile::{Invocation, pass_through};
 use crate::matrix::Plan;
 use crate::report::{Failure, Outcome, Reporter};
-use crate::support::toolchain::{cannot_run, cargo, from_here};
+use crate::support::toolchain::{cannot_run, cargo, relative_to_cwd};
 use crate::workspace::Workspace;
 
 const VERSION_CONTROL: [&str; 3] = ["--allow-dirty", "--allow-staged", "--allow-no-vcs"];
@@ -52,7 +52,7 @@ pub(crate) fn run(command: &str, typed: &Invocation, reporter: &mut Reporter) ->
     check_version_control(typed)?;
     let mut invocation = typed.without(&VERSION_CONTROL).without(&["--fix", "--broken-code"]);
     // As in the trials, so that the last build is fresh.
-    invocation.wants_evidence = true;
+    invocation.tracks_macros = true;
     if !invocation.selects_targets() {
         invocation.add("--all-targets");
     }
@@ -67,13 +67,16 @@ pub(crate) fn run(command: &str, typed: &Invocation, reporter: &mut Reporter) ->
     let mut round = Round::default();
     for _ in 0..ROUNDS {
         round = fixer.round(reporter)?;
-        round.applied.iter().for_each(|fix| *counts.entry(from_here(&fix.path)).or_default() += 1);
+        round
+            .applied
+            .iter()
+            .for_each(|fix| *counts.entry(relative_to_cwd(&fix.path)).or_default() += 1);
         if round.applied.is_empty() {
             break;
         }
     }
     let outcome = pass_through(command, &fixer.invocation, &mut |_| {}, reporter);
-    round.withheld.iter().for_each(|note| reporter.message_from_here(note));
+    round.withheld.iter().for_each(|note| reporter.message_relative_to_cwd(note));
     for (path, count) in counts {
         let fixes = if count == 1 { "fix" } else { "fixes" };
         reporter.status(&format!("fixed {} ({count} {fixes})", path.display()));
@@ -113,7 +116,7 @@ impl Fixer<'_> {
         let mut like = Invocation::parse(self.command, &self.invocation.only(&SHARED));
         like.add("--all-targets");
         like.trailing = self.invocation.trailing.clone();
-        let mut packages = self.workspace.analysable(&Default::default(), reporter)?;
+        let mut packages = self.workspace.analyse_members(&Default::default(), reporter)?;
         packages.retain(|package| !package.analysis.is_empty());
         let mut plans = Vec::new();
         let mut trials = vec![first];
@@ -123,7 +126,7 @@ impl Fixer<'_> {
             let plan = Plan::new(package, &like, reporter)?;
             for features in &plan.matrix.sets {
                 trials.push(self.trial(
-                    &[plan.member.arguments(&mut features.iter()), like.words()].concat(),
+                    &[plan.member.build_arguments(&mut features.iter()), like.words()].concat(),
                 )?);
             }
             plans.push(plan);

@@ -7,8 +7,8 @@ use jcp_core::__private::EVIDENCE_SWITCH;
 
 use super::edits::Fix;
 use crate::compile::parse_message;
-use crate::matrix::Evidence;
-use crate::remap::{Rewriter, Style};
+use crate::matrix::DepInfo;
+use crate::remap::{DiagnosticRewriter, Style};
 use crate::report::Outcome;
 use crate::support::toolchain::{cannot_run, cargo};
 
@@ -17,7 +17,7 @@ pub(super) struct Trial {
     /// Whether it fails for more than denied lints.
     pub is_broken: bool,
     pub fixes: Vec<Fix>,
-    pub evidence: Evidence,
+    pub evidence: DepInfo,
 }
 
 impl Trial {
@@ -31,18 +31,19 @@ impl Trial {
         }
         let output = cargo.output().map_err(cannot_run)?;
         let root = metadata.workspace_root.as_std_path();
-        let mut rewriter = Rewriter::new(root.to_owned(), Style { colour: false, short: true });
+        let mut rewriter =
+            DiagnosticRewriter::new(root.to_owned(), Style { colour: false, short: true });
         rewriter.trusts_repeated_fixes = true;
         let mut trial = Self {
             arguments: arguments.to_vec(),
             is_broken: false,
             fixes: Vec::new(),
-            evidence: Evidence::default(),
+            evidence: DepInfo::default(),
         };
         let mut has_denied_lints = false;
         for line in output.stdout.split(|&byte| byte == b'\n') {
             let mut message = parse_message(line);
-            rewriter.places.learn(&message);
+            rewriter.remapper.learn(&message);
             trial.evidence.note(&message);
             if message["reason"] != "compiler-message" {
                 continue;

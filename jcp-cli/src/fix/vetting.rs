@@ -10,7 +10,7 @@ use super::trial::Trial;
 use crate::matrix::Plan;
 use crate::report::Outcome;
 use crate::support::files::is_same_file;
-use crate::support::toolchain::from_here;
+use crate::support::toolchain::relative_to_cwd;
 
 pub(super) struct Vetting<'a> {
     builds: Vec<Build<'a>>,
@@ -75,7 +75,7 @@ impl<'a> Vetting<'a> {
         let branch = self.unchecked.iter().find(may_depend)?;
         Some(format!(
             "no build here compiles the branch at {}:{}",
-            from_here(&branch.path).display(),
+            relative_to_cwd(&branch.path).display(),
             branch.line
         ))
     }

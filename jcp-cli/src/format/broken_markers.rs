@@ -8,16 +8,16 @@ use jcp_core::Options;
 use similar::{Algorithm, DiffOp};
 
 use super::outline::{Element, Role, outline};
-use super::replace_patterns::{Code, Patterns};
+use super::replace_patterns::{Code, ReplacePatterns};
 
 /// A place in the old text that formatting would harm. Mostly it is a marker.
-pub(super) struct Harm {
+pub(super) struct BrokenMarker {
     pub span: Span,
-    pub kind: HarmKind,
+    pub kind: Breakage,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum HarmKind {
+pub(super) enum Breakage {
     Lost,
     Moved,
     /// An inline condition would no longer be on one line.
@@ -45,10 +45,15 @@ struct Pair {
 struct Comparison<'a> {
     old: Side<'a>,
     new: Side<'a>,
-    harmed: Vec<Harm>,
+    harmed: Vec<BrokenMarker>,
 }
 
-pub(super) fn damage(old: &str, new: &str, options: &Options, patterns: &Patterns) -> Vec<Harm> {
+pub(super) fn find_broken_markers(
+    old: &str,
+    new: &str,
+    options: &Options,
+    patterns: &ReplacePatterns,
+) -> Vec<BrokenMarker> {
     if old == new {
         return Vec::new();
     }
@@ -121,8 +126,8 @@ impl Side<'_> {
 }
 
 impl<'a> Comparison<'a> {
-    fn harm(&mut self, old: usize, kind: HarmKind) {
-        self.harmed.push(Harm { span: self.old.elements[old].span, kind });
+    fn harm(&mut self, old: usize, kind: Breakage) {
+        self.harmed.push(BrokenMarker { span: self.old.elements[old].span, kind });
     }
 
     /// The markers that both texts have in the same order. The others are harmed.
@@ -159,9 +164,9 @@ impl<'a> Comparison<'a> {
                 .iter()
                 .position(|&stray| self.new.elements[stray].key == self.old.elements[at].key);
             let kind = if elsewhere.map(|stray| strays.remove(stray)).is_some() {
-                HarmKind::Moved
+                Breakage::Moved
             } else {
-                HarmKind::Lost
+                Breakage::Lost
             };
             self.harm(at, kind);
         }
@@ -169,7 +174,7 @@ impl<'a> Comparison<'a> {
         for stray in strays {
             let key = &self.new.elements[stray].key;
             let start = self.old.text.rfind(key.as_str()).unwrap_or(0);
-            self.harmed.push(Harm { span: Span::empty(start), kind: HarmKind::Unproved });
+            self.harmed.push(BrokenMarker { span: Span::empty(start), kind: Breakage::Unproved });
         }
         pairs
     }
@@ -212,7 +217,7 @@ impl<'a> Comparison<'a> {
                 moved.push(pair.old);
             }
         }
-        moved.into_iter().for_each(|at| self.harm(at, HarmKind::Moved));
+        moved.into_iter().for_each(|at| self.harm(at, Breakage::Moved));
     }
 
     /// A tuple with markers inside must neither gain nor lose the comma that makes it one.
@@ -231,7 +236,7 @@ impl<'a> Comparison<'a> {
         let old_markers = self.old.markers();
         if old_markers.len() == self.new.markers().len() {
             for markers_before in &tuples(&self.old) ^ &tuples(&self.new) {
-                self.harm(old_markers[markers_before.saturating_sub(1)], HarmKind::Moved);
+                self.harm(old_markers[markers_before.saturating_sub(1)], Breakage::Moved);
             }
         }
     }
@@ -247,12 +252,12 @@ impl<'a> Comparison<'a> {
                     let inside = self.new.elements[start.new].span.start
                         ..self.new.elements[pair.new].span.start;
                     if self.new.text[inside].contains('\n') {
-                        self.harm(start.old, HarmKind::Wrapped);
+                        self.harm(start.old, Breakage::Wrapped);
                     }
                 }
                 // The lines after it are inside a literal, where indentation counts.
                 Role::Marker(MarkerKind::Hidden) if leaves_literal_open(&element.key) => {
-                    self.harm(pair.old, HarmKind::Unproved)
+                    self.harm(pair.old, Breakage::Unproved)
                 }
                 _ => {}
             }
@@ -271,7 +276,7 @@ impl<'a> Comparison<'a> {
         let only_last_separator = before.iter().any(|token| matches!(token, Some("," | ";")))
             && self.old.list_ends_at(pair.old);
         if after[0] != after[1] || before[0] != before[1] && !only_last_separator {
-            return self.harm(pair.old, HarmKind::Moved);
+            return self.harm(pair.old, Breakage::Moved);
         }
         let old = self.old.touches_words(pair.old);
         let new = self.new.touches_words(pair.new);
@@ -284,11 +289,11 @@ impl<'a> Comparison<'a> {
             _ => false,
         };
         if is_respaced {
-            self.harm(pair.old, HarmKind::Respaced);
+            self.harm(pair.old, Breakage::Respaced);
         }
     }
 
-    fn check_matches(&mut self, pairs: &[Pair], patterns: &Patterns) {
+    fn check_matches(&mut self, pairs: &[Pair], patterns: &ReplacePatterns) {
         let code = |text: &'a str, region: &[&Element]| {
             let start = region.first().map_or(0, |token| token.span.start);
             Code { start, text: &text[start..region.last().map_or(0, |token| token.span.end)] }

@@ -8,10 +8,10 @@ use jcp_core::__private::real_path;
 use jcp_core::{Diagnostic, Kind, Location, Options, Result, Severity};
 
 use crate::arguments::cargo::Fmt;
-use crate::format::{Refusal, Rustfmt, Source};
-use crate::report::{Failure, Outcome, Reporter, shown};
+use crate::format::{FormatError, Rustfmt, Source};
+use crate::report::{Failure, Outcome, Reporter, printable_path};
 use crate::support::files::{diff, read_stream, rewrite_file};
-use crate::support::toolchain::from_here;
+use crate::support::toolchain::relative_to_cwd;
 use crate::workspace::Member;
 use crate::workspace::Workspace;
 
@@ -49,7 +49,7 @@ pub(crate) fn run(arguments: &Fmt, reporter: &mut Reporter) -> Outcome {
         let workspace = workspace.ok();
         let member = workspace
             .as_ref()
-            .map(|workspace| workspace.member_holding(Path::new(".")))
+            .map(|workspace| workspace.member_containing(Path::new(".")))
             .transpose()?;
         return filter(member.flatten().as_ref(), arguments, reporter);
     }
@@ -61,7 +61,7 @@ pub(crate) fn run(arguments: &Fmt, reporter: &mut Reporter) -> Outcome {
         }
     }
     for path in &arguments.files {
-        let member = workspace.member_holding(path)?;
+        let member = workspace.member_containing(path)?;
         let options = member.as_ref().map(|member| member.manifest.settings.options.clone());
         let file = File { options: options.unwrap_or_default(), is_conditioned: true };
         formatter.file(path, &file, &rustfmt(member.as_ref(), arguments))?;
@@ -103,7 +103,7 @@ fn filter(member: Option<&Member<'_>>, arguments: &Fmt, reporter: &mut Reporter)
         }
         Ok(_) if arguments.check => {}
         Ok(new) => _ = reporter.print(new),
-        Err(Refusal::Unparsable(error) | Refusal::Failed(error)) => {
+        Err(FormatError::Unparsable(error) | FormatError::Failed(error)) => {
             if !arguments.check {
                 reporter.print(&bytes);
             }
@@ -119,11 +119,13 @@ fn format(
     options: &Options,
     rustfmt: &Rustfmt,
     reporter: &mut Reporter,
-) -> std::result::Result<String, Refusal> {
+) -> std::result::Result<String, FormatError> {
     let whole = str::from_utf8(bytes).map_err(|_| {
         let message =
             format!("`{}` is not formatted, since rustfmt reads only UTF-8", path.display());
-        Refusal::Unparsable(Diagnostic::new(Kind::Encoding, message).with_hint("save it as UTF-8"))
+        FormatError::Unparsable(
+            Diagnostic::new(Kind::Encoding, message).with_hint("save it as UTF-8"),
+        )
     })?;
     let text = whole.strip_prefix(BYTE_ORDER_MARK).unwrap_or(whole);
     let formatted = Source { path, text, options }.format(rustfmt)?;
@@ -165,26 +167,26 @@ impl Formatter<'_> {
                         },
                     )
                 })),
-                Err(error) => self.reporter.message_from_here(&error),
+                Err(error) => self.reporter.message_relative_to_cwd(&error),
             }
         }
         // The package's own files are formatted even if its build script does not compile.
-        match member.into_analysable(&Default::default(), self.reporter) {
+        match member.analyse(&Default::default(), self.reporter) {
             Ok(package) => {
                 package
                     .analysis
                     .unparsed()
                     .iter()
-                    .for_each(|error| self.reporter.message_from_here(error));
+                    .for_each(|error| self.reporter.message_relative_to_cwd(error));
                 for (path, options) in package.analysis.rust_sources()? {
                     files.insert(real(path), File { options, is_conditioned: true });
                 }
             }
-            Err(Failure::Faulty(error)) => self.reporter.message_from_here(&error),
+            Err(Failure::Error(error)) => self.reporter.message_relative_to_cwd(&error),
             Err(other) => return Err(other),
         }
         for (path, file) in &files {
-            self.file(&from_here(path), file, &rustfmt)?;
+            self.file(&relative_to_cwd(path), file, &rustfmt)?;
         }
         Ok(())
     }
@@ -194,20 +196,20 @@ impl Formatter<'_> {
         let new = match format(path, &old, &file.options, rustfmt, self.reporter) {
             Ok(new) if new.as_bytes() == old => return Ok(()),
             Ok(new) => new,
-            Err(Refusal::Unparsable(problem)) => {
+            Err(FormatError::Unparsable(problem)) => {
                 let severity =
                     if file.is_conditioned { Severity::Warning } else { Severity::Error };
                 self.reporter.message(&problem.with_severity(severity));
                 return Ok(());
             }
-            Err(Refusal::Failed(error)) => return Err(error),
+            Err(FormatError::Failed(error)) => return Err(error),
         };
         self.changed += 1;
         if self.arguments.check {
             self.reporter.print(diff(
-                &shown(path),
+                &printable_path(path),
                 &String::from_utf8_lossy(&old),
-                &shown(path),
+                &printable_path(path),
                 &new,
             ));
             return Ok(());

@@ -17,9 +17,9 @@ use std::path::Path;
 use jcp_core::__private::{Span, marker_comments};
 use jcp_core::{Diagnostic, Options};
 
-use self::broken_markers::damage;
-use self::protected_items::Kept;
-pub(crate) use self::rustfmt::{Refusal, Rustfmt};
+use self::broken_markers::find_broken_markers;
+use self::protected_items::ProtectedItems;
+pub(crate) use self::rustfmt::{FormatError, Rustfmt};
 
 /// A Rust text that may hold markers.
 pub(crate) struct Source<'a> {
@@ -35,13 +35,13 @@ pub(crate) struct Formatted {
 }
 
 impl Source<'_> {
-    pub fn format(&self, rustfmt: &Rustfmt) -> Result<Formatted, Refusal> {
-        let patterns = replace_patterns::Patterns::of(self.text, self.options);
-        let mut kept = Kept::new(self.text);
+    pub fn format(&self, rustfmt: &Rustfmt) -> Result<Formatted, FormatError> {
+        let patterns = replace_patterns::ReplacePatterns::of(self.text, self.options);
+        let mut kept = ProtectedItems::new(self.text);
         loop {
             let masked = kept.masked();
             let formatted = rustfmt.format(self.path, &masked)?;
-            let harmed = damage(&masked, &formatted, self.options, &patterns);
+            let harmed = find_broken_markers(&masked, &formatted, self.options, &patterns);
             if harmed.is_empty()
                 && let Some(text) = kept.unmasked(&formatted)
             {
@@ -58,13 +58,13 @@ impl Source<'_> {
     }
 
     /// A warning for each marker that plain rustfmt would harm.
-    pub fn warnings(&self, rustfmt: &Rustfmt) -> Result<Vec<Diagnostic>, Refusal> {
+    pub fn warnings(&self, rustfmt: &Rustfmt) -> Result<Vec<Diagnostic>, FormatError> {
         if marker_comments(self.text, self.options).is_empty() {
             return Ok(Vec::new());
         }
         let formatted = rustfmt.format(self.path, self.text)?;
-        let patterns = replace_patterns::Patterns::of(self.text, self.options);
-        let harmed = damage(self.text, &formatted, self.options, &patterns);
+        let patterns = replace_patterns::ReplacePatterns::of(self.text, self.options);
+        let harmed = find_broken_markers(self.text, &formatted, self.options, &patterns);
         Ok(warnings::warnings(self, &harmed))
     }
 }

@@ -5,7 +5,7 @@
 use jcp_core::__private::{Edit, Scanner, Span, TokenList, apply_edits};
 
 /// The parts of a text that stay as they are.
-pub(super) struct Kept<'a> {
+pub(super) struct ProtectedItems<'a> {
     list: TokenList<'a>,
     /// In order, and apart from each other.
     spans: Vec<Span>,
@@ -16,7 +16,7 @@ fn placeholder(number: usize) -> String {
     format!("__jcp_keep_{number}! {{}}")
 }
 
-impl<'a> Kept<'a> {
+impl<'a> ProtectedItems<'a> {
     pub fn new(text: &'a str) -> Self {
         Self { list: TokenList::new(text), spans: Vec::new() }
     }

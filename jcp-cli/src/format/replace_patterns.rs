@@ -7,16 +7,16 @@ use jcp_core::__private::{
 };
 use jcp_core::Options;
 
-use super::broken_markers::{Harm, HarmKind};
+use super::broken_markers::{Breakage, BrokenMarker};
 
-pub(super) struct Patterns {
+pub(super) struct ReplacePatterns {
     /// Those of more than one token, in the form of [`joined`].
     literal: Vec<String>,
     /// Whether any is an expression, whose value only an expansion knows.
     has_computed: bool,
 }
 
-impl Patterns {
+impl ReplacePatterns {
     pub fn of(text: &str, options: &Options) -> Self {
         let mut patterns = Self { literal: Vec::new(), has_computed: false };
         for marker in marker_comments(text, options) {
@@ -45,7 +45,7 @@ impl Patterns {
     }
 
     /// The items of `old` in which a rule may match otherwise once it has become `new`.
-    pub fn changed_matches(&self, old: Code<'_>, new: Code<'_>) -> Vec<Harm> {
+    pub fn changed_matches(&self, old: Code<'_>, new: Code<'_>) -> Vec<BrokenMarker> {
         let old = old.parts();
         let new = new.parts();
         let count = |parts: &[Part], pattern: &str| {
@@ -60,9 +60,9 @@ impl Patterns {
         let mut harmed = Vec::new();
         for part in old.iter().filter(|part| !unchanged.contains(part.tokens.as_str())) {
             if gains_any || lost.iter().any(|pattern| part.tokens.contains(pattern.as_str())) {
-                harmed.push(Harm { span: part.first_token, kind: HarmKind::BreaksMatch });
+                harmed.push(BrokenMarker { span: part.first_token, kind: Breakage::BreaksMatch });
             } else if self.has_computed {
-                harmed.push(Harm { span: part.first_token, kind: HarmKind::Unproved });
+                harmed.push(BrokenMarker { span: part.first_token, kind: Breakage::Unproved });
             }
         }
         harmed

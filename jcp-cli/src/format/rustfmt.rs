@@ -14,7 +14,7 @@ pub(crate) struct Rustfmt {
 }
 
 /// Why there is no formatted text.
-pub(crate) enum Refusal {
+pub(crate) enum FormatError {
     /// The text is no Rust file as it stands.
     Unparsable(Diagnostic),
     /// rustfmt is missing, or its configuration is faulty.
@@ -54,9 +54,9 @@ impl Rustfmt {
     }
 
     /// Formats `text`, which is the content of `path`. Other modules are not followed.
-    pub fn format(&self, path: &Path, text: &str) -> Result<String, Refusal> {
+    pub fn format(&self, path: &Path, text: &str) -> Result<String, FormatError> {
         let folder = path.parent().unwrap_or(Path::new(""));
-        let output = self.run(folder, &[], text).map_err(Refusal::Failed)?;
+        let output = self.run(folder, &[], text).map_err(FormatError::Failed)?;
         if !output.status.success() {
             return Err(refusal(&String::from_utf8_lossy(&output.stderr), path, text));
         }
@@ -69,7 +69,7 @@ impl Rustfmt {
                 Ok(formatted.replace('\n', "\r\n"))
             }
             Ok(formatted) => Ok(formatted),
-            Err(_) => Err(Refusal::Failed(failure("its output is not UTF-8"))),
+            Err(_) => Err(FormatError::Failed(failure("its output is not UTF-8"))),
         }
     }
 
@@ -105,7 +105,7 @@ fn failure(said: &str) -> Diagnostic {
 }
 
 /// Reads the first of rustc's messages: `error: …`, then ` --> <stdin>:LINE:COLUMN`.
-fn refusal(said: &str, path: &Path, text: &str) -> Refusal {
+fn refusal(said: &str, path: &Path, text: &str) -> FormatError {
     let located = || {
         let (before, place) = said.split_once("--> <stdin>:")?;
         let cause = before.lines().find(|line| line.starts_with("error"))?.split_once(": ")?.1;
@@ -122,5 +122,5 @@ fn refusal(said: &str, path: &Path, text: &str) -> Refusal {
             at..at + 1,
         )))
     };
-    located().map_or_else(|| Refusal::Failed(failure(said)), Refusal::Unparsable)
+    located().map_or_else(|| FormatError::Failed(failure(said)), FormatError::Unparsable)
 }

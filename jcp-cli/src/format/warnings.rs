@@ -4,23 +4,23 @@ use jcp_core::__private::TokenList;
 use jcp_core::{Diagnostic, Kind, Location, Severity};
 
 use super::Source;
-use super::broken_markers::{Harm, HarmKind};
+use super::broken_markers::{Breakage, BrokenMarker};
 
-pub(super) fn warnings(source: &Source<'_>, harmed: &[Harm]) -> Vec<Diagnostic> {
+pub(super) fn warnings(source: &Source<'_>, harmed: &[BrokenMarker]) -> Vec<Diagnostic> {
     let list = TokenList::new(source.text);
     let mut warnings = Vec::new();
     for harm in harmed {
         let message = match harm.kind {
-            HarmKind::Lost => "rustfmt would delete this marker",
-            HarmKind::Moved => "rustfmt would move this marker, or move code across it",
-            HarmKind::Wrapped => "rustfmt would spread this inline condition over several lines",
-            HarmKind::Respaced => {
+            Breakage::Lost => "rustfmt would delete this marker",
+            Breakage::Moved => "rustfmt would move this marker, or move code across it",
+            Breakage::Wrapped => "rustfmt would spread this inline condition over several lines",
+            Breakage::Respaced => {
                 "rustfmt would change the spaces around this marker, and so a name"
             }
-            HarmKind::BreaksMatch => {
+            Breakage::BreaksMatch => {
                 "rustfmt would change what a `//#replace` matches in this item"
             }
-            HarmKind::Unproved => continue,
+            Breakage::Unproved => continue,
         };
         let warning = Diagnostic::new(Kind::Syntax, message).with_severity(Severity::Warning);
         let location = Location::new(source.path, source.text, harm.span.range());
@@ -29,7 +29,7 @@ pub(super) fn warnings(source: &Source<'_>, harmed: &[Harm]) -> Vec<Diagnostic> 
     warnings
 }
 
-fn safe_spelling(list: &TokenList<'_>, harm: &Harm) -> &'static str {
+fn safe_spelling(list: &TokenList<'_>, harm: &BrokenMarker) -> &'static str {
     let next = list.position_at(harm.span.start);
     let neighbours = [next.saturating_sub(1), next];
     let touches = |words: &[&str]| neighbours.iter().any(|&at| words.contains(&list.text(at)));
@@ -43,7 +43,7 @@ fn safe_spelling(list: &TokenList<'_>, harm: &Harm) -> &'static str {
         outermost_list.is_some_and(|at| at != next && is_import(list.statement_start(at)));
     let between_imports = neighbours.iter().any(|&at| is_import(list.statement_start(at)));
     let marker = &list.text[harm.span.range()];
-    if harm.kind == HarmKind::BreaksMatch {
+    if harm.kind == Breakage::BreaksMatch {
         "rustfmt adds and drops commas and braces: keep them and closing brackets out of the pattern"
     } else if touches(&["async", "await"]) || list.is(next + 1, "await") {
         "write the async code plainly, and put `//#unasync` under `//#if` above it"

@@ -10,7 +10,7 @@ use jcp_core::{Setting, Severity};
 use syn::parse::{ParseStream, Parser};
 
 use crate::arguments::jcp::Lint;
-use crate::format::{Refusal, Rustfmt, Source};
+use crate::format::{FormatError, Rustfmt, Source};
 use crate::report::{Outcome, Reporter};
 
 pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
@@ -38,9 +38,9 @@ pub(crate) fn report(
     reporter: &mut Reporter,
 ) -> Outcome {
     let lint = analysis.lint(&syntax_error)?;
-    lint.diagnostics.iter().for_each(|finding| reporter.message_from_here(finding));
+    lint.diagnostics.iter().for_each(|finding| reporter.message_relative_to_cwd(finding));
     let misspelt = cfg_values::misspelt(analysis.cfg_uses()?, declared_cfgs);
-    misspelt.iter().for_each(|warning| reporter.message_from_here(warning));
+    misspelt.iter().for_each(|warning| reporter.message_relative_to_cwd(warning));
     warn_of_rustfmt(analysis, rustfmt, reporter)?;
     let faults = lint.diagnostics.iter().filter(|finding| finding.is_error()).count();
     reporter.status(&format!(
@@ -55,10 +55,12 @@ fn warn_of_rustfmt(analysis: &Analysis, rustfmt: &Rustfmt, reporter: &mut Report
         // rustfmt cannot read such a file either.
         let Ok(text) = jcp_core::read_text(path) else { continue };
         match (Source { path, text: &text, options }).warnings(rustfmt) {
-            Ok(warnings) => warnings.iter().for_each(|warning| reporter.message_from_here(warning)),
+            Ok(warnings) => {
+                warnings.iter().for_each(|warning| reporter.message_relative_to_cwd(warning))
+            }
             // rustfmt leaves it alone.
-            Err(Refusal::Unparsable(_)) => {}
-            Err(Refusal::Failed(error)) => {
+            Err(FormatError::Unparsable(_)) => {}
+            Err(FormatError::Failed(error)) => {
                 let note = "markers are not checked against rustfmt";
                 reporter.message(&error.with_severity(Severity::Warning).with_note(note));
                 break;

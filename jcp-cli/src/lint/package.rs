@@ -5,18 +5,18 @@ use jcp_core::{Diagnostic, Kind, Severity};
 
 use crate::arguments::cargo::Lint;
 use crate::report::{Outcome, Reporter};
-use crate::workspace::{Analysable, Member};
-use crate::workspace::{Workspace, with_sources};
+use crate::workspace::{Member, PackageAnalysis};
+use crate::workspace::{Workspace, only_with_sources};
 
 pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
     let workspace = Workspace::load(&arguments.packages)?;
-    let packages = workspace.analysable(&arguments.features, reporter)?;
-    for Analysable { member, uses, .. } in &packages {
+    let packages = workspace.analyse_members(&arguments.features, reporter)?;
+    for PackageAnalysis { member, uses, .. } in &packages {
         for warning in uses.files.iter().filter_map(|file| uncovered_marker(member, file)) {
-            reporter.message_from_here(&warning);
+            reporter.message_relative_to_cwd(&warning);
         }
     }
-    for Analysable { member, mut analysis, .. } in with_sources(packages)? {
+    for PackageAnalysis { member, mut analysis, .. } in only_with_sources(packages)? {
         analysis.bound = arguments.bound.bound.into();
         let label = format!("{}: ", member.package.name);
         super::report(

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde_json::{Value, json};
 
 use super::cursor::{Cursor, Role, assignments};
-use super::document::Text;
+use super::document::Document;
 use super::reference;
 use super::view::View;
 
@@ -27,11 +27,13 @@ pub(super) fn at(view: &View, request: &Value) -> Option<Value> {
     };
     let mut tokens = vocabulary.tokens.iter().map(String::as_str);
     match cursor.role {
-        Role::Head => {
+        Role::DirectiveName => {
             offer(&mut tokens, Kind::Constant);
             offer(&mut vocabulary.directives.iter().map(|help| help.name), Kind::Keyword);
         }
-        Role::InlineHead => offer(&mut ["if", "elif", "else", "endif"].into_iter(), Kind::Keyword),
+        Role::InlineDirectiveName => {
+            offer(&mut ["if", "elif", "else", "endif"].into_iter(), Kind::Keyword)
+        }
         Role::Feature => offer(&mut tokens, Kind::Constant),
         Role::Text => return None,
         Role::Name => {
@@ -49,12 +51,13 @@ pub(super) fn at(view: &View, request: &Value) -> Option<Value> {
             if view.project.manifest.is_some() {
                 offer(&mut reference::CARGO_VARIABLES.into_iter(), Kind::Variable);
             }
-            let included = Vec::from_iter(view.inputs().iter().filter_map(|path| Text::read(path)));
+            let included =
+                Vec::from_iter(view.inputs().iter().filter_map(|path| Document::read(path)));
             let texts = included
                 .iter()
-                .chain([&*view.text])
+                .chain([&*view.document])
                 .map(|text| &text.content)
-                .chain(view.project.definers.values());
+                .chain(view.project.defining_files.values());
             for text in texts {
                 offer(
                     &mut assignments(text)
@@ -66,7 +69,7 @@ pub(super) fn at(view: &View, request: &Value) -> Option<Value> {
             }
         }
     }
-    let range = view.text.range(cursor.span);
+    let range = view.document.range(cursor.span);
     let item = |(word, kind): (String, Kind)| {
         let documentation = match kind {
             Kind::Keyword => reference::entry(&view.vocabulary.directives, &word),

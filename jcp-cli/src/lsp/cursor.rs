@@ -8,9 +8,9 @@ use super::view::View;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Role {
     /// The word after `//#`: a directive, or the token of a block.
-    Head,
+    DirectiveName,
     /// The word after `/*#`.
-    InlineHead,
+    InlineDirectiveName,
     /// A name in an expression.
     Name,
     /// The string in `feature("…")`.
@@ -33,9 +33,9 @@ fn in_name(c: char) -> bool {
 impl Cursor {
     /// `None` outside markers.
     pub fn at(view: &View, request: &Value) -> Option<Self> {
-        let text = view.text.content.as_str();
-        let offset = view.text.offset(&request["position"])?;
-        let line = view.text.line(view.text.line_of(offset));
+        let text = view.document.content.as_str();
+        let offset = view.document.offset(&request["position"])?;
+        let line = view.document.line(view.document.line_of(offset));
         let before = &text[line.start..offset];
         let around = |is_part: &dyn Fn(char) -> bool| {
             let after = &text[offset..line.end];
@@ -57,14 +57,14 @@ impl Cursor {
             .map(|start| &before[start + 2..]);
         let code = match inline.filter(|marker| !marker.contains("*/")) {
             Some(marker) if marker.starts_with('#') && marker[1..].chars().all(in_name) => {
-                return cursor(Role::InlineHead, around(&in_name));
+                return cursor(Role::InlineDirectiveName, around(&in_name));
             }
             Some(marker) => marker,
             None => directive?,
         };
         let in_head = |c: char| in_name(c) || matches!(c, '-' | '+');
         if directive == Some(code) && code.trim_start_matches(['!', '}']).chars().all(in_head) {
-            return cursor(Role::Head, around(&in_head));
+            return cursor(Role::DirectiveName, around(&in_head));
         }
         if code.replace("\\\"", "").matches('"').count() % 2 == 0 {
             return cursor(Role::Name, around(&in_name));
@@ -75,11 +75,12 @@ impl Cursor {
     }
 
     pub fn word<'v>(&self, view: &'v View) -> &'v str {
-        &view.text.content[self.span.range()]
+        &view.document.content[self.span.range()]
     }
 
     pub fn is_call(&self, view: &View) -> bool {
-        self.role == Role::Name && view.text.content[self.span.end..].trim_start().starts_with('(')
+        self.role == Role::Name
+            && view.document.content[self.span.end..].trim_start().starts_with('(')
     }
 
     /// The declared token that the word stands for.

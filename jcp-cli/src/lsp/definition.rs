@@ -6,10 +6,10 @@ use jcp_core::__private::{LineIndex, Span, string_value};
 use serde_json::Value;
 
 use super::cursor::{Cursor, Role, assignments};
-use super::document::Text;
+use super::document::Document;
 use super::hover::evaluated_at;
 use super::view::View;
-use crate::remap::Places;
+use crate::remap::Remapper;
 
 pub(super) fn at(view: &View, request: &Value) -> Option<Value> {
     let Some(cursor) = Cursor::at(view, request) else { return source_of_output(view, request) };
@@ -17,8 +17,8 @@ pub(super) fn at(view: &View, request: &Value) -> Option<Value> {
     let in_settings = |key: &str| key_in(view.project.file.as_deref()?, key);
     let feature = || in_settings(cursor.token(view)?);
     match cursor.role {
-        Role::Head | Role::Feature => feature(),
-        Role::InlineHead => None,
+        Role::DirectiveName | Role::Feature => feature(),
+        Role::InlineDirectiveName => None,
         Role::Name => variable(view, &cursor).or_else(feature).or_else(|| in_settings(word)),
         Role::Text => {
             // A path may be put together from several strings.
@@ -28,8 +28,9 @@ pub(super) fn at(view: &View, request: &Value) -> Option<Value> {
             let mut paths = [word.to_owned()]
                 .into_iter()
                 .chain(computed.filter_map(|value| string_value(value)));
-            let file = paths
-                .find_map(|path| Text::read(&view.path.parent()?.join(path.replace('\\', "/"))))?;
+            let file = paths.find_map(|path| {
+                Document::read(&view.path.parent()?.join(path.replace('\\', "/")))
+            })?;
             Some(file.location(Span::empty(0)))
         }
     }
@@ -38,7 +39,7 @@ pub(super) fn at(view: &View, request: &Value) -> Option<Value> {
 /// The last assignment before the cursor, or else the first anywhere. For `a.b`, that of `a` will do.
 fn variable(view: &View, cursor: &Cursor) -> Option<Value> {
     let word = cursor.word(view).to_lowercase();
-    let assignments_in = |text: &Text| {
+    let assignments_in = |text: &Document| {
         let mut found = assignments(&text.content);
         found.retain(|span| {
             let name = text.content[span.range()].to_lowercase();
@@ -46,22 +47,23 @@ fn variable(view: &View, cursor: &Cursor) -> Option<Value> {
         });
         found
     };
-    let own = assignments_in(&view.text);
-    let line_start = view.text.line(view.text.line_of(cursor.offset)).start;
+    let own = assignments_in(&view.document);
+    let line_start = view.document.line(view.document.line_of(cursor.offset)).start;
     if let Some(span) = own.iter().rfind(|span| span.start < line_start).or(own.first()) {
-        return Some(view.text.location(*span));
+        return Some(view.document.location(*span));
     }
-    let others =
-        Vec::from_iter(view.inputs().into_iter().chain(view.project.definers.keys().cloned()));
+    let others = Vec::from_iter(
+        view.inputs().into_iter().chain(view.project.defining_files.keys().cloned()),
+    );
     others
         .iter()
-        .filter_map(|path| Text::read(path))
+        .filter_map(|path| Document::read(path))
         .find_map(|text| Some(text.location(*assignments_in(&text).first()?)))
 }
 
 /// The key of a feature or, failing that, of an optional dependency, a token or a variable.
 fn key_in(path: &Path, key: &str) -> Option<Value> {
-    let text = Text::read(path)?;
+    let text = Document::read(path)?;
     let content = &text.content;
     let in_key = |c: char| c.is_alphanumeric() || matches!(c, '_' | '-');
     let is_whole = |&at: &usize| {
@@ -80,12 +82,12 @@ fn key_in(path: &Path, key: &str) -> Option<Value> {
 
 fn source_of_output(view: &View, request: &Value) -> Option<Value> {
     // The map counts in the file's own bytes, which may have CRLF.
-    let offset = view.text.offset(&request["position"])?;
-    let line = view.text.line_of(offset);
+    let offset = view.document.offset(&request["position"])?;
+    let line = view.document.line_of(offset);
     let saved = jcp_core::read_text(&view.path).ok()?;
     let line_start = LineIndex::of_rust(&saved).start(line + 1)?;
-    let at = line_start + (offset - view.text.line(line).start);
-    let place = Places::new(PathBuf::new()).of_range(&view.path, at..at)?.location();
-    let source = Text::read(&place.path)?;
+    let at = line_start + (offset - view.document.line(line).start);
+    let place = Remapper::new(PathBuf::new()).locate_range(&view.path, at..at)?.location();
+    let source = Document::read(&place.path)?;
     Some(source.location(source.span_of(&place)))
 }

@@ -15,21 +15,21 @@ const UNNECESSARY: u8 = 1;
 
 pub(super) fn all(view: &View) -> Vec<Value> {
     let mut all = Vec::new();
-    if let Some(fault) = &view.project.fault
-        && view.text.content.contains('#')
+    if let Some(load_error) = &view.project.load_error
+        && view.document.content.contains('#')
     {
         all.push(item(
             view,
             Span::empty(0),
             WARNING,
-            &format!("jcp cannot read its settings: {}", fault.body()),
+            &format!("jcp cannot read its settings: {}", load_error.body()),
         ));
     }
-    for part in &view.parts {
+    for part in &view.inspections {
         all.extend(part.diagnostics.iter().filter_map(|message| shown(view, part, message)));
         for span in &part.off {
             // The line end before the next marker is not dimmed.
-            let end = span.start + view.text.content[span.range()].trim_end_matches('\n').len();
+            let end = span.start + view.document.content[span.range()].trim_end_matches('\n').len();
             let mut hint = item(view, Span::new(span.start, end), HINT, "this branch is off");
             hint["tags"] = json!([UNNECESSARY]);
             all.push(hint);
@@ -39,7 +39,7 @@ pub(super) fn all(view: &View) -> Vec<Value> {
 }
 
 fn item(view: &View, span: Span, severity: u8, message: &str) -> Value {
-    let range = view.text.range(span);
+    let range = view.document.range(span);
     json!({"range": range, "severity": severity, "source": "jcp", "message": message})
 }
 
@@ -47,12 +47,12 @@ fn item(view: &View, span: Span, severity: u8, message: &str) -> Value {
 fn span(view: &View, message: &Diagnostic) -> Span {
     let places = message.location().into_iter().chain(message.chain());
     let mut own = places.filter(|place| place.path == view.path);
-    own.next_back().map_or(Span::empty(0), |place| view.text.span_of(place))
+    own.next_back().map_or(Span::empty(0), |place| view.document.span_of(place))
 }
 
 fn shown(view: &View, part: &Inspection, message: &Diagnostic) -> Option<Value> {
     let span = span(view, message);
-    let written = view.text.content.get(span.range()).unwrap_or_default();
+    let written = view.document.content.get(span.range()).unwrap_or_default();
     if message.severity() == Severity::Note || may_be_defined_elsewhere(view, message, written) {
         return None;
     }
@@ -96,16 +96,16 @@ fn may_be_defined_elsewhere(view: &View, message: &Diagnostic, written: &str) ->
         written.starts_with("env.") || message.message().starts_with("a build script cannot see");
     message.kind() == Kind::Extension
         || is_name
-            && (!view.is_certain
+            && (!view.knows_all_names
                 || depends_on_build
-                || view.project.definers.values().any(is_mentioned))
+                || view.project.defining_files.values().any(is_mentioned))
 }
 
 pub(super) fn quick_fixes(view: &View, request: &Value) -> Option<Value> {
     let lines =
         request["range"]["start"]["line"].as_u64()?..=request["range"]["end"]["line"].as_u64()?;
     let mut actions = Vec::new();
-    for part in &view.parts {
+    for part in &view.inspections {
         for message in part.diagnostics.iter().filter(|message| message.chain().is_empty()) {
             let suggestion = message
                 .hint()
@@ -113,23 +113,23 @@ pub(super) fn quick_fixes(view: &View, request: &Value) -> Option<Value> {
             let mut span = span(view, message);
             let Some(suggestion) = suggestion else { continue };
             let Some(diagnostic) = shown(view, part, message) else { continue };
-            if !lines.contains(&(view.text.line_of(span.start) as u64)) {
+            if !lines.contains(&(view.document.line_of(span.start) as u64)) {
                 continue;
             }
-            let written = view.text.content.get(span.range())?;
+            let written = view.document.content.get(span.range())?;
             if message.message().starts_with("the table has no key") {
                 let Some(dot) = written.rfind('.') else { continue };
                 span.start += dot + 1;
             } else if message.message().starts_with("unknown cfg") {
                 span.end = span.start + written.find([' ', '=']).unwrap_or(written.len());
             }
-            let edit = json!({"range": view.text.range(span), "newText": suggestion});
+            let edit = json!({"range": view.document.range(span), "newText": suggestion});
             actions.push(json!({
                 "title": format!("Change to `{suggestion}`"),
                 "kind": "quickfix",
                 "isPreferred": true,
                 "diagnostics": [diagnostic],
-                "edit": {"changes": {view.text.uri.as_str()?: [edit]}},
+                "edit": {"changes": {view.document.uri.as_str()?: [edit]}},
             }));
         }
     }

@@ -7,7 +7,7 @@ use jcp_core::Location;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use serde_json::{Value, json};
 
-pub(super) struct Text {
+pub(super) struct Document {
     pub uri: Value,
     /// With LF line ends, which changes no line or column.
     pub content: String,
@@ -31,7 +31,7 @@ fn uri_of(path: &Path) -> Value {
     .into()
 }
 
-impl Text {
+impl Document {
     pub fn new(uri: Value, text: &str) -> Self {
         // An editor that passes a byte-order mark on counts it as a column, as it does this space.
         let content = text.replace("\r\n", "\n").replace('\r', "\n");

@@ -11,7 +11,7 @@ pub(super) fn at(view: &View, request: &Value) -> Option<Value> {
     let cursor = Cursor::at(view, request)?;
     let word = cursor.word(view);
     let mut paragraphs = Vec::from_iter(match cursor.role {
-        Role::Head | Role::InlineHead => reference::entry(&view.vocabulary.directives, word),
+        Role::DirectiveName | Role::InlineDirectiveName => reference::entry(&view.vocabulary.directives, word),
         Role::Name if cursor.is_call(view) => {
             reference::entry(&view.vocabulary.functions, &word.to_lowercase())
         }
@@ -25,12 +25,12 @@ pub(super) fn at(view: &View, request: &Value) -> Option<Value> {
         return None;
     }
     let contents = json!({"kind": "markdown", "value": paragraphs.join("\n\n")});
-    Some(json!({"contents": contents, "range": view.text.range(cursor.span)}))
+    Some(json!({"contents": contents, "range": view.document.range(cursor.span)}))
 }
 
 /// What was evaluated around `offset`, innermost first.
 pub(super) fn evaluated_at(view: &View, offset: usize) -> Vec<&Evaluated> {
-    let all = view.parts.iter().flat_map(|part| &part.values);
+    let all = view.inspections.iter().flat_map(|part| &part.values);
     let mut around = Vec::from_iter(
         all.filter(|evaluated| (evaluated.span.start..=evaluated.span.end).contains(&offset)),
     );
@@ -39,7 +39,7 @@ pub(super) fn evaluated_at(view: &View, offset: usize) -> Vec<&Evaluated> {
 }
 
 fn describe(view: &View, evaluated: &Evaluated) -> String {
-    let expression = view.text.content.get(evaluated.span.range()).unwrap_or_default();
+    let expression = view.document.content.get(evaluated.span.range()).unwrap_or_default();
     let mut values = evaluated.values.clone();
     if evaluated.has_secret {
         values.push("not shown, since it may come from the environment".to_owned());

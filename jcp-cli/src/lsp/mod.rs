@@ -21,13 +21,13 @@ use jcp_core::{Diagnostic, Kind};
 use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
 use serde_json::{Value, json};
 
-use self::document::{Text, path_of};
+use self::document::{Document, path_of};
 use self::project::{Configuration, Projects};
 use self::view::View;
 use crate::report::Outcome;
 
 /// The open files, with their unsaved text.
-type OpenFiles = BTreeMap<PathBuf, Arc<Text>>;
+type OpenFiles = BTreeMap<PathBuf, Arc<Document>>;
 
 struct Server {
     connection: Connection,
@@ -109,8 +109,10 @@ impl Server {
             .unwrap_or(document);
         match (method.as_str(), path_of(&document["uri"])) {
             ("textDocument/didOpen" | "textDocument/didChange", Some(path)) => {
-                let text =
-                    Text::new(document["uri"].clone(), typed["text"].as_str().unwrap_or_default());
+                let text = Document::new(
+                    document["uri"].clone(),
+                    typed["text"].as_str().unwrap_or_default(),
+                );
                 self.files.insert(path.clone(), Arc::new(text));
                 let readers = self.inputs.iter().filter(|(_, inputs)| inputs.contains(&path));
                 self.stale.extend(readers.map(|(reader, _)| reader.clone()));
@@ -142,7 +144,7 @@ impl Server {
 
     fn publish(&mut self, path: PathBuf) {
         let Some(view) = self.view(&path, Depth::Branches) else { return };
-        self.send_diagnostics(&view.text.uri, diagnostics::all(&view));
+        self.send_diagnostics(&view.document.uri, diagnostics::all(&view));
         self.inputs.insert(path, view.inputs());
     }
 

@@ -51,22 +51,22 @@ pub(super) struct Project {
     pub file: Option<PathBuf>,
     changed: Option<SystemTime>,
     pub manifest: Option<Manifest>,
-    pub fault: Option<Diagnostic>,
+    pub load_error: Option<Diagnostic>,
     /// The runs of the build script, or the settings that stand for them. Sources are absolute.
     trees: Vec<Settings>,
     calls: Vec<Call>,
     cfgs: TargetCfgs,
-    own_cfgs: Vec<(Cfg, bool)>,
+    script_cfgs: Vec<(Cfg, bool)>,
     facts: Facts,
     /// The build script and the sources with a `//#global`. They may define any name that they hold.
-    pub definers: BTreeMap<PathBuf, String>,
+    pub defining_files: BTreeMap<PathBuf, String>,
 }
 
 /// How one file is expanded.
-pub(super) struct Use {
+pub(super) struct FileOptions {
     pub options: Options,
     /// Whether all names that it may use are known.
-    pub is_certain: bool,
+    pub knows_all_names: bool,
     pub is_rust: bool,
 }
 
@@ -105,7 +105,7 @@ impl Projects {
             return Rc::clone(known);
         }
         let mut project = Project { file: file.clone(), changed, ..Project::default() };
-        project.fault = project.load(manifest.is_some(), &self.configuration).err();
+        project.load_error = project.load(manifest.is_some(), &self.configuration).err();
         let project = Rc::new(project);
         self.known.insert(file, Rc::clone(&project));
         project
@@ -127,7 +127,7 @@ impl Project {
             if let Ok(text) = jcp_core::read_text(&path)
                 && text.contains("#global")
             {
-                self.definers
+                self.defining_files
                     .insert(path, text.lines().filter(|line| line.contains("#global")).collect());
             }
         }
@@ -149,10 +149,10 @@ impl Project {
                 self.calls.extend(calls_in(&path, &text).into_iter().flatten());
             }
             if text.contains("jcp_build") {
-                self.definers.insert(path, text);
+                self.defining_files.insert(path, text);
             }
         }
-        let has_script = !self.definers.is_empty();
+        let has_script = !self.defining_files.is_empty();
         if has_script && configuration.runs_build_scripts {
             run_build_script(&manifest.path);
         }
@@ -167,14 +167,18 @@ impl Project {
             None
         };
         // A record from before the last edit to the settings may have lost its truth.
-        let last_edit =
-            self.definers.keys().chain([&manifest.path]).filter_map(|path| modified(path)).max();
+        let last_edit = self
+            .defining_files
+            .keys()
+            .chain([&manifest.path])
+            .filter_map(|path| modified(path))
+            .max();
         let records = newest
             .filter(|records| Some(records.written) >= last_edit)
             .and_then(|records| Record::load_all(&records.out_dir).ok());
         for record in records.unwrap_or_default() {
             self.trees.push(record.settings);
-            self.own_cfgs.extend(record.cfgs);
+            self.script_cfgs.extend(record.cfgs);
         }
         if self.trees.is_empty() {
             let mut settings = manifest.settings.clone();
@@ -190,28 +194,32 @@ impl Project {
     }
 
     /// A file that is used in several ways is shown in the first.
-    pub fn use_of(&self, path: &Path) -> Use {
+    pub fn options_for(&self, path: &Path) -> FileOptions {
         let root = self.file.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
         if let Some(manifest) = &self.manifest
             && let Some(call) = self.calls.iter().find(|call| root.join(&call.path) == path)
             && let Ok(options) = call.options(manifest)
         {
             let is_rust = call.kind != jcp_core::__private::CallKind::Str;
-            return Use { options: self.complete(options), is_certain: true, is_rust };
+            return FileOptions { options: self.complete(options), knows_all_names: true, is_rust };
         }
         for tree in &self.trees {
             if let Some(name) =
                 tree.sources.iter().find_map(|source| path.strip_prefix(&source.path).ok())
                 && let Ok(options) = jcp_core::__private::options_for(tree, name)
             {
-                return Use { options: self.complete(options), is_certain: true, is_rust: false };
+                return FileOptions {
+                    options: self.complete(options),
+                    knows_all_names: true,
+                    is_rust: false,
+                };
             }
         }
         // It may be a part that another file includes, with that file's variables.
         let options = self.trees.first().map(|tree| tree.options.clone()).unwrap_or_default();
-        let is_certain =
+        let knows_all_names =
             self.manifest.is_none() && self.trees.iter().any(|tree| tree.sources.is_empty());
-        Use { options: self.complete(options), is_certain, is_rust: false }
+        FileOptions { options: self.complete(options), knows_all_names, is_rust: false }
     }
 
     /// Adds the features, the cfgs and the `cargo.*` variables.
@@ -222,7 +230,7 @@ impl Project {
                 for feature in &manifest.features {
                     options.tokens().declare_feature(feature);
                 }
-                cfgs.provide(manifest, &self.own_cfgs, &mut options);
+                cfgs.provide(manifest, &self.script_cfgs, &mut options);
                 self.facts.clone().provide(&mut options);
             }
             None => _ = options.extensions().cfg(move |cfg| cfgs.holds(cfg)),

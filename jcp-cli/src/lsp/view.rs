@@ -15,8 +15,8 @@ use jcp_core::{Host, Limit, Options, Setting, SystemHost};
 use serde_json::{Value, json};
 
 use super::OpenFiles;
-use super::document::Text;
-use super::project::{Project, Use};
+use super::document::Document;
+use super::project::{FileOptions, Project};
 
 /// An endless loop must end between two keystrokes. A build has far higher limits.
 const LIMITS: [Setting; 2] =
@@ -25,39 +25,39 @@ const LARGEST_FILE: usize = 16 << 20;
 
 pub(super) struct View {
     pub path: PathBuf,
-    pub text: Arc<Text>,
+    pub document: Arc<Document>,
     pub project: Rc<Project>,
     pub vocabulary: Vocabulary,
     /// One for the file, or one for each `#[conditioned]` item in it.
-    pub parts: Vec<Inspection>,
+    pub inspections: Vec<Inspection>,
     /// Whether all names that the file may use are known.
-    pub is_certain: bool,
+    pub knows_all_names: bool,
 }
 
 impl View {
     pub fn new(
         path: &Path,
-        text: Arc<Text>,
+        text: Arc<Document>,
         project: Rc<Project>,
         open: &OpenFiles,
         depth: Depth,
     ) -> Self {
-        let Use { options, mut is_certain, is_rust } = project.use_of(path);
+        let FileOptions { options, mut knows_all_names, is_rust } = project.options_for(path);
         let vocabulary = Vocabulary::new(path, &options);
         let for_editor = |mut options: Options| {
             options.set_all(&LIMITS).host(Unsaved(open.clone()));
             options
         };
-        let mut parts = Vec::new();
+        let mut inspections = Vec::new();
         if text.content.len() <= LARGEST_FILE {
             if let Some(manifest) = &project.manifest
-                && !is_certain
+                && !knows_all_names
                 && path.extension().is_some_and(|extension| extension == "rs")
             {
                 let file = SourceFile::new(path, &text.content);
-                is_certain = !file.sites.is_empty();
+                knows_all_names = !file.sites.is_empty();
                 for site in &file.sites {
-                    parts.push(match file.options(site, manifest) {
+                    inspections.push(match file.options(site, manifest) {
                         Ok(options) => {
                             inspect_item(&file, site, &for_editor(project.complete(options)), depth)
                         }
@@ -65,23 +65,36 @@ impl View {
                     });
                 }
             }
-            if parts.is_empty() {
-                parts.push(inspect(path, &text.content, &for_editor(options), is_rust, depth));
+            if inspections.is_empty() {
+                inspections.push(inspect(
+                    path,
+                    &text.content,
+                    &for_editor(options),
+                    is_rust,
+                    depth,
+                ));
             }
         }
-        Self { path: path.to_owned(), text, project, vocabulary, parts, is_certain }
+        Self {
+            path: path.to_owned(),
+            document: text,
+            project,
+            vocabulary,
+            inspections,
+            knows_all_names,
+        }
     }
 
     pub fn inputs(&self) -> BTreeSet<PathBuf> {
-        let files = self.parts.iter().flat_map(|part| &part.inputs.files);
+        let files = self.inspections.iter().flat_map(|part| &part.inputs.files);
         files.map(|file| real_path(file).unwrap_or_else(|_| file.clone())).collect()
     }
 
     /// The marker that ends a block stays visible.
     pub fn folds(&self) -> Value {
-        let blocks = self.parts.iter().flat_map(|part| &part.blocks);
-        let lines =
-            blocks.map(|block| self.text.line_of(block.start)..self.text.line_of(block.end));
+        let blocks = self.inspections.iter().flat_map(|part| &part.blocks);
+        let lines = blocks
+            .map(|block| self.document.line_of(block.start)..self.document.line_of(block.end));
         let fold = |lines: std::ops::Range<usize>| json!({"startLine": lines.start, "endLine": lines.end - 1, "kind": "region"});
         lines.filter(|lines| lines.len() > 1).map(fold).collect()
     }

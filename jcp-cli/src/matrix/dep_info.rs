@@ -10,13 +10,13 @@ use crate::support::files::is_same_file;
 
 /// Takes in the JSON messages of one run of Cargo.
 #[derive(Default)]
-pub(crate) struct Evidence {
+pub(crate) struct DepInfo {
     /// These two go by the id of a package.
     out_dirs: HashMap<String, Vec<PathBuf>>,
     compilations: HashMap<String, Vec<Compilation>>,
 }
 
-impl Evidence {
+impl DepInfo {
     pub fn note(&mut self, message: &Value) {
         let Some(package) = message["package_id"].as_str() else { return };
         let out_dirs = self.out_dirs.entry(package.to_owned()).or_default();

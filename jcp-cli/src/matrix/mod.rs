@@ -7,13 +7,13 @@ use jcp_core::Cfg;
 use jcp_core::analyse::{self, Analysis, Uncovered};
 use serde_json::json;
 
-pub(crate) use self::dep_info::Evidence;
+pub(crate) use self::dep_info::DepInfo;
 use crate::arguments::cargo::{Matrix, MatrixRun};
 use crate::compile::{self, Invocation};
 use crate::report::{Failure, Outcome, Reporter, json};
-use crate::support::toolchain::from_here;
-use crate::workspace::{Analysable, Member};
-use crate::workspace::{Workspace, with_sources};
+use crate::support::toolchain::relative_to_cwd;
+use crate::workspace::{Member, PackageAnalysis};
+use crate::workspace::{Workspace, only_with_sources};
 
 /// The builds for one package.
 pub(crate) struct Plan<'a> {
@@ -26,16 +26,16 @@ pub(crate) struct Plan<'a> {
 impl<'a> Plan<'a> {
     /// `like` holds the further arguments of each build.
     pub fn new(
-        package: Analysable<'a>,
+        package: PackageAnalysis<'a>,
         like: &Invocation,
         reporter: &mut Reporter,
     ) -> Outcome<Self> {
-        let Analysable { member, mut analysis, own_cfgs, .. } = package;
-        analysis.features = member.implications_on_target();
-        analysis.entries = member.entries();
+        let PackageAnalysis { member, mut analysis, script_cfgs, .. } = package;
+        analysis.features = member.feature_implications_on_target();
+        analysis.entries = member.entry_conditions();
         let profile = like.only(&["-r", "--release", "--profile"]);
-        let mut cfgs = member.cfg_answers(&Default::default(), &profile, reporter)?;
-        own_cfgs.iter().for_each(|(cfg, holds)| _ = cfgs.set(cfg.clone(), *holds));
+        let mut cfgs = member.query_cfgs(&Default::default(), &profile, reporter)?;
+        script_cfgs.iter().for_each(|(cfg, holds)| _ = cfgs.set(cfg.clone(), *holds));
         let mut plan = Self { member, analysis, matrix: Default::default(), cfgs };
         plan.matrix = plan.analysis.matrix(&|cfg| plan.holds(cfg))?;
         Ok(plan)
@@ -69,7 +69,7 @@ pub(crate) fn run(arguments: &Matrix, reporter: &mut Reporter) -> Outcome {
     let wants_json = arguments.run.is_none() && (arguments.json || reporter.is_json());
     reporter.reserve_stdout();
     let workspace = Workspace::load(&arguments.packages)?;
-    let packages = with_sources(workspace.analysable(&Default::default(), reporter)?)?;
+    let packages = only_with_sources(workspace.analyse_members(&Default::default(), reporter)?)?;
     let like = Invocation::parse("check", &arguments.arguments);
     let builds_tests = arguments.run.is_none_or(|command| command == MatrixRun::Test)
         || like.has(&[
@@ -86,7 +86,10 @@ pub(crate) fn run(arguments: &Matrix, reporter: &mut Reporter) -> Outcome {
         package.analysis.pairs = arguments.pairs;
         package.analysis.builds_tests = builds_tests;
         let plan = Plan::new(package, &like, reporter)?;
-        plan.matrix.diagnostics.iter().for_each(|message| reporter.message_from_here(message));
+        plan.matrix
+            .diagnostics
+            .iter()
+            .for_each(|message| reporter.message_relative_to_cwd(message));
         plans.push(plan);
     }
     let mut builds = Vec::new();
@@ -110,7 +113,7 @@ pub(crate) fn run(arguments: &Matrix, reporter: &mut Reporter) -> Outcome {
         }
         return Ok(());
     };
-    let mut evidence = Evidence::default();
+    let mut evidence = DepInfo::default();
     let outcome = run_all(command, &builds, &arguments.arguments, &mut evidence, reporter);
     let mut matrices = Vec::new();
     for plan in &plans {
@@ -151,7 +154,7 @@ fn sum_up(matrices: &[&analyse::Matrix], claim: &str, lack: &str, reporter: &mut
 
 fn short_location(branch: &Uncovered) -> jcp_core::Location {
     let mut location = branch.location.clone();
-    location.path = from_here(&location.path);
+    location.path = relative_to_cwd(&location.path);
     location
 }
 
@@ -181,7 +184,7 @@ fn run_all(
     command: MatrixRun,
     builds: &[Build<'_>],
     more: &[std::ffi::OsString],
-    evidence: &mut Evidence,
+    evidence: &mut DepInfo,
     reporter: &mut Reporter,
 ) -> Outcome {
     let command = match command {
@@ -193,9 +196,9 @@ fn run_all(
     let mut failed = false;
     for build in builds {
         reporter.status(&format!("cargo {command} {}", build.flags()));
-        let arguments = [&build.member.arguments(&mut build.features.iter()), more].concat();
+        let arguments = [&build.member.build_arguments(&mut build.features.iter()), more].concat();
         let mut invocation = Invocation::parse(command, &arguments);
-        invocation.wants_evidence = true;
+        invocation.tracks_macros = true;
         let passed = match compile::pass_through(
             command,
             &invocation,

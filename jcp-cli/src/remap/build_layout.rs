@@ -8,7 +8,7 @@ use jcp_core::__private::real_path;
 use serde_json::Value;
 
 #[derive(Default)]
-pub(super) struct Build {
+pub(super) struct BuildLayout {
     /// By the id of each package.
     roots: HashMap<String, PathBuf>,
     /// The package root for each real `OUT_DIR`.
@@ -19,7 +19,7 @@ pub(super) struct Build {
     profiles: BTreeSet<PathBuf>,
 }
 
-impl Build {
+impl BuildLayout {
     /// What lies in the build folder of a workspace, for when Cargo is not running.
     pub fn of_workspace(metadata: &Metadata) -> Self {
         let mut build = Self::default();

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use jcp_core::__private::CallKind;
 use serde_json::{Value, json};
 
-use super::remapper::{Place, Places};
+use super::remapper::{Remapper, SourceSpan};
 use super::render;
 
 /// How the `rendered` text of a message looks.
@@ -15,16 +15,16 @@ pub(crate) struct Style {
     pub short: bool,
 }
 
-pub(crate) struct Rewriter {
-    pub places: Places,
+pub(crate) struct DiagnosticRewriter {
+    pub remapper: Remapper,
     pub style: Style,
     /// Whether a fix inside a loop or include stays marked as safe, for a caller that tries it out.
     pub trusts_repeated_fixes: bool,
 }
 
-impl Rewriter {
+impl DiagnosticRewriter {
     pub fn new(workspace_root: PathBuf, style: Style) -> Self {
-        Self { places: Places::new(workspace_root), style, trusts_repeated_fixes: false }
+        Self { remapper: Remapper::new(workspace_root), style, trusts_repeated_fixes: false }
     }
 
     /// A message that names no output of jcp stays exactly as it is.
@@ -50,12 +50,12 @@ impl Rewriter {
             children.extend(origin_note(message));
         }
         if let Ok(parsed) = serde_json::from_value(shown) {
-            message["rendered"] = render::message(&parsed, &mut self.places, self.style).into();
+            message["rendered"] = render::message(&parsed, &mut self.remapper, self.style).into();
         }
     }
 
     /// Rewrites the spans of a message or child. Tells whether its fix, if it has one, still holds.
-    fn spans(&mut self, message: &mut Value, moved: &mut Vec<(bool, Place)>) -> bool {
+    fn spans(&mut self, message: &mut Value, moved: &mut Vec<(bool, SourceSpan)>) -> bool {
         let mut holds = true;
         for span in message["spans"].as_array_mut().into_iter().flatten() {
             let primary = span["is_primary"] == true;
@@ -77,8 +77,8 @@ impl Rewriter {
     }
 
     /// Rewrites a span and the macro calls behind it. Tells whether the span itself moved.
-    fn span(&mut self, span: &mut Value, moved: &mut dyn FnMut(Place)) -> bool {
-        let place = self.places.of_span(span);
+    fn span(&mut self, span: &mut Value, moved: &mut dyn FnMut(SourceSpan)) -> bool {
+        let place = self.remapper.locate_span(span);
         let is_own = place.is_some();
         if let Some(place) = place {
             place.write_to(span);

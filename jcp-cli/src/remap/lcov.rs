@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
-use super::Places;
+use super::Remapper;
 
 /// One copy of a source's text: an output, and the rounds and includes that led to it.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -38,9 +38,9 @@ pub(crate) fn is_lcov(start: &[u8]) -> bool {
     start.starts_with(b"TN:") || start.starts_with(b"SF:")
 }
 
-impl Places {
+impl Remapper {
     /// The records of other files stay as they are. Those of sources follow them.
-    pub fn in_lcov(&mut self, text: &str) -> String {
+    pub fn remap_lcov(&mut self, text: &str) -> String {
         let mut kept = String::new();
         let mut sources = BTreeMap::new();
         for (number, record) in text.split_inclusive("end_of_record").enumerate() {
@@ -76,7 +76,8 @@ impl Places {
                 continue;
             };
             let Some((line, rest)) = fields.split_once(',') else { continue };
-            let Some(place) = line.parse().ok().and_then(|line| self.of_line(output, line, None))
+            let Some(place) =
+                line.parse().ok().and_then(|line| self.locate_line(output, line, None))
             else {
                 continue;
             };

@@ -13,9 +13,9 @@ use std::path::Path;
 
 use jcp_core::Diagnostic;
 
-pub(crate) use self::diagnostics::{Rewriter, Style};
+pub(crate) use self::diagnostics::{DiagnosticRewriter, Style};
 use self::lcov::is_lcov;
-pub(crate) use self::remapper::Places;
+pub(crate) use self::remapper::Remapper;
 use crate::arguments::cargo::{PackageFlags, Remap};
 use crate::report::{Outcome, Reporter};
 use crate::workspace::Workspace;
@@ -24,34 +24,38 @@ pub(crate) fn run(arguments: &Remap, reporter: &mut Reporter) -> Outcome {
     reporter.reserve_stdout();
     let flags =
         PackageFlags { manifest_path: arguments.manifest_path.clone(), ..Default::default() };
-    let mut places = match Workspace::load(&flags) {
-        Ok(workspace) => Places::of_workspace(&workspace.metadata),
+    let mut remapper = match Workspace::load(&flags) {
+        Ok(workspace) => Remapper::of_workspace(&workspace.metadata),
         // Full paths need no package.
         Err(_) if flags.manifest_path.is_none() => {
-            Places::new(std::env::current_dir().unwrap_or_default())
+            Remapper::new(std::env::current_dir().unwrap_or_default())
         }
         Err(failure) => return Err(failure),
     };
     let file = arguments.file.as_deref().filter(|file| *file != Path::new("-"));
     let filtered = match file {
         Some(file) => File::open(file)
-            .and_then(|file| filter(&mut BufReader::new(file), &mut places, reporter)),
-        None => filter(&mut io::stdin().lock(), &mut places, reporter),
+            .and_then(|file| filter(&mut BufReader::new(file), &mut remapper, reporter)),
+        None => filter(&mut io::stdin().lock(), &mut remapper, reporter),
     };
     let name = file.unwrap_or(Path::new("standard input"));
     Ok(filtered.map_err(|error| Diagnostic::io("read", name, &error))?)
 }
 
-fn filter(input: &mut dyn BufRead, places: &mut Places, reporter: &mut Reporter) -> io::Result<()> {
+fn filter(
+    input: &mut dyn BufRead,
+    remapper: &mut Remapper,
+    reporter: &mut Reporter,
+) -> io::Result<()> {
     let mut line = Vec::new();
     input.read_until(b'\n', &mut line)?;
     if is_lcov(&line) {
         input.read_to_end(&mut line)?;
         let text = std::str::from_utf8(&line).map_err(io::Error::other)?;
-        reporter.print(places.in_lcov(text));
+        reporter.print(remapper.remap_lcov(text));
         return Ok(());
     }
-    while !line.is_empty() && reporter.print(places.in_text(&line)) {
+    while !line.is_empty() && reporter.print(remapper.remap_text(&line)) {
         line.clear();
         input.read_until(b'\n', &mut line)?;
     }

@@ -10,28 +10,28 @@ use jcp_core::__private::{LineIndex, real_path};
 use jcp_core::{LineMap, Location, MappedSource};
 use serde_json::{Value, json};
 
-use super::build_layout::Build;
+use super::build_layout::BuildLayout;
 
-pub(crate) struct Places {
+pub(crate) struct Remapper {
     root: PathBuf,
-    build: Build,
+    build: BuildLayout,
     searched: HashSet<PathBuf>,
     /// By the real path of each output.
     maps: HashMap<PathBuf, Rc<LineMap>>,
     /// By the name that messages use.
-    files: HashMap<PathBuf, Option<Rc<File>>>,
+    files: HashMap<PathBuf, Option<Rc<CachedFile>>>,
 }
 
-pub(crate) struct File {
+pub(crate) struct CachedFile {
     pub text: String,
     /// The length of the byte-order mark, which rustc's offsets count and `text` lacks.
-    pub mark: usize,
+    pub bom_length: usize,
     lines: LineIndex,
 }
 
-pub(crate) struct Place {
+pub(crate) struct SourceSpan {
     name: PathBuf,
-    file: Rc<File>,
+    file: Rc<CachedFile>,
     range: Range<usize>,
     pub exact: bool,
     /// The rules that wrote it and the loops and includes around it, in words.
@@ -40,18 +40,18 @@ pub(crate) struct Place {
     pub via: Vec<String>,
 }
 
-fn mark_length(path: &Path) -> usize {
+fn bom_length(path: &Path) -> usize {
     let mut start = [0; 3];
     let read = std::fs::File::open(path)
         .and_then(|mut file| std::io::Read::read_exact(&mut file, &mut start));
     if read.is_ok() && start == *"\u{FEFF}".as_bytes() { 3 } else { 0 }
 }
 
-impl Places {
+impl Remapper {
     pub fn new(root: PathBuf) -> Self {
         Self {
             root,
-            build: Build::default(),
+            build: BuildLayout::default(),
             searched: HashSet::new(),
             maps: HashMap::new(),
             files: HashMap::new(),
@@ -60,7 +60,7 @@ impl Places {
 
     pub fn of_workspace(metadata: &cargo_metadata::Metadata) -> Self {
         Self {
-            build: Build::of_workspace(metadata),
+            build: BuildLayout::of_workspace(metadata),
             ..Self::new(metadata.workspace_root.clone().into())
         }
     }
@@ -85,7 +85,12 @@ impl Places {
     }
 
     /// Where a line of an output came from. Without a column, its first word counts.
-    pub fn of_line(&mut self, name: &Path, line: usize, column: Option<usize>) -> Option<Place> {
+    pub fn locate_line(
+        &mut self,
+        name: &Path,
+        line: usize,
+        column: Option<usize>,
+    ) -> Option<SourceSpan> {
         if !self.is_output(name) {
             return None;
         }
@@ -98,24 +103,32 @@ impl Places {
             None => characters.find(|(_, c)| !c.is_whitespace()),
         };
         let offset = line.start + found.map_or(0, |(at, _)| at);
-        self.of_range(&output, offset..offset)
+        self.locate_range(&output, offset..offset)
     }
 
     /// A file as messages name it.
-    pub fn file(&mut self, name: &Path) -> Option<Rc<File>> {
+    pub fn file(&mut self, name: &Path) -> Option<Rc<CachedFile>> {
         self.read(name, &|path| jcp_core::read_text(path).ok())
     }
 
-    fn read(&mut self, name: &Path, read: &dyn Fn(&Path) -> Option<String>) -> Option<Rc<File>> {
+    fn read(
+        &mut self,
+        name: &Path,
+        read: &dyn Fn(&Path) -> Option<String>,
+    ) -> Option<Rc<CachedFile>> {
         let path = self.root.join(name);
         let load = || {
             let text = read(&path)?;
-            Some(Rc::new(File { lines: LineIndex::of_rust(&text), text, mark: mark_length(&path) }))
+            Some(Rc::new(CachedFile {
+                lines: LineIndex::of_rust(&text),
+                text,
+                bom_length: bom_length(&path),
+            }))
         };
         self.files.entry(name.to_owned()).or_insert_with(load).clone()
     }
 
-    fn source(&mut self, source: &MappedSource) -> Option<(PathBuf, Rc<File>)> {
+    fn source(&mut self, source: &MappedSource) -> Option<(PathBuf, Rc<CachedFile>)> {
         let climbs = source.path.components().any(|part| part == std::path::Component::ParentDir);
         let real = if climbs { real_path(&source.path).ok() } else { None };
         let path = real.unwrap_or_else(|| source.path.clone());
@@ -135,16 +148,16 @@ impl Places {
     }
 
     /// Where a span came from, if it is in an output of jcp.
-    pub fn of_span(&mut self, span: &Value) -> Option<Place> {
+    pub fn locate_span(&mut self, span: &Value) -> Option<SourceSpan> {
         let output = self.path_of(Path::new(span["file_name"].as_str()?));
-        let mark = mark_length(&output);
+        let bom_length = bom_length(&output);
         let offset =
-            |key: &str| Some(usize::try_from(span[key].as_u64()?).ok()?.saturating_sub(mark));
-        self.of_range(&output, offset("byte_start")?..offset("byte_end")?)
+            |key: &str| Some(usize::try_from(span[key].as_u64()?).ok()?.saturating_sub(bom_length));
+        self.locate_range(&output, offset("byte_start")?..offset("byte_end")?)
     }
 
     /// Where some bytes of a file came from, if it is an output of jcp.
-    pub fn of_range(&mut self, output: &Path, bytes: Range<usize>) -> Option<Place> {
+    pub fn locate_range(&mut self, output: &Path, bytes: Range<usize>) -> Option<SourceSpan> {
         let map = self.map(&real_path(output).ok()?)?;
         let origin = map.origin(bytes)?;
         let (name, file) = self.source(origin.source)?;
@@ -160,11 +173,11 @@ impl Places {
             notes.push(via.describe(&Location::new(&name, &file.text, via.offset..via.offset)));
         }
         let via = notes[origin.rules.len()..].to_vec();
-        Some(Place { name, file, range: origin.range, exact: origin.exact, notes, via })
+        Some(SourceSpan { name, file, range: origin.range, exact: origin.exact, notes, via })
     }
 }
 
-impl Place {
+impl SourceSpan {
     pub fn location(&self) -> Location {
         Location::new(&self.name, &self.file.text, self.range.clone())
     }
@@ -186,8 +199,8 @@ impl Place {
         span["text"] = highlighted.collect();
         span["file_name"] = self.name.to_string_lossy().into();
         for (key, number) in [
-            ("byte_start", start + self.file.mark),
-            ("byte_end", end + self.file.mark),
+            ("byte_start", start + self.file.bom_length),
+            ("byte_end", end + self.file.bom_length),
             ("line_start", first_line),
             ("line_end", first_line + lines.len() - 1),
             ("column_start", column(start)),

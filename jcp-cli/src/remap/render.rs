@@ -8,12 +8,12 @@ use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Patch, Re
 use cargo_metadata::diagnostic::{Diagnostic, DiagnosticLevel, DiagnosticSpan};
 
 use super::Style;
-use super::remapper::{File, Places};
+use super::remapper::{CachedFile, Remapper};
 
 /// The texts of the files that a message names.
-struct Texts(HashMap<String, Rc<File>>);
+struct Texts(HashMap<String, Rc<CachedFile>>);
 
-pub(super) fn message(message: &Diagnostic, places: &mut Places, style: Style) -> String {
+pub(super) fn message(message: &Diagnostic, remapper: &mut Remapper, style: Style) -> String {
     let spans = std::iter::once(message)
         .chain(&message.children)
         .flat_map(|part| &part.spans)
@@ -21,7 +21,7 @@ pub(super) fn message(message: &Diagnostic, places: &mut Places, style: Style) -
     let texts = Texts(
         spans
             .filter_map(|span| {
-                Some((span.file_name.clone(), places.file(span.file_name.as_ref())?))
+                Some((span.file_name.clone(), remapper.file(span.file_name.as_ref())?))
             })
             .collect(),
     );
@@ -74,7 +74,7 @@ struct Mark<'a> {
 impl Texts {
     fn range(&self, span: &DiagnosticSpan) -> Option<Range<usize>> {
         let file = self.0.get(&span.file_name)?;
-        let offset = |byte: u32| (byte as usize).saturating_sub(file.mark);
+        let offset = |byte: u32| (byte as usize).saturating_sub(file.bom_length);
         Some(offset(span.byte_start)..offset(span.byte_end))
             .filter(|range| file.text.get(range.clone()).is_some())
     }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use jcp_core::__private::{Edit, Span, apply_edits};
 
-use super::Places;
+use super::Remapper;
 
 /// Every path of an output has one of these.
 const HINTS: [&str; 3] = ["out/", "out\\", "jcp-macros"];
@@ -44,9 +44,9 @@ fn starts(text: &str) -> Vec<usize> {
     starts
 }
 
-impl Places {
+impl Remapper {
     /// All bytes stay as they are, except the places in jcp's outputs.
-    pub fn in_text<'a>(&mut self, bytes: &'a [u8]) -> Cow<'a, [u8]> {
+    pub fn remap_text<'a>(&mut self, bytes: &'a [u8]) -> Cow<'a, [u8]> {
         let has_hint = |text: &str| HINTS.iter().any(|hint| text.contains(hint));
         if !bytes.utf8_chunks().any(|chunk| has_hint(chunk.valid())) {
             return Cow::Borrowed(bytes);
@@ -55,7 +55,7 @@ impl Places {
         for chunk in bytes.utf8_chunks() {
             for line in chunk.valid().split_inclusive('\n') {
                 let line = if has_hint(line) {
-                    Cow::Owned(self.in_line(line))
+                    Cow::Owned(self.remap_line(line))
                 } else {
                     Cow::Borrowed(line)
                 };
@@ -66,7 +66,7 @@ impl Places {
         Cow::Owned(rewritten)
     }
 
-    fn in_line(&mut self, text: &str) -> String {
+    fn remap_line(&mut self, text: &str) -> String {
         let mut edits = Vec::new();
         // No path reaches back over an earlier place.
         let mut earliest = 0;
@@ -80,7 +80,7 @@ impl Places {
             let before = &text[earliest..colon];
             if let Some(start) = self.path_start(before)
                 && let Some(place) =
-                    self.of_line(Path::new(&before[start..]), numbers.line, numbers.column)
+                    self.locate_line(Path::new(&before[start..]), numbers.line, numbers.column)
             {
                 let location = place.location();
                 let mut text = format!("{}:{}", location.path.display(), location.line);

@@ -17,12 +17,12 @@ use serde_json::{Value, json};
 use self::flags::Format;
 pub(crate) use self::flags::ReportFlags;
 use self::terminal::Terminal;
-pub(crate) use self::terminal::shown;
+pub(crate) use self::terminal::printable_path;
 
 /// Why a command ended early.
 pub(crate) enum Failure {
     Usage(Diagnostic),
-    Faulty(Diagnostic),
+    Error(Diagnostic),
     /// The cause has been printed, by this program or by one that it ran.
     Status(u8),
 }
@@ -35,7 +35,7 @@ impl Failure {
 
 impl From<Diagnostic> for Failure {
     fn from(error: Diagnostic) -> Self {
-        Self::Faulty(error)
+        Self::Error(error)
     }
 }
 
@@ -89,7 +89,7 @@ impl Reporter {
         let (error, status) = match opened.and_then(|()| command(&mut reporter)) {
             Ok(()) => return u8::from(reporter.failed).into(),
             Err(Failure::Status(status)) => return status.into(),
-            Err(Failure::Faulty(error)) => (error, 1),
+            Err(Failure::Error(error)) => (error, 1),
             Err(Failure::Usage(error)) => (error, 2),
         };
         reporter.message(&error);
@@ -140,7 +140,7 @@ impl Reporter {
     }
 
     /// Reports a message whose paths may be absolute, with those below the working folder short.
-    pub fn message_from_here(&mut self, message: &Diagnostic) {
+    pub fn message_relative_to_cwd(&mut self, message: &Diagnostic) {
         self.message(&message.clone().relative_to(&std::env::current_dir().unwrap_or_default()));
     }
 
@@ -196,7 +196,7 @@ impl Reporter {
         files.sort_by(|a, b| b.cmp(a));
         let phases = report.timings.iter().map(|(phase, time)| ((*phase).to_owned(), *time));
         for (name, time) in
-            phases.chain(files.iter().take(5).map(|(time, file)| (shown(file), *time)))
+            phases.chain(files.iter().take(5).map(|(time, file)| (printable_path(file), *time)))
         {
             let seconds = time.as_secs_f64();
             let event = || json!({"reason": "timing", "name": name, "seconds": seconds});
@@ -220,7 +220,7 @@ impl Listener for Reporter {
                 self.terminal.advance();
                 self.times.iter_mut().for_each(|times| times.push((elapsed, source.to_owned())));
                 if self.level == Level::Verbose || self.is_json() || self.log.is_some() {
-                    let text = format!("{} {}", action.name(), shown(source));
+                    let text = format!("{} {}", action.name(), printable_path(source));
                     self.say(Level::Verbose, &text, || json::file(source, action.name()));
                 }
             }

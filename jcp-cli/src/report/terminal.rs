@@ -79,7 +79,7 @@ impl Terminal {
 }
 
 /// A path that can neither steer the terminal nor pose as two lines.
-pub(crate) fn shown(path: &Path) -> String {
+pub(crate) fn printable_path(path: &Path) -> String {
     let printable =
         |c: char| if c.is_control() { c.escape_default().to_string() } else { c.into() };
     path.to_string_lossy().chars().map(printable).collect()

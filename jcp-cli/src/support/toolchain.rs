@@ -21,7 +21,7 @@ pub(crate) fn cannot_run(error: std::io::Error) -> Diagnostic {
 }
 
 /// The path from the working folder, if it lies below.
-pub(crate) fn from_here(path: &Path) -> PathBuf {
+pub(crate) fn relative_to_cwd(path: &Path) -> PathBuf {
     let short = std::env::current_dir().ok().and_then(|here| path.strip_prefix(here).ok());
     short.unwrap_or(path).to_owned()
 }

@@ -12,11 +12,11 @@ use serde_json::json;
 use crate::arguments::jcp::Switch;
 use crate::arguments::settings::parse_setting;
 use crate::arguments::shared::SwitchFlags;
-use crate::report::{Failure, Level, Outcome, Reporter, json, shown};
+use crate::report::{Failure, Level, Outcome, Reporter, json, printable_path};
 use crate::support::files::{diff, read_stream};
 
 pub(crate) fn run(arguments: &Switch, reporter: &mut Reporter) -> Outcome {
-    let mut switching = Switching::new(&arguments.flags, Options::new(), reporter)?;
+    let mut switching = SwitchRun::new(&arguments.flags, Options::new(), reporter)?;
     if arguments.paths.is_empty() || arguments.paths == [Path::new("-")] {
         switching.filter()?;
     } else {
@@ -26,14 +26,14 @@ pub(crate) fn run(arguments: &Switch, reporter: &mut Reporter) -> Outcome {
 }
 
 /// Switches lists of files to one set of tokens, and reports on each.
-pub(crate) struct Switching<'a> {
+pub(crate) struct SwitchRun<'a> {
     flags: &'a SwitchFlags,
     switcher: Switcher,
     reporter: &'a mut Reporter,
     modified: usize,
 }
 
-impl<'a> Switching<'a> {
+impl<'a> SwitchRun<'a> {
     /// The flags override `options`.
     pub fn new(
         flags: &'a SwitchFlags,
@@ -109,8 +109,8 @@ impl<'a> Switching<'a> {
                 Err(error) => return reporter.message(&error),
             };
             modified += usize::from(outcome.modified());
-            let old_name = shown(path);
-            let new_name = shown(outcome.renamed.as_deref().unwrap_or(path));
+            let old_name = printable_path(path);
+            let new_name = printable_path(outcome.renamed.as_deref().unwrap_or(path));
             let (level, action) = if outcome.modified() {
                 (level, "modified")
             } else {
@@ -134,8 +134,10 @@ impl<'a> Switching<'a> {
         self.modified += modified;
         let matched = files.len();
         let verb = if self.flags.check { "would modify" } else { "modified" };
-        let summary =
-            format!(" matched {matched} files and {verb} {modified} for path: {}", shown(name));
+        let summary = format!(
+            " matched {matched} files and {verb} {modified} for path: {}",
+            printable_path(name)
+        );
         reporter.result(Level::Normal, &summary, || {
             json!({"reason": "switched", "path": name.to_string_lossy(), "matched": matched, "modified": modified})
         });

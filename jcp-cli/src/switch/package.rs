@@ -5,10 +5,10 @@ use std::path::PathBuf;
 
 use jcp_core::Options;
 
-use super::Switching;
+use super::SwitchRun;
 use crate::arguments::cargo::Switch;
 use crate::report::{Failure, Outcome, Reporter};
-use crate::support::toolchain::from_here;
+use crate::support::toolchain::relative_to_cwd;
 use crate::workspace::Member;
 use crate::workspace::{Workspace, check_features};
 
@@ -32,7 +32,7 @@ fn switch(member: &Member<'_>, arguments: &Switch, reporter: &mut Reporter) -> O
         [only] => only.settings.options.clone(),
         _ => member.manifest.settings.options.clone(),
     };
-    let enabled = member.enabled(&arguments.features);
+    let enabled = member.enabled_features(&arguments.features);
     for feature in &member.manifest.features {
         if options.tokens().get(feature).is_none() {
             options.tokens().set(feature, enabled.contains(feature));
@@ -40,7 +40,7 @@ fn switch(member: &Member<'_>, arguments: &Switch, reporter: &mut Reporter) -> O
     }
     let calls =
         if arguments.paths.is_empty() { member.macro_uses(reporter).calls } else { Vec::new() };
-    let mut switching = Switching::new(&arguments.flags, options, reporter)?;
+    let mut switching = SwitchRun::new(&arguments.flags, options, reporter)?;
     if !arguments.paths.is_empty() {
         switching.paths(&arguments.paths)?;
         return switching.finish();
@@ -54,7 +54,7 @@ fn switch(member: &Member<'_>, arguments: &Switch, reporter: &mut Reporter) -> O
     for path in calls.iter().map(|call| member.root().join(&call.path)).chain(src) {
         files.extend(switching.find(&path)?);
     }
-    let files = Vec::from_iter(files.iter().map(|file| from_here(file)));
+    let files = Vec::from_iter(files.iter().map(|file| relative_to_cwd(file)));
     switching.files(&files, member.package.name.as_str().as_ref())?;
     switching.finish()
 }

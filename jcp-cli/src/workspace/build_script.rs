@@ -27,7 +27,7 @@ impl Member<'_> {
         if !self.depends_on("jcp-build") || !targets.iter().any(|target| target.is_custom_build()) {
             return Ok(None);
         }
-        let mut command = self.rustc_command(&self.enabled(features));
+        let mut command = self.rustc_command(&self.enabled_features(features));
         command.arg("--profile=check");
         // Cargo has no command that only runs the script. With this flag, rustc compiles nothing.
         let started = SystemTime::now();

@@ -14,7 +14,7 @@ use crate::support::toolchain::target_cfgs;
 
 impl Member<'_> {
     /// The features of this package that `flags` turn on.
-    pub fn enabled(&self, flags: &FeatureFlags) -> BTreeSet<String> {
+    pub fn enabled_features(&self, flags: &FeatureFlags) -> BTreeSet<String> {
         let names = Vec::from_iter(flags.names().filter_map(|name| self.feature_entry(name)));
         // Only `dependency/feature` makes the answer depend on more than the table of features.
         let entries = self.package.features.values().flatten().map(String::as_str);
@@ -54,7 +54,7 @@ impl Member<'_> {
     }
 
     /// The implications between the features, with those that hold only on the chosen target.
-    pub fn implications_on_target(&self) -> BTreeMap<String, Vec<String>> {
+    pub fn feature_implications_on_target(&self) -> BTreeMap<String, Vec<String>> {
         let mut implications = self.manifest.feature_implications();
         for (feature, implied) in &mut implications {
             if self.manifest.has_target_specific_implications(feature) {
@@ -63,8 +63,11 @@ impl Member<'_> {
                     no_default_features: true,
                     all_features: false,
                 };
-                *implied =
-                    self.enabled(&alone).into_iter().filter(|other| other != feature).collect();
+                *implied = self
+                    .enabled_features(&alone)
+                    .into_iter()
+                    .filter(|other| other != feature)
+                    .collect();
             }
         }
         implications
@@ -74,7 +77,7 @@ impl Member<'_> {
     pub fn rustc_command(&self, enabled: &BTreeSet<String>) -> Command {
         let mut command = cargo();
         command.args(["rustc", "--message-format=json", "--color=never", "--quiet"]);
-        command.args(self.arguments(&mut enabled.iter()));
+        command.args(self.build_arguments(&mut enabled.iter()));
         let targets = self.package.targets.iter().filter(|target| !target.is_custom_build());
         let mut buildable = targets
             .filter(|target| target.required_features.iter().all(|name| enabled.contains(name)));
@@ -91,13 +94,13 @@ impl Member<'_> {
     /// Answers `cfg(…)` as the compiler does under these features, with Cargo's configuration.
     ///
     /// `profile` holds the flags that choose one.
-    pub fn cfg_answers(
+    pub fn query_cfgs(
         &self,
         features: &FeatureFlags,
         profile: &[std::ffi::OsString],
         reporter: &mut Reporter,
     ) -> Result<TargetCfgs> {
-        let enabled = self.enabled(features);
+        let enabled = self.enabled_features(features);
         let mut command = self.rustc_command(&enabled);
         if profile.is_empty() {
             command.arg("--profile=check");

@@ -33,7 +33,7 @@ impl Member<'_> {
                     match found {
                         Ok(call) if uses.calls.contains(&call) => {}
                         Ok(call) => uses.calls.push(call),
-                        Err(warning) => reporter.message_from_here(&warning),
+                        Err(warning) => reporter.message_relative_to_cwd(&warning),
                     }
                 }
             }

@@ -21,7 +21,7 @@ pub(crate) struct Member<'a> {
 }
 
 /// Sources that are processed together. Their paths are absolute.
-pub(crate) struct Tree {
+pub(crate) struct SourceTree {
     pub settings: Settings,
     /// The cfgs that the build script sets itself.
     cfgs: Vec<(Cfg, bool)>,
@@ -33,11 +33,11 @@ pub(crate) struct Tree {
 }
 
 /// A package, ready for a look at all its variants.
-pub(crate) struct Analysable<'a> {
+pub(crate) struct PackageAnalysis<'a> {
     pub member: Member<'a>,
     pub analysis: Analysis,
     /// The cfgs that its build script sets.
-    pub own_cfgs: Vec<(Cfg, bool)>,
+    pub script_cfgs: Vec<(Cfg, bool)>,
     pub uses: MacroUses,
 }
 
@@ -59,11 +59,11 @@ impl<'a> Member<'a> {
     }
 
     /// The runs of the build script under these features or, without a front end, the manifest's.
-    pub fn trees(&self, features: &FeatureFlags) -> Outcome<Vec<Tree>> {
+    pub fn trees(&self, features: &FeatureFlags) -> Outcome<Vec<SourceTree>> {
         let Some(run) = self.run_script(features)? else {
             let settings = self.manifest.settings.clone();
             let is_tree = !settings.sources.is_empty() && !self.depends_on("jcp-macros");
-            return Ok(Vec::from_iter(is_tree.then(|| Tree {
+            return Ok(Vec::from_iter(is_tree.then(|| SourceTree {
                 settings,
                 cfgs: Vec::new(),
                 had_closures: false,
@@ -77,7 +77,7 @@ impl<'a> Member<'a> {
                 .sources
                 .iter_mut()
                 .for_each(|source| source.path = self.root().join(&source.path));
-            Tree {
+            SourceTree {
                 settings,
                 cfgs,
                 had_closures,
@@ -110,7 +110,7 @@ impl<'a> Member<'a> {
     }
 
     /// A build script knows more than a macro does.
-    fn script_facts(&self, tree: &Tree) -> Facts {
+    fn script_facts(&self, tree: &SourceTree) -> Facts {
         let mut facts = self.facts();
         facts.target = tree
             .target
@@ -123,7 +123,7 @@ impl<'a> Member<'a> {
     }
 
     /// Gives a tree the features, free to vary, the names of the cfgs, and the package's name and version.
-    pub fn complete_tree(&self, tree: &mut Tree) {
+    pub fn declare_names(&self, tree: &mut SourceTree) {
         let options = &mut tree.settings.options;
         for feature in &self.manifest.features {
             options.tokens().declare_feature(feature);
@@ -148,25 +148,25 @@ impl<'a> Member<'a> {
     }
 
     /// All conditioned sources, with each feature free to vary. The script runs with `features`.
-    pub fn into_analysable(
+    pub fn analyse(
         self,
         features: &FeatureFlags,
         reporter: &mut Reporter,
-    ) -> Outcome<Analysable<'a>> {
-        let mut own_cfgs = Vec::new();
+    ) -> Outcome<PackageAnalysis<'a>> {
+        let mut script_cfgs = Vec::new();
         let mut analysis = Analysis::default();
         analysis.features = self.manifest.feature_implications();
         analysis.feature_rules = self.feature_rules()?;
         let mut script_facts = None;
         for mut tree in self.trees(features)? {
-            self.complete_tree(&mut tree);
+            self.declare_names(&mut tree);
             script_facts
                 .get_or_insert_with(|| self.script_facts(&tree))
                 .clone()
                 .provide(&mut tree.settings.options);
             tree.settings.output = Some(tree.output);
             analysis.add_tree(&tree.settings, tree.had_closures)?;
-            own_cfgs.extend(tree.cfgs);
+            script_cfgs.extend(tree.cfgs);
         }
         let mut uses = self.macro_uses(reporter);
         for call in &uses.calls {
@@ -178,6 +178,6 @@ impl<'a> Member<'a> {
         for (file, site) in uses.items() {
             analysis.add_item(file, site, self.item_options(file, site)?)?;
         }
-        Ok(Analysable { member: self, analysis, own_cfgs, uses })
+        Ok(PackageAnalysis { member: self, analysis, script_cfgs, uses })
     }
 }

@@ -16,7 +16,7 @@ use jcp_core::{Diagnostic, Kind};
 
 pub(crate) use self::build_script::{newest_records, run_build_script};
 pub(crate) use self::macro_uses::{MacroUses, calls_in};
-pub(crate) use self::member::{Analysable, Member, Tree};
+pub(crate) use self::member::{Member, PackageAnalysis, SourceTree};
 use crate::arguments::cargo::{FeatureFlags, PackageFlags};
 use crate::report::{Failure, Outcome, Reporter};
 
@@ -76,7 +76,7 @@ impl<'a> Workspace<'a> {
     }
 
     /// The innermost package whose folder holds `path`.
-    pub fn member_holding(&self, path: &Path) -> Outcome<Option<Member<'_>>> {
+    pub fn member_containing(&self, path: &Path) -> Outcome<Option<Member<'_>>> {
         let path = real_path(path).map_err(|error| Diagnostic::io("read", path, &error))?;
         let holds = |package: &&Package| {
             let root = package.manifest_path.parent().and_then(|root| real_path(root).ok());
@@ -90,24 +90,26 @@ impl<'a> Workspace<'a> {
     }
 
     /// The selected packages, each with its conditioned sources.
-    pub fn analysable(
+    pub fn analyse_members(
         &self,
         features: &FeatureFlags,
         reporter: &mut Reporter,
-    ) -> Outcome<Vec<Analysable<'_>>> {
+    ) -> Outcome<Vec<PackageAnalysis<'_>>> {
         let members = self.members()?;
         check_features(features, &members)?;
-        members.into_iter().map(|member| member.into_analysable(features, reporter)).collect()
+        members.into_iter().map(|member| member.analyse(features, reporter)).collect()
     }
 }
 
 /// The packages that have conditioned sources. There must be one.
-pub(crate) fn with_sources(mut packages: Vec<Analysable<'_>>) -> Outcome<Vec<Analysable<'_>>> {
+pub(crate) fn only_with_sources(
+    mut packages: Vec<PackageAnalysis<'_>>,
+) -> Outcome<Vec<PackageAnalysis<'_>>> {
     packages.retain(|package| !package.analysis.is_empty());
-    if packages.is_empty() { Err(no_sources().into()) } else { Ok(packages) }
+    if packages.is_empty() { Err(no_sources_error().into()) } else { Ok(packages) }
 }
 
-pub(crate) fn no_sources() -> Diagnostic {
+pub(crate) fn no_sources_error() -> Diagnostic {
     Diagnostic::new(Kind::Settings, "no conditioned sources were found")
         .with_hint("select a package that uses jcp-build or jcp-macros, with `-p` or `--workspace`")
 }
@@ -131,7 +133,7 @@ impl Member<'_> {
     }
 
     /// Cargo's arguments for this package with exactly these features.
-    pub fn arguments(&self, features: &mut dyn Iterator<Item = &String>) -> Vec<OsString> {
+    pub fn build_arguments(&self, features: &mut dyn Iterator<Item = &String>) -> Vec<OsString> {
         let features = Vec::from_iter(features.map(String::as_str)).join(",");
         let mut arguments = self.selection();
         arguments.extend(["--no-default-features", "--features", &features].map(Into::into));

@@ -36,7 +36,7 @@ impl Module {
 
 impl Member<'_> {
     /// For `Analysis::entries`.
-    pub fn entries(&self) -> BTreeMap<String, Vec<Way>> {
+    pub fn entry_conditions(&self) -> BTreeMap<String, Vec<Way>> {
         let mut queue = Vec::new();
         for target in self.package.targets.iter().filter(|target| !target.is_custom_build()) {
             let features = target.required_features.iter();
