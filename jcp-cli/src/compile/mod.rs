@@ -8,10 +8,10 @@ mod summary;
 use std::io::{self, IsTerminal};
 use std::process::{ExitStatus, Stdio};
 
-use serde_json::Value;
+use cargo_metadata::Message;
 
 pub(crate) use self::invocation::Invocation;
-pub(crate) use self::relay::parse_message;
+
 use self::relay::{Phase, Relay};
 use crate::remap::{DiagnosticRewriter, Style};
 use crate::report::{Failure, Outcome, Reporter};
@@ -34,7 +34,7 @@ pub(crate) fn run(command: &str, invocation: &Invocation, reporter: &mut Reporte
 pub(crate) fn pass_through(
     command: &str,
     invocation: &Invocation,
-    observe: &mut dyn FnMut(&Value),
+    observe: &mut dyn FnMut(&Message),
     reporter: &mut Reporter,
 ) -> Outcome {
     let mut relay = relay_for(invocation, reporter)?;
@@ -72,7 +72,7 @@ fn relay_for<'a>(invocation: &Invocation, reporter: &'a mut Reporter) -> Outcome
 fn build(
     command: &str,
     invocation: &Invocation,
-    observe: &mut dyn FnMut(&Value),
+    observe: &mut dyn FnMut(&Message),
     relay: &mut Relay<'_>,
 ) -> Outcome {
     let Style { colour, short } = relay.rewriter.style;

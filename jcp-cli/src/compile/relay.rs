@@ -2,11 +2,11 @@
 
 use std::io::{self, Write};
 
-use serde_json::Value;
+use cargo_metadata::Message;
 
 use super::streams::{Piece, Stream};
 use super::summary::Summary;
-use crate::remap::DiagnosticRewriter;
+use crate::remap::{CargoMessage, DiagnosticRewriter};
 use crate::report::Reporter;
 
 pub(super) enum Phase {
@@ -31,14 +31,6 @@ pub(super) struct Relay<'a> {
     pub reporter: &'a mut Reporter,
 }
 
-/// Null if the line is no JSON.
-pub(crate) fn parse_message(line: &[u8]) -> Value {
-    let mut parser = serde_json::Deserializer::from_slice(line);
-    // A span nests once for each macro call that it came through.
-    parser.disable_recursion_limit();
-    parser.into_iter().next().and_then(Result::ok).unwrap_or_default()
-}
-
 fn tell(text: impl AsRef<[u8]>) {
     // If standard error is closed, nobody is left to tell.
     let _ = io::stderr().write_all(text.as_ref());
@@ -46,7 +38,7 @@ fn tell(text: impl AsRef<[u8]>) {
 
 impl Relay<'_> {
     /// Tells whether anyone still reads.
-    pub fn pass(&mut self, piece: Piece<'_>, observe: &mut dyn FnMut(&Value)) -> bool {
+    pub fn pass(&mut self, piece: Piece<'_>, observe: &mut dyn FnMut(&Message)) -> bool {
         let mut rest = piece.bytes;
         for line in piece.bytes.split_inclusive(|&byte| byte == b'\n') {
             match (&mut self.phase, piece.stream) {
@@ -74,32 +66,40 @@ impl Relay<'_> {
         true
     }
 
-    fn read(&mut self, line: Vec<u8>, observe: &mut dyn FnMut(&Value)) {
+    fn read(&mut self, line: Vec<u8>, observe: &mut dyn FnMut(&Message)) {
         if !line.ends_with(b"\n") {
             self.phase = Phase::Reading(line);
             return;
         }
-        let message = parse_message(&line);
-        self.phase =
-            if message["reason"] == "build-finished" { Phase::Running } else { Phase::Building };
-        self.rewriter.remapper.learn(&message);
-        self.summary.note(&message);
-        observe(&message);
-        match message["reason"].as_str() {
-            Some("compiler-message") => self.compiler_message(message),
-            Some(_) if !self.prints_json => {}
-            _ => _ = self.reporter.print(&line),
-        }
-    }
 
-    fn compiler_message(&mut self, mut message: Value) {
-        self.rewriter.rewrite(&mut message["message"]);
-        if !self.renders {
-            self.reporter.print(format!("{message}\n"));
-        } else if let Some(rendered) = message["message"]["rendered"].as_str()
-            && self.summary.is_new(rendered)
+        let mut message = CargoMessage::parse(&line);
+        self.phase = Phase::Building;
+        self.rewriter.remapper.learn(&message);
+        message.typed.iter().for_each(observe);
+
+        let mut is_rewritten = false;
+        match message.typed.take() {
+            Some(Message::BuildFinished(_)) => self.phase = Phase::Running,
+            Some(Message::CompilerArtifact(artifact)) => self.summary.add_artifact(&artifact),
+            Some(Message::CompilerMessage(mut compiler)) => {
+                is_rewritten = self.rewriter.rewrite(&mut compiler.message);
+                if is_rewritten {
+                    message.replace_diagnostic(&compiler.message);
+                }
+            }
+            _ => {}
+        }
+
+        if self.renders
+            && let Some(rendered) = message.rendered()
         {
-            tell(rendered);
+            if self.summary.is_new(rendered) {
+                tell(rendered);
+            }
+        } else if is_rewritten {
+            self.reporter.print(message.to_line());
+        } else if self.prints_json || !message.is_from_cargo() {
+            self.reporter.print(&line);
         }
     }
 

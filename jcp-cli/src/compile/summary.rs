@@ -1,60 +1,60 @@
-//! What Cargo keeps track of when it shows messages itself.
+//! What Cargo does when it shows messages itself, and leaves to its caller when it prints JSON.
 
 use std::collections::{BTreeSet, HashSet};
-use std::path::Path;
 
-use serde_json::Value;
+use cargo_metadata::camino::Utf8PathBuf;
+use cargo_metadata::{Artifact, TargetKind};
 
 use crate::support::toolchain::relative_to_cwd;
 
+/// Cargo lists the library's tests first, and then these.
+const LISTING_ORDER: [TargetKind; 4] =
+    [TargetKind::Bin, TargetKind::Test, TargetKind::Bench, TargetKind::Example];
+
 #[derive(Default)]
 pub(super) struct Summary {
-    shown: HashSet<String>,
-    executables: BTreeSet<Executable>,
+    shown_diagnostics: HashSet<String>,
+    test_executables: BTreeSet<TestExecutable>,
 }
 
-/// In the order in which Cargo lists them.
+/// Ordered as Cargo lists them.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Executable {
-    package: String,
-    rank: usize,
+struct TestExecutable {
+    manifest: Utf8PathBuf,
+    /// The position in [`LISTING_ORDER`], or `None` for a library.
+    rank: Option<usize>,
     description: String,
 }
 
 impl Summary {
-    /// A library and its tests give the same messages, which Cargo shows once.
+    /// A library and its tests give the same diagnostics, which Cargo shows once.
     pub fn is_new(&mut self, rendered: &str) -> bool {
-        self.shown.insert(rendered.to_owned())
+        self.shown_diagnostics.insert(rendered.to_owned())
     }
 
-    pub fn note(&mut self, message: &Value) {
-        self.executables.extend(executable(message));
+    pub fn add_artifact(&mut self, artifact: &Artifact) {
+        let Artifact { executable: Some(file), manifest_path, target, profile, .. } = artifact
+        else {
+            return;
+        };
+        if !profile.test {
+            return;
+        }
+
+        let source =
+            manifest_path.parent().and_then(|root| target.src_path.strip_prefix(root).ok());
+        let source = source.unwrap_or(&target.src_path);
+        let prefix = if target.is_test() || target.is_bench() { "" } else { "unittests " };
+        self.test_executables.insert(TestExecutable {
+            manifest: manifest_path.clone(),
+            rank: LISTING_ORDER.iter().position(|kind| target.kind.contains(kind)),
+            description: format!("{prefix}{source} ({})", relative_to_cwd(file.as_ref()).display()),
+        });
     }
 
+    /// The lines that `cargo test --no-run` ends with.
     pub fn executables(&self, colour: bool) -> String {
         let label = if colour { "\x1b[1m\x1b[92m  Executable\x1b[0m" } else { "  Executable" };
-        self.executables.iter().map(|file| format!("{label} {}\n", file.description)).collect()
+        self.test_executables.iter().map(|file| format!("{label} {}\n", file.description)).collect()
     }
-}
-
-fn executable(artifact: &Value) -> Option<Executable> {
-    if artifact["profile"]["test"] != true {
-        return None;
-    }
-    let file = artifact["executable"].as_str()?;
-    let manifest = artifact["manifest_path"].as_str()?;
-    let source = Path::new(artifact["target"]["src_path"].as_str()?);
-    let source = source.strip_prefix(Path::new(manifest).parent()?).unwrap_or(source);
-    let kind = artifact["target"]["kind"][0].as_str()?;
-    let rank = ["bin", "test", "bench", "example"].iter().position(|known| *known == kind);
-    let prefix = if matches!(kind, "test" | "bench") { "" } else { "unittests " };
-    Some(Executable {
-        package: manifest.to_owned(),
-        rank: rank.map_or(0, |rank| rank + 1),
-        description: format!(
-            "{prefix}{} ({})",
-            source.display(),
-            relative_to_cwd(Path::new(file)).display()
-        ),
-    })
 }

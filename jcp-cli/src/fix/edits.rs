@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use std::path::{Path, PathBuf};
 
+use cargo_metadata::diagnostic::{self, Applicability, DiagnosticSpan};
 use jcp_core::__private::{Edit, LineIndex, Span, apply_edits};
 use jcp_core::{Diagnostic, Location, Result};
-use serde_json::Value;
 
 use crate::support::files::rewrite_file;
 
@@ -23,32 +23,31 @@ pub(super) struct Fix {
 
 impl Fix {
     /// The first suggestion of a rewritten message that the compiler is sure of.
-    pub fn of(message: &Value, root: &Path) -> Option<Self> {
-        let is_sure = |span: &Value| span["suggestion_applicability"] == "MachineApplicable";
-        let suggestions =
-            message["children"].as_array()?.iter().filter_map(|child| child["spans"].as_array());
+    pub fn of(message: &diagnostic::Diagnostic, root: &Path) -> Option<Self> {
+        let is_sure = |span: &DiagnosticSpan| {
+            span.suggestion_applicability == Some(Applicability::MachineApplicable)
+        };
+        let suggestions = message.children.iter().map(|child| &child.spans);
         let spans = suggestions
             .filter(|spans| !spans.is_empty())
             .find(|spans| spans.iter().all(is_sure))?;
-        let name = &spans[0]["file_name"];
-        let path = root.join(name.as_str()?);
+        let name = &spans[0].file_name;
+        let path = root.join(name);
         let text = std::fs::read_to_string(&path).ok()?;
         let lines = LineIndex::of_rust(&text);
-        let edit = |span: &Value| {
-            let offset = |key: &str| usize::try_from(span[key].as_u64()?).ok();
-            let range = offset("byte_start")?..offset("byte_end")?;
+        let edit = |span: &DiagnosticSpan| {
+            let range = span.byte_start as usize..span.byte_end as usize;
             text.get(range.clone())?;
             // The offsets are those of the file only if nothing has converted its text on the way.
             let line = lines.line(range.start);
             let column =
                 text[lines.start(line)?..range.start].trim_start_matches(MARK).chars().count() + 1;
-            let fits = span["file_name"] == *name
-                && span["line_start"] == line
-                && span["column_start"] == column;
+            let fits =
+                span.file_name == *name && span.line_start == line && span.column_start == column;
             if !fits {
                 return None;
             }
-            let new = span["suggested_replacement"].as_str()?;
+            let new = span.suggested_replacement.as_ref()?;
             let line_end = if text.contains("\r\n") { "\r\n" } else { "\n" };
             Some(Edit {
                 span: Span::new(range.start, range.end),
@@ -62,7 +61,7 @@ impl Fix {
         let is_one_fix = edits
             .windows(2)
             .all(|pair| pair[0].span.end <= pair[1].span.start && pair[0].span != pair[1].span);
-        let title = message["message"].as_str()?.to_owned();
+        let title = message.message.clone();
         is_one_fix.then_some(Self { title, path, edits })
     }
 

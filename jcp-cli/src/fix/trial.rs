@@ -2,13 +2,14 @@
 
 use std::ffi::OsString;
 
-use cargo_metadata::Metadata;
+use cargo_metadata::diagnostic::DiagnosticLevel;
+use cargo_metadata::{Message, Metadata};
 use jcp_core::__private::EVIDENCE_SWITCH;
 
 use super::edits::Fix;
-use crate::compile::parse_message;
+
 use crate::matrix::DepInfo;
-use crate::remap::{DiagnosticRewriter, Style};
+use crate::remap::{CargoMessage, DiagnosticRewriter, Style};
 use crate::report::Outcome;
 use crate::support::toolchain::{cannot_run, cargo};
 
@@ -42,16 +43,13 @@ impl Trial {
         };
         let mut has_denied_lints = false;
         for line in output.stdout.split(|&byte| byte == b'\n') {
-            let mut message = parse_message(line);
+            let message = CargoMessage::parse(line);
             rewriter.remapper.learn(&message);
-            trial.evidence.note(&message);
-            if message["reason"] != "compiler-message" {
-                continue;
-            }
-            let message = &mut message["message"];
-            if message["level"] == "error" {
-                let is_lint =
-                    message["code"].is_object() && message["code"]["explanation"].is_null();
+            message.typed.iter().for_each(|typed| trial.evidence.learn(typed));
+            let Some(Message::CompilerMessage(mut compiler)) = message.typed else { continue };
+            let message = &mut compiler.message;
+            if message.level == DiagnosticLevel::Error {
+                let is_lint = message.code.as_ref().is_some_and(|code| code.explanation.is_none());
                 has_denied_lints |= is_lint;
                 trial.is_broken |= !is_lint;
             }

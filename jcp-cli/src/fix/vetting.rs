@@ -29,7 +29,7 @@ impl<'a> Vetting<'a> {
             Vec::from_iter(trials.iter().map(|trial| Build { trial, written: Vec::new() }));
         let mut unchecked = Vec::new();
         for plan in plans {
-            let compilations = |trial: &'a Trial| trial.evidence.of(plan.member.package);
+            let compilations = |trial: &'a Trial| trial.evidence.compilations(plan.member.package);
             let all = Vec::from_iter(trials.iter().flat_map(compilations).cloned());
             let mut written = plan.analysis.written(&|cfg| plan.holds(cfg), &all)?.into_iter();
             for build in &mut builds {

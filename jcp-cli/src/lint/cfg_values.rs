@@ -2,42 +2,49 @@
 
 use std::process::Command;
 
+use cargo_metadata::diagnostic::Diagnostic as RustcDiagnostic;
 use jcp_core::__private::CfgUse;
 use jcp_core::{Diagnostic, Kind, Severity};
-use serde_json::Value;
 
 use crate::support::toolchain::rustc;
 
 /// A warning for each use with a value that rustc does not expect. `declared` names may have any.
 pub(super) fn misspelt(mut uses: Vec<CfgUse>, declared: &[String]) -> Vec<Diagnostic> {
     uses.retain(|found| found.cfg.value.is_some() && !declared.contains(&found.cfg.name));
+    if uses.is_empty() {
+        return Vec::new();
+    }
+
+    // Each use gets one line, so a diagnostic's line number tells which use it is about.
     let line = |found: &CfgUse| {
         let value = found.cfg.value.as_deref().unwrap_or_default();
         format!("#[cfg({} = {value:?})] const _: () = ();\n", found.cfg.name)
     };
-    let said =
-        if uses.is_empty() { None } else { compile(&String::from_iter(uses.iter().map(line))) };
-    let warning = |message: Value| {
-        message["message"].as_str().filter(|text| text.contains("condition value"))?;
-        let line = usize::try_from(message["spans"][0]["line_start"].as_u64()?).ok()?;
-        let found = uses.get(line.checked_sub(1)?)?;
-        let children = message["children"].as_array()?;
-        let similar =
-            children.iter().find_map(|child| child["spans"][0]["suggested_replacement"].as_str());
-        let hint = match similar.filter(|value| value.starts_with('"')) {
-            Some(value) => format!("did you mean {value}?"),
-            None => children.first()?["message"].as_str()?.to_owned(),
-        };
-        let warning =
-            Diagnostic::new(Kind::UnknownName, format!("no target has `cfg({})`", found.cfg));
-        Some(
-            warning
-                .with_severity(Severity::Warning)
-                .with_hint(hint)
-                .with_location(found.location.clone()),
-        )
+    let output = compile(&String::from_iter(uses.iter().map(line))).unwrap_or_default();
+    output.lines().filter_map(|line| warning(&serde_json::from_str(line).ok()?, &uses)).collect()
+}
+
+/// Our own warning for one of rustc's, if that is about an unexpected value.
+fn warning(diagnostic: &RustcDiagnostic, uses: &[CfgUse]) -> Option<Diagnostic> {
+    if !diagnostic.message.contains("condition value") {
+        return None;
+    }
+    let found = uses.get(diagnostic.spans.first()?.line_start.checked_sub(1)?)?;
+
+    let children = &diagnostic.children;
+    let similar =
+        children.iter().find_map(|child| child.spans.first()?.suggested_replacement.as_ref());
+    let hint = match similar.filter(|value| value.starts_with('"')) {
+        Some(value) => format!("did you mean {value}?"),
+        None => children.first()?.message.clone(),
     };
-    said.unwrap_or_default().lines().filter_map(|line| warning(line.parse().ok()?)).collect()
+    let warning = Diagnostic::new(Kind::UnknownName, format!("no target has `cfg({})`", found.cfg));
+    Some(
+        warning
+            .with_severity(Severity::Warning)
+            .with_hint(hint)
+            .with_location(found.location.clone()),
+    )
 }
 
 /// rustc's messages, or `None` where there is no compiler.

@@ -1,70 +1,82 @@
-//! What rustc has really read, from the list of inputs that it leaves beside each crate.
+//! What rustc has really read, from the dep-info (`.d`) file that it leaves beside each crate.
 
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
+use cargo_metadata::{Artifact, Message, Package, PackageId};
 use jcp_core::__private::{Compilation, real_path};
-use serde_json::Value;
 
 use crate::support::files::is_same_file;
 
-/// Takes in the JSON messages of one run of Cargo.
+/// The inputs of every crate that some runs of Cargo have compiled.
 #[derive(Default)]
 pub(crate) struct DepInfo {
-    /// These two go by the id of a package.
-    out_dirs: HashMap<String, Vec<PathBuf>>,
-    compilations: HashMap<String, Vec<Compilation>>,
+    out_dirs: HashMap<PackageId, Vec<PathBuf>>,
+    compilations: HashMap<PackageId, Vec<Compilation>>,
 }
 
 impl DepInfo {
-    pub fn note(&mut self, message: &Value) {
-        let Some(package) = message["package_id"].as_str() else { return };
-        let out_dirs = self.out_dirs.entry(package.to_owned()).or_default();
-        out_dirs.extend(message["out_dir"].as_str().and_then(|path| real_path(path).ok()));
-        // Only a package on this machine can have been selected.
-        if message["reason"] != "compiler-artifact" || !package.starts_with("path+") {
-            return;
+    pub fn learn(&mut self, message: &Message) {
+        match message {
+            Message::BuildScriptExecuted(script) => {
+                let out_dirs = self.out_dirs.entry(script.package_id.clone()).or_default();
+                out_dirs.extend(real_path(&script.out_dir));
+            }
+            // Only a package on this machine can have been selected.
+            Message::CompilerArtifact(artifact)
+                if artifact.package_id.repr.starts_with("path+") =>
+            {
+                self.add_artifact(artifact)
+            }
+            _ => {}
         }
-        let strings =
-            |key: &str| message[key].as_array().into_iter().flatten().filter_map(Value::as_str);
-        let Some(inputs) = strings("filenames").find_map(|file| inputs_of(Path::new(file))) else {
+    }
+
+    fn add_artifact(&mut self, artifact: &Artifact) {
+        let Some(dep_info) =
+            artifact.filenames.iter().find_map(|file| read_dep_info(file.as_ref()))
+        else {
             return;
         };
-        self.compilations.entry(package.to_owned()).or_default().push(Compilation {
-            features: strings("features").map(str::to_owned).collect(),
-            is_test: message["profile"]["test"] == true,
-            read: names(&inputs, out_dirs),
+        let out_dirs = self.out_dirs.entry(artifact.package_id.clone()).or_default();
+        self.compilations.entry(artifact.package_id.clone()).or_default().push(Compilation {
+            features: artifact.features.iter().cloned().collect(),
+            is_test: artifact.profile.test,
+            read: input_names(&dep_info, out_dirs),
         });
     }
 
-    pub fn of(&self, package: &cargo_metadata::Package) -> &[Compilation] {
-        self.compilations.get(&package.id.repr).map_or(&[], Vec::as_slice)
+    pub fn compilations(&self, package: &Package) -> &[Compilation] {
+        self.compilations.get(&package.id).map_or(&[], Vec::as_slice)
     }
 }
 
-/// rustc's list for a file that Cargo has built.
-fn inputs_of(artifact: &Path) -> Option<String> {
+/// The text of rustc's dep-info file for a file that Cargo has built.
+fn read_dep_info(artifact: &Path) -> Option<String> {
     let beside = |file: &Path| {
         let stem = file.file_stem()?.to_str()?;
         let stems = [stem, stem.strip_prefix("lib").unwrap_or(stem)];
-        let mut lists = stems.iter().filter_map(|stem| {
+        let mut texts = stems.iter().filter_map(|stem| {
             std::fs::read_to_string(file.with_file_name(format!("{stem}.d"))).ok()
         });
-        // Cargo's own list, beside a link to the file, has no line for each input.
-        lists.find(|list| list.lines().any(|line| line.ends_with(':')))
+        // Cargo writes `.d` files of its own, which lack rustc's `INPUT:` lines.
+        texts.find(|text| text.lines().any(|line| line.ends_with(':')))
     };
-    let original = || {
+
+    // Cargo may name a hard link to the file that rustc wrote.
+    let beside_original = || {
         let folder = artifact.parent()?;
         let entries =
             [folder.join("deps"), folder.to_owned()].into_iter().flat_map(std::fs::read_dir);
         let files = entries.flatten().flatten().map(|entry| entry.path());
         files.filter(|file| is_same_file(file, artifact)).find_map(|file| beside(&file))
     };
-    beside(artifact).or_else(original)
+    beside(artifact).or_else(beside_original)
 }
 
-/// The outputs by their paths from `OUT_DIR`, and the variables that stand for macros.
-fn names(inputs: &str, out_dirs: &[PathBuf]) -> BTreeSet<String> {
+/// The outputs that rustc read, by their paths from `OUT_DIR`, and the environment variables that it
+/// read. Each call of a jcp macro reads a variable of its own, to show up here.
+fn input_names(dep_info: &str, out_dirs: &[PathBuf]) -> BTreeSet<String> {
     let name = |line: &str| {
         if let Some(variable) = line.strip_prefix("# env-dep:") {
             return Some(variable.to_owned());
@@ -73,5 +85,5 @@ fn names(inputs: &str, out_dirs: &[PathBuf]) -> BTreeSet<String> {
         let output = out_dirs.iter().find_map(|out_dir| file.strip_prefix(out_dir).ok())?;
         Some(output.to_string_lossy().replace('\\', "/"))
     };
-    inputs.lines().filter_map(name).collect()
+    dep_info.lines().filter_map(name).collect()
 }

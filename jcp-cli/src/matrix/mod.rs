@@ -118,7 +118,8 @@ pub(crate) fn run(arguments: &Matrix, reporter: &mut Reporter) -> Outcome {
     let mut matrices = Vec::new();
     for plan in &plans {
         matrices.push(
-            plan.analysis.compiled(&|cfg| plan.holds(cfg), evidence.of(plan.member.package))?,
+            plan.analysis
+                .compiled(&|cfg| plan.holds(cfg), evidence.compilations(plan.member.package))?,
         );
     }
     sum_up(
@@ -202,7 +203,7 @@ fn run_all(
         let passed = match compile::pass_through(
             command,
             &invocation,
-            &mut |message| evidence.note(message),
+            &mut |message| evidence.learn(message),
             reporter,
         ) {
             Err(Failure::Status(_)) => false,

@@ -3,14 +3,15 @@
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
-use cargo_metadata::Metadata;
+use cargo_metadata::{Message, Metadata, PackageId};
 use jcp_core::__private::real_path;
-use serde_json::Value;
+
+use super::CargoMessage;
 
 #[derive(Default)]
 pub(super) struct BuildLayout {
     /// By the id of each package.
-    roots: HashMap<String, PathBuf>,
+    roots: HashMap<PackageId, PathBuf>,
     /// The package root for each real `OUT_DIR`.
     owners: HashMap<PathBuf, PathBuf>,
     /// The package that Cargo has spoken of last.
@@ -24,9 +25,11 @@ impl BuildLayout {
     pub fn of_workspace(metadata: &Metadata) -> Self {
         let mut build = Self::default();
         let folder = crate::support::toolchain::build_folder(metadata);
-        let is_profile = |path: &PathBuf| path.join(".fingerprint").is_dir();
+
         let entries = walkdir::WalkDir::new(folder).max_depth(2).into_iter().flatten();
-        build.profiles.extend(entries.map(walkdir::DirEntry::into_path).filter(is_profile));
+        build.profiles.extend(
+            entries.map(walkdir::DirEntry::into_path).filter(|path| is_profile_folder(path)),
+        );
         let scripts =
             build.profiles.iter().flat_map(|profile| std::fs::read_dir(profile.join("build")));
         for script in scripts.flatten().flatten() {
@@ -43,23 +46,32 @@ impl BuildLayout {
     }
 
     /// Takes in one of Cargo's JSON messages.
-    pub fn learn(&mut self, message: &Value) {
-        let Some(package) = message["package_id"].as_str() else { return };
-        if let Some(root) =
-            message["manifest_path"].as_str().and_then(|path| Path::new(path).parent())
-        {
-            self.roots.insert(package.to_owned(), root.to_owned());
+    pub fn learn(&mut self, message: &CargoMessage) {
+        if let Some(root) = message.package_root() {
             self.current = Some(root.to_owned());
         }
-        if let Some(Ok(out_dir)) = message["out_dir"].as_str().map(real_path)
-            && let Some(root) = self.roots.get(package)
-        {
-            self.owners.insert(out_dir, root.clone());
-        }
-        if let Some(file) = message["filenames"][0].as_str() {
-            let profile =
-                Path::new(file).ancestors().find(|folder| folder.join(".fingerprint").is_dir());
-            self.profiles.extend(profile.map(Path::to_owned));
+        match &message.typed {
+            Some(Message::CompilerArtifact(artifact)) => {
+                self.roots
+                    .extend(self.current.clone().map(|root| (artifact.package_id.clone(), root)));
+                let mut folders =
+                    artifact.filenames.iter().take(1).flat_map(|file| file.ancestors());
+                self.profiles.extend(
+                    folders.find(|folder| is_profile_folder(folder.as_ref())).map(PathBuf::from),
+                );
+            }
+            Some(Message::CompilerMessage(compiler)) => {
+                self.roots
+                    .extend(self.current.clone().map(|root| (compiler.package_id.clone(), root)));
+            }
+            Some(Message::BuildScriptExecuted(script)) => {
+                if let Ok(out_dir) = real_path(&script.out_dir)
+                    && let Some(root) = self.roots.get(&script.package_id)
+                {
+                    self.owners.insert(out_dir, root.clone());
+                }
+            }
+            _ => {}
         }
     }
 
@@ -80,4 +92,9 @@ impl BuildLayout {
             .flat_map(|ending| self.profiles.iter().map(move |profile| profile.join(&ending)));
         candidates.find(|path| path.is_file())
     }
+}
+
+/// Whether Cargo builds a profile in `folder`, as it does in `target/debug`.
+fn is_profile_folder(folder: &Path) -> bool {
+    folder.join(".fingerprint").is_dir()
 }

@@ -1,19 +1,13 @@
-//! Rewrites rustc's JSON messages, so that they point at conditioned sources.
+//! Rewrites rustc's diagnostics, so that they point at conditioned sources instead of outputs.
 
 use std::path::PathBuf;
 
+use cargo_metadata::diagnostic::{Applicability, Diagnostic, DiagnosticSpan};
 use jcp_core::__private::CallKind;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::remapper::{Remapper, SourceSpan};
-use super::render;
-
-/// How the `rendered` text of a message looks.
-#[derive(Clone, Copy)]
-pub(crate) struct Style {
-    pub colour: bool,
-    pub short: bool,
-}
+use super::render::{self, Style};
 
 pub(crate) struct DiagnosticRewriter {
     pub remapper: Remapper,
@@ -22,114 +16,131 @@ pub(crate) struct DiagnosticRewriter {
     pub trusts_repeated_fixes: bool,
 }
 
+/// A span that has been moved from an output to its source.
+struct Remapped {
+    /// Whether it is a primary span, or a macro call that led to one.
+    is_primary: bool,
+    source: SourceSpan,
+}
+
 impl DiagnosticRewriter {
     pub fn new(workspace_root: PathBuf, style: Style) -> Self {
         Self { remapper: Remapper::new(workspace_root), style, trusts_repeated_fixes: false }
     }
 
-    /// A message that names no output of jcp stays exactly as it is.
-    pub fn rewrite(&mut self, message: &mut Value) {
-        let mut moved = Vec::new();
-        self.spans(message, &mut moved);
-        if let Some(children) = message["children"].as_array_mut() {
-            for child in children.iter_mut() {
-                if !self.spans(child, &mut moved) {
-                    spell_out(child);
-                }
+    /// Returns false, and changes nothing, if the diagnostic names no output of jcp.
+    pub fn rewrite(&mut self, diagnostic: &mut Diagnostic) -> bool {
+        let mut remapped = Vec::new();
+        self.rewrite_spans(diagnostic, &mut remapped);
+        for child in &mut diagnostic.children {
+            let fix_applies = self.rewrite_spans(child, &mut remapped);
+            if !fix_applies {
+                describe_fix_in_words(child);
             }
-            let notes =
-                moved.iter().find(|(primary, _)| *primary).map(|(_, place)| &place.notes[..]);
+        }
+        if remapped.is_empty() {
+            return false;
+        }
 
-            children.splice(..0, notes.unwrap_or_default().iter().map(|text| note(text)));
+        if let Some(primary) = remapped.iter().find(|span| span.is_primary) {
+            diagnostic
+                .children
+                .splice(..0, primary.source.notes.iter().filter_map(|text| note(text)));
         }
-        if moved.is_empty() {
-            return;
-        }
-        let mut shown = message.clone();
-        if let Some(children) = shown["children"].as_array_mut() {
-            children.extend(origin_note(message));
-        }
-        if let Ok(parsed) = serde_json::from_value(shown) {
-            message["rendered"] = render::message(&parsed, &mut self.remapper, self.style).into();
-        }
+
+        let mut drawn = diagnostic.clone();
+        drawn.children.extend(macro_origin_note(diagnostic));
+        diagnostic.rendered = Some(render::diagnostic(&drawn, &mut self.remapper, self.style));
+        true
     }
 
-    /// Rewrites the spans of a message or child. Tells whether its fix, if it has one, still holds.
-    fn spans(&mut self, message: &mut Value, moved: &mut Vec<(bool, SourceSpan)>) -> bool {
-        let mut holds = true;
-        for span in message["spans"].as_array_mut().into_iter().flatten() {
-            let primary = span["is_primary"] == true;
-            let first = moved.len();
-            let is_own = self.span(span, &mut |place| moved.push((primary, place)));
-            if is_own && span["suggested_replacement"].is_string() {
-                let place = &moved[first].1;
-                holds &= place.exact;
-                // The fix is for one round or one use, but would change them all.
-                if !place.notes.is_empty()
-                    && !self.trusts_repeated_fixes
-                    && span["suggestion_applicability"] == "MachineApplicable"
-                {
-                    span["suggestion_applicability"] = "MaybeIncorrect".into();
-                }
+    /// Rewrites the spans of a diagnostic, without those of its children. Returns false if it
+    /// suggests a fix that cannot be applied to the source.
+    fn rewrite_spans(&mut self, diagnostic: &mut Diagnostic, remapped: &mut Vec<Remapped>) -> bool {
+        let mut fix_applies = true;
+        for span in &mut diagnostic.spans {
+            let is_primary = span.is_primary;
+            let own_index = remapped.len();
+            let is_remapped = self
+                .rewrite_span(span, &mut |source| remapped.push(Remapped { is_primary, source }));
+            if !is_remapped || span.suggested_replacement.is_none() {
+                continue;
+            }
+
+            let source = &remapped[own_index].source;
+            fix_applies &= source.is_exact;
+            // The fix is for one iteration or one include, but would change them all.
+            if !source.notes.is_empty()
+                && !self.trusts_repeated_fixes
+                && span.suggestion_applicability == Some(Applicability::MachineApplicable)
+            {
+                span.suggestion_applicability = Some(Applicability::MaybeIncorrect);
             }
         }
-        holds
+        fix_applies
     }
 
-    /// Rewrites a span and the macro calls behind it. Tells whether the span itself moved.
-    fn span(&mut self, span: &mut Value, moved: &mut dyn FnMut(SourceSpan)) -> bool {
-        let place = self.remapper.locate_span(span);
-        let is_own = place.is_some();
-        if let Some(place) = place {
-            place.write_to(span);
-            moved(place);
-        }
-        // How jcp's macros carry a file's tokens is of no use to the reader.
-        while is_own && span["expansion"]["macro_decl_name"].as_str().is_some_and(is_plumbing) {
-            span["expansion"] = span["expansion"]["span"]["expansion"].take();
-        }
-        if let Some(expansion) = span.get_mut("expansion").and_then(Value::as_object_mut) {
-            for (_, inner) in expansion.iter_mut().filter(|(_, inner)| inner.is_object()) {
-                self.span(inner, moved);
+    /// Rewrites a span, then the macro calls behind it. Returns whether the span itself was in an output.
+    fn rewrite_span(
+        &mut self,
+        span: &mut DiagnosticSpan,
+        on_remap: &mut dyn FnMut(SourceSpan),
+    ) -> bool {
+        let source = self.remapper.locate_span(span);
+        let is_remapped = source.is_some();
+        if let Some(source) = source {
+            source.write_to(span);
+            on_remap(source);
+            // How jcp's macros carry a file's tokens is of no use to the reader.
+            while let Some(own) = span.expansion.take_if(|call| is_jcp_macro(&call.macro_decl_name))
+            {
+                span.expansion = own.span.expansion;
             }
         }
-        is_own
+
+        if let Some(call) = &mut span.expansion {
+            self.rewrite_span(&mut call.span, on_remap);
+            if let Some(definition) = &mut call.def_site_span {
+                self.rewrite_span(definition, on_remap);
+            }
+        }
+        is_remapped
     }
 }
 
-fn note(text: &str) -> Value {
-    json!({"message": text, "code": null, "level": "note", "spans": [], "children": [], "rendered": null})
+/// cargo_metadata's types have no constructors, so the note is deserialized.
+fn note(text: &str) -> Option<Diagnostic> {
+    serde_json::from_value(json!({"message": text, "level": "note", "spans": [], "children": []}))
+        .ok()
 }
 
-/// Turns a fix that does not fit the source into words.
-fn spell_out(suggestion: &mut Value) {
-    let mut parts = Vec::new();
-    for span in suggestion["spans"].as_array_mut().into_iter().flatten() {
-        span["suggestion_applicability"].take();
-        if let Some(text) =
-            span["suggested_replacement"].take().as_str().filter(|text| !text.trim().is_empty())
-        {
-            parts.push(format!("`{}`", text.trim()));
+/// Moves a suggestion's replacements into its message, so that no tool applies them.
+fn describe_fix_in_words(suggestion: &mut Diagnostic) {
+    let mut replacements = Vec::new();
+    for span in &mut suggestion.spans {
+        span.suggestion_applicability = None;
+        let replacement = span.suggested_replacement.take().unwrap_or_default();
+        if !replacement.trim().is_empty() {
+            replacements.push(format!("`{}`", replacement.trim()));
         }
     }
-    if !parts.is_empty()
-        && let Some(text) = suggestion["message"].as_str()
-    {
-        suggestion["message"] = format!("{text}: {}", parts.join(", ")).into();
+    if !replacements.is_empty() {
+        suggestion.message += &format!(": {}", replacements.join(", "));
     }
 }
 
-/// rustc adds this note as it draws a message, so it is among none of the children.
-fn origin_note(message: &Value) -> Option<Value> {
-    let rendered = anstream::adapter::strip_str(message["rendered"].as_str()?).to_string();
+/// The note "this error originates in the macro …". rustc has it only in the rendered text.
+fn macro_origin_note(diagnostic: &Diagnostic) -> Option<Diagnostic> {
+    let rendered = anstream::adapter::strip_str(diagnostic.rendered.as_ref()?).to_string();
     let mut notes = rendered.lines().filter_map(|line| line.trim_start().strip_prefix("= note: "));
     let text =
         notes.find(|text| text.starts_with("this ") && text.contains(" originates in the "))?;
-    let innermost = text.split('`').nth(1)?;
-    (!is_plumbing(innermost)).then(|| note(text))
+    let innermost_macro = text.split('`').nth(1)?;
+    if is_jcp_macro(innermost_macro) { None } else { note(text) }
 }
 
-fn is_plumbing(name: &str) -> bool {
+/// Whether a macro, named as in rustc's backtraces, is one of jcp's or a helper that they generate.
+fn is_jcp_macro(name: &str) -> bool {
     let last = name.rsplit([':', '[']).next().unwrap_or(name).trim_end_matches(['!', ']']);
     name.contains("__jcp_")
         || matches!(last, "__respan" | "__answer")

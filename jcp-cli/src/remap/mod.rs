@@ -1,6 +1,7 @@
 //! `cargo jcp remap`
 
 mod build_layout;
+mod cargo_message;
 mod diagnostics;
 mod lcov;
 mod remapper;
@@ -13,9 +14,11 @@ use std::path::Path;
 
 use jcp_core::Diagnostic;
 
-pub(crate) use self::diagnostics::{DiagnosticRewriter, Style};
+pub(crate) use self::cargo_message::CargoMessage;
+pub(crate) use self::diagnostics::DiagnosticRewriter;
 use self::lcov::is_lcov;
 pub(crate) use self::remapper::Remapper;
+pub(crate) use self::render::Style;
 use crate::arguments::cargo::{PackageFlags, Remap};
 use crate::report::{Outcome, Reporter};
 use crate::workspace::Workspace;

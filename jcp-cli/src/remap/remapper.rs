@@ -5,11 +5,13 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use cargo_metadata::diagnostic::DiagnosticSpan;
 use jcp_core::__private::Record;
 use jcp_core::__private::{LineIndex, real_path};
 use jcp_core::{LineMap, Location, MappedSource};
-use serde_json::{Value, json};
+use serde_json::json;
 
+use super::CargoMessage;
 use super::build_layout::BuildLayout;
 
 pub(crate) struct Remapper {
@@ -33,7 +35,7 @@ pub(crate) struct SourceSpan {
     name: PathBuf,
     file: Rc<CachedFile>,
     range: Range<usize>,
-    pub exact: bool,
+    pub is_exact: bool,
     /// The rules that wrote it and the loops and includes around it, in words.
     pub notes: Vec<String>,
     /// Only the loops and includes.
@@ -71,7 +73,7 @@ impl Remapper {
     }
 
     /// Takes in one of Cargo's JSON messages.
-    pub fn learn(&mut self, message: &Value) {
+    pub fn learn(&mut self, message: &CargoMessage) {
         self.build.learn(message);
     }
 
@@ -148,12 +150,9 @@ impl Remapper {
     }
 
     /// Where a span came from, if it is in an output of jcp.
-    pub fn locate_span(&mut self, span: &Value) -> Option<SourceSpan> {
-        let output = self.path_of(Path::new(span["file_name"].as_str()?));
-        let bom_length = bom_length(&output);
-        let offset =
-            |key: &str| Some(usize::try_from(span[key].as_u64()?).ok()?.saturating_sub(bom_length));
-        self.locate_range(&output, offset("byte_start")?..offset("byte_end")?)
+    pub fn locate_span(&mut self, span: &DiagnosticSpan) -> Option<SourceSpan> {
+        let output = self.path_of(Path::new(&span.file_name));
+        self.locate_range(&output, byte_range(span, bom_length(&output)))
     }
 
     /// Where some bytes of a file came from, if it is an output of jcp.
@@ -173,8 +172,14 @@ impl Remapper {
             notes.push(via.describe(&Location::new(&name, &file.text, via.offset..via.offset)));
         }
         let via = notes[origin.rules.len()..].to_vec();
-        Some(SourceSpan { name, file, range: origin.range, exact: origin.exact, notes, via })
+        Some(SourceSpan { name, file, range: origin.range, is_exact: origin.exact, notes, via })
     }
+}
+
+/// The bytes of a span in its file's text. rustc's offsets also count the byte-order mark.
+pub(super) fn byte_range(span: &DiagnosticSpan, bom_length: usize) -> Range<usize> {
+    let offset = |byte: u32| (byte as usize).saturating_sub(bom_length);
+    offset(span.byte_start)..offset(span.byte_end)
 }
 
 impl SourceSpan {
@@ -183,30 +188,25 @@ impl SourceSpan {
     }
 
     /// Sets the fields of a span, as rustc would have for the source.
-    pub fn write_to(&self, span: &mut Value) {
-        let text = self.file.text.as_str();
-        let Range { start, end } = self.range.clone();
-        let index = &self.file.lines;
-        let column = |offset: usize| index.column(text, offset);
-        let first_line = index.line(start);
-        let spans = (first_line..=index.line(end)).filter_map(|line| index.span(text, line));
-        let lines = Vec::from_iter(spans.map(|span| &text[span.range()]));
-        let highlighted = lines.iter().enumerate().map(|(number, line)| {
-            let from = if number == 0 { column(start) } else { 1 };
-            let to = if number + 1 == lines.len() { column(end) } else { line.chars().count() + 1 };
-            json!({"text": line, "highlight_start": from, "highlight_end": to})
-        });
-        span["text"] = highlighted.collect();
-        span["file_name"] = self.name.to_string_lossy().into();
-        for (key, number) in [
-            ("byte_start", start + self.file.bom_length),
-            ("byte_end", end + self.file.bom_length),
-            ("line_start", first_line),
-            ("line_end", first_line + lines.len() - 1),
-            ("column_start", column(start)),
-            ("column_end", column(end)),
-        ] {
-            span[key] = number.into();
+    pub fn write_to(&self, span: &mut DiagnosticSpan) {
+        let CachedFile { text, bom_length, lines } = &*self.file;
+        let Range { start, end } = self.range;
+        span.file_name = self.name.to_string_lossy().into_owned();
+        span.byte_start = (start + bom_length) as u32;
+        span.byte_end = (end + bom_length) as u32;
+        span.line_start = lines.line(start);
+        span.line_end = lines.line(end);
+        span.column_start = lines.column(text, start);
+        span.column_end = lines.column(text, end);
+
+        span.text.clear();
+        for number in span.line_start..=span.line_end {
+            let line = &text[lines.span(text, number).unwrap_or_default().range()];
+            let from = if number == span.line_start { span.column_start } else { 1 };
+            let to =
+                if number == span.line_end { span.column_end } else { line.chars().count() + 1 };
+            let highlighted = json!({"text": line, "highlight_start": from, "highlight_end": to});
+            span.text.extend(serde_json::from_value(highlighted).ok());
         }
     }
 }

@@ -7,13 +7,19 @@ use std::rc::Rc;
 use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Patch, Renderer, Snippet};
 use cargo_metadata::diagnostic::{Diagnostic, DiagnosticLevel, DiagnosticSpan};
 
-use super::Style;
-use super::remapper::{CachedFile, Remapper};
+use super::remapper::{CachedFile, Remapper, byte_range};
+
+/// How the `rendered` text of a diagnostic looks.
+#[derive(Clone, Copy)]
+pub(crate) struct Style {
+    pub colour: bool,
+    pub short: bool,
+}
 
 /// The texts of the files that a message names.
 struct Texts(HashMap<String, Rc<CachedFile>>);
 
-pub(super) fn message(message: &Diagnostic, remapper: &mut Remapper, style: Style) -> String {
+pub(super) fn diagnostic(message: &Diagnostic, remapper: &mut Remapper, style: Style) -> String {
     let spans = std::iter::once(message)
         .chain(&message.children)
         .flat_map(|part| &part.spans)
@@ -74,9 +80,8 @@ struct Mark<'a> {
 impl Texts {
     fn range(&self, span: &DiagnosticSpan) -> Option<Range<usize>> {
         let file = self.0.get(&span.file_name)?;
-        let offset = |byte: u32| (byte as usize).saturating_sub(file.bom_length);
-        Some(offset(span.byte_start)..offset(span.byte_end))
-            .filter(|range| file.text.get(range.clone()).is_some())
+        let range = byte_range(span, file.bom_length);
+        file.text.get(range.clone()).map(|_| range)
     }
 
     /// One snippet for each file, the primary one first.

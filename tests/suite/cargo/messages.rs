@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::Scratch;
+use crate::support::{INCLUDE_ROOT, Scratch};
 
 const TABLE: &str = "//#for n in [1, 300]\n    //$const C/*$n$*/: &u8 = /*#if n < 256*/&/*#endif*//*$n$*/;\n//#end\n";
 
@@ -102,4 +102,26 @@ fn arguments_output_and_exit_status_pass_through() {
         .exits(101)
         .says("--> conditioned/root.rs:6:30");
     scratch.cargo_jcp("build --no-such-flag").exits(1).says("--no-such-flag");
+}
+
+#[test]
+fn json_keeps_every_field_and_other_messages_stay_byte_for_byte() {
+    let scratch = Scratch::with_script("json-fields", "", "fn in_output() {}\n");
+    scratch.write("src/main.rs", format!("{INCLUDE_ROOT}\nfn in_source() {{}}\nfn main() {{}}\n"));
+    let plain = scratch.cargo("check --message-format=json").ok().stdout;
+    let remapped = scratch.cargo_jcp("check --message-format=json").ok().stdout;
+    let line_about = |output: &str, name: &str| {
+        output.lines().find(|line| line.contains(&format!("`{name}`"))).unwrap().to_owned()
+    };
+    assert_eq!(line_about(&remapped, "in_source"), line_about(&plain, "in_source"));
+
+    let [plain, remapped] =
+        [plain, remapped].map(|output| line_about(&output, "in_output").parse::<Value>().unwrap());
+    assert_eq!(remapped["message"]["spans"][0]["file_name"], "conditioned/root.rs");
+    for pointer in ["", "/target", "/message", "/message/spans/0"] {
+        let keys = |line: &Value| {
+            Vec::from_iter(line.pointer(pointer).unwrap().as_object().unwrap().keys().cloned())
+        };
+        assert_eq!(keys(&remapped), keys(&plain));
+    }
 }
