@@ -2,87 +2,71 @@
 
 use std::collections::BTreeMap;
 
-use serde_json::{Value, json};
+use lsp_types::{CompletionItem, CompletionItemKind as Kind, Position, TextEdit};
 
 use super::cursor::{Cursor, Role, assignments};
 use super::document::Document;
 use super::reference;
 use super::view::View;
 
-/// The protocol's kinds of completion items.
-#[derive(Clone, Copy)]
-enum Kind {
-    Function = 3,
-    Variable = 6,
-    Keyword = 14,
-    Constant = 21,
+/// The words to offer. Of two with the same spelling, the later one counts.
+#[derive(Default)]
+struct Candidates(BTreeMap<String, Kind>);
+
+impl Candidates {
+    fn add(&mut self, kind: Kind, words: impl IntoIterator<Item = impl ToString>) {
+        self.0.extend(words.into_iter().map(|word| (word.to_string(), kind)));
+    }
 }
 
-pub(super) fn at(view: &View, request: &Value) -> Option<Value> {
-    let cursor = Cursor::at(view, request)?;
+pub(super) fn at(view: &View, position: Position) -> Option<Vec<CompletionItem>> {
+    let cursor = Cursor::at(view, position)?;
     let vocabulary = &view.vocabulary;
-    let mut words = BTreeMap::<String, Kind>::new();
-    let mut offer = |names: &mut dyn Iterator<Item = &str>, kind| {
-        words.extend(names.map(|name| (name.to_owned(), kind)))
-    };
-    let mut tokens = vocabulary.tokens.iter().map(String::as_str);
+    let mut candidates = Candidates::default();
     match cursor.role {
         Role::DirectiveName => {
-            offer(&mut tokens, Kind::Constant);
-            offer(&mut vocabulary.directives.iter().map(|help| help.name), Kind::Keyword);
+            candidates.add(Kind::Constant, &vocabulary.tokens);
+            candidates.add(Kind::Keyword, vocabulary.directives.iter().map(|help| help.name));
         }
-        Role::InlineDirectiveName => {
-            offer(&mut ["if", "elif", "else", "endif"].into_iter(), Kind::Keyword)
-        }
-        Role::Feature => offer(&mut tokens, Kind::Constant),
+        Role::InlineDirectiveName => candidates.add(Kind::Keyword, ["if", "elif", "else", "endif"]),
+        Role::Feature => candidates.add(Kind::Constant, &vocabulary.tokens),
+        Role::Name => add_expression_names(view, &mut candidates),
         Role::Text => return None,
-        Role::Name => {
-            let spellings = Vec::from_iter(tokens.map(|token| token.replace('-', "_")));
-            offer(&mut spellings.iter().map(String::as_str), Kind::Constant);
-            offer(&mut vocabulary.functions.iter().map(|help| help.name), Kind::Function);
-            offer(
-                &mut vocabulary
-                    .specials
-                    .iter()
-                    .copied()
-                    .chain(vocabulary.defines.iter().map(String::as_str)),
-                Kind::Variable,
-            );
-            if view.project.manifest.is_some() {
-                offer(&mut reference::CARGO_VARIABLES.into_iter(), Kind::Variable);
-            }
-            let included =
-                Vec::from_iter(view.inputs().iter().filter_map(|path| Document::read(path)));
-            let texts = included
-                .iter()
-                .chain([&*view.document])
-                .map(|text| &text.content)
-                .chain(view.project.defining_files.values());
-            for text in texts {
-                offer(
-                    &mut assignments(text)
-                        .iter()
-                        .map(|name| &text[name.range()])
-                        .filter(|name| !name.is_empty()),
-                    Kind::Variable,
-                );
-            }
-        }
     }
+
     let range = view.document.range(cursor.span);
     let item = |(word, kind): (String, Kind)| {
         let documentation = match kind {
-            Kind::Keyword => reference::entry(&view.vocabulary.directives, &word),
-            Kind::Function => reference::entry(&view.vocabulary.functions, &word),
-            Kind::Variable | Kind::Constant => None,
+            Kind::Keyword => reference::entry(&vocabulary.directives, &word),
+            Kind::Function => reference::entry(&vocabulary.functions, &word),
+            _ => None,
         };
-        let documentation = documentation.map(|text| json!({"kind": "markdown", "value": text}));
-        json!({
-            "label": word,
-            "kind": kind as u8,
-            "documentation": documentation,
-            "textEdit": {"range": range, "newText": word},
-        })
+        CompletionItem {
+            kind: Some(kind),
+            documentation: documentation.map(|text| reference::markdown(text).into()),
+            text_edit: Some(TextEdit::new(range, word.clone()).into()),
+            label: word,
+            ..Default::default()
+        }
     };
-    Some(words.into_iter().map(item).collect())
+    Some(candidates.0.into_iter().map(item).collect())
+}
+
+fn add_expression_names(view: &View, candidates: &mut Candidates) {
+    let vocabulary = &view.vocabulary;
+    candidates.add(Kind::Constant, vocabulary.tokens.iter().map(|token| token.replace('-', "_")));
+    candidates.add(Kind::Function, vocabulary.functions.iter().map(|help| help.name));
+    candidates.add(Kind::Variable, &vocabulary.specials);
+    candidates.add(Kind::Variable, &vocabulary.defines);
+    if view.project.manifest.is_some() {
+        candidates.add(Kind::Variable, reference::CARGO_VARIABLES);
+    }
+
+    // Variables that this file sets, or a file that it includes, or a `//#global` anywhere.
+    let included = Vec::from_iter(view.inputs().iter().filter_map(|path| Document::read(path)));
+    let texts = included.iter().chain([&*view.document]).map(|document| &document.content);
+    for text in texts.chain(view.project.defining_files.values()) {
+        let names = assignments(text).into_iter().map(|name| &text[name.range()]);
+        candidates.add(Kind::Variable, names.filter(|name| !name.is_empty()));
+    }
 }

@@ -1,7 +1,7 @@
 //! What the cursor is on. This reads one line, which may well be half typed.
 
 use jcp_core::__private::Span;
-use serde_json::Value;
+use lsp_types::Position;
 
 use super::view::View;
 
@@ -32,9 +32,9 @@ fn in_name(c: char) -> bool {
 
 impl Cursor {
     /// `None` outside markers.
-    pub fn at(view: &View, request: &Value) -> Option<Self> {
+    pub fn at(view: &View, position: Position) -> Option<Self> {
         let text = view.document.content.as_str();
-        let offset = view.document.offset(&request["position"])?;
+        let offset = view.document.offset(position);
         let line = view.document.line(view.document.line_of(offset));
         let before = &text[line.start..offset];
         let around = |is_part: &dyn Fn(char) -> bool| {

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use jcp_core::__private::{LineIndex, Span, string_value};
-use serde_json::Value;
+use lsp_types::{Location, Position};
 
 use super::cursor::{Cursor, Role, assignments};
 use super::document::Document;
@@ -11,8 +11,8 @@ use super::hover::evaluated_at;
 use super::view::View;
 use crate::remap::Remapper;
 
-pub(super) fn at(view: &View, request: &Value) -> Option<Value> {
-    let Some(cursor) = Cursor::at(view, request) else { return source_of_output(view, request) };
+pub(super) fn at(view: &View, position: Position) -> Option<Location> {
+    let Some(cursor) = Cursor::at(view, position) else { return source_of_output(view, position) };
     let word = cursor.word(view);
     let in_settings = |key: &str| key_in(view.project.file.as_deref()?, key);
     let feature = || in_settings(cursor.token(view)?);
@@ -37,7 +37,7 @@ pub(super) fn at(view: &View, request: &Value) -> Option<Value> {
 }
 
 /// The last assignment before the cursor, or else the first anywhere. For `a.b`, that of `a` will do.
-fn variable(view: &View, cursor: &Cursor) -> Option<Value> {
+fn variable(view: &View, cursor: &Cursor) -> Option<Location> {
     let word = cursor.word(view).to_lowercase();
     let assignments_in = |text: &Document| {
         let mut found = assignments(&text.content);
@@ -62,7 +62,7 @@ fn variable(view: &View, cursor: &Cursor) -> Option<Value> {
 }
 
 /// The key of a feature or, failing that, of an optional dependency, a token or a variable.
-fn key_in(path: &Path, key: &str) -> Option<Value> {
+fn key_in(path: &Path, key: &str) -> Option<Location> {
     let text = Document::read(path)?;
     let content = &text.content;
     let in_key = |c: char| c.is_alphanumeric() || matches!(c, '_' | '-');
@@ -80,12 +80,12 @@ fn key_in(path: &Path, key: &str) -> Option<Value> {
     (!key.is_empty()).then(|| text.location(Span::new(at, at + key.len())))
 }
 
-fn source_of_output(view: &View, request: &Value) -> Option<Value> {
+fn source_of_output(view: &View, position: Position) -> Option<Location> {
     // The map counts in the file's own bytes, which may have CRLF.
-    let offset = view.document.offset(&request["position"])?;
+    let offset = view.document.offset(position);
     let line = view.document.line_of(offset);
     let saved = jcp_core::read_text(&view.path).ok()?;
-    let line_start = LineIndex::of_rust(&saved).start(line + 1)?;
+    let line_start = LineIndex::of_rust(&saved).start(line as usize + 1)?;
     let at = line_start + (offset - view.document.line(line).start);
     let place = Remapper::new(PathBuf::new()).locate_range(&view.path, at..at)?.location();
     let source = Document::read(&place.path)?;

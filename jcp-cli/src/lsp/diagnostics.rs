@@ -2,136 +2,154 @@
 
 use jcp_core::__private::{Inspection, Span};
 use jcp_core::{Diagnostic, Kind, Severity};
-use serde_json::{Value, json};
+use lsp_types::{self as lsp, CodeAction, CodeActionKind, DiagnosticSeverity as Level, TextEdit};
 
 use super::view::View;
 
-/// The protocol's numbers.
-const ERROR: u8 = 1;
-const WARNING: u8 = 2;
-const INFORMATION: u8 = 3;
-const HINT: u8 = 4;
-const UNNECESSARY: u8 = 1;
-
-pub(super) fn all(view: &View) -> Vec<Value> {
+pub(super) fn all(view: &View) -> Vec<lsp::Diagnostic> {
+    let content = &view.document.content;
     let mut all = Vec::new();
-    if let Some(load_error) = &view.project.load_error
-        && view.document.content.contains('#')
+    // A file without markers has no need of the settings.
+    if let Some(error) = &view.project.load_error
+        && content.contains('#')
     {
-        all.push(item(
-            view,
-            Span::empty(0),
-            WARNING,
-            &format!("jcp cannot read its settings: {}", load_error.body()),
-        ));
+        let text = format!("jcp cannot read its settings: {}", error.body());
+        all.push(at_span(view, Span::empty(0), Level::Warning, text));
     }
-    for part in &view.inspections {
-        all.extend(part.diagnostics.iter().filter_map(|message| shown(view, part, message)));
-        for span in &part.off {
+
+    for inspection in &view.inspections {
+        all.extend(
+            inspection.diagnostics.iter().filter_map(|found| convert(view, inspection, found)),
+        );
+        for branch in &inspection.off {
             // The line end before the next marker is not dimmed.
-            let end = span.start + view.document.content[span.range()].trim_end_matches('\n').len();
-            let mut hint = item(view, Span::new(span.start, end), HINT, "this branch is off");
-            hint["tags"] = json!([UNNECESSARY]);
-            all.push(hint);
+            let end = branch.start + content[branch.range()].trim_end_matches('\n').len();
+            let hint =
+                at_span(view, Span::new(branch.start, end), Level::Hint, "this branch is off");
+            all.push(lsp::Diagnostic { tags: Some(vec![lsp::DiagnosticTag::Unnecessary]), ..hint });
         }
     }
     all
 }
 
-fn item(view: &View, span: Span, severity: u8, message: &str) -> Value {
-    let range = view.document.range(span);
-    json!({"range": range, "severity": severity, "source": "jcp", "message": message})
+fn at_span(view: &View, span: Span, level: Level, text: impl Into<String>) -> lsp::Diagnostic {
+    lsp::Diagnostic {
+        range: view.document.range(span),
+        severity: Some(level),
+        source: Some("jcp".to_owned()),
+        message: text.into().into(),
+        ..Default::default()
+    }
 }
 
-/// Where a message is in the open file: at its place, or at the include that leads there.
-fn span(view: &View, message: &Diagnostic) -> Span {
-    let places = message.location().into_iter().chain(message.chain());
-    let mut own = places.filter(|place| place.path == view.path);
-    own.next_back().map_or(Span::empty(0), |place| view.document.span_of(place))
+/// Where a diagnostic belongs in the open file: at its location, or at the include that leads there.
+fn span_in_file(view: &View, diagnostic: &Diagnostic) -> Span {
+    let mut locations = diagnostic.location().into_iter().chain(diagnostic.chain());
+    let outermost = locations.rfind(|location| location.path == view.path);
+    outermost.map_or(Span::empty(0), |location| view.document.span_of(location))
 }
 
-fn shown(view: &View, part: &Inspection, message: &Diagnostic) -> Option<Value> {
-    let span = span(view, message);
-    let written = view.document.content.get(span.range()).unwrap_or_default();
-    if message.severity() == Severity::Note || may_be_defined_elsewhere(view, message, written) {
+/// One of jcp's diagnostics as the editor shows it, or `None` if it would only be noise there.
+fn convert(
+    view: &View,
+    inspection: &Inspection,
+    diagnostic: &Diagnostic,
+) -> Option<lsp::Diagnostic> {
+    let span = span_in_file(view, diagnostic);
+    let code = view.document.content.get(span.range()).unwrap_or_default();
+    if diagnostic.severity() == Severity::Note || may_be_defined_elsewhere(view, diagnostic, code) {
         return None;
     }
-    let mut text = message.message().to_owned();
-    if message.kind() == Kind::Directive && !part.inputs.variables.is_empty() {
+
+    let mut text = diagnostic.message().to_owned();
+    let hits_editor_limit = diagnostic.kind() == Kind::Limit
+        && (text.contains("max-rounds") || text.contains("max-size"))
+        && !text.contains("never ends");
+    if hits_editor_limit {
+        let text = "the editor's analysis stops here; a build has higher limits";
+        return Some(at_span(view, span, Level::Information, text));
+    }
+
+    if diagnostic.kind() == Kind::Directive && !inspection.inputs.variables.is_empty() {
         text =
             "this directive gives a message, which may hold values from the environment".to_owned();
     }
-    if let Some(place) = message.location().filter(|place| place.path != view.path) {
-        text = format!("{place}: {text}");
+    if let Some(location) = diagnostic.location().filter(|location| location.path != view.path) {
+        text = format!("{location}: {text}");
     }
-    if message.kind() == Kind::Limit
-        && (text.contains("max-rounds") || text.contains("max-size"))
-        && !text.contains("never ends")
-    {
-        return Some(item(
-            view,
-            span,
-            INFORMATION,
-            "the editor's analysis stops here; a build has higher limits",
-        ));
-    }
-    if let Some(hint) = message.hint() {
+    if let Some(hint) = diagnostic.hint() {
         text = format!("{text}\n{hint}");
     }
-    Some(item(view, span, if message.is_error() { ERROR } else { WARNING }, &text))
+    Some(at_span(
+        view,
+        span,
+        if diagnostic.is_error() { Level::Error } else { Level::Warning },
+        text,
+    ))
 }
 
-/// Whether the fault is only that the server lacks what a build has.
-fn may_be_defined_elsewhere(view: &View, message: &Diagnostic, written: &str) -> bool {
-    let is_name =
-        message.kind() == Kind::UnknownName && !message.message().starts_with("unknown function");
-    let mut words = written.split(|c: char| !c.is_alphanumeric() && !"_-".contains(c));
-    let name = words.find(|word| !word.is_empty()).unwrap_or_default();
-    let is_mentioned = |text: &String| {
-        let mut words = text.split(|c: char| !c.is_alphanumeric() && !"_-".contains(c));
-        words.any(|word| word.eq_ignore_ascii_case(name)) || text.contains(".variables(")
+/// Whether the error at `code` may only come from the server lacking a name that a build has.
+fn may_be_defined_elsewhere(view: &View, diagnostic: &Diagnostic, code: &str) -> bool {
+    let message = diagnostic.message();
+    if diagnostic.kind() != Kind::UnknownName || message.starts_with("unknown function") {
+        // The server never runs the functions that a build script adds.
+        return diagnostic.kind() == Kind::Extension;
+    }
+
+    let is_separator = |c: char| !c.is_alphanumeric() && !"_-".contains(c);
+    let name = code.split(is_separator).find(|word| !word.is_empty()).unwrap_or_default();
+    let may_define = |text: &String| {
+        text.split(is_separator).any(|word| word.eq_ignore_ascii_case(name))
+            || text.contains(".variables(")
     };
     // The editor's environment is not the build's, and `cfg(test)` has no single answer.
     let depends_on_build =
-        written.starts_with("env.") || message.message().starts_with("a build script cannot see");
-    message.kind() == Kind::Extension
-        || is_name
-            && (!view.knows_all_names
-                || depends_on_build
-                || view.project.defining_files.values().any(is_mentioned))
+        code.starts_with("env.") || message.starts_with("a build script cannot see");
+    !view.knows_all_names
+        || depends_on_build
+        || view.project.defining_files.values().any(may_define)
 }
 
-pub(super) fn quick_fixes(view: &View, request: &Value) -> Option<Value> {
-    let lines =
-        request["range"]["start"]["line"].as_u64()?..=request["range"]["end"]["line"].as_u64()?;
-    let mut actions = Vec::new();
-    for part in &view.inspections {
-        for message in part.diagnostics.iter().filter(|message| message.chain().is_empty()) {
-            let suggestion = message
-                .hint()
-                .and_then(|hint| hint.strip_prefix("did you mean `")?.strip_suffix("`?"));
-            let mut span = span(view, message);
-            let Some(suggestion) = suggestion else { continue };
-            let Some(diagnostic) = shown(view, part, message) else { continue };
-            if !lines.contains(&(view.document.line_of(span.start) as u64)) {
-                continue;
-            }
-            let written = view.document.content.get(span.range())?;
-            if message.message().starts_with("the table has no key") {
-                let Some(dot) = written.rfind('.') else { continue };
-                span.start += dot + 1;
-            } else if message.message().starts_with("unknown cfg") {
-                span.end = span.start + written.find([' ', '=']).unwrap_or(written.len());
-            }
-            let edit = json!({"range": view.document.range(span), "newText": suggestion});
-            actions.push(json!({
-                "title": format!("Change to `{suggestion}`"),
-                "kind": "quickfix",
-                "isPreferred": true,
-                "diagnostics": [diagnostic],
-                "edit": {"changes": {view.document.uri.as_str()?: [edit]}},
-            }));
-        }
+/// The fixes for misspelt names on the lines of `range`.
+pub(super) fn quick_fixes(view: &View, range: lsp::Range) -> impl Iterator<Item = CodeAction> {
+    view.inspections.iter().flat_map(move |inspection| {
+        inspection
+            .diagnostics
+            .iter()
+            .filter_map(move |found| quick_fix(view, inspection, found, range))
+    })
+}
+
+fn quick_fix(
+    view: &View,
+    inspection: &Inspection,
+    diagnostic: &Diagnostic,
+    range: lsp::Range,
+) -> Option<CodeAction> {
+    let suggestion = diagnostic.hint()?.strip_prefix("did you mean `")?.strip_suffix("`?")?;
+    let mut span = span_in_file(view, diagnostic);
+    let is_in_range =
+        (range.start.line..=range.end.line).contains(&view.document.line_of(span.start));
+    if !is_in_range || !diagnostic.chain().is_empty() {
+        return None;
     }
-    Some(actions.into())
+
+    // The suggestion replaces only the last key of `a.b`, and only the name of `name = "value"`.
+    let code = view.document.content.get(span.range())?;
+    if diagnostic.message().starts_with("the table has no key") {
+        span.start += code.rfind('.')? + 1;
+    } else if diagnostic.message().starts_with("unknown cfg") {
+        span.end = span.start + code.find([' ', '=']).unwrap_or(code.len());
+    }
+
+    let edit = TextEdit::new(view.document.range(span), suggestion.to_owned());
+    let changes = Some([(view.document.uri.clone(), vec![edit])].into());
+    Some(CodeAction {
+        title: format!("Change to `{suggestion}`"),
+        kind: Some(CodeActionKind::QuickFix),
+        is_preferred: Some(true),
+        diagnostics: Some(vec![convert(view, inspection, diagnostic)?]),
+        edit: Some(lsp::WorkspaceEdit { changes, ..Default::default() }),
+        ..Default::default()
+    })
 }

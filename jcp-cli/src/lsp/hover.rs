@@ -1,36 +1,39 @@
 //! The reference text of a directive or function, and the value of an expression.
 
 use jcp_core::__private::Evaluated;
-use serde_json::{Value, json};
+use lsp_types::{Hover, Position};
 
 use super::cursor::{Cursor, Role};
 use super::reference;
 use super::view::View;
 
-pub(super) fn at(view: &View, request: &Value) -> Option<Value> {
-    let cursor = Cursor::at(view, request)?;
+pub(super) fn at(view: &View, position: Position) -> Option<Hover> {
+    let cursor = Cursor::at(view, position)?;
     let word = cursor.word(view);
     let mut paragraphs = Vec::from_iter(match cursor.role {
-        Role::DirectiveName | Role::InlineDirectiveName => reference::entry(&view.vocabulary.directives, word),
+        Role::DirectiveName | Role::InlineDirectiveName => {
+            reference::entry(&view.vocabulary.directives, word)
+        }
         Role::Name if cursor.is_call(view) => {
             reference::entry(&view.vocabulary.functions, &word.to_lowercase())
         }
         Role::Name | Role::Feature | Role::Text => None,
     });
-    // The name under the cursor, then the whole expression.
+
+    // The value of the name under the cursor, then the whole expression.
     paragraphs.extend(
         evaluated_at(view, cursor.offset).into_iter().map(|evaluated| describe(view, evaluated)),
     );
     if paragraphs.is_empty() {
         return None;
     }
-    let contents = json!({"kind": "markdown", "value": paragraphs.join("\n\n")});
-    Some(json!({"contents": contents, "range": view.document.range(cursor.span)}))
+    let contents = reference::markdown(paragraphs.join("\n\n")).into();
+    Some(Hover { contents, range: Some(view.document.range(cursor.span)) })
 }
 
-/// What was evaluated around `offset`, innermost first.
+/// The evaluated expressions that hold `offset`, innermost first.
 pub(super) fn evaluated_at(view: &View, offset: usize) -> Vec<&Evaluated> {
-    let all = view.inspections.iter().flat_map(|part| &part.values);
+    let all = view.inspections.iter().flat_map(|inspection| &inspection.values);
     let mut around = Vec::from_iter(
         all.filter(|evaluated| (evaluated.span.start..=evaluated.span.end).contains(&offset)),
     );

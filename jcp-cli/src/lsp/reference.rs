@@ -1,6 +1,7 @@
 //! The reference text of each directive and function.
 
 use jcp_core::__private::Help;
+use lsp_types::{MarkupContent, MarkupKind};
 
 pub(super) const CARGO_VARIABLES: [&str; 5] =
     ["cargo.pkg.name", "cargo.pkg.version", "cargo.target", "cargo.profile", "cargo.rustc"];
@@ -9,4 +10,8 @@ pub(super) const CARGO_VARIABLES: [&str; 5] =
 pub(super) fn entry(table: &[Help], name: &str) -> Option<String> {
     let help = table.iter().find(|help| help.name == name)?;
     Some(format!("`{}`\n\n{}", help.usage, help.text))
+}
+
+pub(super) fn markdown(text: String) -> MarkupContent {
+    MarkupContent::new(MarkupKind::Markdown, text)
 }

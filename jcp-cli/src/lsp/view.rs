@@ -12,10 +12,9 @@ use jcp_core::__private::{
     Depth, Inspection, SourceFile, Vocabulary, inspect, inspect_item, real_path,
 };
 use jcp_core::{Host, Limit, Options, Setting, SystemHost};
-use serde_json::{Value, json};
+use lsp_types::{FoldingRange, FoldingRangeKind};
 
-use super::OpenFiles;
-use super::document::Document;
+use super::document::{Document, OpenFiles};
 use super::project::{FileOptions, Project};
 
 /// An endless loop must end between two keystrokes. A build has far higher limits.
@@ -90,13 +89,18 @@ impl View {
         files.map(|file| real_path(file).unwrap_or_else(|_| file.clone())).collect()
     }
 
-    /// The marker that ends a block stays visible.
-    pub fn folds(&self) -> Value {
-        let blocks = self.inspections.iter().flat_map(|part| &part.blocks);
-        let lines = blocks
-            .map(|block| self.document.line_of(block.start)..self.document.line_of(block.end));
-        let fold = |lines: std::ops::Range<usize>| json!({"startLine": lines.start, "endLine": lines.end - 1, "kind": "region"});
-        lines.filter(|lines| lines.len() > 1).map(fold).collect()
+    /// One range for each block. The marker that ends a block stays visible.
+    pub fn folding_ranges(&self) -> Vec<FoldingRange> {
+        let mut ranges = Vec::new();
+        for block in self.inspections.iter().flat_map(|inspection| &inspection.blocks) {
+            let start_line = self.document.line_of(block.start);
+            let end_line = self.document.line_of(block.end).saturating_sub(1);
+            if start_line < end_line {
+                let kind = Some(FoldingRangeKind::Region);
+                ranges.push(FoldingRange { start_line, end_line, kind, ..Default::default() });
+            }
+        }
+        ranges
     }
 }
 
