@@ -1,4 +1,4 @@
-//! All end-to-end tests, in one program so that they link once.
+//! The end-to-end tests, in one program so that they link once. `cases.rs` runs those that are data.
 
 mod cargo {
     mod agreement;
@@ -19,7 +19,7 @@ mod cargo {
     mod variants;
 }
 mod cli {
-    mod cases;
+
     mod check;
     mod classic;
     mod comments;

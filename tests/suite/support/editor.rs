@@ -27,7 +27,7 @@ impl Editor {
             .stdout(Stdio::piped())
             .stderr(Stdio::null())
             .spawn()
-            .unwrap();
+            .unwrap_or_else(|error| super::ran::cannot_start(command, &error));
         let mut output = BufReader::new(server.stdout.take().unwrap());
         let (sender, inbox) = channel();
         std::thread::spawn(move || {

@@ -2,14 +2,14 @@
 
 mod editor;
 mod folder;
-mod ran;
+pub mod ran;
 mod scratch;
 
 use std::path::Path;
 
 pub use editor::Editor;
 pub use folder::{CARGO_JCP, Folder, JCP};
-pub use ran::{Ran, is_windows};
+pub use ran::Ran;
 pub use scratch::{BUILD_RS, INCLUDE_ROOT, Scratch};
 
 /// The root of the repository.

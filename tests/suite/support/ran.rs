@@ -11,6 +11,27 @@ fn portable(text: &str) -> String {
     if is_windows() { text.replace('\\', "/") } else { text.to_owned() }
 }
 
+/// Fails the test with the name of the program that it needs.
+pub(super) fn cannot_start(command: &Command, error: &std::io::Error) -> ! {
+    panic!("this test needs `{}`, which cannot be run: {error}", command.get_program().display())
+}
+
+/// Fails the test if jcp, Cargo or rustup says that a part of the toolchain is missing.
+fn check_components(stderr: &str) {
+    for (component, complaint) in [
+        ("rustfmt", "cannot run `rustfmt`"),
+        ("rustfmt", "no such command: `fmt`"),
+        ("rustfmt", "fmt' is not installed"),
+        ("clippy", "no such command: `clippy`"),
+        ("clippy", "clippy' is not installed"),
+    ] {
+        assert!(
+            !stderr.contains(complaint),
+            "this test needs `{component}`: run `rustup component add {component}`"
+        );
+    }
+}
+
 /// What a program did.
 #[derive(Debug)]
 pub struct Ran {
@@ -33,16 +54,14 @@ impl Ran {
             .stdout(Stdio::piped())
             .stderr(Stdio::piped())
             .spawn()
-            .unwrap();
+            .unwrap_or_else(|error| cannot_start(command, &error));
         // A program that fails early does not read its input.
         let _ = child.stdin.take().unwrap().write_all(input.as_bytes());
         let output = child.wait_with_output().unwrap();
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        Self {
-            status: output.status.code(),
-            stdout: text(&output.stdout),
-            stderr: text(&output.stderr),
-        }
+        let stderr = text(&output.stderr);
+        check_components(&stderr);
+        Self { status: output.status.code(), stdout: text(&output.stdout), stderr }
     }
 
     fn said(&self) -> String {
