@@ -8,7 +8,7 @@ pub use crate::support::diagnostic::{LineIndex, Span};
 pub use crate::support::map::Map;
 pub use crate::support::paths::{real_path, relative_path};
 pub use crate::support::replace::replace_file;
-pub use crate::support::scan::find;
+pub use crate::support::search::find;
 pub use crate::syntax::rust::items::Item;
 pub use crate::syntax::rust::literals::string_value;
 pub use crate::syntax::rust::modules::{declarations, inline_folder};
@@ -43,7 +43,7 @@ pub use crate::{
     macro_support::evidence::EVIDENCE_SWITCH,
     macro_support::item::{ItemOutput, Provenance, Site, SourceFile},
     parse::directives::DirectiveRole,
-    parse::listing::{BlockRole, MarkerComment, MarkerKind, marker_comments},
+    parse::marker_comments::{BlockRole, MarkerComment, MarkerKind, marker_comments},
     select::pattern::options_for,
     syntax::rust::macro_calls::MacroCall,
 };

@@ -3,7 +3,7 @@
 use super::line_map::{RulePlace, Segment};
 use crate::support::diagnostic::Span;
 use crate::support::edit::Edit;
-use crate::support::scan::first_failing;
+use crate::support::search::first_failing;
 
 #[derive(Clone, Default)]
 pub struct Buffer {

@@ -3,7 +3,7 @@
 use crate::Comments;
 use crate::support::diagnostic::Span;
 use crate::support::edit::Edit;
-use crate::support::scan::line_around;
+use crate::support::search::line_around;
 use crate::syntax::FileType;
 use crate::syntax::foreign::ends_line;
 use crate::syntax::lexer::{Class, Lexeme, Lexer};

@@ -1,7 +1,7 @@
 //! Filler lines, which keep line numbers without changing the program.
 
 use crate::support::edit::Edit;
-use crate::support::scan::line_around;
+use crate::support::search::line_around;
 use crate::syntax::lexer::{Class, Lexeme};
 
 /// Source lines that are missing before the output's offset `at`, which starts a line.

@@ -11,7 +11,7 @@ use crate::support::decode::{NAME_THE_ENCODING, encode_raw};
 use crate::support::diagnostic::Span;
 use crate::support::edit::Edit;
 use crate::support::paths;
-use crate::support::scan::line_around;
+use crate::support::search::line_around;
 use crate::syntax::FileType;
 use crate::syntax::foreign::{self, Doubt};
 use crate::syntax::lexer::{Lexeme, Lexer};

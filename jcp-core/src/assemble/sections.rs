@@ -9,7 +9,7 @@ use super::rewrite::{Directive, Mark, Rewrite, Rules, Scope};
 use crate::parse::{Document, Section};
 use crate::support::decode::raw;
 use crate::support::diagnostic::Span;
-use crate::support::scan;
+use crate::support::search;
 use crate::value::Numbers;
 use crate::{Diagnostic, LineEnd, Result, Value};
 
@@ -60,8 +60,8 @@ pub struct Assembled {
 }
 
 fn count_lines(text: &[u8]) -> isize {
-    match scan::count(text, b'\n') {
-        0 => scan::count(text, b'\r') as isize,
+    match search::count(text, b'\n') {
+        0 => search::count(text, b'\r') as isize,
         lines => lines as isize,
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use crate::support::diagnostic::Span;
-use crate::support::scan::{find, has_at};
+use crate::support::search::{find, has_at};
 use crate::syntax::rust::TokenList;
 use crate::syntax::rust::literals::string_value;
 use crate::syntax::rust::position::Position;

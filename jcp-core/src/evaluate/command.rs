@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::Context;
 use super::context::{Bound, FileState, rewrite_rules};
-use super::flow::Exit;
+use super::control_flow::Exit;
 use crate::assemble::{Assembly, Finish, Step};
 use crate::parse::expr::Expr;
 use crate::parse::{Command, Node};

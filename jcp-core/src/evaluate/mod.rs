@@ -3,22 +3,22 @@
 mod cache;
 mod command;
 mod context;
+mod control_flow;
 mod endless;
 mod expr;
 mod first_pass;
 mod float_versions;
-mod flow;
 mod functions;
+mod lines;
 mod nested;
 mod operators;
 mod passes;
 mod rewrite;
 mod scope;
-mod special;
-mod text;
+mod special_variables;
 mod time;
 #[cfg(feature = "analysis")]
-mod values;
+mod value_trace;
 mod variables;
 
 use std::collections::BTreeSet;
@@ -33,7 +33,7 @@ pub use context::Job;
 pub use passes::{Exclusions, Passes};
 pub use scope::Globals;
 #[cfg(feature = "analysis")]
-pub use values::Evaluated;
+pub use value_trace::Evaluated;
 #[cfg(feature = "analysis")]
 pub use variables::unknown_name;
 

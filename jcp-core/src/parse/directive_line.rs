@@ -5,7 +5,7 @@ use super::expr::Reader;
 use super::marker::{self, Lead, Role};
 use super::{Command, FirstPass, Op};
 use crate::support::diagnostic::{Span, did_you_mean};
-use crate::support::scan::{has_at, skip_space, skip_word};
+use crate::support::search::{has_at, skip_space, skip_word};
 use crate::{Diagnostic, Kind, Result, Severity};
 
 /// What the parser has to say beside an error, and what it remembers of earlier directives.

@@ -7,7 +7,7 @@ use super::expr::Names;
 use super::{Boundary, Document, Excerpt, Nesting, Syntax};
 use crate::support::decode::Decoded;
 use crate::support::diagnostic::Span;
-use crate::support::scan::line_around;
+use crate::support::search::line_around;
 use crate::{Encoding, Result, Setting};
 
 /// An item with an attribute of its own, inside an excerpt.

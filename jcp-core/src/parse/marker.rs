@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::Syntax;
 use crate::support::diagnostic::Span;
-use crate::support::scan::{self, Line, has_at, skip_space, skip_word};
+use crate::support::search::{self, Line, has_at, skip_space, skip_word};
 use crate::syntax::FileType;
 use crate::{Diagnostic, Kind, Options, Result};
 
@@ -96,7 +96,7 @@ pub(crate) fn token_marker(text: &str, lead: Lead, end: usize) -> Option<Marker<
 }
 
 fn is_first_line(text: &str, at: usize) -> bool {
-    scan::line_around(text.as_bytes(), 0, at).start == 0
+    search::line_around(text.as_bytes(), 0, at).start == 0
 }
 
 /// The start of a line, read with the prefixes of enclosing blocks taken off.
@@ -205,7 +205,7 @@ impl<'a> OpenBlocks<'a> {
 
 /// The file token on line 1.
 pub fn file_token<'a>(text: &'a str, syntax: &Syntax) -> Option<Marker<'a>> {
-    let line = scan::line_around(text.as_bytes(), 0, 0);
+    let line = search::line_around(text.as_bytes(), 0, 0);
     OpenBlocks::default().head(text, line, syntax).marker.filter(|marker| marker.role == Role::File)
 }
 

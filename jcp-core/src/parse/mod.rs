@@ -4,18 +4,18 @@ mod blocks;
 mod builtins;
 mod directive_line;
 pub mod directives;
-mod effects;
 #[cfg(feature = "calls")]
 mod excerpt;
 pub mod expr;
-mod fragile;
-mod interface;
-pub mod line;
-#[cfg(feature = "calls")]
-pub mod listing;
+mod function_bodies;
+pub mod inline;
 pub mod marker;
-mod needs;
-mod special;
+#[cfg(feature = "calls")]
+pub mod marker_comments;
+mod node_effects;
+mod pass_requirements;
+mod rustfmt_deletions;
+mod special_variables;
 mod tree;
 #[cfg(feature = "analysis")]
 pub mod vocabulary;
@@ -25,11 +25,11 @@ use std::path::Path;
 use std::sync::OnceLock;
 
 pub use builtins::Builtin;
-pub use effects::Effect;
 #[cfg(feature = "calls")]
 pub use excerpt::Nested;
-pub use needs::{Needs, needs};
-pub(crate) use special::Special;
+pub use node_effects::Effect;
+pub use pass_requirements::{Needs, needs};
+pub(crate) use special_variables::Special;
 pub use tree::*;
 
 use self::blocks::Blocks;
@@ -39,8 +39,8 @@ use self::marker::{Head, Marker, OpenBlocks, Role};
 use crate::options::Rules;
 use crate::support::decode::{Decoded, NAME_THE_ENCODING, decode};
 use crate::support::diagnostic::Span;
-use crate::support::scan::has_at;
-use crate::support::scan::{Candidates, Line};
+use crate::support::search::has_at;
+use crate::support::search::{Candidates, Line};
 use crate::syntax::FileType;
 use crate::{Diagnostic, Dialect, Encoding, Kind, Limit, LineEnd, Options, Result, Severity};
 

@@ -251,7 +251,7 @@ impl Document {
 
     /// The first line end in the file.
     pub fn line_end(&self) -> &'static str {
-        let line = crate::support::scan::line_around(self.text().as_bytes(), 0, 0);
+        let line = crate::support::search::line_around(self.text().as_bytes(), 0, 0);
         match &self.text()[line.end..line.next] {
             "" => self.syntax.line_end.map_or("\n", crate::LineEnd::as_str),
             "\r\n" => "\r\n",

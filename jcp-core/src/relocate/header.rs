@@ -4,7 +4,7 @@ use crate::assemble::{Buffer, comments};
 use crate::parse::Document;
 use crate::support::diagnostic::Span;
 use crate::support::edit::Edit;
-use crate::support::scan::has_at;
+use crate::support::search::has_at;
 use crate::syntax::rust::{Scanner, TokenKind, TokenList};
 use crate::{Comments, Diagnostic, Kind, Severity};
 

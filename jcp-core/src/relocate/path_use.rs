@@ -1,6 +1,6 @@
 //! Tells from the code before a string whether rustc takes it for a path.
 
-use crate::support::scan::{find, has_at};
+use crate::support::search::{find, has_at};
 
 /// How a string literal is used as a path.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -12,7 +12,7 @@ use crate::parse::Document;
 use crate::support::edit::Edit;
 use crate::support::map::Map;
 use crate::support::paths;
-use crate::support::scan::{self, Candidates};
+use crate::support::search::{self, Candidates};
 use crate::syntax::FileType;
 use crate::syntax::rust::modules::{self, Declaration};
 
@@ -137,9 +137,9 @@ impl<'a> Tree<'a> {
 /// In the source's tree, `super` is another module than the one that callers see.
 fn mentions_parent(text: &str) -> bool {
     // An indented `use super::*` is that of the file's own tests.
-    let mut at = scan::find_word(text, 0, "super");
+    let mut at = search::find_word(text, 0, "super");
     while at < text.len() && text[..at].ends_with("  use ") {
-        at = scan::find_word(text, at + 1, "super");
+        at = search::find_word(text, at + 1, "super");
     }
     at < text.len()
 }

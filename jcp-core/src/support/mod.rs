@@ -9,5 +9,5 @@ pub mod limits;
 pub mod map;
 pub mod paths;
 pub mod replace;
-pub mod scan;
+pub mod search;
 pub mod threads;

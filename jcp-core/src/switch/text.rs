@@ -7,7 +7,7 @@ use crate::parse::Syntax;
 use crate::parse::marker::{self, Head, OpenBlocks, Role};
 use crate::support::decode::{self, Decoded};
 use crate::support::diagnostic::LineIndex;
-use crate::support::scan::{self, Line, Seeker};
+use crate::support::search::{self, Line, Seeker};
 use crate::syntax::FileType;
 use crate::{Diagnostic, Encoding, Kind, Result, Tokens};
 
@@ -114,7 +114,7 @@ impl<'a> Rewriter<'a> {
             if next == bytes.len() {
                 return self.blocks.finish();
             }
-            let line = scan::line_around(bytes, at, next);
+            let line = search::line_around(bytes, at, next);
             self.line(line)?;
             at = line.next;
         }

@@ -3,7 +3,7 @@
 use super::rust::literals::{character_end, quoted_end, raw_string_end, string_end};
 use super::rust::tokens::block_comment_end;
 use crate::support::diagnostic::Span;
-use crate::support::scan::{Seeker, find, line_around};
+use crate::support::search::{Seeker, find, line_around};
 use crate::syntax::FileType;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,7 +1,7 @@
 //! The code spans and code blocks of doc comments, which are Markdown.
 
 use crate::support::diagnostic::Span;
-use crate::support::scan::{find, line_around};
+use crate::support::search::{find, line_around};
 use crate::syntax::rust::{Scanner, TokenKind};
 
 /// Markdown takes a line with this much more indentation for code.

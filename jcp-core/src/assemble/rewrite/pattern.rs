@@ -1,7 +1,7 @@
 //! The units that rules match: Rust's tokens, or words and signs.
 
 use crate::support::diagnostic::Span;
-use crate::support::scan::skip_word;
+use crate::support::search::skip_word;
 use crate::syntax::rust::tokens::{is_complete, operator_length};
 use crate::syntax::rust::{Scanner, TokenKind};
 use crate::{Diagnostic, Kind, Result};

@@ -1,7 +1,7 @@
 //! Escapes for the literals and markup of other languages.
 
 use crate::support::decode::{NAME_THE_ENCODING, raw};
-use crate::support::scan;
+use crate::support::search;
 use crate::{Context, Diagnostic, Kind, Result, Value};
 
 type Escape = fn(char, &mut String);
@@ -92,7 +92,7 @@ pub(super) fn splittable(
     }
     let mut quoted = String::from('"');
     while !text.is_empty() {
-        let end = scan::find(text.as_bytes(), 0, b'\n') + 1;
+        let end = search::find(text.as_bytes(), 0, b'\n') + 1;
         let (line, rest) = text.split_at(end.min(text.len()));
         escape_into(context, line, escape, &mut quoted)?;
         if !rest.is_empty() {

@@ -7,7 +7,7 @@ use super::{Site, SourceFile};
 use crate::cargo::manifest::Manifest;
 use crate::evaluate::{Cache, Job, Passes};
 use crate::macro_support::call::{arguments, options_for, stack};
-use crate::parse::listing::{BlockRole, marker_comments};
+use crate::parse::marker_comments::{BlockRole, marker_comments};
 use crate::parse::{Command, Document, Excerpt, Nested, Op, Syntax};
 use crate::support::diagnostic::Span;
 use crate::syntax::FileType;

@@ -10,7 +10,7 @@ pub use output::{ItemOutput, Provenance};
 pub use site::Site;
 
 use crate::support::diagnostic::{LineIndex, Span};
-use crate::support::scan;
+use crate::support::search;
 use crate::syntax::rust::TokenList;
 use crate::{Diagnostic, Location};
 
@@ -31,9 +31,12 @@ impl SourceFile {
     /// Finds the items in `text`.
     pub fn new(path: &Path, text: &str) -> Self {
         let text = text.strip_prefix('\u{FEFF}').unwrap_or(text);
-        let text =
-            if scan::contains(text, b'\r') { text.replace("\r\n", "\n") } else { text.to_owned() };
-        let names_attribute = scan::find_word(&text, 0, "conditioned") < text.len();
+        let text = if search::contains(text, b'\r') {
+            text.replace("\r\n", "\n")
+        } else {
+            text.to_owned()
+        };
+        let names_attribute = search::find_word(&text, 0, "conditioned") < text.len();
         let tokens = TokenList::with_docs(if names_attribute { &text } else { "" });
         let sites = site::find_all(&tokens);
         let tokens = tokens.with_text("");

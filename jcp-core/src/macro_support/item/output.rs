@@ -3,7 +3,7 @@
 use crate::assemble::Buffer;
 use crate::macro_support::call::tracking;
 use crate::support::diagnostic::Span;
-use crate::support::scan::first_failing;
+use crate::support::search::first_failing;
 use crate::syntax::rust::position::Position;
 use crate::syntax::rust::{TokenKind, TokenList};
 use crate::{LineMap, Output, Result};

@@ -2,9 +2,9 @@
 
 use crate::Options;
 use crate::parse::directives::DirectiveRole;
-use crate::parse::listing::{BlockRole, MarkerKind, marker_comments};
+use crate::parse::marker_comments::{BlockRole, MarkerKind, marker_comments};
 use crate::support::diagnostic::Span;
-use crate::support::scan::find_word;
+use crate::support::search::find_word;
 use crate::syntax::rust::position::Position;
 use crate::syntax::rust::{Scanner, TokenKind, TokenList};
 

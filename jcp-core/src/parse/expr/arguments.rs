@@ -5,7 +5,7 @@ use super::lexer::{Lexeme, fault};
 use super::{Code, Expr, NameId, Reader};
 use crate::parse::{Each, Items, Rewrite};
 use crate::support::diagnostic::Span;
-use crate::support::scan::{has_at, skip_space};
+use crate::support::search::{has_at, skip_space};
 use crate::{Result, Value};
 
 impl Reader<'_> {

@@ -2,7 +2,7 @@
 
 use super::{Operator, Reader};
 use crate::support::diagnostic::Span;
-use crate::support::scan::{has_at, skip_space, skip_word};
+use crate::support::search::{has_at, skip_space, skip_word};
 use crate::value::Numbers;
 use crate::{Diagnostic, Kind, Result, Value};
 

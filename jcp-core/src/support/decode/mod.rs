@@ -12,7 +12,7 @@ pub use line_end::LineEnd;
 
 use crate::support::diagnostic::Span;
 use crate::support::limits::Limits;
-use crate::support::scan;
+use crate::support::search;
 use crate::{Diagnostic, Host, Kind, Limit, Result, SystemHost};
 
 /// The text of a file, and how it was stored.
@@ -65,7 +65,7 @@ fn head(bytes: &[u8]) -> &[u8] {
 }
 
 fn has_zero(bytes: &[u8]) -> bool {
-    scan::find(bytes, 0, 0) < bytes.len()
+    search::find(bytes, 0, 0) < bytes.len()
 }
 
 /// Whether a file is no text: it has a zero byte near its start, as git decides it.
@@ -145,7 +145,7 @@ impl Decoded {
     /// The text for a parser that takes only Unicode, and no CR alone as a line end.
     pub fn into_data(self, path: &Path, hint: &str) -> Result<String> {
         self.require_unicode(path, hint)?;
-        if !scan::contains(&self.text, b'\r') {
+        if !search::contains(&self.text, b'\r') {
             return Ok(self.text);
         }
         let lines = self.text.split("\r\n").map(|part| part.replace('\r', "\n"));
@@ -153,7 +153,7 @@ impl Decoded {
     }
 
     pub fn convert_line_ends(&mut self, to: LineEnd) {
-        if scan::contains(&self.text, b'\r') {
+        if search::contains(&self.text, b'\r') {
             self.text = self.text.replace("\r\n", "\n").replace('\r', "\n");
         }
         if to != LineEnd::Lf {

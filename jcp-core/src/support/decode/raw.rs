@@ -1,6 +1,6 @@
 //! Carries bytes that are not UTF-8 through a `str`, as characters at the end of plane 16.
 
-use crate::support::scan;
+use crate::support::search;
 
 const BASE: u32 = 0x10_FE00;
 
@@ -44,7 +44,7 @@ pub fn find(text: &str) -> Option<usize> {
     let mut at = 0;
     loop {
         // Every character of plane 16 starts with this byte.
-        at = scan::find(text.as_bytes(), at, 0xF4);
+        at = search::find(text.as_bytes(), at, 0xF4);
         if byte_of(text[at..].chars().next()?).is_some() {
             return Some(at);
         }

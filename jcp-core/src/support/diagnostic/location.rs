@@ -39,7 +39,7 @@ impl LineIndex {
         let mut starts = vec![0];
         let mut at = 0;
         while at < text.len() {
-            let line = crate::support::scan::line_around(text.as_bytes(), at, at);
+            let line = crate::support::search::line_around(text.as_bytes(), at, at);
             at = line.next;
             if line.next > line.end {
                 starts.push(at);
@@ -51,10 +51,10 @@ impl LineIndex {
     /// For rustc's line numbers, where only LF ends a line.
     pub fn of_rust(text: &str) -> Self {
         let mut starts = vec![0];
-        let mut end = crate::support::scan::find(text.as_bytes(), 0, b'\n');
+        let mut end = crate::support::search::find(text.as_bytes(), 0, b'\n');
         while end < text.len() {
             starts.push(end + 1);
-            end = crate::support::scan::find(text.as_bytes(), end + 1, b'\n');
+            end = crate::support::search::find(text.as_bytes(), end + 1, b'\n');
         }
         Self(starts)
     }

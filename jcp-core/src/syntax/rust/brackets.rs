@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Scanner, Token, TokenKind};
 use crate::support::diagnostic::Span;
-use crate::support::scan::{first_failing, has_at};
+use crate::support::search::{first_failing, has_at};
 
 /// The tokens of a text, without its comments. They are known by their positions.
 ///

@@ -1,6 +1,6 @@
 //! Rust's literals: where they end, what they mean, and how to write one.
 
-use crate::support::scan::{find, has_at, skip_word};
+use crate::support::search::{find, has_at, skip_word};
 
 /// The position after the first `closer` from `at` on that no backslash escapes.
 pub(crate) fn quoted_end(text: &str, mut at: usize, closer: &str) -> usize {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::literals::string_value;
 use super::{TokenKind, TokenList};
-use crate::support::scan::find_word;
+use crate::support::search::find_word;
 
 /// One `mod name;`, at any depth: macros such as `cfg_if!` hold them too.
 pub struct Declaration {

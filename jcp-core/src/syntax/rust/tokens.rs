@@ -2,7 +2,7 @@
 
 use super::literals;
 use crate::support::diagnostic::Span;
-use crate::support::scan::{line_around, skip_word};
+use crate::support::search::{line_around, skip_word};
 
 /// What a [`Token`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

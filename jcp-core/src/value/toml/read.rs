@@ -7,7 +7,7 @@ use toml_parser::{ParseError, Raw, Source};
 use super::{Definition, Entry, Node, TomlTable};
 use crate::support::diagnostic::Span;
 use crate::support::map::Map;
-use crate::support::scan::line_around;
+use crate::support::search::line_around;
 use crate::{Diagnostic, Kind, Result, Value};
 
 /// The bound on nested brackets and on the parts of a key. Cargo has the same.

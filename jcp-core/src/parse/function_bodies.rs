@@ -1,7 +1,7 @@
 //! Tells whether a source's markers change anything that its callers can see.
 
 use super::{Command, Document, Op};
-use crate::support::scan::{find, find_word, has_at, line_around, skip_space};
+use crate::support::search::{find, find_word, has_at, line_around, skip_space};
 
 impl Document {
     /// Whether all markers are inside the bodies of functions.

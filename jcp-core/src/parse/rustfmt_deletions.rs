@@ -2,10 +2,10 @@
 //!
 //! `cargo jcp lint` asks rustfmt itself, and finds more. This is what a build can afford.
 
-use super::line::{Form, Inlines};
+use super::inline::{Form, Inlines};
 use super::{Document, LineKind, Op};
 use crate::support::diagnostic::Span;
-use crate::support::scan::skip_space;
+use crate::support::search::skip_space;
 use crate::syntax::FileType;
 use crate::syntax::rust::{TokenKind, TokenList};
 use crate::{Diagnostic, Kind, Severity};

@@ -1,7 +1,7 @@
 //! What a file asks of a run.
 
 use super::{Document, Effect, Op};
-use crate::support::scan;
+use crate::support::search;
 
 #[derive(Clone, Copy, Default)]
 pub struct Needs {
@@ -13,7 +13,7 @@ pub struct Needs {
 /// Judges from the first letters after each `#`, without parsing. It may ask for too much.
 pub fn needs(bytes: &[u8]) -> Needs {
     let mut needs = Needs::default();
-    let mut at = scan::find(bytes, 0, b'#');
+    let mut at = search::find(bytes, 0, b'#');
     while at < bytes.len() {
         match bytes[at + 1..] {
             [b'g', b'l', b'o', b'b', ..]
@@ -28,7 +28,7 @@ pub fn needs(bytes: &[u8]) -> Needs {
             }
             _ => {}
         }
-        at = scan::find(bytes, at + 1, b'#');
+        at = search::find(bytes, at + 1, b'#');
     }
     needs
 }

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::Context;
 use super::context::Bound;
-use crate::parse::line::{Form, Inlines};
+use crate::parse::inline::{Form, Inlines};
 use crate::parse::{LineKind, MarkedLine, Node, NodeId, Op, Piece, marker};
 use crate::support::diagnostic::Span;
-use crate::support::scan::line_around;
+use crate::support::search::line_around;
 use crate::{Limit, Result, Value};
 
 impl Context<'_> {

@@ -5,11 +5,11 @@
 use super::Syntax;
 use super::directives::DirectiveRole;
 use super::expr::{Names, Reader};
-use super::line::{Form, Inlines};
+use super::inline::{Form, Inlines};
 use super::marker::{self, Role};
 use crate::Options;
 use crate::support::diagnostic::Span;
-use crate::support::scan::line_around;
+use crate::support::search::line_around;
 use crate::syntax::FileType;
 use crate::syntax::rust::Scanner;
 

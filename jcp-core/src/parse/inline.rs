@@ -4,7 +4,7 @@ use super::expr::Reader;
 use super::marker::{Head, lead};
 use super::{LineKind, MarkedLine, Piece, Syntax};
 use crate::support::diagnostic::Span;
-use crate::support::scan::{self, Line, has_at, skip_space, skip_word};
+use crate::support::search::{self, Line, has_at, skip_space, skip_word};
 use crate::syntax::FileType;
 use crate::{Diagnostic, Kind, Result};
 
@@ -114,7 +114,7 @@ impl Iterator for Inlines<'_> {
     fn next(&mut self) -> Option<Inline> {
         let bytes = self.text.as_bytes();
         loop {
-            let slash = scan::find(bytes, self.at, b'/');
+            let slash = search::find(bytes, self.at, b'/');
             if slash == bytes.len() {
                 return None;
             }
