@@ -77,7 +77,7 @@ impl Ejector<'_> {
     /// Fixes the values that the user has given, and refuses all others that have no `#[cfg]` form.
     fn prepare(&self, options: &mut Options) -> Outcome {
         options.set_all(&crate::arguments::settings::definitions(&self.fixed.define)?);
-        options.set(jcp_core::Setting::KeepLines(false)).refuse_surroundings(&self.fixed.unset);
+        options.set(jcp_core::Setting::KeepLines(false)).hermetic(&self.fixed.unset);
         options.extensions().variables(|name| match name {
             "cargo.target" | "cargo.profile" | "cargo.rustc" => {
                 Err(Diagnostic::new(Kind::Value, format!("`{name}` has no `#[cfg]` form"))

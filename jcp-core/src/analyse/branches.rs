@@ -10,8 +10,8 @@ use super::logic::{Atom, Conditions, Formula, Logic};
 use super::modules::Declaration;
 use super::path::PathCondition;
 use crate::evaluate::{BranchKey, Cache};
-use crate::parse::expr::{Code, Expr, NameId, Operator};
-use crate::parse::{Command, Document, FirstPass, Op, Piece};
+use crate::parse::expr::{Expr, NameId, Opcode, Operator};
+use crate::parse::{Command, Document, FirstPass, NodeKind, Piece};
 use crate::support::diagnostic::Span;
 use crate::support::paths;
 use crate::syntax::rust::{TokenList, gates, modules};
@@ -105,45 +105,50 @@ impl BranchReader<'_> {
             if code.contains("[cfg") { gates::gates(&TokenList::new(&code)) } else { Vec::new() };
         for (id, node) in document.nodes.iter().enumerate() {
             let is_empty = matches!(
-                document.nodes.get(id + 1).map(|next| &next.op),
-                Some(Op::Elif { .. } | Op::Else { .. } | Op::EndIf)
+                document.nodes.get(id + 1).map(|next| &next.kind),
+                Some(NodeKind::Elif { .. } | NodeKind::Else { .. } | NodeKind::EndIf)
             );
-            if matches!(node.op, Op::If { .. } | Op::FileToken(_)) {
+            if matches!(node.kind, NodeKind::If { .. } | NodeKind::FileToken(_)) {
                 way.open();
             }
-            for expr in node.op.exprs() {
+            for expr in node.kind.exprs() {
                 self.formula(expr, document);
                 self.source.has_unseen_includes |=
-                    expr.steps.iter().any(|step| step.code.is_opaque());
+                    expr.instructions.iter().any(|step| step.opcode.is_opaque());
             }
             self.open_gates(&gates, node, document, &mut way);
             self.declarations(&modules, node, &way);
-            match &node.op {
-                Op::If { test, .. } | Op::Elif { test, .. } | Op::FileToken(test) => {
+            match &node.kind {
+                NodeKind::If { test, .. }
+                | NodeKind::Elif { test, .. }
+                | NodeKind::FileToken(test) => {
                     way.arm(Some(self.formula(test, document)), node.focus)
                 }
-                Op::Else { .. } => way.arm(None, node.focus),
-                Op::While { .. } | Op::For { .. } => {
+                NodeKind::Else { .. } => way.arm(None, node.focus),
+                NodeKind::While { .. } | NodeKind::For { .. } => {
                     way.open();
                     way.arm(Some(Formula::Opaque), node.focus);
                 }
-                Op::EndIf => {
+                NodeKind::EndIf => {
                     if let Some(test) = way.levels.last().and_then(|level| level.test) {
                         way.arm(None, node.focus);
                         self.branch(document, node.focus.start, test, Side::Off, &way);
                     }
                     way.close();
                 }
-                Op::End => way.close(),
-                Op::Line(line) => self.inline(&line.pieces, document, &way),
-                Op::Command(command) => {
+                NodeKind::End => way.close(),
+                NodeKind::Line(line) => self.inline(&line.pieces, document, &way),
+                NodeKind::Command(command) => {
                     self.command(command, node.focus, document, &mut way, depth)
                 }
-                Op::Text | Op::Break | Op::Continue | Op::FirstPass(_) => {}
+                NodeKind::Text | NodeKind::Break | NodeKind::Continue | NodeKind::FirstPass(_) => {}
             }
             if matches!(
-                node.op,
-                Op::If { .. } | Op::Elif { .. } | Op::Else { .. } | Op::FileToken(_)
+                node.kind,
+                NodeKind::If { .. }
+                    | NodeKind::Elif { .. }
+                    | NodeKind::Else { .. }
+                    | NodeKind::FileToken(_)
             ) {
                 let side = if is_empty { Side::Empty } else { Side::Text };
                 let key = self.branch(document, node.focus.start, node.focus, side, &way);
@@ -151,18 +156,20 @@ impl BranchReader<'_> {
                     level.key = Some(key);
                 }
             }
-            if depth == 0 && matches!(node.op, Op::FileToken(_)) {
+            if depth == 0 && matches!(node.kind, NodeKind::FileToken(_)) {
                 self.absence(document, node.focus, &way);
             }
         }
     }
 
     fn exclusions(&mut self, document: &Document, way: &mut PathCondition) {
-        let guarded =
-            document.nodes.iter().any(|node| matches!(node.op, Op::FirstPass(FirstPass::If(_))));
+        let guarded = document
+            .nodes
+            .iter()
+            .any(|node| matches!(node.kind, NodeKind::FirstPass(FirstPass::If(_))));
         let mut last = None;
         for node in &document.nodes {
-            if let Op::FirstPass(FirstPass::ExcludeIf(test)) = &node.op {
+            if let NodeKind::FirstPass(FirstPass::ExcludeIf(test)) = &node.kind {
                 way.path.push(Rc::new(if guarded {
                     Formula::Opaque
                 } else {
@@ -232,7 +239,7 @@ impl BranchReader<'_> {
             | Command::Action(_)
             | Command::Nest(_)
             | Command::Rewrite(_)
-            | Command::Faulty(_) => {}
+            | Command::Invalid(_) => {}
         }
     }
 
@@ -314,22 +321,22 @@ impl BranchReader<'_> {
     /// Runs the steps of `expr` on formulas instead of values.
     pub fn formula(&mut self, expr: &Expr, document: &Document) -> Formula {
         let mut stack = Vec::new();
-        for step in &expr.steps {
+        for step in &expr.instructions {
             let mut pop = || stack.pop().unwrap_or(Formula::Opaque);
-            let taken = match &step.code {
-                Code::ShortCircuit { .. } => continue,
+            let taken = match &step.opcode {
+                Opcode::ShortCircuit { .. } => continue,
                 // These take their operands below.
-                Code::Not | Code::Binary(_) => 0,
+                Opcode::Not | Opcode::Binary(_) => 0,
                 code => code.operands(),
             };
             (0..taken).for_each(|_| drop(pop()));
-            let formula = match &step.code {
-                Code::Push(Value::Bool(value)) => Formula::Constant(*value),
-                Code::Token(token) => self.token(token),
-                Code::Cfg(cfg) => Formula::Atom(self.logic.atom(cfg)),
-                Code::Load(name) | Code::Defined(name) => self.name(*name, document),
-                Code::Not => pop().not(),
-                Code::Binary(operator) => {
+            let formula = match &step.opcode {
+                Opcode::Push(Value::Bool(value)) => Formula::Constant(*value),
+                Opcode::Token(token) => self.token(token),
+                Opcode::Cfg(cfg) => Formula::Atom(self.logic.atom(cfg)),
+                Opcode::Load(name) | Opcode::Defined(name) => self.name(*name, document),
+                Opcode::Not => pop().not(),
+                Opcode::Binary(operator) => {
                     let right = pop();
                     joined(*operator, pop(), right)
                 }
@@ -346,7 +353,7 @@ impl BranchReader<'_> {
     /// A token that a setting fixes is opaque: another build may fix it otherwise.
     fn token(&mut self, token: &str) -> Formula {
         match self.options.tokens.state(token) {
-            Some(TokenState::Asked) => Formula::Atom(self.logic.feature(token)),
+            Some(TokenState::FromCfg) => Formula::Atom(self.logic.feature(token)),
             _ => Formula::Opaque,
         }
     }

@@ -90,7 +90,7 @@ impl Analysis {
 fn copied_ranges(map: &LineMap) -> impl Iterator<Item = SourceRange> {
     let copies = map.segments.iter().filter(|segment| segment.copied);
     copies.filter_map(|segment| {
-        let path = paths::tidy(&map.sources.get(segment.place.source as usize)?.path);
+        let path = paths::tidy(&map.sources.get(segment.frame.source as usize)?.path);
         Some(SourceRange { path, range: segment.start..segment.end })
     })
 }

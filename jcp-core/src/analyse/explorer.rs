@@ -44,7 +44,9 @@ impl<'a> Explorer<'a> {
             variables: BTreeSet::new(),
             rules: Conditions::new(),
             first_pass: (0..analysis.subjects.len())
-                .filter(|&subject| analysis.subjects[subject].document.needs().first_pass)
+                .filter(|&subject| {
+                    analysis.subjects[subject].document.pass_requirements().first_pass
+                })
                 .collect(),
             cache: Cache::default(),
             relocation: None,

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::evaluate::{BranchKey, Cache, Evaluated, Job, Passes};
-use crate::parse::{Document, Op, Piece, Syntax};
+use crate::parse::{Document, NodeKind, Piece, Syntax};
 use crate::support::diagnostic::Span;
 use crate::support::threads::on_large_stack;
 use crate::syntax::FileType;
@@ -87,7 +87,7 @@ fn describe(document: &Document, mut expansion: Expansion) -> Inspection {
         .error()
         .map(|error| error.chain().last().or(error.location()).map_or(0, |place| place.line));
     let is_excluded = expansion.switched_off
-        && !matches!(nodes.first().map(|node| &node.op), Some(Op::FileToken(_)));
+        && !matches!(nodes.first().map(|node| &node.kind), Some(NodeKind::FileToken(_)));
     let is_decided = |offset: usize| {
         !is_excluded && failed_line.is_none_or(|line| document.line_number(offset) < line)
     };
@@ -102,21 +102,23 @@ fn describe(document: &Document, mut expansion: Expansion) -> Inspection {
                 off.push(span);
             }
         };
-        match &node.op {
-            Op::If { next, .. } | Op::Elif { next, .. } | Op::Else { next, .. } => {
+        match &node.kind {
+            NodeKind::If { next, .. }
+            | NodeKind::Elif { next, .. }
+            | NodeKind::Else { next, .. } => {
                 blocks.push(Span::new(node.lines.start, nodes[*next].lines.start));
                 if !is_taken(node.focus.start) {
                     dim(Span::new(node.lines.end, nodes[*next].lines.start));
                 }
             }
-            Op::While { end, .. } | Op::For { end, .. } => {
+            NodeKind::While { end, .. } | NodeKind::For { end, .. } => {
                 blocks.push(Span::new(node.lines.start, nodes[*end].lines.start));
                 loop_end = loop_end.max(nodes[*end].lines.start);
             }
-            Op::FileToken(_) if !is_taken(node.focus.start) => {
+            NodeKind::FileToken(_) if !is_taken(node.focus.start) => {
                 dim(Span::new(node.lines.end, document.text().len()))
             }
-            Op::Line(line) => {
+            NodeKind::Line(line) => {
                 inline_off(&line.pieces, node.focus.end, &mut is_taken).into_iter().for_each(dim)
             }
             _ => {}

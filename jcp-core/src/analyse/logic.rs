@@ -52,7 +52,7 @@ pub(super) enum Formula {
 enum Truth {
     Is(bool),
     /// This atom must be decided first.
-    Needs(Atom),
+    PassRequirements(Atom),
     Opaque,
 }
 
@@ -64,7 +64,7 @@ impl Formula {
     fn truth(&self, assignment: &Assignment) -> Truth {
         match self {
             Self::Constant(value) => Truth::Is(*value),
-            Self::Atom(atom) => assignment[*atom].map_or(Truth::Needs(*atom), Truth::Is),
+            Self::Atom(atom) => assignment[*atom].map_or(Truth::PassRequirements(*atom), Truth::Is),
             Self::Opaque => Truth::Opaque,
             Self::Not(inner) => match inner.truth(assignment) {
                 Truth::Is(value) => Truth::Is(!value),
@@ -86,8 +86,9 @@ impl Formula {
                 Truth::Is(value) if value != result => return Truth::Is(value),
                 Truth::Is(_) => {}
                 // An atom to decide helps the solver more than an opaque part does.
-                Truth::Needs(_) | Truth::Opaque if matches!(undecided, Some(Truth::Needs(_))) => {}
-                open @ (Truth::Needs(_) | Truth::Opaque) => undecided = Some(open),
+                Truth::PassRequirements(_) | Truth::Opaque
+                    if matches!(undecided, Some(Truth::PassRequirements(_))) => {}
+                open @ (Truth::PassRequirements(_) | Truth::Opaque) => undecided = Some(open),
             }
         }
         undecided.unwrap_or(Truth::Is(result))
@@ -276,8 +277,8 @@ impl Logic {
             if truths.contains(&Truth::Is(false)) {
                 continue;
             }
-            match truths.iter().find(|truth| matches!(truth, Truth::Needs(_))) {
-                Some(&Truth::Needs(atom)) => candidates.extend(
+            match truths.iter().find(|truth| matches!(truth, Truth::PassRequirements(_))) {
+                Some(&Truth::PassRequirements(atom)) => candidates.extend(
                     [true, false]
                         .into_iter()
                         .filter_map(|on| self.with(&assignment, [State { atom, on }])),

@@ -8,7 +8,7 @@ use super::branches::BranchReader;
 use super::explorer::Explorer;
 use super::logic::{Conditions, Formula};
 use super::path::{OpenGate, PathCondition};
-use crate::parse::expr::{Code, Names, Reader};
+use crate::parse::expr::{FragmentParser, Names, Opcode};
 use crate::parse::{Document, Node};
 use crate::support::diagnostic::Span;
 use crate::support::paths;
@@ -60,10 +60,11 @@ impl BranchReader<'_> {
 
     fn attribute(&mut self, text: &str, document: &Document) -> Option<Rc<Formula>> {
         let text = &text.replace(['\n', '\r'], " ");
-        let mut reader = Reader { text, syntax: &document.syntax, names: &mut Names::default() };
+        let mut reader =
+            FragmentParser { text, syntax: &document.syntax, names: &mut Names::default() };
         let expr = reader.inner(Span::new(0, text.len())).ok()?;
         // A predicate loads no names, which the document's table would lack.
-        if expr.steps.iter().any(|step| matches!(step.code, Code::Load(_))) {
+        if expr.instructions.iter().any(|step| matches!(step.opcode, Opcode::Load(_))) {
             return None;
         }
         // The declaring file's own expansion does not depend on these atoms.

@@ -5,13 +5,13 @@ use std::collections::BTreeSet;
 use super::branches::SourceBranches;
 use super::explorer::Explorer;
 use crate::evaluate::unknown_name;
-use crate::parse::expr::{Code, Expr, NameId, Operator, Step};
-use crate::parse::{Command, Document, Effect, FirstPass, Op, Piece};
+use crate::parse::expr::{Expr, Instruction, NameId, Opcode, Operator};
+use crate::parse::{Command, Document, Effect, FirstPass, NodeKind, Piece};
 use crate::{Diagnostic, Options, Value};
 
 /// The names, in lower case, that a document assigns.
 pub(super) fn assigned(document: &Document) -> impl Iterator<Item = String> {
-    document.nodes.iter().filter_map(|node| match node.op.effect() {
+    document.nodes.iter().filter_map(|node| match node.kind.effect() {
         Effect::SetsLocal(name) | Effect::SetsGlobal(name) => {
             Some(document.names.all[name].key.clone())
         }
@@ -23,22 +23,22 @@ pub(super) fn assigned(document: &Document) -> impl Iterator<Item = String> {
     })
 }
 
-pub(super) fn steps(document: &Document) -> impl Iterator<Item = &Step> {
-    document.nodes.iter().flat_map(|node| node.op.exprs()).flat_map(|expr| &expr.steps)
+pub(super) fn steps(document: &Document) -> impl Iterator<Item = &Instruction> {
+    document.nodes.iter().flat_map(|node| node.kind.exprs()).flat_map(|expr| &expr.instructions)
 }
 
 /// The expressions of a node that decide whether text is written.
-fn conditions(op: &Op) -> Vec<&Expr> {
-    if let Op::Line(line) = op {
+fn conditions(op: &NodeKind) -> Vec<&Expr> {
+    if let NodeKind::Line(line) = op {
         let branches = line.pieces.iter().filter(|piece| matches!(piece, Piece::Branch { .. }));
         return branches.filter_map(Piece::expr).collect();
     }
     let decides = matches!(
         op,
-        Op::If { .. }
-            | Op::Elif { .. }
-            | Op::FirstPass(FirstPass::If(_) | FirstPass::ExcludeIf(_))
-            | Op::Command(Command::ExitIf(_))
+        NodeKind::If { .. }
+            | NodeKind::Elif { .. }
+            | NodeKind::FirstPass(FirstPass::If(_) | FirstPass::ExcludeIf(_))
+            | NodeKind::Command(Command::ExitIf(_))
     );
     if decides { op.exprs() } else { Vec::new() }
 }
@@ -58,13 +58,13 @@ pub(super) fn used_as_booleans<'a>(
     undeclared: &BTreeSet<String>,
 ) -> Vec<&'a str> {
     let mut booleans = Vec::new();
-    for test in document.nodes.iter().flat_map(|node| conditions(&node.op)) {
+    for test in document.nodes.iter().flat_map(|node| conditions(&node.kind)) {
         let mut stack = Vec::new();
-        for step in &test.steps {
-            let operands = stack.split_off(stack.len().saturating_sub(step.code.operands()));
-            let takes_booleans = match step.code {
-                Code::Not | Code::Binary(Operator::And | Operator::Or | Operator::Xor) => true,
-                Code::Binary(Operator::Equal | Operator::NotEqual) => {
+        for step in &test.instructions {
+            let operands = stack.split_off(stack.len().saturating_sub(step.opcode.operands()));
+            let takes_booleans = match step.opcode {
+                Opcode::Not | Opcode::Binary(Operator::And | Operator::Or | Operator::Xor) => true,
+                Opcode::Binary(Operator::Equal | Operator::NotEqual) => {
                     !operands.iter().any(|operand| matches!(operand, Operand::Other))
                 }
                 _ => false,
@@ -72,14 +72,16 @@ pub(super) fn used_as_booleans<'a>(
             if takes_booleans {
                 booleans.extend(operands);
             }
-            stack.push(match step.code {
-                Code::ShortCircuit { .. } => continue,
-                Code::Load(id) | Code::Defined(id)
+            stack.push(match step.opcode {
+                Opcode::ShortCircuit { .. } => continue,
+                Opcode::Load(id) | Opcode::Defined(id)
                     if undeclared.contains(&document.names.all[id].written) =>
                 {
                     Operand::Free(&document.names.all[id].written)
                 }
-                Code::Push(Value::Bool(_)) | Code::Token(_) | Code::Cfg(_) => Operand::Boolean,
+                Opcode::Push(Value::Bool(_)) | Opcode::Token(_) | Opcode::Cfg(_) => {
+                    Operand::Boolean
+                }
                 _ if takes_booleans => Operand::Boolean,
                 _ => Operand::Other,
             });
@@ -93,8 +95,9 @@ pub(super) fn used_as_booleans<'a>(
 /// Whether any of the documents asks `//#ifdef` of a name, and so expects that it may be missing.
 fn is_asked_for(source: &SourceBranches, key: &str) -> bool {
     source.documents.iter().any(|document| {
-        steps(document)
-            .any(|step| matches!(step.code, Code::Defined(id) if document.names.all[id].key == key))
+        steps(document).any(
+            |step| matches!(step.opcode, Opcode::Defined(id) if document.names.all[id].key == key),
+        )
     })
 }
 
@@ -108,17 +111,17 @@ impl Explorer<'_> {
         let mut found = Vec::new();
         for document in &source.documents {
             for step in steps(document) {
-                let problem = match &step.code {
-                    Code::Token(token)
+                let problem = match &step.opcode {
+                    Opcode::Token(token)
                         if options.tokens.state(token).is_none() && !options.unknown_false =>
                     {
                         Some(options.tokens.unknown(token))
                     }
-                    Code::Cfg(cfg) => {
+                    Opcode::Cfg(cfg) => {
                         subject.options.extensions.cfg.as_ref().and_then(|answer| answer(cfg).err())
                     }
-                    Code::Fail(error) => Some(error.clone()),
-                    Code::Load(id)
+                    Opcode::Fail(error) => Some(error.clone()),
+                    Opcode::Load(id)
                         if checks_variables && !self.is_known(*id, document, source, options) =>
                     {
                         let mut variables = self.variables.iter().map(String::as_str);

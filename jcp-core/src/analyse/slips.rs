@@ -2,8 +2,8 @@
 
 use super::Analysis;
 use super::branches::SourceBranches;
-use crate::parse::expr::{Code, Expr};
-use crate::parse::{Items, Op};
+use crate::parse::expr::{Expr, Opcode};
+use crate::parse::{Items, NodeKind};
 use crate::{Cfg, Diagnostic, Kind, Location, Result, Severity};
 
 /// One predicate of a `cfg(…)`.
@@ -22,7 +22,7 @@ impl Analysis {
             let mut uses = Vec::new();
             for document in explorer.sources.iter().flat_map(|source| &source.documents) {
                 for step in super::names::steps(document) {
-                    if let Code::Cfg(cfg) = &step.code {
+                    if let Opcode::Cfg(cfg) = &step.opcode {
                         let location = document.location(step.span);
                         uses.push(CfgUse { cfg: Cfg::clone(cfg), location });
                     }
@@ -34,12 +34,12 @@ impl Analysis {
 }
 
 fn integer_literal(expr: &Expr) -> Option<i64> {
-    let (first, rest) = expr.steps.split_first()?;
-    let Code::Push(value) = &first.code else { return None };
+    let (first, rest) = expr.instructions.split_first()?;
+    let Opcode::Push(value) = &first.opcode else { return None };
     let number = value.as_int().ok()?;
     match rest {
         [] => Some(number),
-        [sign] if matches!(sign.code, Code::Negate) => number.checked_neg(),
+        [sign] if matches!(sign.opcode, Opcode::Negate) => number.checked_neg(),
         _ => None,
     }
 }
@@ -54,7 +54,8 @@ pub(super) fn empty_ranges(source: &SourceBranches) -> Vec<Diagnostic> {
     let mut found = Vec::new();
     for document in &source.documents {
         for node in &document.nodes {
-            if matches!(&node.op, Op::For { each, .. } if is_empty_range(&each.items)) {
+            if matches!(&node.kind, NodeKind::For { for_loop, .. } if is_empty_range(&for_loop.items))
+            {
                 let warning = Diagnostic::new(Kind::Unreachable, "this range is empty")
                     .with_hint("a range counts upwards, and only `..=` includes its end")
                     .with_severity(Severity::Warning);

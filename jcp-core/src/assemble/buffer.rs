@@ -1,9 +1,9 @@
-//! Text that keeps its line map while it is appended to and edited.
+//! [`Buffer`]: text that keeps its line map correct while it is appended to and edited.
 
-use super::line_map::{RulePlace, Segment};
+use super::line_map::{RuleLocation, Segment};
 use crate::support::diagnostic::Span;
 use crate::support::edit::Edit;
-use crate::support::search::first_failing;
+use crate::support::search::partition_point;
 
 #[derive(Clone, Default)]
 pub struct Buffer {
@@ -13,17 +13,17 @@ pub struct Buffer {
 }
 
 impl Buffer {
-    /// Says where the text from `segment.output` on comes from.
+    /// Records where the text from `segment.output` on comes from.
     pub fn mark(&mut self, segment: Segment) {
         match self.segments.as_mut_slice() {
             [.., last] if last.output == segment.output => *last = segment,
-            // A copy that goes on where the last one ended needs no segment of its own.
+            // A copy that continues the previous one needs no segment of its own.
             [.., last]
                 if last.copied
                     && segment.copied
                     && last.end == segment.start
                     && last.end - last.start == segment.output - last.output
-                    && last.place == segment.place =>
+                    && last.frame == segment.frame =>
             {
                 last.end = segment.end;
             }
@@ -33,7 +33,7 @@ impl Buffer {
 
     fn segment_at(&self, offset: usize) -> usize {
         let segments = self.segments.as_slice();
-        first_failing(segments.len(), &|at| segments[at].output <= offset).saturating_sub(1)
+        partition_point(segments.len(), &|at| segments[at].output <= offset).saturating_sub(1)
     }
 
     /// The part of `self.segments[position]` that covers `span`, moved to start at `output`.
@@ -47,6 +47,7 @@ impl Buffer {
         Segment { output: output + segment.output.saturating_sub(span.start), ..segment }
     }
 
+    /// Appends the part `span` of `other`, with its segments.
     pub fn append(&mut self, other: &Self, span: Span) {
         let output = self.text.len();
         self.text.push_str(&other.text[span.range()]);
@@ -60,8 +61,14 @@ impl Buffer {
         }
     }
 
-    /// Appends `text`, which takes the place of `span` in `other`.
-    pub fn write_instead(&mut self, other: &Self, span: Span, text: &str, rule: Option<RulePlace>) {
+    /// Appends `text`, which replaces `span` in `other` and inherits its source.
+    pub fn write_instead(
+        &mut self,
+        other: &Self,
+        span: Span,
+        text: &str,
+        rule: Option<RuleLocation>,
+    ) {
         if !other.segments.is_empty() && !text.is_empty() {
             let output = self.text.len();
             let replaced = other.clipped(other.segment_at(span.start), span, output);
@@ -75,8 +82,10 @@ impl Buffer {
         if edits.is_empty() {
             return self;
         }
+        // Enough for the filler of a typical file, so that the text is not moved.
+        const SPARE_BYTES: usize = 256;
         let mut edited = Self {
-            text: String::with_capacity(self.text.len() + 256),
+            text: String::with_capacity(self.text.len() + SPARE_BYTES),
             segments: Vec::with_capacity(self.segments.len() * 2),
         };
         let mut copied = 0;
@@ -89,7 +98,7 @@ impl Buffer {
         edited
     }
 
-    /// Removes and gives the text from `at` on.
+    /// Removes the text from `at` on, and returns it.
     pub fn cut(&mut self, at: usize) -> String {
         self.segments.truncate(self.segments.partition_point(|segment| segment.output < at));
         if let [.., last] = self.segments.as_mut_slice()
@@ -101,8 +110,8 @@ impl Buffer {
     }
 }
 
-/// Two lists that are ordered by `start`, as one.
-pub(super) fn merged<T>(first: Vec<T>, second: Vec<T>, start: fn(&T) -> usize) -> Vec<T> {
+/// Merges two lists that are sorted by `start`. On a tie, `first` comes first.
+pub(super) fn merge_sorted<T>(first: Vec<T>, second: Vec<T>, start: fn(&T) -> usize) -> Vec<T> {
     if second.is_empty() {
         return first;
     }

@@ -1,4 +1,4 @@
-//! Comment removal.
+//! Computes the edits that remove comments from an output without changing what its code means.
 
 use crate::Comments;
 use crate::support::diagnostic::Span;
@@ -14,17 +14,24 @@ use crate::syntax::rust::tokens::is_doc_comment;
 pub enum Spacing {
     /// A space, only where two tokens would join.
     Least,
-    /// Whatever the language takes a comment for.
+    /// Whatever the language's own compiler treats a comment as.
     Native,
 }
 
 /// [`removals`] for a Rust text.
 pub fn rust_removals(text: &str, mode: Comments, keep_lines: bool) -> Vec<Edit> {
-    removals(text, &lexed(text, FileType::Rust), Spacing::Least, FileType::Rust, mode, keep_lines)
+    removals(
+        text,
+        &lex_comments(text, FileType::Rust),
+        Spacing::Least,
+        FileType::Rust,
+        mode,
+        keep_lines,
+    )
 }
 
-/// The comments of Rust, or of a file in the classic dialect.
-pub(super) fn lexed(text: &str, language: FileType) -> Vec<Lexeme> {
+/// Finds the comments of a Rust file, or of any file in the classic dialect.
+pub(super) fn lex_comments(text: &str, language: FileType) -> Vec<Lexeme> {
     Lexer::new(text, language).filter(|lexeme| lexeme.class != Class::Literal).collect()
 }
 
@@ -37,34 +44,28 @@ pub fn removals(
     mode: Comments,
     keep_lines: bool,
 ) -> Vec<Edit> {
+    let is_native = spacing == Spacing::Native;
     let mut edits: Vec<Edit> = Vec::new();
     // The character before the run of adjacent comments being removed.
     let mut before = None;
     for (position, lexeme) in comments.iter().enumerate() {
         let span = lexeme.span;
         let comment = &text[lexeme.span.range()];
-        let goes = match mode {
-            Comments::Keep => false,
-            Comments::KeepDocs => !is_doc(comment, language),
-            Comments::Remove => true,
-            Comments::RemoveJcp => {
-                ["//JCP!", "//JCP>", "//#", "//$"].iter().any(|start| comment.starts_with(start))
-            }
-        };
-        let is_native = spacing == Spacing::Native;
-        if !goes
+        if !is_removed(comment, mode, language)
             || is_native
                 && mode != Comments::RemoveJcp
-                && is_instruction(text, &comments[position..], language)
+                && is_tool_instruction(text, &comments[position..], language)
         {
             continue;
         }
+
         match edits.last() {
             Some(last) if last.span.end == span.start => {
                 before = last.text.chars().next_back().or(before)
             }
             _ => before = text[..span.start].chars().next_back(),
         }
+
         let mut replacement: String =
             comment.chars().filter(|c| keep_lines && matches!(c, '\r' | '\n')).collect();
         let after = &text[span.end..];
@@ -72,9 +73,9 @@ pub fn removals(
             mode == Comments::Remove && (after.starts_with("/*") || after.starts_with("//"));
         if is_native
             && lexeme.class == Class::BlockComment
-            && let Some(own) = stand_in(text, span, &replacement, language)
+            && let Some(required) = required_replacement(text, span, &replacement, language)
         {
-            replacement = own;
+            replacement = required;
         } else if replacement.is_empty()
             && !more_follows
             && before.zip(after.chars().next()).is_some_and(could_join)
@@ -86,8 +87,19 @@ pub fn removals(
     edits
 }
 
-/// Whether the first of `comments` is read by the language's own tools.
-fn is_instruction(text: &str, comments: &[Lexeme], language: FileType) -> bool {
+fn is_removed(comment: &str, mode: Comments, language: FileType) -> bool {
+    match mode {
+        Comments::Keep => false,
+        Comments::KeepDocs => !is_doc(comment, language),
+        Comments::Remove => true,
+        Comments::RemoveJcp => {
+            ["//JCP!", "//JCP>", "//#", "//$"].iter().any(|start| comment.starts_with(start))
+        }
+    }
+}
+
+/// Returns true if the language's own tools read the first of `comments`, so that it must stay.
+fn is_tool_instruction(text: &str, comments: &[Lexeme], language: FileType) -> bool {
     let comment = &text[comments[0].span.range()];
     let starts: &[&str] = match language {
         FileType::Go => &["//go:", "// +build", "//line ", "/*line ", "//export "],
@@ -116,8 +128,14 @@ fn is_c_preamble(text: &str, comments: &[Lexeme]) -> bool {
         .starts_with("\"C\"")
 }
 
-/// What a block comment must leave for the code to mean the same, if that is more than `line_ends`.
-fn stand_in(text: &str, comment: Span, line_ends: &str, language: FileType) -> Option<String> {
+/// What must replace a block comment for the code to mean the same, if its `line_ends` are not
+/// enough.
+fn required_replacement(
+    text: &str,
+    comment: Span,
+    line_ends: &str,
+    language: FileType,
+) -> Option<String> {
     use FileType as T;
     let before = &text[..comment.start];
     let after = &text[comment.end..];
@@ -127,9 +145,10 @@ fn stand_in(text: &str, comment: Span, line_ends: &str, language: FileType) -> O
         && !after.starts_with(char::is_whitespace);
     let inside = &text[comment.range()];
     let line_end = if inside.contains("\r\n") { "\r\n" } else { "\n" };
+
     match language {
         // A directive ends with its line, and `#define A (x)` is not `#define A(x)`.
-        T::C if is_in_directive(text, comment.start) => {
+        T::C if is_in_c_directive(text, comment.start) => {
             let splices = format!("\\{line_end}").repeat(line_ends.matches('\n').count());
             Some(if is_tight { format!(" {splices}") } else { splices })
         }
@@ -147,13 +166,14 @@ fn stand_in(text: &str, comment: Span, line_ends: &str, language: FileType) -> O
         {
             Some(format!("/*{line_ends}*/"))
         }
-        // Any signs may form an operator there, and in SQL `-` and `-` a comment.
+        // Any punctuation may join into an operator in these languages, and in SQL `-` and `-`
+        // start a comment.
         T::Swift | T::Scala | T::Sql if is_tight && line_ends.is_empty() => Some(" ".to_owned()),
         _ => None,
     }
 }
 
-fn is_in_directive(text: &str, offset: usize) -> bool {
+fn is_in_c_directive(text: &str, offset: usize) -> bool {
     let mut start = line_around(text.as_bytes(), 0, offset).start;
     while let Some(above) = text[..start].trim_end().strip_suffix('\\') {
         start = line_around(text.as_bytes(), 0, above.len()).start;
@@ -167,7 +187,7 @@ fn is_doc(comment: &str, language: FileType) -> bool {
         && (!is_inner || matches!(language, FileType::Rust | FileType::C))
 }
 
-/// Whether two characters might be read as one token if nothing stood between them.
+/// Returns true if two characters might be lexed as one token when nothing separates them.
 fn could_join((before, after): (char, char)) -> bool {
     let wordy = |c: char| !c.is_whitespace() && (!c.is_ascii_punctuation() || "_$\"'#".contains(c));
     let operator = |c: char| "+-*/%&|^<>=!:.?".contains(c);

@@ -1,21 +1,23 @@
-//! Filler lines, which keep line numbers without changing the program.
+//! Inserts filler lines where source lines were dropped. The remaining lines then keep their
+//! numbers, and the program keeps its meaning.
 
 use crate::support::edit::Edit;
 use crate::support::search::line_around;
 use crate::syntax::lexer::{Class, Lexeme};
 
-/// Source lines that are missing before the output's offset `at`, which starts a line.
+/// A number of source lines that are missing before the output offset `at`, which starts a line.
 pub struct Gap {
     pub at: usize,
     pub lines: usize,
 }
 
-/// Filler for a file whose language is not known: empty lines.
+/// Filler for any language but Rust: empty lines.
 pub(super) fn plain(gaps: &[Gap], line_end: &str) -> Vec<Edit> {
     gaps.iter().map(|gap| Edit::insert(gap.at, line_end.repeat(gap.lines))).collect()
 }
 
-/// Filler for Rust. Lines missing inside one of `lexemes` are made up after it.
+/// Filler for Rust. Filler would change a literal, so a gap inside one of `lexemes` is filled after
+/// it.
 pub(super) fn rust(text: &str, gaps: &[Gap], lexemes: &[Lexeme], line_end: &str) -> Vec<Edit> {
     let mut edits = Vec::with_capacity(gaps.len());
     let comment = format!("//{line_end}");
@@ -28,10 +30,11 @@ pub(super) fn rust(text: &str, gaps: &[Gap], lexemes: &[Lexeme], line_end: &str)
         }
         let at = match lexemes {
             [around, ..] if around.span.start < gap.at && around.class != Class::LineComment => {
-                after(text, around.span.end)
+                after_literal(text, around.span.end)
             }
             _ => gap.at,
         };
+
         let mid_line = at > 0 && !matches!(text.as_bytes()[at - 1], b'\n' | b'\r');
         // Clippy warns of an empty line after an attribute or a doc comment.
         let needs_comment = follows_attribute_or_comment(text, at);
@@ -45,8 +48,9 @@ pub(super) fn rust(text: &str, gaps: &[Gap], lexemes: &[Lexeme], line_end: &str)
     edits
 }
 
-/// Where to make up lines after a literal that ends at `end`: before any more code.
-fn after(text: &str, end: usize) -> usize {
+/// Where to put the filler for a literal that ends at `end`: on the next line if only closing
+/// punctuation follows, or else right at `end`.
+fn after_literal(text: &str, end: usize) -> usize {
     let mut closers = text[end..].bytes();
     match closers.position(|byte| !b" \t,;)]}".contains(&byte)).map(|offset| end + offset) {
         Some(at) if matches!(text.as_bytes()[at], b'\n' | b'\r') => {

@@ -1,4 +1,4 @@
-//! From places in an output back to places in its sources.
+//! [`LineMap`], which maps offsets in an output back to offsets in its sources.
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -47,38 +47,43 @@ pub struct Segment {
     pub end: usize,
     /// Whether the output is a copy of `start..end`, rather than made from it.
     pub copied: bool,
-    pub place: Place,
-    /// The rule that wrote it.
-    pub rule: Option<RulePlace>,
+    pub frame: Frame,
+    /// The rewrite rule that wrote the run.
+    pub rule: Option<RuleLocation>,
 }
 
-/// The directive of a rewrite rule.
+/// Where the directive of a rewrite rule is. `source` is an index into [`LineMap::sources`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct RulePlace {
+pub struct RuleLocation {
     pub source: u32,
     pub offset: usize,
 }
 
-/// A source, and the way to it.
+/// A source file, and the chain of includes and loops through which evaluation reached it. It is
+/// like a frame of a call stack.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Place {
+pub struct Frame {
+    /// An index into [`LineMap::sources`].
     pub source: u32,
-    /// A position in [`LineMap::links`] plus one, or 0 in the outermost file outside loops.
+    /// The innermost link, as an index into [`LineMap::links`] plus one. It is 0 in the outermost
+    /// file, outside loops.
     pub link: u32,
 }
 
-/// One step on the way to a place: the directive at `offset` in `from`.
+/// One include or loop iteration in the chain of a [`Frame`]. Its directive is at `offset` in
+/// `from`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Link {
-    pub from: Place,
+    pub from: Frame,
     pub offset: usize,
-    pub step: Step,
+    pub kind: LinkKind,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Step {
+pub enum LinkKind {
     Include,
-    Round(usize),
+    /// The iteration is counted from 1.
+    Iteration(usize),
 }
 
 /// The source of a part of an output.
@@ -107,7 +112,7 @@ pub struct Rewritten<'a> {
     pub offset: usize,
 }
 
-/// A loop or include on the way to an [`Origin`].
+/// A loop or include around an [`Origin`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Via<'a> {
@@ -115,7 +120,7 @@ pub struct Via<'a> {
     pub source: &'a MappedSource,
     /// The directive's offset.
     pub offset: usize,
-    /// For a loop, the round, counted from 1. `None` for an include.
+    /// For a loop, the iteration, counted from 1. `None` for an include.
     pub round: Option<usize>,
 }
 
@@ -130,7 +135,7 @@ impl LineMap {
                 start: 0,
                 end: u32::MAX as usize,
                 copied: true,
-                place: Place::default(),
+                frame: Frame::default(),
                 rule: None,
             }],
             links: Vec::new(),
@@ -142,7 +147,8 @@ impl LineMap {
         &self.sources
     }
 
-    /// The source of the bytes `output`. A part that spans several places is cut to the first.
+    /// Where the bytes `output` come from. If they have several origins, the range covers only the
+    /// first.
     pub fn origin(&self, output: Range<usize>) -> Option<Origin<'_>> {
         let position_at = |offset: usize| {
             self.segments.partition_point(|segment| segment.output <= offset).checked_sub(1)
@@ -151,14 +157,16 @@ impl LineMap {
         let to = if output.is_empty() { from } else { position_at(output.end - 1)? };
         let first = &self.segments[from];
         let last = &self.segments[to];
+
         let within = |segment: &Segment, offset: usize| {
             (segment.start + (offset - segment.output)).min(segment.end)
         };
         let start = if first.copied { within(first, output.start) } else { first.start };
         let end = if last.copied { within(last, output.end.max(output.start)) } else { last.end };
-        let end = if last.place == first.place && end >= start { end } else { first.end };
-        let via = self.via(first.place)?;
-        let source = self.sources.get(first.place.source as usize)?;
+        let end = if last.frame == first.frame && end >= start { end } else { first.end };
+
+        let via = self.via(first.frame)?;
+        let source = self.sources.get(first.frame.source as usize)?;
         let mut rules = Vec::new();
         for rule in self.segments.get(from..=to)?.iter().filter_map(|segment| segment.rule) {
             let rule =
@@ -170,42 +178,45 @@ impl LineMap {
         Some(Origin { source, range: start..end, exact: first.copied && first == last, via, rules })
     }
 
-    /// The loops and includes around a place, innermost first.
-    pub(crate) fn via(&self, place: Place) -> Option<Vec<Via<'_>>> {
+    /// The loops and includes around `frame`, innermost first.
+    pub(crate) fn via(&self, frame: Frame) -> Option<Vec<Via<'_>>> {
         let mut via = Vec::new();
-        let mut link = place.link;
-        while let Some(step) = self.link(link) {
-            let round = if let Step::Round(round) = step.step { Some(round) } else { None };
+        let mut link = frame.link;
+        while let Some(current) = self.link(link) {
+            let round = match current.kind {
+                LinkKind::Iteration(iteration) => Some(iteration),
+                LinkKind::Include => None,
+            };
             via.push(Via {
-                source: self.sources.get(step.from.source as usize)?,
-                offset: step.offset,
+                source: self.sources.get(current.from.source as usize)?,
+                offset: current.offset,
                 round,
             });
             // Links point backwards. A damaged map must not make this loop endless.
-            link = step.from.link.min(link - 1);
+            link = current.from.link.min(link - 1);
         }
         Some(via)
     }
 
     /// A map with only the links that `segments` use, which are renumbered to fit.
     ///
-    /// Without this, each `//#flush` in a loop would carry the links of all earlier rounds.
+    /// Without this, each `//#flush` in a loop would carry the links of all earlier iterations.
     pub(super) fn used_by(&self, segments: &mut [Segment]) -> Self {
         let mut map = Self { sources: self.sources.clone(), ..Self::default() };
         let mut renumbered = Vec::new();
         // Neighbouring segments mostly share their link.
         let mut last = Renumbered { old: 0, new: 0 };
         for segment in segments {
-            let old = segment.place.link;
+            let old = segment.frame.link;
             if old != last.old {
                 last = Renumbered { old, new: self.copy_link(old, &mut map, &mut renumbered) };
             }
-            segment.place.link = last.new;
+            segment.frame.link = last.new;
         }
         map
     }
 
-    /// Copies a link and those around it, and gives its new number.
+    /// Copies a link and the links around it, and returns its new number.
     ///
     /// `outer` holds the links around the one copied last, outermost first, which are not copied again.
     fn copy_link(&self, link: u32, to: &mut Self, outer: &mut Vec<Renumbered>) -> u32 {

@@ -1,4 +1,5 @@
-//! Builds outputs: the three sections, the line map, filler, comment removal and encoding.
+//! Assembles the text that evaluation writes into outputs: the three sections, the line map,
+//! rewrite rules, filler, comment removal and encoding.
 
 mod buffer;
 pub mod comments;
@@ -14,10 +15,10 @@ use std::path::PathBuf;
 
 pub use buffer::Buffer;
 pub use finish::{Finish, Relocate};
-pub use line_map::Step;
+pub use line_map::LinkKind;
 pub use line_map::{LineMap, MappedSource, Origin, Rewritten, Via};
 pub(crate) use rewrite::{Flavour, Rules, Scope};
-pub(crate) use sections::{Assembly, Insertion};
+pub(crate) use sections::{Assembly, AssemblyOptions, Insertion};
 
 use crate::{Diagnostic, Kind, Result};
 
@@ -25,7 +26,7 @@ use crate::{Diagnostic, Kind, Result};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Output {
-    /// The path from the target root.
+    /// The path, relative to the target root.
     pub path: PathBuf,
     /// The content, in its final encoding.
     pub bytes: Vec<u8>,

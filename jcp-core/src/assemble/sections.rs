@@ -1,10 +1,12 @@
-//! The prefix, middle and postfix while they are written, and the lines owed to the source.
+//! [`Assembly`] collects the text of an output in three sections: prefix, middle and postfix.
+//!
+//! It also counts the source lines that the output is missing, so that filler can make up for them.
 
 use std::sync::Arc;
 
 use super::buffer::Buffer;
 use super::filler::Gap;
-use super::line_map::{LineMap, Link, MappedSource, Place, Segment, Step};
+use super::line_map::{Frame, LineMap, Link, LinkKind, MappedSource, Segment};
 use super::rewrite::{Directive, Mark, Rewrite, Rules, Scope};
 use crate::parse::{Document, Section};
 use crate::support::decode::raw;
@@ -13,39 +15,51 @@ use crate::support::search;
 use crate::value::Numbers;
 use crate::{Diagnostic, LineEnd, Result, Value};
 
+/// What an [`Assembly`] records besides the text.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct AssemblyOptions {
+    /// Whether filler replaces dropped lines.
+    pub fills_lines: bool,
+    pub records_line_map: bool,
+}
+
 pub(crate) struct Assembly {
-    /// The selected section. Its place in `parked` is empty meanwhile.
+    /// The selected section. Its entry in `inactive` is empty meanwhile.
     current: Buffer,
-    parked: [Buffer; 3],
-    parked_len: usize,
+    inactive: [Buffer; 3],
+    inactive_len: usize,
     selected: Section,
     /// Where the line being written starts. `jcp.text.buffer` does not show it yet.
     line_start: Option<usize>,
     /// Whether dropped lines are counted now. In loops and includes they are not.
-    pub counts_dropped: bool,
+    pub counts_dropped_lines: bool,
     /// How many lines the middle is behind its source; negative if it is ahead.
-    owed: isize,
+    missing_lines: isize,
     gaps: Vec<Gap>,
     map: Option<LineMap>,
-    place: Place,
+    frame: Frame,
     has_raw_bytes: bool,
+    /// The rewrite rules.
     pub rules: Rules,
-    /// For each section. They are empty until a rule is made.
+    /// For each section, which rules apply to which text. They are empty until the first rule
+    /// starts.
     rule_marks: [Vec<Mark>; 3],
     /// The file that text is copied from.
     document: Option<Arc<Document>>,
-    /// Where its text starts in the file, which the map counts in.
+    /// Where the text of `document` starts in its file. The map's offsets count from the file's
+    /// start.
     document_offset: usize,
-    /// What the rules had to say.
+    /// The warnings from applying the rewrite rules.
     pub warnings: Vec<Diagnostic>,
 }
 
-/// A loop or include, inside which output lines do not follow source lines.
+/// The state saved at the start of a loop or include. Inside one, output lines do not correspond to
+/// source lines.
 pub(crate) struct Insertion {
-    counted_dropped: bool,
+    counted_dropped_lines: bool,
     middle_len: usize,
     len: usize,
-    place: Place,
+    frame: Frame,
     document_offset: usize,
     rules: Scope,
 }
@@ -59,6 +73,13 @@ pub struct Assembled {
     pub has_raw_bytes: bool,
 }
 
+/// How output text relates to the span that it comes from.
+#[derive(Clone, Copy)]
+enum TextKind {
+    Copied,
+    Generated,
+}
+
 fn count_lines(text: &[u8]) -> isize {
     match search::count(text, b'\n') {
         0 => search::count(text, b'\r') as isize,
@@ -67,18 +88,18 @@ fn count_lines(text: &[u8]) -> isize {
 }
 
 impl Assembly {
-    pub fn new(keeps_lines: bool, maps: bool, rules: Rules) -> Self {
+    pub fn new(options: AssemblyOptions, rules: Rules) -> Self {
         Self {
             current: Buffer::default(),
-            parked: Default::default(),
-            parked_len: 0,
+            inactive: Default::default(),
+            inactive_len: 0,
             selected: Section::Middle,
             line_start: None,
-            counts_dropped: keeps_lines,
-            owed: 0,
+            counts_dropped_lines: options.fills_lines,
+            missing_lines: 0,
             gaps: Vec::new(),
-            map: maps.then(LineMap::default),
-            place: Place::default(),
+            map: options.records_line_map.then(LineMap::default),
+            frame: Frame::default(),
             has_raw_bytes: false,
             rules,
             rule_marks: Default::default(),
@@ -90,7 +111,7 @@ impl Assembly {
 
     /// The bytes in all sections.
     pub fn len(&self) -> usize {
-        self.parked_len + self.current.text.len()
+        self.inactive_len + self.current.text.len()
     }
 
     /// The end of the selected section.
@@ -99,17 +120,17 @@ impl Assembly {
     }
 
     fn section(&self, section: Section) -> &Buffer {
-        if section == self.selected { &self.current } else { &self.parked[section as usize] }
+        if section == self.selected { &self.current } else { &self.inactive[section as usize] }
     }
 
     pub fn select(&mut self, section: Section) {
-        std::mem::swap(&mut self.current, &mut self.parked[self.selected as usize]);
-        std::mem::swap(&mut self.current, &mut self.parked[section as usize]);
+        std::mem::swap(&mut self.current, &mut self.inactive[self.selected as usize]);
+        std::mem::swap(&mut self.current, &mut self.inactive[section as usize]);
         self.selected = section;
-        self.parked_len = self.parked.iter().map(|buffer| buffer.text.len()).sum();
+        self.inactive_len = self.inactive.iter().map(|buffer| buffer.text.len()).sum();
     }
 
-    /// Says that the spans which follow are in `document`.
+    /// Makes `document` the file that later spans refer to.
     pub fn enter(&mut self, document: &Arc<Document>) {
         self.document_offset = document.offset();
         self.document = Some(Arc::clone(document));
@@ -117,9 +138,10 @@ impl Assembly {
         if self.current.text.capacity() == 0 {
             self.current.text.reserve(document.text().len());
         }
+
         let Some(map) = &mut self.map else { return };
         let known = map.sources.iter().position(|source| source.path == document.path);
-        self.place.source = known.unwrap_or(map.sources.len()) as u32;
+        self.frame.source = known.unwrap_or(map.sources.len()) as u32;
         if known.is_none() {
             let encoding = document.syntax.encoding;
             let line_end = if document.excerpt.is_some() {
@@ -131,10 +153,10 @@ impl Assembly {
         }
     }
 
-    /// Starts a line, after settling the lines owed. Gives its position.
+    /// Starts a line, after recording a gap for any missing lines. Returns the line's offset.
     pub fn start_line(&mut self) -> usize {
-        if self.owed > 0 && self.counts_dropped && self.selected == Section::Middle {
-            self.settle();
+        if self.missing_lines > 0 && self.counts_dropped_lines && self.selected == Section::Middle {
+            self.record_gap();
         }
         let start = self.current.text.len();
         self.line_start = Some(start);
@@ -143,30 +165,34 @@ impl Assembly {
 
     pub fn end_line(&mut self) {
         if let Some(start) = self.line_start
-            && self.counts_dropped
+            && self.counts_dropped_lines
             && self.selected != Section::Middle
         {
-            self.owed += count_lines(self.current.text.as_bytes().get(start..).unwrap_or_default());
+            self.missing_lines +=
+                count_lines(self.current.text.as_bytes().get(start..).unwrap_or_default());
         }
         self.line_start = None;
     }
 
-    fn settle(&mut self) {
+    fn record_gap(&mut self) {
         let at = self.section(Section::Middle).text.len();
-        self.gaps.push(Gap { at, lines: self.owed.unsigned_abs() });
-        self.owed = 0;
+        self.gaps.push(Gap { at, lines: self.missing_lines.unsigned_abs() });
+        self.missing_lines = 0;
     }
 
+    /// Counts the lines of `text`, which is source text that the output leaves out.
     pub fn drop_lines(&mut self, text: &str) {
-        self.owed += count_lines(text.as_bytes());
+        self.missing_lines += count_lines(text.as_bytes());
     }
 
     /// The directive at `span` in `document`, which is the current one.
     pub fn directive(&self, document: &Arc<Document>, span: Span) -> Directive {
-        Directive { document: Arc::clone(document), source: self.place.source, span }
+        Directive { document: Arc::clone(document), source: self.frame.source, span }
     }
 
-    fn mark(&mut self, span: Span, copied: bool) {
+    /// Records that the text written next comes from `span`, for the line map and for the rules.
+    fn mark(&mut self, span: Span, kind: TextKind) {
+        let copied = matches!(kind, TextKind::Copied);
         let output = self.current.text.len();
         if self.map.is_some() {
             self.current.mark(Segment {
@@ -174,38 +200,39 @@ impl Assembly {
                 start: self.document_offset + span.start,
                 end: self.document_offset + span.end,
                 copied,
-                place: self.place,
+                frame: self.frame,
                 rule: None,
             });
         }
+
         if self.rules.are_used()
             && let Some(document) = &self.document
         {
             let epoch = if copied { self.rules.epoch() } else { Rules::NONE };
             let marks = &mut self.rule_marks[self.selected as usize];
-            // A value that turned out empty is no obstacle to a match.
+            // A substitution that turned out empty must not prevent a match across it.
             marks.pop_if(|last| last.output == output);
             marks.push(Mark { output, epoch, document: Arc::clone(document), offset: span.start });
         }
     }
 
-    /// `buffer` with the rules applied that `marks` name.
+    /// Applies the rules that `marks` name to `buffer`.
     fn rewritten(&mut self, buffer: Buffer, marks: &[Mark], gaps: &mut [Gap]) -> Result<Buffer> {
         Rewrite { rules: &mut self.rules, marks, gaps, warnings: &mut self.warnings }.apply(buffer)
     }
 
     pub fn copy(&mut self, source: &str, span: Span) {
-        self.mark(span, true);
+        self.mark(span, TextKind::Copied);
         self.current.text.push_str(&source[span.start..span.end]);
     }
 
-    /// Writes text that the source at `origin` gave rise to.
+    /// Writes text that is not a copy of the source. The line map points it at `origin`.
     pub fn generate(&mut self, text: &str, origin: Span) {
-        self.mark(origin, false);
+        self.mark(origin, TextKind::Generated);
         self.current.text.push_str(text);
         self.has_raw_bytes |= raw::find(text).is_some();
-        if self.counts_dropped {
-            self.owed -= count_lines(text.as_bytes());
+        if self.counts_dropped_lines {
+            self.missing_lines -= count_lines(text.as_bytes());
         }
     }
 
@@ -214,14 +241,14 @@ impl Assembly {
             self.generate(text, origin);
             return Ok(());
         }
-        self.mark(origin, false);
+        self.mark(origin, TextKind::Generated);
         value.print(numbers, &mut self.current.text)
     }
 
-    /// Removes the selected section's text from `at` on, and gives it as the rules make it.
+    /// Removes the selected section's text from `at` on, and returns it with the rules applied.
     pub fn cut(&mut self, at: usize) -> Result<String> {
         let text = self.current.cut(at);
-        if self.counts_dropped {
+        if self.counts_dropped_lines {
             self.drop_lines(&text);
         }
         let marks = &mut self.rule_marks[self.selected as usize];
@@ -231,64 +258,66 @@ impl Assembly {
     }
 
     pub fn start_insertion(&mut self) -> Insertion {
-        if self.owed > 0 && self.counts_dropped {
-            self.settle();
+        if self.missing_lines > 0 && self.counts_dropped_lines {
+            self.record_gap();
         }
         Insertion {
-            counted_dropped: std::mem::take(&mut self.counts_dropped),
+            counted_dropped_lines: std::mem::take(&mut self.counts_dropped_lines),
             middle_len: self.section(Section::Middle).text.len(),
             len: self.len(),
-            place: self.place,
+            frame: self.frame,
             document_offset: self.document_offset,
             rules: self.rules.scope(),
         }
     }
 
-    /// Starts a round of a loop, or an include, whose directive is at `directive`.
-    pub fn step(&mut self, insertion: &Insertion, step: Step, directive: Span) {
+    /// Starts a loop iteration or an include, whose directive is at `directive`.
+    pub fn start_link(&mut self, insertion: &Insertion, kind: LinkKind, directive: Span) {
         if self.rules.are_used() {
             self.rules.return_to(insertion.rules);
         }
+
         let Some(map) = &mut self.map else { return };
         let link = Link {
-            from: insertion.place,
+            from: insertion.frame,
             offset: insertion.document_offset + directive.start,
-            step,
+            kind,
         };
-        // A round that wrote nothing needs no link of its own.
-        let unused = self.place != insertion.place
-            && self.place.link as usize == map.links.len()
+
+        // An iteration that wrote nothing needs no link of its own.
+        let unused = self.frame != insertion.frame
+            && self.frame.link as usize == map.links.len()
             && {
-                let uses = |buffer: &Buffer| matches!(buffer.segments[..], [.., last] if last.place.link == self.place.link);
-                !uses(&self.current) && !self.parked.iter().any(uses)
+                let uses = |buffer: &Buffer| matches!(buffer.segments[..], [.., last] if last.frame.link == self.frame.link);
+                !uses(&self.current) && !self.inactive.iter().any(uses)
             };
         if unused {
             map.links.pop();
         }
         map.links.push(link);
-        self.place.link = map.links.len() as u32;
+        self.frame.link = map.links.len() as u32;
     }
 
-    /// Whether the insertion has written something that does not end its line.
+    /// Returns true if the insertion has written text that lacks its line end.
     pub fn is_mid_line(&self, insertion: &Insertion) -> bool {
         self.len() > insertion.len
             && !self.current.text.is_empty()
             && !self.current.text.ends_with(['\n', '\r'])
     }
 
-    /// Ends a insertion that took the place of the source lines `replaced`.
+    /// Ends an insertion, whose text stands for the source lines `replaced`.
     pub fn end_insertion(&mut self, insertion: Insertion, replaced: &str) {
         self.rules.return_to(insertion.rules);
-        self.place = insertion.place;
-        self.counts_dropped = insertion.counted_dropped;
-        if self.counts_dropped {
+        self.frame = insertion.frame;
+        self.counts_dropped_lines = insertion.counted_dropped_lines;
+        if self.counts_dropped_lines {
             let written = self.section(Section::Middle).text.as_bytes().get(insertion.middle_len..);
-            self.owed +=
+            self.missing_lines +=
                 count_lines(replaced.as_bytes()) - count_lines(written.unwrap_or_default());
         }
     }
 
-    /// The finished lines of one section, or of all, as the rules make them.
+    /// The finished lines of one section, or of all, with the rules applied.
     pub fn read(&mut self, wanted: Option<Section>) -> Result<String> {
         let mut text = String::new();
         for section in [Section::Prefix, Section::Middle, Section::Postfix] {
@@ -308,12 +337,12 @@ impl Assembly {
         Ok(text)
     }
 
-    /// Sets one section, or empties all and sets the middle.
+    /// Replaces the text of one section. With `None`, empties all sections and sets the middle.
     pub fn replace(&mut self, section: Option<Section>, text: &str, origin: Span) {
         let selected = self.selected;
         if section.is_none() {
             self.current = Buffer::default();
-            self.parked = Default::default();
+            self.inactive = Default::default();
             self.rule_marks = Default::default();
         }
         self.select(section.unwrap_or(Section::Middle));
@@ -322,25 +351,27 @@ impl Assembly {
         self.generate(text, origin);
         if self.selected == Section::Middle {
             self.gaps = Vec::new();
-            self.owed = 0;
+            self.missing_lines = 0;
         }
         self.select(selected);
     }
 
     /// Joins the sections and empties them.
     pub fn take(&mut self) -> Result<Assembled> {
-        if self.owed > 0 && self.counts_dropped {
-            self.settle();
+        if self.missing_lines > 0 && self.counts_dropped_lines {
+            self.record_gap();
         }
-        std::mem::swap(&mut self.current, &mut self.parked[self.selected as usize]);
-        let [prefix, middle, postfix] = std::mem::take(&mut self.parked);
+
+        std::mem::swap(&mut self.current, &mut self.inactive[self.selected as usize]);
+        let [prefix, middle, postfix] = std::mem::take(&mut self.inactive);
         let [prefix_marks, middle_marks, postfix_marks] = std::mem::take(&mut self.rule_marks);
         let mut gaps = std::mem::take(&mut self.gaps);
         let mut buffer = self.rewritten(prefix, &prefix_marks, &mut [])?;
         let middle = self.rewritten(middle, &middle_marks, &mut gaps)?;
         let postfix = self.rewritten(postfix, &postfix_marks, &mut [])?;
-        self.parked_len = 0;
-        self.owed = 0;
+        self.inactive_len = 0;
+        self.missing_lines = 0;
+
         // The prefix pushes the middle down, which makes up for its first dropped lines.
         let mut ahead = count_lines(buffer.text.as_bytes()).unsigned_abs();
         for gap in &mut gaps {
@@ -349,6 +380,7 @@ impl Assembly {
             gap.lines -= covered;
             ahead -= covered;
         }
+
         for section in [middle, postfix] {
             if buffer.text.is_empty() {
                 buffer = section;

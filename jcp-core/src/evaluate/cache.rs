@@ -1,4 +1,5 @@
-//! What a run reads once and shares between files: includes, data and the time.
+//! Caches what a run reads once and shares between files: includes, data files and the current
+//! time.
 
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -11,8 +12,9 @@ use crate::syntax::FileType;
 use crate::syntax::file_type::switched_name;
 use crate::{Options, Result, Value};
 
-/// Beyond this many bytes the includes are forgotten, so that memory does not follow the tree.
-const DOCUMENT_BYTES: usize = 8 << 20;
+/// The cached includes are dropped beyond this size, so that memory does not grow with the source
+/// tree.
+const MAX_DOCUMENT_BYTES: usize = 8 << 20;
 
 #[derive(Default)]
 pub struct Cache {
@@ -31,7 +33,8 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Parses the file `path` or, if `jcp switch` has renamed it, that file.
+/// Parses the file at `path`. If `jcp switch` has renamed it to turn it off, parses the renamed
+/// file.
 pub fn read_document(path: &Path, options: &Options, syntax: Syntax) -> Result<Document> {
     let read = |path: &Path| {
         Document::parse(path, read_bounded(&*options.host, path, options.limits.size)?, syntax)
@@ -45,7 +48,7 @@ pub fn read_document(path: &Path, options: &Options, syntax: Syntax) -> Result<D
 }
 
 impl Cache {
-    /// The parsed file. It has the type `fallback` if its name says nothing.
+    /// The parsed file. It has the type `fallback` if its extension is unknown.
     pub fn document(
         &self,
         path: &Path,
@@ -58,9 +61,10 @@ impl Cache {
         {
             return Ok(Arc::clone(document));
         }
+
         let document = Arc::new(read_document(path, options, syntax)?);
         let mut documents = lock(&self.documents);
-        if documents.bytes > DOCUMENT_BYTES {
+        if documents.bytes > MAX_DOCUMENT_BYTES {
             *documents = Documents::default();
         }
         documents.bytes += document.text().len();

@@ -1,55 +1,64 @@
-//! The directives that neither branch nor loop.
+//! Runs the directives that neither branch nor loop, including those that enter another file or
+//! finish an output.
 
 use std::mem::replace;
 use std::path::Path;
 
 use super::Context;
-use super::context::{Bound, FileState, rewrite_rules};
+use super::context::{Bindings, FileState, new_assembly};
 use super::control_flow::Exit;
-use crate::assemble::{Assembly, Finish, Step};
+use crate::assemble::{AssemblyOptions, Finish, LinkKind};
 use crate::parse::expr::Expr;
 use crate::parse::{Command, Node};
 use crate::support::paths;
-use crate::syntax::FileType;
+
 use crate::{Diagnostic, Kind, Limit, Result, Severity};
 
-/// An include is about as much work as this many rounds of a small loop.
-const ROUNDS_PER_INCLUDE: usize = 10;
+/// An include is about as much work as this many iterations of a small loop.
+const ITERATIONS_PER_INCLUDE: usize = 10;
 
-/// What an output counts against the size limit beside its text: about one block on disk.
+/// What an output counts against the size limit besides its text: about one block on disk.
 const BYTES_PER_OUTPUT: usize = 4096;
 
+/// Why an output is being finished.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum FlushCause {
+    Directive,
+    EndOfFile,
+}
+
 impl Context<'_> {
+    /// Runs one directive. Returns an [`Exit`] if it ends the current file.
     pub(super) fn command(
         &mut self,
         command: &Command,
         node: &Node,
-        bound: &Bound<'_>,
+        bindings: &Bindings<'_>,
     ) -> Result<Option<Exit>> {
         let mut exit = None;
         match command {
             Command::Local(name, expr) => {
-                let value = self.eval_update(*name, expr, bound)?;
-                self.assign_local(*name, bound, value)?;
+                let value = self.eval_update(*name, expr, bindings)?;
+                self.assign_local(*name, bindings, value)?;
             }
             Command::Define(name, expr) => {
-                let value = self.eval(expr, bound)?;
-                if self.assign_global(*name, bound, value)? {
+                let value = self.eval(expr, bindings)?;
+                if self.assign_global(*name, bindings, value)? {
                     let message =
-                        format!("the global `{}` is defined again", bound.names[*name].written);
+                        format!("the global `{}` is defined again", bindings.names[*name].written);
                     self.log(Severity::Warning, message)?;
                 }
             }
-            Command::Undefine(name) => self.undefine(*name, bound)?,
-            Command::Include(path) => return self.include(path, node, bound),
-            Command::ExitIf(test) => exit = self.test(test, bound)?.then_some(Exit::Return),
+            Command::Undefine(name) => self.undefine(*name, bindings)?,
+            Command::Include(path) => return self.include(path, node, bindings),
+            Command::ExitIf(test) => exit = self.test(test, bindings)?.then_some(Exit::Return),
             Command::Abort(pieces) | Command::Echo(pieces) => {
-                let message = self.message(pieces, bound)?;
+                let message = self.message(pieces, bindings)?;
                 exit = matches!(command, Command::Abort(_)).then_some(Exit::Abort);
                 self.log(if exit.is_some() { Severity::Warning } else { Severity::Note }, message)?;
             }
             Command::Error(expr) | Command::Warning(expr) => {
-                let value = self.eval(expr, bound)?;
+                let value = self.eval(expr, bindings)?;
                 let message = self.to_text(&value)?;
                 if let Command::Error(_) = command {
                     return Err(Diagnostic::new(Kind::Directive, message));
@@ -57,7 +66,7 @@ impl Context<'_> {
                 self.log(Severity::Warning, message)?;
             }
             // JCP keeps the directive's own line in the section that it ends.
-            Command::Select(section) if self.file.comments_dropped => {
+            Command::Select(section) if self.file.comments_out_dropped_lines => {
                 self.drop_node(node)?;
                 self.file.assembly.select(*section);
                 return Ok(None);
@@ -71,15 +80,17 @@ impl Context<'_> {
             }
             Command::Output(on) => self.file.output_on = *on,
             Command::CommentNext => self.file.comment_next = true,
-            Command::OutDir(expr) => self.file.out_dir = self.eval_string(expr, bound)?,
-            Command::OutName(expr) => self.file.out_name = self.eval_string(expr, bound)?,
-            Command::Flush => self.flush(false)?,
+            Command::OutDir(expr) => self.file.out_dir = self.eval_string(expr, bindings)?,
+            Command::OutName(expr) => self.file.out_name = self.eval_string(expr, bindings)?,
+            Command::Flush => self.flush(FlushCause::Directive)?,
+            // An included file cannot turn off the flush of the file that includes it.
             Command::NoAutoFlush => self.file.auto_flush &= self.include_depth > 0,
-            Command::Action(arguments) => self.action(arguments, bound)?,
-            Command::Rewrite(rewrite) => self.rewrite(rewrite, bound)?,
-            Command::Nest(step) => self.nest(step, bound),
-            Command::Faulty(error) => return Err(error.clone()),
+            Command::Action(arguments) => self.action(arguments, bindings)?,
+            Command::Rewrite(rewrite) => self.rewrite(rewrite, bindings)?,
+            Command::Nest(step) => self.nest(step, bindings),
+            Command::Invalid(error) => return Err(error.clone()),
         }
+
         self.drop_node(node)?;
         Ok(exit)
     }
@@ -89,20 +100,25 @@ impl Context<'_> {
         self.check_output_size(0)
     }
 
-    fn action(&mut self, arguments: &[Expr], bound: &Bound<'_>) -> Result<()> {
+    fn action(&mut self, arguments: &[Expr], bindings: &Bindings<'_>) -> Result<()> {
         let Some(handler) = &self.job.options.extensions.action else {
             return Err(Diagnostic::new(Kind::Extension, "`//#action` has no handler")
                 .with_hint("set one in build.rs, with `Config::action`"));
         };
         let mut values = Vec::new();
         for argument in arguments {
-            values.push(self.eval(argument, bound)?);
+            values.push(self.eval(argument, bindings)?);
         }
         handler(self, &values)
     }
 
-    fn include(&mut self, path: &Expr, node: &Node, bound: &Bound<'_>) -> Result<Option<Exit>> {
-        let path = self.eval_string(path, bound).map_err(|error| {
+    fn include(
+        &mut self,
+        path: &Expr,
+        node: &Node,
+        bindings: &Bindings<'_>,
+    ) -> Result<Option<Exit>> {
+        let path = self.eval_string(path, bindings).map_err(|error| {
             let unquoted = !self.document.text()[path.span.range()].contains('"');
             if unquoted && error.kind() == Kind::UnknownName {
                 error.with_note("a plain path needs double quotes")
@@ -116,12 +132,14 @@ impl Context<'_> {
         {
             return Ok(None);
         }
+
         let insertion = self.file.assembly.start_insertion();
-        self.file.assembly.step(&insertion, Step::Include, node.focus);
-        let exit = self.visit(&path, &mut Self::run_document)?;
+        self.file.assembly.start_link(&insertion, LinkKind::Include, node.focus);
+        let exit = self.with_document(&path, &mut Self::run_document)?;
         self.file.assembly.enter(&self.document);
+
         // The next line must not join an included line that lacks its line end.
-        if !self.rules.normalises_text
+        if !self.dialect.normalises_text
             && node.lines.end > node.focus.end
             && self.file.assembly.is_mid_line(&insertion)
         {
@@ -133,8 +151,8 @@ impl Context<'_> {
         Ok((exit == Exit::Abort).then_some(exit))
     }
 
-    /// Runs `work` with another file as the current document.
-    fn visit(
+    /// Calls `work` with the file at `path` as the current document.
+    fn with_document(
         &mut self,
         path: &str,
         work: &mut dyn FnMut(&mut Self) -> Result<Exit>,
@@ -144,34 +162,36 @@ impl Context<'_> {
                 .exceeded(self.limits.includes, "includes are nested too deeply")
                 .with_hint("look for a file that includes itself, or raise `max-includes`"));
         }
-        self.count_rounds(
-            ROUNDS_PER_INCLUDE,
+        self.count_iterations(
+            ITERATIONS_PER_INCLUDE,
             "there are too many includes, each counted as 10 rounds",
         )?;
+
         let path = self.beside_source(path);
         let document =
             self.job.cache.document(&path, self.job.options, self.document.syntax.file_type);
+        // A file that fails to parse is an input too: fixing it must trigger a rebuild.
         let document = document.inspect_err(|_| _ = self.result.inputs.files.insert(path))?;
+
         let outer = replace(&mut self.document, document);
-        let at = self.at;
+        let span = self.span;
         self.include_depth += 1;
         let exit = work(self).map_err(|error| self.document.locate(error));
         self.include_depth -= 1;
         self.document = outer;
-        self.at = at;
+        self.span = span;
         exit
     }
 
-    /// Pass 2 of another file, on a copy of the variables.
+    /// `evalfile`: runs pass 2 of another file on a copy of the variables, and returns its text.
     pub(super) fn evaluate_file(&mut self, path: &str) -> Result<String> {
         let mut text = String::new();
-        self.visit(path, &mut |context| {
-            let is_rust = context.document.syntax.file_type == FileType::Rust;
-            let rules = rewrite_rules(context.job.options, is_rust, false);
+        self.with_document(path, &mut |context| {
+            let file_type = context.document.syntax.file_type;
             let file = FileState {
-                assembly: Assembly::new(false, false, rules),
+                assembly: new_assembly(context.job.options, file_type, AssemblyOptions::default()),
                 writes_files: false,
-                comments_dropped: false,
+                comments_out_dropped_lines: false,
                 ends_last_line: false,
                 ..FileState::new(
                     context.job.options,
@@ -179,17 +199,22 @@ impl Context<'_> {
                     Path::new(&context.file.out_path()),
                 )
             };
+
             let outer = replace(&mut context.file, file);
             let scope = context.scope.clone();
             let read_once = std::mem::take(&mut context.read_once);
-            // What the outer files hold counts too, or each level could fill the limit again.
-            let held = outer.assembly.len();
-            context.kept += held;
+
+            // The outer files' text counts too, or each level of nesting could fill the limit
+            // again.
+            let outer_bytes = outer.assembly.len();
+            context.retained_bytes += outer_bytes;
             let exit = context.run_document();
-            context.kept -= held;
+            context.retained_bytes -= outer_bytes;
+
             let read = context.file.assembly.read(None);
-            context.collect_rule_results();
+            context.report_rule_warnings();
             context.trace_rules();
+
             context.file = outer;
             context.scope = scope;
             context.read_once = read_once;
@@ -201,23 +226,27 @@ impl Context<'_> {
     }
 
     /// Turns the sections into an output, and empties them.
-    pub(super) fn flush(&mut self, at_end: bool) -> Result<()> {
+    pub(super) fn flush(&mut self, cause: FlushCause) -> Result<()> {
         if !self.file.writes_files {
             return Ok(());
         }
-        let lenient = self.rules.lenient_outputs;
+
+        let is_lenient = self.dialect.lenient_outputs;
         let name = self.file.out_path();
-        let path = paths::tidy(&paths::from_text(if lenient {
+        let path = paths::tidy(&paths::from_text(if is_lenient {
             name.trim_start_matches('/')
         } else {
             &name
         }));
+        let at_end = cause == FlushCause::EndOfFile;
         let earlier = self.flushed.get(&path).copied();
-        if earlier.is_some() && at_end && self.file.assembly.len() == 0 && !lenient {
+        // A final `//#flush` leaves nothing for the end of the file to write.
+        if earlier.is_some() && at_end && self.file.assembly.len() == 0 && !is_lenient {
             return Ok(());
         }
+
         let assembled = self.file.assembly.take()?;
-        self.collect_rule_results();
+        self.report_rule_warnings();
         let finish = Finish {
             options: self.job.options,
             relocation: self.job.relocation,
@@ -225,11 +254,12 @@ impl Context<'_> {
             line_end: self.file.line_end,
         };
         let output = finish.output(path.clone(), assembled, &mut self.result.diagnostics)?;
-        self.kept += output.bytes.len() + BYTES_PER_OUTPUT;
+        self.retained_bytes += output.bytes.len() + BYTES_PER_OUTPUT;
+
         match earlier {
             Some(position) => {
                 self.result.outputs[position] = output;
-                if !lenient {
+                if !is_lenient {
                     self.report(
                         Diagnostic::quoting(
                             Kind::Output,

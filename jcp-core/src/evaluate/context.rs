@@ -1,4 +1,4 @@
-//! The state of one file's evaluation.
+//! [`Context`], the state of one file's evaluation, and the checks that keep it within its limits.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::passes::PassResult;
 use super::scope::{Globals, Scope};
 use super::{Cache, Expansion};
-use crate::assemble::{Assembly, Flavour, Relocate};
-use crate::options::Rules;
+use crate::assemble::{Assembly, AssemblyOptions, Flavour, Relocate, Rules};
+use crate::options::DialectRules;
 use crate::parse::Document;
 use crate::parse::expr::Name;
 use crate::support::diagnostic::Span;
@@ -17,8 +17,18 @@ use crate::support::paths;
 use crate::syntax::FileType;
 use crate::{Diagnostic, Kind, Limit, Options, Result, Severity, Value};
 
-/// What a message counts against the size limit beside its text: it is located, stored and printed.
+/// What a message counts against the size limit besides its text, since it is located, stored and
+/// printed.
 const BYTES_PER_MESSAGE: usize = 2048;
+
+/// A file may process this many times the size limit in all.
+const WORK_PER_SIZE_LIMIT: usize = 64;
+
+/// The work for each byte that is handled as a character. The unit of work is copying one byte.
+pub(super) const WORK_PER_CHARACTER: usize = 16;
+
+/// The work of cloning one item of a list.
+pub(super) const WORK_PER_ITEM: usize = 64;
 
 /// What stays the same while one file is evaluated.
 #[derive(Clone, Copy)]
@@ -27,7 +37,9 @@ pub struct Job<'a> {
     pub cache: &'a Cache,
     /// Set when the output is compiled away from its source.
     pub relocation: Option<&'a dyn Relocate>,
+    /// Whether to record the branches taken and the rules that ran, for analysis.
     pub traces_branches: bool,
+    /// Whether to record the values of expressions, for an editor's hover.
     #[cfg_attr(not(feature = "analysis"), allow(dead_code))]
     pub traces_values: bool,
 }
@@ -38,24 +50,28 @@ impl<'a> Job<'a> {
     }
 }
 
-/// A document's names, with the slot of each.
-pub(super) struct Bound<'a> {
+/// A document's names, and the variable slot that each is bound to. A `NameId` indexes both.
+pub(super) struct Bindings<'a> {
     pub names: &'a [Name],
     pub slots: &'a [usize],
 }
 
-/// The state of an outermost file. `evalfile` starts a new one.
+/// The state that a file shares with the files it includes. `evalfile` starts a new one.
 pub(super) struct FileState {
+    /// The outermost file.
     pub root: Arc<Document>,
     pub assembly: Assembly,
     pub out_dir: String,
     pub out_name: String,
+    /// False inside `evalfile`, whose text becomes a value.
     pub writes_files: bool,
     pub auto_flush: bool,
+    /// False between `//#-` and `//#+`.
     pub output_on: bool,
+    /// Set by `//#//`.
     pub comment_next: bool,
     /// Whether dropped lines become `//JCP!` and `//JCP>` comments.
-    pub comments_dropped: bool,
+    pub comments_out_dropped_lines: bool,
     /// Whether a last line without a line end gets one.
     pub ends_last_line: bool,
     /// The line end of text that jcp adds.
@@ -67,60 +83,71 @@ pub(super) struct FileState {
 /// The file being expanded, as [`Extensions`](crate::Extensions) and built-in functions see it.
 pub struct Context<'a> {
     pub(super) job: Job<'a>,
-    pub(super) rules: &'static Rules,
+    pub(super) dialect: &'static DialectRules,
     pub(super) limits: Limits,
     pub(super) globals: &'a Globals,
     pub(super) scope: Scope,
     pub(super) file: FileState,
     pub(super) document: Arc<Document>,
-    /// The place in `document` being evaluated.
-    pub(super) at: Span,
+    /// The part of `document` being evaluated.
+    pub(super) span: Span,
     pub(super) include_depth: usize,
+    /// The nested `#[conditioned]` items that evaluation is inside, outermost first.
     pub(super) nested: Vec<super::nested::Level>,
+    /// The operand stack of expressions.
     pub(super) stack: Vec<Value>,
     pub(super) result: Expansion,
-    /// The position of each output in the result.
+    /// The index of each output in `result`, by path.
     pub(super) flushed: Map<usize>,
-    /// Whether a value from the environment was read.
+    /// Whether an environment variable has been read. Messages then hide values, which may be
+    /// secrets.
     pub(super) tainted: bool,
-    /// Whether the warning of versions written as floats has been given.
+    /// Whether the warning about versions written as floats has been reported.
     pub(super) has_compared_versions: bool,
-    /// The real paths of the files that have said `//#once`.
+    /// The real paths of the files that have run `//#once`.
     pub(super) read_once: Vec<std::path::PathBuf>,
-    pub(super) rounds: usize,
+    /// The loop iterations so far, with other work that counts against the same limit.
+    pub(super) iterations: usize,
     /// The bytes of the outputs and messages so far.
-    pub(super) kept: usize,
-    /// The bytes of all values made so far.
+    pub(super) retained_bytes: usize,
+    /// See [`Self::count_work`].
     pub(super) work: usize,
 }
 
-pub(super) fn rewrite_rules(
+/// Empty sections for an output of type `file_type`.
+pub(super) fn new_assembly(
     options: &Options,
-    is_rust: bool,
-    fills_lines: bool,
-) -> crate::assemble::Rules {
+    file_type: FileType,
+    assembly_options: AssemblyOptions,
+) -> Assembly {
+    let is_rust = file_type == FileType::Rust;
     let flavour = if is_rust { Flavour::Rust } else { Flavour::Text };
-    crate::assemble::Rules::new(flavour, is_rust && fills_lines, options.limits.size)
+    let rules = Rules::new(flavour, is_rust && assembly_options.fills_lines, options.limits.size);
+    Assembly::new(assembly_options, rules)
 }
 
 impl FileState {
     pub fn new(options: &Options, root: &Arc<Document>, output: &Path) -> Self {
-        let rules = options.rules();
-        let is_rust = FileType::of_or(output, root.syntax.file_type) == FileType::Rust;
-        let keep_lines = options.keep_lines.unwrap_or(is_rust && !rules.comments_dropped_lines);
-        let fills_lines = keep_lines && !rules.comments_dropped_lines;
-        let rewrites = rewrite_rules(options, is_rust, fills_lines);
+        let rules = options.dialect_rules();
+        let file_type = FileType::of_or(output, root.syntax.file_type);
+        let is_rust = file_type == FileType::Rust;
+        let keep_lines = options.keep_lines.unwrap_or(is_rust && !rules.comments_out_dropped_lines);
+        let assembly_options = AssemblyOptions {
+            fills_lines: keep_lines && !rules.comments_out_dropped_lines,
+            records_line_map: options.line_map,
+        };
+
         let out_dir = paths::to_text(paths::folder_of(output));
         Self {
             root: Arc::clone(root),
-            assembly: Assembly::new(fills_lines, options.line_map, rewrites),
+            assembly: new_assembly(options, file_type, assembly_options),
             out_dir: if out_dir.is_empty() { "./".to_owned() } else { out_dir },
             out_name: paths::to_text(Path::new(output.file_name().unwrap_or_default())),
             writes_files: true,
             auto_flush: true,
             output_on: true,
             comment_next: false,
-            comments_dropped: keep_lines && rules.comments_dropped_lines,
+            comments_out_dropped_lines: keep_lines && rules.comments_out_dropped_lines,
             ends_last_line: rules.normalises_text && !options.keep_last_line_end,
             line_end: root.line_end(),
             block_start: None,
@@ -143,28 +170,28 @@ impl<'a> Context<'a> {
     ) -> Self {
         Self {
             job,
-            rules: job.options.rules(),
+            dialect: job.options.dialect_rules(),
             limits: job.options.limits,
             globals,
             scope: Scope::default(),
             file: FileState::new(job.options, document, output),
             document: Arc::clone(document),
-            at: Span::default(),
+            span: Span::default(),
             include_depth: 0,
             nested: Vec::new(),
             stack: Vec::new(),
             result: Expansion::default(),
             flushed: Map::default(),
             tainted: globals.tainted,
-            rounds: 0,
-            kept: 0,
+            iterations: 0,
+            retained_bytes: 0,
             work: 0,
             has_compared_versions: false,
             read_once: Vec::new(),
         }
     }
 
-    /// Runs a pass. An error ends it, and becomes its last message.
+    /// Runs a pass and returns its result. An error ends the pass, and becomes its last diagnostic.
     pub(super) fn finish(mut self, pass: impl FnOnce(&mut Self) -> Result<()>) -> PassResult {
         if let Err(error) = pass(&mut self) {
             let error = self.without_secrets(self.document.locate(error));
@@ -192,10 +219,10 @@ impl<'a> Context<'a> {
 
     /// The line of the directive being evaluated, counted from 1.
     pub fn line(&self) -> usize {
-        self.document.line_number(self.at.start)
+        self.document.line_number(self.span.start)
     }
 
-    /// Reads a file, from the folder of [`Self::file`], and records it as an input.
+    /// Reads a file, relative to the folder of [`Self::file`], and records it as an input.
     pub fn read(&mut self, path: &str) -> Result<Vec<u8>> {
         let path = self.input(path);
         crate::support::decode::read_bounded(&*self.job.options.host, &path, self.limits.size)
@@ -208,6 +235,7 @@ impl<'a> Context<'a> {
         path
     }
 
+    /// Resolves a path written in the source, which is relative to the source's folder.
     pub(super) fn beside_source(&self, path: &str) -> PathBuf {
         paths::folder_of(self.file()).join(paths::from_source(path))
     }
@@ -234,13 +262,14 @@ impl<'a> Context<'a> {
     }
 
     pub(super) fn report(&mut self, diagnostic: Diagnostic) {
-        self.kept += diagnostic.message().len() + BYTES_PER_MESSAGE;
-        let located = self.without_secrets(self.document.locate(diagnostic.at(self.at)));
+        self.retained_bytes += diagnostic.message().len() + BYTES_PER_MESSAGE;
+        let located = self.without_secrets(self.document.locate(diagnostic.at(self.span)));
         self.result.diagnostics.push(located);
     }
 
+    /// Fails if the outputs and messages, with `more` bytes added, would exceed the size limit.
     pub(super) fn check_output_size(&self, more: usize) -> Result<()> {
-        if self.kept + self.file.assembly.len() + more > self.limits.size {
+        if self.retained_bytes + self.file.assembly.len() + more > self.limits.size {
             return Err(
                 Limit::Size.exceeded(self.limits.size, "the output and messages are too large")
             );
@@ -256,20 +285,21 @@ impl<'a> Context<'a> {
         Ok(())
     }
 
-    /// Counts bytes handled, which stops a loop that copies a growing value again and again.
-    pub(super) fn spend(&mut self, bytes: usize) -> Result<()> {
+    /// Counts work, in bytes copied. This stops a loop that copies a growing value again and again.
+    pub(super) fn count_work(&mut self, bytes: usize) -> Result<()> {
         self.work = self.work.saturating_add(bytes);
-        if self.work / 64 > self.limits.size.max(Limits::default().size) {
+        if self.work / WORK_PER_SIZE_LIMIT > self.limits.size.max(Limits::default().size) {
             let problem = "this file keeps copying large values, 64 times the limit in all";
             return Err(Limit::Size.exceeded(self.limits.size, problem));
         }
         Ok(())
     }
 
-    pub(super) fn count_rounds(&mut self, rounds: usize, problem: &str) -> Result<()> {
-        self.rounds += rounds;
-        if self.rounds > self.limits.rounds {
-            return Err(Limit::Rounds.exceeded(self.limits.rounds, problem));
+    /// Counts against the iteration limit. `problem` is the message if that is exceeded.
+    pub(super) fn count_iterations(&mut self, iterations: usize, problem: &str) -> Result<()> {
+        self.iterations += iterations;
+        if self.iterations > self.limits.iterations {
+            return Err(Limit::Rounds.exceeded(self.limits.iterations, problem));
         }
         Ok(())
     }
@@ -281,6 +311,6 @@ impl<'a> Context<'a> {
 
     /// The text that a substitution of `value` writes.
     pub fn to_text(&self, value: &Value) -> Result<String> {
-        value.printed(self.rules.numbers)
+        value.printed(self.dialect.numbers)
     }
 }

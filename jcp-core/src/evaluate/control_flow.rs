@@ -1,20 +1,21 @@
-//! Pass 2: walks a document through its conditions and loops.
+//! Pass 2: walks a document's nodes, following its conditions and loops.
 
 use std::sync::Arc;
 
 use super::Context;
-use super::context::Bound;
+use super::command::FlushCause;
+use super::context::Bindings;
 use super::endless::{Running, TOO_MANY_ROUNDS, Watch};
-use crate::assemble::{Insertion, Step};
+use crate::assemble::{Insertion, LinkKind};
 use crate::parse::expr::Expr;
-use crate::parse::{Document, Each, Items, Node, NodeId, Op};
+use crate::parse::{Document, ForLoop, Items, Node, NodeId, NodeKind};
 use crate::value::List;
 use crate::{Result, Value};
 
 /// Why a document ended.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Exit {
-    /// Go on in the including file.
+    /// Continue in the including file.
     Return,
     /// End the including files too.
     Abort,
@@ -22,49 +23,52 @@ pub(super) enum Exit {
 
 /// A loop that is running.
 struct Loop {
-    head: NodeId,
+    start: NodeId,
     end: NodeId,
-    round: usize,
+    /// How many iterations have started.
+    iteration: usize,
     items: Remaining,
     /// The value that the loop's variable had before.
     shadowed: Option<Value>,
-    /// How many nested attributes were open at its start.
-    nested: usize,
+    /// How many nested `#[conditioned]` items were open when the loop started.
+    nesting_depth: usize,
     insertion: Insertion,
+    /// Detects an endless loop early.
     watch: Watch,
 }
 
 impl Loop {
-    /// How many items a `//#for` has after the one it is at.
+    /// How many items a `//#for` has after the current one.
     fn items_left(&self) -> usize {
         match &self.items {
             Remaining::While => 0,
             Remaining::Range(range) => range.size_hint().0,
-            Remaining::List(list) => list.items().len().saturating_sub(self.round + 1),
+            Remaining::List(list) => list.items().len().saturating_sub(self.iteration + 1),
         }
     }
 }
 
+/// What a loop iterates over.
 enum Remaining {
     While,
     Range(std::ops::RangeInclusive<i64>),
     List(Arc<List>),
 }
 
-/// One document being run.
+/// The state of the walk through one document.
 struct Walk<'w> {
     nodes: &'w [Node],
-    bound: &'w Bound<'w>,
+    bindings: &'w Bindings<'w>,
     loops: Vec<Loop>,
-    /// The rounds of its own loops so far.
-    rounds: usize,
+    /// The iterations of this document's loops so far.
+    iterations: usize,
 }
 
 impl Context<'_> {
     pub(super) fn second_pass(&mut self) -> Result<()> {
         self.run_document()?;
         if self.file.auto_flush && !self.result.switched_off {
-            self.flush(true)?;
+            self.flush(FlushCause::EndOfFile)?;
         }
         self.trace_rules();
         Ok(())
@@ -75,15 +79,16 @@ impl Context<'_> {
         let document = Arc::clone(&self.document);
         self.enter(&document)?;
         let slots = self.bind(&document.names);
-        let bound = &Bound { names: &document.names.all, slots: &slots };
-        let mut walk = Walk { nodes: &document.nodes, bound, loops: Vec::new(), rounds: 0 };
-        let exit = self.walk(&mut walk).map_err(|error| error.at(self.at))?;
+        let bindings = &Bindings { names: &document.names.all, slots: &slots };
+        let mut walk = Walk { nodes: &document.nodes, bindings, loops: Vec::new(), iterations: 0 };
+        let exit = self.walk(&mut walk).map_err(|error| error.at(self.span))?;
         while let Some(unfinished) = walk.loops.pop() {
             self.leave_loop(unfinished, &walk);
         }
         Ok(exit)
     }
 
+    /// Checks that the document's jcp tokens are declared, and reports its parser's warnings.
     fn enter(&mut self, document: &Arc<Document>) -> Result<()> {
         self.file.assembly.enter(document);
         let tokens = &self.job.options.tokens;
@@ -93,6 +98,8 @@ impl Context<'_> {
                 return Err(tokens.unknown(token).at(*span));
             }
         }
+
+        // A file that is included several times warns once.
         if self.include_depth == 0 || self.result.inputs.files.insert(document.path.clone()) {
             for warning in &document.warnings {
                 self.result.diagnostics.push(document.locate(warning.clone()));
@@ -106,69 +113,87 @@ impl Context<'_> {
 
     fn walk(&mut self, walk: &mut Walk<'_>) -> Result<Exit> {
         let nodes = walk.nodes;
-        let bound = walk.bound;
+        let bindings = walk.bindings;
         let mut id = 0;
+
         while id < nodes.len() {
             let node = &nodes[id];
-            self.at = node.focus;
-            id = match &node.op {
-                Op::Text | Op::Line(_) => {
-                    self.write(node, bound)?;
+            self.span = node.focus;
+            id = match &node.kind {
+                NodeKind::Text | NodeKind::Line(_) => {
+                    self.write(node, bindings)?;
                     id + 1
                 }
-                Op::Command(command) => match self.command(command, node, bound)? {
+                NodeKind::Command(command) => match self.command(command, node, bindings)? {
                     Some(exit) => return Ok(exit),
                     None => id + 1,
                 },
-                Op::FileToken(test) if !self.test(test, bound)? => {
+                NodeKind::FileToken(test) if !self.test(test, bindings)? => {
                     self.result.switched_off |= self.include_depth == 0;
                     return Ok(Exit::Return);
                 }
-                _ => {
+                NodeKind::FileToken(_)
+                | NodeKind::If { .. }
+                | NodeKind::Elif { .. }
+                | NodeKind::Else { .. }
+                | NodeKind::EndIf
+                | NodeKind::While { .. }
+                | NodeKind::For { .. }
+                | NodeKind::End
+                | NodeKind::Break
+                | NodeKind::Continue
+                | NodeKind::FirstPass(_) => {
                     self.drop_node(node)?;
-                    self.branch(id, walk)?
+                    self.next_node(id, walk)?
                 }
             };
         }
         Ok(Exit::Return)
     }
 
-    /// Runs a node that decides where to go on, and gives the next node.
-    fn branch(&mut self, id: NodeId, walk: &mut Walk<'_>) -> Result<NodeId> {
+    /// Runs a node that controls the flow, and returns the node to run next.
+    fn next_node(&mut self, id: NodeId, walk: &mut Walk<'_>) -> Result<NodeId> {
         let nodes = walk.nodes;
-        match &nodes[id].op {
-            Op::If { test, next, .. } => {
-                if self.test(test, walk.bound)? {
-                    Ok(self.take(id, nodes))
+        match &nodes[id].kind {
+            NodeKind::If { test, next, .. } => {
+                if self.test(test, walk.bindings)? {
+                    Ok(self.enter_branch(id, nodes))
                 } else {
-                    self.later_arm(id, *next, walk)
+                    self.find_later_branch(id, *next, walk)
                 }
             }
-            Op::FileToken(_) => Ok(self.take(id, nodes)),
-            // These two are reached here only from the end of an arm that was on.
-            Op::Elif { end, .. } => self.skip(id, *end, nodes).map(|()| *end + 1),
-            Op::Else { next, .. } => self.later_arm(id, *next, walk),
-            Op::While { end, .. } | Op::For { end, .. } => {
+            NodeKind::FileToken(_) => Ok(self.enter_branch(id, nodes)),
+
+            // These two are reached here only by running off the end of a branch that was taken.
+            NodeKind::Elif { end, .. } => self.skip(id, *end, nodes).map(|()| *end + 1),
+            NodeKind::Else { next, .. } => self.find_later_branch(id, *next, walk),
+
+            NodeKind::While { end, .. } | NodeKind::For { end, .. } => {
                 self.start_loop(id, *end, walk)?;
-                self.next_round(walk)
+                self.next_iteration(walk)
             }
-            Op::End | Op::Continue => {
+            NodeKind::End | NodeKind::Continue => {
                 if let Some(running) = walk.loops.last() {
-                    self.at = nodes[running.head].focus;
-                    self.drop_node(&nodes[running.head])?;
+                    self.span = nodes[running.start].focus;
+                    self.drop_node(&nodes[running.start])?;
                 }
-                self.next_round(walk)
+                self.next_iteration(walk)
             }
-            Op::Break => self.end_loop(id, walk),
-            Op::EndIf | Op::FirstPass(_) | Op::Text | Op::Line(_) | Op::Command(_) => Ok(id + 1),
+            NodeKind::Break => self.end_loop(id, walk),
+            NodeKind::EndIf
+            | NodeKind::FirstPass(_)
+            | NodeKind::Text
+            | NodeKind::Line(_)
+            | NodeKind::Command(_) => Ok(id + 1),
         }
     }
 
-    fn take(&mut self, arm: NodeId, nodes: &[Node]) -> NodeId {
+    /// Records that `branch` is taken, and returns its first node.
+    fn enter_branch(&mut self, branch: NodeId, nodes: &[Node]) -> NodeId {
         if self.job.traces_branches {
-            self.trace(nodes[arm].focus.start);
+            self.trace(nodes[branch].focus.start);
         }
-        arm + 1
+        branch + 1
     }
 
     #[cfg(not(feature = "analysis"))]
@@ -179,46 +204,51 @@ impl Context<'_> {
         self.result.trace.insert(super::BranchKey::new(&self.document, offset));
     }
 
-    /// Skips from the arm `from` to the first arm, from `next` on, that is on.
-    fn later_arm(&mut self, mut from: NodeId, mut next: NodeId, walk: &Walk<'_>) -> Result<NodeId> {
+    /// Skips the branch `from`, and enters the first branch from `next` on whose test holds.
+    fn find_later_branch(
+        &mut self,
+        mut from: NodeId,
+        mut next: NodeId,
+        walk: &Walk<'_>,
+    ) -> Result<NodeId> {
         loop {
             self.skip(from, next, walk.nodes)?;
-            self.at = walk.nodes[next].focus;
-            match &walk.nodes[next].op {
-                Op::Elif { test, next: after, .. } if !self.test(test, walk.bound)? => {
+            self.span = walk.nodes[next].focus;
+            match &walk.nodes[next].kind {
+                NodeKind::Elif { test, next: after, .. } if !self.test(test, walk.bindings)? => {
                     from = next;
                     next = *after;
                 }
-                _ => return Ok(self.take(next, walk.nodes)),
+                _ => return Ok(self.enter_branch(next, walk.nodes)),
             }
         }
     }
 
-    fn start_loop(&mut self, head: NodeId, end: NodeId, walk: &mut Walk<'_>) -> Result<()> {
-        let (items, shadowed) = match &walk.nodes[head].op {
-            Op::For { each, .. } => (
-                self.items(each, walk.bound)?,
-                self.scope.slots[walk.bound.slots[each.name]].local.clone(),
+    fn start_loop(&mut self, start: NodeId, end: NodeId, walk: &mut Walk<'_>) -> Result<()> {
+        let (items, shadowed) = match &walk.nodes[start].kind {
+            NodeKind::For { for_loop, .. } => (
+                self.items(for_loop, walk.bindings)?,
+                self.scope.slots[walk.bindings.slots[for_loop.name]].local.clone(),
             ),
             _ => (Remaining::While, None),
         };
         let insertion = self.file.assembly.start_insertion();
         walk.loops.push(Loop {
-            head,
+            start,
             end,
-            round: 0,
+            iteration: 0,
             items,
             shadowed,
-            nested: self.nested.len(),
+            nesting_depth: self.nested.len(),
             insertion,
-            watch: Watch::new(walk.rounds, self.work),
+            watch: Watch::new(walk.iterations, self.work),
         });
         Ok(())
     }
 
-    fn items(&mut self, each: &Each, bound: &Bound<'_>) -> Result<Remaining> {
-        match &each.items {
-            Items::List(list) => match self.eval(list, bound)? {
+    fn items(&mut self, for_loop: &ForLoop, bindings: &Bindings<'_>) -> Result<Remaining> {
+        match &for_loop.items {
+            Items::List(list) => match self.eval(list, bindings)? {
                 Value::List(items) => Ok(Remaining::List(items)),
                 other => Err(other
                     .unexpected("a list or a range")
@@ -227,7 +257,7 @@ impl Context<'_> {
             },
             Items::Range { from, to, inclusive } => {
                 let mut integer = |expr: &Expr| {
-                    self.eval(expr, bound)?.as_int().map_err(|error| error.at(expr.span))
+                    self.eval(expr, bindings)?.as_int().map_err(|error| error.at(expr.span))
                 };
                 let mut range = integer(from)?..=integer(to)?;
                 if !inclusive {
@@ -238,42 +268,50 @@ impl Context<'_> {
         }
     }
 
-    /// Starts the next round of the innermost loop, or ends it.
-    fn next_round(&mut self, walk: &mut Walk<'_>) -> Result<NodeId> {
+    /// Starts the next iteration of the innermost loop, or ends the loop.
+    fn next_iteration(&mut self, walk: &mut Walk<'_>) -> Result<NodeId> {
         let nodes = walk.nodes;
-        let bound = walk.bound;
+        let bindings = walk.bindings;
         let [.., running] = walk.loops.as_mut_slice() else { return Ok(nodes.len()) };
-        let head = running.head;
-        self.leave_nested(running.nested);
-        let goes_on = match &nodes[head].op {
-            Op::While { test, .. } => self.test(test, bound)?,
-            Op::For { each, .. } => {
+        let start = running.start;
+        self.leave_nested(running.nesting_depth);
+
+        let continues = match &nodes[start].kind {
+            NodeKind::While { test, .. } => self.test(test, bindings)?,
+            NodeKind::For { for_loop, .. } => {
                 let item = match &mut running.items {
                     Remaining::Range(range) => range.next().map(Value::Int),
-                    Remaining::List(list) => list.items().get(running.round).cloned(),
+                    Remaining::List(list) => list.items().get(running.iteration).cloned(),
                     Remaining::While => None,
                 };
                 let has_item = item.is_some();
                 if let Some(item) = item {
-                    self.assign_local(each.name, bound, item)?;
+                    self.assign_local(for_loop.name, bindings, item)?;
                 }
                 has_item
             }
             _ => false,
         };
-        if !goes_on {
-            return self.end_loop(head, walk);
+        if !continues {
+            return self.end_loop(start, walk);
         }
-        if running.watch.is_due(walk.rounds, self.work) {
-            let nodes = &nodes[head..running.end];
-            let state = Running { nodes, bound, rounds: walk.rounds, items: running.items_left() };
+
+        if running.watch.is_due(walk.iterations, self.work) {
+            let nodes = &nodes[start..running.end];
+            let state =
+                Running { nodes, bindings, rounds: walk.iterations, items: running.items_left() };
             running.watch = self.examine(running.watch, &state)?;
         }
-        running.round += 1;
-        walk.rounds += 1;
-        self.count_rounds(1, TOO_MANY_ROUNDS)?;
-        self.file.assembly.step(&running.insertion, Step::Round(running.round), nodes[head].focus);
-        Ok(head + 1)
+
+        running.iteration += 1;
+        walk.iterations += 1;
+        self.count_iterations(1, TOO_MANY_ROUNDS)?;
+        self.file.assembly.start_link(
+            &running.insertion,
+            LinkKind::Iteration(running.iteration),
+            nodes[start].focus,
+        );
+        Ok(start + 1)
     }
 
     /// Leaves the innermost loop from the node `from`.
@@ -285,16 +323,17 @@ impl Context<'_> {
         Ok(end + 1)
     }
 
+    /// Restores the loop's variable, and accounts for the loop's source lines.
     fn leave_loop(&mut self, finished: Loop, walk: &Walk<'_>) {
-        self.leave_nested(finished.nested);
-        let head = &walk.nodes[finished.head];
+        self.leave_nested(finished.nesting_depth);
+        let start = &walk.nodes[finished.start];
         let end = &walk.nodes[finished.end];
-        if let Op::For { each, .. } = &head.op {
-            self.scope.replace_local(walk.bound.slots[each.name], finished.shadowed);
+        if let NodeKind::For { for_loop, .. } = &start.kind {
+            self.scope.replace_local(walk.bindings.slots[for_loop.name], finished.shadowed);
         }
         self.file.assembly.end_insertion(
             finished.insertion,
-            &self.document.text()[head.lines.end..end.lines.end],
+            &self.document.text()[start.lines.end..end.lines.end],
         );
     }
 }

@@ -1,10 +1,10 @@
-//! Runs the steps of an expression.
+//! The stack machine that runs a compiled expression.
 
 use std::sync::Arc;
 
-use super::context::Bound;
+use super::context::{Bindings, WORK_PER_CHARACTER, WORK_PER_ITEM};
 use super::{Context, functions, operators};
-use crate::parse::expr::{Code, Expr, NameId, Operator};
+use crate::parse::expr::{Expr, NameId, Opcode, Operator};
 use crate::support::diagnostic::did_you_mean;
 use crate::{Diagnostic, Kind, List, Result, Value};
 
@@ -12,12 +12,13 @@ use crate::{Diagnostic, Kind, List, Result, Value};
 const CHEAP_TO_COPY: usize = 256;
 
 impl Context<'_> {
-    pub(super) fn eval(&mut self, expr: &Expr, bound: &Bound<'_>) -> Result<Value> {
-        self.eval_from(expr, 0, Value::Null, bound)
+    pub(super) fn eval(&mut self, expr: &Expr, bindings: &Bindings<'_>) -> Result<Value> {
+        self.eval_from(expr, 0, Value::Null, bindings)
     }
 
-    pub(super) fn test(&mut self, expr: &Expr, bound: &Bound<'_>) -> Result<bool> {
-        match self.eval_from(expr, 0, Value::Null, bound) {
+    /// Evaluates a condition, which must be a boolean.
+    pub(super) fn test(&mut self, expr: &Expr, bindings: &Bindings<'_>) -> Result<bool> {
+        match self.eval_from(expr, 0, Value::Null, bindings) {
             Ok(Value::Bool(holds)) => Ok(holds),
             Ok(other) => Err(other
                 .unexpected("a boolean")
@@ -27,136 +28,154 @@ impl Context<'_> {
         }
     }
 
-    pub(super) fn eval_string(&mut self, expr: &Expr, bound: &Bound<'_>) -> Result<String> {
-        Ok(self.eval(expr, bound)?.as_str().map_err(|error| error.at(expr.span))?.to_owned())
+    pub(super) fn eval_string(&mut self, expr: &Expr, bindings: &Bindings<'_>) -> Result<String> {
+        Ok(self.eval(expr, bindings)?.as_str().map_err(|error| error.at(expr.span))?.to_owned())
     }
 
-    /// The new value of the local `name`. In `s = s + …`, a string or list grows in place.
+    /// Evaluates the new value of the local `name`.
+    ///
+    /// For `s = s + …`, a large string or list grows in place. Copying it would make a loop that
+    /// builds one quadratic. This is safe only if nothing else in `expr` can read the variable.
     pub(super) fn eval_update(
         &mut self,
         name: NameId,
         expr: &Expr,
-        bound: &Bound<'_>,
+        bindings: &Bindings<'_>,
     ) -> Result<Value> {
-        let slot = bound.slots[name];
+        let slot = bindings.slots[name];
         if let Some(value @ (Value::Str(_) | Value::List(_))) = &self.scope.slots[slot].local
             && value.size() > CHEAP_TO_COPY
-            && let [first, rest @ ..] = &expr.steps[..]
-            && matches!(first.code, Code::Load(id) if bound.slots[id] == slot)
-            && rest.iter().all(|step| match step.code {
-                Code::Load(id) => bound.slots[id] != slot,
-                _ => !step.code.is_opaque(),
+            && let [first, rest @ ..] = &expr.instructions[..]
+            && matches!(first.opcode, Opcode::Load(id) if bindings.slots[id] == slot)
+            && rest.iter().all(|instruction| match instruction.opcode {
+                Opcode::Load(id) => bindings.slots[id] != slot,
+                _ => !instruction.opcode.is_opaque(),
             })
-            // With the variable empty, the value has one owner and is not copied.
+            // Taking the value out of the variable leaves it with one owner, so it is not copied.
             && let Some(old) = self.scope.replace_local(slot, None)
         {
-            return self.eval_from(expr, 1, old, bound);
+            return self.eval_from(expr, 1, old, bindings);
         }
-        self.eval_from(expr, 0, Value::Null, bound)
+        self.eval_from(expr, 0, Value::Null, bindings)
     }
 
-    /// Runs the steps from `next` on. The top of the stack is kept in `top`.
+    /// Runs the instructions from `next` on.
+    ///
+    /// The top of the stack is kept in `top`, so that a simple expression never touches
+    /// `self.stack`. Build scripts run this loop unoptimised, where every call to a `Vec` method
+    /// costs.
     fn eval_from(
         &mut self,
         expr: &Expr,
         mut next: usize,
         mut top: Value,
-        bound: &Bound<'_>,
+        bindings: &Bindings<'_>,
     ) -> Result<Value> {
-        let steps = expr.steps.as_slice();
-        let floor = self.stack.len();
-        while next < steps.len() {
-            let step = &steps[next];
+        let instructions = expr.instructions.as_slice();
+        let stack_base = self.stack.len();
+
+        while next < instructions.len() {
+            let instruction = &instructions[next];
             next += 1;
-            // Most arithmetic is between an integer and a literal or variable, and needs no stack.
+
+            // Fast path: most arithmetic combines an integer with a literal or variable.
             if let Value::Int(left) = top
-                && next < steps.len()
-                && let Code::Binary(operator) = steps[next].code
-                && let Some(&Value::Int(right)) = self.operand(&step.code, bound)
+                && next < instructions.len()
+                && let Opcode::Binary(operator) = instructions[next].opcode
+                && let Some(&Value::Int(right)) = self.operand(&instruction.opcode, bindings)
             {
-                match operators::integers(operator, left, right, self.rules.numbers) {
+                match operators::integers(operator, left, right, self.dialect.numbers) {
                     Ok(value) => top = value,
-                    Err(error) => return Err(error.at(steps[next].span)),
+                    Err(error) => return Err(error.at(instructions[next].span)),
                 }
                 next += 1;
-            } else if let Code::ShortCircuit { on, to } = step.code {
+            } else if let Opcode::ShortCircuit { on, to } = instruction.opcode {
                 if matches!(top, Value::Bool(value) if value == on) {
                     next = to;
                 }
-            } else if let Some(value) = self.operand(&step.code, bound) {
+            } else if let Some(value) = self.operand(&instruction.opcode, bindings) {
                 let below = std::mem::replace(&mut top, value.clone());
+                // Before the first instruction, `top` is only a placeholder.
                 if next > 1 {
                     self.stack.push(below);
                 }
             } else {
-                top = self.step(&step.code, top, bound).map_err(|error| error.at(step.span))?;
+                top = self
+                    .execute(&instruction.opcode, top, bindings)
+                    .map_err(|error| error.at(instruction.span))?;
             }
         }
-        if self.stack.len() > floor {
-            self.stack.truncate(floor);
+
+        if self.stack.len() > stack_base {
+            self.stack.truncate(stack_base);
         }
         #[cfg(feature = "analysis")]
         if self.job.traces_values {
-            self.trace_value(expr, &top, bound);
+            self.trace_value(expr, &top, bindings);
         }
         Ok(top)
     }
 
     /// The value of a literal or of a plain variable.
-    fn operand<'v>(&'v self, code: &'v Code, bound: &Bound<'_>) -> Option<&'v Value> {
-        match code {
-            Code::Push(value) => Some(value),
-            Code::Load(id) => self.scope.value(bound.slots[*id]),
+    fn operand<'v>(&'v self, opcode: &'v Opcode, bindings: &Bindings<'_>) -> Option<&'v Value> {
+        match opcode {
+            Opcode::Push(value) => Some(value),
+            Opcode::Load(id) => self.scope.value(bindings.slots[*id]),
             _ => None,
         }
     }
 
-    /// Runs one step on a stack whose top is `top`, and gives the new top.
-    fn step(&mut self, code: &Code, top: Value, bound: &Bound<'_>) -> Result<Value> {
-        match code {
-            Code::Not => return operators::not(&top),
-            Code::Negate => return operators::negate(&top, self.rules.numbers),
-            Code::Field(key) => return operators::field(&top, key),
-            Code::Index => return operators::index(&self.pop(), &top),
-            Code::Binary(operator) => {
+    /// Runs one instruction on a stack whose top is `top`, and returns the new top.
+    fn execute(&mut self, opcode: &Opcode, top: Value, bindings: &Bindings<'_>) -> Result<Value> {
+        // These replace the top of the stack.
+        match opcode {
+            Opcode::Not => return operators::not(&top),
+            Opcode::Negate => return operators::negate(&top, self.dialect.numbers),
+            Opcode::Field(key) => return operators::field(&top, key),
+            Opcode::Index => return operators::index(&self.pop(), &top),
+            Opcode::Binary(operator) => {
                 let left = self.pop();
                 return self.binary(*operator, left, &top);
             }
-            Code::ShortCircuit { .. } => return Ok(top),
+            Opcode::ShortCircuit { .. } => return Ok(top),
             _ => self.stack.push(top),
         }
-        match code {
-            Code::Load(id) => self.load(*id, bound),
-            Code::Defined(id) => self.is_defined(*id, bound).map(Value::Bool),
-            Code::Token(token) => self.token(token).map(Value::Bool),
-            Code::Cfg(cfg) => self.cfg(cfg).map(Value::Bool),
-            Code::Call(signature) => {
+
+        // These push a value. Calls first pop their arguments.
+        match opcode {
+            Opcode::Load(id) => self.load(*id, bindings),
+            Opcode::Defined(id) => self.is_defined(*id, bindings).map(Value::Bool),
+            Opcode::Token(token) => self.token(token).map(Value::Bool),
+            Opcode::Cfg(cfg) => self.cfg(cfg).map(Value::Bool),
+            Opcode::Call(signature) => {
                 let builtin = signature.builtin;
                 self.call(signature.arity, &move |context, args| {
                     functions::call(builtin, context, args)
                 })
             }
-            Code::CallUser { name, arguments } => {
-                let functions = &self.job.options.extensions.functions;
-                let Some((_, function)) = functions.iter().find(|function| function.0 == *name)
-                else {
-                    let hint = did_you_mean(
-                        name,
-                        &mut functions.iter().map(|function| function.0.as_str()),
-                    )
-                    .unwrap_or_else(|| "add it in build.rs, with `Config::function`".to_owned());
-                    return Err(Diagnostic::new(
-                        Kind::UnknownName,
-                        format!("unknown user function `${name}`"),
-                    )
-                    .with_hint(hint));
-                };
-                self.call(*arguments, &**function)
-            }
-            Code::List(length) => self.call(*length, &|_, items| Ok(Value::list(items.to_vec()))),
-            Code::Fail(error) => Err(error.clone()),
-            _ => Ok(self.operand(code, bound).cloned().unwrap_or(Value::Null)),
+            Opcode::CallUser { name, arguments } => self.call_user(name, *arguments),
+            Opcode::List(length) => self.call(*length, &|_, items| Ok(Value::list(items.to_vec()))),
+            Opcode::Fail(error) => Err(error.clone()),
+            Opcode::Push(value) => Ok(value.clone()),
+            // The first `match` has returned for these.
+            Opcode::Not
+            | Opcode::Negate
+            | Opcode::Field(_)
+            | Opcode::Index
+            | Opcode::Binary(_)
+            | Opcode::ShortCircuit { .. } => Ok(Value::Null),
         }
+    }
+
+    fn call_user(&mut self, name: &str, arity: usize) -> Result<Value> {
+        let functions = &self.job.options.extensions.functions;
+        let Some((_, function)) = functions.iter().find(|(known, _)| known == name) else {
+            let hint = did_you_mean(name, &mut functions.iter().map(|(known, _)| known.as_str()))
+                .unwrap_or_else(|| "add it in build.rs, with `Config::function`".to_owned());
+            let message = format!("unknown user function `${name}`");
+            return Err(Diagnostic::new(Kind::UnknownName, message).with_hint(hint));
+        };
+        self.call(arity, &**function)
     }
 
     fn pop(&mut self) -> Value {
@@ -170,23 +189,22 @@ impl Context<'_> {
     ) -> Result<Value> {
         let arguments = self.stack.split_off(self.stack.len().saturating_sub(arity));
         let value = function(self, &arguments)?;
-        self.admit(&value)?;
+        self.check_limits(&value)?;
         if let Value::Str(text) = &value {
-            // Functions work a character at a time, which is far slower than copying.
-            self.spend(text.len() * 16)?;
+            self.count_work(text.len() * WORK_PER_CHARACTER)?;
         }
         Ok(value)
     }
 
-    fn admit(&self, value: &Value) -> Result<()> {
+    fn check_limits(&self, value: &Value) -> Result<()> {
         self.check_value_size(value.size())?;
         self.document.syntax.check_nesting(value.depth())
     }
 
-    fn joined(&mut self, mut list: Arc<List>, more: &List) -> Result<Value> {
+    fn concatenate_lists(&mut self, mut list: Arc<List>, more: &List) -> Result<Value> {
         self.check_value_size(list.size().saturating_add(more.size()))?;
         let copied = if Arc::strong_count(&list) > 1 { list.items().len() } else { 0 };
-        self.spend((copied + more.items().len()) * 64)?;
+        self.count_work((copied + more.items().len()) * WORK_PER_ITEM)?;
         Arc::make_mut(&mut list).append(more);
         Ok(Value::List(list))
     }
@@ -196,18 +214,20 @@ impl Context<'_> {
             (Operator::Add, Value::Str(text), _) => text,
             (Operator::Add, left, Value::Str(_)) => Arc::new(self.to_text(&left)?),
             (Operator::Add, Value::List(list), Value::List(more)) => {
-                return self.joined(list, more);
+                return self.concatenate_lists(list, more);
             }
             (_, left, _) => {
                 if let (Value::Float(a), Value::Float(b)) = (&left, right) {
                     self.check_for_versions(operator, *a, *b);
                 }
-                return operators::binary(operator, &left, right, self.rules.numbers);
+                return operators::binary(operator, &left, right, self.dialect.numbers);
             }
         };
+
+        // Appends to the left string, which is copied only if it is shared.
         self.check_value_size(text.len() + right.size())?;
-        self.spend(right.size() + if Arc::strong_count(&text) > 1 { text.len() } else { 0 })?;
-        right.print(self.rules.numbers, Arc::make_mut(&mut text))?;
+        self.count_work(right.size() + if Arc::strong_count(&text) > 1 { text.len() } else { 0 })?;
+        right.print(self.dialect.numbers, Arc::make_mut(&mut text))?;
         Ok(Value::Str(text))
     }
 }

@@ -1,4 +1,5 @@
-//! Warns of `1.21 > 1.9`, which is false, though whoever writes it mostly means versions.
+//! Warns of comparisons such as `1.21 > 1.9`. As floats that is false, but the author most likely
+//! means versions.
 
 use super::Context;
 use crate::parse::expr::Operator;
@@ -9,15 +10,17 @@ impl Context<'_> {
         use Operator as O;
         let is_ordering =
             matches!(operator, O::Less | O::LessOrEqual | O::Greater | O::GreaterOrEqual);
-        if !is_ordering || !self.rules.additions || self.has_compared_versions {
+        if !is_ordering || !self.dialect.additions || self.has_compared_versions {
             return;
         }
-        let written = self.document.text().get(self.at.range()).unwrap_or_default();
+
+        let written = self.document.text().get(self.span.range()).unwrap_or_default();
         let Some(first) = as_version(a, written) else { return };
         let Some(second) = as_version(b, written) else { return };
         if first.compare(&second) == a.total_cmp(&b) {
             return;
         }
+
         self.has_compared_versions = true;
         let warning = Diagnostic::new(
             Kind::Value,
@@ -25,12 +28,14 @@ impl Context<'_> {
         )
         .with_hint("for versions, write them as strings: `version(v) > version(\"1.9\")`")
         .with_severity(Severity::Warning);
-        self.result.advice.push(self.document.locate(warning.at(self.at)));
+        self.result.advice.push(self.document.locate(warning.at(self.span)));
     }
 }
 
-/// The version that `number` may stand for. The float `1.10` is `1.1`, so its zeros are taken from
-/// the `written` line, unless that also has it without them.
+/// The version that `number` may stand for.
+///
+/// The float `1.10` equals `1.1`, so trailing zeros are recovered from the `written` line. If the
+/// line has both spellings, the shorter one is used.
 fn as_version(number: f64, written: &str) -> Option<Version> {
     let shortest = number.to_string();
     if number < 1.0 || shortest.split_once('.')?.1.len() > 2 {

@@ -1,34 +1,42 @@
-//! Writes lines, and accounts for the lines that are not written.
+//! Writes lines of text to the output. It also accounts for the lines that are dropped, so that the
+//! rest can keep their line numbers.
 
 use std::sync::Arc;
 
 use super::Context;
-use super::context::Bound;
-use crate::parse::inline::{Form, Inlines};
-use crate::parse::{LineKind, MarkedLine, Node, NodeId, Op, Piece, marker};
+use super::context::{Bindings, WORK_PER_CHARACTER};
+use crate::parse::inline::{InlineKind, InlineMarkers};
+use crate::parse::{LineKind, MarkedLine, Node, NodeId, NodeKind, Piece, marker};
 use crate::support::diagnostic::Span;
 use crate::support::search::line_around;
 use crate::{Limit, Result, Value};
 
+/// Parsing a substitution again is about as much work as this many iterations of a small loop.
+const ITERATIONS_PER_RESCAN: usize = 10;
+
 impl Context<'_> {
     /// Writes a `Text` or `Line` node.
-    pub(super) fn write(&mut self, node: &Node, bound: &Bound<'_>) -> Result<()> {
+    pub(super) fn write(&mut self, node: &Node, bindings: &Bindings<'_>) -> Result<()> {
         if !self.file.output_on {
             return self.drop_node(node);
         }
+
         let start = self.file.assembly.start_line();
-        let plain = !matches!(&node.op, Op::Line(line) if !matches!(line.kind, LineKind::Plain));
+        let plain =
+            !matches!(&node.kind, NodeKind::Line(line) if !matches!(line.kind, LineKind::Plain));
         if plain && self.file.comment_next {
             self.file.comment_next = false;
             self.file.assembly.generate("//", node.focus);
         }
-        if let Op::Line(line) = &node.op {
-            self.marked_line(line, node, bound)?;
+
+        if let NodeKind::Line(line) = &node.kind {
+            self.marked_line(line, node, bindings)?;
         } else {
             self.file.assembly.copy(&self.document.source.text, node.focus);
         }
         self.end_line(node);
-        if let Op::Line(line) = &node.op
+
+        if let NodeKind::Line(line) = &node.kind
             && let LineKind::Block { last } = line.kind
         {
             self.block_line(start, last, node)?;
@@ -45,32 +53,39 @@ impl Context<'_> {
         self.file.assembly.end_line();
     }
 
-    fn marked_line(&mut self, line: &MarkedLine, node: &Node, bound: &Bound<'_>) -> Result<()> {
+    fn marked_line(
+        &mut self,
+        line: &MarkedLine,
+        node: &Node,
+        bindings: &Bindings<'_>,
+    ) -> Result<()> {
         let start = self.file.assembly.position();
         let pieces = line.pieces.as_slice();
         let mut next = 0;
-        let mut rescan = false;
+        let mut needs_rescan = false;
+
         while next < pieces.len() {
             next += 1;
             match &pieces[next - 1] {
                 Piece::Copy(span) => self.file.assembly.copy(&self.document.source.text, *span),
                 Piece::Value(expr, span) => {
-                    let value = self.eval(expr, bound)?;
+                    let value = self.eval(expr, bindings)?;
+                    // Integers are the most common values in hot loops, and need neither check.
                     if !matches!(value, Value::Int(_)) {
                         self.check_output_size(value.size())?;
-                        rescan |= self.rules.rescans
+                        needs_rescan |= self.dialect.rescans
                             && matches!(&value, Value::Str(text) if may_form_marker(text));
                     }
                     self.file
                         .assembly
-                        .value(&value, self.rules.numbers, *span)
+                        .value(&value, self.dialect.numbers, *span)
                         .map_err(|error| error.at(expr.span))?;
                 }
                 Piece::Blank(span) => {
                     self.file.assembly.generate(&" ".repeat(span.end - span.start), *span)
                 }
                 Piece::Branch { test, otherwise } => {
-                    let holds = self.test(test, bound)?;
+                    let holds = self.test(test, bindings)?;
                     if !holds {
                         next = *otherwise;
                     }
@@ -83,16 +98,19 @@ impl Context<'_> {
                 Piece::Jump(target) => next = *target,
             }
         }
-        if rescan {
-            let written = self.file.assembly.cut(start)?;
-            let (text, line_end) =
-                written.split_at(written.len() - (node.lines.end - node.focus.end));
-            let mut text = self.rescan(text.to_owned())?;
-            if line.kind == LineKind::Plain {
-                self.apply_line_markers(&mut text);
-            }
-            self.file.assembly.generate(&(text + line_end), node.focus);
+
+        if needs_rescan { self.rescan_line(start, line, node) } else { Ok(()) }
+    }
+
+    /// Takes back the line written from `start` on, and obeys the markers that values brought into it.
+    fn rescan_line(&mut self, start: usize, line: &MarkedLine, node: &Node) -> Result<()> {
+        let written = self.file.assembly.cut(start)?;
+        let (text, line_end) = written.split_at(written.len() - (node.lines.end - node.focus.end));
+        let mut text = self.rescan(text.to_owned())?;
+        if line.kind == LineKind::Plain {
+            self.apply_line_markers(&mut text);
         }
+        self.file.assembly.generate(&(text + line_end), node.focus);
         Ok(())
     }
 
@@ -102,26 +120,28 @@ impl Context<'_> {
         for _ in 0..self.limits.nesting {
             let mut replaced = String::new();
             let mut copied = 0;
-            let inlines = Inlines::new(&text, Span::new(0, text.len()), &syntax);
-            for inline in inlines.filter(|inline| inline.form == Form::Substitution) {
-                self.count_rounds(
-                    10,
+            let markers = InlineMarkers::new(&text, Span::new(0, text.len()), &syntax);
+            for marker in markers.filter(|marker| marker.kind == InlineKind::Substitution) {
+                self.count_iterations(
+                    ITERATIONS_PER_RESCAN,
                     "substitutions keep making new ones, each counted as 10 rounds",
                 )?;
                 let value = self
-                    .evaluate_text(&text, inline.inner)
-                    .map_err(|error| error.moved_to(self.at))?;
-                replaced.push_str(&text[copied..inline.whole.start]);
-                value.print(self.rules.numbers, &mut replaced)?;
+                    .evaluate_text(&text, marker.inner)
+                    .map_err(|error| error.moved_to(self.span))?;
+                replaced.push_str(&text[copied..marker.whole.start]);
+                value.print(self.dialect.numbers, &mut replaced)?;
                 self.check_value_size(replaced.len())?;
-                copied = inline.whole.end;
+                copied = marker.whole.end;
             }
+
             if copied == 0 {
                 return Ok(text);
             }
-            self.spend(text.len() * 16)?;
+            self.count_work(text.len() * WORK_PER_CHARACTER)?;
             text = replaced + &text[copied..];
         }
+
         Err(Limit::Nesting
             .exceeded(self.limits.nesting, "this substitution keeps rewriting itself")
             .with_hint(
@@ -133,18 +153,19 @@ impl Context<'_> {
     fn apply_line_markers(&self, text: &mut String) {
         let syntax = &self.document.syntax;
         let body = text.len() - text.trim_start().len();
-        let dollar = marker::lead(text, body, text.len(), b'$', syntax);
-        if let Some(lead) = dollar.filter(|lead| !lead.spaced || syntax.whitespace) {
-            let blank = if syntax.preserve_indent { lead.rest } else { 0 };
-            text.replace_range(body..lead.rest, &" ".repeat(blank));
-        } else if let Some(tail) = Inlines::new(text, Span::new(0, text.len()), syntax)
-            .find(|inline| inline.form == Form::Tail)
+        let dollar = marker::marker_opener(text, body, text.len(), b'$', syntax);
+        if let Some(opener) = dollar.filter(|opener| !opener.spaced || syntax.whitespace) {
+            let blank = if syntax.preserve_indent { opener.end } else { 0 };
+            text.replace_range(body..opener.end, &" ".repeat(blank));
+        } else if let Some(tail) = InlineMarkers::new(text, Span::new(0, text.len()), syntax)
+            .find(|marker| marker.kind == InlineKind::Tail)
         {
             text.truncate(tail.whole.start);
         }
     }
 
-    /// Notes a `//$"""` line written from `start` on, and hands a finished block to the processor.
+    /// Handles a `//$"""` line that was written from `start` on. After the `last` line of a block,
+    /// the user's text processor rewrites the block.
     fn block_line(&mut self, start: usize, last: bool, node: &Node) -> Result<()> {
         let start = self.file.block_start.take().unwrap_or(start);
         if !last {
@@ -159,7 +180,7 @@ impl Context<'_> {
     }
 
     /// The text of `//#echo` or `//#abort`.
-    pub(super) fn message(&mut self, pieces: &[Piece], bound: &Bound<'_>) -> Result<String> {
+    pub(super) fn message(&mut self, pieces: &[Piece], bindings: &Bindings<'_>) -> Result<String> {
         let mut text = String::new();
         let mut next = 0;
         while let Some(piece) = pieces.get(next) {
@@ -167,33 +188,35 @@ impl Context<'_> {
             match piece {
                 Piece::Copy(span) => text.push_str(&self.document.text()[span.range()]),
                 Piece::Value(expr, _) => {
-                    self.eval(expr, bound)?.print(self.rules.numbers, &mut text)?
+                    self.eval(expr, bindings)?.print(self.dialect.numbers, &mut text)?
                 }
-                Piece::Branch { test, otherwise } if !self.test(test, bound)? => next = *otherwise,
+                Piece::Branch { test, otherwise } if !self.test(test, bindings)? => {
+                    next = *otherwise
+                }
                 Piece::Jump(target) => next = *target,
-                _ => {}
+                Piece::Branch { .. } | Piece::Blank(_) | Piece::Otherwise(_) => {}
             }
             self.check_value_size(text.len())?;
         }
-        if self.rules.rescans { self.rescan(text) } else { Ok(text) }
+        if self.dialect.rescans { self.rescan(text) } else { Ok(text) }
     }
 
-    /// Accounts for a node that is not written.
+    /// Accounts for the lines of a node that is not written.
     pub(super) fn drop_node(&mut self, node: &Node) -> Result<()> {
-        if self.file.comments_dropped {
+        if self.file.comments_out_dropped_lines {
             return self.comment_out(node);
         }
-        if self.file.assembly.counts_dropped {
+        if self.file.assembly.counts_dropped_lines {
             self.file.assembly.drop_lines(&self.document.text()[node.lines.range()]);
         }
         Ok(())
     }
 
-    /// Accounts for the nodes after `from`, up to and including `to`.
+    /// Drops the nodes after `from`, up to and including `to`.
     pub(super) fn skip(&mut self, from: NodeId, to: NodeId, nodes: &[Node]) -> Result<()> {
-        if self.file.comments_dropped {
+        if self.file.comments_out_dropped_lines {
             nodes[from + 1..=to].iter().try_for_each(|node| self.comment_out(node))?;
-        } else if self.file.assembly.counts_dropped {
+        } else if self.file.assembly.counts_dropped_lines {
             self.file
                 .assembly
                 .drop_lines(&self.document.text()[nodes[from].lines.end..nodes[to].lines.end]);
@@ -201,12 +224,12 @@ impl Context<'_> {
         Ok(())
     }
 
-    /// Writes a node as JCP's `/K` does.
+    /// Writes a dropped node as comments, as JCP's `/K` option does.
     fn comment_out(&mut self, node: &Node) -> Result<()> {
         let document = Arc::clone(&self.document);
         let text = document.text();
         let assembly = &mut self.file.assembly;
-        if let Op::Text | Op::Line(_) = node.op {
+        if let NodeKind::Text | NodeKind::Line(_) = node.kind {
             let mut at = node.lines.start;
             while at < node.lines.end {
                 let line = Span::new(at, line_around(text.as_bytes(), at, at).next);
@@ -227,7 +250,7 @@ impl Context<'_> {
     }
 }
 
-/// Whether a value could hold a marker, or complete one with the text around it.
+/// Returns true if a value could hold a marker, or complete one together with the text around it.
 fn may_form_marker(text: &str) -> bool {
     text.contains('$')
         || text.contains('*')

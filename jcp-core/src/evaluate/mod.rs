@@ -1,4 +1,4 @@
-//! Runs parsed sources. The results are values; nothing here writes a file.
+//! Evaluates parsed sources. The results are values in memory; nothing here writes a file.
 
 mod cache;
 mod command;
@@ -37,7 +37,7 @@ pub use value_trace::Evaluated;
 #[cfg(feature = "analysis")]
 pub use variables::unknown_name;
 
-use crate::parse::expr::{Names, Reader};
+use crate::parse::expr::{FragmentParser, Names};
 use crate::parse::{Document, Syntax};
 use crate::support::diagnostic::Span;
 use crate::syntax::FileType;
@@ -60,13 +60,14 @@ impl Inputs {
     }
 }
 
-/// What one source gives.
+/// The result of expanding one source.
 #[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct Expansion {
-    /// Usually one. None if the source is faulty or switched off, several after `//#flush`.
+    /// Usually one. There are none if the source has an error or is switched off, and several after
+    /// `//#flush`.
     pub outputs: Vec<Output>,
-    /// What was read, also when the source is faulty.
+    /// What was read, even if the source has an error.
     pub inputs: Inputs,
     /// Notes, warnings and at most one error, in order.
     pub diagnostics: Vec<Diagnostic>,
@@ -74,17 +75,18 @@ pub struct Expansion {
     pub advice: Vec<Diagnostic>,
     /// Whether a file token or `//#excludeif` leaves the file out.
     pub switched_off: bool,
-    /// The branches taken, if the job asked.
+    /// The branches taken, if [`Job::traces_branches`] is set.
     #[cfg(feature = "analysis")]
     pub(crate) trace: BTreeSet<BranchKey>,
-    /// The rewrite directives that ran, likewise.
+    /// The rewrite directives that ran, if [`Job::traces_branches`] is set.
     #[cfg(feature = "analysis")]
     pub(crate) rules: std::collections::BTreeMap<BranchKey, RuleTrace>,
-    /// By the start and end of each expression, if the job asked.
+    /// The values of each expression, by its start and end, if [`Job::traces_values`] is set.
     #[cfg(feature = "analysis")]
     pub(crate) values: std::collections::BTreeMap<[usize; 2], Evaluated>,
 }
 
+/// A rewrite directive that ran, and whether it changed anything.
 #[cfg(feature = "analysis")]
 #[derive(Debug)]
 pub struct RuleTrace {
@@ -92,7 +94,7 @@ pub struct RuleTrace {
     pub had_effect: bool,
 }
 
-/// A branch, by the place of its directive or inline marker.
+/// Identifies a branch by the offset of its directive or inline marker.
 #[cfg(feature = "analysis")]
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct BranchKey {
@@ -120,7 +122,8 @@ impl Expansion {
         self.diagnostics.iter().find(|diagnostic| diagnostic.is_error())
     }
 
-    /// The only output; `None` if there is none. A faulty source or several outputs are an error.
+    /// The only output, or `None` if there is none. Fails if the source has an error or several
+    /// outputs.
     pub fn single_output(&self) -> Result<Option<&Output>> {
         if let Some(error) = self.error() {
             return Err(error.clone());
@@ -142,7 +145,8 @@ impl Expansion {
 }
 
 impl Job<'_> {
-    /// The value of one expression. Paths in it start at `folder`; errors name `origin`.
+    /// Evaluates one expression. Paths in it are relative to `folder`, and errors name `origin` as
+    /// its file.
     pub fn evaluate(self, expression: &str, origin: &str, folder: &Path) -> Result<Value> {
         let syntax = Syntax::new(self.options, FileType::Other);
         let document = Arc::new(Document::parse(&folder.join("-"), Vec::new(), syntax)?);
@@ -154,12 +158,12 @@ impl Job<'_> {
 }
 
 impl Context<'_> {
-    /// Parses and evaluates a part of a text that is no document.
+    /// Parses and evaluates the expression at `span` in `text`, which is not part of a document.
     fn evaluate_text(&mut self, text: &str, span: Span) -> Result<Value> {
         let mut names = Names::default();
         let syntax = self.document.syntax;
-        let expr = Reader { text, syntax: &syntax, names: &mut names }.inner(span)?;
+        let expr = FragmentParser { text, syntax: &syntax, names: &mut names }.inner(span)?;
         let slots = self.bind(&names);
-        self.eval(&expr, &context::Bound { names: &names.all, slots: &slots })
+        self.eval(&expr, &context::Bindings { names: &names.all, slots: &slots })
     }
 }

@@ -1,38 +1,39 @@
-//! The tokens, variables and rules of a `#[conditioned]` inside another.
+//! Scopes the jcp tokens, variables and rewrite rules of a `#[conditioned]` item that is inside
+//! another.
 
 use super::Context;
-use super::context::Bound;
+use super::context::Bindings;
 use super::scope::Slot;
 use crate::assemble::Scope;
 use crate::parse::Nesting;
 
-/// One attribute that evaluation is inside, with what it hides.
+/// One nested item that evaluation is inside, with what must be restored when it ends.
 pub(super) struct Level {
     pub tokens: Vec<crate::Setting>,
-    hidden: Vec<HiddenSlot>,
+    shadowed: Vec<ShadowedSlot>,
     rules: Scope,
 }
 
-struct HiddenSlot {
+struct ShadowedSlot {
     position: usize,
     slot: Slot,
 }
 
 impl Context<'_> {
-    pub(super) fn nest(&mut self, step: &Nesting, bound: &Bound<'_>) {
-        match step {
+    pub(super) fn nest(&mut self, nesting: &Nesting, bindings: &Bindings<'_>) {
+        match nesting {
             Nesting::Enter(tokens) => {
                 let rules = self.file.assembly.rules.scope();
-                self.nested.push(Level { tokens: tokens.clone(), hidden: Vec::new(), rules });
-                self.forget_token_spellings();
+                self.nested.push(Level { tokens: tokens.clone(), shadowed: Vec::new(), rules });
+                self.clear_token_cache();
             }
             Nesting::Define(name, value) => {
-                let position = bound.slots[*name];
+                let position = bindings.slots[*name];
                 let slot = &mut self.scope.slots[position];
                 let inner = Slot { local: None, global: Some(value.clone()), ..slot.clone() };
-                let hidden = HiddenSlot { position, slot: std::mem::replace(slot, inner) };
+                let shadowed = ShadowedSlot { position, slot: std::mem::replace(slot, inner) };
                 if let Some(level) = self.nested.last_mut() {
-                    level.hidden.push(hidden);
+                    level.shadowed.push(shadowed);
                 }
             }
             Nesting::Leave => self.leave_nested(self.nested.len().saturating_sub(1)),
@@ -45,18 +46,18 @@ impl Context<'_> {
             && let Some(level) = self.nested.pop()
         {
             self.file.assembly.rules.return_to(level.rules);
-            for HiddenSlot { position, slot } in level.hidden.into_iter().rev() {
+            for ShadowedSlot { position, slot } in level.shadowed.into_iter().rev() {
                 self.scope.slots[position] = slot;
             }
-            self.forget_token_spellings();
+            self.clear_token_cache();
         }
     }
 
-    fn forget_token_spellings(&mut self) {
+    fn clear_token_cache(&mut self) {
         self.scope.slots.iter_mut().for_each(|slot| slot.token = None);
     }
 
-    /// The state that the innermost attribute which names `token` gives it.
+    /// The state of `token` in the innermost nested attribute that names it.
     pub(super) fn nested_token(&self, token: &str) -> Option<bool> {
         self.nested.iter().rev().flat_map(|level| &level.tokens).find_map(|setting| match setting {
             crate::Setting::Enable(name) if name == token => Some(true),

@@ -1,4 +1,4 @@
-//! What operators do to values.
+//! Applies the unary, binary and indexing operators to values.
 
 use std::cmp::Ordering;
 
@@ -6,6 +6,9 @@ use crate::parse::expr::Operator;
 use crate::support::diagnostic::did_you_mean;
 use crate::value::Numbers;
 use crate::{Diagnostic, Kind, Result, Value};
+
+/// How many of a table's keys a hint lists, so that it stays readable.
+const MAX_KEYS_IN_HINT: usize = 12;
 
 pub(super) fn overflow() -> Diagnostic {
     Diagnostic::new(Kind::Value, "this number overflows")
@@ -16,7 +19,7 @@ fn division_by_zero() -> Diagnostic {
     Diagnostic::new(Kind::Value, "division by zero").with_hint("check the divisor first")
 }
 
-/// The result of an integer operation that tells whether it wrapped.
+/// Takes the result of an `overflowing_*` method. Overflow is an error in Rust, and wraps in Java.
 pub(super) fn checked((number, wrapped): (i64, bool), numbers: Numbers) -> Result<Value> {
     if wrapped && matches!(numbers, Numbers::Rust) {
         Err(overflow())
@@ -68,6 +71,7 @@ pub(super) fn binary(
         }
         _ => None,
     };
+
     result.ok_or_else(|| {
         let message = format!(
             "`{}` does not take {} and {}",
@@ -159,7 +163,7 @@ pub(super) fn field(value: &Value, key: &str) -> Result<Value> {
         let hint =
             did_you_mean(key, &mut keys.iter().copied()).unwrap_or_else(|| match keys.len() {
                 0 => "it is empty".to_owned(),
-                count => format!("it has: {}", keys[..count.min(12)].join(", ")),
+                count => format!("it has: {}", keys[..count.min(MAX_KEYS_IN_HINT)].join(", ")),
             });
         Diagnostic::quoting(Kind::UnknownName, "the table has no key {}", key).with_hint(hint)
     })

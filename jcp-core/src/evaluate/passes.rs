@@ -1,4 +1,4 @@
-//! The two passes over one file. Pass 1 sets globals; pass 2 writes.
+//! Runs the two passes over one file. Pass 1 sets globals, and pass 2 produces the outputs.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -15,13 +15,14 @@ pub struct Passes<'a> {
 }
 
 pub struct FirstResult {
-    /// The messages and inputs. It has no outputs.
+    /// The diagnostics and inputs. It has no outputs.
     pub expansion: Expansion,
     /// The `//#excludeif` directives that were reached.
     pub exclusions: Vec<NodeId>,
 }
 
-/// `//#excludeif` directives, with the globals as pass 1 of all files left them.
+/// A file's `//#excludeif` directives, and the globals after pass 1 of all files, which their tests
+/// read.
 #[derive(Clone, Copy)]
 pub struct Exclusions<'a> {
     pub nodes: &'a [NodeId],
@@ -34,7 +35,7 @@ pub struct PassResult {
 }
 
 impl Passes<'_> {
-    /// For a file that stands alone.
+    /// Runs both passes, for a file that shares no globals with others.
     pub fn both(self) -> Expansion {
         let mut globals = Globals::default();
         let FirstResult { expansion: mut first, exclusions } = self.first(&mut globals);
@@ -48,10 +49,10 @@ impl Passes<'_> {
         Expansion { diagnostics: first.diagnostics, ..second }
     }
 
-    /// Adds the file's globals to `globals`.
+    /// Runs pass 1, which adds the file's globals to `globals`.
     pub fn first(self, globals: &mut Globals) -> FirstResult {
         let mut exclusions = Vec::new();
-        if !self.document.needs().first_pass {
+        if !self.document.pass_requirements().first_pass {
             return FirstResult { expansion: Expansion::default(), exclusions };
         }
         let result = self.context(globals).finish(|context| context.first_pass(&mut exclusions));
@@ -59,13 +60,13 @@ impl Passes<'_> {
         FirstResult { expansion: result.expansion, exclusions }
     }
 
-    /// Makes the file's outputs, unless one of `exclusions` holds.
+    /// Runs pass 2, unless one of `exclusions` holds.
     pub fn second(self, exclusions: Exclusions<'_>, globals: &Globals) -> PassResult {
         let mut read = Inputs::default();
         if !exclusions.nodes.is_empty() {
             let check = self
                 .context(exclusions.globals)
-                .finish(|context| context.exclude(exclusions.nodes));
+                .finish(|context| context.apply_exclusions(exclusions.nodes));
             if check.expansion.switched_off || check.expansion.error().is_some() {
                 return check;
             }

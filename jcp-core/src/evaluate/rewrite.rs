@@ -1,26 +1,26 @@
-//! The directives that make and end rewrite rules.
+//! Runs `//#replace`, `//#unasync` and `//#restore`, which start and end rewrite rules.
 
 use super::Context;
-use super::context::Bound;
+use super::context::Bindings;
 use crate::Result;
 use crate::parse::Rewrite;
 use crate::parse::expr::Expr;
 
-/// What a rule counts against the size limit beside its text. Rules stay in memory after they end.
+/// What a rule counts against the size limit besides its text. Rules stay in memory after they end.
 const BYTES_PER_RULE: usize = 128;
 
 impl Context<'_> {
-    pub(super) fn rewrite(&mut self, rewrite: &Rewrite, bound: &Bound<'_>) -> Result<()> {
-        let directive = self.file.assembly.directive(&self.document, self.at);
-        self.kept += BYTES_PER_RULE;
+    pub(super) fn rewrite(&mut self, rewrite: &Rewrite, bindings: &Bindings<'_>) -> Result<()> {
+        let directive = self.file.assembly.directive(&self.document, self.span);
+        self.retained_bytes += BYTES_PER_RULE;
         match rewrite {
             Rewrite::Replace { from, to } => {
-                let from = self.rule_text(from, bound)?;
-                let to = self.rule_text(to, bound)?;
+                let from = self.rule_text(from, bindings)?;
+                let to = self.rule_text(to, bindings)?;
                 self.file.assembly.rules.replace(&from, &to, directive)
             }
             Rewrite::Restore(Some(from)) => {
-                let from = self.rule_text(from, bound)?;
+                let from = self.rule_text(from, bindings)?;
                 self.file.assembly.rules.restore(Some(&from), directive)
             }
             Rewrite::Restore(None) => self.file.assembly.rules.restore(None, directive),
@@ -28,17 +28,17 @@ impl Context<'_> {
         }
     }
 
-    fn rule_text(&mut self, expr: &Expr, bound: &Bound<'_>) -> Result<String> {
-        let value = self.eval(expr, bound)?;
+    fn rule_text(&mut self, expr: &Expr, bindings: &Bindings<'_>) -> Result<String> {
+        let value = self.eval(expr, bindings)?;
         let text = self.to_text(&value).map_err(|error| error.at(expr.span))?;
-        self.kept += text.len();
+        self.retained_bytes += text.len();
         self.check_output_size(0).map(|()| text)
     }
 
-    /// Takes over what the rules of the current file have to say, once its text has been read.
-    pub(super) fn collect_rule_results(&mut self) {
+    /// Reports the warnings from applying the rules. Call it after reading the assembly's text.
+    pub(super) fn report_rule_warnings(&mut self) {
         for warning in std::mem::take(&mut self.file.assembly.warnings) {
-            // Each round of a loop gives the same one.
+            // Each iteration of a loop produces the same warning.
             if !self.result.diagnostics.contains(&warning) {
                 self.result.diagnostics.push(warning);
             }

@@ -1,13 +1,14 @@
-//! Where variables live.
+//! Storage for variables: the globals that files share, and the slots of one file.
 
 use crate::Value;
 use crate::support::map::Map;
 
-/// The variables that sources have set for all files, by lower-case name. `None` is undefined.
+/// The variables that sources have set for all files, by lower-case name. `None` means that
+/// `//#undef` removed one.
 #[derive(Clone, Default)]
 pub struct Globals {
     pub values: Map<Option<Value>>,
-    /// Whether one of them may hold a value from the environment.
+    /// Whether one of the variables may hold a value from the environment.
     pub tainted: bool,
 }
 
@@ -20,21 +21,21 @@ impl Globals {
     }
 }
 
-/// One name, as one file sees it.
+/// The variables of one name, as one file sees them.
 #[derive(Clone)]
 pub(super) struct Slot {
     pub local: Option<Value>,
     pub global: Option<Value>,
-    /// The name, once this file has changed the global.
+    /// The variable's name, set once this file has changed the global.
     pub changed_global: Option<String>,
-    /// A spelling of the name that stands for a token, and that token's state.
+    /// Caches a spelling of the name that stands for a jcp token, and that token's state.
     pub token: Option<(String, bool)>,
 }
 
 #[derive(Clone, Default)]
 pub struct Scope {
     pub slots: Vec<Slot>,
-    /// By lower-case name.
+    /// The index of each slot, by lower-case name.
     pub positions: Map<usize>,
     /// The bytes that the values hold.
     pub size: usize,
@@ -73,12 +74,13 @@ impl Scope {
     }
 }
 
-fn replace(place: &mut Option<Value>, value: Option<Value>, size: &mut usize) -> Option<Value> {
-    if let Some(old) = place {
+/// Replaces a value, and keeps the total `size` up to date.
+fn replace(variable: &mut Option<Value>, value: Option<Value>, size: &mut usize) -> Option<Value> {
+    if let Some(old) = variable {
         *size = size.saturating_sub(old.size());
     }
     if let Some(new) = &value {
         *size += new.size();
     }
-    std::mem::replace(place, value)
+    std::mem::replace(variable, value)
 }

@@ -1,12 +1,31 @@
-//! Reads and writes the variables that jcp itself provides.
+//! Reads and writes the special variables, which jcp itself provides, such as `__line__` and
+//! `env.HOME`.
 
 use std::path::Path;
 
 use super::Context;
-use super::time::{Civil, seconds_since_epoch};
+use super::time::{DateTime, seconds_since_epoch};
 use crate::parse::Special;
 use crate::support::paths;
 use crate::{Diagnostic, Kind, Result, Value};
+
+fn varies_between_builds(special: Special) -> bool {
+    match special {
+        Special::Env
+        | Special::Date
+        | Special::Time
+        | Special::Timestamp
+        | Special::SourceDir
+        | Special::SourcePath => true,
+        Special::Version
+        | Special::SourceName
+        | Special::Line
+        | Special::OutPath
+        | Special::OutDir
+        | Special::OutName
+        | Special::Buffer(_) => false,
+    }
+}
 
 impl Context<'_> {
     pub(super) fn read_special(
@@ -14,17 +33,10 @@ impl Context<'_> {
         special: Special,
         written: &str,
     ) -> Result<Option<Value>> {
-        let varies = matches!(
-            special,
-            Special::Env
-                | Special::Date
-                | Special::Time
-                | Special::Timestamp
-                | Special::SourceDir
-                | Special::SourcePath
-        );
-        if varies && let Some(unset) = &self.job.options.unset_surroundings {
-            if unset.iter().any(|name| name.eq_ignore_ascii_case(written)) {
+        if let Some(hermetic) = &self.job.options.hermetic
+            && varies_between_builds(special)
+        {
+            if hermetic.unset.iter().any(|name| name.eq_ignore_ascii_case(written)) {
                 return Ok(None);
             }
             let hint = format!(
@@ -33,6 +45,7 @@ impl Context<'_> {
             return Err(Diagnostic::new(Kind::Value, format!("`{written}` has no `#[cfg]` form"))
                 .with_hint(hint));
         }
+
         let source = &self.file.root.path;
         let text = match special {
             Special::Version => env!("CARGO_PKG_VERSION").to_owned(),
@@ -48,7 +61,7 @@ impl Context<'_> {
             Special::OutDir => self.file.out_dir.clone(),
             Special::OutName => self.file.out_name.clone(),
             Special::Buffer(section) => {
-                self.spend(self.file.assembly.len())?;
+                self.count_work(self.file.assembly.len())?;
                 self.file.assembly.read(section)?
             }
             Special::Date => self.now()?.date(),
@@ -72,8 +85,8 @@ impl Context<'_> {
             Special::OutName => self.file.out_name = value.as_str()?.to_owned(),
             Special::Buffer(section) => {
                 let text = self.to_text(value)?;
-                self.spend(text.len())?;
-                self.file.assembly.replace(section, &text, self.at);
+                self.count_work(text.len())?;
+                self.file.assembly.replace(section, &text, self.span);
                 self.check_output_size(0)?;
             }
             _ => {
@@ -97,31 +110,33 @@ impl Context<'_> {
         }
     }
 
-    fn fixed_time(&mut self) -> Result<Option<Civil>> {
+    /// The time that `SOURCE_DATE_EPOCH` sets, for reproducible builds.
+    fn fixed_time(&mut self) -> Result<Option<DateTime>> {
+        // This variable is no secret, so reading it does not hide later values.
         let tainted = self.tainted;
         let epoch = self.env("SOURCE_DATE_EPOCH")?.filter(|epoch| !epoch.is_empty());
         self.tainted = tainted;
         let Some(epoch) = epoch else { return Ok(None) };
-        epoch.trim().parse().map(|seconds| Some(Civil::at(seconds))).map_err(|_| {
+        epoch.trim().parse().map(|seconds| Some(DateTime::at(seconds))).map_err(|_| {
             Diagnostic::new(Kind::Value, "SOURCE_DATE_EPOCH is not a number")
                 .with_hint("set it to the seconds since 1970, or unset it")
         })
     }
 
-    fn now(&mut self) -> Result<Civil> {
+    fn now(&mut self) -> Result<DateTime> {
         let job = self.job;
         let now = || {
-            Civil::at(seconds_since_epoch(*job.cache.now.get_or_init(|| job.options.host.now())))
+            DateTime::at(seconds_since_epoch(*job.cache.now.get_or_init(|| job.options.host.now())))
         };
         Ok(self.fixed_time()?.unwrap_or_else(now))
     }
 
-    fn modified(&mut self) -> Result<Civil> {
+    fn modified(&mut self) -> Result<DateTime> {
         if let Some(fixed) = self.fixed_time()? {
             return Ok(fixed);
         }
         match self.job.options.host.modified(self.file()) {
-            Ok(time) => Ok(Civil::at(seconds_since_epoch(time))),
+            Ok(time) => Ok(DateTime::at(seconds_since_epoch(time))),
             Err(error) => Err(Diagnostic::io("read the time of", self.file(), &error)),
         }
     }

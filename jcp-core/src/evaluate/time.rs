@@ -1,6 +1,8 @@
-//! Dates in UTC, in the three forms that the language has.
+//! Formats times in UTC for `__date__`, `__time__` and `__timestamp__`.
 
 use std::time::SystemTime;
+
+const SECONDS_PER_DAY: i64 = 86_400;
 
 pub(super) fn seconds_since_epoch(time: SystemTime) -> i64 {
     match time.duration_since(SystemTime::UNIX_EPOCH) {
@@ -9,7 +11,7 @@ pub(super) fn seconds_since_epoch(time: SystemTime) -> i64 {
     }
 }
 
-pub(super) struct Civil {
+pub(super) struct DateTime {
     year: i64,
     month: &'static str,
     day: i64,
@@ -17,17 +19,19 @@ pub(super) struct Civil {
     second_of_day: i64,
 }
 
-impl Civil {
+impl DateTime {
     pub fn at(seconds: i64) -> Self {
         const MONTHS: [&str; 12] =
             ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+        /// 1 January 1970 was a Thursday.
         const WEEKDAYS: [&str; 7] = ["Thu", "Fri", "Sat", "Sun", "Mon", "Tue", "Wed"];
         /// The calendar repeats after 400 years.
-        const CYCLE: i64 = 146_097;
-        let days = seconds.div_euclid(86_400);
-        let mut year = 1970 + 400 * days.div_euclid(CYCLE);
+        const DAYS_PER_400_YEARS: i64 = 146_097;
+
+        let days = seconds.div_euclid(SECONDS_PER_DAY);
+        let mut year = 1970 + 400 * days.div_euclid(DAYS_PER_400_YEARS);
         let mut month = 0;
-        let mut day = days.rem_euclid(CYCLE);
+        let mut day = days.rem_euclid(DAYS_PER_400_YEARS);
         loop {
             let leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
             let length = [31, 28 + i64::from(leap), 31, 30, 31, 30, 31, 31, 30, 31, 30, 31][month];
@@ -38,13 +42,14 @@ impl Civil {
             month = (month + 1) % 12;
             year += i64::from(month == 0);
         }
+
         let weekday = WEEKDAYS[days.rem_euclid(7) as usize];
         Self {
             year,
             month: MONTHS[month],
             day: day + 1,
             weekday,
-            second_of_day: seconds.rem_euclid(86_400),
+            second_of_day: seconds.rem_euclid(SECONDS_PER_DAY),
         }
     }
 

@@ -1,7 +1,7 @@
-//! What names mean, and who may set them.
+//! Resolves names to variables, jcp tokens and cfgs, and checks assignments.
 
 use super::Context;
-use super::context::Bound;
+use super::context::Bindings;
 use super::scope::Slot;
 use crate::options::TokenState;
 use crate::parse::Special;
@@ -9,8 +9,11 @@ use crate::parse::expr::{NameId, Names};
 use crate::support::diagnostic::did_you_mean;
 use crate::{Cfg, Diagnostic, Kind, Limit, Result, Value};
 
+/// All variables together may hold this many times the size limit.
+const SCOPE_PER_SIZE_LIMIT: usize = 4;
+
 impl Context<'_> {
-    /// The slot of each name.
+    /// Returns the slot of each name, creating the slots that do not exist yet.
     pub(super) fn bind(&mut self, names: &Names) -> Vec<usize> {
         let mut slots = Vec::with_capacity(names.all.len());
         for name in &names.all {
@@ -32,16 +35,17 @@ impl Context<'_> {
         self.scope.slots.len() - 1
     }
 
+    /// Binds a name that comes from user code rather than from a document, and calls `act` with it.
     fn with_name<T>(
         &mut self,
         name: &str,
-        act: impl FnOnce(&mut Self, NameId, &Bound<'_>) -> Result<T>,
+        act: impl FnOnce(&mut Self, NameId, &Bindings<'_>) -> Result<T>,
     ) -> Result<T> {
         self.document.syntax.check_nesting(name.matches('.').count())?;
         let mut names = Names::default();
         let id = names.intern(name.trim());
         let slots = self.bind(&names);
-        act(self, id, &Bound { names: &names.all, slots: &slots })
+        act(self, id, &Bindings { names: &names.all, slots: &slots })
     }
 
     /// The value that `name` has in an expression, if it has one.
@@ -51,19 +55,19 @@ impl Context<'_> {
 
     /// Sets a variable, as `//#local` does.
     pub fn set_local(&mut self, name: &str, value: Value) -> Result<()> {
-        self.with_name(name, |context, id, bound| context.assign_local(id, bound, value))
+        self.with_name(name, |context, id, bindings| context.assign_local(id, bindings, value))
     }
 
-    pub(super) fn lookup(&mut self, id: NameId, bound: &Bound<'_>) -> Result<Option<Value>> {
-        match self.lookup_variable(id, bound)? {
-            None => Ok(self.lookup_token(id, bound)?.map(Value::Bool)),
+    pub(super) fn lookup(&mut self, id: NameId, bindings: &Bindings<'_>) -> Result<Option<Value>> {
+        match self.lookup_variable(id, bindings)? {
+            None => Ok(self.lookup_token(id, bindings)?.map(Value::Bool)),
             found => Ok(found),
         }
     }
 
-    fn lookup_variable(&mut self, id: NameId, bound: &Bound<'_>) -> Result<Option<Value>> {
-        let name = &bound.names[id];
-        if let Some(value) = self.stored(id, bound) {
+    fn lookup_variable(&mut self, id: NameId, bindings: &Bindings<'_>) -> Result<Option<Value>> {
+        let name = &bindings.names[id];
+        if let Some(value) = self.stored(id, bindings) {
             return Ok(Some(value.clone()));
         }
         if let Some(special) = name.special {
@@ -77,19 +81,19 @@ impl Context<'_> {
         Ok(None)
     }
 
-    /// The variable of the whole name or, failing that, a field of a table.
-    fn stored(&self, id: NameId, bound: &Bound<'_>) -> Option<&Value> {
-        self.scope.value(bound.slots[id]).or_else(|| {
-            let name = &bound.names[id];
+    /// The variable with the whole name or, failing that, a field of a table.
+    fn stored(&self, id: NameId, bindings: &Bindings<'_>) -> Option<&Value> {
+        self.scope.value(bindings.slots[id]).or_else(|| {
+            let name = &bindings.names[id];
             let owner = name.owner?;
-            let Value::Table(table) = self.stored(owner, bound)? else { return None };
-            table.get(&name.written[bound.names[owner].written.len() + 1..])
+            let Value::Table(table) = self.stored(owner, bindings)? else { return None };
+            table.get(&name.written[bindings.names[owner].written.len() + 1..])
         })
     }
 
-    fn lookup_token(&mut self, id: NameId, bound: &Bound<'_>) -> Result<Option<bool>> {
-        let written = &bound.names[id].written;
-        let slot = bound.slots[id];
+    fn lookup_token(&mut self, id: NameId, bindings: &Bindings<'_>) -> Result<Option<bool>> {
+        let written = &bindings.names[id].written;
+        let slot = bindings.slots[id];
         // Spellings that differ in case share a slot, but may be different tokens.
         if let Some((spelling, enabled)) = &self.scope.slots[slot].token
             && spelling == written
@@ -110,7 +114,7 @@ impl Context<'_> {
         let options = self.job.options;
         match options.tokens.state(token) {
             Some(TokenState::Known(enabled)) => Ok(enabled),
-            Some(TokenState::Asked) => self.cfg(&Cfg::new("feature", Some(token))),
+            Some(TokenState::FromCfg) => self.cfg(&Cfg::new("feature", Some(token))),
             None if options.unknown_false => Ok(false),
             None => Err(options.tokens.unknown(token)),
         }
@@ -126,30 +130,31 @@ impl Context<'_> {
         }
     }
 
-    pub(super) fn load(&mut self, id: NameId, bound: &Bound<'_>) -> Result<Value> {
-        match self.lookup(id, bound)? {
+    pub(super) fn load(&mut self, id: NameId, bindings: &Bindings<'_>) -> Result<Value> {
+        match self.lookup(id, bindings)? {
             Some(value) => Ok(value),
             None if self.job.options.unknown_false => Ok(Value::Bool(false)),
-            None => Err(self.unknown_variable(id, bound)),
+            None => Err(self.unknown_variable(id, bindings)),
         }
     }
 
-    pub(super) fn is_defined(&mut self, id: NameId, bound: &Bound<'_>) -> Result<bool> {
-        Ok(self.lookup_variable(id, bound)?.is_some()
-            || self.lookup_token(id, bound)? == Some(true))
+    pub(super) fn is_defined(&mut self, id: NameId, bindings: &Bindings<'_>) -> Result<bool> {
+        Ok(self.lookup_variable(id, bindings)?.is_some()
+            || self.lookup_token(id, bindings)? == Some(true))
     }
 
-    fn unknown_variable(&self, mut id: NameId, bound: &Bound<'_>) -> Diagnostic {
-        let name = &bound.names[id];
-        while let Some(owner) = bound.names[id].owner {
-            if let Some(table @ Value::Table(_)) = self.stored(owner, bound) {
-                let field = &bound.names[id].written[bound.names[owner].written.len() + 1..];
+    fn unknown_variable(&self, mut id: NameId, bindings: &Bindings<'_>) -> Diagnostic {
+        let name = &bindings.names[id];
+        while let Some(owner) = bindings.names[id].owner {
+            if let Some(table @ Value::Table(_)) = self.stored(owner, bindings) {
+                let field = &bindings.names[id].written[bindings.names[owner].written.len() + 1..];
                 if let Err(error) = super::operators::field(table, field) {
                     return error;
                 }
             }
             id = owner;
         }
+
         let written = &name.written;
         if name.special == Some(Special::Env) {
             let message = format!(
@@ -159,6 +164,7 @@ impl Context<'_> {
             return Diagnostic::new(Kind::UnknownName, message)
                 .with_hint(format!("set it, or ask first with `//#ifdef {written}`"));
         }
+
         let is_set = |name: &&str| {
             self.scope.positions.get(name).is_some_and(|&slot| self.scope.value(slot).is_some())
         };
@@ -170,11 +176,11 @@ impl Context<'_> {
     pub(super) fn assign_local(
         &mut self,
         id: NameId,
-        bound: &Bound<'_>,
+        bindings: &Bindings<'_>,
         value: Value,
     ) -> Result<()> {
-        let name = &bound.names[id];
-        let slot = bound.slots[id];
+        let name = &bindings.names[id];
+        let slot = bindings.slots[id];
         if let Some(special) = name.special {
             return self.write_special(special, &name.written, &value);
         }
@@ -187,36 +193,36 @@ impl Context<'_> {
         self.check_scope_size()
     }
 
-    /// Sets a global, and tells whether it had a value.
+    /// Sets a global. Returns true if it already had a value.
     pub(super) fn assign_global(
         &mut self,
         id: NameId,
-        bound: &Bound<'_>,
+        bindings: &Bindings<'_>,
         value: Value,
     ) -> Result<bool> {
-        let name = &bound.names[id];
+        let name = &bindings.names[id];
         if let Some(special) = name.special {
             return self.write_special(special, &name.written, &value).map(|()| false);
         }
-        let old = self.scope.replace_global(bound.slots[id], &name.key, Some(value));
+        let old = self.scope.replace_global(bindings.slots[id], &name.key, Some(value));
         self.check_scope_size().map(|()| old.is_some())
     }
 
     fn check_scope_size(&self) -> Result<()> {
-        if self.scope.size / 4 > self.limits.size {
+        if self.scope.size / SCOPE_PER_SIZE_LIMIT > self.limits.size {
             return Err(Limit::Size
                 .exceeded(self.limits.size, "the variables hold 4 times the limit in all"));
         }
         Ok(())
     }
 
-    pub(super) fn undefine(&mut self, id: NameId, bound: &Bound<'_>) -> Result<()> {
-        let slot = bound.slots[id];
+    pub(super) fn undefine(&mut self, id: NameId, bindings: &Bindings<'_>) -> Result<()> {
+        let slot = bindings.slots[id];
         if self.scope.replace_local(slot, None).is_none()
-            && self.scope.replace_global(slot, &bound.names[id].key, None).is_none()
+            && self.scope.replace_global(slot, &bindings.names[id].key, None).is_none()
         {
             let message =
-                format!("cannot undefine `{}`, which is no variable", bound.names[id].written);
+                format!("cannot undefine `{}`, which is no variable", bindings.names[id].written);
             return Err(
                 Diagnostic::new(Kind::UnknownName, message).with_hint("ask first with `//#ifdef`")
             );
@@ -225,7 +231,8 @@ impl Context<'_> {
     }
 }
 
-/// The error for a name that is none of `variables`, and nothing that `options` define.
+/// The error for an unknown `name`. It suggests one of `variables`, or a name that `options`
+/// define.
 pub fn unknown_name(
     name: &str,
     variables: &mut dyn Iterator<Item = &str>,
@@ -236,6 +243,7 @@ pub fn unknown_name(
     known.extend(variables.map(str::to_owned));
     known.extend(options.defines.names().map(str::to_owned));
     known.extend(Special::names().map(str::to_owned));
+
     let hint = if name.to_lowercase().starts_with("cargo.") {
         "under Cargo there are cargo.pkg.name, cargo.pkg.version, cargo.target, cargo.profile and cargo.rustc".to_owned()
     } else if options

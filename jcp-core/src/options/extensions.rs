@@ -1,4 +1,4 @@
-//! Functions, actions, variables and text processors written in Rust.
+//! Extensions: functions, actions, variables and text processors that the user writes in Rust.
 
 use std::fmt;
 use std::sync::Arc;
@@ -11,7 +11,7 @@ type Provider = dyn Fn(&str) -> Result<Option<Value>> + Send + Sync;
 type TextProcessor = dyn Fn(&mut Context<'_>, &str) -> Result<String> + Send + Sync;
 type CfgSource = dyn Fn(&Cfg) -> Result<bool> + Send + Sync;
 
-/// One question inside `cfg(…)`: `unix`, or `target_os = "linux"`.
+/// One configuration option, as `cfg(…)` tests it: `unix`, or `target_os = "linux"`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub struct Cfg {
@@ -22,7 +22,7 @@ pub struct Cfg {
 }
 
 impl Cfg {
-    /// The question `name` or `name = "value"`.
+    /// The option `name` or `name = "value"`.
     pub fn new(name: &str, value: Option<&str>) -> Self {
         Self { name: name.to_owned(), value: value.map(str::to_owned) }
     }
@@ -77,7 +77,7 @@ impl Extensions {
         self
     }
 
-    /// Adds a provider, which is asked for names that are no variable. It gets them in lower case.
+    /// Adds a provider of variables. It is asked for each name that no variable has, in lower case.
     pub fn variables(
         &mut self,
         provider: impl Fn(&str) -> Result<Option<Value>> + Send + Sync + 'static,
@@ -86,7 +86,8 @@ impl Extensions {
         self
     }
 
-    /// Sets what rewrites each `//$"""` block. It needs [`Setting::Blocks`](crate::Setting::Blocks).
+    /// Sets the function that rewrites each `//$"""` block. It needs
+    /// [`Setting::Blocks`](crate::Setting::Blocks).
     pub fn text_processor(
         &mut self,
         processor: impl Fn(&mut Context<'_>, &str) -> Result<String> + Send + Sync + 'static,
@@ -95,7 +96,7 @@ impl Extensions {
         self
     }
 
-    /// Sets what answers `cfg(…)`.
+    /// Sets the function that decides whether an option in `cfg(…)` is set.
     pub fn cfg(
         &mut self,
         source: impl Fn(&Cfg) -> Result<bool> + Send + Sync + 'static,
@@ -104,7 +105,7 @@ impl Extensions {
         self
     }
 
-    /// Whether user code runs that may remember earlier files.
+    /// Returns true if user code runs that may remember earlier files.
     pub(crate) fn may_keep_state(&self) -> bool {
         !self.functions.is_empty() || self.action.is_some() || self.text_processor.is_some()
     }

@@ -1,4 +1,4 @@
-//! How one file is processed.
+//! [`Options`], which say how one file is processed. `settings` says which files are.
 
 mod dialect;
 pub mod extensions;
@@ -7,7 +7,7 @@ mod tokens;
 
 use std::sync::Arc;
 
-pub use dialect::{Dialect, Rules};
+pub use dialect::{Dialect, DialectRules};
 pub use extensions::{Cfg, Extensions};
 pub use setting::{Comments, Setting};
 pub use tokens::{TokenState, Tokens};
@@ -36,14 +36,20 @@ pub struct Options {
     pub(crate) rustfmt_warnings: bool,
     pub(crate) editor_links: bool,
     pub(crate) header: bool,
-    /// If set, the environment, the clock and paths are errors. These names are unset instead.
-    pub(crate) unset_surroundings: Option<Vec<String>>,
+    /// Set by eject. Reading the environment, the clock or the source's path is then an error.
+    pub(crate) hermetic: Option<Hermetic>,
     pub(crate) limits: Limits,
     pub(crate) line_map: bool,
     pub(crate) extensions: Extensions,
     pub(crate) host: Arc<dyn Host>,
-    /// Every setting made, so that the options can be stored and made again.
+    /// Every setting applied so far, so that a build record can store the options and restore them.
     pub(crate) history: Vec<Setting>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Hermetic {
+    /// The special variables that read as undefined instead of failing.
+    pub unset: Vec<String>,
 }
 
 impl Default for Options {
@@ -72,7 +78,7 @@ impl Options {
             rustfmt_warnings: true,
             editor_links: true,
             header: false,
-            unset_surroundings: None,
+            hermetic: None,
             limits: Limits::default(),
             line_map: false,
             extensions: Extensions::default(),
@@ -81,7 +87,7 @@ impl Options {
         }
     }
 
-    /// Makes one setting. A later setting overrides an earlier one.
+    /// Applies one setting. A later setting overrides an earlier one.
     pub fn set(&mut self, setting: Setting) -> &mut Self {
         self.history.push(setting.clone());
         match setting {
@@ -107,7 +113,7 @@ impl Options {
         self
     }
 
-    /// Makes several settings in order.
+    /// Applies several settings in order.
     pub fn set_all(&mut self, settings: &[Setting]) -> &mut Self {
         for setting in settings {
             self.set(setting.clone());
@@ -137,19 +143,20 @@ impl Options {
         self
     }
 
-    /// Makes it an error to read what differs from one machine or moment to the next.
+    /// Makes it an error to read a special variable that differs between machines or over time. The
+    /// variables in `unset` read as undefined instead.
     #[doc(hidden)]
-    pub fn refuse_surroundings(&mut self, unset: &[String]) -> &mut Self {
-        self.unset_surroundings = Some(unset.to_vec());
+    pub fn hermetic(&mut self, unset: &[String]) -> &mut Self {
+        self.hermetic = Some(Hermetic { unset: unset.to_vec() });
         self
     }
 
-    pub(crate) fn rules(&self) -> &'static Rules {
+    pub(crate) fn dialect_rules(&self) -> &'static DialectRules {
         self.dialect.rules()
     }
 
     /// The line end that sources are converted to, if any.
     pub(crate) fn forced_line_end(&self) -> Option<LineEnd> {
-        self.line_end.or(self.rules().normalises_text.then_some(LineEnd::SYSTEM))
+        self.line_end.or(self.dialect_rules().normalises_text.then_some(LineEnd::SYSTEM))
     }
 }

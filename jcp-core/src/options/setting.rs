@@ -1,4 +1,5 @@
-//! Single changes to [`Options`](super::Options), and their names in settings files.
+//! [`Setting`], a single change to [`Options`](super::Options), and the keys that stand for each in
+//! settings files.
 
 use super::Dialect;
 use crate::support::diagnostic::did_you_mean;
@@ -8,14 +9,14 @@ use crate::{Diagnostic, Encoding, Kind, Limit, LineEnd, Result, Value};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Comments {
-    /// All stay.
+    /// All comments stay.
     #[default]
     Keep,
     /// Only doc comments stay.
     KeepDocs,
-    /// All go.
+    /// All comments are removed.
     Remove,
-    /// Only the preprocessor's own go: `//JCP!`, `//JCP>`, `//#` and `//$`.
+    /// Only the preprocessor's own comments are removed: `//JCP!`, `//JCP>`, `//#` and `//$`.
     RemoveJcp,
 }
 
@@ -55,7 +56,7 @@ pub enum Setting {
     Limit(Limit, usize),
     /// Whether jcp-build warns of markers that rustfmt deletes. By default it does.
     RustfmtWarnings(bool),
-    /// Whether rust-analyzer is led from generated code to its source. By default it is.
+    /// Whether rust-analyzer navigates from generated code to its source. By default it does.
     EditorLinks(bool),
     /// Starts each output with a comment that names its source, if its type has comments.
     Header(bool),
@@ -63,6 +64,7 @@ pub enum Setting {
 
 type Switch = (&'static str, fn(bool) -> Setting);
 
+/// The keys whose value is a boolean.
 const SWITCHES: [Switch; 9] = [
     ("keep-lines", Setting::KeepLines),
     ("keep-last-line-end", Setting::KeepLastLineEnd),
@@ -75,6 +77,7 @@ const SWITCHES: [Switch; 9] = [
     ("header", Setting::Header),
 ];
 
+/// The keys whose value is one of a few words: key, word and meaning.
 const CHOICES: [(&str, &str, Setting); 9] = [
     ("dialect", "native", Setting::Dialect(Dialect::Native)),
     ("dialect", "classic", Setting::Dialect(Dialect::Classic)),
@@ -88,7 +91,7 @@ const CHOICES: [(&str, &str, Setting); 9] = [
 ];
 
 impl Setting {
-    /// The settings that the line `key = value` of a settings file makes.
+    /// The settings that the line `key = value` of a settings file stands for.
     pub fn parse(key: &str, value: &Value) -> Result<Vec<Self>> {
         Self::parse_among(key, value, &[])
     }
@@ -120,7 +123,7 @@ impl Setting {
         Ok(vec![setting])
     }
 
-    /// The reverse of [`Self::parse`].
+    /// The key and value that [`Self::parse`] reads as this setting.
     #[cfg(feature = "package")]
     pub(crate) fn entry(&self) -> Option<(&'static str, Value)> {
         Some(match self {
@@ -190,10 +193,10 @@ fn unknown_key(key: &str, other_keys: &[&str]) -> Diagnostic {
     keys.extend(SWITCHES.iter().map(|switch| switch.0));
     keys.extend(Limit::ALL.map(Limit::key));
     keys.dedup();
-    unknown_among(key, &keys)
+    unknown_setting(key, &keys)
 }
 
-pub fn unknown_among(key: &str, keys: &[&str]) -> Diagnostic {
+pub fn unknown_setting(key: &str, keys: &[&str]) -> Diagnostic {
     let hint = did_you_mean(key, &mut keys.iter().copied())
         .unwrap_or_else(|| format!("the choices are: {}", keys.join(", ")));
     Diagnostic::new(Kind::Settings, format!("unknown setting `{key}`")).with_hint(hint)

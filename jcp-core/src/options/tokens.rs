@@ -1,4 +1,4 @@
-//! The tokens that are on and off.
+//! jcp tokens: the named on/off flags that markers test. Under Cargo, each feature is a token.
 
 use crate::support::diagnostic::did_you_mean;
 use crate::support::map::Map;
@@ -7,11 +7,11 @@ use crate::{Diagnostic, Kind, Result};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TokenState {
     Known(bool),
-    /// Answered by `cfg(feature = "…")` when it is first needed.
-    Asked,
+    /// Decided by `cfg(feature = "…")` when it is first needed.
+    FromCfg,
 }
 
-/// The declared tokens. A source that uses any other is faulty.
+/// The declared tokens. Using any other token is an error.
 #[derive(Clone, Debug, Default)]
 pub struct Tokens(Map<TokenState>);
 
@@ -42,15 +42,15 @@ impl Tokens {
     /// Declares `token` as a Cargo feature whose state the [cfg source](crate::Extensions::cfg)
     /// knows. A token that is already declared keeps its state.
     pub fn declare_feature(&mut self, token: &str) -> &mut Self {
-        self.0.insert(token, self.state(token).unwrap_or(TokenState::Asked));
+        self.0.insert(token, self.state(token).unwrap_or(TokenState::FromCfg));
         self
     }
 
-    /// Whether `token` was set on or off.
+    /// The state that `token` was set to, or `None` if it was not set.
     pub fn get(&self, token: &str) -> Option<bool> {
         match self.state(token)? {
             TokenState::Known(enabled) => Some(enabled),
-            TokenState::Asked => None,
+            TokenState::FromCfg => None,
         }
     }
 
@@ -62,14 +62,16 @@ impl Tokens {
         self.0.names()
     }
 
-    /// The token that `name` stands for in an expression, where case is ignored and `_` is also `-`.
+    /// The token that `name` stands for in an expression. Case is ignored, and `_` also matches
+    /// `-`.
     pub(crate) fn spelled(&self, name: &str) -> Result<Option<&str>> {
-        // In the usual case no other token can rival the one that is spelt exactly so.
+        // Fast path: an exact match wins, unless a `_` in it could also match another token's `-`.
         if !name.as_bytes().contains(&b'_')
             && let Some(token) = self.0.key(name)
         {
             return Ok(Some(token));
         }
+
         let same = |a: u8, b: u8| a.eq_ignore_ascii_case(&b) || (a, b) == (b'-', b'_');
         let mut found: Vec<&str> = self
             .names()

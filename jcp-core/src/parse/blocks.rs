@@ -1,6 +1,8 @@
-//! Matches the starts and ends of blocks, and links them.
+//! Checks that conditions and loops nest properly, and links each branch to the node that ends it.
+//!
+//! The links let evaluation skip a branch or leave a loop without searching.
 
-use super::{Family, Node, NodeId, Op, Syntax};
+use super::{Family, Node, NodeId, NodeKind, Syntax};
 use crate::{Diagnostic, Kind, Result};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -9,129 +11,176 @@ enum Block {
     Loop,
 }
 
-struct Open {
-    block: Block,
-    head: NodeId,
-    /// The node that starts the latest arm.
-    arm: NodeId,
+/// Whether a node may come after the `else` of its condition.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum AfterElse {
+    Allowed,
+    Refused,
 }
 
+struct OpenBlock {
+    block: Block,
+    first_node: NodeId,
+    /// The node that starts the latest branch.
+    last_branch: NodeId,
+}
+
+/// The blocks that are open at the line being parsed, outermost first.
 #[derive(Default)]
 pub(super) struct Blocks {
-    open: Vec<Open>,
+    open: Vec<OpenBlock>,
+    /// See [`Self::expect_token_end`].
     ends_token: bool,
 }
 
-fn fault(message: &str, hint: &str) -> Diagnostic {
+fn syntax_error(message: &str, hint: &str) -> Diagnostic {
     Diagnostic::new(Kind::Syntax, message).with_hint(hint)
 }
 
 impl Block {
-    fn describe(self) -> (&'static str, &'static str) {
+    fn name(self) -> &'static str {
         match self {
-            Self::Condition(Family::Directive) => ("`//#if`", "`//#endif`"),
-            Self::Condition(Family::Token) => ("token block", "its `}` marker"),
-            Self::Loop => ("loop", "`//#end`"),
+            Self::Condition(Family::Directive) => "`//#if`",
+            Self::Condition(Family::Token) => "token block",
+            Self::Loop => "loop",
+        }
+    }
+
+    fn closer(self) -> &'static str {
+        match self {
+            Self::Condition(Family::Directive) => "`//#endif`",
+            Self::Condition(Family::Token) => "its `}` marker",
+            Self::Loop => "`//#end`",
         }
     }
 }
 
 impl Blocks {
-    /// Says that the next `EndIf` is a token's closing marker.
+    /// Notes that the next `EndIf` node comes from `//#t}` rather than `//#endif`.
     pub fn expect_token_end(&mut self) {
         self.ends_token = true;
     }
 
-    /// Fits the last node into the open blocks.
+    /// Opens, continues or closes a block, as the last of `nodes` requires.
     pub fn link(&mut self, nodes: &mut [Node], syntax: &Syntax) -> Result<()> {
         let id = nodes.len() - 1;
-        match nodes[id].op {
-            Op::If { family, .. } => self.start(Block::Condition(family), id, syntax)?,
-            Op::While { .. } | Op::For { .. } => self.start(Block::Loop, id, syntax)?,
-            Op::Elif { .. } => self.add_arm(nodes, Family::Directive, false)?,
-            Op::Else { family, .. } => {
-                let repeats = family == Family::Token || syntax.rules().else_repeats;
-                self.add_arm(nodes, family, repeats)?;
+        match nodes[id].kind {
+            NodeKind::If { family, .. } => self.start(Block::Condition(family), id, syntax)?,
+            NodeKind::While { .. } | NodeKind::For { .. } => self.start(Block::Loop, id, syntax)?,
+            NodeKind::Elif { .. } => {
+                self.add_branch(nodes, Family::Directive, AfterElse::Refused)?
             }
-            Op::EndIf => {
-                let ends_token = std::mem::take(&mut self.ends_token);
-                self.add_arm(
-                    nodes,
-                    if ends_token { Family::Token } else { Family::Directive },
-                    true,
-                )?;
-                let mut arm = self.open.pop().map_or(id, |open| open.head);
-                while let Op::If { next, .. } | Op::Elif { next, .. } = nodes[arm].op {
-                    if let Op::Elif { end, .. } = &mut nodes[arm].op {
-                        *end = id;
-                    }
-                    arm = next;
-                }
+            NodeKind::Else { family, .. } => {
+                let repeats = family == Family::Token || syntax.dialect_rules().else_repeats;
+                let after_else = if repeats { AfterElse::Allowed } else { AfterElse::Refused };
+                self.add_branch(nodes, family, after_else)?;
             }
-            Op::End => {
-                let head = self.innermost(Block::Loop)?.head;
+            NodeKind::EndIf => self.close_condition(nodes)?,
+
+            NodeKind::End => {
+                let first_node = self.innermost(Block::Loop)?.first_node;
                 self.open.pop();
-                if let Op::While { end, .. } | Op::For { end, .. } = &mut nodes[head].op {
+                if let NodeKind::While { end, .. } | NodeKind::For { end, .. } =
+                    &mut nodes[first_node].kind
+                {
                     *end = id;
                 }
             }
-            Op::Break | Op::Continue if !self.open.iter().any(|open| open.block == Block::Loop) => {
-                return Err(fault("this is outside a loop", "to end the file, write `//#exit`"));
+
+            NodeKind::Break | NodeKind::Continue
+                if !self.open.iter().any(|open| open.block == Block::Loop) =>
+            {
+                return Err(syntax_error(
+                    "this is outside a loop",
+                    "to end the file, write `//#exit`",
+                ));
             }
-            Op::Break
-            | Op::Continue
-            | Op::Text
-            | Op::Line(_)
-            | Op::FileToken(_)
-            | Op::FirstPass(_)
-            | Op::Command(_) => {}
+            NodeKind::Break
+            | NodeKind::Continue
+            | NodeKind::Text
+            | NodeKind::Line(_)
+            | NodeKind::FileToken(_)
+            | NodeKind::FirstPass(_)
+            | NodeKind::Command(_) => {}
         }
         Ok(())
     }
 
-    fn start(&mut self, block: Block, head: NodeId, syntax: &Syntax) -> Result<()> {
-        self.open.push(Open { block, head, arm: head });
+    fn start(&mut self, block: Block, first_node: NodeId, syntax: &Syntax) -> Result<()> {
+        self.open.push(OpenBlock { block, first_node, last_branch: first_node });
         syntax.check_nesting(self.open.len())
     }
 
-    fn innermost(&mut self, wanted: Block) -> Result<&mut Open> {
-        let (name, _) = wanted.describe();
+    fn close_condition(&mut self, nodes: &mut [Node]) -> Result<()> {
+        let id = nodes.len() - 1;
+        let ends_token = std::mem::take(&mut self.ends_token);
+        let family = if ends_token { Family::Token } else { Family::Directive };
+        self.add_branch(nodes, family, AfterElse::Allowed)?;
+
+        // Each `Elif` learns where the whole condition ends.
+        let mut branch = self.open.pop().map_or(id, |open| open.first_node);
+        while let NodeKind::If { next, .. } | NodeKind::Elif { next, .. } = nodes[branch].kind {
+            if let NodeKind::Elif { end, .. } = &mut nodes[branch].kind {
+                *end = id;
+            }
+            branch = next;
+        }
+        Ok(())
+    }
+
+    /// The innermost open block, or an error if that is not of the `wanted` kind.
+    fn innermost(&mut self, wanted: Block) -> Result<&mut OpenBlock> {
+        let name = wanted.name();
         match self.open.last_mut() {
             Some(open) if open.block == wanted => Ok(open),
             Some(open) => {
-                let (inner, closer) = open.block.describe();
+                let inner = open.block.name();
+                let closer = open.block.closer();
                 let message =
                     format!("this belongs to a {name}, but the innermost block is a {inner}");
-                Err(fault(
+                Err(syntax_error(
                     &message,
                     &format!("blocks cannot overlap: close it first, with {closer}"),
                 ))
             }
-            None => Err(fault(
+            None => Err(syntax_error(
                 &format!("no {name} is open here"),
                 "remove this line, or open the block above",
             )),
         }
     }
 
-    fn add_arm(&mut self, nodes: &mut [Node], family: Family, may_follow_else: bool) -> Result<()> {
+    /// Links the latest branch of the innermost condition to the last of `nodes`.
+    fn add_branch(
+        &mut self,
+        nodes: &mut [Node],
+        family: Family,
+        after_else: AfterElse,
+    ) -> Result<()> {
         let id = nodes.len() - 1;
         let open = self.innermost(Block::Condition(family))?;
-        match &mut nodes[std::mem::replace(&mut open.arm, id)].op {
-            Op::Else { .. } if !may_follow_else => {
+        match &mut nodes[std::mem::replace(&mut open.last_branch, id)].kind {
+            NodeKind::Else { .. } if after_else == AfterElse::Refused => {
                 let hint = "`//#else` comes last; write `//#elif` for the earlier branches";
-                return Err(fault("this `//#if` already has an `//#else`", hint));
+                return Err(syntax_error("this `//#if` already has an `//#else`", hint));
             }
-            Op::If { next, .. } | Op::Elif { next, .. } | Op::Else { next, .. } => *next = id,
+            NodeKind::If { next, .. }
+            | NodeKind::Elif { next, .. }
+            | NodeKind::Else { next, .. } => *next = id,
             _ => {}
         }
         Ok(())
     }
 
+    /// Fails if a block is still open.
     pub fn finish(&self, nodes: &[Node]) -> Result<()> {
         let Some(open) = self.open.last() else { return Ok(()) };
-        let (name, closer) = open.block.describe();
-        Err(fault(&format!("this {name} is never closed"), &format!("close it with {closer}"))
-            .at(nodes[open.head].focus))
+        let name = open.block.name();
+        let closer = open.block.closer();
+        Err(syntax_error(
+            &format!("this {name} is never closed"),
+            &format!("close it with {closer}"),
+        )
+        .at(nodes[open.first_node].focus))
     }
 }

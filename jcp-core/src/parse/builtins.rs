@@ -3,6 +3,7 @@
 use crate::support::diagnostic::did_you_mean;
 use crate::{Diagnostic, Kind, Result};
 
+/// One row of the table.
 pub struct Signature {
     pub builtin: Builtin,
     pub name: &'static str,
@@ -19,8 +20,8 @@ macro_rules! builtins {
         #[derive(Clone, Copy, PartialEq, Eq)]
         pub enum Builtin {
             $($builtin,)*
-/// `a..b` as a value, which has no name.
-Range,
+            /// `a..b` as a value. It is written as an operator, so it has no row.
+            Range,
         }
 
         pub(super) static SIGNATURES: &[Signature] = &[$(Signature {
@@ -79,9 +80,11 @@ builtins! {
     XmlXelement = "xml_xelement"["document", "xpath"], "The first element that an XPath selects.";
 }
 
+/// The arguments are the two bounds, and whether the upper one is included.
 pub(super) static RANGE: Signature =
     Signature { builtin: Builtin::Range, name: "..", arity: 3, parameters: &[], help: "" };
 
+/// The function called `name`, ignoring case.
 pub fn named(name: &str) -> Result<&'static Signature> {
     SIGNATURES.iter().find(|builtin| builtin.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
         let hint = did_you_mean(name, &mut SIGNATURES.iter().map(|signature| signature.name))

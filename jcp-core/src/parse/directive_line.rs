@@ -1,45 +1,48 @@
 //! Decides whether a line is a directive or only looks like one, and parses it.
 
 use super::directives::{DIRECTIVES, Dialects, Directive, DirectiveRole, Takes};
-use super::expr::Reader;
-use super::marker::{self, Lead, Role};
-use super::{Command, FirstPass, Op};
+use super::expr::FragmentParser;
+use super::marker::{self, Opener, TokenRole};
+use super::{Command, FirstPass, NodeKind};
 use crate::support::diagnostic::{Span, did_you_mean};
 use crate::support::search::{has_at, skip_space, skip_word};
-use crate::{Diagnostic, Kind, Result, Severity};
+use crate::{Diagnostic, Dialect, Kind, Result, Severity};
 
-/// What the parser has to say beside an error, and what it remembers of earlier directives.
+/// The warnings so far, and what later directives need to know about earlier ones.
 #[derive(Default)]
-pub(super) struct Remarks {
+pub(super) struct ParseLog {
     pub warnings: Vec<Diagnostic>,
+    /// See [`Expansion::advice`](crate::Expansion::advice).
     pub advice: Vec<Diagnostic>,
-    has_rules: bool,
+    has_seen_replace: bool,
 }
 
-impl Reader<'_> {
+impl FragmentParser<'_> {
     fn known_directives(&self) -> impl Iterator<Item = &'static Directive> + use<> {
-        let additions = self.syntax.rules().additions;
-        DIRECTIVES.iter().filter(move |directive| directive.is_known(additions))
+        let rules = self.syntax.dialect_rules();
+        DIRECTIVES.iter().filter(move |directive| directive.is_known(rules))
     }
 
-    /// The directive after `lead`, or `None` if the line is text.
+    /// Parses the directive between `opener` and the line's `end`. Returns `None` if the line is
+    /// text.
     pub(super) fn directive(
         &mut self,
-        lead: Lead,
+        opener: Opener,
         end: usize,
-        remarks: &mut Remarks,
-    ) -> Result<Option<Op>> {
-        let rules = self.syntax.rules();
-        let ignored = lead.spaced && !self.syntax.whitespace;
-        let by_prefix = rules.claims_every_marker && !ignored;
-        let Some(directive) = self.find_directive(lead.rest, end, by_prefix) else {
-            return if by_prefix || self.claims_word(lead, end) {
-                Err(self.unknown(lead.rest, end))
+        log: &mut ParseLog,
+    ) -> Result<Option<NodeKind>> {
+        let rules = self.syntax.dialect_rules();
+        let is_disabled_by_space = opener.spaced && !self.syntax.whitespace;
+        let by_prefix = rules.claims_every_marker && !is_disabled_by_space;
+        let Some(directive) = self.find_directive(opener.end, end, by_prefix) else {
+            return if by_prefix || self.looks_like_directive(opener, end) {
+                Err(self.unknown_directive(opener.end, end))
             } else {
                 Ok(None)
             };
         };
-        let name = Span::new(lead.rest, lead.rest + directive.name.len());
+
+        let name = Span::new(opener.end, opener.end + directive.name.len());
         let warning = |message: String, hint: &str| {
             Diagnostic::new(Kind::Syntax, message)
                 .with_hint(hint)
@@ -47,17 +50,21 @@ impl Reader<'_> {
                 .with_severity(Severity::Warning)
         };
         let argument = Span::new(skip_space(self.text, name.end, end), end);
+
+        // These directives are newer than the first release, and must not fail a build that passed.
+        // So prose stays text, and their warnings are only advice.
         let is_later_addition = directive.dialects == Dialects::NativeUnlessProse;
         if is_later_addition
-            && (lead.spaced || lead.comment != "//")
-            && self.is_prose(directive, argument, remarks)
+            && (opener.spaced || opener.comment != "//")
+            && self.is_prose(directive, argument, log)
         {
             return Ok(None);
         }
-        let warnings = if is_later_addition { &mut remarks.advice } else { &mut remarks.warnings };
+        let warnings = if is_later_addition { &mut log.advice } else { &mut log.warnings };
+
         // Rust that was ported from C keeps such lines as comments.
         if directive.role == DirectiveRole::Define
-            && !lead.spaced
+            && !opener.spaced
             && rules.additions
             && self.text[..end].ends_with('\\')
         {
@@ -65,52 +72,61 @@ impl Reader<'_> {
             warnings.push(warning(message, "a directive has one line"));
             return Ok(None);
         }
-        if ignored {
-            if lead.comment != "#" {
+
+        if is_disabled_by_space {
+            if opener.comment != "#" {
                 let message =
-                    format!("`{} #{}` is text, not a directive", lead.comment, directive.name);
+                    format!("`{} #{}` is text, not a directive", opener.comment, directive.name);
                 let hint = "remove the space, or turn on the `whitespace` setting";
                 warnings.push(warning(message, hint));
             }
             return Ok(None);
         }
-        remarks.has_rules |= directive.role == DirectiveRole::Replace;
-        let fault = |problem: &str, hint: &str| {
-            let message = format!("`{}#{}` {problem}", lead.comment, directive.name);
+
+        log.has_seen_replace |= directive.role == DirectiveRole::Replace;
+        let syntax_error = |problem: &str, hint: &str| {
+            let message = format!("`{}#{}` {problem}", opener.comment, directive.name);
             Err(Diagnostic::new(Kind::Syntax, message).with_hint(hint))
         };
         match directive.takes {
-            Takes::Nothing if !self.is_remark(argument.start, end) && rules.allows_remarks => {
-                return fault(
+            Takes::Nothing
+                if !self.is_comment_or_end(argument.start, end)
+                    && rules.allows_trailing_comments =>
+            {
+                return syntax_error(
                     "takes no argument",
                     "start a remark with `//`; for `else if`, write `elif`",
                 );
             }
-            Takes::Nothing if !self.is_remark(argument.start, end) => {
-                return fault("takes no argument", "the classic dialect allows nothing after it");
+            Takes::Nothing if !self.is_comment_or_end(argument.start, end) => {
+                return syntax_error(
+                    "takes no argument",
+                    "the classic dialect allows nothing after it",
+                );
             }
-            Takes::Code(_) if argument.start == end => {
-                return fault(
+            Takes::Required(_) if argument.start == end => {
+                return syntax_error(
                     "needs an argument",
                     "write it after the directive, on the same line",
                 );
             }
-            Takes::Code(_) if by_prefix && argument.start == name.end => {
-                return Err(self.unknown(lead.rest, end));
+            Takes::Required(_) if by_prefix && argument.start == name.end => {
+                return Err(self.unknown_directive(opener.end, end));
             }
-            _ => {}
+            Takes::Nothing | Takes::Required(_) | Takes::Optional(_) => {}
         }
+
         match (directive.parse)(self, argument) {
             Err(error) if rules.defers_syntax_errors => Ok(Some(match directive.role {
-                DirectiveRole::Global => Op::FirstPass(FirstPass::Faulty(error)),
-                _ => Op::Command(Command::Faulty(error)),
+                DirectiveRole::Global => NodeKind::FirstPass(FirstPass::Invalid(error)),
+                _ => NodeKind::Command(Command::Invalid(error)),
             })),
             parsed => parsed.map(Some),
         }
     }
 
     /// Whether a line is a comment such as `##replace this with care` or `##restore the backup`.
-    fn is_prose(&self, directive: &Directive, argument: Span, remarks: &Remarks) -> bool {
+    fn is_prose(&self, directive: &Directive, argument: Span, log: &ParseLog) -> bool {
         let text = &self.text[argument.range()];
         let first_word =
             &self.text[argument.start..skip_word(self.text, argument.start, argument.end)];
@@ -119,20 +135,27 @@ impl Reader<'_> {
             || text[first_word.len()..].starts_with('(');
         match directive.role {
             DirectiveRole::Replace => !starts_as_code || !text.contains("with"),
-            DirectiveRole::Restore => !(remarks.has_rules || text.starts_with('"')),
+            DirectiveRole::Restore => !(log.has_seen_replace || text.starts_with('"')),
             DirectiveRole::Elif => text.is_empty(),
-            _ => !self.is_remark(argument.start, argument.end),
+            _ => !self.is_comment_or_end(argument.start, argument.end),
         }
     }
 
     #[cfg(feature = "calls")]
-    pub(super) fn directive_role(&self, lead: Lead, end: usize) -> Option<DirectiveRole> {
-        Some(self.find_directive(lead.rest, end, self.syntax.rules().claims_every_marker)?.role)
+    pub(super) fn directive_role(&self, opener: Opener, end: usize) -> Option<DirectiveRole> {
+        Some(
+            self.find_directive(opener.end, end, self.syntax.dialect_rules().claims_every_marker)?
+                .role,
+        )
     }
 
+    /// The directive whose name starts at `at`. With `by_prefix`, the name need not be a whole
+    /// word.
     fn find_directive(&self, at: usize, end: usize, by_prefix: bool) -> Option<&'static Directive> {
         let text = self.text;
         let first = *text.as_bytes().get(at)?;
+        // This runs for every marker, unoptimised in a build script, where a slice pattern is
+        // faster than an iterator.
         let mut rest = DIRECTIVES;
         let directive = loop {
             let [directive, later @ ..] = rest else { return None };
@@ -140,18 +163,19 @@ impl Reader<'_> {
             if directive.initial == first && has_at(text, at, directive.name) {
                 let after = at + directive.name.len();
                 let is_whole = by_prefix || skip_word(text, after, end) == after;
-                if is_whole && directive.is_known(self.syntax.rules().additions) {
+                if is_whole && directive.is_known(self.syntax.dialect_rules()) {
                     break directive;
                 }
             }
         };
+
         let after = at + directive.name.len();
         let is_text = match directive.initial {
             _ if by_prefix => false,
             // A name that is punctuation must stand alone: `//#---` is only a ruler.
             b'-' | b'+' | b'/' => {
                 let next = skip_space(text, after, end);
-                next < end && (next == after || !self.is_remark(next, end))
+                next < end && (next == after || !self.is_comment_or_end(next, end))
             }
             _ => self.is_label(at, end),
         };
@@ -160,26 +184,28 @@ impl Reader<'_> {
 
     /// Whether the line is like `//#TODO: later`.
     fn is_label(&self, at: usize, end: usize) -> bool {
-        let lead = Lead { comment: "//", spaced: false, rest: at };
-        marker::token_marker(self.text, lead, end).is_some_and(|marker| marker.role == Role::Prefix)
+        let opener = Opener { comment: "//", spaced: false, end: at };
+        marker::token_marker(self.text, opener, end)
+            .is_some_and(|marker| marker.role == TokenRole::Prefix)
     }
 
-    /// Whether an unknown word after `lead` is taken for a misspelt directive.
-    fn claims_word(&self, lead: Lead, end: usize) -> bool {
-        let word = &self.text[lead.rest..skip_word(self.text, lead.rest, end)];
+    /// Returns true if an unknown word after `opener` should be reported as a misspelt directive.
+    fn looks_like_directive(&self, opener: Opener, end: usize) -> bool {
+        let word = &self.text[opener.end..skip_word(self.text, opener.end, end)];
         let in_other_case =
             || self.known_directives().any(|known| known.name.eq_ignore_ascii_case(word));
-        !lead.spaced
+        !opener.spaced
             && word.starts_with(|c: char| !c.is_numeric())
             && !matches!(word, "region" | "endregion")
-            && !self.is_label(lead.rest, end)
-            && (lead.comment == "//" || !word.contains(char::is_lowercase) && in_other_case())
+            && !self.is_label(opener.end, end)
+            && (opener.comment == "//" || !word.contains(char::is_lowercase) && in_other_case())
     }
 
-    fn unknown(&self, at: usize, end: usize) -> Diagnostic {
+    fn unknown_directive(&self, at: usize, end: usize) -> Diagnostic {
         let span = Span::new(at, skip_word(self.text, at, end));
         let word = &self.text[span.range()];
-        let is_native_only = |row: &Directive| row.name == word && !row.is_known(false);
+        let is_native_only =
+            |row: &Directive| row.name == word && !row.is_known(Dialect::Classic.rules());
         let hint = if DIRECTIVES.iter().any(is_native_only) {
             "only the native dialect has this directive".to_owned()
         } else if self.known_directives().any(|known| known.name == word) {

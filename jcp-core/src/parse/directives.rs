@@ -1,7 +1,10 @@
 //! The table of directives. Parsing, formatting, the editor's help and the manual all read it.
+//!
+//! A directive is a marker with a name, such as `//#if` or `//#include`.
 
-use super::expr::{Expr, Reader};
-use super::{Command, Family, FirstPass, Op, Rewrite, Section};
+use super::expr::{Expr, FragmentParser};
+use super::{Command, Family, FirstPass, NodeKind, Rewrite, Section};
+use crate::options::DialectRules;
 use crate::support::diagnostic::Span;
 use crate::{Result, Value};
 
@@ -9,7 +12,7 @@ use crate::{Result, Value};
 pub struct Directive {
     /// The name after `//#`.
     pub name: &'static str,
-    /// The first byte of the name, which rules out most rows without a call.
+    /// The first byte of the name. Comparing it rules out most rows without a function call.
     pub(super) initial: u8,
     pub(super) takes: Takes,
     pub(super) dialects: Dialects,
@@ -17,29 +20,30 @@ pub struct Directive {
     /// What the directive does, in a sentence or two.
     #[cfg_attr(not(feature = "analysis"), allow(dead_code))]
     pub help: &'static str,
-    /// Reads the argument.
+    /// Parses the argument.
     pub(super) parse: Parse,
 }
 
-type Parse = fn(&mut Reader<'_>, Span) -> Result<Op>;
+type Parse = fn(&mut FragmentParser<'_>, Span) -> Result<NodeKind>;
 
 /// What follows a directive's name. The string shows its form in the help.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Takes {
     Nothing,
     /// An argument that must be there.
-    Code(&'static str),
+    Required(&'static str),
     /// The rest of the line, which may be empty.
-    Text(&'static str),
+    Optional(&'static str),
 }
 
+/// The dialects that have a directive.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Dialects {
     Both,
     Classic,
     Native,
-    /// Native, and newer than the first release. There, a comment such as `##replace this later`
-    /// was ordinary text, and so it must stay text.
+    /// Native, and newer than the first release. In that release a comment such as
+    /// `##replace this later` was ordinary text, so it must stay text.
     NativeUnlessProse,
 }
 
@@ -75,12 +79,12 @@ pub enum DirectiveRole {
 }
 
 impl Directive {
-    /// Whether a dialect has this directive. Only the native one has jcp's additions.
-    pub(super) fn is_known(&self, has_additions: bool) -> bool {
+    /// Returns true if the dialect with these `rules` has the directive.
+    pub(super) fn is_known(&self, rules: &DialectRules) -> bool {
         match self.dialects {
             Dialects::Both => true,
-            Dialects::Classic => !has_additions,
-            Dialects::Native | Dialects::NativeUnlessProse => has_additions,
+            Dialects::Classic => !rules.additions,
+            Dialects::Native | Dialects::NativeUnlessProse => rules.additions,
         }
     }
 
@@ -89,7 +93,7 @@ impl Directive {
     pub fn usage(&self) -> String {
         match self.takes {
             Takes::Nothing => format!("//#{}", self.name),
-            Takes::Code(form) | Takes::Text(form) => format!("//#{} {form}", self.name),
+            Takes::Required(form) | Takes::Optional(form) => format!("//#{} {form}", self.name),
         }
     }
 }
@@ -105,20 +109,20 @@ const fn row(
     Directive { name, initial: name.as_bytes()[0], takes, dialects, role, help, parse }
 }
 
-fn condition(test: Expr) -> Result<Op> {
-    Ok(Op::If { test, next: 0, family: Family::Directive })
+fn condition(test: Expr) -> Result<NodeKind> {
+    Ok(NodeKind::If { test, next: 0, family: Family::Directive })
 }
 
-fn later_arm(test: Expr) -> Result<Op> {
-    Ok(Op::Elif { test, next: 0, end: 0 })
+fn elif(test: Expr) -> Result<NodeKind> {
+    Ok(NodeKind::Elif { test, next: 0, end: 0 })
 }
 
-fn command(command: Command) -> Result<Op> {
-    Ok(Op::Command(command))
+fn command(command: Command) -> Result<NodeKind> {
+    Ok(NodeKind::Command(command))
 }
 
-fn first_pass(directive: FirstPass) -> Result<Op> {
-    Ok(Op::FirstPass(directive))
+fn first_pass(directive: FirstPass) -> Result<NodeKind> {
+    Ok(NodeKind::FirstPass(directive))
 }
 
 /// The classic dialect matches names by prefix, so a longer name comes before its prefix.
@@ -128,89 +132,89 @@ pub(super) static DIRECTIVES: &[Directive] = {
     &[
         row("else", Nothing, Both, Role::Else,
             "Starts the branch for when no earlier one was taken.",
-            |_, _| Ok(Op::Else { next: 0, family: Family::Directive })),
+            |_, _| Ok(NodeKind::Else { next: 0, family: Family::Directive })),
         row("endif", Nothing, Both, Role::EndIf,
             "Ends a condition.",
-            |_, _| Ok(Op::EndIf)),
-        row("ifdefined", Code("NAME"), Both, Role::If,
+            |_, _| Ok(NodeKind::EndIf)),
+        row("ifdefined", Required("NAME"), Both, Role::If,
             "The long form of `ifdef`.",
-            |r, at| condition(r.defined(at, false)?)),
-        row("ifdef", Code("NAME"), Both, Role::If,
+            |r, at| condition(r.is_defined_test(at)?)),
+        row("ifdef", Required("NAME"), Both, Role::If,
             "A condition that holds if the variable exists, or the token is on.",
-            |r, at| condition(r.defined(at, false)?)),
-        row("ifndef", Code("NAME"), Both, Role::If,
+            |r, at| condition(r.is_defined_test(at)?)),
+        row("ifndef", Required("NAME"), Both, Role::If,
             "A condition that holds if there is no such variable, and no such token is on.",
-            |r, at| condition(r.defined(at, true)?)),
-        row("if", Code("CONDITION"), Both, Role::If,
+            |r, at| condition(r.is_defined_test(at)?.negated())),
+        row("if", Required("CONDITION"), Both, Role::If,
             "Writes the lines up to the next `elif`, `else` or `endif` if the condition holds.",
             |r, at| condition(r.argument(at)?)),
-        row("elif", Code("CONDITION"), Native, Role::Elif,
+        row("elif", Required("CONDITION"), Native, Role::Elif,
             "Starts a branch for when no earlier one was taken and the condition holds.",
-            |r, at| later_arm(r.argument(at)?)),
-        row("elseif", Code("CONDITION"), NativeUnlessProse, Role::Elif,
+            |r, at| elif(r.argument(at)?)),
+        row("elseif", Required("CONDITION"), NativeUnlessProse, Role::Elif,
             "Another name for `elif`.",
-            |r, at| later_arm(r.argument(at)?)),
-        row("elifdef", Code("NAME"), NativeUnlessProse, Role::Elif,
+            |r, at| elif(r.argument(at)?)),
+        row("elifdef", Required("NAME"), NativeUnlessProse, Role::Elif,
             "An `elif` that asks what `ifdef` does.",
-            |r, at| later_arm(r.defined(at, false)?)),
-        row("elifndef", Code("NAME"), NativeUnlessProse, Role::Elif,
+            |r, at| elif(r.is_defined_test(at)?)),
+        row("elifndef", Required("NAME"), NativeUnlessProse, Role::Elif,
             "An `elif` that asks what `ifndef` does.",
-            |r, at| later_arm(r.defined(at, true)?)),
-        row("while", Code("CONDITION"), Both, Role::Loop,
+            |r, at| elif(r.is_defined_test(at)?.negated())),
+        row("while", Required("CONDITION"), Both, Role::Loop,
             "Repeats the lines up to `end` while the condition holds.",
-            |r, at| Ok(Op::While { test: r.argument(at)?, end: 0 })),
-        row("for", Code("NAME in LIST"), Native, Role::Loop,
+            |r, at| Ok(NodeKind::While { test: r.argument(at)?, end: 0 })),
+        row("for", Required("NAME in LIST"), Native, Role::Loop,
             "Repeats the lines up to `end` for each item of a list, or of `A..B` or `A..=B`.",
-            |r, at| Ok(Op::For { each: Box::new(r.each(at)?), end: 0 })),
+            |r, at| Ok(NodeKind::For { for_loop: Box::new(r.for_loop(at)?), end: 0 })),
         row("break", Nothing, Both, Role::Other,
             "Leaves the innermost loop.",
-            |_, _| Ok(Op::Break)),
+            |_, _| Ok(NodeKind::Break)),
         row("continue", Nothing, Both, Role::Other,
             "Starts the next iteration of the innermost loop.",
-            |_, _| Ok(Op::Continue)),
+            |_, _| Ok(NodeKind::Continue)),
         row("end", Nothing, Both, Role::EndLoop,
             "Ends a loop.",
-            |_, _| Ok(Op::End)),
-        row("local", Code("NAME = EXPR"), Both, Role::Other,
+            |_, _| Ok(NodeKind::End)),
+        row("local", Required("NAME = EXPR"), Both, Role::Other,
             "Sets a variable for this file and what it includes.",
             |r, at| r.assignment(at).and_then(|(n, e)| command(C::Local(n, e)))),
-        row("definel", Code("NAME [EXPR]"), Both, Role::Other,
+        row("definel", Required("NAME [EXPR]"), Both, Role::Other,
             "Sets a local variable. Without a value it is true.",
             |r, at| r.definition(at).and_then(|(n, e)| command(C::Local(n, e)))),
-        row("define", Code("NAME [EXPR]"), Both, Role::Define,
+        row("define", Required("NAME [EXPR]"), Both, Role::Define,
             "Sets a global variable. Without a value it is true.",
             |r, at| r.definition(at).and_then(|(n, e)| command(C::Define(n, e)))),
-        row("undef", Code("NAME"), Both, Role::Other,
+        row("undef", Required("NAME"), Both, Role::Other,
             "Removes a variable.",
             |r, at| command(C::Undefine(r.lone_name(at)?))),
-        row("include", Code("PATH"), Both, Role::Other,
+        row("include", Required("PATH"), Both, Role::Other,
             "Runs another file in place. The path starts at this file's folder.",
             |r, at| command(C::Include(r.argument(at)?))),
         row("once", Nothing, NativeUnlessProse, Role::Other,
             "Makes later includes of this file give nothing.",
             |_, _| command(C::Once)),
-        row("exitif", Code("CONDITION"), Both, Role::Other,
+        row("exitif", Required("CONDITION"), Both, Role::Other,
             "Ends this file if the condition holds.",
             |r, at| command(C::ExitIf(r.argument(at)?))),
         row("exit", Nothing, Both, Role::Other,
             "Ends this file, and returns to the one that included it.",
             |_, at| command(C::ExitIf(Expr::constant(Value::Bool(true), at)))),
-        row("abort", Text("TEXT"), Both, Role::Other,
+        row("abort", Optional("TEXT"), Both, Role::Other,
             "Logs the text, and ends this file and those that included it.",
             |r, at| command(C::Abort(r.message(at)?))),
-        row("error", Code("EXPR"), Both, Role::Other,
+        row("error", Required("EXPR"), Both, Role::Other,
             "Fails with this message.",
             |r, at| command(C::Error(r.argument(at)?))),
-        row("warning", Code("EXPR"), Both, Role::Other,
+        row("warning", Required("EXPR"), Both, Role::Other,
             "Warns with this message.",
             |r, at| command(C::Warning(r.argument(at)?))),
-        row("echo", Text("TEXT"), Both, Role::Other,
+        row("echo", Optional("TEXT"), Both, Role::Other,
             "Logs the text after substitution.",
             |r, at| command(C::Echo(r.message(at)?))),
-        row("msg", Text("TEXT"), Both, Role::Other,
+        row("msg", Optional("TEXT"), Both, Role::Other,
             "Another name for `echo`.",
             |r, at| command(C::Echo(r.message(at)?))),
-        row("assert", Text("TEXT"), Classic, Role::Other,
+        row("assert", Optional("TEXT"), Classic, Role::Other,
             "In the classic dialect, another name for `echo`.",
             |r, at| command(C::Echo(r.message(at)?))),
         row("prefix+", Nothing, Both, Role::Other,
@@ -234,10 +238,10 @@ pub(super) static DIRECTIVES: &[Directive] = {
         row("//", Nothing, Both, Role::CommentNext,
             "Puts `//` at the start of the next plain line.",
             |_, _| command(C::CommentNext)),
-        row("outdir", Code("EXPR"), Both, Role::Other,
+        row("outdir", Required("EXPR"), Both, Role::Other,
             "Sets the output's folder, from the target root.",
             |r, at| command(C::OutDir(r.argument(at)?))),
-        row("outname", Code("EXPR"), Both, Role::Other,
+        row("outname", Required("EXPR"), Both, Role::Other,
             "Sets the output's file name.",
             |r, at| command(C::OutName(r.argument(at)?))),
         row("flush", Nothing, Both, Role::Other,
@@ -246,22 +250,22 @@ pub(super) static DIRECTIVES: &[Directive] = {
         row("noautoflush", Nothing, Both, Role::Other,
             "Skips the write at the end of the file.",
             |_, _| command(C::NoAutoFlush)),
-        row("action", Code("EXPR, …"), Both, Role::Other,
+        row("action", Required("EXPR, …"), Both, Role::Other,
             "Calls the handler that build.rs sets.",
             |r, at| command(C::Action(r.arguments(at)?))),
-        row("replace", Code("FROM with TO"), NativeUnlessProse, Role::Replace,
+        row("replace", Required("FROM with TO"), NativeUnlessProse, Role::Replace,
             "From here on, writes the tokens FROM as TO.",
-            |r, at| command(C::Rewrite(r.replacement(at)?))),
-        row("restore", Text("[FROM]"), NativeUnlessProse, Role::Restore,
+            |r, at| command(C::Rewrite(r.replace_argument(at)?))),
+        row("restore", Optional("[FROM]"), NativeUnlessProse, Role::Restore,
             "Ends that rule, or all rules and `unasync`.",
-            |r, at| command(C::Rewrite(r.restoration(at)?))),
+            |r, at| command(C::Rewrite(r.restore_argument(at)?))),
         row("unasync", Nothing, NativeUnlessProse, Role::Unasync,
             "From here on, writes async Rust as blocking Rust.",
             |_, _| command(C::Rewrite(Rewrite::Unasync))),
-        row("global", Code("NAME = EXPR"), Both, Role::Global,
+        row("global", Required("NAME = EXPR"), Both, Role::Global,
             "Sets a variable for all files, before any is written.",
             |r, at| r.assignment(at).and_then(|(n, e)| first_pass(FirstPass::Global(n, e)))),
-        row("_if", Code("CONDITION"), Both, Role::Other,
+        row("_if", Required("CONDITION"), Both, Role::Other,
             "Guards `global` and `excludeif`.",
             |r, at| first_pass(FirstPass::If(r.argument(at)?))),
         row("_else", Nothing, Both, Role::Other,
@@ -270,7 +274,7 @@ pub(super) static DIRECTIVES: &[Directive] = {
         row("_endif", Nothing, Both, Role::Other,
             "Ends an `_if`.",
             |_, _| first_pass(FirstPass::EndIf)),
-        row("excludeif", Code("CONDITION"), Both, Role::Other,
+        row("excludeif", Required("CONDITION"), Both, Role::Other,
             "Leaves the file out if the condition holds.",
             |r, at| first_pass(FirstPass::ExcludeIf(r.argument(at)?))),
     ]

@@ -1,21 +1,24 @@
-//! Tells whether a source's markers change anything that its callers can see.
+//! Checks whether all markers of a source are inside function bodies. If so, every variant has the
+//! same items and signatures, and an editor can show the source in place of its expansion.
 
-use super::{Command, Document, Op};
+use super::{Command, Document, NodeKind};
 use crate::support::search::{find, find_word, has_at, line_around, skip_space};
 
 impl Document {
-    /// Whether all markers are inside the bodies of functions.
+    /// Returns true if all markers are inside the bodies of functions.
     ///
-    /// It goes by indentation, since a build cannot afford to read all tokens. Only an editor's view
-    /// depends on the answer.
-    pub fn has_one_interface(&self) -> bool {
-        // Up to here, the text is known to be in a body.
+    /// This judges by indentation, since a build cannot afford to lex every file. Only an editor's
+    /// view depends on the answer.
+    pub fn has_markers_only_in_bodies(&self) -> bool {
+        // Text before this offset is known to be in a body.
         let mut in_body_until = 0;
         for node in &self.nodes {
-            match node.op {
-                Op::Text => {}
-                // Their effect outlasts the function.
-                Op::Command(Command::Rewrite(_) | Command::Select(_) | Command::Output(_)) => {
+            match node.kind {
+                NodeKind::Text => {}
+                // The effect of these directives outlasts the function.
+                NodeKind::Command(
+                    Command::Rewrite(_) | Command::Select(_) | Command::Output(_),
+                ) => {
                     return false;
                 }
                 _ if node.lines.start < in_body_until => {}
@@ -29,13 +32,14 @@ impl Document {
     }
 }
 
-/// The line that closes the function whose body holds the line at `start`.
+/// Finds the function whose body holds the line at `start`, and returns where that body ends.
 fn end_of_body_around(text: &str, start: usize) -> Option<usize> {
     let bytes = text.as_bytes();
     let mut indent = skip_space(text, start, text.len()) - start;
     let mut at = start;
-    // Whether a line above, less indented than the last, ends with the `{` of a block.
+    // Whether the latest line with less indentation ends with the `{` of a block.
     let mut in_block = false;
+
     while at > 0 && (indent > 0 || in_block) {
         let line = line_around(bytes, 0, at - 1);
         at = line.start;
@@ -46,6 +50,7 @@ fn end_of_body_around(text: &str, start: usize) -> Option<usize> {
         {
             continue;
         }
+
         let header = &bytes[code..line.end];
         if code - line.start < indent {
             in_block = matches!(header, [.., b'{']);
@@ -54,7 +59,8 @@ fn end_of_body_around(text: &str, start: usize) -> Option<usize> {
         if in_block && has_fn(&text[code..line.end]) {
             return Some(closing_line(text, start, &text[line.start..code]));
         }
-        // A wrapped signature ends with one of these, and starts further up.
+
+        // The last line of a wrapped signature starts like this, and its `fn` is further up.
         in_block &= matches!(header, [b')' | b'{' | b'>', ..] | [b'w', b'h', b'e', b'r', b'e', ..]);
     }
     None

@@ -1,7 +1,8 @@
-//! Markers inside text: `/*$…$*/`, `//$`, `/*-*/` and inline conditions.
+//! Parses a line of text into [`Piece`]s, by the markers that it holds: `/*$…$*/`, `//$`, `/*-*/`
+//! and inline conditions.
 
-use super::expr::Reader;
-use super::marker::{Head, lead};
+use super::expr::FragmentParser;
+use super::marker::{LineStart, marker_opener};
 use super::{LineKind, MarkedLine, Piece, Syntax};
 use crate::support::diagnostic::Span;
 use crate::support::search::{self, Line, has_at, skip_space, skip_word};
@@ -9,17 +10,20 @@ use crate::syntax::FileType;
 use crate::{Diagnostic, Kind, Result};
 
 /// A marker inside a line.
-pub(crate) struct Inline {
-    pub form: Form,
+pub(crate) struct InlineMarker {
+    pub kind: InlineKind,
     /// From `/*` to `*/`.
     pub whole: Span,
-    /// The expression, if the form has one.
+    /// The expression, if this kind of marker has one.
     pub inner: Span,
 }
 
+/// Which inline marker this is.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Form {
+pub(crate) enum InlineKind {
+    /// `/*$…$*/`
     Substitution,
+    /// `/*-*/`, which drops the rest of the line.
     Tail,
     If,
     Elif,
@@ -28,33 +32,35 @@ pub(crate) enum Form {
 }
 
 /// The inline markers of a text, from left to right.
-pub(crate) struct Inlines<'a> {
+pub(crate) struct InlineMarkers<'a> {
     text: &'a str,
     syntax: &'a Syntax,
     at: usize,
-    /// Set once no `$*/` is left, which keeps a line full of `/*$` linear.
+    /// Set once no `$*/` is left. Without it, a line full of `/*$` would take quadratic time.
     unclosed: bool,
 }
 
-impl<'a> Inlines<'a> {
+impl<'a> InlineMarkers<'a> {
     pub fn new(text: &'a str, span: Span, syntax: &'a Syntax) -> Self {
         Self { text: &text[..span.end], syntax, at: span.start, unclosed: false }
     }
 
+    /// Skips white space, if the `whitespace` setting allows it inside markers.
     fn past_space(&self, at: usize) -> usize {
         if self.syntax.whitespace { skip_space(self.text, at, self.text.len()) } else { at }
     }
 
-    /// The span of the first `sign` and `*/` from `at` on, preferring one outside a string.
-    fn closer(&self, mut at: usize, sign: &str) -> Option<Span> {
+    /// The first `*/` from `at` on that directly follows `punct`, together with `punct`. One
+    /// outside a string is preferred.
+    fn closer(&self, mut at: usize, punct: &str) -> Option<Span> {
         let bytes = self.text.as_bytes();
         let mut in_string = false;
         let mut first = None;
         while at < bytes.len() {
-            if has_at(self.text, at, sign) {
-                let star = if sign.is_empty() { at } else { self.past_space(at + 1) };
+            if has_at(self.text, at, punct) {
+                let star = if punct.is_empty() { at } else { self.past_space(at + 1) };
                 if has_at(self.text, star, "*/") {
-                    if !in_string || self.syntax.rules().rescans {
+                    if !in_string || self.syntax.dialect_rules().rescans {
                         return Some(Span::new(at, star + 2));
                     }
                     first = first.or(Some(Span::new(at, star + 2)));
@@ -70,25 +76,26 @@ impl<'a> Inlines<'a> {
         first
     }
 
-    fn marker_at(&mut self, start: usize) -> Option<Inline> {
+    /// The marker that starts with the `/*` at `start`, if that is one.
+    fn marker_at(&mut self, start: usize) -> Option<InlineMarker> {
         let text = self.text;
-        let sign = self.past_space(start + 2);
-        let (form, inner, closer) = match text.as_bytes().get(sign)? {
+        let punct = self.past_space(start + 2);
+        let (kind, inner, closer) = match text.as_bytes().get(punct)? {
             b'$' if !self.unclosed => {
-                let closer = self.closer(sign + 1, "$");
+                let closer = self.closer(punct + 1, "$");
                 self.unclosed = closer.is_none();
-                (Form::Substitution, sign + 1, closer?)
+                (InlineKind::Substitution, punct + 1, closer?)
             }
-            b'-' if has_at(text, self.past_space(sign + 1), "*/") => {
-                (Form::Tail, sign, Span::new(sign, self.past_space(sign + 1) + 2))
+            b'-' if has_at(text, self.past_space(punct + 1), "*/") => {
+                (InlineKind::Tail, punct, Span::new(punct, self.past_space(punct + 1) + 2))
             }
-            b'#' if self.syntax.rules().additions => {
-                let after = skip_word(text, sign + 1, text.len());
-                let form = match &text[sign + 1..after] {
-                    "if" => Form::If,
-                    "elif" => Form::Elif,
-                    "else" => Form::Else,
-                    "endif" => Form::EndIf,
+            b'#' if self.syntax.dialect_rules().additions => {
+                let after = skip_word(text, punct + 1, text.len());
+                let kind = match &text[punct + 1..after] {
+                    "if" => InlineKind::If,
+                    "elif" => InlineKind::Elif,
+                    "else" => InlineKind::Else,
+                    "endif" => InlineKind::EndIf,
                     _ => return None,
                 };
                 let Some(closer) = self.closer(after, "") else {
@@ -96,22 +103,23 @@ impl<'a> Inlines<'a> {
                     self.at = text.len();
                     return None;
                 };
-                (form, after, closer)
+                (kind, after, closer)
             }
             _ => return None,
         };
-        Some(Inline {
-            form,
+
+        Some(InlineMarker {
+            kind,
             whole: Span::new(start, closer.end),
             inner: Span::new(inner, closer.start),
         })
     }
 }
 
-impl Iterator for Inlines<'_> {
-    type Item = Inline;
+impl Iterator for InlineMarkers<'_> {
+    type Item = InlineMarker;
 
-    fn next(&mut self) -> Option<Inline> {
+    fn next(&mut self) -> Option<InlineMarker> {
         let bytes = self.text.as_bytes();
         loop {
             let slash = search::find(bytes, self.at, b'/');
@@ -120,10 +128,10 @@ impl Iterator for Inlines<'_> {
             }
             self.at = slash + 1;
             if has_at(self.text, slash, "/*")
-                && let Some(inline) = self.marker_at(slash)
+                && let Some(marker) = self.marker_at(slash)
             {
-                self.at = inline.whole.end;
-                return Some(inline);
+                self.at = marker.whole.end;
+                return Some(marker);
             }
         }
     }
@@ -132,178 +140,223 @@ impl Iterator for Inlines<'_> {
 /// An inline `/*#if*/` whose `/*#endif*/` has not come yet.
 struct OpenCondition {
     span: Span,
-    /// The branch to point at the next arm; `None` after `/*#else*/`.
+    /// The `Branch` piece that must jump to the next branch; `None` after `/*#else*/`.
     branch: Option<usize>,
-    /// The jumps to point at the end.
+    /// The `Jump` pieces that must jump to the `/*#endif*/`.
     exits: Vec<usize>,
 }
 
-/// Makes a jump or branch lead to the piece that comes next.
-fn point(pieces: &mut [Piece], piece: usize) {
+/// Sets the target of a `Jump` or `Branch` to the piece that will be pushed next.
+fn point_at_next_piece(pieces: &mut [Piece], piece: usize) {
     let here = pieces.len();
     if let Piece::Jump(target) | Piece::Branch { otherwise: target, .. } = &mut pieces[piece] {
         *target = here;
     }
 }
 
-fn copy(pieces: &mut Vec<Piece>, start: usize, end: usize) {
+fn push_copy(pieces: &mut Vec<Piece>, start: usize, end: usize) {
     if end > start {
         pieces.push(Piece::Copy(Span::new(start, end)));
     }
 }
 
-impl Reader<'_> {
-    /// The pieces of a text line, or `None` if it is to be copied from `head.rest` on.
+/// A `//$` or one of its longer forms, which uncover the rest of their line.
+pub(super) struct DollarMarker {
+    kind: LineKind,
+    /// The offset after the marker.
+    end: usize,
+    /// False for `//$$`, whose text is copied as it is.
+    substitutes: bool,
+}
+
+/// What `/*-*/` means in a text.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Tail {
+    Cuts,
+    IsText,
+}
+
+impl FragmentParser<'_> {
+    /// Parses a line of text. Returns `None` if it is a plain copy from `line_start.rest` on.
     pub(super) fn marked_line(
         &mut self,
-        head: &Head<'_>,
+        line_start: &LineStart<'_>,
         line: Line,
     ) -> Result<Option<MarkedLine>> {
-        let mut pieces: Vec<Piece> = head.kept.iter().copied().map(Piece::Copy).collect();
-        let (kind, from, substitutes) = match self.dollar_marker(head.body, line.end) {
-            Some((kind, after, substitutes)) => {
-                copy(&mut pieces, head.rest, head.body);
-                let indent = pieces.len();
-                if kind != LineKind::Dollar && !self.syntax.preserve_indent {
-                    pieces.clear();
-                } else if self.syntax.preserve_indent {
-                    // JCP writes the indentation twice before `//$`, and not at all in a block.
-                    if indent > 0 && self.syntax.rules().doubles_indent {
-                        if kind == LineKind::Dollar {
-                            copy(&mut pieces, head.rest, head.body);
-                        } else {
-                            pieces.clear();
-                        }
-                    }
-                    pieces.push(Piece::Blank(Span::new(head.body, after)));
-                }
-                (kind, after, substitutes)
-            }
-            None => (LineKind::Plain, head.rest, true),
-        };
-        let span = Span::new(from, line.end);
+        let mut pieces: Vec<Piece> = line_start.kept.iter().copied().map(Piece::Copy).collect();
+        let mut kind = LineKind::Plain;
+        let mut from = line_start.rest;
+        let mut substitutes = true;
+        if let Some(dollar) = self.dollar_marker(line_start.body, line.end) {
+            self.indent_dollar_line(line_start, &dollar, &mut pieces);
+            DollarMarker { kind, end: from, substitutes } = dollar;
+        }
+
+        let tail = if kind == LineKind::Plain { Tail::Cuts } else { Tail::IsText };
         if !substitutes {
-            copy(&mut pieces, from, line.end);
-        } else if !self.pieces(span, kind == LineKind::Plain, &mut pieces)?
+            push_copy(&mut pieces, from, line.end);
+        } else if !self.pieces(Span::new(from, line.end), tail, &mut pieces)?
             && kind == LineKind::Plain
-            && head.kept.is_empty()
+            && line_start.kept.is_empty()
         {
             return Ok(None);
         }
-        copy(&mut pieces, line.end, line.next);
+        push_copy(&mut pieces, line.end, line.next);
         Ok(Some(MarkedLine { kind, pieces }))
     }
 
-    /// The kind of the dollar marker at `at`, the position after it, and whether it substitutes.
-    pub(super) fn dollar_marker(&self, at: usize, end: usize) -> Option<(LineKind, usize, bool)> {
+    /// Adds the pieces that come before the text of a line with a dollar marker.
+    fn indent_dollar_line(
+        &self,
+        line_start: &LineStart<'_>,
+        dollar: &DollarMarker,
+        pieces: &mut Vec<Piece>,
+    ) {
+        push_copy(pieces, line_start.rest, line_start.body);
+        if !self.syntax.preserve_indent {
+            if dollar.kind != LineKind::Dollar {
+                pieces.clear();
+            }
+            return;
+        }
+
+        // JCP writes the indentation twice before `//$`, and not at all in a block.
+        if !pieces.is_empty() && self.syntax.dialect_rules().doubles_indent {
+            if dollar.kind == LineKind::Dollar {
+                push_copy(pieces, line_start.rest, line_start.body);
+            } else {
+                pieces.clear();
+            }
+        }
+        pieces.push(Piece::Blank(Span::new(line_start.body, dollar.end)));
+    }
+
+    /// The dollar marker at `at`, if there is one.
+    pub(super) fn dollar_marker(&self, at: usize, end: usize) -> Option<DollarMarker> {
         let text = self.text;
         let syntax = self.syntax;
-        let mut after = lead(text, at, end, b'$', syntax)
-            .filter(|lead| !lead.spaced || syntax.whitespace)?
-            .rest;
+        let mut after = marker_opener(text, at, end, b'$', syntax)
+            .filter(|opener| !opener.spaced || syntax.whitespace)?
+            .end;
         // `//$(` and `//$crate` are lines of a `macro_rules!` that someone commented out.
         let in_macro =
             has_at(text, after, "(") || &text[after..skip_word(text, after, end)] == "crate";
-        if in_macro && syntax.file_type == FileType::Rust && syntax.rules().additions {
+        if in_macro && syntax.file_type == FileType::Rust && syntax.dialect_rules().additions {
             return None;
         }
+
         let substitutes = !has_at(text, after, "$");
         after += usize::from(!substitutes);
         if syntax.blocks && has_at(text, after, "\"\"\"") {
-            return Some((LineKind::Block { last: true }, after + 3, substitutes));
+            let kind = LineKind::Block { last: true };
+            return Some(DollarMarker { kind, end: after + "\"\"\"".len(), substitutes });
         }
-        Some((LineKind::Dollar, after, substitutes))
+        Some(DollarMarker { kind: LineKind::Dollar, end: after, substitutes })
     }
 
     /// The text of `//#echo` or `//#abort`.
     pub(super) fn message(&mut self, span: Span) -> Result<Vec<Piece>> {
         let mut pieces = Vec::new();
         let end = span.start + self.text[span.range()].trim_end().len();
-        self.pieces(Span::new(span.start, end), false, &mut pieces)?;
+        self.pieces(Span::new(span.start, end), Tail::IsText, &mut pieces)?;
         Ok(pieces)
     }
 
-    /// Adds the pieces of `span`, and tells whether it has any marker.
-    fn pieces(&mut self, span: Span, cuts_tail: bool, pieces: &mut Vec<Piece>) -> Result<bool> {
+    /// Appends the pieces of `span`. Returns true if it holds any marker.
+    fn pieces(&mut self, span: Span, tail: Tail, pieces: &mut Vec<Piece>) -> Result<bool> {
         let mut open = Vec::<OpenCondition>::new();
-        let mut cuts = Vec::new();
+        let mut tail_jumps = Vec::new();
         let mut copied = span.start;
-        for Inline { form, whole, inner } in Inlines::new(self.text, span, self.syntax) {
-            if form == Form::Tail && !cuts_tail {
+
+        for InlineMarker { kind, whole, inner } in InlineMarkers::new(self.text, span, self.syntax)
+        {
+            if kind == InlineKind::Tail && tail == Tail::IsText {
                 continue;
             }
-            copy(pieces, copied, whole.start);
+            push_copy(pieces, copied, whole.start);
             copied = whole.end;
-            match form {
-                Form::Substitution => pieces.push(Piece::Value(self.inner(inner)?, whole)),
-                Form::Tail if open.is_empty() => {
+            match kind {
+                InlineKind::Substitution => pieces.push(Piece::Value(self.inner(inner)?, whole)),
+                InlineKind::Tail if open.is_empty() => {
                     copied = span.end;
                     break;
                 }
-                Form::Tail => {
-                    cuts.push(pieces.len());
+                // Inside a condition, the cut applies only if its branch is taken.
+                InlineKind::Tail => {
+                    tail_jumps.push(pieces.len());
                     pieces.push(Piece::Jump(0));
                 }
-                _ => self
-                    .inline_arm(form, whole, inner, &mut open, pieces)
+                InlineKind::If | InlineKind::Elif | InlineKind::Else | InlineKind::EndIf => self
+                    .inline_branch(kind, whole, inner, &mut open, pieces)
                     .map_err(|error| error.at(whole))?,
             }
         }
+
         if let Some(unclosed) = open.last() {
             return Err(Diagnostic::new(Kind::Syntax, "this `/*#if*/` is not closed on its line")
                 .with_hint("add `/*#endif*/`; for several lines, write `//#if` and `//#endif`")
                 .at(unclosed.span));
         }
-        copy(pieces, copied, span.end);
-        for cut in cuts {
-            point(pieces, cut);
+
+        push_copy(pieces, copied, span.end);
+        for jump in tail_jumps {
+            point_at_next_piece(pieces, jump);
         }
         Ok(copied > span.start)
     }
 
-    fn inline_arm(
+    /// Handles one marker of an inline condition.
+    fn inline_branch(
         &mut self,
-        form: Form,
+        kind: InlineKind,
         whole: Span,
         inner: Span,
         open: &mut Vec<OpenCondition>,
         pieces: &mut Vec<Piece>,
     ) -> Result<()> {
-        let fault = |message: &str| {
+        let syntax_error = |message: &str| {
             let hint = "write `/*#if a*/ … /*#elif b*/ … /*#else*/ … /*#endif*/` on one line";
             Err(Diagnostic::new(Kind::Syntax, message).with_hint(hint))
         };
-        if matches!(form, Form::Else | Form::EndIf) && !self.text[inner.range()].trim().is_empty() {
-            return fault("this marker takes no argument");
+        if matches!(kind, InlineKind::Else | InlineKind::EndIf)
+            && !self.text[inner.range()].trim().is_empty()
+        {
+            return syntax_error("this marker takes no argument");
         }
-        if form == Form::If {
+
+        if kind == InlineKind::If {
             open.push(OpenCondition { span: whole, branch: None, exits: Vec::new() });
             self.syntax.check_nesting(open.len())?;
         }
         let Some(condition) = open.last_mut() else {
-            return fault("no `/*#if*/` is open on this line");
+            return syntax_error("no `/*#if*/` is open on this line");
         };
-        if matches!(form, Form::Elif | Form::Else) {
+
+        // The previous branch ends here. It jumps to the end, and its failed test jumps past that
+        // jump.
+        if matches!(kind, InlineKind::Elif | InlineKind::Else) {
             if condition.branch.is_none() {
-                return fault("this `/*#if*/` already has an `/*#else*/`");
+                return syntax_error("this `/*#if*/` already has an `/*#else*/`");
             }
             condition.exits.push(pieces.len());
             pieces.push(Piece::Jump(0));
         }
         if let Some(branch) = condition.branch.take() {
-            point(pieces, branch);
+            point_at_next_piece(pieces, branch);
         }
-        match form {
-            Form::If | Form::Elif => {
+
+        match kind {
+            InlineKind::If | InlineKind::Elif => {
                 condition.branch = Some(pieces.len());
                 pieces.push(Piece::Branch { test: self.inner(inner)?, otherwise: 0 });
             }
-            Form::Else => pieces.push(Piece::Otherwise(whole)),
-            _ => {
+            InlineKind::Else => pieces.push(Piece::Otherwise(whole)),
+            InlineKind::EndIf => {
                 for exit in open.pop().map(|condition| condition.exits).unwrap_or_default() {
-                    point(pieces, exit);
+                    point_at_next_piece(pieces, exit);
                 }
             }
+            InlineKind::Substitution | InlineKind::Tail => {}
         }
         Ok(())
     }

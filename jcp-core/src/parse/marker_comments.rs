@@ -1,12 +1,12 @@
-//! Lists the markers in a Rust text one by one, even if together they make no sense.
+//! Lists the markers in a Rust text one by one, without checking that their blocks match.
 //!
-//! The formatter needs this for text in which rustfmt has lost some of them.
+//! The formatter needs this for text from which rustfmt has deleted some markers.
 
 use super::Syntax;
 use super::directives::DirectiveRole;
-use super::expr::{Names, Reader};
-use super::inline::{Form, Inlines};
-use super::marker::{self, Role};
+use super::expr::{FragmentParser, Names};
+use super::inline::{InlineKind, InlineMarkers};
+use super::marker::{self, TokenRole};
 use crate::Options;
 use crate::support::diagnostic::Span;
 use crate::support::search::line_around;
@@ -16,7 +16,7 @@ use crate::syntax::rust::Scanner;
 /// A comment that jcp obeys.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct MarkerComment {
-    /// What it does.
+    /// What the marker does.
     pub kind: MarkerKind,
     /// The comment, without white space at its end.
     pub span: Span,
@@ -47,7 +47,7 @@ pub enum MarkerKind {
     Substitution,
     /// `/*-*/`
     Tail,
-    /// A comment of the user's that holds inline markers.
+    /// An ordinary comment that holds inline markers.
     InComment,
 }
 
@@ -60,7 +60,7 @@ pub enum BlockRole {
     Divides,
     /// It closes a condition or a loop.
     Closes,
-    /// It does none of those.
+    /// It leaves the open blocks as they are.
     Stays,
 }
 
@@ -97,48 +97,51 @@ impl MarkerKind {
 /// The markers of `text` in order, except those inside literals.
 pub fn marker_comments(text: &str, options: &Options) -> Vec<MarkerComment> {
     let syntax = Syntax::new(options, FileType::Rust);
-    let reader = Reader { text, syntax: &syntax, names: &mut Names::default() };
+    let parser = FragmentParser { text, syntax: &syntax, names: &mut Names::default() };
     let mut markers = Vec::new();
     for comment in Scanner::new(text).filter(|token| token.is_comment()) {
         let start = comment.span.start;
         let span = Span::new(start, start + text[comment.span.range()].trim_end().len());
-        let kind = reader.line_marker(span).or_else(|| reader.inline_marker(span));
+        let kind = parser.line_marker(span).or_else(|| parser.inline_marker(span));
         markers.extend(kind.map(|kind| MarkerComment { kind, span }));
     }
     markers
 }
 
-impl Reader<'_> {
+impl FragmentParser<'_> {
+    /// Classifies a comment that is a marker only at the start of its line.
     fn line_marker(&self, comment: Span) -> Option<MarkerKind> {
         let text = self.text;
-        let kind = match marker::lead(text, comment.start, comment.end, b'#', self.syntax) {
-            Some(lead) if lead.spaced && !self.syntax.whitespace => return None,
-            Some(lead) => {
-                match marker::token_marker(text, lead, comment.end).map(|marker| marker.role) {
-                    Some(Role::Open) => MarkerKind::TokenOpen,
-                    Some(Role::Invert) => MarkerKind::TokenInvert,
-                    Some(Role::Close) => MarkerKind::TokenClose,
-                    Some(Role::File) => MarkerKind::FileToken,
-                    Some(Role::Prefix) => MarkerKind::Hidden,
-                    None => MarkerKind::Directive(self.directive_role(lead, comment.end)?),
+        let kind = match marker::marker_opener(text, comment.start, comment.end, b'#', self.syntax)
+        {
+            Some(opener) if opener.spaced && !self.syntax.whitespace => return None,
+            Some(opener) => {
+                match marker::token_marker(text, opener, comment.end).map(|marker| marker.role) {
+                    Some(TokenRole::Open) => MarkerKind::TokenOpen,
+                    Some(TokenRole::Invert) => MarkerKind::TokenInvert,
+                    Some(TokenRole::Close) => MarkerKind::TokenClose,
+                    Some(TokenRole::File) => MarkerKind::FileToken,
+                    Some(TokenRole::Prefix) => MarkerKind::Hidden,
+                    None => MarkerKind::Directive(self.directive_role(opener, comment.end)?),
                 }
             }
             None => self.dollar_marker(comment.start, comment.end).map(|_| MarkerKind::Hidden)?,
         };
+
         let line = line_around(text.as_bytes(), 0, comment.start);
         let indent = text[line.start..comment.start].trim_start_matches('\u{FEFF}');
         indent.trim_start().is_empty().then_some(kind)
     }
 
     fn inline_marker(&self, comment: Span) -> Option<MarkerKind> {
-        let first = Inlines::new(self.text, comment, self.syntax).next()?;
-        Some(match first.form {
+        let first = InlineMarkers::new(self.text, comment, self.syntax).next()?;
+        Some(match first.kind {
             _ if first.whole != comment => MarkerKind::InComment,
-            Form::Substitution => MarkerKind::Substitution,
-            Form::Tail => MarkerKind::Tail,
-            Form::If => MarkerKind::InlineIf,
-            Form::Elif | Form::Else => MarkerKind::InlineArm,
-            Form::EndIf => MarkerKind::InlineEnd,
+            InlineKind::Substitution => MarkerKind::Substitution,
+            InlineKind::Tail => MarkerKind::Tail,
+            InlineKind::If => MarkerKind::InlineIf,
+            InlineKind::Elif | InlineKind::Else => MarkerKind::InlineArm,
+            InlineKind::EndIf => MarkerKind::InlineEnd,
         })
     }
 }

@@ -1,4 +1,7 @@
-//! From text to a [`Document`]. Each file is parsed once, expressions included.
+//! Parses a source into a [`Document`]. Each file is parsed once, expressions included.
+//!
+//! A marker is a comment that jcp obeys. Line markers are directives (`//#if`), token markers
+//! (`//#tls{`) and dollar markers (`//$`). Inline markers (`/*$x$*/`) stand inside a line of text.
 
 mod blocks;
 mod builtins;
@@ -28,15 +31,15 @@ pub use builtins::Builtin;
 #[cfg(feature = "calls")]
 pub use excerpt::Nested;
 pub use node_effects::Effect;
-pub use pass_requirements::{Needs, needs};
+pub use pass_requirements::{PassRequirements, estimate_requirements};
 pub(crate) use special_variables::Special;
 pub use tree::*;
 
 use self::blocks::Blocks;
-use self::directive_line::Remarks;
-use self::expr::{Expr, Names, Reader};
-use self::marker::{Head, Marker, OpenBlocks, Role};
-use crate::options::Rules;
+use self::directive_line::ParseLog;
+use self::expr::{Expr, FragmentParser, Names};
+use self::marker::{LineStart, OpenBlocks, TokenMarker, TokenRole};
+use crate::options::DialectRules;
 use crate::support::decode::{Decoded, NAME_THE_ENCODING, decode};
 use crate::support::diagnostic::Span;
 use crate::support::search::has_at;
@@ -44,17 +47,19 @@ use crate::support::search::{Candidates, Line};
 use crate::syntax::FileType;
 use crate::{Diagnostic, Dialect, Encoding, Kind, Limit, LineEnd, Options, Result, Severity};
 
-/// Everything that the parse of a file depends on, beside its bytes.
+/// Every option that affects how a file parses. The cache of parsed files compares it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Syntax {
     pub dialect: Dialect,
     pub file_type: FileType,
-    pub own_comment: Option<&'static str>,
+    /// The file type's own line comment prefix, which can start markers as `//` does.
+    pub language_comment: Option<&'static str>,
     pub whitespace: bool,
     pub blocks: bool,
     pub preserve_indent: bool,
     pub encoding: Option<Encoding>,
     pub line_end: Option<LineEnd>,
+    /// The nesting limit.
     pub nesting: usize,
 }
 
@@ -63,7 +68,11 @@ impl Syntax {
         Self {
             dialect: options.dialect,
             file_type,
-            own_comment: if options.rules().additions { file_type.own_comment() } else { None },
+            language_comment: if options.dialect_rules().additions {
+                file_type.language_comment()
+            } else {
+                None
+            },
             whitespace: options.whitespace,
             blocks: options.blocks,
             preserve_indent: options.preserve_indent,
@@ -73,7 +82,7 @@ impl Syntax {
         }
     }
 
-    pub fn rules(&self) -> &'static Rules {
+    pub fn dialect_rules(&self) -> &'static DialectRules {
         self.dialect.rules()
     }
 
@@ -106,16 +115,17 @@ impl Document {
         boundaries: VecDeque<Boundary>,
     ) -> Result<Self> {
         let mut parser = Parser {
-            reader: Reader { text: &source.text, syntax: &syntax, names: &mut names },
+            fragments: FragmentParser { text: &source.text, syntax: &syntax, names: &mut names },
             nodes: Vec::new(),
             blocks: Blocks::default(),
             token_blocks: OpenBlocks::default(),
-            remarks: Remarks::default(),
+            log: ParseLog::default(),
             boundaries,
             parsed: 0,
         };
         let parsed = parser.run();
-        let Parser { nodes, remarks: Remarks { warnings, advice, .. }, .. } = parser;
+        let Parser { nodes, log: ParseLog { warnings, advice, .. }, .. } = parser;
+
         let path = path.to_owned();
         let document = Self {
             path,
@@ -135,36 +145,37 @@ impl Document {
     }
 }
 
-/// A node that has no marker, and comes before the line at `offset`.
+/// The start or end of a nested `#[conditioned]` item. It becomes a node before the line at
+/// `offset`.
 struct Boundary {
     offset: usize,
-    step: Nesting,
+    nesting: Nesting,
 }
 
 struct Parser<'a> {
-    reader: Reader<'a>,
+    fragments: FragmentParser<'a>,
     nodes: Vec<Node>,
     blocks: Blocks,
     token_blocks: OpenBlocks<'a>,
-    remarks: Remarks,
+    log: ParseLog,
     boundaries: VecDeque<Boundary>,
-    /// Where the text starts that no node covers yet.
+    /// The end of the text that nodes cover so far.
     parsed: usize,
 }
 
 impl<'a> Parser<'a> {
     fn run(&mut self) -> Result<()> {
-        let text = self.reader.text;
-        let syntax = self.reader.syntax;
+        let text = self.fragments.text;
+        let syntax = self.fragments.syntax;
         for line in Candidates::new(text) {
             if !self.boundaries.is_empty() {
                 self.boundaries_up_to(line.start);
             }
-            let head = self.token_blocks.head(text, line, syntax);
-            if let Some(marker) = head.marker {
+            let line_start = self.token_blocks.line_start(text, line, syntax);
+            if let Some(marker) = line_start.marker {
                 self.token_marker(marker, line)?;
-            } else if !self.directive(&head, line)? {
-                self.text_line(head, line)?;
+            } else if !self.directive(&line_start, line)? {
+                self.text_line(line_start, line)?;
             }
         }
         self.boundaries_up_to(text.len());
@@ -175,85 +186,100 @@ impl<'a> Parser<'a> {
 
     fn boundaries_up_to(&mut self, end: usize) {
         while self.boundaries.front().is_some_and(|next| next.offset <= end)
-            && let Some(Boundary { offset, step }) = self.boundaries.pop_front()
+            && let Some(Boundary { offset, nesting }) = self.boundaries.pop_front()
         {
             self.plain_text_up_to(offset);
             self.parsed = self.parsed.max(offset);
             let lines = Span::empty(self.parsed);
-            self.nodes.push(Node { lines, focus: lines, op: Op::Command(Command::Nest(step)) });
+            self.nodes.push(Node {
+                lines,
+                focus: lines,
+                kind: NodeKind::Command(Command::Nest(nesting)),
+            });
         }
     }
 
     fn plain_text_up_to(&mut self, end: usize) {
         if end > self.parsed {
             let lines = Span::new(self.parsed, end);
-            self.nodes.push(Node { lines, focus: lines, op: Op::Text });
+            self.nodes.push(Node { lines, focus: lines, kind: NodeKind::Text });
         }
     }
 
-    fn push(&mut self, line: Line, focus: Span, op: Op) -> Result<()> {
+    fn push(&mut self, line: Line, focus: Span, kind: NodeKind) -> Result<()> {
         self.plain_text_up_to(line.start);
         self.parsed = line.next;
-        self.nodes.push(Node { lines: Span::new(line.start, line.next), focus, op });
-        self.blocks.link(&mut self.nodes, self.reader.syntax).map_err(|error| error.at(focus))
+        self.nodes.push(Node { lines: Span::new(line.start, line.next), focus, kind });
+        self.blocks.link(&mut self.nodes, self.fragments.syntax).map_err(|error| error.at(focus))
     }
 
-    fn token_marker(&mut self, marker: Marker<'a>, line: Line) -> Result<()> {
-        self.token_blocks.apply(marker, line, self.reader.syntax)?;
-        if matches!(marker.role, Role::Open | Role::File) {
-            self.reader.names.tokens.push(marker.span);
+    fn token_marker(&mut self, marker: TokenMarker<'a>, line: Line) -> Result<()> {
+        self.token_blocks.apply(marker, line, self.fragments.syntax)?;
+        if matches!(marker.role, TokenRole::Open | TokenRole::File) {
+            self.fragments.names.tokens.push(marker.span);
         }
-        let test = || Expr::token(marker.token, marker.negated, marker.span);
-        let op = match marker.role {
-            Role::Open => Op::If { test: test(), next: 0, family: Family::Token },
-            Role::Invert => Op::Else { next: 0, family: Family::Token },
-            Role::File => Op::FileToken(test()),
-            Role::Close | Role::Prefix => {
+
+        let test = || {
+            let is_on = Expr::token(marker.token, marker.span);
+            if marker.negated { is_on.negated() } else { is_on }
+        };
+        let kind = match marker.role {
+            TokenRole::Open => NodeKind::If { test: test(), next: 0, family: Family::Token },
+            TokenRole::Invert => NodeKind::Else { next: 0, family: Family::Token },
+            TokenRole::File => NodeKind::FileToken(test()),
+            TokenRole::Close | TokenRole::Prefix => {
                 self.blocks.expect_token_end();
-                Op::EndIf
+                NodeKind::EndIf
             }
         };
-        self.push(line, marker.span, op)
+        self.push(line, marker.span, kind)
     }
 
-    /// Parses the line as a directive, unless it is text.
-    fn directive(&mut self, head: &Head<'_>, line: Line) -> Result<bool> {
-        let Some(lead) = head.hash else { return Ok(false) };
-        let focus = Span::new(lead.rest, line.end);
-        let op = self.reader.directive(lead, line.end, &mut self.remarks);
-        match op.map_err(|error| error.at(focus))? {
-            Some(op) => self.push(line, focus, op).map(|()| true),
+    /// Parses the line as a directive. Returns false if it is text.
+    fn directive(&mut self, line_start: &LineStart<'_>, line: Line) -> Result<bool> {
+        let Some(opener) = line_start.hash else { return Ok(false) };
+        let focus = Span::new(opener.end, line.end);
+        let kind = self.fragments.directive(opener, line.end, &mut self.log);
+        match kind.map_err(|error| error.at(focus))? {
+            Some(kind) => self.push(line, focus, kind).map(|()| true),
             None => Ok(false),
         }
     }
 
-    fn text_line(&mut self, head: Head<'_>, line: Line) -> Result<()> {
-        match self.reader.marked_line(&head, line)? {
+    fn text_line(&mut self, line_start: LineStart<'_>, line: Line) -> Result<()> {
+        match self.fragments.marked_line(&line_start, line)? {
             Some(marked) => {
                 if marked.kind == LineKind::Plain
-                    && has_at(self.reader.text, head.body, "//$")
+                    && has_at(self.fragments.text, line_start.body, "//$")
                     && marked.pieces.iter().any(|piece| matches!(piece, Piece::Value(..)))
                 {
-                    self.remarks.advice.push(stays_a_comment(head.body));
+                    self.log.advice.push(stays_a_comment(line_start.body));
                 }
+
+                // A block line directly above this one is no longer the last of its block.
                 if let LineKind::Block { .. } = marked.kind
                     && self.parsed == line.start
-                    && let Some(Node { op: Op::Line(before), .. }) = self.nodes.last_mut()
+                    && let Some(Node { kind: NodeKind::Line(before), .. }) = self.nodes.last_mut()
                     && let LineKind::Block { last } = &mut before.kind
                 {
                     *last = false;
                 }
-                self.push(line, Span::new(head.body, line.end), Op::Line(Box::new(marked)))
+
+                self.push(
+                    line,
+                    Span::new(line_start.body, line.end),
+                    NodeKind::Line(Box::new(marked)),
+                )
             }
-            None if head.rest > line.start => {
-                self.push(line, Span::new(head.rest, line.next), Op::Text)
+            None if line_start.rest > line.start => {
+                self.push(line, Span::new(line_start.rest, line.next), NodeKind::Text)
             }
             None => Ok(()),
         }
     }
 }
 
-/// For the `//$(` at `at`, on a line with a substitution.
+/// The warning for a `//$(` or `//$crate` at `at`, on a line that has a substitution.
 fn stays_a_comment(at: usize) -> Diagnostic {
     let message =
         "this line stays a comment, like a line of a `macro_rules!` that is commented out";

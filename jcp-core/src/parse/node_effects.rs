@@ -1,11 +1,12 @@
-//! What each kind of node reads and does, for code that looks at a document without running it.
+//! Lists the expressions and side effects of each kind of node, for code that inspects a document
+//! without running it.
 //!
 //! These matches name every variant, so that the compiler brings a new directive's author here.
 
 use super::expr::{Expr, NameId};
-use super::{Command, FirstPass, Items, Nesting, Op, Piece, Rewrite};
+use super::{Command, FirstPass, Items, Nesting, NodeKind, Piece, Rewrite};
 
-/// What a node may do beside writing text and choosing a branch.
+/// What a node may do besides writing text and choosing a branch.
 #[derive(Clone, Copy)]
 pub enum Effect {
     Nothing,
@@ -29,7 +30,7 @@ impl Piece {
     }
 }
 
-impl Op {
+impl NodeKind {
     /// Every expression in the node.
     pub fn exprs(&self) -> Vec<&Expr> {
         match self {
@@ -37,7 +38,7 @@ impl Op {
             | Self::If { test, .. }
             | Self::Elif { test, .. }
             | Self::While { test, .. } => vec![test],
-            Self::For { each, .. } => match &each.items {
+            Self::For { for_loop, .. } => match &for_loop.items {
                 Items::List(list) => vec![list],
                 Items::Range { from, to, .. } => vec![from, to],
             },
@@ -46,7 +47,7 @@ impl Op {
             Self::FirstPass(
                 FirstPass::Global(_, expr) | FirstPass::If(expr) | FirstPass::ExcludeIf(expr),
             ) => vec![expr],
-            Self::FirstPass(FirstPass::Else | FirstPass::EndIf | FirstPass::Faulty(_))
+            Self::FirstPass(FirstPass::Else | FirstPass::EndIf | FirstPass::Invalid(_))
             | Self::Text
             | Self::Else { .. }
             | Self::EndIf
@@ -59,7 +60,7 @@ impl Op {
     pub fn effect(&self) -> Effect {
         match self {
             Self::Command(command) => command.effect(),
-            Self::For { each, .. } => Effect::SetsLocal(each.name),
+            Self::For { for_loop, .. } => Effect::SetsLocal(for_loop.name),
             Self::FirstPass(FirstPass::Global(name, _)) => Effect::SetsGlobal(*name),
             Self::Break => Effect::Leaves,
             Self::FirstPass(_)
@@ -103,7 +104,7 @@ impl Command {
             | Self::Once
             | Self::Nest(_)
             | Self::Rewrite(Rewrite::Unasync)
-            | Self::Faulty(_) => Vec::new(),
+            | Self::Invalid(_) => Vec::new(),
         }
     }
 
@@ -127,7 +128,7 @@ impl Command {
             | Self::Once
             | Self::Nest(Nesting::Enter(_) | Nesting::Leave)
             | Self::Rewrite(_)
-            | Self::Faulty(_) => Effect::Nothing,
+            | Self::Invalid(_) => Effect::Nothing,
         }
     }
 }

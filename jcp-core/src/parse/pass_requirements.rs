@@ -1,46 +1,52 @@
-//! What a file asks of a run.
+//! Finds out whether a file needs pass 1, and whether it must be processed in path order.
+//!
+//! A run skips pass 1, and works in parallel, unless some file prevents that.
 
-use super::{Document, Effect, Op};
+use super::{Document, Effect, NodeKind};
 use crate::support::search;
 
 #[derive(Clone, Copy, Default)]
-pub struct Needs {
+pub struct PassRequirements {
+    /// The file has directives of pass 1, such as `//#global`.
     pub first_pass: bool,
-    /// It may define a variable, which in the classic dialect reaches later files.
-    pub order: bool,
+    /// The file may define a variable, which in the classic dialect reaches later files.
+    pub path_order: bool,
 }
 
-/// Judges from the first letters after each `#`, without parsing. It may ask for too much.
-pub fn needs(bytes: &[u8]) -> Needs {
-    let mut needs = Needs::default();
+/// Estimates from the first letters after each `#`, which is much faster than parsing. The estimate
+/// may require too much, but never too little.
+pub fn estimate_requirements(bytes: &[u8]) -> PassRequirements {
+    let mut requirements = PassRequirements::default();
     let mut at = search::find(bytes, 0, b'#');
     while at < bytes.len() {
         match bytes[at + 1..] {
+            // `global`, `_if`, `_else`, `_endif` and `excludeif`.
             [b'g', b'l', b'o', b'b', ..]
             | [b'_', b'i' | b'e', ..]
             | [b'e', b'x', b'c', b'l', ..] => {
-                needs.first_pass = true;
+                requirements.first_pass = true;
             }
+            // `define`, `undef` and `include`.
             [b'd', b'e', b'f', b'i', ..]
             | [b'u', b'n', b'd', b'e', ..]
             | [b'i', b'n', b'c', b'l', ..] => {
-                needs.order = true;
+                requirements.path_order = true;
             }
             _ => {}
         }
         at = search::find(bytes, at + 1, b'#');
     }
-    needs
+    requirements
 }
 
 impl Document {
-    pub fn needs(&self) -> Needs {
-        let mut needs = Needs::default();
+    pub fn pass_requirements(&self) -> PassRequirements {
+        let mut requirements = PassRequirements::default();
         for node in &self.nodes {
-            if let Op::FirstPass(_) = node.op {
-                needs.first_pass = true;
+            if let NodeKind::FirstPass(_) = node.kind {
+                requirements.first_pass = true;
             } else {
-                needs.order |= match node.op.effect() {
+                requirements.path_order |= match node.kind.effect() {
                     Effect::SetsGlobal(_) | Effect::Undefines(_) | Effect::Includes => true,
                     Effect::Nothing
                     | Effect::SetsLocal(_)
@@ -49,6 +55,6 @@ impl Document {
                 };
             }
         }
-        needs
+        requirements
     }
 }

@@ -1,4 +1,4 @@
-//! The names of the variables that jcp itself provides.
+//! The names of the special variables, which jcp itself provides. `evaluate` has their values.
 
 use super::Section;
 
@@ -17,6 +17,7 @@ pub enum Special {
     Date,
     Time,
     Timestamp,
+    /// Any `env.NAME`.
     Env,
 }
 
@@ -44,9 +45,11 @@ const NAMES: [(&str, Special); 20] = [
 ];
 
 impl Special {
+    /// The special variable with the lower-case name `key`.
     pub fn named(key: &str) -> Option<Self> {
         match key.as_bytes() {
             [b'e', b'n', b'v', b'.', ..] => Some(Self::Env),
+            // Every name in the table starts with one of these, so most variables skip the search.
             [b'j' | b'_' | b's', ..] => NAMES.iter().find(|name| name.0 == key).map(|name| name.1),
             _ => None,
         }

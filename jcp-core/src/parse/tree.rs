@@ -10,7 +10,7 @@ use crate::support::decode::Decoded;
 use crate::support::diagnostic::{LineIndex, Span};
 use crate::{Diagnostic, Location, Setting, Value};
 
-/// A position in [`Document::nodes`].
+/// An index into [`Document::nodes`].
 pub type NodeId = usize;
 
 pub struct Document {
@@ -27,7 +27,7 @@ pub struct Document {
     pub(super) lines: OnceLock<LineIndex>,
 }
 
-/// Where a document's text starts in its file, once that has LF line ends.
+/// Where a document's text starts in its file. The offset counts as if the file had LF line ends.
 #[derive(Clone, Copy)]
 pub struct Excerpt {
     pub offset: usize,
@@ -38,16 +38,16 @@ pub struct Excerpt {
 pub struct Node {
     /// Whole lines, with their line ends.
     pub lines: Span,
-    /// What errors point at: a directive from after its `#` on, or a token's name.
+    /// What errors point at: a directive from after its `#` on, or a jcp token's name.
     pub focus: Span,
-    pub op: Op,
+    pub kind: NodeKind,
 }
 
-pub enum Op {
-    /// Plain lines, which are `focus`.
+pub enum NodeKind {
+    /// Plain lines. The node's `focus` is the text to copy.
     Text,
     Line(Box<MarkedLine>),
-    /// `//#t*`: the file is left out unless this holds.
+    /// `//#t*`: the file is left out unless the test holds.
     FileToken(Expr),
     /// `next` is the following `Elif`, `Else` or `EndIf`.
     If {
@@ -55,6 +55,7 @@ pub enum Op {
         next: NodeId,
         family: Family,
     },
+    /// `next` is as for `If`, and `end` is the `EndIf`.
     Elif {
         test: Expr,
         next: NodeId,
@@ -65,12 +66,13 @@ pub enum Op {
         family: Family,
     },
     EndIf,
+    /// `end` is the loop's `End`.
     While {
         test: Expr,
         end: NodeId,
     },
     For {
-        each: Box<Each>,
+        for_loop: Box<ForLoop>,
         end: NodeId,
     },
     End,
@@ -80,14 +82,15 @@ pub enum Op {
     Command(Command),
 }
 
-/// Which of the two marker families a block belongs to.
+/// Whether a condition is written with token markers (`//#t{`) or directives (`//#if`).
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Family {
     Token,
     Directive,
 }
 
-pub struct Each {
+/// The variable and items of a `//#for`.
+pub struct ForLoop {
     pub name: NameId,
     pub items: Items,
 }
@@ -97,14 +100,15 @@ pub enum Items {
     Range { from: Expr, to: Expr, inclusive: bool },
 }
 
+/// A directive that runs in pass 1, before any file is written.
 pub enum FirstPass {
     Global(NameId, Expr),
     If(Expr),
     Else,
     EndIf,
     ExcludeIf(Expr),
-    /// A malformed directive, in a dialect where that counts only if it is reached.
-    Faulty(Diagnostic),
+    /// A malformed directive, in a dialect that reports it only if it is reached.
+    Invalid(Diagnostic),
 }
 
 /// A directive that neither branches nor loops.
@@ -118,7 +122,9 @@ pub enum Command {
     Error(Expr),
     Warning(Expr),
     Echo(Vec<Piece>),
+    /// `//#prefix+` and the like.
     Select(Section),
+    /// `//#+` or `//#-`.
     Output(bool),
     CommentNext,
     OutDir(Expr),
@@ -128,16 +134,17 @@ pub enum Command {
     Once,
     Action(Vec<Expr>),
     Rewrite(Rewrite),
-    /// No directive, but the start or end of a nested `#[conditioned]`.
+    /// Not a directive, but the start or end of a nested `#[conditioned]` item.
     #[cfg_attr(not(feature = "calls"), allow(dead_code))]
     Nest(Nesting),
-    /// As [`FirstPass::Faulty`].
-    Faulty(Diagnostic),
+    /// Like [`FirstPass::Invalid`].
+    Invalid(Diagnostic),
 }
 
+/// What happens at the boundary of a nested `#[conditioned]` item.
 #[cfg_attr(not(feature = "calls"), allow(dead_code))]
 pub enum Nesting {
-    /// With the settings of the attribute.
+    /// The item starts, with the settings of its attribute.
     Enter(Vec<Setting>),
     Define(NameId, Value),
     Leave,
@@ -148,11 +155,12 @@ pub enum Rewrite {
         from: Expr,
         to: Expr,
     },
-    /// Without a pattern, it ends all rules.
+    /// Ends the rule with this pattern or, without one, all rules.
     Restore(Option<Expr>),
     Unasync,
 }
 
+/// A part of an output. The parts are joined in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Section {
     Prefix,
@@ -169,27 +177,29 @@ pub struct MarkedLine {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum LineKind {
     Plain,
+    /// `//$`
     Dollar,
-    /// `//$"""`; `last` ends the text block.
+    /// `//$"""`. `last` is true on the last line of the text block.
     Block {
         last: bool,
     },
 }
 
+/// A part of a marked line. The pieces run from first to last, unless one jumps.
 pub enum Piece {
     Copy(Span),
-    /// Spaces in place of a marker.
+    /// Spaces that replace a marker.
     Blank(Span),
     /// A substitution, with the span of its markers.
     Value(Expr, Span),
-    /// `/*#if*/` or `/*#elif*/`: unless `test` holds, go on at the piece `otherwise`.
+    /// `/*#if*/` or `/*#elif*/`. Jumps to the piece `otherwise` unless `test` holds.
     Branch {
         test: Expr,
         otherwise: usize,
     },
     /// The start of the text after `/*#else*/`.
     Otherwise(#[cfg_attr(not(feature = "analysis"), allow(dead_code))] Span),
-    /// The end of a branch, or `/*-*/`.
+    /// Jumps to this piece. It comes from the end of a branch, or from `/*-*/`.
     Jump(usize),
 }
 
@@ -216,11 +226,12 @@ impl Document {
         self.excerpt.map_or(0, |excerpt| excerpt.offset)
     }
 
+    /// Resolves the span of `diagnostic` to a line and column in this document.
     pub fn locate(&self, diagnostic: Diagnostic) -> Diagnostic {
         diagnostic.locate_by(&|span| self.location(span))
     }
 
-    /// The text with all branches on at once, and spaces for the markers. Offsets stay the same.
+    /// The text of all branches at once, with spaces instead of the markers. Offsets stay the same.
     pub fn all_branches(&self) -> String {
         let text = self.text();
         let mut shown = String::with_capacity(text.len());
@@ -231,10 +242,11 @@ impl Document {
                 shown.push_str(&text[span.range()]);
             }
         };
+
         for node in &self.nodes {
-            if let Op::Text = node.op {
+            if let NodeKind::Text = node.kind {
                 show(node.focus);
-            } else if let Op::Line(line) = &node.op {
+            } else if let NodeKind::Line(line) = &node.kind {
                 for piece in &line.pieces {
                     if let Piece::Copy(span) = piece {
                         show(*span);
@@ -245,6 +257,7 @@ impl Document {
                 show(Span::new(node.lines.start + directive.len(), node.lines.end));
             }
         }
+
         show(Span::empty(text.len()));
         shown
     }

@@ -1,4 +1,4 @@
-//! The words that a source may use, for completion.
+//! The directives, functions and names that a source may use, for an editor's completion.
 
 use std::path::Path;
 
@@ -18,10 +18,10 @@ pub struct Help {
     pub text: &'static str,
 }
 
-/// What one file may write under some options.
+/// Everything that markers in one file can name, under given options.
 #[non_exhaustive]
 pub struct Vocabulary {
-    /// The line comments that start its markers.
+    /// The line comment prefixes that can start a marker in the file.
     pub comments: Vec<&'static str>,
     /// The directives of the file's dialect.
     pub directives: Vec<Help>,
@@ -29,17 +29,17 @@ pub struct Vocabulary {
     pub functions: Vec<Help>,
     /// The special variables.
     pub specials: Vec<&'static str>,
-    /// As they are declared.
+    /// The jcp tokens, spelt as they are declared.
     pub tokens: Vec<String>,
     /// The variables of the settings.
     pub defines: Vec<String>,
 }
 
 impl Vocabulary {
-    /// For the file `path`.
+    /// The vocabulary of the file at `path`.
     pub fn new(path: &Path, options: &Options) -> Self {
         let syntax = Syntax::new(options, FileType::of(path));
-        let directives = DIRECTIVES.iter().filter(|row| row.is_known(syntax.rules().additions));
+        let directives = DIRECTIVES.iter().filter(|row| row.is_known(syntax.dialect_rules()));
         let directives =
             directives.map(|row| Help { name: row.name, usage: row.usage(), text: row.help });
         let functions = SIGNATURES.iter().map(|row| Help {
@@ -48,7 +48,7 @@ impl Vocabulary {
             text: row.help,
         });
         Self {
-            comments: ["//"].into_iter().chain(syntax.own_comment).collect(),
+            comments: ["//"].into_iter().chain(syntax.language_comment).collect(),
             directives: directives.collect(),
             functions: functions.collect(),
             specials: Special::names().collect(),

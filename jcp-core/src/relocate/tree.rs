@@ -111,8 +111,8 @@ impl<'a> Tree<'a> {
                 &self.target.join(paths::folder_of(output)),
                 &paths::resolve(&source.path),
             );
-            let shares_types =
-                self.modules().parents.contains(&source.path) && source.has_one_interface();
+            let shares_types = self.modules().parents.contains(&source.path)
+                && source.has_markers_only_in_bodies();
             return editor::root_edits(text, &path, shares_types);
         }
         // The source is reached under the same name only if the mapper kept that.
@@ -126,7 +126,7 @@ impl<'a> Tree<'a> {
             Vec::new()
         } else if self.modules().parents.contains(&source.path) {
             vec![editor::parent_edit(text, name)]
-        } else if source.has_one_interface() && !mentions_parent(text) {
+        } else if source.has_markers_only_in_bodies() && !mentions_parent(text) {
             vec![editor::step_aside()]
         } else {
             Vec::new()

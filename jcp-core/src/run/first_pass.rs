@@ -27,7 +27,7 @@ impl FirstPass {
     /// Runs the directives of one file. Files must come in order.
     pub fn add(&mut self, position: usize, file: &Planned, cache: &Cache) {
         let findings = match file.parse() {
-            Ok(Some(document)) if document.needs().first_pass => {
+            Ok(Some(document)) if document.pass_requirements().first_pass => {
                 let job = Job::new(&file.options, cache);
                 let passes = Passes { document: &document, output: &file.outputs[0], job };
                 let result = passes.first(&mut self.globals);

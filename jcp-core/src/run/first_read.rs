@@ -12,7 +12,7 @@ use crate::select::Planned;
 
 use super::second_pass::{Outcome, SecondPass};
 use crate::Result;
-use crate::parse::Needs;
+use crate::parse::PassRequirements;
 use crate::support::threads::Workers;
 
 #[derive(Default)]
@@ -40,7 +40,7 @@ impl FirstRead {
             if file.needs.first_pass {
                 all.for_first_pass.push(position);
             }
-            all.needs_order |= file.needs.order;
+            all.needs_order |= file.needs.path_order;
             all.outcomes.push(file.outcome);
             was_read(&files[position].path);
         })?;
@@ -49,7 +49,7 @@ impl FirstRead {
 }
 
 struct FileRead {
-    needs: Needs,
+    needs: PassRequirements,
     outcome: Option<Outcome>,
 }
 
@@ -62,8 +62,8 @@ fn read_file(
     early: Option<&SecondPass<'_>>,
     independent: &AtomicBool,
 ) -> FileRead {
-    let in_dialect = |needs: Needs| Needs {
-        order: needs.order && file.options.rules().shares_definitions,
+    let in_dialect = |needs: PassRequirements| PassRequirements {
+        path_order: needs.path_order && file.options.dialect_rules().shares_definitions,
         ..needs
     };
     let second = match early {
@@ -73,11 +73,11 @@ fn read_file(
     let started = Instant::now();
     let parsed = file.parse();
     let needs = in_dialect(match &parsed {
-        Ok(Some(document)) => document.needs(),
-        Ok(None) => Needs::default(),
+        Ok(Some(document)) => document.pass_requirements(),
+        Ok(None) => PassRequirements::default(),
         Err(_) => file.needs(),
     });
-    if needs.first_pass || needs.order {
+    if needs.first_pass || needs.path_order {
         independent.store(false, Ordering::Relaxed);
         return FileRead { needs, outcome: None };
     }

@@ -99,7 +99,7 @@ impl SecondPass<'_> {
             let failed = expansion.error().is_some();
             let tainted = result.changed_globals.tainted;
             if let Some(running) = &mut running
-                && file.options.rules().shares_definitions
+                && file.options.dialect_rules().shares_definitions
             {
                 running.apply(result.changed_globals);
             }
@@ -149,7 +149,7 @@ impl SecondPass<'_> {
         Ok(Pending {
             output,
             staged,
-            replaces: file.options.rules().lenient_outputs,
+            replaces: file.options.dialect_rules().lenient_outputs,
             name_is_secret: false,
         })
     }

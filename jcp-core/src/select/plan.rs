@@ -158,7 +158,8 @@ impl Planner<'_> {
             return;
         }
         let options = self.per_pattern.options_for(&name);
-        let listed = match (&self.settings.selection.extensions, options.rules().extensions) {
+        let listed = match (&self.settings.selection.extensions, options.dialect_rules().extensions)
+        {
             _ if named_itself => None,
             (Some(extensions), _) => Some(has_extension(&name, extensions)),
             (None, Some(defaults)) => Some(defaults.contains(&extension(&name).as_str())),

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::plan::{Handling, Planned};
-use crate::parse::{Document, Needs, Syntax, needs};
+use crate::parse::{Document, PassRequirements, Syntax, estimate_requirements};
 use crate::support::decode::{check_size, decode, is_binary, is_wide, read_bounded};
 use crate::syntax::FileType;
 use crate::{Diagnostic, Result};
@@ -39,15 +39,15 @@ impl Planned {
     }
 
     /// What the file asks of the run. Faults are left for the pass that parses it.
-    pub fn needs(&self) -> Needs {
+    pub fn needs(&self) -> PassRequirements {
         match self.read() {
             Ok(Some(bytes)) if is_wide(&bytes, self.options.encoding) => {
                 decode(&self.path, bytes, self.options.encoding)
-                    .map(|decoded| needs(decoded.text.as_bytes()))
+                    .map(|decoded| estimate_requirements(decoded.text.as_bytes()))
                     .unwrap_or_default()
             }
-            Ok(Some(bytes)) => needs(&bytes),
-            _ => Needs::default(),
+            Ok(Some(bytes)) => estimate_requirements(&bytes),
+            _ => PassRequirements::default(),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::options::setting::{one_or_many, strings, unknown_among};
+use crate::options::setting::{one_or_many, strings, unknown_setting};
 use crate::value::toml::{Entry, Node, TomlTable, parse_document};
 use crate::{Diagnostic, FeatureRule, Kind, Mapper, Result, Setting, Settings, Source, Value};
 
@@ -70,7 +70,7 @@ impl Settings {
             "at-least-one-of" => {
                 self.feature_rules.extend(groups(value)?.into_iter().map(FeatureRule::AtLeastOne))
             }
-            _ => return Err(unknown_among(key, &KEYS)),
+            _ => return Err(unknown_setting(key, &KEYS)),
         }
         Ok(())
     }
@@ -125,7 +125,7 @@ fn source(value: &Value, base: &Path) -> Result<Source> {
     };
     let keys = ["path", "optional"];
     if let Some((key, _)) = table.entries().iter().find(|entry| !keys.contains(&&*entry.0)) {
-        return Err(unknown_among(key, &keys));
+        return Err(unknown_setting(key, &keys));
     }
     let path = table.get("path");
     let path = path.ok_or_else(|| Diagnostic::new(Kind::Settings, "this source has no `path`"))?;

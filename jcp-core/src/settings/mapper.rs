@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::options::setting::unknown_among;
+use crate::options::setting::unknown_setting;
 use crate::{Diagnostic, Kind, Result, Value};
 
 type Rename = dyn Fn(&str) -> Vec<String> + Send + Sync;
@@ -139,7 +139,7 @@ impl Mapper {
         let table = value.as_table()?;
         let keys = ["type", "from", "to", "mappers"];
         if let Some((key, _)) = table.entries().iter().find(|entry| !keys.contains(&&*entry.0)) {
-            return Err(unknown_among(key, &keys));
+            return Err(unknown_setting(key, &keys));
         }
         let field = |key: &str| {
             let missing = || Diagnostic::new(Kind::Settings, format!("this mapper needs `{key}`"));
@@ -158,7 +158,7 @@ impl Mapper {
             "unpackage" => Self::unpackage(text("from")?, text("to")?),
             "composite" => Self::composite(parts()?),
             "chained" => Self::chained(parts()?),
-            other => return Err(unknown_among(other, &TYPES)),
+            other => return Err(unknown_setting(other, &TYPES)),
         })
     }
 

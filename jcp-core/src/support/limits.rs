@@ -40,12 +40,12 @@ pub struct Limits {
     pub size: usize,
     pub nesting: usize,
     pub includes: usize,
-    pub rounds: usize,
+    pub iterations: usize,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { size: 256 << 20, nesting: 256, includes: 64, rounds: 10_000_000 }
+        Self { size: 256 << 20, nesting: 256, includes: 64, iterations: 10_000_000 }
     }
 }
 
@@ -55,7 +55,7 @@ impl Limits {
             Limit::Size => self.size = bound,
             Limit::Nesting => self.nesting = bound,
             Limit::Includes => self.includes = bound,
-            Limit::Rounds => self.rounds = bound,
+            Limit::Rounds => self.iterations = bound,
         }
     }
 

@@ -37,7 +37,7 @@ pub fn find_word(text: &str, from: usize, word: &str) -> usize {
 }
 
 /// As `partition_point` over `0..count`, which unoptimised is several times slower.
-pub fn first_failing(count: usize, holds: &dyn Fn(usize) -> bool) -> usize {
+pub fn partition_point(count: usize, holds: &dyn Fn(usize) -> bool) -> usize {
     let mut low = 0;
     let mut high = count;
     while low < high {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::Switcher;
 use crate::parse::Syntax;
-use crate::parse::marker::{self, Head, OpenBlocks, Role};
+use crate::parse::marker::{self, LineStart, OpenBlocks, TokenRole};
 use crate::support::decode::{self, Decoded};
 use crate::support::diagnostic::LineIndex;
 use crate::support::search::{self, Line, Seeker};
@@ -121,22 +121,22 @@ impl<'a> Rewriter<'a> {
     }
 
     fn line(&mut self, line: Line) -> Result<()> {
-        let head = self.blocks.head(self.text, line, self.syntax);
-        let Some(marker) = head.marker else {
-            let undeclared_owns = head.owner.is_some_and(|owner| {
+        let line_start = self.blocks.line_start(self.text, line, self.syntax);
+        let Some(marker) = line_start.marker else {
+            let undeclared_owns = line_start.owner.is_some_and(|owner| {
                 self.states[owner].is_none()
                     && self.off.as_ref().is_none_or(|off| owner < off.depth)
             });
             if !undeclared_owns {
-                self.set_prefix(&head, line, true);
+                self.set_prefix(&line_start, line, true);
             }
             return Ok(());
         };
         self.blocks.apply(marker, line, self.syntax)?;
-        self.set_prefix(&head, line, false);
+        self.set_prefix(&line_start, line, false);
         match marker.role {
-            Role::Open if self.is_exempt(line) => self.states.push(None),
-            Role::Open => {
+            TokenRole::Open if self.is_exempt(line) => self.states.push(None),
+            TokenRole::Open => {
                 let state = self.tokens.get(marker.token).map(|enabled| enabled != marker.negated);
                 if state.is_none() && self.states.contains(&Some(true)) {
                     let message = format!(
@@ -149,13 +149,13 @@ impl<'a> Rewriter<'a> {
                 }
                 self.states.push(state);
             }
-            Role::Invert => {
+            TokenRole::Invert => {
                 if let Some(Some(state)) = self.states.last_mut() {
                     *state = !*state;
                 }
             }
-            Role::Close => _ = self.states.pop(),
-            Role::File | Role::Prefix => {}
+            TokenRole::Close => _ = self.states.pop(),
+            TokenRole::File | TokenRole::Prefix => {}
         }
         self.off = self.states.iter().position(|state| *state == Some(false)).map(|depth| {
             let block = &self.blocks.0[depth];
@@ -173,12 +173,12 @@ impl<'a> Rewriter<'a> {
     }
 
     /// Takes the old prefixes off a line and, if it `takes_prefix`, puts the one that is due.
-    fn set_prefix(&mut self, head: &Head<'_>, line: Line, takes_prefix: bool) {
+    fn set_prefix(&mut self, line_start: &LineStart<'_>, line: Line, takes_prefix: bool) {
         let prefix = match &self.off {
             Some(off) if takes_prefix => &off.prefix,
             _ => "",
         };
-        if self.text[line.start..head.rest] == *prefix {
+        if self.text[line.start..line_start.rest] == *prefix {
             return;
         }
         if !self.changed {
@@ -186,10 +186,10 @@ impl<'a> Rewriter<'a> {
         }
         self.new.push_str(&self.text[self.copied..line.start]);
         self.new.push_str(prefix);
-        for indent in &head.kept {
+        for indent in &line_start.kept {
             self.new.push_str(&self.text[indent.range()]);
         }
-        self.copied = head.rest;
+        self.copied = line_start.rest;
         self.changed = true;
     }
 

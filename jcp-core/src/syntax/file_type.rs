@@ -62,7 +62,7 @@ impl FileType {
     }
 
     /// The line comment that starts markers beside `//`.
-    pub fn own_comment(self) -> Option<&'static str> {
+    pub fn language_comment(self) -> Option<&'static str> {
         match self {
             Self::Sql | Self::Lua => Some("--"),
             Self::Hash => Some("#"),

@@ -18,7 +18,7 @@ pub use rules::{Directive, Rules, Scope};
 use self::find::Finder;
 use self::rules::Epoch;
 use self::splice::Splicer;
-use super::buffer::{Buffer, merged};
+use super::buffer::{Buffer, merge_sorted};
 use super::filler::Gap;
 use crate::parse::Document;
 use crate::support::diagnostic::Span;
@@ -56,7 +56,7 @@ impl Rewrite<'_> {
             for code in docs::code_in(&buffer.text) {
                 finder.search(&code.text, code.offset);
             }
-            changes = merged(changes, finder.changes, |change| change.span.start);
+            changes = merge_sorted(changes, finder.changes, |change| change.span.start);
         }
         for span in suspects {
             self.warnings.extend(locate(unasync::early_exit_warning(), span, self.marks));

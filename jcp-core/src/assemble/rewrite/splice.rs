@@ -5,7 +5,7 @@ use super::pattern::Flavour;
 use super::rules::Rules;
 use crate::assemble::Buffer;
 use crate::assemble::filler::{Gap, follows_attribute_or_comment};
-use crate::assemble::line_map::RulePlace;
+use crate::assemble::line_map::RuleLocation;
 use crate::support::diagnostic::Span;
 use crate::syntax::rust::tokens::would_join;
 use crate::{Limit, Result};
@@ -78,7 +78,7 @@ impl<'a> Splicer<'a> {
 
     fn write(&mut self, text: &str, change: &Change) {
         let directive = &self.rules.all[change.rule].directive;
-        let rule = RulePlace {
+        let rule = RuleLocation {
             source: directive.source,
             offset: directive.document.offset() + directive.span.start,
         };

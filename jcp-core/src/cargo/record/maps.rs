@@ -5,7 +5,7 @@ use std::path::Path;
 use std::path::PathBuf;
 
 use super::{Record, save};
-use crate::assemble::line_map::{Link, Place, Segment, Step};
+use crate::assemble::line_map::{Frame, Link, LinkKind, Segment};
 use crate::support::paths;
 use crate::{LineEnd, LineMap, Result};
 
@@ -69,15 +69,15 @@ fn write_map(text: &mut String, path: &Path, map: &LineMap) {
         let encoding = source.encoding.map_or("-", crate::Encoding::name);
         *text += &format!("F {encoding} {line_end} {}\n", escaped(&source.path));
     }
-    for Link { from, offset, step } in &map.links {
-        let round = if let Step::Round(round) = step { *round } else { 0 };
+    for Link { from, offset, kind } in &map.links {
+        let round = if let LinkKind::Iteration(round) = kind { *round } else { 0 };
         *text += &format!("L {offset} {round} {} {}\n", from.source, from.link);
     }
-    let mut current = Place::default();
-    for Segment { output, start, end, copied, place, rule } in &map.segments {
-        if *place != current {
-            current = *place;
-            *text += &format!("A {} {}\n", place.source, place.link);
+    let mut current = Frame::default();
+    for Segment { output, start, end, copied, frame, rule } in &map.segments {
+        if *frame != current {
+            current = *frame;
+            *text += &format!("A {} {}\n", frame.source, frame.link);
         }
         *text += &match rule {
             Some(rule) => format!("W {output} {start} {end} {} {}\n", rule.source, rule.offset),
@@ -100,7 +100,7 @@ fn read_maps(
 ) -> Option<Vec<(PathBuf, LineMap)>> {
     let mut maps = Vec::<(PathBuf, LineMap)>::new();
     let mut package = PathBuf::new();
-    let mut place = Place::default();
+    let mut frame = Frame::default();
     for line in text.strip_prefix(FORMAT)?.split('\n').filter(|line| !line.is_empty()) {
         let (tag, rest) = line.split_once(' ')?;
         let mut fields = rest.splitn(if tag == "F" { 3 } else { 5 }, ' ');
@@ -109,9 +109,9 @@ fn read_maps(
             "P" => package = unescaped(rest),
             "O" => {
                 maps.push((out_dir.join(unescaped(rest)), LineMap::default()));
-                place = Place::default();
+                frame = Frame::default();
             }
-            "A" => place = Place { source: number()? as u32, link: number()? as u32 },
+            "A" => frame = Frame { source: number()? as u32, link: number()? as u32 },
             "F" => {
                 let encoding = fields.next()?.parse().ok();
                 let line_end = *LINE_ENDS.get(fields.next()?.parse::<usize>().ok()?)?;
@@ -126,11 +126,11 @@ fn read_maps(
             "L" => {
                 let offset = number()?;
                 let round = number()?;
-                let from = Place { source: number()? as u32, link: number()? as u32 };
+                let from = Frame { source: number()? as u32, link: number()? as u32 };
                 maps.last_mut()?.1.links.push(Link {
                     from,
                     offset,
-                    step: if round == 0 { Step::Include } else { Step::Round(round) },
+                    kind: if round == 0 { LinkKind::Include } else { LinkKind::Iteration(round) },
                 });
             }
             _ => {
@@ -138,7 +138,7 @@ fn read_maps(
                 let start = number()?;
                 let end = number()?;
                 let rule = match tag {
-                    "W" => Some(crate::assemble::line_map::RulePlace {
+                    "W" => Some(crate::assemble::line_map::RuleLocation {
                         source: number()? as u32,
                         offset: number()?,
                     }),
@@ -149,7 +149,7 @@ fn read_maps(
                     start,
                     end,
                     copied: tag == "C",
-                    place,
+                    frame,
                     rule,
                 });
             }

@@ -1,7 +1,7 @@
 //! Evaluates an expression for whole ranges of integers at once.
 
 use crate::Value;
-use crate::parse::expr::{Code, NameId, Operator, Step};
+use crate::parse::expr::{Instruction, NameId, Opcode, Operator};
 
 /// What is known of a value.
 #[derive(Clone, Copy)]
@@ -102,22 +102,22 @@ impl Bounds {
     }
 
     /// The result of `steps`, which is unknown unless they are one whole expression.
-    pub fn of_steps(steps: &[Step], variable: &dyn Fn(NameId) -> Self) -> Self {
+    pub fn of_steps(steps: &[Instruction], variable: &dyn Fn(NameId) -> Self) -> Self {
         let mut stack = Vec::new();
         for step in steps {
-            let result = match (&step.code, &stack[..]) {
-                (Code::ShortCircuit { .. }, _) => continue,
-                (Code::Push(value), _) => Self::of(value),
-                (Code::Load(name), _) => variable(*name),
-                (Code::Not, &[.., Self::Truth(truth)]) => {
+            let result = match (&step.opcode, &stack[..]) {
+                (Opcode::ShortCircuit { .. }, _) => continue,
+                (Opcode::Push(value), _) => Self::of(value),
+                (Opcode::Load(name), _) => variable(*name),
+                (Opcode::Not, &[.., Self::Truth(truth)]) => {
                     stack.pop();
                     Self::Truth(!truth)
                 }
-                (Code::Negate, &[.., top]) => {
+                (Opcode::Negate, &[.., top]) => {
                     stack.pop();
                     Self::of(&Value::Int(0)).operated(Operator::Subtract, top)
                 }
-                (Code::Binary(operator), &[.., left, right]) => {
+                (Opcode::Binary(operator), &[.., left, right]) => {
                     stack.truncate(stack.len() - 2);
                     left.operated(*operator, right)
                 }

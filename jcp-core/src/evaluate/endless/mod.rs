@@ -8,9 +8,9 @@ mod variables;
 
 use self::variables::Variables;
 use super::Context;
-use super::context::Bound;
-use crate::parse::expr::{Code, Expr};
-use crate::parse::{Builtin, Command, Effect, Node, Op};
+use super::context::Bindings;
+use crate::parse::expr::{Expr, Opcode};
+use crate::parse::{Builtin, Command, Effect, Node, NodeKind};
 use crate::{Diagnostic, Limit, Result};
 
 /// A loop is examined after this many rounds, with those of the loops inside it.
@@ -54,7 +54,7 @@ pub(super) enum Course {
 pub(super) struct Running<'a> {
     /// From its head to before its end.
     pub nodes: &'a [Node],
-    pub bound: &'a Bound<'a>,
+    pub bindings: &'a Bindings<'a>,
     /// The rounds of all loops in the document so far.
     pub rounds: usize,
     /// How many items a `//#for` has left.
@@ -103,17 +103,17 @@ impl Context<'_> {
     }
 
     fn endless(&self, course: Course, limit: Limit) -> Diagnostic {
-        let bound = if limit == Limit::Size { self.limits.size } else { self.limits.rounds };
+        let bound = if limit == Limit::Size { self.limits.size } else { self.limits.iterations };
         match course {
             Course::Forever => limit
                 .exceeded(bound, "this loop never ends")
                 .with_hint("nothing in it changes its condition or leaves it"),
-            _ => Limit::Rounds.exceeded(self.limits.rounds, TOO_MANY_ROUNDS),
+            _ => Limit::Rounds.exceeded(self.limits.iterations, TOO_MANY_ROUNDS),
         }
     }
 
     fn rounds_left(&self) -> usize {
-        self.limits.rounds.saturating_sub(self.rounds)
+        self.limits.iterations.saturating_sub(self.iterations)
     }
 
     fn course(&self, running: &Running<'_>) -> Option<Course> {
@@ -124,9 +124,9 @@ impl Context<'_> {
         }
         let variables = Variables::new(self, running, self.rounds_left());
         let mut conditions = Vec::from_iter(body.iter().flat_map(conditions));
-        let may_leave = body.iter().any(|node| matches!(node.op.effect(), Effect::Leaves));
+        let may_leave = body.iter().any(|node| matches!(node.kind.effect(), Effect::Leaves));
         let is_settled = |condition: &&Expr| variables.is_settled(condition);
-        let Op::While { test, .. } = &head.op else {
+        let NodeKind::While { test, .. } = &head.kind else {
             if conditions.iter().all(is_settled) {
                 return Some(Course::Uniform);
             }
@@ -146,20 +146,20 @@ impl Context<'_> {
 /// Another file, or the user's Rust, may do anything.
 fn runs_other_code(node: &Node) -> bool {
     let evaluates_file = |expr: &&Expr| {
-        expr.steps.iter().any(|step| match step.code {
-            Code::Call(signature) => matches!(signature.builtin, Builtin::EvalFile),
+        expr.instructions.iter().any(|step| match step.opcode {
+            Opcode::Call(signature) => matches!(signature.builtin, Builtin::EvalFile),
             _ => false,
         })
     };
-    matches!(node.op.effect(), Effect::Includes | Effect::RunsUserCode)
-        || node.op.exprs().iter().any(evaluates_file)
+    matches!(node.kind.effect(), Effect::Includes | Effect::RunsUserCode)
+        || node.kind.exprs().iter().any(evaluates_file)
 }
 
 /// The expressions of a node that may decide which node runs next.
 fn conditions(node: &Node) -> Vec<&Expr> {
-    match &node.op {
-        Op::Command(Command::ExitIf(test)) => vec![test],
-        Op::Line(_) | Op::Command(_) => Vec::new(),
+    match &node.kind {
+        NodeKind::Command(Command::ExitIf(test)) => vec![test],
+        NodeKind::Line(_) | NodeKind::Command(_) => Vec::new(),
         other => other.exprs(),
     }
 }

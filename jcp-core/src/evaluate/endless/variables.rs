@@ -3,16 +3,16 @@
 use super::Running;
 use super::bounds::{Bounds, Integers};
 use crate::evaluate::Context;
-use crate::evaluate::context::Bound;
-use crate::parse::expr::{Code, Expr, NameId, Operator, Step};
-use crate::parse::{Command, Effect, Op};
+use crate::evaluate::context::Bindings;
+use crate::parse::expr::{Expr, Instruction, NameId, Opcode, Operator};
+use crate::parse::{Command, Effect, NodeKind};
 
 /// A counter or a remainder is bounded after two.
 const MAX_GUESSES: usize = 4;
 
 pub(super) struct Variables<'a> {
     context: &'a Context<'a>,
-    bound: &'a Bound<'a>,
+    bindings: &'a Bindings<'a>,
     /// By slot. `None` for a variable that the loop does not set.
     assigned: Vec<Option<Bounds>>,
 }
@@ -25,22 +25,22 @@ struct Assignment<'a> {
 
 impl<'a> Variables<'a> {
     pub fn new(context: &'a Context<'a>, running: &Running<'a>, rounds_left: usize) -> Self {
-        let bound = running.bound;
+        let bindings = running.bindings;
         let mut assigned = vec![None; context.scope.slots.len()];
         let mut assignments = Vec::new();
         for node in running.nodes {
             if let Effect::SetsLocal(name) | Effect::SetsGlobal(name) | Effect::Undefines(name) =
-                node.op.effect()
+                node.kind.effect()
             {
-                let value = match &node.op {
-                    Op::Command(Command::Local(_, value)) => Some(value),
+                let value = match &node.kind {
+                    NodeKind::Command(Command::Local(_, value)) => Some(value),
                     _ => None,
                 };
-                assigned[bound.slots[name]] = Some(Bounds::Unknown);
-                assignments.push(Assignment { slot: bound.slots[name], value });
+                assigned[bindings.slots[name]] = Some(Bounds::Unknown);
+                assignments.push(Assignment { slot: bindings.slots[name], value });
             }
         }
-        let mut variables = Self { context, bound, assigned };
+        let mut variables = Self { context, bindings, assigned };
         // Each may use the bounds of those before it.
         for Assignment { slot, .. } in &assignments {
             let own = assignments.iter().filter(|other| other.slot == *slot);
@@ -79,7 +79,7 @@ impl<'a> Variables<'a> {
         for value in values {
             match self.increment(slot, value) {
                 Some(step) => steps.push(step),
-                None => reach = reach.joined(self.bounds(&value.steps).integers()?),
+                None => reach = reach.joined(self.bounds(&value.instructions).integers()?),
             }
         }
         // No node runs twice in one round.
@@ -88,33 +88,33 @@ impl<'a> Variables<'a> {
 
     /// The `n` of `variable + n` or `variable - n`, with its sign.
     fn increment(&self, slot: usize, value: &Expr) -> Option<i64> {
-        let [first, amount @ .., last] = &value.steps[..] else { return None };
-        if !matches!(first.code, Code::Load(name) if self.bound.slots[name] == slot) {
+        let [first, amount @ .., last] = &value.instructions[..] else { return None };
+        if !matches!(first.opcode, Opcode::Load(name) if self.bindings.slots[name] == slot) {
             return None;
         }
         let amount = self.bounds(amount).integers()?.single()?;
-        match last.code {
-            Code::Binary(Operator::Add) => Some(amount),
-            Code::Binary(Operator::Subtract) => amount.checked_neg(),
+        match last.opcode {
+            Opcode::Binary(Operator::Add) => Some(amount),
+            Opcode::Binary(Operator::Subtract) => amount.checked_neg(),
             _ => None,
         }
     }
 
     /// Whether the value of `expr` stays the same.
     pub fn is_settled(&self, expr: &Expr) -> bool {
-        !self.vary_in(expr) || matches!(self.bounds(&expr.steps), Bounds::Truth(_))
+        !self.vary_in(expr) || matches!(self.bounds(&expr.instructions), Bounds::Truth(_))
     }
 
     pub fn vary_in(&self, expr: &Expr) -> bool {
-        expr.steps.iter().any(|step| match step.code {
-            Code::Load(name) | Code::Defined(name) => self.varies(name),
-            _ => step.code.is_opaque(),
+        expr.instructions.iter().any(|step| match step.opcode {
+            Opcode::Load(name) | Opcode::Defined(name) => self.varies(name),
+            _ => step.opcode.is_opaque(),
         })
     }
 
     fn varies(&self, id: NameId) -> bool {
-        let name = &self.bound.names[id];
-        let slot = self.bound.slots[id];
+        let name = &self.bindings.names[id];
+        let slot = self.bindings.slots[id];
         let may_be_provided = self.context.scope.value(slot).is_none()
             && name.owner.is_none()
             && !self.context.job.options.extensions.providers.is_empty();
@@ -125,9 +125,9 @@ impl<'a> Variables<'a> {
             || name.owner.is_some_and(|owner| self.varies(owner))
     }
 
-    fn bounds(&self, steps: &[Step]) -> Bounds {
+    fn bounds(&self, steps: &[Instruction]) -> Bounds {
         Bounds::of_steps(steps, &|name| {
-            let slot = self.bound.slots[name];
+            let slot = self.bindings.slots[name];
             let fixed = || self.context.scope.value(slot).map_or(Bounds::Unknown, Bounds::of);
             self.assigned[slot].unwrap_or_else(fixed)
         })

@@ -2,12 +2,13 @@
 
 use crate::{Context, Diagnostic, Kind, Result, Value};
 
-const WIDTH: usize = 80;
+/// Where the suffix `s` splits lines, as in JCP.
+const LINE_WIDTH: usize = 80;
 
-type Item = fn(u8) -> String;
+type FormatByte = fn(u8) -> String;
 
 /// Each type, with how one byte is written if it is a list.
-const TYPES: [(&str, Option<Item>); 4] = [
+const TYPES: [(&str, Option<FormatByte>); 4] = [
     ("base64", None),
     ("byte[]", Some(|byte| format!("(byte)0x{byte:X}"))),
     ("uint8[]", Some(|byte| byte.to_string())),
@@ -16,25 +17,44 @@ const TYPES: [(&str, Option<Item>); 4] = [
 
 pub(super) fn binfile(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
     let wanted = args[1].as_str()?.trim().to_ascii_lowercase();
-    let found = TYPES.iter().find_map(|(name, item)| Some((wanted.strip_prefix(name)?, *item)));
-    let Some((suffix @ ("" | "s" | "d" | "sd" | "ds"), item)) = found else {
+    let found = TYPES
+        .iter()
+        .find_map(|(name, format_byte)| Some((wanted.strip_prefix(name)?, *format_byte)));
+    let Some((suffix @ ("" | "s" | "d" | "sd" | "ds"), format_byte)) = found else {
         return Err(Diagnostic::quoting(Kind::Value, "unknown binfile type {}", &wanted)
             .with_hint(
                 "write base64, byte[], uint8[] or int8[], then `s` to split or `d` to compress",
             ));
     };
+
     let mut bytes = context.read(args[0].as_str()?)?;
     if suffix.contains('d') {
         bytes = deflate(&bytes)?;
     }
-    context.check_value_size(if item.is_some() { bytes.len() * 2 } else { bytes.len() / 3 * 4 })?;
+    context.check_value_size(if format_byte.is_some() {
+        bytes.len() * 2
+    } else {
+        bytes.len() / 3 * 4
+    })?;
     let line_end = if suffix.contains('s') { context.line_end() } else { "" };
-    let Some(item) = item else { return Ok(base64(&bytes, line_end).into()) };
+
+    match format_byte {
+        Some(format_byte) => byte_list(context, &bytes, format_byte, line_end),
+        None => Ok(base64(&bytes, line_end).into()),
+    }
+}
+
+fn byte_list(
+    context: &Context<'_>,
+    bytes: &[u8],
+    format_byte: FormatByte,
+    line_end: &str,
+) -> Result<Value> {
     let mut text = String::new();
     let mut line_start = 0;
-    for byte in bytes {
+    for &byte in bytes {
         if !text.is_empty() {
-            let full = text.len() - line_start >= WIDTH;
+            let full = text.len() - line_start >= LINE_WIDTH;
             text.push(',');
             if full {
                 text.push_str(line_end);
@@ -42,7 +62,7 @@ pub(super) fn binfile(context: &mut Context<'_>, args: &[Value]) -> Result<Value
                 context.check_value_size(text.len())?;
             }
         }
-        text.push_str(&item(byte));
+        text.push_str(&format_byte(byte));
     }
     Ok(text.into())
 }
@@ -51,7 +71,7 @@ fn base64(bytes: &[u8], line_end: &str) -> String {
     const DIGITS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
     let mut text = String::new();
     for (position, group) in bytes.chunks(3).enumerate() {
-        if position > 0 && position % (WIDTH / 4) == 0 {
+        if position > 0 && position % (LINE_WIDTH / 4) == 0 {
             text.push_str(line_end);
         }
         let bits = (0..3).fold(0, |bits, at| bits << 8 | usize::from(*group.get(at).unwrap_or(&0)));
@@ -68,7 +88,8 @@ fn base64(bytes: &[u8], line_end: &str) -> String {
 
 #[cfg(feature = "deflate")]
 fn deflate(bytes: &[u8]) -> Result<Vec<u8>> {
-    Ok(miniz_oxide::deflate::compress_to_vec_zlib(bytes, 9))
+    const BEST_COMPRESSION: u8 = 9;
+    Ok(miniz_oxide::deflate::compress_to_vec_zlib(bytes, BEST_COMPRESSION))
 }
 
 #[cfg(not(feature = "deflate"))]

@@ -6,8 +6,8 @@ use crate::{Context, Diagnostic, Kind, Result, Value};
 
 type Escape = fn(char, &mut String);
 
-/// The string, unless it holds bytes whose characters are not known.
-fn unicode(value: &Value) -> Result<&str> {
+/// The string in `value`, or an error if it holds bytes that were never decoded.
+fn unicode_text(value: &Value) -> Result<&str> {
     let text = value.as_str()?;
     if raw::find(text).is_some() {
         return Err(Diagnostic::new(Kind::Encoding, "cannot escape bytes that are not UTF-8")
@@ -18,8 +18,8 @@ fn unicode(value: &Value) -> Result<&str> {
 
 /// Appends `text` with each character escaped. No escape changes an ASCII letter, digit or space.
 ///
-/// It goes by runs: a string that a loop keeps escaping is mostly runs of one sign, and must reach
-/// its limit soon.
+/// A run of one character is escaped once and then repeated. A string that a loop keeps escaping is
+/// mostly runs of backslashes, and must reach the size limit quickly even unoptimised.
 fn escape_into(
     context: &Context<'_>,
     text: &str,
@@ -38,11 +38,13 @@ fn escape_into(
         if at > start {
             escaped.push_str(&text[start..at]);
         }
+
         let Some(c) = text[at..].chars().next() else { break };
         let before = escaped.len();
         escape(c, escaped);
+
         let width = c.len_utf8();
-        let repeats = repeats(&bytes[at..], width);
+        let repeats = count_repeats(&bytes[at..], width);
         if repeats > 0 {
             let one = &escaped[before..];
             context.check_value_size(one.len().saturating_mul(repeats).saturating_add(before))?;
@@ -53,8 +55,9 @@ fn escape_into(
     Ok(())
 }
 
-/// How often the first `width` bytes come again right after themselves. It may tell too few.
-fn repeats(bytes: &[u8], width: usize) -> usize {
+/// How often the first `width` bytes repeat directly after themselves. It compares by doubling, so
+/// the count may be too low.
+fn count_repeats(bytes: &[u8], width: usize) -> usize {
     let mut length = width;
     while 2 * length <= bytes.len()
         && bytes[length] == bytes[0]
@@ -65,9 +68,9 @@ fn repeats(bytes: &[u8], width: usize) -> usize {
     length / width - 1
 }
 
-pub(super) fn each(context: &Context<'_>, value: &Value, escape: Escape) -> Result<Value> {
+pub(super) fn per_char(context: &Context<'_>, value: &Value, escape: Escape) -> Result<Value> {
     let mut escaped = String::new();
-    escape_into(context, unicode(value)?, escape, &mut escaped)?;
+    escape_into(context, unicode_text(value)?, escape, &mut escaped)?;
     Ok(escaped.into())
 }
 
@@ -77,19 +80,22 @@ fn quoted(context: &Context<'_>, text: &str, escape: Escape) -> Result<Value> {
     Ok((quoted + "\"").into())
 }
 
-/// With a true second argument, gives quoted lines joined by a line end and `+`.
+/// Escapes the first argument. If the second is true, returns quoted lines joined by a line end and
+/// `+`.
 pub(super) fn splittable(
     context: &mut Context<'_>,
     args: &[Value],
     escape: Escape,
 ) -> Result<Value> {
     if !args[1].as_bool()? {
-        return each(context, &args[0], escape);
+        return per_char(context, &args[0], escape);
     }
-    let mut text = unicode(&args[0])?;
-    while context.rules.splits_as_java && text.ends_with("\n\n") {
+
+    let mut text = unicode_text(&args[0])?;
+    while context.dialect.splits_as_java && text.ends_with("\n\n") {
         text = &text[..text.len() - 1];
     }
+
     let mut quoted = String::from('"');
     while !text.is_empty() {
         let end = search::find(text.as_bytes(), 0, b'\n') + 1;
@@ -104,7 +110,7 @@ pub(super) fn splittable(
 }
 
 pub(super) fn rust(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
-    quoted(context, unicode(&args[0])?, |c, out| match c {
+    quoted(context, unicode_text(&args[0])?, |c, out| match c {
         '\'' => out.push(c),
         _ => out.extend(c.escape_debug()),
     })
@@ -121,8 +127,9 @@ pub(super) fn csv(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
     })
 }
 
-/// Writes the escapes that C-like languages share, and those of `also`. Tells whether it did.
-fn backslashed(c: char, also: &str, out: &mut String) -> bool {
+/// Escapes `c` if C-like languages all do, or if it is in `also`. Returns true if it wrote
+/// anything.
+fn write_backslash_escape(c: char, also: &str, out: &mut String) -> bool {
     let letter = match c {
         '\u{8}' => 'b',
         '\u{C}' => 'f',
@@ -138,8 +145,9 @@ fn backslashed(c: char, also: &str, out: &mut String) -> bool {
     true
 }
 
+/// Characters after `last_plain` become `\uXXXX`.
 fn java_like(c: char, also: &str, last_plain: char, out: &mut String) {
-    if backslashed(c, also, out) {
+    if write_backslash_escape(c, also, out) {
         return;
     }
     if (' '..=last_plain).contains(&c) {
@@ -168,7 +176,7 @@ pub(super) fn json(c: char, out: &mut String) {
 
 pub(super) fn go(c: char, out: &mut String) {
     match u32::from(c) {
-        _ if backslashed(c, "'", out) => {}
+        _ if write_backslash_escape(c, "'", out) => {}
         0x07 => out.push_str("\\a"),
         0x0B => out.push_str("\\v"),
         0x20..=0x7E | 0xA0..=0xFF => out.push(c),
@@ -177,7 +185,7 @@ pub(super) fn go(c: char, out: &mut String) {
     }
 }
 
-fn markup(c: char) -> Option<&'static str> {
+fn markup_entity(c: char) -> Option<&'static str> {
     match c {
         '"' => Some("quot"),
         '&' => Some("amp"),
@@ -188,7 +196,7 @@ fn markup(c: char) -> Option<&'static str> {
 }
 
 pub(super) fn xml(c: char, out: &mut String) {
-    match (markup(c).or((c == '\'').then_some("apos")), u32::from(c)) {
+    match (markup_entity(c).or((c == '\'').then_some("apos")), u32::from(c)) {
         (Some(name), _) => out.extend(["&", name, ";"]),
         // XML 1.0 cannot hold these at all.
         (_, 0..=8 | 0x0B | 0x0C | 0x0E..=0x1F | 0xFFFE | 0xFFFF) => {}
@@ -208,7 +216,7 @@ const LATIN_1: &str = "nbsp iexcl cent pound curren yen brvbar sect uml copy ord
 
 pub(super) fn web(c: char, out: &mut String) {
     let latin = || LATIN_1.split(' ').nth(usize::from(u8::try_from(c).ok()?.checked_sub(0xA0)?));
-    match markup(c).or_else(latin) {
+    match markup_entity(c).or_else(latin) {
         Some(name) => out.extend(["&", name, ";"]),
         None if c.is_ascii() => out.push(c),
         None => out.push_str(&format!("&#{};", u32::from(c))),

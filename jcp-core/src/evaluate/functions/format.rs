@@ -1,4 +1,4 @@
-//! `format`, with the syntax of Rust's macro.
+//! The function `format`, whose templates have the syntax of Rust's `format!`.
 
 use crate::{Context, Diagnostic, Kind, Result, Value};
 
@@ -22,13 +22,13 @@ fn misuse(problem: &str) -> Diagnostic {
         .with_hint("write one `{}` for each value, such as `{:>4}`, `{:#06x}` or `{:.2}`, and `{{` for a brace")
 }
 
-fn take(text: &mut &str, among: &str) -> Option<char> {
+fn eat_one_of(text: &mut &str, among: &str) -> Option<char> {
     let c = text.chars().next().filter(|c| among.contains(*c))?;
     *text = &text[1..];
     Some(c)
 }
 
-fn count(text: &mut &str) -> Option<usize> {
+fn eat_count(text: &mut &str) -> Option<usize> {
     let rest = text.trim_start_matches(|c: char| c.is_ascii_digit());
     let number =
         text[..text.len() - rest.len()].parse().ok().filter(|&number| number <= MAX_COUNT)?;
@@ -49,13 +49,13 @@ impl Spec {
         let text = &mut text;
         let spec = Self {
             fill,
-            align: take(text, "<^>"),
-            plus: take(text, "+").is_some(),
-            alternate: take(text, "#").is_some(),
-            zeros: take(text, "0").is_some(),
-            width: count(text).unwrap_or(0),
-            precision: if take(text, ".").is_some() { Some(count(text)?) } else { None },
-            radix: take(text, "xXob"),
+            align: eat_one_of(text, "<^>"),
+            plus: eat_one_of(text, "+").is_some(),
+            alternate: eat_one_of(text, "#").is_some(),
+            zeros: eat_one_of(text, "0").is_some(),
+            width: eat_count(text).unwrap_or(0),
+            precision: if eat_one_of(text, ".").is_some() { Some(eat_count(text)?) } else { None },
+            radix: eat_one_of(text, "xXob"),
         };
         text.is_empty().then_some(spec)
     }
@@ -71,18 +71,21 @@ impl Spec {
             (Value::Int(_), ..) | (.., None) => context.to_text(value)?,
             (.., Some(length)) => context.to_text(value)?.chars().take(length).collect(),
         };
+
+        // The sign and the radix prefix come before any zeros.
         let is_number = matches!(value, Value::Int(_) | Value::Float(_));
         let digits = if is_number { body.trim_start_matches('-') } else { &body };
-        let mut head = body[..body.len() - digits.len()].to_owned();
-        if is_number && self.plus && head.is_empty() {
-            head.push('+');
+        let mut prefix = body[..body.len() - digits.len()].to_owned();
+        if is_number && self.plus && prefix.is_empty() {
+            prefix.push('+');
         }
         if self.alternate
             && let Some(radix) = self.radix
         {
-            head.extend(['0', radix.to_ascii_lowercase()]);
+            prefix.extend(['0', radix.to_ascii_lowercase()]);
         }
-        let missing = self.width.saturating_sub(head.len() + digits.chars().count());
+
+        let missing = self.width.saturating_sub(prefix.len() + digits.chars().count());
         let zeros = if is_number && self.zeros { missing } else { 0 };
         let padding = missing - zeros;
         let left = match self.align.unwrap_or(if is_number { '>' } else { '<' }) {
@@ -91,9 +94,14 @@ impl Spec {
             _ => padding,
         };
         let fill = self.fill.to_string();
-        *text +=
-            &[&fill.repeat(left), &head, &"0".repeat(zeros), digits, &fill.repeat(padding - left)]
-                .concat();
+        *text += &[
+            &fill.repeat(left),
+            &prefix,
+            &"0".repeat(zeros),
+            digits,
+            &fill.repeat(padding - left),
+        ]
+        .concat();
         Ok(())
     }
 }
@@ -106,6 +114,7 @@ pub(super) fn format(context: &mut Context<'_>, args: &[Value]) -> Result<Value>
     let mut text = String::new();
     let mut is_used = vec![false; values.len()];
     let mut unnumbered = 0..;
+
     while let Some(brace) = rest.find(['{', '}']) {
         text += &rest[..brace];
         rest = &rest[brace..];
@@ -114,6 +123,7 @@ pub(super) fn format(context: &mut Context<'_>, args: &[Value]) -> Result<Value>
             rest = &rest[2..];
             continue;
         }
+
         let (inside, after) = rest
             .strip_prefix('{')
             .and_then(|rest| rest.split_once('}'))
@@ -122,12 +132,14 @@ pub(super) fn format(context: &mut Context<'_>, args: &[Value]) -> Result<Value>
         let position = if number.is_empty() { unnumbered.next() } else { number.parse().ok() };
         let (position, spec) =
             position.zip(Spec::parse(spec)).ok_or_else(|| misuse("cannot read a placeholder"))?;
+
         let value = values.get(position).ok_or_else(|| misuse("has too few values"))?;
         spec.write(value, context, &mut text)?;
         context.check_value_size(text.len())?;
         is_used[position] = true;
         rest = after;
     }
+
     if is_used.contains(&false) {
         return Err(misuse("has a value that the template does not use"));
     }

@@ -1,4 +1,4 @@
-//! What the built-in functions do. `parse::builtins` has their names and arities.
+//! The bodies of the built-in functions. `parse::builtins` has their names and arities.
 
 mod binfile;
 mod data;
@@ -25,9 +25,10 @@ pub(super) fn call(builtin: Builtin, context: &mut Context<'_>, args: &[Value]) 
             result
         }};
     }
+
     match builtin {
         Builtin::Feature => context.token(args[0].as_str()?).map(Value::Bool),
-        // The parser has turned the predicate into steps of their own.
+        // The parser has compiled the predicate, so the argument is already the answer.
         Builtin::Cfg => Ok(args[0].clone()),
         Builtin::Is => is(context, args),
         Builtin::Abs => number::abs(context, args),
@@ -49,11 +50,11 @@ pub(super) fn call(builtin: Builtin, context: &mut Context<'_>, args: &[Value]) 
         Builtin::Lower => Ok(args[0].as_str()?.to_lowercase().into()),
         Builtin::Snake => string::snake(context, args),
         Builtin::Pascal => string::pascal(context, args),
-        Builtin::Esc => escape::each(context, &args[0], escape::esc),
-        Builtin::Str2Js => escape::each(context, &args[0], escape::js),
-        Builtin::Str2Json => escape::each(context, &args[0], escape::json),
-        Builtin::Str2Xml => escape::each(context, &args[0], escape::xml),
-        Builtin::Str2Web => escape::each(context, &args[0], escape::web),
+        Builtin::Esc => escape::per_char(context, &args[0], escape::esc),
+        Builtin::Str2Js => escape::per_char(context, &args[0], escape::js),
+        Builtin::Str2Json => escape::per_char(context, &args[0], escape::json),
+        Builtin::Str2Xml => escape::per_char(context, &args[0], escape::xml),
+        Builtin::Str2Web => escape::per_char(context, &args[0], escape::web),
         Builtin::Str2Csv => escape::csv(context, args),
         Builtin::Str2Java => escape::splittable(context, args, escape::java),
         Builtin::Str2Go => escape::splittable(context, args, escape::go),

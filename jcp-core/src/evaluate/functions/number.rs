@@ -6,7 +6,7 @@ use crate::{Context, Diagnostic, Kind, Result, Value};
 
 pub(super) fn abs(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
     match &args[0] {
-        Value::Int(number) => checked(number.overflowing_abs(), context.rules.numbers),
+        Value::Int(number) => checked(number.overflowing_abs(), context.dialect.numbers),
         Value::Float(number) => Ok(Value::Float(number.abs())),
         other => Err(other.unexpected("a number")),
     }
@@ -19,7 +19,7 @@ pub(super) fn round(context: &mut Context<'_>, args: &[Value]) -> Result<Value> 
         other => return Err(other.unexpected("a number")),
     };
     let rounded = number.floor() + if number - number.floor() >= 0.5 { 1.0 } else { 0.0 };
-    match context.rules.numbers {
+    match context.dialect.numbers {
         Numbers::Java => Ok((rounded as i32).into()),
         Numbers::Rust if (i64::MIN as f64..i64::MAX as f64).contains(&rounded) => {
             Ok(Value::Int(rounded as i64))

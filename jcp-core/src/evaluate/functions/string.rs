@@ -1,12 +1,19 @@
 //! Functions on strings and lists.
 
+use crate::evaluate::context::WORK_PER_CHARACTER;
 use crate::{Context, Result, Value};
+
+/// The work of one match in `replace`, in bytes copied.
+const WORK_PER_MATCH: usize = 256;
 
 pub(super) fn strlen(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
     let text = args[0].as_str()?;
-    context.spend(text.len())?;
-    let length =
-        if context.rules.counts_utf16 { text.encode_utf16().count() } else { text.chars().count() };
+    context.count_work(text.len())?;
+    let length = if context.dialect.counts_utf16 {
+        text.encode_utf16().count()
+    } else {
+        text.chars().count()
+    };
     Ok(Value::Int(length as i64))
 }
 
@@ -22,7 +29,7 @@ pub(super) fn len(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
 pub(super) fn issubstr(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
     let part = args[0].as_str()?;
     let text = args[1].as_str()?;
-    context.spend((part.len() + text.len()) * 16)?;
+    context.count_work((part.len() + text.len()) * WORK_PER_CHARACTER)?;
     Ok(text.to_lowercase().contains(&part.to_lowercase()).into())
 }
 
@@ -50,7 +57,7 @@ pub(super) fn join(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
         if position > 0 {
             joined.push_str(separator);
         }
-        item.print(context.rules.numbers, &mut joined)?;
+        item.print(context.dialect.numbers, &mut joined)?;
         context.check_value_size(joined.len())?;
     }
     Ok(joined.into())
@@ -61,7 +68,7 @@ pub(super) fn replace(context: &mut Context<'_>, args: &[Value]) -> Result<Value
     let from = args[1].as_str()?;
     let to = args[2].as_str()?;
     let count = text.matches(from).count();
-    context.spend(count.saturating_mul(256))?;
+    context.count_work(count.saturating_mul(WORK_PER_MATCH))?;
     context.check_value_size(
         count.saturating_mul(to.len()).saturating_add(text.len() - count * from.len()),
     )?;

@@ -9,6 +9,9 @@ use crate::support::decode::read_bounded;
 use crate::value::xml::{Handle, Part, Tree, xpath};
 use crate::{Context, Diagnostic, Kind, Result, Value};
 
+/// The id of the document node, which is the root element's parent.
+const DOCUMENT: usize = 0;
+
 fn handle(tree: &Arc<Tree>, part: Part) -> Value {
     Value::Xml(Arc::new(Handle { tree: Arc::clone(tree), part }))
 }
@@ -25,7 +28,7 @@ fn node(value: &Value) -> Result<(&Arc<Tree>, usize)> {
 /// An element. A document stands for its root, as in JCP.
 fn element(value: &Value) -> Result<(&Arc<Tree>, usize)> {
     let (tree, id) = node(value)?;
-    Ok((tree, if id == 0 { tree.root_element } else { id }))
+    Ok((tree, if id == DOCUMENT { tree.root_element } else { id }))
 }
 
 fn elements(value: &Value) -> Result<(&Arc<Tree>, &[usize])> {
@@ -42,7 +45,7 @@ pub(super) fn open(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
     let options = context.job.options;
     context.job.cache.data(&path, "xml", &|| {
         let bytes = read_bounded(&*options.host, &path, options.limits.size)?;
-        Ok(handle(&Arc::new(Tree::parse(&path, bytes, options.limits)?), Part::Node(0)))
+        Ok(handle(&Arc::new(Tree::parse(&path, bytes, options.limits)?), Part::Node(DOCUMENT)))
     })
 }
 

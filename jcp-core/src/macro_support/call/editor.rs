@@ -40,7 +40,7 @@ impl Call {
             string_literal(&climbing)
         );
         let has_header = TokenList::with_docs(document.text()).after_inner_attributes(0) > 0;
-        if document.has_one_interface() && !has_header {
+        if document.has_markers_only_in_bodies() && !has_header {
             // Then a definition that a caller asks for is in the source.
             return format!(
                 "::core::include!({}); {module}",

@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use crate::parse::expr::{Code, Step};
+use crate::parse::expr::{Instruction, Opcode};
 use crate::parse::{Document, Effect, Node, Syntax};
 use crate::support::limits::Limits;
 use crate::support::threads::on_large_stack;
@@ -34,7 +34,7 @@ pub(crate) fn expand(
 /// The source, unless it is faulty, or needs a deep stack to be parsed or run.
 fn parse_if_shallow(syntax: Syntax, parse: Parse<'_>) -> Option<Document> {
     // The classic dialect parses values as it runs. A raised limit lets lists nest without end.
-    if syntax.rules().rescans || syntax.nesting > Limits::default().nesting {
+    if syntax.dialect_rules().rescans || syntax.nesting > Limits::default().nesting {
         return None;
     }
     let mut document =
@@ -48,8 +48,9 @@ fn parse_if_shallow(syntax: Syntax, parse: Parse<'_>) -> Option<Document> {
 
 /// Whether a node may run another file or parse data, or has put off an error of the parser.
 fn may_go_deep(node: &Node) -> bool {
-    let is_deep =
-        |step: &Step| matches!(step.code, Code::Call(_) | Code::CallUser { .. } | Code::Fail(_));
-    matches!(node.op.effect(), Effect::Includes | Effect::RunsUserCode)
-        || node.op.exprs().iter().any(|expr| expr.steps.iter().any(is_deep))
+    let is_deep = |step: &Instruction| {
+        matches!(step.opcode, Opcode::Call(_) | Opcode::CallUser { .. } | Opcode::Fail(_))
+    };
+    matches!(node.kind.effect(), Effect::Includes | Effect::RunsUserCode)
+        || node.kind.exprs().iter().any(|expr| expr.instructions.iter().any(is_deep))
 }

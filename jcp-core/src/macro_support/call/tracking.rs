@@ -4,7 +4,7 @@
 //! `option_env!` are the only way to tell rustc of them.
 
 use crate::assemble::Buffer;
-use crate::assemble::line_map::{Place, Segment};
+use crate::assemble::line_map::{Frame, Segment};
 use crate::support::diagnostic::Span;
 use crate::syntax::rust::TokenList;
 use crate::syntax::rust::items::Item;
@@ -52,13 +52,13 @@ pub(crate) fn with_statements(
         match part {
             Part::Old(span) => new.append(code, span),
             Part::Added(text) => {
-                let place = Place { source: NO_SOURCE, link: 0 };
+                let place = Frame { source: NO_SOURCE, link: 0 };
                 new.mark(Segment {
                     output: new.text.len(),
                     start: 0,
                     end: 0,
                     copied: false,
-                    place,
+                    frame: place,
                     rule: None,
                 });
                 new.text += &text;

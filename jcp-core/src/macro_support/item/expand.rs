@@ -8,7 +8,7 @@ use crate::cargo::manifest::Manifest;
 use crate::evaluate::{Cache, Job, Passes};
 use crate::macro_support::call::{arguments, options_for, stack};
 use crate::parse::marker_comments::{BlockRole, marker_comments};
-use crate::parse::{Command, Document, Excerpt, Nested, Op, Syntax};
+use crate::parse::{Command, Document, Excerpt, Nested, NodeKind, Syntax};
 use crate::support::diagnostic::Span;
 use crate::syntax::FileType;
 use crate::syntax::rust::TokenList;
@@ -159,11 +159,11 @@ fn explain_extent(error: Diagnostic) -> Diagnostic {
 }
 
 fn check_directives(document: &Document) -> Result<()> {
-    let names_files = |op: &Op| {
+    let names_files = |op: &NodeKind| {
         matches!(
             op,
-            Op::FirstPass(_)
-                | Op::Command(
+            NodeKind::FirstPass(_)
+                | NodeKind::Command(
                     Command::OutDir(_)
                         | Command::OutName(_)
                         | Command::Flush
@@ -171,7 +171,7 @@ fn check_directives(document: &Document) -> Result<()> {
                 )
         )
     };
-    let Some(node) = document.nodes.iter().find(|node| names_files(&node.op)) else {
+    let Some(node) = document.nodes.iter().find(|node| names_files(&node.kind)) else {
         return Ok(());
     };
     let error = misuse(

@@ -3,7 +3,7 @@
 use crate::assemble::Buffer;
 use crate::macro_support::call::tracking;
 use crate::support::diagnostic::Span;
-use crate::support::search::first_failing;
+use crate::support::search::partition_point;
 use crate::syntax::rust::position::Position;
 use crate::syntax::rust::{TokenKind, TokenList};
 use crate::{LineMap, Output, Result};
@@ -59,7 +59,7 @@ impl ItemOutput {
 
     fn next_segment(&self, offset: usize) -> usize {
         let segments = self.buffer.segments.as_slice();
-        first_failing(segments.len(), &|position| segments[position].output <= offset)
+        partition_point(segments.len(), &|position| segments[position].output <= offset)
     }
 
     /// The part of the item's file from the start of the first stretch to the end of the last.
@@ -83,7 +83,7 @@ impl ItemOutput {
                 self.buffer.text.len()
             };
             let is_copy = segment.copied && segment.start + (end - segment.output) == segment.end;
-            if !is_copy || segment.place.source != 0 || segment.rule.is_some() {
+            if !is_copy || segment.frame.source != 0 || segment.rule.is_some() {
                 return None;
             }
             if at > first {
@@ -106,11 +106,11 @@ impl ItemOutput {
         let Some(segment) = next.checked_sub(1).map(|position| &segments[position]) else {
             return Provenance::Added;
         };
-        if segment.place.source == tracking::NO_SOURCE {
+        if segment.frame.source == tracking::NO_SOURCE {
             return Provenance::Added;
         }
-        if segment.place.source != 0 {
-            let includes = self.map.via(segment.place).unwrap_or_default();
+        if segment.frame.source != 0 {
+            let includes = self.map.via(segment.frame).unwrap_or_default();
             let outermost = includes.iter().rfind(|via| via.round.is_none());
             return Provenance::Made(outermost.map_or(0, |include| include.offset));
         }

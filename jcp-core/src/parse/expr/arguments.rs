@@ -1,32 +1,32 @@
-//! The forms that the argument of a directive or marker takes.
+//! Parses each form that the argument of a directive or inline marker can take.
 
 use super::compile::Compiler;
-use super::lexer::{Lexeme, fault};
-use super::{Code, Expr, NameId, Reader};
-use crate::parse::{Each, Items, Rewrite};
+use super::lexer::{Lexeme, TrailingComment, syntax_error};
+use super::{Expr, FragmentParser, NameId, Opcode};
+use crate::parse::{ForLoop, Items, Rewrite};
 use crate::support::diagnostic::Span;
 use crate::support::search::{has_at, skip_space};
 use crate::{Result, Value};
 
-impl Reader<'_> {
-    /// The expression after a directive, which a remark may follow.
+impl FragmentParser<'_> {
+    /// The expression after a directive. A comment may follow it.
     pub(in crate::parse) fn argument(&mut self, span: Span) -> Result<Expr> {
-        self.whole(span, true)
+        self.whole_expr(span, TrailingComment::Allowed)
     }
 
-    /// The expression inside a marker.
+    /// The expression inside an inline marker.
     pub fn inner(&mut self, span: Span) -> Result<Expr> {
-        self.whole(span, false)
+        self.whole_expr(span, TrailingComment::Refused)
     }
 
-    fn whole(&mut self, span: Span, remarks: bool) -> Result<Expr> {
-        let parsed = Compiler::new(self, span, remarks).and_then(|mut compiler| {
+    fn whole_expr(&mut self, span: Span, trailing: TrailingComment) -> Result<Expr> {
+        let parsed = Compiler::new(self, span, trailing).and_then(|mut compiler| {
             let expr = compiler.expr()?;
             compiler.finish().map(|()| expr)
         });
         match parsed {
-            Err(error) if self.syntax.rules().defers_syntax_errors => {
-                Ok(Expr::single(Code::Fail(error), false, span))
+            Err(error) if self.syntax.dialect_rules().defers_syntax_errors => {
+                Ok(Expr::single(Opcode::Fail(error), span))
             }
             parsed => parsed,
         }
@@ -34,7 +34,7 @@ impl Reader<'_> {
 
     /// `a, b, c`
     pub(in crate::parse) fn arguments(&mut self, span: Span) -> Result<Vec<Expr>> {
-        let mut compiler = Compiler::new(self, span, true)?;
+        let mut compiler = Compiler::new(self, span, TrailingComment::Allowed)?;
         let mut arguments = vec![compiler.expr()?];
         while compiler.eat(b',')? {
             arguments.push(compiler.expr()?);
@@ -43,28 +43,35 @@ impl Reader<'_> {
     }
 
     /// `FROM with TO`
-    pub(in crate::parse) fn replacement(&mut self, span: Span) -> Result<Rewrite> {
-        let mut compiler = Compiler::new(self, span, true)?;
+    pub(in crate::parse) fn replace_argument(&mut self, span: Span) -> Result<Rewrite> {
+        let mut compiler = Compiler::new(self, span, TrailingComment::Allowed)?;
         let from = compiler.expr()?;
         if !compiler.eat_word("with")? {
-            return Err(fault("expected `with`", "write `//#replace \"old\" with \"new\"`", span));
+            return Err(syntax_error(
+                "expected `with`",
+                "write `//#replace \"old\" with \"new\"`",
+                span,
+            ));
         }
         let to = compiler.expr()?;
         compiler.finish().map(|()| Rewrite::Replace { from, to })
     }
 
     /// `[FROM]`
-    pub(in crate::parse) fn restoration(&mut self, span: Span) -> Result<Rewrite> {
-        let from =
-            if self.is_remark(span.start, span.end) { None } else { Some(self.argument(span)?) };
+    pub(in crate::parse) fn restore_argument(&mut self, span: Span) -> Result<Rewrite> {
+        let from = if self.is_comment_or_end(span.start, span.end) {
+            None
+        } else {
+            Some(self.argument(span)?)
+        };
         Ok(Rewrite::Restore(from))
     }
 
     /// The name that `span` starts with, and the position of what follows it.
     fn leading_name(&mut self, span: Span) -> Result<(NameId, usize)> {
         let text = self.text;
-        let additions = self.syntax.rules().additions;
-        let (lexeme, mut name) = self.lex(span.start, span.end, false)?;
+        let additions = self.syntax.dialect_rules().additions;
+        let (lexeme, mut name) = self.lex(span.start, span.end, TrailingComment::Refused)?;
         // JCP takes any text before the `=` as the name.
         if !additions && lexeme == Lexeme::Name {
             let rest = &text[name.end..span.end];
@@ -73,7 +80,7 @@ impl Reader<'_> {
         }
         if lexeme != Lexeme::Name {
             let hint = "a name starts with a letter or `_`, and may hold digits and dots";
-            return Err(fault("expected a variable's name", hint, name));
+            return Err(syntax_error("expected a variable's name", hint, name));
         }
         Ok((self.names.intern(&text[name.range()]), skip_space(text, name.end, span.end)))
     }
@@ -81,8 +88,8 @@ impl Reader<'_> {
     /// `name`
     pub(in crate::parse) fn lone_name(&mut self, span: Span) -> Result<NameId> {
         let (name, rest) = self.leading_name(span)?;
-        if !self.is_remark(rest, span.end) {
-            return Err(fault(
+        if !self.is_comment_or_end(rest, span.end) {
+            return Err(syntax_error(
                 "expected one name",
                 "remove the rest of the line",
                 Span::new(rest, span.end),
@@ -91,33 +98,45 @@ impl Reader<'_> {
         Ok(name)
     }
 
-    /// The test of `//#ifdef`, or with `negated` of `//#ifndef`. The name may be a token's, with `-`.
-    pub(in crate::parse) fn defined(&mut self, span: Span, negated: bool) -> Result<Expr> {
+    /// The test of `//#ifdef NAME`. The name may be a jcp token's, and so may contain `-`.
+    pub(in crate::parse) fn is_defined_test(&mut self, span: Span) -> Result<Expr> {
         let argument = self.text[span.range()].trim_end();
-        let name = if self.syntax.rules().allows_remarks {
+        let name = if self.syntax.dialect_rules().allows_trailing_comments {
             let length = argument.find(|c: char| !c.is_alphanumeric() && !"_.-+".contains(c));
             let length = length.unwrap_or(argument.len());
             if length == 0
-                || !self.is_remark(skip_space(self.text, span.start + length, span.end), span.end)
+                || !self.is_comment_or_end(
+                    skip_space(self.text, span.start + length, span.end),
+                    span.end,
+                )
             {
-                return Err(fault("expected one name", "for an expression, write `//#if`", span));
+                return Err(syntax_error(
+                    "expected one name",
+                    "for an expression, write `//#if`",
+                    span,
+                ));
             }
             &argument[..length]
         } else {
             argument
         };
+
         let span = Span::new(span.start, span.start + name.len());
         if let Err(error) = self.syntax.check_nesting(name.matches('.').count()) {
-            return Ok(Expr::single(Code::Fail(error), false, span));
+            return Ok(Expr::single(Opcode::Fail(error), span));
         }
-        Ok(Expr::single(Code::Defined(self.names.intern(name)), negated, span))
+        Ok(Expr::single(Opcode::Defined(self.names.intern(name)), span))
     }
 
     /// `name = EXPR`
     pub(in crate::parse) fn assignment(&mut self, span: Span) -> Result<(NameId, Expr)> {
         let (name, rest) = self.leading_name(span)?;
         if !has_at(self.text, rest, "=") {
-            return Err(fault("expected `=`", "write `name = value`", Span::new(rest, span.end)));
+            return Err(syntax_error(
+                "expected `=`",
+                "write `name = value`",
+                Span::new(rest, span.end),
+            ));
         }
         Ok((name, self.argument(Span::new(rest + 1, span.end))?))
     }
@@ -125,12 +144,12 @@ impl Reader<'_> {
     /// `name [EXPR]`
     pub(in crate::parse) fn definition(&mut self, span: Span) -> Result<(NameId, Expr)> {
         let (name, rest) = self.leading_name(span)?;
-        let jcp_remark = has_at(self.text, rest, "//") || has_at(self.text, rest, "/*");
-        if jcp_remark || self.is_remark(rest, span.end) {
+        let is_jcp_comment = has_at(self.text, rest, "//") || has_at(self.text, rest, "/*");
+        if is_jcp_comment || self.is_comment_or_end(rest, span.end) {
             return Ok((name, Expr::constant(Value::Bool(true), span)));
         }
         if has_at(self.text, rest, "=") {
-            return Err(fault(
+            return Err(syntax_error(
                 "a definition takes no `=`",
                 "write `name value`",
                 Span::new(rest, rest + 1),
@@ -140,24 +159,26 @@ impl Reader<'_> {
     }
 
     /// `name in LIST`, `name in A..B` or `name in A..=B`
-    pub(in crate::parse) fn each(&mut self, span: Span) -> Result<Each> {
+    pub(in crate::parse) fn for_loop(&mut self, span: Span) -> Result<ForLoop> {
         let (name, rest) = self.leading_name(span)?;
-        let mut compiler = Compiler::new(self, Span::new(rest, span.end), true)?;
+        let mut compiler =
+            Compiler::new(self, Span::new(rest, span.end), TrailingComment::Allowed)?;
         if !compiler.eat_word("in")? {
-            return Err(fault(
+            return Err(syntax_error(
                 "expected `in`",
                 "write `//#for x in 0..3` or `//#for x in [a, b]`",
                 span,
             ));
         }
-        let first = compiler.bound()?;
+
+        let first = compiler.expr_before_range()?;
         let items = match compiler.next {
             Lexeme::Range { inclusive } => {
                 compiler.advance()?;
-                Items::Range { from: first, to: compiler.bound()?, inclusive }
+                Items::Range { from: first, to: compiler.expr_before_range()?, inclusive }
             }
             _ => Items::List(first),
         };
-        compiler.finish().map(|()| Each { name, items })
+        compiler.finish().map(|()| ForLoop { name, items })
     }
 }

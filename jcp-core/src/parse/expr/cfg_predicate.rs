@@ -1,38 +1,39 @@
-//! A cfg predicate on its own, such as `all(unix, feature = "tls")`.
+//! Parses and evaluates a cfg predicate outside any source, such as `all(unix, feature = "tls")`.
 
 use std::collections::BTreeSet;
 
-use super::{Code, Names, Operator, Reader, Step};
+use super::{FragmentParser, Instruction, Names, Opcode, Operator};
 use crate::parse::Syntax;
 use crate::support::diagnostic::Span;
 use crate::syntax::FileType;
 use crate::{Cfg, Options, Result, Value};
 
-/// A predicate that the expression parser has compiled, as it does the inside of `cfg(…)`.
-pub struct CfgPredicate(Vec<Step>);
+/// A compiled predicate. The expression parser compiles it, as the argument of `cfg(…)`.
+pub struct CfgPredicate(Vec<Instruction>);
 
 impl CfgPredicate {
     /// Parses `predicate`, which is in Rust's syntax.
     pub fn parse(predicate: &str) -> Result<Self> {
         let text = format!("cfg({predicate})");
         let syntax = Syntax::new(&Options::new(), FileType::Rust);
-        let mut reader = Reader { text: &text, syntax: &syntax, names: &mut Names::default() };
-        Ok(Self(reader.inner(Span::new(0, text.len()))?.steps))
+        let mut parser =
+            FragmentParser { text: &text, syntax: &syntax, names: &mut Names::default() };
+        Ok(Self(parser.inner(Span::new(0, text.len()))?.instructions))
     }
 
-    /// Whether the predicate holds if exactly the cfgs and features in `enabled` are on.
+    /// Returns true if the predicate holds when exactly the cfgs and features in `enabled` are on.
     pub fn holds(&self, enabled: &BTreeSet<Cfg>) -> bool {
         let mut stack = Vec::new();
-        for step in &self.0 {
+        for instruction in &self.0 {
             let mut pop = || stack.pop() == Some(true);
-            let value = match &step.code {
-                Code::Cfg(cfg) => enabled.contains(&**cfg),
-                Code::Token(feature) => enabled.contains(&Cfg::new("feature", Some(feature))),
-                Code::Not => !pop(),
-                Code::Binary(Operator::And) => pop() & pop(),
-                Code::Binary(Operator::Or) => pop() | pop(),
-                // The only other steps of a predicate are `true` and `false`.
-                constant => matches!(constant, Code::Push(Value::Bool(true))),
+            let value = match &instruction.opcode {
+                Opcode::Cfg(cfg) => enabled.contains(&**cfg),
+                Opcode::Token(feature) => enabled.contains(&Cfg::new("feature", Some(feature))),
+                Opcode::Not => !pop(),
+                Opcode::Binary(Operator::And) => pop() & pop(),
+                Opcode::Binary(Operator::Or) => pop() | pop(),
+                // The only other instructions in a predicate push `true` or `false`.
+                constant => matches!(constant, Opcode::Push(Value::Bool(true))),
             };
             stack.push(value);
         }

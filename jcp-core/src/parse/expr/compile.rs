@@ -1,48 +1,55 @@
-//! The grammar of expressions.
+//! The grammar of expressions: a recursive descent parser that emits instructions as it goes.
 
-use super::lexer::{Lexeme, fault, too_large};
-use super::{Code, Expr, Operator, Reader, Step};
+use super::lexer::{Lexeme, TrailingComment, syntax_error, too_large};
+use super::{Expr, FragmentParser, Instruction, Opcode, Operator};
 use crate::parse::builtins::{self, Builtin};
 use crate::support::diagnostic::Span;
 use crate::{Cfg, Diagnostic, Result, Value};
 
+/// Compiles the expressions in one span of text.
 pub(super) struct Compiler<'r, 'a> {
-    reader: &'r mut Reader<'a>,
+    parser: &'r mut FragmentParser<'a>,
     /// The lexeme that comes next, and its span.
     pub next: Lexeme,
     span: Span,
-    /// Where the last lexeme taken ends.
-    taken: usize,
+    /// Where the last consumed lexeme ends.
+    consumed_end: usize,
     end: usize,
-    remarks: bool,
+    trailing: TrailingComment,
     depth: usize,
-    steps: Vec<Step>,
+    instructions: Vec<Instruction>,
 }
 
 impl<'r, 'a> Compiler<'r, 'a> {
-    pub fn new(reader: &'r mut Reader<'a>, within: Span, remarks: bool) -> Result<Self> {
-        let (next, span) = reader.lex(within.start, within.end, remarks)?;
+    pub fn new(
+        parser: &'r mut FragmentParser<'a>,
+        within: Span,
+        trailing: TrailingComment,
+    ) -> Result<Self> {
+        let (next, span) = parser.lex(within.start, within.end, trailing)?;
         Ok(Self {
-            reader,
+            parser,
             next,
             span,
-            taken: within.start,
+            consumed_end: within.start,
             end: within.end,
-            remarks,
+            trailing,
             depth: 0,
-            steps: Vec::new(),
+            instructions: Vec::new(),
         })
     }
 
+    /// Consumes the next lexeme, and returns its span.
     pub fn advance(&mut self) -> Result<Span> {
-        let taken = self.span;
-        self.taken = taken.end;
-        (self.next, self.span) = self.reader.lex(taken.end, self.end, self.remarks)?;
-        Ok(taken)
+        let consumed = self.span;
+        self.consumed_end = consumed.end;
+        (self.next, self.span) = self.parser.lex(consumed.end, self.end, self.trailing)?;
+        Ok(consumed)
     }
 
-    pub fn eat(&mut self, sign: u8) -> Result<bool> {
-        let found = matches!(self.next, Lexeme::Sign(next) if next == sign);
+    /// Consumes the next lexeme if it is `punct`, and returns true if it was.
+    pub fn eat(&mut self, punct: u8) -> Result<bool> {
+        let found = matches!(self.next, Lexeme::Punct(next) if next == punct);
         if found {
             self.advance()?;
         }
@@ -50,7 +57,7 @@ impl<'r, 'a> Compiler<'r, 'a> {
     }
 
     pub fn eat_word(&mut self, word: &str) -> Result<bool> {
-        let found = self.next == Lexeme::Name && self.reader.text[self.span.range()] == *word;
+        let found = self.next == Lexeme::Name && self.parser.text[self.span.range()] == *word;
         if found {
             self.advance()?;
         }
@@ -58,29 +65,30 @@ impl<'r, 'a> Compiler<'r, 'a> {
     }
 
     pub fn expected(&self, wanted: &str) -> Diagnostic {
-        let found = &self.reader.text[self.span.range()];
+        let found = &self.parser.text[self.span.range()];
         let hint = match self.next {
-            Lexeme::Sign(b'=') => "to compare, write `==`",
+            Lexeme::Punct(b'=') => "to compare, write `==`",
             Lexeme::End => "the expression is cut short: check its brackets and operators",
             Lexeme::Name => "put text in double quotes, and an operator between two values",
             _ => "check the brackets and operators of the expression",
         };
         match self.next {
             Lexeme::End => {
-                fault(&format!("expected {wanted}, found nothing more"), hint, self.span)
+                syntax_error(&format!("expected {wanted}, found nothing more"), hint, self.span)
             }
-            _ => fault(&format!("expected {wanted}, found `{found}`"), hint, self.span),
+            _ => syntax_error(&format!("expected {wanted}, found `{found}`"), hint, self.span),
         }
     }
 
-    pub fn expect(&mut self, sign: u8) -> Result<()> {
-        if self.eat(sign)? {
+    pub fn expect(&mut self, punct: u8) -> Result<()> {
+        if self.eat(punct)? {
             Ok(())
         } else {
-            Err(self.expected(&format!("`{}`", char::from(sign))))
+            Err(self.expected(&format!("`{}`", char::from(punct))))
         }
     }
 
+    /// Fails unless all input has been consumed.
     pub fn finish(&self) -> Result<()> {
         if matches!(self.next, Lexeme::End) {
             Ok(())
@@ -94,7 +102,7 @@ impl<'r, 'a> Compiler<'r, 'a> {
             return Err(self.expected("a name"));
         }
         let span = self.advance()?;
-        Ok((&self.reader.text[span.range()], span))
+        Ok((&self.parser.text[span.range()], span))
     }
 
     pub fn expr(&mut self) -> Result<Expr> {
@@ -102,23 +110,29 @@ impl<'r, 'a> Compiler<'r, 'a> {
     }
 
     /// An expression that ends before a `..`.
-    pub fn bound(&mut self) -> Result<Expr> {
-        self.compile(|inner| inner.binary(0))
+    pub fn expr_before_range(&mut self) -> Result<Expr> {
+        self.compile(|inner| inner.binary(Operator::LOGICAL))
     }
 
     fn compile(&mut self, parse: fn(&mut Self) -> Result<()>) -> Result<Expr> {
         let start = self.span.start;
         parse(self)?;
-        Ok(Expr { steps: std::mem::take(&mut self.steps), span: Span::new(start, self.taken) })
+        Ok(Expr {
+            instructions: std::mem::take(&mut self.instructions),
+            span: Span::new(start, self.consumed_end),
+        })
     }
 
-    fn emit(&mut self, code: Code, start: usize) {
-        self.steps.push(Step { code, span: Span::new(start, self.taken) });
+    /// Appends an instruction whose span runs from `start` to the last consumed lexeme.
+    fn emit(&mut self, opcode: Opcode, start: usize) {
+        self.instructions.push(Instruction { opcode, span: Span::new(start, self.consumed_end) });
     }
 
+    /// Calls `parse` one level deeper. The nesting limit keeps the recursion from overflowing the
+    /// stack.
     fn nested(&mut self, parse: fn(&mut Self) -> Result<()>) -> Result<()> {
         self.depth += 1;
-        self.reader.syntax.check_nesting(self.depth).map_err(|error| error.at(self.span))?;
+        self.parser.syntax.check_nesting(self.depth).map_err(|error| error.at(self.span))?;
         parse(self)?;
         self.depth -= 1;
         Ok(())
@@ -127,57 +141,63 @@ impl<'r, 'a> Compiler<'r, 'a> {
     /// An expression, which may be a range.
     fn value(&mut self) -> Result<()> {
         let start = self.span.start;
-        self.binary(0)?;
+        self.binary(Operator::LOGICAL)?;
         if let Lexeme::Range { inclusive } = self.next {
             self.advance()?;
-            self.binary(0)?;
-            self.emit(Code::Push(Value::Bool(inclusive)), start);
-            self.emit(Code::Call(&builtins::RANGE), start);
+            self.binary(Operator::LOGICAL)?;
+            self.emit(Opcode::Push(Value::Bool(inclusive)), start);
+            self.emit(Opcode::Call(&builtins::RANGE), start);
         }
         Ok(())
     }
 
-    /// Operands joined by operators of `level` or tighter.
-    fn binary(&mut self, level: u8) -> Result<()> {
+    /// Operands joined by operators of this `precedence` or higher.
+    fn binary(&mut self, precedence: u8) -> Result<()> {
         let start = self.span.start;
         self.unary()?;
-        let mut last_logic = None;
+
+        let mut last_logical = None;
         while let Lexeme::Operator(operator) = self.next
-            && operator.level() >= level
+            && operator.precedence() >= precedence
         {
-            let mut shortcut = None;
-            if operator.level() == 0 && self.reader.syntax.rules().short_circuits {
-                check_mixing(last_logic.replace(operator), operator, self.span)?;
+            let mut short_circuit = None;
+            if operator.precedence() == Operator::LOGICAL
+                && self.parser.syntax.dialect_rules().short_circuits
+            {
+                check_mixing(last_logical.replace(operator), operator, self.span)?;
                 if operator != Operator::Xor {
                     // A placeholder, until the end of the right side is known.
-                    shortcut = Some(self.steps.len());
-                    self.emit(Code::Not, start);
+                    short_circuit = Some(self.instructions.len());
+                    self.emit(Opcode::Not, start);
                 }
             }
+
             self.advance()?;
-            self.binary(operator.level() + 1)?;
-            self.emit(Code::Binary(operator), start);
-            if let Some(step) = shortcut {
-                self.steps[step].code =
-                    Code::ShortCircuit { on: operator == Operator::Or, to: self.steps.len() };
+            self.binary(operator.precedence() + 1)?;
+            self.emit(Opcode::Binary(operator), start);
+            if let Some(instruction) = short_circuit {
+                self.instructions[instruction].opcode = Opcode::ShortCircuit {
+                    on: operator == Operator::Or,
+                    to: self.instructions.len(),
+                };
             }
         }
         Ok(())
     }
 
     fn unary(&mut self) -> Result<()> {
-        let code = match self.next {
-            Lexeme::Sign(b'!') => Code::Not,
-            Lexeme::Operator(Operator::Subtract) => Code::Negate,
+        let opcode = match self.next {
+            Lexeme::Punct(b'!') => Opcode::Not,
+            Lexeme::Operator(Operator::Subtract) => Opcode::Negate,
             _ => return self.postfix(),
         };
         let start = self.advance()?.start;
-        if matches!((&code, &self.next), (Code::Negate, Lexeme::MinMagnitude)) {
+        if matches!((&opcode, &self.next), (Opcode::Negate, Lexeme::MinMagnitude)) {
             self.advance()?;
-            self.emit(Code::Push(Value::Int(i64::MIN)), start);
+            self.emit(Opcode::Push(Value::Int(i64::MIN)), start);
         } else {
             self.nested(Self::unary)?;
-            self.emit(code, start);
+            self.emit(opcode, start);
         }
         Ok(())
     }
@@ -187,12 +207,12 @@ impl<'r, 'a> Compiler<'r, 'a> {
         self.primary()?;
         loop {
             if self.eat(b'[')? {
-                self.nested(|inner| inner.binary(0))?;
+                self.nested(|inner| inner.binary(Operator::LOGICAL))?;
                 self.expect(b']')?;
-                self.emit(Code::Index, start);
+                self.emit(Opcode::Index, start);
             } else if self.eat(b'.')? {
                 for field in self.word()?.0.split('.') {
-                    self.emit(Code::Field(field.to_owned()), start);
+                    self.emit(Opcode::Field(field.to_owned()), start);
                 }
             } else {
                 return Ok(());
@@ -202,42 +222,43 @@ impl<'r, 'a> Compiler<'r, 'a> {
 
     fn primary(&mut self) -> Result<()> {
         let start = self.span.start;
-        let code = match &self.next {
+        let opcode = match &self.next {
             Lexeme::Literal(value) => {
-                let code = Code::Push(value.clone());
+                let opcode = Opcode::Push(value.clone());
                 self.advance()?;
-                code
+                opcode
             }
             Lexeme::Name => {
                 let (name, span) = self.word()?;
                 if self.eat(b'(')? {
                     return self.call(name, span);
                 }
-                Code::Load(self.reader.names.intern(name))
+                Opcode::Load(self.parser.names.intern(name))
             }
-            Lexeme::Sign(b'(') => {
+            Lexeme::Punct(b'(') => {
                 self.advance()?;
                 self.nested(Self::value)?;
                 return self.expect(b')');
             }
-            Lexeme::Sign(b'[') => {
+            Lexeme::Punct(b'[') => {
                 self.advance()?;
-                Code::List(self.sequence(b']', Self::value)?)
+                Opcode::List(self.sequence(b']', Self::value)?)
             }
-            Lexeme::Sign(b'$') => {
+            Lexeme::Punct(b'$') => {
                 self.advance()?;
                 let name = self.word()?.0.to_lowercase();
                 self.expect(b'(')?;
-                Code::CallUser { name, arguments: self.sequence(b')', Self::value)? }
+                Opcode::CallUser { name, arguments: self.sequence(b')', Self::value)? }
             }
             Lexeme::MinMagnitude => return Err(too_large(self.span)),
             _ => return Err(self.expected("a value")),
         };
-        self.emit(code, start);
+
+        self.emit(opcode, start);
         Ok(())
     }
 
-    /// Items separated by commas, up to `close`. Gives their number.
+    /// Items separated by commas, up to and including `close`. Returns their number.
     fn sequence(&mut self, close: u8, item: fn(&mut Self) -> Result<()>) -> Result<usize> {
         let mut count = 0;
         while !self.eat(close)? {
@@ -259,35 +280,39 @@ impl<'r, 'a> Compiler<'r, 'a> {
             return self.expect(b')');
         }
 
-        let first = self.steps.len();
+        let first = self.instructions.len();
         let count = self.sequence(b')', Self::value)?;
         if signature.builtin == Builtin::Format {
-            // It takes any number of values, so it gets them as one list.
-            self.emit(Code::List(count), span.start);
+            // `format` takes any number of values, so it gets them as one list.
+            self.emit(Opcode::List(count), span.start);
         } else {
             signature.check_arity(count).map_err(|error| error.at(span))?;
         }
-        // With a literal name, `feature("x")` is a token that analysis can see.
+
+        // With a literal name, `feature("x")` becomes a `Token` instruction, which analysis can
+        // see.
         if signature.builtin == Builtin::Feature
-            && let [Step { code: Code::Push(token), span: literal }] = &self.steps[first..]
+            && let [Instruction { opcode: Opcode::Push(token), span: literal }] =
+                &self.instructions[first..]
         {
             let literal = *literal;
             let token = token.as_str().map_err(|error| error.at(literal))?.to_owned();
-            self.steps.pop();
+            self.instructions.pop();
             self.token(token, literal);
         } else {
-            self.emit(Code::Call(signature), span.start);
+            self.emit(Opcode::Call(signature), span.start);
         }
         Ok(())
     }
 
-    /// Emits the token named by the string literal at `literal`.
+    /// Emits the test of the jcp token that the string `literal` names.
     fn token(&mut self, token: String, literal: Span) {
         let span = Span::new(literal.start + 1, literal.end - 1);
-        if self.reader.text[span.range()] == token {
-            self.reader.names.tokens.push(span);
+        // A name that is written with escapes has no span that spells it.
+        if self.parser.text[span.range()] == token {
+            self.parser.names.tokens.push(span);
         }
-        self.steps.push(Step { code: Code::Token(token), span });
+        self.instructions.push(Instruction { opcode: Opcode::Token(token), span });
     }
 
     /// The inside of `cfg(…)`, in Rust's syntax.
@@ -295,6 +320,7 @@ impl<'r, 'a> Compiler<'r, 'a> {
         if let Lexeme::Literal(Value::Bool(_)) = self.next {
             return self.primary();
         }
+
         let (name, span) = self.word()?;
         if self.eat(b'(')? {
             let count = self.sequence(b')', Self::predicate)?;
@@ -302,19 +328,20 @@ impl<'r, 'a> Compiler<'r, 'a> {
                 "all" => Operator::And,
                 "any" => Operator::Or,
                 "not" if count == 1 => {
-                    self.emit(Code::Not, span.start);
+                    self.emit(Opcode::Not, span.start);
                     return Ok(());
                 }
                 _ => {
-                    return Err(fault(
+                    return Err(syntax_error(
                         "malformed cfg",
                         "write `all(…)`, `any(…)` or `not(one)`",
                         span,
                     ));
                 }
             };
-            self.emit(Code::Push(Value::Bool(operator == Operator::And)), span.start);
-            (0..count).for_each(|_| self.emit(Code::Binary(operator), span.start));
+            // Folds the operands, starting from the value of an empty `all()` or `any()`.
+            self.emit(Opcode::Push(Value::Bool(operator == Operator::And)), span.start);
+            (0..count).for_each(|_| self.emit(Opcode::Binary(operator), span.start));
         } else if self.eat(b'=')? {
             let Lexeme::Literal(Value::Str(value)) = self.next.clone() else {
                 return Err(self.expected("a string"));
@@ -322,23 +349,23 @@ impl<'r, 'a> Compiler<'r, 'a> {
             let literal = self.advance()?;
             match name {
                 "feature" => self.token(value.to_string(), literal),
-                _ => self.emit(Code::Cfg(Box::new(Cfg::new(name, Some(&value)))), span.start),
+                _ => self.emit(Opcode::Cfg(Box::new(Cfg::new(name, Some(&value)))), span.start),
             }
         } else {
-            self.emit(Code::Cfg(Box::new(Cfg::new(name, None))), span.start);
+            self.emit(Opcode::Cfg(Box::new(Cfg::new(name, None))), span.start);
         }
         Ok(())
     }
 }
 
-/// Refuses the chains that JCP and Rust would read differently.
+/// Refuses chains of logical operators that JCP and Rust would group differently.
 fn check_mixing(earlier: Option<Operator>, later: Operator, span: Span) -> Result<()> {
     match earlier {
         Some(earlier) if earlier != later && (earlier, later) != (Operator::And, Operator::Or) => {
             let first = earlier.symbol();
             let second = later.symbol();
             let hint = format!("write `(a {first} b) {second} c` or `a {first} (b {second} c)`");
-            Err(fault(&format!("`{first}` before `{second}` needs brackets"), &hint, span))
+            Err(syntax_error(&format!("`{first}` before `{second}` needs brackets"), &hint, span))
         }
         _ => Ok(()),
     }

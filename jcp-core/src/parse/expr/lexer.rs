@@ -1,6 +1,7 @@
-//! The words and signs of an expression.
+//! Splits an expression into lexemes. They are not called tokens, since jcp uses that word for its
+//! on/off flags.
 
-use super::{Operator, Reader};
+use super::{FragmentParser, Operator};
 use crate::support::diagnostic::Span;
 use crate::support::search::{has_at, skip_space, skip_word};
 use crate::value::Numbers;
@@ -9,7 +10,7 @@ use crate::{Diagnostic, Kind, Result, Value};
 #[derive(Clone, PartialEq)]
 pub(super) enum Lexeme {
     Literal(Value),
-    /// 9223372036854775808, which fits only after a minus.
+    /// 9223372036854775808, which fits an `i64` only after a minus.
     MinMagnitude,
     Name,
     Operator(Operator),
@@ -17,62 +18,80 @@ pub(super) enum Lexeme {
         inclusive: bool,
     },
     /// One of `! ( ) [ ] , . = $`.
-    Sign(u8),
+    Punct(u8),
     End,
 }
 
-pub(super) fn fault(message: &str, hint: &str, span: Span) -> Diagnostic {
+/// Whether a comment may end the text being lexed. One may follow a directive, but an inline marker
+/// is a comment already.
+#[derive(Clone, Copy)]
+pub(super) enum TrailingComment {
+    Allowed,
+    Refused,
+}
+
+pub(super) fn syntax_error(message: &str, hint: &str, span: Span) -> Diagnostic {
     Diagnostic::new(Kind::Syntax, message).with_hint(hint).at(span)
 }
 
 pub(super) fn too_large(span: Span) -> Diagnostic {
-    fault("this number is malformed or too large", "integers have 64 bits and a sign", span)
+    syntax_error("this number is malformed or too large", "integers have 64 bits and a sign", span)
 }
 
-impl Reader<'_> {
-    /// Whether only a remark, or nothing, is left from `at` on.
-    pub(in crate::parse) fn is_remark(&self, at: usize, end: usize) -> bool {
-        let own = |comment: &str| {
+impl FragmentParser<'_> {
+    /// Returns true if `at..end` is empty, or is a trailing comment that the dialect allows.
+    pub(in crate::parse) fn is_comment_or_end(&self, at: usize, end: usize) -> bool {
+        let is_language_comment = |comment: &str| {
             let after = at + comment.len();
             has_at(self.text, at, comment)
                 && (comment == "#" || after == end || skip_space(self.text, after, end) > after)
         };
         at == end
-            || self.syntax.rules().allows_remarks
-                && (has_at(self.text, at, "//") || self.syntax.own_comment.is_some_and(own))
+            || self.syntax.dialect_rules().allows_trailing_comments
+                && (has_at(self.text, at, "//")
+                    || self.syntax.language_comment.is_some_and(is_language_comment))
     }
 
     /// The lexeme that starts at or after `at`.
-    pub(super) fn lex(&self, at: usize, end: usize, remarks: bool) -> Result<(Lexeme, Span)> {
+    pub(super) fn lex(
+        &self,
+        at: usize,
+        end: usize,
+        trailing: TrailingComment,
+    ) -> Result<(Lexeme, Span)> {
         let text = &self.text[..end];
         let start = skip_space(text, at, end);
-        if start == end || remarks && self.is_remark(start, end) {
+        if start == end
+            || matches!(trailing, TrailingComment::Allowed) && self.is_comment_or_end(start, end)
+        {
             return Ok((Lexeme::End, Span::new(start, start)));
         }
-        let sized = |lexeme, length| Ok((lexeme, Span::new(start, start + length)));
+
+        let with_length = |lexeme, length| Ok((lexeme, Span::new(start, start + length)));
         let word_end = skip_word(text, start, end);
         match text.as_bytes()[start..] {
             [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => self.number(start, end),
             [b'"', ..] => string(text, start),
-            [b'.', b'.', b'=', ..] => sized(Lexeme::Range { inclusive: true }, 3),
-            [b'.', b'.', ..] => sized(Lexeme::Range { inclusive: false }, 2),
+            [b'.', b'.', b'=', ..] => with_length(Lexeme::Range { inclusive: true }, 3),
+            [b'.', b'.', ..] => with_length(Lexeme::Range { inclusive: false }, 2),
             _ if word_end > start => self.name(start, word_end, end),
             _ => {
                 if let Some((symbol, operator)) =
                     Operator::SYMBOLS.iter().find(|symbol| has_at(text, start, symbol.0))
                 {
-                    return sized(Lexeme::Operator(*operator), symbol.len());
+                    return with_length(Lexeme::Operator(*operator), symbol.len());
                 }
                 match text.as_bytes()[start] {
-                    sign @ (b'!' | b'(' | b')' | b'[' | b']' | b',' | b'.' | b'=' | b'$') => {
-                        sized(Lexeme::Sign(sign), 1)
+                    punct @ (b'!' | b'(' | b')' | b'[' | b']' | b',' | b'.' | b'=' | b'$') => {
+                        with_length(Lexeme::Punct(punct), 1)
                     }
-                    _ => Err(stray(text, start)),
+                    _ => Err(unexpected_character(text, start)),
                 }
             }
         }
     }
 
+    /// A dotted name or a boolean. Its first word is `start..at`.
     fn name(&self, start: usize, mut at: usize, end: usize) -> Result<(Lexeme, Span)> {
         let mut parts = 1;
         while at < end && has_at(self.text, at, ".") && skip_word(self.text, at + 1, end) > at + 1 {
@@ -97,12 +116,14 @@ impl Reader<'_> {
             [b'0', b'b', ..] => 2,
             _ => 10,
         };
+        // The fraction, then the sign of the exponent.
         if radix == 10 && has_at(text, at, ".") && !has_at(text, at, "..") {
             at = skip_word(text, at + 1, end);
         }
         if radix == 10 && matches!(text.as_bytes()[at - 1..], [b'e' | b'E', b'-' | b'+', ..]) {
             at = skip_word(text, at + 1, end);
         }
+
         let span = Span::new(start, at);
         let digits = text[start..at].replace('_', "");
         let value = if radix != 10 {
@@ -112,7 +133,7 @@ impl Reader<'_> {
                 return Ok((Lexeme::MinMagnitude, span));
             }
             digits.parse().ok().map(Value::Int)
-        } else if self.syntax.rules().numbers == Numbers::Java {
+        } else if self.syntax.dialect_rules().numbers == Numbers::Java {
             digits.parse::<f32>().ok().map(|number| Value::Float(number.into()))
         } else {
             digits.parse::<f64>().ok().filter(|number| number.is_finite()).map(Value::Float)
@@ -121,9 +142,10 @@ impl Reader<'_> {
     }
 }
 
-fn stray(text: &str, at: usize) -> Diagnostic {
+fn unexpected_character(text: &str, at: usize) -> Diagnostic {
     let c = text[at..].chars().next().unwrap_or_default();
     let span = Span::new(at, at + c.len_utf8());
+
     let (message, hint) = match c {
         '“' | '”' | '„' | '‘' | '’' | '«' | '»' => {
             (format!("`{c}` is a curly quote"), "write strings in straight double quotes: \"text\"")
@@ -148,16 +170,22 @@ fn stray(text: &str, at: usize) -> Diagnostic {
             "remove it, or put it in a string",
         ),
     };
-    fault(&message, hint, span)
+
+    syntax_error(&message, hint, span)
 }
 
+/// The string literal whose opening quote is at `start`.
 fn string(text: &str, start: usize) -> Result<(Lexeme, Span)> {
     let mut value = String::new();
     let mut at = start + 1;
     loop {
         let Some(stop) = text[at..].find(['"', '\\']).map(|offset| at + offset) else {
             let hint = "end it with a straight `\"`; a curly quote does not end a string";
-            return Err(fault("this string is never closed", hint, Span::new(start, text.len())));
+            return Err(syntax_error(
+                "this string is never closed",
+                hint,
+                Span::new(start, text.len()),
+            ));
         };
         value.push_str(&text[at..stop]);
         if has_at(text, stop, "\"") {
@@ -165,18 +193,21 @@ fn string(text: &str, start: usize) -> Result<(Lexeme, Span)> {
         }
         let (c, length) = escape(text, stop).ok_or_else(|| {
             let hint = "write `\\\\` for a backslash, or `/` in a path; the escapes are \\n \\t \\r \\b \\f \\\" \\' \\uXXXX";
-            fault("unknown escape", hint, Span::new(stop, stop + 2))
+            syntax_error("unknown escape", hint, Span::new(stop, stop + 2))
         })?;
         value.push(c);
         at = stop + length;
     }
 }
 
+/// The length of `\uXXXX`, which holds one UTF-16 code unit.
+const UNICODE_ESCAPE_LEN: usize = 6;
+
 /// The character that the escape at `at` stands for, and the escape's length.
 fn escape(text: &str, at: usize) -> Option<(char, usize)> {
-    let unit = |at: usize| {
-        let digits = text.get(at..at + 6)?.strip_prefix("\\u")?;
-        // `from_str_radix` would take a sign.
+    let code_unit = |at: usize| {
+        let digits = text.get(at..at + UNICODE_ESCAPE_LEN)?.strip_prefix("\\u")?;
+        // `from_str_radix` would accept a leading `+`.
         if digits.starts_with('+') { None } else { u16::from_str_radix(digits, 16).ok() }
     };
     let c = match text.as_bytes().get(at + 1)? {
@@ -187,8 +218,13 @@ fn escape(text: &str, at: usize) -> Option<(char, usize)> {
         b'f' => '\u{C}',
         same @ (b'\\' | b'"' | b'\'') => char::from(*same),
         _ => {
-            let c = char::decode_utf16([unit(at)?, unit(at + 6).unwrap_or(0)]).next()?.ok()?;
-            return Some((c, 6 * c.len_utf16()));
+            let c = char::decode_utf16([
+                code_unit(at)?,
+                code_unit(at + UNICODE_ESCAPE_LEN).unwrap_or(0),
+            ])
+            .next()?
+            .ok()?;
+            return Some((c, UNICODE_ESCAPE_LEN * c.len_utf16()));
         }
     };
     Some((c, 2))

@@ -1,4 +1,5 @@
-//! Expressions, compiled to steps for a stack. Running or dropping one needs no recursion.
+//! Expressions, compiled to instructions for a stack machine. Running or dropping one needs no
+//! recursion.
 
 mod arguments;
 #[cfg(feature = "analysis")]
@@ -14,53 +15,59 @@ use super::builtins::{Builtin, Signature};
 use crate::support::diagnostic::Span;
 use crate::{Cfg, Diagnostic, Value};
 
-/// Parses the parts of one text, and collects the names in them.
-pub struct Reader<'a> {
+/// Parses fragments of one text: expressions, directives and marked lines. It collects the names
+/// that they use in `names`. Its methods are in the modules for those fragments.
+pub struct FragmentParser<'a> {
     pub text: &'a str,
     pub syntax: &'a Syntax,
     pub names: &'a mut Names,
 }
 
+/// A compiled expression. Running its instructions in order leaves its value on the stack.
 pub struct Expr {
-    pub steps: Vec<Step>,
+    pub instructions: Vec<Instruction>,
     pub span: Span,
 }
 
-pub struct Step {
-    pub code: Code,
+/// An operation, with the part of the expression that its errors point at.
+pub struct Instruction {
+    pub opcode: Opcode,
     pub span: Span,
 }
 
-pub enum Code {
+pub enum Opcode {
     Push(Value),
+    /// Pushes the value of a variable, or the state of a jcp token.
     Load(NameId),
-    /// `//#ifdef`
+    /// Pushes the result of `//#ifdef`.
     Defined(NameId),
-    /// A token by its exact name.
+    /// Pushes the state of the jcp token with exactly this name.
     Token(String),
     Cfg(Box<Cfg>),
     Not,
     Negate,
     Binary(Operator),
-    /// Goes on at the step `to` if the top of the stack is the boolean `on`.
+    /// Jumps to the instruction `to` if the top of the stack is the boolean `on`.
     ShortCircuit {
         on: bool,
         to: usize,
     },
     Call(&'static Signature),
+    /// `$name(…)`
     CallUser {
         name: String,
         arguments: usize,
     },
+    /// Collects this many values into a list.
     List(usize),
     Index,
     Field(String),
-    /// A syntax error that counts only if it is evaluated.
+    /// A syntax error that is reported only if it is evaluated.
     Fail(Diagnostic),
 }
 
-impl Code {
-    /// How many values the step takes from the stack.
+impl Opcode {
+    /// How many values the instruction takes from the stack.
     #[cfg(feature = "analysis")]
     pub fn operands(&self) -> usize {
         match self {
@@ -78,7 +85,7 @@ impl Code {
         }
     }
 
-    /// Whether the step may read or set variables that it does not name.
+    /// Returns true if the instruction may read or set variables that it does not name.
     pub fn is_opaque(&self) -> bool {
         if let Self::Call(signature) = self {
             return matches!(signature.builtin, Builtin::Is | Builtin::EvalFile);
@@ -128,39 +135,49 @@ impl Operator {
         Self::SYMBOLS.iter().find(|symbol| symbol.1 == self).map_or("", |symbol| symbol.0)
     }
 
-    /// Higher binds tighter.
-    fn level(self) -> u8 {
+    /// The precedence that `&&`, `||` and `^` share, which is the lowest.
+    const LOGICAL: u8 = 0;
+
+    /// A higher precedence binds tighter.
+    fn precedence(self) -> u8 {
         match self {
             Self::Multiply | Self::Divide | Self::Remainder => 3,
             Self::Add | Self::Subtract => 2,
-            Self::And | Self::Or | Self::Xor => 0,
-            _ => 1,
+            Self::Equal
+            | Self::NotEqual
+            | Self::Less
+            | Self::LessOrEqual
+            | Self::Greater
+            | Self::GreaterOrEqual => 1,
+            Self::And | Self::Or | Self::Xor => Self::LOGICAL,
         }
     }
 }
 
 impl Expr {
-    fn single(code: Code, negated: bool, span: Span) -> Self {
-        let mut steps = vec![Step { code, span }];
-        if negated {
-            steps.push(Step { code: Code::Not, span });
-        }
-        Self { steps, span }
+    fn single(opcode: Opcode, span: Span) -> Self {
+        Self { instructions: vec![Instruction { opcode, span }], span }
     }
 
-    pub fn token(token: &str, negated: bool, span: Span) -> Self {
-        Self::single(Code::Token(token.to_owned()), negated, span)
+    pub fn negated(mut self) -> Self {
+        self.instructions.push(Instruction { opcode: Opcode::Not, span: self.span });
+        self
+    }
+
+    /// The test of whether a jcp token is on.
+    pub fn token(token: &str, span: Span) -> Self {
+        Self::single(Opcode::Token(token.to_owned()), span)
     }
 
     pub fn constant(value: Value, span: Span) -> Self {
-        Self::single(Code::Push(value), false, span)
+        Self::single(Opcode::Push(value), span)
     }
 
     /// The value, if the expression is one literal.
     #[cfg(feature = "analysis")]
     pub fn literal(&self) -> Option<&Value> {
-        match &self.steps[..] {
-            [Step { code: Code::Push(value), .. }] => Some(value),
+        match &self.instructions[..] {
+            [Instruction { opcode: Opcode::Push(value), .. }] => Some(value),
             _ => None,
         }
     }

@@ -1,18 +1,20 @@
-//! The names in a document. Evaluation binds each to a slot once, before any loop runs.
+//! Interns the names that a document uses. Evaluation binds each name to a variable slot once, so
+//! loops need no lookup by string.
 
 use crate::parse::Special;
 use crate::support::diagnostic::Span;
 use crate::support::map::Map;
 
-/// A position in [`Names::all`].
+/// An index into [`Names::all`].
 pub type NameId = usize;
 
 pub struct Name {
+    /// As the source spells it.
     pub written: String,
-    /// In lower case.
+    /// In lower case, since variables ignore case.
     pub key: String,
     pub special: Option<Special>,
-    /// For `a.b.c`, the name `a.b`, whose field `c` this may be.
+    /// For `a.b.c`, the name `a.b`. That may be a table with the field `c`.
     pub owner: Option<NameId>,
 }
 
@@ -20,7 +22,8 @@ pub struct Name {
 pub struct Names {
     pub all: Vec<Name>,
     ids: Map<NameId>,
-    /// The tokens named by markers and `feature("…")`, which must exist even where they are skipped.
+    /// The jcp tokens named by markers and `feature("…")`. They must be declared even if their
+    /// branch is skipped.
     pub tokens: Vec<Span>,
 }
 

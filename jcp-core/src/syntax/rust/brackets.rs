@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Scanner, Token, TokenKind};
 use crate::support::diagnostic::Span;
-use crate::support::search::{first_failing, has_at};
+use crate::support::search::{has_at, partition_point};
 
 /// The tokens of a text, without its comments. They are known by their positions.
 ///
@@ -169,7 +169,7 @@ impl<'a> TokenList<'a> {
 
     /// The position of the first token that ends after the byte `offset`.
     pub fn position_at(&self, offset: usize) -> usize {
-        first_failing(self.entries.len(), &|at| self.entries[at].token.span.end <= offset)
+        partition_point(self.entries.len(), &|at| self.entries[at].token.span.end <= offset)
     }
 
     /// The bracket that opens the innermost group around a token.
