@@ -32,9 +32,9 @@ pub fn cargo_jcp(arguments: Vec<OsString>) -> ExitCode {
     commands::cargo_jcp::run(arguments)
 }
 
-/// glibc gives freed memory back to the system beyond twice the largest block that it has seen
-/// freed. Without this block, which is never touched, a tree of large files spends half its time
-/// faulting the same pages in again.
+/// glibc returns freed memory to the system once there is more than twice the largest block that it
+/// has seen freed. Freeing one large, untouched block raises that threshold. Otherwise a tree of
+/// large files spends half its time faulting the same pages in again.
 fn keep_freed_memory() {
     drop(std::hint::black_box(Vec::<u8>::with_capacity(16 << 20)));
 }

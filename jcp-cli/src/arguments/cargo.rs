@@ -132,7 +132,7 @@ pub(crate) struct Eject {
     pub packages: PackageFlags,
 }
 
-/// What stands in for the values that have no `#[cfg]` form.
+/// Fixed values for the variables that have no `#[cfg]` form.
 #[derive(Args)]
 pub(crate) struct FixedValues {
     /// Fix a variable, such as env.PORT=80 or cargo.profile=release

@@ -1,18 +1,19 @@
-//! From flags to the engine's settings.
+//! Turns command-line flags into the core's settings.
 
 use jcp_core::{Cfg, Mapper, Result, Setting, Settings, Source, Value};
 
-use crate::arguments::shared::{JobFlags, PatternFlags, TokenFlags};
+use super::cargo::FeatureFlags;
+use super::shared::{JobFlags, PatternFlags, TokenFlags};
 use crate::report::{Failure, Outcome};
 use crate::support::toolchain::target_cfgs;
 
-/// The setting of `--set key=value`. A bare key is true.
+/// Parses the value of `--set key=value`. A bare key is true.
 pub(crate) fn parse_setting(text: &str) -> Result<Vec<Setting>> {
     let (key, value) = text.split_once('=').unwrap_or((text, "true"));
     Setting::parse(key.trim(), &Value::guess(value.trim()))
 }
 
-/// The variables of `-D`.
+/// Parses the values of `-D name=value`. A bare name is true.
 pub(crate) fn definitions(flags: &[String]) -> Outcome<Vec<Setting>> {
     let mut settings = Vec::new();
     for definition in flags {
@@ -43,7 +44,7 @@ impl TokenFlags {
 }
 
 impl PatternFlags {
-    /// `--include` replaces the file's list, and `--exclude` adds to it.
+    /// `--include` replaces the settings file's list, and `--exclude` adds to it.
     pub fn apply(&self, selection: &mut jcp_core::Selection) {
         if !self.include.is_empty() {
             selection.include.clone_from(&self.include);
@@ -60,6 +61,7 @@ impl JobFlags {
         Ok(settings)
     }
 
+    /// For lint, which varies the tokens instead of fixing them.
     pub fn settings_without_tokens(&self) -> Outcome<Settings> {
         let mut settings =
             self.settings.as_deref().map(Settings::from_file).transpose()?.unwrap_or_default();
@@ -72,25 +74,29 @@ impl JobFlags {
                 "name one, or set `source` in the settings file",
             ));
         }
+
         self.patterns.apply(&mut settings.selection);
         settings.selection.copy.extend(self.copy.iter().cloned());
         settings.selection.default_excludes &= !self.no_default_excludes;
         settings.threads = self.jobs.map(usize::from);
         if !self.rename.is_empty() {
-            let mappers: Result<_> = self.rename.iter().map(|text| mapper(text)).collect();
+            let mappers: Result<_> = self.rename.iter().map(|text| parse_mapper(text)).collect();
             settings.mapper = Mapper::chained(mappers.map_err(Failure::Usage)?);
         }
-        settings.options.set_all(&self.processing()?);
+
+        settings.options.set_all(&self.processing_settings()?);
         if self.target.is_some() || !self.cfg.is_empty() {
             let mut cfgs = self.target.as_deref().map(target_cfgs).transpose()?.unwrap_or_default();
-            self.cfg.iter().for_each(|cfg| _ = cfgs.set(Cfg::parse(cfg), true));
+            for cfg in &self.cfg {
+                cfgs.set(Cfg::parse(cfg), true);
+            }
             settings.options.extensions().cfg(move |cfg| cfgs.holds(cfg));
         }
         Ok(settings)
     }
 
     /// The flags that set variables and say how files are processed.
-    pub fn processing(&self) -> Outcome<Vec<Setting>> {
+    pub fn processing_settings(&self) -> Outcome<Vec<Setting>> {
         let mut settings = definitions(&self.define)?;
         if self.header {
             settings.push(Setting::Header(true));
@@ -111,14 +117,21 @@ impl JobFlags {
 }
 
 /// Reads `TYPE`, `TYPE:TO` or `TYPE:FROM:TO`. A regular expression may hold colons.
-fn mapper(text: &str) -> Result<Mapper> {
+fn parse_mapper(text: &str) -> Result<Mapper> {
     let (kind, rest) = text.split_once(':').unwrap_or((text, ""));
     let (from, to) = rest.rsplit_once(':').unwrap_or(("", rest));
     let fields = [("type", kind), ("from", from), ("to", to)]
         .into_iter()
-        .filter(|field| !field.1.is_empty());
+        .filter(|(_, value)| !value.is_empty());
     Mapper::from_value(&Value::table(
         fields.map(|(key, value)| (key.to_owned(), value.into())).collect(),
     ))
     .map_err(|error| error.with_note("the form is TYPE:FROM:TO, as in `glob:*.rs.in:*.rs`"))
+}
+
+impl FeatureFlags {
+    /// The entries of all `--features` lists.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.features.iter().flat_map(|list| list.split([',', ' '])).filter(|name| !name.is_empty())
+    }
 }

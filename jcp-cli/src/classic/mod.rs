@@ -1,4 +1,4 @@
-//! java-comment-preprocessor's command line.
+//! The command line of java-comment-preprocessor (JCP), which jcp takes when there is no subcommand.
 
 mod flags;
 
@@ -28,12 +28,13 @@ struct Job {
 }
 
 impl Job {
+    /// JCP's defaults.
     fn new() -> Self {
         let mut settings = Settings::default();
         settings.options.set(Setting::Dialect(Dialect::Classic));
         settings.sources.push(Source::new("."));
-        settings.selection.extensions = Some(flags::list("java,txt,htm,html"));
-        settings.selection.excluded_extensions = flags::list("xml");
+        settings.selection.extensions = Some(flags::split_list("java,txt,htm,html"));
+        settings.selection.excluded_extensions = flags::split_list("xml");
         settings.selection.default_excludes = false;
         let mut target = Target::new("../preprocessed");
         target.leftovers = Leftovers::Keep;
@@ -43,7 +44,7 @@ impl Job {
 
     fn run(mut self, arguments: &[OsString], reporter: &mut Reporter) -> Outcome {
         for argument in arguments {
-            self.argument(argument).map_err(Failure::Usage)?;
+            self.apply_argument(argument).map_err(Failure::Usage)?;
         }
         for file in self.settings.settings_files.clone() {
             self.read_settings_file(&file)?;
@@ -52,6 +53,7 @@ impl Job {
             reporter.print(flags::help());
             return Ok(());
         }
+
         if self.verbose {
             reporter.level = Level::Verbose;
         }
@@ -68,7 +70,9 @@ impl Job {
         Ok(())
     }
 
-    fn argument(&mut self, argument: &OsString) -> Result<()> {
+    /// Applies a flag, or notes a settings file: `@FILE`, or `@@EXPR` for a computed name.
+    fn apply_argument(&mut self, argument: &OsString) -> Result<()> {
+        // In JCP's arguments, `$` stands for a quote.
         let Some(argument) = argument.to_str().map(|text| text.replace('$', "\"")) else {
             return Err(Diagnostic::new(
                 Kind::Settings,
@@ -77,7 +81,7 @@ impl Job {
             .with_hint("change into that folder first, or use `jcp expand --dialect classic`"));
         };
         let file: PathBuf = match argument.strip_prefix('@') {
-            None => return self.flag(&argument),
+            None => return self.apply_flag(&argument),
             Some(name) => match name.strip_prefix('@') {
                 Some(expression) => self.evaluate(expression, "@@")?.to_text()?.into(),
                 None => name.trim_matches('"').into(),
@@ -106,13 +110,14 @@ impl Job {
         Ok(name)
     }
 
+    /// Each line of the file is a flag, a `name=EXPR` or a `#` comment.
     fn read_settings_file(&mut self, path: &Path) -> Result<()> {
         let text = jcp_core::read_text(path)?;
         let mut start = 0;
         for line in text.split(['\n', '\r']) {
             let read = match line.trim() {
-                flag if flag.starts_with(['/', '-']) => self.flag(flag),
-                remark if remark.is_empty() || remark.starts_with('#') => Ok(()),
+                flag if flag.starts_with(['/', '-']) => self.apply_flag(flag),
+                comment if comment.is_empty() || comment.starts_with('#') => Ok(()),
                 file if file.starts_with('@') => {
                     Err(Diagnostic::new(Kind::Settings, "a settings file cannot name another")
                         .with_hint("name both on the command line"))

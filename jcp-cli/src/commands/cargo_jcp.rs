@@ -99,6 +99,7 @@ pub(crate) fn run(mut arguments: Vec<OsString>) -> ExitCode {
         Command::Fix(passed) => wrap_cargo("fix", &passed.arguments, reporter),
         Command::Package(passed) => wrap_cargo("package", &passed.arguments, reporter),
         Command::Publish(passed) => wrap_cargo("publish", &passed.arguments, reporter),
+
         Command::Expand(arguments) => expand::package::run(arguments, reporter),
         Command::Fmt(arguments) => format::command::run(arguments, reporter),
         Command::Lint(arguments) => lint::package::run(arguments, reporter),
@@ -110,6 +111,7 @@ pub(crate) fn run(mut arguments: Vec<OsString>) -> ExitCode {
     })
 }
 
+/// Runs one of the [`WRAPPED`] commands.
 fn wrap_cargo(command: &str, arguments: &[OsString], reporter: &mut Reporter) -> Outcome {
     let invocation = Invocation::parse(command, arguments);
     let wants_help = invocation.has(&["-h", "--help"]);

@@ -77,7 +77,8 @@ pub(crate) fn run(arguments: Vec<OsString>) -> ExitCode {
     })
 }
 
-/// Whether the arguments are JCP's, rather than a subcommand or a request for jcp's own help.
+/// Whether the arguments are java-comment-preprocessor's flags, rather than a subcommand or a
+/// request for jcp's own help.
 fn is_classic(arguments: &[OsString]) -> bool {
     let Some(first) = arguments.first().map(|first| first.to_string_lossy()) else { return false };
     let is_subcommand = |argument: &OsString| Jcp::command().find_subcommand(argument).is_some();

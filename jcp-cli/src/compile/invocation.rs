@@ -1,4 +1,4 @@
-//! Cargo's arguments, as far as they matter here. All others pass through unread.
+//! The arguments of a Cargo command, split into flags. Flags that jcp does not know pass through.
 
 use std::ffi::OsString;
 use std::io;
@@ -10,7 +10,7 @@ use crate::arguments::cargo::PackageFlags;
 use crate::support::toolchain::cargo;
 
 /// The flags that take a value. The last four are those of `cargo jcp package`.
-const VALUED: [&str; 24] = [
+const FLAGS_WITH_VALUES: [&str; 24] = [
     "-p",
     "--package",
     "--exclude",
@@ -41,7 +41,7 @@ const VALUED: [&str; 24] = [
 struct Flag {
     name: String,
     value: Option<OsString>,
-    /// As it was typed.
+    /// The arguments that spell the flag, exactly as they were typed.
     words: Vec<OsString>,
 }
 
@@ -50,8 +50,18 @@ pub(crate) struct Invocation {
     flags: Vec<Flag>,
     /// What follows `--`.
     pub trailing: Vec<OsString>,
-    /// Whether the macros are to leave evidence that they ran.
+    /// Whether each call of a jcp macro is to show up in rustc's dep-info file.
     pub tracks_macros: bool,
+}
+
+/// Splits `--name=value`, `-nvalue` or `-n=value`.
+fn split_attached_value(word: &str) -> Option<(&str, &str)> {
+    if word.starts_with("--") {
+        return word.split_once('=');
+    }
+    let (name, value) = word.split_at_checked(2)?;
+    (FLAGS_WITH_VALUES.contains(&name) && !value.is_empty())
+        .then(|| (name, value.trim_start_matches('=')))
 }
 
 impl Invocation {
@@ -59,36 +69,32 @@ impl Invocation {
         let mut invocation = Self::default();
         let mut rest = arguments.iter().cloned().peekable();
         // The first plain word after `cargo run` starts the program's own arguments.
-        let is_cargos = |word: &OsString| {
+        let is_for_cargo = |word: &OsString| {
             word != "--" && (command != "run" || word.as_encoded_bytes().starts_with(b"-"))
         };
-        while let Some(word) = rest.next_if(is_cargos) {
+
+        while let Some(word) = rest.next_if(is_for_cargo) {
             let text = word.to_string_lossy().into_owned();
-            let switches = text.strip_prefix('-').filter(|letters| {
-                letters.len() > 1 && letters.chars().all(|letter| "qvr".contains(letter))
-            });
-            if let Some(letters) = switches {
+            // Combined switches, such as `-qr` or `-vv`.
+            if let Some(letters) = text.strip_prefix('-')
+                && letters.len() > 1
+                && letters.chars().all(|letter| "qvr".contains(letter))
+            {
                 letters.chars().for_each(|letter| invocation.add(&format!("-{letter}")));
                 continue;
             }
-            let is_long = text.starts_with("--");
-            let attached = match text.split_at_checked(2) {
-                Some((name, value)) if !is_long && VALUED.contains(&name) && !value.is_empty() => {
-                    Some((name, value.trim_start_matches('=')))
-                }
-                _ if is_long => text.split_once('='),
-                _ => None,
-            };
+
             let mut flag = Flag { name: text.clone(), value: None, words: vec![word] };
-            if let Some((name, value)) = attached {
+            if let Some((name, value)) = split_attached_value(&text) {
                 flag.name = name.to_owned();
                 flag.value = Some(value.into());
-            } else if VALUED.contains(&text.as_str()) {
+            } else if FLAGS_WITH_VALUES.contains(&text.as_str()) {
                 flag.value = rest.next_if(|value| !value.as_encoded_bytes().starts_with(b"-"));
                 flag.words.extend(flag.value.clone());
             }
             invocation.flags.push(flag);
         }
+
         rest.next_if(|word| word == "--");
         invocation.trailing.extend(rest);
         invocation
@@ -101,6 +107,7 @@ impl Invocation {
         self.flags.push(Flag { name, value, words: vec![word.into()] });
     }
 
+    /// Whether any of these flags is present.
     pub fn has(&self, names: &[&str]) -> bool {
         self.flags.iter().any(|flag| names.contains(&flag.name.as_str()))
     }
@@ -116,12 +123,13 @@ impl Invocation {
         rest
     }
 
-    /// The words of just these flags.
+    /// The arguments that spell these flags and their values.
     pub fn only(&self, names: &[&str]) -> Vec<OsString> {
         let flags = self.flags.iter().filter(|flag| names.contains(&flag.name.as_str()));
         flags.flat_map(|flag| flag.words.clone()).collect()
     }
 
+    /// All arguments, to pass on to Cargo.
     pub fn words(&self) -> Vec<OsString> {
         let mut words = Vec::from_iter(self.flags.iter().flat_map(|flag| flag.words.clone()));
         if !self.trailing.is_empty() {
@@ -131,6 +139,7 @@ impl Invocation {
         words
     }
 
+    /// The entries of all `--message-format` lists.
     pub fn formats(&self) -> Vec<String> {
         let lists = self.values(&["--message-format"]);
         lists.iter().flat_map(|list| list.split(',')).map(str::to_lowercase).collect()

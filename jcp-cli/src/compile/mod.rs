@@ -41,6 +41,7 @@ pub(crate) fn pass_through(
     build(command, invocation, observe, &mut relay)
 }
 
+/// Sets up the relay for the message format that the user has asked for.
 fn relay_for<'a>(invocation: &Invocation, reporter: &'a mut Reporter) -> Outcome<Relay<'a>> {
     let is_known = |format: &String| {
         matches!(format.as_str(), "human" | "short") || format.starts_with("json")
@@ -51,24 +52,30 @@ fn relay_for<'a>(invocation: &Invocation, reporter: &'a mut Reporter) -> Outcome
             "choose human, short or json",
         ));
     }
+
     let prints_json = invocation.has_format("json");
-    let renders = !prints_json || invocation.has_format("render-diagnostics");
+    let renders_diagnostics = !prints_json || invocation.has_format("render-diagnostics");
     let style = Style {
-        colour: if renders { invocation.uses_colour() } else { invocation.has_format("ansi") },
+        colour: if renders_diagnostics {
+            invocation.uses_colour()
+        } else {
+            invocation.has_format("ansi")
+        },
         short: invocation.has_format("short"),
     };
     Ok(Relay {
         rewriter: DiagnosticRewriter::new(invocation.workspace_root().unwrap_or_default(), style),
         prints_json,
-        renders,
+        renders_diagnostics,
         is_quiet: invocation.is_quiet(),
-        maps_output: false,
-        phase: Phase::Building,
+        remaps_stdout: false,
+        phase: Phase::Building { unfinished_line: Vec::new() },
         summary: Default::default(),
         reporter,
     })
 }
 
+/// Runs Cargo with JSON messages, whatever format the user is shown.
 fn build(
     command: &str,
     invocation: &Invocation,
@@ -77,41 +84,51 @@ fn build(
 ) -> Outcome {
     let Style { colour, short } = relay.rewriter.style;
     let mut invocation = invocation.without(&["--message-format"]);
-    let colours = if colour { ",json-diagnostic-rendered-ansi" } else { "" };
-    let brevity = if short { ",json-diagnostic-short" } else { "" };
-    invocation.add(&format!("--message-format=json{colours}{brevity}"));
+    let ansi_format = if colour { ",json-diagnostic-rendered-ansi" } else { "" };
+    let short_format = if short { ",json-diagnostic-short" } else { "" };
+    invocation.add(&format!("--message-format=json{ansi_format}{short_format}"));
+
     // The test harness prints the panics that it has caught on standard output.
-    relay.maps_output = matches!(command, "test" | "bench");
-    let says_colour =
+    relay.remaps_stdout = matches!(command, "test" | "bench");
+    // The harness writes to our pipe, and would turn its colours off.
+    let has_colour_flag =
         invocation.trailing.iter().any(|word| word.to_string_lossy().starts_with("--color"));
-    if command == "test" && relay.renders && colour && io::stdout().is_terminal() && !says_colour {
+    if command == "test"
+        && relay.renders_diagnostics
+        && colour
+        && io::stdout().is_terminal()
+        && !has_colour_flag
+    {
         invocation.trailing.insert(0, "--color=always".into());
     }
+
     let mut cargo = cargo();
     if invocation.tracks_macros {
         cargo.env(jcp_core::__private::EVIDENCE_SWITCH, "1");
     }
     if matches!(command, "test" | "bench" | "run") && !invocation.has(&["--no-run"]) {
-        keep_terminal_looks(&mut invocation);
+        keep_colours(&mut invocation);
         cargo.stderr(Stdio::piped());
     }
     cargo.arg(command).args(invocation.words()).stdout(Stdio::piped());
-    let status =
-        streams::follow(&mut cargo, &mut |piece| relay.pass(piece, observe)).map_err(cannot_run)?;
+
+    let status = streams::run_piped(&mut cargo, &mut |piece| relay.pass(piece, observe))
+        .map_err(cannot_run)?;
     if status.success() && invocation.has(&["--no-run"]) {
         relay.list_executables();
     }
     outcome(status)
 }
 
-/// Cargo draws plainly into a pipe, though this one ends where its own standard error would.
-fn keep_terminal_looks(invocation: &mut Invocation) {
+/// Cargo turns its colours off for a pipe, but ours may lead to a terminal.
+fn keep_colours(invocation: &mut Invocation) {
     if invocation.uses_colour() && !invocation.has(&["--color"]) {
         invocation.add("--color=always");
     }
 }
 
-/// Cargo's JSON would take the program's standard output, so this builds first and then runs.
+/// `cargo run` for a program that must keep the terminal as its standard output. Cargo's JSON needs
+/// a pipe there, so this builds first and then runs.
 fn run_at_terminal(invocation: &Invocation, reporter: &mut Reporter) -> Outcome {
     let mut relay = relay_for(invocation, reporter)?;
     let mut building = invocation.clone();
@@ -124,23 +141,26 @@ fn run_at_terminal(invocation: &Invocation, reporter: &mut Reporter) -> Outcome 
         building.add(&default.map_or("--bins".to_owned(), |name| format!("--bin={name}")));
     }
     build("build", &building, &mut |_| {}, &mut relay)?;
-    // The line that says "Running" tells where Cargo's repeated messages end.
+
+    // Even with `--quiet`, the "Running" line is needed. It shows where Cargo's repeated messages end.
     let mut running = invocation.without(&["-q", "--quiet", "--message-format"]);
     running.add("--config=term.quiet=false");
-    keep_terminal_looks(&mut running);
-    relay.phase = Phase::Repeating(Vec::new());
+    keep_colours(&mut running);
+    relay.phase = Phase::Repeating { held_back: Vec::new() };
     let mut cargo = cargo();
     cargo.arg("run").args(running.words()).stderr(Stdio::piped());
-    let status = streams::follow(&mut cargo, &mut |piece| relay.pass(piece, &mut |_| {}))
+    let status = streams::run_piped(&mut cargo, &mut |piece| relay.pass(piece, &mut |_| {}))
         .map_err(cannot_run)?;
     relay.release_held();
     outcome(status)
 }
 
+/// Fails with the exit code of a program that has failed.
 pub(crate) fn outcome(status: ExitStatus) -> Outcome {
     if status.success() { Ok(()) } else { Err(Failure::Status(exit_code(status))) }
 }
 
+/// As in a shell, death by a signal gives 128 plus its number.
 fn exit_code(status: ExitStatus) -> u8 {
     #[cfg(unix)]
     if let Some(signal) = std::os::unix::process::ExitStatusExt::signal(&status) {

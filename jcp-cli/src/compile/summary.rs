@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashSet};
 use cargo_metadata::camino::Utf8PathBuf;
 use cargo_metadata::{Artifact, TargetKind};
 
-use crate::support::toolchain::relative_to_cwd;
+use crate::support::files::relative_to_cwd;
 
 /// Cargo lists the library's tests first, and then these.
 const LISTING_ORDER: [TargetKind; 4] =

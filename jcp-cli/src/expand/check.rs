@@ -10,18 +10,22 @@ use crate::report::{Reporter, printable_path};
 use crate::support::files::diff;
 
 /// Runs a job in memory, and reports what a real run into `target` would change.
-pub(crate) fn folder(settings: &Settings, mut target: Target, reporter: &mut Reporter) {
+pub(crate) fn compare_folder(settings: &Settings, mut target: Target, reporter: &mut Reporter) {
     target.dry_run = true;
     reporter.reserve_stdout();
     let report = jcp_core::run(settings, &target, reporter);
+
     let mut stale = 0;
     for output in &report.outputs {
         let new = match &output.change {
             Change::Withheld(Content::Bytes(bytes)) => bytes.clone(),
             _ => std::fs::read(&output.source).unwrap_or_default(),
         };
-        stale += usize::from(differs(&target.folder.join(&output.path), Some(&new), reporter));
+        stale +=
+            usize::from(print_difference(&target.folder.join(&output.path), Some(&new), reporter));
     }
+
+    // A file that a real run would remove is stale too.
     let outputs =
         BTreeSet::from_iter(report.outputs.iter().map(|output| target.folder.join(&output.path)));
     let removed: Vec<PathBuf> = if target.leftovers == Leftovers::Remove && report.succeeded() {
@@ -34,22 +38,24 @@ pub(crate) fn folder(settings: &Settings, mut target: Target, reporter: &mut Rep
         report.switched_off.iter().map(|name| target.folder.join(name)).collect()
     };
     for path in removed.iter().filter(|path| !outputs.contains(*path)) {
-        stale += usize::from(differs(path, None, reporter));
+        stale += usize::from(print_difference(path, None, reporter));
     }
-    conclude(stale, reporter);
+    report_stale(stale, reporter);
 }
 
-/// Reports one file that should have the content `new` or, without that, should not exist.
-pub(crate) fn file(path: &Path, new: Option<&[u8]>, reporter: &mut Reporter) {
-    let stale = usize::from(differs(path, new, reporter));
-    conclude(stale, reporter);
+/// Reports whether `path` has the content `new`. For `None`, the file must not exist.
+pub(crate) fn compare_file(path: &Path, new: Option<&[u8]>, reporter: &mut Reporter) {
+    let stale = usize::from(print_difference(path, new, reporter));
+    report_stale(stale, reporter);
 }
 
-fn differs(path: &Path, new: Option<&[u8]>, reporter: &mut Reporter) -> bool {
+/// Prints the difference between the file and `new`, and returns whether there is any.
+fn print_difference(path: &Path, new: Option<&[u8]>, reporter: &mut Reporter) -> bool {
     let old = std::fs::read(path).ok();
     if old.as_deref() == new {
         return false;
     }
+
     let name = |content: Option<&[u8]>| {
         if content.is_some() { printable_path(path) } else { "/dev/null".to_owned() }
     };
@@ -63,7 +69,7 @@ fn differs(path: &Path, new: Option<&[u8]>, reporter: &mut Reporter) -> bool {
     true
 }
 
-fn conclude(stale: usize, reporter: &mut Reporter) {
+fn report_stale(stale: usize, reporter: &mut Reporter) {
     if stale > 0 {
         let error = Diagnostic::new(Kind::Output, format!("{stale} outputs are stale"));
         reporter.message(&error.with_hint("run the same command without `--check`"));

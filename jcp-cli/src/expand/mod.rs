@@ -1,4 +1,4 @@
-//! `jcp expand`
+//! `jcp expand`: preprocesses a tree, a file or standard input.
 
 pub(crate) mod check;
 pub(crate) mod package;
@@ -12,42 +12,47 @@ use jcp_core::{Change, Content, Diagnostic, Inputs, Kind, Leftovers, Mapper, Set
 
 use crate::arguments::jcp::Expand;
 use crate::report::{Failure, Outcome, Reporter, printable_path};
-use crate::support::files::{check_not_input, is_executable, read_stream};
+use crate::support::files::{check_not_input, is_executable, read_file, read_stream};
 
 pub(crate) fn run(arguments: &Expand, reporter: &mut Reporter) -> Outcome {
     let settings = arguments.job.settings()?;
-    let output = arguments.output.clone().or_else(|| output_of_file(&settings));
+    let output = arguments.output.clone().or_else(|| output_from_settings_file(&settings));
     let is_folder =
         |path: &Path| path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
-    let source = match &settings.sources[..] {
-        [only]
-            if !only.path.is_dir()
-                && (only.path.exists() || output.is_none() || only.path == Path::new("-")) =>
+
+    // One source that is no folder goes to one output, unless a file is expanded into a folder.
+    if let [only] = &settings.sources[..]
+        && !only.path.is_dir()
+    {
+        let source = only.path.clone();
+        let is_stream = is_stream(&source);
+        if output
+            .as_deref()
+            .is_none_or(|output| is_stream || source.is_file() && !is_folder(output))
         {
-            Some(only.path.clone())
+            return expand_one(&source, output.as_deref(), settings, arguments, reporter);
         }
-        _ => None,
-    };
-    match (source, output) {
-        (Some(source), Some(output)) if !is_folder(&output) || !source.is_file() => {
-            one_file(&source, Some(&output), settings, arguments, reporter)
-        }
-        (Some(source), None) => one_file(&source, None, settings, arguments, reporter),
-        (_, Some(folder)) => {
-            tree(&folder, &settings, arguments, reporter);
-            Ok(())
-        }
-        (None, None) => Err(Failure::usage("a tree needs a target folder", "name one with `-o`")),
     }
+
+    let Some(folder) = output else {
+        return Err(Failure::usage("a tree needs a target folder", "name one with `-o`"));
+    };
+    expand_tree(&folder, &settings, arguments, reporter);
+    Ok(())
+}
+
+/// Whether `source` is standard input, a named pipe or a device, which can be read only once.
+fn is_stream(source: &Path) -> bool {
+    source == Path::new("-") || source.exists() && !source.is_file()
 }
 
 /// The `output` of a settings file. In a Cargo.toml, that names a folder in `OUT_DIR` instead.
-fn output_of_file(settings: &Settings) -> Option<PathBuf> {
+fn output_from_settings_file(settings: &Settings) -> Option<PathBuf> {
     let file = settings.settings_files.first().filter(|file| !file.ends_with("Cargo.toml"))?;
     Some(file.parent()?.join(settings.output.as_ref()?))
 }
 
-fn tree(folder: &Path, settings: &Settings, arguments: &Expand, reporter: &mut Reporter) {
+fn expand_tree(folder: &Path, settings: &Settings, arguments: &Expand, reporter: &mut Reporter) {
     let mut target = Target::new(folder);
     target.allow_escape = arguments.allow_escape;
     target.dry_run = arguments.dry_run;
@@ -55,7 +60,7 @@ fn tree(folder: &Path, settings: &Settings, arguments: &Expand, reporter: &mut R
         target.leftovers = Leftovers::Remove;
     }
     if arguments.check {
-        return check::folder(settings, target, reporter);
+        return check::compare_folder(settings, target, reporter);
     }
     let report = jcp_core::run(settings, &target, reporter);
     if arguments.dry_run && !reporter.is_json() {
@@ -65,7 +70,8 @@ fn tree(folder: &Path, settings: &Settings, arguments: &Expand, reporter: &mut R
     }
 }
 
-fn one_file(
+/// Expands one source to `output`, or else to standard output.
+fn expand_one(
     source: &Path,
     output: Option<&Path>,
     mut settings: Settings,
@@ -77,11 +83,11 @@ fn one_file(
         Some(name) => settings.mapper = Mapper::merge(&name.to_string_lossy()),
         None => reporter.reserve_stdout(),
     }
-    let (mut contents, inputs) = if source == Path::new("-") || source.exists() && !source.is_file()
-    {
+
+    let Expanded { mut contents, inputs } = if is_stream(source) {
         expand_stream(source, &settings, &arguments.stdin_name, reporter)?
     } else {
-        expand_in_memory(source, &settings, reporter)?
+        expand_file(source, &settings, reporter)?
     };
     if reporter.failed() {
         return Ok(());
@@ -92,6 +98,7 @@ fn one_file(
             .with_hint("expand it into a folder: `-o FOLDER/`")
             .into());
     }
+
     match output {
         None if arguments.check => {
             return Err(Failure::usage(
@@ -99,7 +106,9 @@ fn one_file(
                 "name it with `-o`",
             ));
         }
-        Some(output) if arguments.check => check::file(output, contents.pop().as_deref(), reporter),
+        Some(output) if arguments.check => {
+            check::compare_file(output, contents.pop().as_deref(), reporter)
+        }
         None => _ = reporter.print(contents.concat()),
         Some(output) if arguments.dry_run => _ = reporter.print(printable_path(output) + "\n"),
         Some(output) => {
@@ -110,7 +119,11 @@ fn one_file(
     Ok(())
 }
 
-type Expanded = (Vec<Vec<u8>>, Inputs);
+struct Expanded {
+    /// One for each output. A source that is switched off has none.
+    contents: Vec<Vec<u8>>,
+    inputs: Inputs,
+}
 
 fn expand_stream(
     source: &Path,
@@ -119,20 +132,15 @@ fn expand_stream(
     reporter: &mut Reporter,
 ) -> Outcome<Expanded> {
     let mut expansion = jcp_core::expand_text(name, read_stream(source)?, &settings.options);
-    expansion
-        .advice
-        .iter()
-        .chain(&expansion.diagnostics)
-        .for_each(|message| reporter.message(message));
+    for diagnostic in expansion.advice.iter().chain(&expansion.diagnostics) {
+        reporter.message(diagnostic);
+    }
     expansion.inputs.files.extend(settings.settings_files.iter().cloned());
-    Ok((expansion.outputs.into_iter().map(|output| output.bytes).collect(), expansion.inputs))
+    let contents = expansion.outputs.into_iter().map(|output| output.bytes).collect();
+    Ok(Expanded { contents, inputs: expansion.inputs })
 }
 
-fn expand_in_memory(
-    source: &Path,
-    settings: &Settings,
-    reporter: &mut Reporter,
-) -> Outcome<Expanded> {
+fn expand_file(source: &Path, settings: &Settings, reporter: &mut Reporter) -> Outcome<Expanded> {
     let mut target = Target::new(".");
     // The outputs' names are not used.
     target.dry_run = true;
@@ -142,21 +150,24 @@ fn expand_in_memory(
     for output in report.outputs {
         contents.push(match output.change {
             Change::Withheld(Content::Bytes(bytes)) => bytes,
-            _ => fs::read(source).map_err(|error| Diagnostic::io("read", source, &error))?,
+            // The source is copied as it is.
+            _ => read_file(source)?,
         });
     }
-    Ok((contents, report.inputs))
+    Ok(Expanded { contents, inputs: report.inputs })
 }
 
-/// Without content the source is switched off, and an earlier output goes, as in a tree.
+/// Without `content`, the source is switched off. An earlier output is then removed, as in a tree.
 fn write(output: &Path, content: Option<Vec<u8>>, executable: bool) -> jcp_core::Result<()> {
     let failed = |error| Diagnostic::io("write", output, &error);
+    // A device or pipe, such as /dev/stdout, cannot be replaced.
     if output.exists() && !output.is_file() {
         return fs::write(output, content.unwrap_or_default()).map_err(failed);
     }
     let Some(content) = content else {
         return if output.exists() { fs::remove_file(output).map_err(failed) } else { Ok(()) };
     };
+
     let mut fill = |file: &mut fs::File| {
         if executable {
             crate::support::files::make_executable(file)?;

@@ -88,18 +88,26 @@ impl Format {
     }
 }
 
-/// The mode, size and content of an entry.
-fn open(output: &Written) -> io::Result<(u32, u64, Box<dyn Read + '_>)> {
+/// A file that is ready to be packed.
+struct Entry<'a> {
+    mode: u32,
+    size: u64,
+    content: Box<dyn Read + 'a>,
+}
+
+fn open(output: &Written) -> io::Result<Entry<'_>> {
     let mode = if is_executable(&output.source) { 0o755 } else { 0o644 };
     if let Change::Withheld(Content::Bytes(bytes)) = &output.change {
-        return Ok((mode, bytes.len() as u64, Box::new(&bytes[..])));
+        return Ok(Entry { mode, size: bytes.len() as u64, content: Box::new(&bytes[..]) });
     }
+
+    // The output is an unchanged copy of its source.
     let named = |error: io::Error| {
         io::Error::other(format!("cannot read `{}`: {error}", output.source.display()))
     };
     let file = File::open(&output.source).map_err(named)?;
     let size = file.metadata()?.len();
-    Ok((mode, size, Box::new(file.take(size))))
+    Ok(Entry { mode, size, content: Box::new(file.take(size)) })
 }
 
 fn zip<W: Write + io::Seek>(file: W, entries: &Entries<'_>) -> io::Result<W> {
@@ -110,7 +118,7 @@ fn zip<W: Write + io::Seek>(file: W, entries: &Entries<'_>) -> io::Result<W> {
         !name.to_string_lossy().replace('\\', "/").eq_ignore_ascii_case("META-INF/MANIFEST.MF")
     });
     for (name, output) in entries {
-        let (mode, size, mut content) = open(output)?;
+        let Entry { mode, size, mut content } = open(output)?;
         let options = SimpleFileOptions::default()
             .system(zip::System::Unix)
             .last_modified_time(zip::DateTime::default())
@@ -125,7 +133,7 @@ fn zip<W: Write + io::Seek>(file: W, entries: &Entries<'_>) -> io::Result<W> {
 fn tar<W: Write>(file: W, entries: &Entries<'_>) -> io::Result<W> {
     let mut tar = tar::Builder::new(file);
     for (name, output) in entries {
-        let (mode, size, content) = open(output)?;
+        let Entry { mode, size, content } = open(output)?;
         let mut header = tar::Header::new_gnu();
         header.set_entry_type(tar::EntryType::Regular);
         header.set_mode(mode);

@@ -1,4 +1,4 @@
-//! `jcp export`
+//! `jcp export`: writes variants as clean sources, to folders or archives.
 
 mod archive;
 
@@ -18,25 +18,34 @@ const PLACEHOLDER: &str = "{variant}";
 
 pub(crate) fn run(arguments: &Export, reporter: &mut Reporter) -> Outcome {
     let base = arguments.job.settings()?;
-    let overrides = [arguments.job.tokens.settings()?, arguments.job.processing()?].concat();
-    let place = |name: &str| match arguments.output.to_str() {
+    let overrides =
+        [arguments.job.tokens.settings()?, arguments.job.processing_settings()?].concat();
+    let destination = |name: &str| match arguments.output.to_str() {
         Some(output) => output.replace(PLACEHOLDER, name).into(),
         None => arguments.output.clone(),
     };
-    // The exports of all variants may lie among the sources, and none of them is one.
-    let mut places: Vec<PathBuf> = base.variants.iter().map(|variant| place(&variant.0)).collect();
-    places.push(arguments.output.clone());
-    for (name, own) in variants(arguments, &base)? {
+
+    // Earlier exports of any variant may lie among the sources, and must not be exported again.
+    let mut destinations: Vec<PathBuf> =
+        base.variants.iter().map(|(name, _)| destination(name)).collect();
+    destinations.push(arguments.output.clone());
+
+    for (name, variant_settings) in variants(arguments, &base)? {
         let mut settings = base.clone();
-        settings.options.set_all(&own).set_all(&overrides).set(Setting::KeepLines(false));
+        settings
+            .options
+            .set_all(&variant_settings)
+            .set_all(&overrides)
+            .set(Setting::KeepLines(false));
         for (_, rule) in &mut settings.per_pattern {
             rule.push(Setting::KeepLines(false));
         }
-        leave_out_folders(&places, &mut settings);
-        let output = place(&name);
+        exclude_folders(&destinations, &mut settings);
+
+        let output = destination(&name);
         let exported = match Format::of(&output)? {
             Some(format) => {
-                to_archive(&settings, &output, format, &places, arguments.check, reporter)
+                to_archive(&settings, &output, format, &destinations, arguments.check, reporter)
             }
             None => to_folder(&settings, &output, arguments, reporter),
         };
@@ -45,11 +54,10 @@ pub(crate) fn run(arguments: &Export, reporter: &mut Reporter) -> Outcome {
     Ok(())
 }
 
-/// The variants to export. Without any, there is one that has no name and no settings.
+/// The names and settings of the variants to export. Without any, there is one that has no name and no settings.
 fn variants(arguments: &Export, settings: &Settings) -> Outcome<Vec<(String, Vec<Setting>)>> {
     let has_placeholder = arguments.output.to_string_lossy().contains(PLACEHOLDER);
-    let names =
-        Vec::from_iter(settings.variants.iter().map(|variant| variant.0.as_str())).join(", ");
+    let names = Vec::from_iter(settings.variants.iter().map(|(name, _)| name.as_str())).join(", ");
     let hint = match names.as_str() {
         "" => {
             "name variants as `[variants.NAME]` in a settings file, and pass it with `--settings`"
@@ -58,9 +66,10 @@ fn variants(arguments: &Export, settings: &Settings) -> Outcome<Vec<(String, Vec
         _ => format!("the variants are: {names}"),
     };
     let named = |name: &String| {
-        let found = settings.variants.iter().find(|variant| variant.0 == *name);
+        let found = settings.variants.iter().find(|(known, _)| known == name);
         found.cloned().ok_or_else(|| Failure::usage(format!("unknown variant `{name}`"), &hint))
     };
+
     match (&arguments.variant[..], has_placeholder) {
         ([], false) => Ok(vec![Default::default()]),
         ([], true) if names.is_empty() => Err(Failure::usage("there are no variants", &hint)),
@@ -73,17 +82,16 @@ fn variants(arguments: &Export, settings: &Settings) -> Outcome<Vec<(String, Vec
     }
 }
 
-fn leave_out_folders(places: &[PathBuf], settings: &mut Settings) {
+/// Excludes the folders among `destinations` that lie inside a source.
+fn exclude_folders(destinations: &[PathBuf], settings: &mut Settings) {
     for source in settings.sources.iter().filter_map(|source| real_path(&source.path).ok()) {
-        for place in places
-            .iter()
-            .filter_map(|place| real_path(place).ok())
-            .filter(|place| place.is_dir() && *place != source)
-        {
-            settings
-                .selection
-                .exclude
-                .extend(place.strip_prefix(&source).map(|name| format!("{}/", name.display())));
+        for folder in destinations.iter().filter_map(|path| real_path(path).ok()) {
+            if folder.is_dir()
+                && folder != source
+                && let Ok(name) = folder.strip_prefix(&source)
+            {
+                settings.selection.exclude.push(format!("{}/", name.display()));
+            }
         }
     }
 }
@@ -110,11 +118,13 @@ fn to_folder(
         target.leftovers = Leftovers::Remove;
     }
     if arguments.check {
-        crate::expand::check::folder(settings, target, reporter);
+        crate::expand::check::compare_folder(settings, target, reporter);
         return Ok(());
     }
+
     let report = jcp_core::run(settings, &target, reporter);
     check_not_empty(&report, folder)?;
+
     // What an earlier export of another variant left could be published by mistake.
     let outputs =
         BTreeSet::from_iter(report.outputs.iter().map(|output| folder.join(&output.path)));
@@ -141,7 +151,7 @@ fn to_archive(
     settings: &Settings,
     archive: &Path,
     format: Format,
-    places: &[PathBuf],
+    destinations: &[PathBuf],
     only_checks: bool,
     reporter: &mut Reporter,
 ) -> jcp_core::Result<()> {
@@ -152,18 +162,21 @@ fn to_archive(
     if !report.succeeded() {
         return Ok(());
     }
-    let earlier = Vec::from_iter(places.iter().filter(|place| place.is_file()));
+
+    // An earlier archive among the sources is left out, unless the user has named it as a source.
+    let earlier = Vec::from_iter(destinations.iter().filter(|destination| destination.is_file()));
     let is_export = |source: &Path| {
         settings.sources.iter().all(|named| named.path != source)
-            && earlier.iter().any(|place| is_same_file(place, source))
+            && earlier.iter().any(|destination| is_same_file(destination, source))
     };
     for output in report.outputs.extract_if(.., |output| is_export(&output.source)) {
         report.inputs.files.remove(&output.source);
     }
     check_not_empty(&report, archive)?;
     check_not_input(archive, &report.inputs.files)?;
+
     if only_checks {
-        crate::expand::check::file(
+        crate::expand::check::compare_file(
             archive,
             Some(&format.bytes(archive, &report.outputs)?),
             reporter,

@@ -18,7 +18,8 @@ use self::vetting::Vetting;
 use crate::compile::{Invocation, pass_through};
 use crate::matrix::Plan;
 use crate::report::{Failure, Outcome, Reporter};
-use crate::support::toolchain::{cannot_run, cargo, relative_to_cwd};
+use crate::support::files::relative_to_cwd;
+use crate::support::toolchain::{cannot_run, cargo};
 use crate::workspace::Workspace;
 
 const VERSION_CONTROL: [&str; 3] = ["--allow-dirty", "--allow-staged", "--allow-no-vcs"];
@@ -125,9 +126,9 @@ impl Fixer<'_> {
             package.analysis.builds_tests = true;
             let plan = Plan::new(package, &like, reporter)?;
             for features in &plan.matrix.sets {
-                trials.push(self.trial(
-                    &[plan.member.build_arguments(&mut features.iter()), like.words()].concat(),
-                )?);
+                trials.push(
+                    self.trial(&[plan.member.build_arguments(features), like.words()].concat())?,
+                );
             }
             plans.push(plan);
         }

@@ -1,4 +1,4 @@
-//! Compares a text with its formatted form, and finds what may differ in some variant.
+//! Compares a text with its formatted form, and finds the markers around which a variant may change.
 
 use std::collections::{HashMap, HashSet};
 use std::time::{Duration, Instant};
@@ -10,7 +10,8 @@ use similar::{Algorithm, DiffOp};
 use super::outline::{Element, Role, outline};
 use super::replace_patterns::{Code, ReplacePatterns};
 
-/// A place in the old text that formatting would harm. Mostly it is a marker.
+/// A marker of the old text that formatting would break. For a `//#replace` rule, the span is the
+/// start of the item in which its matches would change.
 pub(super) struct BrokenMarker {
     pub span: Span,
     pub kind: Breakage,
@@ -18,19 +19,22 @@ pub(super) struct BrokenMarker {
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Breakage {
+    /// rustfmt would delete the marker.
     Lost,
+    /// The marker would no longer stand between the same Rust tokens.
     Moved,
     /// An inline condition would no longer be on one line.
     Wrapped,
     /// A substitution would be parted from the word that it continues, or joined to one.
     Respaced,
-    /// A rule would match other text than before.
+    /// A `//#replace` rule would match other text than before.
     BreaksMatch,
     /// Formatting may well be safe here, but that cannot be proved.
     Unproved,
 }
 
-struct Side<'a> {
+/// The text before or after formatting.
+struct Version<'a> {
     text: &'a str,
     elements: Vec<Element>,
 }
@@ -43,9 +47,9 @@ struct Pair {
 }
 
 struct Comparison<'a> {
-    old: Side<'a>,
-    new: Side<'a>,
-    harmed: Vec<BrokenMarker>,
+    old: Version<'a>,
+    new: Version<'a>,
+    broken: Vec<BrokenMarker>,
 }
 
 pub(super) fn find_broken_markers(
@@ -57,8 +61,9 @@ pub(super) fn find_broken_markers(
     if old == new {
         return Vec::new();
     }
-    let side = |text| Side { text, elements: outline(text, options) };
-    let mut comparison = Comparison { old: side(old), new: side(new), harmed: Vec::new() };
+    let version = |text| Version { text, elements: outline(text, options) };
+    let mut comparison = Comparison { old: version(old), new: version(new), broken: Vec::new() };
+
     let pairs = comparison.pair_markers();
     comparison.check_crossings(&pairs);
     comparison.check_tuples();
@@ -69,13 +74,15 @@ pub(super) fn find_broken_markers(
     if !patterns.is_empty() {
         comparison.check_matches(&pairs, patterns);
     }
-    let mut harmed = comparison.harmed;
-    harmed.sort_by_key(|harm| harm.span.start);
-    harmed.dedup_by_key(|harm| harm.span.start);
-    harmed
+
+    let mut broken = comparison.broken;
+    broken.sort_by_key(|marker| marker.span.start);
+    broken.dedup_by_key(|marker| marker.span.start);
+    broken
 }
 
-impl Side<'_> {
+impl Version<'_> {
+    /// The positions of the markers among the elements.
     fn markers(&self) -> Vec<usize> {
         (0..self.elements.len()).filter(|&at| !self.elements[at].is_token()).collect()
     }
@@ -126,56 +133,56 @@ impl Side<'_> {
 }
 
 impl<'a> Comparison<'a> {
-    fn harm(&mut self, old: usize, kind: Breakage) {
-        self.harmed.push(BrokenMarker { span: self.old.elements[old].span, kind });
+    fn report(&mut self, old: usize, kind: Breakage) {
+        self.broken.push(BrokenMarker { span: self.old.elements[old].span, kind });
     }
 
-    /// The markers that both texts have in the same order. The others are harmed.
+    /// Pairs up the markers that both texts have in the same order, and reports the others.
     fn pair_markers(&mut self) -> Vec<Pair> {
         let old = self.old.markers();
         let new = self.new.markers();
         if self.old.keys(old.iter().copied()) == self.new.keys(new.iter().copied()) {
             return old.into_iter().zip(new).map(|(old, new)| Pair { old, new }).collect();
         }
-        // One `/*#endif*/` is like another, so the tokens take part in telling which one is missing.
-        let old_keys = self.old.keys(0..self.old.elements.len());
-        let new_keys = self.new.keys(0..self.new.elements.len());
-        let deadline = Instant::now() + Duration::from_secs(5);
+
+        let pairs = self.pair_markers_by_diff();
+        let paired_new = HashSet::<usize>::from_iter(pairs.iter().map(|pair| pair.new));
+        let paired_old = HashSet::<usize>::from_iter(pairs.iter().map(|pair| pair.old));
+        let mut unpaired_new =
+            Vec::from_iter(new.into_iter().filter(|at| !paired_new.contains(at)));
+        for at in old.into_iter().filter(|at| !paired_old.contains(at)) {
+            let key = &self.old.elements[at].key;
+            match unpaired_new.iter().position(|&other| self.new.elements[other].key == *key) {
+                Some(index) => {
+                    unpaired_new.remove(index);
+                    self.report(at, Breakage::Moved);
+                }
+                None => self.report(at, Breakage::Lost),
+            }
+        }
+
+        // A comment that comes to start its line can turn into a marker.
+        for at in unpaired_new {
+            let start = self.old.text.rfind(&self.new.elements[at].key).unwrap_or(0);
+            self.broken.push(BrokenMarker { span: Span::empty(start), kind: Breakage::Unproved });
+        }
+        pairs
+    }
+
+    /// One `/*#endif*/` is like another, so the diff includes the tokens, to tell which one is missing.
+    fn pair_markers_by_diff(&self) -> Vec<Pair> {
+        let old = self.old.keys(0..self.old.elements.len());
+        let new = self.new.keys(0..self.new.elements.len());
+        // After this time, the diff is still right but may pair up fewer markers.
+        let deadline = Some(Instant::now() + Duration::from_secs(5));
+
         let mut pairs = Vec::new();
-        for step in similar::capture_diff_slices_deadline(
-            Algorithm::Myers,
-            &old_keys,
-            &new_keys,
-            Some(deadline),
-        ) {
+        for step in similar::capture_diff_slices_deadline(Algorithm::Myers, &old, &new, deadline) {
             if let DiffOp::Equal { old_index, new_index, len } = step {
-                pairs.extend(
-                    (0..len)
-                        .map(|offset| Pair { old: old_index + offset, new: new_index + offset }),
-                );
+                pairs.extend((0..len).map(|at| Pair { old: old_index + at, new: new_index + at }));
             }
         }
         pairs.retain(|pair| !self.old.elements[pair.old].is_token());
-        let paired_new = HashSet::<usize>::from_iter(pairs.iter().map(|pair| pair.new));
-        let paired_old = HashSet::<usize>::from_iter(pairs.iter().map(|pair| pair.old));
-        let mut strays = Vec::from_iter(new.into_iter().filter(|at| !paired_new.contains(at)));
-        for at in old.into_iter().filter(|at| !paired_old.contains(at)) {
-            let elsewhere = strays
-                .iter()
-                .position(|&stray| self.new.elements[stray].key == self.old.elements[at].key);
-            let kind = if elsewhere.map(|stray| strays.remove(stray)).is_some() {
-                Breakage::Moved
-            } else {
-                Breakage::Lost
-            };
-            self.harm(at, kind);
-        }
-        // A comment that comes to start its line can turn into a marker.
-        for stray in strays {
-            let key = &self.new.elements[stray].key;
-            let start = self.old.text.rfind(key.as_str()).unwrap_or(0);
-            self.harmed.push(BrokenMarker { span: Span::empty(start), kind: Breakage::Unproved });
-        }
         pairs
     }
 
@@ -185,16 +192,19 @@ impl<'a> Comparison<'a> {
         let mut start = Pair { old: 0, new: 0 };
         let mut regions = Vec::new();
         for &pair in pairs.iter().chain([&end]) {
-            let sides =
+            let versions =
                 [&self.old.elements[start.old..pair.old], &self.new.elements[start.new..pair.new]];
-            regions
-                .push(sides.map(|side| side.iter().filter(|element| element.is_token()).collect()));
+            regions.push(
+                versions
+                    .map(|version| version.iter().filter(|element| element.is_token()).collect()),
+            );
             start = pair;
         }
         regions
     }
 
-    /// A token has crossed the markers between a region that loses it and one that gains it.
+    /// Reports the markers that a token has crossed. They lie between a region that loses the token
+    /// and one that gains it.
     fn check_crossings(&mut self, pairs: &[Pair]) {
         let regions = self.regions(pairs);
         let gains = Vec::from_iter(regions.iter().map(|[old, new]| gains(old, new)));
@@ -203,6 +213,8 @@ impl<'a> Comparison<'a> {
             HashSet::<&str>::from_iter(changes.map(|(key, _)| *key))
         };
         let crossing = &changed_by(1) & &changed_by(-1);
+
+        // Up to an intact marker, the gains and losses cancel out, and so do the brackets.
         let mut unbalanced = HashMap::<&str, isize>::new();
         let mut depth = 0;
         let mut moved = Vec::new();
@@ -217,15 +229,16 @@ impl<'a> Comparison<'a> {
                 moved.push(pair.old);
             }
         }
-        moved.into_iter().for_each(|at| self.harm(at, Breakage::Moved));
+        moved.into_iter().for_each(|at| self.report(at, Breakage::Moved));
     }
 
     /// A tuple with markers inside must neither gain nor lose the comma that makes it one.
     fn check_tuples(&mut self) {
-        let tuples = |side: &Side<'_>| {
+        let tuples = |version: &Version<'_>| {
+            // A tuple is known by the number of markers before its end.
             let mut markers = 0;
             let mut ends = HashSet::new();
-            for element in &side.elements {
+            for element in &version.elements {
                 markers += usize::from(!element.is_token());
                 if element.makes_tuple() {
                     ends.insert(markers);
@@ -236,11 +249,12 @@ impl<'a> Comparison<'a> {
         let old_markers = self.old.markers();
         if old_markers.len() == self.new.markers().len() {
             for markers_before in &tuples(&self.old) ^ &tuples(&self.new) {
-                self.harm(old_markers[markers_before.saturating_sub(1)], Breakage::Moved);
+                self.report(old_markers[markers_before.saturating_sub(1)], Breakage::Moved);
             }
         }
     }
 
+    /// Reports the markers whose meaning depends on line breaks or indentation.
     fn check_lines(&mut self, pairs: &[Pair]) {
         let mut open = Vec::new();
         for &pair in pairs {
@@ -252,32 +266,31 @@ impl<'a> Comparison<'a> {
                     let inside = self.new.elements[start.new].span.start
                         ..self.new.elements[pair.new].span.start;
                     if self.new.text[inside].contains('\n') {
-                        self.harm(start.old, Breakage::Wrapped);
+                        self.report(start.old, Breakage::Wrapped);
                     }
                 }
                 // The lines after it are inside a literal, where indentation counts.
                 Role::Marker(MarkerKind::Hidden) if leaves_literal_open(&element.key) => {
-                    self.harm(pair.old, Breakage::Unproved)
+                    self.report(pair.old, Breakage::Unproved)
                 }
                 _ => {}
             }
         }
     }
 
+    /// Reports a marker beside which rustfmt adds or drops punctuation, or a space that matters.
     fn check_neighbours(&mut self, pair: Pair) {
-        let before = [
-            self.old.optional_token(pair.old.checked_sub(1)),
-            self.new.optional_token(pair.new.checked_sub(1)),
-        ];
-        let after = [
-            self.old.optional_token(Some(pair.old + 1)),
-            self.new.optional_token(Some(pair.new + 1)),
-        ];
-        let only_last_separator = before.iter().any(|token| matches!(token, Some("," | ";")))
-            && self.old.list_ends_at(pair.old);
-        if after[0] != after[1] || before[0] != before[1] && !only_last_separator {
-            return self.harm(pair.old, Breakage::Moved);
+        let old_before = self.old.optional_token(pair.old.checked_sub(1));
+        let new_before = self.new.optional_token(pair.new.checked_sub(1));
+        let old_after = self.old.optional_token(Some(pair.old + 1));
+        let new_after = self.new.optional_token(Some(pair.new + 1));
+        let is_trailing_separator =
+            [old_before, new_before].iter().any(|token| matches!(token, Some("," | ";")))
+                && self.old.list_ends_at(pair.old);
+        if old_after != new_after || old_before != new_before && !is_trailing_separator {
+            return self.report(pair.old, Breakage::Moved);
         }
+
         let old = self.old.touches_words(pair.old);
         let new = self.new.touches_words(pair.new);
         let is_respaced = match self.old.elements[pair.old].role {
@@ -289,22 +302,23 @@ impl<'a> Comparison<'a> {
             _ => false,
         };
         if is_respaced {
-            self.harm(pair.old, Breakage::Respaced);
+            self.report(pair.old, Breakage::Respaced);
         }
     }
 
+    /// Reports the items in which a `//#replace` rule would match differently.
     fn check_matches(&mut self, pairs: &[Pair], patterns: &ReplacePatterns) {
         let code = |text: &'a str, region: &[&Element]| {
             let start = region.first().map_or(0, |token| token.span.start);
             Code { start, text: &text[start..region.last().map_or(0, |token| token.span.end)] }
         };
-        let mut harmed = Vec::new();
+        let mut broken = Vec::new();
         for [old, new] in self.regions(pairs) {
-            harmed.extend(
+            broken.extend(
                 patterns.changed_matches(code(self.old.text, &old), code(self.new.text, &new)),
             );
         }
-        self.harmed.extend(harmed);
+        self.broken.extend(broken);
     }
 }
 
@@ -322,6 +336,7 @@ fn gains<'a>(old: &[&'a Element], new: &[&'a Element]) -> HashMap<&'a str, isize
     gains
 }
 
+/// Whether the code in a hidden line, such as `//$ let s = "a`, ends inside a literal or comment.
 fn leaves_literal_open(hidden_line: &str) -> bool {
     let code = hidden_line.trim_start_matches('/');
     !code.contains("$\"\"\"") && !is_complete(&format!("{code}\n"))

@@ -1,8 +1,8 @@
 //! Runs rustfmt on conditioned Rust, and proves that no variant changes.
 //!
 //! rustfmt keeps the meaning of a text with all its branches present. Every variant then keeps its
-//! meaning too, if the same markers stand between the same tokens as before. `damage` checks that,
-//! so the proof covers all features, data and loop rounds without expanding any.
+//! meaning too, if the same markers stand between the same Rust tokens as before. `broken_markers`
+//! checks that, so the proof covers all features, data and loop iterations without expanding any.
 
 mod broken_markers;
 pub(crate) mod command;
@@ -19,6 +19,7 @@ use jcp_core::{Diagnostic, Options};
 
 use self::broken_markers::find_broken_markers;
 use self::protected_items::ProtectedItems;
+use self::replace_patterns::ReplacePatterns;
 pub(crate) use self::rustfmt::{FormatError, Rustfmt};
 
 /// A Rust text that may hold markers.
@@ -30,41 +31,43 @@ pub(crate) struct Source<'a> {
 
 pub(crate) struct Formatted {
     pub text: String,
-    /// The parts of the source that stay as they were, because rustfmt would harm them.
-    pub kept: Vec<Span>,
+    /// The parts of the source that stay as they were, because rustfmt would break their markers.
+    pub protected: Vec<Span>,
 }
 
 impl Source<'_> {
+    /// Formats as much as is safe. Items whose markers would break are left as they are.
     pub fn format(&self, rustfmt: &Rustfmt) -> Result<Formatted, FormatError> {
-        let patterns = replace_patterns::ReplacePatterns::of(self.text, self.options);
-        let mut kept = ProtectedItems::new(self.text);
+        let patterns = ReplacePatterns::of(self.text, self.options);
+        let mut protected = ProtectedItems::new(self.text);
         loop {
-            let masked = kept.masked();
+            let masked = protected.masked();
             let formatted = rustfmt.format(self.path, &masked)?;
-            let harmed = find_broken_markers(&masked, &formatted, self.options, &patterns);
-            if harmed.is_empty()
-                && let Some(text) = kept.unmasked(&formatted)
+            let broken = find_broken_markers(&masked, &formatted, self.options, &patterns);
+            if broken.is_empty()
+                && let Some(text) = protected.unmasked(&formatted)
             {
-                return Ok(Formatted { text, kept: kept.into_spans() });
+                return Ok(Formatted { text, protected: protected.into_spans() });
             }
-            // Each round keeps more, so this ends, at the latest with the whole file.
-            if !kept.widen(harmed.iter().map(|harm| harm.span)) {
+
+            // Each iteration protects more, so the loop ends, at the latest with the whole file.
+            if !protected.protect_more(broken.iter().map(|marker| marker.span)) {
                 return Ok(Formatted {
                     text: self.text.to_owned(),
-                    kept: vec![Span::new(0, self.text.len())],
+                    protected: vec![Span::new(0, self.text.len())],
                 });
             }
         }
     }
 
-    /// A warning for each marker that plain rustfmt would harm.
+    /// A warning for each marker that plain rustfmt would break.
     pub fn warnings(&self, rustfmt: &Rustfmt) -> Result<Vec<Diagnostic>, FormatError> {
         if marker_comments(self.text, self.options).is_empty() {
             return Ok(Vec::new());
         }
         let formatted = rustfmt.format(self.path, self.text)?;
-        let patterns = replace_patterns::ReplacePatterns::of(self.text, self.options);
-        let harmed = find_broken_markers(self.text, &formatted, self.options, &patterns);
-        Ok(warnings::warnings(self, &harmed))
+        let patterns = ReplacePatterns::of(self.text, self.options);
+        let broken = find_broken_markers(self.text, &formatted, self.options, &patterns);
+        Ok(warnings::warnings(self, &broken))
     }
 }

@@ -1,4 +1,5 @@
-//! A text as markers and tokens, without the differences that no variant can notice.
+//! Turns a text into a list of markers and Rust tokens, for comparing it with its formatted form.
+//! Changes that rustfmt makes and that no variant can notice are evened out.
 
 use std::collections::HashSet;
 
@@ -8,7 +9,7 @@ use jcp_core::__private::{
 use jcp_core::Options;
 
 pub(super) struct Element {
-    /// A marker's text, or a token's. In a `use`, a name has its whole path, so that two imports
+    /// What is compared: a marker's or token's text. In a `use`, a name has its whole path, so that two imports
     /// with the same words differ.
     pub key: String,
     pub span: Span,
@@ -54,18 +55,20 @@ pub(super) fn outline(text: &str, options: &Options) -> Vec<Element> {
     elements
 }
 
+/// The Rust tokens, with imports, match arms and tuples in a normal form.
 fn tokens(list: &TokenList<'_>, markers: &[MarkerComment]) -> Vec<Element> {
     let markers_before =
         |at: usize| markers.partition_point(|marker| marker.span.start < list.span(at).start);
     let no_marker_between =
         |first: usize, last: usize| markers_before(first) == markers_before(last);
+
     let mut keys = Vec::from_iter(list.all().map(|at| list.text(at).to_owned()));
     let mut dropped = HashSet::new();
     let mut import_end = 0;
     for at in list.all() {
         let close = list.partner(at);
         if list.is(at, "use") && at >= import_end && !list.is(at + 1, "<") {
-            import_end = spell_out_import(list, at, &mut keys);
+            import_end = key_import_by_paths(list, at, &mut keys);
         } else if close >= keys.len() {
             continue;
         } else if list.is(at, "{") && at >= 2 && list.is(at - 2, "=") && list.is(at - 1, ">") {
@@ -82,24 +85,29 @@ fn tokens(list: &TokenList<'_>, markers: &[MarkerComment]) -> Vec<Element> {
             && !no_marker_between(at, close)
             && !is_call(list, at)
         {
-            // Unless two items are always there, the last comma decides between `(x)` and `(x,)`.
-            let parts = list.split_at_commas(list.inside(at));
-            let has_two = parts.len() > 1 && no_marker_between(at, parts[0].end) && {
-                let last = &parts[parts.len() - 1];
-                no_marker_between(at, parts[1].start) || no_marker_between(last.start, close)
+            // Unless every variant has two items, the last comma decides between `(x)` and `(x,)`.
+            let always_has_two = match &list.split_at_commas(list.inside(at))[..] {
+                [first, second, rest @ ..] => {
+                    let last = rest.last().unwrap_or(second);
+                    no_marker_between(at, first.end)
+                        && (no_marker_between(at, second.start)
+                            || no_marker_between(last.start, close))
+                }
+                _ => false,
             };
-            if !has_two {
+            if !always_has_two {
                 keys[close] = TUPLE_END.to_owned();
             }
         }
     }
+
     let kept = keys.into_iter().enumerate().filter(|(at, _)| !dropped.contains(at));
     kept.map(|(at, key)| Element { key, span: list.span(at), role: Role::Token }).collect()
 }
 
 /// Whether the `(` at `open` starts arguments, parameters or fields.
 fn is_call(list: &TokenList<'_>, open: usize) -> bool {
-    const BEFORE_VALUES: [&str; 14] = [
+    const KEYWORDS_BEFORE_TUPLES: [&str; 14] = [
         "let", "in", "for", "if", "while", "match", "return", "break", "yield", "mut", "const",
         "as", "where", "dyn",
     ];
@@ -108,12 +116,12 @@ fn is_call(list: &TokenList<'_>, open: usize) -> bool {
         ")" | "]" | "?" => true,
         ">" => before > 0 && !matches!(list.text(before - 1), "-" | "="),
         "!" => before > 0 && list.is_kind(before - 1, TokenKind::Word),
-        word => list.is_kind(before, TokenKind::Word) && !BEFORE_VALUES.contains(&word),
+        word => list.is_kind(before, TokenKind::Word) && !KEYWORDS_BEFORE_TUPLES.contains(&word),
     }
 }
 
-/// Gives each name in the `use` at `keyword` its whole path as key. Gives the end of the item.
-fn spell_out_import(list: &TokenList<'_>, keyword: usize, keys: &mut [String]) -> usize {
+/// Gives each name in the `use` at `keyword` its whole path as key. Returns the end of the item.
+fn key_import_by_paths(list: &TokenList<'_>, keyword: usize, keys: &mut [String]) -> usize {
     let end = list.item(keyword).end;
     let mut path = String::from("use");
     let mut prefixes = Vec::new();
@@ -146,6 +154,7 @@ impl Element {
         }
     }
 
+    /// Whether the token may follow the last entry of a list, or the last statement of a block.
     pub fn ends_list(&self) -> bool {
         self.depth() < 0 || matches!(self.key.as_str(), ">" | "{" | ";" | "|" | "=")
     }

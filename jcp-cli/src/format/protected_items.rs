@@ -2,7 +2,7 @@
 //!
 //! `#[rustfmt::skip]` would not do: it does not cover the comments in front of its item.
 
-use jcp_core::__private::{Edit, Scanner, Span, TokenList, apply_edits};
+use jcp_core::__private::{Edit, Item, Scanner, Span, TokenList, apply_edits};
 
 /// The parts of a text that stay as they are.
 pub(super) struct ProtectedItems<'a> {
@@ -25,13 +25,14 @@ impl<'a> ProtectedItems<'a> {
         self.spans
     }
 
+    /// The text with a placeholder for each protected item.
     pub fn masked(&self) -> String {
         let spans = self.spans.iter().enumerate();
         let edits = spans.map(|(number, &span)| Edit { span, text: placeholder(number) });
         apply_edits(self.list.text, edits)
     }
 
-    /// `formatted` with the items back in place. `None` if a placeholder is missing.
+    /// `formatted` with the items back in location. `None` if a placeholder is missing.
     pub fn unmasked(&self, mut formatted: &str) -> Option<String> {
         let mut text = String::new();
         for (number, span) in self.spans.iter().enumerate() {
@@ -43,12 +44,15 @@ impl<'a> ProtectedItems<'a> {
         Some(text + formatted)
     }
 
-    /// Also keeps the items at `places` in the masked text. Tells whether that is more than before.
-    pub fn widen(&mut self, places: impl Iterator<Item = Span>) -> bool {
+    /// Also protects the items at `locations`, which are spans of the masked text. Returns false if
+    /// that adds nothing.
+    pub fn protect_more(&mut self, locations: impl Iterator<Item = Span>) -> bool {
         let mut spans = self.spans.clone();
-        for place in places {
-            spans.extend(self.items_at(self.original_offset(place.start)));
+        for location in locations {
+            spans.extend(self.items_at(self.original_offset(location.start)));
         }
+
+        // Merge the spans that overlap.
         spans.sort_by_key(|span| span.start);
         spans.dedup_by(|later, earlier| {
             let overlaps = later.start < earlier.end;
@@ -60,6 +64,7 @@ impl<'a> ProtectedItems<'a> {
         std::mem::replace(&mut self.spans, spans) != self.spans
     }
 
+    /// Converts an offset in the masked text to one in the original.
     fn original_offset(&self, mut offset: usize) -> usize {
         for (number, span) in self.spans.iter().enumerate() {
             if offset <= span.start {
@@ -72,13 +77,18 @@ impl<'a> ProtectedItems<'a> {
         offset
     }
 
-    /// The smallest items around `offset` that are not kept yet: the one that holds it, or else
+    /// The smallest items around `offset` that are not protected yet: the one that holds it, or else
     /// those on either side.
     fn items_at(&self, offset: usize) -> Vec<Span> {
         let list = &self.list;
         let is_new = |span: &Span| {
-            !self.spans.iter().any(|kept| kept.start <= span.start && span.end <= kept.end)
+            !self
+                .spans
+                .iter()
+                .any(|protected| protected.start <= span.start && span.end <= protected.end)
         };
+
+        // Each iteration looks at the items of one body, and goes on into the one that holds `offset`.
         let mut found = Vec::new();
         let mut first = 0;
         loop {
@@ -87,15 +97,16 @@ impl<'a> ProtectedItems<'a> {
                 items.iter().map(|item| self.with_comments(list.span_of(item.start..item.end))),
             );
             let next = spans.partition_point(|span| span.end <= offset);
-            let holds = spans.get(next).is_some_and(|span| span.start <= offset);
-            let around = &spans
-                [if holds { next } else { next.saturating_sub(1) }..(next + 1).min(spans.len())];
+            let is_inside_next = spans.get(next).is_some_and(|span| span.start <= offset);
+            let start = if is_inside_next { next } else { next.saturating_sub(1) };
+            let around = &spans[start..(next + 1).min(spans.len())];
             if around.iter().any(is_new) {
                 found = around.to_vec();
             }
-            // Statements are not kept one by one: a function stays whole.
-            let holds_members = |item: &&jcp_core::__private::Item| {
-                holds && matches!(list.text(item.keyword), "mod" | "impl" | "trait" | "{")
+
+            // Statements are not protected one by one: a function stays whole.
+            let holds_members = |item: &&Item| {
+                is_inside_next && matches!(list.text(item.keyword), "mod" | "impl" | "trait" | "{")
             };
             match items.get(next).filter(holds_members).and_then(|item| item.body) {
                 Some(body)
@@ -109,7 +120,7 @@ impl<'a> ProtectedItems<'a> {
         }
     }
 
-    /// An item with the block comments before and after it on its first and last lines.
+    /// Extends an item over the block comments before and after it on its first and last lines.
     fn with_comments(&self, item: Span) -> Span {
         let list = &self.list;
         let text = list.text;
@@ -118,6 +129,7 @@ impl<'a> ProtectedItems<'a> {
         let gap = &text[gap_start..item.start];
         let on_first_line =
             Scanner::new(gap).find(|comment| !gap[comment.span.start..].contains('\n'));
+
         let gap = &text[item.end..list.span(list.position_at(item.end)).start];
         let on_last_line =
             Scanner::new(gap).take_while(|comment| !gap[..comment.span.end].contains('\n'));

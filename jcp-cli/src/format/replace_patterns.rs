@@ -10,9 +10,10 @@ use jcp_core::Options;
 use super::broken_markers::{Breakage, BrokenMarker};
 
 pub(super) struct ReplacePatterns {
-    /// Those of more than one token, in the form of [`joined`].
+    /// The literal patterns of more than one Rust token, in the form of [`joined`]. rustfmt cannot
+    /// break a single token.
     literal: Vec<String>,
-    /// Whether any is an expression, whose value only an expansion knows.
+    /// Whether any pattern is an expression, whose value only an expansion knows.
     has_computed: bool,
 }
 
@@ -44,7 +45,7 @@ impl ReplacePatterns {
         self.literal.is_empty() && !self.has_computed
     }
 
-    /// The items of `old` in which a rule may match otherwise once it has become `new`.
+    /// The items of `old` in which a rule may match differently after formatting, which gives `new`.
     pub fn changed_matches(&self, old: Code<'_>, new: Code<'_>) -> Vec<BrokenMarker> {
         let old = old.parts();
         let new = new.parts();
@@ -56,21 +57,23 @@ impl ReplacePatterns {
         );
         let gains_any =
             self.literal.iter().any(|pattern| count(&old, pattern) < count(&new, pattern));
+
         let unchanged = HashSet::<&str>::from_iter(new.iter().map(|part| part.tokens.as_str()));
-        let mut harmed = Vec::new();
+        let mut broken = Vec::new();
         for part in old.iter().filter(|part| !unchanged.contains(part.tokens.as_str())) {
             if gains_any || lost.iter().any(|pattern| part.tokens.contains(pattern.as_str())) {
-                harmed.push(BrokenMarker { span: part.first_token, kind: Breakage::BreaksMatch });
+                broken.push(BrokenMarker { span: part.first_token, kind: Breakage::BreaksMatch });
             } else if self.has_computed {
-                harmed.push(BrokenMarker { span: part.first_token, kind: Breakage::Unproved });
+                broken.push(BrokenMarker { span: part.first_token, kind: Breakage::Unproved });
             }
         }
-        harmed
+        broken
     }
 }
 
 /// The text between two markers.
 pub(super) struct Code<'a> {
+    /// The offset of `text` in its file.
     pub start: usize,
     pub text: &'a str,
 }
@@ -82,7 +85,7 @@ struct Part {
 }
 
 impl Code<'_> {
-    /// Parts small enough to say which item a changed match is in.
+    /// Splits the code where items start, to tell which item a changed match is in.
     fn parts(&self) -> Vec<Part> {
         const ITEM_STARTS: [&str; 11] =
             ["#", "pub", "async", "fn", "impl", "struct", "enum", "type", "const", "static", "use"];
@@ -104,7 +107,8 @@ impl Code<'_> {
     }
 }
 
-/// Tokens in one string, so that a search for a sequence is a search for a substring.
+/// Tokens in one string, so that a search for a sequence is a search for a substring. Control
+/// characters mark the ends of each token.
 fn joined<'a>(tokens: impl Iterator<Item = &'a str>) -> String {
     tokens.map(|token| format!("\u{1}{token}\u{2}")).collect()
 }

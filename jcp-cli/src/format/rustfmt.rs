@@ -15,9 +15,9 @@ pub(crate) struct Rustfmt {
 
 /// Why there is no formatted text.
 pub(crate) enum FormatError {
-    /// The text is no Rust file as it stands.
+    /// The text does not parse with all its branches present.
     Unparsable(Diagnostic),
-    /// rustfmt is missing, or its configuration is faulty.
+    /// rustfmt is missing, or its configuration is wrong.
     Failed(Diagnostic),
 }
 
@@ -27,29 +27,31 @@ impl Rustfmt {
         Self { edition: "2024".to_owned(), arguments: Vec::new() }
     }
 
+    /// Runs rustfmt in `folder`, with `input` as its standard input.
     fn run(&self, folder: &Path, arguments: &[&Path], input: &str) -> Result<Output, Diagnostic> {
         let program = std::env::var_os("RUSTFMT").unwrap_or_else(|| "rustfmt".into());
         let cannot_run = |error| {
             Diagnostic::io("run", Path::new(&program), &error)
                 .with_hint("install it: `rustup component add rustfmt`")
         };
+
         let mut command = Command::new(&program);
         command.arg("--color=never").args(&self.arguments).args(arguments);
-        if !self
-            .arguments
-            .iter()
-            .any(|argument| argument.to_string_lossy().starts_with("--edition"))
-        {
+        let is_edition = |argument: &OsString| argument.to_string_lossy().starts_with("--edition");
+        if !self.arguments.iter().any(is_edition) {
             command.args(["--edition", &self.edition]);
         }
         // For standard input, rustfmt.toml is searched from the working folder.
         if folder.is_dir() {
             command.current_dir(folder);
         }
+
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut child = command.spawn().map_err(cannot_run)?;
         // rustfmt reads all before it writes. If it stops early, its status says why.
-        let _ = child.stdin.take().map(|mut stdin| stdin.write_all(input.as_bytes()));
+        if let Some(mut stdin) = child.stdin.take() {
+            let _ = stdin.write_all(input.as_bytes());
+        }
         child.wait_with_output().map_err(cannot_run)
     }
 
@@ -58,7 +60,11 @@ impl Rustfmt {
         let folder = path.parent().unwrap_or(Path::new(""));
         let output = self.run(folder, &[], text).map_err(FormatError::Failed)?;
         if !output.status.success() {
-            return Err(refusal(&String::from_utf8_lossy(&output.stderr), path, text));
+            let stderr = String::from_utf8_lossy(&output.stderr);
+            return Err(match syntax_error(&stderr, path, text) {
+                Some(error) => FormatError::Unparsable(error),
+                None => FormatError::Failed(failure(&stderr)),
+            });
         }
         match String::from_utf8(output.stdout) {
             // There is no output for a file that rustfmt is told to skip.
@@ -84,13 +90,13 @@ impl Rustfmt {
     /// The files in the module tree of `root` that rustfmt would change.
     pub fn unformatted_modules(&self, root: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
         let output = self.run(Path::new(""), &["--check".as_ref(), "-l".as_ref(), root], "")?;
-        let said = String::from_utf8_lossy(&output.stderr);
+        let stderr = String::from_utf8_lossy(&output.stderr);
         let files =
             Vec::from_iter(String::from_utf8_lossy(&output.stdout).lines().map(PathBuf::from));
         let has_error =
-            files.is_empty() || said.lines().any(|line| line.to_lowercase().starts_with("error"));
+            files.is_empty() || stderr.lines().any(|line| line.to_lowercase().starts_with("error"));
         if !output.status.success() && has_error {
-            return Err(failure(&said));
+            return Err(failure(&stderr));
         }
         Ok(files)
     }
@@ -100,27 +106,24 @@ fn is_crlf(text: &str) -> bool {
     text.split_once('\n').is_some_and(|(first, _)| first.ends_with('\r'))
 }
 
-fn failure(said: &str) -> Diagnostic {
-    Diagnostic::new(Kind::Syntax, format!("rustfmt failed: {}", said.trim()))
+fn failure(stderr: &str) -> Diagnostic {
+    Diagnostic::new(Kind::Syntax, format!("rustfmt failed: {}", stderr.trim()))
 }
 
-/// Reads the first of rustc's messages: `error: …`, then ` --> <stdin>:LINE:COLUMN`.
-fn refusal(said: &str, path: &Path, text: &str) -> FormatError {
-    let located = || {
-        let (before, place) = said.split_once("--> <stdin>:")?;
-        let cause = before.lines().find(|line| line.starts_with("error"))?.split_once(": ")?.1;
-        let mut numbers =
-            place.lines().next()?.split(':').map(|number| number.parse::<usize>().ok());
-        let at = LineIndex::of_rust(text)
-            .offset(text, numbers.next()??, numbers.next()??)
-            .unwrap_or(text.len());
-        let message =
-            format!("this file is not formatted, since it does not parse as it stands: {cause}");
-        Some(Diagnostic::new(Kind::Syntax, message).with_location(Location::new(
-            path,
-            text,
-            at..at + 1,
-        )))
-    };
-    located().map_or_else(|| FormatError::Failed(failure(said)), FormatError::Unparsable)
+/// Reads rustfmt's first error, if it has the form `error: …`, then ` --> <stdin>:LINE:COLUMN`.
+fn syntax_error(stderr: &str, path: &Path, text: &str) -> Option<Diagnostic> {
+    let (before, after) = stderr.split_once("--> <stdin>:")?;
+    let (_, cause) = before.lines().find(|line| line.starts_with("error"))?.split_once(": ")?;
+    let (line, column) = after.lines().next()?.split_once(':')?;
+    let at = LineIndex::of_rust(text)
+        .offset(text, line.parse().ok()?, column.parse().ok()?)
+        .unwrap_or(text.len());
+
+    let message =
+        format!("this file is not formatted, since it does not parse as it stands: {cause}");
+    Some(Diagnostic::new(Kind::Syntax, message).with_location(Location::new(
+        path,
+        text,
+        at..at + 1,
+    )))
 }

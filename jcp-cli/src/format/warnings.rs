@@ -6,11 +6,11 @@ use jcp_core::{Diagnostic, Kind, Location, Severity};
 use super::Source;
 use super::broken_markers::{Breakage, BrokenMarker};
 
-pub(super) fn warnings(source: &Source<'_>, harmed: &[BrokenMarker]) -> Vec<Diagnostic> {
+pub(super) fn warnings(source: &Source<'_>, broken_markers: &[BrokenMarker]) -> Vec<Diagnostic> {
     let list = TokenList::new(source.text);
     let mut warnings = Vec::new();
-    for harm in harmed {
-        let message = match harm.kind {
+    for broken in broken_markers {
+        let message = match broken.kind {
             Breakage::Lost => "rustfmt would delete this marker",
             Breakage::Moved => "rustfmt would move this marker, or move code across it",
             Breakage::Wrapped => "rustfmt would spread this inline condition over several lines",
@@ -23,18 +23,22 @@ pub(super) fn warnings(source: &Source<'_>, harmed: &[BrokenMarker]) -> Vec<Diag
             Breakage::Unproved => continue,
         };
         let warning = Diagnostic::new(Kind::Syntax, message).with_severity(Severity::Warning);
-        let location = Location::new(source.path, source.text, harm.span.range());
-        warnings.push(warning.with_location(location).with_hint(safe_spelling(&list, harm)));
+        let location = Location::new(source.path, source.text, broken.span.range());
+        warnings.push(warning.with_location(location).with_hint(safe_spelling(&list, broken)));
     }
     warnings
 }
 
-fn safe_spelling(list: &TokenList<'_>, harm: &BrokenMarker) -> &'static str {
-    let next = list.position_at(harm.span.start);
+/// A hint on how to write the same condition so that rustfmt keeps it, chosen by the tokens around
+/// the marker.
+fn safe_spelling(list: &TokenList<'_>, broken: &BrokenMarker) -> &'static str {
+    let next = list.position_at(broken.span.start);
     let neighbours = [next.saturating_sub(1), next];
     let touches = |words: &[&str]| neighbours.iter().any(|&at| words.contains(&list.text(at)));
+
     let is_import =
         |start: usize| matches!(list.text(list.item(start).keyword), "use" | "mod" | "crate");
+    // The outermost `::{` around the marker, as in `use a::{b::{c}}`.
     let outermost_list = std::iter::successors(Some(next), |&at| {
         list.enclosing(at).filter(|&open| open > 0 && list.is(open - 1, ":"))
     })
@@ -42,8 +46,9 @@ fn safe_spelling(list: &TokenList<'_>, harm: &BrokenMarker) -> &'static str {
     let in_import =
         outermost_list.is_some_and(|at| at != next && is_import(list.statement_start(at)));
     let between_imports = neighbours.iter().any(|&at| is_import(list.statement_start(at)));
-    let marker = &list.text[harm.span.range()];
-    if harm.kind == Breakage::BreaksMatch {
+
+    let marker = &list.text[broken.span.range()];
+    if broken.kind == Breakage::BreaksMatch {
         "rustfmt adds and drops commas and braces: keep them and closing brackets out of the pattern"
     } else if touches(&["async", "await"]) || list.is(next + 1, "await") {
         "write the async code plainly, and put `//#unasync` under `//#if` above it"

@@ -8,7 +8,8 @@ use jcp_core::{Diagnostic, Kind, Severity};
 
 use crate::support::toolchain::rustc;
 
-/// A warning for each use with a value that rustc does not expect. `declared` names may have any.
+/// A warning for each use with a value that rustc does not expect. The names in `declared` may
+/// have any value.
 pub(super) fn misspelt(mut uses: Vec<CfgUse>, declared: &[String]) -> Vec<Diagnostic> {
     uses.retain(|found| found.cfg.value.is_some() && !declared.contains(&found.cfg.name));
     if uses.is_empty() {
@@ -47,7 +48,7 @@ fn warning(diagnostic: &RustcDiagnostic, uses: &[CfgUse]) -> Option<Diagnostic> 
     )
 }
 
-/// rustc's messages, or `None` where there is no compiler.
+/// rustc's diagnostics as JSON lines, or `None` where there is no compiler.
 fn compile(code: &str) -> Option<String> {
     let folder = tempfile::tempdir().ok()?;
     let source = folder.path().join("cfgs.rs");

@@ -1,13 +1,11 @@
-//! `jcp lint`
+//! `jcp lint`: checks every variant of every file, without compiling.
 
 mod cfg_values;
 pub(crate) mod package;
-
-use std::ops::Range;
+mod rust_syntax;
 
 use jcp_core::analyse::Analysis;
 use jcp_core::{Setting, Severity};
-use syn::parse::{ParseStream, Parser};
 
 use crate::arguments::jcp::Lint;
 use crate::format::{FormatError, Rustfmt, Source};
@@ -29,27 +27,29 @@ pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
     report(&analysis, &Rustfmt::for_latest_edition(), &[], "", reporter)
 }
 
-/// Lints, and ends with a summary that starts with `label`.
-pub(crate) fn report(
+/// Runs all checks, and ends with a summary that starts with `label`.
+fn report(
     analysis: &Analysis,
     rustfmt: &Rustfmt,
     declared_cfgs: &[String],
     label: &str,
     reporter: &mut Reporter,
 ) -> Outcome {
-    let lint = analysis.lint(&syntax_error)?;
+    let lint = analysis.lint(&rust_syntax::syntax_error)?;
     lint.diagnostics.iter().for_each(|finding| reporter.message_relative_to_cwd(finding));
     let misspelt = cfg_values::misspelt(analysis.cfg_uses()?, declared_cfgs);
     misspelt.iter().for_each(|warning| reporter.message_relative_to_cwd(warning));
     warn_of_rustfmt(analysis, rustfmt, reporter)?;
-    let faults = lint.diagnostics.iter().filter(|finding| finding.is_error()).count();
+
+    let errors = lint.diagnostics.iter().filter(|finding| finding.is_error()).count();
     reporter.status(&format!(
-        "{label}checked {} variants of {} files; errors: {faults}",
+        "{label}checked {} variants of {} files; errors: {errors}",
         lint.variants, lint.files
     ));
     Ok(())
 }
 
+/// Warns of the markers that plain rustfmt would break.
 fn warn_of_rustfmt(analysis: &Analysis, rustfmt: &Rustfmt, reporter: &mut Reporter) -> Outcome {
     for (path, options) in &analysis.rust_sources()? {
         // rustfmt cannot read such a file either.
@@ -58,7 +58,7 @@ fn warn_of_rustfmt(analysis: &Analysis, rustfmt: &Rustfmt, reporter: &mut Report
             Ok(warnings) => {
                 warnings.iter().for_each(|warning| reporter.message_relative_to_cwd(warning))
             }
-            // rustfmt leaves it alone.
+            // rustfmt leaves such a file alone.
             Err(FormatError::Unparsable(_)) => {}
             Err(FormatError::Failed(error)) => {
                 let note = "markers are not checked against rustfmt";
@@ -68,39 +68,4 @@ fn warn_of_rustfmt(analysis: &Analysis, rustfmt: &Rustfmt, reporter: &mut Report
         }
     }
     Ok(())
-}
-
-fn items<T: syn::parse::Parse>(input: ParseStream<'_>) -> syn::Result<()> {
-    while !input.is_empty() {
-        input.parse::<T>()?;
-    }
-    Ok(())
-}
-
-/// What a Rust file behind jcp can hold. An expression is a kind of statement.
-const GRAMMARS: [fn(ParseStream<'_>) -> syn::Result<()>; 5] = [
-    |input| input.parse::<syn::File>().map(drop),
-    |input| input.call(syn::Block::parse_within).map(drop),
-    items::<syn::ImplItem>,
-    items::<syn::TraitItem>,
-    items::<syn::ForeignItem>,
-];
-
-/// The error of the grammar that gets furthest, if none fits.
-fn syntax_error(text: &str) -> Option<(Range<usize>, String)> {
-    let is_shebang = text.starts_with("#!") && !text[2..].trim_start().starts_with('[');
-    let text = if is_shebang { text.replacen("#!", "//", 1) } else { text.to_owned() };
-    let last = text.trim_end().len();
-    let errors: Option<Vec<_>> = GRAMMARS
-        .iter()
-        .map(|grammar| {
-            let error = grammar.parse_str(&text).err()?;
-            // At the end of the input there is no token to point at.
-            let range = Some(error.span().byte_range()).filter(|range| range.end > 0);
-            Some((range.unwrap_or(last.saturating_sub(1)..last), error.to_string()))
-        })
-        .collect();
-    // Otherwise every text parsed on this thread is kept.
-    proc_macro2::extra::invalidate_current_thread_spans();
-    errors?.into_iter().rev().max_by_key(|error| error.0.start)
 }

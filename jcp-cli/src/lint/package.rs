@@ -1,4 +1,4 @@
-//! `cargo jcp lint`
+//! `cargo jcp lint`: lints the conditioned sources of packages, and looks for markers that nothing reads.
 
 use jcp_core::__private::{MarkerComment, MarkerKind, SourceFile, marker_comments};
 use jcp_core::{Diagnostic, Kind, Severity};
@@ -16,6 +16,7 @@ pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
             reporter.message_relative_to_cwd(&warning);
         }
     }
+
     for PackageAnalysis { member, mut analysis, .. } in only_with_sources(packages)? {
         analysis.bound = arguments.bound.bound.into();
         let label = format!("{}: ", member.package.name);
@@ -30,7 +31,7 @@ pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
     Ok(())
 }
 
-/// A warning for the markers that rustc takes for comments, in a file that it reads directly.
+/// A warning for the markers that no `#[conditioned]` covers, in a file that rustc reads directly.
 fn uncovered_marker(member: &Member<'_>, file: &SourceFile) -> Option<Diagnostic> {
     let is_compiled = ["src", "tests", "examples", "benches"]
         .iter()
@@ -38,30 +39,33 @@ fn uncovered_marker(member: &Member<'_>, file: &SourceFile) -> Option<Diagnostic
     if !is_compiled {
         return None;
     }
+
     let mut markers = marker_comments(&file.text, &member.manifest.settings.options);
     let is_covered = |marker: &MarkerComment| {
         file.sites.iter().any(|site| (site.attribute.end..site.end).contains(&marker.span.start))
     };
-    // Token blocks may be meant for `cargo jcp switch`, unless the package has the attribute at hand.
-    let is_switched = |marker: &MarkerComment| {
+    // Token blocks may be meant for `cargo jcp switch`. A package with jcp-macros is taken to use that
+    // only if the file has lines that it has commented out.
+    let is_switched_off = |marker: &MarkerComment| {
         marker.kind == MarkerKind::Hidden && file.text[marker.span.range()].starts_with("//#")
     };
-    let uses_switching = !member.depends_on("jcp-macros") || markers.iter().any(is_switched);
-    let is_token = |marker: &MarkerComment| {
+    let uses_switching = !member.depends_on("jcp-macros") || markers.iter().any(is_switched_off);
+    let is_for_switching = |marker: &MarkerComment| {
         matches!(
             marker.kind,
             MarkerKind::TokenOpen
                 | MarkerKind::TokenInvert
                 | MarkerKind::TokenClose
                 | MarkerKind::FileToken
-        ) || is_switched(marker)
+        ) || is_switched_off(marker)
     };
-    // Docs may well show a marker.
+    // A marker inside another comment is mostly an example in the docs.
     markers.retain(|marker| {
         !(is_covered(marker)
             || marker.kind == MarkerKind::InComment
-            || uses_switching && is_token(marker))
+            || uses_switching && is_for_switching(marker))
     });
+
     let mut warning = Diagnostic::new(
         Kind::Unreachable,
         "no `#[conditioned]` covers this marker, so it is only a comment",

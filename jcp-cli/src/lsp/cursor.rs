@@ -1,4 +1,5 @@
-//! What the cursor is on. This reads one line, which may well be half typed.
+//! Finds what the cursor is on. It reads only that line, without the parser, since the line may be
+//! half typed.
 
 use jcp_core::__private::Span;
 use lsp_types::Position;
@@ -37,7 +38,8 @@ impl Cursor {
         let offset = view.document.offset(position);
         let line = view.document.line(view.document.line_of(offset));
         let before = &text[line.start..offset];
-        let around = |is_part: &dyn Fn(char) -> bool| {
+        // The longest run of accepted characters around the cursor.
+        let word_around = |is_part: &dyn Fn(char) -> bool| {
             let after = &text[offset..line.end];
             Span::new(
                 line.start + before.trim_end_matches(is_part).len(),
@@ -45,6 +47,8 @@ impl Cursor {
             )
         };
         let cursor = |role, span| Some(Self { offset, role, span });
+
+        // The text from the start of the innermost open marker up to the cursor.
         let directive = view
             .vocabulary
             .comments
@@ -57,19 +61,23 @@ impl Cursor {
             .map(|start| &before[start + 2..]);
         let code = match inline.filter(|marker| !marker.contains("*/")) {
             Some(marker) if marker.starts_with('#') && marker[1..].chars().all(in_name) => {
-                return cursor(Role::InlineDirectiveName, around(&in_name));
+                return cursor(Role::InlineDirectiveName, word_around(&in_name));
             }
             Some(marker) => marker,
             None => directive?,
         };
-        let in_head = |c: char| in_name(c) || matches!(c, '-' | '+');
-        if directive == Some(code) && code.trim_start_matches(['!', '}']).chars().all(in_head) {
-            return cursor(Role::DirectiveName, around(&in_head));
+
+        let in_directive_name = |c: char| in_name(c) || matches!(c, '-' | '+');
+        if directive == Some(code)
+            && code.trim_start_matches(['!', '}']).chars().all(in_directive_name)
+        {
+            return cursor(Role::DirectiveName, word_around(&in_directive_name));
         }
+        // After an even number of quotes, the cursor is outside strings.
         if code.replace("\\\"", "").matches('"').count() % 2 == 0 {
-            return cursor(Role::Name, around(&in_name));
+            return cursor(Role::Name, word_around(&in_name));
         }
-        let string = around(&|c| c != '"');
+        let string = word_around(&|c| c != '"');
         let call = text[line.start..string.start - 1].trim_end().trim_end_matches(['(', '=', ' ']);
         cursor(if call.ends_with("feature") { Role::Feature } else { Role::Text }, string)
     }
@@ -78,12 +86,13 @@ impl Cursor {
         &view.document.content[self.span.range()]
     }
 
+    /// Whether the word is the name in a function call.
     pub fn is_call(&self, view: &View) -> bool {
         self.role == Role::Name
             && view.document.content[self.span.end..].trim_start().starts_with('(')
     }
 
-    /// The declared token that the word stands for.
+    /// The declared jcp token that the word stands for. In expressions, `a_b` may stand for `a-b`.
     pub fn token<'v>(&self, view: &'v View) -> Option<&'v String> {
         let word = self.word(view);
         let tokens = &view.vocabulary.tokens;
@@ -94,7 +103,7 @@ impl Cursor {
     }
 }
 
-/// The names that the directives of `text` set, in order.
+/// The spans of the variable names that the directives of `text` set, in order.
 pub(super) fn assignments(text: &str) -> Vec<Span> {
     let mut found = Vec::new();
     for (hash, _) in text.match_indices('#') {

@@ -1,4 +1,4 @@
-//! Goes to a file, a variable, a feature, or from an output to its source.
+//! Go to definition: to a file, a variable, a feature, or from an output to its source.
 
 use std::path::{Path, PathBuf};
 
@@ -14,12 +14,12 @@ use crate::remap::Remapper;
 pub(super) fn at(view: &View, position: Position) -> Option<Location> {
     let Some(cursor) = Cursor::at(view, position) else { return source_of_output(view, position) };
     let word = cursor.word(view);
-    let in_settings = |key: &str| key_in(view.project.file.as_deref()?, key);
+    let in_settings = |key: &str| find_key(view.project.file.as_deref()?, key);
     let feature = || in_settings(cursor.token(view)?);
     match cursor.role {
         Role::DirectiveName | Role::Feature => feature(),
         Role::InlineDirectiveName => None,
-        Role::Name => variable(view, &cursor).or_else(feature).or_else(|| in_settings(word)),
+        Role::Name => find_assignment(view, &cursor).or_else(feature).or_else(|| in_settings(word)),
         Role::Text => {
             // A path may be put together from several strings.
             let computed = evaluated_at(view, cursor.offset)
@@ -36,8 +36,9 @@ pub(super) fn at(view: &View, position: Position) -> Option<Location> {
     }
 }
 
-/// The last assignment before the cursor, or else the first anywhere. For `a.b`, that of `a` will do.
-fn variable(view: &View, cursor: &Cursor) -> Option<Location> {
+/// The variable's last assignment before the cursor, or else its first in any file that may define
+/// it. For `a.b`, an assignment to `a` counts too.
+fn find_assignment(view: &View, cursor: &Cursor) -> Option<Location> {
     let word = cursor.word(view).to_lowercase();
     let assignments_in = |text: &Document| {
         let mut found = assignments(&text.content);
@@ -47,11 +48,13 @@ fn variable(view: &View, cursor: &Cursor) -> Option<Location> {
         });
         found
     };
+
     let own = assignments_in(&view.document);
     let line_start = view.document.line(view.document.line_of(cursor.offset)).start;
     if let Some(span) = own.iter().rfind(|span| span.start < line_start).or(own.first()) {
         return Some(view.document.location(*span));
     }
+
     let others = Vec::from_iter(
         view.inputs().into_iter().chain(view.project.defining_files.keys().cloned()),
     );
@@ -61,8 +64,9 @@ fn variable(view: &View, cursor: &Cursor) -> Option<Location> {
         .find_map(|text| Some(text.location(*assignments_in(&text).first()?)))
 }
 
-/// The key of a feature or, failing that, of an optional dependency, a token or a variable.
-fn key_in(path: &Path, key: &str) -> Option<Location> {
+/// Finds `key` in a manifest or settings file. A key after `[features]` is preferred, then any other
+/// key, then any mention, such as in a list of tokens.
+fn find_key(path: &Path, key: &str) -> Option<Location> {
     let text = Document::read(path)?;
     let content = &text.content;
     let in_key = |c: char| c.is_alphanumeric() || matches!(c, '_' | '-');
@@ -72,22 +76,25 @@ fn key_in(path: &Path, key: &str) -> Option<Location> {
     let is_key = |&at: &usize| {
         content[at + key.len()..].trim_start_matches(['"', '\'', ' ']).starts_with(['=', '.'])
     };
-    let places = Vec::from_iter(content.match_indices(key).map(|(at, _)| at).filter(is_whole));
+
+    let mentions = Vec::from_iter(content.match_indices(key).map(|(at, _)| at).filter(is_whole));
     let features = content.find("[features]").unwrap_or(0);
-    let keys = || places.iter().copied().filter(is_key);
+    let keys = || mentions.iter().copied().filter(is_key);
     let at =
-        keys().find(|&at| at > features).or_else(|| keys().next()).or(places.first().copied())?;
+        keys().find(|&at| at > features).or_else(|| keys().next()).or(mentions.first().copied())?;
     (!key.is_empty()).then(|| text.location(Span::new(at, at + key.len())))
 }
 
+/// In a file that jcp has written, the source of the text at `position`.
 fn source_of_output(view: &View, position: Position) -> Option<Location> {
-    // The map counts in the file's own bytes, which may have CRLF.
+    // The line map counts the saved file's bytes, which may have CRLF.
     let offset = view.document.offset(position);
     let line = view.document.line_of(offset);
     let saved = jcp_core::read_text(&view.path).ok()?;
     let line_start = LineIndex::of_rust(&saved).start(line as usize + 1)?;
     let at = line_start + (offset - view.document.line(line).start);
-    let place = Remapper::new(PathBuf::new()).locate_range(&view.path, at..at)?.location();
-    let source = Document::read(&place.path)?;
-    Some(source.location(source.span_of(&place)))
+
+    let location = Remapper::new(PathBuf::new()).locate_range(&view.path, at..at)?.location();
+    let source = Document::read(&location.path)?;
+    Some(source.location(source.span_of(&location)))
 }

@@ -6,7 +6,8 @@ use std::rc::Rc;
 use std::time::SystemTime;
 
 use jcp_core::__private::{
-    Call, Facts, FeatureRequest, Manifest, Record, TargetCfgs, package_rust_files,
+    Call, CallKind, Facts, FeatureRequest, Manifest, Record, TargetCfgs, options_for,
+    package_rust_files,
 };
 use jcp_core::{Cfg, Diagnostic, Options, Settings, Source};
 use serde_json::Value;
@@ -20,7 +21,7 @@ pub(super) struct Configuration {
     root: PathBuf,
     features: FeatureRequest,
     target: Option<String>,
-    /// For files outside Cargo.
+    /// The settings file for sources outside any Cargo package.
     settings: Option<PathBuf>,
     runs_build_scripts: bool,
 }
@@ -44,21 +45,23 @@ impl Configuration {
     }
 }
 
-/// What is known of the surroundings of some sources.
+/// A package, or a settings file, with all that is needed to expand its sources.
 #[derive(Default)]
 pub(super) struct Project {
     /// Cargo.toml or the settings file.
     pub file: Option<PathBuf>,
-    changed: Option<SystemTime>,
+    /// The modification time of `file` when it was read.
+    modified_at: Option<SystemTime>,
     pub manifest: Option<Manifest>,
     pub load_error: Option<Diagnostic>,
-    /// The runs of the build script, or the settings that stand for them. Sources are absolute.
+    /// The settings of each run of jcp-build, or else those in `file`. The sources' paths are absolute.
     trees: Vec<Settings>,
     calls: Vec<Call>,
     cfgs: TargetCfgs,
     script_cfgs: Vec<(Cfg, bool)>,
-    facts: Facts,
-    /// The build script and the sources with a `//#global`. They may define any name that they hold.
+    cargo_variables: Facts,
+    /// The text of the build script, and the `//#global` lines of the sources. Any name in them may be
+    /// defined by them.
     pub defining_files: BTreeMap<PathBuf, String>,
 }
 
@@ -70,6 +73,7 @@ pub(super) struct FileOptions {
     pub is_rust: bool,
 }
 
+/// The projects that have been read, by their manifests or settings files.
 pub(super) struct Projects {
     configuration: Configuration,
     known: BTreeMap<Option<PathBuf>, Rc<Project>>,
@@ -92,19 +96,21 @@ impl Projects {
         self.known.clear();
     }
 
+    /// The project that `source` belongs to. It is read again if its file has changed.
     pub fn of(&mut self, source: &Path) -> Rc<Project> {
         let is_package =
             |path: &PathBuf| jcp_core::read_text(path).is_ok_and(|text| text.contains("[package"));
         let manifest =
             source.ancestors().skip(1).map(|folder| folder.join("Cargo.toml")).find(is_package);
         let file = manifest.clone().or_else(|| self.configuration.settings.clone());
-        let changed = file.as_deref().and_then(modified);
+        let modified_at = file.as_deref().and_then(modified);
         if let Some(known) = self.known.get(&file)
-            && known.changed == changed
+            && known.modified_at == modified_at
         {
             return Rc::clone(known);
         }
-        let mut project = Project { file: file.clone(), changed, ..Project::default() };
+
+        let mut project = Project { file: file.clone(), modified_at, ..Project::default() };
         project.load_error = project.load(manifest.is_some(), &self.configuration).err();
         let project = Rc::new(project);
         self.known.insert(file, Rc::clone(&project));
@@ -123,6 +129,7 @@ impl Project {
         } else {
             self.trees.push(Settings::from_file(&file)?);
         }
+
         for path in self.trees.iter().flat_map(|tree| tree.files().unwrap_or_default()) {
             if let Ok(text) = jcp_core::read_text(&path)
                 && text.contains("#global")
@@ -139,10 +146,11 @@ impl Project {
         for feature in manifest.enabled_features(&configuration.features) {
             self.cfgs.set(Cfg::new("feature", Some(&feature)), true);
         }
-        self.facts = manifest.facts();
-        self.facts.target = configuration.target.clone().or_else(host_triple);
-        self.facts.profile = Some("debug".to_owned());
-        self.facts.rustc = Some(rustc());
+        self.cargo_variables = manifest.facts();
+        self.cargo_variables.target = configuration.target.clone().or_else(host_triple);
+        self.cargo_variables.profile = Some("debug".to_owned());
+        self.cargo_variables.rustc = Some(rustc());
+
         for path in package_rust_files(&root) {
             let text = jcp_core::read_text(&path).unwrap_or_default();
             if text.contains("preprocess_") {
@@ -152,37 +160,22 @@ impl Project {
                 self.defining_files.insert(path, text);
             }
         }
+
         let has_script = !self.defining_files.is_empty();
-        if has_script && configuration.runs_build_scripts {
-            run_build_script(&manifest.path);
+        if has_script {
+            if configuration.runs_build_scripts {
+                run_build_script(&manifest.path);
+            }
+            for record in self.fresh_records(&manifest, &root).unwrap_or_default() {
+                self.trees.push(record.settings);
+                self.script_cfgs.extend(record.cfgs);
+            }
         }
-        let folders = std::env::var_os("CARGO_TARGET_DIR")
-            .map(PathBuf::from)
-            .into_iter()
-            .chain(root.ancestors().map(|folder| folder.join("target")));
-        let name = self.facts.name.clone().unwrap_or_default();
-        let newest = if has_script {
-            folders.filter_map(|folder| newest_records(&folder, &name)).max()
-        } else {
-            None
-        };
-        // A record from before the last edit to the settings may have lost its truth.
-        let last_edit = self
-            .defining_files
-            .keys()
-            .chain([&manifest.path])
-            .filter_map(|path| modified(path))
-            .max();
-        let records = newest
-            .filter(|records| Some(records.written) >= last_edit)
-            .and_then(|records| Record::load_all(&records.out_dir).ok());
-        for record in records.unwrap_or_default() {
-            self.trees.push(record.settings);
-            self.script_cfgs.extend(record.cfgs);
-        }
+
         if self.trees.is_empty() {
             let mut settings = manifest.settings.clone();
             if settings.sources.is_empty() && has_script {
+                // This is jcp-build's default.
                 settings.sources.push(Source::optional("conditioned"));
             }
             self.trees.push(settings);
@@ -193,37 +186,58 @@ impl Project {
         self.manifest = Some(manifest);
     }
 
-    /// A file that is used in several ways is shown in the first.
+    /// The records of the last build, unless the build script or the manifest has changed since.
+    fn fresh_records(&self, manifest: &Manifest, root: &Path) -> Option<Vec<Record>> {
+        let configured = std::env::var_os("CARGO_TARGET_DIR").map(PathBuf::from);
+        let folders =
+            configured.into_iter().chain(root.ancestors().map(|folder| folder.join("target")));
+        let name = self.cargo_variables.name.as_deref()?;
+        let newest = folders.filter_map(|folder| newest_records(&folder, name)).max()?;
+
+        let mut edits =
+            self.defining_files.keys().chain([&manifest.path]).filter_map(|path| modified(path));
+        if edits.any(|edit| edit > newest.written) {
+            return None;
+        }
+        Record::load_all(&newest.out_dir).ok()
+    }
+
+    /// How `path` is expanded. Of several uses, the first counts: macro calls come before trees.
     pub fn options_for(&self, path: &Path) -> FileOptions {
         let root = self.file.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
         if let Some(manifest) = &self.manifest
             && let Some(call) = self.calls.iter().find(|call| root.join(&call.path) == path)
             && let Ok(options) = call.options(manifest)
         {
-            let is_rust = call.kind != jcp_core::__private::CallKind::Str;
-            return FileOptions { options: self.complete(options), knows_all_names: true, is_rust };
+            let is_rust = call.kind != CallKind::Str;
+            return FileOptions {
+                options: self.with_cargo_names(options),
+                knows_all_names: true,
+                is_rust,
+            };
         }
         for tree in &self.trees {
             if let Some(name) =
                 tree.sources.iter().find_map(|source| path.strip_prefix(&source.path).ok())
-                && let Ok(options) = jcp_core::__private::options_for(tree, name)
+                && let Ok(options) = options_for(tree, name)
             {
                 return FileOptions {
-                    options: self.complete(options),
+                    options: self.with_cargo_names(options),
                     knows_all_names: true,
                     is_rust: false,
                 };
             }
         }
-        // It may be a part that another file includes, with that file's variables.
+
+        // Another file may include this one, and give it variables that are unknown here.
         let options = self.trees.first().map(|tree| tree.options.clone()).unwrap_or_default();
         let knows_all_names =
             self.manifest.is_none() && self.trees.iter().any(|tree| tree.sources.is_empty());
-        FileOptions { options: self.complete(options), knows_all_names, is_rust: false }
+        FileOptions { options: self.with_cargo_names(options), knows_all_names, is_rust: false }
     }
 
     /// Adds the features, the cfgs and the `cargo.*` variables.
-    pub fn complete(&self, mut options: Options) -> Options {
+    pub fn with_cargo_names(&self, mut options: Options) -> Options {
         let cfgs = self.cfgs.clone();
         match &self.manifest {
             Some(manifest) => {
@@ -231,7 +245,7 @@ impl Project {
                     options.tokens().declare_feature(feature);
                 }
                 cfgs.provide(manifest, &self.script_cfgs, &mut options);
-                self.facts.clone().provide(&mut options);
+                self.cargo_variables.clone().provide(&mut options);
             }
             None => _ = options.extensions().cfg(move |cfg| cfgs.holds(cfg)),
         }

@@ -36,7 +36,7 @@ pub(super) struct View {
 impl View {
     pub fn new(
         path: &Path,
-        text: Arc<Document>,
+        document: Arc<Document>,
         project: Rc<Project>,
         open: &OpenFiles,
         depth: Depth,
@@ -44,22 +44,27 @@ impl View {
         let FileOptions { options, mut knows_all_names, is_rust } = project.options_for(path);
         let vocabulary = Vocabulary::new(path, &options);
         let for_editor = |mut options: Options| {
-            options.set_all(&LIMITS).host(Unsaved(open.clone()));
+            options.set_all(&LIMITS).host(EditorHost(open.clone()));
             options
         };
+
         let mut inspections = Vec::new();
-        if text.content.len() <= LARGEST_FILE {
+        if document.content.len() <= LARGEST_FILE {
+            // A Rust file that no tree or macro call expands may have `#[conditioned]` items.
             if let Some(manifest) = &project.manifest
                 && !knows_all_names
                 && path.extension().is_some_and(|extension| extension == "rs")
             {
-                let file = SourceFile::new(path, &text.content);
+                let file = SourceFile::new(path, &document.content);
                 knows_all_names = !file.sites.is_empty();
                 for site in &file.sites {
                     inspections.push(match file.options(site, manifest) {
-                        Ok(options) => {
-                            inspect_item(&file, site, &for_editor(project.complete(options)), depth)
-                        }
+                        Ok(options) => inspect_item(
+                            &file,
+                            site,
+                            &for_editor(project.with_cargo_names(options)),
+                            depth,
+                        ),
                         Err(error) => Inspection::failed(error),
                     });
                 }
@@ -67,23 +72,17 @@ impl View {
             if inspections.is_empty() {
                 inspections.push(inspect(
                     path,
-                    &text.content,
+                    &document.content,
                     &for_editor(options),
                     is_rust,
                     depth,
                 ));
             }
         }
-        Self {
-            path: path.to_owned(),
-            document: text,
-            project,
-            vocabulary,
-            inspections,
-            knows_all_names,
-        }
+        Self { path: path.to_owned(), document, project, vocabulary, inspections, knows_all_names }
     }
 
+    /// The files that the analysis has read, such as includes and data.
     pub fn inputs(&self) -> BTreeSet<PathBuf> {
         let files = self.inspections.iter().flat_map(|part| &part.inputs.files);
         files.map(|file| real_path(file).unwrap_or_else(|_| file.clone())).collect()
@@ -104,14 +103,14 @@ impl View {
     }
 }
 
-/// The machine, with the editor's text for the files that are open.
-struct Unsaved(OpenFiles);
+/// The real files and environment, except that open files have the editor's unsaved text.
+struct EditorHost(OpenFiles);
 
-impl Host for Unsaved {
+impl Host for EditorHost {
     fn read(&self, path: &Path, at_most: usize) -> io::Result<Vec<u8>> {
         let open = self.0.get(path).or_else(|| self.0.get(&real_path(path).ok()?));
         match open {
-            Some(text) => Ok(text.content.bytes().take(at_most).collect()),
+            Some(document) => Ok(document.content.bytes().take(at_most).collect()),
             None => SystemHost.read(path, at_most),
         }
     }

@@ -1,56 +1,29 @@
-//! `cargo jcp matrix`
+//! `cargo jcp matrix`: lists or runs a few builds that together compile every branch.
 
 mod dep_info;
+mod plan;
 
-use jcp_core::__private::TargetCfgs;
-use jcp_core::Cfg;
-use jcp_core::analyse::{self, Analysis, Uncovered};
+use std::ffi::OsString;
+
+use jcp_core::analyse::{self, Uncovered};
 use serde_json::json;
 
 pub(crate) use self::dep_info::DepInfo;
+pub(crate) use self::plan::Plan;
 use crate::arguments::cargo::{Matrix, MatrixRun};
 use crate::compile::{self, Invocation};
 use crate::report::{Failure, Outcome, Reporter, json};
-use crate::support::toolchain::relative_to_cwd;
-use crate::workspace::{Member, PackageAnalysis};
-use crate::workspace::{Workspace, only_with_sources};
+use crate::support::files::relative_to_cwd;
+use crate::workspace::{Member, Workspace, only_with_sources};
 
-/// The builds for one package.
-pub(crate) struct Plan<'a> {
-    pub member: Member<'a>,
-    pub analysis: Analysis,
-    pub matrix: analyse::Matrix,
-    cfgs: TargetCfgs,
-}
+/// Cargo's flags that add tests, or targets that are built with the tests.
+const TEST_TARGET_FLAGS: [&str; 7] =
+    ["--all-targets", "--tests", "--test", "--benches", "--bench", "--examples", "--example"];
 
-impl<'a> Plan<'a> {
-    /// `like` holds the further arguments of each build.
-    pub fn new(
-        package: PackageAnalysis<'a>,
-        like: &Invocation,
-        reporter: &mut Reporter,
-    ) -> Outcome<Self> {
-        let PackageAnalysis { member, mut analysis, script_cfgs, .. } = package;
-        analysis.features = member.feature_implications_on_target();
-        analysis.entries = member.entry_conditions();
-        let profile = like.only(&["-r", "--release", "--profile"]);
-        let mut cfgs = member.query_cfgs(&Default::default(), &profile, reporter)?;
-        script_cfgs.iter().for_each(|(cfg, holds)| _ = cfgs.set(cfg.clone(), *holds));
-        let mut plan = Self { member, analysis, matrix: Default::default(), cfgs };
-        plan.matrix = plan.analysis.matrix(&|cfg| plan.holds(cfg))?;
-        Ok(plan)
-    }
-
-    /// To the compiler, a cfg that nothing sets is false.
-    pub fn holds(&self, cfg: &Cfg) -> bool {
-        self.cfgs.holds(cfg).unwrap_or(false)
-    }
-}
-
-/// One build of the plan.
+/// One package with one feature set.
 struct Build<'a> {
     member: &'a Member<'a>,
-    features: Vec<String>,
+    features: &'a [String],
 }
 
 impl Build<'_> {
@@ -66,76 +39,71 @@ impl Build<'_> {
 }
 
 pub(crate) fn run(arguments: &Matrix, reporter: &mut Reporter) -> Outcome {
-    let wants_json = arguments.run.is_none() && (arguments.json || reporter.is_json());
     reporter.reserve_stdout();
     let workspace = Workspace::load(&arguments.packages)?;
-    let packages = only_with_sources(workspace.analyse_members(&Default::default(), reporter)?)?;
-    let like = Invocation::parse("check", &arguments.arguments);
-    let builds_tests = arguments.run.is_none_or(|command| command == MatrixRun::Test)
-        || like.has(&[
-            "--all-targets",
-            "--tests",
-            "--test",
-            "--benches",
-            "--bench",
-            "--examples",
-            "--example",
-        ]);
-    let mut plans = Vec::new();
-    for mut package in packages {
-        package.analysis.pairs = arguments.pairs;
-        package.analysis.builds_tests = builds_tests;
-        let plan = Plan::new(package, &like, reporter)?;
-        plan.matrix
-            .diagnostics
-            .iter()
-            .for_each(|message| reporter.message_relative_to_cwd(message));
-        plans.push(plan);
-    }
+    let plans = plan_packages(&workspace, arguments, reporter)?;
     let mut builds = Vec::new();
     for Plan { member, matrix, .. } in &plans {
-        builds.extend(
-            matrix.sets.iter().map(|features| Build { member, features: features.clone() }),
-        );
+        builds.extend(matrix.sets.iter().map(|features| Build { member, features }));
     }
+
     let Some(command) = arguments.run else {
-        let matrices = Vec::from_iter(plans.iter().map(|plan| &plan.matrix));
-        if wants_json {
-            reporter.print(format!("{:#}\n", plan_as_json(&builds, &matrices)));
+        let planned = Vec::from_iter(plans.iter().map(|plan| &plan.matrix));
+        if arguments.json || reporter.is_json() {
+            reporter.print(format!("{:#}\n", plan_as_json(&builds, &planned)));
         } else {
-            builds.iter().for_each(|build| _ = reporter.print(build.flags() + "\n"));
-            sum_up(
-                &matrices,
-                &format!("{} builds take", builds.len()),
-                "no feature set reaches",
-                reporter,
-            );
+            reporter.print(String::from_iter(builds.iter().map(|build| build.flags() + "\n")));
+            let summary = format!("{} builds take", builds.len());
+            report_coverage(&planned, &summary, "no feature set reaches", reporter);
         }
         return Ok(());
     };
-    let mut evidence = DepInfo::default();
-    let outcome = run_all(command, &builds, &arguments.arguments, &mut evidence, reporter);
-    let mut matrices = Vec::new();
+
+    // After a run, a branch counts only if rustc has really read it.
+    let mut dep_info = DepInfo::default();
+    let outcome = run_builds(command, &builds, &arguments.arguments, &mut dep_info, reporter);
+    let mut compiled = Vec::new();
     for plan in &plans {
-        matrices.push(
-            plan.analysis
-                .compiled(&|cfg| plan.holds(cfg), evidence.compilations(plan.member.package))?,
-        );
+        let compilations = dep_info.compilations(plan.member.package);
+        compiled.push(plan.analysis.compiled(&|cfg| plan.holds(cfg), compilations)?);
     }
-    sum_up(
-        &Vec::from_iter(&matrices),
-        &format!("{} builds compiled", builds.len()),
-        "no build has compiled",
-        reporter,
-    );
+    let summary = format!("{} builds compiled", builds.len());
+    report_coverage(&Vec::from_iter(&compiled), &summary, "no build has compiled", reporter);
     outcome
 }
 
-/// Names each branch that is left, after the words `lack`, and counts the others after `claim`.
-fn sum_up(matrices: &[&analyse::Matrix], claim: &str, lack: &str, reporter: &mut Reporter) {
+fn plan_packages<'a>(
+    workspace: &'a Workspace<'a>,
+    arguments: &Matrix,
+    reporter: &mut Reporter,
+) -> Outcome<Vec<Plan<'a>>> {
+    let shared = Invocation::parse("check", &arguments.arguments);
+    let builds_tests =
+        matches!(arguments.run, None | Some(MatrixRun::Test)) || shared.has(&TEST_TARGET_FLAGS);
+
+    let mut plans = Vec::new();
+    for mut package in only_with_sources(workspace.analyse_members(&Default::default(), reporter)?)?
+    {
+        package.analysis.pairs = arguments.pairs;
+        package.analysis.builds_tests = builds_tests;
+        let plan = Plan::new(package, &shared, reporter)?;
+        plan.matrix.diagnostics.iter().for_each(|found| reporter.message_relative_to_cwd(found));
+        plans.push(plan);
+    }
+    Ok(plans)
+}
+
+/// Prints a line for each uncovered branch, and then the totals. `summary` starts the line of totals.
+/// `unreached` starts the line of a branch for which no reason is known.
+fn report_coverage(
+    matrices: &[&analyse::Matrix],
+    summary: &str,
+    unreached: &str,
+    reporter: &mut Reporter,
+) {
     let uncovered = Vec::from_iter(matrices.iter().flat_map(|matrix| &matrix.uncovered));
     for branch in &uncovered {
-        let location = short_location(branch);
+        let location = relative_location(branch);
         let subject =
             if branch.is_off_side { "the off side of this condition" } else { "this branch" };
         reporter.status(&match branch.needs.as_deref() {
@@ -146,19 +114,21 @@ fn sum_up(matrices: &[&analyse::Matrix], claim: &str, lack: &str, reporter: &mut
                 format!("{location}: the off side needs another target: {needs}")
             }
             Some(needs) => format!("{location}: needs another target: {needs}"),
-            None => format!("{location}: {lack} {subject}"),
+            None => format!("{location}: {unreached} {subject}"),
         });
     }
+
     let covered: usize = matrices.iter().map(|matrix| matrix.covered).sum();
-    reporter.status(&format!("{claim} {covered} of {} branches", covered + uncovered.len()));
+    reporter.status(&format!("{summary} {covered} of {} branches", covered + uncovered.len()));
 }
 
-fn short_location(branch: &Uncovered) -> jcp_core::Location {
+fn relative_location(branch: &Uncovered) -> jcp_core::Location {
     let mut location = branch.location.clone();
     location.path = relative_to_cwd(&location.path);
     location
 }
 
+/// `include` is the key that GitHub Actions expects in a matrix.
 fn plan_as_json(builds: &[Build<'_>], matrices: &[&analyse::Matrix]) -> serde_json::Value {
     let build = |build: &Build<'_>| {
         json!({
@@ -169,7 +139,7 @@ fn plan_as_json(builds: &[Build<'_>], matrices: &[&analyse::Matrix]) -> serde_js
     };
     let branch = |branch: &Uncovered| {
         json!({
-            "location": json::location(&short_location(branch)),
+            "location": json::location(&relative_location(branch)),
             "needs": branch.needs,
             "off_side": branch.is_off_side,
         })
@@ -181,11 +151,12 @@ fn plan_as_json(builds: &[Build<'_>], matrices: &[&analyse::Matrix]) -> serde_js
     })
 }
 
-fn run_all(
+/// Runs every build, even after one has failed, and prints a table of the results.
+fn run_builds(
     command: MatrixRun,
     builds: &[Build<'_>],
-    more: &[std::ffi::OsString],
-    evidence: &mut DepInfo,
+    shared_arguments: &[OsString],
+    dep_info: &mut DepInfo,
     reporter: &mut Reporter,
 ) -> Outcome {
     let command = match command {
@@ -193,17 +164,18 @@ fn run_all(
         MatrixRun::Clippy => "clippy",
         MatrixRun::Test => "test",
     };
+
     let mut table = format!("result  cargo {command}\n");
     let mut failed = false;
     for build in builds {
         reporter.status(&format!("cargo {command} {}", build.flags()));
-        let arguments = [&build.member.build_arguments(&mut build.features.iter()), more].concat();
+        let arguments = [&build.member.build_arguments(build.features), shared_arguments].concat();
         let mut invocation = Invocation::parse(command, &arguments);
         invocation.tracks_macros = true;
         let passed = match compile::pass_through(
             command,
             &invocation,
-            &mut |message| evidence.learn(message),
+            &mut |message| dep_info.learn(message),
             reporter,
         ) {
             Err(Failure::Status(_)) => false,
@@ -212,6 +184,7 @@ fn run_all(
         table += &format!("{:<8}{}\n", if passed { "ok" } else { "FAILED" }, build.flags());
         failed |= !passed;
     }
+
     reporter.print(table);
     if failed { Err(Failure::Status(1)) } else { Ok(()) }
 }

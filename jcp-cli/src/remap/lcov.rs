@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 
 use super::Remapper;
 
-/// One copy of a source's text: an output, and the rounds and includes that led to it.
+/// One repetition of a source line: the record of its output, and the loop iterations and includes
+/// that wrote it.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Instance {
+struct Repetition {
     record: usize,
-    via: Vec<String>,
+    loops_and_includes: Vec<String>,
 }
 
 #[derive(Default)]
@@ -22,15 +23,16 @@ struct Function {
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Branch {
     line: usize,
-    /// The block and the branch, as they were written.
+    /// lcov's numbers of the block and the branch, unparsed.
     name: String,
 }
 
 #[derive(Default)]
 struct Coverage {
-    lines: BTreeMap<usize, BTreeMap<Instance, u64>>,
+    /// How often each repetition of each line ran.
+    lines: BTreeMap<usize, BTreeMap<Repetition, u64>>,
     functions: BTreeMap<String, Function>,
-    /// `None` where the branch was never reached.
+    /// How often each branch was taken. `None` if its condition was never reached.
     branches: BTreeMap<Branch, Option<u64>>,
 }
 
@@ -39,28 +41,30 @@ pub(crate) fn is_lcov(start: &[u8]) -> bool {
 }
 
 impl Remapper {
-    /// The records of other files stay as they are. Those of sources follow them.
+    /// Replaces the records of outputs by records of their sources, which go at the end.
     pub fn remap_lcov(&mut self, text: &str) -> String {
-        let mut kept = String::new();
+        let mut remapped = String::new();
         let mut sources = BTreeMap::new();
         for (number, record) in text.split_inclusive("end_of_record").enumerate() {
             let file = record.lines().find_map(|line| line.strip_prefix("SF:")).map(Path::new);
             match file.filter(|file| self.is_output(file)) {
                 Some(output) => self.add_record(number, record, output, &mut sources),
-                None if kept.is_empty() => kept += record.trim_start(),
-                None => kept += record,
+                None if remapped.is_empty() => remapped += record.trim_start(),
+                None => remapped += record,
             }
         }
-        if !kept.is_empty() && !kept.ends_with('\n') {
-            kept.push('\n');
+
+        if !remapped.is_empty() && !remapped.ends_with('\n') {
+            remapped.push('\n');
         }
         for (path, coverage) in &sources {
             // Writing to a `String` cannot fail.
-            let _ = coverage.write(path, &mut kept);
+            let _ = coverage.write(path, &mut remapped);
         }
-        kept
+        remapped
     }
 
+    /// Adds the lines (`DA`), functions (`FN`, `FNDA`) and branches (`BRDA`) of one output to `sources`.
     fn add_record(
         &mut self,
         number: usize,
@@ -71,28 +75,31 @@ impl Remapper {
         let calls = record.lines().filter_map(|line| line.strip_prefix("FNDA:")?.split_once(','));
         let calls =
             BTreeMap::from_iter(calls.map(|(count, name)| (name, count.parse().unwrap_or(0))));
+
         for entry in record.lines() {
             let Some((tag @ ("DA" | "FN" | "BRDA"), fields)) = entry.split_once(':') else {
                 continue;
             };
             let Some((line, rest)) = fields.split_once(',') else { continue };
-            let Some(place) =
+            let Some(source) =
                 line.parse().ok().and_then(|line| self.locate_line(output, line, None))
             else {
                 continue;
             };
-            let location = place.location();
+            let location = source.location();
             let line = location.line;
             let coverage = sources.entry(self.root().join(location.path)).or_default();
+
             if tag == "DA" {
                 let count =
                     rest.split(',').next().and_then(|count| count.parse().ok()).unwrap_or(0);
-                // A substitution may make several lines of one. They ran once together.
-                let instance = Instance { record: number, via: place.via };
-                let known = coverage.lines.entry(line).or_default().entry(instance).or_default();
-                *known = count.max(*known);
+                // A substitution may turn one line into several. Their counts must not be added up.
+                let repetition =
+                    Repetition { record: number, loops_and_includes: source.loops_and_includes };
+                let total = coverage.lines.entry(line).or_default().entry(repetition).or_default();
+                *total = count.max(*total);
             } else if tag == "FN" {
-                // Newer files have the last line before the name.
+                // Newer versions of lcov put the function's last line before its name.
                 let name =
                     rest.trim_start_matches(|c: char| c.is_ascii_digit()).trim_start_matches(',');
                 let function = coverage.functions.entry(name.to_owned()).or_default();
@@ -100,10 +107,10 @@ impl Remapper {
                 function.calls =
                     function.calls.saturating_add(calls.get(name).copied().unwrap_or(0));
             } else if let Some((name, count)) = rest.rsplit_once(',') {
-                let known =
+                let total =
                     coverage.branches.entry(Branch { line, name: name.to_owned() }).or_default();
                 if let Ok(count) = count.parse::<u64>() {
-                    *known = Some(count.saturating_add(known.unwrap_or(0)));
+                    *total = Some(count.saturating_add(total.unwrap_or(0)));
                 }
             }
         }
@@ -121,6 +128,7 @@ impl Coverage {
         }
         let called = self.functions.values().filter(|function| function.calls > 0).count();
         writeln!(text, "FNF:{}\nFNH:{called}", self.functions.len())?;
+
         for (Branch { line, name }, count) in &self.branches {
             let count = count.map_or("-".to_owned(), |count| count.to_string());
             writeln!(text, "BRDA:{line},{name},{count}")?;
@@ -128,9 +136,10 @@ impl Coverage {
         let taken =
             self.branches.values().filter(|count| count.is_some_and(|count| count > 0)).count();
         writeln!(text, "BRF:{}\nBRH:{taken}", self.branches.len())?;
+
         let mut hit = 0;
-        for (line, instances) in &self.lines {
-            let count = instances.values().copied().fold(0, u64::saturating_add);
+        for (line, repetitions) in &self.lines {
+            let count = repetitions.values().copied().fold(0, u64::saturating_add);
             hit += usize::from(count > 0);
             writeln!(text, "DA:{line},{count}")?;
         }

@@ -1,4 +1,5 @@
-//! `cargo jcp remap`
+//! Maps locations in jcp's outputs back to their sources: in rustc's diagnostics, in any text and in
+//! lcov files. `cargo jcp remap` does so for a file or standard input.
 
 mod build_layout;
 mod cargo_message;
@@ -29,12 +30,13 @@ pub(crate) fn run(arguments: &Remap, reporter: &mut Reporter) -> Outcome {
         PackageFlags { manifest_path: arguments.manifest_path.clone(), ..Default::default() };
     let mut remapper = match Workspace::load(&flags) {
         Ok(workspace) => Remapper::of_workspace(&workspace.metadata),
-        // Full paths need no package.
+        // Absolute paths can be remapped outside a workspace too.
         Err(_) if flags.manifest_path.is_none() => {
             Remapper::new(std::env::current_dir().unwrap_or_default())
         }
         Err(failure) => return Err(failure),
     };
+
     let file = arguments.file.as_deref().filter(|file| *file != Path::new("-"));
     let filtered = match file {
         Some(file) => File::open(file)
@@ -45,6 +47,7 @@ pub(crate) fn run(arguments: &Remap, reporter: &mut Reporter) -> Outcome {
     Ok(filtered.map_err(|error| Diagnostic::io("read", name, &error))?)
 }
 
+/// Prints `input` with its locations remapped. Text is passed on line by line, since it may be a live log.
 fn filter(
     input: &mut dyn BufRead,
     remapper: &mut Remapper,

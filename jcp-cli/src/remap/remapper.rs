@@ -1,6 +1,7 @@
-//! From a place in an output to the place in its source, through the maps that builds leave.
+//! Finds the source of a location in an output, through the line maps that builds leave.
 
 use std::collections::{HashMap, HashSet};
+use std::io::Read;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -14,13 +15,15 @@ use serde_json::json;
 use super::CargoMessage;
 use super::build_layout::BuildLayout;
 
+#[derive(Default)]
 pub(crate) struct Remapper {
     root: PathBuf,
     build: BuildLayout,
+    /// The folders whose line maps have been loaded.
     searched: HashSet<PathBuf>,
-    /// By the real path of each output.
+    /// The line map of each output, by its real path.
     maps: HashMap<PathBuf, Rc<LineMap>>,
-    /// By the name that messages use.
+    /// By the names that diagnostics use. `None` for a file that cannot be read.
     files: HashMap<PathBuf, Option<Rc<CachedFile>>>,
 }
 
@@ -31,33 +34,29 @@ pub(crate) struct CachedFile {
     lines: LineIndex,
 }
 
+/// The part of a source that some bytes of an output came from.
 pub(crate) struct SourceSpan {
     name: PathBuf,
     file: Rc<CachedFile>,
     range: Range<usize>,
+    /// Whether the output has these bytes unchanged, so that a fix applies to the source too.
     pub is_exact: bool,
-    /// The rules that wrote it and the loops and includes around it, in words.
+    /// Descriptions of the rewrite rules that wrote the text, and of the loops and includes around it.
     pub notes: Vec<String>,
-    /// Only the loops and includes.
-    pub via: Vec<String>,
+    /// The descriptions of the loops and includes alone. They tell repetitions of one line apart.
+    pub loops_and_includes: Vec<String>,
 }
 
 fn bom_length(path: &Path) -> usize {
-    let mut start = [0; 3];
-    let read = std::fs::File::open(path)
-        .and_then(|mut file| std::io::Read::read_exact(&mut file, &mut start));
-    if read.is_ok() && start == *"\u{FEFF}".as_bytes() { 3 } else { 0 }
+    const BOM: &[u8] = "\u{FEFF}".as_bytes();
+    let mut start = [0; BOM.len()];
+    let read = std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start));
+    if read.is_ok() && start == BOM { BOM.len() } else { 0 }
 }
 
 impl Remapper {
     pub fn new(root: PathBuf) -> Self {
-        Self {
-            root,
-            build: BuildLayout::default(),
-            searched: HashSet::new(),
-            maps: HashMap::new(),
-            files: HashMap::new(),
-        }
+        Self { root, ..Default::default() }
     }
 
     pub fn of_workspace(metadata: &cargo_metadata::Metadata) -> Self {
@@ -72,21 +71,21 @@ impl Remapper {
         &self.root
     }
 
-    /// Takes in one of Cargo's JSON messages.
+    /// Notes the folders that one of Cargo's messages names.
     pub fn learn(&mut self, message: &CargoMessage) {
         self.build.learn(message);
     }
 
     /// The file that the compiler calls `name`.
     fn path_of(&self, name: &Path) -> PathBuf {
-        self.build.find(name).unwrap_or_else(|| self.root.join(name))
+        self.build.find_output(name).unwrap_or_else(|| self.root.join(name))
     }
 
     pub fn is_output(&mut self, name: &Path) -> bool {
-        real_path(self.path_of(name)).is_ok_and(|path| self.map(&path).is_some())
+        real_path(self.path_of(name)).is_ok_and(|path| self.line_map(&path).is_some())
     }
 
-    /// Where a line of an output came from. Without a column, its first word counts.
+    /// The source of a line and column of an output. Without a column, the line's first word counts.
     pub fn locate_line(
         &mut self,
         name: &Path,
@@ -108,12 +107,12 @@ impl Remapper {
         self.locate_range(&output, offset..offset)
     }
 
-    /// A file as messages name it.
+    /// Reads the file that diagnostics call `name`.
     pub fn file(&mut self, name: &Path) -> Option<Rc<CachedFile>> {
-        self.read(name, &|path| jcp_core::read_text(path).ok())
+        self.cached(name, &|path| jcp_core::read_text(path).ok())
     }
 
-    fn read(
+    fn cached(
         &mut self,
         name: &Path,
         read: &dyn Fn(&Path) -> Option<String>,
@@ -130,15 +129,18 @@ impl Remapper {
         self.files.entry(name.to_owned()).or_insert_with(load).clone()
     }
 
+    /// Reads a source, and gives the name that rustc would use for it.
     fn source(&mut self, source: &MappedSource) -> Option<(PathBuf, Rc<CachedFile>)> {
-        let climbs = source.path.components().any(|part| part == std::path::Component::ParentDir);
-        let real = if climbs { real_path(&source.path).ok() } else { None };
+        let has_parent_components =
+            source.path.components().any(|part| part == std::path::Component::ParentDir);
+        let real = if has_parent_components { real_path(&source.path).ok() } else { None };
         let path = real.unwrap_or_else(|| source.path.clone());
         let name = path.strip_prefix(&self.root).unwrap_or(&path);
-        Some((name.to_owned(), self.read(name, &|_| source.read().ok())?))
+        Some((name.to_owned(), self.cached(name, &|_| source.read().ok())?))
     }
 
-    fn map(&mut self, output: &Path) -> Option<Rc<LineMap>> {
+    /// The maps are in `OUT_DIR` or the macros' folder, which may be any folder above the output.
+    fn line_map(&mut self, output: &Path) -> Option<Rc<LineMap>> {
         for folder in output.ancestors().skip(1) {
             if self.searched.insert(folder.to_owned()) {
                 let maps =
@@ -157,11 +159,12 @@ impl Remapper {
 
     /// Where some bytes of a file came from, if it is an output of jcp.
     pub fn locate_range(&mut self, output: &Path, bytes: Range<usize>) -> Option<SourceSpan> {
-        let map = self.map(&real_path(output).ok()?)?;
+        let map = self.line_map(&real_path(output).ok()?)?;
         let origin = map.origin(bytes)?;
         let (name, file) = self.source(origin.source)?;
         // A source that was edited since the build no longer fits its map.
         file.text.get(origin.range.clone())?;
+
         let mut notes = Vec::new();
         for rule in &origin.rules {
             let (name, file) = self.source(rule.source)?;
@@ -171,8 +174,15 @@ impl Remapper {
             let (name, file) = self.source(via.source)?;
             notes.push(via.describe(&Location::new(&name, &file.text, via.offset..via.offset)));
         }
-        let via = notes[origin.rules.len()..].to_vec();
-        Some(SourceSpan { name, file, range: origin.range, is_exact: origin.exact, notes, via })
+        let loops_and_includes = notes[origin.rules.len()..].to_vec();
+        Some(SourceSpan {
+            name,
+            file,
+            range: origin.range,
+            is_exact: origin.exact,
+            notes,
+            loops_and_includes,
+        })
     }
 }
 

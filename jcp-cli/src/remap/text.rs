@@ -7,18 +7,19 @@ use jcp_core::__private::{Edit, Span, apply_edits};
 
 use super::Remapper;
 
-/// Every path of an output has one of these.
-const HINTS: [&str; 3] = ["out/", "out\\", "jcp-macros"];
+/// Every path of an output has one of these, so other lines can be passed on without a look at the disk.
+const OUTPUT_PATH_PARTS: [&str; 3] = ["out/", "out\\", "jcp-macros"];
 const MAX_PATH_LENGTH: usize = 4096;
 
 /// The `:12` or `:12:5` after a path.
-struct Numbers {
+struct LineAndColumn {
     line: usize,
     column: Option<usize>,
+    /// In bytes, with the colons.
     length: usize,
 }
 
-fn numbers(text: &str) -> Option<Numbers> {
+fn parse_line_and_column(text: &str) -> Option<LineAndColumn> {
     let digits = |text: &'_ str| {
         Some(text.strip_prefix(':')?.split(|c: char| !c.is_ascii_digit()).next()?.len())
     };
@@ -26,17 +27,17 @@ fn numbers(text: &str) -> Option<Numbers> {
     let line = text[1..end].parse().ok()?;
     let column_end = end + 1 + digits(&text[end..]).unwrap_or(0);
     let column = text.get(end + 1..column_end).and_then(|digits| digits.parse().ok());
-    Some(Numbers { line, column, length: if column.is_some() { column_end } else { end } })
+    Some(LineAndColumn { line, column, length: if column.is_some() { column_end } else { end } })
 }
 
-/// Where a path may start in `text`, from the left.
-fn starts(text: &str) -> Vec<usize> {
+/// The offsets in `text` at which a path may start: after a space, a delimiter or a colour code.
+fn possible_path_starts(text: &str) -> Vec<usize> {
     let mut starts = vec![0];
-    let mut in_colour = false;
+    let mut in_colour_code = false;
     for (at, c) in text.char_indices() {
-        let ends_colour = in_colour && c == 'm';
-        in_colour = c == '\x1b' || in_colour && !ends_colour;
-        if ends_colour || c.is_whitespace() || "\"'`([<=,".contains(c) && !in_colour {
+        let ends_colour_code = in_colour_code && c == 'm';
+        in_colour_code = c == '\x1b' || in_colour_code && !ends_colour_code;
+        if ends_colour_code || c.is_whitespace() || "\"'`([<=,".contains(c) && !in_colour_code {
             starts.push(at + c.len_utf8());
         }
     }
@@ -45,16 +46,16 @@ fn starts(text: &str) -> Vec<usize> {
 }
 
 impl Remapper {
-    /// All bytes stay as they are, except the places in jcp's outputs.
+    /// All bytes stay as they are, except the locations in jcp's outputs.
     pub fn remap_text<'a>(&mut self, bytes: &'a [u8]) -> Cow<'a, [u8]> {
-        let has_hint = |text: &str| HINTS.iter().any(|hint| text.contains(hint));
-        if !bytes.utf8_chunks().any(|chunk| has_hint(chunk.valid())) {
+        let may_name_output = |text: &str| OUTPUT_PATH_PARTS.iter().any(|hint| text.contains(hint));
+        if !bytes.utf8_chunks().any(|chunk| may_name_output(chunk.valid())) {
             return Cow::Borrowed(bytes);
         }
         let mut rewritten = Vec::new();
         for chunk in bytes.utf8_chunks() {
             for line in chunk.valid().split_inclusive('\n') {
-                let line = if has_hint(line) {
+                let line = if may_name_output(line) {
                     Cow::Owned(self.remap_line(line))
                 } else {
                     Cow::Borrowed(line)
@@ -68,21 +69,22 @@ impl Remapper {
 
     fn remap_line(&mut self, text: &str) -> String {
         let mut edits = Vec::new();
-        // No path reaches back over an earlier place.
+        // A path cannot start before the end of the previous location.
         let mut earliest = 0;
         for (colon, _) in text.match_indices(':') {
             if colon < earliest {
                 continue;
             }
-            let Some(numbers) = numbers(&text[colon..]) else {
+            let Some(numbers) = parse_line_and_column(&text[colon..]) else {
                 continue;
             };
+
             let before = &text[earliest..colon];
             if let Some(start) = self.path_start(before)
-                && let Some(place) =
+                && let Some(source) =
                     self.locate_line(Path::new(&before[start..]), numbers.line, numbers.column)
             {
-                let location = place.location();
+                let location = source.location();
                 let mut text = format!("{}:{}", location.path.display(), location.line);
                 text.extend(numbers.column.map(|_| format!(":{}", location.column)));
                 edits
@@ -93,9 +95,10 @@ impl Remapper {
         apply_edits(text, edits)
     }
 
-    /// A path may hold spaces. One that names no file here is taken to be a single word.
+    /// The start of the path that ends `text`. A path may hold spaces, so the longest one that names a
+    /// file wins. If none does, the last word is taken.
     fn path_start(&self, text: &str) -> Option<usize> {
-        let starts = starts(text);
+        let starts = possible_path_starts(text);
         let is_file = |start: &&usize| self.root().join(&text[**start..]).is_file();
         starts.iter().find(is_file).or(starts.last()).copied()
     }

@@ -5,8 +5,8 @@ use std::path::Path;
 use jcp_core::{Change, Diagnostic, Location, Report};
 use serde_json::{Value, json};
 
-pub(crate) fn location(place: &Location) -> Value {
-    json!({"file": place.path.to_string_lossy(), "line": place.line, "column": place.column})
+pub(crate) fn location(location: &Location) -> Value {
+    json!({"file": location.path.to_string_lossy(), "line": location.line, "column": location.column})
 }
 
 pub(crate) fn file(source: &Path, action: &str) -> Value {
@@ -26,6 +26,7 @@ pub(super) fn message(message: &Diagnostic) -> Value {
     })
 }
 
+/// The last event of a run.
 pub(super) fn finished(report: &Report) -> Value {
     let outputs = report.outputs.iter().map(|output| {
         json!({
@@ -34,7 +35,7 @@ pub(super) fn finished(report: &Report) -> Value {
             "written": output.change == Change::Written,
         })
     });
-    // A name that leads to no file may be any value, even one from the environment.
+    // The name of a missing input may be a secret that an include took from the environment.
     let inputs = report.inputs.files.iter().filter(|path| path.exists());
     json!({
         "reason": "finished",

@@ -19,9 +19,14 @@ pub(crate) use self::flags::ReportFlags;
 use self::terminal::Terminal;
 pub(crate) use self::terminal::printable_path;
 
+/// How many files `--timings` lists.
+const SLOWEST_FILES: usize = 5;
+
 /// Why a command ended early.
 pub(crate) enum Failure {
+    /// The command line is wrong. The exit status is 2.
     Usage(Diagnostic),
+    /// The input is wrong, or the work failed. The exit status is 1.
     Error(Diagnostic),
     /// The cause has been printed, by this program or by one that it ran.
     Status(u8),
@@ -41,7 +46,7 @@ impl From<Diagnostic> for Failure {
 
 pub(crate) type Outcome<T = ()> = Result<T, Failure>;
 
-/// How much is shown. A line is shown from its own level on.
+/// How much the user wants to see. Each line has the lowest level at which it is shown.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(crate) enum Level {
     Quiet,
@@ -51,22 +56,29 @@ pub(crate) enum Level {
 
 #[derive(PartialEq)]
 enum Stdout {
+    /// JSON messages go there.
     Free,
-    /// A result goes there, so JSON messages must not.
+    /// The command's result goes there, so JSON messages go to standard error.
     Reserved,
     /// The reader has gone, or a write has failed.
     Closed,
 }
 
+/// Sends results to standard output, and messages to standard error and the log file.
 pub(crate) struct Reporter {
     pub level: Level,
     format: Format,
     terminal: Terminal,
     stdout: Stdout,
-    log: Option<(PathBuf, File)>,
+    log: Option<LogFile>,
     /// The time of each file, if `--timings` wants it.
-    times: Option<Vec<(Duration, PathBuf)>>,
+    file_times: Option<Vec<(Duration, PathBuf)>>,
     failed: bool,
+}
+
+struct LogFile {
+    path: PathBuf,
+    file: File,
 }
 
 impl Reporter {
@@ -82,9 +94,10 @@ impl Reporter {
             terminal: Terminal::new(flags.color),
             stdout: Stdout::Free,
             log: None,
-            times: flags.timings.then(Vec::new),
+            file_times: flags.timings.then(Vec::new),
             failed: false,
         };
+
         let opened = flags.log_file.as_deref().map_or(Ok(()), |path| reporter.open_log(path));
         let (error, status) = match opened.and_then(|()| command(&mut reporter)) {
             Ok(()) => return u8::from(reporter.failed).into(),
@@ -98,8 +111,8 @@ impl Reporter {
 
     fn open_log(&mut self, path: &Path) -> Outcome {
         let file = File::options().create(true).append(true).open(path);
-        self.log =
-            Some((path.to_owned(), file.map_err(|error| Diagnostic::io("write", path, &error))?));
+        let file = file.map_err(|error| Diagnostic::io("write", path, &error))?;
+        self.log = Some(LogFile { path: path.to_owned(), file });
         Ok(())
     }
 
@@ -133,26 +146,27 @@ impl Reporter {
         self.stdout != Stdout::Closed
     }
 
+    /// Reports a diagnostic. An error makes the command fail, but does not stop it.
     pub fn message(&mut self, message: &Diagnostic) {
         self.failed |= message.is_error();
         let level = if message.is_error() { Level::Quiet } else { Level::Normal };
-        self.say(level, &render::styled(message), || json::message(message));
+        self.emit(level, &render::styled(message), || json::message(message));
     }
 
-    /// Reports a message whose paths may be absolute, with those below the working folder short.
+    /// Reports a diagnostic, with paths below the working folder shortened.
     pub fn message_relative_to_cwd(&mut self, message: &Diagnostic) {
         self.message(&message.clone().relative_to(&std::env::current_dir().unwrap_or_default()));
     }
 
     /// A line of progress or a summary.
     pub fn status(&mut self, text: &str) {
-        self.say(Level::Normal, text, || json!({"reason": "status", "message": text}));
+        self.emit(Level::Normal, text, || json!({"reason": "status", "message": text}));
     }
 
-    /// A line that is a result to people, and an event to programs.
+    /// Prints `text` to standard output or, with `--message-format json`, the `event` instead.
     pub fn result(&mut self, level: Level, text: &str, event: impl FnOnce() -> Value) {
         if self.is_json() {
-            return self.say(level, text, event);
+            return self.emit(level, text, event);
         }
         self.append_to_log(text);
         if level <= self.level {
@@ -160,7 +174,8 @@ impl Reporter {
         }
     }
 
-    fn say(&mut self, level: Level, text: &str, event: impl FnOnce() -> Value) {
+    /// Shows and logs `text` or, with `--message-format json`, the `event`.
+    fn emit(&mut self, level: Level, text: &str, event: impl FnOnce() -> Value) {
         if !self.is_json() {
             self.append_to_log(text);
             if level <= self.level {
@@ -168,6 +183,8 @@ impl Reporter {
             }
             return;
         }
+
+        // JSON has the verbose events even without `--verbose`.
         let line = event().to_string();
         self.append_to_log(&line);
         if self.level == Level::Quiet && level != Level::Quiet {
@@ -175,32 +192,34 @@ impl Reporter {
         }
         match self.stdout {
             Stdout::Free => _ = self.print(line + "\n"),
-            _ => self.terminal.line(&line),
+            Stdout::Reserved | Stdout::Closed => self.terminal.line(&line),
         }
     }
 
     fn append_to_log(&mut self, text: &str) {
-        if let Some((path, mut file)) = self.log.take() {
-            match writeln!(file, "{}", anstream::adapter::strip_str(text)) {
-                Ok(()) => self.log = Some((path, file)),
-                Err(error) => self.message(&Diagnostic::io("write", &path, &error)),
+        // The log is taken out, so that its own error is not logged again.
+        if let Some(mut log) = self.log.take() {
+            match writeln!(log.file, "{}", anstream::adapter::strip_str(text)) {
+                Ok(()) => self.log = Some(log),
+                Err(error) => self.message(&Diagnostic::io("write", &log.path, &error)),
             }
         }
     }
 
-    fn finished(&mut self, report: &Report) {
+    fn report_totals(&mut self, report: &Report) {
         self.terminal.end_progress();
         let level = if self.stdout == Stdout::Free { Level::Normal } else { Level::Verbose };
-        self.say(level, &report.summary(), || json::finished(report));
-        let Some(mut files) = self.times.as_mut().map(std::mem::take) else { return };
+        self.emit(level, &report.summary(), || json::finished(report));
+
+        let Some(mut files) = self.file_times.as_mut().map(std::mem::take) else { return };
         files.sort_by(|a, b| b.cmp(a));
         let phases = report.timings.iter().map(|(phase, time)| ((*phase).to_owned(), *time));
-        for (name, time) in
-            phases.chain(files.iter().take(5).map(|(time, file)| (printable_path(file), *time)))
-        {
+        let slowest =
+            files.iter().take(SLOWEST_FILES).map(|(time, file)| (printable_path(file), *time));
+        for (name, time) in phases.chain(slowest) {
             let seconds = time.as_secs_f64();
             let event = || json!({"reason": "timing", "name": name, "seconds": seconds});
-            self.say(Level::Quiet, &format!("{:>10.2} ms  {name}", seconds * 1e3), event);
+            self.emit(Level::Quiet, &format!("{:>10.2} ms  {name}", seconds * 1e3), event);
         }
     }
 }
@@ -210,22 +229,24 @@ impl Listener for Reporter {
         match *event {
             Event::Started { files, .. } => {
                 if self.level == Level::Normal && !self.is_json() {
-                    self.terminal.expect(files);
+                    self.terminal.start_progress(files);
                 }
                 let event = || json!({"reason": "started", "files": files});
-                self.say(Level::Verbose, &format!("selected {files} files"), event);
+                self.emit(Level::Verbose, &format!("selected {files} files"), event);
             }
             Event::Read { .. } => self.terminal.advance(),
             Event::File { source, action, elapsed, .. } => {
                 self.terminal.advance();
-                self.times.iter_mut().for_each(|times| times.push((elapsed, source.to_owned())));
+                if let Some(file_times) = &mut self.file_times {
+                    file_times.push((elapsed, source.to_owned()));
+                }
                 if self.level == Level::Verbose || self.is_json() || self.log.is_some() {
                     let text = format!("{} {}", action.name(), printable_path(source));
-                    self.say(Level::Verbose, &text, || json::file(source, action.name()));
+                    self.emit(Level::Verbose, &text, || json::file(source, action.name()));
                 }
             }
             Event::Message(message) | Event::Advice(message) => self.message(message),
-            Event::Finished(report) => self.finished(report),
+            Event::Finished(report) => self.report_totals(report),
             _ => {}
         }
     }

@@ -9,7 +9,7 @@ use anstream::{AutoStream, ColorChoice};
 use indicatif::ProgressBar;
 
 /// A shorter run shows no bar.
-const PATIENCE: Duration = Duration::from_millis(500);
+const PROGRESS_DELAY: Duration = Duration::from_millis(500);
 
 pub(super) struct Terminal {
     colour: ColorChoice,
@@ -28,10 +28,10 @@ impl Progress {
         Self { started: Instant::now(), total: files as u64, done: 0, bar: None }
     }
 
-    /// Counts a file. The bar fills once for each of the two reads.
+    /// Counts a file. A run reads the files twice, and the bar fills once for each read.
     fn advance(&mut self, elapsed: Duration) {
         self.done = self.done % self.total.max(1) + 1;
-        if elapsed > PATIENCE {
+        if elapsed > PROGRESS_DELAY {
             self.bar.get_or_insert_with(|| ProgressBar::new(self.total)).set_position(self.done);
         }
     }
@@ -47,6 +47,7 @@ impl Terminal {
         Self { colour, progress: None }
     }
 
+    /// Writes a line above the progress bar, without its colours if they are unwanted.
     pub fn line(&self, text: &str) {
         // If standard error is closed, nobody is left to tell.
         let write = || {
@@ -59,7 +60,7 @@ impl Terminal {
         }
     }
 
-    pub fn expect(&mut self, files: usize) {
+    pub fn start_progress(&mut self, files: usize) {
         if std::io::stderr().is_terminal() {
             self.progress = Some(Progress::new(files));
         }
@@ -92,10 +93,10 @@ mod tests {
     #[test]
     fn the_bar_waits_then_fills_once_for_each_read_and_goes_at_the_end() {
         let mut progress = Progress::new(3);
-        progress.advance(PATIENCE);
+        progress.advance(PROGRESS_DELAY);
         assert!(progress.bar.is_none());
         let positions = [(); 5].map(|()| {
-            progress.advance(PATIENCE * 2);
+            progress.advance(PROGRESS_DELAY * 2);
             progress.bar.as_ref().unwrap().position()
         });
         assert_eq!(positions, [2, 3, 1, 2, 3]);

@@ -6,7 +6,13 @@ use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 use jcp_core::__private::real_path;
 use jcp_core::{Diagnostic, Kind, Result};
 
-/// Standard input, or a named pipe, to its end.
+/// The path relative to the working folder if it lies below, and otherwise unchanged.
+pub(crate) fn relative_to_cwd(path: &Path) -> PathBuf {
+    let relative = std::env::current_dir().ok().and_then(|cwd| path.strip_prefix(cwd).ok());
+    relative.unwrap_or(path).to_owned()
+}
+
+/// Reads a file, a named pipe or, for `-`, standard input.
 pub(crate) fn read_stream(source: &Path) -> Result<Vec<u8>> {
     /// Ends an endless stream. The engine then refuses what is over its own limit.
     const AT_MOST: u64 = 1 << 30;
@@ -19,6 +25,10 @@ pub(crate) fn read_stream(source: &Path) -> Result<Vec<u8>> {
     };
     read.map_err(|error| Diagnostic::io("read", source, &error))?;
     Ok(bytes)
+}
+
+pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>> {
+    std::fs::read(path).map_err(|error| Diagnostic::io("read", path, &error))
 }
 
 /// Whether two paths lead to one existing file.
@@ -55,7 +65,7 @@ pub(crate) fn rewrite_file(path: &Path, content: &[u8]) -> Result<()> {
 /// A unified diff, or nothing if the texts are equal.
 pub(crate) fn diff(old_name: &str, old: &str, new_name: &str, new: &str) -> String {
     let mut config = similar::TextDiff::configure();
-    // Past this, the diff is still right but may not be the shortest.
+    // After this time, the diff is still right but may not be the shortest.
     config.timeout(std::time::Duration::from_secs(2));
     // `patch` and git take only `/`.
     let [old_name, new_name] = [old_name, new_name].map(|name| name.replace(MAIN_SEPARATOR, "/"));
@@ -72,7 +82,7 @@ pub(crate) fn is_executable(_: &Path) -> bool {
     false
 }
 
-/// For all who may read it.
+/// Lets everyone execute the file who may read it.
 #[cfg(unix)]
 pub(crate) fn make_executable(file: &std::fs::File) -> std::io::Result<()> {
     use std::os::unix::fs::PermissionsExt;

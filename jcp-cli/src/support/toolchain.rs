@@ -16,21 +16,16 @@ pub(crate) fn build_folder(metadata: &cargo_metadata::Metadata) -> &Path {
     metadata.build_directory.as_ref().unwrap_or(&metadata.target_directory).as_std_path()
 }
 
+/// The error for a Cargo that does not start.
 pub(crate) fn cannot_run(error: std::io::Error) -> Diagnostic {
     Diagnostic::io("run", Path::new("cargo"), &error)
 }
 
-/// The path from the working folder, if it lies below.
-pub(crate) fn relative_to_cwd(path: &Path) -> PathBuf {
-    let short = std::env::current_dir().ok().and_then(|here| path.strip_prefix(here).ok());
-    short.unwrap_or(path).to_owned()
-}
-
-pub(crate) fn rustc() -> std::path::PathBuf {
+pub(crate) fn rustc() -> PathBuf {
     std::env::var_os("RUSTC").map_or("rustc".into(), Into::into)
 }
 
-/// What rustc sets for `target`, which may be `host`.
+/// The cfgs that rustc sets for `target`, which may be `host`.
 pub(crate) fn target_cfgs(target: &str) -> Result<TargetCfgs> {
     let mut command = Command::new(rustc());
     command.args(["--print", "cfg"]);
@@ -45,11 +40,17 @@ pub(crate) fn target_cfgs(target: &str) -> Result<TargetCfgs> {
         )
         .with_hint("`rustc --print target-list` lists them"));
     }
+
+    Ok(parse_cfgs(String::from_utf8_lossy(&output.stdout).lines()))
+}
+
+/// Reads the lines of `rustc --print cfg`.
+pub(crate) fn parse_cfgs<'a>(lines: impl IntoIterator<Item = &'a str>) -> TargetCfgs {
     let mut cfgs = TargetCfgs::default();
-    String::from_utf8_lossy(&output.stdout)
-        .lines()
-        .for_each(|line| _ = cfgs.set(Cfg::parse(line), true));
-    Ok(cfgs)
+    for line in lines {
+        cfgs.set(Cfg::parse(line), true);
+    }
+    cfgs
 }
 
 pub(crate) fn host_triple() -> Option<String> {

@@ -1,4 +1,4 @@
-//! `jcp switch`, with JEnable's command line.
+//! `jcp switch`: comments token blocks in or out in place. Its flags and output are JEnable's.
 
 pub(crate) mod package;
 
@@ -18,9 +18,9 @@ use crate::support::files::{diff, read_stream};
 pub(crate) fn run(arguments: &Switch, reporter: &mut Reporter) -> Outcome {
     let mut switching = SwitchRun::new(&arguments.flags, Options::new(), reporter)?;
     if arguments.paths.is_empty() || arguments.paths == [Path::new("-")] {
-        switching.filter()?;
+        switching.switch_stdin()?;
     } else {
-        switching.paths(&arguments.paths)?;
+        switching.switch_paths(&arguments.paths)?;
     }
     switching.finish()
 }
@@ -30,6 +30,7 @@ pub(crate) struct SwitchRun<'a> {
     flags: &'a SwitchFlags,
     switcher: Switcher,
     reporter: &'a mut Reporter,
+    /// How many files have been changed, or would be.
     modified: usize,
 }
 
@@ -44,13 +45,14 @@ impl<'a> SwitchRun<'a> {
         for text in &flags.set {
             options.set_all(&parse_setting(text).map_err(Failure::Usage)?);
         }
+
         let mut switcher = Switcher::new(Default::default());
         switcher.options = options;
         switcher.backup_folder = flags.backup.clone();
         switcher.tilde_backup = flags.tilde;
         switcher.keep_times = flags.keep_times;
         switcher.check = flags.check;
-        // The attribute switches these itself, and would be left without its item.
+        // `#[conditioned]` obeys the markers in its item. Switching could leave it without an item.
         switcher.exempt_lines = |text| {
             let file = SourceFile::new(Path::new(""), text);
             file.sites.iter().map(|site| file.lines(site)).collect()
@@ -58,7 +60,7 @@ impl<'a> SwitchRun<'a> {
         Ok(Self { flags, switcher, reporter, modified: 0 })
     }
 
-    fn filter(&mut self) -> Outcome {
+    fn switch_stdin(&mut self) -> Outcome {
         self.reporter.reserve_stdout();
         let old = read_stream(Path::new("-"))?;
         let new = self.switcher.text("<stdin>", &old)?;
@@ -73,8 +75,8 @@ impl<'a> SwitchRun<'a> {
         Ok(())
     }
 
-    /// Switches what each of the comma-separated `lists` of patterns names.
-    pub fn paths(&mut self, lists: &[PathBuf]) -> Outcome {
+    /// Switches the files that `lists` name. Each is a path, or patterns separated by commas.
+    pub fn switch_paths(&mut self, lists: &[PathBuf]) -> Outcome {
         for list in lists {
             let patterns = match list.to_str() {
                 Some(text) if !list.exists() => {
@@ -84,7 +86,7 @@ impl<'a> SwitchRun<'a> {
             };
             for pattern in patterns {
                 match self.find(pattern) {
-                    Ok(files) => self.files(&files, pattern)?,
+                    Ok(files) => self.switch_files(&files, pattern)?,
                     Err(error) => self.reporter.message(&error),
                 }
             }
@@ -92,6 +94,7 @@ impl<'a> SwitchRun<'a> {
         Ok(())
     }
 
+    /// The files that a path or pattern names, after `--include` and `--exclude`.
     pub fn find(&self, pattern: &Path) -> jcp_core::Result<Vec<PathBuf>> {
         let mut selection = Selection::default();
         self.flags.patterns.apply(&mut selection);
@@ -99,51 +102,30 @@ impl<'a> SwitchRun<'a> {
     }
 
     /// Switches `files`, which the summary calls `name`.
-    pub fn files(&mut self, files: &[PathBuf], name: &Path) -> Outcome {
-        let reporter = &mut *self.reporter;
+    pub fn switch_files(&mut self, files: &[PathBuf], name: &Path) -> Outcome {
         let mut modified = 0;
-        let level = if self.flags.list_modified { Level::Quiet } else { Level::Verbose };
-        self.switcher.files(files, &mut |path, outcome| {
-            let outcome = match outcome {
-                Ok(outcome) => outcome,
-                Err(error) => return reporter.message(&error),
-            };
-            modified += usize::from(outcome.modified());
-            let old_name = printable_path(path);
-            let new_name = printable_path(outcome.renamed.as_deref().unwrap_or(path));
-            let (level, action) = if outcome.modified() {
-                (level, "modified")
-            } else {
-                (Level::Verbose, "unchanged")
-            };
-            let renaming =
-                if outcome.renamed.is_some() { format!(" -> {new_name}") } else { String::new() };
-            reporter.result(level, &format!("  {action} {old_name}{renaming}"), || {
-                json::file(path, action)
-            });
-            if self.flags.check && outcome.modified() {
-                let text = match &outcome.difference {
-                    Some(texts) => diff(&old_name, &texts.old, &new_name, &texts.new),
-                    None => format!("rename from {old_name}\nrename to {new_name}\n"),
-                };
-                let event =
-                    || json!({"reason": "diff", "source": path.to_string_lossy(), "diff": text});
-                reporter.result(Level::Quiet, text.strip_suffix('\n').unwrap_or(&text), event);
+        self.switcher.files(files, &mut |path, outcome| match outcome {
+            Ok(outcome) => {
+                modified += usize::from(outcome.modified());
+                report_file(path, &outcome, self.flags, self.reporter);
             }
+            Err(error) => self.reporter.message(&error),
         })?;
         self.modified += modified;
+
         let matched = files.len();
         let verb = if self.flags.check { "would modify" } else { "modified" };
         let summary = format!(
             " matched {matched} files and {verb} {modified} for path: {}",
             printable_path(name)
         );
-        reporter.result(Level::Normal, &summary, || {
+        self.reporter.result(Level::Normal, &summary, || {
             json!({"reason": "switched", "path": name.to_string_lossy(), "matched": matched, "modified": modified})
         });
         Ok(())
     }
 
+    /// With `--check`, fails if any file would change.
     pub fn finish(self) -> Outcome {
         if self.flags.check && self.modified > 0 {
             let error = Diagnostic::new(
@@ -153,5 +135,32 @@ impl<'a> SwitchRun<'a> {
             self.reporter.message(&error.with_hint("run the same command without `--check`"));
         }
         Ok(())
+    }
+}
+
+/// Says what has happened to one file. With `--check`, it also prints the difference.
+fn report_file(
+    path: &Path,
+    outcome: &switch::Outcome,
+    flags: &SwitchFlags,
+    reporter: &mut Reporter,
+) {
+    let old_name = printable_path(path);
+    let new_name = printable_path(outcome.renamed.as_deref().unwrap_or(path));
+    let action = if outcome.modified() { "modified" } else { "unchanged" };
+    let level =
+        if outcome.modified() && flags.list_modified { Level::Quiet } else { Level::Verbose };
+    let renaming =
+        if outcome.renamed.is_some() { format!(" -> {new_name}") } else { String::new() };
+    reporter
+        .result(level, &format!("  {action} {old_name}{renaming}"), || json::file(path, action));
+
+    if flags.check && outcome.modified() {
+        let text = match &outcome.difference {
+            Some(texts) => diff(&old_name, &texts.old, &new_name, &texts.new),
+            None => format!("rename from {old_name}\nrename to {new_name}\n"),
+        };
+        let event = || json!({"reason": "diff", "source": path.to_string_lossy(), "diff": text});
+        reporter.result(Level::Quiet, text.strip_suffix('\n').unwrap_or(&text), event);
     }
 }

@@ -1,4 +1,4 @@
-//! Runs a package's build script, to learn what it configures by calls.
+//! Runs a package's build script, to learn the settings that it gives jcp-build.
 
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
@@ -14,9 +14,12 @@ use crate::report::Outcome;
 use crate::support::toolchain::host_triple;
 use crate::support::toolchain::{build_folder, cannot_run, cargo};
 
+/// Enough for `TRIPLE/PROFILE/build/PACKAGE/HASH/out`.
+const MAX_OUT_DIR_DEPTH: usize = 6;
+
 pub(crate) struct ScriptRun {
     pub out_dir: PathBuf,
-    /// Set if the script failed. It has still left its settings.
+    /// Set if the script failed after it had recorded its settings.
     pub error: Option<Diagnostic>,
 }
 
@@ -27,53 +30,62 @@ impl Member<'_> {
         if !self.depends_on("jcp-build") || !targets.iter().any(|target| target.is_custom_build()) {
             return Ok(None);
         }
+
+        // Cargo has no command that only runs the script. With `--version`, rustc compiles nothing.
         let mut command = self.rustc_command(&self.enabled_features(features));
         command.arg("--profile=check");
-        // Cargo has no command that only runs the script. With this flag, rustc compiles nothing.
         let started = SystemTime::now();
         let output = command.args(["--", "--version"]).output().map_err(cannot_run)?;
-        let mut said = String::new();
-        let mut compiled = false;
+
+        let mut cargo_errors = String::new();
+        let mut script_compiled = false;
         for message in Message::parse_stream(&output.stdout[..]).flatten() {
             match message {
                 Message::BuildScriptExecuted(script) if script.package_id == self.package.id => {
                     return Ok(Some(ScriptRun { out_dir: script.out_dir.into(), error: None }));
                 }
                 Message::CompilerArtifact(artifact) => {
-                    compiled |= artifact.package_id == self.package.id
+                    script_compiled |= artifact.package_id == self.package.id
                 }
-                Message::CompilerMessage(compiler) => said.extend(compiler.message.rendered),
+                Message::CompilerMessage(compiler) => {
+                    cargo_errors.extend(compiler.message.rendered)
+                }
                 _ => {}
             }
         }
-        said += &String::from_utf8_lossy(&output.stderr);
-        let message =
-            format!("the build script of `{}` failed:\n{}", self.package.name, said.trim_end());
+
+        cargo_errors += &String::from_utf8_lossy(&output.stderr);
+        let message = format!(
+            "the build script of `{}` failed:\n{}",
+            self.package.name,
+            cargo_errors.trim_end()
+        );
         let error = Diagnostic::new(Kind::Extension, message);
-        let out_dir = if compiled { self.out_dir_since(started) } else { None };
+        let out_dir = if script_compiled { self.out_dir_since(started) } else { None };
         match out_dir {
             Some(out_dir) => Ok(Some(ScriptRun { out_dir, error: Some(error) })),
             None => Err(error.into()),
         }
     }
 
-    /// The target that a script was run for. Cargo names the folder after it, unless it is the host.
+    /// The target triple that a script was run for. It is the first folder on the way to `OUT_DIR`,
+    /// unless the target is the host.
     pub fn target_of(&self, out_dir: &Path) -> Option<String> {
         let folder = build_folder(&self.workspace.metadata);
         let first = out_dir.strip_prefix(folder).ok()?.iter().next()?;
         if first == "debug" { host_triple() } else { first.to_str().map(str::to_owned) }
     }
 
-    /// Cargo does not name the `OUT_DIR` of a script that failed.
+    /// Finds the `OUT_DIR` of a script that failed, which Cargo does not name.
     fn out_dir_since(&self, started: SystemTime) -> Option<PathBuf> {
         let folder = build_folder(&self.workspace.metadata);
         let newest = newest_records(folder, self.package.name.as_str())?;
-        // File times are coarser than the clock.
+        // Some file systems round times down to two seconds.
         (newest.written + std::time::Duration::from_secs(2) >= started).then_some(newest.out_dir)
     }
 }
 
-/// The records of one run of a build script. The later run is the greater.
+/// Where one run of a build script left its records. Ordered by time.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Records {
     pub written: SystemTime,
@@ -82,13 +94,15 @@ pub(crate) struct Records {
 
 /// The records that the script of `package` has written last, anywhere in a build folder.
 pub(crate) fn newest_records(build_folder: &Path, package: &str) -> Option<Records> {
-    let enters = |entry: &walkdir::DirEntry| {
+    let may_hold_out_dir = |entry: &walkdir::DirEntry| {
         entry.file_type().is_dir()
             && !matches!(
                 entry.file_name().to_str(),
                 Some("deps" | "incremental" | ".fingerprint" | "doc")
             )
     };
+
+    // `build/PACKAGE-HASH/out` or `build/PACKAGE/HASH/out`
     let is_own = |out_dir: &PathBuf| {
         let owns = |folder: &str| {
             folder == package || folder.rsplit_once('-').is_some_and(|(own, _)| own == package)
@@ -102,16 +116,20 @@ pub(crate) fn newest_records(build_folder: &Path, package: &str) -> Option<Recor
             out_dir,
         })
     };
-    let folders =
-        WalkDir::new(build_folder).max_depth(6).into_iter().filter_entry(enters).flatten();
+
+    let folders = WalkDir::new(build_folder)
+        .max_depth(MAX_OUT_DIR_DEPTH)
+        .into_iter()
+        .filter_entry(may_hold_out_dir)
+        .flatten();
     folders.map(walkdir::DirEntry::into_path).filter(is_own).filter_map(recorded).max()
 }
 
-/// Has a package's script leave its records, if it can.
+/// Runs `cargo check`, so that the build script leaves its records.
 pub(crate) fn run_build_script(manifest: &Path) {
     let mut command = cargo();
     command.args(["check", "--quiet", "--manifest-path"]).arg(manifest);
     command.current_dir(manifest.parent().unwrap_or(manifest));
-    // Without records, the manifest's settings stand in.
+    // If this fails, the caller falls back on the manifest's settings.
     let _ = command.output();
 }

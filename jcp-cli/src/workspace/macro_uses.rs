@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use jcp_core::__private::{Call, CallKind};
-use jcp_core::__private::{Site, SourceFile, TokenList, package_rust_files};
+use jcp_core::__private::{Call, CallKind, Site, SourceFile, TokenList, package_rust_files};
 use jcp_core::{Diagnostic, Kind, Location, Severity};
 
 use super::member::Member;
@@ -19,7 +18,7 @@ pub(crate) struct MacroUses {
 }
 
 impl Member<'_> {
-    /// A call whose arguments cannot be read is reported as a warning.
+    /// Reads all Rust files of the package. A call whose arguments cannot be read gets a warning.
     pub fn macro_uses(&self, reporter: &mut Reporter) -> MacroUses {
         let mut uses = MacroUses::default();
         let has_macros = self.depends_on("jcp-macros");
@@ -44,6 +43,7 @@ impl Member<'_> {
 }
 
 impl MacroUses {
+    /// Each `#[conditioned]` item, with its file.
     pub fn items(&self) -> impl Iterator<Item = (&SourceFile, &Site)> {
         self.files.iter().flat_map(|file| file.sites.iter().map(move |site| (file, site)))
     }

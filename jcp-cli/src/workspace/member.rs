@@ -3,8 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use cargo_metadata::Package;
-use jcp_core::__private::{Call, Facts, Manifest, Record, TargetCfgs};
-use jcp_core::__private::{Site, SourceFile};
+use jcp_core::__private::{Call, Facts, Manifest, Record, Site, SourceFile, TargetCfgs};
 use jcp_core::analyse::Analysis;
 use jcp_core::{Cfg, Diagnostic, FeatureRule, Kind, Options, Result, Settings};
 
@@ -14,25 +13,28 @@ use crate::arguments::cargo::FeatureFlags;
 use crate::report::{Outcome, Reporter};
 use crate::support::toolchain::{host_triple, rustc};
 
+/// A package of the workspace.
 pub(crate) struct Member<'a> {
     pub workspace: &'a Workspace<'a>,
     pub package: &'a Package,
     pub manifest: Manifest,
 }
 
-/// Sources that are processed together. Their paths are absolute.
+/// The sources and settings of one run of jcp-build. The paths of the sources are absolute.
+#[derive(Default)]
 pub(crate) struct SourceTree {
     pub settings: Settings,
     /// The cfgs that the build script sets itself.
     cfgs: Vec<(Cfg, bool)>,
+    /// Whether the script gave jcp closures, which no record can hold.
     pub had_closures: bool,
-    /// The folder in `OUT_DIR`.
+    /// The folder of the outputs, relative to `OUT_DIR`.
     pub output: PathBuf,
-    /// The target that the script was run for.
+    /// The target triple that the script was run for.
     target: Option<String>,
 }
 
-/// A package, ready for a look at all its variants.
+/// A package with all its conditioned sources, ready for lint or the matrix.
 pub(crate) struct PackageAnalysis<'a> {
     pub member: Member<'a>,
     pub analysis: Analysis,
@@ -58,80 +60,78 @@ impl<'a> Member<'a> {
         self.package.dependencies.iter().any(|dependency| dependency.name == name)
     }
 
-    /// The runs of the build script under these features or, without a front end, the manifest's.
+    /// The trees that the build script processes under these features. A package that uses neither
+    /// jcp-build nor jcp-macros has the one that its manifest names, if any.
     pub fn trees(&self, features: &FeatureFlags) -> Outcome<Vec<SourceTree>> {
         let Some(run) = self.run_script(features)? else {
             let settings = self.manifest.settings.clone();
-            let is_tree = !settings.sources.is_empty() && !self.depends_on("jcp-macros");
-            return Ok(Vec::from_iter(is_tree.then(|| SourceTree {
-                settings,
-                cfgs: Vec::new(),
-                had_closures: false,
-                output: PathBuf::new(),
-                target: None,
-            })));
-        };
-        let target = self.target_of(&run.out_dir);
-        let tree = |Record { mut settings, cfgs, had_closures, output, .. }| {
-            settings
-                .sources
-                .iter_mut()
-                .for_each(|source| source.path = self.root().join(&source.path));
-            SourceTree {
-                settings,
-                cfgs,
-                had_closures,
-                output: output.strip_prefix(&run.out_dir).unwrap_or(&output).to_owned(),
-                target: target.clone(),
+            if settings.sources.is_empty() || self.depends_on("jcp-macros") {
+                return Ok(Vec::new());
             }
+            return Ok(vec![SourceTree { settings, ..Default::default() }]);
         };
-        Ok(Record::load_all(&run.out_dir)?.into_iter().map(tree).collect())
+
+        let mut trees = Vec::new();
+        for Record { mut settings, cfgs, had_closures, output, .. } in
+            Record::load_all(&run.out_dir)?
+        {
+            for source in &mut settings.sources {
+                source.path = self.root().join(&source.path);
+            }
+            let output = output.strip_prefix(&run.out_dir).unwrap_or(&output).to_owned();
+            let target = self.target_of(&run.out_dir);
+            trees.push(SourceTree { settings, cfgs, had_closures, output, target });
+        }
+        Ok(trees)
     }
 
     /// The options of a macro call, with the `cargo.*` variables that a macro has.
     pub fn call_options(&self, call: &Call) -> Result<Options> {
         let mut options = call.options(&self.manifest)?;
-        self.facts().provide(&mut options);
+        self.variables().provide(&mut options);
         Ok(options)
     }
 
-    /// Likewise for a `#[conditioned]` item.
+    /// The options of a `#[conditioned]` item, with the same variables.
     pub fn item_options(&self, file: &SourceFile, site: &Site) -> Result<Options> {
         let mut options = file.options(site, &self.manifest)?;
-        self.facts().provide(&mut options);
+        self.variables().provide(&mut options);
         Ok(options)
     }
 
-    fn facts(&self) -> Facts {
-        let mut facts = Facts::default();
-        facts.name = Some(self.package.name.to_string());
-        facts.version = Some(self.package.version.to_string());
-        facts
+    /// The `cargo.*` variables that a macro has.
+    fn variables(&self) -> Facts {
+        let mut variables = Facts::default();
+        variables.name = Some(self.package.name.to_string());
+        variables.version = Some(self.package.version.to_string());
+        variables
     }
 
-    /// A build script knows more than a macro does.
-    fn script_facts(&self, tree: &SourceTree) -> Facts {
-        let mut facts = self.facts();
-        facts.target = tree
+    /// The `cargo.*` variables that a build script has.
+    fn script_variables(&self, tree: &SourceTree) -> Facts {
+        let mut variables = self.variables();
+        variables.target = tree
             .target
             .clone()
             .or_else(|| self.workspace.flags.target.clone())
             .or_else(host_triple);
-        facts.profile = Some("debug".to_owned());
-        facts.rustc = Some(rustc());
-        facts
+        variables.profile = Some("debug".to_owned());
+        variables.rustc = Some(rustc());
+        variables
     }
 
-    /// Gives a tree the features, free to vary, the names of the cfgs, and the package's name and version.
+    /// Declares the features and cfgs to a tree without fixing their values, and adds the package's
+    /// name and version.
     pub fn declare_names(&self, tree: &mut SourceTree) {
         let options = &mut tree.settings.options;
         for feature in &self.manifest.features {
             options.tokens().declare_feature(feature);
         }
         TargetCfgs::default().provide(&self.manifest, &tree.cfgs, options);
-        self.facts().provide(options);
+        self.variables().provide(options);
     }
 
+    /// The manifest's rules on combining features, which may name only existing ones.
     fn feature_rules(&self) -> Result<Vec<FeatureRule>> {
         let rules = &self.manifest.settings.feature_rules;
         let mut names = rules.iter().flat_map(FeatureRule::features);
@@ -147,27 +147,28 @@ impl<'a> Member<'a> {
         Ok(rules.clone())
     }
 
-    /// All conditioned sources, with each feature free to vary. The script runs with `features`.
+    /// Collects all conditioned sources, with each feature free to vary. `features` only say how the
+    /// build script is run.
     pub fn analyse(
         self,
         features: &FeatureFlags,
         reporter: &mut Reporter,
     ) -> Outcome<PackageAnalysis<'a>> {
-        let mut script_cfgs = Vec::new();
         let mut analysis = Analysis::default();
         analysis.features = self.manifest.feature_implications();
         analysis.feature_rules = self.feature_rules()?;
-        let mut script_facts = None;
+
+        let mut script_cfgs = Vec::new();
+        let mut script_variables = None;
         for mut tree in self.trees(features)? {
             self.declare_names(&mut tree);
-            script_facts
-                .get_or_insert_with(|| self.script_facts(&tree))
-                .clone()
-                .provide(&mut tree.settings.options);
+            let variables = script_variables.get_or_insert_with(|| self.script_variables(&tree));
+            variables.clone().provide(&mut tree.settings.options);
             tree.settings.output = Some(tree.output);
             analysis.add_tree(&tree.settings, tree.had_closures)?;
             script_cfgs.extend(tree.cfgs);
         }
+
         let mut uses = self.macro_uses(reporter);
         for call in &uses.calls {
             analysis.add_call(self.root(), call, self.call_options(call)?)?;
