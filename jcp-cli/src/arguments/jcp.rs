@@ -32,7 +32,8 @@ pub(crate) struct Expand {
 
 #[derive(Args)]
 pub(crate) struct Switch {
-    /// Files, folders or patterns with * and **, separated by commas [default: filter standard input]
+    /// Files, folders or patterns with * and **, separated by commas [default: filter standard
+    /// input]
     pub paths: Vec<PathBuf>,
     #[command(flatten)]
     pub flags: SwitchFlags,

@@ -1,4 +1,5 @@
-//! The command line of java-comment-preprocessor (JCP), which jcp takes when there is no subcommand.
+//! The command line of java-comment-preprocessor (JCP), which jcp takes when there is no
+//! subcommand.
 
 mod flags;
 

@@ -142,7 +142,8 @@ fn run_at_terminal(invocation: &Invocation, reporter: &mut Reporter) -> Outcome 
     }
     build("build", &building, &mut |_| {}, &mut relay)?;
 
-    // Even with `--quiet`, the "Running" line is needed. It shows where Cargo's repeated messages end.
+    // Even with `--quiet`, the "Running" line is needed. It shows where Cargo's repeated messages
+    // end.
     let mut running = invocation.without(&["-q", "--quiet", "--message-format"]);
     running.add("--config=term.quiet=false");
     keep_colours(&mut running);

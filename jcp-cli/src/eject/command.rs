@@ -13,8 +13,7 @@ use crate::compile::Invocation;
 use crate::eject::{self, Content, Files, Layout};
 use crate::report::{Failure, Outcome, Reporter, printable_path};
 use crate::support::toolchain::{cannot_run, cargo};
-use crate::workspace::Member;
-use crate::workspace::Workspace;
+use crate::workspace::{Member, Workspace};
 
 /// Lists the files of a copy, so that a later run may replace them and nothing else.
 const RECEIPT: &str = ".ejected";

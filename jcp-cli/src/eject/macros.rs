@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use jcp_core::__private::{Call, CallKind, Position};
-use jcp_core::__private::{Edit, apply_edits};
-use jcp_core::__private::{Placement, SourceFile, Span, TokenList, real_path, relative_path};
+use jcp_core::__private::{
+    Call, CallKind, Edit, Placement, Position, SourceFile, Span, TokenList, apply_edits, real_path,
+    relative_path,
+};
 use jcp_core::{Diagnostic, Kind, Location};
 
 use super::merge::Merged;

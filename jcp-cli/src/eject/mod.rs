@@ -127,9 +127,9 @@ impl Ejector<'_> {
                     analysis.bound,
                     merged.checked
                 );
-                self.reporter.message_relative_to_cwd(
-                    &Diagnostic::new(Kind::Limit, message).with_severity(Severity::Note),
-                );
+                self.reporter.messages([
+                    &Diagnostic::new(Kind::Limit, message).with_severity(Severity::Note)
+                ]);
             }
             self.checked += merged.checked;
             // Rust parts that are only included go too. Data files stay, since other code may read them.

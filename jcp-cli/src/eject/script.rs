@@ -1,8 +1,6 @@
 //! Takes jcp out of the build script.
 
-use jcp_core::__private::Record;
-use jcp_core::__private::{Edit, apply_edits};
-use jcp_core::__private::{TokenKind, TokenList, relative_path};
+use jcp_core::__private::{Edit, Record, TokenKind, TokenList, apply_edits, relative_path};
 use jcp_core::{Diagnostic, Kind, Location, Options, Setting};
 
 use super::Ejector;

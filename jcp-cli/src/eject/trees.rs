@@ -3,10 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::Position;
-use jcp_core::__private::{Edit, apply_edits};
 use jcp_core::__private::{
-    OutDirUse, Placement, TokenList, declarations, out_dir_uses, relative_path, string_value,
+    Edit, OutDirUse, Placement, Position, TokenList, apply_edits, declarations, out_dir_uses,
+    relative_path, string_value,
 };
 use jcp_core::{Change, Diagnostic, Kind, Location, Silent, Target};
 

@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use jcp_core::{Change, Content, Diagnostic, Kind, Leftovers, Settings, Target};
+use jcp_core::{Change, Content, Leftovers, Settings, Target};
 use walkdir::WalkDir;
 
-use crate::report::{Reporter, printable_path};
+use crate::report::{Reporter, check_failed, printable_path};
 use crate::support::files::diff;
 
 /// Runs a job in memory, and reports what a real run into `target` would change.
@@ -71,7 +71,6 @@ fn print_difference(path: &Path, new: Option<&[u8]>, reporter: &mut Reporter) ->
 
 fn report_stale(stale: usize, reporter: &mut Reporter) {
     if stale > 0 {
-        let error = Diagnostic::new(Kind::Output, format!("{stale} outputs are stale"));
-        reporter.message(&error.with_hint("run the same command without `--check`"));
+        reporter.message(&check_failed(format!("{stale} outputs are stale")));
     }
 }

@@ -8,11 +8,8 @@ use jcp_core::{Diagnostic, Expansion, Kind, Options, Target};
 
 use crate::arguments::cargo::{Expand, FeatureFlags};
 use crate::report::{Outcome, Reporter, printable_path};
-use crate::support::files::relative_to_cwd;
-use crate::support::files::{diff, is_same_file, read_file};
-use crate::workspace::MacroUses;
-use crate::workspace::Member;
-use crate::workspace::{Workspace, check_features, no_sources_error};
+use crate::support::files::{diff, is_same_file, read_file, relative_to_cwd};
+use crate::workspace::{MacroUses, Member, Workspace, check_features, no_sources_error};
 
 /// Expanded texts by their headings. A heading names the source, and says how it is used.
 type Views = BTreeMap<String, Vec<u8>>;
@@ -86,11 +83,9 @@ fn locate(file: &Path, members: &[Member<'_>]) -> jcp_core::Result<PathBuf> {
 }
 
 fn unused_file_error(file: &Path) -> Diagnostic {
-    Diagnostic::new(
-        Kind::Settings,
-        format!("no build script or macro call expands `{}`", file.display()),
-    )
-    .with_hint("without FILE, all sources are shown; `jcp expand` takes any file")
+    let message = format!("no build script or macro call expands `{}`", file.display());
+    Diagnostic::new(Kind::Settings, message)
+        .with_hint("without FILE, all sources are shown; `jcp expand` takes any file")
 }
 
 /// Expands the sources of packages under one set of features.
@@ -133,7 +128,8 @@ impl Collector<'_> {
         Ok(())
     }
 
-    /// For a package that uses neither jcp-build nor jcp-macros, and names its sources in its manifest.
+    /// For a package that uses neither jcp-build nor jcp-macros, and names its sources in its
+    /// manifest.
     fn add_manifest_sources(&mut self, member: &Member<'_>) -> Outcome {
         for mut tree in member.trees(self.features)? {
             member.declare_names(&mut tree);
@@ -144,16 +140,11 @@ impl Collector<'_> {
                 .map_err(|error| Diagnostic::io("create", &std::env::temp_dir(), &error))?;
             let report =
                 jcp_core::run(&tree.settings, &Target::new(folder.path()), &mut jcp_core::Silent);
-            for diagnostic in report.errors().chain(report.warnings()) {
-                self.reporter.message_relative_to_cwd(diagnostic);
-            }
+            self.reporter.messages(report.errors().chain(report.warnings()));
             for output in &report.outputs {
                 if self.wants(&output.source) {
-                    let heading = format!(
-                        "{} as {}",
-                        source_name(&output.source),
-                        printable_path(&output.path)
-                    );
+                    let name = printable_path(&output.path);
+                    let heading = format!("{} as {name}", source_name(&output.source));
                     self.views.insert(heading, read_file(&folder.path().join(&output.path))?);
                 }
             }
@@ -205,9 +196,7 @@ impl Collector<'_> {
 
     /// Reports an expansion's diagnostics, and returns its text unless it failed.
     fn text_of(&mut self, expansion: &Expansion) -> Outcome<Option<String>> {
-        for diagnostic in expansion.advice.iter().chain(&expansion.diagnostics) {
-            self.reporter.message_relative_to_cwd(diagnostic);
-        }
+        self.reporter.messages(expansion.advice.iter().chain(&expansion.diagnostics));
         Ok(if expansion.error().is_none() { Some(expansion.text()?.to_owned()) } else { None })
     }
 

@@ -54,7 +54,8 @@ pub(crate) fn run(arguments: &Export, reporter: &mut Reporter) -> Outcome {
     Ok(())
 }
 
-/// The names and settings of the variants to export. Without any, there is one that has no name and no settings.
+/// The names and settings of the variants to export. Without any, there is one that has no name and
+/// no settings.
 fn variants(arguments: &Export, settings: &Settings) -> Outcome<Vec<(String, Vec<Setting>)>> {
     let has_placeholder = arguments.output.to_string_lossy().contains(PLACEHOLDER);
     let names = Vec::from_iter(settings.variants.iter().map(|(name, _)| name.as_str())).join(", ");

@@ -77,7 +77,7 @@ pub(crate) fn run(command: &str, typed: &Invocation, reporter: &mut Reporter) ->
         }
     }
     let outcome = pass_through(command, &fixer.invocation, &mut |_| {}, reporter);
-    round.withheld.iter().for_each(|note| reporter.message_relative_to_cwd(note));
+    reporter.messages(&round.withheld);
     for (path, count) in counts {
         let fixes = if count == 1 { "fix" } else { "fixes" };
         reporter.status(&format!("fixed {} ({count} {fixes})", path.display()));

@@ -9,8 +9,7 @@ use super::edits::{Fix, Sources};
 use super::trial::Trial;
 use crate::matrix::Plan;
 use crate::report::Outcome;
-use crate::support::files::is_same_file;
-use crate::support::files::relative_to_cwd;
+use crate::support::files::{is_same_file, relative_to_cwd};
 
 pub(super) struct Vetting<'a> {
     builds: Vec<Build<'a>>,

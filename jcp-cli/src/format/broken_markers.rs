@@ -1,4 +1,5 @@
-//! Compares a text with its formatted form, and finds the markers around which a variant may change.
+//! Compares a text with its formatted form, and finds the markers around which a variant may
+//! change.
 
 use std::collections::{HashMap, HashSet};
 use std::time::{Duration, Instant};
@@ -169,7 +170,8 @@ impl<'a> Comparison<'a> {
         pairs
     }
 
-    /// One `/*#endif*/` is like another, so the diff includes the tokens, to tell which one is missing.
+    /// One `/*#endif*/` is like another, so the diff includes the tokens, to tell which one is
+    /// missing.
     fn pair_markers_by_diff(&self) -> Vec<Pair> {
         let old = self.old.keys(0..self.old.elements.len());
         let new = self.new.keys(0..self.new.elements.len());

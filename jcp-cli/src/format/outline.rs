@@ -9,8 +9,8 @@ use jcp_core::__private::{
 use jcp_core::Options;
 
 pub(super) struct Element {
-    /// What is compared: a marker's or token's text. In a `use`, a name has its whole path, so that two imports
-    /// with the same words differ.
+    /// What is compared: a marker's or token's text. In a `use`, a name has its whole path, so that
+    /// two imports with the same words differ.
     pub key: String,
     pub span: Span,
     pub role: Role,

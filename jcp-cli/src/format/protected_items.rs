@@ -32,7 +32,7 @@ impl<'a> ProtectedItems<'a> {
         apply_edits(self.list.text, edits)
     }
 
-    /// `formatted` with the items back in location. `None` if a placeholder is missing.
+    /// `formatted` with the items back in place. `None` if a placeholder is missing.
     pub fn unmasked(&self, mut formatted: &str) -> Option<String> {
         let mut text = String::new();
         for (number, span) in self.spans.iter().enumerate() {
@@ -77,8 +77,8 @@ impl<'a> ProtectedItems<'a> {
         offset
     }
 
-    /// The smallest items around `offset` that are not protected yet: the one that holds it, or else
-    /// those on either side.
+    /// The smallest items around `offset` that are not protected yet: the one that holds it, or
+    /// else those on either side.
     fn items_at(&self, offset: usize) -> Vec<Span> {
         let list = &self.list;
         let is_new = |span: &Span| {
@@ -88,7 +88,8 @@ impl<'a> ProtectedItems<'a> {
                 .any(|protected| protected.start <= span.start && span.end <= protected.end)
         };
 
-        // Each iteration looks at the items of one body, and goes on into the one that holds `offset`.
+        // Each iteration looks at the items of one body, and goes on into the one that holds
+        // `offset`.
         let mut found = Vec::new();
         let mut first = 0;
         loop {

@@ -45,7 +45,8 @@ impl ReplacePatterns {
         self.literal.is_empty() && !self.has_computed
     }
 
-    /// The items of `old` in which a rule may match differently after formatting, which gives `new`.
+    /// The items of `old` in which a rule may match differently after formatting, which gives
+    /// `new`.
     pub fn changed_matches(&self, old: Code<'_>, new: Code<'_>) -> Vec<BrokenMarker> {
         let old = old.parts();
         let new = new.parts();

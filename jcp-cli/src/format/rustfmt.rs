@@ -5,12 +5,13 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
+use cargo_metadata::Edition;
 use jcp_core::__private::LineIndex;
 use jcp_core::{Diagnostic, Kind, Location};
 
 pub(crate) struct Rustfmt {
-    pub edition: String,
-    pub arguments: Vec<OsString>,
+    edition: Edition,
+    arguments: Vec<OsString>,
 }
 
 /// Why there is no formatted text.
@@ -22,9 +23,9 @@ pub(crate) enum FormatError {
 }
 
 impl Rustfmt {
-    /// For files outside any package.
-    pub fn for_latest_edition() -> Self {
-        Self { edition: "2024".to_owned(), arguments: Vec::new() }
+    /// Files outside any package have no `edition`, and get the latest.
+    pub fn new(edition: Option<Edition>, arguments: &[OsString]) -> Self {
+        Self { edition: edition.unwrap_or(Edition::E2024), arguments: arguments.to_vec() }
     }
 
     /// Runs rustfmt in `folder`, with `input` as its standard input.
@@ -39,7 +40,7 @@ impl Rustfmt {
         command.arg("--color=never").args(&self.arguments).args(arguments);
         let is_edition = |argument: &OsString| argument.to_string_lossy().starts_with("--edition");
         if !self.arguments.iter().any(is_edition) {
-            command.args(["--edition", &self.edition]);
+            command.args(["--edition", self.edition.as_str()]);
         }
         // For standard input, rustfmt.toml is searched from the working folder.
         if folder.is_dir() {

@@ -24,7 +24,7 @@ pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
         }
     }
     analysis.add_tree(&settings, false)?;
-    report(&analysis, &Rustfmt::for_latest_edition(), &[], "", reporter)
+    report(&analysis, &Rustfmt::new(None, &[]), &[], "", reporter)
 }
 
 /// Runs all checks, and ends with a summary that starts with `label`.
@@ -36,9 +36,9 @@ fn report(
     reporter: &mut Reporter,
 ) -> Outcome {
     let lint = analysis.lint(&rust_syntax::syntax_error)?;
-    lint.diagnostics.iter().for_each(|finding| reporter.message_relative_to_cwd(finding));
+    reporter.messages(&lint.diagnostics);
     let misspelt = cfg_values::misspelt(analysis.cfg_uses()?, declared_cfgs);
-    misspelt.iter().for_each(|warning| reporter.message_relative_to_cwd(warning));
+    reporter.messages(&misspelt);
     warn_of_rustfmt(analysis, rustfmt, reporter)?;
 
     let errors = lint.diagnostics.iter().filter(|finding| finding.is_error()).count();
@@ -55,9 +55,7 @@ fn warn_of_rustfmt(analysis: &Analysis, rustfmt: &Rustfmt, reporter: &mut Report
         // rustfmt cannot read such a file either.
         let Ok(text) = jcp_core::read_text(path) else { continue };
         match (Source { path, text: &text, options }).warnings(rustfmt) {
-            Ok(warnings) => {
-                warnings.iter().for_each(|warning| reporter.message_relative_to_cwd(warning))
-            }
+            Ok(warnings) => reporter.messages(&warnings),
             // rustfmt leaves such a file alone.
             Err(FormatError::Unparsable(_)) => {}
             Err(FormatError::Failed(error)) => {

@@ -1,19 +1,19 @@
-//! `cargo jcp lint`: lints the conditioned sources of packages, and looks for markers that nothing reads.
+//! `cargo jcp lint`: lints the conditioned sources of packages, and looks for markers that nothing
+//! reads.
 
 use jcp_core::__private::{MarkerComment, MarkerKind, SourceFile, marker_comments};
 use jcp_core::{Diagnostic, Kind, Severity};
 
 use crate::arguments::cargo::Lint;
 use crate::report::{Outcome, Reporter};
-use crate::workspace::{Member, PackageAnalysis};
-use crate::workspace::{Workspace, only_with_sources};
+use crate::workspace::{Member, PackageAnalysis, Workspace, only_with_sources};
 
 pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
     let workspace = Workspace::load(&arguments.packages)?;
     let packages = workspace.analyse_members(&arguments.features, reporter)?;
     for PackageAnalysis { member, uses, .. } in &packages {
         for warning in uses.files.iter().filter_map(|file| uncovered_marker(member, file)) {
-            reporter.message_relative_to_cwd(&warning);
+            reporter.messages([&warning]);
         }
     }
 
@@ -44,8 +44,8 @@ fn uncovered_marker(member: &Member<'_>, file: &SourceFile) -> Option<Diagnostic
     let is_covered = |marker: &MarkerComment| {
         file.sites.iter().any(|site| (site.attribute.end..site.end).contains(&marker.span.start))
     };
-    // Token blocks may be meant for `cargo jcp switch`. A package with jcp-macros is taken to use that
-    // only if the file has lines that it has commented out.
+    // Token blocks may be meant for `cargo jcp switch`. A package with jcp-macros is taken to use
+    // that only if the file has lines that it has commented out.
     let is_switched_off = |marker: &MarkerComment| {
         marker.kind == MarkerKind::Hidden && file.text[marker.span.range()].starts_with("//#")
     };

@@ -64,8 +64,8 @@ fn find_assignment(view: &View, cursor: &Cursor) -> Option<Location> {
         .find_map(|text| Some(text.location(*assignments_in(&text).first()?)))
 }
 
-/// Finds `key` in a manifest or settings file. A key after `[features]` is preferred, then any other
-/// key, then any mention, such as in a list of tokens.
+/// Finds `key` in a manifest or settings file. A key after `[features]` is preferred, then any
+/// other key, then any mention, such as in a list of tokens.
 fn find_key(path: &Path, key: &str) -> Option<Location> {
     let text = Document::read(path)?;
     let content = &text.content;

@@ -42,7 +42,8 @@ fn at_span(view: &View, span: Span, level: Level, text: impl Into<String>) -> ls
     }
 }
 
-/// Where a diagnostic belongs in the open file: at its location, or at the include that leads there.
+/// Where a diagnostic belongs in the open file: at its location, or at the include that leads
+/// there.
 fn span_in_file(view: &View, diagnostic: &Diagnostic) -> Span {
     let mut locations = diagnostic.location().into_iter().chain(diagnostic.chain());
     let outermost = locations.rfind(|location| location.path == view.path);

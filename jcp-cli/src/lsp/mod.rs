@@ -1,6 +1,7 @@
 //! `jcp lsp`, a language server for the markers in any file.
 //!
-//! It runs no code of the project: it reads Cargo.toml itself, and the records that builds have left.
+//! It runs no code of the project: it reads Cargo.toml itself, and the records that builds have
+//! left.
 
 mod completion;
 mod cursor;
@@ -33,7 +34,8 @@ pub(crate) fn run() -> Outcome {
     let capabilities = serde_json::json!(capabilities());
     let params = connection.initialize(capabilities).map_err(|error| failed(&error))?;
 
-    // Only two fields are read, so that an oddity in a client's capabilities cannot stop the server.
+    // Only two fields are read, so that an oddity in a client's capabilities cannot stop the
+    // server.
     let root = params["rootUri"].as_str().and_then(|uri| path_of(&uri.into()));
     let root = root.or_else(|| std::env::current_dir().ok()).unwrap_or_default();
     // In the project's folder, rust-toolchain.toml could make `rustc` any program.

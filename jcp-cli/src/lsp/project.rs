@@ -54,14 +54,15 @@ pub(super) struct Project {
     modified_at: Option<SystemTime>,
     pub manifest: Option<Manifest>,
     pub load_error: Option<Diagnostic>,
-    /// The settings of each run of jcp-build, or else those in `file`. The sources' paths are absolute.
+    /// The settings of each run of jcp-build, or else those in `file`. The sources' paths are
+    /// absolute.
     trees: Vec<Settings>,
     calls: Vec<Call>,
     cfgs: TargetCfgs,
     script_cfgs: Vec<(Cfg, bool)>,
     cargo_variables: Facts,
-    /// The text of the build script, and the `//#global` lines of the sources. Any name in them may be
-    /// defined by them.
+    /// The text of the build script, and the `//#global` lines of the sources. Any name in them may
+    /// be defined by them.
     pub defining_files: BTreeMap<PathBuf, String>,
 }
 
@@ -205,27 +206,23 @@ impl Project {
     /// How `path` is expanded. Of several uses, the first counts: macro calls come before trees.
     pub fn options_for(&self, path: &Path) -> FileOptions {
         let root = self.file.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
+        let known = |options, is_rust| FileOptions {
+            options: self.with_cargo_names(options),
+            knows_all_names: true,
+            is_rust,
+        };
         if let Some(manifest) = &self.manifest
             && let Some(call) = self.calls.iter().find(|call| root.join(&call.path) == path)
             && let Ok(options) = call.options(manifest)
         {
-            let is_rust = call.kind != CallKind::Str;
-            return FileOptions {
-                options: self.with_cargo_names(options),
-                knows_all_names: true,
-                is_rust,
-            };
+            return known(options, call.kind != CallKind::Str);
         }
         for tree in &self.trees {
             if let Some(name) =
                 tree.sources.iter().find_map(|source| path.strip_prefix(&source.path).ok())
                 && let Ok(options) = options_for(tree, name)
             {
-                return FileOptions {
-                    options: self.with_cargo_names(options),
-                    knows_all_names: true,
-                    is_rust: false,
-                };
+                return known(options, false);
             }
         }
 

@@ -90,6 +90,8 @@ impl Server {
                     from_value::<lsp::DidCloseTextDocumentParams>(params)?.text_document.uri,
                 );
             }
+
+            // Settings or files on disk may have changed.
             Notice::TextDocumentDidSave
             | Notice::WorkspaceDidChangeWatchedFiles
             | Notice::WorkspaceDidChangeConfiguration => {

@@ -74,8 +74,8 @@ fn read_dep_info(artifact: &Path) -> Option<String> {
     beside(artifact).or_else(beside_original)
 }
 
-/// The outputs that rustc read, by their paths from `OUT_DIR`, and the environment variables that it
-/// read. Each call of a jcp macro reads a variable of its own, to show up here.
+/// The outputs that rustc read, by their paths from `OUT_DIR`, and the environment variables that
+/// it read. Each call of a jcp macro reads a variable of its own, to show up here.
 fn input_names(dep_info: &str, out_dirs: &[PathBuf]) -> BTreeSet<String> {
     let name = |line: &str| {
         if let Some(variable) = line.strip_prefix("# env-dep:") {

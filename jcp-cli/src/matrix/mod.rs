@@ -87,14 +87,14 @@ fn plan_packages<'a>(
         package.analysis.pairs = arguments.pairs;
         package.analysis.builds_tests = builds_tests;
         let plan = Plan::new(package, &shared, reporter)?;
-        plan.matrix.diagnostics.iter().for_each(|found| reporter.message_relative_to_cwd(found));
+        reporter.messages(&plan.matrix.diagnostics);
         plans.push(plan);
     }
     Ok(plans)
 }
 
-/// Prints a line for each uncovered branch, and then the totals. `summary` starts the line of totals.
-/// `unreached` starts the line of a branch for which no reason is known.
+/// Prints a line for each uncovered branch, and then the totals. `summary` starts the line of
+/// totals. `unreached` starts the line of a branch for which no reason is known.
 fn report_coverage(
     matrices: &[&analyse::Matrix],
     summary: &str,

@@ -54,6 +54,7 @@ impl BuildLayout {
         if let Some(root) = message.package_root() {
             self.current_package = Some(root.to_owned());
         }
+
         match &message.typed {
             Some(Message::CompilerArtifact(artifact)) => {
                 self.package_roots.extend(
@@ -81,7 +82,8 @@ impl BuildLayout {
         }
     }
 
-    /// The present folder of a package. Its line maps are in `folder`, and place it at `recorded`.
+    /// The present folder of a package. Its line maps are in `folder`, and say that it is at
+    /// `recorded`.
     pub fn package_root(&self, folder: &Path, recorded: &Path) -> PathBuf {
         let is_known = self.package_roots.values().any(|root| root == recorded);
         let moved_to = if is_known { None } else { self.current_package.as_ref() };

@@ -32,7 +32,8 @@ impl CargoMessage {
         self.json["message"]["rendered"].as_str()
     }
 
-    /// The folder of the package that the message is about. cargo_metadata has it only for artifacts.
+    /// The folder of the package that the message is about. cargo_metadata has it only for
+    /// artifacts.
     pub fn package_root(&self) -> Option<&Path> {
         Path::new(self.json["manifest_path"].as_str()?).parent()
     }

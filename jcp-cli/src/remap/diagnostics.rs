@@ -80,7 +80,8 @@ impl DiagnosticRewriter {
         fix_applies
     }
 
-    /// Rewrites a span, then the macro calls behind it. Returns whether the span itself was in an output.
+    /// Rewrites a span, then the macro calls behind it. Returns whether the span itself was in an
+    /// output.
     fn rewrite_span(
         &mut self,
         span: &mut DiagnosticSpan,

@@ -64,7 +64,8 @@ impl Remapper {
         remapped
     }
 
-    /// Adds the lines (`DA`), functions (`FN`, `FNDA`) and branches (`BRDA`) of one output to `sources`.
+    /// Adds the lines (`DA`), functions (`FN`, `FNDA`) and branches (`BRDA`) of one output to
+    /// `sources`.
     fn add_record(
         &mut self,
         number: usize,

@@ -1,5 +1,5 @@
-//! Maps locations in jcp's outputs back to their sources: in rustc's diagnostics, in any text and in
-//! lcov files. `cargo jcp remap` does so for a file or standard input.
+//! Maps locations in jcp's outputs back to their sources: in rustc's diagnostics, in any text and
+//! in lcov files. `cargo jcp remap` does so for a file or standard input.
 
 mod build_layout;
 mod cargo_message;
@@ -47,7 +47,8 @@ pub(crate) fn run(arguments: &Remap, reporter: &mut Reporter) -> Outcome {
     Ok(filtered.map_err(|error| Diagnostic::io("read", name, &error))?)
 }
 
-/// Prints `input` with its locations remapped. Text is passed on line by line, since it may be a live log.
+/// Prints `input` with its locations remapped. Text is passed on line by line, since it may be a
+/// live log.
 fn filter(
     input: &mut dyn BufRead,
     remapper: &mut Remapper,

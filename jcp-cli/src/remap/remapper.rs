@@ -7,8 +7,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use cargo_metadata::diagnostic::DiagnosticSpan;
-use jcp_core::__private::Record;
-use jcp_core::__private::{LineIndex, real_path};
+use jcp_core::__private::{LineIndex, Record, real_path};
 use jcp_core::{LineMap, Location, MappedSource};
 use serde_json::json;
 
@@ -41,7 +40,8 @@ pub(crate) struct SourceSpan {
     range: Range<usize>,
     /// Whether the output has these bytes unchanged, so that a fix applies to the source too.
     pub is_exact: bool,
-    /// Descriptions of the rewrite rules that wrote the text, and of the loops and includes around it.
+    /// Descriptions of the rewrite rules that wrote the text, and of the loops and includes around
+    /// it.
     pub notes: Vec<String>,
     /// The descriptions of the loops and includes alone. They tell repetitions of one line apart.
     pub loops_and_includes: Vec<String>,
@@ -85,7 +85,8 @@ impl Remapper {
         real_path(self.path_of(name)).is_ok_and(|path| self.line_map(&path).is_some())
     }
 
-    /// The source of a line and column of an output. Without a column, the line's first word counts.
+    /// The source of a line and column of an output. Without a column, the line's first word
+    /// counts.
     pub fn locate_line(
         &mut self,
         name: &Path,

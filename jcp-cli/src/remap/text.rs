@@ -7,7 +7,8 @@ use jcp_core::__private::{Edit, Span, apply_edits};
 
 use super::Remapper;
 
-/// Every path of an output has one of these, so other lines can be passed on without a look at the disk.
+/// Every path of an output has one of these, so other lines can be passed on without a look at the
+/// disk.
 const OUTPUT_PATH_PARTS: [&str; 3] = ["out/", "out\\", "jcp-macros"];
 const MAX_PATH_LENGTH: usize = 4096;
 
@@ -95,8 +96,8 @@ impl Remapper {
         apply_edits(text, edits)
     }
 
-    /// The start of the path that ends `text`. A path may hold spaces, so the longest one that names a
-    /// file wins. If none does, the last word is taken.
+    /// The start of the path that ends `text`. A path may hold spaces, so the longest one that
+    /// names a file wins. If none does, the last word is taken.
     fn path_start(&self, text: &str) -> Option<usize> {
         let starts = possible_path_starts(text);
         let is_file = |start: &&usize| self.root().join(&text[**start..]).is_file();

@@ -44,6 +44,11 @@ impl From<Diagnostic> for Failure {
     }
 }
 
+/// The error of a `--check` that has found something to change.
+pub(crate) fn check_failed(message: String) -> Diagnostic {
+    Diagnostic::new(Kind::Output, message).with_hint("run the same command without `--check`")
+}
+
 pub(crate) type Outcome<T = ()> = Result<T, Failure>;
 
 /// How much the user wants to see. Each line has the lowest level at which it is shown.
@@ -153,9 +158,13 @@ impl Reporter {
         self.emit(level, &render::styled(message), || json::message(message));
     }
 
-    /// Reports a diagnostic, with paths below the working folder shortened.
-    pub fn message_relative_to_cwd(&mut self, message: &Diagnostic) {
-        self.message(&message.clone().relative_to(&std::env::current_dir().unwrap_or_default()));
+    /// Reports diagnostics whose paths may be absolute. Those below the working folder are
+    /// shortened.
+    pub fn messages<'d>(&mut self, diagnostics: impl IntoIterator<Item = &'d Diagnostic>) {
+        for diagnostic in diagnostics {
+            let cwd = std::env::current_dir().unwrap_or_default();
+            self.message(&diagnostic.clone().relative_to(&cwd));
+        }
     }
 
     /// A line of progress or a summary.

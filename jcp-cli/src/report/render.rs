@@ -8,7 +8,8 @@ use jcp_core::{Diagnostic, Location, Severity};
 /// Wider than any excerpt. The core has already shortened very long lines.
 const WIDTH: usize = 4096;
 
-/// The diagnostic in rustc's layout and colours. The writer strips the colours if they are unwanted.
+/// The diagnostic in rustc's layout and colours. The writer strips the colours if they are
+/// unwanted.
 pub(super) fn styled(diagnostic: &Diagnostic) -> String {
     let level = match diagnostic.severity() {
         Severity::Error => Level::ERROR,

@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 
 use jcp_core::__private::SourceFile;
 use jcp_core::switch::{self, Switcher};
-use jcp_core::{Diagnostic, Kind, Options, Selection};
+use jcp_core::{Options, Selection};
 use serde_json::json;
 
 use crate::arguments::jcp::Switch;
 use crate::arguments::settings::parse_setting;
 use crate::arguments::shared::SwitchFlags;
-use crate::report::{Failure, Level, Outcome, Reporter, json, printable_path};
+use crate::report::{Failure, Level, Outcome, Reporter, check_failed, json, printable_path};
 use crate::support::files::{diff, read_stream};
 
 pub(crate) fn run(arguments: &Switch, reporter: &mut Reporter) -> Outcome {
@@ -128,11 +128,8 @@ impl<'a> SwitchRun<'a> {
     /// With `--check`, fails if any file would change.
     pub fn finish(self) -> Outcome {
         if self.flags.check && self.modified > 0 {
-            let error = Diagnostic::new(
-                Kind::Output,
-                format!("switching would change {} files", self.modified),
-            );
-            self.reporter.message(&error.with_hint("run the same command without `--check`"));
+            let message = format!("switching would change {} files", self.modified);
+            self.reporter.message(&check_failed(message));
         }
         Ok(())
     }

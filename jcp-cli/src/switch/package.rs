@@ -9,8 +9,7 @@ use super::SwitchRun;
 use crate::arguments::cargo::Switch;
 use crate::report::{Failure, Outcome, Reporter};
 use crate::support::files::relative_to_cwd;
-use crate::workspace::Member;
-use crate::workspace::{Workspace, check_features};
+use crate::workspace::{Member, Workspace, check_features};
 
 pub(crate) fn run(arguments: &Switch, reporter: &mut Reporter) -> Outcome {
     let workspace = Workspace::load(&arguments.packages)?;

@@ -11,8 +11,7 @@ use walkdir::WalkDir;
 use super::member::Member;
 use crate::arguments::cargo::FeatureFlags;
 use crate::report::Outcome;
-use crate::support::toolchain::host_triple;
-use crate::support::toolchain::{build_folder, cannot_run, cargo};
+use crate::support::toolchain::{build_folder, cannot_run, cargo, host_triple};
 
 /// Enough for `TRIPLE/PROFILE/build/PACKAGE/HASH/out`.
 const MAX_OUT_DIR_DEPTH: usize = 6;

@@ -32,7 +32,7 @@ impl Member<'_> {
                     match found {
                         Ok(call) if uses.calls.contains(&call) => {}
                         Ok(call) => uses.calls.push(call),
-                        Err(warning) => reporter.message_relative_to_cwd(&warning),
+                        Err(warning) => reporter.messages([&warning]),
                     }
                 }
             }

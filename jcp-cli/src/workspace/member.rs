@@ -147,8 +147,8 @@ impl<'a> Member<'a> {
         Ok(rules.clone())
     }
 
-    /// Collects all conditioned sources, with each feature free to vary. `features` only say how the
-    /// build script is run.
+    /// Collects all conditioned sources, with each feature free to vary. `features` only say how
+    /// the build script is run.
     pub fn analyse(
         self,
         features: &FeatureFlags,

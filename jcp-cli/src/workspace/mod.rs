@@ -92,7 +92,8 @@ impl<'a> Workspace<'a> {
     }
 }
 
-/// Whether `-p SPEC` names the package: by its id, or by a name with wildcards and an optional `@version`.
+/// Whether `-p SPEC` names the package: by its id, or by a name with wildcards and an optional
+/// `@version`.
 fn matches_spec(package: &Package, spec: &str) -> bool {
     let (name, version) = spec.split_once('@').unwrap_or((spec, ""));
     let matches_name = |glob: globset::Glob| glob.compile_matcher().is_match(package.name.as_str());

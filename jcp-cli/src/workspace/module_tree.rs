@@ -1,5 +1,5 @@
-//! Follows a package's modules from its crate roots, to learn under which `#[cfg]`s each conditioned
-//! source is compiled.
+//! Follows a package's modules from its crate roots, to learn under which `#[cfg]`s each
+//! conditioned source is compiled.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -74,7 +74,8 @@ impl Member<'_> {
 }
 
 impl Search {
-    /// Records the entries in one file, and queues the files that it includes or declares as modules.
+    /// Records the entries in one file, and queues the files that it includes or declares as
+    /// modules.
     fn visit(&mut self, module: &Module, text: &str) {
         let list = TokenList::new(text);
         let gates = gates(&list);
