@@ -8,7 +8,7 @@ use jcp_core::__private::real_path;
 use jcp_core::__private::{Facts, Manifest, TargetCfgs};
 use jcp_core::{Cfg, Diagnostic, Event, Kind, Listener, Options, Result};
 
-use crate::assumptions::Assumptions;
+use crate::cfg_checks::Assumptions;
 
 /// Where the build script runs.
 #[derive(Clone)]

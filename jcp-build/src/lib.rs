@@ -16,8 +16,8 @@
 //! Patterns, XML, JSON, code pages, compression and the regexp mapper each need a Cargo feature of
 //! this crate: `globs`, `xml`, `json`, `encodings`, `deflate` and `regex`.
 
-mod assumptions;
 mod cargo;
+mod cfg_checks;
 mod config;
 mod errors;
 mod run;

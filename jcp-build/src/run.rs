@@ -8,8 +8,8 @@ use jcp_core::{
     Diagnostic, Event, Kind, Leftovers, LineMap, Listener, Report, Result, Setting, Source, Target,
 };
 
-use crate::assumptions::Assumptions;
 use crate::cargo::{CargoReporter, Package, instruct, jobs, takes_errors};
+use crate::cfg_checks::Assumptions;
 use crate::{Config, Errors};
 
 /// The output folder of each run so far, with its sources. A run empties its folder of all else.

@@ -21,11 +21,11 @@
 //!
 //! The crate is rebuilt when a file or environment variable that was read changes.
 
-mod effects;
+mod cfg_probes;
 mod file;
 mod item;
 mod package;
-mod questions;
+mod rustc_feedback;
 
 use jcp_core::__private::CallKind;
 use proc_macro::{Span, TokenStream};
@@ -61,7 +61,7 @@ pub fn conditioned(arguments: TokenStream, item: TokenStream) -> TokenStream {
 pub fn __conditioned(state: TokenStream, item: TokenStream) -> TokenStream {
     match item::Request::answered(state, item) {
         Some(request) => item::expand(&request),
-        None => effects::error("`__conditioned` is for jcp's own use"),
+        None => rustc_feedback::error("`__conditioned` is for jcp's own use"),
     }
 }
 
@@ -89,7 +89,7 @@ pub fn preprocess_str(arguments: TokenStream) -> TokenStream {
 pub fn __answer(state: TokenStream, item: TokenStream) -> TokenStream {
     match file::Request::answered(state, item) {
         Some(request) => file::expand(&request),
-        None => effects::error("`__answer` is for jcp's own use"),
+        None => rustc_feedback::error("`__answer` is for jcp's own use"),
     }
 }
 

@@ -47,7 +47,7 @@ pub(crate) fn compiler() -> Option<&'static Compiler> {
         let cfgs = Vec::from_iter(cfgs.map(Cfg::parse));
         let metadata = arguments.iter().find(|argument| argument.starts_with("metadata="));
         // Cargo's hash leaves out the cfgs of RUSTFLAGS.
-        let unit = metadata.map(|metadata| crate::effects::unique((metadata, &cfgs)));
+        let unit = metadata.map(|metadata| crate::rustc_feedback::unique((metadata, &cfgs)));
         let features = cfgs.into_iter().filter(|cfg| cfg.name == "feature").collect();
         let deps = arguments.iter().find_map(|argument| argument.strip_prefix("dependency="));
         let mut externs =

@@ -1,5 +1,5 @@
 //! What jcp-macros does on text, before it makes Rust tokens. `cargo jcp` uses the same code.
 
 pub mod call;
-pub mod evidence;
 pub mod item;
+pub mod usage_variables;

@@ -9,8 +9,8 @@ use proc_macro::Span;
 
 use super::Request;
 use super::memo::Memo;
-use crate::effects;
 use crate::package::{Package, compiler};
+use crate::rustc_feedback;
 
 /// What a call expands to.
 pub(super) struct Code {
@@ -51,13 +51,13 @@ impl Emitter<'_> {
     fn tracked(&self, code: Code, expansion: &Expansion, unique: u64) -> Code {
         let position = self.request.position;
         let statements =
-            effects::statements(expansion, self.package, position, &|| self.call.evidence());
+            rustc_feedback::statements(expansion, self.package, position, &|| self.call.evidence());
         let text = position.with_statements(&code.text, &statements, unique);
         if text.is_none() {
             // Version 0.1.0 took such a call, so it cannot become an error.
             eprintln!(
                 "{}",
-                effects::untrackable()
+                rustc_feedback::untrackable()
                     .with_severity(Severity::Warning)
                     .with_note(format!("in the call for `{}`", self.call.path.display()))
             );
@@ -77,10 +77,13 @@ impl Emitter<'_> {
             let package =
                 ["CARGO_PKG_NAME", "CARGO_PKG_VERSION", "CARGO_CRATE_NAME"].map(std::env::var_os);
             let text = output.map(|output| String::from_utf8_lossy(&output.bytes));
-            effects::unique((package, text.map(|text| text.replace(&*root.to_string_lossy(), ""))))
+            rustc_feedback::unique((
+                package,
+                text.map(|text| text.replace(&*root.to_string_lossy(), "")),
+            ))
         });
         let place = [site.line(), site.column()];
-        effects::unique((unit, file.map(Path::as_os_str), place, &self.request.arguments))
+        rustc_feedback::unique((unit, file.map(Path::as_os_str), place, &self.request.arguments))
     }
 
     fn copies(&self, unique: u64) -> Option<Copies<'_>> {
@@ -90,7 +93,7 @@ impl Emitter<'_> {
     }
 
     fn rust(&self, output: &Output, expansion: &Expansion, unique: u64) -> Result<Code> {
-        effects::check_brackets(output)?;
+        rustc_feedback::check_brackets(output)?;
         let position = self.request.position;
         let memo = self.memo.as_ref().filter(|memo| memo.covers(expansion));
         let copies =

@@ -16,8 +16,8 @@ use jcp_core::__private::real_path;
 use jcp_core::{Expansion, Host, SystemHost};
 
 use super::Request;
-use crate::effects::unique;
 use crate::package::{Package, compiler};
+use crate::rustc_feedback::unique;
 
 /// A larger source is not worth a second copy.
 const MAX_SOURCE_BYTES: usize = 1 << 20;

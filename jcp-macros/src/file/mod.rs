@@ -13,13 +13,13 @@ use proc_macro::TokenStream;
 use self::emit::{Code, Emitter};
 use self::memo::Memo;
 pub(crate) use self::request::Request;
-use crate::effects;
 use crate::package::{Package, compiler};
+use crate::rustc_feedback;
 
 pub(crate) fn expand(request: &Request) -> TokenStream {
     let Code { mut text, is_inline } = match code(request) {
         Ok(code) => code,
-        Err(error) => return effects::report(error),
+        Err(error) => return rustc_feedback::report(error),
     };
     if request.kind != CallKind::File && !request.resumed {
         text = format!("{{ {text}\n}}");
@@ -27,7 +27,7 @@ pub(crate) fn expand(request: &Request) -> TokenStream {
     match text.parse() {
         Ok(tokens) if !is_inline && !text.contains(Copies::HYGIENE) => tokens,
         Ok(tokens) => hygiene::mark(tokens, request.hygiene, is_inline),
-        Err(error) => effects::error(&format!(
+        Err(error) => rustc_feedback::error(&format!(
             "{}!({}) does not give Rust tokens: {error}",
             request.kind.name(),
             request.arguments
@@ -52,14 +52,14 @@ fn code(request: &Request) -> Result<Code> {
     match request.answers.expand(&package, &mut options, expand) {
         // An editor keeps no record of inputs, and shows the warnings of the real build.
         Ok(expansion) if compiler().is_none() && call.kind == CallKind::File => {
-            expansion.single_output()?.map(effects::check_brackets).transpose()?;
+            expansion.single_output()?.map(rustc_feedback::check_brackets).transpose()?;
             let mut text = expansion.text()?.to_owned();
             if editor::is_among_items(&call, &package) {
                 text = call.with_source_module(
                     &text,
                     &package.root,
                     &options,
-                    effects::unique(&request.arguments),
+                    rustc_feedback::unique(&request.arguments),
                 );
             }
             Ok(Code { text, is_inline: true })

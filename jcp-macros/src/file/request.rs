@@ -6,8 +6,8 @@ use jcp_core::__private::{CallKind, Copies};
 use jcp_core::__private::{CallSites, Position};
 use proc_macro::{Span, TokenStream, TokenTree};
 
+use crate::cfg_probes::{Answers, Questions, parenthesised};
 use crate::package::FileCache;
-use crate::questions::{Answers, Questions, parenthesised};
 
 /// A macro call, with the answers so far.
 pub(crate) struct Request {

@@ -16,9 +16,9 @@ use proc_macro::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 
 use self::input::Input;
 use self::rebuild::Builder;
-use crate::effects;
+use crate::cfg_probes::{Answers, Questions, parenthesised};
 use crate::package::{FileCache, Package, compiler};
-use crate::questions::{Answers, Questions, parenthesised};
+use crate::rustc_feedback;
 
 static FILES: FileCache<SourceFile> = FileCache::new();
 
@@ -124,21 +124,27 @@ impl Request {
         let mut output = ItemOutput::new(plain)?;
         let is_tracked = compiler().is_none() || {
             let statements =
-                effects::statements(&expansion, package, site.position, &|| file.evidence(site));
+                rustc_feedback::statements(&expansion, package, site.position, &|| {
+                    file.evidence(site)
+                });
             let identity = || (file.path.strip_prefix(&package.root).ok(), site.attribute.start);
             statements.is_empty()
-                || output.add_statements(site.position, &statements, effects::unique(identity()))
+                || output.add_statements(
+                    site.position,
+                    &statements,
+                    rustc_feedback::unique(identity()),
+                )
         };
         let has_inputs = expansion.inputs != Default::default();
         if !is_tracked && has_inputs {
-            return Err(file.locate(effects::untrackable(), site.attribute));
+            return Err(file.locate(rustc_feedback::untrackable(), site.attribute));
         }
         if input.is_kept_in(&output, site) {
             return Ok(self.unchanged());
         }
         let code = TokenList::with_docs(output.text());
-        if !code.is_balanced_within(effects::MAX_BRACKET_DEPTH) {
-            effects::check_brackets(plain)?;
+        if !code.is_balanced_within(rustc_feedback::MAX_BRACKET_DEPTH) {
+            rustc_feedback::check_brackets(plain)?;
         }
         let mut builder = Builder::new(input, &output, &code);
         let tokens = builder.items()?;
@@ -157,7 +163,7 @@ pub(crate) fn expand(request: &Request) -> TokenStream {
     if compiler().is_some() {
         return package
             .and_then(|package| request.expand(&request.locate()?, &package))
-            .unwrap_or_else(effects::report);
+            .unwrap_or_else(rustc_feedback::report);
     }
     // An editor shows the compiler's errors anyway. With the item's own tokens, completion goes on.
     let expanded = package

@@ -1,15 +1,15 @@
 //! A call of one of the macros: its arguments, and what it expands to.
 
 pub(super) mod arguments;
+mod copies;
 mod editor;
-mod relay;
+pub(super) mod hidden_statements;
 pub(super) mod stack;
-pub(super) mod tracking;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use relay::Copies;
+pub use copies::Copies;
 
 use crate::assemble::Relocate;
 use crate::cargo::manifest::Manifest;

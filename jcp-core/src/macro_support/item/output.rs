@@ -1,7 +1,7 @@
 //! What an item expands to, and where each part of that comes from.
 
 use crate::assemble::Buffer;
-use crate::macro_support::call::tracking;
+use crate::macro_support::call::hidden_statements;
 use crate::support::diagnostic::Span;
 use crate::support::search::partition_point;
 use crate::syntax::rust::position::Position;
@@ -47,7 +47,7 @@ impl ItemOutput {
 
     /// Adds statements that rustc compiles and nothing runs. Tells whether there is a place for them.
     pub fn add_statements(&mut self, position: Position, statements: &str, unique: u64) -> bool {
-        let added = tracking::with_statements(&self.buffer, position, statements, unique);
+        let added = hidden_statements::with_statements(&self.buffer, position, statements, unique);
         added.map(|buffer| self.buffer = buffer).is_some()
     }
 
@@ -106,7 +106,7 @@ impl ItemOutput {
         let Some(segment) = next.checked_sub(1).map(|position| &segments[position]) else {
             return Provenance::Added;
         };
-        if segment.frame.source == tracking::NO_SOURCE {
+        if segment.frame.source == hidden_statements::NO_SOURCE {
             return Provenance::Added;
         }
         if segment.frame.source != 0 {
