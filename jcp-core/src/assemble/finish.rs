@@ -15,7 +15,7 @@ use crate::support::edit::Edit;
 use crate::support::paths;
 use crate::support::search::line_around;
 use crate::syntax::FileType;
-use crate::syntax::foreign::{self, Doubt};
+use crate::syntax::foreign::{self, ScanError};
 use crate::syntax::lexer::{Lexeme, Lexer};
 use crate::{Comments, Diagnostic, Encoding, Kind, Options, Result, Severity};
 
@@ -148,7 +148,7 @@ impl Finish<'_> {
         let found = match spacing {
             Spacing::Least => comments::lex_comments(text, language),
             Spacing::Native => foreign::comments(text, language)
-                .map_err(|doubt| self.unsafe_removal_error(text, &doubt))?,
+                .map_err(|error| self.unsafe_removal_error(text, &error))?,
         };
 
         let keep_lines = !rules.comments_out_dropped_lines
@@ -158,16 +158,16 @@ impl Finish<'_> {
         Ok(buffer.edited(&edits))
     }
 
-    fn unsafe_removal_error(&self, text: &str, doubt: &Doubt) -> Diagnostic {
+    fn unsafe_removal_error(&self, text: &str, scan_error: &ScanError) -> Diagnostic {
         let error = Diagnostic::new(
             Kind::Syntax,
-            format!("comments cannot be removed safely: {}", doubt.cause),
+            format!("comments cannot be removed safely: {}", scan_error.cause),
         )
         .with_hint("reword this place, or set `comments = \"keep\"` for the file under `files`");
         // There may be no line map, but the line is most likely a copy of one in the source.
-        let line = line_around(text.as_bytes(), 0, doubt.offset);
+        let line = line_around(text.as_bytes(), 0, scan_error.offset);
         let found = self.root.text().find(&text[line.start..line.end]);
-        let start = found.map_or(0, |start| start + doubt.offset - line.start);
+        let start = found.map_or(0, |start| start + scan_error.offset - line.start);
         self.root.locate(error.at(Span::empty(start)))
     }
 

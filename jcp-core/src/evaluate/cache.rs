@@ -9,7 +9,7 @@ use crate::parse::{Document, Syntax, marker};
 use crate::support::decode::read_bounded;
 use crate::support::map::Map;
 use crate::syntax::FileType;
-use crate::syntax::file_type::switched_name;
+use crate::syntax::file_type::{FileSwitch, switched_name};
 use crate::{Options, Result, Value};
 
 /// The cached includes are dropped beyond this size, so that memory does not grow with the source
@@ -40,7 +40,7 @@ pub fn read_document(path: &Path, options: &Options, syntax: Syntax) -> Result<D
         Document::parse(path, read_bounded(&*options.host, path, options.limits.size)?, syntax)
     };
     let renamed = || {
-        let off = switched_name(path, false)?;
+        let off = switched_name(path, FileSwitch::Off)?;
         let is_missing = options.host.read(path, 0).is_err();
         (is_missing && marker::has_file_token(&off, options)).then_some(off)
     };

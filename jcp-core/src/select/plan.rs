@@ -9,7 +9,7 @@ use super::walk::{Found, is_leftover, is_tool_folder, walk};
 use crate::support::identity::Identity;
 use crate::support::paths;
 use crate::support::threads::Workers;
-use crate::syntax::file_type::{extension, switched_name};
+use crate::syntax::file_type::{FileSwitch, extension, switched_name};
 use crate::{Diagnostic, Kind, Options, Result, Settings, Severity, Source};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -178,7 +178,7 @@ impl Planner<'_> {
     fn name_when_on(&self, path: &Path, name: &Path) -> PathBuf {
         let may_be_off = matches!(name.as_os_str().as_encoded_bytes().last(), Some(b'x' | b'X'));
         if may_be_off
-            && let Some(renamed) = switched_name(name, true)
+            && let Some(renamed) = switched_name(name, FileSwitch::On)
             && crate::parse::marker::has_file_token(path, &self.settings.options)
         {
             return renamed;

@@ -1,8 +1,8 @@
-//! Replacements in a text.
+//! [`Edit`], the replacement of one span of a text.
 
 use super::diagnostic::Span;
 
-/// Text to put in place of a span.
+/// Text that replaces a span.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Edit {
     /// The bytes to replace.

@@ -1,4 +1,5 @@
-//! The one door from evaluation to files, the environment and the clock.
+//! [`Host`], through which evaluation reaches files, the environment and the clock. Tests and
+//! editors replace it, to supply text that is not on disk.
 
 use std::ffi::OsString;
 use std::fs::File;
@@ -8,7 +9,7 @@ use std::time::SystemTime;
 
 use crate::support::map::Map;
 
-/// What evaluation may ask of the outside world.
+/// Everything that evaluation can read from outside.
 pub trait Host: Send + Sync {
     /// The content of a file, or its first `at_most` bytes.
     fn read(&self, path: &Path, at_most: usize) -> io::Result<Vec<u8>>;
@@ -22,13 +23,16 @@ pub trait Host: Send + Sync {
     /// The names of all environment variables.
     fn env_names(&self) -> Vec<String>;
 
-    /// The present time.
+    /// The current time.
     fn now(&self) -> SystemTime;
 }
 
 /// The real machine. This is the default host.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SystemHost;
+
+/// A buffer up to this size is allocated without checking that there is memory for it.
+const MAX_FIRST_READ: usize = 1 << 20;
 
 impl Host for SystemHost {
     fn read(&self, path: &Path, at_most: usize) -> io::Result<Vec<u8>> {
@@ -40,12 +44,12 @@ impl Host for SystemHost {
         let length = usize::try_from(metadata.len()).unwrap_or(usize::MAX).min(at_most);
 
         // Asking for one byte more finds the end of a small file in the same call.
-        let mut bytes = vec![0; (length.min(1 << 20) + 1).min(at_most)];
+        let mut bytes = vec![0; (length.min(MAX_FIRST_READ) + 1).min(at_most)];
         let mut file = File::open(path)?;
         let read = file.read(&mut bytes)?;
         bytes.truncate(read);
         if read != length {
-            // A file that is too large for memory must give an error, not an abort.
+            // A file that is too large for memory must cause an error, not an abort.
             bytes.try_reserve_exact(length.saturating_sub(read))?;
             file.take((at_most - read) as u64).read_to_end(&mut bytes)?;
         }

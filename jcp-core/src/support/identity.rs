@@ -1,4 +1,4 @@
-//! Tells whether two paths lead to one file.
+//! Detects that two paths name the same file, whatever links lie between them.
 
 use std::ffi::OsString;
 use std::fs::Metadata;
@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::paths;
 
-/// What two paths share when they are the same file.
+/// Equal for two paths exactly if they name the same file. On Unix it is the inode and device.
 #[derive(Clone, PartialEq)]
 pub struct Identity(pub OsString);
 

@@ -12,7 +12,7 @@ pub enum Limit {
     Nesting,
     /// Levels of `//#include` and `evalfile`: 64.
     Includes,
-    /// Rounds of all loops together: 10 million.
+    /// Iterations of all loops together: 10 million.
     Rounds,
 }
 
@@ -59,10 +59,14 @@ impl Limits {
         }
     }
 
-    /// A stack on which the deepest allowed input fits, also without optimisation.
+    /// A stack size that fits the deepest allowed input, even without optimisation.
     pub fn stack_size(&self) -> usize {
-        let nesting = self.nesting.saturating_mul(32 << 10);
-        let includes = self.includes.saturating_mul(64 << 10);
-        nesting.saturating_add(includes).saturating_add(8 << 20).min(isize::MAX as usize / 2)
+        const BASE_BYTES: usize = 8 << 20;
+        const BYTES_PER_NESTING_LEVEL: usize = 32 << 10;
+        const BYTES_PER_INCLUDE: usize = 64 << 10;
+
+        let nesting = self.nesting.saturating_mul(BYTES_PER_NESTING_LEVEL);
+        let includes = self.includes.saturating_mul(BYTES_PER_INCLUDE);
+        nesting.saturating_add(includes).saturating_add(BASE_BYTES).min(isize::MAX as usize / 2)
     }
 }

@@ -51,7 +51,7 @@ impl<V> Map<V> {
         Some(&mut self.values[*self.positions.get(key.as_ref())?])
     }
 
-    /// Gives the value that `key` had.
+    /// Sets the value of `key`, and returns its previous value.
     pub fn insert(&mut self, key: impl AsRef<OsStr>, value: V) -> Option<V> {
         let position = *self.positions.entry(key.as_ref().to_owned()).or_insert(self.values.len());
         if position < self.values.len() {
@@ -61,7 +61,7 @@ impl<V> Map<V> {
         None
     }
 
-    /// The keys that are text, in order.
+    /// The keys that are valid UTF-8, in sorted order.
     pub fn names(&self) -> impl Iterator<Item = &str> {
         names(&self.positions)
     }
@@ -72,6 +72,7 @@ impl<V> Map<V> {
     }
 }
 
+/// Not generic, so that it is compiled once.
 fn names(positions: &BTreeMap<OsString, usize>) -> impl Iterator<Item = &str> {
     positions.keys().filter_map(|key| key.to_str())
 }

@@ -1,4 +1,4 @@
-//! Path arithmetic.
+//! Normalises, resolves and relates paths, and converts them to and from text.
 
 use std::ffi::OsStr;
 use std::io;
@@ -6,7 +6,7 @@ use std::path::{Component, Path, PathBuf};
 
 use crate::support::decode::raw;
 
-/// Resolves `.` and `..` by spelling alone. A leading `..` stays.
+/// Resolves `.` and `..` lexically, without looking at the disk. A leading `..` stays.
 pub fn tidy(path: &Path) -> PathBuf {
     let mut tidy = PathBuf::new();
     for component in path.components() {
@@ -26,7 +26,7 @@ pub fn stays_inside(path: &Path) -> bool {
 
 /// The absolute path of a file or folder, with links resolved.
 ///
-/// On Windows, `canonicalize` gives `\\?\C:\…`. That form takes no `/` or `..`, compares unequal
+/// On Windows, `canonicalize` returns `\\?\C:\…`. That form allows no `/` or `..`, compares unequal
 /// to what Cargo and editors write, and is refused by other programs, so the prefix is taken off.
 pub fn real_path(path: impl AsRef<Path>) -> io::Result<PathBuf> {
     let real = path.as_ref().canonicalize()?;
@@ -64,19 +64,20 @@ pub fn folder_of(path: &Path) -> &Path {
     path.parent().unwrap_or(Path::new(""))
 }
 
-/// `.` for the empty path, which the file system does not take.
+/// `.` for the empty path, which the file system does not accept.
 pub fn or_current(path: &Path) -> &Path {
     if path.as_os_str().is_empty() { Path::new(".") } else { path }
 }
 
-/// The way from the folder `from` to `to`. Both are absolute and tidy. To another drive it is `to`.
+/// The relative path from the folder `from` to `to`. Both must be absolute and tidy. If `to` is on
+/// another drive, it is returned as it is.
 pub fn relative(from: &Path, to: &Path) -> PathBuf {
-    let mut way = PathBuf::new();
+    let mut upwards = PathBuf::new();
     for ancestor in from.ancestors() {
         if let Ok(rest) = to.strip_prefix(ancestor) {
-            return way.join(rest);
+            return upwards.join(rest);
         }
-        way.push("..");
+        upwards.push("..");
     }
     to.to_owned()
 }
@@ -112,7 +113,8 @@ pub fn is_staging(name: &OsStr) -> bool {
     name.as_encoded_bytes().starts_with(STAGING_PREFIX.as_bytes())
 }
 
-/// The way from the folder `from` to `to`, by spelling alone. From the empty path it is `to`, tidied.
+/// The relative path from the folder `from` to `to`, computed lexically. If `from` is empty, it is
+/// `to`, tidied.
 pub fn relative_path(from: &Path, to: &Path) -> PathBuf {
     tidy(&relative(&tidy(from), &tidy(to)))
 }

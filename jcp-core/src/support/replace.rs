@@ -1,4 +1,5 @@
-//! Replaces one file so that, at every moment, it is wholly old or wholly new.
+//! Replaces one file atomically: at every moment it has either all of its old content or all of the
+//! new.
 
 use std::fs::{self, File};
 use std::hash::{DefaultHasher, Hasher};
@@ -31,7 +32,7 @@ pub enum Content {
 
 /// Replaces `path` atomically by what `write` writes, unless it already has that content.
 ///
-/// Missing folders are made.
+/// Missing folders are created.
 pub fn replace_file(
     path: &Path,
     write: &mut dyn FnMut(&mut File) -> io::Result<()>,
@@ -49,7 +50,8 @@ pub fn replace_file(
     }
 }
 
-/// Gives a file this content and time, unless it has the content. Missing folders are made.
+/// Writes `content` with the time `modified`, unless the file already has that content. Missing
+/// folders are created.
 #[cfg(feature = "package")]
 pub fn store(
     path: &Path,
@@ -89,7 +91,7 @@ pub fn has_content(path: &Path, length: u64, content: &mut dyn io::BufRead) -> b
         && compare().unwrap_or(false)
 }
 
-/// Lets `fill` write a new file beside `path`, and moves it over `path` if `fill` says so.
+/// Lets `fill` write a temporary file beside `path`. If `fill` returns true, moves it over `path`.
 ///
 /// The file is locked, so on Windows no other handle can read or write it.
 pub fn replace_with(
@@ -99,12 +101,14 @@ pub fn replace_with(
     if path.metadata().is_ok_and(|old| !old.is_file()) {
         return Err(io::Error::other("it is not a regular file"));
     }
+
     // The name ends in `~`, which no wildcard selects, and is the same in every run, so the next
     // run reuses what a killed one left. The lock makes two live runs take turns.
     let mut hasher = DefaultHasher::new();
     hasher.write(path.file_name().unwrap_or_default().as_encoded_bytes());
     let temporary = path.with_file_name(format!(".jcp-{:016x}~", hasher.finish()));
-    let mut file = claim(&temporary)?;
+
+    let mut file = create_locked(&temporary)?;
     let replaced = fill(&mut file).and_then(|replace| {
         if replace { rename_over(&temporary, path).map(|()| true) } else { Ok(false) }
     });
@@ -115,51 +119,55 @@ pub fn replace_with(
     replaced
 }
 
-/// Moves a file into the place of another.
+/// Renames `new` to `destination`, replacing any file there.
 #[cfg(not(windows))]
-pub fn rename_over(new: &Path, place: &Path) -> io::Result<()> {
-    fs::rename(new, place)
+pub fn rename_over(new: &Path, destination: &Path) -> io::Result<()> {
+    fs::rename(new, destination)
 }
 
-/// Moves a file into the place of another.
+/// Renames `new` to `destination`, replacing any file there.
 ///
-/// Windows refuses that while the old one is read-only, or open in a program that does not share
-/// it. Virus scanners and indexers hold a file so for a moment.
+/// Windows refuses while the old file is read-only, or is open in a program that does not share it.
+/// Virus scanners and indexers hold files like that for a moment, so this retries.
 #[cfg(windows)]
-pub fn rename_over(new: &Path, place: &Path) -> io::Result<()> {
+pub fn rename_over(new: &Path, destination: &Path) -> io::Result<()> {
     const SHARING_VIOLATION: i32 = 32;
     const PAUSES_IN_MILLISECONDS: [u64; 5] = [0, 10, 40, 150, 500];
     let is_refusal = |error: &io::Error| {
         error.kind() == io::ErrorKind::PermissionDenied
             || error.raw_os_error() == Some(SHARING_VIOLATION)
     };
-    let mut moved = fs::rename(new, place);
+
+    let mut moved = fs::rename(new, destination);
     if !moved.as_ref().is_err_and(is_refusal) {
         return moved;
     }
-    let Ok(old) = place.metadata() else { return moved };
+
+    let Ok(old) = destination.metadata() else { return moved };
     let mut writable = old.permissions();
     #[allow(clippy::permissions_set_readonly_false, reason = "the lint is about Unix")]
     writable.set_readonly(false);
-    fs::set_permissions(place, writable)?;
+    fs::set_permissions(destination, writable)?;
+
     for pause in PAUSES_IN_MILLISECONDS {
         std::thread::sleep(std::time::Duration::from_millis(pause));
-        moved = fs::rename(new, place);
+        moved = fs::rename(new, destination);
         if !moved.as_ref().is_err_and(is_refusal) {
             break;
         }
     }
+
     if moved.is_err() {
         // The error that matters is the one above.
-        let _ = fs::set_permissions(place, old.permissions());
+        let _ = fs::set_permissions(destination, old.permissions());
     }
     moved
 }
 
-/// Creates the file `temporary`, locked, once no live run holds it.
-fn claim(temporary: &Path) -> io::Result<File> {
+/// Creates and locks the file `temporary`, waiting for any other run that holds it.
+fn create_locked(temporary: &Path) -> io::Result<File> {
     loop {
-        let (file, fresh) = match File::create_new(temporary) {
+        let (file, is_new) = match File::create_new(temporary) {
             Ok(file) => (file, true),
             Err(error) if error.kind() != io::ErrorKind::AlreadyExists => return Err(error),
             Err(_) if temporary.is_symlink() => {
@@ -170,25 +178,28 @@ fn claim(temporary: &Path) -> io::Result<File> {
                 opened => (opened?, false),
             },
         };
-        // Without locks in the file system, this goes on as if it were alone.
+
+        // If the file system has no locks, this run proceeds as if it were alone.
         let _ = file.lock();
-        if !is_at(&file, temporary) {
+        // While this run waited for the lock, the other one has renamed or removed the file.
+        if !is_still_at(&file, temporary) {
             continue;
         }
-        if fresh {
+        if is_new {
             return Ok(file);
         }
+        // A killed run has left this file behind.
         fs::remove_file(temporary)?;
     }
 }
 
 #[cfg(unix)]
-fn is_at(file: &File, path: &Path) -> bool {
+fn is_still_at(file: &File, path: &Path) -> bool {
     use std::os::unix::fs::MetadataExt;
     file.metadata().is_ok_and(|open| path.metadata().is_ok_and(|named| named.ino() == open.ino()))
 }
 
 #[cfg(not(unix))]
-fn is_at(_: &File, path: &Path) -> bool {
+fn is_still_at(_: &File, path: &Path) -> bool {
     path.exists()
 }

@@ -1,12 +1,16 @@
-//! Finds the few lines that may hold a marker, without looking at the others.
+//! Fast searches in text. Above all, it finds the few lines that may hold a marker without looking
+//! at the others.
 //!
 //! Build scripts and macros run unoptimised. There, only a search inside the precompiled standard
 //! library is fast, and a `while` loop over indices beats an iterator several times over.
+//!
+//! A search that finds nothing returns the length of the text.
 
 /// The position of the first `byte` at or after `from`, or the length of `bytes`.
 #[cfg(not(all(feature = "simd", not(debug_assertions))))]
 pub fn find(bytes: &[u8], from: usize, byte: u8) -> usize {
     use std::io::BufRead;
+    // `skip_until` calls the standard library's optimised `memchr`.
     let end = from + (&bytes[from..]).skip_until(byte).unwrap_or(0);
     if end > from && bytes[end - 1] == byte { end - 1 } else { bytes.len() }
 }
@@ -36,7 +40,8 @@ pub fn find_word(text: &str, from: usize, word: &str) -> usize {
     bytes.len()
 }
 
-/// As `partition_point` over `0..count`, which unoptimised is several times slower.
+/// The first index in `0..count` for which `holds` is false. The slice method of this name is
+/// several times slower unoptimised.
 pub fn partition_point(count: usize, holds: &dyn Fn(usize) -> bool) -> usize {
     let mut low = 0;
     let mut high = count;
@@ -73,7 +78,7 @@ impl Seeker {
         Self { byte, next: find(bytes, 0, byte) }
     }
 
-    /// As [`find`]. `from` must never go back.
+    /// Like [`find`]. `from` must not decrease between calls.
     pub fn seek(&mut self, bytes: &[u8], from: usize) -> usize {
         if self.next < from {
             self.next = find(bytes, from, self.byte);
@@ -90,12 +95,12 @@ pub struct Line {
     pub next: usize,
 }
 
-/// The line that holds `at`. It starts no earlier than `floor`.
-pub fn line_around(bytes: &[u8], floor: usize, at: usize) -> Line {
+/// The line that holds `at`. It starts no earlier than `earliest`.
+pub fn line_around(bytes: &[u8], earliest: usize, at: usize) -> Line {
     let mut start = at;
     let mut end = at;
     let length = bytes.len();
-    while start > floor && !matches!(bytes[start - 1], b'\n' | b'\r') {
+    while start > earliest && !matches!(bytes[start - 1], b'\n' | b'\r') {
         start -= 1;
     }
     while end < length && !matches!(bytes[end], b'\n' | b'\r') {
@@ -106,8 +111,8 @@ pub fn line_around(bytes: &[u8], floor: usize, at: usize) -> Line {
     Line { start, end, next }
 }
 
-/// The lines that hold `#` or `$` after a comment's start, or the start of `/*-*/`. Every marker has
-/// one of them.
+/// Iterates over the lines that may hold a marker. Every marker has a `#` or `$` after a comment's
+/// start, or is `/*-*/`.
 pub struct Candidates<'a> {
     bytes: &'a [u8],
     position: usize,
@@ -130,8 +135,8 @@ impl Iterator for Candidates<'_> {
 
     fn next(&mut self) -> Option<Line> {
         let bytes = self.bytes;
-        let hash = next_sign(&mut self.hash, bytes, self.position);
-        let dollar = next_sign(&mut self.dollar, bytes, self.position);
+        let hash = next_after_comment_start(&mut self.hash, bytes, self.position);
+        let dollar = next_after_comment_start(&mut self.dollar, bytes, self.position);
         let mut hit = if hash < dollar { hash } else { dollar };
         let mut star = self.star.seek(bytes, self.position);
         while star < hit {
@@ -151,21 +156,22 @@ impl Iterator for Candidates<'_> {
     }
 }
 
-/// The next of the seeker's bytes that may follow `//`, `/*`, `--` or `#`. Rust's `#[…]` mostly does not.
-fn next_sign(seeker: &mut Seeker, bytes: &[u8], from: usize) -> usize {
-    let mut sign = seeker.seek(bytes, from);
-    while sign < bytes.len() {
-        let mut at = sign;
+/// The next of the seeker's bytes that may follow `//`, `/*`, `--` or `#`. This rules out most of
+/// Rust's `#[…]`.
+fn next_after_comment_start(seeker: &mut Seeker, bytes: &[u8], from: usize) -> usize {
+    let mut hit = seeker.seek(bytes, from);
+    while hit < bytes.len() {
+        let mut at = hit;
         while at > 0 && matches!(bytes[at - 1], b' ' | b'\t' | 0x0B | 0x0C) {
             at -= 1;
         }
-        // Beyond ASCII there are more spaces.
+        // A byte outside ASCII may be the end of a Unicode space.
         if at > 0 && matches!(bytes[at - 1], b'/' | b'*' | b'-' | b'#' | 0x80..) {
             break;
         }
-        sign = seeker.seek(bytes, sign + 1);
+        hit = seeker.seek(bytes, hit + 1);
     }
-    sign
+    hit
 }
 
 /// The position after the white space that starts at `at`, up to `end`.

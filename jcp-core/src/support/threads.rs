@@ -1,4 +1,4 @@
-//! Threads whose stacks fit the limits, whatever stack the caller has.
+//! Runs work on threads whose stacks fit the nesting limits, whatever stack the caller has.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
@@ -7,7 +7,28 @@ use std::time::Duration;
 
 use crate::{Diagnostic, Kind, Result};
 
-/// Runs `work` on `threads` threads, and `meanwhile` on this one now and then until they end.
+/// How often finished results are delivered. It is short enough for a smooth progress bar.
+const POLL_INTERVAL: Duration = Duration::from_millis(20);
+
+/// Bounds the memory that the threads' stacks reserve.
+const MAX_THREADS: usize = 64;
+
+/// Tells the caller that a thread has ended. It does so on a panic too, which would otherwise hang
+/// the caller.
+struct ExitGuard<'a> {
+    running: &'a AtomicUsize,
+    caller: &'a thread::Thread,
+}
+
+impl Drop for ExitGuard<'_> {
+    fn drop(&mut self) {
+        self.running.fetch_sub(1, Ordering::SeqCst);
+        self.caller.unpark();
+    }
+}
+
+/// Runs `work` on `threads` new threads. Until they end, calls `meanwhile` periodically on this
+/// one.
 fn spawn(
     threads: usize,
     stack: usize,
@@ -16,20 +37,13 @@ fn spawn(
 ) -> Result<()> {
     let running = AtomicUsize::new(0);
     let caller = thread::current();
-    // Also runs when user code panics, so that the panic reaches the caller instead of a hang.
-    struct Leaving<'a>(&'a AtomicUsize, &'a thread::Thread);
-    impl Drop for Leaving<'_> {
-        fn drop(&mut self) {
-            self.0.fetch_sub(1, Ordering::SeqCst);
-            self.1.unpark();
-        }
-    }
+
     thread::scope(|scope| {
         for number in 0..threads {
             running.fetch_add(1, Ordering::SeqCst);
-            let leaving = Leaving(&running, &caller);
+            let guard = ExitGuard { running: &running, caller: &caller };
             let spawned = thread::Builder::new().stack_size(stack).spawn_scoped(scope, move || {
-                let _leaving = leaving;
+                let _guard = guard;
                 work();
             });
             // One thread is enough to do all the work.
@@ -43,14 +57,16 @@ fn spawn(
                 .with_hint("lower `max-nesting` or `max-includes`"));
             }
         }
+
         while running.load(Ordering::SeqCst) > 0 {
-            thread::park_timeout(Duration::from_millis(20));
+            thread::park_timeout(POLL_INTERVAL);
             meanwhile();
         }
         Ok(())
     })
 }
 
+/// Runs `work` on a new thread with `stack` bytes of stack, and returns its result.
 pub fn on_large_stack<T: Send>(stack: usize, work: impl FnOnce() -> T + Send) -> Result<T> {
     let mut work = Some(work);
     let mut result = None;
@@ -64,7 +80,7 @@ fn run_once(stack: usize, work: &mut (dyn FnMut() + Send)) -> Result<()> {
     spawn(1, stack, &|| (work.lock().unwrap_or_else(PoisonError::into_inner))(), &mut || {})
 }
 
-/// How a list of jobs is spread.
+/// How many threads share a list of jobs, and the stack size of each.
 #[derive(Clone, Copy)]
 pub struct Workers {
     pub threads: usize,
@@ -74,7 +90,7 @@ pub struct Workers {
 impl Workers {
     pub fn new(threads: Option<usize>, stack: usize) -> Self {
         let cores = thread::available_parallelism().map_or(1, usize::from);
-        Self { threads: threads.unwrap_or(cores).clamp(1, 64), stack }
+        Self { threads: threads.unwrap_or(cores).clamp(1, MAX_THREADS), stack }
     }
 
     /// Runs `work` for `0..count`, and hands the results to `done` in order, on this thread.
@@ -88,6 +104,7 @@ impl Workers {
         // Results come in any order, so each has its own slot.
         let slots = Vec::<Mutex<Option<Box<T>>>>::from_iter((0..count).map(|_| Mutex::new(None)));
         let slot = |position: usize| slots[position].lock().unwrap_or_else(PoisonError::into_inner);
+
         let mut delivered = 0;
         let mut deliver = || {
             while delivered < count {
@@ -104,6 +121,7 @@ impl Workers {
             let result = Box::new(work(position));
             *slot(position) = Some(result);
         };
+
         spawn(self.threads.min(count), self.stack, &worker, &mut deliver)?;
         deliver();
         Ok(())

@@ -11,7 +11,7 @@ use crate::support::decode::{decode, is_binary, read_bounded};
 use crate::support::identity::Identity;
 use crate::support::paths;
 use crate::support::threads::Workers;
-use crate::syntax::file_type::switched_name;
+use crate::syntax::file_type::{FileSwitch, switched_name};
 use crate::{Diagnostic, Kind, Location, Result, SystemHost};
 
 /// What switching did to a file or, when checking, would do.
@@ -135,7 +135,8 @@ fn new_name(path: &Path, on: bool) -> Result<Option<PathBuf>> {
             0..text.len(),
         ))
     };
-    let name = switched_name(path, on).ok_or_else(|| {
+    let state = if on { FileSwitch::On } else { FileSwitch::Off };
+    let name = switched_name(path, state).ok_or_else(|| {
         fault(
             "a file token can switch only .java and .rs files".to_owned(),
             "put a token block around the whole file instead",

@@ -7,7 +7,7 @@ use crate::select::walk::{Found, is_leftover, is_tool_folder, walk};
 
 use crate::support::identity::Identity;
 use crate::support::paths;
-use crate::syntax::file_type::switched_name;
+use crate::syntax::file_type::{FileSwitch, switched_name};
 use crate::{Diagnostic, Result, Selection};
 
 const EXTENSIONS: [&str; 4] = ["java", "javx", "rs", "rsx"];
@@ -43,7 +43,10 @@ pub fn find(pattern: &Path, selection: &Selection, skip: Option<&Path>) -> Resul
     let by_extension = !rest.rsplit('/').next().is_some_and(|last| last.contains('.'));
     let patterns = Patterns::new(std::slice::from_ref(&rest))?;
     let matches = |name: &Path| match by_extension {
-        true => switched_name(name, true).is_some() && patterns.matches(&name.with_extension("")),
+        true => {
+            switched_name(name, FileSwitch::On).is_some()
+                && patterns.matches(&name.with_extension(""))
+        }
         false => patterns.matches(name),
     };
     let start = paths::or_current(&root);
@@ -80,9 +83,9 @@ fn named(path: &Path) -> Result<Vec<PathBuf>> {
     match path.extension() {
         None => found.extend(EXTENSIONS.map(|extension| path.with_extension(extension))),
         Some(_) => found.extend(
-            [true, false]
+            [FileSwitch::On, FileSwitch::Off]
                 .into_iter()
-                .filter_map(|on| switched_name(path, on))
+                .filter_map(|state| switched_name(path, state))
                 .filter(|other| other != path),
         ),
     }

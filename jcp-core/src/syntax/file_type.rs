@@ -1,4 +1,5 @@
-//! What a file's name says about its language.
+//! Works out a file's language from its extension, and the extensions that switch a file on and
+//! off.
 
 use std::path::{Path, PathBuf};
 
@@ -20,13 +21,13 @@ pub enum FileType {
     Css,
     Sql,
     Lua,
-    /// TOML, YAML, Python and shell.
+    /// TOML, YAML, Python and shell, whose comments start with `#`.
     Hash,
     Other,
 }
 
 impl FileType {
-    /// Looks through a template ending, so `a.rs.in` is Rust.
+    /// The type of `path`. A template extension is skipped, so `a.rs.in` is Rust.
     pub fn of(path: &Path) -> Self {
         match extension(path).as_str() {
             "in" | "inc" | "tpl" | "jcp" => {
@@ -53,7 +54,7 @@ impl FileType {
         }
     }
 
-    /// The type of `path` or, if its name says nothing, `fallback`.
+    /// The type of `path`, or `fallback` if its extension is unknown.
     pub fn of_or(path: &Path, fallback: Self) -> Self {
         match Self::of(path) {
             Self::Other => fallback,
@@ -61,7 +62,7 @@ impl FileType {
         }
     }
 
-    /// The line comment that starts markers beside `//`.
+    /// The language's line comment prefix, if that is not `//`. Markers may start with either.
     pub fn language_comment(self) -> Option<&'static str> {
         match self {
             Self::Sql | Self::Lua => Some("--"),
@@ -76,13 +77,20 @@ pub fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
 }
 
-/// The name that a file token gives `path` when the file is on or off, if the extension has one.
-pub fn switched_name(path: &Path, on: bool) -> Option<PathBuf> {
-    let new = match (extension(path).as_str(), on) {
-        ("java" | "javx", true) => "java",
-        ("java" | "javx", false) => "javx",
-        ("rs" | "rsx", true) => "rs",
-        ("rs" | "rsx", false) => "rsx",
+/// Whether a file token (`//#t*`) switches its file on or off.
+#[derive(Clone, Copy)]
+pub enum FileSwitch {
+    On,
+    Off,
+}
+
+/// The name that `jcp switch` renames `path` to. Only Java and Rust files have one.
+pub fn switched_name(path: &Path, state: FileSwitch) -> Option<PathBuf> {
+    let new = match (extension(path).as_str(), state) {
+        ("java" | "javx", FileSwitch::On) => "java",
+        ("java" | "javx", FileSwitch::Off) => "javx",
+        ("rs" | "rsx", FileSwitch::On) => "rs",
+        ("rs" | "rsx", FileSwitch::Off) => "rsx",
         _ => return None,
     };
     let old = path.extension()?.to_str()?;

@@ -1,7 +1,8 @@
-//! Finds the comments and literals in Rust, and in Java and C as the classic dialect reads them.
+//! Finds only the comments and literals of a text, which is much faster than lexing every token. It
+//! reads Rust, and also Java and C as the classic dialect reads them.
 
 use super::rust::literals::{character_end, quoted_end, raw_string_end, string_end};
-use super::rust::tokens::block_comment_end;
+use super::rust::tokens::{CommentNesting, block_comment_end};
 use crate::support::diagnostic::Span;
 use crate::support::search::{Seeker, find, line_around};
 use crate::syntax::FileType;
@@ -13,6 +14,7 @@ pub enum Class {
     BlockComment,
 }
 
+/// A comment or literal.
 #[derive(Clone, Copy)]
 pub struct Lexeme {
     pub class: Class,
@@ -24,10 +26,10 @@ pub(crate) struct Lexer<'a> {
     language: FileType,
     at: usize,
     /// The end of the last lexeme.
-    floor: usize,
+    last_end: usize,
     /// Set to visit only lines with `"` or `/*`. No other line can start something multi-line.
     seekers: Option<Seekers>,
-    /// Where the part ends that is known to be worth a look.
+    /// The lexer reads every byte up to here, and then skips to the next candidate line.
     until: usize,
 }
 
@@ -38,11 +40,11 @@ struct Seekers {
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str, language: FileType) -> Self {
-        Self { text, language, at: 0, floor: 0, seekers: None, until: text.len() }
+        Self { text, language, at: 0, last_end: 0, seekers: None, until: text.len() }
     }
 
-    /// A quick lexer for Rust. It finds all block comments, and all strings that span lines or
-    /// may name a file, but not all the rest.
+    /// A quick lexer for Rust. It finds every block comment, and every string that spans lines or
+    /// may name a file. It may skip other lexemes.
     pub fn rust_strings(text: &'a str) -> Self {
         let bytes = text.as_bytes();
         let seekers = Seekers { quotes: Seeker::new(bytes, b'"'), stars: Seeker::new(bytes, b'*') };
@@ -61,8 +63,8 @@ impl<'a> Lexer<'a> {
         lexemes
     }
 
-    /// Moves on to the next line that may start a lexeme of interest. Tells whether there is one.
-    fn jump(&mut self) -> bool {
+    /// Moves to the next line that may start a lexeme of interest. Returns false if there is none.
+    fn skip_to_next_candidate(&mut self) -> bool {
         let bytes = self.text.as_bytes();
         let Some(Seekers { quotes, stars }) = &mut self.seekers else { return false };
         let mut from = self.at;
@@ -74,7 +76,7 @@ impl<'a> Lexer<'a> {
                     break star;
                 }
                 from = star + 1;
-            } else if let Some(end) = harmless_string_end(bytes, quote) {
+            } else if let Some(end) = skippable_string_end(bytes, quote) {
                 from = end;
             } else {
                 break quote;
@@ -83,7 +85,8 @@ impl<'a> Lexer<'a> {
         if hit == bytes.len() {
             return false;
         }
-        // The hit may be inside a line comment or a character, so its line is read from the start.
+        // The hit may be inside a line comment or a character literal, so its line is lexed from
+        // the start.
         self.at = line_around(bytes, self.at, hit).start;
         self.until = hit + 1;
         true
@@ -96,17 +99,22 @@ impl<'a> Lexer<'a> {
         let bytes = text.as_bytes();
         let up_to = |class, end| Some(Lexeme { class, span: Span::new(at, end) });
         let literal = |end| up_to(Class::Literal, end);
+
         match (&bytes[at..], self.language) {
             ([b'/', b'/', ..], _) => up_to(Class::LineComment, line_around(bytes, at, at).end),
             ([b'/', b'*', ..], _) => {
-                let nests = self.language == T::Rust;
-                up_to(Class::BlockComment, block_comment_end(bytes, at, nests))
+                let nesting = if self.language == T::Rust {
+                    CommentNesting::Nested
+                } else {
+                    CommentNesting::Flat
+                };
+                up_to(Class::BlockComment, block_comment_end(bytes, at, nesting))
             }
             ([b'"', ..], T::Rust) => {
                 Some(Lexeme { class: Class::Literal, span: self.rust_string(at) })
             }
             ([b'"', b'"', b'"', ..], _) => literal(quoted_end(text, at + 3, "\"\"\"")),
-            ([b'"', ..], T::C) if at > self.floor && bytes[at - 1] == b'R' => {
+            ([b'"', ..], T::C) if at > self.last_end && bytes[at - 1] == b'R' => {
                 let open = find(bytes, at, b'(');
                 let closer = format!("){}\"", text.get(at + 1..open)?);
                 let length = text[open..].find(&closer);
@@ -118,15 +126,16 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    /// The string around the opening `quote`. The search came straight here, so it looks back for `r#`.
+    /// The string whose opening quote is at `quote`. The search has skipped any `r#`, so this looks
+    /// back.
     fn rust_string(&self, quote: usize) -> Span {
         let bytes = self.text.as_bytes();
         let mut hashes = quote;
-        while hashes > self.floor && bytes[hashes - 1] == b'#' {
+        while hashes > self.last_end && bytes[hashes - 1] == b'#' {
             hashes -= 1;
         }
         let mut start = hashes;
-        while start > self.floor
+        while start > self.last_end
             && matches!(bytes[start - 1], b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_')
         {
             start -= 1;
@@ -144,7 +153,7 @@ impl<'a> Lexer<'a> {
 ///
 /// Such a string ends on its line and has no escapes, so it does not matter whether it is really
 /// one or lies in a line comment. Most strings in real code are like this.
-fn harmless_string_end(bytes: &[u8], quote: usize) -> Option<usize> {
+fn skippable_string_end(bytes: &[u8], quote: usize) -> Option<usize> {
     let mut before = quote;
     while before > 0 && bytes[before - 1] <= b' ' {
         before -= 1;
@@ -153,10 +162,11 @@ fn harmless_string_end(bytes: &[u8], quote: usize) -> Option<usize> {
         [] | [_] => return None,
         // The quote may be in a character literal, or open a raw string.
         [.., b'\'' | b'\\' | b'#'] => return None,
-        // The string may be a path: `include_str!("…")` or `#[path = "…"]`.
+        // The string may be a path: the `!(` of `include_str!("…")`, or the `h=` of `#[path="…"]`.
         [.., b'!' | b' ', b'(' | b'[' | b'{'] | [.., b'h' | b' ', b'='] => return None,
         _ => {}
     }
+
     let length = bytes.len();
     let mut at = quote + 1;
     while at < length {
@@ -174,7 +184,7 @@ impl Iterator for Lexer<'_> {
 
     fn next(&mut self) -> Option<Lexeme> {
         let bytes = self.text.as_bytes();
-        while self.at < self.until || self.jump() {
+        while self.at < self.until || self.skip_to_next_candidate() {
             let mut at = self.at;
             let until = self.until;
             while at < until && !matches!(bytes[at], b'/' | b'"' | b'\'') {
@@ -185,7 +195,7 @@ impl Iterator for Lexer<'_> {
                 && let Some(lexeme) = self.lexeme_at(at)
             {
                 self.at = lexeme.span.end;
-                self.floor = self.at;
+                self.last_end = self.at;
                 return Some(lexeme);
             }
         }

@@ -1,4 +1,5 @@
-//! The languages that sources are written in: their file names, comments and literals.
+//! The languages that sources are written in: their file types, comments and literals. Nothing here
+//! knows jcp's markers.
 
 pub mod file_type;
 pub(crate) mod foreign;

@@ -1,4 +1,4 @@
-//! JSON, with objects in file order.
+//! Parses JSON into values. Objects keep their keys in file order.
 
 use std::sync::Arc;
 
@@ -9,8 +9,8 @@ use crate::{Diagnostic, Kind, Result, Value};
 
 pub fn parse(text: &str) -> Result<Value> {
     let json = read(text)?;
-    // The parser takes an integer that is too large for a float, and loses its last digits. Such a
-    // one shows as the only difference from a second reading, in which it is a string.
+    // serde_json reads an integer that is too large as a float, and loses its last digits. So the
+    // text is parsed again with those integers quoted. They are then the only differences.
     match with_huge_integers_quoted(text) {
         Some(quoted) => Ok(to_value(&json, &read(&quoted)?)),
         None => Ok(to_value(&json, &json)),
@@ -20,7 +20,7 @@ pub fn parse(text: &str) -> Result<Value> {
 fn read(text: &str) -> Result<Json> {
     serde_json::from_str(text).map_err(|error| {
         let line_start = LineIndex::of_rust(text).start(error.line()).unwrap_or(0);
-let at = line_start + error.column().saturating_sub(1);
+        let at = line_start + error.column().saturating_sub(1);
         let cause = error.to_string();
         let cause = cause.split(" at line ").next().unwrap_or_default();
         let hint = "JSON takes straight double quotes, no comments, no trailing commas and at most 128 levels";
@@ -30,7 +30,10 @@ let at = line_start + error.column().saturating_sub(1);
     })
 }
 
-/// `None` if every integer fits.
+/// Any integer with this many digits fits an `i64`.
+const SAFE_DIGITS: usize = 18;
+
+/// The text with quotes around each integer that does not fit an `i64`, or `None` if all fit.
 fn with_huge_integers_quoted(text: &str) -> Option<String> {
     let bytes = text.as_bytes();
     let mut quoted = String::new();
@@ -45,7 +48,7 @@ fn with_huge_integers_quoted(text: &str) -> Option<String> {
         }
         if at == start {
             at = if bytes[at] == b'"' { string_end(bytes, at) } else { at + 1 };
-        } else if at - start > 18
+        } else if at - start > SAFE_DIGITS
             && !text[start..at].contains(['.', 'e', 'E'])
             && text[start..at].parse::<i64>().is_err()
         {
@@ -64,7 +67,7 @@ fn string_end(bytes: &[u8], quote: usize) -> usize {
     at + 1
 }
 
-/// `quoted` is the same part of the second reading.
+/// `quoted` is the same node in the second parse, where huge integers are strings.
 fn to_value(json: &Json, quoted: &Json) -> Value {
     match json {
         Json::Null => Value::Null,

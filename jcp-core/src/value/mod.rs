@@ -1,4 +1,5 @@
-//! The values of the expression language.
+//! [`Value`], the values of the expression language. The submodules read them from data files and
+//! print them.
 
 #[cfg(feature = "json")]
 pub(crate) mod json;
@@ -134,7 +135,8 @@ impl Value {
         Self::Table(Arc::new(Table { entries, positions, extent }))
     }
 
-    /// Reads the value of `-D name=value`: a boolean or number only if it prints back as `text`.
+    /// Interprets the value of `-D name=value`. It is a boolean or number only if that prints back
+    /// as `text`, and otherwise a string.
     pub fn guess(text: &str) -> Self {
         if let Ok(flag) = text.parse() {
             return Self::Bool(flag);
@@ -188,6 +190,7 @@ impl Value {
         }
     }
 
+    /// The error for finding this value where `wanted` is required.
     pub(crate) fn unexpected(&self, wanted: &str) -> Diagnostic {
         Diagnostic::new(Kind::Value, format!("expected {wanted}, found {}", self.type_name()))
     }
@@ -209,7 +212,7 @@ impl Value {
         }
     }
 
-    /// The bytes that the value holds beyond itself.
+    /// The heap bytes that the value holds.
     pub(crate) fn size(&self) -> usize {
         match self {
             Self::Str(text) => text.len(),

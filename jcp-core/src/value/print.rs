@@ -1,4 +1,4 @@
-//! Values as text.
+//! Prints values as the text that a substitution writes, with floats in Rust's or Java's format.
 
 use std::fmt::Write;
 
@@ -46,6 +46,7 @@ impl Value {
             #[cfg(feature = "xml")]
             Self::Xml(handle) => write!(out, "<{}>", handle.type_name()),
         };
+
         Ok(())
     }
 }
@@ -65,11 +66,12 @@ fn print_list(items: &[Value], numbers: Numbers, out: &mut String) -> Result<()>
     Ok(())
 }
 
-/// What `Float.toString` gives in Java 8 to 18.
+/// What `Float.toString` returns in Java 8 to 18.
 fn java_float(number: f32) -> String {
     if number.is_infinite() {
         return if number < 0.0 { "-Infinity" } else { "Infinity" }.to_owned();
     }
+
     // Of two equally near shortest forms, Rust takes the larger and Java the even one.
     let digits =
         format!("{:E}", number.abs()).split('E').next().map_or(0, str::len).saturating_sub(2);
@@ -78,6 +80,7 @@ fn java_float(number: f32) -> String {
     if number.is_nan() || number == 0.0 || (1e-3..1e7).contains(&number.abs()) {
         return format!("{:?}", shortest.parse().unwrap_or(f64::NAN));
     }
+
     let text = match number.abs() as u64 {
         // A whole number keeps each digit that is larger than a quarter of the step between floats.
         whole @ 10_000_000..0x8000_0000_0000_0000 => {

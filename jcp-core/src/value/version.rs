@@ -1,4 +1,4 @@
-//! Versions that compare by component.
+//! [`Version`], the result of `version()`. Versions compare by component, so 1.21 is above 1.9.
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -61,7 +61,7 @@ impl Version {
         Ok(Self { text: text.to_owned(), components, stage })
     }
 
-    /// The same text, ordered as the release that it leads to.
+    /// Makes a pre-release compare as the release that it precedes. The text stays.
     pub(crate) fn into_release(self) -> Self {
         Self { stage: Stage::Release, ..self }
     }

@@ -1,4 +1,4 @@
-//! Character encodings, by their usual names and by Java's.
+//! Character encodings, named as the web and Java name them, with their decoders and encoders.
 
 use std::str::FromStr;
 
@@ -71,7 +71,7 @@ fn code_page(name: &str, plain: &str) -> Result<Scheme> {
 }
 
 impl Encoding {
-    /// UTF-8. Bytes that do not fit it pass through, except in Rust files.
+    /// UTF-8. Invalid bytes pass through unchanged, except in Rust files.
     pub const UTF_8: Self = Self(Scheme::Utf8);
 
     /// The usual name.
@@ -92,10 +92,10 @@ impl Encoding {
         matches!(self.0, Scheme::Utf16 | Scheme::Utf16Be | Scheme::Utf16Le)
     }
 
-    /// The text or, on a malformed sequence, the text before it.
+    /// Decodes `bytes`. On a malformed sequence, the error holds the text before it.
     pub(super) fn decode(self, bytes: &[u8]) -> std::result::Result<String, String> {
         let mut text = String::new();
-        let whole = match self.0 {
+        let is_valid = match self.0 {
             Scheme::Utf16 | Scheme::Utf16Be | Scheme::Utf16Le => {
                 let read = match self.0 {
                     Scheme::Utf16Le => u16::from_le_bytes,
@@ -116,26 +116,29 @@ impl Encoding {
             #[cfg(feature = "encodings")]
             Scheme::CodePage(page) => {
                 let mut decoder = page.new_decoder_without_bom_handling();
-                let room = decoder.max_utf8_buffer_length_without_replacement(bytes.len());
-                text.reserve(room.unwrap_or_default());
+                let capacity = decoder.max_utf8_buffer_length_without_replacement(bytes.len());
+                text.reserve(capacity.unwrap_or_default());
                 let (result, _) =
                     decoder.decode_to_string_without_replacement(bytes, &mut text, true);
                 result == encoding_rs::DecoderResult::InputEmpty
             }
         };
-        if whole { Ok(text) } else { Err(text) }
+
+        if is_valid { Ok(text) } else { Err(text) }
     }
 
-    /// The bytes, with `?` for each character that the encoding lacks, and the first such character.
-    pub(crate) fn encode(self, text: String, mark: bool) -> (Vec<u8>, Option<char>) {
+    /// Encodes `text`, with `?` for each character that the encoding lacks. Also returns the first
+    /// such character.
+    pub(crate) fn encode(self, text: String, byte_order_mark: bool) -> (Vec<u8>, Option<char>) {
         let mut lacking = None;
         let mut bytes = Vec::new();
         match self.0 {
-            Scheme::Utf8 if mark => bytes = ["\u{FEFF}", &text].concat().into_bytes(),
+            Scheme::Utf8 if byte_order_mark => bytes = ["\u{FEFF}", &text].concat().into_bytes(),
             Scheme::Utf8 => bytes = text.into_bytes(),
             Scheme::Utf16 | Scheme::Utf16Be | Scheme::Utf16Le => {
-                let mark = (mark || self.0 == Scheme::Utf16).then_some(0xFEFF);
-                for unit in mark.into_iter().chain(text.encode_utf16()) {
+                let byte_order_mark =
+                    (byte_order_mark || self.0 == Scheme::Utf16).then_some(0xFEFF);
+                for unit in byte_order_mark.into_iter().chain(text.encode_utf16()) {
                     bytes.extend_from_slice(&match self.0 {
                         Scheme::Utf16Le => unit.to_le_bytes(),
                         _ => unit.to_be_bytes(),
@@ -154,26 +157,37 @@ impl Encoding {
                 }
             }
             #[cfg(feature = "encodings")]
-            Scheme::CodePage(page) => {
-                use encoding_rs::EncoderResult;
-                let mut encoder = page.new_encoder();
-                let mut rest = text.as_str();
-                loop {
-                    bytes.reserve(rest.len() + 16);
-                    let (result, read) =
-                        encoder.encode_from_utf8_to_vec_without_replacement(rest, &mut bytes, true);
-                    rest = &rest[read..];
-                    match result {
-                        EncoderResult::InputEmpty => break,
-                        EncoderResult::OutputFull => {}
-                        EncoderResult::Unmappable(c) => {
-                            lacking.get_or_insert(c);
-                            bytes.push(b'?');
-                        }
-                    }
-                }
+            Scheme::CodePage(page) => lacking = encode_code_page(page, &text, &mut bytes),
+        }
+
+        (bytes, lacking)
+    }
+}
+
+/// Appends `text` to `bytes`, and returns the first character that the code page lacks.
+#[cfg(feature = "encodings")]
+fn encode_code_page(
+    page: &'static encoding_rs::Encoding,
+    mut text: &str,
+    bytes: &mut Vec<u8>,
+) -> Option<char> {
+    use encoding_rs::EncoderResult;
+    /// More than one character with its escape sequences needs, so that each call makes progress.
+    const SPARE_BYTES: usize = 16;
+
+    let mut encoder = page.new_encoder();
+    let mut lacking = None;
+    loop {
+        bytes.reserve(text.len() + SPARE_BYTES);
+        let (result, read) = encoder.encode_from_utf8_to_vec_without_replacement(text, bytes, true);
+        text = &text[read..];
+        match result {
+            EncoderResult::InputEmpty => return lacking,
+            EncoderResult::OutputFull => {}
+            EncoderResult::Unmappable(c) => {
+                lacking.get_or_insert(c);
+                bytes.push(b'?');
             }
         }
-        (bytes, lacking)
     }
 }

@@ -1,4 +1,4 @@
-//! The three ways to end a line.
+//! [`LineEnd`], the three sequences that can end a line.
 
 /// A line end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

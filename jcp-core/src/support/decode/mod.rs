@@ -1,4 +1,5 @@
-//! From bytes to text. Every file that jcp reads as text comes through here.
+//! Reads files and decodes their bytes. Every file that jcp reads as text comes through here, so
+//! all of them handle byte-order marks, code pages and binary data alike.
 
 mod encoding;
 mod line_end;
@@ -20,7 +21,7 @@ pub struct Decoded {
     pub text: String,
     pub encoding: Encoding,
     pub byte_order_mark: bool,
-    /// Whether `text` carries `raw` bytes.
+    /// Whether `text` carries bytes that are not UTF-8, escaped as [`raw`] describes.
     pub has_raw_bytes: bool,
 }
 
@@ -31,6 +32,7 @@ pub fn read_text(path: &Path) -> Result<String> {
     decoded.into_data(path, "save the file as UTF-8")
 }
 
+/// Reads a file, or fails if it has more than `limit` bytes.
 pub fn read_bounded(host: &dyn Host, path: &Path, limit: usize) -> Result<Vec<u8>> {
     let bytes = host.read(path, limit.saturating_add(1));
     let bytes = bytes.map_err(|error| Diagnostic::io("read", path, &error))?;
@@ -45,7 +47,8 @@ pub fn check_size(path: &Path, bytes: &[u8], limit: usize) -> Result<()> {
     Ok(())
 }
 
-fn marked_encoding(bytes: &[u8]) -> Option<(Encoding, usize)> {
+/// The encoding that a leading byte-order mark names, and the mark's length.
+fn encoding_of_byte_order_mark(bytes: &[u8]) -> Option<(Encoding, usize)> {
     match bytes {
         [0xEF, 0xBB, 0xBF, ..] => Some((Encoding::UTF_8, 3)),
         [0xFF, 0xFE, ..] => Some((Encoding(Scheme::Utf16Le), 2)),
@@ -54,42 +57,48 @@ fn marked_encoding(bytes: &[u8]) -> Option<(Encoding, usize)> {
     }
 }
 
-/// Whether the bytes are UTF-16, so that markers cannot be found before decoding.
+/// Returns true if the bytes are UTF-16, in which markers cannot be found before decoding.
 pub fn is_wide(bytes: &[u8], given: Option<Encoding>) -> bool {
-    marked_encoding(bytes).map(|(encoding, _)| encoding).or(given).is_some_and(Encoding::is_utf16)
+    encoding_of_byte_order_mark(bytes)
+        .map(|(encoding, _)| encoding)
+        .or(given)
+        .is_some_and(Encoding::is_utf16)
 }
 
-/// As much of a file as git looks at to tell text from binary.
-fn head(bytes: &[u8]) -> &[u8] {
-    &bytes[..bytes.len().min(8000)]
+/// The part of a file that git looks at to tell text from binary.
+fn sample(bytes: &[u8]) -> &[u8] {
+    const GIT_SAMPLE_LEN: usize = 8000;
+    &bytes[..bytes.len().min(GIT_SAMPLE_LEN)]
 }
 
 fn has_zero(bytes: &[u8]) -> bool {
     search::find(bytes, 0, 0) < bytes.len()
 }
 
-/// Whether a file is no text: it has a zero byte near its start, as git decides it.
+/// Returns true if a file is not text. As for git, that means a zero byte near its start.
 pub fn is_binary(bytes: &[u8], given: Option<Encoding>) -> bool {
-    !is_wide(bytes, given) && has_zero(head(bytes)) && !is_unmarked_wide_source(bytes)
+    !is_wide(bytes, given) && has_zero(sample(bytes)) && !is_unmarked_wide_source(bytes)
 }
 
-/// Whether this is UTF-16 or UTF-32 that holds markers. Copying it would silently skip them.
+/// Returns true for UTF-16 or UTF-32 that has no byte-order mark but holds markers. It looks
+/// binary, and copying it would silently skip the markers.
 fn is_unmarked_wide_source(bytes: &[u8]) -> bool {
-    let head = head(bytes);
-    if !has_zero(head) {
+    let sample = sample(bytes);
+    if !has_zero(sample) {
         return false;
     }
-    let narrow: Vec<u8> = head.iter().copied().filter(|&byte| byte != 0).collect();
+
+    let narrow: Vec<u8> = sample.iter().copied().filter(|&byte| byte != 0).collect();
     let is_text = |byte: &&u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
     let has_marker = |text: &[u8]| {
         let markers = [&b"//#"[..], b"/*$", b"//$", b"/*#", b"--#", b"##if"];
         markers.iter().any(|marker| text.windows(marker.len()).any(|window| window == *marker))
     };
     // Wide text is at least a third zeros, and the rest is mostly ASCII.
-    narrow.len() * 3 < head.len() * 2
+    narrow.len() * 3 < sample.len() * 2
         && narrow.iter().filter(is_text).count() * 10 >= narrow.len() * 8
         && has_marker(&narrow)
-        && !has_marker(head)
+        && !has_marker(sample)
 }
 
 /// Decodes a file. A byte-order mark overrides the `given` encoding.
@@ -100,11 +109,13 @@ pub fn decode(path: &Path, mut bytes: Vec<u8>, given: Option<Encoding>) -> Resul
         return Err(Diagnostic::quoting(Kind::Encoding, message, &path.to_string_lossy())
             .with_hint("save it as UTF-8, or set `encoding` to UTF-16LE or UTF-16BE"));
     }
-    let mark = marked_encoding(&bytes);
+
+    let mark = encoding_of_byte_order_mark(&bytes);
     let encoding = mark.map(|(encoding, _)| encoding).or(given).unwrap_or(Encoding::UTF_8);
     if let Some((_, length)) = mark {
         bytes.drain(..length);
     }
+
     let (text, has_raw_bytes) = match encoding.0 {
         Scheme::Utf8 | Scheme::Ascii => match String::from_utf8(bytes) {
             Ok(text) => (text, false),
@@ -124,11 +135,12 @@ pub fn decode(path: &Path, mut bytes: Vec<u8>, given: Option<Encoding>) -> Resul
     Ok(Decoded { text, encoding, byte_order_mark: mark.is_some(), has_raw_bytes })
 }
 
-/// The hint for bytes of an unnamed code page, where they cannot pass through.
+/// The hint for bytes that are not UTF-8, in a file where they cannot pass through.
 pub(crate) const NAME_THE_ENCODING: &str =
     "save the file as UTF-8, or name its code page in the `encoding` setting (`--encoding`)";
 
 impl Decoded {
+    /// Fails at the first byte that is not UTF-8.
     pub fn require_unicode(&self, path: &Path, hint: &str) -> Result<()> {
         if !self.has_raw_bytes {
             return Ok(());
@@ -137,12 +149,12 @@ impl Decoded {
             None => Ok(()),
             Some(at) => Err(Diagnostic::new(Kind::Encoding, "this byte is not UTF-8")
                 .with_hint(hint)
-                .at(Span::new(at, at + 4))
+                .at(Span::new(at, at + raw::ESCAPE_LEN))
                 .locate(path, &self.text)),
         }
     }
 
-    /// The text for a parser that takes only Unicode, and no CR alone as a line end.
+    /// The text for a data parser, which accepts neither raw bytes nor a lone CR as a line end.
     pub fn into_data(self, path: &Path, hint: &str) -> Result<String> {
         self.require_unicode(path, hint)?;
         if !search::contains(&self.text, b'\r') {

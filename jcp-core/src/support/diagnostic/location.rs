@@ -1,4 +1,4 @@
-//! Places in sources: byte spans inside the engine, lines and columns for people.
+//! Locations in sources: byte spans inside the engine, and lines and columns for people.
 
 use std::fmt;
 use std::ops::Range;
@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 pub struct Span {
     /// The first byte.
     pub start: usize,
-    /// The position after the last byte.
+    /// The offset after the last byte.
     pub end: usize,
 }
 
@@ -19,7 +19,7 @@ impl Span {
         Self { start, end }
     }
 
-    /// The place before the byte `at`.
+    /// The empty span before the byte `at`.
     pub const fn empty(at: usize) -> Self {
         Self { start: at, end: at }
     }
@@ -48,7 +48,7 @@ impl LineIndex {
         Self(starts)
     }
 
-    /// For rustc's line numbers, where only LF ends a line.
+    /// Indexes `text` as rustc does, for which only LF ends a line.
     pub fn of_rust(text: &str) -> Self {
         let mut starts = vec![0];
         let mut end = crate::support::search::find(text.as_bytes(), 0, b'\n');
@@ -64,10 +64,11 @@ impl LineIndex {
         self.0.get(line.checked_sub(1)?).copied()
     }
 
-    /// The offset in `text` of a place that rustc names. Both numbers start at 1.
+    /// The offset in `text` of a line and a column in characters, both counted from 1.
     pub fn offset(&self, text: &str, line: usize, column: usize) -> Option<usize> {
         let start = self.start(line)?;
         let before = column.checked_sub(1)?;
+        // Fast path: in ASCII, columns are bytes.
         if text.get(start..=start + before).is_some_and(str::is_ascii) {
             return Some(start + before);
         }
@@ -95,7 +96,7 @@ impl LineIndex {
     }
 }
 
-/// A place in a source file.
+/// A position in a source file, with the line to show for it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Location {
@@ -107,18 +108,19 @@ pub struct Location {
     pub column: usize,
     /// The line's text, shortened if it is very long.
     pub excerpt: String,
-    /// The bytes of `excerpt` that are meant.
+    /// The bytes of `excerpt` to underline.
     pub highlight: Range<usize>,
 }
 
 impl Location {
-    /// The place of the bytes `range` in `text`, which is the content of `path`.
+    /// The location of the bytes `range` in `text`, which is the content of `path`.
     pub fn new(path: &Path, text: &str, range: Range<usize>) -> Self {
         Self::indexed(path, text, &LineIndex::new(text), range)
     }
 
     pub(crate) fn indexed(path: &Path, text: &str, index: &LineIndex, range: Range<usize>) -> Self {
-        const CONTEXT: usize = 160;
+        /// How much of a very long line is kept on each side of the start.
+        const CONTEXT_BYTES: usize = 160;
         let boundary = |mut at: usize| {
             at = at.min(text.len());
             while !text.is_char_boundary(at) {
@@ -126,14 +128,16 @@ impl Location {
             }
             at
         };
+
         let start = boundary(range.start);
         let line = index.line(start);
         let line_start = index.0[line - 1];
         let next = index.0.get(line).copied().unwrap_or(text.len());
         let line_end = line_start + text[line_start..next].trim_end_matches(['\r', '\n']).len();
         let start = start.min(line_end);
-        let from = boundary(start.saturating_sub(CONTEXT).max(line_start));
-        let to = boundary((start + CONTEXT).min(line_end));
+
+        let from = boundary(start.saturating_sub(CONTEXT_BYTES).max(line_start));
+        let to = boundary((start + CONTEXT_BYTES).min(line_end));
         Self {
             path: path.to_owned(),
             line,

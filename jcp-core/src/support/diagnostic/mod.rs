@@ -1,4 +1,4 @@
-//! Errors, warnings and notes, with the place they point at.
+//! [`Diagnostic`]: an error, warning or note, with the source location that it points at.
 
 mod location;
 pub mod render;
@@ -45,7 +45,7 @@ pub enum Kind {
     Data,
     /// A [`Limit`](crate::Limit) was reached.
     Limit,
-    /// A wrong setting.
+    /// An invalid setting.
     Settings,
     /// The job needs a Cargo feature of jcp that is off.
     MissingFeature,
@@ -64,18 +64,18 @@ struct Details {
     severity: Severity,
     kind: Kind,
     message: String,
-    /// The message without the value that it quotes.
+    /// The message without the value that it quotes, which may be a secret.
     without_value: Option<String>,
     hint: Option<String>,
     notes: Vec<String>,
-    /// Known before the file is, and turned into `location` on the way up.
+    /// Set by code that does not know the file. A caller that does turns it into `location`.
     span: Option<Span>,
     location: Option<Location>,
     chain: Vec<Location>,
 }
 
 impl Diagnostic {
-    /// An error without a place.
+    /// An error without a location.
     pub fn new(kind: Kind, message: impl Into<String>) -> Self {
         Self::plain(kind, message.into())
     }
@@ -113,9 +113,11 @@ impl Diagnostic {
         }
     }
 
-    /// An error whose `{}` stands for a value, which [`Self::hide_value`] can take out again.
+    /// An error whose `template` has `{}` for a value, which [`Self::hide_value`] can remove again.
     pub(crate) fn quoting(kind: Kind, template: &str, value: &str) -> Self {
-        let shown = match value.char_indices().nth(300) {
+        /// A longer value would bury the message.
+        const MAX_QUOTED_CHARACTERS: usize = 300;
+        let shown = match value.char_indices().nth(MAX_QUOTED_CHARACTERS) {
             Some((end, _)) => format!("`{}…`", &value[..end]),
             None => format!("`{value}`"),
         };
@@ -160,7 +162,7 @@ impl Diagnostic {
         self
     }
 
-    /// Sets the place.
+    /// Sets the location.
     #[must_use]
     pub fn with_location(mut self, location: Location) -> Self {
         self.0.location = Some(location);
@@ -180,7 +182,7 @@ impl Diagnostic {
         self
     }
 
-    /// Sets the span unless a closer one is known.
+    /// Sets the span, unless a more precise one is already set.
     pub(crate) fn at(mut self, span: Span) -> Self {
         self.0.span.get_or_insert(span);
         self
@@ -192,16 +194,17 @@ impl Diagnostic {
         self
     }
 
-    /// Resolves the span: to the place itself or, on the way out of an include, to a link of the chain.
+    /// Resolves the span in the file `path`. The first resolved span becomes the location. Later
+    /// ones are the includes that the error has propagated out of, and extend the chain.
     pub(crate) fn locate(self, path: &Path, text: &str) -> Self {
         self.locate_by(&|span| Location::new(path, text, span.range()))
     }
 
-    pub(crate) fn locate_by(mut self, place: &dyn Fn(Span) -> Location) -> Self {
+    pub(crate) fn locate_by(mut self, resolve: &dyn Fn(Span) -> Location) -> Self {
         if let Some(span) = self.0.span.take() {
             match self.0.location {
-                None => self.0.location = Some(place(span)),
-                Some(_) => self.0.chain.push(place(span)),
+                None => self.0.location = Some(resolve(span)),
+                Some(_) => self.0.chain.push(resolve(span)),
             }
         }
         self
@@ -222,7 +225,7 @@ impl Diagnostic {
         self.0.kind
     }
 
-    /// The cause, without the place.
+    /// The cause, without the location.
     pub fn message(&self) -> &str {
         &self.0.message
     }
@@ -232,17 +235,17 @@ impl Diagnostic {
         self.0.hint.as_deref()
     }
 
-    /// Further facts.
+    /// The lines shown as `note:`.
     pub fn notes(&self) -> &[String] {
         &self.0.notes
     }
 
-    /// The place in a source.
+    /// The location in a source.
     pub fn location(&self) -> Option<&Location> {
         self.0.location.as_ref()
     }
 
-    /// The includes that led to the place, innermost first.
+    /// The includes that led to the location, innermost first.
     pub fn chain(&self) -> &[Location] {
         &self.0.chain
     }

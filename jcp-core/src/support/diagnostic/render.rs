@@ -1,4 +1,4 @@
-//! Diagnostics as plain text, in the layout rustc uses.
+//! Renders diagnostics as plain text, in the layout that rustc uses.
 
 use std::fmt;
 
@@ -19,21 +19,22 @@ impl Diagnostic {
     pub fn body(&self) -> String {
         let mut text = printable(self.message());
         let mut gutter = " ".to_owned();
-        if let Some(place) = self.location() {
-            let name = printable(&place.to_string());
+        if let Some(location) = self.location() {
+            let name = printable(&location.to_string());
             if self.severity() == Severity::Note {
                 return format!("{name}: {text}");
             }
-            gutter = " ".repeat(place.line.to_string().len());
+            gutter = " ".repeat(location.line.to_string().len());
             let width = |part: Option<&str>| printable(part.unwrap_or("")).chars().count();
-            let before = " ".repeat(width(place.excerpt.get(..place.highlight.start)));
-            let carets = "^".repeat(width(place.excerpt.get(place.highlight.clone())).max(1));
-            let line = place.line;
-            let excerpt = printable(&place.excerpt);
+            let before = " ".repeat(width(location.excerpt.get(..location.highlight.start)));
+            let carets = "^".repeat(width(location.excerpt.get(location.highlight.clone())).max(1));
+            let line = location.line;
+            let excerpt = printable(&location.excerpt);
             text += &format!(
                 "\n{gutter}--> {name}\n{gutter} |\n{line} | {excerpt}\n{gutter} | {before}{carets}"
             );
         }
+
         for note in all_notes(self) {
             text += &format!("\n{gutter} = note: {}", printable(&note));
         }
@@ -61,7 +62,8 @@ pub fn all_notes(diagnostic: &Diagnostic) -> Vec<String> {
     notes
 }
 
-/// Keeps users' text from steering a terminal. Line feeds stay; each reporter frames them.
+/// Escapes control characters, so that text from a source cannot control the terminal. Line feeds
+/// stay, since each reporter handles them itself.
 pub fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for c in text.chars() {

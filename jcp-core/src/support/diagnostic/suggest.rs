@@ -1,14 +1,22 @@
 //! Suggestions for misspelt names.
 
+/// Longer names are not compared, since the distance takes quadratic time.
+const MAX_NAME_LEN: usize = 200;
+
 /// A hint that names the candidate closest to `name`, if one is close.
 pub fn did_you_mean(name: &str, candidates: &mut dyn Iterator<Item = &str>) -> Option<String> {
     let fold = |text: &str| text.to_lowercase().replace('-', "_").chars().collect::<Vec<_>>();
     let wanted = fold(name);
+    // One edit for every three characters, as rustc allows, and at most three.
     let allowed = wanted.len().div_ceil(3).clamp(1, 3);
+
     let mut best: Option<(usize, &str)> = None;
     for candidate in candidates {
         let other = fold(candidate);
-        if candidate == name || other.len().abs_diff(wanted.len()) > allowed || other.len() > 200 {
+        if candidate == name
+            || other.len().abs_diff(wanted.len()) > allowed
+            || other.len() > MAX_NAME_LEN
+        {
             continue;
         }
         let found = (distance(&wanted, &other), candidate);
@@ -19,7 +27,7 @@ pub fn did_you_mean(name: &str, candidates: &mut dyn Iterator<Item = &str>) -> O
     best.map(|(_, candidate)| format!("did you mean `{candidate}`?"))
 }
 
-/// Edit distance in which swapping two neighbours is one step.
+/// The edit distance, in which swapping two neighbouring characters is one edit.
 fn distance(a: &[char], b: &[char]) -> usize {
     let width = b.len() + 1;
     let mut table = vec![0; (a.len() + 1) * width];

@@ -1,7 +1,8 @@
-//! C, C++ and the shading languages, where a `\` at the end of a line joins the next one to it.
+//! Scans C, C++ and the shading languages. In them, a splice (a `\` at the end of a line) joins the
+//! next line to the current one.
 
 use super::strings::Quote;
-use super::{Doubt, Scanned, Scanner, is_word, unclosed};
+use super::{ScanError, ScanResult, Scanner, is_word, unclosed};
 use crate::syntax::lexer::Class;
 
 impl Scanner<'_> {
@@ -15,26 +16,28 @@ impl Scanner<'_> {
         }
     }
 
-    pub(super) fn c_comment(&mut self) -> Scanned<Option<Class>> {
+    pub(super) fn c_comment(&mut self) -> ScanResult<Option<Class>> {
         let start = self.at;
-        self.step();
+        self.bump();
         self.skip_splices();
+
         if self.eat("/") {
             loop {
                 self.skip_splices();
                 if self.rest().is_empty() || self.rest().starts_with(['\n', '\r']) {
                     break;
                 }
-                self.step();
+                self.bump();
             }
             if self.text[..self.at].ends_with("??/") {
-                return Err(Doubt {
+                return Err(ScanError {
                     offset: start,
                     cause: "with trigraphs, this comment goes on in the next line",
                 });
             }
             return Ok(Some(Class::LineComment));
         }
+
         if !self.eat("*") {
             self.at = start;
             return Ok(None);
@@ -48,12 +51,12 @@ impl Scanner<'_> {
         }
     }
 
-    pub(super) fn c_literal(&mut self, c: char) -> Scanned<bool> {
+    pub(super) fn c_literal(&mut self, c: char) -> ScanResult<bool> {
         let start = self.at;
         if c == '#' && self.is_line_start() {
             self.header_name();
         } else if c == '"' || c == '\'' {
-            // An `#error` or an `#if 0` may hold prose, whose lone quote reaches to the end of its line.
+            // An `#error` or an `#if 0` may hold prose. An unclosed quote there ends with its line.
             if self.quoted(&Quote::plain(if c == '"' { "\"" } else { "'" })).is_err() {
                 self.at = self.line_end();
             }
@@ -62,7 +65,7 @@ impl Scanner<'_> {
             while !self.eat_while(&|c| is_word(c) || c == '.').is_empty()
                 && self.rest().strip_prefix('\'').is_some_and(|rest| rest.starts_with(is_word))
             {
-                self.step();
+                self.bump();
             }
         } else if matches!(self.eat_while(&is_word), "R" | "LR" | "uR" | "UR" | "u8R")
             && self.eat("\"")

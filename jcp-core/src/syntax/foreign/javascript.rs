@@ -1,10 +1,11 @@
-//! Tells a regular expression from a division, and markup from a comparison, by the token before.
+//! Resolves the ambiguities of JavaScript and similar languages from the preceding token: a regular
+//! expression against a division, and markup against a comparison.
 
-use super::{Before, Doubt, Scanned, Scanner, is_word};
+use super::{Preceding, ScanError, ScanResult, Scanner, is_word};
 use crate::syntax::FileType;
 
-/// The words that an expression follows.
-const LEADING: [&str; 17] = [
+/// After one of these, a `/` starts a regular expression.
+const KEYWORDS_BEFORE_EXPRESSION: [&str; 17] = [
     "return",
     "typeof",
     "instanceof",
@@ -25,77 +26,82 @@ const LEADING: [&str; 17] = [
 ];
 
 impl Scanner<'_> {
-    /// Moves past a word or a sign that starts with `c`.
+    /// Consumes the word or punctuation that starts with `c`, and records what kind of token it is.
     pub(super) fn token(&mut self, c: char) {
         let previous = &self.text[..self.at];
         if is_word(c) {
             let is_member = previous.trim_end().ends_with(['.', '#']) && !previous.ends_with("...");
-            self.before = match self.eat_while(&is_word) {
-                _ if is_member => Before::Operand,
-                "if" | "while" | "for" | "with" => Before::Control,
-                "await" if self.before == Before::Control => Before::Control,
-                word if LEADING.contains(&word) => Before::Operator,
-                _ => Before::Operand,
+            self.preceding = match self.eat_while(&is_word) {
+                _ if is_member => Preceding::Operand,
+                "if" | "while" | "for" | "with" => Preceding::Control,
+                "await" if self.preceding == Preceding::Control => Preceding::Control,
+                word if KEYWORDS_BEFORE_EXPRESSION.contains(&word) => Preceding::Operator,
+                _ => Preceding::Operand,
             };
             return;
         }
+
+        // These leave an operand an operand, and an operator an operator.
         if self.eat("++") || self.eat("--") {
             return;
         }
-        self.step();
+
+        self.bump();
         if c == '(' {
-            self.parentheses.push(self.before);
+            self.parentheses.push(self.preceding);
         }
-        self.before = match c {
-            ')' if self.parentheses.pop() == Some(Before::Control) => Before::Operator,
-            ')' | ']' => Before::Operand,
-            '}' => Before::Either,
+        self.preceding = match c {
+            ')' if self.parentheses.pop() == Some(Preceding::Control) => Preceding::Operator,
+            ')' | ']' => Preceding::Operand,
+            '}' => Preceding::Either,
             // `x!` asserts that a value is there, and `1.` is a number.
             '!' | '.'
-                if self.before == Before::Operand && !previous.ends_with(char::is_whitespace) =>
+                if self.preceding == Preceding::Operand
+                    && !previous.ends_with(char::is_whitespace) =>
             {
-                Before::Operand
+                Preceding::Operand
             }
-            _ => Before::Operator,
+            _ => Preceding::Operator,
         };
     }
 
-    pub(super) fn regex(&mut self) -> Scanned<bool> {
-        if self.before == Before::Operand {
+    /// Consumes the regular expression at this `/`. Returns false if the `/` is an operator.
+    pub(super) fn regex(&mut self) -> ScanResult<bool> {
+        if self.preceding == Preceding::Operand {
             return Ok(false);
         }
         let line = &self.text[self.at + 1..self.line_end()];
-        // There it is the operator, passed as a function.
+        // In Swift, this is the operator passed as a function.
         if self.language == FileType::Swift && line.starts_with([' ', ')', ',']) {
             return Ok(false);
         }
         let Some(length) = regex_length(line) else { return Ok(false) };
-        if self.before == Before::Either {
-            let matters =
+        if self.preceding == Preceding::Either {
+            let affects_comments =
                 line.contains(['"', '\'', '`']) || line.contains("//") || line.contains("/*");
-            let doubt = Doubt {
+            let error = ScanError {
                 offset: self.at,
                 cause: "this `/` may divide, or start a regular expression",
             };
-            return if matters { Err(doubt) } else { Ok(false) };
+            return if affects_comments { Err(error) } else { Ok(false) };
         }
         self.at += 1 + length;
         Ok(true)
     }
 
-    /// In JSX and in Scala's XML, `//` is text.
-    pub(super) fn refuse_markup(&self) -> Scanned {
+    /// Fails if this `<` may start JSX or Scala's XML, in which `//` is text.
+    pub(super) fn refuse_markup(&self) -> ScanResult {
         let before = &self.text[..self.at];
-        let is_placed = match self.language {
+        let may_start_markup = match self.language {
             FileType::Scala => before.ends_with([' ', '\t', '\n', '(', '{']),
-            _ => self.before == Before::Operator && !before.ends_with('<'),
+            _ => self.preceding == Preceding::Operator && !before.ends_with('<'),
         };
         let rest = &self.rest()[1..];
-        if is_placed
+        if may_start_markup
             && rest.starts_with(|c: char| c.is_alphabetic() || c == '>')
             && (rest.contains("</") || rest.contains("/>"))
         {
-            return Err(Doubt {
+            return Err(ScanError {
                 offset: self.at,
                 cause: "this may be markup, in which `//` is text",
             });
@@ -104,7 +110,7 @@ impl Scanner<'_> {
     }
 }
 
-/// The length up to and with the closing `/`.
+/// The length up to and including the closing `/`.
 fn regex_length(line: &str) -> Option<usize> {
     let mut in_class = false;
     let mut characters = line.char_indices();

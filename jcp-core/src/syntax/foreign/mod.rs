@@ -1,6 +1,8 @@
-//! Finds the comments in languages other than Rust, each by its own specification.
+//! Finds the comments in languages other than Rust, each by its own specification, so that they can
+//! be removed.
 //!
-//! Text that can be read in two ways is refused. Comments inside an interpolation stay.
+//! Ambiguous text is an error. Comments inside a string interpolation are not reported, so they
+//! stay.
 
 mod c;
 mod javascript;
@@ -16,20 +18,20 @@ use crate::support::diagnostic::Span;
 /// Interpolations nest no deeper in real code.
 const MAX_DEPTH: usize = 64;
 
-/// A place where the text cannot be read, or not in one way only.
-pub(crate) struct Doubt {
+/// A position where the text is malformed or ambiguous.
+pub(crate) struct ScanError {
     pub offset: usize,
     pub cause: &'static str,
 }
 
-type Scanned<T = ()> = Result<T, Doubt>;
+type ScanResult<T = ()> = Result<T, ScanError>;
 
-/// What the last token says of a `/` after it.
+/// The kind of the preceding token, which decides what a `/` means.
 #[derive(Clone, Copy, PartialEq)]
-enum Before {
+enum Preceding {
     Operand,
     Operator,
-    /// A `}` ends a block or a value.
+    /// `}`, which may end a block or a value.
     Either,
     /// `if`, `while`, `for` or `with`, after whose parentheses a statement starts.
     Control,
@@ -39,15 +41,16 @@ struct Scanner<'a> {
     text: &'a str,
     language: FileType,
     at: usize,
-    before: Before,
+    preceding: Preceding,
     /// What stood before each open parenthesis.
-    parentheses: Vec<Before>,
+    parentheses: Vec<Preceding>,
+    /// How many string interpolations are open.
     depth: usize,
     comments: Vec<Lexeme>,
 }
 
 /// The comments of a text, in order.
-pub fn comments(text: &str, language: FileType) -> Scanned<Vec<Lexeme>> {
+pub fn comments(text: &str, language: FileType) -> ScanResult<Vec<Lexeme>> {
     if language == FileType::Sql {
         return sql::comments(text);
     }
@@ -58,7 +61,7 @@ pub fn comments(text: &str, language: FileType) -> Scanned<Vec<Lexeme>> {
     Ok(comments)
 }
 
-fn scan(text: &str, language: FileType) -> Scanned<Vec<Lexeme>> {
+fn scan(text: &str, language: FileType) -> ScanResult<Vec<Lexeme>> {
     let mut scanner = Scanner::new(text, language);
     if text.starts_with("#!") {
         scanner.at = scanner.line_end();
@@ -67,8 +70,9 @@ fn scan(text: &str, language: FileType) -> Scanned<Vec<Lexeme>> {
     Ok(scanner.comments)
 }
 
-/// Java resolves `\u0022` before it looks for comments and strings.
-fn check_java_escapes(text: &str, comments: &[Lexeme]) -> Scanned {
+/// Fails if resolving Unicode escapes changes the `comments`. Java resolves an escape such as
+/// `\u0022` before it looks for comments and strings.
+fn check_java_escapes(text: &str, comments: &[Lexeme]) -> ScanResult {
     let mut resolved = String::new();
     let mut first = None;
     while let Some(rest) = text.get(resolved.len()..).filter(|rest| !rest.is_empty()) {
@@ -78,7 +82,7 @@ fn check_java_escapes(text: &str, comments: &[Lexeme]) -> Scanned {
             digits.zip(code).filter(|(_, code)| b"\"'/*\\\n\r".contains(code))
         {
             first.get_or_insert(resolved.len());
-            // The marks keep all offsets, and the scanner steps over them.
+            // Padding with NULs keeps all offsets the same.
             resolved.push(char::from(code));
             resolved.extend(std::iter::repeat_n('\0', rest.len() - digits.len() + 3));
         } else if rest.starts_with("\\\\") {
@@ -87,6 +91,7 @@ fn check_java_escapes(text: &str, comments: &[Lexeme]) -> Scanned {
             resolved.extend(rest.chars().next());
         }
     }
+
     let Some(offset) = first else { return Ok(()) };
     let plain = resolved.replace('\0', "");
     let found = scan(&plain, FileType::Java).unwrap_or_default();
@@ -96,7 +101,7 @@ fn check_java_escapes(text: &str, comments: &[Lexeme]) -> Scanned {
     if found.len() == comments.len() && comments.iter().zip(&found).all(is_same) {
         return Ok(());
     }
-    Err(Doubt { offset, cause: "a `\\u` escape starts or ends a comment or literal" })
+    Err(ScanError { offset, cause: "a `\\u` escape starts or ends a comment or literal" })
 }
 
 fn is_word(c: char) -> bool {
@@ -109,7 +114,7 @@ impl<'a> Scanner<'a> {
             text,
             language,
             at: 0,
-            before: Before::Operator,
+            preceding: Preceding::Operator,
             parentheses: Vec::new(),
             depth: 0,
             comments: Vec::new(),
@@ -133,12 +138,12 @@ impl<'a> Scanner<'a> {
         &rest[..length]
     }
 
-    fn step(&mut self) {
+    fn bump(&mut self) {
         self.at += self.rest().chars().next().map_or(0, char::len_utf8);
     }
 
-    /// Moves past the next `close`. What it closes has started at `start`.
-    fn skip_past(&mut self, close: &str, start: usize) -> Scanned {
+    /// Moves past the next `close`. If there is none, the error points at `start`.
+    fn skip_past(&mut self, close: &str, start: usize) -> ScanResult {
         self.at += self.rest().find(close).ok_or(unclosed(start))? + close.len();
         Ok(())
     }
@@ -148,26 +153,26 @@ impl<'a> Scanner<'a> {
         length.map_or(self.text.len(), |length| self.at + length)
     }
 
-    /// Whether only spaces stand before this place on its line.
+    /// Returns true if only spaces precede the current position on its line.
     fn is_line_start(&self) -> bool {
         let before = self.text[..self.at].trim_end_matches([' ', '\t']);
         before.is_empty() || before.ends_with(['\n', '\r'])
     }
 
-    /// Reads up to the end or, in an interpolation, past its `close`.
-    fn code(&mut self, close: Option<char>) -> Scanned {
+    /// Scans to the end of the text or, in an interpolation, past its `close`.
+    fn code(&mut self, close: Option<char>) -> ScanResult {
         let start = self.at;
         let mut brackets = 0_usize;
         while let Some(c) = self.rest().chars().next() {
             if c.is_whitespace() {
-                self.step();
+                self.bump();
                 continue;
             }
             if brackets == 0 && close == Some(c) {
-                self.step();
+                self.bump();
                 return Ok(());
             }
-            // What follows the colon of a C# interpolation is a format, and no code.
+            // What follows the colon of a C# interpolation is a format, not code.
             if brackets == 0
                 && close.is_some()
                 && self.language == FileType::CSharp
@@ -176,11 +181,12 @@ impl<'a> Scanner<'a> {
             {
                 return self.skip_past("}", start);
             }
+
             if self.comment()? {
                 continue;
             }
             if self.literal(c)? {
-                self.before = Before::Operand;
+                self.preceding = Preceding::Operand;
                 continue;
             }
             match c {
@@ -193,7 +199,8 @@ impl<'a> Scanner<'a> {
         if close.is_some() { Err(unclosed(start)) } else { Ok(()) }
     }
 
-    fn comment(&mut self) -> Scanned<bool> {
+    /// Consumes the comment that starts here, and returns true if there is one.
+    fn comment(&mut self) -> ScanResult<bool> {
         let start = self.at;
         let class = if !self.rest().starts_with('/') {
             None
@@ -217,7 +224,7 @@ impl<'a> Scanner<'a> {
         Ok(class.is_some())
     }
 
-    fn block_comment(&mut self, nests: bool) -> Scanned {
+    fn block_comment(&mut self, nests: bool) -> ScanResult {
         let start = self.at;
         self.at += 2;
         let mut open = 1_usize;
@@ -229,16 +236,17 @@ impl<'a> Scanner<'a> {
             } else if self.rest().is_empty() {
                 return Err(unclosed(start));
             } else {
-                self.step();
+                self.bump();
             }
         }
         Ok(())
     }
 
-    /// Moves past the literal that starts here with `c`, if one does.
-    fn literal(&mut self, c: char) -> Scanned<bool> {
+    /// Consumes the literal that starts here with `c`, and returns true if there is one.
+    fn literal(&mut self, c: char) -> ScanResult<bool> {
         use FileType as T;
         let is_triple = self.rest().starts_with("\"\"\"");
+
         match (self.language, c) {
             (T::Wgsl, _) => return Ok(false),
             (T::C, _) => return self.c_literal(c),
@@ -249,7 +257,7 @@ impl<'a> Scanner<'a> {
             (T::Scala | T::JavaScript, '<') => return self.refuse_markup().map(|()| false),
             (T::JavaScript | T::TypeScript | T::Swift, '/') => return self.regex(),
             (T::JavaScript | T::TypeScript, '`') => {
-                self.quoted(&Quote { hole: "${", ..Quote::multiline("`") })?
+                self.quoted(&Quote { interpolation: "${", ..Quote::multiline("`") })?
             }
             (T::Go, '`') => self.quoted(&Quote::raw("`"))?,
             (T::Kotlin | T::Scala | T::Swift, '`') => {
@@ -270,8 +278,8 @@ impl<'a> Scanner<'a> {
     }
 }
 
-fn unclosed(offset: usize) -> Doubt {
-    Doubt { offset, cause: "a comment or literal is never closed" }
+fn unclosed(offset: usize) -> ScanError {
+    ScanError { offset, cause: "a comment or literal is never closed" }
 }
 
 pub(crate) fn ends_line(c: char, language: FileType) -> bool {

@@ -1,7 +1,8 @@
-//! SQL, whose dialects disagree. Each that can read the text must find the same comments.
+//! Scans SQL. Its dialects disagree on quoting and comments, so the text is scanned once for each.
+//! All dialects in which it is well-formed must find the same comments.
 
 use super::strings::Quote;
-use super::{Doubt, Scanned, Scanner, is_word, unclosed};
+use super::{ScanError, ScanResult, Scanner, is_word, unclosed};
 use crate::support::diagnostic::Span;
 use crate::syntax::FileType;
 use crate::syntax::lexer::{Class, Lexeme};
@@ -16,7 +17,7 @@ enum Dialect {
     MySql,
 }
 
-pub(super) fn comments(text: &str) -> Scanned<Vec<Lexeme>> {
+pub(super) fn comments(text: &str) -> ScanResult<Vec<Lexeme>> {
     let mut readings = [Dialect::Postgres, Dialect::Sqlite, Dialect::MySql]
         .map(|dialect| read(text, dialect))
         .into_iter();
@@ -31,7 +32,7 @@ pub(super) fn comments(text: &str) -> Scanned<Vec<Lexeme>> {
             {
                 let offset =
                     at(known, position).or(at(&reading, position)).map_or(0, |span| span.start);
-                return Err(Doubt {
+                return Err(ScanError {
                     offset,
                     cause: "SQL's dialects disagree on what is a comment",
                 });
@@ -42,7 +43,7 @@ pub(super) fn comments(text: &str) -> Scanned<Vec<Lexeme>> {
     agreed
 }
 
-fn read(text: &str, dialect: Dialect) -> Scanned<Vec<Lexeme>> {
+fn read(text: &str, dialect: Dialect) -> ScanResult<Vec<Lexeme>> {
     let mut scanner = Scanner::new(text, FileType::Sql);
     while let Some(c) = scanner.rest().chars().next() {
         let start = scanner.at;
@@ -62,8 +63,9 @@ fn read(text: &str, dialect: Dialect) -> Scanned<Vec<Lexeme>> {
 }
 
 impl Scanner<'_> {
-    fn sql_token(&mut self, c: char, dialect: Dialect) -> Scanned {
+    fn sql_token(&mut self, c: char, dialect: Dialect) -> ScanResult {
         let start = self.at;
+
         match c {
             '\'' | '"' | '`' => {
                 let delimiter = &self.rest()[..1];
@@ -81,7 +83,7 @@ impl Scanner<'_> {
             }
             '#' if dialect == Dialect::MySql && self.is_line_start() => self.at = self.line_end(),
             '$' => {
-                self.step();
+                self.bump();
                 let tag = self.eat_while(&|c| c.is_alphanumeric() || c == '_');
                 let delimiter = format!("${tag}$");
                 // MySQL's `DELIMITER $$` may stand alone.
@@ -90,13 +92,13 @@ impl Scanner<'_> {
                 }
             }
             _ if is_word(c) => self.sql_word()?,
-            _ => self.step(),
+            _ => self.bump(),
         }
         Ok(())
     }
 
     /// A word may be the prefix of PostgreSQL's `E'…'` or of Oracle's `q'[…]'`.
-    fn sql_word(&mut self) -> Scanned {
+    fn sql_word(&mut self) -> ScanResult {
         let start = self.at;
         let word = self.eat_while(&is_word);
         let Some(quoted) = self.rest().strip_prefix('\'') else { return Ok(()) };

@@ -1,4 +1,4 @@
-//! A flat list of tokens in which each bracket knows its partner.
+//! [`TokenList`], a flat list of Rust tokens in which each bracket knows its partner.
 
 use std::ops::Range;
 
@@ -6,9 +6,10 @@ use super::{Scanner, Token, TokenKind};
 use crate::support::diagnostic::Span;
 use crate::support::search::{has_at, partition_point};
 
-/// The tokens of a text, without its comments. They are known by their positions.
+/// The Rust tokens of a text, without its comments. A token is identified by its position, which is
+/// its index in the list. An offset, in contrast, counts bytes.
 ///
-/// Every method takes any position: past the end there is an empty token.
+/// Every method accepts any position. Past the end there is an empty token.
 pub struct TokenList<'a> {
     /// The text.
     pub text: &'a str,
@@ -19,33 +20,40 @@ pub struct TokenList<'a> {
 #[derive(Clone, Copy)]
 struct Entry {
     token: Token,
-    /// For a bracket, the other one. One that is never closed has the length of the list, and any
-    /// other token its own position.
+    /// For a bracket, the position of its partner, or the length of the list if it is never closed.
+    /// For any other token, its own position.
     partner: usize,
     /// The bracket that opens the innermost group around the token.
     parent: Option<usize>,
 }
 
+#[derive(Clone, Copy)]
+enum DocComments {
+    Keep,
+    Skip,
+}
+
 impl<'a> TokenList<'a> {
-    /// Reads `text`. Brackets pair up whatever their shapes, so that faulty code has an outline too.
+    /// Lexes `text`. Brackets pair up whatever their shapes, so that invalid code has a structure
+    /// too.
     pub fn new(text: &'a str) -> Self {
-        Self::read(text, false)
+        Self::lex(text, DocComments::Skip)
     }
 
-    /// As [`Self::new`], with the doc comments, which a macro gets too.
+    /// Like [`Self::new`], but keeps the doc comments, which a macro receives too.
     pub fn with_docs(text: &'a str) -> Self {
-        Self::read(text, true)
+        Self::lex(text, DocComments::Keep)
     }
 
-    fn read(text: &'a str, keeps_docs: bool) -> Self {
-        // Code has about one token in five bytes.
+    fn lex(text: &'a str, docs: DocComments) -> Self {
+        // Code has about one token in five bytes, so this rarely has to grow.
         let mut entries = Vec::<Entry>::with_capacity(text.len() / 4);
         let mut position = 0;
         let mut innermost = None;
         for token in Scanner::new(text) {
             let mut entry = Entry { token, partner: position, parent: innermost };
             match token.kind {
-                TokenKind::DocComment if keeps_docs => {}
+                TokenKind::DocComment if matches!(docs, DocComments::Keep) => {}
                 TokenKind::Comment | TokenKind::DocComment => continue,
                 TokenKind::Open => innermost = Some(position),
                 TokenKind::Close => {
@@ -61,6 +69,7 @@ impl<'a> TokenList<'a> {
             entries.push(entry);
             position += 1;
         }
+
         while let Some(unclosed) = innermost {
             entries[unclosed].partner = position;
             innermost = entries[unclosed].parent;
@@ -73,8 +82,8 @@ impl<'a> TokenList<'a> {
         TokenList { text, entries: self.entries }
     }
 
-    /// The list of `text[span]` alone, where this one was read from `text`. Its brackets must pair
-    /// up among themselves. This is several times quicker than reading it again.
+    /// The list for `text[span]` alone, where `self` was lexed from `text`. The brackets in `span`
+    /// must be balanced. This is several times quicker than lexing again.
     pub fn part<'t>(&self, text: &'t str, span: Span) -> TokenList<'t> {
         let first = self.position_at(span.start);
         let end = self.position_at(span.end);
@@ -109,7 +118,7 @@ impl<'a> TokenList<'a> {
         0..self.len()
     }
 
-    /// A token. The one past the end is an empty sign.
+    /// The token at a position. Past the end, it is empty punctuation.
     pub fn token(&self, at: usize) -> Token {
         if at < self.entries.len() {
             self.entries[at].token
@@ -177,7 +186,7 @@ impl<'a> TokenList<'a> {
         self.entries.get(at)?.parent
     }
 
-    /// The parts of `tokens` between the commas that are in no group. A last comma starts no part.
+    /// Splits `tokens` at the commas outside any group. A trailing comma starts no part.
     pub fn split_at_commas(&self, tokens: Range<usize>) -> Vec<Range<usize>> {
         let mut parts = Vec::new();
         let mut start = tokens.start;
@@ -210,7 +219,7 @@ impl TokenList<'_> {
         self.check_brackets().is_ok_and(|deepest| deepest <= depth)
     }
 
-    /// The greatest depth of brackets, or the one that is most likely at fault.
+    /// The greatest depth of brackets or, if they are unbalanced, the likeliest culprit.
     pub(crate) fn check_brackets(&self) -> Result<usize, Unbalanced> {
         let mut depth = 0;
         let mut deepest = 0;
@@ -236,6 +245,7 @@ impl TokenList<'_> {
                 depth -= 1;
             }
         }
+
         match unclosed {
             None => Ok(deepest),
             Some(open) if self.is(open, "{") => {
@@ -246,9 +256,10 @@ impl TokenList<'_> {
         }
     }
 
-    /// The first `}` before `end` that starts a line indented otherwise than that of its `{`.
+    /// The first `}` before `end` that starts a line and is indented differently from the line of
+    /// its `{`.
     ///
-    /// One missing brace shifts all the later pairs, so the fault is most likely in the first.
+    /// One missing brace shifts all later pairs, so the mistake is most likely at the first.
     fn misaligned_closer(&self, end: usize) -> Option<usize> {
         let line_before =
             |at: usize| self.text[..self.span(at).start].rsplit('\n').next().unwrap_or_default();

@@ -1,4 +1,4 @@
-//! Finds each `#[cfg]`, and the code that it switches.
+//! Finds each `#[cfg]` attribute, and the code that it gates.
 
 use super::TokenList;
 use crate::support::diagnostic::Span;
@@ -7,7 +7,7 @@ use crate::support::diagnostic::Span;
 pub struct Gate {
     /// From the word `cfg` to its closing parenthesis.
     pub cfg: Span,
-    /// What the compiler drops if it does not hold.
+    /// The code that the compiler drops if the predicate does not hold.
     pub code: Span,
 }
 

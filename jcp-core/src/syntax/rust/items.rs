@@ -1,23 +1,23 @@
-//! Where items start and end.
+//! Finds where Rust items and statements start and end, from tokens alone.
 
 use std::ops::Range;
 
 use super::{TokenKind, TokenList};
 
-/// An item or a member of one, by the positions of its tokens.
+/// An item, associated item or statement, as positions in its [`TokenList`].
 pub struct Item {
     /// The first attribute, or else the first word.
     pub start: usize,
     /// The word that says what it is: `fn`, `impl`, or the name of a macro that is called.
     pub keyword: usize,
-    /// The `{` of the braces that end it, if any do.
+    /// The `{` of the block that ends the item, if it ends with one.
     pub body: Option<usize>,
-    /// The position after it.
+    /// The position after its last token.
     pub end: usize,
 }
 
 impl TokenList<'_> {
-    /// The items from `at` on, up to the end of the text or of the group that they are in.
+    /// The items from `at` on, up to the end of the text or of the enclosing group.
     pub fn items(&self, mut at: usize) -> Vec<Item> {
         let mut items = Vec::new();
         while at < self.len() && !self.is_kind(at, TokenKind::Close) {

@@ -1,4 +1,4 @@
-//! Rust's literals: where they end, what they mean, and how to write one.
+//! Rust's literals: where each ends, what its value is, and how to write one.
 
 use crate::support::search::{find, has_at, skip_word};
 
@@ -20,7 +20,7 @@ pub(crate) fn string_end(text: &str, quote: usize) -> usize {
     skip_word(text, quoted_end(text, quote + 1, "\""), text.len())
 }
 
-/// The end of the raw string whose `r` stands before `hashes`. A raw name has none.
+/// The end of the raw string whose `r` comes before `hashes`, or `None` for a raw identifier.
 pub(crate) fn raw_string_end(text: &str, hashes: usize) -> Option<usize> {
     let mut quote = hashes;
     while has_at(text, quote, "#") {
@@ -41,7 +41,7 @@ pub(crate) fn raw_string_end(text: &str, hashes: usize) -> Option<usize> {
     }
 }
 
-/// The end of the character literal at `quote`. A lifetime or an apostrophe has none.
+/// The end of the character literal at `quote`, or `None` for a lifetime or an apostrophe.
 pub(crate) fn character_end(text: &str, quote: usize) -> Option<usize> {
     let bytes = text.as_bytes();
     let escaped = has_at(text, quote + 1, "\\");
@@ -67,8 +67,8 @@ pub(crate) fn character_end(text: &str, quote: usize) -> Option<usize> {
 pub(crate) fn number_end(text: &str, start: usize) -> usize {
     let bytes = text.as_bytes();
     let mut at = skip_word(text, start, bytes.len());
-    let may_go_on = at < bytes.len() && matches!(bytes[at], b'.' | b'+' | b'-');
-    if !may_go_on || radix_of(&text[start..at]) != 10 {
+    let may_continue = at < bytes.len() && matches!(bytes[at], b'.' | b'+' | b'-');
+    if !may_continue || radix_of(&text[start..at]) != 10 {
         return at;
     }
     let is_plain = bytes[start..at].iter().all(|byte| matches!(byte, b'0'..=b'9' | b'_'));
@@ -110,14 +110,15 @@ pub fn number_value(sign: &str, literal: &str) -> Option<crate::Value> {
     i64::from_str_radix(&digits, radix).ok().map(crate::Value::Int)
 }
 
-/// The value of a string literal, raw or not. Other tokens have none.
+/// The value of a string literal, raw or not, or `None` for any other token.
 pub fn string_value(literal: &str) -> Option<String> {
     if let Some(raw) = literal.strip_prefix('r') {
         return Some(raw.trim_matches('#').strip_prefix('"')?.strip_suffix('"')?.to_owned());
     }
+
     let mut rest = literal.strip_prefix('"')?.strip_suffix('"')?;
     let mut value = String::new();
-    let coded = |digits: &str| char::from_u32(u32::from_str_radix(digits, 16).ok()?);
+    let from_hex = |digits: &str| char::from_u32(u32::from_str_radix(digits, 16).ok()?);
     while let Some((before, escape)) = rest.split_once('\\') {
         value.push_str(before);
         rest = escape.get(1..)?;
@@ -128,12 +129,12 @@ pub fn string_value(literal: &str) -> Option<String> {
             b'0' => value.push('\0'),
             b'\n' | b'\r' => rest = rest.trim_start(),
             b'x' => {
-                value.push(coded(rest.get(..2)?)?);
+                value.push(from_hex(rest.get(..2)?)?);
                 rest = &rest[2..];
             }
             b'u' => {
                 let (digits, after) = rest.strip_prefix('{')?.split_once('}')?;
-                value.push(coded(&digits.replace('_', ""))?);
+                value.push(from_hex(&digits.replace('_', ""))?);
                 rest = after;
             }
             same @ (b'\\' | b'"' | b'\'') => value.push(same.into()),

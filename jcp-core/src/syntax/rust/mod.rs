@@ -1,7 +1,7 @@
-//! Reads Rust without a parser. All code in the libraries that looks into Rust comes here.
+//! Reads Rust without a parser. All code in the libraries that inspects Rust uses this module.
 //!
-//! Every user compiles this and runs it unoptimised, so it is loops over bytes and one flat list.
-//! It takes any text: a conditioned source need not be valid as it stands.
+//! Every user compiles it and runs it unoptimised, so it consists of loops over bytes and one flat
+//! list. It accepts any text, since a source with markers need not be valid Rust.
 
 pub mod brackets;
 #[cfg(feature = "analysis")]

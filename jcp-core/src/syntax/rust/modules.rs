@@ -1,4 +1,4 @@
-//! Finds `mod name;`, which makes rustc read another file.
+//! Finds `mod name;` declarations, which make rustc read another file.
 
 use std::path::{Path, PathBuf};
 
@@ -16,7 +16,7 @@ pub struct Declaration {
     pub path: Option<String>,
     /// The values of `path` in `#[cfg_attr]`.
     pub conditional_paths: Vec<String>,
-    /// Whether it is in no braces, and has no attributes.
+    /// Whether it is at the top level of its file, and has no attributes.
     pub is_plain: bool,
     /// Whether a bare `pub` stands before it.
     pub is_public: bool,
@@ -24,7 +24,7 @@ pub struct Declaration {
 
 /// The declarations in `text`.
 pub fn declarations(text: &str) -> Vec<Declaration> {
-    // Most files have none, and the others have them near the top.
+    // Most files have no declaration and the others have them near the top, so little is lexed.
     let list = TokenList::new(&text[..end_of_last_declaration(text)]);
     let is_declaration = |&at: &usize| {
         list.is(at, "mod") && list.is_kind(at + 1, TokenKind::Word) && list.is(at + 2, ";")
@@ -32,7 +32,7 @@ pub fn declarations(text: &str) -> Vec<Declaration> {
     list.all().filter(is_declaration).map(|at| declaration(&list, at)).collect()
 }
 
-/// The folders that the `mod name { … }`s around an offset stand for.
+/// The relative folder that the inline modules around `offset` stand for.
 pub fn inline_folder(list: &TokenList<'_>, offset: usize) -> PathBuf {
     let mut folder = PathBuf::new();
     let mut at = list.position_at(offset);
@@ -97,6 +97,7 @@ fn declaration(list: &TokenList<'_>, keyword: usize) -> Declaration {
         is_plain: list.enclosing(keyword).is_none(),
         is_public: keyword > 0 && list.is(keyword - 1, "pub"),
     };
+
     let path_at = |at: usize| {
         if list.is(at, "path") && list.is(at + 1, "=") {
             string_value(list.text(at + 2))

@@ -1,4 +1,5 @@
-//! Where in its file a macro is called. rustc does not say, so this reads the file.
+//! Works out whether a macro call stands for items, statements or an expression. rustc does not
+//! tell a macro, so this reads the calling file.
 
 use crate::support::diagnostic::LineIndex;
 use crate::syntax::rust::{TokenKind, TokenList};
@@ -15,7 +16,7 @@ pub enum Position {
     TraitMembers,
     /// Statements.
     Statements,
-    /// The value of a block, where rustc takes one expression and no statements before it.
+    /// The tail expression of a block, where rustc accepts no statements before the expression.
     Tail,
     /// The call is directly inside another macro's input or definition, or its file is not known.
     Unknown,
@@ -29,7 +30,7 @@ pub enum Position {
 pub struct CallSites {
     text: String,
     lines: LineIndex,
-    /// Without their text.
+    /// Stored without their text, since a struct cannot borrow from itself.
     tokens: TokenList<'static>,
 }
 
@@ -63,7 +64,7 @@ impl Position {
         let in_path =
             |at: usize| list.is_kind(at, TokenKind::Word) || matches!(list.text(at), ":" | "$");
         let bang = (call..).find(|&at| !in_path(at)).unwrap_or(call);
-        // In a doc test, the place is inside a comment.
+        // In a doc test, the offset is inside a comment.
         if list.span(call).start != offset || bang == call || !list.is(bang, "!") {
             return Self::Unknown;
         }

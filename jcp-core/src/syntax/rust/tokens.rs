@@ -1,4 +1,4 @@
-//! Splits Rust into tokens, as rustc's lexer does.
+//! Splits Rust source into Rust tokens, as rustc's lexer does.
 
 use super::literals;
 use crate::support::diagnostic::Span;
@@ -54,8 +54,9 @@ impl<'a> Scanner<'a> {
         Self { text, bytes: text.as_bytes(), at: 0 }
     }
 
-    /// The token at `start`, which is no bracket, sign or plain name.
-    fn rare_token(&self, start: usize) -> Token {
+    /// The token at `start`, for those that `next` does not handle itself: literals, lifetimes,
+    /// comments and unusual words.
+    fn uncommon_token(&self, start: usize) -> Token {
         let text = self.text;
         let bytes = self.bytes;
         let up_to = |kind, end| Token { kind, span: Span { start, end } };
@@ -69,7 +70,7 @@ impl<'a> Scanner<'a> {
             b'/' => {
                 let end = match bytes[start + 1..] {
                     [b'/', ..] => line_around(bytes, start, start).end,
-                    [b'*', ..] => block_comment_end(bytes, start, true),
+                    [b'*', ..] => block_comment_end(bytes, start, CommentNesting::Nested),
                     _ => return up_to(TokenKind::Punct, start + 1),
                 };
                 let is_doc = is_doc_comment(&bytes[start..end]);
@@ -100,7 +101,8 @@ impl<'a> Scanner<'a> {
 impl Iterator for Scanner<'_> {
     type Item = Token;
 
-    // Unoptimised, a call costs more than a common token does, so those are read right here.
+    // Unoptimised, a function call costs more than lexing a common token, so those are lexed
+    // inline.
     fn next(&mut self) -> Option<Token> {
         let bytes = self.bytes;
         let length = bytes.len();
@@ -135,24 +137,26 @@ impl Iterator for Scanner<'_> {
             }
             start = end;
         }
+
         if start == length {
             return None;
         }
-        let token = self.rare_token(start);
+        let token = self.uncommon_token(start);
         self.at = token.span.end;
         Some(token)
     }
 }
 
-/// White space beyond ASCII, with the direction marks that Rust takes for it and a byte-order mark.
+/// Returns true for Unicode white space, the direction marks that Rust treats as white space, and a
+/// byte-order mark.
 fn is_wide_space(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{200E}' | '\u{200F}' | '\u{FEFF}')
 }
 
-/// The end of a name that may be raw.
+/// The end of an identifier, which may be raw.
 ///
-/// Any character beyond ASCII but a space goes on with a name. That takes in combining marks
-/// without Unicode's tables, and rustc refuses the others anyway.
+/// Any character outside ASCII continues an identifier unless it is white space. This covers
+/// combining marks without Unicode's tables, and rustc refuses the other characters anyway.
 fn name_end(text: &str, start: usize) -> usize {
     let is_raw = matches!(text.as_bytes()[start..], [b'r', b'#', ..])
         && skip_word(text, start + 2, text.len()) > start + 2;
@@ -169,14 +173,21 @@ fn name_end(text: &str, start: usize) -> usize {
     }
 }
 
+/// Whether a language's block comments nest.
+#[derive(Clone, Copy)]
+pub(crate) enum CommentNesting {
+    Nested,
+    Flat,
+}
+
 /// The end of the `/*` comment at `start`.
-pub(crate) fn block_comment_end(bytes: &[u8], start: usize, nests: bool) -> usize {
+pub(crate) fn block_comment_end(bytes: &[u8], start: usize, nesting: CommentNesting) -> usize {
     let mut at = start + 2;
     let mut depth = 1;
     while at < bytes.len() && depth > 0 {
         match bytes[at..] {
             [b'*', b'/', ..] => depth -= 1,
-            [b'/', b'*', ..] if nests => depth += 1,
+            [b'/', b'*', ..] if matches!(nesting, CommentNesting::Nested) => depth += 1,
             _ => {
                 at += 1;
                 continue;
@@ -195,7 +206,7 @@ pub(crate) fn is_doc_comment(comment: &[u8]) -> bool {
     }
 }
 
-/// The length of the operator that `bytes` start with: 3 for `..=`, and 1 for a sign that stands alone.
+/// The length of the operator that `bytes` start with: 3 for `..=`, and 1 for single punctuation.
 pub(crate) fn operator_length(bytes: &[u8]) -> usize {
     match bytes {
         [b'<', b'<', b'=', ..] | [b'>', b'>', b'=', ..] | [b'.', b'.', b'.' | b'=', ..] => 3,
@@ -219,15 +230,16 @@ pub fn is_complete(text: &str) -> bool {
 /// Whether the end of `before` and the start of `after` would be read as one token, or start a comment.
 pub(crate) fn would_join(before: &str, after: &str) -> bool {
     let in_word = |c: char| c.is_alphanumeric() || c == '_' || !c.is_ascii() && !is_wide_space(c);
-    // Quotes and `#` take the word next to them for a prefix or suffix.
-    let sticks = |c: char| in_word(c) || matches!(c, '"' | '\'' | '#');
+    // A word next to a quote or `#` becomes its prefix or suffix.
+    let is_joining = |c: char| in_word(c) || matches!(c, '"' | '\'' | '#');
     let ends_in_number = |text: &str| {
         text[text.trim_end_matches(in_word).len()..].starts_with(|c: char| c.is_ascii_digit())
     };
+
     let Some(last) = before.chars().next_back() else { return false };
     let Some(first) = after.chars().next() else { return false };
     match [last, first] {
-        _ if sticks(last) && sticks(first) => true,
+        _ if is_joining(last) && is_joining(first) => true,
         ['/', '/' | '*'] => true,
         // Angle brackets may touch.
         ['>', '>'] => false,

@@ -22,13 +22,13 @@ pub fn parse_document(text: &str) -> Result<TomlTable> {
     let mut guarded = RecursionGuard::new(&mut validated, MAX_DEPTH);
     toml_parser::parser::parse_document(&source.lex().into_vec(), &mut guarded, &mut error);
 
-    let mut reader = Reader { text, events: &events };
+    let mut reader = EventReader { text, events: &events };
     reader.check(error)?;
     reader.document()
 }
 
 /// Reads events that are known to follow TOML's grammar.
-struct Reader<'a> {
+struct EventReader<'a> {
     text: &'a str,
     events: &'a [Event],
 }
@@ -39,7 +39,7 @@ struct Key {
     span: Span,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> EventReader<'a> {
     /// The next event that is not white space, a comment or a separator.
     fn next(&mut self) -> Option<&'a Event> {
         use EventKind::{Comment, KeySep, Newline, ValueSep, Whitespace};
@@ -223,7 +223,7 @@ impl TomlTable {
         Ok(table)
     }
 
-    /// Obeys the header `[path]`.
+    /// Applies the header `[path]`.
     fn open_table(&mut self, path: &[Key]) -> Result<()> {
         let Some((last, parents)) = path.split_last() else { return Ok(()) };
         let parent = self.descend(parents, Definition::Implied)?;
@@ -238,7 +238,7 @@ impl TomlTable {
         }
     }
 
-    /// Obeys the header `[[path]]`.
+    /// Applies the header `[[path]]`.
     fn open_section(&mut self, path: &[Key]) -> Result<()> {
         let Some((last, parents)) = path.split_last() else { return Ok(()) };
         let parent = self.descend(parents, Definition::Implied)?;

@@ -1,4 +1,4 @@
-//! XML documents as values.
+//! XML documents as values, for the `xml_*` functions.
 
 mod prescan;
 mod tree;
@@ -17,7 +17,7 @@ pub struct Handle {
 
 #[derive(Debug, PartialEq)]
 pub enum Part {
-    /// An element, or with 0 the document.
+    /// An element by its index in the tree. Index 0 is the document.
     Node(usize),
     List(Vec<usize>),
 }

@@ -1,11 +1,14 @@
-//! One quick look at an XML text, for what the parser does not do: bounds on depth and on entity
-//! expansion, and the attribute defaults of the internal DTD.
+//! Scans an XML text before it is parsed, for what the parser does not do. It enforces the limits
+//! on depth and entity expansion, and collects attribute defaults from the internal DTD.
 
 use std::collections::HashMap;
 
 use crate::support::diagnostic::Span;
 use crate::support::limits::Limits;
 use crate::{Limit, Result};
+
+/// The parser refuses entity references long before this depth.
+const MAX_ENTITY_DEPTH: usize = 16;
 
 #[derive(Default)]
 pub(super) struct Prescan<'a> {
@@ -16,6 +19,7 @@ pub(super) struct Prescan<'a> {
     /// Where the name of the root element ends.
     pub root_name_end: Option<usize>,
     entities: HashMap<&'a str, &'a str>,
+    /// The expanded size of each entity, once it has been computed.
     sizes: HashMap<&'a str, usize>,
 }
 
@@ -83,6 +87,7 @@ impl<'a> Prescan<'a> {
                 at = start + rest.find(close).map_or(rest.len(), |end| end + close.len());
                 continue;
             }
+
             let tag = &rest[..tag_length(rest)];
             at = start + tag.len();
             if let Some(declaration) = tag.strip_prefix("<!") {
@@ -107,7 +112,7 @@ impl<'a> Prescan<'a> {
         Ok(())
     }
 
-    /// Takes in a declaration, and gives the text of an entity.
+    /// Records a DTD declaration. For an entity, returns its text.
     fn declare(&mut self, parts: &[&'a str]) -> Option<&'a str> {
         match *parts {
             ["ENTITY", name, value] | ["ENTITY", "%", name, value] => {
@@ -137,14 +142,15 @@ impl<'a> Prescan<'a> {
 
     fn expanded_size(&mut self, text: &'a str, depth: usize) -> usize {
         let mut size = text.len();
-        // The parser refuses deeper references itself.
-        if depth > 16 || self.entities.is_empty() {
+        if depth > MAX_ENTITY_DEPTH || self.entities.is_empty() {
             return size;
         }
+
         for reference in text.split('&').skip(1) {
             let name = reference.split(';').next().unwrap_or(reference);
             let Some(&value) = self.entities.get(name) else { continue };
             if !self.sizes.contains_key(name) {
+                // A provisional size ends the recursion for an entity that refers to itself.
                 self.sizes.insert(name, value.len());
                 let entity = self.expanded_size(value, depth + 1);
                 self.sizes.insert(name, entity);

@@ -1,4 +1,4 @@
-//! An XML document that owns its text and keeps names as written.
+//! Parses an XML document into a flat tree that owns its text and keeps names as written.
 
 use std::path::Path;
 
@@ -9,6 +9,12 @@ use crate::support::decode::decode;
 use crate::support::diagnostic::{LineIndex, Span};
 use crate::support::limits::Limits;
 use crate::{Diagnostic, Encoding, Kind, Result};
+
+/// How many bytes are searched for the XML declaration, which must come first.
+const MAX_DECLARATION_LEN: usize = 200;
+
+/// Each undeclared namespace prefix costs another parse of the whole document.
+const MAX_UNDECLARED_PREFIXES: usize = 32;
 
 /// The nodes in document order. An element is followed by its attributes, then its descendants.
 #[derive(Debug, Default)]
@@ -25,13 +31,13 @@ pub struct Node {
     pub name: String,
     pub value: String,
     pub parent: usize,
-    /// The position after the last descendant.
+    /// The index after the last descendant.
     pub end: usize,
 }
 
 /// The encoding that the XML declaration names.
 fn declared_encoding(bytes: &[u8]) -> Result<Option<Encoding>> {
-    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
+    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(MAX_DECLARATION_LEN)]);
     let declaration = head.strip_prefix("<?xml").and_then(|rest| rest.split("?>").next());
     let name =
         declaration.and_then(|text| text.split_once("encoding")?.1.split(['"', '\'']).nth(1));
@@ -63,9 +69,10 @@ impl Tree {
                     tree.add(document.root(), 0, &prescan);
                     return Ok(tree);
                 }
-                // JCP knows no namespaces, so it takes prefixes that nothing declares.
+                // JCP ignores namespaces, so it accepts undeclared prefixes. Declare this one and
+                // retry.
                 (Err(roxmltree::Error::UnknownNamespace(prefix, _)), Some(at))
-                    if undeclared < 32 =>
+                    if undeclared < MAX_UNDECLARED_PREFIXES =>
                 {
                     undeclared += 1;
                     text.insert_str(at, &format!(" xmlns:{prefix}=\"{prefix}\""));
@@ -106,6 +113,7 @@ impl Tree {
             (NodeType::Comment, _) => self.push(NodeKind::Comment, "", text, parent),
             _ => self.push(NodeKind::Text, "", text, parent),
         };
+
         if node.is_element() {
             if parent == 0 {
                 self.root_element = id;
@@ -126,6 +134,7 @@ impl Tree {
                 }
             }
         }
+
         for child in node.children() {
             self.add(child, id, prescan);
         }

@@ -1,4 +1,5 @@
-//! XPath 1.0 on a [`Tree`]. A prefix stands for itself, so names match as written.
+//! Evaluates XPath 1.0 on a [`Tree`]. A namespace prefix stands for itself, so names match as
+//! written.
 
 use std::cmp::Ordering;
 
@@ -93,14 +94,20 @@ impl<'a> xpath_eval::Node<'a> for Cursor<'a> {
     }
 }
 
+/// A path of this many bytes counts as one level of nesting, since it may be a chain of operators.
+const BYTES_PER_LEVEL: usize = 16;
+
 /// The elements that `path` selects from the node `id`, in document order.
 pub fn select(tree: &Tree, id: usize, path: &str, limits: Limits) -> Result<Vec<usize>> {
     // The library recurses once for each bracket and operator.
-    if path.matches(['(', '[']).count() > limits.nesting || path.len() / 16 > limits.nesting {
+    if path.matches(['(', '[']).count() > limits.nesting
+        || path.len() / BYTES_PER_LEVEL > limits.nesting
+    {
         return Err(Limit::Nesting
             .exceeded(limits.nesting, "this XPath is too long or has too many brackets"));
     }
-    let fault = |cause: &dyn std::fmt::Display| {
+
+    let cannot_select = |cause: &dyn std::fmt::Display| {
         Diagnostic::quoting(
             Kind::Value,
             "cannot select elements with {}",
@@ -108,20 +115,22 @@ pub fn select(tree: &Tree, id: usize, path: &str, limits: Limits) -> Result<Vec<
         )
         .with_hint("write an XPath 1.0 path to elements; read attributes with `xml_attr`")
     };
-    let expr = xpath_eval::parse(path).map_err(|error| fault(&error))?;
+
+    let expr = xpath_eval::parse(path).map_err(|error| cannot_select(&error))?;
     let mut context = EvaluationContext::new(Cursor { tree, id, is_namespace: false });
     let as_written = |prefix: &str| Some(prefix.to_owned());
     context.namespaces = Some(&as_written);
     let xpath_eval::Value::NodeSet(found) =
-        xpath_eval::evaluate(&expr, &context).map_err(|error| fault(&error))?
+        xpath_eval::evaluate(&expr, &context).map_err(|error| cannot_select(&error))?
     else {
-        return Err(fault(&"the result is no set of nodes"));
+        return Err(cannot_select(&"the result is no set of nodes"));
     };
+
     let mut ids: Vec<usize> = found.iter().map(|cursor| cursor.id).collect();
     ids.sort_unstable();
     ids.dedup();
     if found.iter().any(|node| !matches!(node.kind(), NodeKind::Element | NodeKind::Root)) {
-        return Err(fault(&"it selects attributes or text"));
+        return Err(cannot_select(&"it selects attributes or text"));
     }
     Ok(ids)
 }
