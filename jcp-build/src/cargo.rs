@@ -1,4 +1,5 @@
-//! The build script's side of Cargo's protocol: variables in, `cargo::` lines out.
+//! The build script's side of Cargo's protocol: it reads environment variables, and prints
+//! `cargo::` instructions.
 
 use std::env;
 use std::io::Write;
@@ -8,9 +9,15 @@ use jcp_core::__private::real_path;
 use jcp_core::__private::{Facts, Manifest, TargetCfgs};
 use jcp_core::{Cfg, Diagnostic, Event, Kind, Listener, Options, Result};
 
-use crate::cfg_checks::Assumptions;
+use crate::cfg_checks::AssumedCfgs;
 
-/// Where the build script runs.
+/// Separates the flags in `CARGO_ENCODED_RUSTFLAGS`.
+const FLAG_SEPARATOR: char = '\x1f';
+
+/// `cargo::` instructions exist since Rust 1.77.
+const FIRST_MINOR_WITH_DOUBLE_COLON: u32 = 77;
+
+/// The package whose build script is running.
 #[derive(Clone)]
 pub(crate) struct Package {
     pub root: PathBuf,
@@ -39,12 +46,12 @@ impl Package {
         Ok(Self { manifest: Manifest::read(&base.join("Cargo.toml"))?, root, base, out_dir })
     }
 
-    /// Gives `options` the features, the cfgs and the `cargo.*` variables.
+    /// Adds the features, the cfgs and the `cargo.*` variables to `options`.
     pub fn provide(
         &self,
         options: &mut Options,
         own_cfgs: &[(Cfg, bool)],
-        assumptions: Assumptions,
+        assumed_cfgs: AssumedCfgs,
     ) {
         let enabled = env::var("CARGO_CFG_FEATURE").unwrap_or_default();
         for feature in &self.manifest.features {
@@ -52,16 +59,18 @@ impl Package {
                 options.tokens().set(feature, enabled.split(',').any(|name| name == feature));
             }
         }
+
         let cfgs = target_cfgs().for_package(&self.manifest, own_cfgs);
         let own_cfgs = own_cfgs.to_vec();
         options.extensions().cfg(move |cfg| {
             let holds = cfgs.holds(cfg)?;
-            // The script's word needs no check, and rustc need not have been told of it.
+            // A cfg that the script sets itself needs no check, and rustc may not even know it.
             if !own_cfgs.iter().any(|(own, _)| own.name == cfg.name) {
-                assumptions.note(cfg, holds);
+                assumed_cfgs.record(cfg, holds);
             }
             Ok(holds)
         });
+
         let mut facts = Facts::of_package();
         facts.target = env::var("TARGET").ok();
         facts.profile = env::var("PROFILE").ok();
@@ -73,14 +82,14 @@ impl Package {
 fn target_cfgs() -> TargetCfgs {
     let mut cfgs = TargetCfgs::default();
     // The variables lose a name's case and a value's commas, so the user's own cfgs come from the flags.
-    let flagged = flagged_cfgs();
+    let from_flags = cfgs_from_rustflags();
     for (variable, values) in env::vars_os() {
         let name = variable.to_str().and_then(|name| name.strip_prefix("CARGO_CFG_"));
         let Some(name) = name else { continue };
         let Some(values) = values.to_str() else { continue };
         let name = name.to_lowercase();
         if name != "target_feature"
-            && flagged.iter().any(|cfg| cfg.name.replace('-', "_").eq_ignore_ascii_case(&name))
+            && from_flags.iter().any(|cfg| cfg.name.replace('-', "_").eq_ignore_ascii_case(&name))
         {
             continue;
         }
@@ -91,16 +100,16 @@ fn target_cfgs() -> TargetCfgs {
             cfgs.set(Cfg::new(&name, has_value.then_some(value)), true);
         }
     }
-    for cfg in flagged {
+    for cfg in from_flags {
         cfgs.set(cfg, true);
     }
     cfgs
 }
 
 /// The cfgs that `--cfg` sets in the flags for rustc.
-fn flagged_cfgs() -> Vec<Cfg> {
+fn cfgs_from_rustflags() -> Vec<Cfg> {
     let flags = env::var("CARGO_ENCODED_RUSTFLAGS").unwrap_or_default();
-    let mut flags = flags.split('\x1f');
+    let mut flags = flags.split(FLAG_SEPARATOR);
     let mut cfgs = Vec::new();
     while let Some(flag) = flags.next() {
         let cfg = if flag == "--cfg" { flags.next() } else { flag.strip_prefix("--cfg=") };
@@ -115,21 +124,23 @@ pub(crate) fn jobs() -> Option<usize> {
     Some(env::var("NUM_JOBS").ok()?.parse::<usize>().ok()?.min(cores))
 }
 
-/// Whether Cargo takes `cargo::` lines. It refuses them if the package promises Rust before 1.77,
-/// and the older `cargo:` has no `error`.
-pub(crate) fn takes_errors() -> bool {
+/// Returns true if Cargo accepts `cargo::` lines. It refuses them if the package's `rust-version`
+/// is too old, and the older `cargo:` form has no `error`.
+pub(crate) fn supports_error_instruction() -> bool {
     let promised = env::var("CARGO_PKG_RUST_VERSION").unwrap_or_default();
     let minor = promised.split('.').nth(1).unwrap_or("0").parse().unwrap_or(0);
-    env::var_os("OUT_DIR").is_some() && (promised.is_empty() || minor >= 77)
+    env::var_os("OUT_DIR").is_some()
+        && (promised.is_empty() || minor >= FIRST_MINOR_WITH_DOUBLE_COLON)
 }
 
-/// Sends an instruction for each line of `text`, so that no line of it can pose as another.
-pub(crate) fn instruct(instruction: &str, text: &str) {
+/// Prints the instruction once for each line of `text`, so that no line can pose as another
+/// instruction.
+pub(crate) fn print_instruction(instruction: &str, text: &str) {
     let mut lines = String::new();
-    let start = if takes_errors() { "cargo::" } else { "cargo:" };
-    let head = format!("{start}{instruction}=");
+    let start = if supports_error_instruction() { "cargo::" } else { "cargo:" };
+    let prefix = format!("{start}{instruction}=");
     for line in text.split('\n').flat_map(|line| line.split('\r')) {
-        lines += &head;
+        lines += &prefix;
         lines += line;
         lines.push('\n');
     }
@@ -143,9 +154,12 @@ pub(crate) struct CargoReporter;
 impl Listener for CargoReporter {
     fn event(&mut self, event: &Event<'_>) {
         if let Event::Message(message) | Event::Advice(message) = event
-            && (!message.is_error() || takes_errors())
+            && (!message.is_error() || supports_error_instruction())
         {
-            instruct(if message.is_error() { "error" } else { "warning" }, &message.body());
+            print_instruction(
+                if message.is_error() { "error" } else { "warning" },
+                &message.body(),
+            );
         }
     }
 }

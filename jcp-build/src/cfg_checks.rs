@@ -1,4 +1,5 @@
-//! Has the compiler check the cfgs that Cargo cannot tell a build script for sure.
+//! Verifies the cfgs that a build script cannot know for certain. Where possible rustc checks them,
+//! so that a wrong guess fails the build instead of producing the wrong variant.
 
 use std::collections::BTreeMap;
 use std::io::Write;
@@ -7,9 +8,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use jcp_core::__private::{TargetCfgs, declared_panic};
 use jcp_core::{Cfg, Diagnostic, Inputs, Kind, Report, Result, Target};
 
-use crate::cargo::{Package, instruct};
+use crate::cargo::{Package, print_instruction};
 
-/// Whether rustc may see a cfg otherwise than the script, which runs once for all crates of a package.
+/// Returns true if rustc may see another value of a cfg than the script does, which runs once for
+/// all crates of a package.
 fn is_uncertain(name: &str) -> bool {
     match name {
         // `CARGO_CFG_PANIC` ignores the profile, and `CARGO_CFG_TARGET_FEATURE` the crate type.
@@ -19,31 +21,31 @@ fn is_uncertain(name: &str) -> bool {
     }
 }
 
-/// The answers that the sources have got.
+/// The uncertain cfgs that the sources have tested, with the value that each was given.
 #[derive(Clone, Default)]
-pub(crate) struct Assumptions(Arc<Mutex<BTreeMap<Cfg, bool>>>);
+pub(crate) struct AssumedCfgs(Arc<Mutex<BTreeMap<Cfg, bool>>>);
 
-impl Assumptions {
-    pub fn note(&self, cfg: &Cfg, holds: bool) {
+impl AssumedCfgs {
+    pub fn record(&self, cfg: &Cfg, holds: bool) {
         if is_uncertain(&cfg.name) {
             self.0.lock().unwrap_or_else(PoisonError::into_inner).insert(cfg.clone(), holds);
         }
     }
 
-    /// Has rustc check the answers in each output that is included as items. Without one, they are
-    /// checked against what the package's files say, which are added to the report's inputs.
+    /// Appends checks for rustc to each output that is included as items. If there is no such
+    /// output, checks against the package's files instead, and adds those to the report's inputs.
     pub fn check(&self, package: &Package, target: &Target, report: &mut Report) -> Result<()> {
-        let answers = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if answers.is_empty() {
+        let assumed = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if assumed.is_empty() {
             return Ok(());
         }
         let mut roots = Vec::from_iter(report.outputs.iter().map(|output| &output.path));
         roots.retain(|path| target.editor_roots.contains(path));
         if roots.is_empty() {
-            return check_against_settings(&answers, package, &mut report.inputs);
+            return check_against_settings(&assumed, package, &mut report.inputs);
         }
-        answers.keys().for_each(expect);
-        let checks = compiler_checks(&answers);
+        assumed.keys().for_each(declare_to_rustc);
+        let checks = compiler_checks(&assumed);
         for root in roots {
             let path = target.folder.join(root);
             let append =
@@ -55,12 +57,12 @@ impl Assumptions {
 }
 
 /// Keeps rustc from warning of a cfg that only the checks name.
-fn expect(cfg: &Cfg) {
+fn declare_to_rustc(cfg: &Cfg) {
     let values = cfg.value.as_ref().map_or(String::new(), |value| format!(", values({value:?})"));
-    instruct("rustc-check-cfg", &format!("cfg({}{values})", cfg.name));
+    print_instruction("rustc-check-cfg", &format!("cfg({}{values})", cfg.name));
 }
 
-fn wrong_answer(cfg: &Cfg, holds: bool) -> String {
+fn wrong_cfg_message(cfg: &Cfg, holds: bool) -> String {
     format!(
         "jcp-build took `cfg({cfg})` for {holds}, which is wrong for this crate: a build script \
          cannot know it; write `#[cfg({cfg})]`, use jcp-macros, or pass a cfg that the script \
@@ -68,25 +70,26 @@ fn wrong_answer(cfg: &Cfg, holds: bool) -> String {
     )
 }
 
-/// A `compile_error!` for each answer, which is compiled if that is wrong.
-fn compiler_checks(answers: &BTreeMap<Cfg, bool>) -> String {
+/// A `compile_error!` for each cfg, which is compiled only if the assumed value is wrong.
+fn compiler_checks(assumed: &BTreeMap<Cfg, bool>) -> String {
     let mut checks = String::new();
-    for (cfg, &holds) in answers {
-        let assumed = if holds { cfg.to_string() } else { format!("not({cfg})") };
-        // rustdoc and rust-analyzer set cfgs in ways of their own. `docsrs` is for rustdoc alone.
+    for (cfg, &holds) in assumed {
+        let predicate = if holds { cfg.to_string() } else { format!("not({cfg})") };
+        // rustdoc and rust-analyzer set cfgs differently, so they are exempt. Only rustdoc gets
+        // `docsrs`.
         let docs = if cfg.name == "docsrs" && !holds { "" } else { "doc, doctest, " };
-        checks += &format!("\n#[cfg(not(any({assumed}, {docs}rust_analyzer)))]");
-        checks += &format!(" compile_error!({:?});", wrong_answer(cfg, holds));
+        checks += &format!("\n#[cfg(not(any({predicate}, {docs}rust_analyzer)))]");
+        checks += &format!(" compile_error!({:?});", wrong_cfg_message(cfg, holds));
     }
     checks
 }
 
 fn check_against_settings(
-    answers: &BTreeMap<Cfg, bool>,
+    assumed: &BTreeMap<Cfg, bool>,
     package: &Package,
     inputs: &mut Inputs,
 ) -> Result<()> {
-    for (cfg, &holds) in answers {
+    for (cfg, &holds) in assumed {
         let declared = match cfg.name.as_str() {
             "proc_macro" => Some(package.manifest.is_proc_macro),
             "panic" => declared_panic(&package.manifest, &package.out_dir, inputs)
@@ -95,8 +98,8 @@ fn check_against_settings(
             _ => Some(holds),
         };
         match declared {
-            Some(truth) if truth != holds => {
-                return Err(Diagnostic::new(Kind::Settings, wrong_answer(cfg, holds)));
+            Some(actual) if actual != holds => {
+                return Err(Diagnostic::new(Kind::Settings, wrong_cfg_message(cfg, holds)));
             }
             Some(_) => {}
             None => {
@@ -104,7 +107,7 @@ fn check_against_settings(
                     "jcp-build took `cfg({cfg})` for {holds}, and cannot see whether Cargo's \
                      command line changes that; include an output as items, or use jcp-macros"
                 );
-                instruct("warning", &message);
+                print_instruction("warning", &message);
             }
         }
     }

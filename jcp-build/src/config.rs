@@ -1,4 +1,4 @@
-//! The settings of a run.
+//! [`Config`], the builder with which a build script describes its job.
 
 use std::path::{Path, PathBuf};
 
@@ -6,7 +6,7 @@ use jcp_core::{Cfg, Comments, Context, Dialect, Mapper, Result, Setting, Setting
 
 use crate::cargo::Package;
 
-/// A job for a build script. It starts from `[package.metadata.jcp]`, which calls override.
+/// A job for a build script. It starts from `[package.metadata.jcp]`, and its methods override that.
 ///
 /// ```no_run
 /// jcp_build::Config::new().source("conditioned").define("buffer_size", 4096).run();
@@ -16,9 +16,10 @@ pub struct Config {
     pub(crate) package: Result<Package>,
     pub(crate) settings: Settings,
     pub(crate) cfgs: Vec<(Cfg, bool)>,
+    /// The tokens that method calls have set, which must not contradict each other.
     pub(crate) own_tokens: Vec<Setting>,
     pub(crate) dry_run: bool,
-    /// The lists that calls have taken over from the manifest.
+    /// The manifest's lists that method calls have replaced.
     overridden: Vec<List>,
 }
 
@@ -94,7 +95,7 @@ impl Config {
         self
     }
 
-    /// Makes any setting that has no method of its own.
+    /// Applies any setting that has no method of its own.
     ///
     /// ```no_run
     /// # use jcp_build::{Config, Limit, Setting};
@@ -123,7 +124,8 @@ impl Config {
         self.set(Setting::Define(name.as_ref().to_owned(), value.into()))
     }
 
-    /// Answers a cfg that this script sets itself, such as `has_simd` or `backend = "gl"`.
+    /// Declares whether a cfg holds that this script sets itself, such as `has_simd` or
+    /// `backend = "gl"`.
     pub fn cfg(&mut self, cfg: &str, holds: bool) -> &mut Self {
         self.cfgs.push((Cfg::parse(cfg), holds));
         self
@@ -153,7 +155,7 @@ impl Config {
         self
     }
 
-    /// Takes only the files that match this or another included pattern.
+    /// Selects only the files that match this or another included pattern.
     pub fn include(&mut self, pattern: &str) -> &mut Self {
         self.overriding(List::Include).selection.include.push(pattern.to_owned());
         self
@@ -178,13 +180,13 @@ impl Config {
         self
     }
 
-    /// Whether the leftovers of version control and editors are left out. By default they are.
+    /// Whether the files of version control and editors are left out. By default they are.
     pub fn default_excludes(&mut self, apply: bool) -> &mut Self {
         self.settings.selection.default_excludes = apply;
         self
     }
 
-    /// Makes a setting for the files that match. The most specific pattern wins.
+    /// Applies a setting to the files that match. The most specific pattern wins.
     ///
     /// ```no_run
     /// # use jcp_build::{Comments, Config, Setting};
@@ -240,7 +242,7 @@ impl Config {
         self
     }
 
-    /// Adds a provider, which is asked for names that are no variable. It gets them in lower case.
+    /// Adds a provider of variables. It is asked for each name that no variable has, in lower case.
     pub fn variables(
         &mut self,
         provider: impl Fn(&str) -> Result<Option<Value>> + Send + Sync + 'static,
@@ -249,7 +251,7 @@ impl Config {
         self
     }
 
-    /// Turns on `//$"""` blocks, and sets what rewrites each.
+    /// Turns on `//$"""` blocks, and sets the function that rewrites each.
     pub fn text_processor(
         &mut self,
         processor: impl Fn(&mut Context<'_>, &str) -> Result<String> + Send + Sync + 'static,

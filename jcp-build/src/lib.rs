@@ -1,4 +1,5 @@
-//! Preprocesses a source tree from `build.rs`. Each Cargo feature of the package is a token.
+//! Preprocesses a source tree from `build.rs`. Each Cargo feature of the package is a jcp token, an
+//! on/off flag that markers can test.
 //!
 //! ```no_run
 //! // in `main` of build.rs

@@ -1,4 +1,5 @@
-//! One run of the build script's job.
+//! Runs a [`Config`]: expands the sources, saves the records for `cargo jcp`, and tells Cargo what
+//! to watch.
 
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
@@ -8,11 +9,12 @@ use jcp_core::{
     Diagnostic, Event, Kind, Leftovers, LineMap, Listener, Report, Result, Setting, Source, Target,
 };
 
-use crate::cargo::{CargoReporter, Package, instruct, jobs, takes_errors};
-use crate::cfg_checks::Assumptions;
+use crate::cargo::{CargoReporter, Package, jobs, print_instruction, supports_error_instruction};
+use crate::cfg_checks::AssumedCfgs;
 use crate::{Config, Errors};
 
-/// The output folder of each run so far, with its sources. A run empties its folder of all else.
+/// The output folder of each run so far, with its sources. A run removes all other files from its
+/// folder, so two runs must not share one.
 static CLAIMED: Mutex<Vec<(PathBuf, Vec<Source>)>> = Mutex::new(Vec::new());
 
 impl Config {
@@ -21,7 +23,7 @@ impl Config {
         if let Err(errors) = self.try_run_with(&mut CargoReporter) {
             // Cargo fails the build for the errors. With a failing status it would also dump the
             // script's whole output.
-            if takes_errors() {
+            if supports_error_instruction() {
                 std::process::exit(0);
             }
             eprint!("{errors}");
@@ -60,31 +62,27 @@ impl Config {
         }
         let output = settings.output.clone().unwrap_or_else(|| "jcp".into());
         check_output(&output)?;
-        let mut target = Target::new(package.out_dir.join(&output));
-        target.leftovers = Leftovers::Remove;
-        target.package = Some(package.root.clone());
-        target.dry_run = self.dry_run;
-        let included = jcp_core::__private::included_outputs(&package.root.join("src"));
-        target.editor_roots.extend(
-            included.iter().filter_map(|path| path.strip_prefix(&output).ok()).map(Path::to_owned),
-        );
-        if !target.editor_roots.is_empty() {
-            instruct("rustc-check-cfg", "cfg(rust_analyzer)");
-        }
+
+        let target = self.target(package, &output);
         if !self.dry_run {
             claim(package, &output, &settings.sources)?;
             Record::save_settings(&package.out_dir, &output, &settings, &self.cfgs)?;
         }
+
         settings.threads = jobs();
-        let assumptions = Assumptions::default();
-        package.provide(settings.options.line_map(true), &self.cfgs, assumptions.clone());
+        let assumed_cfgs = AssumedCfgs::default();
+        package.provide(settings.options.line_map(true), &self.cfgs, assumed_cfgs.clone());
         let mut report = jcp_core::run(&settings, &target, listener);
+
+        // Cargo is told what to watch even if the check fails, so that a fix reruns the script.
         let checked =
-            if self.dry_run { Ok(()) } else { assumptions.check(package, &target, &mut report) };
+            if self.dry_run { Ok(()) } else { assumed_cfgs.check(package, &target, &mut report) };
         crate::watch::watch(package, &settings.sources, &report.inputs);
         checked?;
+
         if !self.dry_run {
-            // Each of the two takes a twentieth of a large run. Without a thread they take turns.
+            // Each of these two jobs is about 5% of a large run, so they run in parallel if
+            // possible.
             let watch = || crate::watch::watch_outputs(package, &output, &report);
             std::thread::scope(|scope| {
                 if std::thread::Builder::new().spawn_scoped(scope, watch).is_err() {
@@ -94,6 +92,22 @@ impl Config {
             })?;
         }
         Ok(report)
+    }
+
+    fn target(&self, package: &Package, output: &Path) -> Target {
+        let mut target = Target::new(package.out_dir.join(output));
+        target.leftovers = Leftovers::Remove;
+        target.package = Some(package.root.clone());
+        target.dry_run = self.dry_run;
+
+        let included = jcp_core::__private::included_outputs(&package.root.join("src"));
+        target.editor_roots.extend(
+            included.iter().filter_map(|path| path.strip_prefix(output).ok()).map(Path::to_owned),
+        );
+        if !target.editor_roots.is_empty() {
+            print_instruction("rustc-check-cfg", "cfg(rust_analyzer)");
+        }
+        target
     }
 }
 
@@ -123,6 +137,8 @@ fn check_output(output: &Path) -> Result<()> {
     Ok(())
 }
 
+/// Reserves the folder `output` for this run. The first run of a script also clears the old
+/// records.
 fn claim(package: &Package, output: &Path, sources: &[Source]) -> Result<()> {
     let mut claimed = CLAIMED.lock().unwrap_or_else(PoisonError::into_inner);
     if claimed.is_empty() {

@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use jcp_core::__private::real_path;
 use jcp_core::{Inputs, Report, Source};
 
-use crate::cargo::{Package, instruct};
+use crate::cargo::{Package, print_instruction};
 
+/// Watches the sources, and the other files and environment variables that the run has read.
 pub(crate) fn watch(package: &Package, sources: &[Source], inputs: &Inputs) {
     let mut missing = Vec::new();
     let mut folders = Vec::new();
@@ -22,23 +23,28 @@ pub(crate) fn watch(package: &Package, sources: &[Source], inputs: &Inputs) {
                 "the source `{}` holds the build folder, so Cargo rebuilds every time; use a subfolder",
                 source.path.display()
             );
-            instruct("warning", &message);
+            print_instruction("warning", &message);
         }
-        // A folder is watched as a whole, which also covers files that come and go.
+        // A folder is watched as a whole, which also covers added and removed files.
         watch_path(&source.path);
         folders.push(source.path.as_os_str().as_encoded_bytes());
     }
+
     for file in &inputs.files {
         let name = file.as_os_str().as_encoded_bytes();
         let inside = |folder: &&[u8]| matches!(name.strip_prefix(*folder), Some([] | [b'/', ..]));
-        let climbs = || file.to_string_lossy().contains("..");
-        // The script itself makes what it reads from OUT_DIR, which is always newer than its start.
-        if (!folders.iter().any(inside) || climbs()) && !file.starts_with(&package.out_dir) {
+        let has_parent_component = || file.to_string_lossy().contains("..");
+        // The script itself writes what it reads from OUT_DIR, so watching that would rerun it
+        // every time.
+        if (!folders.iter().any(inside) || has_parent_component())
+            && !file.starts_with(&package.out_dir)
+        {
             watch_path(file);
         }
     }
+
     for variable in inputs.variables.iter().filter(|name| !name.contains(['\n', '\r'])) {
-        instruct("rerun-if-env-changed", variable);
+        print_instruction("rerun-if-env-changed", variable);
     }
     for path in missing {
         watch_path(&sentinel(&package.out_dir, &path).unwrap_or(path));
@@ -52,6 +58,7 @@ pub(crate) fn watch_outputs(package: &Package, folder: &Path, report: &Report) {
     let modified = |path: &Path| path.metadata()?.modified();
     let start = modified(&package.out_dir.with_file_name("invoked.timestamp"));
     let Ok(start) = start.or_else(|_| modified(&std::env::current_exe()?)) else { return };
+
     let folder = package.out_dir.join(folder);
     let mut watched = String::new();
     for output in &report.outputs {
@@ -64,31 +71,32 @@ pub(crate) fn watch_outputs(package: &Package, folder: &Path, report: &Report) {
                 .set_modified(start)
         };
         let is_old = modified(&path).is_ok_and(|time| time <= start) || set_time().is_ok();
-        if let Some(name) = path.to_str().filter(|name| is_old && is_spelled(name)) {
+        if let Some(name) = path.to_str().filter(|name| is_old && fits_in_instruction(name)) {
             watched += name;
             watched.push('\n');
         }
     }
     if !watched.is_empty() {
-        instruct("rerun-if-changed", watched.trim_end());
+        print_instruction("rerun-if-changed", watched.trim_end());
     }
 }
 
-/// Whether an instruction can hold this name.
-fn is_spelled(name: &str) -> bool {
+/// Returns true if Cargo reads `name` back unchanged from an instruction.
+fn fits_in_instruction(name: &str) -> bool {
     !name.as_bytes().contains(&b'\n') && !name.as_bytes().contains(&b'\r') && name.trim() == name
 }
 
-/// Watches `path` or, if an instruction cannot spell it, the nearest folder that it can.
+/// Watches `path` or, if it does not fit in an instruction, its nearest ancestor that does.
 fn watch_path(path: &Path) {
-    let spelled = path.ancestors().filter_map(Path::to_str).find(|name| is_spelled(name));
-    instruct("rerun-if-changed", spelled.filter(|name| !name.is_empty()).unwrap_or("."));
+    let printable =
+        path.ancestors().filter_map(Path::to_str).find(|name| fits_in_instruction(name));
+    print_instruction("rerun-if-changed", printable.filter(|name| !name.is_empty()).unwrap_or("."));
 }
 
 /// A folder that looks changed only once `missing` exists.
 ///
-/// Watching a missing path reruns the script on every build. In a watched folder, Cargo passes
-/// over a broken link, and follows it as soon as it leads somewhere.
+/// Watching a missing path reruns the script on every build. In a watched folder, Cargo ignores
+/// a broken link, and follows it as soon as its target exists.
 #[cfg(unix)]
 fn sentinel(out_dir: &Path, missing: &Path) -> Option<PathBuf> {
     use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};

@@ -1,8 +1,8 @@
-//! Asks the compiler about cfgs, which Cargo does not tell a macro.
+//! Has rustc evaluate cfgs, since Cargo does not pass them to a macro.
 //!
-//! The macro expands to an item under a second attribute macro, followed by one
-//! `#[cfg_attr(QUESTION, __jcp_on(NUMBER))]` for each question. That macro then receives only those
-//! that hold.
+//! The macro expands to an item under a second attribute macro, followed by one probe for each cfg:
+//! `#[cfg_attr(CFG, __jcp_on(NUMBER))]`. The second macro then receives only the probes whose cfg
+//! holds.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -12,9 +12,9 @@ use proc_macro::{Delimiter, TokenStream, TokenTree};
 
 use crate::package::{Package, compiler};
 
-/// They are few, and a list is far less to compile than a map.
+/// The cfgs that rustc has evaluated. They are few, and a list compiles much faster than a map.
 #[derive(Clone, Default)]
-pub(crate) struct Answers(Vec<Answer>);
+pub(crate) struct CfgAnswers(Vec<Answer>);
 
 #[derive(Clone)]
 struct Answer {
@@ -22,48 +22,53 @@ struct Answer {
     holds: bool,
 }
 
-/// The code that asks.
-pub(crate) struct Questions {
-    /// For the second macro's arguments.
+/// The code that makes rustc evaluate some cfgs.
+pub(crate) struct CfgProbes {
+    /// The list of the cfgs, for the second macro's arguments.
     pub state: String,
-    /// For its item.
+    /// The `#[cfg_attr]` attributes, for the second macro's item.
     pub probes: String,
 }
 
-impl Answers {
-    /// Runs `expand` with the answers so far. If it needs others, its result is thrown away.
+impl CfgAnswers {
+    /// Runs `expand` with the known cfgs. If it needs others, discards its result and returns the
+    /// probes for them.
     pub fn expand(
         &self,
         package: &Package,
         options: &mut Options,
         expand: impl FnOnce(&Options) -> Expansion,
-    ) -> Result<Expansion, Questions> {
-        let open = Arc::new(Mutex::new(Vec::new()));
-        let noted = Arc::clone(&open);
+    ) -> Result<Expansion, CfgProbes> {
+        let unknown = Arc::new(Mutex::new(Vec::new()));
+        let recorded = Arc::clone(&unknown);
         let answers = self.clone();
         Facts::of_package().provide(options);
         options.extensions().cfg(move |cfg| {
             Ok(answers.get(cfg).unwrap_or_else(|| {
-                add_question(&mut noted.lock().unwrap_or_else(PoisonError::into_inner), cfg);
+                add_unique(&mut recorded.lock().unwrap_or_else(PoisonError::into_inner), cfg);
                 false
             }))
         });
+
         let expansion = expand(options);
-        let mut open = std::mem::take(&mut *open.lock().unwrap_or_else(PoisonError::into_inner));
-        if open.is_empty() {
+        let mut unknown =
+            std::mem::take(&mut *unknown.lock().unwrap_or_else(PoisonError::into_inner));
+        if unknown.is_empty() {
             return Ok(expansion);
         }
-        // The true answers may lead to other features, each of which would cost another round.
+
+        // The real values may lead to tests of other features, each of which would cost another
+        // expansion.
         for feature in &package.manifest.features {
             let feature = Cfg::new("feature", Some(feature));
             if self.get(&feature).is_none() {
-                add_question(&mut open, &feature);
+                add_unique(&mut unknown, &feature);
             }
         }
         for answer in &self.0 {
-            add_question(&mut open, &answer.cfg);
+            add_unique(&mut unknown, &answer.cfg);
         }
-        Err(ask(&open))
+        Err(probes_for(&unknown))
     }
 
     fn get(&self, cfg: &Cfg) -> Option<bool> {
@@ -73,8 +78,10 @@ impl Answers {
         }
     }
 
-    /// Reads the `state` of [`Questions`], and takes the probes that hold off the start of `item`.
+    /// Reads the `state` of [`CfgProbes`], and removes the probes that hold from the start of
+    /// `item`.
     pub fn take(state: impl Iterator<Item = TokenTree>, item: &mut Vec<TokenTree>) -> Option<Self> {
+        // An attribute is two token trees: `#` and `[…]`.
         let mut holding = Vec::new();
         while let [_, TokenTree::Group(attribute), ..] = &item[2 * holding.len()..]
             && let Some(number) = attribute.stream().to_string().strip_prefix("__jcp_on")
@@ -82,9 +89,10 @@ impl Answers {
             holding.push(number.trim_matches(['(', ')', ' ']).parse::<usize>().ok()?);
         }
         item.drain(..2 * holding.len());
+
         let mut answers = Vec::new();
-        for (number, question) in state.enumerate() {
-            let mut parts = parenthesised(question)?.into_iter().map(|part| part.to_string());
+        for (number, entry) in state.enumerate() {
+            let mut parts = parenthesised(entry)?.into_iter().map(|part| part.to_string());
             let name = parts.next()?;
             let value =
                 parts.next().and_then(|literal| jcp_core::__private::string_value(&literal));
@@ -95,21 +103,21 @@ impl Answers {
     }
 }
 
-fn add_question(questions: &mut Vec<Cfg>, cfg: &Cfg) {
-    if !questions.contains(cfg) {
-        questions.push(cfg.clone());
+fn add_unique(cfgs: &mut Vec<Cfg>, cfg: &Cfg) {
+    if !cfgs.contains(cfg) {
+        cfgs.push(cfg.clone());
     }
 }
 
-fn ask(questions: &[Cfg]) -> Questions {
+fn probes_for(cfgs: &[Cfg]) -> CfgProbes {
     let mut state = String::new();
     let mut probes = String::new();
-    for (number, question) in questions.iter().enumerate() {
-        let value = question.value.as_ref().map_or(String::new(), |value| format!("{value:?}"));
-        state += &format!("({} {value})", question.name);
-        probes += &format!("#[cfg_attr({question}, __jcp_on({number}))]");
+    for (number, cfg) in cfgs.iter().enumerate() {
+        let value = cfg.value.as_ref().map_or(String::new(), |value| format!("{value:?}"));
+        state += &format!("({} {value})", cfg.name);
+        probes += &format!("#[cfg_attr({cfg}, __jcp_on({number}))]");
     }
-    Questions { state, probes }
+    CfgProbes { state, probes }
 }
 
 pub(crate) fn parenthesised(token: TokenTree) -> Option<TokenStream> {

@@ -1,5 +1,5 @@
 //! Preprocesses an item or a file where it is used. Each Cargo feature of the calling package is a
-//! token, and no build script is needed.
+//! jcp token, an on/off flag that markers can test. No build script is needed.
 //!
 //! [`macro@conditioned`] obeys the markers in one item of an ordinary source file. The other macros read a
 //! file of its own:
@@ -11,11 +11,11 @@
 //! const QUERY: &str = jcp_macros::preprocess_str!("conditioned/users.sql");
 //! ```
 //!
-//! Paths start at the package root. After the path come any of:
+//! Paths are relative to the package root. After the path come any of:
 //!
 //! | Argument | Meaning |
 //! |---|---|
-//! | `enable(a, b)`, `disable(c)` | Tokens beside the features. |
+//! | `enable(a, b)`, `disable(c)` | jcp tokens besides the features. |
 //! | `size = 64` | A variable: a string, number, boolean or list of them. |
 //! | `dialect(classic)`, `comments(remove)`, … | Any setting of `[package.metadata.jcp]`. |
 //!
@@ -30,7 +30,7 @@ mod rustc_feedback;
 use jcp_core::__private::CallKind;
 use proc_macro::{Span, TokenStream};
 
-/// Obeys the markers in an item, and gives back its own tokens with their places.
+/// Obeys the markers in an item. The Rust tokens that remain keep their source locations.
 ///
 /// Its text is the item, the marker lines between the attribute and the item, and the lines right
 /// after the item that close those. It takes the arguments that the other macros take after their path.
@@ -55,7 +55,7 @@ pub fn conditioned(arguments: TokenStream, item: TokenStream) -> TokenStream {
     item::expand(&item::Request::new(arguments, item))
 }
 
-/// Goes on with an item once the compiler has answered its questions.
+/// Resumes `#[conditioned]` once rustc has evaluated its cfg probes.
 #[doc(hidden)]
 #[proc_macro_attribute]
 pub fn __conditioned(state: TokenStream, item: TokenStream) -> TokenStream {
@@ -83,7 +83,7 @@ pub fn preprocess_str(arguments: TokenStream) -> TokenStream {
     file::expand(&file::Request::new(CallKind::Str, arguments))
 }
 
-/// Goes on with a call once the compiler has answered its questions.
+/// Resumes a `preprocess_*!` call once rustc has evaluated its cfg probes.
 #[doc(hidden)]
 #[proc_macro_attribute]
 pub fn __answer(state: TokenStream, item: TokenStream) -> TokenStream {
@@ -93,7 +93,7 @@ pub fn __answer(state: TokenStream, item: TokenStream) -> TokenStream {
     }
 }
 
-/// Gives the tokens after the first its hygiene, and leaves them their places.
+/// Applies the first token's hygiene to the remaining tokens, keeping their source locations.
 #[doc(hidden)]
 #[proc_macro]
 pub fn __respan(tokens: TokenStream) -> TokenStream {

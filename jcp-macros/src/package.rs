@@ -1,4 +1,5 @@
-//! The package that is being compiled, and what rustc was told about it.
+//! Reads the package that is being compiled and rustc's command line, and caches them for all macro
+//! calls in the process.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -16,11 +17,11 @@ pub(crate) struct Package {
 
 /// The arguments of the compiler that has loaded this crate.
 pub(crate) struct Compiler {
-    /// The features that are on, unless some arguments are in a file.
+    /// The features that are on, or `None` if some arguments are in an `@file`.
     pub features: Option<Vec<Cfg>>,
     /// The folder that Cargo builds this profile in.
     pub build_folder: Option<PathBuf>,
-    /// Tells this crate, with its features and profile, from all others that Cargo builds there.
+    /// Distinguishes this crate, with its features and profile, from all others in `build_folder`.
     pub unit: Option<u64>,
     /// The file that this crate was loaded from.
     pub macros_library: Option<PathBuf>,
@@ -29,43 +30,45 @@ pub(crate) struct Compiler {
 /// `None` in an editor, whose macro server serves many crates and outlives edits.
 pub(crate) fn compiler() -> Option<&'static Compiler> {
     static COMPILER: OnceLock<Option<Compiler>> = OnceLock::new();
-    let read = || {
-        let arguments = Vec::from_iter(
-            std::env::args_os().map(|argument| argument.to_string_lossy().into_owned()),
-        );
-        let is_whole = !arguments.iter().any(|argument| argument.starts_with('@'));
-        if is_whole
-            && !arguments.iter().any(|argument| {
-                argument.starts_with("--crate-name") || argument.starts_with("--extern")
-            })
-        {
-            return None;
-        }
-        let cfgs = arguments.windows(2).filter_map(|pair| {
-            if pair[0] == "--cfg" { Some(&*pair[1]) } else { pair[1].strip_prefix("--cfg=") }
-        });
-        let cfgs = Vec::from_iter(cfgs.map(Cfg::parse));
-        let metadata = arguments.iter().find(|argument| argument.starts_with("metadata="));
-        // Cargo's hash leaves out the cfgs of RUSTFLAGS.
-        let unit = metadata.map(|metadata| crate::rustc_feedback::unique((metadata, &cfgs)));
-        let features = cfgs.into_iter().filter(|cfg| cfg.name == "feature").collect();
-        let deps = arguments.iter().find_map(|argument| argument.strip_prefix("dependency="));
-        let mut externs =
-            arguments.iter().filter_map(|argument| Some(Path::new(argument.split_once('=')?.1)));
-        let is_own = |path: &&Path| {
-            path.file_name().is_some_and(|name| name.to_string_lossy().contains("jcp_macros-"))
-        };
-        Some(Compiler {
-            unit,
-            macros_library: externs.find(is_own).map(Path::to_owned),
-            features: is_whole.then_some(features),
-            build_folder: deps.and_then(|deps| std::path::absolute(Path::new(deps).parent()?).ok()),
-        })
-    };
-    COMPILER.get_or_init(read).as_ref()
+    COMPILER.get_or_init(read_compiler_arguments).as_ref()
 }
 
-/// What has been made from Rust files, for the life of the process.
+fn read_compiler_arguments() -> Option<Compiler> {
+    let arguments =
+        Vec::from_iter(std::env::args_os().map(|argument| argument.to_string_lossy().into_owned()));
+    let has_all_arguments = !arguments.iter().any(|argument| argument.starts_with('@'));
+    if has_all_arguments
+        && !arguments.iter().any(|argument| {
+            argument.starts_with("--crate-name") || argument.starts_with("--extern")
+        })
+    {
+        return None;
+    }
+
+    let cfgs = arguments.windows(2).filter_map(|pair| {
+        if pair[0] == "--cfg" { Some(&*pair[1]) } else { pair[1].strip_prefix("--cfg=") }
+    });
+    let cfgs = Vec::from_iter(cfgs.map(Cfg::parse));
+    let metadata = arguments.iter().find(|argument| argument.starts_with("metadata="));
+    // Cargo's hash leaves out the cfgs of RUSTFLAGS.
+    let unit = metadata.map(|metadata| crate::rustc_feedback::unique((metadata, &cfgs)));
+    let features = cfgs.into_iter().filter(|cfg| cfg.name == "feature").collect();
+
+    let deps = arguments.iter().find_map(|argument| argument.strip_prefix("dependency="));
+    let mut externs =
+        arguments.iter().filter_map(|argument| Some(Path::new(argument.split_once('=')?.1)));
+    let is_own = |path: &&Path| {
+        path.file_name().is_some_and(|name| name.to_string_lossy().contains("jcp_macros-"))
+    };
+    Some(Compiler {
+        unit,
+        macros_library: externs.find(is_own).map(Path::to_owned),
+        features: has_all_arguments.then_some(features),
+        build_folder: deps.and_then(|deps| std::path::absolute(Path::new(deps).parent()?).ok()),
+    })
+}
+
+/// Caches a value computed from each Rust file, for the life of the process.
 pub(crate) struct FileCache<T>(Mutex<Map<Option<Entry<T>>>>);
 
 struct Entry<T> {
@@ -78,7 +81,8 @@ impl<T> FileCache<T> {
         Self(Mutex::new(Map::new()))
     }
 
-    /// A compiler reads a file once. In an editor it is read each time, and `make` runs if it changed.
+    /// The value for `path`. Under rustc the file is read once. In an editor it is read each time,
+    /// and `make` runs again if it has changed.
     pub fn get(&self, path: &Path, make: impl FnOnce(&str) -> Result<T>) -> Result<Arc<T>> {
         let mut entries = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let known = entries.get(path).and_then(Option::as_ref);
@@ -99,7 +103,8 @@ impl<T> FileCache<T> {
         Ok(value)
     }
 
-    /// Frees a file that will hardly be asked for again. Fresh memory costs as much as reading it does.
+    /// Frees the entry of a file that is unlikely to be needed again, so that its memory is reused.
+    /// Fresh memory costs as much as reading the file does.
     pub fn release(&self, path: &Path) {
         if let Some(entry) = self.0.lock().unwrap_or_else(PoisonError::into_inner).get_mut(path) {
             *entry = None;

@@ -1,10 +1,10 @@
-//! What a macro tells rustc beside its code: the inputs that it read, warnings and errors.
+//! What a macro tells rustc besides its code: the inputs that it read, warnings and errors.
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use jcp_core::__private::EVIDENCE_SWITCH;
 use jcp_core::__private::Position;
+use jcp_core::__private::USAGE_SWITCH;
 use jcp_core::{Diagnostic, Expansion, Kind, Output, Result, Severity};
 use proc_macro::TokenStream;
 
@@ -22,7 +22,7 @@ pub(crate) fn report(error: Diagnostic) -> TokenStream {
     self::error(&error.relative_to(package.as_ref()).body())
 }
 
-/// A number for names that must differ from one call to another, and be the same in every build.
+/// A hash for generated names, which must differ between calls but be the same in every build.
 pub(crate) fn unique(identity: impl Hash) -> u64 {
     BuildHasherDefault::<DefaultHasher>::default().hash_one(identity)
 }
@@ -39,7 +39,7 @@ pub(crate) fn check_brackets(output: &Output) -> Result<()> {
     Ok(())
 }
 
-/// Whether an earlier macro has named what all macros of the crate read.
+/// Whether an earlier macro call has reported the inputs that all calls in the crate share.
 static IS_CRATE_TRACKED: AtomicBool = AtomicBool::new(false);
 
 /// Statements that make rustc record the inputs and show the warnings. There may be none.
@@ -49,28 +49,32 @@ pub(crate) fn statements(
     expansion: &Expansion,
     package: &Package,
     position: Position,
-    evidence: &dyn Fn() -> String,
+    usage_variable: &dyn Fn() -> String,
 ) -> String {
     let mut statements = String::new();
     let mut files = Vec::from_iter(&expansion.inputs.files);
     let mut variables = Vec::from_iter(expansion.inputs.variables.iter().cloned());
+
     if compiler().is_none() || !IS_CRATE_TRACKED.load(Ordering::Relaxed) {
         files.push(&package.manifest.path);
-        variables.push(EVIDENCE_SWITCH.to_owned());
-        // Elsewhere the statements go into the user's item, which another macro may yet drop.
+        variables.push(USAGE_SWITCH.to_owned());
+        // In other positions the statements go inside the user's item, which another macro may
+        // still drop.
         let is_certain = matches!(position, Position::Items | Position::Statements);
         IS_CRATE_TRACKED.store(is_certain, Ordering::Relaxed);
     }
-    if std::env::var_os(EVIDENCE_SWITCH).is_some() {
-        variables.push(evidence());
+    if std::env::var_os(USAGE_SWITCH).is_some() {
+        variables.push(usage_variable());
     }
+
     for file in files.iter().filter_map(|file| file.to_str()) {
-        statements += &format!("let _ = {};", reading(file));
+        statements += &format!("let _ = {};", file_dependency(file));
     }
     for variable in &variables {
         statements += &format!("let _ = ::core::option_env!({variable:?});");
     }
-    // A deprecation would fail a crate that denies warnings.
+
+    // Advice is only printed, since a deprecation would fail a crate that denies warnings.
     for advice in &expansion.advice {
         eprintln!("{}", advice.clone().relative_to(&package.root));
     }
@@ -79,7 +83,7 @@ pub(crate) fn statements(
         if message.severity() == Severity::Note {
             eprintln!("{message}");
         } else {
-            // Stable Rust has no other way for a macro to warn.
+            // On stable Rust, a deprecation is the only warning that a macro can raise.
             statements += &format!(
                 "{{ #[deprecated = {:?}] struct JcpWarning; let _ = JcpWarning; }}",
                 message.body()
@@ -89,11 +93,11 @@ pub(crate) fn statements(
     statements
 }
 
-/// An expression that makes rustc read `file`.
+/// An expression that makes rustc record `file` as an input.
 ///
-/// `env!` expands its error message and then drops it. That keeps a text out of the crate, whose
-/// metadata rustc would otherwise write anew after any edit, even to a comment.
-fn reading(file: &str) -> String {
+/// `env!` expands its error message and then drops it. This keeps the file's text out of the crate,
+/// whose metadata rustc would otherwise rewrite after any edit, even to a comment.
+fn file_dependency(file: &str) -> String {
     const ALWAYS_SET: &str = "CARGO_PKG_NAME";
     if std::env::var_os(ALWAYS_SET).is_some() && std::fs::read_to_string(file).is_ok() {
         format!("::core::env!({ALWAYS_SET:?}, ::core::include_str!({file:?}))")
@@ -102,7 +106,8 @@ fn reading(file: &str) -> String {
     }
 }
 
-/// For a macro that gives nothing in a trait's `impl`, where Rust allows no item beside the trait's.
+/// The error for a macro that expands to nothing in a trait's `impl`, where no hidden item may be
+/// added.
 pub(crate) fn untrackable() -> Diagnostic {
     Diagnostic::new(
         Kind::Output,

@@ -104,7 +104,7 @@ fn build(
 
     let mut cargo = cargo();
     if invocation.tracks_macros {
-        cargo.env(jcp_core::__private::EVIDENCE_SWITCH, "1");
+        cargo.env(jcp_core::__private::USAGE_SWITCH, "1");
     }
     if matches!(command, "test" | "bench" | "run") && !invocation.has(&["--no-run"]) {
         keep_colours(&mut invocation);

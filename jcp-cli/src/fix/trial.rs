@@ -4,7 +4,7 @@ use std::ffi::OsString;
 
 use cargo_metadata::diagnostic::DiagnosticLevel;
 use cargo_metadata::{Message, Metadata};
-use jcp_core::__private::EVIDENCE_SWITCH;
+use jcp_core::__private::USAGE_SWITCH;
 
 use super::edits::Fix;
 
@@ -25,7 +25,7 @@ impl Trial {
     pub fn run(command: &str, arguments: &[OsString], metadata: &Metadata) -> Outcome<Self> {
         let mut cargo = cargo();
         cargo.args([command, "--message-format=json"]).args(arguments);
-        cargo.env(EVIDENCE_SWITCH, "1");
+        cargo.env(USAGE_SWITCH, "1");
         if command == "clippy" {
             // A denied lint would keep the crates that depend on this one from being checked.
             cargo.args((!arguments.contains(&"--".into())).then_some("--")).arg("--cap-lints=warn");

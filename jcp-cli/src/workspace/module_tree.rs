@@ -92,7 +92,7 @@ impl Search {
         }
         let file = SourceFile::new(&module.file, text);
         for site in &file.sites {
-            add_entry(file.evidence(site), site.item.end.saturating_sub(1));
+            add_entry(file.usage_variable(site), site.item.end.saturating_sub(1));
         }
 
         let beside = module.file.parent().unwrap_or(Path::new(""));
@@ -102,7 +102,7 @@ impl Search {
             if let Some(kind) = CallKind::named(found.name)
                 && let Ok(call) = Call::parse(kind, found.arguments)
             {
-                add_entry(call.evidence(), offset);
+                add_entry(call.usage_variable(), offset);
             } else if found.name == "include"
                 && let Some(path) = string_value(list.text(found.open_index + 1))
             {

@@ -15,7 +15,7 @@ impl Analysis {
     /// Adds the file behind a macro call in the package at `package`.
     #[doc(hidden)]
     pub fn add_call(&mut self, package: &Path, call: &Call, options: Options) -> Result<()> {
-        self.add_file(&package.join(&call.path), options, call.file_type(), call.evidence())
+        self.add_file(&package.join(&call.path), options, call.file_type(), call.usage_variable())
     }
 
     /// Adds an item under `#[conditioned]`, with [its options](SourceFile::options).
@@ -23,7 +23,7 @@ impl Analysis {
     pub fn add_item(&mut self, file: &SourceFile, site: &Site, options: Options) -> Result<()> {
         let document =
             on_large_stack(options.limits.stack_size(), || file.document(site, &options))?;
-        self.add_document(document.map(Arc::new), options, true, file.evidence(site));
+        self.add_document(document.map(Arc::new), options, true, file.usage_variable(site));
         Ok(())
     }
 }

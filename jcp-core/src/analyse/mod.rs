@@ -57,7 +57,7 @@ pub struct Analysis {
     pub builds_tests: bool,
     /// The ways by which plain code leads to a source, each as its `cfg(…)`s.
     ///
-    /// A tree's file is named by its path from `OUT_DIR`, and a macro's by its evidence.
+    /// A tree's file is named by its path from `OUT_DIR`, and a macro's by its usage variable.
     #[doc(hidden)]
     pub entries: BTreeMap<String, Vec<Vec<String>>>,
     subjects: Vec<Subject>,

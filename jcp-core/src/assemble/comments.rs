@@ -18,16 +18,11 @@ pub enum Spacing {
     Native,
 }
 
-/// [`removals`] for a Rust text.
-pub fn rust_removals(text: &str, mode: Comments, keep_lines: bool) -> Vec<Edit> {
-    removals(
-        text,
-        &lex_comments(text, FileType::Rust),
-        Spacing::Least,
-        FileType::Rust,
-        mode,
-        keep_lines,
-    )
+/// The edits that remove every comment from a Rust text, with the line ends inside them.
+pub fn remove_all_from_rust(text: &str) -> Vec<Edit> {
+    let comments = lex_comments(text, FileType::Rust);
+    let keep_lines = false;
+    removals(text, &comments, Spacing::Least, FileType::Rust, Comments::Remove, keep_lines)
 }
 
 /// Finds the comments of a Rust file, or of any file in the classic dialect.

@@ -1,4 +1,4 @@
-//! What `cfg(…)` says about a target.
+//! [`TargetCfgs`], which evaluates `cfg(…)` for a target and refuses names that it does not know.
 
 use std::collections::BTreeSet;
 
@@ -53,7 +53,7 @@ impl TargetCfgs {
         WELL_KNOWN.contains(&name) || name.starts_with("target_has_")
     }
 
-    /// Says that `cfg` is set or not. Either way its name becomes known.
+    /// Records whether `cfg` is set. In both cases its name becomes known.
     pub fn set(&mut self, cfg: Cfg, holds: bool) -> &mut Self {
         self.declared.insert(cfg.name.clone());
         self.set.insert(cfg.to_string(), holds);
@@ -78,14 +78,14 @@ impl TargetCfgs {
         Err(Diagnostic::new(Kind::UnknownName, format!("unknown cfg `{name}`")).with_hint(hint))
     }
 
-    /// Makes these the answers to `cfg(…)` in `options`, with the names that `manifest` declares
-    /// and the cfgs that its build script sets itself.
+    /// Makes `options` evaluate `cfg(…)` with these cfgs, as [`Self::for_package`] extends them.
     pub fn provide(self, manifest: &Manifest, own: &[(Cfg, bool)], options: &mut Options) {
         let cfgs = self.for_package(manifest, own);
         options.extensions().cfg(move |cfg| cfgs.holds(cfg));
     }
 
-    /// These, with the names that `manifest` declares and the cfgs that its build script sets.
+    /// Adds the names that `manifest` declares, and the cfgs that the build script sets itself
+    /// (`own`).
     pub fn for_package(mut self, manifest: &Manifest, own: &[(Cfg, bool)]) -> Self {
         self.declared.extend(manifest.declared_cfgs.iter().cloned());
         for (cfg, holds) in own {

@@ -54,7 +54,7 @@ impl Manifest {
         self.entries_of(feature).any(|entry| self.depends_on_target(entry))
     }
 
-    /// The list that `[features]` gives for `feature`.
+    /// The entries of `feature` in `[features]`.
     fn entries_of(&self, feature: &str) -> impl Iterator<Item = &str> {
         self.feature_entries.get(feature).into_iter().flatten().map(String::as_str)
     }

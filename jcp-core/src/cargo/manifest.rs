@@ -1,4 +1,4 @@
-//! Cargo.toml, read directly: asking Cargo from inside a build may need the network.
+//! Reads Cargo.toml directly, since running `cargo metadata` inside a build may need the network.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -31,7 +31,7 @@ pub struct Manifest {
     /// The entries of each feature in `[features]`.
     pub(super) feature_entries: Map<Vec<String>>,
     pub(super) optional_dependencies: Vec<OptionalDependency>,
-    /// Each dependency's entry, by the name that the package gives it.
+    /// Each dependency's entry, by its name in this manifest.
     dependencies: Map<Value>,
 }
 
@@ -90,36 +90,9 @@ impl Manifest {
             optional_dependencies: Vec::new(),
             dependencies: Map::default(),
         };
-        let mut hidden = Vec::new();
-        for feature in entries_of(root, "features") {
-            manifest.features.insert(feature.key.clone());
-            let entries = strings(&feature.node.to_value()).unwrap_or_default();
-            hidden.extend(entries.iter().cloned());
-            manifest.feature_entries.insert(&feature.key, entries);
-        }
+        manifest.read_features(root);
+        manifest.read_dependencies(root);
 
-        let targets =
-            entries_of(root, "target").into_iter().filter_map(|target| target.node.as_table());
-        for scope in std::iter::once(root).chain(targets) {
-            for kind in ["dependencies", "build-dependencies", "dev-dependencies"] {
-                for dependency in entries_of(scope, kind) {
-                    let name = dependency.key.clone();
-                    let entry = dependency.node.to_value();
-                    if field(&entry, "optional") == Some(&Value::Bool(true)) {
-                        if !hidden.contains(&format!("dep:{name}")) {
-                            manifest.features.insert(name.clone());
-                        }
-                        let is_target_specific = !std::ptr::eq(scope, root);
-                        manifest
-                            .optional_dependencies
-                            .push(OptionalDependency { name: name.clone(), is_target_specific });
-                    }
-                    if !manifest.dependencies.contains(&name) {
-                        manifest.dependencies.insert(name, entry);
-                    }
-                }
-            }
-        }
         if value_at(root, &["lints"], "workspace") == Some(Value::Bool(true)) {
             let mut inherited = Vec::new();
             manifest.with_workspace(&mut |root| {
@@ -130,13 +103,54 @@ impl Manifest {
         Ok(manifest)
     }
 
-    /// The package's name and version, as far as this file has them.
+    fn read_features(&mut self, root: &TomlTable) {
+        for feature in entries_of(root, "features") {
+            self.features.insert(feature.key.clone());
+            let entries = strings(&feature.node.to_value()).unwrap_or_default();
+            self.feature_entries.insert(&feature.key, entries);
+        }
+    }
+
+    /// The features must have been read already.
+    fn read_dependencies(&mut self, root: &TomlTable) {
+        let targets =
+            entries_of(root, "target").into_iter().filter_map(|target| target.node.as_table());
+        for scope in std::iter::once(root).chain(targets) {
+            for kind in ["dependencies", "build-dependencies", "dev-dependencies"] {
+                for dependency in entries_of(scope, kind) {
+                    let name = dependency.key.clone();
+                    let entry = dependency.node.to_value();
+                    if field(&entry, "optional") == Some(&Value::Bool(true)) {
+                        let is_target_specific = !std::ptr::eq(scope, root);
+                        self.add_optional(OptionalDependency {
+                            name: name.clone(),
+                            is_target_specific,
+                        });
+                    }
+                    if !self.dependencies.contains(&name) {
+                        self.dependencies.insert(name, entry);
+                    }
+                }
+            }
+        }
+    }
+
+    /// An optional dependency is a feature too, unless some feature names it with `dep:`.
+    fn add_optional(&mut self, dependency: OptionalDependency) {
+        let explicit = format!("dep:{}", dependency.name);
+        if !self.feature_entries.values().iter().any(|entries| entries.contains(&explicit)) {
+            self.features.insert(dependency.name.clone());
+        }
+        self.optional_dependencies.push(dependency);
+    }
+
+    /// The package's name and version, unless they are inherited from the workspace.
     pub fn facts(&self) -> Facts {
         let text = |value: &Option<Value>| Some(value.as_ref()?.as_str().ok()?.to_owned());
         Facts { name: text(&self.name), version: text(&self.version), ..Default::default() }
     }
 
-    /// Calls `read` with the nearest manifest that has a `[workspace]`, and gives its folder.
+    /// Calls `read` with the nearest manifest that has a `[workspace]`, and returns its folder.
     fn with_workspace(&self, read: &mut dyn FnMut(&TomlTable)) -> Option<PathBuf> {
         let named = self.workspace.as_ref().and_then(|path| path.as_str().ok()).unwrap_or_default();
         for folder in paths::resolve(&paths::folder_of(&self.path).join(named)).ancestors() {

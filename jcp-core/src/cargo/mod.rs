@@ -1,4 +1,5 @@
-//! What jcp reads of a Cargo package and its build, and the records that it leaves there.
+//! Reads a Cargo package and its build (manifest, cfgs, profile), and keeps the records that a
+//! build leaves for `cargo jcp`.
 
 mod cfgs;
 #[cfg(feature = "analysis")]

@@ -1,4 +1,4 @@
-//! Finds where a package's own code names the outputs of its build script.
+//! Finds where a package's own code refers to the outputs of its build script in `OUT_DIR`.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -12,15 +12,15 @@ use crate::syntax::rust::position::Position;
 /// One `concat!(env!("OUT_DIR"), "/jcp/root.rs")`.
 #[non_exhaustive]
 pub struct OutDirUse {
-    /// From `OUT_DIR`.
+    /// The path, relative to `OUT_DIR`.
     pub path: PathBuf,
     /// `include`, `include_str` or `include_bytes`; empty if none of those takes the whole path.
     pub include: String,
-    /// The call of that macro, or else the literal.
+    /// The call of that macro or, if there is none, the path literal.
     pub call: Span,
     /// `None` if the call is a part of an expression.
     pub position: Option<Position>,
-    /// Whether the call is in no braces.
+    /// Whether the call is at the top level of its file.
     pub is_outermost: bool,
 }
 
@@ -28,6 +28,7 @@ pub struct OutDirUse {
 pub fn out_dir_uses(text: &str) -> Vec<OutDirUse> {
     let list = TokenList::new(&text[..end_of_last_out_dir(text)]);
     let mut uses = Vec::new();
+    // The path is the third token after `"OUT_DIR"`, following `)` and `,`.
     for literal in list.all().filter(|&at| list.is(at, "\"OUT_DIR\"")).map(|name| name + 3) {
         let Some(path) = string_value(list.text(literal)) else { continue };
         let path = PathBuf::from(path.trim_start_matches('/'));
@@ -38,6 +39,7 @@ pub fn out_dir_uses(text: &str) -> Vec<OutDirUse> {
             position: None,
             is_outermost: false,
         };
+
         if let Some(concat) = list.enclosing(literal)
             && list.split_at_commas(list.inside(concat)).len() == 2
             && let Some(open @ 2..) = list.enclosing(concat)
@@ -56,8 +58,9 @@ pub fn out_dir_uses(text: &str) -> Vec<OutDirUse> {
     uses
 }
 
-/// The outputs that the code in `folder` brings in as items and in no other way, by their paths
-/// from `OUT_DIR`. Anywhere else an added item would be an error, or would change a string.
+/// The outputs that the code in `folder` includes only as items, by their paths from `OUT_DIR`.
+///
+/// Only these can take an added item. Anywhere else it would be an error, or would change a string.
 pub fn included_outputs(folder: &Path) -> Vec<PathBuf> {
     let mut as_items = BTreeSet::new();
     let mut otherwise = BTreeSet::new();

@@ -1,4 +1,4 @@
-//! The `panic` of the profile being built, which Cargo does not tell a build script.
+//! Finds the `panic` strategy of the profile being built, which Cargo does not tell a build script.
 
 use std::path::{Path, PathBuf};
 
@@ -10,9 +10,10 @@ use crate::Inputs;
 /// Cargo refuses a cycle of `inherits`, but a file that it does not read may hold one.
 const MAX_INHERITANCE: usize = 16;
 
-/// The profile's `panic`, as far as files and variables set it. Those are added to `inputs`.
+/// The profile's `panic`, as far as files and environment variables set it. Whatever is read is
+/// added to `inputs`.
 ///
-/// Cargo's command line may set it too, which nothing here can see.
+/// Cargo's command line may set it too, which cannot be seen from here.
 pub fn declared_panic(manifest: &Manifest, out_dir: &Path, inputs: &mut Inputs) -> Option<String> {
     let files = settings_files(manifest, out_dir);
     inputs.files.extend(files.iter().cloned());
@@ -22,6 +23,8 @@ pub fn declared_panic(manifest: &Manifest, out_dir: &Path, inputs: &mut Inputs) 
         inputs.variables.insert(variable);
         from_environment.or_else(|| files.iter().find_map(|file| read(file, profile, key)))
     };
+
+    // `OUT_DIR` is below `PROFILE/build`.
     let build = out_dir.ancestors().find(|folder| folder.ends_with("build"))?;
     let folder = build.parent()?.file_name()?.to_str()?;
     let mut profile = if folder == "debug" { "dev" } else { folder }.to_owned();
@@ -34,7 +37,7 @@ pub fn declared_panic(manifest: &Manifest, out_dir: &Path, inputs: &mut Inputs) 
     None
 }
 
-/// The files that may define profiles, the strongest first.
+/// The files that may define profiles, from highest precedence to lowest.
 fn settings_files(manifest: &Manifest, out_dir: &Path) -> Vec<PathBuf> {
     let cargo_home = std::env::var_os("CARGO_HOME").map(PathBuf::from);
     let own = manifest.workspace_folder();

@@ -1,4 +1,4 @@
-//! What `cargo.*` says about a build.
+//! The `cargo.*` variables, which describe the package and the build.
 
 use std::path::PathBuf;
 use std::process::Command;
@@ -6,7 +6,8 @@ use std::sync::OnceLock;
 
 use crate::{Diagnostic, Kind, Options, Value};
 
-/// The `cargo.*` variables. One that is `None` cannot be known in the front end, which says so.
+/// The values of the `cargo.*` variables. A value is `None` if the front end cannot know it, and
+/// reading it is then an error.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Facts {
@@ -23,7 +24,7 @@ pub struct Facts {
 }
 
 impl Facts {
-    /// The package's name and version, which Cargo gives to build scripts and macros alike.
+    /// The package's name and version, which Cargo passes to both build scripts and macros.
     pub fn of_package() -> Self {
         let variable = |name| std::env::var(name).ok();
         Self {

@@ -1,11 +1,13 @@
-//! Leads rust-analyzer from the outputs to their sources. An ordinary build skips all of it.
+//! Adds code that lets rust-analyzer navigate from the outputs to their sources. All of it is under
+//! `cfg(rust_analyzer)`, so an ordinary build skips it.
 //!
 //! An output that is `include!`d gets a hidden module whose file is its source. That module has all
 //! branches, and its `mod` lines bring in the other sources. Callers still see the outputs, and so
-//! the true variant.
+//! the variant that is really built.
 //!
-//! That makes two types of each one, which do not mix. So where the markers change nothing that
-//! callers can see, the output steps aside, and the source's module or type takes its name.
+//! Each type then exists twice, and the two are incompatible. So where markers change nothing that
+//! callers can see, the output's module or type is hidden from the editor, and the source's takes
+//! its name.
 
 use std::path::Path;
 
@@ -15,15 +17,16 @@ use crate::syntax::rust::literals::string_literal;
 use crate::syntax::rust::{TokenList, modules};
 
 const IN_EDITOR: &str = "#[cfg(rust_analyzer)] #[allow(warnings)]";
-const ITEM_ASIDE: &str = "#[cfg(not(rust_analyzer))] /*jcp*/ ";
-const MODULE_ASIDE: &str = "#![cfg(not(rust_analyzer))] /*jcp*/ ";
-const SOURCE: &str = "__jcp_source";
+const HIDE_ITEM: &str = "#[cfg(not(rust_analyzer))] /*jcp*/ ";
+const HIDE_MODULE: &str = "#![cfg(not(rust_analyzer))] /*jcp*/ ";
+const SOURCE_MODULE: &str = "__jcp_source";
 
-/// For an output that is `include!`d. `source` is the path to its source.
+/// The edits for an output that is `include!`d. `source` is the path to its source. With
+/// `shares_types`, the source's public types replace the output's.
 pub(super) fn root_edits(text: &str, source: &Path, shares_types: bool) -> Vec<Edit> {
     let mut edits = Vec::new();
     let mut added = format!(
-        "\n{IN_EDITOR} #[path = {}] mod {SOURCE};",
+        "\n{IN_EDITOR} #[path = {}] mod {SOURCE_MODULE};",
         string_literal(&paths::to_text(source))
     );
     if shares_types {
@@ -31,44 +34,49 @@ pub(super) fn root_edits(text: &str, source: &Path, shares_types: bool) -> Vec<E
         for item in list.items(0) {
             let is_public = list.is(list.after_attributes(item.start), "pub");
             if is_public && matches!(list.text(item.keyword), "struct" | "enum") {
-                edits.push(Edit::insert(list.span(item.start).start, ITEM_ASIDE.to_owned()));
+                edits.push(Edit::insert(list.span(item.start).start, HIDE_ITEM.to_owned()));
                 added += &format!(
-                    " {IN_EDITOR} pub use self::{SOURCE}::{};",
+                    " {IN_EDITOR} pub use self::{SOURCE_MODULE}::{};",
                     list.text(item.keyword + 1)
                 );
             }
         }
     }
-    edits.push(Edit::insert(text.len(), added + &stand_ins(text) + "\n"));
+    edits.push(Edit::insert(text.len(), added + &source_module_imports(text) + "\n"));
     edits
 }
 
-/// For the module `name`, which has modules of its own.
+/// The edit for the module `name`, which has submodules. It lets them find their sources.
 pub(super) fn parent_edit(text: &str, name: &str) -> Edit {
     Edit::insert(
         text.len(),
-        format!("\n{IN_EDITOR} use super::{SOURCE}::r#{name} as {SOURCE};{}\n", stand_ins(text)),
+        format!(
+            "\n{IN_EDITOR} use super::{SOURCE_MODULE}::r#{name} as {SOURCE_MODULE};{}\n",
+            source_module_imports(text)
+        ),
     )
 }
 
-/// For a module whose source can take its place.
-pub(super) fn step_aside() -> Edit {
-    Edit::insert(0, MODULE_ASIDE.to_owned())
+/// The edit for a module whose source can replace it.
+pub(super) fn hide_module() -> Edit {
+    Edit::insert(0, HIDE_MODULE.to_owned())
 }
 
 /// An output as it was before these edits.
 pub fn without_editor_links(text: &str) -> String {
-    let text = text.strip_prefix(MODULE_ASIDE).unwrap_or(text);
-    let added = text.rfind(&format!("\n{IN_EDITOR}")).filter(|&at| text[at..].contains(SOURCE));
-    text[..added.unwrap_or(text.len())].replace(ITEM_ASIDE, "")
+    let text = text.strip_prefix(HIDE_MODULE).unwrap_or(text);
+    let added =
+        text.rfind(&format!("\n{IN_EDITOR}")).filter(|&at| text[at..].contains(SOURCE_MODULE));
+    text[..added.unwrap_or(text.len())].replace(HIDE_ITEM, "")
 }
 
-/// The sources' modules, under the names of the outputs'. A glob yields to those that stay.
-fn stand_ins(text: &str) -> String {
+/// Imports the sources' modules under the names of the outputs' modules. The import is a glob, so
+/// an output module that is not hidden shadows it.
+fn source_module_imports(text: &str) -> String {
     let mut imports = String::new();
     for module in modules::declarations(text).iter().filter(|module| module.is_plain) {
         imports += &format!(
-            "{} use super::{SOURCE}::r#{};",
+            "{} use super::{SOURCE_MODULE}::r#{};",
             if module.is_public { "pub" } else { "pub(crate)" },
             module.name
         );

@@ -1,4 +1,5 @@
-//! Makes a file that starts with `//!` or `#![…]` fit for `include!`, which takes neither.
+//! Rewrites the header of a file, meaning its leading `//!` and `#![…]`, since `include!` accepts
+//! neither.
 
 use crate::assemble::{Buffer, comments};
 use crate::parse::Document;
@@ -6,10 +7,10 @@ use crate::support::diagnostic::Span;
 use crate::support::edit::Edit;
 use crate::support::search::has_at;
 use crate::syntax::rust::{Scanner, TokenKind, TokenList};
-use crate::{Comments, Diagnostic, Kind, Severity};
+use crate::{Diagnostic, Kind, Severity};
 
-/// A quick test, which looks no further than the first line of code.
-pub(super) fn may_have_one(text: &str) -> bool {
+/// A quick test that looks no further than the first line of code.
+pub(super) fn may_have_header(text: &str) -> bool {
     for line in text.lines().map(str::trim_start) {
         match line.as_bytes() {
             [b'/', b'/', b'!', ..] | [b'/', b'*', ..] | [b'#', b'!', ..] => return true,
@@ -20,7 +21,7 @@ pub(super) fn may_have_one(text: &str) -> bool {
     false
 }
 
-/// Where the first token starts that is in no inner attribute.
+/// The offset of the first Rust token that is not part of an inner attribute.
 fn header_end(text: &str) -> usize {
     let mut depth = 0_usize;
     // The end of the last `#![`.
@@ -28,24 +29,28 @@ fn header_end(text: &str) -> usize {
     for token in Scanner::new(text) {
         match token.kind {
             TokenKind::Comment | TokenKind::DocComment => {}
-            _ if has_at(text, token.span.start, "#![") => opening_end = token.span.start + 3,
+            _ if has_at(text, token.span.start, "#![") => {
+                opening_end = token.span.start + "#![".len()
+            }
             _ if depth == 0 && token.span.start >= opening_end => return token.span.start,
             TokenKind::Open => depth += 1,
             TokenKind::Close => depth = depth.saturating_sub(1),
-            _ => {}
+            TokenKind::Word | TokenKind::Lifetime | TokenKind::Literal | TokenKind::Punct => {}
         }
     }
     text.len()
 }
 
-/// Inner doc comments become plain ones. Lint levels and `cfg` move onto each item.
+/// Turns inner doc comments into plain comments, and moves lint levels and `cfg` onto each item.
 pub(super) fn edits(text: &str, source: &Document, warnings: &mut Vec<Diagnostic>) -> Vec<Edit> {
     let list = TokenList::new(&text[..header_end(text)]);
     let mut edits = Vec::new();
     let mut lints = String::new();
     let mut conditions = String::new();
     let mut next = 0;
+
     let body = loop {
+        // The doc comments before the next token.
         let from = if next == 0 { 0 } else { list.span(next - 1).end };
         for comment in Scanner::new(&text[from..list.span(next).start]) {
             let bang = from + comment.span.start + 2;
@@ -53,6 +58,7 @@ pub(super) fn edits(text: &str, source: &Document, warnings: &mut Vec<Diagnostic
                 edits.push(Edit { span: Span::new(bang, bang + 1), text: " ".to_owned() });
             }
         }
+
         let hash = next;
         if !has_at(text, list.span(hash).start, "#![") {
             break hash;
@@ -61,31 +67,24 @@ pub(super) fn edits(text: &str, source: &Document, warnings: &mut Vec<Diagnostic
         let span = list.span_of(hash..next);
         let written = &text[span.range()];
         let name = list.text(hash + 3);
+
         let attribute = outer_attribute(written);
-        let sets_lint =
+        let sets_lint_level =
             ["allow(", "warn(", "deny(", "forbid("].iter().any(|level| attribute.contains(level));
         match name {
             "cfg" => conditions += &attribute,
             "expect" => lints += &attribute.replacen("expect", "allow", 1),
             "doc" | "rustfmt" => {}
-            _ if sets_lint => lints += &attribute,
+            _ if sets_lint_level => lints += &attribute,
             _ => {
-                let start = source.text().find(written).unwrap_or(0);
-                let warning = Diagnostic::new(
-                    Kind::Syntax,
-                    format!("`#![{name}…]` cannot stand in a file that is included directly"),
-                )
-                .with_hint(
-                    "move it to src/lib.rs, or to the file that holds the `include!` or macro call",
-                )
-                .with_severity(Severity::Warning);
-                warnings.push(source.locate(warning.at(Span::new(start, start + written.len()))));
+                warnings.push(unsupported_attribute(name, written, source));
                 continue;
             }
         }
         let line_ends = written.matches('\n').count();
         edits.push(Edit { span, text: "\n".repeat(line_ends) });
     };
+
     if conditions.is_empty() && lints.is_empty() {
         return edits;
     }
@@ -100,9 +99,18 @@ pub(super) fn edits(text: &str, source: &Document, warnings: &mut Vec<Diagnostic
     edits
 }
 
+fn unsupported_attribute(name: &str, written: &str, source: &Document) -> Diagnostic {
+    let message = format!("`#![{name}…]` cannot stand in a file that is included directly");
+    let warning = Diagnostic::new(Kind::Syntax, message)
+        .with_hint("move it to src/lib.rs, or to the file that holds the `include!` or macro call")
+        .with_severity(Severity::Warning);
+    let start = source.text().find(written).unwrap_or(0);
+    source.locate(warning.at(Span::new(start, start + written.len())))
+}
+
 /// `#![…]` as `#[…] ` on one line.
 fn outer_attribute(inner: &str) -> String {
-    let removals = comments::rust_removals(inner, Comments::Remove, false);
+    let removals = comments::remove_all_from_rust(inner);
     let plain = Buffer { text: inner.to_owned(), segments: Vec::new() }.edited(&removals).text;
     format!("#{} ", plain[2..].replace("\\\n", "").replace(['\n', '\r'], " "))
 }

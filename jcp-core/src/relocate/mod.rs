@@ -9,26 +9,27 @@ mod tree;
 use std::ffi::OsStr;
 use std::path::{Component, Path, PathBuf};
 
-use self::path_use::{Use, path_use};
+use self::path_use::{PathUse, path_use};
 use self::tree::Tree;
 use crate::Diagnostic;
 use crate::assemble::Relocate;
 use crate::parse::Document;
-use crate::select::Planned;
+use crate::select::SelectedFile;
 use crate::support::edit::Edit;
 use crate::support::paths;
 use crate::syntax::lexer::{Class, Lexeme};
 use crate::syntax::rust::literals::{string_literal, string_value};
 use crate::syntax::rust::{TokenList, modules};
 
-/// Says that outputs are compiled as part of a package, from somewhere else than their sources.
+/// Relocates outputs that are compiled as part of a package, but from another folder than their
+/// sources.
 pub struct Relocation<'a> {
     package: PathBuf,
-    /// `None` for a macro, whose output has no neighbours.
+    /// `None` for a macro, which has a single output.
     tree: Option<Tree<'a>>,
 }
 
-/// The name by which a `mod` line would lead to `output`.
+/// The name of the module that `output` is the file of.
 fn module_name(output: &Path) -> Option<&OsStr> {
     if output.ends_with("mod.rs") {
         paths::folder_of(output).file_name()
@@ -48,7 +49,7 @@ impl<'a> Relocation<'a> {
         package: &Path,
         target: &Path,
         editor_roots: &'a [PathBuf],
-        sources: &'a [Planned],
+        sources: &'a [SelectedFile],
     ) -> Self {
         Self {
             package: paths::resolve(package),
@@ -56,17 +57,19 @@ impl<'a> Relocation<'a> {
         }
     }
 
-    /// Whether no `mod` leads to `output`, so that only `include!` can.
+    /// Returns true if no `mod` declares `output`, so that only `include!` can compile it.
     fn is_included_directly(&self, output: &Path) -> bool {
         let Some(tree) = &self.tree else { return true };
         let declared = |name: Option<&OsStr>| name.is_some_and(|name| tree.declares(name));
         !declared(module_name(output)) && !declared(output.file_name())
     }
 
+    /// The Rust code that replaces the path literal `written`, or `None` if the path works as it
+    /// is. `inline` is the folder of the inline modules around the literal.
     fn replacement(
         &self,
         written: &str,
-        usage: Use,
+        usage: PathUse,
         inline: &Path,
         source: &Path,
         output: &Path,
@@ -76,26 +79,30 @@ impl<'a> Relocation<'a> {
         if matches!(first, Some(Component::RootDir | Component::Prefix(_))) {
             return None;
         }
-        // In an inline module, a path starts at that module's folder.
-        let mut below = inline.to_owned();
+
+        // In an inline module, a path is relative to that module's folder.
+        let mut module_folder = inline.to_owned();
         if !inline.as_os_str().is_empty()
             && !output.ends_with("mod.rs")
             && !self.is_included_directly(output)
         {
-            below = Path::new(output.file_stem().unwrap_or_default()).join(inline);
+            module_folder = Path::new(output.file_stem().unwrap_or_default()).join(inline);
         }
-        let real = paths::resolve(paths::folder_of(source)).join(&below).join(written);
+
+        let real = paths::resolve(paths::folder_of(source)).join(&module_folder).join(written);
         if let Some(tree) = &self.tree {
-            let beside = paths::tidy(&paths::folder_of(output).join(&below).join(written));
-            // A path to something that only the output tree has needs no help either.
+            let in_target =
+                paths::tidy(&paths::folder_of(output).join(&module_folder).join(written));
+            // A path to something that exists only in the output tree must stay as it is.
             let generated =
-                paths::stays_inside(&beside) && (usage == Use::Concat || !real.exists());
-            if generated || tree.has_output(&beside) {
+                paths::stays_inside(&in_target) && (usage == PathUse::Concat || !real.exists());
+            if generated || tree.has_output(&in_target) {
                 return None;
             }
         }
+
         let real = paths::tidy(&real);
-        if usage == Use::Module {
+        if usage == PathUse::Module {
             // In an inline module, a relative path would lead through a folder that the target may lack.
             let path = match &self.tree {
                 Some(tree) if inline.as_os_str().is_empty() => {
@@ -105,13 +112,14 @@ impl<'a> Relocation<'a> {
             };
             return Some(string_literal(&paths::to_text(&path)));
         }
+
         let slash = if written.ends_with('/') { "/" } else { "" };
-        let way = paths::relative(&self.package, &real);
-        if way.is_absolute() {
+        let from_package_root = paths::relative(&self.package, &real);
+        if from_package_root.is_absolute() {
             // No relative path leads to another drive.
-            return Some(string_literal(&(paths::to_text(&way) + slash)));
+            return Some(string_literal(&(paths::to_text(&from_package_root) + slash)));
         }
-        let from_package = format!("/{}{slash}", paths::to_text(&way));
+        let from_package = format!("/{}{slash}", paths::to_text(&from_package_root));
         Some(format!("concat!(env!(\"CARGO_MANIFEST_DIR\"), {})", string_literal(&from_package)))
     }
 }
@@ -135,7 +143,7 @@ impl Relocate for Relocation<'_> {
             let Some(usage) = path_use(text, string.span.start) else { continue };
             let Some(written) = path_value(&text[string.span.range()]) else { continue };
             let mut inline = PathBuf::new();
-            if usage == Use::Module {
+            if usage == PathUse::Module {
                 let list = list.get_or_insert_with(|| TokenList::new(&text[..self.reach(text)]));
                 inline = modules::inline_folder(list, string.span.start);
             }
@@ -152,7 +160,7 @@ impl Relocate for Relocation<'_> {
         output: &Path,
         warnings: &mut Vec<Diagnostic>,
     ) -> Vec<Edit> {
-        if header::may_have_one(text) && self.is_included_directly(output) {
+        if header::may_have_header(text) && self.is_included_directly(output) {
             header::edits(text, source, warnings)
         } else {
             Vec::new()

@@ -1,4 +1,5 @@
-//! What the Rust files of a run must know of each other to work in `OUT_DIR`.
+//! What relocating one output needs to know about the others: which outputs exist, and which
+//! modules the sources declare.
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
@@ -6,7 +7,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::{editor, module_name};
-use crate::select::Planned;
+use crate::select::SelectedFile;
 
 use crate::parse::Document;
 use crate::support::edit::Edit;
@@ -16,24 +17,26 @@ use crate::support::search::{self, Candidates};
 use crate::syntax::FileType;
 use crate::syntax::rust::modules::{self, Declaration};
 
-/// The sources of a run, and what they say of each other.
+/// The sources and outputs of a run. Module declarations are read on first use.
 pub(super) struct Tree<'a> {
     target: PathBuf,
     outputs: Map<()>,
-    sources: &'a [Planned],
+    sources: &'a [SelectedFile],
     editor_roots: &'a [PathBuf],
-    /// For each source.
+    /// The `mod name;` lines of each source.
     declarations: Vec<OnceLock<Vec<Declaration>>>,
+    /// The index of the next source whose declarations no thread has started to read.
     next_unread: AtomicUsize,
     modules: OnceLock<Modules>,
 }
 
-/// What the sources say of modules, in any of their variants.
+/// The modules that the sources declare, in any of their variants.
 #[derive(Default)]
 struct Modules {
-    /// The names in `mod name;` and the file names in `#[path]`, and whether each such line is plain.
+    /// The names in `mod name;` and the file names in `#[path]`. The value is true if every
+    /// declaration of the name [is plain](Declaration::is_plain).
     names: Map<bool>,
-    /// The sources that have such lines.
+    /// The sources that declare modules.
     parents: Map<()>,
 }
 
@@ -49,7 +52,7 @@ impl Modules {
 }
 
 impl<'a> Tree<'a> {
-    pub fn new(target: &Path, editor_roots: &'a [PathBuf], sources: &'a [Planned]) -> Self {
+    pub fn new(target: &Path, editor_roots: &'a [PathBuf], sources: &'a [SelectedFile]) -> Self {
         let mut outputs = Map::default();
         for output in sources.iter().flat_map(|source| &source.outputs) {
             outputs.insert(output, ());
@@ -106,6 +109,7 @@ impl<'a> Tree<'a> {
         if self.editor_roots.is_empty() {
             return Vec::new();
         }
+
         if self.editor_roots.iter().any(|root| root == output) {
             let path = paths::relative(
                 &self.target.join(paths::folder_of(output)),
@@ -115,7 +119,8 @@ impl<'a> Tree<'a> {
                 && source.has_markers_only_in_bodies();
             return editor::root_edits(text, &path, shares_types);
         }
-        // The source is reached under the same name only if the mapper kept that.
+
+        // The source is reachable under the module's name only if the mapper kept the name.
         let is_below_root =
             self.editor_roots.iter().any(|root| output.starts_with(paths::folder_of(root)));
         let Some(name) = module_name(output).and_then(OsStr::to_str) else { return Vec::new() };
@@ -127,16 +132,17 @@ impl<'a> Tree<'a> {
         } else if self.modules().parents.contains(&source.path) {
             vec![editor::parent_edit(text, name)]
         } else if source.has_markers_only_in_bodies() && !mentions_parent(text) {
-            vec![editor::step_aside()]
+            vec![editor::hide_module()]
         } else {
             Vec::new()
         }
     }
 }
 
-/// In the source's tree, `super` is another module than the one that callers see.
+/// Returns true if `text` uses `super`. In the tree of sources, that would be a different module
+/// from the one that callers see.
 fn mentions_parent(text: &str) -> bool {
-    // An indented `use super::*` is that of the file's own tests.
+    // An indented `use super::*` belongs to the file's own tests.
     let mut at = search::find_word(text, 0, "super");
     while at < text.len() && text[..at].ends_with("  use ") {
         at = search::find_word(text, at + 1, "super");
@@ -145,16 +151,17 @@ fn mentions_parent(text: &str) -> bool {
 }
 
 /// The `mod` lines of a source, in any of its variants.
-fn declarations_in(source: &Planned) -> Vec<Declaration> {
+fn declarations_in(source: &SelectedFile) -> Vec<Declaration> {
     if FileType::of(&source.path) != FileType::Rust {
         return Vec::new();
     }
-    // A file that cannot be read is reported when its turn comes.
+    // Pass 2 reports a file that cannot be read.
     let Ok(text) = source.text() else { return Vec::new() };
     let end = modules::end_of_last_declaration(&text);
     if end == 0 {
         return Vec::new();
     }
+    // A declaration may be hidden behind a marker, such as `//$`.
     if Candidates::new(&text[..end]).next().is_some()
         && let Ok(Some(document)) = source.parse()
     {

@@ -1,16 +1,16 @@
-//! Pass 1 over a whole tree.
+//! Runs pass 1 over the files of a run, and keeps its results for pass 2.
 
-use crate::select::Planned;
+use crate::select::SelectedFile;
 
 use crate::evaluate::{Cache, Exclusions, Globals, Job, Passes};
 use crate::parse::NodeId;
 use crate::{Diagnostic, Inputs};
 
-/// What pass 1 found. Files are known by their position in the plan.
+/// The results of pass 1. A file is identified by its index in the plan.
 #[derive(Default)]
 pub(crate) struct FirstPass {
     pub globals: Globals,
-    /// Up to the last file that has pass 1 directives.
+    /// One entry for each file, up to the last that has pass 1 directives.
     files: Vec<Findings>,
     pub inputs: Inputs,
     /// Whether globals may be missing, so that no output can be trusted.
@@ -24,8 +24,8 @@ struct Findings {
 }
 
 impl FirstPass {
-    /// Runs the directives of one file. Files must come in order.
-    pub fn add(&mut self, position: usize, file: &Planned, cache: &Cache) {
+    /// Runs the pass 1 directives of one file. Files must be added in plan order.
+    pub fn add(&mut self, position: usize, file: &SelectedFile, cache: &Cache) {
         let findings = match file.parse() {
             Ok(Some(document)) if document.pass_requirements().first_pass => {
                 let job = Job::new(&file.options, cache);

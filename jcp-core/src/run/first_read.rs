@@ -1,14 +1,14 @@
 //! The first read of every file. Most trees need no second one.
 //!
 //! Pass 2 cannot be trusted before pass 1 has seen every file, but few trees have anything for
-//! pass 1. So each file is expanded as soon as it is read, until one turns up that may affect
+//! pass 1. So each file is expanded as soon as it is read, until one is found that may affect
 //! others. From then on files are only searched for such directives.
 
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use crate::select::Planned;
+use crate::select::SelectedFile;
 
 use super::second_pass::{Outcome, SecondPass};
 use crate::Result;
@@ -21,26 +21,27 @@ pub(super) struct FirstRead {
     pub for_first_pass: Vec<usize>,
     /// Whether a file may define what later files see.
     pub needs_order: bool,
-    /// For each file, its outcome if no other file affects it and it was expanded.
+    /// The outcome of each file that was expanded early. It is valid if no other file affects it.
     pub outcomes: Vec<Option<Outcome>>,
 }
 
 impl FirstRead {
-    /// `early` knows no globals from sources. Without it, no file is expanded.
+    /// Reads all files, and expands them with `early`, which has no globals from pass 1. Without
+    /// `early`, no file is expanded.
     pub fn run(
-        files: &[Planned],
+        files: &[SelectedFile],
         early: Option<&SecondPass<'_>>,
         workers: Workers,
         was_read: &mut dyn FnMut(&Path),
     ) -> Result<Self> {
-        let independent = AtomicBool::new(true);
-        let work = |position: usize| read_file(position, &files[position], early, &independent);
+        let is_independent = AtomicBool::new(true);
+        let work = |position: usize| read_file(position, &files[position], early, &is_independent);
         let mut all = Self { outcomes: Vec::with_capacity(files.len()), ..Self::default() };
         workers.run(files.len(), &work, &mut |position, file| {
-            if file.needs.first_pass {
+            if file.requirements.first_pass {
                 all.for_first_pass.push(position);
             }
-            all.needs_order |= file.needs.path_order;
+            all.needs_order |= file.requirements.path_order;
             all.outcomes.push(file.outcome);
             was_read(&files[position].path);
         })?;
@@ -49,37 +50,44 @@ impl FirstRead {
 }
 
 struct FileRead {
-    needs: PassRequirements,
+    requirements: PassRequirements,
     outcome: Option<Outcome>,
 }
 
-/// Expands the file while all files so far are `independent`, and otherwise only searches it.
+/// Expands the file as long as no file is known to affect others, and otherwise only searches it.
 ///
-/// The flag merely saves work: whichever thread sees it first, the run's result is the same.
+/// `is_independent` only saves work. The run's result does not depend on when a thread sees it
+/// change.
 fn read_file(
     position: usize,
-    file: &Planned,
+    file: &SelectedFile,
     early: Option<&SecondPass<'_>>,
-    independent: &AtomicBool,
+    is_independent: &AtomicBool,
 ) -> FileRead {
-    let in_dialect = |needs: PassRequirements| PassRequirements {
-        path_order: needs.path_order && file.options.dialect_rules().shares_definitions,
-        ..needs
+    let in_dialect = |requirements: PassRequirements| PassRequirements {
+        path_order: requirements.path_order && file.options.dialect_rules().shares_definitions,
+        ..requirements
     };
     let second = match early {
-        Some(second) if independent.load(Ordering::Relaxed) => second,
-        _ => return FileRead { needs: in_dialect(file.needs()), outcome: None },
+        Some(second) if is_independent.load(Ordering::Relaxed) => second,
+        _ => {
+            return FileRead {
+                requirements: in_dialect(file.estimate_requirements()),
+                outcome: None,
+            };
+        }
     };
+
     let started = Instant::now();
     let parsed = file.parse();
-    let needs = in_dialect(match &parsed {
+    let requirements = in_dialect(match &parsed {
         Ok(Some(document)) => document.pass_requirements(),
         Ok(None) => PassRequirements::default(),
-        Err(_) => file.needs(),
+        Err(_) => file.estimate_requirements(),
     });
-    if needs.first_pass || needs.path_order {
-        independent.store(false, Ordering::Relaxed);
-        return FileRead { needs, outcome: None };
+    if requirements.first_pass || requirements.path_order {
+        is_independent.store(false, Ordering::Relaxed);
+        return FileRead { requirements, outcome: None };
     }
-    FileRead { needs, outcome: Some(second.parsed_file(position, file, parsed, started)) }
+    FileRead { requirements, outcome: Some(second.parsed_file(position, file, parsed, started)) }
 }

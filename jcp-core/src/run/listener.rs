@@ -62,7 +62,7 @@ pub enum Action {
     Copied,
     /// A file token or `//#excludeif` left it out.
     SwitchedOff,
-    /// It is faulty.
+    /// It has an error.
     Failed,
 }
 
@@ -105,7 +105,7 @@ impl Listener for LogListener {
                 let level = match message.severity() {
                     Severity::Note => log::Level::Info,
                     Severity::Error => log::Level::Error,
-                    _ => log::Level::Warn,
+                    Severity::Warning => log::Level::Warn,
                 };
                 log::log!(target: "jcp", level, "{}", message.body());
             }

@@ -1,4 +1,5 @@
-//! A whole job, from selecting files to writing them.
+//! Runs a whole job on several threads, in four phases: select the files, read them for the first
+//! time, read again those that depend on others, and write the outputs.
 
 mod first_pass;
 mod first_read;
@@ -17,7 +18,7 @@ pub use listener::{Action, Event, Listener, Silent};
 pub use report::Report;
 pub use single::{evaluate, expand_file, expand_text};
 
-use crate::select::{Plan, Planned};
+use crate::select::{Plan, SelectedFile};
 
 use self::first_pass::FirstPass;
 use self::first_read::FirstRead;
@@ -30,7 +31,7 @@ use crate::support::threads::{Workers, on_large_stack};
 use crate::write::{Commit, Pending, Staging, SwitchedOff, check_clearing};
 use crate::{Diagnostic, Leftovers, Result, Settings, Target};
 
-/// Processes the sources of `settings` into `target`. All faulty files are reported.
+/// Processes the sources of `settings` into `target`. The errors of all files are reported.
 ///
 /// ```no_run
 /// use jcp_core::{Setting, Settings, Silent, Source, Target};
@@ -57,6 +58,7 @@ pub fn run(settings: &Settings, target: &Target, listener: &mut dyn Listener) ->
     run.report
 }
 
+/// The state of a run. Everything that it adds to the report also goes to the listener.
 struct Run<'a> {
     report: Report,
     listener: &'a mut dyn Listener,
@@ -81,7 +83,7 @@ impl Run<'_> {
         self.phase_start = Instant::now();
     }
 
-    fn record(&mut self, file: &Planned, outcome: Outcome) {
+    fn record(&mut self, file: &SelectedFile, outcome: Outcome) {
         match outcome.action {
             Action::Processed => self.report.processed += 1,
             Action::Copied => self.report.copied += 1,
@@ -122,15 +124,17 @@ impl Run<'_> {
             cache: &Cache::default(),
             relocation: relocation.as_ref().map(|relocation| relocation as &dyn Relocate),
             first: &FirstPass::default(),
-            running: None,
+            shared_globals: None,
         };
-        // User code that remembers must run once for each file, in order.
+
+        // User code that keeps state must run exactly once for each file, in order.
         let keeps_state = settings.options.extensions.may_keep_state();
         let early = if keeps_state { None } else { Some(&without_globals) };
         let mut read = FirstRead::run(files, early, workers, &mut |source| {
             self.report.inputs.files.insert(source.to_owned());
             self.listener.event(&Event::Read { source });
         })?;
+
         let mut first = FirstPass::default();
         if !read.for_first_pass.is_empty() {
             on_large_stack(workers.stack, || {
@@ -142,22 +146,22 @@ impl Run<'_> {
         self.report.inputs.merge(take(&mut first.inputs));
         self.end_phase("first read");
 
-        // The early outcomes assumed that no file sets anything for another.
+        // The early outcomes assumed that no file sets a variable for another.
         if read.needs_order || !first.globals.values.is_empty() {
             read.outcomes.fill_with(|| None);
         }
         if read.needs_order || keeps_state {
             workers.threads = 1;
         }
-        let running = read.needs_order.then(|| Mutex::new(first.globals.clone()));
-        let second = SecondPass { first: &first, running, ..without_globals };
+        let shared_globals = read.needs_order.then(|| Mutex::new(first.globals.clone()));
+        let second = SecondPass { first: &first, shared_globals, ..without_globals };
         self.second_read(files, &second, workers, read.outcomes)?;
         self.end_phase("second read");
 
         let may_write_some =
             !(first.incomplete || target.all_or_nothing || self.pending.is_empty());
-        let is_kept = target.keep_if_empty && self.pending.is_empty();
-        if (self.report.succeeded() || may_write_some) && !is_kept {
+        let keeps_target = target.keep_if_empty && self.pending.is_empty();
+        if (self.report.succeeded() || may_write_some) && !keeps_target {
             self.commit(target, &staging);
         }
         drop(staging);
@@ -185,15 +189,16 @@ impl Run<'_> {
     /// Expands the files that have no `early` outcome, and records all outcomes in path order.
     fn second_read(
         &mut self,
-        files: &[Planned],
+        files: &[SelectedFile],
         second: &SecondPass<'_>,
         workers: Workers,
         mut early: Vec<Option<Outcome>>,
     ) -> Result<()> {
         self.pending.reserve_exact(files.len());
-        let is_left = Vec::from_iter(early.iter().map(Option::is_none));
-        let work =
-            |position: usize| is_left[position].then(|| second.file(position, &files[position]));
+        let needs_expansion = Vec::from_iter(early.iter().map(Option::is_none));
+        let work = |position: usize| {
+            needs_expansion[position].then(|| second.file(position, &files[position]))
+        };
         workers.run(files.len(), &work, &mut |position, outcome| {
             if let Some(outcome) = outcome.or_else(|| early[position].take()) {
                 self.record(&files[position], outcome);

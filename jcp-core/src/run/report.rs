@@ -1,4 +1,4 @@
-//! What a run read, wrote and had to say.
+//! [`Report`]: what a run read and wrote, and its diagnostics.
 
 use std::path::PathBuf;
 use std::time::Duration;

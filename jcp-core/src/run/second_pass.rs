@@ -1,10 +1,10 @@
-//! Pass 2 of one selected file, up to its staged outputs.
+//! Runs pass 2 of one selected file, and stages its outputs.
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::select::Planned;
+use crate::select::SelectedFile;
 
 use super::Action;
 use super::first_pass::FirstPass;
@@ -16,6 +16,7 @@ use crate::syntax::FileType;
 use crate::write::{Pending, Staging};
 use crate::{Change, Content, Diagnostic, Inputs, LineMap, Result, Target, Written};
 
+/// What the worker threads share during pass 2.
 pub(super) struct SecondPass<'a> {
     pub target: &'a Target,
     pub staging: &'a Staging<'a>,
@@ -23,9 +24,10 @@ pub(super) struct SecondPass<'a> {
     pub relocation: Option<&'a dyn Relocate>,
     pub first: &'a FirstPass,
     /// The globals as earlier files left them, if files depend on each other.
-    pub running: Option<Mutex<Globals>>,
+    pub shared_globals: Option<Mutex<Globals>>,
 }
 
+/// What became of one source.
 pub(super) struct Outcome {
     pub action: Action,
     pub pending: Vec<Pending>,
@@ -36,7 +38,7 @@ pub(super) struct Outcome {
 }
 
 impl SecondPass<'_> {
-    pub fn file(&self, position: usize, file: &Planned) -> Outcome {
+    pub fn file(&self, position: usize, file: &SelectedFile) -> Outcome {
         let started = Instant::now();
         self.parsed_file(position, file, file.parse(), started)
     }
@@ -44,7 +46,7 @@ impl SecondPass<'_> {
     pub fn parsed_file(
         &self,
         position: usize,
-        file: &Planned,
+        file: &SelectedFile,
         parsed: Result<Option<Arc<Document>>>,
         started: Instant,
     ) -> Outcome {
@@ -69,10 +71,11 @@ impl SecondPass<'_> {
         outcome
     }
 
+    /// Expands `document` once for each output name, or copies the file if there is no document.
     fn process(
         &self,
         position: usize,
-        file: &Planned,
+        file: &SelectedFile,
         document: Option<Arc<Document>>,
         outcome: &mut Outcome,
     ) -> Result<Action> {
@@ -82,43 +85,44 @@ impl SecondPass<'_> {
             }
             return Ok(Action::Copied);
         };
+
         let job = Job { relocation: self.relocation, ..Job::new(&file.options, self.cache) };
         if self.relocation.is_some() && file.options.rustfmt_warnings {
             outcome.advice = document.markers_that_rustfmt_deletes();
         }
+
         let mut action = Action::Processed;
         for name in &file.outputs {
-            let mut running = self
-                .running
+            let mut shared_globals = self
+                .shared_globals
                 .as_ref()
                 .map(|globals| globals.lock().unwrap_or_else(PoisonError::into_inner));
-            let globals = running.as_deref().unwrap_or(&self.first.globals);
+            let globals = shared_globals.as_deref().unwrap_or(&self.first.globals);
             let passes = Passes { document: &document, output: name, job };
             let result = passes.second(self.first.exclusions(position), globals);
+
             let mut expansion = result.expansion;
             let failed = expansion.error().is_some();
             let tainted = result.changed_globals.tainted;
-            if let Some(running) = &mut running
+            if let Some(shared_globals) = &mut shared_globals
                 && file.options.dialect_rules().shares_definitions
             {
-                running.apply(result.changed_globals);
+                shared_globals.apply(result.changed_globals);
             }
+
             outcome.inputs.merge(expansion.inputs);
             outcome.diagnostics.append(&mut expansion.diagnostics);
             outcome.advice.append(&mut expansion.advice);
             if failed {
                 return Ok(Action::Failed);
             }
+
             if expansion.switched_off {
                 action = Action::SwitchedOff;
                 // A `mod` line may still name the file.
                 if self.relocation.is_some() && FileType::of(name) == FileType::Rust {
-                    outcome.pending.push(self.stage(
-                        file,
-                        paths::tidy(name),
-                        Content::Bytes(Vec::new()),
-                        None,
-                    )?);
+                    let empty = Content::Bytes(Vec::new());
+                    outcome.pending.push(self.stage(file, paths::tidy(name), empty, None)?);
                 }
             }
             for output in expansion.outputs {
@@ -133,7 +137,7 @@ impl SecondPass<'_> {
 
     fn stage(
         &self,
-        file: &Planned,
+        file: &SelectedFile,
         path: PathBuf,
         content: Content,
         map: Option<LineMap>,

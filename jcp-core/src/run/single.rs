@@ -1,4 +1,4 @@
-//! One source or one expression, in memory.
+//! Expands one source, or evaluates one expression, in memory.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -14,7 +14,8 @@ pub fn expand_file(path: impl AsRef<Path>, options: &Options) -> Expansion {
     expand_alone(path.as_ref(), None, options)
 }
 
-/// Runs both passes over `source`. `name` gives its file type and the start of include paths.
+/// Runs both passes over `source`. `name` determines its file type, and includes are relative to
+/// it.
 pub fn expand_text(
     name: impl AsRef<Path>,
     source: impl AsRef<[u8]>,
@@ -33,7 +34,9 @@ fn expand_alone(path: &Path, source: Option<&[u8]>, options: &Options) -> Expans
             Document::parse(path, source.to_vec(), syntax).map(Arc::new)
         }
     };
+
     let output = Path::new(path.file_name().unwrap_or_default());
+    // The file that is read may have another name, if `jcp switch` has renamed it.
     let mut read = path.to_owned();
     let expanded = on_large_stack(options.limits.stack_size(), || {
         let document = parse()?;
@@ -47,7 +50,8 @@ fn expand_alone(path: &Path, source: Option<&[u8]>, options: &Options) -> Expans
     expansion
 }
 
-/// The value of one expression. Paths in it start at `folder`; errors name `origin`.
+/// Evaluates one expression. Paths in it are relative to `folder`, and errors name `origin` as its
+/// file.
 pub fn evaluate(expression: &str, origin: &str, folder: &Path, options: &Options) -> Result<Value> {
     on_large_stack(options.limits.stack_size(), || {
         Job::new(options, &Cache::default()).evaluate(expression, origin, folder)

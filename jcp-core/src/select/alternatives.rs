@@ -5,7 +5,7 @@ use crate::Kind;
 use crate::{Diagnostic, Result};
 
 /// Whether `pattern` has a comma in braces. Other braces are ordinary characters, as in Ant.
-pub(super) fn are_in(pattern: &str) -> bool {
+pub(super) fn has_alternatives(pattern: &str) -> bool {
     let mut opened = pattern.split('{').skip(1);
     opened.any(|rest| rest.split('}').next().is_some_and(|inside| inside.contains(',')))
 }
@@ -63,12 +63,16 @@ impl Alternatives {
 /// one byte and Ant's matches one character. Each of the pattern's `wide` characters gets its own.
 #[cfg(feature = "globs")]
 fn one_byte_each(text: &str, wide: &[char]) -> String {
+    /// Stands for every character that the pattern does not name.
+    const ANY_OTHER: char = '\u{1}';
+    const FIRST_STAND_IN: char = '\u{2}';
+
     let mut narrow = String::with_capacity(text.len());
     for c in text.chars() {
         narrow.push(match wide.binary_search(&c) {
             _ if c.is_ascii() => c,
-            Ok(position) => ('\u{2}'..' ').nth(position).unwrap_or(c),
-            Err(_) => '\u{1}',
+            Ok(position) => (FIRST_STAND_IN..' ').nth(position).unwrap_or(c),
+            Err(_) => ANY_OTHER,
         });
     }
     narrow

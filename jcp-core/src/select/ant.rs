@@ -5,7 +5,7 @@ use std::path::Path;
 /// The parts between the slashes. A part is `**`, or a name with `*` and `?`.
 pub(super) struct Glob(Vec<Vec<char>>);
 
-/// The parts of a path. A byte that is no character counts as one.
+/// The components of a path. A byte that is not UTF-8 counts as one character.
 pub(super) struct Name(Vec<Vec<char>>);
 
 impl Name {
@@ -27,7 +27,10 @@ impl Glob {
     }
 }
 
-/// A star takes any number of items. Only the last star is ever tried again, so this is at most quadratic.
+/// Wildcard matching, used both for the characters of a name and for the components of a path.
+///
+/// A star matches any number of items. Only the last star is ever backtracked, so this is at most
+/// quadratic.
 fn matches<T>(
     mut pattern: &[T],
     mut items: &[T],
@@ -35,12 +38,12 @@ fn matches<T>(
     fits: &dyn Fn(&T, &T) -> bool,
 ) -> bool {
     let mut after_star = None;
-    let mut untaken = items;
+    let mut not_in_star = items;
     loop {
         match (pattern, items) {
             ([first, rest @ ..], _) if is_star(first) => {
                 after_star = Some(rest);
-                untaken = items;
+                not_in_star = items;
                 pattern = rest;
             }
             ([], []) => return true,
@@ -49,9 +52,9 @@ fn matches<T>(
                 items = more_items;
             }
             _ => {
-                let (Some(rest), [_, fewer @ ..]) = (after_star, untaken) else { return false };
+                let (Some(rest), [_, fewer @ ..]) = (after_star, not_in_star) else { return false };
                 pattern = rest;
-                untaken = fewer;
+                not_in_star = fewer;
                 items = fewer;
             }
         }

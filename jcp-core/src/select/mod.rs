@@ -1,4 +1,5 @@
-//! Walks the sources: which files take part, under which names, and which are text.
+//! Selects the files of a job: walks the sources, matches patterns, names the outputs, and tells
+//! text from binary.
 
 mod alternatives;
 mod ant;
@@ -7,4 +8,4 @@ mod plan;
 mod read;
 pub mod walk;
 
-pub use plan::{Plan, Planned};
+pub use plan::{Plan, SelectedFile};

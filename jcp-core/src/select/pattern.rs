@@ -53,8 +53,11 @@ impl Patterns {
         let mut patterns = Vec::new();
         for text in texts {
             let text = normalise(text);
-            let alternatives =
-                if alternatives::are_in(&text) { Some(Alternatives::new(&text)?) } else { None };
+            let alternatives = if alternatives::has_alternatives(&text) {
+                Some(Alternatives::new(&text)?)
+            } else {
+                None
+            };
             patterns.push(Pattern { ant: Glob::new(&text), alternatives });
         }
         Ok(Self(patterns))
@@ -75,7 +78,7 @@ impl Patterns {
         positions
     }
 
-    /// Matches the folders whose whole content `patterns` match, so that they need no walk.
+    /// Matches the folders whose whole content `patterns` match, so that the walk can skip them.
     pub fn for_whole_folders(patterns: &[String]) -> Result<Self> {
         let folder = |pattern: &String| Some(normalise(pattern).strip_suffix("/**")?.to_owned());
         Self::new(&patterns.iter().filter_map(folder).collect::<Vec<_>>())
@@ -104,7 +107,7 @@ impl Filter {
     }
 }
 
-/// Finds the options of a file, from the settings made per pattern.
+/// Computes the options of each file from the per-pattern settings.
 pub struct PerPattern<'a> {
     settings: &'a Settings,
     patterns: Patterns,
@@ -127,7 +130,8 @@ impl<'a> PerPattern<'a> {
         }
         let mut options = self.settings.options.clone();
         let mut left = matching.clone();
-        // A selection sort: these are few, and the standard sort is much to compile.
+        // The most specific pattern is applied last. This is a selection sort, since there are few
+        // patterns and the standard sort is slow to compile.
         while let Some(least) = (0..left.len()).min_by_key(|&at| specificity(&rules[left[at]].0)) {
             options.set_all(&rules[left.remove(least)].1);
         }

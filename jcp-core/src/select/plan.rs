@@ -1,11 +1,11 @@
-//! Walks the sources and decides what happens to each file.
+//! Builds the [`Plan`] of a run: the selected files, each with its output names and options.
 
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::pattern::{Filter, Patterns, PerPattern};
-use super::walk::{Found, is_leftover, is_tool_folder, walk};
+use super::walk::{Found, is_tool_file, is_tool_folder, walk};
 use crate::support::identity::Identity;
 use crate::support::paths;
 use crate::support::threads::Workers;
@@ -20,10 +20,18 @@ pub(super) enum Handling {
     Copy,
 }
 
+/// How a file came to be considered.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Discovery {
+    /// It is a source itself, so patterns and extensions do not filter it.
+    Named,
+    InFolder,
+}
+
 /// One selected source file.
-pub struct Planned {
+pub struct SelectedFile {
     pub path: PathBuf,
-    /// Paths from the target root; never empty.
+    /// Paths relative to the target root. There is at least one.
     pub outputs: Vec<PathBuf>,
     pub(super) handling: Handling,
     pub options: Arc<Options>,
@@ -32,7 +40,7 @@ pub struct Planned {
 /// The selected files in path order.
 #[derive(Default)]
 pub struct Plan {
-    pub files: Vec<Planned>,
+    pub files: Vec<SelectedFile>,
     pub left_out: usize,
     pub diagnostics: Vec<Diagnostic>,
     /// See [`Report::advice`](crate::Report::advice).
@@ -103,7 +111,11 @@ impl Planner<'_> {
         let root = paths::or_current(&source.path);
         match root.metadata() {
             Ok(metadata) if metadata.is_dir() => self.add_folder(root, enters),
-            Ok(_) => self.add_file(root, Path::new(root.file_name().unwrap_or_default()), true),
+            Ok(_) => self.add_file(
+                root,
+                Path::new(root.file_name().unwrap_or_default()),
+                Discovery::Named,
+            ),
             Err(error) if source.optional && error.kind() == io::ErrorKind::NotFound => {}
             Err(error) => {
                 return Err(Diagnostic::io("read the source", root, &error)
@@ -116,7 +128,7 @@ impl Planner<'_> {
     fn add_folder(&mut self, root: &Path, enters: &dyn Fn(&Path, &Path) -> bool) {
         let first = self.plan.files.len();
         walk(root, usize::MAX, enters, &mut |path, name, found| match found {
-            Found::File => self.add_file(path, name, false),
+            Found::File => self.add_file(path, name, Discovery::InFolder),
             Found::NotRegular => self.warn("{} is not a regular file, and is skipped", path),
             Found::LinkLoop => self.warn("{} is a symbolic link loop, and is skipped", path),
             Found::BrokenLink(_) if !self.selects(name) => {}
@@ -135,12 +147,12 @@ impl Planner<'_> {
 
     fn selects(&self, name: &Path) -> bool {
         let selection = &self.settings.selection;
-        !(selection.default_excludes && is_leftover(name.file_name().unwrap_or_default()))
+        !(selection.default_excludes && is_tool_file(name.file_name().unwrap_or_default()))
             && self.filter.selects(name)
             && !has_extension(name, &selection.excluded_extensions)
     }
 
-    fn add_file(&mut self, path: &Path, name: &Path, named_itself: bool) {
+    fn add_file(&mut self, path: &Path, name: &Path, discovery: Discovery) {
         let name = self.name_when_on(path, name);
         if !self.unmatched.is_empty() {
             let matching = self.filter.include.matching(&name);
@@ -148,7 +160,7 @@ impl Planner<'_> {
         }
 
         let mut outputs = Vec::new();
-        if named_itself || self.selects(&name) {
+        if discovery == Discovery::Named || self.selects(&name) {
             for output in self.settings.mapper.map(&paths::to_text(&name)) {
                 outputs.push(paths::from_text(&output));
             }
@@ -157,25 +169,28 @@ impl Planner<'_> {
             self.plan.left_out += 1;
             return;
         }
+
         let options = self.per_pattern.options_for(&name);
-        let listed = match (&self.settings.selection.extensions, options.dialect_rules().extensions)
-        {
-            _ if named_itself => None,
-            (Some(extensions), _) => Some(has_extension(&name, extensions)),
-            (None, Some(defaults)) => Some(defaults.contains(&extension(&name).as_str())),
-            (None, None) => None,
-        };
-        let handling = match listed {
+        let has_listed_extension =
+            match (&self.settings.selection.extensions, options.dialect_rules().extensions) {
+                _ if discovery == Discovery::Named => None,
+                (Some(extensions), _) => Some(has_extension(&name, extensions)),
+                (None, Some(defaults)) => Some(defaults.contains(&extension(&name).as_str())),
+                (None, None) => None,
+            };
+        let handling = match has_listed_extension {
             _ if self.copy.matches(&name) => Handling::Copy,
             Some(true) => Handling::Process,
             Some(false) => Handling::Copy,
             None => Handling::Detect,
         };
-        self.plan.files.push(Planned { path: path.to_owned(), outputs, handling, options });
+        self.plan.files.push(SelectedFile { path: path.to_owned(), outputs, handling, options });
     }
 
-    /// Undoes a file token's renaming, so that results do not depend on the last switch.
+    /// The name of a file before `jcp switch` renamed it to turn it off. Results must not depend on
+    /// the last switch.
     fn name_when_on(&self, path: &Path, name: &Path) -> PathBuf {
+        // Only `.rsx` and `.javx` files can be off, so most files are not read here.
         let may_be_off = matches!(name.as_os_str().as_encoded_bytes().last(), Some(b'x' | b'X'));
         if may_be_off
             && let Some(renamed) = switched_name(name, FileSwitch::On)
@@ -196,6 +211,8 @@ fn matches_nothing(pattern: &str) -> Diagnostic {
 fn has_extension(name: &Path, extensions: &[String]) -> bool {
     !extensions.is_empty() && {
         let found = extension(name);
-        extensions.iter().any(|listed| listed.trim_start_matches('.').eq_ignore_ascii_case(&found))
+        extensions.iter().any(|has_listed_extension| {
+            has_listed_extension.trim_start_matches('.').eq_ignore_ascii_case(&found)
+        })
     }
 }

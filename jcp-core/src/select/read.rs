@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
-use super::plan::{Handling, Planned};
+use super::plan::{Handling, SelectedFile};
 use crate::parse::{Document, PassRequirements, Syntax, estimate_requirements};
 use crate::support::decode::{check_size, decode, is_binary, is_wide, read_bounded};
 use crate::syntax::FileType;
 use crate::{Diagnostic, Result};
 
 /// A file up to this size is read in one go. A larger one is first checked for being binary.
-const FIRST_READ: usize = 1 << 20;
+const FIRST_READ_BYTES: usize = 1 << 20;
 
-impl Planned {
+impl SelectedFile {
     pub fn file_type(&self) -> FileType {
         FileType::of_or(&self.path, FileType::of(&self.outputs[0]))
     }
@@ -24,7 +24,7 @@ impl Planned {
             return Ok(None);
         }
         let bytes = host
-            .read(&self.path, FIRST_READ)
+            .read(&self.path, FIRST_READ_BYTES)
             .map_err(|error| Diagnostic::io("read", &self.path, &error))?;
         if self.handling == Handling::Detect
             && is_binary(&bytes, self.options.encoding)
@@ -32,14 +32,15 @@ impl Planned {
         {
             return Ok(None);
         }
-        if bytes.len() == FIRST_READ {
+        if bytes.len() == FIRST_READ_BYTES {
             return read_bounded(host, &self.path, limit).map(Some);
         }
         check_size(&self.path, &bytes, limit).map(|()| Some(bytes))
     }
 
-    /// What the file asks of the run. Faults are left for the pass that parses it.
-    pub fn needs(&self) -> PassRequirements {
+    /// What the file requires of the run, without parsing it. Errors are left to the pass that
+    /// parses it.
+    pub fn estimate_requirements(&self) -> PassRequirements {
         match self.read() {
             Ok(Some(bytes)) if is_wide(&bytes, self.options.encoding) => {
                 decode(&self.path, bytes, self.options.encoding)

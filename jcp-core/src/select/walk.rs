@@ -57,11 +57,11 @@ pub fn walk(
 
 /// Whether a folder belongs to version control or an editor, or is a cache such as Cargo's `target`.
 pub fn is_tool_folder(folder: &Path) -> bool {
-    is_leftover(folder.file_name().unwrap_or_default()) || folder.join("CACHEDIR.TAG").exists()
+    is_tool_file(folder.file_name().unwrap_or_default()) || folder.join("CACHEDIR.TAG").exists()
 }
 
 /// Whether a file or folder belongs to version control or an editor.
-pub fn is_leftover(name: &OsStr) -> bool {
+pub fn is_tool_file(name: &OsStr) -> bool {
     matches!(
         name.as_encoded_bytes(),
         [.., b'~']

@@ -1,4 +1,4 @@
-//! What a package demands of its feature sets.
+//! [`FeatureRule`]: the constraints that a package declares on which features may be on together.
 
 /// A group of features, and how many of them may be on.
 #[derive(Clone, Debug, PartialEq, Eq)]

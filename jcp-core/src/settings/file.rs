@@ -1,4 +1,4 @@
-//! Settings from TOML: a file of their own, or a table of a manifest.
+//! Reads [`Settings`] from TOML: a settings file, or `[package.metadata.jcp]` in a manifest.
 
 use std::path::Path;
 
@@ -6,7 +6,8 @@ use crate::options::setting::{one_or_many, strings, unknown_setting};
 use crate::value::toml::{Entry, Node, TomlTable, parse_document};
 use crate::{Diagnostic, FeatureRule, Kind, Mapper, Result, Setting, Settings, Source, Value};
 
-const KEYS: [&str; 12] = [
+/// The keys that apply to the whole job. Every other key is a [`Setting`].
+const JOB_KEYS: [&str; 12] = [
     "source",
     "output",
     "include",
@@ -22,9 +23,9 @@ const KEYS: [&str; 12] = [
 ];
 
 impl Settings {
-    /// Reads a TOML settings file. In a Cargo manifest, that is `[package.metadata.jcp]`.
+    /// Reads a TOML settings file. From a Cargo manifest, it reads `[package.metadata.jcp]`.
     ///
-    /// Source paths start at the file's folder.
+    /// Source paths are relative to the file's folder.
     pub fn from_file(path: &Path) -> Result<Self> {
         let text = crate::support::decode::read_text(path)?;
         let root = parse_document(&text).map_err(|error| error.locate(path, &text))?;
@@ -38,17 +39,17 @@ impl Settings {
             None => Some(root),
         };
         if let Some(table) = table {
-            let made = read_settings(table, &KEYS, &mut |key, entry| match key {
-                "files" => read_groups(entry, &mut settings.per_pattern),
-                "variants" => read_groups(entry, &mut settings.variants),
+            let parsed = read_settings(table, &JOB_KEYS, &mut |key, entry| match key {
+                "files" => read_named_settings(entry, &mut settings.per_pattern),
+                "variants" => read_named_settings(entry, &mut settings.variants),
                 _ => settings.set(key, &entry.to_value(), crate::support::paths::folder_of(path)),
             })?;
-            settings.options.set_all(&made);
+            settings.options.set_all(&parsed);
         }
         Ok(settings)
     }
 
-    /// Applies one of the file's own keys that holds no further settings.
+    /// Applies one of [`JOB_KEYS`], other than `files` and `variants`.
     pub(crate) fn set(&mut self, key: &str, value: &Value, base: &Path) -> Result<()> {
         let selection = &mut self.selection;
         match key {
@@ -64,20 +65,20 @@ impl Settings {
             "extensions" => selection.extensions = Some(strings(value)?),
             "default-excludes" => selection.default_excludes = value.as_bool()?,
             "rename" => self.mapper = Mapper::from_value(value)?,
-            "mutually-exclusive-features" => {
-                self.feature_rules.extend(groups(value)?.into_iter().map(FeatureRule::AtMostOne))
-            }
-            "at-least-one-of" => {
-                self.feature_rules.extend(groups(value)?.into_iter().map(FeatureRule::AtLeastOne))
-            }
-            _ => return Err(unknown_setting(key, &KEYS)),
+            "mutually-exclusive-features" => self
+                .feature_rules
+                .extend(feature_groups(value)?.into_iter().map(FeatureRule::AtMostOne)),
+            "at-least-one-of" => self
+                .feature_rules
+                .extend(feature_groups(value)?.into_iter().map(FeatureRule::AtLeastOne)),
+            _ => return Err(unknown_setting(key, &JOB_KEYS)),
         }
         Ok(())
     }
 }
 
 /// One list of names, or a list of such lists.
-fn groups(value: &Value) -> Result<Vec<Vec<String>>> {
+fn feature_groups(value: &Value) -> Result<Vec<Vec<String>>> {
     let items = value.as_list()?;
     if matches!(items.first(), Some(Value::Str(_))) {
         return Ok(vec![strings(value)?]);
@@ -85,36 +86,36 @@ fn groups(value: &Value) -> Result<Vec<Vec<String>>> {
     items.iter().map(strings).collect()
 }
 
-/// The settings of a table. Its `own_keys` go to `read_own`.
+/// Parses the settings in `table`. Entries whose key is in `own_keys` go to `read_own` instead.
 fn read_settings(
     table: &TomlTable,
     own_keys: &[&str],
     read_own: &mut dyn FnMut(&str, &Node) -> Result<()>,
 ) -> Result<Vec<Setting>> {
-    let mut made = Vec::new();
+    let mut parsed = Vec::new();
     for Entry { key, key_span, node: entry } in table.entries() {
         let mut read = |key: &str| {
             if own_keys.contains(&key) {
                 return read_own(key, entry);
             }
-            made.extend(Setting::parse_among(key, &entry.to_value(), own_keys)?);
-            Setting::check_tokens(&made)
+            parsed.extend(Setting::parse_among(key, &entry.to_value(), own_keys)?);
+            Setting::check_tokens(&parsed)
         };
         read(key).map_err(|error| error.at(*key_span))?;
     }
-    Ok(made)
+    Ok(parsed)
 }
 
 /// A table of tables of settings, such as `files."*.sql"`.
-fn read_groups(entry: &Node, groups: &mut Vec<(String, Vec<Setting>)>) -> Result<()> {
-    let misshapen = || {
+fn read_named_settings(entry: &Node, named: &mut Vec<(String, Vec<Setting>)>) -> Result<()> {
+    let wrong_shape = || {
         Diagnostic::new(Kind::Settings, "expected a table of tables")
             .with_hint("write `files.\"PATTERN\" = { … }` or `variants.NAME = { … }`")
     };
-    for group in entry.as_table().ok_or_else(misshapen)?.entries() {
+    for group in entry.as_table().ok_or_else(wrong_shape)?.entries() {
         let name = group.key.clone();
-        let group = group.node.as_table().ok_or_else(misshapen)?;
-        groups.push((name, read_settings(group, &[], &mut |_, _| Ok(()))?));
+        let group = group.node.as_table().ok_or_else(wrong_shape)?;
+        named.push((name, read_settings(group, &[], &mut |_, _| Ok(()))?));
     }
     Ok(())
 }

@@ -1,4 +1,4 @@
-//! Ant's mappers: from a source's name to the names of its outputs.
+//! [`Mapper`], which derives the names of outputs from the name of a source, as Ant's mappers do.
 
 use std::sync::Arc;
 
@@ -13,7 +13,7 @@ type Rename = dyn Fn(&str) -> Vec<String> + Send + Sync;
 #[derive(Clone)]
 pub struct Mapper {
     rename: Arc<Rename>,
-    /// The mapper as a setting. A closure has none.
+    /// The mapper as the value of the `rename` setting, for build records. A closure has none.
     pub(crate) setting: Option<Value>,
 }
 
@@ -36,7 +36,7 @@ const TYPES: [&str; 9] = [
 ];
 
 impl Mapper {
-    fn described(kind: &str, fields: &[(&str, Value)], rename: Arc<Rename>) -> Self {
+    fn with_setting(kind: &str, fields: &[(&str, Value)], rename: Arc<Rename>) -> Self {
         let mut entries = vec![("type".to_owned(), kind.into())];
         entries.extend(fields.iter().map(|(key, value)| ((*key).to_owned(), value.clone())));
         Self { rename, setting: Some(Value::table(entries)) }
@@ -44,37 +44,37 @@ impl Mapper {
 
     /// Keeps the name.
     pub fn identity() -> Self {
-        Self::described("identity", &[], Arc::new(|name| vec![name.to_owned()]))
+        Self::with_setting("identity", &[], Arc::new(|name| vec![name.to_owned()]))
     }
 
     /// Drops the folders.
     pub fn flatten() -> Self {
         let rename = |name: &str| vec![name.rsplit('/').next().unwrap_or(name).to_owned()];
-        Self::described("flatten", &[], Arc::new(rename))
+        Self::with_setting("flatten", &[], Arc::new(rename))
     }
 
-    /// Gives every source the name `to`.
+    /// Maps every source to the name `to`.
     pub fn merge(to: &str) -> Self {
         let name = to.to_owned();
-        Self::described("merge", &[("to", to.into())], Arc::new(move |_| vec![name.clone()]))
+        Self::with_setting("merge", &[("to", to.into())], Arc::new(move |_| vec![name.clone()]))
     }
 
-    /// Puts what the `*` of `from` matches, folders included, in place of the `*` of `to`.
+    /// Replaces the `*` of `to` by what the `*` of `from` matches, folders included.
     pub fn glob(from: &str, to: &str) -> Self {
-        Self::starred("glob", from, to, str::to_owned)
+        Self::with_wildcard("glob", from, to, str::to_owned)
     }
 
     /// As [`Self::glob`], with dots for the slashes in the matched part.
     pub fn package(from: &str, to: &str) -> Self {
-        Self::starred("package", from, to, |part| part.replace('/', "."))
+        Self::with_wildcard("package", from, to, |part| part.replace('/', "."))
     }
 
     /// As [`Self::glob`], with slashes for the dots in the matched part.
     pub fn unpackage(from: &str, to: &str) -> Self {
-        Self::starred("unpackage", from, to, |part| part.replace('.', "/"))
+        Self::with_wildcard("unpackage", from, to, |part| part.replace('.', "/"))
     }
 
-    fn starred(kind: &str, from: &str, to: &str, convert: fn(&str) -> String) -> Self {
+    fn with_wildcard(kind: &str, from: &str, to: &str, convert: fn(&str) -> String) -> Self {
         let fields = [("from", from.into()), ("to", to.into())];
         let from = from.replace('\\', "/");
         let to = to.replace('\\', "/");
@@ -88,18 +88,19 @@ impl Mapper {
                 None => to.clone(),
             })
         };
-        Self::described(kind, &fields, Arc::new(move |name| Vec::from_iter(map(name))))
+        Self::with_setting(kind, &fields, Arc::new(move |name| Vec::from_iter(map(name))))
     }
 
-    /// Names the sources in which `from` is found `to`, where `\0` to `\9` stand for its groups.
+    /// Maps each name in which the regular expression `from` is found to `to`. There, `\0` to `\9`
+    /// stand for the groups of the match.
     ///
     /// It needs the `regex` feature.
     pub fn regexp(from: &str, to: &str) -> Result<Self> {
         let fields = [("from", from.into()), ("to", to.into())];
-        Ok(Self::described("regexp", &fields, regexp(from, to.to_owned())?))
+        Ok(Self::with_setting("regexp", &fields, regexp(from, to.to_owned())?))
     }
 
-    /// Gives all the names that any of `mappers` gives.
+    /// Returns the names from all of `mappers`.
     pub fn composite(mappers: Vec<Self>) -> Self {
         Self::combined("composite", mappers, |mappers, name| {
             mappers.iter().flat_map(|mapper| mapper.map(name)).collect()
@@ -121,12 +122,12 @@ impl Mapper {
         let parts: Option<Vec<Value>> = mappers.iter().map(|part| part.setting.clone()).collect();
         let rename = Arc::new(move |name: &str| map(&mappers, name));
         match parts {
-            Some(parts) => Self::described(kind, &[("mappers", Value::list(parts))], rename),
+            Some(parts) => Self::with_setting(kind, &[("mappers", Value::list(parts))], rename),
             None => Self { rename, setting: None },
         }
     }
 
-    /// Asks a closure.
+    /// Calls a closure.
     pub fn custom(rename: impl Fn(&str) -> Vec<String> + Send + Sync + 'static) -> Self {
         Self { rename: Arc::new(rename), setting: None }
     }
@@ -141,6 +142,7 @@ impl Mapper {
         if let Some((key, _)) = table.entries().iter().find(|entry| !keys.contains(&&*entry.0)) {
             return Err(unknown_setting(key, &keys));
         }
+
         let field = |key: &str| {
             let missing = || Diagnostic::new(Kind::Settings, format!("this mapper needs `{key}`"));
             table.get(key).ok_or_else(missing)
@@ -148,6 +150,7 @@ impl Mapper {
         let text = |key: &str| field(key)?.as_str();
         let parts =
             || field("mappers")?.as_list()?.iter().map(Self::from_value).collect::<Result<_>>();
+
         Ok(match text("type")? {
             "identity" => Self::identity(),
             "flatten" => Self::flatten(),

@@ -1,4 +1,5 @@
-//! What to process: sources, their selection and their names, and the file that says so.
+//! [`Settings`], which say what to process: the sources, which of their files to select, and how to
+//! name the outputs. `options` says how each file is processed.
 
 mod feature_rule;
 #[cfg(feature = "toml")]
@@ -14,7 +15,7 @@ pub use selection::{Selection, Source};
 
 use crate::{Options, Setting};
 
-/// A whole job: which files, under which names, processed how.
+/// A whole job: which files to process, how to process them, and how to name the outputs.
 #[derive(Clone, Default)]
 #[non_exhaustive]
 pub struct Settings {
@@ -30,7 +31,7 @@ pub struct Settings {
     pub per_pattern: Vec<(String, Vec<Setting>)>,
     /// Named sets of settings, for exports.
     pub variants: Vec<(String, Vec<Setting>)>,
-    /// The feature sets that lint and the matrix keep to.
+    /// The constraints on the feature sets that lint and the matrix try.
     pub feature_rules: Vec<FeatureRule>,
     /// The output folder that a settings file names.
     pub output: Option<PathBuf>,

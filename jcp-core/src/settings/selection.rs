@@ -6,7 +6,7 @@ use std::path::PathBuf;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Source {
-    /// Where it is.
+    /// The path of the folder or file.
     pub path: PathBuf,
     /// Whether it may be missing.
     pub optional: bool,
@@ -28,17 +28,17 @@ impl Source {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Selection {
-    /// If there are any, a file must match one.
+    /// If there are any patterns, a file must match one of them.
     pub include: Vec<String>,
-    /// A file that matches one is left out.
+    /// A file that matches one of these is left out.
     pub exclude: Vec<String>,
-    /// A file that matches one is copied unprocessed.
+    /// A file that matches one of these is copied unprocessed.
     pub copy: Vec<String>,
     /// If set, only files with these extensions are processed, and the others are copied.
     pub extensions: Option<Vec<String>>,
     /// Files with these extensions are left out.
     pub excluded_extensions: Vec<String>,
-    /// Whether the leftovers of version control and editors are left out. On by default.
+    /// Whether the files of version control and editors are left out. On by default.
     pub default_excludes: bool,
 }
 

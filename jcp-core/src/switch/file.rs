@@ -7,12 +7,16 @@ use std::path::{Component, Path, PathBuf};
 use crate::support::replace::replace_with;
 
 use super::Switcher;
+use super::text::SwitchedBytes;
 use crate::support::decode::{decode, is_binary, read_bounded};
 use crate::support::identity::Identity;
 use crate::support::paths;
 use crate::support::threads::Workers;
 use crate::syntax::file_type::{FileSwitch, switched_name};
 use crate::{Diagnostic, Kind, Location, Result, SystemHost};
+
+/// Switching does not recurse, so a small stack is enough.
+const STACK_BYTES: usize = 1 << 20;
 
 /// What switching did to a file or, when checking, would do.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -50,7 +54,7 @@ impl Switcher {
         files: &[PathBuf],
         done: &mut dyn FnMut(&Path, Result<Outcome>),
     ) -> Result<()> {
-        let mut workers = Workers::new(None, 1 << 20);
+        let mut workers = Workers::new(None, STACK_BYTES);
         // A link and its target are one file, which two threads must not switch at once.
         if files.iter().any(|file| file.is_symlink()) {
             workers.threads = 1;
@@ -69,7 +73,7 @@ impl Switcher {
         if is_binary(&content, self.options.encoding) {
             return Ok(Outcome::default());
         }
-        let (new, file_on) = self.switch_bytes(path, content)?;
+        let SwitchedBytes { changed: new, file_on } = self.switch_bytes(path, content)?;
         let renamed = file_on.map(|on| new_name(path, on)).transpose()?.flatten();
         let mut outcome = Outcome { rewritten: new.is_some(), renamed, difference: None };
         if self.check {
@@ -95,7 +99,8 @@ impl Switcher {
         if let Some(content) = content {
             // Writing through a link keeps it a link.
             let real = if path.is_symlink() { paths::resolve(path) } else { path.to_owned() };
-            write_like(&real, content, &attributes, self.keep_times)
+            let time = if self.keep_times { ModifiedTime::Original } else { ModifiedTime::Now };
+            write_with_attributes(&real, content, &attributes, time)
                 .map_err(|error| Diagnostic::io("write", path, &error))?;
         }
         match renamed {
@@ -125,9 +130,9 @@ impl Switcher {
     }
 }
 
-/// The name that a file token asks for, if it is not the present one.
+/// The name that a file token requires, if it differs from the current one.
 fn new_name(path: &Path, on: bool) -> Result<Option<PathBuf>> {
-    let fault = |message: String, hint: &str| {
+    let error_at_file_token = |message: String, hint: &str| {
         let text = crate::read_text(path).unwrap_or_default();
         Diagnostic::new(Kind::Output, message).with_hint(hint).with_location(Location::new(
             path,
@@ -135,9 +140,10 @@ fn new_name(path: &Path, on: bool) -> Result<Option<PathBuf>> {
             0..text.len(),
         ))
     };
+
     let state = if on { FileSwitch::On } else { FileSwitch::Off };
     let name = switched_name(path, state).ok_or_else(|| {
-        fault(
+        error_at_file_token(
             "a file token can switch only .java and .rs files".to_owned(),
             "put a token block around the whole file instead",
         )
@@ -146,7 +152,7 @@ fn new_name(path: &Path, on: bool) -> Result<Option<PathBuf>> {
         return Ok(None);
     }
     if name.symlink_metadata().is_ok() {
-        return Err(fault(
+        return Err(error_at_file_token(
             format!("cannot rename the file: `{}` exists", name.display()),
             "remove or rename one of the two",
         ));
@@ -159,11 +165,22 @@ fn back_up(path: &Path, backup: &Path, attributes: &Metadata) -> io::Result<()> 
         return Err(io::Error::other("it is the file itself"));
     }
     fs::create_dir_all(paths::folder_of(backup))?;
-    write_like(backup, &fs::read(path)?, attributes, true)
+    write_with_attributes(backup, &fs::read(path)?, attributes, ModifiedTime::Original)
 }
 
-/// Replaces `path` atomically, with the permissions, owner and perhaps the time of `original`.
-fn write_like(path: &Path, content: &[u8], original: &Metadata, keep_time: bool) -> io::Result<()> {
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum ModifiedTime {
+    Original,
+    Now,
+}
+
+/// Replaces `path` atomically, with the permissions and owner of `original`.
+fn write_with_attributes(
+    path: &Path,
+    content: &[u8],
+    original: &Metadata,
+    time: ModifiedTime,
+) -> io::Result<()> {
     let mut fill = |file: &mut fs::File| {
         #[cfg(unix)]
         {
@@ -173,7 +190,7 @@ fn write_like(path: &Path, content: &[u8], original: &Metadata, keep_time: bool)
         }
         file.set_permissions(original.permissions())?;
         file.write_all(content)?;
-        if keep_time {
+        if time == ModifiedTime::Original {
             file.set_modified(original.modified()?)?;
         }
         Ok(true)

@@ -1,9 +1,9 @@
-//! JEnable's path patterns.
+//! Finds the files to switch, from path patterns as JEnable reads them.
 
 use std::path::{Path, PathBuf};
 
 use crate::select::pattern::{Filter, Patterns};
-use crate::select::walk::{Found, is_leftover, is_tool_folder, walk};
+use crate::select::walk::{Found, is_tool_file, is_tool_folder, walk};
 
 use crate::support::identity::Identity;
 use crate::support::paths;
@@ -23,7 +23,9 @@ pub fn find(pattern: &Path, selection: &Selection, skip: Option<&Path>) -> Resul
     if pattern.is_file() {
         return Ok(vec![pattern.to_owned()]);
     }
-    let is_wild = |name: &std::ffi::OsStr| {
+
+    // The walk starts at the components before the first wildcard.
+    let has_wildcard = |name: &std::ffi::OsStr| {
         name.as_encoded_bytes().iter().any(|byte| matches!(byte, b'*' | b'?'))
     };
     let pattern = if pattern.is_dir() {
@@ -32,10 +34,11 @@ pub fn find(pattern: &Path, selection: &Selection, skip: Option<&Path>) -> Resul
         paths::from_source(&paths::to_text(pattern))
     };
     let root: PathBuf =
-        pattern.components().take_while(|part| !is_wild(part.as_os_str())).collect();
+        pattern.components().take_while(|part| !has_wildcard(part.as_os_str())).collect();
     if root == pattern {
         return named(&pattern);
     }
+
     let mut rest = paths::to_text(pattern.strip_prefix(&root).unwrap_or(&pattern));
     if rest.ends_with("**") {
         rest += "/*";
@@ -49,6 +52,7 @@ pub fn find(pattern: &Path, selection: &Selection, skip: Option<&Path>) -> Resul
         }
         false => patterns.matches(name),
     };
+
     let start = paths::or_current(&root);
     let skip = skip.and_then(Identity::of);
     let depth = if rest.contains("**") { usize::MAX } else { rest.split('/').count() };
@@ -62,8 +66,8 @@ pub fn find(pattern: &Path, selection: &Selection, skip: Option<&Path>) -> Resul
     walk(start, depth, &enters, &mut |path, name, entry| match entry {
         // A broken link is reported when it is switched.
         Found::File | Found::BrokenLink(_) => {
-            let is_leftover = is_leftover(name.file_name().unwrap_or_default());
-            if !is_leftover && matches(name) && filter.selects(name) {
+            let is_tool_file = is_tool_file(name.file_name().unwrap_or_default());
+            if !is_tool_file && matches(name) && filter.selects(name) {
                 found.push(root.join(name));
             }
         }

@@ -37,7 +37,7 @@ pub struct Switcher {
     pub keep_times: bool,
     /// Whether nothing is changed, and each [`Outcome`] holds the [`Difference`] instead.
     pub check: bool,
-    /// Gives the lines of a Rust file whose blocks are left alone, counted from 1.
+    /// Returns the lines of a Rust file whose blocks are left alone, counted from 1.
     #[doc(hidden)]
     pub exempt_lines: fn(&str) -> Vec<std::ops::RangeInclusive<usize>>,
 }

@@ -1,4 +1,4 @@
-//! Switches one text.
+//! Switches the token blocks of one text, by adding and removing the `//#t:` prefix of their lines.
 
 use std::path::Path;
 
@@ -22,34 +22,34 @@ pub struct Switched {
 }
 
 impl Switcher {
-    /// Switches `content`. `name` gives its file type, and is named in errors.
+    /// Switches `content`. `name` determines its file type, and appears in errors.
     pub fn text(&self, name: impl AsRef<Path>, content: &[u8]) -> Result<Switched> {
-        let (changed, file_on) = self.switch_bytes(name.as_ref(), content.to_vec())?;
+        let SwitchedBytes { changed, file_on } =
+            self.switch_bytes(name.as_ref(), content.to_vec())?;
         Ok(Switched { content: changed.unwrap_or_else(|| content.to_vec()), file_on })
     }
 
-    /// The new content if it differs, and the state of the file token.
-    pub(super) fn switch_bytes(
-        &self,
-        name: &Path,
-        content: Vec<u8>,
-    ) -> Result<(Option<Vec<u8>>, Option<bool>)> {
+    pub(super) fn switch_bytes(&self, name: &Path, content: Vec<u8>) -> Result<SwitchedBytes> {
         let tokens = &self.options.tokens;
         let syntax = Syntax::new(&self.options, FileType::of(name));
         // Code pages are not converted: their bytes pass through, which cannot damage them.
         let wide = syntax.encoding.filter(|encoding| encoding.is_utf16());
         let Decoded { text, encoding, byte_order_mark, has_raw_bytes } =
             decode::decode(name, content, wide)?;
+
         let file_on = marker::file_token(&text, &syntax)
             .and_then(|file| Some(tokens.get(file.token)? != file.negated));
         if file_on == Some(false) {
-            return Ok((None, file_on));
+            return Ok(SwitchedBytes { changed: None, file_on });
         }
+
         let mut rewriter = Rewriter::new(&text, &syntax, tokens);
         if syntax.file_type == FileType::Rust {
             rewriter.exempt = (self.exempt_lines)(&text);
         }
         rewriter.run().map_err(|error| error.locate(name, &text))?;
+
+        // Encoding as plain UTF-16 would add a byte-order mark that the file did not have.
         let encoding = if encoding.name() == "UTF-16" && !byte_order_mark {
             "UTF-16BE".parse::<Encoding>()?
         } else {
@@ -59,14 +59,28 @@ impl Switcher {
             true => decode::encode_raw(&new, byte_order_mark),
             false => encoding.encode(new, byte_order_mark).0,
         });
-        Ok((changed, file_on))
+        Ok(SwitchedBytes { changed, file_on })
     }
+}
+
+pub(super) struct SwitchedBytes {
+    /// The new content, or `None` if it is the same as the old.
+    pub changed: Option<Vec<u8>>,
+    /// See [`Switched::file_on`].
+    pub file_on: Option<bool>,
+}
+
+/// Markers never get a prefix, so that the blocks stay visible.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum LineRole {
+    Text,
+    Marker,
 }
 
 /// The outermost block that is off.
 struct OffBlock {
     depth: usize,
-    /// What comments its lines out.
+    /// The prefix that comments out its lines.
     prefix: String,
 }
 
@@ -123,17 +137,19 @@ impl<'a> Rewriter<'a> {
     fn line(&mut self, line: Line) -> Result<()> {
         let line_start = self.blocks.line_start(self.text, line, self.syntax);
         let Some(marker) = line_start.marker else {
-            let undeclared_owns = line_start.owner.is_some_and(|owner| {
+            // The prefix of a block whose token is not declared is left alone.
+            let has_undeclared_prefix = line_start.owner.is_some_and(|owner| {
                 self.states[owner].is_none()
                     && self.off.as_ref().is_none_or(|off| owner < off.depth)
             });
-            if !undeclared_owns {
-                self.set_prefix(&line_start, line, true);
+            if !has_undeclared_prefix {
+                self.set_prefix(&line_start, line, LineRole::Text);
             }
             return Ok(());
         };
+
         self.blocks.apply(marker, line, self.syntax)?;
-        self.set_prefix(&line_start, line, false);
+        self.set_prefix(&line_start, line, LineRole::Marker);
         match marker.role {
             TokenRole::Open if self.is_exempt(line) => self.states.push(None),
             TokenRole::Open => {
@@ -157,6 +173,7 @@ impl<'a> Rewriter<'a> {
             TokenRole::Close => _ = self.states.pop(),
             TokenRole::File | TokenRole::Prefix => {}
         }
+
         self.off = self.states.iter().position(|state| *state == Some(false)).map(|depth| {
             let block = &self.blocks.0[depth];
             OffBlock { depth, prefix: [block.comment, "#", block.token, ":"].concat() }
@@ -172,16 +189,18 @@ impl<'a> Rewriter<'a> {
         }
     }
 
-    /// Takes the old prefixes off a line and, if it `takes_prefix`, puts the one that is due.
-    fn set_prefix(&mut self, line_start: &LineStart<'_>, line: Line, takes_prefix: bool) {
+    /// Removes the old prefixes of a line. A text line in a block that is off gets that block's
+    /// prefix.
+    fn set_prefix(&mut self, line_start: &LineStart<'_>, line: Line, role: LineRole) {
         let prefix = match &self.off {
-            Some(off) if takes_prefix => &off.prefix,
+            Some(off) if role == LineRole::Text => &off.prefix,
             _ => "",
         };
         if self.text[line.start..line_start.rest] == *prefix {
             return;
         }
         if !self.changed {
+            // An eighth more leaves room for the added prefixes.
             self.new.reserve(self.text.len() + self.text.len() / 8);
         }
         self.new.push_str(&self.text[self.copied..line.start]);

@@ -1,24 +1,24 @@
-//! Finds the outputs that cannot all exist.
+//! Finds outputs that clash: two with one name, or a file where another output needs a folder.
 
 use std::path::PathBuf;
 
 use super::guard::{Guard, refusal};
-use super::pending::{Pending, Refusable};
+use super::pending::{CheckResult, Pending};
 use crate::Diagnostic;
 use crate::support::identity::Identity;
 use crate::support::map::Map;
 use crate::support::paths;
 
-/// Drops the outputs that later ones replace, and gives the names of all.
+/// Drops the outputs that later ones replace. Returns the set of all output paths.
 pub(super) fn remove_duplicates(
     guard: &Guard<'_>,
     pending: &mut Vec<Pending>,
-) -> Refusable<Map<usize>> {
+) -> CheckResult<Map<usize>> {
     let mut positions = Map::default();
     let mut errors = Vec::new();
     let mut kept = vec![true; pending.len()];
     for (position, item) in pending.iter().enumerate() {
-        if let Err(error) = guard.check_spelling(&item.output.path, &item.output.source) {
+        if let Err(error) = guard.check_name(&item.output.path, &item.output.source) {
             errors.push(item.without_secrets(error));
         }
         match positions.insert(&item.output.path, position) {
@@ -32,8 +32,9 @@ pub(super) fn remove_duplicates(
     if errors.is_empty() { Ok(positions) } else { Err(errors) }
 }
 
-/// Refuses an output in the place of another's folder and, where case is ignored, two of one name.
-pub(super) fn check_names(pending: &[Pending], ignores_case: bool) -> Refusable<()> {
+/// Refuses an output whose name another output needs for a folder. With `ignores_case`, also
+/// refuses names that differ only in case.
+pub(super) fn check_names(pending: &[Pending], ignores_case: bool) -> CheckResult<()> {
     let name = |item: &Pending| {
         if ignores_case {
             PathBuf::from(item.output.path.to_string_lossy().to_lowercase())
@@ -45,30 +46,32 @@ pub(super) fn check_names(pending: &[Pending], ignores_case: bool) -> Refusable<
     check(pending, &names, &|item, earlier| Some(clash(item, "differs only in case from", earlier)))
 }
 
-/// Likewise for the outputs' real `places`, where a link or `..` has brought two together.
-pub(super) fn check_places(pending: &[Pending], places: &[PathBuf]) -> Refusable<()> {
-    check(pending, places, &|item, earlier| {
-        // The sources may have the same link as the target.
+/// Like [`check_names`], for the real `destinations` of the outputs. A link or `..` can bring two
+/// different names together.
+pub(super) fn check_destinations(pending: &[Pending], destinations: &[PathBuf]) -> CheckResult<()> {
+    check(pending, destinations, &|item, earlier| {
+        // If the sources have the same link as the target, one file is simply written twice.
         let is_repeat = Identity::of(&item.output.source) == Identity::of(&earlier.output.source);
         let is_harmless = item.replaces || is_repeat && item.output.source != earlier.output.source;
         (!is_harmless).then(|| clash(item, "leads to the same file as", earlier))
     })
 }
 
-/// The error for an output in the place of an earlier one, if that is one.
+/// Given an output and an earlier one with the same destination, returns the error if that is one.
 type Collision = dyn Fn(&Pending, &Pending) -> Option<Diagnostic>;
 
-fn check(pending: &[Pending], places: &[PathBuf], collision: &Collision) -> Refusable<()> {
+fn check(pending: &[Pending], destinations: &[PathBuf], collision: &Collision) -> CheckResult<()> {
     let mut errors = Vec::new();
     let mut files = Map::default();
-    for (position, place) in places.iter().enumerate() {
-        if let Some(earlier) = files.insert(place, position) {
+    for (position, destination) in destinations.iter().enumerate() {
+        if let Some(earlier) = files.insert(destination, position) {
             errors.extend(collision(&pending[position], &pending[earlier]));
         }
     }
+
     let mut folders = Map::default();
-    for (position, place) in places.iter().enumerate() {
-        let folder = paths::folder_of(place);
+    for (position, destination) in destinations.iter().enumerate() {
+        let folder = paths::folder_of(destination);
         if folders.insert(folder, ()).is_none()
             && let Some(&file) = folder.ancestors().find_map(|part| files.get(part))
         {

@@ -1,4 +1,4 @@
-//! Checks the staged outputs together, and moves them into place.
+//! Checks the staged outputs together, then moves them into the target.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use crate::support::replace::{rename_over, replace_with};
 use walkdir::WalkDir;
 
-use super::clashes::{check_names, check_places, remove_duplicates};
+use super::clashes::{check_destinations, check_names, remove_duplicates};
 use super::guard::{Guard, check_clearing, refusal};
-use super::pending::{Pending, Refusable};
+use super::pending::{CheckResult, Pending};
 use super::{Leftovers, Staging, Target, Written};
 use crate::Change;
 use crate::support::map::Map;
@@ -29,17 +29,17 @@ pub(crate) struct Commit<'a> {
     /// The files that the run read, which it must not replace or remove.
     pub inputs: &'a BTreeSet<PathBuf>,
     pub switched_off: &'a [SwitchedOff],
-    /// Whether no source was faulty. Otherwise a leftover may be the output of one.
+    /// Whether no source had an error. Otherwise a leftover may be the output of a failed source.
     pub is_complete: bool,
-    /// Receives the outputs that are in place.
+    /// Receives the outputs that have reached the target.
     pub outputs: &'a mut Vec<Written>,
     /// Receives the files that are removed.
     pub removed: &'a mut Vec<PathBuf>,
 }
 
 impl Commit<'_> {
-    /// Moves `pending` into place. If one is refused, none is written.
-    pub fn run(mut self, mut pending: Vec<Pending>) -> Refusable<()> {
+    /// Moves `pending` into the target. If any output is refused, none is written.
+    pub fn run(mut self, mut pending: Vec<Pending>) -> CheckResult<()> {
         let target = self.target;
         let mut guard = Guard::new(target, self.inputs);
         let names = remove_duplicates(&guard, &mut pending)?;
@@ -48,6 +48,7 @@ impl Commit<'_> {
             self.outputs.extend(pending.into_iter().map(|pending| pending.output));
             return Ok(());
         }
+
         let single = |error| vec![error];
         if target.leftovers == Leftovers::Remove && self.staging.target_existed && self.is_complete
         {
@@ -56,83 +57,93 @@ impl Commit<'_> {
             self.check_escapes(&pending)?;
             remove_leftovers(&target.folder, &names, self.removed).map_err(single)?;
         }
-        let places = self.places(&pending, &mut guard)?;
-        check_detours(&pending, &places, &guard)?;
+
+        let destinations = self.destinations(&pending, &mut guard)?;
+        check_redirected(&pending, &destinations, &guard)?;
         if target.leftovers == Leftovers::RemoveSwitchedOff {
             self.remove_switched_off(&names, &mut guard).map_err(single)?;
         }
+
         let folder = paths::or_current(&target.folder);
         fs::create_dir_all(folder)
             .map_err(|error| vec![Diagnostic::io("create", folder, &error)])?;
-        self.move_all(pending, &places)
+        self.move_all(pending, &destinations)
     }
 
-    /// Before the target is cleared, checks the outputs that leave it. Clearing makes room for the others.
-    fn check_escapes(&self, pending: &[Pending]) -> Refusable<()> {
+    /// Checks the outputs that leave the target, before the target is cleared. The other outputs
+    /// are checked afterwards, since clearing makes room for them.
+    fn check_escapes(&self, pending: &[Pending]) -> CheckResult<()> {
         if pending.iter().all(|item| paths::stays_inside(&item.output.path)) {
             return Ok(());
         }
-        // A guard remembers folders, so the one that comes after the clearing must not look yet.
+        // A guard caches folders, so the one used after the clearing must not see them yet.
         let mut guard = Guard::new(self.target, self.inputs);
-        let mut places = Vec::with_capacity(pending.len());
+        let mut destinations = Vec::with_capacity(pending.len());
         for item in pending {
             let Written { path, source, .. } = &item.output;
-            let mut place = guard.spelt_place(path);
-            if !guard.is_in_target(&place) {
-                place = guard
-                    .place(path, source)
+            let mut destination = guard.lexical_destination(path);
+            if !guard.is_in_target(&destination) {
+                destination = guard
+                    .destination(path, source)
                     .map_err(|error| vec![item.without_secrets(error)])?
                     .path;
             }
-            places.push(place);
+            destinations.push(destination);
         }
-        check_places(pending, &places)
+        check_destinations(pending, &destinations)
     }
 
-    /// Where each output really lands. The path is empty for one that is not written.
-    fn places(&self, pending: &[Pending], guard: &mut Guard<'_>) -> Refusable<Vec<PathBuf>> {
-        let mut places = Vec::with_capacity(pending.len());
+    /// The real path of each output. It is empty for an output that needs no writing.
+    fn destinations(
+        &self,
+        pending: &[Pending],
+        guard: &mut Guard<'_>,
+    ) -> CheckResult<Vec<PathBuf>> {
+        let mut destinations = Vec::with_capacity(pending.len());
         let mut errors = Vec::new();
         for item in pending {
-            // What is not written can do no harm. Only a link to it may have gone with the leftovers.
+            // An unchanged output needs no check, unless a link to it may have been removed as a
+            // leftover.
             if item.staged.is_none() && self.removed.is_empty() {
-                places.push(PathBuf::new());
+                destinations.push(PathBuf::new());
                 continue;
             }
             let Written { path, source, .. } = &item.output;
-            match guard.place(path, source) {
-                Ok(place) if place.exists || item.staged.is_some() => places.push(place.path),
+            match guard.destination(path, source) {
+                Ok(destination) if destination.exists || item.staged.is_some() => {
+                    destinations.push(destination.path)
+                }
                 Ok(_) => errors.push(refusal(path, source, "has vanished", "run again")),
                 Err(error) => errors.push(item.without_secrets(error)),
             }
         }
-        if errors.is_empty() { Ok(places) } else { Err(errors) }
+        if errors.is_empty() { Ok(destinations) } else { Err(errors) }
     }
 
     fn remove_switched_off(&mut self, names: &Map<usize>, guard: &mut Guard<'_>) -> Result<()> {
         for SwitchedOff { path, source } in self.switched_off {
             if !names.contains(path)
-                && let Ok(place) = guard.place(path, source)
-                && place.exists
+                && let Ok(destination) = guard.destination(path, source)
+                && destination.exists
             {
-                fs::remove_file(&place.path)
-                    .map_err(|error| Diagnostic::io("remove", &place.path, &error))?;
+                fs::remove_file(&destination.path)
+                    .map_err(|error| Diagnostic::io("remove", &destination.path, &error))?;
                 self.removed.push(path.clone());
             }
         }
         Ok(())
     }
 
-    fn move_all(&mut self, pending: Vec<Pending>, places: &[PathBuf]) -> Refusable<()> {
+    fn move_all(&mut self, pending: Vec<Pending>, destinations: &[PathBuf]) -> CheckResult<()> {
         let mut errors = Vec::new();
         self.outputs.reserve_exact(pending.len());
-        let moved = move_new_folders(self.staging, &pending, places);
+        let moved = move_new_folders(self.staging, &pending, destinations);
         for (position, mut item) in pending.into_iter().enumerate() {
             match &item.staged {
                 None => item.output.change = Change::Unchanged,
                 Some(_) if moved[position] => {}
                 Some(staged) => {
-                    if let Err(error) = move_into_place(staged, &places[position]) {
+                    if let Err(error) = move_to_destination(staged, &destinations[position]) {
                         let path = self.target.folder.join(&item.output.path);
                         errors.push(item.without_secrets(Diagnostic::io("write", &path, &error)));
                         continue;
@@ -145,21 +156,31 @@ impl Commit<'_> {
     }
 }
 
-/// Checks the outputs by their real places, if a link or `..` leads any of them elsewhere.
-fn check_detours(pending: &[Pending], places: &[PathBuf], guard: &Guard<'_>) -> Refusable<()> {
-    let is_direct = |(item, place): (&Pending, &PathBuf)| {
+/// Checks the outputs for clashes by their real paths, if a link or `..` redirects any of them.
+fn check_redirected(
+    pending: &[Pending],
+    destinations: &[PathBuf],
+    guard: &Guard<'_>,
+) -> CheckResult<()> {
+    let is_direct = |(item, destination): (&Pending, &PathBuf)| {
         let path = &item.output.path;
-        item.staged.is_none() || paths::stays_inside(path) && *place == guard.spelt_place(path)
+        item.staged.is_none()
+            || paths::stays_inside(path) && *destination == guard.lexical_destination(path)
     };
-    if pending.iter().zip(places).all(is_direct) {
+    if pending.iter().zip(destinations).all(is_direct) {
         return Ok(());
     }
-    let real = |item: &Pending| paths::resolve(&guard.spelt_place(&item.output.path));
-    check_places(pending, &Vec::from_iter(pending.iter().map(real)))
+    let real = |item: &Pending| paths::resolve(&guard.lexical_destination(&item.output.path));
+    check_destinations(pending, &Vec::from_iter(pending.iter().map(real)))
 }
 
-/// Moves whole folders that the target lacks, and tells for each output whether it went along.
-fn move_new_folders(staging: &Staging<'_>, pending: &[Pending], places: &[PathBuf]) -> Vec<bool> {
+/// Moves each staged folder that the target lacks with a single rename, which is much faster than
+/// one for each file. Returns for each output whether it was moved.
+fn move_new_folders(
+    staging: &Staging<'_>,
+    pending: &[Pending],
+    destinations: &[PathBuf],
+) -> Vec<bool> {
     let mut folders = Map::<Vec<usize>>::default();
     for (position, item) in pending.iter().enumerate() {
         let folder = paths::folder_of(&item.output.path);
@@ -168,18 +189,19 @@ fn move_new_folders(staging: &Staging<'_>, pending: &[Pending], places: &[PathBu
             None => _ = folders.insert(folder, vec![position]),
         }
     }
+
     let mut moved = vec![false; pending.len()];
     for positions in folders.values() {
         let folder = paths::folder_of(&pending[positions[0]].output.path);
-        let place = paths::folder_of(&places[positions[0]]);
+        let destination = paths::folder_of(&destinations[positions[0]]);
         let staged =
             Vec::from_iter(positions.iter().filter_map(|&at| pending[at].staged.as_deref()));
-        // Where this fails, the files go one by one, and each says why it cannot.
+        // If this fails, the files are moved one by one, and each reports its own error.
         if staged.len() == positions.len()
-            && place.symlink_metadata().is_err()
+            && destination.symlink_metadata().is_err()
             && let Some(batch) = staging.whole_batch(folder, &staged)
-            && fs::create_dir_all(paths::folder_of(place))
-                .and_then(|()| fs::rename(batch, place))
+            && fs::create_dir_all(paths::folder_of(destination))
+                .and_then(|()| fs::rename(batch, destination))
                 .is_ok()
         {
             positions.iter().for_each(|&position| moved[position] = true);
@@ -188,21 +210,21 @@ fn move_new_folders(staging: &Staging<'_>, pending: &[Pending], places: &[PathBu
     moved
 }
 
-fn move_into_place(staged: &Path, place: &Path) -> std::io::Result<()> {
-    match rename_over(staged, place) {
+fn move_to_destination(staged: &Path, destination: &Path) -> std::io::Result<()> {
+    match rename_over(staged, destination) {
         Err(error) if error.kind() == std::io::ErrorKind::NotFound => {
-            fs::create_dir_all(paths::folder_of(place))?;
-            move_across_devices(staged, place)
+            fs::create_dir_all(paths::folder_of(destination))?;
+            move_across_devices(staged, destination)
         }
-        Err(_) => move_across_devices(staged, place),
+        Err(_) => move_across_devices(staged, destination),
         moved => moved,
     }
 }
 
-fn move_across_devices(staged: &Path, place: &Path) -> std::io::Result<()> {
-    match fs::rename(staged, place) {
+fn move_across_devices(staged: &Path, destination: &Path) -> std::io::Result<()> {
+    match fs::rename(staged, destination) {
         Err(error) if error.kind() == std::io::ErrorKind::CrossesDevices => {
-            replace_with(place, &mut |file| {
+            replace_with(destination, &mut |file| {
                 let mut original = fs::File::open(staged)?;
                 std::io::copy(&mut original, file)?;
                 file.set_modified(original.metadata()?.modified()?)?;

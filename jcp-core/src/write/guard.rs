@@ -1,4 +1,5 @@
-//! The checks that keep a run from destroying anything.
+//! The checks that keep a run from overwriting its inputs, clearing the wrong folder, or writing
+//! outside the target.
 
 use std::collections::BTreeSet;
 use std::fs::Metadata;
@@ -20,18 +21,19 @@ pub(crate) fn check_clearing(folder: &Path, inputs: &mut dyn Iterator<Item = &Pa
         )
         .with_hint("choose a target folder that holds only outputs"))
     };
+
     let mut folders = Map::default();
     for input in inputs {
         // A path such as `..` is not inside the folder that it is written after.
         let parent = if input.file_name().is_some() { paths::folder_of(input) } else { input };
         let inside =
             folders.insert(parent, ()).is_none() && paths::resolve(parent).starts_with(&real);
-        let may_lead_elsewhere =
-            || !input.symlink_metadata().is_ok_and(|metadata| metadata.is_file());
-        if inside || may_lead_elsewhere() && paths::resolve(input).starts_with(&real) {
+        let may_be_link = || !input.symlink_metadata().is_ok_and(|metadata| metadata.is_file());
+        if inside || may_be_link() && paths::resolve(input).starts_with(&real) {
             return refuse(&format!("the input `{}`", input.display()));
         }
     }
+
     if paths::resolve(Path::new(".")).starts_with(&real) {
         return refuse("the working folder");
     }
@@ -43,18 +45,19 @@ pub(crate) fn check_clearing(folder: &Path, inputs: &mut dyn Iterator<Item = &Pa
 
 /// A real path, with links resolved.
 #[derive(Clone)]
-pub(super) struct Place {
+pub(super) struct RealPath {
     pub path: PathBuf,
     pub exists: bool,
 }
 
-/// Decides where outputs really land, and whether they may.
+/// Resolves the real destination of each output, and refuses those that must not be written.
 pub(super) struct Guard<'a> {
     target: &'a Target,
     real_target: PathBuf,
-    /// The real place of each folder met so far.
-    folders: Map<Place>,
+    /// The real path of each output folder seen so far.
+    folders: Map<RealPath>,
     inputs: &'a BTreeSet<PathBuf>,
+    /// The identities of `inputs`, computed on first use.
     input_identities: Option<Map<()>>,
 }
 
@@ -71,14 +74,15 @@ impl<'a> Guard<'a> {
         Self { target, real_target, folders: Map::default(), inputs, input_identities: None }
     }
 
-    /// The checks that need no look at the disk.
-    pub fn check_spelling(&self, path: &Path, source: &Path) -> Result<()> {
+    /// The checks on an output's name that do not touch the disk.
+    pub fn check_name(&self, path: &Path, source: &Path) -> Result<()> {
         if path.file_name().is_none() {
             let hint = "check `//#outname` and the mappers";
             return Err(refusal(path, source, "has no file name", hint));
         }
         if !self.target.dry_run
-            && let Some(problem) = names::unfit(path).or(names::too_deep(&self.real_target, path))
+            && let Some(problem) =
+                names::invalid_name(path).or(names::too_deep(&self.real_target, path))
         {
             let hint = "choose another name, with `//#outname` or a mapper";
             return Err(refusal(path, source, problem, hint));
@@ -89,35 +93,35 @@ impl<'a> Guard<'a> {
         Ok(())
     }
 
-    /// The place of the output `path` if no link is on its way.
-    pub fn spelt_place(&self, path: &Path) -> PathBuf {
-        let place = self.real_target.join(path);
-        if paths::stays_inside(path) { place } else { paths::tidy(&place) }
+    /// The destination of the output `path`, assuming that it passes through no link.
+    pub fn lexical_destination(&self, path: &Path) -> PathBuf {
+        let destination = self.real_target.join(path);
+        if paths::stays_inside(path) { destination } else { paths::tidy(&destination) }
     }
 
-    pub fn is_in_target(&self, place: &Path) -> bool {
-        place.starts_with(&self.real_target)
+    pub fn is_in_target(&self, destination: &Path) -> bool {
+        destination.starts_with(&self.real_target)
     }
 
-    /// `None` if a file is in the way.
-    fn real_folder(&mut self, folder: &Path) -> Option<Place> {
+    /// The real path of an output folder, or `None` if a file blocks it.
+    fn real_folder(&mut self, folder: &Path) -> Option<RealPath> {
         if let Some(known) = self.folders.get(folder) {
             return Some(known.clone());
         }
         let path = paths::resolve(&self.real_target.join(folder));
-        let place = Place { exists: path.is_dir(), path };
-        if !place.exists
-            && let Some(nearest) = place.path.ancestors().find(|part| part.exists())
+        let destination = RealPath { exists: path.is_dir(), path };
+        if !destination.exists
+            && let Some(nearest) = destination.path.ancestors().find(|part| part.exists())
             && !nearest.is_dir()
         {
             return None;
         }
-        self.folders.insert(folder, place.clone());
-        Some(place)
+        self.folders.insert(folder, destination.clone());
+        Some(destination)
     }
 
-    /// The real place of the output `path`.
-    pub fn place(&mut self, path: &Path, source: &Path) -> Result<Place> {
+    /// The real destination of the output `path`, or an error if it must not be written.
+    pub fn destination(&mut self, path: &Path, source: &Path) -> Result<RealPath> {
         let folder = self.real_folder(paths::folder_of(path)).ok_or_else(|| {
             refusal(
                 path,
@@ -126,13 +130,14 @@ impl<'a> Guard<'a> {
                 "remove that, or choose another name",
             )
         })?;
-        let mut place = folder.path.join(path.file_name().unwrap_or_default());
-        let mut existing = if folder.exists { place.symlink_metadata().ok() } else { None };
+
+        let mut destination = folder.path.join(path.file_name().unwrap_or_default());
+        let mut existing = if folder.exists { destination.symlink_metadata().ok() } else { None };
         if existing.as_ref().is_some_and(Metadata::is_symlink) {
-            place = paths::resolve(&place);
-            existing = place.metadata().ok();
+            destination = paths::resolve(&destination);
+            existing = destination.metadata().ok();
         }
-        if !self.target.allow_escape && !self.is_in_target(&place) {
+        if !self.target.allow_escape && !self.is_in_target(&destination) {
             return Err(refusal(
                 path,
                 source,
@@ -140,7 +145,10 @@ impl<'a> Guard<'a> {
                 ESCAPE_HINT,
             ));
         }
-        let Some(existing) = existing else { return Ok(Place { path: place, exists: false }) };
+
+        let Some(existing) = existing else {
+            return Ok(RealPath { path: destination, exists: false });
+        };
         if !existing.is_file() {
             return Err(refusal(
                 path,
@@ -149,6 +157,14 @@ impl<'a> Guard<'a> {
                 "remove it, or choose another name",
             ));
         }
+        if self.is_input(&destination, &existing) {
+            let hint = "choose a target apart from the sources; to change files in place, use `jcp switch`";
+            return Err(refusal(path, source, "would overwrite one of the run's inputs", hint));
+        }
+        Ok(RealPath { path: destination, exists: true })
+    }
+
+    fn is_input(&mut self, path: &Path, metadata: &Metadata) -> bool {
         let inputs = self.inputs;
         let identities = self.input_identities.get_or_insert_with(|| {
             let mut identities = Map::default();
@@ -157,10 +173,6 @@ impl<'a> Guard<'a> {
             }
             identities
         });
-        if identities.contains(Identity::with(&place, &existing).0) {
-            let hint = "choose a target apart from the sources; to change files in place, use `jcp switch`";
-            return Err(refusal(path, source, "would overwrite one of the run's inputs", hint));
-        }
-        Ok(Place { path: place, exists: true })
+        identities.contains(Identity::with(path, metadata).0)
     }
 }

@@ -1,4 +1,5 @@
-//! Puts outputs on disk. Each is staged first, checked with all the others, then moved into place.
+//! Writes outputs to disk. Each is first staged in a hidden folder, then checked together with all
+//! the others, and only then moved into the target.
 
 mod clashes;
 mod commit;

@@ -1,11 +1,13 @@
-//! The names that a file system cannot hold, alone or together.
+//! Detects output names that the file system cannot hold, so that they are refused before anything
+//! is written.
 
 use std::ffi::OsStr;
 use std::path::{Component, Path};
 
 /// In bytes on Unix, and in UTF-16 units on Windows.
-const MAX_LENGTH: usize = 255;
+const MAX_NAME_LENGTH: usize = 255;
 
+/// The system's `PATH_MAX`, without the final NUL.
 const MAX_PATH_LENGTH: usize = if cfg!(windows) {
     32_767
 } else if cfg!(any(target_os = "linux", target_os = "android")) {
@@ -14,34 +16,34 @@ const MAX_PATH_LENGTH: usize = if cfg!(windows) {
     1023
 };
 
-/// Why this system cannot have a file of this path.
-pub(super) fn unfit(path: &Path) -> Option<&'static str> {
+/// Why this system cannot have a file at `path`, if it cannot.
+pub(super) fn invalid_name(path: &Path) -> Option<&'static str> {
     let bytes = path.as_os_str().as_encoded_bytes();
-    if !cfg!(windows) && bytes.len() <= MAX_LENGTH && !bytes.contains(&0) {
+    if !cfg!(windows) && bytes.len() <= MAX_NAME_LENGTH && !bytes.contains(&0) {
         return None;
     }
     path.components().find_map(|part| match part {
-        Component::Normal(name) if cfg!(windows) => unfit_on_windows(&name.to_string_lossy()),
-        Component::Normal(name) => unfit_on_unix(name),
+        Component::Normal(name) if cfg!(windows) => invalid_on_windows(&name.to_string_lossy()),
+        Component::Normal(name) => invalid_on_unix(name),
         _ => None,
     })
 }
 
-/// Says so if the whole path of a file in `folder` is more than this system takes.
+/// The problem to report if `path` joined to `folder` is longer than this system allows.
 pub(super) fn too_deep(folder: &Path, path: &Path) -> Option<&'static str> {
     let length = folder.as_os_str().len() + 1 + path.as_os_str().len();
     (length > MAX_PATH_LENGTH).then_some("has a path that is too long")
 }
 
-fn unfit_on_unix(name: &OsStr) -> Option<&'static str> {
+fn invalid_on_unix(name: &OsStr) -> Option<&'static str> {
     if name.as_encoded_bytes().contains(&0) {
         return Some("has a character that no name may hold");
     }
-    (name.len() > MAX_LENGTH).then_some("has a name that is too long")
+    (name.len() > MAX_NAME_LENGTH).then_some("has a name that is too long")
 }
 
 /// From Microsoft's "Naming Files, Paths, and Namespaces".
-fn unfit_on_windows(name: &str) -> Option<&'static str> {
+fn invalid_on_windows(name: &str) -> Option<&'static str> {
     let stem = name.split('.').next().unwrap_or(name).trim_end().to_ascii_uppercase();
     let port = stem.strip_prefix("COM").or(stem.strip_prefix("LPT"));
     let is_port =
@@ -51,19 +53,19 @@ fn unfit_on_windows(name: &str) -> Option<&'static str> {
     } else if name.contains(|c| c < ' ' || "<>:\"|?*".contains(c)) || name.ends_with(['.', ' ']) {
         Some("has a character that Windows does not allow there")
     } else {
-        (name.encode_utf16().count() > MAX_LENGTH).then_some("has a name that is too long")
+        (name.encode_utf16().count() > MAX_NAME_LENGTH).then_some("has a name that is too long")
     }
 }
 
 #[cfg(test)]
 mod tests {
     #[test]
-    fn windows_refuses_devices_and_signs() {
+    fn windows_refuses_devices_and_reserved_characters() {
         for name in ["nul", "NUL.tar.gz", "com1", "aux .c", "a:b", "a.", "a ", "a?"] {
-            assert!(super::unfit_on_windows(name).is_some(), "{name}");
+            assert!(super::invalid_on_windows(name).is_some(), "{name}");
         }
         for name in ["null", "com10", "com", "a.nul", ".a"] {
-            assert!(super::unfit_on_windows(name).is_none(), "{name}");
+            assert!(super::invalid_on_windows(name).is_none(), "{name}");
         }
     }
 }

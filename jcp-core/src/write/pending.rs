@@ -6,12 +6,12 @@ use super::Written;
 use crate::Diagnostic;
 
 /// The result of a check that reports every output that it refuses.
-pub(super) type Refusable<T> = std::result::Result<T, Vec<Diagnostic>>;
+pub(super) type CheckResult<T> = std::result::Result<T, Vec<Diagnostic>>;
 
-/// An output that is not in place yet.
+/// An output that has not reached the target yet.
 pub(crate) struct Pending {
     pub output: Written,
-    /// Where it waits in the staging folder, unless it needs no writing.
+    /// Its path in the staging folder, or `None` if it needs no writing.
     pub staged: Option<PathBuf>,
     /// Whether it may replace an earlier output of the same name.
     pub replaces: bool,

@@ -1,4 +1,5 @@
-//! A hidden folder in the target, where outputs wait until they are whole and checked.
+//! The staging folder: a hidden folder in the target, where outputs wait until all are complete and
+//! checked.
 
 use std::fs::{self, File, Metadata};
 use std::io::{self, BufReader, Write};
@@ -21,11 +22,11 @@ pub(crate) struct Staging<'a> {
     /// Made on first use, so that a run which changes nothing writes nothing.
     folder: OnceLock<io::Result<Folder>>,
     count: AtomicUsize,
-    /// By the folder that they are for, from the target root.
+    /// The batch for each output folder, by its path from the target root.
     batches: Mutex<Map<Batch>>,
 }
 
-/// A staged folder of outputs under their own names. One rename can move them all into place.
+/// A staged folder that holds outputs under their final names. One rename can move them all.
 struct Batch {
     path: PathBuf,
     files: usize,
@@ -33,7 +34,7 @@ struct Batch {
 
 struct Folder {
     path: PathBuf,
-    /// Held while the run lives. A folder whose lock is free was left by a killed run.
+    /// Held while the run lasts. A folder whose lock is free was left by a killed run.
     lock: Option<File>,
 }
 
@@ -48,8 +49,10 @@ impl Folder {
                 created => break created.map(|()| path)?,
             }
         };
+
+        // The file is named `lock` only once it is locked. So another run never mistakes this
+        // folder for an abandoned one, even on a file system without locks.
         let lock = File::create(path.join("unlocked"))?;
-        // Where the file system has no locks, the folder is never taken for abandoned.
         let is_locked = lock.try_lock().is_ok();
         let folder = Self { path, lock: Some(lock) };
         if is_locked {
@@ -61,15 +64,15 @@ impl Folder {
 
 impl Drop for Folder {
     fn drop(&mut self) {
-        // Windows may keep a folder that holds an open file.
+        // Windows may refuse to remove a folder that holds an open file.
         drop(self.lock.take());
-        // What cannot be removed now is swept up by the next run.
+        // The next run removes whatever cannot be removed now.
         let _ = fs::remove_dir_all(&self.path);
     }
 }
 
 impl<'a> Staging<'a> {
-    /// Also sweeps up after killed runs.
+    /// Also removes the staging folders of killed runs.
     pub fn new(target: &'a Target) -> Self {
         let entries = fs::read_dir(paths::or_current(&target.folder));
         let target_existed = entries.is_ok();
@@ -91,7 +94,8 @@ impl<'a> Staging<'a> {
         }
     }
 
-    /// Whether the target takes `A` and `a` for one name. A run that has staged nothing does not care.
+    /// Returns true if the target's file system ignores case, as the name of the lock file shows.
+    /// If nothing was staged the answer does not matter.
     pub fn ignores_case(&self) -> bool {
         let Some(Ok(folder)) = self.folder.get() else { return false };
         ["LOCK", "UNLOCKED"].iter().any(|name| folder.path.join(name).exists())
@@ -105,12 +109,15 @@ impl<'a> Staging<'a> {
         }
     }
 
+    /// Creates the staged file for `output`, in the batch of its folder if possible.
     fn create(&self, output: &Path) -> io::Result<(PathBuf, File)> {
         let create = |path: PathBuf| File::create_new(&path).map(|file| (path, file));
-        // It is refused later. Until then its name must not reach a device.
-        if super::names::unfit(output).is_some() {
+        // This output is refused later. Until then, its name must not be opened: it may name a
+        // device.
+        if super::names::invalid_name(output).is_some() {
             return create(self.unused_path()?);
         }
+
         let mut batches = self.batches.lock().unwrap_or_else(PoisonError::into_inner);
         let folder = paths::folder_of(output);
         let name = output.file_name().unwrap_or_default();
@@ -127,7 +134,8 @@ impl<'a> Staging<'a> {
             }
         };
         drop(batches);
-        // The name may be taken by a duplicate, which is judged later.
+
+        // A duplicate output may have taken the name. Duplicates are checked later.
         create(named).or_else(|_| create(self.unused_path()?))
     }
 
@@ -138,16 +146,18 @@ impl<'a> Staging<'a> {
         staged.iter().all(|file| file.parent() == Some(&batch.path)).then(|| batch.path.clone())
     }
 
-    /// Writes the output `path`, unless the target already has it, and says where it waits.
+    /// Stages the output `path`, and returns the staged file. Returns `None` if the target already
+    /// has this output.
     pub fn stage(&self, source: &Path, path: &Path, content: &Content) -> Result<Option<PathBuf>> {
-        let place = self.target.folder.join(path);
+        let destination = self.target.folder.join(path);
         let attributes = source.metadata().ok();
         if self.target.skip_unchanged
             && self.target_existed
-            && self.is_current(&place, source, attributes.as_ref(), content)
+            && self.is_current(&destination, source, attributes.as_ref(), content)
         {
             return Ok(None);
         }
+
         let mut original = match content {
             Content::Source => {
                 Some(File::open(source).map_err(|error| Diagnostic::io("read", source, &error))?)
@@ -166,7 +176,7 @@ impl<'a> Staging<'a> {
                 .map_or(Ok(()), |attributes| self.set_attributes(&file, attributes))?;
             Ok(Some(staged))
         };
-        write().map_err(|error: io::Error| Diagnostic::io("write", &place, &error))
+        write().map_err(|error: io::Error| Diagnostic::io("write", &destination, &error))
     }
 
     fn set_attributes(&self, file: &File, source: &Metadata) -> io::Result<()> {
@@ -177,20 +187,26 @@ impl<'a> Staging<'a> {
         #[cfg(unix)]
         if is_executable(source) {
             use std::os::unix::fs::PermissionsExt;
+            const READ_BITS: u32 = 0o444;
             let mode = file.metadata()?.permissions().mode();
-            file.set_permissions(fs::Permissions::from_mode(mode | (mode & 0o444) >> 2))?;
+            // Whoever may read the file may execute it, which respects the umask.
+            let executable = (mode & READ_BITS) >> 2;
+            file.set_permissions(fs::Permissions::from_mode(mode | executable))?;
         }
         Ok(())
     }
 
+    /// Returns true if `destination` already has this content and these attributes.
     fn is_current(
         &self,
-        place: &Path,
+        destination: &Path,
         source: &Path,
         attributes: Option<&Metadata>,
         content: &Content,
     ) -> bool {
-        let (Ok(old), Some(attributes)) = (place.metadata(), attributes) else { return false };
+        let (Ok(old), Some(attributes)) = (destination.metadata(), attributes) else {
+            return false;
+        };
         let same_attributes = if self.target.copy_attributes {
             old.permissions() == attributes.permissions()
                 && old.modified().ok() == attributes.modified().ok()
@@ -200,11 +216,13 @@ impl<'a> Staging<'a> {
         // An output that is its own source must reach the check that refuses it.
         old.is_file()
             && same_attributes
-            && Identity::with(place, &old) != Identity::with(source, attributes)
+            && Identity::with(destination, &old) != Identity::with(source, attributes)
             && match content {
-                Content::Bytes(bytes) => has_content(place, bytes.len() as u64, &mut &bytes[..]),
+                Content::Bytes(bytes) => {
+                    has_content(destination, bytes.len() as u64, &mut &bytes[..])
+                }
                 Content::Source => File::open(source).is_ok_and(|file| {
-                    has_content(place, attributes.len(), &mut BufReader::new(file))
+                    has_content(destination, attributes.len(), &mut BufReader::new(file))
                 }),
             }
     }
@@ -212,7 +230,8 @@ impl<'a> Staging<'a> {
 
 #[cfg(unix)]
 fn is_executable(metadata: &Metadata) -> bool {
-    std::os::unix::fs::MetadataExt::mode(metadata) & 0o100 != 0
+    const OWNER_EXECUTE: u32 = 0o100;
+    std::os::unix::fs::MetadataExt::mode(metadata) & OWNER_EXECUTE != 0
 }
 
 #[cfg(not(unix))]

@@ -1,4 +1,4 @@
-//! Where outputs go, and what became of each.
+//! [`Target`], which says where outputs go, and [`Written`], which reports what became of each.
 
 use std::path::PathBuf;
 
@@ -19,7 +19,8 @@ pub struct Target {
     pub copy_attributes: bool,
     /// Whether an output may leave the folder, through `..`, an absolute path or a link.
     pub allow_escape: bool,
-    /// Whether a run with a faulty source writes nothing. Otherwise the sound sources are written.
+    /// Whether an error in one source prevents all writing. Otherwise the other sources are
+    /// written.
     pub all_or_nothing: bool,
     /// Whether a run that has no output removes nothing either.
     pub keep_if_empty: bool,
@@ -28,7 +29,8 @@ pub struct Target {
     /// The root of the Cargo package that compiles the outputs. If set, relative paths in Rust are
     /// kept working, and a `.rs` file that is switched off is written empty.
     pub package: Option<PathBuf>,
-    /// With `package`, the outputs that get a module which leads rust-analyzer to their source.
+    /// With `package`, the outputs that get a module through which rust-analyzer finds their
+    /// source.
     #[doc(hidden)]
     pub editor_roots: Vec<PathBuf>,
 }

@@ -1,4 +1,5 @@
-//! Finds a call's position in an editor, which may give a macro no places.
+//! Finds the position of a macro call in an editor, whose macro server may provide no source
+//! locations.
 
 use jcp_core::__private::Position;
 use jcp_core::__private::{Call, CallKind, MacroCall};
@@ -6,7 +7,7 @@ use jcp_core::__private::{TokenList, package_rust_files};
 
 use crate::package::Package;
 
-/// Whether the saved sources have this call among items, and nowhere else.
+/// Returns true if the saved sources have this call in item position, and nowhere else.
 pub(super) fn is_among_items(call: &Call, package: &Package) -> bool {
     let file_name = call.path.file_name().unwrap_or_default().to_string_lossy();
     let mut positions = Vec::new();
@@ -19,7 +20,7 @@ pub(super) fn is_among_items(call: &Call, package: &Package) -> bool {
         for MacroCall { name, arguments, name_index, .. } in list.macro_calls() {
             let is_same =
                 || Call::parse(CallKind::File, arguments).is_ok_and(|other| other == *call);
-            // Parsing every call for every other would be slow in a file of many.
+            // A cheap test first, since parsing every call for every other call would be quadratic.
             let may_be_same = name == CallKind::File.name()
                 && (arguments.contains(&*file_name) || arguments.contains('\\'));
             if may_be_same && is_same() {

@@ -1,4 +1,4 @@
-//! Turns an expansion into the code that the macro gives.
+//! Turns an expansion into the Rust code that the macro returns.
 
 use std::path::Path;
 
@@ -13,9 +13,9 @@ use crate::package::{Package, compiler};
 use crate::rustc_feedback;
 
 /// What a call expands to.
-pub(super) struct Code {
+pub(super) struct Emitted {
     pub text: String,
-    /// Whether it holds the user's own code, rather than reading all of that from copies.
+    /// Whether the text holds the user's own code, rather than reading all of it from copies.
     pub is_inline: bool,
 }
 
@@ -27,34 +27,36 @@ pub(super) struct Emitter<'a> {
 }
 
 impl Emitter<'_> {
-    pub fn code(&self, expansion: &Expansion) -> Result<Code> {
+    pub fn code(&self, expansion: &Expansion) -> Result<Emitted> {
         let output = expansion.single_output()?;
         let unique = self.unique(output);
         let code = match output {
             _ if self.call.kind == CallKind::Str => {
-                Code { text: format!("{:?}", expansion.text()?), is_inline: false }
+                Emitted { text: format!("{:?}", expansion.text()?), is_inline: false }
             }
             Some(output) => self.rust(output, expansion, unique)?,
-            None => Code { text: String::new(), is_inline: false },
+            None => Emitted { text: String::new(), is_inline: false },
         };
         Ok(self.tracked(code, expansion, unique))
     }
 
-    /// The code that an earlier build has given for the very same source.
-    pub fn recalled(&self) -> Option<Code> {
+    /// The code from an earlier build, if the source and its environment are unchanged.
+    pub fn recalled(&self) -> Option<Emitted> {
         let memo = self.memo.as_ref()?;
         let unique = self.unique(None);
         let text = self.copies(unique)?.recall(memo.fingerprint())?;
-        Some(self.tracked(Code { text, is_inline: false }, &memo.expansion(), unique))
+        Some(self.tracked(Emitted { text, is_inline: false }, &memo.expansion(), unique))
     }
 
-    fn tracked(&self, code: Code, expansion: &Expansion, unique: u64) -> Code {
+    /// Adds the hidden statements that report inputs and warnings to rustc.
+    fn tracked(&self, code: Emitted, expansion: &Expansion, unique: u64) -> Emitted {
         let position = self.request.position;
-        let statements =
-            rustc_feedback::statements(expansion, self.package, position, &|| self.call.evidence());
+        let statements = rustc_feedback::statements(expansion, self.package, position, &|| {
+            self.call.usage_variable()
+        });
         let text = position.with_statements(&code.text, &statements, unique);
         if text.is_none() {
-            // Version 0.1.0 took such a call, so it cannot become an error.
+            // Version 0.1.0 accepted such a call, so it cannot become an error.
             eprintln!(
                 "{}",
                 rustc_feedback::untrackable()
@@ -62,12 +64,13 @@ impl Emitter<'_> {
                     .with_note(format!("in the call for `{}`", self.call.path.display()))
             );
         }
-        Code { text: text.unwrap_or(code.text), ..code }
+        Emitted { text: text.unwrap_or(code.text), ..code }
     }
 
-    /// Differs for calls whose copies may differ at one time, and holds no path of this machine.
+    /// A key that differs between calls whose copies may differ. It depends on no path of this
+    /// machine.
     ///
-    /// If it changed with each edit, so would the crate's metadata, which rustc would write anew.
+    /// It should not change with each edit, since the crate's metadata would change too.
     fn unique(&self, output: Option<&Output>) -> u64 {
         let site = Span::call_site();
         let root = &self.package.root;
@@ -82,8 +85,8 @@ impl Emitter<'_> {
                 text.map(|text| text.replace(&*root.to_string_lossy(), "")),
             ))
         });
-        let place = [site.line(), site.column()];
-        rustc_feedback::unique((unit, file.map(Path::as_os_str), place, &self.request.arguments))
+        let location = [site.line(), site.column()];
+        rustc_feedback::unique((unit, file.map(Path::as_os_str), location, &self.request.arguments))
     }
 
     fn copies(&self, unique: u64) -> Option<Copies<'_>> {
@@ -92,7 +95,7 @@ impl Emitter<'_> {
         Some(copies.in_package(&self.package.root))
     }
 
-    fn rust(&self, output: &Output, expansion: &Expansion, unique: u64) -> Result<Code> {
+    fn rust(&self, output: &Output, expansion: &Expansion, unique: u64) -> Result<Emitted> {
         rustc_feedback::check_brackets(output)?;
         let position = self.request.position;
         let memo = self.memo.as_ref().filter(|memo| memo.covers(expansion));
@@ -100,8 +103,8 @@ impl Emitter<'_> {
             self.copies(unique).map(|copies| copies.made_from(memo.map(Memo::fingerprint)));
         let holds_signatures = !matches!(position, Position::Items | Position::Statements);
         Ok(match copies.and_then(|copies| copies.write(output, position)) {
-            Some(text) => Code { text, is_inline: holds_signatures },
-            None => Code { text: output.text()?.to_owned(), is_inline: true },
+            Some(text) => Emitted { text, is_inline: holds_signatures },
+            None => Emitted { text: output.text()?.to_owned(), is_inline: true },
         })
     }
 }

@@ -1,19 +1,30 @@
-//! Makes a file's tokens count as the caller's own: they see its locals, and have its edition.
+//! Gives a file's tokens the caller's hygiene, so that they see its locals and have its edition.
 
 use jcp_core::__private::Copies;
 use proc_macro::{Group, Span, TokenStream, TokenTree};
 
-/// Gives the span `hygiene` to each [`Copies::HYGIENE`] and, with `all`, to the rest too. Without
-/// it, tokens are read in this crate's edition rather than the caller's.
-pub(crate) fn mark(tokens: TokenStream, hygiene: Span, all: bool) -> TokenStream {
-    let one = |mut token: TokenTree| {
+/// Which tokens get the caller's hygiene.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Scope {
+    AllTokens,
+    /// Only each [`Copies::HYGIENE`], which passes it on to the tokens of a copy.
+    HygieneIdent,
+}
+
+/// Sets the span of the tokens in `scope` to `hygiene`. Other tokens are read in this crate's
+/// edition rather than the caller's.
+pub(crate) fn apply_to_generated(tokens: TokenStream, hygiene: Span, scope: Scope) -> TokenStream {
+    let all = scope == Scope::AllTokens;
+    let convert = |mut token: TokenTree| {
         if let TokenTree::Group(group) = &token {
-            token = Group::new(group.delimiter(), mark(group.stream(), hygiene, all)).into();
+            token =
+                Group::new(group.delimiter(), apply_to_generated(group.stream(), hygiene, scope))
+                    .into();
         }
         match &token {
             // In the 2015 edition, `::core` would start at the caller's crate.
-            TokenTree::Punct(sign) if sign.as_char() == ':' => {}
-            TokenTree::Ident(word) if all || word.to_string() == Copies::HYGIENE => {
+            TokenTree::Punct(punct) if punct.as_char() == ':' => {}
+            TokenTree::Ident(ident) if all || ident.to_string() == Copies::HYGIENE => {
                 token.set_span(hygiene)
             }
             _ if all => token.set_span(hygiene),
@@ -21,12 +32,12 @@ pub(crate) fn mark(tokens: TokenStream, hygiene: Span, all: bool) -> TokenStream
         }
         token
     };
-    tokens.into_iter().map(one).collect()
+    tokens.into_iter().map(convert).collect()
 }
 
-/// Gives all tokens the hygiene of a span, and leaves them their places.
+/// Applies the hygiene of a span to all tokens, keeping their source locations.
 pub(crate) fn respan(tokens: &mut dyn Iterator<Item = TokenTree>, hygiene: Span) -> TokenStream {
-    let one = |mut token: TokenTree| {
+    let convert = |mut token: TokenTree| {
         let span = token.span().resolved_at(hygiene);
         if let TokenTree::Group(group) = &token {
             token = Group::new(group.delimiter(), respan(&mut group.stream().into_iter(), hygiene))
@@ -35,5 +46,5 @@ pub(crate) fn respan(tokens: &mut dyn Iterator<Item = TokenTree>, hygiene: Span)
         token.set_span(span);
         token
     };
-    tokens.map(one).collect()
+    tokens.map(convert).collect()
 }

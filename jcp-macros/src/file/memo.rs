@@ -1,7 +1,7 @@
-//! Spares the engine where a file of items is exactly as an earlier build has seen it.
+//! Skips the expansion of a file of items if an earlier build has expanded exactly the same input.
 //!
-//! Only an expansion that depends on nothing but its own source, the manifest and the features is
-//! remembered. The memo holds the whole source, which is compared byte for byte.
+//! An expansion is remembered only if it depends on nothing but its own source, the manifest and
+//! the features. The memo holds the whole source, which is compared byte for byte.
 
 use std::ffi::OsString;
 use std::io;
@@ -22,16 +22,18 @@ use crate::rustc_feedback::unique;
 /// A larger source is not worth a second copy.
 const MAX_SOURCE_BYTES: usize = 1 << 20;
 
-/// A source as it was read once. As the engine's host, it notes whether anything else is asked for.
+/// A snapshot of one source. As the engine's [`Host`], it serves that source and records whether
+/// anything else is read.
 #[derive(Clone)]
-pub(super) struct Memo(Arc<Reading>);
+pub(super) struct Memo(Arc<Snapshot>);
 
-struct Reading {
+struct Snapshot {
     path: PathBuf,
-    /// A line about the surroundings, then the source. The call and the features name the copies.
+    /// A line that describes the environment, then the source. The call and the features are not
+    /// part of it, since they already select the folder of the copies.
     fingerprint: Vec<u8>,
     source_start: usize,
-    has_told_more: AtomicBool,
+    has_other_inputs: AtomicBool,
 }
 
 impl Memo {
@@ -48,42 +50,43 @@ impl Memo {
         }
         // Relative paths in the source are rewritten from its real folder.
         let folder = real_path(path.parent()?).ok()?;
-        let mut fingerprint = format!("{:x} {folder:?}\n", surroundings(package)?).into_bytes();
+        let mut fingerprint = format!("{:x} {folder:?}\n", environment_hash(package)?).into_bytes();
         let source_start = fingerprint.len();
         fingerprint.extend_from_slice(&source);
-        let has_told_more = AtomicBool::new(false);
-        Some(Self(Arc::new(Reading { path, fingerprint, source_start, has_told_more })))
+        let has_other_inputs = AtomicBool::new(false);
+        Some(Self(Arc::new(Snapshot { path, fingerprint, source_start, has_other_inputs })))
     }
 
     pub fn fingerprint(&self) -> &[u8] {
         &self.0.fingerprint
     }
 
-    /// Whether the same fingerprint is sure to give this again, with nothing to say.
+    /// Returns true if the same fingerprint is certain to produce `expansion` again, without
+    /// diagnostics.
     pub fn covers(&self, expansion: &Expansion) -> bool {
-        !self.0.has_told_more.load(Ordering::Relaxed)
+        !self.0.has_other_inputs.load(Ordering::Relaxed)
             && expansion.inputs == self.expansion().inputs
             && expansion.diagnostics.is_empty()
             && expansion.advice.is_empty()
     }
 
-    /// A covered expansion, without its output.
+    /// An expansion with the inputs of a covered one, but no output.
     pub fn expansion(&self) -> Expansion {
         let mut expansion = Expansion::default();
         expansion.inputs.files.insert(self.0.path.clone());
         expansion
     }
 
-    fn noting(&self) -> SystemHost {
-        self.0.has_told_more.store(true, Ordering::Relaxed);
+    fn record_other_input(&self) -> SystemHost {
+        self.0.has_other_inputs.store(true, Ordering::Relaxed);
         SystemHost
     }
 }
 
-/// A number for this build of the macros, the package's place and its manifest.
-fn surroundings(package: &Package) -> Option<u64> {
-    static SURROUNDINGS: OnceLock<Option<u64>> = OnceLock::new();
-    *SURROUNDINGS.get_or_init(|| {
+/// A hash of this build of the macros, the package's location and its manifest.
+fn environment_hash(package: &Package) -> Option<u64> {
+    static HASH: OnceLock<Option<u64>> = OnceLock::new();
+    *HASH.get_or_init(|| {
         let built = compiler()?.macros_library.as_ref()?.metadata().ok()?.modified().ok()?;
         let manifest = std::fs::read(&package.manifest.path).ok()?;
         Some(unique((
@@ -98,25 +101,25 @@ fn surroundings(package: &Package) -> Option<u64> {
 impl Host for Memo {
     fn read(&self, path: &Path, at_most: usize) -> io::Result<Vec<u8>> {
         if path.as_os_str() != self.0.path.as_os_str() {
-            return self.noting().read(path, at_most);
+            return self.record_other_input().read(path, at_most);
         }
         let source = &self.0.fingerprint[self.0.source_start..];
         Ok(source[..source.len().min(at_most)].to_vec())
     }
 
     fn modified(&self, path: &Path) -> io::Result<SystemTime> {
-        self.noting().modified(path)
+        self.record_other_input().modified(path)
     }
 
     fn env(&self, name: &str) -> Option<OsString> {
-        self.noting().env(name)
+        self.record_other_input().env(name)
     }
 
     fn env_names(&self) -> Vec<String> {
-        self.noting().env_names()
+        self.record_other_input().env_names()
     }
 
     fn now(&self) -> SystemTime {
-        self.noting().now()
+        self.record_other_input().now()
     }
 }

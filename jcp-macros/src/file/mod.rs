@@ -1,4 +1,5 @@
-//! `preprocess_file!`, `preprocess_expr!` and `preprocess_str!`
+//! Implements `preprocess_file!`, `preprocess_expr!` and `preprocess_str!`, which expand a separate
+//! file.
 
 mod editor;
 mod emit;
@@ -10,14 +11,15 @@ use jcp_core::__private::{Call, CallKind, Copies};
 use jcp_core::{Options, Result};
 use proc_macro::TokenStream;
 
-use self::emit::{Code, Emitter};
+use self::emit::{Emitted, Emitter};
+use self::hygiene::Scope;
 use self::memo::Memo;
 pub(crate) use self::request::Request;
 use crate::package::{Package, compiler};
 use crate::rustc_feedback;
 
 pub(crate) fn expand(request: &Request) -> TokenStream {
-    let Code { mut text, is_inline } = match code(request) {
+    let Emitted { mut text, is_inline } = match code(request) {
         Ok(code) => code,
         Err(error) => return rustc_feedback::report(error),
     };
@@ -26,7 +28,10 @@ pub(crate) fn expand(request: &Request) -> TokenStream {
     }
     match text.parse() {
         Ok(tokens) if !is_inline && !text.contains(Copies::HYGIENE) => tokens,
-        Ok(tokens) => hygiene::mark(tokens, request.hygiene, is_inline),
+        Ok(tokens) => {
+            let scope = if is_inline { Scope::AllTokens } else { Scope::HygieneIdent };
+            hygiene::apply_to_generated(tokens, request.hygiene, scope)
+        }
         Err(error) => rustc_feedback::error(&format!(
             "{}!({}) does not give Rust tokens: {error}",
             request.kind.name(),
@@ -35,7 +40,7 @@ pub(crate) fn expand(request: &Request) -> TokenStream {
     }
 }
 
-fn code(request: &Request) -> Result<Code> {
+fn code(request: &Request) -> Result<Emitted> {
     let call = Call::parse(request.kind, &request.arguments)?;
     let package = Package::current()?;
     let memo = Memo::new(request, &call, &package);
@@ -43,11 +48,13 @@ fn code(request: &Request) -> Result<Code> {
     if let Some(code) = emitter.recalled() {
         return Ok(code);
     }
+
     let mut options = call.options(&package.manifest)?;
     if let Some(memo) = memo {
         options.host(memo);
     }
     options.line_map(call.kind != CallKind::Str);
+
     let expand = |options: &Options| call.expand(&package.root, options);
     match request.answers.expand(&package, &mut options, expand) {
         // An editor keeps no record of inputs, and shows the warnings of the real build.
@@ -62,11 +69,9 @@ fn code(request: &Request) -> Result<Code> {
                     rustc_feedback::unique(&request.arguments),
                 );
             }
-            Ok(Code { text, is_inline: true })
+            Ok(Emitted { text, is_inline: true })
         }
         Ok(expansion) => emitter.code(&expansion),
-        Err(questions) => {
-            Ok(Code { text: request.ask(&package.krate, &questions), is_inline: false })
-        }
+        Err(probes) => Ok(Emitted { text: request.ask(&package.krate, &probes), is_inline: false }),
     }
 }

@@ -1,4 +1,5 @@
-//! A call of a `preprocess_*!` macro, before and after the compiler has answered its questions.
+//! A call of a `preprocess_*!` macro. If it needs cfgs, it is encoded into an attribute and resumes
+//! once rustc has evaluated them.
 
 use std::sync::{Mutex, PoisonError};
 
@@ -6,16 +7,16 @@ use jcp_core::__private::{CallKind, Copies};
 use jcp_core::__private::{CallSites, Position};
 use proc_macro::{Span, TokenStream, TokenTree};
 
-use crate::cfg_probes::{Answers, Questions, parenthesised};
+use crate::cfg_probes::{CfgAnswers, CfgProbes, parenthesised};
 use crate::package::FileCache;
 
-/// A macro call, with the answers so far.
+/// A macro call, with the cfgs that rustc has evaluated for it so far.
 pub(crate) struct Request {
     pub kind: CallKind,
     pub position: Position,
     pub arguments: String,
-    pub answers: Answers,
-    /// Whether the compiler has been asked already, which put an expression inside a block.
+    pub answers: CfgAnswers,
+    /// Whether this is a second step. The first has already wrapped an expression in a block.
     pub resumed: bool,
     /// The hygiene of the caller's own code.
     pub hygiene: Span,
@@ -29,31 +30,34 @@ impl Request {
             kind = CallKind::Expr;
             position = Position::Statements;
         }
-        // The call site resolves names alike, but counts as inside a macro, where `line!()` and
-        // panics would give the call's line. A path that another macro passed in does not qualify.
+
+        // The span of the path literal is preferred. The call site has the same hygiene, but counts
+        // as inside a macro, so `line!()` and panics would report the line of the call. A literal
+        // that another macro passed in has that macro's hygiene, and is not used.
         let site = Span::call_site();
-        let place = |span: Span| (span.line(), span.column());
+        let location = |span: Span| (span.line(), span.column());
         let path = arguments
             .clone()
             .into_iter()
             .next()
             .filter(|path| matches!(path, TokenTree::Literal(_)));
         let in_call = |span: &Span| {
-            span.file() == site.file() && (place(site)..place(site.end())).contains(&place(*span))
+            span.file() == site.file()
+                && (location(site)..location(site.end())).contains(&location(*span))
         };
         let hygiene = path.map(|path| path.span()).filter(in_call).unwrap_or(site);
         Self {
             kind,
             position,
             arguments: arguments.to_string(),
-            answers: Answers::default(),
+            answers: CfgAnswers::default(),
             resumed: false,
             hygiene,
         }
     }
 
-    /// The code that asks `questions`.
-    pub fn ask(&self, krate: &str, Questions { state, probes }: &Questions) -> String {
+    /// The code that makes rustc evaluate the probes and then resume this call.
+    pub fn ask(&self, krate: &str, CfgProbes { state, probes }: &CfgProbes) -> String {
         format!(
             "#[{krate}::__answer({} {} ({}) {state})] {probes} fn __jcp() {{}}",
             self.kind.name(),
@@ -68,7 +72,7 @@ impl Request {
         let kind = CallKind::named(&state.next()?.to_string())?;
         let hygiene = state.next()?.span();
         let request = Self::new(kind, parenthesised(state.next()?)?);
-        let answers = Answers::take(state, &mut Vec::from_iter(item))?;
+        let answers = CfgAnswers::take(state, &mut Vec::from_iter(item))?;
         Some(Self { resumed: true, hygiene, answers, ..request })
     }
 }

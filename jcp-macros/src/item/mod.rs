@@ -16,7 +16,7 @@ use proc_macro::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 
 use self::input::Input;
 use self::rebuild::Builder;
-use crate::cfg_probes::{Answers, Questions, parenthesised};
+use crate::cfg_probes::{CfgAnswers, CfgProbes, parenthesised};
 use crate::package::{FileCache, Package, compiler};
 use crate::rustc_feedback;
 
@@ -27,7 +27,7 @@ pub(crate) struct Request {
     site: Span,
     arguments: TokenStream,
     item: Vec<TokenTree>,
-    answers: Answers,
+    answers: CfgAnswers,
 }
 
 /// An item's text.
@@ -44,12 +44,12 @@ impl Request {
             site: Span::call_site(),
             arguments,
             item: Vec::from_iter(item),
-            answers: Answers::default(),
+            answers: CfgAnswers::default(),
         }
     }
 
     /// The item again, under the attribute that gets the answers.
-    fn ask(&self, krate: &str, questions: &Questions) -> TokenStream {
+    fn ask(&self, krate: &str, questions: &CfgProbes) -> TokenStream {
         let parsed = |text: &str| text.parse::<TokenStream>().unwrap_or_default();
         let group = |delimiter, stream| TokenTree::from(Group::new(delimiter, stream));
         let mut state = TokenStream::from_iter([
@@ -73,7 +73,7 @@ impl Request {
         let site = state.next()?.span();
         let arguments = parenthesised(state.next()?)?;
         let mut item = Vec::from_iter(item);
-        let answers = Answers::take(state, &mut item)?;
+        let answers = CfgAnswers::take(state, &mut item)?;
         Some(Self { site, arguments, item, answers })
     }
 
@@ -125,7 +125,7 @@ impl Request {
         let is_tracked = compiler().is_none() || {
             let statements =
                 rustc_feedback::statements(&expansion, package, site.position, &|| {
-                    file.evidence(site)
+                    file.usage_variable(site)
                 });
             let identity = || (file.path.strip_prefix(&package.root).ok(), site.attribute.start);
             statements.is_empty()

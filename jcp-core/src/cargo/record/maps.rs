@@ -11,14 +11,15 @@ use crate::{LineEnd, LineMap, Result};
 
 /// The first line of a map file. A reader skips files of any other format.
 ///
-/// The others start with a tag: `P` package root, `O` output, `F` source file, `L` link, `A` the
-/// place of the segments that follow, and `C`, `G` or `W` a copied, generated or rewritten segment.
+/// Every other line starts with a tag: `P` for the package root, `O` an output, `F` a source file,
+/// `L` a link, `A` the frame of the segments that follow, and `C`, `G` or `W` a copied, generated
+/// or rewritten segment.
 const FORMAT: &str = "jcp line maps 1";
 
 impl Record {
     /// Stores the maps of the outputs in `out_dir/output`, by their paths from there.
     ///
-    /// The paths of sources start at `package`.
+    /// The paths of sources are relative to `package`.
     pub fn save_maps(
         out_dir: &Path,
         output: &Path,
@@ -38,7 +39,8 @@ impl Record {
         Self::load_moved_maps(out_dir, &Path::to_owned)
     }
 
-    /// Likewise. `root_now` gives the package's root from the one that it had in the build.
+    /// Like [`Self::load_maps`]. `root_now` maps the package's root at build time to its current
+    /// root.
     ///
     /// Cargo does not build again when a package is moved or copied.
     #[cfg(feature = "analysis")]
@@ -58,6 +60,7 @@ fn escaped(path: &Path) -> String {
     if has(b'%') || has(b'\n') { text.replace('%', "%25").replace('\n', "%0A") } else { text }
 }
 
+/// A source's line end is stored as its index here.
 const LINE_ENDS: [Option<LineEnd>; 4] =
     [None, Some(LineEnd::Lf), Some(LineEnd::CrLf), Some(LineEnd::Cr)];
 
@@ -70,8 +73,9 @@ fn write_map(text: &mut String, path: &Path, map: &LineMap) {
         *text += &format!("F {encoding} {line_end} {}\n", escaped(&source.path));
     }
     for Link { from, offset, kind } in &map.links {
-        let round = if let LinkKind::Iteration(round) = kind { *round } else { 0 };
-        *text += &format!("L {offset} {round} {} {}\n", from.source, from.link);
+        // Iterations count from 1, so 0 can stand for an include.
+        let iteration = if let LinkKind::Iteration(iteration) = kind { *iteration } else { 0 };
+        *text += &format!("L {offset} {iteration} {} {}\n", from.source, from.link);
     }
     let mut current = Frame::default();
     for Segment { output, start, end, copied, frame, rule } in &map.segments {
@@ -101,10 +105,12 @@ fn read_maps(
     let mut maps = Vec::<(PathBuf, LineMap)>::new();
     let mut package = PathBuf::new();
     let mut frame = Frame::default();
+
     for line in text.strip_prefix(FORMAT)?.split('\n').filter(|line| !line.is_empty()) {
         let (tag, rest) = line.split_once(' ')?;
         let mut fields = rest.splitn(if tag == "F" { 3 } else { 5 }, ' ');
         let mut number = || fields.next()?.parse::<usize>().ok();
+
         match tag {
             "P" => package = unescaped(rest),
             "O" => {
@@ -125,12 +131,16 @@ fn read_maps(
             }
             "L" => {
                 let offset = number()?;
-                let round = number()?;
+                let iteration = number()?;
                 let from = Frame { source: number()? as u32, link: number()? as u32 };
                 maps.last_mut()?.1.links.push(Link {
                     from,
                     offset,
-                    kind: if round == 0 { LinkKind::Include } else { LinkKind::Iteration(round) },
+                    kind: if iteration == 0 {
+                        LinkKind::Include
+                    } else {
+                        LinkKind::Iteration(iteration)
+                    },
                 });
             }
             _ => {

@@ -9,7 +9,7 @@ use crate::{Diagnostic, Kind, Result, Setting, Value};
 /// Lists are read by recursion, on the compiler's stack.
 const MAX_LIST_DEPTH: usize = 16;
 
-fn usage(problem: &str) -> Diagnostic {
+fn usage_error(problem: &str) -> Diagnostic {
     Diagnostic::new(Kind::Settings, problem).with_hint(
         "write `(\"path/from/package/root\", enable(a, b), disable(c), name = 64, dialect(classic))`",
     )
@@ -17,21 +17,21 @@ fn usage(problem: &str) -> Diagnostic {
 
 pub(super) fn path(list: &TokenList<'_>, argument: Option<&Range<usize>>) -> Result<String> {
     let path = argument.and_then(|argument| string(list, argument));
-    path.ok_or_else(|| usage("expected a path in a string literal"))
+    path.ok_or_else(|| usage_error("expected a path in a string literal"))
 }
 
 pub(crate) fn settings(list: &TokenList<'_>, arguments: &[Range<usize>]) -> Result<Vec<Setting>> {
     let mut settings = Vec::new();
     for argument in arguments {
         // A name may be several tokens: `keep-lines` or `app.size`.
-        let sign =
+        let name_end =
             argument.clone().find(|&at| matches!(list.text(at), "(" | "=")).unwrap_or(argument.end);
-        let name = joined(list, argument.start..sign);
-        if list.is(sign, "=") {
-            settings.push(Setting::Define(name, literal(list, sign + 1..argument.end, 0)?));
-        } else if list.is(sign, "(") && list.after(sign) == argument.end {
+        let name = joined(list, argument.start..name_end);
+        if list.is(name_end, "=") {
+            settings.push(Setting::Define(name, literal(list, name_end + 1..argument.end, 0)?));
+        } else if list.is(name_end, "(") && list.after(name_end) == argument.end {
             let key = name.replace('_', "-");
-            for value in list.split_at_commas(list.inside(sign)) {
+            for value in list.split_at_commas(list.inside(name_end)) {
                 let word = string(list, &value).unwrap_or_else(|| joined(list, value));
                 let is_token = matches!(key.as_str(), "enable" | "disable");
                 let value = if is_token { word.into() } else { Value::guess(&word) };
@@ -41,7 +41,7 @@ pub(crate) fn settings(list: &TokenList<'_>, arguments: &[Range<usize>]) -> Resu
             settings.push(Setting::Define(name, true.into()));
         } else {
             let written = &list.text[list.span_of(argument.clone()).range()];
-            return Err(usage(&format!("cannot read the argument `{written}`")));
+            return Err(usage_error(&format!("cannot read the argument `{written}`")));
         }
     }
     Setting::check_tokens(&settings)?;
@@ -74,5 +74,5 @@ fn literal(list: &TokenList<'_>, tokens: Range<usize>, depth: usize) -> Result<V
         _ => None,
     };
     let written = &list.text[list.span_of(tokens).range()];
-    value.ok_or_else(|| usage(&format!("`{written}` is no string, number, boolean or list")))
+    value.ok_or_else(|| usage_error(&format!("`{written}` is no string, number, boolean or list")))
 }

@@ -1,11 +1,11 @@
-//! Lets compiler messages point into a file behind a macro, through line-preserving copies.
+//! Writes line-preserving copies of a macro's output, so that compiler messages can point into it.
 //!
-//! Tokens that a macro makes from text all carry the place of the call. Only tokens that rustc
-//! read from a file have places of their own, so the macro expands to code that reads a copy:
+//! Tokens that a macro makes from text all have the span of the call. Only tokens that rustc
+//! read from a file have their own spans, so the macro expands to code that reads a copy:
 //!
 //! - Items are brought in by `include!`.
 //! - `include!` takes no statements, and its tokens cannot see the locals of a `macro_rules!`. For
-//!   those the copy defines a macro that hands its tokens to `__respan!`, which keeps their places
+//!   those the copy defines a macro that hands its tokens to `__respan!`, which keeps their locations
 //!   and gives them the caller's hygiene.
 //! - Nothing can be defined inside an `impl`, so there each function body and each constant's
 //!   value has a copy of its own.
@@ -29,10 +29,11 @@ use crate::{LineMap, Output};
 /// The folder, in the build's own output folder, that holds the copies.
 const FOLDER: &str = "jcp-macros";
 
-/// Cargo rebuilds a crate whose inputs are newer than its last build, as a copy would be. The
-/// sources are what it must watch.
+/// The modification time of every copy, which is long ago. Cargo rebuilds a crate whose inputs are
+/// newer than its last build, as a fresh copy would be. Only the sources should cause that.
 fn time_of_copies() -> SystemTime {
-    SystemTime::UNIX_EPOCH + Duration::from_secs(1_000_000_000)
+    const SEPTEMBER_2001: Duration = Duration::from_secs(1_000_000_000);
+    SystemTime::UNIX_EPOCH + SEPTEMBER_2001
 }
 
 fn including(copy: &Path) -> Option<String> {
@@ -52,10 +53,12 @@ pub struct Copies<'a> {
 }
 
 impl<'a> Copies<'a> {
-    /// A word in the code that reads the copies. Their statements get the hygiene of its span.
+    /// An identifier in the code that reads the copies. The copied statements get the hygiene of
+    /// its span.
     pub const HYGIENE: &'static str = "__jcp_hygiene";
 
-    /// Copies for `call` below `build_folder`. `key` must differ for calls whose outputs may.
+    /// The copies for `call`, below `build_folder`. Calls whose outputs may differ need different
+    /// `key`s.
     pub fn new(build_folder: &Path, call: &Call, key: u64, krate: &'a str) -> Self {
         let name =
             call.path.components().filter(|part| matches!(part, Component::Normal(_))).collect();
@@ -75,12 +78,14 @@ impl<'a> Copies<'a> {
         Self { package: root.to_owned(), ..self }
     }
 
-    /// Has [`Self::write`] store what a copy of items is made from, for [`Self::recall`].
+    /// Makes [`Self::write`] store the `fingerprint` of the inputs beside a copy of items, for
+    /// [`Self::recall`].
     pub fn made_from(self, fingerprint: Option<&'a [u8]>) -> Self {
         Self { fingerprint, ..self }
     }
 
-    /// The code that reads a copy of items, if an earlier build has made it from the same.
+    /// The code that reads a copy of items, if an earlier build made that copy from the same
+    /// `fingerprint`.
     pub fn recall(&self, fingerprint: &[u8]) -> Option<String> {
         let copy = self.folder.join(&self.name);
         // `cargo fix` edits copies.
@@ -93,15 +98,16 @@ impl<'a> Copies<'a> {
         Record::folder(&self.folder).join("memo")
     }
 
-    /// Writes the copies of `output`, and gives the code that reads them.
+    /// Writes the copies of `output`, and returns the code that reads them.
     ///
-    /// `None` if they cannot be written, or would not mean the same as the plain tokens.
+    /// Returns `None` if they cannot be written, or would not mean the same as the plain tokens.
     pub fn write(mut self, output: &Output, position: Position) -> Option<String> {
-        // It would vouch for copies that are about to change.
+        // The old memo must not vouch for copies that are about to change.
         if std::fs::remove_file(self.memo()).is_err_and(|error| error.kind() != ErrorKind::NotFound)
         {
             return None;
         }
+
         let text = output.text().ok()?;
         let map = output.map.as_ref()?;
         let buffer = Buffer { text: text.to_owned(), segments: map.segments.clone() };
@@ -114,27 +120,28 @@ impl<'a> Copies<'a> {
             }
             Position::Items => including(&self.save(None, buffer, map)?)?,
             Position::Statements | Position::Tail => {
-                self.relay(&buffer, Span::new(0, text.len()), map)?
+                self.copy_statements(&buffer, Span::new(0, text.len()), map)?
             }
             Position::Members
             | Position::TraitMembers
             | Position::TraitItems
-            | Position::ForeignItems => self.relay_members(buffer, map),
+            | Position::ForeignItems => self.copy_member_bodies(buffer, map),
             Position::Unknown => return None,
         };
+
         let mut maps = self.maps.iter().map(|(path, map)| (path.as_path(), map));
         Record::save_maps(&self.folder, Path::new(""), &self.package, &mut maps).ok()?;
         if let Some(fingerprint) = self.fingerprint
             && position == Position::Items
         {
-            // Without it, the next build only takes longer.
+            // Without a memo, the next build is only slower.
             let _ = store(&self.memo(), fingerprint, None);
         }
         Some(code)
     }
 
     /// The members, with each function body and each constant's value read from a copy.
-    fn relay_members(&mut self, buffer: Buffer, map: &LineMap) -> String {
+    fn copy_member_bodies(&mut self, buffer: Buffer, map: &LineMap) -> String {
         let list = TokenList::new(&buffer.text);
         // With the comments and white space around the tokens.
         let between = |tokens: Range<usize>| {
@@ -146,24 +153,30 @@ impl<'a> Copies<'a> {
                 && list.is(item.keyword, "fn")
             {
                 let span = between(list.inside(body));
-                edits.extend(self.relay(&buffer, span, map).map(|text| Edit { span, text }));
+                edits.extend(
+                    self.copy_statements(&buffer, span, map).map(|text| Edit { span, text }),
+                );
             } else if let Some(span) = list.const_value(&item).map(between)
-                && let Some(relay) = self.relay(&buffer, span, map)
+                && let Some(statements) = self.copy_statements(&buffer, span, map)
             {
-                edits.push(Edit { span, text: format!("{{ {relay} }}") });
+                edits.push(Edit { span, text: format!("{{ {statements} }}") });
             }
         }
         buffer.edited(&edits).text
     }
 
-    /// Writes a copy that holds only the statements `span`, and gives the code that runs them.
-    fn relay(&mut self, buffer: &Buffer, span: Span, map: &LineMap) -> Option<String> {
+    /// Writes a copy that holds only the statements at `span`, and returns the code that runs them.
+    fn copy_statements(&mut self, buffer: &Buffer, span: Span, map: &LineMap) -> Option<String> {
         let code = TokenList::new(&buffer.text[span.range()]);
-        // A `macro_rules!` would take `$` for its own, and cannot give an inner attribute.
-        let is_unfit = |at: usize| code.is(at, "$") || code.is(at, "#") && code.is(at + 1, "!");
-        if code.is_empty() || code.all().any(is_unfit) {
+        // A `macro_rules!` would treat `$` as its own syntax, and cannot produce an inner
+        // attribute.
+        let is_unsupported =
+            |at: usize| code.is(at, "$") || code.is(at, "#") && code.is(at + 1, "!");
+        if code.is_empty() || code.all().any(is_unsupported) {
             return None;
         }
+
+        // The padding keeps the statements at their original line and column.
         let number = self.maps.len();
         let name = format!("__jcp_{:016x}_{number}", self.key);
         let before = &buffer.text[..span.start];
@@ -177,6 +190,7 @@ impl<'a> Copies<'a> {
             Edit { span: Span::new(0, span.start), text: opening },
             Edit { span: Span::new(span.end, buffer.text.len()), text: "\n} } }\n".to_owned() },
         ];
+
         let copy = self.save(Some(number), buffer.clone().edited(&edits), map)?;
         let path = string_literal(copy.to_str()?);
         Some(format!(
@@ -186,7 +200,7 @@ impl<'a> Copies<'a> {
         ))
     }
 
-    /// Writes one copy, and gives its path.
+    /// Writes one copy, and returns its path.
     fn save(&mut self, number: Option<usize>, buffer: Buffer, map: &LineMap) -> Option<PathBuf> {
         let name = number.map_or_else(
             || self.name.clone(),

@@ -1,4 +1,4 @@
-//! Leads rust-analyzer from a macro call to the file behind it.
+//! Adds code that lets rust-analyzer navigate from a macro call to the file that it expands.
 
 use std::path::{Component, Path};
 
@@ -10,11 +10,11 @@ use crate::syntax::FileType;
 use crate::syntax::rust::TokenList;
 use crate::syntax::rust::literals::string_literal;
 
-/// More folders than any path has.
-const UP_TO_THE_ROOT: usize = 64;
+/// This many `../` reach the root from any folder.
+const MAX_FOLDER_DEPTH: usize = 64;
 
 impl Call {
-    /// For an editor: the items `code`, and a hidden module whose file is their source.
+    /// The code for an editor: the items `code`, and a hidden module whose file is their source.
     pub fn with_source_module(
         &self,
         code: &str,
@@ -29,19 +29,21 @@ impl Call {
         }) else {
             return code.to_owned();
         };
-        // Inside an inline module, rust-analyzer takes even an absolute path for a relative one.
+
+        // Inside an inline module, rust-analyzer treats even an absolute path as relative.
         let below_root = paths::tidy(&path)
             .components()
             .filter(|part| matches!(part, Component::Normal(_)))
             .collect::<std::path::PathBuf>();
-        let climbing = "../".repeat(UP_TO_THE_ROOT) + &paths::to_text(&below_root);
+        let relative = "../".repeat(MAX_FOLDER_DEPTH) + &paths::to_text(&below_root);
         let module = format!(
             "#[allow(warnings)] #[path = {}] mod __jcp_source_{unique:016x};",
-            string_literal(&climbing)
+            string_literal(&relative)
         );
+
         let has_header = TokenList::with_docs(document.text()).after_inner_attributes(0) > 0;
         if document.has_markers_only_in_bodies() && !has_header {
-            // Then a definition that a caller asks for is in the source.
+            // The source has the same items, and including it makes "go to definition" land there.
             return format!(
                 "::core::include!({}); {module}",
                 string_literal(&paths::to_text(&path))

@@ -1,7 +1,8 @@
-//! Adds statements to a macro's output, in a place where Rust allows them and nobody sees them.
+//! Adds statements to a macro's output, at a position where Rust allows them and they change
+//! nothing.
 //!
-//! A macro needs this to name the files and variables that it read: `include_bytes!` and
-//! `option_env!` are the only way to tell rustc of them.
+//! A macro needs this to report the files and variables that it read: `include_bytes!` and
+//! `option_env!` are the only stable means to tell rustc of them.
 
 use crate::assemble::Buffer;
 use crate::assemble::line_map::{Frame, Segment};
@@ -16,7 +17,7 @@ pub(crate) const NO_SOURCE: u32 = u32::MAX;
 impl Position {
     /// `code` with `statements` added, so that rustc compiles them but nothing else changes.
     ///
-    /// Where there is no place for them, it is `code` alone. `_attributes` are not used.
+    /// If they fit nowhere, this returns `code` alone. `_attributes` is not used.
     pub fn add_statements(
         self,
         code: &str,
@@ -52,13 +53,13 @@ pub(crate) fn with_statements(
         match part {
             Part::Old(span) => new.append(code, span),
             Part::Added(text) => {
-                let place = Frame { source: NO_SOURCE, link: 0 };
+                let frame = Frame { source: NO_SOURCE, link: 0 };
                 new.mark(Segment {
                     output: new.text.len(),
                     start: 0,
                     end: 0,
                     copied: false,
-                    frame: place,
+                    frame,
                     rule: None,
                 });
                 new.text += &text;
@@ -68,12 +69,14 @@ pub(crate) fn with_statements(
     Some(new)
 }
 
+/// The parts of `code` with the item `constant` hidden in it, or `None` if it fits nowhere.
 fn parts(code: &str, position: Position, constant: &str, unique: u64) -> Option<Vec<Part>> {
     let in_front =
         |text: String| Some(vec![Part::Added(text), Part::Old(Span::new(0, code.len()))]);
     if matches!(position, Position::Items | Position::Statements | Position::Tail) {
         return in_front(constant.to_owned());
     }
+
     let list = TokenList::with_docs(code);
     let items = list.items(0);
     // An item under a `cfg` may not be compiled.
@@ -84,6 +87,8 @@ fn parts(code: &str, position: Position, constant: &str, unique: u64) -> Option<
     if let Some(parts) = certain.iter().find_map(|item| in_body(&list, item, constant)) {
         return Some(parts);
     }
+
+    // No member has a body, so a member is added or a signature is extended.
     let has = |keyword: &str| {
         items.iter().any(|item| {
             list.is(item.keyword, keyword)
@@ -122,15 +127,15 @@ fn parts(code: &str, position: Position, constant: &str, unique: u64) -> Option<
     }
 }
 
-/// Where all members are under a `cfg`, each gets the statements.
+/// Adds `constant` to every member. This is for members that are all under a `cfg`.
 fn in_each(list: &TokenList<'_>, items: &[Item], constant: &str) -> Option<Vec<Part>> {
     let mut all = Vec::new();
-    let mut has_place = false;
+    let mut was_added = false;
     for item in items {
         let own = list.span_of(item.start..item.end);
         let parts = in_body(list, item, constant)
             .or_else(|| is_signature(list, item).then(|| in_bound(list, item, constant)));
-        has_place |= parts.is_some();
+        was_added |= parts.is_some();
         for part in parts.unwrap_or(vec![Part::Old(own)]) {
             all.push(match part {
                 Part::Old(span) => {
@@ -141,14 +146,14 @@ fn in_each(list: &TokenList<'_>, items: &[Item], constant: &str) -> Option<Vec<P
         }
         all.push(Part::Added("\n".to_owned()));
     }
-    has_place.then_some(all)
+    was_added.then_some(all)
 }
 
 fn is_signature(list: &TokenList<'_>, item: &Item) -> bool {
     matches!(list.text(item.keyword), "type" | "fn") && list.is(item.end - 1, ";")
 }
 
-/// In the body of a function, or around the value of a constant.
+/// Adds `constant` to the body of a function, or around the value of a constant.
 fn in_body(list: &TokenList<'_>, item: &Item, constant: &str) -> Option<Vec<Part>> {
     let old = |start, end| Part::Old(Span::new(start, end));
     if let Some(body) = item.body
@@ -167,7 +172,8 @@ fn in_body(list: &TokenList<'_>, item: &Item, constant: &str) -> Option<Vec<Part
     ])
 }
 
-/// In a bound that always holds. rustdoc would show it, so it gets the item as it was.
+/// Adds `constant` in a `where` bound that always holds. rustdoc would show that bound, so it gets
+/// an unchanged copy of the item.
 fn in_bound(list: &TokenList<'_>, item: &Item, constant: &str) -> Vec<Part> {
     let old = |start, end| Part::Old(Span::new(start, end));
     let whole = list.span_of(item.start..item.end);

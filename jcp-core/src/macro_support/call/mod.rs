@@ -1,4 +1,5 @@
-//! A call of one of the macros: its arguments, and what it expands to.
+//! A call of `preprocess_file!`, `preprocess_expr!` or `preprocess_str!`: its arguments, and the
+//! text that it expands to.
 
 pub(super) mod arguments;
 mod copies;
@@ -55,7 +56,7 @@ impl CallKind {
 pub struct Call {
     /// The macro.
     pub kind: CallKind,
-    /// The file, from the package root.
+    /// The file, relative to the package root.
     pub path: PathBuf,
     /// The settings after the path.
     pub settings: Vec<Setting>,
@@ -87,7 +88,7 @@ impl Call {
         Ok(options)
     }
 
-    /// Expands the file for the package in the folder `package`. It may use a megabyte of the stack.
+    /// Expands the file for the package in the folder `package`. This may use a megabyte of stack.
     pub fn expand(&self, package: &Path, options: &Options) -> Expansion {
         let cache = Cache::default();
         let relocation = Relocation::for_macro(package);
@@ -95,6 +96,7 @@ impl Call {
         if self.kind != CallKind::Str {
             job.relocation = Some(&relocation as &dyn Relocate);
         }
+
         let path = package.join(&self.path);
         let output = Path::new(path.file_name().unwrap_or_default());
         let syntax = Syntax::new(options, FileType::of_or(&path, self.file_type()));
@@ -111,7 +113,7 @@ impl Call {
         expansion
     }
 
-    /// What the file is taken for if its name does not tell.
+    /// The type that the file has if its extension is unknown.
     pub fn file_type(&self) -> FileType {
         if self.kind == CallKind::Str { FileType::Other } else { FileType::Rust }
     }

@@ -1,6 +1,7 @@
-//! Runs the engine on the compiler's own stack where that is safe.
+//! Runs the engine on the compiler's own stack if the source is simple enough, and otherwise on a
+//! thread with a large stack.
 //!
-//! A thread for each macro call would cost more than a short source does.
+//! Starting a thread for each macro call would cost more than expanding a short source does.
 
 use std::sync::Arc;
 
@@ -10,7 +11,8 @@ use crate::support::limits::Limits;
 use crate::support::threads::on_large_stack;
 use crate::{Expansion, Options, Result};
 
-/// The parser needs well under a megabyte for this many levels. rustc gives a macro eight.
+/// The parser needs well under a megabyte of stack for this many levels. A macro has eight in
+/// rustc.
 const SHALLOW_NESTING: usize = 16;
 
 pub(crate) type Parse<'a> = &'a (dyn Fn(Syntax) -> Result<Document> + Sync);
@@ -31,9 +33,10 @@ pub(crate) fn expand(
     expanded.and_then(|result| result).unwrap_or_else(Expansion::failed)
 }
 
-/// The source, unless it is faulty, or needs a deep stack to be parsed or run.
+/// The parsed source, unless it has an error or needs a deep stack to be parsed or run.
 fn parse_if_shallow(syntax: Syntax, parse: Parse<'_>) -> Option<Document> {
-    // The classic dialect parses values as it runs. A raised limit lets lists nest without end.
+    // The classic dialect parses values as it runs, and a raised limit lets lists nest without
+    // bound.
     if syntax.dialect_rules().rescans || syntax.nesting > Limits::default().nesting {
         return None;
     }
@@ -46,10 +49,10 @@ fn parse_if_shallow(syntax: Syntax, parse: Parse<'_>) -> Option<Document> {
     Some(document)
 }
 
-/// Whether a node may run another file or parse data, or has put off an error of the parser.
+/// Returns true if a node may run another file or parse data, or holds a deferred syntax error.
 fn may_go_deep(node: &Node) -> bool {
-    let is_deep = |step: &Instruction| {
-        matches!(step.opcode, Opcode::Call(_) | Opcode::CallUser { .. } | Opcode::Fail(_))
+    let is_deep = |instruction: &Instruction| {
+        matches!(instruction.opcode, Opcode::Call(_) | Opcode::CallUser { .. } | Opcode::Fail(_))
     };
     matches!(node.kind.effect(), Effect::Includes | Effect::RunsUserCode)
         || node.kind.exprs().iter().any(|expr| expr.instructions.iter().any(is_deep))
