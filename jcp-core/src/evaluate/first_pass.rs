@@ -33,8 +33,11 @@ impl Context<'_> {
                     let excludes = self
                         .run_first_pass_directive(directive, &mut guards, bindings)
                         .map_err(|error| error.at(node.focus))?;
-                    exclusions.extend(excludes.then_some(id));
+                    if excludes {
+                        exclusions.push(id);
+                    }
                 }
+                // Every other node belongs to pass 2.
                 _ => {}
             }
             id += 1;

@@ -89,7 +89,16 @@ impl Context<'_> {
                 self.file.assembly.replace(section, &text, self.span);
                 self.check_output_size(0)?;
             }
-            _ => {
+            Special::Version
+            | Special::SourceName
+            | Special::SourceDir
+            | Special::SourcePath
+            | Special::Line
+            | Special::OutPath
+            | Special::Date
+            | Special::Time
+            | Special::Timestamp
+            | Special::Env => {
                 return Err(Diagnostic::new(Kind::Value, format!("`{written}` is read-only"))
                     .with_hint("choose another name for your variable"));
             }

@@ -84,36 +84,10 @@ impl FragmentParser<'_> {
         }
 
         log.has_seen_replace |= directive.role == DirectiveRole::Replace;
-        let syntax_error = |problem: &str, hint: &str| {
-            let message = format!("`{}#{}` {problem}", opener.comment, directive.name);
-            Err(Diagnostic::new(Kind::Syntax, message).with_hint(hint))
-        };
-        match directive.takes {
-            Takes::Nothing
-                if !self.is_comment_or_end(argument.start, end)
-                    && rules.allows_trailing_comments =>
-            {
-                return syntax_error(
-                    "takes no argument",
-                    "start a remark with `//`; for `else if`, write `elif`",
-                );
-            }
-            Takes::Nothing if !self.is_comment_or_end(argument.start, end) => {
-                return syntax_error(
-                    "takes no argument",
-                    "the classic dialect allows nothing after it",
-                );
-            }
-            Takes::Required(_) if argument.start == end => {
-                return syntax_error(
-                    "needs an argument",
-                    "write it after the directive, on the same line",
-                );
-            }
-            Takes::Required(_) if by_prefix && argument.start == name.end => {
-                return Err(self.unknown_directive(opener.end, end));
-            }
-            Takes::Nothing | Takes::Required(_) | Takes::Optional(_) => {}
+        self.check_argument_presence(directive, opener, argument)?;
+        if by_prefix && matches!(directive.takes, Takes::Required(_)) && argument.start == name.end
+        {
+            return Err(self.unknown_directive(opener.end, end));
         }
 
         match (directive.parse)(self, argument) {
@@ -125,7 +99,35 @@ impl FragmentParser<'_> {
         }
     }
 
-    /// Whether a line is a comment such as `##replace this with care` or `##restore the backup`.
+    /// Fails if a required argument is missing, or if there is one where none is allowed.
+    fn check_argument_presence(
+        &self,
+        directive: &Directive,
+        opener: Opener,
+        argument: Span,
+    ) -> Result<()> {
+        let syntax_error = |problem: &str, hint: &str| {
+            let message = format!("`{}#{}` {problem}", opener.comment, directive.name);
+            Err(Diagnostic::new(Kind::Syntax, message).with_hint(hint))
+        };
+
+        match directive.takes {
+            Takes::Nothing if !self.is_comment_or_end(argument.start, argument.end) => {
+                let hint = if self.syntax.dialect_rules().allows_trailing_comments {
+                    "start a remark with `//`; for `else if`, write `elif`"
+                } else {
+                    "the classic dialect allows nothing after it"
+                };
+                syntax_error("takes no argument", hint)
+            }
+            Takes::Required(_) if argument.start == argument.end => {
+                syntax_error("needs an argument", "write it after the directive, on the same line")
+            }
+            Takes::Nothing | Takes::Required(_) | Takes::Optional(_) => Ok(()),
+        }
+    }
+
+    /// Returns true if a line is a comment such as `##replace this with care`.
     fn is_prose(&self, directive: &Directive, argument: Span, log: &ParseLog) -> bool {
         let text = &self.text[argument.range()];
         let first_word =

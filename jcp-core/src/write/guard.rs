@@ -109,15 +109,15 @@ impl<'a> Guard<'a> {
             return Some(known.clone());
         }
         let path = paths::resolve(&self.real_target.join(folder));
-        let destination = RealPath { exists: path.is_dir(), path };
-        if !destination.exists
-            && let Some(nearest) = destination.path.ancestors().find(|part| part.exists())
+        let real = RealPath { exists: path.is_dir(), path };
+        if !real.exists
+            && let Some(nearest) = real.path.ancestors().find(|part| part.exists())
             && !nearest.is_dir()
         {
             return None;
         }
-        self.folders.insert(folder, destination.clone());
-        Some(destination)
+        self.folders.insert(folder, real.clone());
+        Some(real)
     }
 
     /// The real destination of the output `path`, or an error if it must not be written.
