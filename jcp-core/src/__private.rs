@@ -40,7 +40,7 @@ pub use crate::{
 pub use crate::{
     cargo::package_files::{package_files, package_rust_files},
     macro_support::call::{Call, CallKind, Copies},
-    macro_support::item::{ItemOutput, Provenance, Site, SourceFile},
+    macro_support::item::{ItemOutput, Provenance, RepeatedBy, Site, SourceFile},
     macro_support::usage_variables::USAGE_SWITCH,
     parse::directives::DirectiveRole,
     parse::marker_comments::{BlockRole, MarkerComment, MarkerKind, marker_comments},

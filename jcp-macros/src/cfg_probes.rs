@@ -12,6 +12,9 @@ use proc_macro::{Delimiter, TokenStream, TokenTree};
 
 use crate::package::{Package, compiler};
 
+/// The first argument of a macro that has called itself to learn some cfgs.
+pub(crate) const RESUME: &str = "__jcp_resume";
+
 /// The cfgs that rustc has evaluated. They are few, and a list compiles much faster than a map.
 #[derive(Clone, Default)]
 pub(crate) struct CfgAnswers(Vec<Answer>);
@@ -28,6 +31,8 @@ pub(crate) struct CfgProbes {
     pub state: String,
     /// The `#[cfg_attr]` attributes, for the second macro's item.
     pub probes: String,
+    /// The first cfg that has no answer yet.
+    pub first: Cfg,
 }
 
 impl CfgAnswers {
@@ -53,9 +58,7 @@ impl CfgAnswers {
         let expansion = expand(options);
         let mut unknown =
             std::mem::take(&mut *unknown.lock().unwrap_or_else(PoisonError::into_inner));
-        if unknown.is_empty() {
-            return Ok(expansion);
-        }
+        let Some(first) = unknown.first().cloned() else { return Ok(expansion) };
 
         // The real values may lead to tests of other features, each of which would cost another
         // expansion.
@@ -68,7 +71,7 @@ impl CfgAnswers {
         for answer in &self.0 {
             add_unique(&mut unknown, &answer.cfg);
         }
-        Err(probes_for(&unknown))
+        Err(probes_for(&unknown, first))
     }
 
     fn get(&self, cfg: &Cfg) -> Option<bool> {
@@ -92,12 +95,25 @@ impl CfgAnswers {
 
         let mut answers = Vec::new();
         for (number, entry) in state.enumerate() {
-            let mut parts = parenthesised(entry)?.into_iter().map(|part| part.to_string());
-            let name = parts.next()?;
-            let value =
-                parts.next().and_then(|literal| jcp_core::__private::string_value(&literal));
-            let cfg = Cfg::new(&name, value.as_deref());
-            answers.push(Answer { cfg, holds: holding.contains(&number) });
+            answers.push(Answer { cfg: decode(entry)?, holds: holding.contains(&number) });
+        }
+        Some(Self(answers))
+    }
+
+    /// These answers and one more, as Rust tokens that [`Self::parse`] reads.
+    pub fn encoded_with(&self, cfg: &Cfg, holds: bool) -> String {
+        let known = self.0.iter().map(|answer| (&answer.cfg, answer.holds));
+        known
+            .chain([(cfg, holds)])
+            .map(|(cfg, holds)| format!("{} {holds} ", encode(cfg)))
+            .collect()
+    }
+
+    pub fn parse(mut tokens: impl Iterator<Item = TokenTree>) -> Option<Self> {
+        let mut answers = Vec::new();
+        while let Some(entry) = tokens.next() {
+            let holds = tokens.next()?.to_string().parse().ok()?;
+            answers.push(Answer { cfg: decode(entry)?, holds });
         }
         Some(Self(answers))
     }
@@ -109,15 +125,26 @@ fn add_unique(cfgs: &mut Vec<Cfg>, cfg: &Cfg) {
     }
 }
 
-fn probes_for(cfgs: &[Cfg]) -> CfgProbes {
+fn probes_for(cfgs: &[Cfg], first: Cfg) -> CfgProbes {
     let mut state = String::new();
     let mut probes = String::new();
     for (number, cfg) in cfgs.iter().enumerate() {
-        let value = cfg.value.as_ref().map_or(String::new(), |value| format!("{value:?}"));
-        state += &format!("({} {value})", cfg.name);
+        state += &encode(cfg);
         probes += &format!("#[cfg_attr({cfg}, __jcp_on({number}))]");
     }
-    CfgProbes { state, probes }
+    CfgProbes { state, probes, first }
+}
+
+fn encode(cfg: &Cfg) -> String {
+    let value = cfg.value.as_ref().map_or(String::new(), |value| format!("{value:?}"));
+    format!("({} {value})", cfg.name)
+}
+
+fn decode(entry: TokenTree) -> Option<Cfg> {
+    let mut parts = parenthesised(entry)?.into_iter().map(|part| part.to_string());
+    let name = parts.next()?;
+    let value = parts.next().and_then(|literal| jcp_core::__private::string_value(&literal));
+    Some(Cfg::new(&name, value.as_deref()))
 }
 
 pub(crate) fn parenthesised(token: TokenTree) -> Option<TokenStream> {

@@ -55,16 +55,6 @@ pub fn conditioned(arguments: TokenStream, item: TokenStream) -> TokenStream {
     item::expand(&item::Request::new(arguments, item))
 }
 
-/// Resumes `#[conditioned]` once rustc has evaluated its cfg probes.
-#[doc(hidden)]
-#[proc_macro_attribute]
-pub fn __conditioned(state: TokenStream, item: TokenStream) -> TokenStream {
-    match item::Request::answered(state, item) {
-        Some(request) => item::expand(&request),
-        None => rustc_feedback::error("`__conditioned` is for jcp's own use"),
-    }
-}
-
 /// Expands a file to items, `impl` items or statements. Statements see the caller's locals.
 #[proc_macro]
 pub fn preprocess_file(arguments: TokenStream) -> TokenStream {

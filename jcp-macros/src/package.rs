@@ -11,8 +11,9 @@ use jcp_core::{Cfg, Diagnostic, Kind, Result};
 pub(crate) struct Package {
     pub root: PathBuf,
     pub manifest: Manifest,
-    /// The path of this crate in the package's code.
-    pub krate: String,
+    /// The path of this crate in the package's code. `None` if the package gets the macros through
+    /// another crate that re-exports them.
+    pub krate: Option<String>,
 }
 
 /// The arguments of the compiler that has loaded this crate.
@@ -128,7 +129,8 @@ impl Package {
                 .with_hint("jcp's macros need Cargo")
         })?;
         let manifest = Manifest::read(&root.join("Cargo.toml"))?;
-        let krate = format!("::{}", manifest.crate_name(env!("CARGO_PKG_NAME")));
+        let krate =
+            manifest.dependency_name(env!("CARGO_PKG_NAME")).map(|name| format!("::{name}"));
         Ok(Arc::new(Self { root, manifest, krate }))
     }
 }

@@ -3,6 +3,7 @@
 mod cargo {
     mod agreement;
     mod attribute;
+    mod attribute_sources;
     mod attribute_tools;
     mod build_script;
     mod cfgs;
@@ -49,5 +50,6 @@ mod engine {
     mod properties;
     mod rewriting;
     mod toml;
+    mod unasync;
 }
 mod support;

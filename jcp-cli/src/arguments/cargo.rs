@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 
 use super::shared::{BoundFlag, SwitchFlags};
+use crate::report::WarningFlag;
 
 #[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Packages")]
@@ -52,6 +53,8 @@ pub(crate) struct Expand {
     #[arg(long, value_name = "FEATURES", num_args = 0..=1, default_missing_value = "")]
     pub diff: Option<String>,
     #[command(flatten)]
+    pub warnings: WarningFlag,
+    #[command(flatten)]
     pub features: FeatureFlags,
     #[command(flatten)]
     pub packages: PackageFlags,
@@ -79,6 +82,8 @@ pub(crate) struct Fmt {
 
 #[derive(Args)]
 pub(crate) struct Lint {
+    #[command(flatten)]
+    pub warnings: WarningFlag,
     #[command(flatten)]
     pub bound: BoundFlag,
     #[command(flatten)]

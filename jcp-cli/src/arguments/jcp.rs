@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::shared::{BoundFlag, JobFlags, SwitchFlags};
+use crate::report::WarningFlag;
 
 #[derive(Args)]
 pub(crate) struct Expand {
@@ -28,6 +29,8 @@ pub(crate) struct Expand {
     pub stdin_name: PathBuf,
     #[command(flatten)]
     pub job: JobFlags,
+    #[command(flatten)]
+    pub warnings: WarningFlag,
 }
 
 #[derive(Args)]
@@ -55,6 +58,8 @@ pub(crate) struct Export {
     pub clean: bool,
     #[command(flatten)]
     pub job: JobFlags,
+    #[command(flatten)]
+    pub warnings: WarningFlag,
 }
 
 #[derive(Args)]
@@ -63,6 +68,8 @@ pub(crate) struct Lint {
     pub bound: BoundFlag,
     #[command(flatten)]
     pub job: JobFlags,
+    #[command(flatten)]
+    pub warnings: WarningFlag,
 }
 
 #[derive(Args)]

@@ -68,7 +68,7 @@ impl Ejector<'_> {
                 };
             edits.push(Edit {
                 span: Span::new(site.item.start, site.end),
-                text: file.with_attributes_above(site, &code),
+                text: code.trim().to_owned(),
             });
         }
         Ok(apply_edits(&file.text, edits))

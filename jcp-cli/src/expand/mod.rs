@@ -15,6 +15,7 @@ use crate::report::{Failure, Outcome, Reporter, printable_path};
 use crate::support::files::{check_not_input, is_executable, read_file, read_stream};
 
 pub(crate) fn run(arguments: &Expand, reporter: &mut Reporter) -> Outcome {
+    reporter.deny_warnings(&arguments.warnings);
     let settings = arguments.job.settings()?;
     let output = arguments.output.clone().or_else(|| output_from_settings_file(&settings));
     let is_folder =
@@ -56,6 +57,7 @@ fn expand_tree(folder: &Path, settings: &Settings, arguments: &Expand, reporter:
     let mut target = Target::new(folder);
     target.allow_escape = arguments.allow_escape;
     target.dry_run = arguments.dry_run;
+    target.deny_warnings = arguments.warnings.deny_warnings;
     if arguments.clean {
         target.leftovers = Leftovers::Remove;
     }

@@ -16,6 +16,7 @@ type Views = BTreeMap<String, Vec<u8>>;
 
 pub(crate) fn run(arguments: &Expand, reporter: &mut Reporter) -> Outcome {
     reporter.reserve_stdout();
+    reporter.deny_warnings(&arguments.warnings);
     let workspace = Workspace::load(&arguments.packages)?;
     let members = workspace.members()?;
     let file = arguments.file.as_deref().map(|file| locate(file, &members)).transpose()?;
@@ -41,6 +42,10 @@ pub(crate) fn run(arguments: &Expand, reporter: &mut Reporter) -> Outcome {
     let old = other.as_ref().map(&mut views_under).transpose()?.unwrap_or_default();
     if new.is_empty() && old.is_empty() && !reporter.failed() {
         return Err(file.map_or_else(no_sources_error, |file| unused_file_error(&file)).into());
+    }
+
+    if arguments.warnings.deny_warnings && reporter.failed() {
+        return Ok(());
     }
 
     for heading in BTreeSet::from_iter(new.keys().chain(old.keys())) {
@@ -110,6 +115,7 @@ impl Collector<'_> {
         if let Some(error) = run.error {
             return Err(error.into());
         }
+        self.reporter.messages(&run.warnings);
 
         for (output, map) in Record::load_moved_maps(&run.out_dir, &|_| member.root().to_owned()) {
             let Some(source) = map.sources().first().filter(|source| self.wants(&source.path))
@@ -140,7 +146,8 @@ impl Collector<'_> {
                 .map_err(|error| Diagnostic::io("create", &std::env::temp_dir(), &error))?;
             let report =
                 jcp_core::run(&tree.settings, &Target::new(folder.path()), &mut jcp_core::Silent);
-            self.reporter.messages(report.errors().chain(report.warnings()));
+            self.reporter
+                .messages(report.advice.iter().chain(report.errors()).chain(report.warnings()));
             for output in &report.outputs {
                 if self.wants(&output.source) {
                     let name = printable_path(&output.path);
@@ -183,10 +190,14 @@ impl Collector<'_> {
         for file in files {
             let mut edits = Vec::new();
             for site in &file.sites {
-                let expansion = file.expand(site, &with_cfgs(member.item_options(file, site)?));
+                let expansion = file.expand(
+                    site,
+                    &with_cfgs(member.item_options(file, site)?),
+                    jcp_core::__private::RepeatedBy::Engine,
+                );
                 let code = self.text_of(&expansion)?.unwrap_or_default();
                 let span = Span::new(site.item.start, site.end);
-                edits.push(Edit { span, text: file.with_attributes_above(site, &code) });
+                edits.push(Edit { span, text: code.trim().to_owned() });
             }
             let heading = format!("{} with its #[conditioned] items", source_name(&file.path));
             self.add(heading, apply_edits(&file.text, edits));

@@ -17,6 +17,7 @@ use crate::support::files::{check_not_input, is_same_file};
 const PLACEHOLDER: &str = "{variant}";
 
 pub(crate) fn run(arguments: &Export, reporter: &mut Reporter) -> Outcome {
+    reporter.deny_warnings(&arguments.warnings);
     let base = arguments.job.settings()?;
     let overrides =
         [arguments.job.tokens.settings()?, arguments.job.processing_settings()?].concat();
@@ -45,7 +46,7 @@ pub(crate) fn run(arguments: &Export, reporter: &mut Reporter) -> Outcome {
         let output = destination(&name);
         let exported = match Format::of(&output)? {
             Some(format) => {
-                to_archive(&settings, &output, format, &destinations, arguments.check, reporter)
+                to_archive(&settings, &output, format, &destinations, arguments, reporter)
             }
             None => to_folder(&settings, &output, arguments, reporter),
         };
@@ -115,6 +116,7 @@ fn to_folder(
     let mut target = Target::new(folder);
     target.all_or_nothing = true;
     target.keep_if_empty = true;
+    target.deny_warnings = arguments.warnings.deny_warnings;
     if arguments.clean {
         target.leftovers = Leftovers::Remove;
     }
@@ -153,12 +155,13 @@ fn to_archive(
     archive: &Path,
     format: Format,
     destinations: &[PathBuf],
-    only_checks: bool,
+    arguments: &Export,
     reporter: &mut Reporter,
 ) -> jcp_core::Result<()> {
     let mut target = Target::new(archive);
     target.dry_run = true;
     target.all_or_nothing = true;
+    target.deny_warnings = arguments.warnings.deny_warnings;
     let mut report = jcp_core::run(settings, &target, reporter);
     if !report.succeeded() {
         return Ok(());
@@ -176,7 +179,7 @@ fn to_archive(
     check_not_empty(&report, archive)?;
     check_not_input(archive, &report.inputs.files)?;
 
-    if only_checks {
+    if arguments.check {
         crate::expand::check::compare_file(
             archive,
             Some(&format.bytes(archive, &report.outputs)?),

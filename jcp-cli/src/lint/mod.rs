@@ -12,6 +12,7 @@ use crate::format::{FormatError, Rustfmt, Source};
 use crate::report::{Outcome, Reporter};
 
 pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
+    reporter.deny_warnings(&arguments.warnings);
     let mut settings = arguments.job.settings_without_tokens()?;
     let tokens = arguments.job.tokens.settings()?;
     let mut analysis = Analysis::default();

@@ -1,7 +1,7 @@
 //! `cargo jcp lint`: lints the conditioned sources of packages, and looks for markers that nothing
 //! reads.
 
-use jcp_core::__private::{MarkerComment, MarkerKind, SourceFile, marker_comments};
+use jcp_core::__private::{MarkerComment, MarkerKind, Site, SourceFile, Span, marker_comments};
 use jcp_core::{Diagnostic, Kind, Severity};
 
 use crate::arguments::cargo::Lint;
@@ -9,11 +9,15 @@ use crate::report::{Outcome, Reporter};
 use crate::workspace::{Member, PackageAnalysis, Workspace, only_with_sources};
 
 pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
+    reporter.deny_warnings(&arguments.warnings);
     let workspace = Workspace::load(&arguments.packages)?;
     let packages = workspace.analyse_members(&arguments.features, reporter)?;
     for PackageAnalysis { member, uses, .. } in &packages {
         for warning in uses.files.iter().filter_map(|file| uncovered_marker(member, file)) {
             reporter.messages([&warning]);
+        }
+        for error in uses.items().filter_map(|(file, site)| rejected_by_rustc(file, site)) {
+            reporter.messages([&error]);
         }
     }
 
@@ -29,6 +33,25 @@ pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
         )?;
     }
     Ok(())
+}
+
+/// An error for an item that rustc rejects before the attribute can run.
+fn rejected_by_rustc(file: &SourceFile, site: &Site) -> Option<Diagnostic> {
+    let list = file.tokens(site);
+    let item = list.item(0);
+    if list.is(item.keyword, "mod") && item.body.is_none() {
+        let error = Diagnostic::new(Kind::Syntax, "rustc allows no attribute macro on `mod name;`")
+            .with_hint("put the attribute on the items of the file, or write `mod name { preprocess_file!(\"…\"); }`");
+        return Some(file.locate(error, site.attribute));
+    }
+
+    let (range, problem) = super::rust_syntax::syntax_error(list.text)?;
+    let message =
+        format!("rustc parses an item with all its branches, and this one fails: {problem}");
+    let error = Diagnostic::new(Kind::Syntax, message).with_hint(
+        "put whole statements or items in each branch, or move the item to a file for `preprocess_file!`",
+    );
+    Some(file.locate(error, Span::new(site.item.start + range.start, site.item.start + range.end)))
 }
 
 /// A warning for the markers that no `#[conditioned]` covers, in a file that rustc reads directly.

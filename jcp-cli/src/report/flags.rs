@@ -27,6 +27,14 @@ pub(crate) struct ReportFlags {
     pub log_file: Option<PathBuf>,
 }
 
+/// The flag of the commands that expand files.
+#[derive(Args, Clone, Default)]
+pub(crate) struct WarningFlag {
+    /// Fail, and write nothing, if there is a warning
+    #[arg(long, help_heading = "Messages")]
+    pub deny_warnings: bool,
+}
+
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
 pub(crate) enum Format {
     #[default]

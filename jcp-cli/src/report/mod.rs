@@ -11,11 +11,11 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Duration;
 
-use jcp_core::{Diagnostic, Event, Kind, Listener, Report};
+use jcp_core::{Diagnostic, Event, Kind, Listener, Report, Severity};
 use serde_json::{Value, json};
 
 use self::flags::Format;
-pub(crate) use self::flags::ReportFlags;
+pub(crate) use self::flags::{ReportFlags, WarningFlag};
 use self::terminal::Terminal;
 pub(crate) use self::terminal::printable_path;
 
@@ -78,6 +78,7 @@ pub(crate) struct Reporter {
     log: Option<LogFile>,
     /// The time of each file, if `--timings` wants it.
     file_times: Option<Vec<(Duration, PathBuf)>>,
+    denies_warnings: bool,
     failed: bool,
 }
 
@@ -100,6 +101,7 @@ impl Reporter {
             stdout: Stdout::Free,
             log: None,
             file_times: flags.timings.then(Vec::new),
+            denies_warnings: false,
             failed: false,
         };
 
@@ -123,6 +125,11 @@ impl Reporter {
 
     pub fn is_json(&self) -> bool {
         self.format == Format::Json
+    }
+
+    /// Obeys `--deny-warnings`: each later warning is reported as an error.
+    pub fn deny_warnings(&mut self, flag: &WarningFlag) {
+        self.denies_warnings = flag.deny_warnings;
     }
 
     /// Whether an error has been reported.
@@ -153,6 +160,11 @@ impl Reporter {
 
     /// Reports a diagnostic. An error makes the command fail, but does not stop it.
     pub fn message(&mut self, message: &Diagnostic) {
+        if self.denies_warnings && message.severity() == Severity::Warning {
+            let error = message.clone().with_severity(Severity::Error);
+            return self.message(&error.with_note("`--deny-warnings` makes this warning an error"));
+        }
+
         self.failed |= message.is_error();
         let level = if message.is_error() { Level::Quiet } else { Level::Normal };
         self.emit(level, &render::styled(message), || json::message(message));

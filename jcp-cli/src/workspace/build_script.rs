@@ -5,7 +5,7 @@ use std::time::SystemTime;
 
 use cargo_metadata::Message;
 use jcp_core::__private::Record;
-use jcp_core::{Diagnostic, Kind};
+use jcp_core::{Diagnostic, Kind, Severity};
 use walkdir::WalkDir;
 
 use super::member::Member;
@@ -20,6 +20,8 @@ pub(crate) struct ScriptRun {
     pub out_dir: PathBuf,
     /// Set if the script failed after it had recorded its settings.
     pub error: Option<Diagnostic>,
+    /// What the script printed as `cargo::warning`, if anything. jcp-build's warnings are among it.
+    pub warnings: Option<Diagnostic>,
 }
 
 impl Member<'_> {
@@ -41,7 +43,12 @@ impl Member<'_> {
         for message in Message::parse_stream(&output.stdout[..]).flatten() {
             match message {
                 Message::BuildScriptExecuted(script) if script.package_id == self.package.id => {
-                    return Ok(Some(ScriptRun { out_dir: script.out_dir.into(), error: None }));
+                    let warnings = self.script_warnings(&String::from_utf8_lossy(&output.stderr));
+                    return Ok(Some(ScriptRun {
+                        out_dir: script.out_dir.into(),
+                        error: None,
+                        warnings,
+                    }));
                 }
                 Message::CompilerArtifact(artifact) => {
                     script_compiled |= artifact.package_id == self.package.id
@@ -53,7 +60,9 @@ impl Member<'_> {
             }
         }
 
-        cargo_errors += &String::from_utf8_lossy(&output.stderr);
+        // Cargo indents its lines of progress, which come first.
+        let stderr = String::from_utf8_lossy(&output.stderr);
+        cargo_errors.extend(stderr.split_inclusive('\n').skip_while(|line| line.starts_with(' ')));
         let message = format!(
             "the build script of `{}` failed:\n{}",
             self.package.name,
@@ -62,9 +71,20 @@ impl Member<'_> {
         let error = Diagnostic::new(Kind::Extension, message);
         let out_dir = if script_compiled { self.out_dir_since(started) } else { None };
         match out_dir {
-            Some(out_dir) => Ok(Some(ScriptRun { out_dir, error: Some(error) })),
+            Some(out_dir) => Ok(Some(ScriptRun { out_dir, error: Some(error), warnings: None })),
             None => Err(error.into()),
         }
+    }
+
+    /// Cargo's JSON lacks a script's warnings. It prints them line by line, even for a fresh script.
+    fn script_warnings(&self, stderr: &str) -> Option<Diagnostic> {
+        let prefix = format!("warning: {}@{}: ", self.package.name, self.package.version);
+
+        let lines = Vec::from_iter(stderr.lines().filter_map(|line| line.strip_prefix(&prefix)));
+        if lines.is_empty() {
+            return None;
+        }
+        Some(Diagnostic::new(Kind::Extension, lines.join("\n")).with_severity(Severity::Warning))
     }
 
     /// The target triple that a script was run for. It is the first folder on the way to `OUT_DIR`,

@@ -42,7 +42,7 @@ impl Member<'_> {
     /// `cargo rustc` for the first crate that these features allow. rustc's flags go after `--`.
     pub fn rustc_command(&self, features: &BTreeSet<String>) -> Command {
         let mut command = cargo();
-        command.args(["rustc", "--message-format=json", "--color=never", "--quiet"]);
+        command.args(["rustc", "--message-format=json", "--color=never"]);
         command.args(self.build_arguments(features));
 
         // Cargo lists the library first.
@@ -67,6 +67,7 @@ impl Member<'_> {
     ) -> Result<TargetCfgs> {
         let enabled = self.enabled_features(features);
         let mut command = self.rustc_command(&enabled);
+        command.arg("--quiet");
         if profile_flags.is_empty() {
             command.arg("--profile=check");
         }

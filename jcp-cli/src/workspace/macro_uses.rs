@@ -21,7 +21,7 @@ impl Member<'_> {
     /// Reads all Rust files of the package. A call whose arguments cannot be read gets a warning.
     pub fn macro_uses(&self, reporter: &mut Reporter) -> MacroUses {
         let mut uses = MacroUses::default();
-        let has_macros = self.depends_on("jcp-macros");
+        let has_macros = self.can_use_macros();
         for path in package_rust_files(self.root()) {
             let Ok(text) = jcp_core::read_text(&path) else { continue };
             let mut file = SourceFile::new(&path, &text);

@@ -60,6 +60,36 @@ impl<'a> Member<'a> {
         self.package.dependencies.iter().any(|dependency| dependency.name == name)
     }
 
+    /// True if the package depends on jcp-macros, or on a crate that does and may re-export them.
+    pub fn can_use_macros(&self) -> bool {
+        const MACROS: &str = "jcp-macros";
+        let metadata = &self.workspace.metadata;
+        let is_facade = |package: &Package| {
+            self.depends_on(&package.name)
+                && package.dependencies.iter().any(|dependency| dependency.name == MACROS)
+        };
+        self.depends_on(MACROS)
+            || metadata.packages.iter().any(is_facade)
+            || self.has_locked_facade(MACROS).unwrap_or(false)
+    }
+
+    /// Asks Cargo.lock, which also knows the dependencies of crates outside the workspace.
+    fn has_locked_facade(&self, macros: &str) -> Option<bool> {
+        let path = self.workspace.metadata.workspace_root.join("Cargo.lock");
+        let text = std::fs::read_to_string(path).ok().filter(|text| text.contains(macros))?;
+        let lock: toml_edit::DocumentMut = text.parse().ok()?;
+
+        let is_facade = |package: &toml_edit::Table| {
+            let mut dependencies = package.get("dependencies")?.as_array()?.iter();
+            let has_macros = dependencies.any(|entry| {
+                entry.as_str().and_then(|entry| entry.split(' ').next()) == Some(macros)
+            });
+            Some(has_macros && self.depends_on(package.get("name")?.as_str()?))
+        };
+        let packages = lock.get("package")?.as_array_of_tables()?;
+        Some(packages.iter().any(|package| is_facade(package) == Some(true)))
+    }
+
     /// The trees that the build script processes under these features. A package that uses neither
     /// jcp-build nor jcp-macros has the one that its manifest names, if any.
     pub fn trees(&self, features: &FeatureFlags) -> Outcome<Vec<SourceTree>> {

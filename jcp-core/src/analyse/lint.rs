@@ -94,7 +94,8 @@ fn report_idle_rules(rules: BTreeMap<BranchKey, RuleTrace>, lint: &mut Lint) {
                 .with_hint("write the pattern as its `//#replace` has it")
         } else {
             Diagnostic::new(Kind::Unreachable, "this rule matches nothing in any variant")
-                .with_hint("a rule starts at its line, and matches whole tokens outside literals and plain comments")
+                .with_hint("a rule starts at its line and ends with its loop or file, even an included file; \
+                            it matches whole Rust tokens outside literals and plain comments")
         };
         lint.add(idle.with_severity(Severity::Warning).with_location(location));
     }

@@ -40,7 +40,7 @@ impl MappedSource {
 }
 
 /// A run of output that starts at `output` and lasts until the next segment.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Segment {
     pub output: usize,
     pub start: usize,

@@ -5,6 +5,7 @@ mod buffer;
 pub mod comments;
 mod filler;
 mod finish;
+pub mod item;
 pub mod line_map;
 #[cfg(feature = "calls")]
 mod locate;

@@ -51,6 +51,8 @@ pub(crate) struct Assembly {
     document_offset: usize,
     /// The warnings from applying the rewrite rules.
     pub warnings: Vec<Diagnostic>,
+    /// True once the text above a `#[conditioned]` has been put before each item.
+    pub has_text_above: bool,
 }
 
 /// The state saved at the start of a loop or include. Inside one, output lines do not correspond to
@@ -106,6 +108,7 @@ impl Assembly {
             document: None,
             document_offset: 0,
             warnings: Vec::new(),
+            has_text_above: false,
         }
     }
 
@@ -357,12 +360,22 @@ impl Assembly {
     }
 
     /// Joins the sections and empties them.
-    pub fn take(&mut self) -> Result<Assembled> {
+    pub fn take(&mut self, root: &Document) -> Result<Assembled> {
         if self.missing_lines > 0 && self.counts_dropped_lines {
             self.record_gap();
         }
 
         std::mem::swap(&mut self.current, &mut self.inactive[self.selected as usize]);
+        if let Some(excerpt) =
+            root.excerpt.as_ref().filter(|excerpt| !excerpt.above.text.is_empty())
+            && (self.rules.are_used() || !excerpt.above.is_left_to_caller)
+        {
+            self.has_text_above = true;
+            for (section, marks) in self.inactive.iter_mut().zip(&mut self.rule_marks) {
+                super::item::repeat_text_above(excerpt, section, marks);
+            }
+        }
+
         let [prefix, middle, postfix] = std::mem::take(&mut self.inactive);
         let [prefix_marks, middle_marks, postfix_marks] = std::mem::take(&mut self.rule_marks);
         let mut gaps = std::mem::take(&mut self.gaps);
@@ -388,6 +401,8 @@ impl Assembly {
                 buffer.append(&section, Span::new(0, section.text.len()));
             }
         }
+        super::item::check_own_cfgs(root, &buffer.text)?;
+
         let map = self.map.as_ref().map(|map| map.used_by(&mut buffer.segments));
         Ok(Assembled { buffer, gaps, map, has_raw_bytes: self.has_raw_bytes })
     }

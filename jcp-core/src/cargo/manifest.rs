@@ -174,6 +174,11 @@ impl Manifest {
 
     /// The name under which the package's code knows the dependency `package`.
     pub fn crate_name(&self, package: &str) -> String {
+        self.dependency_name(package).unwrap_or_else(|| package.replace('-', "_"))
+    }
+
+    /// As [`Self::crate_name`], but `None` if `package` is neither a dependency nor this package.
+    pub fn dependency_name(&self, package: &str) -> Option<String> {
         let renames = |entry: &Value| {
             field(entry, "package").is_some_and(|name| name.as_str() == Ok(package))
         };
@@ -191,6 +196,9 @@ impl Manifest {
                 found = self.dependencies.names().find(inherited).map(str::to_owned);
             });
         }
-        found.as_deref().unwrap_or(package).replace('-', "_")
+
+        let is_this_package = self.name.as_ref().is_some_and(|name| name.as_str() == Ok(package));
+        let name = if is_this_package { package } else { found.as_deref()? };
+        Some(name.replace('-', "_"))
     }
 }

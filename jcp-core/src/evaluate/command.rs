@@ -245,7 +245,7 @@ impl Context<'_> {
             return Ok(());
         }
 
-        let assembled = self.file.assembly.take()?;
+        let assembled = self.file.assembly.take(&self.file.root)?;
         self.report_rule_warnings();
         let finish = Finish {
             options: self.job.options,

@@ -1,4 +1,4 @@
-//! Runs `//#replace`, `//#unasync` and `//#restore`, which start and end rewrite rules.
+//! Runs the directives that start and end rewrite rules.
 
 use super::Context;
 use super::context::Bindings;
@@ -13,11 +13,18 @@ impl Context<'_> {
     pub(super) fn rewrite(&mut self, rewrite: &Rewrite, bindings: &Bindings<'_>) -> Result<()> {
         let directive = self.file.assembly.directive(&self.document, self.span);
         self.retained_bytes += BYTES_PER_RULE;
+        self.file.assembly.rules.lints = self.job.traces_branches;
+
         match rewrite {
             Rewrite::Replace { from, to } => {
                 let from = self.rule_text(from, bindings)?;
                 let to = self.rule_text(to, bindings)?;
                 self.file.assembly.rules.replace(&from, &to, directive)
+            }
+            Rewrite::ReplacePart { from, to } => {
+                let from = self.rule_text(from, bindings)?;
+                let to = self.rule_text(to, bindings)?;
+                self.file.assembly.rules.replace_part(&from, &to, directive)
             }
             Rewrite::Restore(Some(from)) => {
                 let from = self.rule_text(from, bindings)?;
@@ -37,10 +44,11 @@ impl Context<'_> {
 
     /// Reports the warnings from applying the rules. Call it after reading the assembly's text.
     pub(super) fn report_rule_warnings(&mut self) {
+        self.result.has_text_above |= self.file.assembly.has_text_above;
         for warning in std::mem::take(&mut self.file.assembly.warnings) {
             // Each iteration of a loop produces the same warning.
-            if !self.result.diagnostics.contains(&warning) {
-                self.result.diagnostics.push(warning);
+            if !self.result.advice.contains(&warning) {
+                self.result.advice.push(warning);
             }
         }
     }

@@ -89,7 +89,9 @@ impl Command {
             | Self::Warning(expr)
             | Self::OutDir(expr)
             | Self::OutName(expr) => vec![expr],
-            Self::Rewrite(Rewrite::Replace { from, to }) => vec![from, to],
+            Self::Rewrite(Rewrite::Replace { from, to } | Rewrite::ReplacePart { from, to }) => {
+                vec![from, to]
+            }
             Self::Rewrite(Rewrite::Restore(from)) => from.iter().collect(),
             Self::Action(arguments) => arguments.iter().collect(),
             Self::Abort(pieces) | Self::Echo(pieces) => {

@@ -28,10 +28,30 @@ pub struct Document {
 }
 
 /// Where a document's text starts in its file. The offset counts as if the file had LF line ends.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Excerpt {
     pub offset: usize,
     pub lines_before: usize,
+    pub above: TextAbove,
+    pub own_cfgs: Vec<OwnCfg>,
+}
+
+/// The docs and attributes above a `#[conditioned]`. They are repeated on each copy of the item.
+#[derive(Clone)]
+pub struct TextAbove {
+    pub text: String,
+    /// Where the text is in the whole file.
+    pub span: Span,
+    /// True if the caller repeats the text itself, unless a rule might change it.
+    pub is_left_to_caller: bool,
+}
+
+/// A `#[cfg]` on the item under a `#[conditioned]`.
+#[derive(Clone)]
+pub struct OwnCfg {
+    /// Its tokens, with one space between them.
+    pub tokens: String,
+    pub span: Span,
 }
 
 /// One directive or marked line, or a run of plain lines.
@@ -155,6 +175,10 @@ pub enum Rewrite {
         from: Expr,
         to: Expr,
     },
+    ReplacePart {
+        from: Expr,
+        to: Expr,
+    },
     /// Ends the rule with this pattern or, without one, all rules.
     Restore(Option<Expr>),
     Unasync,
@@ -213,7 +237,8 @@ impl Document {
     }
 
     pub fn line_number(&self, offset: usize) -> usize {
-        self.line_index().line(offset) + self.excerpt.map_or(0, |excerpt| excerpt.lines_before)
+        self.line_index().line(offset)
+            + self.excerpt.as_ref().map_or(0, |excerpt| excerpt.lines_before)
     }
 
     pub fn location(&self, span: Span) -> Location {
@@ -223,7 +248,7 @@ impl Document {
 
     /// Where the text starts in its file.
     pub fn offset(&self) -> usize {
-        self.excerpt.map_or(0, |excerpt| excerpt.offset)
+        self.excerpt.as_ref().map_or(0, |excerpt| excerpt.offset)
     }
 
     /// Resolves the span of `diagnostic` to a line and column in this document.

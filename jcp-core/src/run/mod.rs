@@ -29,7 +29,7 @@ use crate::relocate::Relocation;
 use crate::support::paths;
 use crate::support::threads::{Workers, on_large_stack};
 use crate::write::{Commit, Pending, Staging, SwitchedOff, check_clearing};
-use crate::{Diagnostic, Leftovers, Result, Settings, Target};
+use crate::{Diagnostic, Kind, Leftovers, Result, Settings, Target};
 
 /// Processes the sources of `settings` into `target`. The errors of all files are reported.
 ///
@@ -157,6 +157,16 @@ impl Run<'_> {
         let second = SecondPass { first: &first, shared_globals, ..without_globals };
         self.second_read(files, &second, workers, read.outcomes)?;
         self.end_phase("second read");
+
+        let has_warnings =
+            self.report.warnings().next().is_some() || !self.report.advice.is_empty();
+        if target.deny_warnings && has_warnings {
+            staging.abandon();
+            return Err(Diagnostic::new(
+                Kind::Output,
+                "nothing is written, because warnings are denied",
+            ));
+        }
 
         let may_write_some =
             !(first.incomplete || target.all_or_nothing || self.pending.is_empty());

@@ -94,6 +94,16 @@ impl<'a> Staging<'a> {
         }
     }
 
+    /// Removes what has been staged, and the target folder too if it was made only for that.
+    pub fn abandon(self) {
+        let Self { target, target_existed, folder, .. } = self;
+        drop(folder);
+        if !target_existed {
+            // This fails if anything else has been put there, which is then kept.
+            let _ = fs::remove_dir(&target.folder);
+        }
+    }
+
     /// Returns true if the target's file system ignores case, as the name of the lock file shows.
     /// If nothing was staged the answer does not matter.
     pub fn ignores_case(&self) -> bool {

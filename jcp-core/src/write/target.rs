@@ -22,6 +22,9 @@ pub struct Target {
     /// Whether an error in one source prevents all writing. Otherwise the other sources are
     /// written.
     pub all_or_nothing: bool,
+    /// Whether a warning, or a piece of [advice](crate::Report::advice), fails the run and prevents
+    /// all writing.
+    pub deny_warnings: bool,
     /// Whether a run that has no output removes nothing either.
     pub keep_if_empty: bool,
     /// Whether the disk is left alone, and the [report](crate::Report) holds the content instead.
@@ -45,6 +48,7 @@ impl Target {
             copy_attributes: false,
             allow_escape: false,
             all_or_nothing: false,
+            deny_warnings: false,
             keep_if_empty: false,
             dry_run: false,
             package: None,

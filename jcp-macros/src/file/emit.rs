@@ -91,7 +91,14 @@ impl Emitter<'_> {
 
     fn copies(&self, unique: u64) -> Option<Copies<'_>> {
         let folder = compiler()?.build_folder.as_ref()?;
-        let copies = Copies::new(folder, self.call, unique, &self.package.krate);
+
+        // A copy of items is read by `include!`. Any other copy needs a macro of this crate.
+        let krate = match &self.package.krate {
+            Some(krate) => krate,
+            None if self.request.position == Position::Items => "",
+            None => return None,
+        };
+        let copies = Copies::new(folder, self.call, unique, krate);
         Some(copies.in_package(&self.package.root))
     }
 

@@ -72,6 +72,12 @@ fn code(request: &Request) -> Result<Emitted> {
             Ok(Emitted { text, is_inline: true })
         }
         Ok(expansion) => emitter.code(&expansion),
-        Err(probes) => Ok(Emitted { text: request.ask(&package.krate, &probes), is_inline: false }),
+        Err(probes) => {
+            let text = match &package.krate {
+                Some(krate) => request.ask(krate, &probes),
+                None => request.call_again(&probes.first),
+            };
+            Ok(Emitted { text, is_inline: false })
+        }
     }
 }

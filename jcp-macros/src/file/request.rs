@@ -5,9 +5,10 @@ use std::sync::{Mutex, PoisonError};
 
 use jcp_core::__private::{CallKind, Copies};
 use jcp_core::__private::{CallSites, Position};
+use jcp_core::Cfg;
 use proc_macro::{Span, TokenStream, TokenTree};
 
-use crate::cfg_probes::{CfgAnswers, CfgProbes, parenthesised};
+use crate::cfg_probes::{CfgAnswers, CfgProbes, RESUME, parenthesised};
 use crate::package::FileCache;
 
 /// A macro call, with the cfgs that rustc has evaluated for it so far.
@@ -24,6 +25,10 @@ pub(crate) struct Request {
 
 impl Request {
     pub fn new(kind: CallKind, arguments: TokenStream) -> Self {
+        Self::called_again(kind, arguments.clone()).unwrap_or_else(|| Self::first(kind, arguments))
+    }
+
+    fn first(kind: CallKind, arguments: TokenStream) -> Self {
         let mut position = if kind == CallKind::File { position() } else { Position::Statements };
         let mut kind = kind;
         if position == Position::Tail {
@@ -57,7 +62,7 @@ impl Request {
     }
 
     /// The code that makes rustc evaluate the probes and then resume this call.
-    pub fn ask(&self, krate: &str, CfgProbes { state, probes }: &CfgProbes) -> String {
+    pub fn ask(&self, krate: &str, CfgProbes { state, probes, .. }: &CfgProbes) -> String {
         format!(
             "#[{krate}::__answer({} {} ({}) {state})] {probes} fn __jcp() {{}}",
             self.kind.name(),
@@ -66,12 +71,36 @@ impl Request {
         )
     }
 
+    /// As [`Self::ask`], for a package that gets the macro through another crate and so cannot name
+    /// `__answer`. The call repeats itself for each value of one cfg, and rustc keeps one of the two.
+    pub fn call_again(&self, cfg: &Cfg) -> String {
+        let written = Span::call_site().source_text().unwrap_or_default();
+        let path = written.split_once('!').map_or(self.kind.name(), |(path, _)| path);
+
+        let call = |holds: bool| {
+            let answers = self.answers.encoded_with(cfg, holds);
+            format!("{path}! {{ {RESUME} {} ({}) {answers} }}", Copies::HYGIENE, self.arguments)
+        };
+        format!("#[cfg({cfg})] {} #[cfg(not({cfg}))] {}", call(true), call(false))
+    }
+
+    /// The reverse of [`Self::call_again`]. `None` for a call that the user wrote.
+    fn called_again(kind: CallKind, state: TokenStream) -> Option<Self> {
+        let mut state = state.into_iter();
+        if !matches!(state.next()?, TokenTree::Ident(first) if first.to_string() == RESUME) {
+            return None;
+        }
+        let hygiene = state.next()?.span();
+        let request = Self::first(kind, parenthesised(state.next()?)?);
+        Some(Self { resumed: true, hygiene, answers: CfgAnswers::parse(state)?, ..request })
+    }
+
     /// The reverse of [`Self::ask`].
     pub fn answered(state: TokenStream, item: TokenStream) -> Option<Self> {
         let mut state = state.into_iter();
         let kind = CallKind::named(&state.next()?.to_string())?;
         let hygiene = state.next()?.span();
-        let request = Self::new(kind, parenthesised(state.next()?)?);
+        let request = Self::first(kind, parenthesised(state.next()?)?);
         let answers = CfgAnswers::take(state, &mut Vec::from_iter(item))?;
         Some(Self { resumed: true, hygiene, answers, ..request })
     }

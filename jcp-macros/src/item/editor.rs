@@ -1,4 +1,4 @@
-//! Finds an item's text in an editor, which may give a macro no places, and has unsaved edits.
+//! Finds an item's text in an editor, which may give a macro no spans, and has unsaved edits.
 //!
 //! The item is the saved one that is most like the tokens. What has been typed since is put into
 //! that text, so the markers around it still count.
@@ -13,8 +13,10 @@ use jcp_core::__private::package_rust_files;
 use jcp_core::__private::{Site, SourceFile};
 use proc_macro::TokenTree;
 
-use super::input::{attributes_length, spelling, text_of};
-use super::{FILES, Located, Request};
+use super::attributes::outer_length;
+use super::input::Located;
+use super::request::{FILES, Request};
+use super::tokens::{spelling, text_of};
 use crate::package::Package;
 
 /// The tokens of an item after its attributes, without docs.
@@ -90,7 +92,7 @@ impl Candidate {
 }
 
 pub(super) fn locate(request: &Request, package: &Package) -> Option<Located> {
-    let typed = text_of(&request.item[attributes_length(&request.item)..]);
+    let typed = text_of(&request.item[outer_length(&request.item)..]);
     let typed = Words::new(&typed);
     // rust-analyzer places the call site in this crate, and may be as wrong about the item while it completes.
     let own_file = Vec::from_iter(request.item.last()?.span().local_file());

@@ -1,15 +1,26 @@
 //! The tokens that the attribute got, matched with the text of its item.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use jcp_core::__private::Span as TextSpan;
 use jcp_core::__private::find;
 use jcp_core::__private::{ItemOutput, Site, SourceFile};
-use jcp_core::__private::{Scanner, TokenKind, TokenList};
-use jcp_core::{Diagnostic, Kind, Result};
-use proc_macro::{Delimiter, Span, TokenStream, TokenTree};
+use jcp_core::__private::{TokenKind, TokenList};
+use jcp_core::Result;
+use proc_macro::{Delimiter, Span, TokenTree};
 
+use super::attributes::{outer_length, restore_inner, restore_outer};
+use super::tokens::{foreign_tokens, is_spelt_as};
 use crate::package::compiler;
+
+/// Where an item's text is.
+pub(super) struct Located {
+    pub file: Arc<SourceFile>,
+    pub site: Site,
+    /// In an editor, the part of the file that has been typed but not saved.
+    pub unsaved: Option<TextSpan>,
+}
 
 pub(super) struct Input<'a> {
     /// The item's text.
@@ -22,12 +33,12 @@ pub(super) struct Input<'a> {
     pub keyword: usize,
     /// The attributes and doc comments above ours.
     pub above: Vec<TokenTree>,
+    /// The attributes that the macro got although the text does not show them.
+    pub unwritten: Vec<TokenTree>,
     /// The trees that have been handed out. A group is taken apart only when one of its tokens is asked for.
     trees: Vec<TokenTree>,
     /// For each token of the text, its trees: two for a lifetime, and two or three for a doc comment.
     shares: Box<[Share]>,
-    /// The places of the attributes that rustc has made from a `cfg_attr`.
-    stand_ins: Vec<Option<Span>>,
 }
 
 /// Positions in [`Input::trees`].
@@ -37,171 +48,63 @@ struct Share {
     end: usize,
 }
 
-pub(super) fn foreign_tokens(cause: &str) -> Diagnostic {
-    let message = format!("`#[conditioned]` cannot read this item's markers: {cause}");
-    Diagnostic::new(Kind::Syntax, message)
-        .with_hint("write the item in a source file, with `#[conditioned]` above all other attribute macros, even those of an enclosing item")
-}
-
-/// The tokens of `text` in one string, for comparing. Docs are left out, since macros respell them.
-pub(super) fn spelling(text: &str) -> String {
-    let mut spelling = String::with_capacity(text.len());
-    let mut doc_depth = 0;
-    for token in Scanner::new(text) {
-        let written = &text[token.span.start..token.span.end];
-        match token.kind {
-            TokenKind::Comment | TokenKind::DocComment => {}
-            TokenKind::Open if doc_depth > 0 => doc_depth += 1,
-            TokenKind::Close if doc_depth > 0 => doc_depth -= 1,
-            _ if doc_depth > 0 => {}
-            TokenKind::Word
-                if written == "doc" && (spelling.ends_with("#[") || spelling.ends_with("#![")) =>
-            {
-                spelling.truncate(spelling.rfind('#').unwrap_or(0));
-                doc_depth = 1;
-            }
-            // rustc normalises such names.
-            TokenKind::Word | TokenKind::Lifetime if !written.is_ascii() => {
-                spelling.push('\u{FFFD}')
-            }
-            _ => spelling.push_str(written),
-        }
-    }
-    spelling
-}
-
-/// Whether rustc has read `trees` from this very place, which spares printing and comparing them.
+/// True if rustc has read `trees` from the site itself, so that they need not be compared.
 fn is_straight_from(file: &SourceFile, site: &Site, trees: &[TokenTree]) -> bool {
     if !site.comes_first || compiler().is_none() {
         return false;
     }
     let Some(last) = trees.last() else { return false };
-    // The place of a doc test is only roughly right, and may be that of another item.
+    // In a doc test, the span may point at another item.
     let end = last.span().end();
     file.offset(end.line(), end.column()) == Some(site.item.end)
 }
 
-/// Whether `trees` are the tokens from `first` on.
-fn is_spelt_as(list: &TokenList<'_>, first: usize, trees: &[TokenTree]) -> bool {
-    let printed = text_of(trees);
-    let written = &list.text[list.span(first).start..];
-    is_printed_as(list, first, &printed) || spelling(&printed) == spelling(written)
-}
-
-/// Whether `printed` is the tokens from `first` on, letter for letter. It mostly is, and this is
-/// far quicker than comparing their [`spelling`].
-fn is_printed_as(list: &TokenList<'_>, first: usize, printed: &str) -> bool {
-    let written = list.text.as_bytes();
-    let printed = printed.as_bytes();
-    let length = printed.len();
-    let count = list.len();
-    let mut at = 0;
-    let mut token = first;
-    while token < count {
-        while at < length && matches!(printed[at], b' ' | b'\n') {
-            at += 1;
-        }
-        let mut rest = list.span(token);
-        while rest.start < rest.end && at < length && written[rest.start] == printed[at] {
-            rest.start += 1;
-            at += 1;
-        }
-        if rest.start < rest.end {
-            return false;
-        }
-        token += 1;
-    }
-    at == length
-}
-
-/// How many of `trees` are outer attributes.
-pub(super) fn attributes_length(trees: &[TokenTree]) -> usize {
-    let is_attribute = |pair: &&[TokenTree]| match pair {
-        [TokenTree::Punct(hash), TokenTree::Group(_)] => hash.as_char() == '#',
-        _ => false,
-    };
-    2 * trees.chunks(2).take_while(is_attribute).count()
-}
-
-pub(super) fn text_of(trees: &[TokenTree]) -> String {
-    TokenStream::from_iter(trees.iter().cloned()).to_string()
-}
-
 impl<'a> Input<'a> {
     pub fn new(file: &'a SourceFile, site: &Site, trees: &[TokenTree]) -> Result<Self> {
+        Self::matched(file, site, trees).map_err(|error| file.locate(error, site.attribute))
+    }
+
+    fn matched(file: &'a SourceFile, site: &Site, trees: &[TokenTree]) -> Result<Self> {
         let list = file.tokens(site);
         let count = list.len();
+        let hash = list.position_at(site.attribute.start - site.item.start);
         let first = list.position_at(site.attribute.end - site.item.start);
         let keyword = list.after_attributes(first);
+
+        let (attributes, rest) = trees.split_at(outer_length(trees));
+        let mut rest = rest.to_vec();
+        if let Some(TokenTree::Group(body)) = rest.last_mut()
+            && list.is(count - 1, "}")
+        {
+            let start = list.partner(count - 1) + 1;
+            if let Some(restored) =
+                restore_inner(&list, start..list.after_inner_attributes(start), body)?
+            {
+                *body = restored;
+            }
+        }
+        if !is_straight_from(file, site, trees) && !is_spelt_as(&list, keyword, &rest) {
+            return Err(foreign_tokens("its tokens are not those in the file"));
+        }
+
+        let written = list.split_attributes(0..keyword);
+        let own = written.partition_point(|attribute| attribute.start < hash);
+        let outer = restore_outer(&list, written, own, attributes)?;
+
         let mut input = Self {
             first,
             keyword,
             list,
             offset: site.item.start,
-            above: Vec::new(),
+            above: outer.above.clone(),
+            unwritten: outer.unwritten,
             trees: Vec::with_capacity(count),
             shares: [Share { start: 0, end: 0 }].repeat(count).into(),
-            stand_ins: [None].repeat(count),
         };
-        let locate = |error| file.locate(error, site.attribute);
-        let (attributes, rest) = trees.split_at(attributes_length(trees));
-        if !is_straight_from(file, site, trees) && !is_spelt_as(&input.list, keyword, rest) {
-            return Err(locate(foreign_tokens("its tokens are not those in the file")));
-        }
-        input.pair(keyword..count, rest.iter().cloned()).map_err(locate)?;
-        input.pair_attributes(attributes).map_err(locate)?;
+        input.pair(0..hash, outer.above.into_iter())?;
+        input.pair(first..keyword, outer.below.into_iter())?;
+        input.pair(keyword..count, rest.into_iter())?;
         Ok(input)
-    }
-
-    /// The attributes and doc comments among `tokens`, one by one.
-    fn attributes(&self, tokens: Range<usize>) -> Vec<Range<usize>> {
-        let mut found = Vec::new();
-        let mut at = tokens.start;
-        while at < tokens.end {
-            let end = if self.list.is(at, "#") { self.list.after(at + 1) } else { at + 1 };
-            found.push(at..end);
-            at = end;
-        }
-        found
-    }
-
-    /// rustc has already removed each `cfg`, and replaced each `cfg_attr` by what it gives, if anything.
-    fn pair_attributes(&mut self, trees: &[TokenTree]) -> Result<()> {
-        let mut given = Vec::from_iter(
-            trees.chunks(2).map(|pair| Given { spelling: spelling(&text_of(pair)), trees: pair }),
-        );
-        let spelt = |list: &TokenList<'_>, tokens: &Range<usize>| {
-            spelling(&list.text[list.span_of(tokens.clone()).range()])
-        };
-        let is_evaluated =
-            |written: &str| written.starts_with("#[cfg(") || written.starts_with("#[cfg_attr(");
-        for tokens in self.attributes(self.first..self.keyword).into_iter().rev() {
-            let written = spelt(&self.list, &tokens);
-            if let Some(same) = given.pop_if(|last| last.spelling == written) {
-                self.pair(tokens, same.trees.iter().cloned())?;
-            } else if is_evaluated(&written) {
-                // It is written again from its text, with the place of what it gave.
-                while let Some(made) = given.pop_if(|last| last.comes_from(&written)) {
-                    self.stand_ins[tokens.clone()].fill(Some(made.trees[1].span()));
-                }
-            } else {
-                return Err(foreign_tokens(&format!("`{written}` has been taken off it")));
-            }
-        }
-        let mut above = self.attributes(0..self.first);
-        above.pop();
-        for written in above.iter().map(|tokens| spelt(&self.list, tokens)) {
-            let derives = written.starts_with("#[derive(")
-                || written.starts_with("#[cfg_attr(") && written.contains(",derive(");
-            if derives
-                || !is_evaluated(&written)
-                    && !given.iter().any(|attribute| attribute.spelling == written)
-            {
-                return Err(foreign_tokens(&format!("`{written}` ran first")));
-            }
-        }
-        self.above = given.iter().flat_map(|attribute| attribute.trees).cloned().collect();
-        Ok(())
     }
 
     /// Hands out the `trees` of one level to its `tokens`.
@@ -241,7 +144,7 @@ impl<'a> Input<'a> {
         if start < trees.len() { Err(mismatch()) } else { Ok(()) }
     }
 
-    /// The trees of a token. A closing bracket has none, nor has an attribute that rustc has evaluated.
+    /// The trees of a token. A closing bracket has none, nor has our own attribute.
     pub fn trees(&mut self, at: usize) -> Result<&[TokenTree]> {
         self.trees_between(at, at)
     }
@@ -259,7 +162,7 @@ impl<'a> Input<'a> {
         Ok(self.trees.get(self.shares[first].start..self.shares[last].end).unwrap_or_default())
     }
 
-    /// The place of a token.
+    /// The span of a token.
     pub fn span(&mut self, at: usize) -> Result<Span> {
         if self.list.is_kind(at, TokenKind::Close)
             && let [TokenTree::Group(group)] = self.trees(self.list.partner(at))?
@@ -267,26 +170,27 @@ impl<'a> Input<'a> {
             return Ok(group.span_close());
         }
         let own = self.trees(at)?.last().map(TokenTree::span);
-        Ok(own.or(self.stand_ins[at]).unwrap_or_else(Span::call_site))
+        Ok(own.unwrap_or_else(Span::call_site))
     }
 
-    /// Whether `output` is the whole item, but for lines without which it has the same tokens.
+    /// True if `output` is the whole item, except for lines that hold only comments.
     pub fn is_kept_in(&self, output: &ItemOutput, site: &Site) -> bool {
         let is_whole =
             |extent: TextSpan| extent.start <= site.attribute.end && extent.end == site.item.end;
         // Nested attributes are blanked, which the line map does not show.
         site.nested.is_empty()
             && output.extent().is_some_and(is_whole)
-            && self.are_idle(output.omissions(TextSpan::new(0, output.text().len())))
+            && self.omits_no_tokens(output.omissions(TextSpan::new(0, output.text().len())))
     }
 
-    /// Whether these are the [omissions](ItemOutput::omissions) of a copy, and cost it no token.
-    pub fn are_idle(&self, omissions: Option<Vec<TextSpan>>) -> bool {
-        omissions.is_some_and(|parts| parts.iter().all(|&part| self.is_idle(part)))
+    /// True if every [omitted range](ItemOutput::omissions) holds only comments, so the original
+    /// tokens can be reused.
+    pub fn omits_no_tokens(&self, omissions: Option<Vec<TextSpan>>) -> bool {
+        omissions.is_some_and(|parts| parts.iter().all(|&part| self.has_only_comments(part)))
     }
 
-    /// Whether a part of the file is whole lines of the item, without which it has the same tokens.
-    fn is_idle(&self, part: TextSpan) -> bool {
+    /// True if `part` of the file is whole lines of the item, and holds only line comments.
+    fn has_only_comments(&self, part: TextSpan) -> bool {
         let bytes = self.list.text.as_bytes();
         if part.start <= self.offset || part.end > self.offset + bytes.len() {
             return false;
@@ -309,8 +213,9 @@ impl<'a> Input<'a> {
     /// The token at an offset in the file, or else the nearest one.
     pub fn nearest(&self, offset: usize) -> usize {
         let offset = offset.saturating_sub(self.offset);
-        let next = self.list.position_at(offset).clamp(self.first, self.list.len() - 1);
-        if next == self.first || self.list.span(next).start <= offset {
+        let first = if offset < self.list.span(self.first - 1).start { 0 } else { self.first };
+        let next = self.list.position_at(offset).max(first).min(self.list.len() - 1);
+        if next <= first || self.list.span(next).start <= offset {
             return next;
         }
         // A token on the same line is nearer than any other.
@@ -319,20 +224,5 @@ impl<'a> Input<'a> {
         };
         let before = distance(self.list.span(next - 1).end..offset);
         if before < distance(offset..self.list.span(next).start) { next - 1 } else { next }
-    }
-}
-
-/// An attribute as the macro got it.
-struct Given<'a> {
-    spelling: String,
-    trees: &'a [TokenTree],
-}
-
-impl Given<'_> {
-    fn comes_from(&self, cfg_attr: &str) -> bool {
-        let inside = self.spelling.strip_prefix("#[").and_then(|rest| rest.strip_suffix(']'));
-        let part = format!(",{}", inside.unwrap_or("doc="));
-        cfg_attr.starts_with("#[cfg_attr(")
-            && (cfg_attr.contains(&part) || inside.is_none() && cfg_attr.contains(",doc("))
     }
 }

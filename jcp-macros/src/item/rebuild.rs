@@ -9,6 +9,7 @@ use jcp_core::{Diagnostic, Kind, Result};
 use proc_macro::{Delimiter, Group, Punct, Spacing, Span, TokenStream, TokenTree};
 
 use super::input::Input;
+use super::tokens::placed;
 
 pub(super) struct Builder<'a> {
     input: Input<'a>,
@@ -40,7 +41,10 @@ impl<'a> Builder<'a> {
             let is_users =
                 self.output.provenance(self.code.span(item.keyword)) != Provenance::Added;
             if is_users && !self.code.is(at, ";") {
-                trees.extend_from_slice(&self.input.above);
+                trees.extend_from_slice(&self.input.unwritten);
+                if !self.output.has_text_above {
+                    trees.extend_from_slice(&self.input.above);
+                }
             }
             let end = item.end.max(at + 1);
             self.add_all(at..end, &mut trees)?;
@@ -69,8 +73,8 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    /// Adds at once those of the first `tokens` that one stretch of the item has given unchanged,
-    /// and tells where they end.
+    /// Adds the longest run at the start of `tokens` that is an unchanged copy of the item's
+    /// tokens, and returns its end. This is much quicker than adding each token by itself.
     fn add_run(
         &mut self,
         tokens: Range<usize>,
@@ -81,11 +85,11 @@ impl<'a> Builder<'a> {
         }
         let code = self.code;
         let start = code.span(tokens.start).start;
-        let limit = self.output.stretch_end(start);
+        let limit = self.output.segment_end(start);
         let mut last = None;
         let mut at = tokens.start;
         while at < tokens.end && code.span(code.partner(at)).end <= limit {
-            // At the very end, a sign may have got a new neighbour to join.
+            // Punctuation at the very end may now join a different neighbour, so it is made anew.
             if code.span(at).end < limit || !code.is_kind(at, TokenKind::Punct) {
                 last = Some(at);
             }
@@ -139,7 +143,7 @@ impl<'a> Builder<'a> {
         let list = &self.input.list;
         let is_alike = list.is_kind(original, TokenKind::Open)
             && list.partner(original) - original == code.partner(open) - open;
-        if !is_alike || !self.input.are_idle(self.output.omissions(group)) {
+        if !is_alike || !self.input.omits_no_tokens(self.output.omissions(group)) {
             return None;
         }
         let end = self.input.offset + list.span(list.partner(original)).end;
@@ -192,6 +196,7 @@ impl<'a> Builder<'a> {
                     )
                     .with_hint("`cargo jcp expand` shows the text")
                 })?;
+                let span = span.unwrap_or_else(Span::call_site);
                 trees.extend(parsed.into_iter().map(|tree| placed(tree, span)));
                 return Ok(());
             }
@@ -204,7 +209,7 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    /// The place for a token that is made anew. What jcp adds has none but the attribute's.
+    /// The span for a token that is made anew. `None` for jcp's own hidden statements.
     fn span(&mut self, at: usize) -> Result<Option<Span>> {
         let span = self.code.span(at);
         let offset = match self.output.provenance(span) {
@@ -216,20 +221,6 @@ impl<'a> Builder<'a> {
         self.copied.push(TextSpan::new(offset, offset + (span.end - span.start)));
         self.input.span(self.input.nearest(offset)).map(Some)
     }
-}
-
-/// A doc comment is parsed into a group, whose tokens need the place too.
-fn placed(mut tree: TokenTree, span: Option<Span>) -> TokenTree {
-    let Some(span) = span else { return tree };
-    if let TokenTree::Group(group) = &tree {
-        tree = Group::new(
-            group.delimiter(),
-            group.stream().into_iter().map(|inner| placed(inner, Some(span))).collect(),
-        )
-        .into();
-    }
-    tree.set_span(span);
-    tree
 }
 
 /// Whether Cargo applies this compiler's suggestions. It has no stable way to say so, but each

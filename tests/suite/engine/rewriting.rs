@@ -1,4 +1,5 @@
 //! Rewrite rules against a simple version of them built on proc-macro2, on seeded random programs.
+//! Async blocks are left to `unasync.rs`, since only running them shows what is right.
 
 use jcp_core::{Options, expand_text};
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
@@ -40,8 +41,8 @@ fn simple_rewrite(mut rest: &[String], rules: &[Rule], unasync: bool) -> Vec<Str
     while !rest.is_empty() {
         let words = Vec::from_iter(rest.iter().take(3).map(String::as_str));
         let dropped = match words[..] {
-            [".", "await", ..] | ["async", "move", "{"] if unasync => 2,
-            ["async", "{" | "fn", ..] if unasync => 1,
+            [".", "await", ..] if unasync => 2,
+            ["async", "fn", ..] if unasync => 1,
             _ => 0,
         };
         // Of equally long patterns, the latest wins.
@@ -74,7 +75,7 @@ fn code(random: &mut fastrand::Rng, depth: usize) -> String {
     for _ in 0..random.usize(..12) {
         text += &match random.usize(..12) {
             0 if depth < 3 => format!("(a{})", code(random, depth + 1)),
-            1 if depth < 3 => format!(" async move{{{}}}", code(random, depth + 1)),
+            1 if depth < 3 => format!(" a{{{}}}", code(random, depth + 1)),
             2 => " b.await".to_owned(),
             3 => " async fn".to_owned(),
             // A sign needs no space, so a careless removal would join its neighbours.

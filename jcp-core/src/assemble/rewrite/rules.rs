@@ -1,11 +1,11 @@
-//! The rules of a file through time: which were in force when a piece of text was written.
+//! The rules of a file, and which of them were in force when a piece of text was written.
 //!
 //! Patterns share a trie, so the number of rules does not slow the search. Each change starts a new
 //! epoch, and a node remembers its rule in each. Making or ending rules never copies the others.
 
 use std::sync::Arc;
 
-use super::pattern::{self, Flavour};
+use super::units::{self, Flavour};
 use crate::parse::Document;
 use crate::support::diagnostic::Span;
 use crate::support::map::Map;
@@ -31,9 +31,23 @@ pub struct Directive {
 
 pub(crate) struct Rule {
     pub directive: Directive,
-    pub(super) to: String,
-    /// Whether it changed any text or, for a `//#restore`, ended any rule.
+    to: String,
+    /// True if it changed any text or, for a `//#restore`, ended any rule.
     pub had_effect: bool,
+}
+
+/// A `//#replace-part` that is in force.
+pub(super) struct ActivePart<'a> {
+    /// Its FROM, in lower case and without underscores.
+    pub key: &'a str,
+    pub to: &'a str,
+    pub rule: RuleId,
+}
+
+/// The FROM of any `//#replace-part` so far, and the node outside the trie that holds its rules.
+struct Part {
+    key: String,
+    node: NodeId,
 }
 
 #[derive(Default)]
@@ -75,7 +89,10 @@ pub struct Rules {
     pub(super) fills_lines: bool,
     /// The bound on a rewritten section, in bytes.
     pub(super) size_limit: usize,
+    /// True if rewriting also reports what only lint shows.
+    pub lints: bool,
     pub all: Vec<Rule>,
+    parts: Vec<Part>,
     nodes: Vec<Node>,
     states: Vec<State>,
     undo: Vec<Undo>,
@@ -90,7 +107,9 @@ impl Rules {
             flavour,
             fills_lines,
             size_limit,
+            lints: false,
             all: Vec::new(),
+            parts: Vec::new(),
             nodes: Vec::new(),
             states: Vec::new(),
             undo: Vec::new(),
@@ -141,11 +160,27 @@ impl Rules {
     }
 
     pub fn replace(&mut self, from: &str, to: &str, directive: Directive) -> Result<()> {
-        let pattern = pattern::pattern(from, self.flavour)?;
-        let rule = self.add(directive, pattern::replacement(to, self.flavour)?);
+        let pattern = units::pattern(from, self.flavour)?;
+        let rule = self.add(directive, units::replacement(to, self.flavour)?);
         let node = self.node_for(&pattern);
         self.set(node, Some(rule));
         Ok(())
+    }
+
+    pub fn replace_part(&mut self, from: &str, to: &str, directive: Directive) -> Result<()> {
+        let key = units::part_key(from, to)?;
+        let rule = self.add(directive, to.to_owned());
+        let node = self.part_node(&key).unwrap_or_else(|| {
+            self.parts.push(Part { key, node: self.nodes.len() });
+            self.nodes.push(Node::default());
+            self.nodes.len() - 1
+        });
+        self.set(node, Some(rule));
+        Ok(())
+    }
+
+    fn part_node(&self, key: &str) -> Option<NodeId> {
+        self.parts.iter().find(|part| part.key == key).map(|part| part.node)
     }
 
     pub fn unasync(&mut self, directive: Directive) -> Result<()> {
@@ -159,7 +194,7 @@ impl Rules {
         Ok(())
     }
 
-    /// Ends the rule for `from`, if there is one. Without `from` it ends all.
+    /// Ends the rules of both kinds for `from`. Without `from`, ends all rules.
     pub fn restore(&mut self, from: Option<&str>, directive: Directive) -> Result<()> {
         let own = self.add(directive, String::new());
         let epoch = self.epoch();
@@ -168,9 +203,13 @@ impl Rules {
             self.all[own].had_effect = true;
             return Ok(());
         };
-        let node = self.node_for(&pattern::pattern(from, self.flavour)?);
-        self.all[own].had_effect = self.rule_at(node, epoch).is_some();
-        self.set(node, None);
+
+        let whole = self.node_for(&units::pattern(from, self.flavour)?);
+        let part = units::part_key(from, "").ok().and_then(|key| self.part_node(&key));
+        for node in std::iter::once(whole).chain(part) {
+            self.all[own].had_effect |= self.rule_at(node, epoch).is_some();
+            self.set(node, None);
+        }
         Ok(())
     }
 
@@ -188,6 +227,39 @@ impl Rules {
         for Undo { node, rule } in self.undo.split_off(scope.changes).into_iter().rev() {
             self.nodes[node].history.push(Version { since, rule });
         }
+    }
+
+    /// True if there has been a `//#replace` or `//#replace-part`.
+    pub(super) fn has_patterns(&self) -> bool {
+        self.nodes.len() > 1
+    }
+
+    pub(super) fn has_parts(&self) -> bool {
+        !self.parts.is_empty()
+    }
+
+    pub(super) fn has_unasync(&self) -> bool {
+        self.states.iter().any(|state| state.unasync.is_some())
+    }
+
+    /// The `//#replace-part` rules that may match in `word`. `epoch` is asked only if any does.
+    pub(super) fn parts_in(&self, word: &str, epoch: &dyn Fn() -> Epoch) -> Vec<ActivePart<'_>> {
+        let mut active = Vec::new();
+        let mut letters = None;
+        for Part { key, node } in self.parts.iter().filter(|part| part.key.len() <= word.len()) {
+            let letters = letters.get_or_insert_with(|| word.to_lowercase().replace('_', ""));
+            if letters.contains(key)
+                && let Some(rule) = self.rule_at(*node, epoch())
+            {
+                active.push(ActivePart { key, to: self.replacement(rule), rule });
+            }
+        }
+        active
+    }
+
+    /// The TO of a rule.
+    pub(super) fn replacement(&self, rule: RuleId) -> &str {
+        &self.all[rule].to
     }
 
     pub(super) fn child(&self, node: NodeId, unit: &str) -> Option<NodeId> {

@@ -1,8 +1,8 @@
-//! Writes a section again with its changes, and minds the spaces around each.
+//! Applies the changes to a section, and adds or removes the spaces around each.
 
-use super::find::{Becomes, Change};
-use super::pattern::Flavour;
+use super::code::Change;
 use super::rules::Rules;
+use super::units::Flavour;
 use crate::assemble::Buffer;
 use crate::assemble::filler::{Gap, follows_attribute_or_comment};
 use crate::assemble::line_map::RuleLocation;
@@ -15,7 +15,7 @@ const SPACES: [char; 2] = [' ', '\t'];
 pub(super) struct Splicer<'a> {
     old: &'a Buffer,
     rules: &'a Rules,
-    /// Those that have not been moved yet.
+    /// The gaps that have not been moved yet.
     gaps: &'a mut [Gap],
     new: Buffer,
     /// How much of `old` is accounted for.
@@ -32,15 +32,16 @@ impl<'a> Splicer<'a> {
     pub fn run(mut self, changes: &'a [Change]) -> Result<Buffer> {
         for change in changes {
             self.copy_up_to(change.span.start);
-            self.copied = change.span.end;
+            self.copied = self.copied.max(change.span.end);
             self.seam = Some(change);
-            let text = self.text_of(change);
+            let text = &change.text;
             if text.is_empty() {
                 self.close_up(change);
             } else {
                 self.keep_apart(text);
                 self.write(text, change);
             }
+
             let limit = self.rules.size_limit;
             if self.new.text.len() > limit {
                 let directive = &self.rules.all[change.rule].directive;
@@ -50,14 +51,6 @@ impl<'a> Splicer<'a> {
         }
         self.copy_up_to(self.old.text.len());
         Ok(self.new)
-    }
-
-    fn text_of(&self, change: &Change) -> &'a str {
-        match change.becomes {
-            Becomes::Replacement => &self.rules.all[change.rule].to,
-            Becomes::Word(word) => word,
-            Becomes::Nothing => "",
-        }
     }
 
     fn copy_up_to(&mut self, end: usize) {
@@ -88,7 +81,7 @@ impl<'a> Splicer<'a> {
     fn keep_apart(&mut self, next: &str) {
         let Some(change) = self.seam else { return };
         // Outside Rust, a replacement may well be meant to join its neighbours: `-` with `_`.
-        let may_join = self.rules.flavour == Flavour::Text && !self.text_of(change).is_empty();
+        let may_join = self.rules.flavour == Flavour::Text && !change.text.is_empty();
         if !may_join && would_join(&self.new.text, next) {
             self.write(" ", change);
         }
@@ -98,20 +91,23 @@ impl<'a> Splicer<'a> {
     fn close_up(&mut self, change: &Change) {
         let after = self.old.text[self.copied..].trim_start_matches(SPACES);
         let before = self.new.text.trim_end_matches(SPACES);
-        let starts_line = before.is_empty() || before.ends_with(['\n', '\r']);
+        let empties_line = before.is_empty() || before.ends_with(['\n', '\r']);
+        let starts_line = empties_line || change.starts_doc_line;
         let ends_line = after.is_empty() || after.starts_with(['\n', '\r']);
         let has_space_before = before.len() < self.new.text.len();
         let closes = after.starts_with([',', ';', ')', ']', '>', '?']);
         let hugs_before =
             ends_line || closes && !starts_line && after.len() == self.old.text.len() - self.copied;
+
         if starts_line || ends_line || has_space_before || before.ends_with(['(', '[', '<']) {
             self.copied = self.old.text.len() - after.len();
         }
         if hugs_before {
             self.new.cut(before.len());
         }
+
         // As for a dropped line: clippy warns of an empty one after an attribute or a doc comment.
-        if starts_line
+        if empties_line
             && ends_line
             && self.rules.fills_lines
             && follows_attribute_or_comment(&self.new.text, self.new.text.len())

@@ -3,22 +3,30 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Site, SourceFile};
+use super::{Site, SourceFile, own_cfg};
 use crate::cargo::manifest::Manifest;
 use crate::evaluate::{Cache, Job, Passes};
 use crate::macro_support::call::{arguments, options_for, stack};
-use crate::parse::marker_comments::{BlockRole, marker_comments};
-use crate::parse::{Command, Document, Excerpt, Nested, NodeKind, Syntax};
+use crate::parse::{Command, Document, Excerpt, Nested, NodeKind, Syntax, TextAbove};
 use crate::support::diagnostic::Span;
 use crate::syntax::FileType;
 use crate::syntax::rust::TokenList;
 use crate::{Diagnostic, Expansion, Kind, Options, Result, Setting};
 
+/// Who puts the docs and attributes above `#[conditioned]` before each copy of the item.
+#[derive(Clone, Copy, PartialEq)]
+pub enum RepeatedBy {
+    /// They are part of the output's text.
+    Engine,
+    /// The macro has their tokens, which is quicker. The engine still does it if the item has rules.
+    Macro,
+}
+
 fn misuse(message: &str, hint: &str) -> Diagnostic {
     Diagnostic::new(Kind::Syntax, message).with_hint(hint)
 }
 
-/// The item's text is decoded already, and has rustc's line ends.
+/// How an item is parsed. Its text is decoded already, and has rustc's line ends.
 fn syntax(options: &Options) -> Syntax {
     Syntax { encoding: None, line_end: None, ..Syntax::new(options, FileType::Rust) }
 }
@@ -37,9 +45,10 @@ impl SourceFile {
         let package = crate::support::paths::folder_of(&manifest.path);
         let name = self.path.strip_prefix(package).unwrap_or(&self.path);
         let mut options = options_for(manifest, name, &self.settings(site)?)?;
+
         for inner in &site.nested {
             for setting in self.settings(inner)? {
-                // A token must be declared before the text is read. It gets its state inside `inner`.
+                // A jcp token must be declared before the text is read. It gets its state inside `inner`.
                 if let Setting::Enable(token) | Setting::Disable(token) = setting
                     && options.tokens.state(&token).is_none()
                 {
@@ -47,7 +56,8 @@ impl SourceFile {
                 }
             }
         }
-        // The output becomes tokens, which have places of their own.
+
+        // The output becomes Rust tokens, which carry their own line numbers.
         options.keep_lines = Some(false);
         options.line_map = true;
         Ok(options)
@@ -55,13 +65,20 @@ impl SourceFile {
 
     /// The parsed text of an item, with [its options](Self::options).
     pub fn document(&self, site: &Site, options: &Options) -> Result<Document> {
-        self.parse(site, options, syntax(options))
+        self.parse(site, options, syntax(options), RepeatedBy::Engine)
     }
 
-    fn parse(&self, site: &Site, options: &Options, syntax: Syntax) -> Result<Document> {
-        self.check_attributes(site, options)?;
+    fn parse(
+        &self,
+        site: &Site,
+        options: &Options,
+        syntax: Syntax,
+        repeated_by: RepeatedBy,
+    ) -> Result<Document> {
         let first_line = self.lines.line(site.attribute.start);
         let offset = self.lines.start(first_line).unwrap_or(0);
+
+        // Our own attributes become spaces, so that every offset stays the same.
         let mut text = self.text[offset..site.end].to_owned();
         let mut blank = |span: Span| {
             let range = span.start - offset..span.end - offset;
@@ -78,42 +95,28 @@ impl SourceFile {
             let span = Span::new(inner.attribute.start - offset, inner.end - offset);
             nested.push(Nested { span, settings: self.settings(inner)? });
         }
-        let excerpt = Excerpt { offset, lines_before: first_line - 1 };
+
+        let span = Span::new(site.item.start, site.attribute.start);
+        let is_left_to_caller = repeated_by == RepeatedBy::Macro;
+        let above = TextAbove { text: self.text[span.range()].to_owned(), span, is_left_to_caller };
+        let own_cfgs = own_cfg::find(self, site, offset);
+        let excerpt = Excerpt { offset, lines_before: first_line - 1, above, own_cfgs };
         let document = Document::parse_excerpt(&self.path, text, syntax, excerpt, &nested)
             .map_err(explain_extent)?;
+
         check_directives(&document)?;
+        own_cfg::check(&document, site.attributes_end - offset, options)?;
         Ok(document)
     }
 
-    /// rustc obeys an item's own `#[cfg]` before any macro sees it, so no marker can switch that off.
-    fn check_attributes(&self, site: &Site, options: &Options) -> Result<()> {
-        let start = site.attribute.end;
-        let list = TokenList::with_docs(&self.text[start..site.attributes_end]);
-        let end = list.len();
-        let is_cfg = |&at: &usize| list.is(at, "cfg") && at > 0 && list.is(at - 1, "[");
-        let Some(cfg) = (0..end).find(is_cfg) else { return Ok(()) };
-        let later =
-            marker_comments(&list.text[list.span(cfg).start..list.span(end).start], options);
-        let role = later.first().map(|marker| marker.kind.block_role());
-        if matches!(role, Some(BlockRole::Divides | BlockRole::Closes)) {
-            let error = misuse(
-                "rustc obeys this `#[cfg]` before it reads the markers around it",
-                "put `//#if` with `cfg(…)` around the whole item instead",
-            );
-            return Err(self.locate(
-                error,
-                Span::new(start + list.span(cfg).start, start + list.span(cfg).end),
-            ));
-        }
-        Ok(())
-    }
-
+    /// Refuses what a `#[conditioned]` inside another cannot do.
     fn check_nested(&self, inner: &Site) -> Result<()> {
         let is_plain = |setting: &Setting| {
             matches!(setting, Setting::Enable(_) | Setting::Disable(_) | Setting::Define(..))
         };
         let after = TokenList::new(&self.text[inner.attribute.end..inner.item.end]);
         let has_leading_marker = after.text[..after.span(0).start].contains("//#");
+
         let error = if !self.settings(inner)?.iter().all(is_plain) {
             misuse(
                 "a nested `#[conditioned]` takes only tokens and variables",
@@ -135,11 +138,11 @@ impl SourceFile {
         Err(self.locate(error, inner.attribute))
     }
 
-    /// Expands an item, with [its options](Self::options). The attributes above ours are left out.
-    pub fn expand(&self, site: &Site, options: &Options) -> Expansion {
+    /// Expands an item, with [its options](Self::options).
+    pub fn expand(&self, site: &Site, options: &Options, repeated_by: RepeatedBy) -> Expansion {
         let cache = Cache::default();
         let job = Job::new(options, &cache);
-        let parse = |syntax| self.parse(site, options, syntax);
+        let parse = |syntax| self.parse(site, options, syntax, repeated_by);
         let run = |document: &Arc<Document>| {
             Passes { document, output: Path::new("item.rs"), job }.both()
         };
@@ -147,7 +150,7 @@ impl SourceFile {
     }
 }
 
-/// A block that is never closed mostly ends after the next item.
+/// Adds a note to "never closed". The user has mostly closed the block after the next item.
 fn explain_extent(error: Diagnostic) -> Diagnostic {
     if !error.message().ends_with("is never closed") {
         return error;

@@ -1,11 +1,14 @@
 //! The items under `#[conditioned]`: where their text is, and what it expands to.
 
+mod doc_tests;
 mod expand;
 mod output;
+mod own_cfg;
 mod site;
 
 use std::path::{Path, PathBuf};
 
+pub use expand::RepeatedBy;
 pub use output::{ItemOutput, Provenance};
 pub use site::Site;
 
@@ -23,7 +26,7 @@ pub struct SourceFile {
     /// The items whose attribute has the name `conditioned`, or one that this file gives it.
     pub sites: Vec<Site>,
     lines: LineIndex,
-    /// Without their text. There are none if the file does not name the attribute.
+    /// The Rust tokens of `text`, stored without it. Empty if the file never names the attribute.
     tokens: TokenList<'static>,
 }
 
@@ -52,7 +55,7 @@ impl SourceFile {
         }
     }
 
-    /// The offset of a place that rustc names. Both numbers start at 1.
+    /// The offset of a line and column as rustc counts them. Both start at 1.
     pub fn offset(&self, line: usize, column: usize) -> Option<usize> {
         self.lines.offset(&self.text, line, column)
     }
@@ -66,30 +69,6 @@ impl SourceFile {
         }
     }
 
-    /// The file with only the code of its doc comments left, for an attribute in a doc test.
-    pub fn doc_tests(&self) -> Self {
-        let mut code = String::new();
-        let mut in_block = false;
-        for line in self.text.split('\n') {
-            let docs = line
-                .trim_start()
-                .strip_prefix("///")
-                .or_else(|| line.trim_start().strip_prefix("//!"));
-            let content = docs.unwrap_or_default().trim_start();
-            let is_fence = content.starts_with("```") || content.starts_with("~~~");
-            in_block = docs.is_some() && in_block != is_fence;
-            if in_block && !is_fence {
-                // rustdoc compiles the lines that `# ` hides.
-                let content =
-                    content.strip_prefix("# ").unwrap_or(if content == "#" { "" } else { content });
-                code += &" ".repeat(line.len() - content.len());
-                code += content;
-            }
-            code.push('\n');
-        }
-        Self::new(&self.path, &code)
-    }
-
     /// The line that holds `offset`, counted from 1.
     pub fn line(&self, offset: usize) -> usize {
         self.lines.line(offset)
@@ -100,14 +79,7 @@ impl SourceFile {
         self.lines.line(site.attribute.start)..=self.lines.line(site.end)
     }
 
-    /// The text that takes the place of a site, from the `code` that it expands to.
-    #[cfg(feature = "analysis")]
-    pub fn with_attributes_above(&self, site: &Site, code: &str) -> String {
-        let above = &self.text[site.item.start..site.attribute.start];
-        with_attributes(above, code)
-    }
-
-    /// Gives `diagnostic` a place in this file.
+    /// Gives `diagnostic` a location in this file.
     pub fn locate(&self, diagnostic: Diagnostic, span: Span) -> Diagnostic {
         diagnostic.with_location(Location::indexed(
             &self.path,

@@ -6,12 +6,14 @@ use crate::support::diagnostic::Span;
 use crate::support::search::partition_point;
 use crate::syntax::rust::position::Position;
 use crate::syntax::rust::{TokenKind, TokenList};
-use crate::{LineMap, Output, Result};
+use crate::{Expansion, LineMap, Output, Result};
 
 /// What an item expands to.
 pub struct ItemOutput {
     buffer: Buffer,
     map: LineMap,
+    /// True if each item starts with the docs and attributes that stand above `#[conditioned]`.
+    pub has_text_above: bool,
 }
 
 /// Where a part of an [`ItemOutput`] comes from. The offsets are in the item's file.
@@ -23,13 +25,13 @@ pub enum Provenance {
     Replaced(usize),
     /// A marker near this offset wrote it, or changed a part of it.
     Made(usize),
-    /// jcp added it for its own ends.
+    /// It is one of the hidden statements that report inputs and warnings to rustc.
     Added,
 }
 
 impl ItemOutput {
-    /// From the only output of [`SourceFile::expand`](super::SourceFile::expand).
-    pub fn new(output: &Output) -> Result<Self> {
+    /// `output` is the only output of `expansion`.
+    pub fn new(expansion: &Expansion, output: &Output) -> Result<Self> {
         let mut map = output.map.clone().unwrap_or_default();
         Ok(Self {
             buffer: Buffer {
@@ -37,6 +39,7 @@ impl ItemOutput {
                 segments: std::mem::take(&mut map.segments),
             },
             map,
+            has_text_above: expansion.has_text_above,
         })
     }
 
@@ -45,14 +48,15 @@ impl ItemOutput {
         &self.buffer.text
     }
 
-    /// Adds statements that rustc compiles and nothing runs. Tells whether there is a place for them.
+    /// Adds statements that rustc compiles and nothing runs. Returns false if the item has no
+    /// position for them.
     pub fn add_statements(&mut self, position: Position, statements: &str, unique: u64) -> bool {
         let added = hidden_statements::with_statements(&self.buffer, position, statements, unique);
         added.map(|buffer| self.buffer = buffer).is_some()
     }
 
-    /// The end of the stretch of [the code](Self::text) that has one origin and holds `offset`.
-    pub fn stretch_end(&self, offset: usize) -> usize {
+    /// The end of the line map's segment that holds `offset` of [the code](Self::text).
+    pub fn segment_end(&self, offset: usize) -> usize {
         let next = self.next_segment(offset);
         self.buffer.segments.get(next).map_or(self.buffer.text.len(), |segment| segment.output)
     }
@@ -62,7 +66,7 @@ impl ItemOutput {
         partition_point(segments.len(), &|position| segments[position].output <= offset)
     }
 
-    /// The part of the item's file from the start of the first stretch to the end of the last.
+    /// The part of the item's file from the start of the first segment to the end of the last.
     pub fn extent(&self) -> Option<Span> {
         let segments = &self.buffer.segments;
         Some(Span { start: segments.first()?.start, end: segments.last()?.end })

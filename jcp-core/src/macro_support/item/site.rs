@@ -16,6 +16,8 @@ pub struct Site {
     pub item: Span,
     /// From `#` to `]`.
     pub attribute: Span,
+    /// The attribute's path as it is written, such as `jcp_macros::conditioned`.
+    pub path: Span,
     /// Where the first token after all attributes starts.
     pub(super) attributes_end: usize,
     /// What stands between the attribute's parentheses.
@@ -24,7 +26,8 @@ pub struct Site {
     pub end: usize,
     /// What the item is a part of.
     pub position: Position,
-    /// Whether no other macro can have got the item first: it is in no brackets, and has only docs above.
+    /// True if no other macro can have seen the item first: it is at the top level of its file,
+    /// and has only docs above the attribute.
     pub comes_first: bool,
     /// The attributes inside it, at any depth, in order.
     pub nested: Vec<Site>,
@@ -131,6 +134,7 @@ fn read(list: &TokenList<'_>, hash: usize, name: usize) -> Site {
         comes_first: list.enclosing(hash).is_none() && has_only_docs_above && is_plain,
         item,
         attribute,
+        path: list.span_of(list.path_start(name)..name + 1),
         attributes_end: list.span(list.after_attributes(hash)).start,
         arguments: list.span_of(arguments),
         end: closing_lines_end(list.text, attribute.end, after),

@@ -43,7 +43,7 @@ impl FragmentParser<'_> {
     }
 
     /// `FROM with TO`
-    pub(in crate::parse) fn replace_argument(&mut self, span: Span) -> Result<Rewrite> {
+    pub(in crate::parse) fn replace_argument(&mut self, span: Span) -> Result<[Expr; 2]> {
         let mut compiler = Compiler::new(self, span, TrailingComment::Allowed)?;
         let from = compiler.expr()?;
         if !compiler.eat_word("with")? {
@@ -54,7 +54,7 @@ impl FragmentParser<'_> {
             ));
         }
         let to = compiler.expr()?;
-        compiler.finish().map(|()| Rewrite::Replace { from, to })
+        compiler.finish().map(|()| [from, to])
     }
 
     /// `[FROM]`

@@ -174,7 +174,7 @@ impl Expr {
     }
 
     /// The value, if the expression is one literal.
-    #[cfg(feature = "analysis")]
+    #[cfg(feature = "calls")]
     pub fn literal(&self) -> Option<&Value> {
         match &self.instructions[..] {
             [Instruction { opcode: Opcode::Push(value), .. }] => Some(value),

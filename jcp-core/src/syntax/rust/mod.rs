@@ -3,10 +3,13 @@
 //! Every user compiles it and runs it unoptimised, so it consists of loops over bytes and one flat
 //! list. It accepts any text, since a source with markers need not be valid Rust.
 
+mod attributes;
 pub mod brackets;
 #[cfg(feature = "analysis")]
 pub mod gates;
+mod generics;
 pub mod items;
+pub mod keywords;
 pub mod literals;
 #[cfg(feature = "calls")]
 pub mod macro_calls;

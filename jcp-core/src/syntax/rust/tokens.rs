@@ -233,7 +233,10 @@ pub(crate) fn would_join(before: &str, after: &str) -> bool {
     // A word next to a quote or `#` becomes its prefix or suffix.
     let is_joining = |c: char| in_word(c) || matches!(c, '"' | '\'' | '#');
     let ends_in_number = |text: &str| {
-        text[text.trim_end_matches(in_word).len()..].starts_with(|c: char| c.is_ascii_digit())
+        let before = text.trim_end_matches(in_word);
+        // After a single dot, a number is a tuple index. rustc reads `t.0.1` as two of them.
+        let is_index = before.ends_with('.') && !before.ends_with("..");
+        !is_index && text[before.len()..].starts_with(|c: char| c.is_ascii_digit())
     };
 
     let Some(last) = before.chars().next_back() else { return false };

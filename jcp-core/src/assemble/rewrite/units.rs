@@ -1,4 +1,4 @@
-//! The units that rules match: Rust's tokens, or words and signs.
+//! The units that rules match: Rust tokens or, in other files, words and punctuation.
 
 use crate::support::diagnostic::Span;
 use crate::support::search::skip_word;
@@ -12,11 +12,11 @@ pub(crate) enum Flavour {
     Text,
 }
 
-/// A whole token, word or sign.
+/// A whole Rust token, or a word or punctuation character.
 #[derive(Clone, Copy)]
 pub(super) struct Unit {
     pub span: Span,
-    /// Whether it goes on with the `<<`, `>>`, `>=` or `>>=` before it. Those are operators or
+    /// True if it continues the `<<`, `>>`, `>=` or `>>=` before it. Those are operators or
     /// angle brackets, which only a parser can tell, so their characters are units of their own.
     pub continues_angle: bool,
 }
@@ -38,6 +38,10 @@ fn rust_units(text: &str) -> Vec<Unit> {
         if token.is_comment() || is_inside && !is_angle {
             continue;
         }
+        if matches!(token.kind, TokenKind::Literal) && add_tuple_indices(text, span, &mut units) {
+            continue;
+        }
+
         if !is_inside && matches!(token.kind, TokenKind::Punct) {
             operator_end = span.start + operator_length(&text.as_bytes()[span.start..]);
             is_angle = matches!(&text[span.start..operator_end], "<<" | ">>" | ">=" | ">>=");
@@ -48,6 +52,25 @@ fn rust_units(text: &str) -> Vec<Unit> {
         units.push(Unit { span, continues_angle: is_inside });
     }
     units
+}
+
+/// The lexer takes the `0.1` of `t.0.1` for a float. Adds its parts, and returns true, if `literal` is such a one.
+fn add_tuple_indices(text: &str, literal: Span, units: &mut Vec<Unit>) -> bool {
+    let follows_dot = units.last().is_some_and(|last| &text[last.span.range()] == ".");
+    let written = &text[literal.range()];
+    if !follows_dot || !written.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'.')) {
+        return false;
+    }
+    let Some(dot) = written.find('.').map(|dot| literal.start + dot) else { return false };
+
+    for span in
+        [Span::new(literal.start, dot), Span::new(dot, dot + 1), Span::new(dot + 1, literal.end)]
+    {
+        if span.end > span.start {
+            units.push(Unit { span, continues_angle: false });
+        }
+    }
+    true
 }
 
 fn text_units(text: &str) -> Vec<Unit> {
@@ -63,7 +86,7 @@ fn text_units(text: &str) -> Vec<Unit> {
     units
 }
 
-fn fault(message: &str, hint: &str) -> Diagnostic {
+fn invalid(message: &str, hint: &str) -> Diagnostic {
     Diagnostic::new(Kind::Value, message).with_hint(hint)
 }
 
@@ -71,13 +94,24 @@ fn fault(message: &str, hint: &str) -> Diagnostic {
 pub(super) fn pattern(from: &str, flavour: Flavour) -> Result<Vec<&str>> {
     if flavour == Flavour::Rust && !is_complete(from) {
         let hint = "literals and comments never match in part: write whole tokens";
-        return Err(fault("this pattern ends inside a literal or comment", hint));
+        return Err(invalid("this pattern ends inside a literal or comment", hint));
     }
     let units = units(from, flavour);
     if units.is_empty() {
-        return Err(fault("this pattern is empty", "write the tokens or words to be replaced"));
+        return Err(invalid("this pattern is empty", "write the tokens or words to be replaced"));
     }
     Ok(units.iter().map(|unit| &from[unit.span.range()]).collect())
+}
+
+/// The FROM of a `//#replace-part` as it is compared: in lower case, and without underscores.
+pub(super) fn part_key(from: &str, to: &str) -> Result<String> {
+    let key = from.to_lowercase().replace('_', "");
+    let is_part = |text: &str| skip_word(text, 0, text.len()) == text.len();
+    if key.is_empty() || !is_part(from) || !is_part(to) {
+        let hint = "write letters, digits and `_`; for anything else, use `//#replace`";
+        return Err(invalid("`replace-part` takes parts of a name", hint));
+    }
+    Ok(key)
 }
 
 /// A TO as it is written. In Rust that is on one line, so that lines keep their numbers.
@@ -87,7 +121,7 @@ pub(super) fn replacement(to: &str, flavour: Flavour) -> Result<String> {
     }
     if !is_complete(to) {
         let hint = "it would take in the code after it: close it, or write the comment as `/* */`";
-        return Err(fault("this replacement ends inside a literal or comment", hint));
+        return Err(invalid("this replacement ends inside a literal or comment", hint));
     }
     let mut line = String::new();
     let mut end = 0;
@@ -100,7 +134,7 @@ pub(super) fn replacement(to: &str, flavour: Flavour) -> Result<String> {
         if is_line_comment || text.contains(['\n', '\r']) {
             let hint =
                 "lines keep their numbers: write `\\\\n` in a literal, and docs as `#[doc = …]`";
-            return Err(fault("this replacement cannot be written on one line", hint));
+            return Err(invalid("this replacement cannot be written on one line", hint));
         }
         if token.span.start > end && !line.is_empty() {
             line.push(' ');

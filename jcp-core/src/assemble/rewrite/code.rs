@@ -1,0 +1,132 @@
+//! A piece of code that rules are applied to, and the changes that they make in it.
+
+use std::sync::Arc;
+
+use super::rules::{Epoch, RuleId, Rules};
+use crate::Diagnostic;
+use crate::parse::Document;
+use crate::support::diagnostic::Span;
+use crate::support::search::partition_point;
+
+/// Says which rules apply to a section's text from the offset `output` on.
+#[derive(Clone)]
+pub(in crate::assemble) struct Mark {
+    pub output: usize,
+    pub epoch: Epoch,
+    /// The file that the text was copied from, and the offset in it, for messages.
+    pub document: Arc<Document>,
+    pub offset: usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum CodeKind {
+    /// A whole section of the output.
+    Source,
+    /// A code block in docs.
+    DocTest,
+    /// A code span or a link in docs. It is a fragment, and is never compiled.
+    DocSpan,
+}
+
+pub(super) struct Code<'a> {
+    pub text: &'a str,
+    /// Where `text` starts in its section. Every other offset here counts from the start of `text`.
+    pub offset: usize,
+    pub kind: CodeKind,
+    pub rules: &'a Rules,
+    pub marks: &'a [Mark],
+}
+
+/// Text to put in place of a span. The span lies within one line, and holds no comment.
+#[derive(Clone)]
+pub(super) struct Change {
+    pub span: Span,
+    pub text: String,
+    pub rule: RuleId,
+    /// True if only `///`, or the `#` that hides a line of a doc test, stands before it on its line.
+    pub starts_doc_line: bool,
+}
+
+impl Change {
+    pub fn new(span: Span, text: impl Into<String>, rule: RuleId) -> Self {
+        Self { span, text: text.into(), rule, starts_doc_line: false }
+    }
+}
+
+/// The index of the mark that applies at `offset` in the section.
+fn mark_index(marks: &[Mark], offset: usize) -> Option<usize> {
+    partition_point(marks.len(), &|at| marks[at].output <= offset).checked_sub(1)
+}
+
+/// The rules in force at `offset` in the section.
+pub(in crate::assemble) fn epoch_at(marks: &[Mark], offset: usize) -> Epoch {
+    mark_index(marks, offset).map_or(Rules::NONE, |at| marks[at].epoch)
+}
+
+impl Code<'_> {
+    /// The rules in force at the start of `span`. There are none if any of it is a substituted value.
+    pub fn epoch(&self, span: Span) -> Epoch {
+        let marks = self.marks;
+        let Some(first) = mark_index(marks, self.offset + span.start) else { return Rules::NONE };
+        let mut at = first + 1;
+        while at < marks.len() && marks[at].output < self.offset + span.end {
+            if marks[at].epoch == Rules::NONE {
+                return Rules::NONE;
+            }
+            at += 1;
+        }
+        marks[first].epoch
+    }
+
+    /// Points `diagnostic` at the source of `span`.
+    pub fn locate(&self, diagnostic: Diagnostic, span: Span) -> Diagnostic {
+        let in_section = self.offset + span.start;
+        let Some(at) = mark_index(self.marks, in_section) else { return diagnostic };
+        let mark = &self.marks[at];
+        let start = mark.offset + (in_section - mark.output);
+        mark.document.locate(diagnostic.at(Span::new(start, start + (span.end - span.start))))
+    }
+
+    /// Adds the changes that replace consecutive `tokens` with `text`.
+    ///
+    /// The line breaks and comments between the tokens stay, so this may take several changes.
+    pub fn replace_tokens(
+        &self,
+        tokens: &mut dyn Iterator<Item = Span>,
+        mut text: &str,
+        rule: RuleId,
+        changes: &mut Vec<Change>,
+    ) {
+        let mut previous_end = None;
+        for token in tokens {
+            let mut is_adjacent = previous_end.is_some_and(|end| {
+                self.text[end..token.start].bytes().all(|byte| matches!(byte, b' ' | b'\t'))
+            });
+            previous_end = Some(token.end);
+
+            // Only a literal has more than one line.
+            let mut start = token.start;
+            for line in self.text[token.range()].split_inclusive('\n') {
+                let span = Span::new(start, start + line.trim_end_matches(['\n', '\r']).len());
+                match changes.last_mut() {
+                    Some(last) if is_adjacent => last.span.end = span.end,
+                    _ => changes.push(Change::new(span, text, rule)),
+                }
+                is_adjacent = false;
+                text = "";
+                start += line.len();
+            }
+        }
+    }
+}
+
+/// Puts changes in text order. An insertion comes before a replacement that starts at its offset.
+pub(super) fn sort(changes: &mut [Change]) {
+    changes.sort_by_key(|change| [change.span.start, change.span.end]);
+}
+
+/// The first of the ordered `spans` that shares a byte with `span`.
+pub(super) fn first_overlap(spans: &[Span], span: Span) -> Option<Span> {
+    let at = partition_point(spans.len(), &|at| spans[at].end <= span.start);
+    spans.get(at).copied().filter(|other| other.start < span.end)
+}

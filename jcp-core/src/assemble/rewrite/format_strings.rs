@@ -1,0 +1,179 @@
+//! Applies rules to the names that a format string captures, as in `println!("{limit}")`.
+
+use std::ops::Range;
+
+use super::code::{Change, Code, CodeKind};
+use super::rules::ROOT;
+use crate::support::diagnostic::Span;
+use crate::support::search::{has_at, skip_word};
+use crate::syntax::rust::keywords::is_keyword;
+use crate::syntax::rust::{TokenKind, TokenList};
+use crate::{Diagnostic, Kind, Result, Severity};
+
+pub(super) struct FormatStrings<'a> {
+    code: &'a Code<'a>,
+    /// Made only when a string seems to capture a name that has a rule.
+    list: Option<TokenList<'a>>,
+}
+
+/// Which argument of one of std's macros is the format string.
+fn format_argument(macro_name: &str) -> Option<usize> {
+    match macro_name {
+        "format" | "format_args" | "print" | "println" | "eprint" | "eprintln" | "panic"
+        | "todo" | "unimplemented" | "unreachable" => Some(0),
+        "write" | "writeln" | "assert" | "debug_assert" => Some(1),
+        "assert_eq" | "assert_ne" | "debug_assert_eq" | "debug_assert_ne" => Some(2),
+        _ => None,
+    }
+}
+
+impl<'a> FormatStrings<'a> {
+    pub fn new(code: &'a Code<'a>) -> Self {
+        Self { code, list: None }
+    }
+
+    /// Adds the changes to the token at `literal`, if it is a format string.
+    pub fn rewrite(
+        &mut self,
+        literal: Span,
+        changes: &mut Vec<Change>,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<()> {
+        let code = self.code;
+        let mut renamed = Vec::new();
+        for name in captured_names(code.text, literal) {
+            let node = code.rules.child(ROOT, &code.text[name.range()]);
+            match node.and_then(|node| code.rules.rule_at(node, code.epoch(name))) {
+                Some(rule) => renamed.push(Change::new(name, code.rules.replacement(rule), rule)),
+                // An error counts only where the name is used as code, and is reported there.
+                None => renamed.extend(code.with_parts_replaced(name).unwrap_or(None)),
+            }
+        }
+        renamed.retain(|change| {
+            !change.text.is_empty() && change.text != code.text[change.span.range()]
+        });
+        let Some(first) = renamed.first() else { return Ok(()) };
+
+        let list = self.list.get_or_insert_with(|| TokenList::new(code.text));
+        let at = list.position_at(literal.start);
+        let Some(open) = list.enclosing(at).filter(|&open| open > 1 && list.is(open - 1, "!"))
+        else {
+            return Ok(());
+        };
+        let arguments = split_arguments(list, list.inside(open));
+        match format_argument(list.text(open - 2)) {
+            Some(index) if arguments.get(index) == Some(&(at..at + 1)) => {
+                add_changes(list, &arguments[index..], renamed, changes);
+            }
+            None if code.kind == CodeKind::Source && arguments.contains(&(at..at + 1)) => {
+                let warning = not_reached(&code.text[first.span.range()], list.text(open - 2));
+                warnings.push(code.locate(warning, first.span));
+            }
+            Some(_) | None => {}
+        }
+        Ok(())
+    }
+}
+
+/// `arguments` start with the format string, and `renamed` are the changes that its names ask for.
+fn add_changes(
+    list: &TokenList<'_>,
+    arguments: &[Range<usize>],
+    renamed: Vec<Change>,
+    changes: &mut Vec<Change>,
+) {
+    let end = list.span(arguments[arguments.len() - 1].end - 1).end;
+    let mut named = Vec::new();
+    for change in renamed {
+        let name = &list.text[change.span.range()];
+        let new_name = change.text.trim_start_matches("r#");
+        let is_identifier = skip_word(new_name, 0, new_name.len()) == new_name.len()
+            && !new_name.starts_with(char::is_numeric)
+            && (!is_keyword(&change.text) || new_name == "self");
+        if is_identifier {
+            changes.push(Change::new(change.span, new_name, change.rule));
+        } else if !named.contains(&name) {
+            // A string can capture only an identifier. Any other value becomes a named argument.
+            named.push(name);
+            changes.push(Change::new(
+                Span::empty(end),
+                format!(", {name} = {}", change.text),
+                change.rule,
+            ));
+        }
+    }
+}
+
+fn not_reached(name: &str, macro_name: &str) -> Diagnostic {
+    let message =
+        format!("the rule for `{name}` does not reach into this string of `{macro_name}!`");
+    Diagnostic::new(Kind::Value, message)
+        .with_hint(format!("only std's format strings are known; pass `{name}` as an argument"))
+        .with_severity(Severity::Warning)
+}
+
+/// Splits expressions at their commas. Those in `f::<A, B>()` and `<(A, B) as T<C, D>>::f()` do not count.
+fn split_arguments(list: &TokenList<'_>, tokens: Range<usize>) -> Vec<Range<usize>> {
+    let mut arguments = Vec::new();
+    let mut start = tokens.start;
+    let mut at = start;
+    while at < tokens.end {
+        if list.is(at, ",") {
+            arguments.push(start..at);
+            start = at + 1;
+        }
+        let opens_generics =
+            list.is(at, "<") && list.is_kind(at - 1, TokenKind::Punct) && !list.is(at - 1, "<")
+                || at == start && list.is(at, "<");
+        at = if opens_generics { list.after_in_type(at) } else { None }.unwrap_or(list.after(at));
+    }
+    if start < tokens.end {
+        arguments.push(start..tokens.end);
+    }
+    arguments
+}
+
+/// The names in `{name}`, `{:width$}` and `{:.precision$}`, if `literal` is a string.
+fn captured_names(text: &str, literal: Span) -> Vec<Span> {
+    let bytes = text.as_bytes();
+    let has_escapes = match bytes[literal.range()] {
+        [b'"', ..] => true,
+        [b'r', b'"' | b'#', ..] => false,
+        _ => return Vec::new(),
+    };
+
+    let mut names = Vec::new();
+    // The offset after the `{` of the placeholder that `at` is in.
+    let mut placeholder = None;
+    let mut at = literal.start;
+    while at < literal.end {
+        let word_end =
+            if placeholder.is_some() { skip_word(text, at, literal.end - 1) } else { at };
+        at = match (bytes[at], placeholder) {
+            (b'\\', _) if has_escapes && has_at(text, at, "\\u{") => at + 3,
+            (b'\\', _) if has_escapes => at + 2,
+            (b'{', None) if has_at(text, at, "{{") => at + 2,
+            (b'{', None) => *placeholder.insert(at + 1),
+            (b'}', _) => {
+                placeholder = None;
+                at + 1
+            }
+            (_, Some(start)) if word_end > at => {
+                // A `0` before a width is a flag.
+                let name = Span::new(at + usize::from(at > start && bytes[at] == b'0'), word_end);
+                let is_argument = at == start && matches!(bytes[word_end], b'}' | b':' | b' ');
+                if (is_argument || bytes[word_end] == b'$')
+                    && !matches!(bytes[name.start], b'0'..=b'9' | b'$')
+                {
+                    names.push(name);
+                }
+                word_end
+            }
+            _ => at + 1,
+        };
+        while at < literal.end && !text.is_char_boundary(at) {
+            at += 1;
+        }
+    }
+    names
+}

@@ -1,0 +1,184 @@
+//! Removes `.await`, and the calls that only wrap or drive a future.
+
+use std::ops::Range;
+
+use super::editor::Editor;
+use super::signatures::returns_future;
+use super::usage::{self, Return, Usage, before, follows};
+use super::warnings;
+use crate::assemble::rewrite::code::CodeKind;
+use crate::syntax::rust::keywords::{is_keyword, is_path_keyword};
+use crate::syntax::rust::{TokenKind, TokenList};
+
+/// Removes the `.await` whose keyword is at `at`.
+pub(super) fn remove_await(editor: &mut Editor<'_>, at: usize) {
+    let list = editor.list;
+    // In docs, a span that starts with `.await` names the keyword.
+    let names_keyword = at == 1 && editor.code.kind == CodeKind::DocSpan;
+    if before(list, at) != "." || names_keyword || !editor.begin(at - 1..at + 1) {
+        return;
+    }
+    editor.remove(at - 1..at + 1);
+
+    let last = at.wrapping_sub(2);
+    if editor.is_edited(last) {
+        return;
+    }
+    match list.text(last) {
+        ")" => remove_needless_parentheses(editor, list.partner(last), at + 1),
+        "}" => parenthesise_block(editor, list.partner(last), at + 1),
+        _ => warnings::check_awaited_variable(editor, last),
+    }
+}
+
+/// `(a).await` needs its parentheses, and rustc would warn of those in `(a)`.
+fn remove_needless_parentheses(editor: &mut Editor<'_>, open: usize, end: usize) {
+    let list = editor.list;
+    let close = list.partner(open);
+    let is_scrutinee = matches!(before(list, open), "if" | "while" | "match" | "in")
+        && list.is(end, "{")
+        && !list.inside(open).any(|at| list.is(at, "{"));
+    if usage::is_parenthesised(list, open)
+        && (usage::stands_alone(list, open..end) || is_scrutinee)
+        && !editor.is_replaced(open..open + 1)
+        && !editor.is_replaced(close..close + 1)
+    {
+        editor.remove(open..open + 1);
+        editor.remove(close..close + 1);
+    }
+}
+
+/// Without the `.await`, the `}` in `unsafe { f() }.await - 1` would end the statement. Nor may a `}`
+/// stand before the `else` of a `let`. `open` is its `{`, and `end` the token after `await`.
+fn parenthesise_block(editor: &mut Editor<'_>, open: usize, end: usize) {
+    let list = editor.list;
+    if matches!(list.text(end), "" | "." | "?" | ";" | "," | ")" | "]" | "}")
+        || ends_async_block(list, open)
+    {
+        return;
+    }
+    let start = if usage::is_macro_bracket(list, open) {
+        list.path_start(open - 2)
+    } else {
+        usage::block_expression(list, open).start
+    };
+
+    let is_struct = start == open
+        && list.is_kind(open.wrapping_sub(1), TokenKind::Word)
+        && !is_keyword(before(list, open));
+    let first = usage::expression_start(list, open);
+    if list.is(end, "else") || start == list.after_attributes(first) {
+        editor.insert_before(if is_struct { list.path_start(open - 1) } else { start }, "(");
+        editor.insert_after(list.partner(open), ")");
+    }
+}
+
+fn ends_async_block(list: &TokenList<'_>, open: usize) -> bool {
+    matches!(before(list, open), "async" | "move")
+}
+
+/// Removes `Box::pin(…)`, `future::ready(…)` or `.boxed()` from a future that is awaited or returned.
+/// `name` is the token `Box`, `ready` or `boxed`. An async block removes its own wrappers.
+pub(super) fn unwrap_future(editor: &mut Editor<'_>, name: usize) {
+    let list = editor.list;
+    let (start, open) = match list.text(name) {
+        "Box" => (usage::box_pin_start(list, name + 4), name + 4),
+        "ready" => {
+            let is_call = follows(list, name, "::")
+                && before(list, name - 2) == "future"
+                && list.is(name + 1, "(");
+            (is_call.then(|| list.path_start(name)), name + 1)
+        }
+        _ if usage::is_boxed_call(list, name.wrapping_sub(1)) => {
+            (Some(postfix_start(list, name - 1)), name + 1)
+        }
+        _ => return,
+    };
+    let Some(start) = start else { return };
+    let end = list.after(open);
+
+    let is_driven = match usage::usage_of(list, usage::with_wrappers(list, start..end)) {
+        Usage::Awaited => true,
+        Usage::Returned(Return { from: Some(callable), .. }) => returns_future(list, &callable),
+        Usage::Returned(_) | Usage::Argument(_) | Usage::Stored => false,
+    };
+    if !is_driven || list.is(open + 1, "async") {
+        return;
+    }
+    if before(list, name) != "." {
+        unwrap_call(editor, start..end);
+    } else if editor.begin_unless_replaced(name - 1..end) {
+        editor.remove(name - 1..end);
+    }
+}
+
+/// In a doc test, `block_on(future)` and `runtime.block_on(future)` mean what `future.await` does.
+///
+/// Elsewhere the call stays, because a crate may have its own `block_on` for blocking code.
+pub(super) fn remove_block_on(editor: &mut Editor<'_>, name: usize) {
+    let list = editor.list;
+    if !list.is(name + 1, "(") || before(list, name) == "fn" {
+        return;
+    }
+    let start = if before(list, name) == "." {
+        postfix_start(list, name - 1)
+    } else {
+        list.path_start(name)
+    };
+    unwrap_call(editor, start..list.after(name + 1));
+}
+
+/// Replaces the call `callee(argument)` by its argument.
+fn unwrap_call(editor: &mut Editor<'_>, call: Range<usize>) {
+    let list = editor.list;
+    let close = call.end - 1;
+    let open = list.partner(close);
+    let argument = open + 1..close - usize::from(before(list, close) == ",");
+    if !list.is(close, ")")
+        || argument.is_empty()
+        || !editor.begin_unless_replaced(call.start..open + 1)
+    {
+        return;
+    }
+
+    let awaited_end = call.end + if list.is(call.end + 1, "await") { 2 } else { 0 };
+    let is_postfix =
+        postfix_start(list, argument.end) == argument.start && before(list, argument.end) != "}";
+    if is_postfix
+        || list.is(argument.start, "async")
+        || usage::stands_alone(list, call.start..awaited_end)
+    {
+        editor.remove(call.start..argument.start);
+        editor.remove(argument.end..call.end);
+    } else {
+        editor.remove(call.start..open);
+        editor.remove(argument.end..close);
+    }
+}
+
+/// The first token of the chain of paths, calls and fields that ends before the token `end`.
+fn postfix_start(list: &TokenList<'_>, end: usize) -> usize {
+    let mut start = end;
+    loop {
+        let text = before(list, start);
+        let is_name = list.is_kind(start.wrapping_sub(1), TokenKind::Word)
+            && (!is_keyword(text) || is_path_keyword(text) || text == "await");
+        let continues_chain =
+            start == end || matches!(list.text(start), "." | "?" | "(" | "[" | ":" | "!");
+        start = match text {
+            ")" | "]" if continues_chain => list.partner(start - 1).min(start - 1),
+            "." if !follows(list, start, "..") => start - 1,
+            "?" if continues_chain => start - 1,
+            ":" if follows(list, start, "::") => start - 2,
+            "!" if list.is_kind(start, TokenKind::Open) && usage::is_macro_bracket(list, start) => {
+                start - 1
+            }
+            _ if continues_chain
+                && (is_name || list.is_kind(start.wrapping_sub(1), TokenKind::Literal)) =>
+            {
+                start - 1
+            }
+            _ => return start,
+        };
+    }
+}

@@ -1,0 +1,95 @@
+//! `//#unasync`: writes async Rust as blocking Rust that computes the same.
+//!
+//! The blocking form of a future is its output, computed where the future was made. That is exact
+//! for a future that is awaited at once. For any other, this reports a warning.
+
+mod awaits;
+mod blocks;
+mod bounds;
+mod captures;
+mod editor;
+mod signatures;
+mod usage;
+mod warnings;
+
+use self::editor::Editor;
+use super::code::{Change, Code, CodeKind};
+use super::replace::Replacements;
+use crate::Diagnostic;
+use crate::support::search::find_word;
+use crate::syntax::rust::keywords::is_keyword;
+use crate::syntax::rust::{TokenKind, TokenList};
+
+/// The changes that `//#unasync` makes to `code`, beside the `replacements` of the other rules.
+pub(super) fn find(
+    code: &Code<'_>,
+    replacements: &Replacements,
+    warnings: &mut Vec<Diagnostic>,
+) -> Vec<Change> {
+    if !code.rules.has_unasync() {
+        return Vec::new();
+    }
+    let list = TokenList::new(code.text);
+    if code.kind == CodeKind::DocSpan && names_only_keywords(&list) {
+        return Vec::new();
+    }
+
+    let mut editor = Editor::new(code, &list, replacements, warnings);
+    let mentions_future = find_word(code.text, 0, "Future") < code.text.len();
+    for at in list.all() {
+        if !list.is_kind(at, TokenKind::Word) {
+            continue;
+        }
+        // Unoptimised, matching bytes is far quicker than comparing strings one by one.
+        match list.text(at).as_bytes() {
+            b"await" => awaits::remove_await(&mut editor, at),
+            b"async" => rewrite_async(&mut editor, at),
+            b"AsyncFn" | b"AsyncFnMut" | b"AsyncFnOnce" => {
+                signatures::rename_trait(&mut editor, at)
+            }
+            b"Box" | b"ready" | b"boxed" | b"boxed_local" => awaits::unwrap_future(&mut editor, at),
+            b"block_on" if code.kind == CodeKind::DocTest => {
+                awaits::remove_block_on(&mut editor, at)
+            }
+            b"Pin" | b"BoxFuture" | b"LocalBoxFuture" => signatures::rewrite_type(&mut editor, at),
+            b"impl" if mentions_future => {
+                signatures::rewrite_type(&mut editor, at);
+                bounds::remove_future_parameters(&mut editor, at);
+            }
+            b"fn" if mentions_future => bounds::remove_future_parameters(&mut editor, at),
+            b"let" => warnings::check_binding(&mut editor, at),
+            b"join" | b"try_join" | b"select" | b"select_biased" => {
+                warnings::check_macro(&mut editor, at);
+            }
+            _ => {}
+        }
+    }
+    signatures::allow_unused_imports(&mut editor);
+    editor.into_changes()
+}
+
+/// True for a code span such as `async fn` or `.await`, which talks about the syntax itself.
+fn names_only_keywords(list: &TokenList<'_>) -> bool {
+    let is_name =
+        |at: usize| list.text(at).starts_with(char::is_alphabetic) && !is_keyword(list.text(at));
+    !list.all().any(is_name)
+}
+
+/// Rewrites what the word `async` at `at` starts: a block, a function or a closure.
+fn rewrite_async(editor: &mut Editor<'_>, at: usize) {
+    let list = editor.list;
+    let body = at + 1 + usize::from(list.is(at + 1, "move"));
+    // In a `macro_rules!`, `async move $body` is a block, and `async $unsafety fn` is not.
+    let is_block_fragment = list.is(body, "$")
+        && list.is_kind(body + 1, TokenKind::Word)
+        && matches!(list.text(body + 2), "." | ";" | "," | ")" | "]" | "}");
+
+    if list.is(body, "{") || is_block_fragment {
+        blocks::rewrite_block(editor, at, body);
+    } else if matches!(list.text(at + 1), "fn" | "unsafe" | "safe" | "extern" | "move" | "|" | "$")
+        && editor.begin(at..at + 1)
+    {
+        editor.remove(at..at + 1);
+        signatures::remove_runtime_attributes(editor, at);
+    }
+}
