@@ -16,9 +16,10 @@ pub struct Config {
     pub(crate) package: Result<Package>,
     pub(crate) settings: Settings,
     pub(crate) cfgs: Vec<(Cfg, bool)>,
-    /// The tokens that method calls have set, which must not contradict each other.
-    pub(crate) own_tokens: Vec<Setting>,
+    /// The settings that method calls have made. They override those of a variant.
+    pub(crate) own_settings: Vec<Setting>,
     pub(crate) dry_run: bool,
+    pub(crate) writes_variants: bool,
     /// The manifest's lists that method calls have replaced.
     overridden: Vec<List>,
 }
@@ -47,8 +48,9 @@ impl Config {
             package,
             settings,
             cfgs: Vec::new(),
-            own_tokens: Vec::new(),
+            own_settings: Vec::new(),
             dry_run: false,
+            writes_variants: false,
             overridden: Vec::new(),
         }
     }
@@ -95,6 +97,20 @@ impl Config {
         self
     }
 
+    /// Writes each variant of `[package.metadata.jcp.variants]` to a folder of its name inside the
+    /// [output](Self::output), such as `$OUT_DIR/jcp/blocking/`.
+    ///
+    /// If the `when` of a variant does not hold, its Rust files are written empty and its other
+    /// processed files are left out.
+    ///
+    /// ```no_run
+    /// jcp_build::Config::new().source("shaders").variants().run();
+    /// ```
+    pub fn variants(&mut self) -> &mut Self {
+        self.writes_variants = true;
+        self
+    }
+
     /// Applies any setting that has no method of its own.
     ///
     /// ```no_run
@@ -102,9 +118,7 @@ impl Config {
     /// Config::new().set(Setting::Limit(Limit::Rounds, 50_000_000)).run();
     /// ```
     pub fn set(&mut self, setting: Setting) -> &mut Self {
-        if let Setting::Enable(_) | Setting::Disable(_) = setting {
-            self.own_tokens.push(setting.clone());
-        }
+        self.own_settings.push(setting.clone());
         self.settings.options.set(setting);
         self
     }

@@ -6,7 +6,8 @@ use std::sync::{Mutex, PoisonError};
 
 use jcp_core::__private::Record;
 use jcp_core::{
-    Diagnostic, Event, Kind, Leftovers, LineMap, Listener, Report, Result, Setting, Source, Target,
+    Diagnostic, Event, Kind, Leftovers, LineMap, Listener, Report, Result, Setting, Settings,
+    Source, Target,
 };
 
 use crate::cargo::{CargoReporter, Package, jobs, print_instruction, supports_error_instruction};
@@ -55,13 +56,73 @@ impl Config {
     }
 
     fn execute(&self, package: &Package, listener: &mut dyn Listener) -> Result<Report> {
-        Setting::check_tokens(&self.own_tokens)?;
-        let mut settings = self.settings.clone();
+        Setting::check_tokens(&self.own_settings)?;
+        let output = self.settings.output.clone().unwrap_or_else(|| "jcp".into());
+        check_output(&output)?;
+        if self.writes_variants {
+            return self.execute_variants(package, &output, listener);
+        }
+        self.execute_into(package, self.settings.clone(), output, listener)
+    }
+
+    /// Runs the job once for each variant. The report's paths start at `output`.
+    fn execute_variants(
+        &self,
+        package: &Package,
+        output: &Path,
+        listener: &mut dyn Listener,
+    ) -> Result<Report> {
+        if self.settings.variants.is_empty() {
+            return Err(Diagnostic::new(
+                Kind::Settings,
+                "`.variants()` is called, but the package declares none",
+            )
+            .with_hint("declare them under `[package.metadata.jcp.variants]`"));
+        }
+
+        let mut report = Report::default();
+        for (name, _) in &self.settings.variants {
+            check_variant_name(name)?;
+            let mut settings = self.settings.for_variant(name)?;
+            settings.options.set_all(&self.own_settings);
+            let own = self.execute_into(package, settings, output.join(name), listener)?;
+            report.append(own, Path::new(name));
+        }
+
+        if !self.dry_run {
+            self.remove_other_variants(&package.out_dir.join(output))?;
+        }
+        Ok(report)
+    }
+
+    /// The folder of a variant that has been renamed would otherwise keep stale code compiling.
+    fn remove_other_variants(&self, folder: &Path) -> Result<()> {
+        for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
+            if self.settings.variants.iter().any(|(name, _)| entry.file_name() == **name) {
+                continue;
+            }
+            let path = entry.path();
+            let is_folder = entry.file_type().is_ok_and(|kind| kind.is_dir());
+            let removed = if is_folder {
+                std::fs::remove_dir_all(&path)
+            } else {
+                std::fs::remove_file(&path)
+            };
+            removed.map_err(|error| Diagnostic::io("remove", &path, &error))?;
+        }
+        Ok(())
+    }
+
+    fn execute_into(
+        &self,
+        package: &Package,
+        mut settings: Settings,
+        output: PathBuf,
+        listener: &mut dyn Listener,
+    ) -> Result<Report> {
         if settings.sources.is_empty() {
             settings.sources.push(Source::new(package.base.join("conditioned")));
         }
-        let output = settings.output.clone().unwrap_or_else(|| "jcp".into());
-        check_output(&output)?;
 
         let target = self.target(package, &output);
         if !self.dry_run {
@@ -122,6 +183,14 @@ fn save_maps(package: &Package, output: &Path, report: &Report) -> Result<()> {
         Some((written.path.as_path(), written.map.as_deref().or(copy.as_ref())?))
     });
     Record::save_maps(&package.out_dir, output, &package.root, &mut maps)
+}
+
+fn check_variant_name(name: &str) -> Result<()> {
+    if Path::new(name).file_name().is_some_and(|file_name| file_name == name) {
+        return Ok(());
+    }
+    Err(Diagnostic::new(Kind::Settings, format!("the variant `{name}` cannot name a folder"))
+        .with_hint("give it a plain name, such as `blocking`"))
 }
 
 fn check_output(output: &Path) -> Result<()> {

@@ -48,7 +48,7 @@ pub use options::{Cfg, Comments, Dialect, Extensions, Options, Setting, Tokens};
 #[cfg(feature = "log")]
 pub use run::LogListener;
 pub use run::{Action, Event, Listener, Report, Silent, evaluate, expand_file, expand_text, run};
-pub use settings::{FeatureRule, Mapper, Selection, Settings, Source};
+pub use settings::{FeatureRule, Generate, Mapper, Selection, Settings, Source};
 pub use support::decode::{Encoding, LineEnd};
 pub use support::diagnostic::{Diagnostic, Kind, Location, Severity};
 pub use support::host::{Host, MemoryHost, SystemHost};

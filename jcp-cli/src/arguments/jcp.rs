@@ -9,9 +9,13 @@ use crate::report::WarningFlag;
 
 #[derive(Args)]
 pub(crate) struct Expand {
-    /// The target folder or, for one file, the output file [default: standard output]
+    /// The target folder or, for one file, the output file. With {variant} in it, one for each
+    /// variant [default: standard output]
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
+    /// Expand only these variants of the settings file
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', requires = "settings")]
+    pub variant: Vec<String>,
     /// Remove everything else from the target folder
     #[arg(long)]
     pub clean: bool,

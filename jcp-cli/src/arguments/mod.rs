@@ -6,3 +6,4 @@ pub(crate) mod cargo;
 pub(crate) mod jcp;
 pub(crate) mod settings;
 pub(crate) mod shared;
+pub(crate) mod variants;

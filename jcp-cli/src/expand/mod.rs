@@ -11,13 +11,27 @@ use jcp_core::__private::real_path;
 use jcp_core::{Change, Content, Diagnostic, Inputs, Kind, Leftovers, Mapper, Settings, Target};
 
 use crate::arguments::jcp::Expand;
+use crate::arguments::variants::variant_jobs;
 use crate::report::{Failure, Outcome, Reporter, printable_path};
 use crate::support::files::{check_not_input, is_executable, read_file, read_stream};
 
 pub(crate) fn run(arguments: &Expand, reporter: &mut Reporter) -> Outcome {
     reporter.deny_warnings(&arguments.warnings);
-    let settings = arguments.job.settings()?;
-    let output = arguments.output.clone().or_else(|| output_from_settings_file(&settings));
+    let base = arguments.job.settings()?;
+    let output = arguments.output.clone().or_else(|| output_from_settings_file(&base));
+    let pattern = output.as_deref().unwrap_or(Path::new(""));
+    for job in variant_jobs(&arguments.job, &base, &arguments.variant, pattern, reporter)? {
+        expand(job.settings, output.as_ref().map(|_| job.output), arguments, reporter)?;
+    }
+    Ok(())
+}
+
+fn expand(
+    settings: Settings,
+    output: Option<PathBuf>,
+    arguments: &Expand,
+    reporter: &mut Reporter,
+) -> Outcome {
     let is_folder =
         |path: &Path| path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
 

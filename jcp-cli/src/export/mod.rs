@@ -5,45 +5,31 @@ mod archive;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::real_path;
 use jcp_core::{Change, Diagnostic, Kind, Leftovers, Report, Setting, Settings, Severity, Target};
 use walkdir::WalkDir;
 
 use self::archive::Format;
 use crate::arguments::jcp::Export;
-use crate::report::{Failure, Outcome, Reporter, printable_path};
+use crate::arguments::variants::{VariantJob, all_outputs, exclude_folders, variant_jobs};
+use crate::report::{Outcome, Reporter, printable_path};
 use crate::support::files::{check_not_input, is_same_file};
-
-const PLACEHOLDER: &str = "{variant}";
 
 pub(crate) fn run(arguments: &Export, reporter: &mut Reporter) -> Outcome {
     reporter.deny_warnings(&arguments.warnings);
     let base = arguments.job.settings()?;
-    let overrides =
-        [arguments.job.tokens.settings()?, arguments.job.processing_settings()?].concat();
-    let destination = |name: &str| match arguments.output.to_str() {
-        Some(output) => output.replace(PLACEHOLDER, name).into(),
-        None => arguments.output.clone(),
-    };
-
     // Earlier exports of any variant may lie among the sources, and must not be exported again.
-    let mut destinations: Vec<PathBuf> =
-        base.variants.iter().map(|(name, _)| destination(name)).collect();
+    let mut destinations = all_outputs(&base, &arguments.output);
     destinations.push(arguments.output.clone());
 
-    for (name, variant_settings) in variants(arguments, &base)? {
-        let mut settings = base.clone();
-        settings
-            .options
-            .set_all(&variant_settings)
-            .set_all(&overrides)
-            .set(Setting::KeepLines(false));
+    let jobs =
+        variant_jobs(&arguments.job, &base, &arguments.variant, &arguments.output, reporter)?;
+    for VariantJob { mut settings, output } in jobs {
+        settings.options.set(Setting::KeepLines(false));
         for (_, rule) in &mut settings.per_pattern {
             rule.push(Setting::KeepLines(false));
         }
         exclude_folders(&destinations, &mut settings);
 
-        let output = destination(&name);
         let exported = match Format::of(&output)? {
             Some(format) => {
                 to_archive(&settings, &output, format, &destinations, arguments, reporter)
@@ -53,49 +39,6 @@ pub(crate) fn run(arguments: &Export, reporter: &mut Reporter) -> Outcome {
         exported.unwrap_or_else(|error| reporter.message(&error));
     }
     Ok(())
-}
-
-/// The names and settings of the variants to export. Without any, there is one that has no name and
-/// no settings.
-fn variants(arguments: &Export, settings: &Settings) -> Outcome<Vec<(String, Vec<Setting>)>> {
-    let has_placeholder = arguments.output.to_string_lossy().contains(PLACEHOLDER);
-    let names = Vec::from_iter(settings.variants.iter().map(|(name, _)| name.as_str())).join(", ");
-    let hint = match names.as_str() {
-        "" => {
-            "name variants as `[variants.NAME]` in a settings file, and pass it with `--settings`"
-                .to_owned()
-        }
-        _ => format!("the variants are: {names}"),
-    };
-    let named = |name: &String| {
-        let found = settings.variants.iter().find(|(known, _)| known == name);
-        found.cloned().ok_or_else(|| Failure::usage(format!("unknown variant `{name}`"), &hint))
-    };
-
-    match (&arguments.variant[..], has_placeholder) {
-        ([], false) => Ok(vec![Default::default()]),
-        ([], true) if names.is_empty() => Err(Failure::usage("there are no variants", &hint)),
-        ([], true) => Ok(settings.variants.clone()),
-        ([_, _, ..], false) => Err(Failure::usage(
-            "several variants cannot share one output",
-            "put `{variant}` in its name",
-        )),
-        (wanted, _) => wanted.iter().map(named).collect(),
-    }
-}
-
-/// Excludes the folders among `destinations` that lie inside a source.
-fn exclude_folders(destinations: &[PathBuf], settings: &mut Settings) {
-    for source in settings.sources.iter().filter_map(|source| real_path(&source.path).ok()) {
-        for folder in destinations.iter().filter_map(|path| real_path(path).ok()) {
-            if folder.is_dir()
-                && folder != source
-                && let Ok(name) = folder.strip_prefix(&source)
-            {
-                settings.selection.exclude.push(format!("{}/", name.display()));
-            }
-        }
-    }
 }
 
 fn check_not_empty(report: &Report, output: &Path) -> jcp_core::Result<()> {

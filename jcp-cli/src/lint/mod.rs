@@ -25,6 +25,9 @@ pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
         }
     }
     analysis.add_tree(&settings, false)?;
+    for (name, _) in &settings.variants {
+        analysis.add_tree(&settings.for_variant(name)?, false)?;
+    }
     report(&analysis, &Rustfmt::new(None, &[]), &[], "", reporter)
 }
 

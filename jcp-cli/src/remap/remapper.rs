@@ -175,7 +175,11 @@ impl Remapper {
             let (name, file) = self.source(via.source)?;
             notes.push(via.describe(&Location::new(&name, &file.text, via.offset..via.offset)));
         }
+        notes.extend(origin.variant.map(|name| format!("in the variant `{name}`")));
         let loops_and_includes = notes[origin.rules.len()..].to_vec();
+        if origin.has_rule_from_settings {
+            notes.insert(0, "written by a rule in `[package.metadata.jcp]`".to_owned());
+        }
         Some(SourceSpan {
             name,
             file,

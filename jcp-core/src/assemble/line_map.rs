@@ -15,6 +15,8 @@ pub struct LineMap {
     pub(crate) sources: Vec<MappedSource>,
     pub(crate) segments: Vec<Segment>,
     pub(crate) links: Vec<Link>,
+    /// The names of the variants that the links refer to.
+    pub(crate) variants: Vec<String>,
 }
 
 /// A source that a [`LineMap`] points into.
@@ -59,6 +61,11 @@ pub struct RuleLocation {
     pub offset: usize,
 }
 
+impl RuleLocation {
+    /// The offset of a rule that comes from the settings, and so has no directive.
+    pub const IN_SETTINGS: usize = u32::MAX as usize;
+}
+
 /// A source file, and the chain of includes and loops through which evaluation reached it. It is
 /// like a frame of a call stack.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -84,6 +91,8 @@ pub enum LinkKind {
     Include,
     /// The iteration is counted from 1.
     Iteration(usize),
+    /// An index into [`LineMap::variants`]. Such a link has no directive.
+    Variant(usize),
 }
 
 /// The source of a part of an output.
@@ -98,8 +107,12 @@ pub struct Origin<'a> {
     pub exact: bool,
     /// The loops and includes around it, innermost first.
     pub via: Vec<Via<'a>>,
-    /// The rewrite rules that wrote any of it.
+    /// The directives of the rules that wrote any of it.
     pub rules: Vec<Rewritten<'a>>,
+    /// Whether a rule from the settings, such as one of a variant, wrote any of it.
+    pub has_rule_from_settings: bool,
+    /// The variant that it was made for.
+    pub variant: Option<&'a str>,
 }
 
 /// The `//#replace` or `//#unasync` behind an [`Origin`].
@@ -138,7 +151,7 @@ impl LineMap {
                 frame: Frame::default(),
                 rule: None,
             }],
-            links: Vec::new(),
+            ..Self::default()
         }
     }
 
@@ -168,14 +181,27 @@ impl LineMap {
         let via = self.via(first.frame)?;
         let source = self.sources.get(first.frame.source as usize)?;
         let mut rules = Vec::new();
+        let mut has_rule_from_settings = false;
         for rule in self.segments.get(from..=to)?.iter().filter_map(|segment| segment.rule) {
+            if rule.offset == RuleLocation::IN_SETTINGS {
+                has_rule_from_settings = true;
+                continue;
+            }
             let rule =
                 Rewritten { source: self.sources.get(rule.source as usize)?, offset: rule.offset };
             if !rules.contains(&rule) {
                 rules.push(rule);
             }
         }
-        Some(Origin { source, range: start..end, exact: first.copied && first == last, via, rules })
+        Some(Origin {
+            source,
+            range: start..end,
+            exact: first.copied && first == last,
+            via,
+            rules,
+            has_rule_from_settings,
+            variant: self.variant_of(first.frame),
+        })
     }
 
     /// The loops and includes around `frame`, innermost first.
@@ -186,6 +212,7 @@ impl LineMap {
             let round = match current.kind {
                 LinkKind::Iteration(iteration) => Some(iteration),
                 LinkKind::Include => None,
+                LinkKind::Variant(_) => break,
             };
             via.push(Via {
                 source: self.sources.get(current.from.source as usize)?,
@@ -237,7 +264,7 @@ impl LineMap {
         to.links.len() as u32
     }
 
-    fn link(&self, number: u32) -> Option<&Link> {
+    pub(super) fn link(&self, number: u32) -> Option<&Link> {
         self.links.get((number as usize).checked_sub(1)?)
     }
 }

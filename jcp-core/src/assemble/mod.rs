@@ -11,6 +11,7 @@ pub mod line_map;
 mod locate;
 mod rewrite;
 mod sections;
+mod variant_links;
 
 use std::path::PathBuf;
 

@@ -190,7 +190,12 @@ impl Assembly {
 
     /// The directive at `span` in `document`, which is the current one.
     pub fn directive(&self, document: &Arc<Document>, span: Span) -> Directive {
-        Directive { document: Arc::clone(document), source: self.frame.source, span }
+        Directive {
+            document: Arc::clone(document),
+            source: self.frame.source,
+            span,
+            is_setting: false,
+        }
     }
 
     /// Records that the text written next comes from `span`, for the line map and for the rules.

@@ -198,6 +198,9 @@ impl<'a> Context<'a> {
             self.result.diagnostics.push(error);
             self.result.outputs.clear();
         }
+        if let Some(name) = &self.job.options.variants.current {
+            self.result.name_variant(name);
+        }
         PassResult {
             expansion: self.result,
             changed_globals: self.scope.changed_globals(self.tainted),

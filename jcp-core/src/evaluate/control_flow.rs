@@ -66,6 +66,7 @@ struct Walk<'w> {
 
 impl Context<'_> {
     pub(super) fn second_pass(&mut self) -> Result<()> {
+        self.start_rules_from_settings()?;
         self.run_document()?;
         if self.file.auto_flush && !self.result.switched_off {
             self.flush(FlushCause::EndOfFile)?;

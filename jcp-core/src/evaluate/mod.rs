@@ -20,6 +20,7 @@ mod time;
 #[cfg(feature = "analysis")]
 mod value_trace;
 mod variables;
+mod variants;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -150,12 +151,28 @@ impl Job<'_> {
     /// Evaluates one expression. Paths in it are relative to `folder`, and errors name `origin` as
     /// its file.
     pub fn evaluate(self, expression: &str, origin: &str, folder: &Path) -> Result<Value> {
+        self.without_source(folder, &|context| {
+            let value = context.evaluate_text(expression, Span::new(0, expression.len()));
+            value.map_err(|error| error.locate(Path::new(origin), expression))
+        })
+    }
+
+    /// Evaluates the setting `when`, with paths relative to `folder`.
+    pub fn when_holds(self, folder: &Path) -> Result<bool> {
+        self.without_source(folder, &|context| context.when_holds().map(Value::Bool))?.as_bool()
+    }
+
+    /// Calls `work` in the context of an empty file in `folder`.
+    fn without_source(
+        self,
+        folder: &Path,
+        work: &dyn Fn(&mut Context<'_>) -> Result<Value>,
+    ) -> Result<Value> {
         let syntax = Syntax::new(self.options, FileType::Other);
         let document = Arc::new(Document::parse(&folder.join("-"), Vec::new(), syntax)?);
         let globals = Globals::default();
         let mut context = Context::new(self, &globals, &document, Path::new("-"));
-        let value = context.evaluate_text(expression, Span::new(0, expression.len()));
-        value.map_err(|error| context.without_secrets(error).locate(Path::new(origin), expression))
+        work(&mut context).map_err(|error| context.without_secrets(error))
     }
 }
 

@@ -60,13 +60,17 @@ impl Passes<'_> {
         FirstResult { expansion: result.expansion, exclusions }
     }
 
-    /// Runs pass 2, unless one of `exclusions` holds.
+    /// Runs pass 2, unless the setting `when` does not hold, or one of `exclusions` does.
     pub fn second(self, exclusions: Exclusions<'_>, globals: &Globals) -> PassResult {
         let mut read = Inputs::default();
-        if !exclusions.nodes.is_empty() {
-            let check = self
-                .context(exclusions.globals)
-                .finish(|context| context.apply_exclusions(exclusions.nodes));
+        if !exclusions.nodes.is_empty() || self.job.options.when.is_some() {
+            let check = self.context(exclusions.globals).finish(|context| {
+                if context.when_holds()? {
+                    return context.apply_exclusions(exclusions.nodes);
+                }
+                context.result.switched_off = true;
+                Ok(())
+            });
             if check.expansion.switched_off || check.expansion.error().is_some() {
                 return check;
             }

@@ -61,7 +61,8 @@ impl Context<'_> {
         if !self.job.traces_branches {
             return;
         }
-        for rule in &self.file.assembly.rules.all {
+        // A rule from the settings is shared by many sources, and need not match in each.
+        for rule in self.file.assembly.rules.all.iter().filter(|rule| !rule.directive.is_setting) {
             let directive = &rule.directive;
             let key = super::BranchKey::new(&directive.document, directive.span.start);
             let location = || directive.document.location(directive.span);

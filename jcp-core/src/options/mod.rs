@@ -4,6 +4,7 @@ mod dialect;
 pub mod extensions;
 pub mod setting;
 mod tokens;
+pub(crate) mod variants;
 
 use std::sync::Arc;
 
@@ -36,6 +37,11 @@ pub struct Options {
     pub(crate) rustfmt_warnings: bool,
     pub(crate) editor_links: bool,
     pub(crate) header: bool,
+    pub(crate) when: Option<String>,
+    pub(crate) unasync: bool,
+    /// Each [`Setting::Replace`] and [`Setting::ReplacePart`], in order.
+    pub(crate) rules: Vec<Setting>,
+    pub(crate) variants: variants::Variants,
     /// Set by eject. Reading the environment, the clock or the source's path is then an error.
     pub(crate) hermetic: Option<Hermetic>,
     pub(crate) limits: Limits,
@@ -78,6 +84,10 @@ impl Options {
             rustfmt_warnings: true,
             editor_links: true,
             header: false,
+            when: None,
+            unasync: false,
+            rules: Vec::new(),
+            variants: Default::default(),
             hermetic: None,
             limits: Limits::default(),
             line_map: false,
@@ -108,6 +118,9 @@ impl Options {
             Setting::RustfmtWarnings(warn) => self.rustfmt_warnings = warn,
             Setting::EditorLinks(link) => self.editor_links = link,
             Setting::Header(add) => self.header = add,
+            Setting::When(condition) => self.when = Some(condition),
+            Setting::Unasync(unasync) => self.unasync = unasync,
+            Setting::Replace(..) | Setting::ReplacePart(..) => self.rules.push(setting),
             Setting::Limit(limit, bound) => self.limits.set(limit, bound),
         }
         self

@@ -60,12 +60,21 @@ pub enum Setting {
     EditorLinks(bool),
     /// Starts each output with a comment that names its source, if its type has comments.
     Header(bool),
+    /// A condition in jcp's expression language. Unless it holds, the file is left out.
+    When(String),
+    /// Writes a Rust file as blocking code, as `//#unasync` on its first line would.
+    Unasync(bool),
+    /// A rule with its FROM and TO, as a `//#replace` on the first line would be.
+    Replace(String, String),
+    /// A rule with its FROM and TO, as a `//#replace-part` on the first line would be.
+    ReplacePart(String, String),
 }
 
 type Switch = (&'static str, fn(bool) -> Setting);
 
 /// The keys whose value is a boolean.
-const SWITCHES: [Switch; 9] = [
+const SWITCHES: [Switch; 10] = [
+    ("unasync", Setting::Unasync),
     ("keep-lines", Setting::KeepLines),
     ("keep-last-line-end", Setting::KeepLastLineEnd),
     ("whitespace", Setting::Whitespace),
@@ -105,6 +114,10 @@ impl Setting {
                 let entries = value.as_table()?.entries().iter().cloned();
                 return Ok(entries.map(|(name, value)| Self::Define(name, value)).collect());
             }
+            "replace" => return rules(value, Self::Replace),
+            "replace-part" => return rules(value, Self::ReplacePart),
+            "when" if matches!(value, Value::Bool(_)) => Self::When(value.to_text()?),
+            "when" => Self::When(value.as_str()?.to_owned()),
             "encoding" => Self::Encoding(value.as_str()?.parse()?),
             "output-encoding" => Self::OutputEncoding(value.as_str()?.parse()?),
             _ if CHOICES.iter().any(|choice| choice.0 == key) => choose(key, value.as_str()?)?,
@@ -131,6 +144,13 @@ impl Setting {
             Self::Disable(token) => ("disable", token.as_str().into()),
             Self::Define(name, value) => {
                 ("define", Value::table(vec![(name.clone(), value.clone())]))
+            }
+            Self::When(condition) => ("when", condition.as_str().into()),
+            Self::Replace(from, to) => {
+                ("replace", Value::table(vec![(from.clone(), to.as_str().into())]))
+            }
+            Self::ReplacePart(from, to) => {
+                ("replace-part", Value::table(vec![(from.clone(), to.as_str().into())]))
             }
             Self::Encoding(encoding) => ("encoding", encoding.name().into()),
             Self::OutputEncoding(encoding) => ("output-encoding", encoding.name().into()),
@@ -172,6 +192,18 @@ pub fn one_or_many(value: &Value) -> &[Value] {
     value.as_list().unwrap_or(std::slice::from_ref(value))
 }
 
+/// Reads `{ FROM = TO, … }`.
+fn rules(table: &Value, make: fn(String, String) -> Setting) -> Result<Vec<Setting>> {
+    let with_hint = |error: Diagnostic| {
+        error.with_hint("write a table, such as `{ \"tokio::fs\" = \"std::fs\" }`")
+    };
+    let mut rules = Vec::new();
+    for (from, to) in table.as_table().map_err(with_hint)?.entries() {
+        rules.push(make(from.clone(), to.as_str().map_err(with_hint)?.to_owned()));
+    }
+    Ok(rules)
+}
+
 fn choose(key: &str, word: &str) -> Result<Setting> {
     let mut words = Vec::new();
     for (choice_key, choice_word, setting) in CHOICES {
@@ -189,6 +221,7 @@ fn choose(key: &str, word: &str) -> Result<Setting> {
 fn unknown_key(key: &str, other_keys: &[&str]) -> Diagnostic {
     let mut keys = other_keys.to_vec();
     keys.extend(["enable", "disable", "define", "encoding", "output-encoding"]);
+    keys.extend(["when", "replace", "replace-part"]);
     keys.extend(CHOICES.iter().map(|choice| choice.0));
     keys.extend(SWITCHES.iter().map(|switch| switch.0));
     keys.extend(Limit::ALL.map(Limit::key));

@@ -37,6 +37,7 @@ macro_rules! builtins {
 builtins! {
     Feature = "feature"["name"], "Whether the token of exactly this name is on.";
     Cfg = "cfg"["predicate"], "Whether a predicate in Rust's syntax holds for the target.";
+    Variant = "variant"["name"], "Whether the variant of this name is being made.";
     Is = "is"["name", "value"], "Whether the named variable exists and prints as the value.";
     Abs = "abs"["number"], "The number without its sign.";
     Round = "round"["number"], "The nearest integer, with halves upward.";

@@ -49,6 +49,25 @@ impl Report {
             .filter(|diagnostic| diagnostic.severity() == crate::Severity::Warning)
     }
 
+    /// Adds the report of a run whose target was the subfolder `folder` of this run's target.
+    pub fn append(&mut self, mut other: Self, folder: &std::path::Path) {
+        let outputs = other.outputs.iter_mut().map(|output| &mut output.path);
+        for path in outputs.chain(&mut other.removed).chain(&mut other.switched_off) {
+            *path = folder.join(&path);
+        }
+
+        self.inputs.merge(other.inputs);
+        self.outputs.append(&mut other.outputs);
+        self.removed.append(&mut other.removed);
+        self.switched_off.append(&mut other.switched_off);
+        self.diagnostics.append(&mut other.diagnostics);
+        self.advice.append(&mut other.advice);
+        self.timings.append(&mut other.timings);
+        self.processed += other.processed;
+        self.copied += other.copied;
+        self.left_out += other.left_out;
+    }
+
     /// One line with the counts.
     pub fn summary(&self) -> String {
         let unchanged =

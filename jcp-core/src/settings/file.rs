@@ -7,7 +7,7 @@ use crate::value::toml::{Entry, Node, TomlTable, parse_document};
 use crate::{Diagnostic, FeatureRule, Kind, Mapper, Result, Setting, Settings, Source, Value};
 
 /// The keys that apply to the whole job. Every other key is a [`Setting`].
-const JOB_KEYS: [&str; 12] = [
+const JOB_KEYS: [&str; 13] = [
     "source",
     "output",
     "include",
@@ -18,6 +18,7 @@ const JOB_KEYS: [&str; 12] = [
     "rename",
     "files",
     "variants",
+    "generate",
     "mutually-exclusive-features",
     "at-least-one-of",
 ];
@@ -45,6 +46,8 @@ impl Settings {
                 _ => settings.set(key, &entry.to_value(), crate::support::paths::folder_of(path)),
             })?;
             settings.options.set_all(&parsed);
+            settings.options.variants.declared =
+                crate::options::variants::names_of(&settings.variants);
         }
         Ok(settings)
     }
@@ -64,6 +67,11 @@ impl Settings {
             "copy" => selection.copy = strings(value)?,
             "extensions" => selection.extensions = Some(strings(value)?),
             "default-excludes" => selection.default_excludes = value.as_bool()?,
+            "generate" => {
+                for entry in one_or_many(value) {
+                    self.generate.push(crate::Generate::from_value(entry, base)?);
+                }
+            }
             "rename" => self.mapper = Mapper::from_value(value)?,
             "mutually-exclusive-features" => self
                 .feature_rules

@@ -4,12 +4,15 @@
 mod feature_rule;
 #[cfg(feature = "toml")]
 pub(crate) mod file;
+mod generate;
 mod mapper;
 mod selection;
+mod variants;
 
 use std::path::PathBuf;
 
 pub use feature_rule::FeatureRule;
+pub use generate::Generate;
 pub use mapper::Mapper;
 pub use selection::{Selection, Source};
 
@@ -29,8 +32,10 @@ pub struct Settings {
     pub options: Options,
     /// Settings for the files that match a pattern. The most specific pattern wins.
     pub per_pattern: Vec<(String, Vec<Setting>)>,
-    /// Named sets of settings, for exports.
+    /// The variants: named lists of settings. [`Self::for_variant`] applies one.
     pub variants: Vec<(String, Vec<Setting>)>,
+    /// The files that `cargo jcp generate` writes.
+    pub generate: Vec<Generate>,
     /// The constraints on the feature sets that lint and the matrix try.
     pub feature_rules: Vec<FeatureRule>,
     /// The output folder that a settings file names.

@@ -27,6 +27,8 @@ pub struct Directive {
     /// The position of the document in the line map.
     pub source: u32,
     pub span: Span,
+    /// True if the rule comes from the settings. It is then reported at the start of the document.
+    pub is_setting: bool,
 }
 
 pub(crate) struct Rule {
@@ -84,7 +86,7 @@ pub struct Scope {
 }
 
 pub struct Rules {
-    pub(super) flavour: Flavour,
+    pub(crate) flavour: Flavour,
     /// Whether a line that a removal empties needs the filler of a dropped line.
     pub(super) fills_lines: bool,
     /// The bound on a rewritten section, in bytes.

@@ -71,10 +71,12 @@ impl<'a> Splicer<'a> {
 
     fn write(&mut self, text: &str, change: &Change) {
         let directive = &self.rules.all[change.rule].directive;
-        let rule = RuleLocation {
-            source: directive.source,
-            offset: directive.document.offset() + directive.span.start,
+        let offset = if directive.is_setting {
+            RuleLocation::IN_SETTINGS
+        } else {
+            directive.document.offset() + directive.span.start
         };
+        let rule = RuleLocation { source: directive.source, offset };
         self.new.write_instead(self.old, change.span, text, Some(rule));
     }
 

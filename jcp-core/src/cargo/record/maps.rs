@@ -12,7 +12,7 @@ use crate::{LineEnd, LineMap, Result};
 /// The first line of a map file. A reader skips files of any other format.
 ///
 /// Every other line starts with a tag: `P` for the package root, `O` an output, `F` a source file,
-/// `L` a link, `A` the frame of the segments that follow, and `C`, `G` or `W` a copied, generated
+/// `L` a link, `V` the link of a variant, `A` the frame of the segments that follow, and `C`, `G` or `W` a copied, generated
 /// or rewritten segment.
 const FORMAT: &str = "jcp line maps 1";
 
@@ -74,7 +74,15 @@ fn write_map(text: &mut String, path: &Path, map: &LineMap) {
     }
     for Link { from, offset, kind } in &map.links {
         // Iterations count from 1, so 0 can stand for an include.
-        let iteration = if let LinkKind::Iteration(iteration) = kind { *iteration } else { 0 };
+        let iteration = match *kind {
+            LinkKind::Include => 0,
+            LinkKind::Iteration(iteration) => iteration,
+            LinkKind::Variant(index) => {
+                let name = map.variants.get(index).map_or("", String::as_str);
+                *text += &format!("V {}\n", name.replace('\n', " "));
+                continue;
+            }
+        };
         *text += &format!("L {offset} {iteration} {} {}\n", from.source, from.link);
     }
     let mut current = Frame::default();
@@ -128,6 +136,12 @@ fn read_maps(
                     path = root_now(&package).join(inside);
                 }
                 maps.last_mut()?.1.sources.push(crate::MappedSource { path, encoding, line_end });
+            }
+            "V" => {
+                let map = &mut maps.last_mut()?.1;
+                let kind = LinkKind::Variant(map.variants.len());
+                map.links.push(Link { from: Frame::default(), offset: 0, kind });
+                map.variants.push(rest.to_owned());
             }
             "L" => {
                 let offset = number()?;

@@ -63,6 +63,13 @@ fn entries(output: &Path, settings: &Settings, cfgs: &[(Cfg, bool)]) -> Vec<(&'s
         ("cfgs", Value::list(cfgs.collect())),
         ("had-closures", had_closures.into()),
     ];
+    let variants = &settings.options.variants;
+    if !variants.declared.is_empty() {
+        entries.push(("variant-names", strings_value(&variants.declared)));
+    }
+    if let Some(name) = &variants.current {
+        entries.push(("variant", name.as_str().into()));
+    }
     if let Some(extensions) = &selection.extensions {
         entries.push(("extensions", strings_value(extensions)));
     }
@@ -146,6 +153,13 @@ fn read_record(out_dir: &Path, text: &str) -> Result<Record> {
                 for (cfg, holds) in read_pairs(&value)? {
                     record.cfgs.push((Cfg::parse(&cfg), holds == Value::Bool(true)));
                 }
+            }
+            "variant-names" => {
+                record.settings.options.variants.declared =
+                    crate::options::setting::strings(&value)?;
+            }
+            "variant" => {
+                record.settings.options.variants.current = Some(value.as_str()?.to_owned())
             }
             "had-closures" => record.had_closures = value.as_bool()?,
             key => record.settings.set(key, &value, Path::new(""))?,

@@ -30,6 +30,9 @@ pub(super) fn call(builtin: Builtin, context: &mut Context<'_>, args: &[Value]) 
         Builtin::Feature => context.token(args[0].as_str()?).map(Value::Bool),
         // The parser has compiled the predicate, so the argument is already the answer.
         Builtin::Cfg => Ok(args[0].clone()),
+        Builtin::Variant => {
+            context.job.options.variants.is_current(args[0].as_str()?).map(Value::Bool)
+        }
         Builtin::Is => is(context, args),
         Builtin::Abs => number::abs(context, args),
         Builtin::Round => number::round(context, args),

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::variants::VariantChoice;
 use crate::syntax::rust::literals::{number_value, string_value};
 use crate::syntax::rust::{TokenKind, TokenList};
 use crate::{Diagnostic, Kind, Result, Setting, Value};
@@ -20,14 +21,26 @@ pub(super) fn path(list: &TokenList<'_>, argument: Option<&Range<usize>>) -> Res
     path.ok_or_else(|| usage_error("expected a path in a string literal"))
 }
 
-pub(crate) fn settings(list: &TokenList<'_>, arguments: &[Range<usize>]) -> Result<Vec<Setting>> {
+/// The arguments of the attribute, or those of another macro after its path.
+pub(crate) struct Arguments {
+    pub settings: Vec<Setting>,
+    pub variants: VariantChoice,
+}
+
+pub(crate) fn parse(list: &TokenList<'_>, arguments: &[Range<usize>]) -> Result<Arguments> {
     let mut settings = Vec::new();
+    let mut variants = VariantChoice::None;
     for argument in arguments {
         // A name may be several tokens: `keep-lines` or `app.size`.
         let name_end =
             argument.clone().find(|&at| matches!(list.text(at), "(" | "=")).unwrap_or(argument.end);
         let name = joined(list, argument.start..name_end);
-        if list.is(name_end, "=") {
+        if let Some(choice) = variant_choice(list, argument)? {
+            if variants != VariantChoice::None {
+                return Err(usage_error("only one `variant` or `variants` is allowed"));
+            }
+            variants = choice;
+        } else if list.is(name_end, "=") {
             settings.push(Setting::Define(name, literal(list, name_end + 1..argument.end, 0)?));
         } else if list.is(name_end, "(") && list.after(name_end) == argument.end {
             let key = name.replace('_', "-");
@@ -45,7 +58,41 @@ pub(crate) fn settings(list: &TokenList<'_>, arguments: &[Range<usize>]) -> Resu
         }
     }
     Setting::check_tokens(&settings)?;
-    Ok(settings)
+    Ok(Arguments { settings, variants })
+}
+
+fn variant_choice(list: &TokenList<'_>, argument: &Range<usize>) -> Result<Option<VariantChoice>> {
+    let word = list.text(argument.start);
+    let open = argument.start + 1;
+    if word == "variants" && argument.len() == 1 {
+        return Ok(Some(VariantChoice::All));
+    }
+    if !matches!(word, "variant" | "variants")
+        || !list.is(open, "(")
+        || list.after(open) != argument.end
+    {
+        return Ok(None);
+    }
+
+    let mut names = Vec::new();
+    for tokens in list.split_at_commas(list.inside(open)) {
+        let name = string(list, &tokens).unwrap_or_else(|| joined(list, tokens));
+        let name = name.strip_prefix("r#").unwrap_or(&name).to_owned();
+        if !name.is_empty() && !names.contains(&name) {
+            names.push(name);
+        }
+    }
+    match (word, &names[..]) {
+        ("variant", [name]) => Ok(Some(VariantChoice::One(name.clone()))),
+        ("variants", [_, ..]) => Ok(Some(VariantChoice::Some(names))),
+        _ => Err(Diagnostic::new(
+            Kind::Settings,
+            format!("`{word}(…)` cannot take {} names", names.len()),
+        )
+        .with_hint(
+            "write `variant(name)` for one, `variants(a, b)` for some, or `variants` for all",
+        )),
+    }
 }
 
 fn joined(list: &TokenList<'_>, tokens: Range<usize>) -> String {

@@ -6,12 +6,15 @@ mod copies;
 mod editor;
 pub(super) mod hidden_statements;
 pub(super) mod stack;
+pub(super) mod variants;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use copies::Copies;
 
+use self::arguments::Arguments;
+use self::variants::{VariantChoice, expand_copies, missing_table};
 use crate::assemble::Relocate;
 use crate::cargo::manifest::Manifest;
 use crate::evaluate::{Cache, Job, Passes, read_document};
@@ -21,7 +24,7 @@ use crate::select::pattern;
 use crate::support::paths;
 use crate::syntax::FileType;
 use crate::syntax::rust::TokenList;
-use crate::{Expansion, Options, Result, Setting};
+use crate::{Diagnostic, Expansion, Kind, Options, Result, Setting};
 
 /// Which of the macros is called.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,6 +63,7 @@ pub struct Call {
     pub path: PathBuf,
     /// The settings after the path.
     pub settings: Vec<Setting>,
+    variants: VariantChoice,
 }
 
 impl Call {
@@ -68,8 +72,8 @@ impl Call {
         let list = TokenList::new(arguments);
         let parts = list.split_at_commas(list.all());
         let path = arguments::path(&list, parts.first())?;
-        let settings = arguments::settings(&list, &parts[1..])?;
-        Ok(Self { kind, path: paths::from_source(&path), settings })
+        let Arguments { settings, variants } = arguments::parse(&list, &parts[1..])?;
+        Ok(Self { kind, path: paths::from_source(&path), settings, variants })
     }
 
     /// The options for this call: the manifest's, then the call's own.
@@ -81,7 +85,13 @@ impl Call {
             .iter()
             .find_map(|source| file.strip_prefix(&source.path).ok())
             .unwrap_or(&self.path);
-        let mut options = options_for(manifest, name, &self.settings)?;
+        let mut options = options_for(manifest, name, &self.settings, &self.variants)?;
+        if self.kind != CallKind::File && !options.variants.copies.is_empty() {
+            let message =
+                format!("`{}!` gives one value, so it cannot take `variants`", self.kind.name());
+            return Err(Diagnostic::new(Kind::Settings, message)
+                .with_hint("choose one with `variant(name)`"));
+        }
         if self.kind == CallKind::Str {
             options.keep_lines.get_or_insert(false);
         }
@@ -90,6 +100,10 @@ impl Call {
 
     /// Expands the file for the package in the folder `package`. This may use a megabyte of stack.
     pub fn expand(&self, package: &Path, options: &Options) -> Expansion {
+        expand_copies(options, &|options| self.expand_copy(package, options))
+    }
+
+    fn expand_copy(&self, package: &Path, options: &Options) -> Expansion {
         let cache = Cache::default();
         let relocation = Relocation::for_macro(package);
         let mut job = Job::new(options, &cache);
@@ -103,6 +117,7 @@ impl Call {
         let run = |document: &Arc<Document>| {
             let mut expansion = Passes { document, output, job }.both();
             expansion.inputs.files.insert(document.path.clone());
+            expansion.advice.extend(missing_table(options, document));
             expansion
         };
         let parse = |syntax| read_document(&path, options, syntax);
@@ -119,10 +134,16 @@ impl Call {
     }
 }
 
-/// The manifest's options for the file `name`, then a macro's `own`, with the features as tokens.
-pub(super) fn options_for(manifest: &Manifest, name: &Path, own: &[Setting]) -> Result<Options> {
+/// The manifest's options for the file `name`, then a variant's, then the macro's `own`. The
+/// features become jcp tokens.
+pub(super) fn options_for(
+    manifest: &Manifest,
+    name: &Path,
+    own: &[Setting],
+    variants: &VariantChoice,
+) -> Result<Options> {
     let mut options = pattern::options_for(&manifest.settings, name)?;
-    options.set_all(own);
+    variants.apply(&manifest.settings.variants, own, &mut options)?;
     for feature in &manifest.features {
         options.tokens.declare_feature(feature);
     }

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use crate::parse::expr::{Instruction, Opcode};
-use crate::parse::{Document, Effect, Node, Syntax};
+use crate::parse::{Builtin, Document, Effect, Node, Syntax};
 use crate::support::limits::Limits;
 use crate::support::threads::on_large_stack;
 use crate::{Expansion, Options, Result};
@@ -51,8 +51,9 @@ fn parse_if_shallow(syntax: Syntax, parse: Parse<'_>) -> Option<Document> {
 
 /// Returns true if a node may run another file or parse data, or holds a deferred syntax error.
 fn may_go_deep(node: &Node) -> bool {
-    let is_deep = |instruction: &Instruction| {
-        matches!(instruction.opcode, Opcode::Call(_) | Opcode::CallUser { .. } | Opcode::Fail(_))
+    let is_deep = |instruction: &Instruction| match instruction.opcode {
+        Opcode::Call(signature) => signature.builtin != Builtin::Variant,
+        _ => matches!(instruction.opcode, Opcode::CallUser { .. } | Opcode::Fail(_)),
     };
     matches!(node.kind.effect(), Effect::Includes | Effect::RunsUserCode)
         || node.kind.exprs().iter().any(|expr| expr.instructions.iter().any(is_deep))

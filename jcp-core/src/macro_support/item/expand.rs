@@ -6,7 +6,9 @@ use std::sync::Arc;
 use super::{Site, SourceFile, own_cfg};
 use crate::cargo::manifest::Manifest;
 use crate::evaluate::{Cache, Job, Passes};
-use crate::macro_support::call::{arguments, options_for, stack};
+use crate::macro_support::call::arguments::{self, Arguments};
+use crate::macro_support::call::variants::{VariantChoice, expand_copies, missing_table};
+use crate::macro_support::call::{options_for, stack};
 use crate::parse::{Command, Document, Excerpt, Nested, NodeKind, Syntax, TextAbove};
 use crate::support::diagnostic::Span;
 use crate::syntax::FileType;
@@ -32,9 +34,12 @@ fn syntax(options: &Options) -> Syntax {
 }
 
 impl SourceFile {
-    fn settings(&self, site: &Site) -> Result<Vec<Setting>> {
+    fn arguments(&self, site: &Site) -> Result<Arguments> {
         let list = TokenList::new(&self.text[site.arguments.range()]);
-        arguments::settings(&list, &list.split_at_commas(list.all())).map_err(|error| {
+        arguments::parse(&list, &list.split_at_commas(list.all())).map_err(|error| {
+            if error.message().contains("`variant") {
+                return self.locate(error, site.arguments);
+            }
             let hint = "write `#[conditioned(enable(a, b), disable(c), name = 64)]`";
             self.locate(error.with_hint(hint), site.arguments)
         })
@@ -44,10 +49,14 @@ impl SourceFile {
     pub fn options(&self, site: &Site, manifest: &Manifest) -> Result<Options> {
         let package = crate::support::paths::folder_of(&manifest.path);
         let name = self.path.strip_prefix(package).unwrap_or(&self.path);
-        let mut options = options_for(manifest, name, &self.settings(site)?)?;
+        let Arguments { mut settings, variants } = self.arguments(site)?;
+        // The output becomes Rust tokens, which carry their own line numbers.
+        settings.push(Setting::KeepLines(false));
+        let mut options = options_for(manifest, name, &settings, &variants)
+            .map_err(|error| self.locate(error, site.arguments))?;
 
         for inner in &site.nested {
-            for setting in self.settings(inner)? {
+            for setting in self.arguments(inner)?.settings {
                 // A jcp token must be declared before the text is read. It gets its state inside `inner`.
                 if let Setting::Enable(token) | Setting::Disable(token) = setting
                     && options.tokens.state(&token).is_none()
@@ -57,8 +66,6 @@ impl SourceFile {
             }
         }
 
-        // The output becomes Rust tokens, which carry their own line numbers.
-        options.keep_lines = Some(false);
         options.line_map = true;
         Ok(options)
     }
@@ -93,7 +100,7 @@ impl SourceFile {
             self.check_nested(inner)?;
             blank(inner.attribute);
             let span = Span::new(inner.attribute.start - offset, inner.end - offset);
-            nested.push(Nested { span, settings: self.settings(inner)? });
+            nested.push(Nested { span, settings: self.arguments(inner)?.settings });
         }
 
         let span = Span::new(site.item.start, site.attribute.start);
@@ -117,7 +124,13 @@ impl SourceFile {
         let after = TokenList::new(&self.text[inner.attribute.end..inner.item.end]);
         let has_leading_marker = after.text[..after.span(0).start].contains("//#");
 
-        let error = if !self.settings(inner)?.iter().all(is_plain) {
+        let Arguments { settings, variants } = self.arguments(inner)?;
+        let error = if variants != VariantChoice::None {
+            misuse(
+                "a nested `#[conditioned]` cannot choose variants",
+                "remove the outer attribute, or choose the variants there",
+            )
+        } else if !settings.iter().all(is_plain) {
             misuse(
                 "a nested `#[conditioned]` takes only tokens and variables",
                 "make other settings on the outer one",
@@ -140,11 +153,20 @@ impl SourceFile {
 
     /// Expands an item, with [its options](Self::options).
     pub fn expand(&self, site: &Site, options: &Options, repeated_by: RepeatedBy) -> Expansion {
+        // The macro can repeat the text above for all copies or for none, and rules may change it.
+        let has_variants = !options.variants.copies.is_empty();
+        let repeated_by = if has_variants { RepeatedBy::Engine } else { repeated_by };
+        expand_copies(options, &|options| self.expand_copy(site, options, repeated_by))
+    }
+
+    fn expand_copy(&self, site: &Site, options: &Options, repeated_by: RepeatedBy) -> Expansion {
         let cache = Cache::default();
         let job = Job::new(options, &cache);
         let parse = |syntax| self.parse(site, options, syntax, repeated_by);
         let run = |document: &Arc<Document>| {
-            Passes { document, output: Path::new("item.rs"), job }.both()
+            let mut expansion = Passes { document, output: Path::new("item.rs"), job }.both();
+            expansion.advice.extend(missing_table(options, document));
+            expansion
         };
         stack::expand(options, syntax(options), &parse, &run)
     }

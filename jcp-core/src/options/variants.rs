@@ -1,0 +1,78 @@
+//! Named variants, as far as the expansion of one file needs to know them.
+//!
+//! A variant is a named list of settings. Expanding a source in a variant is expanding it with
+//! those settings applied, so the engine itself knows little more than the variant's name.
+
+use super::{Options, Setting};
+use crate::support::diagnostic::did_you_mean;
+use crate::{Diagnostic, Kind, Result};
+
+/// The name and settings of a variant.
+pub(crate) type Variant = (String, Vec<Setting>);
+
+#[derive(Clone, Default)]
+pub(crate) struct Variants {
+    /// The names that `variant("…")` accepts.
+    pub declared: Vec<String>,
+    /// The variant that is being made.
+    pub current: Option<String>,
+    /// For a macro with the argument `variants`, the variants that each get a copy.
+    pub copies: Vec<Variant>,
+}
+
+impl Variants {
+    /// Answers `variant(name)`.
+    pub fn is_current(&self, name: &str) -> Result<bool> {
+        if !self.declared.iter().any(|declared| declared == name) {
+            return Err(unknown_variant(name, &self.declared));
+        }
+        Ok(self.current.as_deref() == Some(name))
+    }
+}
+
+/// The variant called `name`, or an error that suggests another.
+pub(crate) fn find_variant<'a>(variants: &'a [Variant], name: &str) -> Result<&'a Variant> {
+    let found = variants.iter().find(|(declared, _)| declared == name);
+    found.ok_or_else(|| unknown_variant(name, &names_of(variants)))
+}
+
+pub(crate) fn names_of(variants: &[Variant]) -> Vec<String> {
+    variants.iter().map(|(name, _)| name.clone()).collect()
+}
+
+pub(crate) const HOW_TO_DECLARE: &str = "declare variants under `[package.metadata.jcp.variants]`, \
+                                         or under `[variants]` in a settings file";
+
+fn unknown_variant(name: &str, declared: &[String]) -> Diagnostic {
+    let hint = match did_you_mean(name, &mut declared.iter().map(String::as_str)) {
+        Some(suggestion) => suggestion,
+        None if declared.is_empty() => HOW_TO_DECLARE.to_owned(),
+        None => format!("the variants are: {}", declared.join(", ")),
+    };
+    Diagnostic::quoting(Kind::UnknownName, "unknown variant {}", name).with_hint(hint)
+}
+
+impl Options {
+    pub(crate) fn enter_variant(&mut self, (name, settings): &Variant) -> &mut Self {
+        self.variants.current = Some(name.clone());
+        self.set_all(settings)
+    }
+
+    /// The options of each copy that a macro makes. Without `variants`, it makes one.
+    #[cfg(feature = "calls")]
+    #[doc(hidden)]
+    pub fn copies(&self) -> Vec<Self> {
+        let mut base = self.clone();
+        let variants = std::mem::take(&mut base.variants.copies);
+        if variants.is_empty() {
+            return vec![base];
+        }
+
+        let copy = |variant| {
+            let mut options = base.clone();
+            options.enter_variant(variant);
+            options
+        };
+        variants.iter().map(copy).collect()
+    }
+}
