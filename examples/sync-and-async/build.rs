@@ -1,6 +1,3 @@
-use jcp_build::Config;
-
 fn main() {
-    Config::new().source("conditioned").output("blocking").disable("is_async").run();
-    Config::new().source("conditioned").output("nonblocking").enable("is_async").run();
+    jcp_build::Config::new().source("conditioned").variants().run();
 }

@@ -17,6 +17,8 @@
 //! |---|---|
 //! | `enable(a, b)`, `disable(c)` | jcp tokens besides the features. |
 //! | `size = 64` | A variable: a string, number, boolean or list of them. |
+//! | `variants`, `variants(a, b)` | One copy for each variant of `[package.metadata.jcp.variants]` whose `when` holds. Only for items. |
+//! | `variant(a)` | That variant, whatever its `when` says. |
 //! | `dialect(classic)`, `comments(remove)`, … | Any setting of `[package.metadata.jcp]`. |
 //!
 //! The crate is rebuilt when a file or environment variable that was read changes.

@@ -15,6 +15,7 @@ mod cargo {
     mod macros;
     mod matrix;
     mod messages;
+    mod named_variants;
     mod run_time;
     mod tracking;
     mod variants;

@@ -1,6 +1,3 @@
-//#if !is_async
-//#unasync
-//#endif
 /// Carries one request to a server.
 pub trait Transport {
     async fn send(&self, request: &str) -> String;

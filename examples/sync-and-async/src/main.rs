@@ -1,11 +1,11 @@
 use std::task::{Context, Poll, Waker};
 
 mod blocking {
-    include!(concat!(env!("OUT_DIR"), "/blocking/client.rs"));
+    include!(concat!(env!("OUT_DIR"), "/jcp/blocking/client.rs"));
 }
 
 mod nonblocking {
-    include!(concat!(env!("OUT_DIR"), "/nonblocking/client.rs"));
+    include!(concat!(env!("OUT_DIR"), "/jcp/nonblocking/client.rs"));
 }
 
 struct Echo;
