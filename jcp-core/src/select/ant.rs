@@ -20,11 +20,28 @@ impl Glob {
     }
 
     pub fn matches(&self, name: &Name) -> bool {
-        let fits_part = |pattern: &Vec<char>, part: &Vec<char>| {
-            matches(pattern, part, &|c| *c == '*', &|wanted, c| *wanted == '?' || wanted == c)
-        };
-        matches(&self.0, &name.0, &|part| part[..] == ['*', '*'], &fits_part)
+        matches(&self.0, &name.0, &|part| is_any_depth(part), &|wanted, part| fits(wanted, part))
     }
+
+    /// Whether any path inside `folder` can match.
+    pub fn may_match_below(&self, folder: &Name) -> bool {
+        for (depth, part) in folder.0.iter().enumerate() {
+            match self.0.get(depth) {
+                Some(wanted) if is_any_depth(wanted) => return true,
+                Some(wanted) if fits(wanted, part) => {}
+                _ => return false,
+            }
+        }
+        self.0.len() > folder.0.len()
+    }
+}
+
+fn is_any_depth(part: &[char]) -> bool {
+    part == ['*', '*']
+}
+
+fn fits(pattern: &[char], part: &[char]) -> bool {
+    matches(pattern, part, &|c| *c == '*', &|wanted, c| *wanted == '?' || wanted == c)
 }
 
 /// Wildcard matching, used both for the characters of a name and for the components of a path.

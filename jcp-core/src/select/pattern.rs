@@ -102,6 +102,15 @@ impl Filter {
         Ok(Self { include, exclude: Patterns::new(&selection.exclude)? })
     }
 
+    /// False only if no file inside `folder` can be included.
+    pub fn may_select_below(&self, folder: &Path) -> bool {
+        let name = Name::new(folder);
+        let may_match = |pattern: &Pattern| {
+            pattern.alternatives.is_some() || pattern.ant.may_match_below(&name)
+        };
+        self.include.0.is_empty() || self.include.0.iter().any(may_match)
+    }
+
     pub fn selects(&self, name: &Path) -> bool {
         (self.include.0.is_empty() || self.include.matches(name)) && !self.exclude.matches(name)
     }

@@ -132,6 +132,7 @@ impl Planner<'_> {
             Found::NotRegular => self.warn("{} is not a regular file, and is skipped", path),
             Found::LinkLoop => self.warn("{} is a symbolic link loop, and is skipped", path),
             Found::BrokenLink(_) if !self.selects(name) => {}
+            Found::UnreadableFolder(_) if !self.filter.may_select_below(name) => {}
             Found::BrokenLink(error) | Found::UnreadableFolder(error) => {
                 self.plan.diagnostics.push(Diagnostic::io("read", path, &error));
             }

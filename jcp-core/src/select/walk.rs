@@ -6,12 +6,21 @@ use std::path::Path;
 
 use walkdir::{DirEntry, WalkDir};
 
+/// The system's error for a link that leads back to itself. Its `io::ErrorKind` is not stable.
+const TOO_MANY_LINKS: i32 = if cfg!(windows) {
+    1921
+} else if cfg!(any(target_os = "linux", target_os = "android")) {
+    40
+} else {
+    62
+};
+
 /// What the walk found at a path.
 pub enum Found {
     File,
     /// A device, socket or pipe.
     NotRegular,
-    /// A symbolic link to a folder that the walk is inside.
+    /// A symbolic link to itself, or to a folder that the walk is inside.
     LinkLoop,
     BrokenLink(io::Error),
     UnreadableFolder(io::Error),
@@ -46,6 +55,9 @@ pub fn walk(
                 let is_folder = error.depth() == 0 || path.is_dir();
                 match error.into_io_error() {
                     None => (path, Found::LinkLoop),
+                    Some(cause) if cause.raw_os_error() == Some(TOO_MANY_LINKS) => {
+                        (path, Found::LinkLoop)
+                    }
                     Some(cause) if is_folder => (path, Found::UnreadableFolder(cause)),
                     Some(cause) => (path, Found::BrokenLink(cause)),
                 }
