@@ -10,9 +10,10 @@ use jcp_core::__private::{Facts, Manifest, TargetCfgs};
 use jcp_core::{Cfg, Diagnostic, Event, Kind, Listener, Options, Result};
 
 use crate::cfg_checks::AssumedCfgs;
+use crate::debug_assertions;
 
 /// Separates the flags in `CARGO_ENCODED_RUSTFLAGS`.
-const FLAG_SEPARATOR: char = '\x1f';
+pub(crate) const FLAG_SEPARATOR: char = '\x1f';
 
 /// `cargo::` instructions exist since Rust 1.77.
 const FIRST_MINOR_WITH_DOUBLE_COLON: u32 = 77;
@@ -62,10 +63,14 @@ impl Package {
 
         let cfgs = target_cfgs().for_package(&self.manifest, own_cfgs);
         let own_cfgs = own_cfgs.to_vec();
+        let package = self.clone();
         options.extensions().cfg(move |cfg| {
-            let holds = cfgs.holds(cfg)?;
+            let mut holds = cfgs.holds(cfg)?;
             // A cfg that the script sets itself needs no check, and rustc may not even know it.
             if !own_cfgs.iter().any(|(own, _)| own.name == cfg.name) {
+                if *cfg == Cfg::new("debug_assertions", None) {
+                    holds = debug_assertions::on_old_cargo(&package).unwrap_or(holds);
+                }
                 assumed_cfgs.record(cfg, holds);
             }
             Ok(holds)

@@ -9,6 +9,13 @@ use jcp_core::__private::{TargetCfgs, declared_panic};
 use jcp_core::{Cfg, Diagnostic, Inputs, Kind, Report, Result, Target};
 
 use crate::cargo::{Package, print_instruction};
+use crate::debug_assertions;
+
+/// docs.rs passes `--cfg docsrs` to rustdoc alone. `DOCS_RS` cannot stand in for it, since it is
+/// also set while the package is built as a dependency there.
+const DOCSRS_WARNING: &str = "jcp-build took `cfg(docsrs)` for false, and will do so on docs.rs too, \
+    since only rustdoc gets that cfg; write `#[cfg(docsrs)]`, use jcp-macros, or give the answer to \
+    `Config::cfg`";
 
 /// Returns true if rustc may see another value of a cfg than the script does, which runs once for
 /// all crates of a package.
@@ -39,6 +46,10 @@ impl AssumedCfgs {
         if assumed.is_empty() {
             return Ok(());
         }
+        if assumed.get(&Cfg::new("docsrs", None)) == Some(&false) {
+            print_instruction("warning", DOCSRS_WARNING);
+        }
+
         let mut roots = Vec::from_iter(report.outputs.iter().map(|output| &output.path));
         roots.retain(|path| target.editor_roots.contains(path));
         if roots.is_empty() {
@@ -75,10 +86,8 @@ fn compiler_checks(assumed: &BTreeMap<Cfg, bool>) -> String {
     let mut checks = String::new();
     for (cfg, &holds) in assumed {
         let predicate = if holds { cfg.to_string() } else { format!("not({cfg})") };
-        // rustdoc and rust-analyzer set cfgs differently, so they are exempt. Only rustdoc gets
-        // `docsrs`.
-        let docs = if cfg.name == "docsrs" && !holds { "" } else { "doc, doctest, " };
-        checks += &format!("\n#[cfg(not(any({predicate}, {docs}rust_analyzer)))]");
+        // rustdoc and rust-analyzer set cfgs differently, so they are exempt.
+        checks += &format!("\n#[cfg(not(any({predicate}, doc, doctest, rust_analyzer)))]");
         checks += &format!(" compile_error!({:?});", wrong_cfg_message(cfg, holds));
     }
     checks
@@ -94,7 +103,8 @@ fn check_against_settings(
             "proc_macro" => Some(package.manifest.is_proc_macro),
             "panic" => declared_panic(&package.manifest, &package.out_dir, inputs)
                 .map(|panic| cfg.value == Some(panic)),
-            // Cargo has passed on `debug_assertions` since 1.93, and no file sets the others.
+            "debug_assertions" if debug_assertions::on_old_cargo(package).is_some() => None,
+            // Cargo has said what it knows of these, and no file sets them.
             _ => Some(holds),
         };
         match declared {

@@ -20,6 +20,7 @@
 mod cargo;
 mod cfg_checks;
 mod config;
+mod debug_assertions;
 mod errors;
 mod run;
 mod watch;

@@ -34,7 +34,7 @@ pub use crate::{
 #[cfg(feature = "package")]
 pub use crate::{
     cargo::out_dir::{OutDirUse, included_outputs, out_dir_uses},
-    cargo::{Facts, Manifest, Record, TargetCfgs, declared_panic},
+    cargo::{Facts, Manifest, Record, TargetCfgs, declared_debug_assertions, declared_panic},
 };
 #[cfg(feature = "calls")]
 pub use crate::{

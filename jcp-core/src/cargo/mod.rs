@@ -14,6 +14,6 @@ pub(crate) mod variables;
 
 pub use cfgs::TargetCfgs;
 pub use manifest::Manifest;
-pub use profile::declared_panic;
+pub use profile::{declared_debug_assertions, declared_panic};
 pub use record::Record;
 pub use variables::Facts;

@@ -1,11 +1,12 @@
-//! Finds the `panic` strategy of the profile being built, which Cargo does not tell a build script.
+//! Reads settings of the profile being built that Cargo does not tell a build script: `panic`, and
+//! before Cargo 1.93 `debug-assertions`.
 
 use std::path::{Path, PathBuf};
 
 use crate::value::toml::parse_document;
 
 use super::Manifest;
-use crate::Inputs;
+use crate::{Inputs, Value};
 
 /// Cargo refuses a cycle of `inherits`, but a file that it does not read may hold one.
 const MAX_INHERITANCE: usize = 16;
@@ -15,13 +16,34 @@ const MAX_INHERITANCE: usize = 16;
 ///
 /// Cargo's command line may set it too, which cannot be seen from here.
 pub fn declared_panic(manifest: &Manifest, out_dir: &Path, inputs: &mut Inputs) -> Option<String> {
+    declared(manifest, out_dir, &["panic"], inputs)
+}
+
+/// The `debug-assertions` of the package `name`, as far as files and environment variables set it.
+///
+/// Nothing needs to be watched, since Cargo runs the script again when this setting changes.
+pub fn declared_debug_assertions(manifest: &Manifest, out_dir: &Path, name: &str) -> Option<bool> {
+    let read = |keys: &[&str]| declared(manifest, out_dir, keys, &mut Inputs::default());
+    let value =
+        read(&["package", name, "debug-assertions"]).or_else(|| read(&["debug-assertions"]));
+    value.map(|value| value == "true")
+}
+
+/// The value under `keys` in the profile, or in one that it inherits from.
+fn declared(
+    manifest: &Manifest,
+    out_dir: &Path,
+    keys: &[&str],
+    inputs: &mut Inputs,
+) -> Option<String> {
     let files = settings_files(manifest, out_dir);
     inputs.files.extend(files.iter().cloned());
-    let mut setting = |profile: &str, key: &str| {
-        let variable = format!("CARGO_PROFILE_{profile}_{key}").to_uppercase().replace('-', "_");
+    let mut setting = |profile: &str, keys: &[&str]| {
+        let path = [&["profile", profile], keys].concat();
+        let variable = format!("CARGO_{}", path.join("_")).to_uppercase().replace('-', "_");
         let from_environment = std::env::var(&variable).ok();
         inputs.variables.insert(variable);
-        from_environment.or_else(|| files.iter().find_map(|file| read(file, profile, key)))
+        from_environment.or_else(|| files.iter().find_map(|file| read(file, &path)))
     };
 
     // `OUT_DIR` is below `PROFILE/build`.
@@ -29,10 +51,10 @@ pub fn declared_panic(manifest: &Manifest, out_dir: &Path, inputs: &mut Inputs) 
     let folder = build.parent()?.file_name()?.to_str()?;
     let mut profile = if folder == "debug" { "dev" } else { folder }.to_owned();
     for _ in 0..MAX_INHERITANCE {
-        if let Some(panic) = setting(&profile, "panic") {
-            return Some(panic);
+        if let Some(value) = setting(&profile, keys) {
+            return Some(value);
         }
-        profile = setting(&profile, "inherits")?;
+        profile = setting(&profile, &["inherits"])?;
     }
     None
 }
@@ -55,8 +77,10 @@ fn settings_files(manifest: &Manifest, out_dir: &Path) -> Vec<PathBuf> {
     files
 }
 
-fn read(file: &Path, profile: &str, key: &str) -> Option<String> {
+fn read(file: &Path, keys: &[&str]) -> Option<String> {
     let text = crate::read_text(file).ok()?;
-    let value = parse_document(&text).ok()?.get(&["profile", profile, key])?.to_value();
-    value.as_str().ok().map(str::to_owned)
+    match parse_document(&text).ok()?.get(keys)?.to_value() {
+        Value::Bool(value) => Some(value.to_string()),
+        value => value.as_str().ok().map(str::to_owned),
+    }
 }
