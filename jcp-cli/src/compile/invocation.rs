@@ -5,6 +5,7 @@ use std::io;
 use std::path::PathBuf;
 
 use anstream::{AutoStream, ColorChoice};
+use jcp_core::{Diagnostic, Kind};
 
 use crate::arguments::cargo::PackageFlags;
 use crate::support::toolchain::cargo;
@@ -64,6 +65,14 @@ fn split_attached_value(word: &str) -> Option<(&str, &str)> {
         .then(|| (name, value.trim_start_matches('=')))
 }
 
+/// Splits `-qF` into `-q` and `F`.
+fn split_first_switch(word: &str) -> Option<(&str, &str)> {
+    let (switch, others) = word.split_at_checked(2)?;
+    let is_cluster = matches!(switch, "-q" | "-v" | "-r" | "-h")
+        && others.starts_with(|letter: char| letter.is_ascii_alphabetic());
+    is_cluster.then_some((switch, others))
+}
+
 impl Invocation {
     pub fn parse(command: &str, arguments: &[OsString]) -> Self {
         let mut invocation = Self::default();
@@ -73,17 +82,14 @@ impl Invocation {
             word != "--" && (command != "run" || word.as_encoded_bytes().starts_with(b"-"))
         };
 
-        while let Some(word) = rest.next_if(is_for_cargo) {
-            let text = word.to_string_lossy().into_owned();
-            // Combined switches, such as `-qr` or `-vv`.
-            if let Some(letters) = text.strip_prefix('-')
-                && letters.len() > 1
-                && letters.chars().all(|letter| "qvr".contains(letter))
-            {
-                letters.chars().for_each(|letter| invocation.add(&format!("-{letter}")));
-                continue;
+        while let Some(mut word) = rest.next_if(is_for_cargo) {
+            // Short flags may be combined, as in `-qr`, `-vv` or `-qF loud`.
+            while let Some((switch, others)) = word.to_str().and_then(split_first_switch) {
+                invocation.add(switch);
+                word = format!("-{others}").into();
             }
 
+            let text = word.to_string_lossy().into_owned();
             let mut flag = Flag { name: text.clone(), value: None, words: vec![word] };
             if let Some((name, value)) = split_attached_value(&text) {
                 flag.name = name.to_owned();
@@ -191,12 +197,32 @@ impl Invocation {
         }
     }
 
+    /// Whether `--exclude` names a package.
+    pub fn excludes(&self, package: &str) -> bool {
+        self.values(&["--exclude"]).iter().any(|spec| {
+            let pattern = globset::Glob::new(spec.split('@').next().unwrap_or(spec));
+            pattern.is_ok_and(|pattern| pattern.compile_matcher().is_match(package))
+        })
+    }
+
+    /// The Cargo.toml that Cargo starts from.
+    pub fn manifest(&self) -> jcp_core::Result<PathBuf> {
+        self.locate_project(&[]).ok_or_else(|| {
+            Diagnostic::new(Kind::Settings, "Cargo finds no Cargo.toml")
+                .with_hint("run this inside a package, or pass `--manifest-path`")
+        })
+    }
+
     /// The folder that the paths in rustc's messages start from.
     pub fn workspace_root(&self) -> Option<PathBuf> {
+        self.locate_project(&["--workspace"])?.parent().map(PathBuf::from)
+    }
+
+    fn locate_project(&self, flags: &[&str]) -> Option<PathBuf> {
         let mut command = cargo();
-        command.args(["locate-project", "--workspace", "--message-format=plain"]);
+        command.args(["locate-project", "--message-format=plain"]).args(flags);
         command.args(self.only(&["--manifest-path"]));
-        let manifest = String::from_utf8(command.output().ok()?.stdout).ok()?;
-        PathBuf::from(manifest.trim_end()).parent().map(PathBuf::from)
+        let output = command.output().ok().filter(|output| output.status.success())?;
+        Some(String::from_utf8(output.stdout).ok()?.trim_end().into())
     }
 }

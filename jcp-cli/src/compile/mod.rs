@@ -1,7 +1,9 @@
 //! `cargo jcp build` and its relatives: Cargo, with messages and panics that name the sources.
 
+mod harness;
 mod invocation;
 mod relay;
+mod signals;
 mod streams;
 mod summary;
 
@@ -13,6 +15,7 @@ use cargo_metadata::Message;
 pub(crate) use self::invocation::Invocation;
 
 use self::relay::{Phase, Relay};
+use self::signals::Signals;
 use crate::remap::{DiagnosticRewriter, Style};
 use crate::report::{Failure, Outcome, Reporter};
 use crate::support::toolchain::{cannot_run, cargo};
@@ -24,10 +27,16 @@ pub(crate) fn run(command: &str, invocation: &Invocation, reporter: &mut Reporte
         && !invocation.has_format("json")
         && !invocation.has(&["-h", "--help"]);
     if is_interactive {
-        run_at_terminal(invocation, reporter)
-    } else {
-        pass_through(command, invocation, &mut |_| {}, reporter)
+        return run_at_terminal(invocation, reporter);
     }
+
+    let mut relay = relay_for(invocation, reporter)?;
+    let mut signals = if runs_programs(command, invocation) { Signals::catch() } else { None };
+    build(command, invocation, &mut |_| {}, &mut relay, signals.as_mut())
+}
+
+fn runs_programs(command: &str, invocation: &Invocation) -> bool {
+    matches!(command, "test" | "bench" | "run") && !invocation.has(&["--no-run"])
 }
 
 /// Runs Cargo. `observe` sees each of its JSON messages.
@@ -38,7 +47,7 @@ pub(crate) fn pass_through(
     reporter: &mut Reporter,
 ) -> Outcome {
     let mut relay = relay_for(invocation, reporter)?;
-    build(command, invocation, observe, &mut relay)
+    build(command, invocation, observe, &mut relay, None)
 }
 
 /// Sets up the relay for the message format that the user has asked for.
@@ -81,6 +90,7 @@ fn build(
     invocation: &Invocation,
     observe: &mut dyn FnMut(&Message),
     relay: &mut Relay<'_>,
+    signals: Option<&mut Signals>,
 ) -> Outcome {
     let Style { colour, short } = relay.rewriter.style;
     let mut invocation = invocation.without(&["--message-format"]);
@@ -98,6 +108,7 @@ fn build(
         && colour
         && io::stdout().is_terminal()
         && !has_colour_flag
+        && harness::runs_only_libtest(&invocation)
     {
         invocation.trailing.insert(0, "--color=always".into());
     }
@@ -106,13 +117,13 @@ fn build(
     if invocation.tracks_macros {
         cargo.env(jcp_core::__private::USAGE_SWITCH, "1");
     }
-    if matches!(command, "test" | "bench" | "run") && !invocation.has(&["--no-run"]) {
+    if runs_programs(command, &invocation) {
         keep_colours(&mut invocation);
         cargo.stderr(Stdio::piped());
     }
     cargo.arg(command).args(invocation.words()).stdout(Stdio::piped());
 
-    let status = streams::run_piped(&mut cargo, &mut |piece| relay.pass(piece, observe))
+    let status = streams::run_piped(&mut cargo, signals, &mut |piece| relay.pass(piece, observe))
         .map_err(cannot_run)?;
     if status.success() && invocation.has(&["--no-run"]) {
         relay.list_executables();
@@ -140,7 +151,7 @@ fn run_at_terminal(invocation: &Invocation, reporter: &mut Reporter) -> Outcome 
             workspace.members()?.iter().find_map(|member| member.package.default_run.clone());
         building.add(&default.map_or("--bins".to_owned(), |name| format!("--bin={name}")));
     }
-    build("build", &building, &mut |_| {}, &mut relay)?;
+    build("build", &building, &mut |_| {}, &mut relay, None)?;
 
     // Even with `--quiet`, the "Running" line is needed. It shows where Cargo's repeated messages
     // end.
@@ -150,8 +161,11 @@ fn run_at_terminal(invocation: &Invocation, reporter: &mut Reporter) -> Outcome 
     relay.phase = Phase::Repeating { held_back: Vec::new() };
     let mut cargo = cargo();
     cargo.arg("run").args(running.words()).stderr(Stdio::piped());
-    let status = streams::run_piped(&mut cargo, &mut |piece| relay.pass(piece, &mut |_| {}))
-        .map_err(cannot_run)?;
+    let mut signals = Signals::catch();
+    let status = streams::run_piped(&mut cargo, signals.as_mut(), &mut |piece| {
+        relay.pass(piece, &mut |_| {})
+    })
+    .map_err(cannot_run)?;
     relay.release_held();
     outcome(status)
 }

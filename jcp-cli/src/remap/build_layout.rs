@@ -62,9 +62,9 @@ impl BuildLayout {
                 );
                 let mut folders =
                     artifact.filenames.iter().take(1).flat_map(|file| file.ancestors());
-                self.profile_folders.extend(
-                    folders.find(|folder| is_profile_folder(folder.as_ref())).map(PathBuf::from),
-                );
+                if let Some(folder) = folders.find(|folder| is_profile_folder(folder.as_ref())) {
+                    self.add_profile_folder(folder.as_ref());
+                }
             }
             Some(Message::CompilerMessage(compiler)) => {
                 self.package_roots.extend(
@@ -82,6 +82,18 @@ impl BuildLayout {
         }
     }
 
+    /// Also adds the folders of the same profile for other targets, such as `target/TRIPLE/debug`.
+    /// A crate that fails may be the first there, and then no artifact names its folder.
+    fn add_profile_folder(&mut self, folder: &Path) {
+        if !self.profile_folders.insert(folder.to_owned()) {
+            return;
+        }
+        let (Some(parent), Some(profile)) = (folder.parent(), folder.file_name()) else { return };
+        let targets = std::fs::read_dir(parent).into_iter().flatten().flatten();
+        let folders = targets.map(|target| target.path().join(profile));
+        self.profile_folders.extend(folders.filter(|folder| is_profile_folder(folder)));
+    }
+
     /// The present folder of a package. Its line maps are in `folder`, and say that it is at
     /// `recorded`.
     pub fn package_root(&self, folder: &Path, recorded: &Path) -> PathBuf {
@@ -90,14 +102,21 @@ impl BuildLayout {
         self.out_dir_owners.get(folder).or(moved_to).map_or(recorded, PathBuf::as_path).to_owned()
     }
 
-    /// Finds the output that rustc calls `name`, by the part of its path below the profile folder.
+    /// Finds the output that rustc calls `name`, by the end of its path. That end must start at a
+    /// folder whose name has a hash, or at a parent of one, so that it fits only one output.
     pub fn find_output(&self, name: &Path) -> Option<PathBuf> {
         let parts = Vec::from_iter(name.iter());
-        let starts =
-            (0..parts.len()).filter(|&at| parts[at] == "build" || parts[at] == "jcp-macros");
-        let endings = starts.map(|start| PathBuf::from_iter(&parts[start..]));
-        let mut candidates = endings.flat_map(|ending| {
-            self.profile_folders.iter().map(move |profile| profile.join(&ending))
+        let mut endings = Vec::new();
+        for (at, &part) in parts.iter().enumerate() {
+            if part == "jcp-macros" || part == "build" {
+                endings.push(PathBuf::from_iter(&parts[at..]));
+            } else if parts.get(at + 1).is_some_and(|&next| next == "out") {
+                endings.push(Path::new("build").join(PathBuf::from_iter(&parts[at..])));
+            }
+        }
+
+        let mut candidates = endings.iter().flat_map(|ending| {
+            self.profile_folders.iter().map(move |profile| profile.join(ending))
         });
         candidates.find(|path| path.is_file())
     }
