@@ -58,7 +58,10 @@ fn convert(
 ) -> Option<lsp::Diagnostic> {
     let span = span_in_file(view, diagnostic);
     let code = view.document.content.get(span.range()).unwrap_or_default();
-    if diagnostic.severity() == Severity::Note || may_be_defined_elsewhere(view, diagnostic, code) {
+    if !view.is_read
+        || diagnostic.severity() == Severity::Note
+        || may_be_defined_elsewhere(view, diagnostic, code)
+    {
         return None;
     }
 
@@ -104,8 +107,9 @@ fn may_be_defined_elsewhere(view: &View, diagnostic: &Diagnostic, code: &str) ->
             || text.contains(".variables(")
     };
     // The editor's environment is not the build's, and `cfg(test)` has no single answer.
-    let depends_on_build =
-        code.starts_with("env.") || message.starts_with("a build script cannot see");
+    let depends_on_build = code.starts_with("env.")
+        || message.starts_with("a build script cannot see")
+        || message.starts_with("unknown cfg") && view.project.has_unknown_cfgs;
     !view.knows_all_names
         || depends_on_build
         || view.project.defining_files.values().any(may_define)

@@ -3,6 +3,7 @@
 //! It runs no code of the project: it reads Cargo.toml itself, and the records that builds have
 //! left.
 
+mod build_folders;
 mod completion;
 mod cursor;
 mod definition;
@@ -10,6 +11,7 @@ mod diagnostics;
 mod document;
 mod hover;
 mod project;
+mod read_files;
 mod reference;
 mod server;
 mod view;
@@ -23,8 +25,8 @@ use lsp_types::{
 
 use self::document::path_of;
 use self::project::{Configuration, Projects};
-use self::server::Server;
-use crate::report::Outcome;
+use self::server::{Server, State};
+use crate::report::{Failure, Outcome};
 
 pub(crate) fn run() -> Outcome {
     let failed = |error: &dyn std::fmt::Display| {
@@ -42,8 +44,13 @@ pub(crate) fn run() -> Outcome {
     let _ = std::env::set_current_dir(root.ancestors().last().unwrap_or(&root));
     let projects = Projects::new(Configuration::new(&params["initializationOptions"], root));
 
-    Server::new(connection, projects).serve();
-    threads.join().map_err(|error| failed(&error).into())
+    let state = Server::new(connection, projects).serve();
+    threads.join().map_err(|error| failed(&error))?;
+    match state {
+        State::ShutDown => Ok(()),
+        // The protocol demands this status for an `exit` without a `shutdown`.
+        State::Running => Err(Failure::Status(1)),
+    }
 }
 
 fn capabilities() -> ServerCapabilities {

@@ -1,17 +1,19 @@
 //! Finds the package or settings file that a source belongs to, without running any of its code.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::time::SystemTime;
 
 use jcp_core::__private::{
-    Call, CallKind, Facts, FeatureRequest, Manifest, Record, TargetCfgs, options_for,
-    package_rust_files,
+    Call, CallKind, Facts, FeatureRequest, Manifest, Record, SourceFile, TargetCfgs, options_for,
+    package_rust_files, real_path,
 };
 use jcp_core::{Cfg, Diagnostic, Options, Settings, Source};
 use serde_json::Value;
 
+use super::build_folders::{build_folders, configuration_files, printed_cfgs};
+use super::read_files::with_includes;
 use crate::support::toolchain::{host_triple, rustc, target_cfgs};
 use crate::workspace::{calls_in, newest_records, run_build_script};
 
@@ -59,10 +61,17 @@ pub(super) struct Project {
     trees: Vec<Settings>,
     calls: Vec<Call>,
     cfgs: TargetCfgs,
+    /// The cfgs that the build script has given to jcp-build.
     script_cfgs: Vec<(Cfg, bool)>,
+    /// The cfgs that the build script has given to rustc, and so to the macros.
+    printed_cfgs: Vec<(Cfg, bool)>,
+    /// Whether a build script that has never run may declare any cfg.
+    pub has_unknown_cfgs: bool,
+    /// The real paths of the saved files that jcp reads.
+    read_files: BTreeSet<PathBuf>,
     cargo_variables: Facts,
-    /// The text of the build script, and the `//#global` lines of the sources. Any name in them may
-    /// be defined by them.
+    /// The text of the build script and of Cargo's configuration, and the `//#global` lines of the
+    /// sources. Any name in them may be defined by them.
     pub defining_files: BTreeMap<PathBuf, String>,
 }
 
@@ -82,6 +91,27 @@ pub(super) struct Projects {
 
 fn modified(path: &Path) -> Option<SystemTime> {
     path.metadata().ok()?.modified().ok()
+}
+
+/// The string under some keys of a TOML file.
+fn string_at(file: &Path, keys: &[&str]) -> Option<String> {
+    let document: toml_edit::DocumentMut = jcp_core::read_text(file).ok()?.parse().ok()?;
+    let item = keys.iter().try_fold(document.as_item(), |item, key| item.get(key))?;
+    item.as_str().map(str::to_owned)
+}
+
+/// The version of a package that states none: its workspace's if it asks for that, and otherwise
+/// Cargo's default.
+fn inherited_version(manifest: &Manifest) -> String {
+    let workspace = manifest.workspace_folder().join("Cargo.toml");
+    let text = jcp_core::read_text(&manifest.path).unwrap_or_default();
+    let document = text.parse::<toml_edit::DocumentMut>().unwrap_or_default();
+
+    let inherits = document.get("package").is_some_and(|package| package.get("version").is_some());
+    match string_at(&workspace, &["workspace", "package", "version"]) {
+        Some(version) if inherits => version,
+        _ => "0.0.0".to_owned(),
+    }
 }
 
 impl Projects {
@@ -125,13 +155,15 @@ impl Project {
         // Without Rust installed, `cfg(…)` is as unknown as any other name.
         self.cfgs =
             target_cfgs(configuration.target.as_deref().unwrap_or("host")).unwrap_or_default();
+        let mut sources = Vec::new();
         if is_package {
-            self.load_package(Manifest::read(&file)?, configuration);
+            sources = self.load_package(Manifest::read(&file)?, configuration);
         } else {
             self.trees.push(Settings::from_file(&file)?);
         }
 
         for path in self.trees.iter().flat_map(|tree| tree.files().unwrap_or_default()) {
+            sources.push(path.clone());
             if let Ok(text) = jcp_core::read_text(&path)
                 && text.contains("#global")
             {
@@ -139,21 +171,28 @@ impl Project {
                     .insert(path, text.lines().filter(|line| line.contains("#global")).collect());
             }
         }
+        self.read_files = with_includes(sources);
         Ok(())
     }
 
-    fn load_package(&mut self, manifest: Manifest, configuration: &Configuration) {
+    /// Returns the files that the macros read.
+    fn load_package(&mut self, manifest: Manifest, configuration: &Configuration) -> Vec<PathBuf> {
         let root = manifest.path.parent().unwrap_or(Path::new("")).to_owned();
         for feature in manifest.enabled_features(&configuration.features) {
             self.cfgs.set(Cfg::new("feature", Some(&feature)), true);
         }
         self.cargo_variables = manifest.facts();
+        self.cargo_variables.version.get_or_insert_with(|| inherited_version(&manifest));
         self.cargo_variables.target = configuration.target.clone().or_else(host_triple);
         self.cargo_variables.profile = Some("debug".to_owned());
         self.cargo_variables.rustc = Some(rustc());
 
+        let mut macro_sources = Vec::new();
         for path in package_rust_files(&root) {
             let text = jcp_core::read_text(&path).unwrap_or_default();
+            if !SourceFile::new(&path, &text).sites.is_empty() {
+                macro_sources.push(path.clone());
+            }
             if text.contains("preprocess_") {
                 self.calls.extend(calls_in(&path, &text).into_iter().flatten());
             }
@@ -167,7 +206,7 @@ impl Project {
             if configuration.runs_build_scripts {
                 run_build_script(&manifest.path);
             }
-            for record in self.fresh_records(&manifest, &root).unwrap_or_default() {
+            for record in self.fresh_records(&manifest).unwrap_or_default() {
                 self.trees.push(record.settings);
                 self.script_cfgs.extend(record.cfgs);
             }
@@ -184,14 +223,51 @@ impl Project {
         for source in self.trees.iter_mut().flat_map(|tree| &mut tree.sources) {
             source.path = root.join(&source.path);
         }
+
+        self.load_foreign_cfgs(&manifest, &root);
         self.manifest = Some(manifest);
+        macro_sources.extend(self.calls.iter().map(|call| root.join(&call.path)));
+        macro_sources
+    }
+
+    /// Learns of the cfgs that reach rustc from the build script or from Cargo's configuration.
+    fn load_foreign_cfgs(&mut self, manifest: &Manifest, root: &Path) {
+        let named = string_at(&manifest.path, &["package", "build"]);
+        let script = root.join(named.as_deref().unwrap_or("build.rs"));
+        if script.is_file() {
+            let name = self.cargo_variables.name.as_deref().unwrap_or_default();
+            let printed = printed_cfgs(&build_folders(manifest), name);
+            // A script that uses jcp-build must name its cfgs to it, so its text shows them.
+            self.has_unknown_cfgs = printed.is_none() && !self.defining_files.contains_key(&script);
+            self.printed_cfgs = printed.unwrap_or_default();
+        }
+
+        for path in configuration_files(root).into_iter().chain([script]) {
+            if let Ok(text) = jcp_core::read_text(&path)
+                && text.contains("cfg")
+            {
+                self.defining_files.insert(path, text);
+            }
+        }
+    }
+
+    /// Whether a build reads the file. Outside any project, every file may be given to jcp.
+    pub fn reads(&self, path: &Path) -> bool {
+        let Ok(real) = real_path(path) else {
+            // The file has never been saved, so only its folder can tell.
+            let mut sources = self.trees.iter().flat_map(|tree| &tree.sources);
+            return self.takes_any_file() || sources.any(|source| path.starts_with(&source.path));
+        };
+        self.takes_any_file() || self.read_files.contains(&real)
+    }
+
+    fn takes_any_file(&self) -> bool {
+        self.manifest.is_none() && self.trees.iter().all(|tree| tree.sources.is_empty())
     }
 
     /// The records of the last build, unless the build script or the manifest has changed since.
-    fn fresh_records(&self, manifest: &Manifest, root: &Path) -> Option<Vec<Record>> {
-        let configured = std::env::var_os("CARGO_TARGET_DIR").map(PathBuf::from);
-        let folders =
-            configured.into_iter().chain(root.ancestors().map(|folder| folder.join("target")));
+    fn fresh_records(&self, manifest: &Manifest) -> Option<Vec<Record>> {
+        let folders = build_folders(manifest).into_iter();
         let name = self.cargo_variables.name.as_deref()?;
         let newest = folders.filter_map(|folder| newest_records(&folder, name)).max()?;
 
@@ -206,23 +282,19 @@ impl Project {
     /// How `path` is expanded. Of several uses, the first counts: macro calls come before trees.
     pub fn options_for(&self, path: &Path) -> FileOptions {
         let root = self.file.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
-        let known = |options, is_rust| FileOptions {
-            options: self.with_cargo_names(options),
-            knows_all_names: true,
-            is_rust,
-        };
+        let known = |options, is_rust| FileOptions { options, knows_all_names: true, is_rust };
         if let Some(manifest) = &self.manifest
             && let Some(call) = self.calls.iter().find(|call| root.join(&call.path) == path)
             && let Ok(options) = call.options(manifest)
         {
-            return known(options, call.kind != CallKind::Str);
+            return known(self.with_macro_names(options), call.kind != CallKind::Str);
         }
         for tree in &self.trees {
             if let Some(name) =
                 tree.sources.iter().find_map(|source| path.strip_prefix(&source.path).ok())
                 && let Ok(options) = options_for(tree, name)
             {
-                return known(options, false);
+                return known(self.with_cargo_names(options, &self.script_cfgs), false);
             }
         }
 
@@ -230,18 +302,23 @@ impl Project {
         let options = self.trees.first().map(|tree| tree.options.clone()).unwrap_or_default();
         let knows_all_names =
             self.manifest.is_none() && self.trees.iter().any(|tree| tree.sources.is_empty());
-        FileOptions { options: self.with_cargo_names(options), knows_all_names, is_rust: false }
+        FileOptions { options: self.with_macro_names(options), knows_all_names, is_rust: false }
+    }
+
+    /// Adds the names that a macro knows.
+    pub fn with_macro_names(&self, options: Options) -> Options {
+        self.with_cargo_names(options, &[&self.script_cfgs[..], &self.printed_cfgs].concat())
     }
 
     /// Adds the features, the cfgs and the `cargo.*` variables.
-    pub fn with_cargo_names(&self, mut options: Options) -> Options {
+    fn with_cargo_names(&self, mut options: Options, script_cfgs: &[(Cfg, bool)]) -> Options {
         let cfgs = self.cfgs.clone();
         match &self.manifest {
             Some(manifest) => {
                 for feature in &manifest.features {
                     options.tokens().declare_feature(feature);
                 }
-                cfgs.provide(manifest, &self.script_cfgs, &mut options);
+                cfgs.provide(manifest, script_cfgs, &mut options);
                 self.cargo_variables.clone().provide(&mut options);
             }
             None => _ = options.extensions().cfg(move |cfg| cfgs.holds(cfg)),

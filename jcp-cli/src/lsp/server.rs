@@ -14,6 +14,12 @@ use super::project::Projects;
 use super::view::View;
 use super::{completion, definition, diagnostics, hover};
 
+/// Whether the editor has sent `shutdown`.
+pub(super) enum State {
+    Running,
+    ShutDown,
+}
+
 pub(super) struct Server {
     connection: Connection,
     projects: Projects,
@@ -35,7 +41,8 @@ impl Server {
         }
     }
 
-    pub fn serve(mut self) {
+    /// Serves until the editor sends `exit` or goes away.
+    pub fn serve(mut self) -> State {
         loop {
             // Waiting messages go first, so only the last of a burst of edits is analysed.
             while self.connection.receiver.is_empty()
@@ -45,21 +52,40 @@ impl Server {
             }
 
             match self.connection.receiver.recv() {
+                Ok(Message::Request(request)) if request.method == "shutdown" => {
+                    self.send(Response::new_ok(request.id, ()).into());
+                    self.wait_for_exit();
+                    return State::ShutDown;
+                }
                 Ok(Message::Request(request)) => {
-                    if self.connection.handle_shutdown(&request).unwrap_or(true) {
-                        return;
-                    }
                     let response = self.answer(request);
                     self.send(response.into());
                 }
-                Ok(Message::Notification(notification)) if notification.method == "exit" => return,
+                Ok(Message::Notification(notification)) if notification.method == "exit" => {
+                    return State::Running;
+                }
                 Ok(Message::Notification(notification)) => {
                     if let Err(error) = self.handle_notification(notification) {
                         eprintln!("jcp ignores a malformed notification: {error}");
                     }
                 }
                 Ok(Message::Response(_)) => {}
-                Err(_) => return,
+                Err(_) => return State::Running,
+            }
+        }
+    }
+
+    /// After `shutdown`, requests are errors, and notifications other than `exit` are ignored.
+    fn wait_for_exit(&self) {
+        for message in &self.connection.receiver {
+            match message {
+                Message::Request(request) => {
+                    let code = ErrorCode::InvalidRequest as i32;
+                    let text = "the server has been shut down".to_owned();
+                    self.send(Response::new_err(request.id, code, text).into());
+                }
+                Message::Notification(notification) if notification.method == "exit" => return,
+                Message::Notification(_) | Message::Response(_) => {}
             }
         }
     }

@@ -31,6 +31,8 @@ pub(super) struct View {
     pub inspections: Vec<Inspection>,
     /// Whether all names that the file may use are known.
     pub knows_all_names: bool,
+    /// Whether jcp reads the file. If not, what looks like a faulty marker is only a comment.
+    pub is_read: bool,
 }
 
 impl View {
@@ -49,6 +51,7 @@ impl View {
         };
 
         let mut inspections = Vec::new();
+        let mut has_items = false;
         if document.content.len() <= LARGEST_FILE {
             // A Rust file that no tree or macro call expands may have `#[conditioned]` items.
             if let Some(manifest) = &project.manifest
@@ -56,13 +59,14 @@ impl View {
                 && path.extension().is_some_and(|extension| extension == "rs")
             {
                 let file = SourceFile::new(path, &document.content);
-                knows_all_names = !file.sites.is_empty();
+                has_items = !file.sites.is_empty();
+                knows_all_names = has_items;
                 for site in &file.sites {
                     inspections.push(match file.options(site, manifest) {
                         Ok(options) => inspect_item(
                             &file,
                             site,
-                            &for_editor(project.with_cargo_names(options)),
+                            &for_editor(project.with_macro_names(options)),
                             depth,
                         ),
                         Err(error) => Inspection::failed(error),
@@ -79,7 +83,16 @@ impl View {
                 ));
             }
         }
-        Self { path: path.to_owned(), document, project, vocabulary, inspections, knows_all_names }
+        let is_read = has_items || project.reads(path);
+        Self {
+            path: path.to_owned(),
+            document,
+            project,
+            vocabulary,
+            inspections,
+            knows_all_names,
+            is_read,
+        }
     }
 
     /// The files that the analysis has read, such as includes and data.
