@@ -16,6 +16,7 @@ mod remap;
 mod report;
 mod support;
 mod switch;
+mod variants;
 mod workspace;
 
 use std::ffi::OsString;

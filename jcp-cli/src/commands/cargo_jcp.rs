@@ -76,6 +76,10 @@ const WRAPPED: [&str; 9] =
     ["build", "check", "clippy", "test", "bench", "run", "fix", "package", "publish"];
 
 pub(crate) fn run(mut arguments: Vec<OsString>) -> ExitCode {
+    if let Some(outcome) = fix::run_if_wrapper(&arguments) {
+        return Reporter::run(&Default::default(), |_| outcome);
+    }
+
     // Cargo passes the subcommand's own name first.
     if arguments.first().is_some_and(|first| first == "jcp") {
         arguments.remove(0);

@@ -1,74 +1,45 @@
-//! `cargo jcp fmt`: finds the files to format, and writes or checks them.
+//! `cargo jcp fmt`: formats each file, and writes or checks it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use cargo_metadata::Edition;
-use jcp_core::__private::real_path;
-use jcp_core::{Diagnostic, Kind, Location, Options, Severity};
+use jcp_core::__private::{SourceFile, package_rust_files};
+use jcp_core::{Diagnostic, Kind, Location, Severity};
 
-use crate::arguments::cargo::Fmt;
-use crate::format::{FormatError, Rustfmt, Source};
+use super::files::{File, files_of, outside_manifests, selected_members};
+use super::{FormatError, Readers, Rustfmt, Source};
+use crate::arguments::cargo::{Fmt, PackageFlags};
 use crate::report::{Failure, Outcome, Reporter, check_failed, printable_path};
 use crate::support::files::{diff, read_stream, relative_to_cwd, rewrite_file};
+use crate::variants::{BYTE_ORDER_MARK, EditedFiles, Uses, resolved};
 use crate::workspace::{Member, Workspace};
-
-const BYTE_ORDER_MARK: &str = "\u{FEFF}";
 
 /// The flags that may be passed to rustfmt. `--config` also covers `--config-path`.
 const RUSTFMT_FLAGS: [&str; 3] = ["--config", "--edition", "--style-edition"];
 
-/// How one file is to be formatted.
-#[derive(Clone)]
-struct File {
-    options: Options,
-    /// `None` outside any package.
-    edition: Option<Edition>,
-    /// A conditioned file need not parse as it stands. Any other must.
-    is_conditioned: bool,
-}
-
-impl File {
-    /// A file that may be conditioned, with the settings of its package if it has one.
-    fn in_package(member: Option<&Member<'_>>) -> Self {
-        Self {
-            options: member.map(|own| own.manifest.settings.options.clone()).unwrap_or_default(),
-            edition: member.map(|own| own.package.edition),
-            is_conditioned: true,
-        }
-    }
-}
+const STDIN: &str = "<stdin>";
 
 pub(crate) fn run(arguments: &Fmt, reporter: &mut Reporter) -> Outcome {
     let arguments = &check_rustfmt_arguments(arguments)?;
     let mut flags = arguments.packages.clone();
     flags.workspace |= arguments.all;
-    let workspace = Workspace::load(&flags);
-    let mut formatter = Formatter { arguments, reporter, changed: 0 };
+    let mut formatter = Formatter { arguments, reporter, visited: BTreeSet::new(), changed: 0 };
 
     if arguments.stdin || arguments.files == [Path::new("-")] {
         // An editor may hand over a file that is in no package.
-        let workspace = workspace.ok();
+        let workspace = Workspace::load(&flags).ok();
         let member = workspace.as_ref().map(|found| found.member_containing(Path::new(".")));
-        return formatter.format_stdin(&File::in_package(member.transpose()?.flatten().as_ref()));
+        return formatter.format_stdin(member.transpose()?.flatten().as_ref());
     }
-
-    let workspace = workspace?;
 
     if arguments.files.is_empty() {
-        for member in workspace.members()? {
-            formatter.format_package(member)?;
-        }
+        formatter.format_workspace(&flags)?;
+    } else {
+        formatter.format_named_files(&Workspace::load(&flags)?)?;
     }
-    for path in &arguments.files {
-        let member = workspace.member_containing(path)?;
-        formatter.format_file(path, &File::in_package(member.as_ref()))?;
-    }
-
     if arguments.check && formatter.changed > 0 {
-        return Err(
-            check_failed(format!("formatting would change {} files", formatter.changed)).into()
-        );
+        let message = format!("formatting would change {} files", formatter.changed);
+        return Err(check_failed(message).into());
     }
     Ok(())
 }
@@ -101,47 +72,85 @@ impl Member<'_> {
 struct Formatter<'a> {
     arguments: &'a Fmt,
     reporter: &'a mut Reporter,
+    /// The manifests of the packages that have been formatted.
+    visited: BTreeSet<PathBuf>,
     /// How many files have been changed, or would be.
     changed: usize,
 }
 
 impl Formatter<'_> {
-    fn format_package(&mut self, member: Member<'_>) -> Outcome {
-        // The keys are real paths, since one file may be reached in several ways.
-        let mut files = BTreeMap::new();
-        let real = |path: PathBuf| real_path(&path).unwrap_or(path);
-        let plain = File { is_conditioned: false, ..File::in_package(Some(&member)) };
-        for target in &member.package.targets {
-            let rustfmt = Rustfmt::new(Some(target.edition), &self.arguments.rustfmt);
-            match rustfmt.unformatted_modules(target.src_path.as_std_path()) {
-                Ok(paths) => {
-                    files.extend(paths.into_iter().map(|path| (real(path), plain.clone())))
-                }
-                Err(error) => self.reporter.messages([&error]),
+    fn format_workspace(&mut self, flags: &PackageFlags) -> Outcome {
+        let workspace = Workspace::load(flags)?;
+        for member in selected_members(&workspace)? {
+            if self.visited.insert(resolved(member.package.manifest_path.as_ref())) {
+                let uses = self.uses_of(&member)?;
+                let files = files_of(&member, &uses, &self.arguments.rustfmt, Some(self.reporter));
+                self.format_files(&files, &uses)?;
             }
         }
 
-        // The package's own files are formatted even if its build script does not compile.
-        match member.analyse(&Default::default(), self.reporter) {
-            Ok(package) => {
-                self.reporter.messages(package.analysis.unparsed());
-                for (path, options) in package.analysis.rust_sources()? {
-                    files.insert(real(path), File { options, is_conditioned: true, ..plain });
-                }
+        for manifest in outside_manifests(&workspace) {
+            if self.arguments.all && !self.visited.contains(&resolved(&manifest)) {
+                self.format_workspace(&PackageFlags {
+                    manifest_path: Some(manifest),
+                    ..flags.clone()
+                })?;
             }
-            Err(Failure::Error(error)) => self.reporter.messages([&error]),
-            Err(other) => return Err(other),
-        }
-
-        for (path, file) in &files {
-            self.format_file(&relative_to_cwd(path), file)?;
         }
         Ok(())
     }
 
-    fn format_file(&mut self, path: &Path, file: &File) -> jcp_core::Result<()> {
+    /// A named file is formatted as it would be together with its package.
+    fn format_named_files(&mut self, workspace: &Workspace<'_>) -> Outcome {
+        let mut by_package = BTreeMap::<_, Vec<PathBuf>>::new();
+        for path in &self.arguments.files {
+            let root = workspace.member_containing(path)?.map(|member| member.root());
+            by_package.entry(root).or_default().push(resolved(path));
+        }
+
+        let flags = &self.arguments.rustfmt;
+        for paths in by_package.values() {
+            let member = workspace.member_containing(&paths[0])?;
+            let uses =
+                member.as_ref().map(|own| self.uses_of(own)).transpose()?.unwrap_or_default();
+            let files = member.as_ref().map(|member| files_of(member, &uses, flags, None));
+
+            let mut files = files.unwrap_or_default();
+            files.retain(|path, _| paths.contains(path));
+            for path in paths {
+                files.entry(path.clone()).or_insert_with(|| File::alone(member.as_ref(), flags));
+            }
+            self.format_files(&files, &uses)?;
+        }
+        Ok(())
+    }
+
+    /// The package's own files are formatted even if its build script does not compile.
+    fn uses_of(&mut self, member: &Member<'_>) -> Outcome<Uses> {
+        match Uses::of(member, self.reporter) {
+            Ok(uses) => {
+                self.reporter.messages(&uses.errors);
+                Ok(uses)
+            }
+            Err(Failure::Error(error)) => {
+                self.reporter.message(&error);
+                Ok(Uses::default())
+            }
+            Err(other) => Err(other),
+        }
+    }
+
+    fn format_files(&mut self, files: &BTreeMap<PathBuf, File>, uses: &Uses) -> Outcome {
+        let readers = Readers::new(uses, EditedFiles::default());
+        for (path, file) in files.iter().filter(|(_, file)| !file.is_formatted) {
+            self.format_file(&relative_to_cwd(path), file, &readers)?;
+        }
+        Ok(())
+    }
+
+    fn format_file(&mut self, path: &Path, file: &File, readers: &Readers<'_>) -> Outcome {
         let old = read_stream(path)?;
-        let new = match self.format(path, &old, file) {
+        let new = match self.format(path, &old, file, readers) {
             Ok(new) if new.as_bytes() == old => return Ok(()),
             Ok(new) => new,
             Err(FormatError::Unparsable(problem)) => {
@@ -150,7 +159,7 @@ impl Formatter<'_> {
                 self.reporter.message(&problem.with_severity(severity));
                 return Ok(());
             }
-            Err(FormatError::Failed(error)) => return Err(error),
+            Err(FormatError::Failed(error)) => return Err(error.into()),
         };
 
         self.changed += 1;
@@ -159,22 +168,18 @@ impl Formatter<'_> {
             self.reporter.print(diff(&name, &String::from_utf8_lossy(&old), &name, &new));
             return Ok(());
         }
-        rewrite_file(path, new.as_bytes())
+        Ok(rewrite_file(path, new.as_bytes())?)
     }
 
     /// What cannot be formatted is printed as it came, so that an editor loses no text.
-    fn format_stdin(&mut self, file: &File) -> Outcome {
+    fn format_stdin(&mut self, member: Option<&Member<'_>>) -> Outcome {
         self.reporter.reserve_stdout();
         let old = read_stream(Path::new("-"))?;
         let only_checks = self.arguments.check;
-        match self.format(Path::new("<stdin>"), &old, file) {
+
+        match self.format_unnamed(&old, member) {
             Ok(new) if only_checks && new.as_bytes() != old => {
-                self.reporter.print(diff(
-                    "<stdin>",
-                    &String::from_utf8_lossy(&old),
-                    "<stdin>",
-                    &new,
-                ));
+                self.reporter.print(diff(STDIN, &String::from_utf8_lossy(&old), STDIN, &new));
                 return Err(Failure::Status(1));
             }
             Ok(_) if only_checks => {}
@@ -189,8 +194,34 @@ impl Formatter<'_> {
         Ok(())
     }
 
+    /// Formats a text without knowing its file. Any file of the package may include it.
+    fn format_unnamed(
+        &mut self,
+        bytes: &[u8],
+        member: Option<&Member<'_>>,
+    ) -> Result<String, FormatError> {
+        let path = Path::new(STDIN);
+        let text = String::from_utf8_lossy(bytes).into_owned();
+        let source = SourceFile::new(path, &text);
+        let uses = Uses::of_text(&source, member).map_err(FormatError::Failed)?;
+
+        let mut readers = Readers::new(&uses, EditedFiles([(path.to_owned(), text)].into()));
+        if source.sites.is_empty() {
+            let files = member.into_iter().flat_map(|member| package_rust_files(member.root()));
+            let texts = files.filter_map(|file| jcp_core::read_text(&file).ok());
+            readers.possible_includers.extend(texts.filter(|text| text.contains("#include")));
+        }
+        self.format(path, bytes, &File::alone(member, &self.arguments.rustfmt), &readers)
+    }
+
     /// Formats the bytes of a file, and reports the items that are left as they are.
-    fn format(&mut self, path: &Path, bytes: &[u8], file: &File) -> Result<String, FormatError> {
+    fn format(
+        &mut self,
+        path: &Path,
+        bytes: &[u8],
+        file: &File,
+        readers: &Readers<'_>,
+    ) -> Result<String, FormatError> {
         let whole = str::from_utf8(bytes).map_err(|_| {
             let message =
                 format!("`{}` is not formatted, since rustfmt reads only UTF-8", path.display());
@@ -198,10 +229,10 @@ impl Formatter<'_> {
             FormatError::Unparsable(error)
         })?;
         let text = whole.strip_prefix(BYTE_ORDER_MARK).unwrap_or(whole);
-        let rustfmt = Rustfmt::new(file.edition, &self.arguments.rustfmt);
-        let formatted = Source { path, text, options: &file.options }.format(&rustfmt)?;
+        let formatted =
+            Source { path, text, options: &file.options }.format(&file.rustfmt, readers)?;
 
-        let note = "left as it is, to protect its markers; `cargo jcp lint` says how to write them";
+        let note = "left as it is, since formatting could change a variant; `cargo jcp lint` says how to write markers that rustfmt keeps";
         for span in formatted.protected {
             let note = Diagnostic::new(Kind::Syntax, note).with_severity(Severity::Note);
             self.reporter.message(&note.with_location(Location::new(path, text, span.range())));

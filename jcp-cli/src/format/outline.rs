@@ -30,20 +30,35 @@ const TUPLE_END: &str = ",)";
 pub(super) fn outline(text: &str, options: &Options) -> Vec<Element> {
     let markers = marker_comments(text, options);
     let mut elements = tokens(&TokenList::new(text), &markers);
-    for MarkerComment { kind, span } in markers {
+    let line_end = |from: usize| text[from..].find('\n').map_or(text.len(), |length| from + length);
+    let next_line_end = |span: Span| line_end((line_end(span.end) + 1).min(text.len()));
+    let is_before_marker = |position: usize| {
+        let next = markers.get(position + 1);
+        next.is_some_and(|next| next.span.start < next_line_end(markers[position].span))
+    };
+
+    // `//#//` acts on the next plain line of the variant. If another marker comes first, that can
+    // be the line after any marker.
+    let comment_next = MarkerKind::Directive(DirectiveRole::CommentNext);
+    let acts_anywhere = (0..markers.len())
+        .any(|position| markers[position].kind == comment_next && is_before_marker(position));
+
+    for (position, &MarkerComment { kind, span }) in markers.iter().enumerate() {
         elements.push(Element {
             key: text[span.range()].to_owned(),
             span,
             role: Role::Marker(kind),
         });
-        let line_end =
-            |from: usize| text[from..].find('\n').map_or(text.len(), |length| from + length);
-        let end = match kind {
-            MarkerKind::Tail => line_end(span.end),
-            MarkerKind::Directive(DirectiveRole::CommentNext) => {
-                line_end((line_end(span.end) + 1).min(text.len()))
-            }
-            _ => continue,
+
+        let is_whole_line = text[span.range()].starts_with("//");
+        let end = if kind == MarkerKind::Tail {
+            line_end(span.end)
+        } else if kind == comment_next
+            || acts_anywhere && is_whole_line && !is_before_marker(position)
+        {
+            next_line_end(span)
+        } else {
+            continue;
         };
         elements.push(Element {
             key: "\n".to_owned(),

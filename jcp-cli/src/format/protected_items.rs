@@ -44,12 +44,12 @@ impl<'a> ProtectedItems<'a> {
         Some(text + formatted)
     }
 
-    /// Also protects the items at `locations`, which are spans of the masked text. Returns false if
-    /// that adds nothing.
-    pub fn protect_more(&mut self, locations: impl Iterator<Item = Span>) -> bool {
+    /// Also protects the items at `offsets` of the original text. Returns false if that adds
+    /// nothing.
+    pub fn protect_more(&mut self, offsets: &[usize]) -> bool {
         let mut spans = self.spans.clone();
-        for location in locations {
-            spans.extend(self.items_at(self.original_offset(location.start)));
+        for &offset in offsets {
+            spans.extend(self.items_at(offset));
         }
 
         // Merge the spans that overlap.
@@ -65,7 +65,7 @@ impl<'a> ProtectedItems<'a> {
     }
 
     /// Converts an offset in the masked text to one in the original.
-    fn original_offset(&self, mut offset: usize) -> usize {
+    pub fn original_offset(&self, mut offset: usize) -> usize {
         for (number, span) in self.spans.iter().enumerate() {
             if offset <= span.start {
                 break;

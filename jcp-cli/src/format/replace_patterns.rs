@@ -1,4 +1,5 @@
-//! The patterns of a file's `//#replace` rules. A comma that rustfmt adds can break a match.
+//! The patterns of `//#replace` rules. A comma that rustfmt adds can break a match, and braces that
+//! it removes may be needed around the replacement.
 
 use std::collections::HashSet;
 
@@ -8,41 +9,73 @@ use jcp_core::__private::{
 use jcp_core::Options;
 
 use super::broken_markers::{Breakage, BrokenMarker};
+use crate::variants::tokens;
 
 pub(super) struct ReplacePatterns {
     /// The literal patterns of more than one Rust token, in the form of [`joined`]. rustfmt cannot
     /// break a single token.
     literal: Vec<String>,
-    /// Whether any pattern is an expression, whose value only an expansion knows.
-    has_computed: bool,
+    /// The patterns of the rules that act in variants which cannot be compared.
+    unchecked: Vec<Pattern>,
+}
+
+enum Pattern {
+    /// The text of its Rust tokens.
+    Literal(Vec<String>),
+    /// An expression, whose value only an expansion knows.
+    Computed,
+}
+
+fn patterns_in(text: &str, options: &Options) -> Vec<Pattern> {
+    let mut patterns = Vec::new();
+    for marker in marker_comments(text, options) {
+        if marker.kind != MarkerKind::Directive(DirectiveRole::Replace) {
+            continue;
+        }
+        let directive = text[marker.span.range()].split_once("replace");
+        let argument = TokenList::new(directive.map_or("", |(_, argument)| argument));
+        patterns.push(match string_value(argument.text(0)) {
+            Some(from) if argument.is(1, "with") => {
+                Pattern::Literal(tokens(&from).into_iter().map(str::to_owned).collect())
+            }
+            _ => Pattern::Computed,
+        });
+    }
+    patterns
+}
+
+impl Pattern {
+    /// `code` is in the form of [`joined`].
+    fn may_match(&self, code: &str) -> bool {
+        match self {
+            Self::Literal(tokens) => {
+                tokens.first().is_none_or(|first| code.contains(first.as_str()))
+            }
+            Self::Computed => true,
+        }
+    }
 }
 
 impl ReplacePatterns {
     pub fn of(text: &str, options: &Options) -> Self {
-        let mut patterns = Self { literal: Vec::new(), has_computed: false };
-        for marker in marker_comments(text, options) {
-            if marker.kind != MarkerKind::Directive(DirectiveRole::Replace) {
-                continue;
-            }
-            let argument = text[marker.span.range()]
-                .split_once("replace")
-                .map_or("", |(_, argument)| argument);
-            let argument = TokenList::new(argument);
-            match string_value(argument.text(0)) {
-                Some(from) if argument.is(1, "with") => {
-                    let from = TokenList::new(&from);
-                    if from.len() > 1 {
-                        patterns.literal.push(joined(from.all().map(|at| from.text(at))));
-                    }
-                }
-                _ => patterns.has_computed = true,
+        let mut literal = Vec::new();
+        for pattern in patterns_in(text, options) {
+            if let Pattern::Literal(tokens) = pattern
+                && tokens.len() > 1
+            {
+                literal.push(joined(tokens.iter().map(String::as_str)));
             }
         }
-        patterns
+        Self { literal, unchecked: Vec::new() }
+    }
+
+    /// Adds the rules of `text`. In an item that one of them may match, only white space may change.
+    pub fn add_unchecked(&mut self, text: &str, options: &Options) {
+        self.unchecked.extend(patterns_in(text, options));
     }
 
     pub fn is_empty(&self) -> bool {
-        self.literal.is_empty() && !self.has_computed
+        self.literal.is_empty() && self.unchecked.is_empty()
     }
 
     /// The items of `old` in which a rule may match differently after formatting, which gives
@@ -64,7 +97,7 @@ impl ReplacePatterns {
         for part in old.iter().filter(|part| !unchanged.contains(part.tokens.as_str())) {
             if gains_any || lost.iter().any(|pattern| part.tokens.contains(pattern.as_str())) {
                 broken.push(BrokenMarker { span: part.first_token, kind: Breakage::BreaksMatch });
-            } else if self.has_computed {
+            } else if self.unchecked.iter().any(|pattern| pattern.may_match(&part.tokens)) {
                 broken.push(BrokenMarker { span: part.first_token, kind: Breakage::Unproved });
             }
         }

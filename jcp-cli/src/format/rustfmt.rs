@@ -1,5 +1,6 @@
 //! Runs the user's rustfmt.
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -9,9 +10,15 @@ use cargo_metadata::Edition;
 use jcp_core::__private::LineIndex;
 use jcp_core::{Diagnostic, Kind, Location};
 
+/// rustfmt sometimes changes its own output. It gets this many more runs to settle.
+const MAX_REPEATS: usize = 3;
+
+#[derive(Clone)]
 pub(crate) struct Rustfmt {
     edition: Edition,
     arguments: Vec<OsString>,
+    /// The file from which rustfmt.toml is searched, if not from each formatted file.
+    crate_root: Option<PathBuf>,
 }
 
 /// Why there is no formatted text.
@@ -25,7 +32,20 @@ pub(crate) enum FormatError {
 impl Rustfmt {
     /// Files outside any package have no `edition`, and get the latest.
     pub fn new(edition: Option<Edition>, arguments: &[OsString]) -> Self {
-        Self { edition: edition.unwrap_or(Edition::E2024), arguments: arguments.to_vec() }
+        let edition = edition.unwrap_or(Edition::E2024);
+        Self { edition, arguments: with_absolute_config_path(arguments), crate_root: None }
+    }
+
+    /// `cargo fmt` formats a whole module tree with the configuration of its root file.
+    pub(super) fn configured_for(self, crate_root: &Path) -> Self {
+        Self { crate_root: Some(crate_root.to_owned()), ..self }
+    }
+
+    /// rustfmt gives up on code that it cannot fit into its width, and then normalises nothing.
+    pub(super) fn without_width_limit(&self) -> Self {
+        let mut unlimited = self.clone();
+        unlimited.arguments.push("--config=max_width=100000".into());
+        unlimited
     }
 
     /// Runs rustfmt in `folder`, with `input` as its standard input.
@@ -58,7 +78,7 @@ impl Rustfmt {
 
     /// Formats `text`, which is the content of `path`. Other modules are not followed.
     pub fn format(&self, path: &Path, text: &str) -> Result<String, FormatError> {
-        let folder = path.parent().unwrap_or(Path::new(""));
+        let folder = self.crate_root.as_deref().unwrap_or(path).parent().unwrap_or(Path::new(""));
         let output = self.run(folder, &[], text).map_err(FormatError::Failed)?;
         if !output.status.success() {
             let stderr = String::from_utf8_lossy(&output.stderr);
@@ -80,6 +100,23 @@ impl Rustfmt {
         }
     }
 
+    /// Formats `text` until `cargo fmt --check` would accept it.
+    pub(super) fn format_until_stable(
+        &self,
+        path: &Path,
+        text: &str,
+    ) -> Result<String, FormatError> {
+        let mut stable = text.to_owned();
+        for _ in 0..=MAX_REPEATS {
+            let formatted = self.format(path, &stable)?;
+            if formatted == stable {
+                break;
+            }
+            stable = formatted;
+        }
+        Ok(stable)
+    }
+
     /// `newline_style = "Auto"` promises the file's own line ends, but rustfmt 1.9 writes LF.
     fn keeps_line_ends(&self, folder: &Path) -> bool {
         let output = self.run(folder, &["--print-config", "current", "."].map(Path::new), "");
@@ -88,19 +125,51 @@ impl Rustfmt {
         })
     }
 
-    /// The files in the module tree of `root` that rustfmt would change.
-    pub fn unformatted_modules(&self, root: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
-        let output = self.run(Path::new(""), &["--check".as_ref(), "-l".as_ref(), root], "")?;
+    /// The files in the module tree of `root` that rustfmt does not skip, and whether each is
+    /// formatted already.
+    pub(super) fn module_tree(&self, root: &Path) -> Result<BTreeMap<PathBuf, bool>, Diagnostic> {
+        let [check, list, verbose] = ["--check", "--files-with-diff", "--verbose"].map(Path::new);
+        let output = self.run(Path::new(""), &[check, list, verbose, root], "")?;
+
+        let mut files = BTreeMap::new();
+        for line in String::from_utf8_lossy(&output.stdout).lines() {
+            let unformatted = line.strip_prefix("Incorrect newline style in ").unwrap_or(line);
+            if let Some(path) = line.strip_prefix("Formatting ") {
+                files.insert(PathBuf::from(path), true);
+            } else if let Some(is_formatted) = files.get_mut(Path::new(unformatted)) {
+                *is_formatted = false;
+            }
+        }
+
+        // A failing status may only mean that some file is not formatted.
         let stderr = String::from_utf8_lossy(&output.stderr);
-        let files =
-            Vec::from_iter(String::from_utf8_lossy(&output.stdout).lines().map(PathBuf::from));
-        let has_error =
-            files.is_empty() || stderr.lines().any(|line| line.to_lowercase().starts_with("error"));
+        let has_error = files.values().all(|is_formatted| *is_formatted)
+            || stderr.lines().any(|line| line.to_lowercase().starts_with("error"));
         if !output.status.success() && has_error {
             return Err(failure(&stderr));
         }
         Ok(files)
     }
+}
+
+/// rustfmt is run in other folders, where a relative `--config-path` would mean another file.
+fn with_absolute_config_path(arguments: &[OsString]) -> Vec<OsString> {
+    const FLAG: &str = "--config-path";
+    let absolute = |path: &Path| std::path::absolute(path).unwrap_or_else(|_| path.into()).into();
+
+    let mut converted = Vec::<OsString>::new();
+    for argument in arguments {
+        let attached =
+            argument.to_str().and_then(|text| text.strip_prefix(FLAG)?.strip_prefix('='));
+        match attached {
+            Some(path) => converted.extend([FLAG.into(), absolute(path.as_ref())]),
+            None if converted.last().is_some_and(|last| last == FLAG) => {
+                converted.push(absolute(argument.as_ref()))
+            }
+            None => converted.push(argument.clone()),
+        }
+    }
+    converted
 }
 
 fn is_crlf(text: &str) -> bool {

@@ -204,6 +204,23 @@ impl LineMap {
         })
     }
 
+    /// The offsets at which the output has an unchanged copy of the bytes `range` of a source.
+    #[cfg(feature = "analysis")]
+    #[doc(hidden)]
+    pub fn copies_of(&self, is_source: &dyn Fn(&Path) -> bool, range: Range<usize>) -> Vec<usize> {
+        let wanted = Vec::from_iter(self.sources.iter().map(|source| is_source(&source.path)));
+        let mut offsets = Vec::new();
+        for segment in self.segments.iter().filter(|segment| segment.copied) {
+            let holds_range = segment.start <= range.start && range.end <= segment.end;
+            if holds_range && wanted.get(segment.frame.source as usize) == Some(&true) {
+                offsets.push(segment.output + (range.start - segment.start));
+            }
+        }
+        // An empty range may be at the end of one segment, and at the start of the next.
+        offsets.dedup();
+        offsets
+    }
+
     /// The loops and includes around `frame`, innermost first.
     pub(crate) fn via(&self, frame: Frame) -> Option<Vec<Via<'_>>> {
         let mut via = Vec::new();

@@ -1,0 +1,242 @@
+//! All the Rust code of a package, in every variant, and the copies of a fix's text in that code.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+use jcp_core::__private::{
+    CfgSet, Edit, SourceFile, Span, apply_edits, declarations, out_dir_uses, package_rust_files,
+};
+use jcp_core::{Cfg, Output, Result};
+
+use super::compiled_crate::CompiledCrate;
+use super::outline::Outline;
+use super::suggestion::Fix;
+use crate::variants::{
+    EditedFiles, Entry, Expansions, Source, Uses, Variant, resolved, text_of, tokens,
+};
+use crate::workspace::{Member, calls_in};
+
+pub(super) struct PackageCode<'a> {
+    pub member: &'a Member<'a>,
+    pub expansions: Expansions<'a>,
+    pub sources: Vec<OutlinedSource>,
+    pub plain_files: Vec<PlainFile>,
+}
+
+/// The outlines of a source's outputs, for each of its variants.
+pub(super) type OutlinedSource = BTreeMap<CfgSet, Vec<Outline>>;
+
+/// A Rust file that rustc may read as it stands.
+pub(super) struct PlainFile {
+    pub file: SourceFile,
+    pub outline: Outline,
+    /// The outputs that it includes, and the usage variables of its macro calls.
+    entries: Vec<Entry>,
+}
+
+/// One copy of the text that a fix edits.
+pub(super) struct TextCopy<'a> {
+    /// The code that holds the copy.
+    pub outline: &'a Outline,
+    /// Where each edit of the fix starts in that code.
+    pub offsets: Vec<usize>,
+}
+
+impl<'a> PackageCode<'a> {
+    pub fn new(member: &'a Member<'a>, uses: &'a Uses, edited: &EditedFiles) -> Result<Self> {
+        let expansions = uses.expand(edited)?;
+        let outlines = |variant: &Variant| {
+            Vec::from_iter(variant.outputs().iter().map(|output| Outline::of(&text_of(output))))
+        };
+        let outlined = |source: &Source| {
+            source.variants.iter().map(|(set, variant)| (set.clone(), outlines(variant))).collect()
+        };
+        let sources = expansions.sources().map(outlined).collect();
+
+        let mut files = Vec::new();
+        for path in package_rust_files(member.root()) {
+            if let Ok(text) = edited.text(&path) {
+                files.push(PlainFile::new(&resolved(&path), &text));
+            }
+        }
+        let (conditioned, mut plain_files): (Vec<_>, Vec<_>) =
+            files.into_iter().partition(|plain| uses.whole_files.contains_key(&plain.file.path));
+
+        // rustc may also compile a conditioned file as it stands, with all its branches.
+        for candidate in conditioned {
+            let path = &candidate.file.path;
+            let mut roots = member.package.targets.iter().map(|target| target.src_path.as_ref());
+            if roots.any(|root| resolved(root) == *path)
+                || plain_files.iter().any(|plain| plain.may_declare(path))
+            {
+                plain_files.push(candidate);
+            }
+        }
+        Ok(Self { member, expansions, sources, plain_files })
+    }
+
+    /// Each source, with its outlines.
+    pub fn outlined_sources(&self) -> impl Iterator<Item = (&Source, &OutlinedSource)> {
+        self.expansions.sources().zip(&self.sources)
+    }
+
+    /// The copy of the fix's text that rustc reads straight from the file, if any.
+    pub fn plain_copy(&self, fix: &Fix) -> Option<TextCopy<'_>> {
+        let plain = self.plain_files.iter().find(|plain| plain.file.path == fix.path)?;
+        let offsets = Vec::from_iter(fix.edits.iter().map(|edit| edit.span.start));
+        let is_in_item = |offset: &usize| {
+            plain.file.sites.iter().any(|site| (site.item.start..site.end).contains(offset))
+        };
+        if offsets.iter().all(is_in_item) {
+            return None;
+        }
+        Some(TextCopy { outline: &plain.outline, offsets })
+    }
+
+    /// An upper bound on the number of copies of the fix's text that a crate has compiled. `holds`
+    /// answers the cfgs other than features and `test`.
+    pub fn compiled_copies(
+        &self,
+        fix: &Fix,
+        compiled: &CompiledCrate,
+        holds: &dyn Fn(&Cfg) -> bool,
+    ) -> usize {
+        let features = compiled.features.iter().map(|name| Cfg::new("feature", Some(name)));
+        let mut enabled = CfgSet::from_iter(features);
+        if compiled.is_test {
+            enabled.insert(Cfg::new("test", None));
+        }
+        let is_compiled = |copy: &TextCopy<'_>| !copy.outline.is_dropped(copy.offsets[0], &enabled);
+
+        let plain = self.plain_copy(fix).filter(is_compiled);
+        let mut count = usize::from(plain.is_some() && compiled.has_read(&fix.path));
+
+        for (source, outlines) in self.outlined_sources() {
+            let on = source.cfgs.iter().filter(|cfg| enabled.contains(cfg) || holds(cfg));
+            let set = CfgSet::from_iter(on.cloned());
+            let Some(variant) = source.variants.get(&set) else { continue };
+
+            for (output, outline) in variant.outputs().iter().zip(&outlines[&set]) {
+                let is_read = match &source.entry {
+                    Entry::Tree(folder) => compiled.has_read_output(&folder.join(&output.path)),
+                    Entry::Macro(variable) => compiled.has_run_macro(variable),
+                };
+                if is_read {
+                    let copies = copies_in(output, outline, fix).into_iter().filter(is_compiled);
+                    count += copies.count() * self.times_entered(&source.entry, compiled);
+                }
+            }
+        }
+        count
+    }
+
+    /// True if no variant has two copies of the fix's text.
+    pub fn has_one_copy_at_most(&self, fix: &Fix) -> bool {
+        let most_copies = |source: &Source| {
+            let copies = |output| copy_offsets(output, fix).len();
+            source
+                .variants
+                .values()
+                .map(|own| own.outputs().iter().map(copies).sum::<usize>())
+                .max()
+        };
+        let in_outputs: usize = self.expansions.sources().filter_map(most_copies).sum();
+        in_outputs + usize::from(self.plain_copy(fix).is_some()) <= 1
+    }
+
+    /// How often a crate may include one output, or repeat one macro call.
+    fn times_entered(&self, entry: &Entry, compiled: &CompiledCrate) -> usize {
+        let files = self.plain_files.iter().filter(|plain| compiled.has_read(&plain.file.path));
+        let mut counts = BTreeMap::<&Path, usize>::new();
+        for other in files.flat_map(|plain| &plain.entries) {
+            let name = match (entry, other) {
+                (Entry::Tree(folder), Entry::Tree(output)) if output.starts_with(folder) => output,
+                (Entry::Macro(own), Entry::Macro(other)) if own == other => Path::new(own),
+                _ => continue,
+            };
+            *counts.entry(name).or_default() += 1;
+        }
+        counts.into_values().max().unwrap_or(1)
+    }
+
+    /// True if, in every variant, `fixes` change their exact copies and nothing else. `fixed` holds
+    /// the files with the fixes applied.
+    ///
+    /// This fails for a fix that covers text which a rule rewrites or removes in some variant, or
+    /// that writes text which a rule would match.
+    pub fn expands_as_intended(&self, fixes: &[Fix], fixed: &EditedFiles) -> Result<bool> {
+        let paths = Vec::from_iter(fixes.iter().map(|fix| fix.path.as_path()));
+        let Some(pairs) = self.expansions.pair_with(fixed, &paths)? else { return Ok(false) };
+
+        Ok(pairs.iter().all(|pair| {
+            let old = text_of(pair.old);
+            let mut edits = Vec::new();
+            for fix in fixes {
+                for offsets in copy_offsets(pair.old, fix) {
+                    edits.extend(fix.edits.iter().zip(offsets).map(|(edit, start)| Edit {
+                        span: Span::new(start, start + edit.span.range().len()),
+                        text: edit.text.clone(),
+                    }));
+                }
+            }
+            edits.iter().all(|edit| old.get(edit.span.range()).is_some())
+                && tokens(&apply_edits(&old, edits)) == tokens(&text_of(&pair.new))
+        }))
+    }
+
+    /// The features that can change the package's items, rather than only its function bodies.
+    pub fn interface_features(&self) -> BTreeSet<&str> {
+        let mut features = BTreeSet::new();
+        for (source, outlined) in self.outlined_sources() {
+            let interface = |outlines: &Vec<Outline>| {
+                Vec::from_iter(outlines.iter().map(|outline| outline.interface.hash))
+            };
+            if BTreeSet::from_iter(outlined.values().map(interface)).len() > 1 {
+                let own = source.cfgs.iter().filter(|cfg| cfg.name == "feature");
+                features.extend(own.filter_map(|cfg| cfg.value.as_deref()));
+            }
+        }
+        features
+    }
+}
+
+impl PlainFile {
+    fn new(path: &Path, text: &str) -> Self {
+        let includes = out_dir_uses(text).into_iter().filter(|found| found.include == "include");
+        let mut entries = Vec::from_iter(includes.map(|found| Entry::Tree(found.path)));
+        let calls = calls_in(path, text).into_iter().flatten();
+        entries.extend(calls.map(|call| Entry::Macro(call.usage_variable())));
+        Self { file: SourceFile::new(path, text), outline: Outline::of(text), entries }
+    }
+
+    /// False only if no `mod` line of this file can mean the file at `path`.
+    fn may_declare(&self, path: &Path) -> bool {
+        let folder = self.file.path.parent().unwrap_or(Path::new(""));
+        declarations(&self.file.text).iter().any(|module| {
+            let names = [format!("{}.rs", module.name), format!("{}/mod.rs", module.name)];
+            let mut paths = module.path.iter().chain(&module.conditional_paths).map(PathBuf::from);
+            path.starts_with(folder) && names.iter().any(|name| path.ends_with(name))
+                || paths.any(|own| own.file_name() == path.file_name())
+        })
+    }
+}
+
+/// The exact copies of the fix's text in an output.
+pub(super) fn copies_in<'a>(output: &Output, outline: &'a Outline, fix: &Fix) -> Vec<TextCopy<'a>> {
+    copy_offsets(output, fix).into_iter().map(|offsets| TextCopy { outline, offsets }).collect()
+}
+
+/// For each copy, where each edit starts. There are none if the output has some edits' text more
+/// often than that of others, and [`PackageCode::expands_as_intended`] then refuses the fix.
+fn copy_offsets(output: &Output, fix: &Fix) -> Vec<Vec<usize>> {
+    let Some(map) = &output.map else { return Vec::new() };
+    let is_fixed_file = |path: &Path| resolved(path) == fix.path;
+    let starts = |edit: &Edit| map.copies_of(&is_fixed_file, edit.span.range());
+    let by_edit = Vec::from_iter(fix.edits.iter().map(starts));
+
+    let count = by_edit[0].len();
+    if by_edit.iter().any(|starts| starts.len() != count) {
+        return Vec::new();
+    }
+    (0..count).map(|copy| by_edit.iter().map(|starts| starts[copy]).collect()).collect()
+}
