@@ -12,6 +12,7 @@ mod format;
 mod lint;
 mod lsp;
 mod matrix;
+mod plain;
 mod remap;
 mod report;
 mod support;

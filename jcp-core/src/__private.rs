@@ -17,12 +17,12 @@ pub use crate::syntax::rust::tokens::is_complete;
 pub use crate::syntax::rust::{Scanner, Token, TokenKind, TokenList};
 #[cfg(feature = "analysis")]
 pub use crate::{
-    analyse::any_variant::{CfgSet, Sample, Variants},
     analyse::compiled::{Compilation, SourceRange},
     analyse::inspect::{Depth, Inspection, inspect},
-    analyse::macros::inspect_item,
+    analyse::macro_sources::inspect_item,
     analyse::placement::{Placement, explore},
-    analyse::slips::CfgUse,
+    analyse::suspicious_markers::CfgUse,
+    analyse::variant_space::{CfgSet, Sample, Variants},
     cargo::features::FeatureRequest,
     evaluate::Evaluated,
     macro_support::item::with_attributes,

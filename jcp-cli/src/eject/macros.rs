@@ -8,8 +8,8 @@ use jcp_core::__private::{
 };
 use jcp_core::{Diagnostic, Kind, Location};
 
-use super::merge::Merged;
 use super::{Ejector, as_operand, chooser};
+use crate::plain::Merged;
 use crate::report::Outcome;
 
 impl Ejector<'_> {

@@ -1,10 +1,9 @@
 //! Makes a copy of a package in plain Rust, with `#[cfg]` and without jcp.
 
+mod build_script;
 pub(crate) mod command;
 mod macros;
 mod manifest;
-mod merge;
-mod script;
 mod trees;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -15,9 +14,9 @@ use jcp_core::analyse::Analysis;
 use jcp_core::{Diagnostic, Kind, Options, Result, Severity, Value};
 
 pub(crate) use self::manifest::{Layout, workspace_manifest};
-use self::merge::{Alternative, Merged, MergedSource};
 use crate::arguments::cargo::FixedValues;
 use crate::format::FormatError;
+use crate::plain::{Alternative, Merged, MergedSource};
 use crate::report::{Outcome, Reporter};
 use crate::workspace::Member;
 
@@ -113,7 +112,7 @@ impl Ejector<'_> {
                     .map(|subject| {
                         Ok((
                             variants.source(subject).to_owned(),
-                            merge::merge(variants, subject, is_rust)?,
+                            crate::plain::merge(variants, subject, is_rust)?,
                         ))
                     })
                     .collect()

@@ -9,8 +9,8 @@ use jcp_core::__private::{
 };
 use jcp_core::{Change, Diagnostic, Kind, Location, Silent, Target};
 
-use super::merge::Merged;
 use super::{Choice, Content, Ejector, as_operand, chooser};
+use crate::plain::Merged;
 use crate::report::Outcome;
 use crate::workspace::SourceTree;
 

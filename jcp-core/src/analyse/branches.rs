@@ -7,8 +7,8 @@ use std::sync::Arc;
 use crate::options::TokenState;
 
 use super::logic::{Atom, Conditions, Formula, Logic};
-use super::modules::Declaration;
-use super::path::PathCondition;
+use super::module_guards::Declaration;
+use super::path_condition::PathCondition;
 use crate::evaluate::{BranchKey, Cache};
 use crate::parse::expr::{Expr, NameId, Opcode, Operator};
 use crate::parse::{Command, Document, FirstPass, NodeKind, Piece};

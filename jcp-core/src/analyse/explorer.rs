@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::branches::{BranchReader, NO_FILE, SourceBranches, WHOLE_FILE};
 use super::logic::{Assignment, Atom, Conditions, Logic, State};
-use super::{Analysis, names, variants};
+use super::{Analysis, combinations, names};
 use crate::assemble::Relocate;
 use crate::evaluate::{BranchKey, Cache, Exclusions, Globals, Job, Passes};
 use crate::{Cfg, Expansion, Options};
@@ -211,7 +211,7 @@ impl<'a> Explorer<'a> {
                 .collect();
             let exhaustive = free.len() <= self.analysis.bound.min(20);
             let assignments = if exhaustive {
-                variants::all(&self.logic, &start, &free)
+                combinations::all(&self.logic, &start, &free)
             } else {
                 self.sample(position, &start, &free)
             };
@@ -239,7 +239,7 @@ impl<'a> Explorer<'a> {
         for way in source.branches.values().flat_map(|branch| &branch.ways) {
             sample.extend(self.logic.solve(start, &[&way[..], &source.accepted].concat()).found());
         }
-        sample.extend(variants::pairs(&self.logic, start, free, &accept));
+        sample.extend(combinations::pairs(&self.logic, start, free, &accept));
         let mut seen = BTreeSet::new();
         sample.retain(|assignment| {
             seen.insert(Vec::from_iter(assignment.iter().map(|state| *state == Some(true))))

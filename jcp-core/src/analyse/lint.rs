@@ -134,7 +134,7 @@ impl Explorer<'_> {
         coverage: &mut Coverage,
     ) {
         self.unknown_names(position).into_iter().for_each(|finding| lint.add(finding));
-        super::slips::empty_ranges(&self.sources[position])
+        super::suspicious_markers::empty_ranges(&self.sources[position])
             .into_iter()
             .for_each(|finding| lint.add(finding));
         let mut taken = BTreeSet::new();
@@ -280,7 +280,7 @@ impl Explorer<'_> {
 fn syntax_fault(output: &Output, syntax: &SyntaxCheck<'_>) -> Option<Diagnostic> {
     match output.check_brackets() {
         Err(error) => Some(error),
-        Ok(_) if super::depth::longest_run(output.text().ok()?) > LONGEST_RUN => {
+        Ok(_) if super::parser_depth::longest_run(output.text().ok()?) > LONGEST_RUN => {
             let message = format!(
                 "`{}` nests or chains more than {LONGEST_RUN} tokens, and is not parsed",
                 output.path.display()

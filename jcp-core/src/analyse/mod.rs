@@ -4,23 +4,23 @@
 //! Conditions are read as formulas to propose variants and to prove branches dead. What a variant
 //! really does is always found by expanding it.
 
-pub(crate) mod any_variant;
 mod branches;
+mod combinations;
 pub(crate) mod compiled;
-mod depth;
 mod explorer;
 pub(crate) mod inspect;
 mod lint;
 mod logic;
-pub(crate) mod macros;
+pub(crate) mod macro_sources;
 mod matrix;
-mod modules;
+mod module_guards;
 mod names;
 mod pairs;
-mod path;
+mod parser_depth;
+mod path_condition;
 pub(crate) mod placement;
-pub(crate) mod slips;
-mod variants;
+pub(crate) mod suspicious_markers;
+pub(crate) mod variant_space;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};

@@ -6,7 +6,7 @@ use crate::relocate::Relocation;
 use crate::select::Plan;
 
 use crate::analyse::Analysis;
-use crate::analyse::any_variant::Variants;
+use crate::analyse::variant_space::Variants;
 use crate::assemble::Relocate;
 use crate::{Result, Settings, Target};
 

@@ -15,7 +15,7 @@ const CORE_LAYERS: [&str; 17] = [
 #[rustfmt::skip]
 const CLI_LAYERS: [&str; 19] = [
     "support", "report", "arguments", "workspace", "variants", "remap", "compile", "format", "lint",
-    "matrix", "fix", "eject", "expand", "export", "switch", "classic", "lsp", "commands", "bin",
+    "matrix", "fix", "plain", "eject", "expand", "export", "switch", "classic", "lsp", "commands", "bin",
 ];
 
 /// A user's function gets the `Context` of the evaluation, and is stored in the options.

@@ -27,20 +27,20 @@ const CFG_ATTR: &str = "__jcp_attr";
 /// A check may find variants that the merge did not know. Each new attempt knows them.
 const ATTEMPTS: usize = 4;
 
-pub(super) enum Merged {
+pub(crate) enum Merged {
     Rust(String),
     /// The distinct contents of any other file.
     Files(Vec<Alternative>),
 }
 
-pub(super) struct Alternative {
+pub(crate) struct Alternative {
     /// `None` if it is the only one.
     pub predicate: Option<String>,
     /// The message of an `//#error`, for the variants that the source rejects.
     pub content: std::result::Result<Vec<u8>, String>,
 }
 
-pub(super) struct MergedSource {
+pub(crate) struct MergedSource {
     pub outputs: BTreeMap<PathBuf, Merged>,
     pub inputs: BTreeSet<PathBuf>,
     pub checked: usize,
@@ -48,7 +48,7 @@ pub(super) struct MergedSource {
     pub sampled: Option<usize>,
 }
 
-pub(super) fn merge(
+pub(crate) fn merge(
     variants: &mut Variants<'_, '_>,
     subject: usize,
     is_rust: &dyn Fn(&Path) -> bool,

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::branches::BranchReader;
 use super::explorer::Explorer;
 use super::logic::{Conditions, Formula};
-use super::path::{OpenGate, PathCondition};
+use super::path_condition::{OpenGate, PathCondition};
 use crate::parse::expr::{FragmentParser, Names, Opcode};
 use crate::parse::{Document, Node};
 use crate::support::diagnostic::Span;
