@@ -22,14 +22,16 @@ pub use crate::{
     analyse::macro_sources::inspect_item,
     analyse::placement::{Placement, explore},
     analyse::suspicious_markers::CfgUse,
-    analyse::variant_space::{CfgSet, Sample, Variants},
+    analyse::dependencies::{Decision, DecisionId, TracePosition},
+    analyse::logic::{Condition, Logic},
+    analyse::variant_space::{CfgSet, Variant, VariantSpace},
     cargo::features::FeatureRequest,
     evaluate::Evaluated,
     macro_support::item::with_attributes,
     parse::expr::cfg_predicate::CfgPredicate,
     parse::vocabulary::{Help, Vocabulary},
     support::edit::{Edit, apply_edits},
-    syntax::rust::gates::{Gate, gates},
+    syntax::rust::gates::{Gate, compile_errors, gates, is_at_module_level},
 };
 #[cfg(feature = "package")]
 pub use crate::{

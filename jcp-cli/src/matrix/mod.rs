@@ -5,7 +5,7 @@ mod plan;
 
 use std::ffi::OsString;
 
-use jcp_core::analyse::{self, Uncovered};
+use jcp_core::analyse::{self, Obstacle, Uncovered};
 use serde_json::json;
 
 pub(crate) use self::dep_info::DepInfo;
@@ -67,6 +67,16 @@ pub(crate) fn run(arguments: &Matrix, reporter: &mut Reporter) -> Outcome {
         let compilations = dep_info.compilations(plan.member.package);
         compiled.push(plan.analysis.compiled(&|cfg| plan.holds(cfg), compilations)?);
     }
+    for path in compiled.iter().flat_map(|matrix| &matrix.unread) {
+        reporter.status(&format!(
+            "{}: none of its branches was compiled, because rustc never read its output. \
+             If only a build script or the running program reads it, `cargo jcp lint` checks its variants",
+            relative_to_cwd(path).display()
+        ));
+    }
+    if plans.iter().any(|plan| dep_info.compilations(plan.member.package).is_empty()) {
+        reporter.status("a branch counts only in a build that succeeds");
+    }
     let summary = format!("{} builds compiled", builds.len());
     report_coverage(&Vec::from_iter(&compiled), &summary, "no build has compiled", reporter);
     outcome
@@ -107,6 +117,12 @@ fn report_coverage(
         let subject =
             if branch.is_off_side { "the off side of this condition" } else { "this branch" };
         reporter.status(&match branch.needs.as_deref() {
+            None if branch.obstacle == Some(Obstacle::CompileError) => {
+                format!("{location}: a `compile_error!` forbids every feature set for {subject}")
+            }
+            None if branch.obstacle == Some(Obstacle::Undecided) => format!(
+                "{location}: no build was found for {subject}: its file has errors, or too many variants"
+            ),
             Some("cfg(test)") => {
                 format!("{location}: only tests compile {subject}; add `-- --all-targets`")
             }

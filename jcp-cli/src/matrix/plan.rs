@@ -23,12 +23,18 @@ impl<'a> Plan<'a> {
         shared_arguments: &Invocation,
         reporter: &mut Reporter,
     ) -> Outcome<Self> {
-        let PackageAnalysis { member, mut analysis, script_cfgs, .. } = package;
-        analysis.features = member.feature_implications_on_target();
-        analysis.entries = member.entry_conditions();
-
         let profile = shared_arguments.only(&["-r", "--release", "--profile"]);
-        let mut cfgs = member.query_cfgs(&Default::default(), &profile, reporter)?;
+        let cfgs = package.member.query_cfgs(&Default::default(), &profile, reporter)?;
+        Self::for_cfgs(package, cfgs)
+    }
+
+    /// Plans for a target with these cfgs.
+    pub fn for_cfgs(package: PackageAnalysis<'a>, mut cfgs: TargetCfgs) -> Outcome<Self> {
+        let PackageAnalysis { member, mut analysis, script_cfgs, .. } = package;
+        let modules = member.module_tree();
+        analysis.features = member.feature_implications_on_target();
+        analysis.entries = modules.entries;
+        analysis.compile_errors = modules.compile_errors;
         for (cfg, holds) in script_cfgs {
             cfgs.set(cfg, holds);
         }

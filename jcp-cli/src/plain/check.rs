@@ -1,7 +1,6 @@
 //! Resolves the `#[cfg]`s of a merged text, and compares its tokens with jcp's own expansion.
 
 use std::collections::BTreeMap;
-
 use std::path::Path;
 
 use jcp_core::__private::{CfgPredicate, CfgSet, TokenList};
@@ -9,38 +8,43 @@ use jcp_core::Result;
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::quote;
 
-use super::outline::{self, Found};
-use super::space::{Space, Variant};
-use super::{CFG, CFG_ATTR, CFG_BLOCK};
+use super::nodes::{self, Found};
+use super::variants::Variants;
 
-/// Beyond the bound, this many variants are checked that the merge has not seen.
-const FRESH_VARIANTS: usize = 64;
+/// Until the result has been checked, these names tell our attributes from the user's.
+pub(super) const CFG: &str = "__jcp_cfg";
+pub(super) const CFG_BLOCK: &str = "__jcp_block";
+pub(super) const CFG_ATTR: &str = "__jcp_attr";
 
-pub(super) fn agrees(merged: &str, space: &mut Space<'_, '_, '_>, output: &Path) -> Result<bool> {
-    if space.sampled.is_some() {
-        space.add_random(FRESH_VARIANTS)?;
-    }
+/// The final text of `merged`, or `None` if it differs from a variant of `output`.
+pub(super) fn checked(
+    merged: &str,
+    variants: &Variants<'_>,
+    output: &Path,
+) -> Result<Option<String>> {
     let list = TokenList::with_docs(merged);
-    let Ok(nodes) = outline::find(&list) else { return Ok(false) };
+    let Ok(nodes) = nodes::find(&list) else { return Ok(None) };
     let attributes = own_attributes(&list)?;
-    for (set, variant) in &space.known {
-        let found = tokens(&resolved(&list, &nodes, &attributes, set));
-        let agrees = match &**variant {
-            Variant::Rejected(message) => {
-                let refusal = tokens(&quote!(compile_error!(#message)).to_string());
-                found.zip(refusal).is_some_and(|(found, refusal)| found.contains(&refusal))
-            }
-            // No code can name an output that this variant does not write.
-            Variant::Written(outputs) => outputs.get(output).is_none_or(|written| {
-                found.is_some() && found == tokens(&String::from_utf8_lossy(&written.bytes))
-            }),
-        };
+    let tokens_under = |cfgs| {
+        // Otherwise proc-macro2 keeps every text that was parsed on this thread.
         proc_macro2::extra::invalidate_current_thread_spans();
-        if !agrees {
-            return Ok(false);
-        }
-    }
-    Ok(true)
+        tokens(&resolved(&list, &nodes, &attributes, cfgs))
+    };
+
+    let has_same_tokens = variants.accepted.iter().all(|variant| {
+        // No code can name an output that this variant does not write.
+        let Some(written) = variant.outputs.get(output) else { return true };
+        let found = tokens_under(&variant.cfgs);
+        found.is_some() && found == tokens(&String::from_utf8_lossy(&written.bytes))
+    });
+    let has_errors = variants.rejected.iter().all(|variant| {
+        let message = variant.error.message();
+        let call = tokens(&quote!(compile_error!(#message)).to_string());
+        tokens_under(&variant.cfgs).zip(call).is_some_and(|(found, call)| found.contains(&call))
+    });
+
+    let renamed = merged.replace(CFG_ATTR, "cfg_attr").replace(CFG_BLOCK, "cfg").replace(CFG, "cfg");
+    Ok((has_same_tokens && has_errors).then_some(renamed))
 }
 
 /// One of the `cfg` attributes that the merge has added.
@@ -75,6 +79,7 @@ fn resolved(
         let is_on = predicate.holds(set);
         let hash = name - if list.is(name - 2, "!") { 3 } else { 2 };
         let end = list.after(name - 1);
+
         if list.is(name, CFG_ATTR) && is_on {
             is_kept[name..=predicate_end].fill(false);
             is_kept[end - 2] = false;
@@ -100,12 +105,12 @@ fn tokens(text: &str) -> Option<String> {
                 TokenTree::Group(group) => {
                     *flat += &format!("{:?}< ", group.delimiter());
                     flatten(group.stream(), flat);
-                    if group.delimiter() == Delimiter::Brace && flat.ends_with(", ") {
+                    if group.delimiter() != Delimiter::Parenthesis && flat.ends_with(", ") {
                         flat.truncate(flat.len() - 2);
                     }
                     *flat += if group.delimiter() == Delimiter::Brace { "} " } else { ") " };
                 }
-                TokenTree::Punct(sign) if sign.as_char() == ',' && flat.ends_with("} ") => {}
+                TokenTree::Punct(comma) if comma.as_char() == ',' && flat.ends_with("} ") => {}
                 other => *flat += &format!("{other} "),
             }
         }

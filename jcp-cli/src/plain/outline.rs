@@ -1,48 +1,62 @@
-//! Cuts Rust into a tree of the things that can bear a `#[cfg]`.
+//! Cuts one variant into a tree of nodes, each with its text and its position in the source.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::rc::Rc;
 
-use jcp_core::__private::{Scanner, Span, TokenKind, TokenList};
+use jcp_core::__private::{Scanner, TokenKind, TokenList, TracePosition};
 use jcp_core::LineMap;
-use syn::parse::{ParseStream, Parser};
-use syn::spanned::Spanned;
-use syn::visit::{self, Visit};
 
-/// What it takes to make a node conditional.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Form {
-    /// An item or member takes the attribute as it is.
-    Item,
-    Statement,
-    /// A field, variant or arm also needs its comma.
-    Listed,
-    /// An expression such as `a = b` needs braces.
-    Expression,
-    /// These become `cfg_attr`.
-    Attribute,
-    InnerAttribute,
+use super::nodes::{self, Form, Found};
+
+pub(super) struct Outline {
+    /// It starts with the inner attributes.
+    pub root: List,
+    /// The comments after the last node.
+    pub trailer: String,
 }
 
-/// Where a node comes from: the loop rounds and includes around it, then its offset. Keys sort as
-/// their nodes are written.
-pub(super) type Key = Vec<usize>;
+/// Nodes that follow each other, sorted by their [keys](Node::key).
+#[derive(Default)]
+pub(super) struct List {
+    pub nodes: Vec<Node>,
+    /// The positions of the tokens just before and just after the list.
+    pub open: TracePosition,
+    pub close: TracePosition,
+}
 
 pub(super) struct Node {
     pub form: Form,
-    /// Its own tokens. Two variants with the same shell share one copy.
-    pub shell: Rc<str>,
-    /// The comments and white space before it, and the comment after it on its last line.
+    /// Its own tokens, without those of its lists. Variants with the same shell share one copy.
+    pub shell: String,
+    /// The comments and white space before it.
     pub lead: String,
+    /// The comment after it on its last line.
     pub tail: String,
-    /// The text after each list.
+    pub attributes: List,
+    /// The contents of its braces.
+    pub lists: Vec<List>,
+    /// The text before the first of `lists`, and after each of them.
     pub parts: Vec<String>,
-    /// Its attributes, then the contents of its braces.
-    pub lists: Vec<BTreeMap<Key, Rc<Node>>>,
+    /// The position of its first attribute, or else `position`.
+    pub start: TracePosition,
+    /// The position of its first token after the attributes.
+    pub position: TracePosition,
+    /// The position of its last token.
+    pub last: TracePosition,
+    /// How many earlier nodes have the same position. One substitution may write several.
+    pub repetition: usize,
+    /// Whether it lacks the `;` or `,` that would stop further tokens from continuing it.
+    pub is_open_ended: bool,
 }
 
+/// Identifies a node across variants. Keys sort in the order in which their nodes are written.
+pub(super) type Key<'a> = (&'a TracePosition, usize);
+
 impl Node {
+    pub fn key(&self) -> Key<'_> {
+        (&self.position, self.repetition)
+    }
+
     pub fn comment_length(&self) -> usize {
         [&self.lead, &self.tail].into_iter().chain(&self.parts).map(|text| text.trim().len()).sum()
     }
@@ -52,252 +66,144 @@ impl Node {
     }
 }
 
-/// A node by the positions of its tokens, with its attributes and without its comma.
-pub(super) struct Found {
-    pub form: Form,
-    pub tokens: Range<usize>,
-}
+impl List {
+    pub fn get(&self, key: Key<'_>) -> Option<&Node> {
+        self.nodes.get(self.nodes.binary_search_by(|node| node.key().cmp(&key)).ok()?)
+    }
 
-struct Finder<'a> {
-    list: &'a TokenList<'a>,
-    /// By their first tokens.
-    found: BTreeMap<usize, Found>,
-}
-
-impl Finder<'_> {
-    fn add(&mut self, node: &dyn Spanned, form: Form) {
-        let bytes = node.span().byte_range();
-        let mut tokens = self.list.position_at(bytes.start)..self.list.position_at(bytes.end);
-        if form == Form::Listed && self.list.is(tokens.end - 1, ",") {
-            tokens.end -= 1;
-        }
-        self.found.entry(tokens.start).or_insert(Found { form, tokens });
+    fn insert(&mut self, mut node: Node) {
+        let index = self.nodes.partition_point(|other| other.position <= node.position);
+        let previous = self.nodes[..index].last().filter(|other| other.position == node.position);
+        node.repetition = previous.map_or(0, |other| other.repetition + 1);
+        self.nodes.insert(index, node);
     }
 }
 
-macro_rules! visit_as {
-    ($($method:ident($node:ty) => $form:ident,)*) => {$(
-        fn $method(&mut self, node: &'ast $node) {
-            self.add(node, Form::$form);
-            visit::$method(self, node);
-        }
-    )*};
-}
+/// The tree of a file, or of some members or statements.
+pub(super) fn outline(text: &str, map: Option<&LineMap>) -> syn::Result<Outline> {
+    let tokens = TokenList::with_docs(text);
+    let mut cutter = Cutter { found: nodes::find(&tokens)?, tokens, map, copied: 0 };
 
-impl<'ast> Visit<'ast> for Finder<'_> {
-    visit_as! {
-        visit_item(syn::Item) => Item,
-        visit_impl_item(syn::ImplItem) => Item,
-        visit_trait_item(syn::TraitItem) => Item,
-        visit_foreign_item(syn::ForeignItem) => Item,
-        visit_field(syn::Field) => Listed,
-        visit_variant(syn::Variant) => Listed,
-        visit_arm(syn::Arm) => Listed,
-        visit_field_value(syn::FieldValue) => Listed,
-        visit_field_pat(syn::FieldPat) => Listed,
-    }
-
-    fn visit_stmt(&mut self, statement: &'ast syn::Stmt) {
-        use syn::{Expr, Stmt};
-        // Only these have taken an attribute since Rust's first editions.
-        let form = match statement {
-            Stmt::Item(_) => Form::Item,
-            Stmt::Local(_)
-            | Stmt::Macro(_)
-            | Stmt::Expr(Expr::Call(_) | Expr::MethodCall(_) | Expr::Return(_), Some(_)) => {
-                Form::Statement
-            }
-            Stmt::Expr(Expr::Block(_) | Expr::ForLoop(_) | Expr::While(_), None) => Form::Statement,
-            Stmt::Expr(..) => Form::Expression,
-        };
-        self.add(statement, form);
-        visit::visit_stmt(self, statement);
-    }
-}
-
-fn all<T: syn::parse::Parse>(input: ParseStream<'_>) -> syn::Result<Vec<T>> {
-    std::iter::from_fn(|| (!input.is_empty()).then(|| input.parse())).collect()
-}
-
-/// The nodes of a file, or of members or statements, by their first tokens.
-pub(super) fn find(list: &TokenList<'_>) -> syn::Result<BTreeMap<usize, Found>> {
-    let text = list.text;
-    let mut finder = Finder { list, found: BTreeMap::new() };
-    let parsed = syn::parse_str(text).map(|file| finder.visit_file(&file)).or_else(|error| {
-        let statements = syn::Block::parse_within
-            .parse_str(text)
-            .map(|all| all.iter().for_each(|one| finder.visit_stmt(one)));
-        statements
-            .or_else(|_| {
-                all.parse_str(text)
-                    .map(|all| all.iter().for_each(|one| finder.visit_impl_item(one)))
-            })
-            .or_else(|_| {
-                all.parse_str(text)
-                    .map(|all| all.iter().for_each(|one| finder.visit_trait_item(one)))
-            })
-            .or_else(|_| {
-                all.parse_str(text)
-                    .map(|all| all.iter().for_each(|one| finder.visit_foreign_item(one)))
-            })
-            .map_err(|_| error)
-    });
-    parsed.map(|()| finder.found)
-}
-
-/// The tree of a text. Its root has one list, which starts with the inner attributes.
-pub(super) fn outline(text: &str, map: Option<&LineMap>) -> syn::Result<Node> {
-    let list = TokenList::with_docs(text);
-    let cutter = Cutter { found: find(&list)?, list, map };
-    let first = cutter.list.after_inner_attributes(0);
-    let mut children = BTreeMap::new();
-    let mut copied = 0;
-    cutter.add_attributes(0..first, Form::InnerAttribute, &mut copied, &mut children);
-    cutter.add_nodes(first, &mut copied, &mut children);
-    let parts = vec![text[copied..].to_owned()];
-    Ok(Node {
-        form: Form::Item,
-        shell: "".into(),
-        lead: String::new(),
-        tail: String::new(),
-        parts,
-        lists: vec![children],
-    })
-}
-
-/// What stands in the brackets of an attribute, or would for a doc comment.
-pub(super) fn meta(attribute: &str) -> String {
-    let spelt_out = attribute.parse::<proc_macro2::TokenStream>().ok().and_then(|tokens| {
-        match tokens.into_iter().last()? {
-            proc_macro2::TokenTree::Group(group) if attribute.starts_with('/') => {
-                Some(group.stream().to_string())
-            }
-            _ => None,
-        }
-    });
-    spelt_out.unwrap_or_else(|| {
-        attribute[attribute.find('[').map_or(0, |open| open + 1)..attribute.len() - 1].to_owned()
-    })
+    let first = cutter.tokens.after_inner_attributes(0);
+    let mut root = List { close: vec![usize::MAX], ..List::default() };
+    cutter.add_attributes(0..first, Form::InnerAttribute, &mut root);
+    cutter.add_nodes(first, &mut root);
+    Ok(Outline { root, trailer: cutter.text_until(text.len()) })
 }
 
 struct Cutter<'a> {
-    list: TokenList<'a>,
+    tokens: TokenList<'a>,
     found: BTreeMap<usize, Found>,
     map: Option<&'a LineMap>,
+    /// The offset up to which the text has been given to nodes.
+    copied: usize,
 }
 
-type Children = BTreeMap<Key, Rc<Node>>;
-
 impl Cutter<'_> {
-    fn insert(&self, token: usize, node: Node, children: &mut Children) {
-        let mut key = Key::new();
-        if let Some(origin) = self.map.and_then(|map| map.origin(self.list.span(token).range())) {
-            key.extend(
-                origin.via.iter().rev().flat_map(|via| [via.offset, via.round.unwrap_or(0)]),
-            );
-            key.push(origin.range.start);
-        }
-        // One substitution may write several nodes.
-        let same_origin =
-            children.range(key.clone()..).take_while(|(other, _)| other.starts_with(&key)).count();
-        key.push(same_origin);
-        children.insert(key, Rc::new(node));
+    fn text_until(&mut self, end: usize) -> String {
+        let start = std::mem::replace(&mut self.copied, end);
+        self.tokens.text[start..end].to_owned()
     }
 
-    fn add_attributes(
-        &self,
-        tokens: Range<usize>,
-        form: Form,
-        copied: &mut usize,
-        children: &mut Children,
-    ) {
-        let list = &self.list;
+    fn position(&self, token: usize) -> TracePosition {
+        let start = self.tokens.span(token).start;
+        let Some(origin) = self.map.and_then(|map| map.origin(start..start)) else {
+            return Vec::new();
+        };
+        let frames = origin.via.iter().rev().flat_map(|via| [via.offset, via.round.unwrap_or(0)]);
+        frames.chain([origin.range.start]).collect()
+    }
+
+    /// A node without text for `tokens`, of which `first` is the first after the attributes.
+    fn empty_node(&self, form: Form, tokens: Range<usize>, first: usize) -> Node {
+        Node {
+            form,
+            shell: String::new(),
+            lead: String::new(),
+            tail: String::new(),
+            attributes: List::default(),
+            lists: Vec::new(),
+            parts: Vec::new(),
+            start: self.position(tokens.start),
+            position: self.position(first),
+            last: self.position(tokens.end - 1),
+            repetition: 0,
+            is_open_ended: false,
+        }
+    }
+
+    fn add_attributes(&mut self, tokens: Range<usize>, form: Form, list: &mut List) {
         let mut at = tokens.start;
         while at < tokens.end {
-            let end = if list.is(at, "#") {
-                list.after(at + 1 + usize::from(form == Form::InnerAttribute))
-            } else {
-                at + 1
-            };
-            let span = list.span_of(at..end);
-            let shell = String::from_iter((at..end).map(|at| list.text(at))).into();
-            let lead = list.text[*copied..span.start].to_owned();
-            let parts = vec![list.text[span.range()].to_owned()];
-            self.insert(
-                at,
-                Node {
-                    form,
-                    shell,
-                    lead,
-                    tail: String::new(),
-                    parts,
-                    lists: vec![Children::new()],
-                },
-                children,
-            );
-            *copied = span.end;
+            let bracket = at + 1 + usize::from(form == Form::InnerAttribute);
+            let end = if self.tokens.is(at, "#") { self.tokens.after(bracket) } else { at + 1 };
+            let span = self.tokens.span_of(at..end);
+
+            let mut node = self.empty_node(form, at..end, at);
+            node.shell = Vec::from_iter((at..end).map(|at| self.tokens.text(at))).join(" ");
+            node.lead = self.text_until(span.start);
+            node.parts.push(self.text_until(span.end));
+            list.insert(node);
             at = end;
         }
     }
 
-    /// Adds the nodes that follow each other from `at` on, and gives the position after them.
-    fn add_nodes(&self, mut at: usize, copied: &mut usize, children: &mut Children) -> usize {
-        let list = &self.list;
-        while let Some(found) = self.found.get(&at) {
-            let lead = list.text[*copied..list.span(at).start].to_owned();
-            let first = list.after_attributes(at);
-            let has_comma = found.form == Form::Listed && list.is(found.tokens.end, ",");
-            at = found.tokens.end + usize::from(has_comma);
-            *copied = list.span(at - 1).end;
-            let gap = &list.text[*copied..list.span(at).start];
-            let remark = Scanner::new(gap)
-                .next()
-                .filter(|comment| !gap[..comment.span.start].contains('\n'));
-            let tail = remark.map_or("", |comment| &gap[..comment.span.end]).to_owned();
-            *copied += tail.len();
-            self.insert(first, Node { lead, tail, ..self.node(found, first) }, children);
+    /// Adds the nodes that follow each other from the token `at` on. Returns the token after them.
+    fn add_nodes(&mut self, mut at: usize, list: &mut List) -> usize {
+        while let Some(found) = self.found.remove(&at) {
+            let first = self.tokens.after_attributes(at);
+            let has_comma = found.form == Form::Listed && self.tokens.is(found.tokens.end, ",");
+            let end = found.tokens.end + usize::from(has_comma);
+
+            let mut node = self.empty_node(found.form, at..end, first);
+            node.lead = self.text_until(self.tokens.span(at).start);
+            self.add_attributes(at..first, Form::Attribute, &mut node.attributes);
+            self.add_code(first..found.tokens.end, &mut node);
+            // Only the last element may lack its comma, apart from an arm with a block.
+            let is_last = self.tokens.is_kind(end, TokenKind::Close);
+            let is_block_arm =
+                self.tokens.is(end - 1, "}") && (!is_last || node.shell.contains("= > { \0"));
+            node.is_open_ended =
+                found.is_tail || found.form == Form::Listed && !has_comma && !is_block_arm;
+
+            self.copied = self.tokens.span(end - 1).end;
+            node.tail = self.comment_on_same_line(end);
+            list.insert(node);
+            at = end;
         }
         at
     }
 
-    /// `first` is the node's first token after its attributes.
-    fn node(&self, found: &Found, first: usize) -> Node {
-        let list = &self.list;
-        let mut copied = list.span(found.tokens.start).start;
-        let mut lists = vec![Children::new()];
-        self.add_attributes(found.tokens.start..first, Form::Attribute, &mut copied, &mut lists[0]);
-        let mut parts = Vec::new();
-        let mut part = |span: Span| {
-            let text = &list.text[span.range()];
-            parts.push(if parts.is_empty() { text.trim_start() } else { text }.to_owned());
-        };
-        let mut shell = String::new();
-        let mut at = first;
-        while at < found.tokens.end {
-            let inside = list.after_inner_attributes(at + 1);
-            // Braces that are empty here may have children in another variant.
-            let has_list = list.is(at, "{")
-                && (self.found.contains_key(&inside) || list.is_kind(inside, TokenKind::Close));
+    fn comment_on_same_line(&mut self, next_token: usize) -> String {
+        let gap = &self.tokens.text[self.copied..self.tokens.span(next_token).start];
+        let comment =
+            Scanner::new(gap).next().filter(|comment| !gap[..comment.span.start].contains('\n'));
+        self.text_until(self.copied + comment.map_or(0, |comment| comment.span.end))
+    }
+
+    /// Fills in the shell, lists and parts of `node` from its tokens after the attributes.
+    fn add_code(&mut self, tokens: Range<usize>, node: &mut Node) {
+        let mut at = tokens.start;
+        while at < tokens.end {
+            let inside = self.tokens.after_inner_attributes(at + 1);
+            // Brackets that are empty here may have nodes in another variant.
+            let has_list = matches!(self.tokens.text(at), "{" | "[")
+                && (self.found.contains_key(&inside)
+                    || self.tokens.is_kind(inside, TokenKind::Close));
             let end = if has_list { inside } else { at + 1 };
-            (at..end).for_each(|at| shell.extend([list.text(at), " "]));
+            (at..end).for_each(|at| node.shell.extend([self.tokens.text(at), " "]));
             at = end;
+
             if has_list {
-                part(Span::new(copied, list.span(inside - 1).end));
-                copied = list.span(inside - 1).end;
-                let mut children = Children::new();
-                at = self.add_nodes(inside, &mut copied, &mut children);
-                lists.push(children);
-                shell.push('\0');
+                node.parts.push(self.text_until(self.tokens.span(inside - 1).end));
+                let mut list = List { open: self.position(inside - 1), ..List::default() };
+                at = self.add_nodes(inside, &mut list);
+                list.close = self.position(at);
+                node.lists.push(list);
+                node.shell.push('\0');
             }
         }
-        part(Span::new(copied, list.span(found.tokens.end - 1).end));
-        Node {
-            form: found.form,
-            shell: shell.into(),
-            lead: String::new(),
-            tail: String::new(),
-            parts,
-            lists,
-        }
+        node.parts.push(self.text_until(self.tokens.span(tokens.end - 1).end));
+        node.parts[0] = node.parts[0].trim_start().to_owned();
     }
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use jcp_core::__private::{
-    Call, CallKind, SourceFile, TokenList, declarations, gates, inline_folder, out_dir_uses,
+    Call, CallKind, SourceFile, TokenList, compile_errors, declarations, gates, inline_folder, is_at_module_level, out_dir_uses,
     real_path, string_value,
 };
 
@@ -24,26 +24,39 @@ struct Module {
     folder: PathBuf,
     condition: Condition,
     depth: usize,
+    /// Whether the file is certain to be compiled when `condition` holds. A macro around its
+    /// declaration may add conditions of its own.
+    is_certain: bool,
 }
 
 impl Module {
     /// A crate root, or a file named by a path. Its submodules lie beside it, as for a `mod.rs`.
     fn owning_its_folder(file: PathBuf, condition: Condition, depth: usize) -> Self {
         let file = real_path(&file).unwrap_or(file);
-        Self { folder: file.parent().unwrap_or(&file).to_owned(), file, condition, depth }
+        let folder = file.parent().unwrap_or(&file).to_owned();
+        // Only a crate root is at depth 0.
+        Self { folder, file, condition, depth, is_certain: depth == 0 }
     }
+}
+
+/// The conditions under which a package's plain code compiles things.
+#[derive(Default)]
+pub(crate) struct ModuleTree {
+    /// Those of each included output, macro call and `#[conditioned]` item, for `Analysis::entries`.
+    pub entries: BTreeMap<String, Vec<Condition>>,
+    /// Those of each `compile_error!` under a `#[cfg]`.
+    pub compile_errors: Vec<Condition>,
 }
 
 #[derive(Default)]
 struct Search {
     queue: Vec<Module>,
-    entries: BTreeMap<String, Vec<Condition>>,
+    found: ModuleTree,
 }
 
 impl Member<'_> {
-    /// For each included output, macro call and `#[conditioned]` item, the conditions under which
-    /// the package compiles it. The keys are those of `Analysis::entries`.
-    pub fn entry_conditions(&self) -> BTreeMap<String, Vec<Condition>> {
+    /// Follows the modules of all targets.
+    pub fn module_tree(&self) -> ModuleTree {
         let mut search = Search::default();
         for target in self.package.targets.iter().filter(|target| !target.is_custom_build()) {
             let features = target.required_features.iter();
@@ -69,7 +82,7 @@ impl Member<'_> {
                 search.visit(&module, &text);
             }
         }
-        search.entries
+        search.found
     }
 }
 
@@ -84,8 +97,13 @@ impl Search {
             let own = around.map(|gate| text[gate.cfg.range()].to_owned());
             Condition::from_iter(BTreeSet::from_iter(own.chain(module.condition.clone())))
         };
+        if module.is_certain {
+            let conditions = compile_errors(&list).into_iter().map(condition_at);
+            self.found.compile_errors.extend(conditions.filter(|own| *own != module.condition));
+        }
+
         let mut add_entry =
-            |name, offset| self.entries.entry(name).or_default().push(condition_at(offset));
+            |name, offset| self.found.entries.entry(name).or_default().push(condition_at(offset));
 
         for output in out_dir_uses(text) {
             add_entry(output.path.to_string_lossy().into_owned(), output.call.start);
@@ -128,6 +146,9 @@ impl Search {
                 ));
             }
             if declaration.path.is_none() {
+                let is_certain = module.is_certain
+                    && declaration.conditional_paths.is_empty()
+                    && is_at_module_level(&list, list.position_at(declaration.offset));
                 let folder = folder.join(&declaration.name);
                 for file in [folder.with_extension("rs"), folder.join("mod.rs")] {
                     self.queue.push(Module {
@@ -135,6 +156,7 @@ impl Search {
                         folder: folder.clone(),
                         condition: condition.clone(),
                         depth,
+                        is_certain,
                     });
                 }
             }

@@ -4,22 +4,16 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use crate::options::TokenState;
-
-use super::logic::{Atom, Conditions, Formula, Logic};
-use super::module_guards::Declaration;
-use super::path_condition::PathCondition;
+use super::block_effects::{MAX_INCLUDE_DEPTH, MAX_INCLUDES, included};
+use super::formula_reader::FormulaReader;
+use super::logic::{Atom, Formula, Formulas};
+use super::path_condition::{OpenGate, PathCondition};
+use crate::Location;
 use crate::evaluate::{BranchKey, Cache};
-use crate::parse::expr::{Expr, NameId, Opcode, Operator};
-use crate::parse::{Command, Document, FirstPass, NodeKind, Piece};
+use crate::parse::{Command, Document, FirstPass, Node, NodeKind, Piece};
 use crate::support::diagnostic::Span;
-use crate::support::paths;
-use crate::syntax::rust::{TokenList, gates, modules};
-use crate::{Location, Options, Value};
-
-/// Includes are followed this deep and this often. A file may include itself under a condition.
-const MAX_INCLUDE_DEPTH: usize = 16;
-const MAX_INCLUDES: usize = 10_000;
+use crate::syntax::rust::gates::{self, Gate};
+use crate::syntax::rust::{TokenList, modules};
 
 /// The offset of the branch that is a whole file which `//#excludeif` does not leave out.
 pub(super) const WHOLE_FILE: usize = usize::MAX;
@@ -40,19 +34,19 @@ pub(super) enum Side {
 pub(super) struct Branch {
     pub side: Side,
     pub location: Location,
-    /// One entry for each way to get here.
-    pub ways: Vec<Conditions>,
+    /// The conditions that lead here, once for each time that the file is included.
+    pub paths: Vec<Formulas>,
     /// The same, each with the `#[cfg]`s around it, without which the compiler drops it.
-    pub compiled_ways: Vec<Conditions>,
-    /// Whether it is behind a literal `false`, which is hardly a mistake.
-    pub deliberate: bool,
+    pub compiled_paths: Vec<Formulas>,
+    /// Whether it is behind a literal `false`, which is probably deliberate.
+    pub is_disabled: bool,
 }
 
 impl Branch {
     /// Whether the test of `outer` is among those that lead here.
     pub fn is_inside(&self, outer: &Self) -> bool {
-        let own_test = outer.ways[0].last();
-        own_test.is_some_and(|own| self.ways[0].iter().any(|test| Rc::ptr_eq(test, own)))
+        let own_test = outer.paths[0].last();
+        own_test.is_some_and(|own| self.paths[0].iter().any(|test| Rc::ptr_eq(test, own)))
     }
 }
 
@@ -62,87 +56,103 @@ pub(super) struct SourceBranches {
     pub documents: Vec<Arc<Document>>,
     pub branches: BTreeMap<BranchKey, Branch>,
     /// What must hold for no `//#error` to be reached.
-    pub accepted: Conditions,
+    pub accepted: Formulas,
     pub atoms: BTreeSet<Atom>,
-    pub declarations: Vec<Declaration>,
-    /// The ways by which plain code leads here.
-    pub entries: Vec<Conditions>,
-    /// Names in conditions that are neither token nor variable.
+    pub modules: Vec<ModuleDeclaration>,
+    /// The conditions of each `compile_error!` that is under a `#[cfg]`.
+    pub compile_errors: Vec<Formulas>,
+    /// The `#[cfg]`s around each use of the source in plain code.
+    pub entries: Vec<Formulas>,
+    /// Names in conditions that are neither a jcp token nor a variable.
     pub undeclared: BTreeSet<String>,
     /// Whether a file is included by a path that only evaluation knows.
     pub has_unseen_includes: bool,
 }
 
-impl SourceBranches {
-    /// Whether a branch is in a file that is included by a computed path.
-    pub fn lacks_file_of(&self, key: &BranchKey) -> bool {
-        !self.documents.iter().any(|known| paths::tidy(&known.path) == key.file)
+/// A line `mod name;`.
+pub(super) struct ModuleDeclaration {
+    pub name: String,
+    pub conditions: Formulas,
+}
+
+/// The Rust constructs of a document that decide what rustc compiles, in all its branches.
+struct RustOutline {
+    modules: Vec<modules::Declaration>,
+    gates: Vec<Gate>,
+    compile_errors: Vec<usize>,
+}
+
+impl RustOutline {
+    fn of(document: &Document) -> Self {
+        let code = document.all_branches();
+        let list = TokenList::new(if code.contains("[cfg") { &code } else { "" });
+        Self {
+            modules: modules::declarations(&code),
+            gates: gates::gates(&list),
+            compile_errors: gates::compile_errors(&list),
+        }
     }
 }
 
 pub(super) struct BranchReader<'a> {
-    pub options: &'a Options,
+    pub formulas: FormulaReader<'a>,
     pub cache: &'a Cache,
-    pub logic: &'a mut Logic,
-    /// The names, in lower case, that any source assigns.
-    pub variables: &'a BTreeSet<String>,
     pub source: SourceBranches,
-    pub visits: usize,
+    /// How many includes have been followed.
+    pub includes: usize,
 }
 
 impl BranchReader<'_> {
-    pub fn document(&mut self, document: &Arc<Document>, mut way: PathCondition, depth: usize) {
+    pub fn document(&mut self, document: &Arc<Document>, mut context: PathCondition, depth: usize) {
         if !self.source.documents.iter().any(|known| Arc::ptr_eq(known, document)) {
             self.source.documents.push(Arc::clone(document));
         }
 
         if depth == 0 {
-            self.exclusions(document, &mut way);
+            self.exclusions(document, &mut context);
         }
-        let code = document.all_branches();
-        let modules = modules::declarations(&code);
-        let gates =
-            if code.contains("[cfg") { gates::gates(&TokenList::new(&code)) } else { Vec::new() };
+        let outline = RustOutline::of(document);
         for (id, node) in document.nodes.iter().enumerate() {
             let is_empty = matches!(
                 document.nodes.get(id + 1).map(|next| &next.kind),
                 Some(NodeKind::Elif { .. } | NodeKind::Else { .. } | NodeKind::EndIf)
             );
             if matches!(node.kind, NodeKind::If { .. } | NodeKind::FileToken(_)) {
-                way.open();
+                context.open();
             }
             for expr in node.kind.exprs() {
-                self.formula(expr, document);
+                self.formulas.read(expr, document);
                 self.source.has_unseen_includes |=
                     expr.instructions.iter().any(|step| step.opcode.is_opaque());
             }
-            self.open_gates(&gates, node, document, &mut way);
-            self.declarations(&modules, node, &way);
+            self.rust_code(&outline, node, document, &mut context);
+
             match &node.kind {
                 NodeKind::If { test, .. }
                 | NodeKind::Elif { test, .. }
                 | NodeKind::FileToken(test) => {
-                    way.arm(Some(self.formula(test, document)), node.focus)
+                    context.arm(Some(self.formulas.read(test, document)), node.focus)
                 }
-                NodeKind::Else { .. } => way.arm(None, node.focus),
+                NodeKind::Else { .. } => context.arm(None, node.focus),
                 NodeKind::While { .. } | NodeKind::For { .. } => {
-                    way.open();
-                    way.arm(Some(Formula::Opaque), node.focus);
+                    context.open();
+                    context.arm(Some(Formula::Opaque), node.focus);
                 }
                 NodeKind::EndIf => {
-                    if let Some(test) = way.levels.last().and_then(|level| level.test) {
-                        way.arm(None, node.focus);
-                        self.branch(document, node.focus.start, test, Side::Off, &way);
+                    if let Some(test) = context.levels.last().and_then(|level| level.test) {
+                        context.arm(None, node.focus);
+                        self.branch(document, node.focus.start, test, Side::Off, &context);
                     }
-                    way.close();
+                    context.close();
                 }
-                NodeKind::End => way.close(),
-                NodeKind::Line(line) => self.inline(&line.pieces, document, &way),
+                NodeKind::End => context.close(),
+                NodeKind::Line(line) => self.inline(&line.pieces, document, &context),
                 NodeKind::Command(command) => {
-                    self.command(command, node.focus, document, &mut way, depth)
+                    self.command(command, node.focus, document, &mut context, depth)
                 }
                 NodeKind::Text | NodeKind::Break | NodeKind::Continue | NodeKind::FirstPass(_) => {}
             }
+
             if matches!(
                 node.kind,
                 NodeKind::If { .. }
@@ -151,18 +161,18 @@ impl BranchReader<'_> {
                     | NodeKind::FileToken(_)
             ) {
                 let side = if is_empty { Side::Empty } else { Side::Text };
-                let key = self.branch(document, node.focus.start, node.focus, side, &way);
-                if let Some(level) = way.levels.last_mut() {
+                let key = self.branch(document, node.focus.start, node.focus, side, &context);
+                if let Some(level) = context.levels.last_mut() {
                     level.key = Some(key);
                 }
             }
             if depth == 0 && matches!(node.kind, NodeKind::FileToken(_)) {
-                self.absence(document, node.focus, &way);
+                self.excluded_branch(document, node.focus, &context);
             }
         }
     }
 
-    fn exclusions(&mut self, document: &Document, way: &mut PathCondition) {
+    fn exclusions(&mut self, document: &Document, context: &mut PathCondition) {
         let guarded = document
             .nodes
             .iter()
@@ -170,24 +180,24 @@ impl BranchReader<'_> {
         let mut last = None;
         for node in &document.nodes {
             if let NodeKind::FirstPass(FirstPass::ExcludeIf(test)) = &node.kind {
-                way.path.push(Rc::new(if guarded {
+                context.path.push(Rc::new(if guarded {
                     Formula::Opaque
                 } else {
-                    self.formula(test, document).not()
+                    self.formulas.read(test, document).not()
                 }));
                 last = Some(node.focus);
             }
         }
         if let Some(span) = last {
-            self.branch(document, WHOLE_FILE, span, Side::Text, way);
-            self.absence(document, span, way);
+            self.branch(document, WHOLE_FILE, span, Side::Text, context);
+            self.excluded_branch(document, span, context);
         }
     }
 
-    /// The branch in which a file is left out, since not all on `way` holds.
-    fn absence(&mut self, document: &Document, span: Span, way: &PathCondition) {
+    /// The branch in which a file is left out, since a condition of `context` fails.
+    fn excluded_branch(&mut self, document: &Document, span: Span, context: &PathCondition) {
         let mut opposite = PathCondition::default();
-        opposite.path.push(Rc::new(Formula::All(way.conditions()).not()));
+        opposite.path.push(Rc::new(Formula::All(context.conditions()).not()));
         self.branch(document, NO_FILE, span, Side::Off, &opposite);
     }
 
@@ -196,29 +206,30 @@ impl BranchReader<'_> {
         command: &Command,
         directive: Span,
         document: &Document,
-        way: &mut PathCondition,
+        context: &mut PathCondition,
         depth: usize,
     ) {
         match command {
             Command::Error(_) => {
-                self.source.accepted.push(Rc::new(Formula::All(way.conditions()).not()));
-                // A branch that only refuses is not one to be compiled.
-                if let Some(key) = way.levels.last().and_then(|level| level.key.as_ref()) {
+                self.source.accepted.push(Rc::new(Formula::All(context.conditions()).not()));
+                // A branch with an `//#error` can never be compiled, so it is not counted.
+                if let Some(key) = context.levels.last().and_then(|level| level.key.as_ref()) {
                     self.source.branches.remove(key);
                 }
             }
             Command::ExitIf(test) => {
                 let taken =
-                    [way.path.clone(), vec![Rc::new(self.formula(test, document))]].concat();
-                way.not_exited.push(Rc::new(Formula::All(taken).not()));
+                    [context.path.clone(), vec![Rc::new(self.formulas.read(test, document))]].concat();
+                context.not_exited.push(Rc::new(Formula::All(taken).not()));
             }
-            Command::Abort(_) => way.not_exited.push(Rc::new(Formula::All(way.path.clone()).not())),
+            Command::Abort(_) => context.not_exited.push(Rc::new(Formula::All(context.path.clone()).not())),
             Command::Include(path) => {
-                let included = self.included(path, document, depth);
-                self.visits += 1;
-                match included {
+                self.includes += 1;
+                let may_follow = depth < MAX_INCLUDE_DEPTH && self.includes <= MAX_INCLUDES;
+                let options = self.formulas.options;
+                match included(path, document, options, self.cache).filter(|_| may_follow) {
                     Some(included) => {
-                        self.document(&included, way.for_include(directive.start), depth + 1)
+                        self.document(&included, context.for_include(directive.start), depth + 1)
                     }
                     None => self.source.has_unseen_includes = true,
                 }
@@ -243,22 +254,40 @@ impl BranchReader<'_> {
         }
     }
 
-    /// The file that `path` names, if that is a literal.
-    fn included(&self, path: &Expr, from: &Document, depth: usize) -> Option<Arc<Document>> {
-        if depth >= MAX_INCLUDE_DEPTH || self.visits >= MAX_INCLUDES {
-            return None;
+    /// Notes the `#[cfg]`s, module declarations and `compile_error!` calls in the text of `node`.
+    fn rust_code(
+        &mut self,
+        outline: &RustOutline,
+        node: &Node,
+        document: &Document,
+        context: &mut PathCondition,
+    ) {
+        let lines = node.lines.range();
+        context.gates.retain(|gate| gate.code.end > lines.start);
+        let first = outline.gates.partition_point(|gate| gate.cfg.start < lines.start);
+        for gate in outline.gates[first..].iter().take_while(|gate| gate.cfg.start < lines.end) {
+            let cfg = self.formulas.read_attribute(&document.text()[gate.cfg.range()], document);
+            context.gates.push(OpenGate { code: gate.code, cfg, path: context.path.clone() });
         }
-        let path = paths::from_source(path.literal()?.as_str().ok()?);
-        self.cache
-            .document(&paths::folder_of(&from.path).join(path), self.options, from.syntax.file_type)
-            .ok()
+
+        let conditions_at = |offset| [context.conditions(), context.gates_at(offset)].concat();
+        for module in outline.modules.iter().filter(|module| lines.contains(&module.offset)) {
+            let conditions = conditions_at(module.offset);
+            self.source.modules.push(ModuleDeclaration { name: module.name.clone(), conditions });
+        }
+        for &offset in outline.compile_errors.iter().filter(|offset| lines.contains(offset)) {
+            // On a marked line, an inline condition might hide the call.
+            if matches!(node.kind, NodeKind::Text) && !context.gates_at(offset).is_empty() {
+                self.source.compile_errors.push(conditions_at(offset));
+            }
+        }
     }
 
     /// The inline conditions of a line. Their jumps only go forward.
-    fn inline(&mut self, pieces: &[Piece], document: &Document, way: &PathCondition) {
+    fn inline(&mut self, pieces: &[Piece], document: &Document, context: &PathCondition) {
         let mut open: Vec<(usize, Rc<Formula>)> = Vec::new();
         let within = |open: &[(usize, Rc<Formula>)]| {
-            let mut inner = way.clone();
+            let mut inner = context.clone();
             inner.path.extend(open.iter().map(|(_, test)| Rc::clone(test)));
             inner
         };
@@ -266,7 +295,7 @@ impl BranchReader<'_> {
             open.retain(|(until, _)| position < *until);
             let span = match piece {
                 Piece::Branch { test, otherwise } => {
-                    let formula = Rc::new(self.formula(test, document));
+                    let formula = Rc::new(self.formulas.read(test, document));
                     let has_else = otherwise
                         .checked_sub(1)
                         .is_some_and(|last| matches!(pieces.get(last), Some(Piece::Jump(_))));
@@ -300,108 +329,21 @@ impl BranchReader<'_> {
         offset: usize,
         span: Span,
         side: Side,
-        way: &PathCondition,
+        context: &PathCondition,
     ) -> BranchKey {
         let key = BranchKey::new(document, offset);
-        let conditions = way.conditions();
-        let deliberate = conditions.iter().any(|condition| is_constant(condition));
+        let conditions = context.conditions();
+        let is_disabled = conditions.iter().any(|condition| condition.is_literal());
         let new = || Branch {
             side,
             location: document.location(span),
-            ways: Vec::new(),
-            compiled_ways: Vec::new(),
-            deliberate,
+            paths: Vec::new(),
+            compiled_paths: Vec::new(),
+            is_disabled,
         };
         let branch = self.source.branches.entry(key.clone()).or_insert_with(new);
-        branch.compiled_ways.push([&conditions[..], &way.gates_at(span.start)].concat());
-        branch.ways.push(conditions);
+        branch.compiled_paths.push([&conditions[..], &context.gates_at(span.start)].concat());
+        branch.paths.push(conditions);
         key
-    }
-
-    /// Runs the steps of `expr` on formulas instead of values.
-    pub fn formula(&mut self, expr: &Expr, document: &Document) -> Formula {
-        let mut stack = Vec::new();
-        for step in &expr.instructions {
-            let mut pop = || stack.pop().unwrap_or(Formula::Opaque);
-            let taken = match &step.opcode {
-                Opcode::ShortCircuit { .. } => continue,
-                // These take their operands below.
-                Opcode::Not | Opcode::Binary(_) => 0,
-                code => code.operands(),
-            };
-            (0..taken).for_each(|_| drop(pop()));
-            let formula = match &step.opcode {
-                Opcode::Push(Value::Bool(value)) => Formula::Constant(*value),
-                Opcode::Token(token) => self.token(token),
-                Opcode::Cfg(cfg) => Formula::Atom(self.logic.atom(cfg)),
-                Opcode::Load(name) | Opcode::Defined(name) => self.name(*name, document),
-                Opcode::Not => pop().not(),
-                Opcode::Binary(operator) => {
-                    let right = pop();
-                    joined(*operator, pop(), right)
-                }
-                _ => Formula::Opaque,
-            };
-            if let Formula::Atom(atom) = formula {
-                self.source.atoms.insert(atom);
-            }
-            stack.push(formula);
-        }
-        stack.pop().unwrap_or(Formula::Opaque)
-    }
-
-    /// A token that a setting fixes is opaque: another build may fix it otherwise.
-    fn token(&mut self, token: &str) -> Formula {
-        match self.options.tokens.state(token) {
-            Some(TokenState::FromCfg) => Formula::Atom(self.logic.feature(token)),
-            _ => Formula::Opaque,
-        }
-    }
-
-    fn name(&mut self, name: NameId, document: &Document) -> Formula {
-        let name = &document.names.all[name];
-        if self.variables.contains(&name.key)
-            || self.options.defines.contains(&name.key)
-            || name.special.is_some()
-        {
-            return Formula::Opaque;
-        }
-        match self.options.tokens.spelled(&name.written) {
-            Ok(Some(token)) => self.token(token),
-            _ => {
-                if name.owner.is_none() {
-                    self.source.undeclared.insert(name.written.clone());
-                }
-                Formula::Opaque
-            }
-        }
-    }
-}
-
-fn is_constant(formula: &Formula) -> bool {
-    match formula {
-        Formula::Not(inner) => is_constant(inner),
-        Formula::All(parts) => parts.iter().all(|part| is_constant(part)),
-        _ => matches!(formula, Formula::Constant(_)),
-    }
-}
-
-/// Chains stay flat, so that a long one does not make a deep formula.
-fn joined(operator: Operator, left: Formula, right: Formula) -> Formula {
-    let mut parts = match (operator, left) {
-        (Operator::And, Formula::All(parts)) | (Operator::Or, Formula::Any(parts)) => parts,
-        (Operator::Xor | Operator::NotEqual | Operator::Equal, Formula::Odd(parts)) => parts,
-        (_, left) => vec![Rc::new(left)],
-    };
-    parts.push(Rc::new(right));
-    match operator {
-        Operator::And => Formula::All(parts),
-        Operator::Or => Formula::Any(parts),
-        Operator::Xor | Operator::NotEqual => Formula::Odd(parts),
-        Operator::Equal => {
-            parts.push(Rc::new(Formula::Constant(true)));
-            Formula::Odd(parts)
-        }
-        _ => Formula::Opaque,
     }
 }

@@ -1,17 +1,17 @@
-//! Which assignments of a file's atoms to try.
+//! The combinations of a file's features and cfgs that lint tries.
 
 use std::collections::BTreeSet;
 
 use super::logic::{Assignment, Atom, Logic, State};
 
 /// Every possible assignment of `atoms`, those with the fewest on first.
-pub(super) fn all(logic: &Logic, start: &Assignment, atoms: &[Atom]) -> Vec<Assignment> {
+pub(super) fn all(logic: &Logic, atoms: &[Atom]) -> Vec<Assignment> {
     let mut masks: Vec<u64> = (0..1 << atoms.len()).collect();
     masks.sort_by_key(|mask| mask.count_ones());
     let states = |mask: u64| {
         atoms.iter().enumerate().map(move |(bit, &atom)| State { atom, on: mask >> bit & 1 == 1 })
     };
-    masks.into_iter().filter_map(|mask| logic.with(start, states(mask))).collect()
+    masks.into_iter().filter_map(|mask| logic.with(&logic.undecided(), states(mask))).collect()
 }
 
 /// Two states that some variant must have together.
@@ -27,7 +27,6 @@ struct Pair {
 /// `accept` completes an assignment to one that the file does not reject, if there is one.
 pub(super) fn pairs(
     logic: &Logic,
-    start: &Assignment,
     atoms: &[Atom],
     accept: &dyn Fn(&Assignment) -> Option<Assignment>,
 ) -> Vec<Assignment> {
@@ -41,13 +40,14 @@ pub(super) fn pairs(
             }
         }
     }
+
     let widen = |assignment: &Assignment, pair: &Pair| {
         logic.with(assignment, pair.states).filter(|wider| accept(wider).is_some())
     };
     let mut found = Vec::new();
     // Each variant starts from one missing pair, and greedily takes in all others that still fit.
     while let Some(seed) = missing.pop_first() {
-        let Some(mut assignment) = widen(start, &seed) else { continue };
+        let Some(mut assignment) = widen(&logic.undecided(), &seed) else { continue };
         missing.retain(|pair| {
             if pair.states.iter().any(|state| assignment[state.atom] == Some(!state.on)) {
                 return true;

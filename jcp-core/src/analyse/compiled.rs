@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::path::PathBuf;
 
+use super::analysis::Analysis;
 use super::branches::NO_FILE;
-use super::explorer::Explorer;
-use super::logic::Assignment;
-use super::matrix::{Planner, Target};
-use super::{Analysis, Matrix};
+use super::goals::Route;
+use super::logic::{Assignment, Logic};
+use super::matrix::{Matrix, Planner, Target};
 use crate::support::paths;
 use crate::{Cfg, LineMap, Result};
 
@@ -32,13 +32,13 @@ pub struct SourceRange {
 }
 
 impl Compilation {
-    fn assignment(&self, explorer: &Explorer<'_>, target: &Target<'_>) -> Assignment {
+    fn assignment(&self, logic: &Logic, target: &Target<'_>) -> Assignment {
         let holds = |cfg: &Cfg| match (cfg.name.as_str(), &cfg.value) {
             ("feature", Some(feature)) => self.features.contains(feature),
             ("test", None) => self.is_test,
             _ => target(cfg),
         };
-        explorer.logic.atoms.iter().map(|cfg| Some(holds(cfg))).collect()
+        logic.atoms.iter().map(|cfg| Some(holds(cfg))).collect()
     }
 }
 
@@ -46,32 +46,49 @@ impl Analysis {
     /// As [`Self::matrix`], but it plans no sets, and counts only what `compilations` have read.
     #[doc(hidden)]
     pub fn compiled(&self, target: &Target<'_>, compilations: &[Compilation]) -> Result<Matrix> {
-        self.with_explorer(|explorer| {
-            let mut planner = Planner::new(explorer, target);
+        self.with_explorer(None, |explorer| {
+            let planner = Planner::new(explorer, target);
+            let logic = planner.logic;
+            let mut covered = BTreeSet::new();
+            let mut read = BTreeSet::new();
+            let mut expected = BTreeSet::new();
+
             for compilation in compilations {
-                let assignment = compilation.assignment(&planner.explorer, target);
-                for (position, subject) in self.subjects.iter().enumerate() {
-                    let is_read = compilation.read.contains(&subject.name);
-                    let mut taken = planner.taken(position, &assignment).unwrap_or_default();
-                    // A file that is switched off leaves nothing to read.
-                    taken.retain(|key| is_read || key.offset == NO_FILE);
-                    planner.close(&taken);
+                let assignment = compilation.assignment(logic, target);
+                for (index, goal) in planner.goals.all.iter().enumerate() {
+                    let is_taken = |route: &&Route| logic.holds(route.condition, &assignment);
+                    for route in goal.routes.iter().filter(is_taken) {
+                        let subject = &self.subjects[route.subject];
+                        // A file that is switched off leaves nothing to read.
+                        if goal.key.offset == NO_FILE {
+                            covered.insert(index);
+                        } else if compilation.read.contains(&subject.name) {
+                            covered.insert(index);
+                            read.insert(&subject.document.path);
+                        } else if goal.branch.is_some()
+                            && logic.holds(planner.goals.guards[route.subject], &assignment)
+                        {
+                            expected.insert(&subject.document.path);
+                        }
+                    }
                 }
             }
-            planner.finish()
+
+            let unread = expected.difference(&read).map(|path| paths::tidy(path)).collect();
+            Matrix { unread, ..planner.finish(&covered) }
         })
     }
 
-    /// For each of `compilations`, the parts of the sources whose text it has got.
+    /// For each of `compilations`, the parts of the sources whose text it received.
     #[doc(hidden)]
     pub fn written(
         &self,
         target: &Target<'_>,
         compilations: &[Compilation],
     ) -> Result<Vec<Vec<SourceRange>>> {
-        self.with_explorer(|mut explorer| {
+        self.with_explorer(None, |explorer| {
             let mut written_by = |compilation: &Compilation| {
-                let assignment = compilation.assignment(&explorer, target);
+                let assignment = compilation.assignment(&explorer.logic, target);
                 let mut written = Vec::new();
                 for (position, subject) in self.subjects.iter().enumerate() {
                     if compilation.read.contains(&subject.name) {

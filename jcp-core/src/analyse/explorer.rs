@@ -1,29 +1,47 @@
-//! Expands any variant of any source, and goes through the variants of one.
+//! Expands any variant of any source of an analysis.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::analysis::Analysis;
 use super::branches::{BranchReader, NO_FILE, SourceBranches, WHOLE_FILE};
-use super::logic::{Assignment, Atom, Conditions, Logic, State};
-use super::{Analysis, combinations, names};
+use super::coverage::{Coverage, is_rejection};
+use super::dependencies::{Dependencies, Purpose, TakenBranch, Tracker};
+use super::formula_reader::FormulaReader;
+use super::logic::{Assignment, Condition, Logic, State};
+use super::names;
 use crate::assemble::Relocate;
-use crate::evaluate::{BranchKey, Cache, Exclusions, Globals, Job, Passes};
-use crate::{Cfg, Expansion, Options};
+use crate::evaluate::{BranchKey, Cache, Exclusions, Globals, Job, Passes, Step, StepTrace};
+use crate::parse::{FirstPass, NodeKind};
+use crate::support::paths;
+use crate::support::threads::on_large_stack;
+use crate::syntax::FileType;
+use crate::{Cfg, Diagnostic, Expansion, Kind, Options, Result};
+
+/// Room for a Rust parser that recurses, beside the engine.
+const STACK: usize = 256 << 20;
+
+/// An error that every variant has would be met once for each combination of conditions before it.
+const MAX_FAILURES: usize = 64;
 
 pub(super) struct Explorer<'a> {
     pub analysis: &'a Analysis,
     pub logic: Logic,
-    /// These two have an entry for each subject.
+    /// One for each subject.
     pub sources: Vec<SourceBranches>,
+    /// One for each subject. They get their features and cfgs from `oracle`.
     pub options: Vec<Options>,
     /// The names, in lower case, that any source assigns.
     pub variables: BTreeSet<String>,
-    /// What the package demands of its features.
-    pub rules: Conditions,
-    /// The subjects that have pass 1 directives.
+    /// Holds where the features obey the rules of the manifest.
+    pub rules: Condition,
+    pub relocation: Option<&'a dyn Relocate>,
+    /// The indices of the subjects that have pass 1 directives.
     first_pass: Vec<usize>,
+    /// The names, in lower case, that `//#global` sets.
+    globals: BTreeSet<String>,
     cache: Cache,
-    relocation: Option<&'a dyn Relocate>,
     oracle: Arc<Mutex<Oracle>>,
 }
 
@@ -34,34 +52,67 @@ struct Oracle {
     asked: BTreeSet<Cfg>,
 }
 
+/// The steps of both passes.
+#[derive(Default)]
+struct Traces {
+    first: Vec<Step>,
+    second: Vec<Step>,
+}
+
+impl Analysis {
+    /// The files that are compiled as Rust, with those that they include by a literal path.
+    #[doc(hidden)]
+    pub fn rust_sources(&self) -> Result<BTreeMap<PathBuf, Options>> {
+        self.with_explorer(None, |explorer| {
+            let mut found = BTreeMap::new();
+            for (subject, source) in self.subjects.iter().zip(&explorer.sources) {
+                for document in &source.documents {
+                    if subject.is_rust && document.syntax.file_type == FileType::Rust {
+                        found.insert(paths::tidy(&document.path), subject.options.clone());
+                    }
+                }
+            }
+            found
+        })
+    }
+
+    /// Runs `work` on a thread with a large stack.
+    pub(super) fn with_explorer<T: Send>(
+        &self,
+        relocation: Option<&dyn Relocate>,
+        work: impl FnOnce(&mut Explorer<'_>) -> T + Send,
+    ) -> Result<T> {
+        let stack = self.subjects.iter().map(|subject| subject.options.limits.stack_size()).max();
+        on_large_stack(STACK + stack.unwrap_or(0), || {
+            let mut explorer = Explorer::new(self, relocation);
+            let result = work(&mut explorer);
+            if explorer.logic.has_overflowed() {
+                let message = "the conditions of these sources are too complex to analyse exactly";
+                return Err(Diagnostic::new(Kind::Limit, message)
+                    .with_hint("give a long condition a feature or cfg of its own"));
+            }
+            Ok(result)
+        })?
+    }
+}
+
 impl<'a> Explorer<'a> {
-    pub fn new(analysis: &'a Analysis) -> Self {
+    fn new(analysis: &'a Analysis, relocation: Option<&'a dyn Relocate>) -> Self {
+        let subjects = &analysis.subjects;
+        let has_first_pass = |&index: &usize| subjects[index].document.pass_requirements().first_pass;
         let mut explorer = Self {
             analysis,
             logic: Logic::default(),
             sources: Vec::new(),
-            options: analysis.subjects.iter().map(|subject| subject.options.clone()).collect(),
+            options: subjects.iter().map(|subject| subject.options.clone()).collect(),
             variables: BTreeSet::new(),
-            rules: Conditions::new(),
-            first_pass: (0..analysis.subjects.len())
-                .filter(|&subject| {
-                    analysis.subjects[subject].document.pass_requirements().first_pass
-                })
-                .collect(),
+            rules: Condition::ALWAYS,
+            relocation,
+            first_pass: (0..subjects.len()).filter(has_first_pass).collect(),
+            globals: BTreeSet::new(),
             cache: Cache::default(),
-            relocation: None,
             oracle: Arc::default(),
         };
-        for (feature, implied) in &analysis.features {
-            let cause = explorer.logic.feature(feature);
-            for effect in implied {
-                let effect = explorer.logic.feature(effect);
-                explorer.logic.imply(State::on(cause), State::on(effect));
-            }
-        }
-        for rule in &analysis.feature_rules {
-            explorer.rules.extend(explorer.logic.conditions(rule));
-        }
         for options in &mut explorer.options {
             let oracle = Arc::clone(&explorer.oracle);
             options.extensions().cfg(move |cfg| {
@@ -70,46 +121,65 @@ impl<'a> Explorer<'a> {
                 Ok(oracle.on.contains(cfg))
             });
         }
+
         // The first reading finds the included files, whose assignments the next one needs.
         explorer.read_branches();
-        explorer.variables = explorer
-            .sources
-            .iter()
-            .flat_map(|source| &source.documents)
-            .flat_map(|document| names::assigned(document))
-            .collect();
+        explorer.collect_variables();
         explorer.read_branches();
         if analysis.infer_features {
             explorer.declare_missing_features();
             explorer.read_branches();
         }
+
+        // Diagrams stay smallest with the atoms in the order of the sources, so these come last.
+        explorer.add_package_features();
         explorer
     }
 
-    pub fn relocating(self, relocation: Option<&'a dyn Relocate>) -> Self {
-        Self { relocation, ..self }
+    fn add_package_features(&mut self) {
+        for (feature, implied) in &self.analysis.features {
+            let cause = self.logic.feature(feature);
+            for effect in implied {
+                let effect = self.logic.feature(effect);
+                self.logic.imply(State::on(cause), State::on(effect));
+            }
+        }
+        for rule in &self.analysis.feature_rules {
+            let obeyed = self.logic.obeying(rule);
+            self.rules = self.logic.and(self.rules, obeyed);
+        }
+    }
+
+    fn collect_variables(&mut self) {
+        for document in self.sources.iter().flat_map(|source| &source.documents) {
+            self.variables.extend(names::assigned(document));
+            for node in &document.nodes {
+                if let NodeKind::FirstPass(FirstPass::Global(name, _)) = node.kind {
+                    self.globals.insert(document.names.all[name].key.clone());
+                }
+            }
+        }
     }
 
     fn read_branches(&mut self) {
         self.sources.clear();
         for (subject, options) in self.analysis.subjects.iter().zip(&self.options) {
-            let cache = &self.cache;
-            let logic = &mut self.logic;
-            let variables = &self.variables;
             let mut reader = BranchReader {
-                options,
-                cache,
-                logic,
-                variables,
+                formulas: FormulaReader::new(options, &mut self.logic, &self.variables),
+                cache: &self.cache,
                 source: SourceBranches::default(),
-                visits: 0,
+                includes: 0,
             };
             reader.document(&subject.document, Default::default(), 0);
+
+            let BranchReader { mut formulas, mut source, .. } = reader;
             for cfgs in self.analysis.entries.get(&subject.name).into_iter().flatten() {
-                reader.entry(cfgs, &subject.document);
+                let read = |cfg: &String| formulas.read_attribute(cfg, &subject.document);
+                source.entries.push(cfgs.iter().map(read).collect());
             }
-            reader.source.accepted.extend_from_slice(&self.rules);
-            self.sources.push(reader.source);
+            source.atoms = formulas.atoms;
+            source.undeclared = formulas.undeclared;
+            self.sources.push(source);
         }
     }
 
@@ -120,6 +190,7 @@ impl<'a> Explorer<'a> {
                 document.names.tokens.iter().map(|span| document.text()[span.range()].to_owned())
             })
             .collect();
+
         let undeclared =
             BTreeSet::from_iter(self.sources.iter().flat_map(|source| source.undeclared.clone()));
         let booleans =
@@ -131,137 +202,135 @@ impl<'a> Explorer<'a> {
                 features.insert(name.to_owned());
             }
         }
+
         for options in &mut self.options {
             features.iter().for_each(|feature| _ = options.tokens.declare_feature(feature));
         }
     }
 
-    /// Expands a subject. Atoms that it asks for are added to those that it is known to depend on.
-    pub fn expand(
+    /// Holds where the manifest allows the features and no `//#error` is certain to reject them.
+    pub fn accepted(&self, index: usize) -> Condition {
+        self.logic.and(self.rules, self.logic.can_hold(&self.sources[index].accepted))
+    }
+
+    /// Expands one variant of a subject. The atoms that it asks for are added to the subject's.
+    pub fn expand(&mut self, index: usize, assignment: &Assignment, line_map: bool) -> Expansion {
+        self.options[index].line_map(line_map);
+        self.run(index, assignment, None).0
+    }
+
+    /// Expands one variant with its line map, and finds what its parts depend on.
+    pub fn expand_tracked(
         &mut self,
-        position: usize,
+        index: usize,
         assignment: &Assignment,
-        line_map: bool,
-    ) -> Expansion {
+        purpose: Purpose,
+    ) -> (Expansion, Dependencies) {
+        self.options[index].line_map(true);
+        let (expansion, traces) = self.run(index, assignment, Some(&StepTrace::default()));
+
+        let formulas = FormulaReader::new(&self.options[index], &mut self.logic, &self.variables);
+        let knows_all_variables = !self.sources[index].has_unseen_includes;
+        let mut tracker = Tracker::new(formulas, &self.cache, purpose, knows_all_variables);
+        tracker.first_pass(traces.first);
+        let mut dependencies = tracker.second_pass(traces.second);
+
+        let document = &self.analysis.subjects[index].document;
+        let condition =
+            if expansion.switched_off { dependencies.whole } else { dependencies.first_pass };
+        let key = BranchKey::new(document, if expansion.switched_off { NO_FILE } else { WHOLE_FILE });
+        dependencies.branches.push(TakenBranch { key, frames: Vec::new(), condition });
+        (expansion, dependencies)
+    }
+
+    /// Calls `visit` with variants that together take each branch of a subject in every way that it
+    /// can be taken where `allowed` holds. Returns false if that would take too many.
+    pub fn each_case(
+        &mut self,
+        index: usize,
+        allowed: Condition,
+        visit: &mut dyn FnMut(&mut Self, &Assignment, Expansion, Dependencies),
+    ) -> bool {
+        let mut coverage = Coverage::new(allowed);
+        let mut failures = 0;
+        while let Some(assignment) = coverage.next(&[], &self.logic) {
+            if coverage.expansions() >= self.analysis.max_expansions() || failures >= MAX_FAILURES {
+                return false;
+            }
+            let (expansion, dependencies) =
+                self.expand_tracked(index, &assignment, Purpose::Branches);
+            coverage.add(&expansion, &dependencies, &self.logic);
+            failures += usize::from(expansion.error().is_some() && !is_rejection(&expansion));
+            visit(self, &assignment, expansion, dependencies);
+        }
+        true
+    }
+
+    /// Returns true if the subject may read what pass 1 of any file has set.
+    fn may_read_globals(&self, index: usize) -> bool {
+        let source = &self.sources[index];
+        let mut names = source.documents.iter().flat_map(|document| &document.names.all);
+        source.has_unseen_includes || names.any(|name| self.globals.contains(&name.key))
+    }
+
+    /// Runs both passes. Pass 1 of the other files is skipped if it cannot matter.
+    fn run(
+        &mut self,
+        index: usize,
+        assignment: &Assignment,
+        steps: Option<&StepTrace>,
+    ) -> (Expansion, Traces) {
         let oracle = || self.oracle.lock().unwrap_or_else(PoisonError::into_inner);
+        let take_steps = || steps.map(StepTrace::take).unwrap_or_default();
         let on =
             assignment.iter().zip(&self.logic.atoms).filter(|(state, _)| **state == Some(true));
         *oracle() = Oracle { on: on.map(|(_, cfg)| cfg.clone()).collect(), asked: BTreeSet::new() };
-        self.options[position].line_map(line_map);
+
         let subjects = &self.analysis.subjects;
-        let subject = &subjects[position];
+        let passes = |index: usize| Passes {
+            document: &subjects[index].document,
+            output: &subjects[index].output,
+            job: Job {
+                traces_branches: true,
+                relocation: self.relocation,
+                steps,
+                ..Job::new(&self.options[index], &self.cache)
+            },
+        };
+
+        let reads_globals = self.may_read_globals(index);
         let mut globals = Globals::default();
         let mut exclusions = Vec::new();
-        let mut failed = None;
-        for &other in self.first_pass.iter().filter(|&&other| subjects[other].tree == subject.tree)
-        {
-            let job = Job::new(&self.options[other], &self.cache);
-            let passes = Passes {
-                document: &subjects[other].document,
-                output: &subjects[other].output,
-                job,
-            };
-            let result = passes.first(&mut globals);
-            if other == position {
+        let mut own_first_pass = Expansion::default();
+        for &other in &self.first_pass {
+            if other == index {
+                let result = passes(other).first(&mut globals);
                 exclusions = result.exclusions;
-                failed = Some(result.expansion).filter(|first| first.error().is_some());
+                own_first_pass = result.expansion;
+            } else if reads_globals && subjects[other].tree == subjects[index].tree {
+                passes(other).first(&mut globals);
             }
         }
-        // What pass 1 asks matters only to a file that mentions a global.
-        let source = &self.sources[position];
-        let mut names = source.documents.iter().flat_map(|document| &document.names.all);
-        if !source.has_unseen_includes && !names.any(|name| self.variables.contains(&name.key)) {
-            oracle().asked.clear();
-        }
-        let job = Job {
-            traces_branches: true,
-            relocation: self.relocation,
-            ..Job::new(&self.options[position], &self.cache)
+        let mut traces = Traces { first: take_steps(), second: Vec::new() };
+
+        let mut expansion = if own_first_pass.error().is_some() {
+            own_first_pass
+        } else {
+            let exclusions = Exclusions { nodes: &exclusions, globals: &globals };
+            passes(index).second(exclusions, &globals).expansion
         };
-        let passes = Passes { document: &subject.document, output: &subject.output, job };
-        let exclusions = Exclusions { nodes: &exclusions, globals: &globals };
-        let mut expansion = failed.unwrap_or_else(|| passes.second(exclusions, &globals).expansion);
+        // The exclusions are tested before the document is opened, and belong with pass 1.
+        let mut later = take_steps();
+        let opened = later.iter().position(|step| matches!(step, Step::Opened(_)));
+        traces.second = later.split_off(opened.unwrap_or(later.len()));
+        traces.first.append(&mut later);
+
         let side = if expansion.switched_off { NO_FILE } else { WHOLE_FILE };
-        expansion.trace.insert(BranchKey::new(&subject.document, side));
+        expansion.trace.insert(BranchKey::new(&subjects[index].document, side));
         let asked = std::mem::take(&mut oracle().asked);
         for cfg in &asked {
-            self.sources[position].atoms.insert(self.logic.atom(cfg));
+            self.sources[index].atoms.insert(self.logic.atom(cfg));
         }
-        expansion
-    }
-
-    /// Calls `visit` with each variant of a subject that agrees with `start`, until it says to stop.
-    ///
-    /// Tells whether those were all variants, rather than all pairs and one for each branch.
-    pub fn each_variant(
-        &mut self,
-        position: usize,
-        start: &Assignment,
-        visit: &mut dyn FnMut(&mut Self, &Assignment, Expansion) -> bool,
-    ) -> bool {
-        // Expanding may show that the file asks for more atoms. Then all is tried again with those.
-        loop {
-            let known = self.sources[position].atoms.len();
-            let start = self.logic.with(start, []).unwrap_or_default();
-            let free: Vec<Atom> = self.sources[position]
-                .atoms
-                .iter()
-                .copied()
-                .filter(|&atom| start[atom].is_none())
-                .collect();
-            let exhaustive = free.len() <= self.analysis.bound.min(20);
-            let assignments = if exhaustive {
-                combinations::all(&self.logic, &start, &free)
-            } else {
-                self.sample(position, &start, &free)
-            };
-            for assignment in &assignments {
-                if self.logic.solve(assignment, &self.rules).found().is_none() {
-                    continue;
-                }
-                let expansion = self.expand(position, assignment, false);
-                if !visit(self, assignment, expansion) {
-                    return exhaustive;
-                }
-            }
-            if self.sources[position].atoms.len() == known {
-                return exhaustive;
-            }
-        }
-    }
-
-    /// Variants that reach each branch, and that set each pair of `free` in each way.
-    fn sample(&self, position: usize, start: &Assignment, free: &[Atom]) -> Vec<Assignment> {
-        let source = &self.sources[position];
-        let accept =
-            |assignment: &Assignment| self.logic.solve(assignment, &source.accepted).found();
-        let mut sample = vec![start.clone()];
-        for way in source.branches.values().flat_map(|branch| &branch.ways) {
-            sample.extend(self.logic.solve(start, &[&way[..], &source.accepted].concat()).found());
-        }
-        sample.extend(combinations::pairs(&self.logic, start, free, &accept));
-        let mut seen = BTreeSet::new();
-        sample.retain(|assignment| {
-            seen.insert(Vec::from_iter(assignment.iter().map(|state| *state == Some(true))))
-        });
-        sample
-    }
-
-    /// A feature set in words.
-    pub fn describe(&self, assignment: &Assignment) -> String {
-        let mut features = Vec::new();
-        let mut cfgs = String::new();
-        for atom in self.logic.generators(assignment) {
-            match self.logic.feature_name(atom) {
-                Some(feature) => features.push(feature),
-                None => cfgs += &format!(" and `cfg({})`", self.logic.atoms[atom]),
-            }
-        }
-        features.sort_unstable();
-        if features.is_empty() {
-            format!("no features{cfgs}")
-        } else {
-            format!("features `{}`{cfgs}", features.join(","))
-        }
+        (expansion, traces)
     }
 }

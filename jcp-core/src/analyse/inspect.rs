@@ -10,7 +10,7 @@ use crate::support::threads::on_large_stack;
 use crate::syntax::FileType;
 use crate::{Diagnostic, Expansion, Inputs, LineEnd, Options, Result};
 
-/// The spans are in the whole text of the file.
+/// The result of inspecting a source. The spans are offsets in the whole file.
 #[derive(Default)]
 #[non_exhaustive]
 pub struct Inspection {
@@ -42,7 +42,7 @@ pub enum Depth {
     Values,
 }
 
-/// Inspects a file whose `text` has LF line ends. `is_rust` counts if its name says nothing.
+/// Inspects a file whose `text` has LF line ends. `is_rust` applies if its extension is unknown.
 pub fn inspect(
     path: &Path,
     text: &str,
@@ -82,22 +82,24 @@ fn describe(document: &Document, mut expansion: Expansion) -> Inspection {
         key.offset = document.offset() + offset;
         expansion.trace.contains(&key)
     };
-    // After an error, nothing is known of the branches that did not get their turn.
+
+    // After an error, nothing is known of the branches that evaluation did not reach.
     let failed_line = expansion
         .error()
-        .map(|error| error.chain().last().or(error.location()).map_or(0, |place| place.line));
+        .map(|error| error.chain().last().or(error.location()).map_or(0, |location| location.line));
     let is_excluded = expansion.switched_off
         && !matches!(nodes.first().map(|node| &node.kind), Some(NodeKind::FileToken(_)));
     let is_decided = |offset: usize| {
         !is_excluded && failed_line.is_none_or(|line| document.line_number(offset) < line)
     };
+
     let mut off = Vec::<Span>::new();
     let mut blocks = Vec::new();
     let mut loop_end = 0;
     for node in nodes {
         let is_inside_off = off.last().is_some_and(|last| node.lines.start < last.end);
         let mut dim = |span: Span| {
-            // A later round of a loop might have taken the branch.
+            // A later iteration of a loop might have taken the branch.
             if !is_inside_off && span.end > span.start && is_decided(span.start.max(loop_end)) {
                 off.push(span);
             }
@@ -124,6 +126,7 @@ fn describe(document: &Document, mut expansion: Expansion) -> Inspection {
             _ => {}
         }
     }
+
     let in_file = |spans: Vec<Span>| {
         spans
             .iter()

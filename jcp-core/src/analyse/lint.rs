@@ -4,10 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{DefaultHasher, Hasher};
 use std::ops::Range;
 
-use super::Analysis;
+use super::analysis::Analysis;
+use super::combinations;
 use super::branches::{Branch, Side};
 use super::explorer::Explorer;
-use super::logic::{Assignment, Solution, State};
+use super::logic::{Assignment, Condition, Formulas, State};
 use crate::evaluate::{BranchKey, RuleTrace};
 use crate::syntax::FileType;
 use crate::{Diagnostic, Expansion, Kind, Output, Result, Severity};
@@ -22,7 +23,7 @@ const LONGEST_RUN: usize = 4000;
 #[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct Lint {
-    /// The faults, warnings and notes, file by file.
+    /// The errors, warnings and notes, file by file.
     pub diagnostics: Vec<Diagnostic>,
     /// How many files were checked.
     pub files: usize,
@@ -31,7 +32,7 @@ pub struct Lint {
 }
 
 impl Lint {
-    /// Adds a finding, unless its place already has one of its kind.
+    /// Adds a finding, unless its location already has one of its kind.
     fn add(&mut self, finding: Diagnostic) {
         if !self.has(&finding) {
             self.diagnostics.push(finding);
@@ -44,52 +45,62 @@ impl Lint {
 }
 
 fn is_same(a: &Diagnostic, b: &Diagnostic) -> bool {
-    let place = |finding: &Diagnostic| {
+    let location = |finding: &Diagnostic| {
         finding.location().map(|at| (crate::support::paths::tidy(&at.path), at.line, at.column))
     };
     (a.kind(), a.severity()) == (b.kind(), b.severity())
-        && place(a) == place(b)
+        && location(a) == location(b)
         && (a.location().is_some() || a.message() == b.message())
 }
 
 /// What is known of a branch, from all the files that lead to it.
 struct Reach {
     branch: Branch,
-    possible: bool,
+    /// Whether its conditions can hold for some values of the variables.
+    is_possible: bool,
     /// Whether it was taken, or the search was not complete enough to say that it never is.
-    excused: bool,
+    may_be_taken: bool,
 }
 
 /// What the variants of all files did.
 #[derive(Default)]
-struct Coverage {
+struct Findings {
     branches: BTreeMap<BranchKey, Reach>,
     rules: BTreeMap<BranchKey, RuleTrace>,
 }
 
 impl Analysis {
-    /// Reports unknown names, variants that fail or are no valid Rust, dead branches and idle rules.
+    /// Reports unknown names, variants that fail or are no valid Rust, dead branches and rules that match nothing.
     pub fn lint(&self, syntax: &SyntaxCheck<'_>) -> Result<Lint> {
-        self.with_explorer(|mut explorer| {
+        self.with_explorer(None, |explorer| {
             let mut lint = Lint {
                 diagnostics: self.diagnostics.clone(),
                 files: self.subjects.len(),
                 variants: 0,
             };
-            let mut coverage = Coverage::default();
-            for position in 0..self.subjects.len() {
-                explorer.lint_subject(position, syntax, &mut lint, &mut coverage);
+            let mut findings = Findings::default();
+            for index in 0..self.subjects.len() {
+                let subject = SubjectLint {
+                    index,
+                    syntax,
+                    lint: &mut lint,
+                    findings: &mut findings,
+                    taken: BTreeSet::new(),
+                    parsed: BTreeSet::new(),
+                    has_failed: false,
+                };
+                subject.run(explorer);
             }
-            report_dead_branches(&coverage.branches, &mut lint);
-            report_idle_rules(coverage.rules, &mut lint);
+            report_dead_branches(&findings.branches, &mut lint);
+            report_unused_rules(findings.rules, &mut lint);
             lint
         })
     }
 }
 
-fn report_idle_rules(rules: BTreeMap<BranchKey, RuleTrace>, lint: &mut Lint) {
+fn report_unused_rules(rules: BTreeMap<BranchKey, RuleTrace>, lint: &mut Lint) {
     for RuleTrace { location, .. } in rules.into_values().filter(|rule| !rule.had_effect) {
-        let idle = if location.excerpt[location.highlight.clone()].starts_with("restore") {
+        let unused = if location.excerpt[location.highlight.clone()].starts_with("restore") {
             Diagnostic::new(Kind::Unreachable, "this ends no rule in any variant")
                 .with_hint("write the pattern as its `//#replace` has it")
         } else {
@@ -97,24 +108,24 @@ fn report_idle_rules(rules: BTreeMap<BranchKey, RuleTrace>, lint: &mut Lint) {
                 .with_hint("a rule starts at its line and ends with its loop or file, even an included file; \
                             it matches whole Rust tokens outside literals and plain comments")
         };
-        lint.add(idle.with_severity(Severity::Warning).with_location(location));
+        lint.add(unused.with_severity(Severity::Warning).with_location(location));
     }
 }
 
 fn report_dead_branches(reach: &BTreeMap<BranchKey, Reach>, lint: &mut Lint) {
     let mut reported: Vec<&Branch> = Vec::new();
-    for Reach { branch, possible, excused } in reach.values() {
+    for Reach { branch, is_possible, may_be_taken } in reach.values() {
         // What lies inside a dead branch is not reported again.
-        if (*possible && *excused) || reported.iter().any(|outer| branch.is_inside(outer)) {
+        if (*is_possible && *may_be_taken) || reported.iter().any(|outer| branch.is_inside(outer)) {
             continue;
         }
         let dead = Diagnostic::new(Kind::Unreachable, "no feature set reaches this branch")
             .with_location(branch.location.clone());
-        lint.add(if *possible {
+        lint.add(if *is_possible {
             let hint = "it depends on variables, data or fixed tokens; \
                 with their present values it is never taken";
             dead.with_severity(Severity::Warning).with_hint(hint)
-        } else if branch.deliberate {
+        } else if branch.is_disabled {
             dead.with_severity(Severity::Warning).with_hint("its condition is a constant")
         } else {
             dead.with_hint(
@@ -125,88 +136,127 @@ fn report_dead_branches(reach: &BTreeMap<BranchKey, Reach>, lint: &mut Lint) {
     }
 }
 
-impl Explorer<'_> {
-    fn lint_subject(
-        &mut self,
-        position: usize,
-        syntax: &SyntaxCheck<'_>,
-        lint: &mut Lint,
-        coverage: &mut Coverage,
-    ) {
-        self.unknown_names(position).into_iter().for_each(|finding| lint.add(finding));
-        super::suspicious_markers::empty_ranges(&self.sources[position])
-            .into_iter()
-            .for_each(|finding| lint.add(finding));
-        let mut taken = BTreeSet::new();
-        let mut parsed = BTreeSet::new();
-        let mut failed = false;
-        let exhaustive = self.each_variant(
-            position,
-            &self.logic.undecided(),
-            &mut |explorer, assignment, mut expansion| {
-                lint.variants += 1;
-                taken.append(&mut expansion.trace);
-                for (key, mut rule) in std::mem::take(&mut expansion.rules) {
-                    rule.had_effect |=
-                        coverage.rules.get(&key).is_some_and(|known| known.had_effect);
-                    coverage.rules.insert(key, rule);
-                }
-                std::mem::take(&mut expansion.advice)
-                    .into_iter()
-                    .for_each(|advice| lint.add(advice));
-                failed |= expansion.error().is_some_and(|error| error.kind() != Kind::Directive);
-                for warning in expansion
-                    .diagnostics
-                    .iter()
-                    .filter(|found| !found.is_error() && found.kind() != Kind::Directive)
-                {
-                    lint.add(warning.clone());
-                }
-                let mut hasher = DefaultHasher::new();
-                expansion.outputs.iter().for_each(|output| hasher.write(&output.bytes));
-                // Many variants give the same text, which is parsed once.
-                let is_new = expansion.error().is_some() || parsed.insert(hasher.finish());
-                if is_new && explorer.fault(position, &expansion, syntax).is_some() {
-                    explorer.report_fault(position, assignment, syntax, lint);
-                }
-                true
-            },
-        );
-        let source = &self.sources[position];
-        if !exhaustive {
-            let path = self.analysis.subjects[position].document.path.display();
-            let count = source.atoms.len();
-            let bound = self.analysis.bound;
-            let message = format!(
-                "`{path}` depends on {count} features and cfgs, more than the bound of {bound}: all pairs of them were checked, not all combinations"
-            );
-            lint.add(Diagnostic::new(Kind::Limit, message).with_severity(Severity::Note));
+/// The checks of one subject.
+struct SubjectLint<'a> {
+    index: usize,
+    syntax: &'a SyntaxCheck<'a>,
+    lint: &'a mut Lint,
+    findings: &'a mut Findings,
+    /// The branches that some variant has taken.
+    taken: BTreeSet<BranchKey>,
+    /// The hashes of the outputs that have been parsed. Many variants give the same text.
+    parsed: BTreeSet<u64>,
+    /// Whether a variant has ended with an error, which hides the branches after it.
+    has_failed: bool,
+}
+
+impl SubjectLint<'_> {
+    fn check(&mut self, explorer: &mut Explorer<'_>, variant: &Assignment, mut expansion: Expansion) {
+        self.lint.variants += 1;
+        self.taken.append(&mut expansion.trace);
+        for (key, mut rule) in std::mem::take(&mut expansion.rules) {
+            rule.had_effect |= self.findings.rules.get(&key).is_some_and(|known| known.had_effect);
+            self.findings.rules.insert(key, rule);
         }
-        for (key, branch) in source.branches.iter().filter(|(_, branch)| branch.side == Side::Text)
-        {
-            let solve = |way: &Vec<_>| {
-                self.logic.solve(&self.logic.undecided(), &[&way[..], &source.accepted].concat())
-            };
-            let possible =
-                branch.ways.iter().any(|way| !matches!(solve(way), Solution::Impossible));
-            let known = coverage.branches.entry(key.clone()).or_insert_with(|| Reach {
-                branch: branch.clone(),
-                possible: false,
-                excused: false,
-            });
-            known.possible |= possible;
-            known.excused |= taken.contains(key) || failed || !exhaustive;
+
+        let is_warning = |found: &&Diagnostic| !found.is_error() && found.kind() != Kind::Directive;
+        for warning in expansion.advice.iter().chain(expansion.diagnostics.iter().filter(is_warning)) {
+            self.lint.add(warning.clone());
+        }
+        self.has_failed |= expansion.error().is_some_and(|error| error.kind() != Kind::Directive);
+
+        let mut hasher = DefaultHasher::new();
+        expansion.outputs.iter().for_each(|output| hasher.write(&output.bytes));
+        let is_new = expansion.error().is_some() || self.parsed.insert(hasher.finish());
+        if is_new && explorer.variant_error(self.index, &expansion, self.syntax).is_some() {
+            explorer.report_error(self.index, variant, self.syntax, self.lint);
         }
     }
 
-    /// What is wrong with a variant. One that the file itself rejects is not faulty.
-    fn fault(
+    /// Checks every combination of the subject's atoms or, beyond the bound, every pair of them.
+    /// Returns true if it was every combination.
+    fn check_combinations(&mut self, explorer: &mut Explorer<'_>) -> bool {
+        // Expanding may show that the file asks for more atoms. Then all is tried again with those.
+        loop {
+            let atoms = Vec::from_iter(explorer.sources[self.index].atoms.iter().copied());
+            let is_exhaustive = atoms.len() <= explorer.analysis.bound.min(20);
+            let logic = &explorer.logic;
+            let completed = |variant: &Assignment, condition: Condition| {
+                logic.example(logic.and(logic.agreeing_with(variant), condition))
+            };
+            let variants = if is_exhaustive {
+                let mut all = combinations::all(logic, &atoms);
+                let rules = explorer.rules;
+                all.retain(|each| rules == Condition::ALWAYS || completed(each, rules).is_some());
+                all
+            } else {
+                let accepted = explorer.accepted(self.index);
+                combinations::pairs(logic, &atoms, &|variant| match accepted {
+                    Condition::ALWAYS => Some(variant.clone()),
+                    _ => completed(variant, accepted),
+                })
+            };
+
+            for variant in &variants {
+                let expansion = explorer.expand(self.index, variant, false);
+                self.check(explorer, variant, expansion);
+            }
+            if explorer.sources[self.index].atoms.len() == atoms.len() {
+                return is_exhaustive;
+            }
+        }
+    }
+
+    /// Checks a variant for each way to take each branch. Returns false if there are too many.
+    fn check_branches(&mut self, explorer: &mut Explorer<'_>) -> bool {
+        let subject = &explorer.analysis.subjects[self.index];
+        let message = format!(
+            "`{}` depends on {} features and cfgs, more than the bound of {}: all pairs of them were checked, not all combinations",
+            subject.document.path.display(),
+            explorer.sources[self.index].atoms.len(),
+            explorer.analysis.bound
+        );
+        let rules = explorer.rules;
+        let is_complete = explorer.each_case(self.index, rules, &mut |explorer, variant, expansion, _| {
+            self.check(explorer, variant, expansion)
+        });
+        self.lint.add(Diagnostic::new(Kind::Limit, message).with_severity(Severity::Note));
+        is_complete
+    }
+
+    fn run(mut self, explorer: &mut Explorer<'_>) {
+        let unknown_names = explorer.unknown_names(self.index);
+        let empty_ranges = super::suspicious_markers::empty_ranges(&explorer.sources[self.index]);
+        unknown_names.into_iter().chain(empty_ranges).for_each(|finding| self.lint.add(finding));
+        let is_complete = self.check_combinations(explorer) || self.check_branches(explorer);
+
+        let logic = &explorer.logic;
+        let accepted = explorer.accepted(self.index);
+        let is_possible =
+            |path: &Formulas| logic.is_possible(logic.and(accepted, logic.can_hold(path)));
+        for (key, branch) in &explorer.sources[self.index].branches {
+            if branch.side == Side::Text {
+                let reach = self.findings.branches.entry(key.clone()).or_insert_with(|| Reach {
+                    branch: branch.clone(),
+                    is_possible: false,
+                    may_be_taken: false,
+                });
+                reach.is_possible |= branch.paths.iter().any(is_possible);
+                reach.may_be_taken |= self.taken.contains(key) || self.has_failed || !is_complete;
+            }
+        }
+    }
+}
+
+impl Explorer<'_> {
+    /// The error of a variant. It is no error if the file itself rejects the variant.
+    fn variant_error(
         &self,
-        position: usize,
+        index: usize,
         expansion: &Expansion,
         syntax: &SyntaxCheck<'_>,
     ) -> Option<Diagnostic> {
-        let subject = &self.analysis.subjects[position];
+        let subject = &self.analysis.subjects[index];
         match expansion.error() {
             Some(error) if error.kind() == Kind::Directive => None,
             Some(error)
@@ -228,31 +278,31 @@ impl Explorer<'_> {
                     .outputs
                     .iter()
                     .filter(is_rust)
-                    .find_map(|output| syntax_fault(output, syntax))
+                    .find_map(|output| syntax_error(output, syntax))
             }
         }
     }
 
-    fn located_fault(
+    fn located_error(
         &mut self,
-        position: usize,
+        index: usize,
         assignment: &Assignment,
         syntax: &SyntaxCheck<'_>,
     ) -> Option<Diagnostic> {
-        let expansion = self.expand(position, assignment, true);
-        self.fault(position, &expansion, syntax)
+        let expansion = self.expand(index, assignment, true);
+        self.variant_error(index, &expansion, syntax)
     }
 
-    /// Reports the fault of a variant, after turning off every feature that the fault does not need.
-    fn report_fault(
+    /// Reports the error of a variant, after turning off every feature that the error does not need.
+    fn report_error(
         &mut self,
-        position: usize,
+        index: usize,
         variant: &Assignment,
         syntax: &SyntaxCheck<'_>,
         lint: &mut Lint,
     ) {
-        let Some(mut fault) = self.located_fault(position, variant, syntax) else { return };
-        if lint.has(&fault) {
+        let Some(mut error) = self.located_error(index, variant, syntax) else { return };
+        if lint.has(&error) {
             return;
         }
         let mut variant = variant.clone();
@@ -264,20 +314,20 @@ impl Explorer<'_> {
                 (0..variant.len()).filter(|&other| other != atom && variant[other] == Some(true));
             let states = others.map(State::on).chain([State::off(atom)]);
             if let Some(smaller) = self.logic.with(&self.logic.undecided(), states)
-                && let Some(still) = self.located_fault(position, &smaller, syntax)
-                && is_same(&still, &fault)
+                && let Some(still) = self.located_error(index, &smaller, syntax)
+                && is_same(&still, &error)
             {
                 variant = smaller;
-                fault = still;
+                error = still;
             } else {
                 needed.push(atom);
             }
         }
-        lint.add(fault.with_note(format!("this happens with {}", self.describe(&variant))));
+        lint.add(error.with_note(format!("this happens with {}", self.logic.describe(&variant))));
     }
 }
 
-fn syntax_fault(output: &Output, syntax: &SyntaxCheck<'_>) -> Option<Diagnostic> {
+fn syntax_error(output: &Output, syntax: &SyntaxCheck<'_>) -> Option<Diagnostic> {
     match output.check_brackets() {
         Err(error) => Some(error),
         Ok(_) if super::parser_depth::longest_run(output.text().ok()?) > LONGEST_RUN => {

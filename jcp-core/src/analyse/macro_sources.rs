@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::macro_support::item::{Site, SourceFile};
 
-use crate::analyse::Analysis;
+use crate::analyse::analysis::Analysis;
 use crate::analyse::inspect::{Depth, Inspection, inspect_document};
 use crate::macro_support::call::Call;
 use crate::support::threads::on_large_stack;

@@ -1,14 +1,14 @@
 //! Plans few feature sets that together take every branch.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::rc::Rc;
+use std::collections::BTreeSet;
+use std::path::PathBuf;
 
-use super::Analysis;
-use super::branches::{Branch, Side};
+use super::analysis::Analysis;
+use super::branches::Side;
 use super::explorer::Explorer;
-use super::logic::{Assignment, Conditions, Formula, Solution, State};
-use crate::evaluate::BranchKey;
-use crate::{Cfg, Diagnostic, Kind, Location, Result};
+use super::goals::{Goal, Goals};
+use super::logic::{Assignment, Condition, Logic, State};
+use crate::{Cfg, Diagnostic, Location, Result};
 
 /// What [`Analysis::matrix`] plans.
 #[derive(Debug, Default)]
@@ -16,12 +16,15 @@ use crate::{Cfg, Diagnostic, Kind, Location, Result};
 pub struct Matrix {
     /// The feature sets, each to be built without default features.
     pub sets: Vec<Vec<String>>,
-    /// How many branches they take.
+    /// How many branches they take. A branch in a loop counts once for each distinct condition
+    /// under which an iteration takes it.
     pub covered: usize,
     /// The branches that none of them takes.
     pub uncovered: Vec<Uncovered>,
     /// Files that could not be parsed.
     pub diagnostics: Vec<Diagnostic>,
+    /// After real builds: the files with branches that rustc should have read, but never did.
+    pub unread: Vec<PathBuf>,
 }
 
 /// A branch that no planned build takes.
@@ -34,274 +37,174 @@ pub struct Uncovered {
     pub needs: Option<String>,
     /// Whether it is the side on which a condition without an `else` fails.
     pub is_off_side: bool,
+    /// Why no build was planned for it, if it may be reachable all the same.
+    pub obstacle: Option<Obstacle>,
+}
+
+/// Why the matrix has no build for a branch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Obstacle {
+    /// A `#[cfg(…)] compile_error!` forbids every feature set that takes it.
+    CompileError,
+    /// Its file has too many variants to search, or has errors that hide it.
+    Undecided,
 }
 
 /// Answers the cfgs of a target.
 pub(super) type Target<'a> = dyn Fn(&Cfg) -> bool + Sync + 'a;
 
 pub(super) struct Planner<'a> {
-    pub explorer: Explorer<'a>,
-    /// The cfgs of the target.
-    pub start: Assignment,
-    /// What must hold for no file to reject a set.
-    accepted: Conditions,
-    /// For each subject, what must hold for the compiler to read it.
-    pub guards: Conditions,
-    open: BTreeMap<BranchKey, Branch>,
-    total: usize,
-    pub sets: Vec<FeatureSet>,
+    analysis: &'a Analysis,
+    pub logic: &'a Logic,
+    pub goals: Goals,
+    /// For each goal, where rustc compiles it.
+    conditions: Vec<Condition>,
+    /// The cfgs of the target. The features are undecided.
+    target: Assignment,
+    /// Holds for the builds that may be planned.
+    allowed: Condition,
+    sets: Vec<FeatureSet>,
 }
 
-pub(super) struct FeatureSet {
-    pub assignment: Assignment,
-    takes: BTreeSet<BranchKey>,
-    /// Whether it stays even if the others take all its branches.
+struct FeatureSet {
+    assignment: Assignment,
+    /// The indices of the goals that it compiles.
+    takes: BTreeSet<usize>,
+    /// Whether it stays even if the other sets take all its branches.
     is_required: bool,
 }
 
 impl Analysis {
     /// Plans the builds for the target whose cfgs `target` answers.
     pub fn matrix(&self, target: &(dyn Fn(&Cfg) -> bool + Sync)) -> Result<Matrix> {
-        self.with_explorer(|explorer| {
+        self.with_explorer(None, |explorer| {
             let mut planner = Planner::new(explorer, target);
             planner.require_features(&|feature| feature == "default");
             planner.require_features(&|_| true);
-            planner.cover_by_formulas();
-            planner.cover_by_trying();
+            planner.cover(planner.conditions.clone(), false);
             planner.drop_needless_sets();
             if self.pairs {
-                planner.cover_pairs();
+                planner.cover(planner.pairs(), true);
             }
-            planner.finish()
+
+            let covered = planner.sets.iter().flat_map(|set| set.takes.iter().copied()).collect();
+            planner.finish(&covered)
         })
     }
 }
 
 impl<'a> Planner<'a> {
-    pub fn new(explorer: Explorer<'a>, target: &Target<'_>) -> Self {
+    pub fn new(explorer: &'a mut Explorer<'_>, target: &Target<'_>) -> Self {
+        let goals = Goals::find(explorer);
+        let analysis = explorer.analysis;
         let logic = &explorer.logic;
-        let is_free = |cfg: &Cfg| {
-            cfg.name == "feature" || cfg.name == "test" && explorer.analysis.builds_tests
+
+        let is_free =
+            |cfg: &Cfg| cfg.name == "feature" || cfg.name == "test" && analysis.builds_tests;
+        let target = logic.atoms.iter().map(|cfg| (!is_free(cfg)).then(|| target(cfg))).collect();
+        let on_target = logic.and(logic.agreeing_with(&target), goals.accepted);
+        let allowed = logic.without(on_target, goals.forbidden);
+
+        let compiled = |goal: &Goal| {
+            let routes = goal.routes.iter();
+            logic.any(routes.map(|route| logic.and(route.condition, goals.guards[route.subject])))
         };
-        let start = logic.atoms.iter().map(|cfg| (!is_free(cfg)).then(|| target(cfg))).collect();
-        let accepted =
-            BTreeSet::from_iter(explorer.sources.iter().flat_map(|source| source.accepted.clone()));
-        let accepted = Conditions::from_iter(accepted);
-        let guards = explorer.module_guards();
-        let mut open = BTreeMap::<BranchKey, Branch>::new();
-        for (source, guard) in explorer.sources.iter().zip(&guards) {
-            for (key, branch) in &source.branches {
-                let known = open
-                    .entry(key.clone())
-                    .or_insert_with(|| Branch { ways: Vec::new(), ..branch.clone() });
-                let guarded = |way: &Conditions| [std::slice::from_ref(guard), way].concat();
-                known.ways.extend(branch.compiled_ways.iter().map(guarded));
-            }
-        }
-        // An off side that cannot happen holds no code to miss.
-        let can_happen = |way: &Conditions| {
-            !matches!(
-                logic.solve(&logic.undecided(), &[&way[..], &accepted].concat()),
-                Solution::Impossible
-            )
-        };
-        open.retain(|_, branch| branch.side == Side::Text || branch.ways.iter().any(can_happen));
-        Self { total: open.len(), explorer, start, accepted, guards, open, sets: Vec::new() }
+        let conditions = goals.all.iter().map(compiled).collect();
+        Self { analysis, logic, goals, conditions, target, allowed, sets: Vec::new() }
     }
 
-    pub fn finish(&self) -> Matrix {
+    /// The result, if the goals with the indices `covered` are compiled.
+    pub fn finish(&self, covered: &BTreeSet<usize>) -> Matrix {
+        let counted = covered.iter().filter(|&&index| self.goals.all[index].branch.is_some());
+        let open = (0..self.conditions.len()).filter(|index| !covered.contains(index));
         Matrix {
             sets: self.feature_sets(),
-            covered: self.total - self.open.len(),
-            uncovered: self.open.values().map(|branch| self.uncovered(branch)).collect(),
-            diagnostics: self.explorer.analysis.diagnostics.clone(),
+            covered: counted.count(),
+            uncovered: open.filter_map(|index| self.uncovered(index)).collect(),
+            diagnostics: self.analysis.diagnostics.clone(),
+            unread: Vec::new(),
         }
-    }
-
-    /// Whether no condition is false, with all that is undecided off.
-    pub fn holds(&self, assignment: &Assignment, conditions: &[Rc<Formula>]) -> bool {
-        let rest_off = assignment.iter().map(|state| state.or(Some(false))).collect();
-        self.explorer.logic.solve(&rest_off, conditions).found().is_some()
-    }
-
-    /// `assignment` with what `goal` needs, if the package allows that.
-    pub fn widened(&self, assignment: &Assignment, goal: &[Rc<Formula>]) -> Option<Assignment> {
-        self.explorer.logic.solve(assignment, &[goal, &self.accepted].concat()).found()
     }
 
     /// Plans the build with just these features, unless the package forbids it.
     fn require_features(&mut self, is_on: &dyn Fn(&str) -> bool) {
-        let logic = &self.explorer.logic;
-        let features = &self.explorer.analysis.features;
         let is_wanted = |&atom: &usize| {
-            logic.feature_name(atom).is_some_and(|name| features.contains_key(name) && is_on(name))
+            let name = self.logic.feature_name(atom);
+            name.is_some_and(|name| self.analysis.features.contains_key(name) && is_on(name))
         };
-        let on = (0..logic.atoms.len()).filter(is_wanted).map(State::on);
-        if let Some(assignment) = logic.with(&self.start, on)
-            && self.holds(&assignment, &self.accepted)
+        let on = (0..self.logic.atoms.len()).filter(is_wanted).map(State::on);
+        if let Some(assignment) = self.logic.with(&self.target, on)
+            && self.logic.holds(self.allowed, &assignment)
         {
-            self.require_set(&assignment);
+            self.add_set(assignment, true);
         }
     }
 
-    pub fn require_set(&mut self, assignment: &Assignment) {
-        let known = self.sets.len();
-        self.try_set(assignment);
-        self.sets[known..].iter_mut().for_each(|set| set.is_required = true);
+    fn add_set(&mut self, assignment: Assignment, is_required: bool) {
+        let is_taken = |&index: &usize| self.logic.holds(self.conditions[index], &assignment);
+        let takes = (0..self.conditions.len()).filter(is_taken).collect();
+        self.sets.push(FeatureSet { assignment, takes, is_required });
     }
 
-    /// Packs as many open branches as fit into each set.
-    fn cover_by_formulas(&mut self) {
-        let mut untried: BTreeSet<BranchKey> = self.open.keys().cloned().collect();
-        while !untried.is_empty() {
-            let logic = &self.explorer.logic;
-            let mut assignment = self.start.clone();
-            let mut goals = Conditions::new();
-            let mut packed = Vec::new();
-            for key in &untried {
-                let solved = self.open[key].ways.iter().find_map(|way| {
-                    // Keeping the earlier choices is quick. Failing that, all are made again.
-                    let extended =
-                        logic.solve(&assignment, &[&way[..], &self.accepted].concat()).found();
-                    let remade = || {
-                        logic
-                            .solve(&self.start, &[&way[..], &goals, &self.accepted].concat())
-                            .found()
-                    };
-                    Some((way, extended.or_else(remade)?))
-                });
-                if let Some((way, wider)) = solved {
-                    assignment = wider;
-                    goals.extend(way.iter().cloned());
-                    packed.push(key.clone());
-                }
-            }
-            if packed.is_empty() {
+    /// Adds sets until each possible one of `missing` holds in some set. Each new set takes in as
+    /// many of them as fit.
+    fn cover(&mut self, mut missing: Vec<Condition>, is_required: bool) {
+        let logic = self.logic;
+        missing.retain(|&goal| logic.is_possible(logic.and(goal, self.allowed)));
+        loop {
+            missing.retain(|&goal| !self.sets.iter().any(|set| logic.holds(goal, &set.assignment)));
+            if missing.is_empty() && !self.sets.is_empty() || logic.has_overflowed() {
                 return;
             }
-            self.try_set(&assignment);
-            untried.retain(|key| self.open.contains_key(key) && packed.binary_search(key).is_err());
-        }
-    }
-
-    /// Finds sets for the branches whose conditions depend on variables, by expanding variants.
-    fn cover_by_trying(&mut self) {
-        for position in 0..self.explorer.sources.len() {
-            let logic = &self.explorer.logic;
-            let possible = |branch: &Branch| {
-                branch.ways.iter().any(|way| {
-                    logic.solve(&self.start, &[&way[..], &self.accepted].concat()).found().is_some()
-                })
+            let pack = |packed, &goal| logic.pack(packed, goal).unwrap_or(packed);
+            let Some(assignment) = logic.example(missing.iter().fold(self.allowed, pack)) else {
+                return;
             };
-            let source = &self.explorer.sources[position];
-            let mut wanted: BTreeSet<BranchKey> = source
-                .branches
-                .keys()
-                .filter(|key| self.open.get(key).is_some_and(possible))
-                .cloned()
-                .collect();
-            let unseen = source.has_unseen_includes;
-            if wanted.is_empty() && !unseen {
-                continue;
-            }
-            let mut seen: BTreeSet<BranchKey> =
-                self.sets.iter().flat_map(|set| set.takes.iter().cloned()).collect();
-            let mut found = Vec::new();
-            let accepted = &[&self.accepted, &self.guards[position..=position]].concat();
-            self.explorer.each_variant(
-                position,
-                &self.start,
-                &mut |explorer, assignment, expansion| {
-                    // A file included by a computed path has branches that only a trace shows.
-                    let is_new = |key: &BranchKey| {
-                        wanted.contains(key)
-                            || unseen
-                                && !seen.contains(key)
-                                && explorer.sources[position].lacks_file_of(key)
-                    };
-                    if expansion.trace.iter().any(is_new)
-                        && !is_rejection(&expansion)
-                        && let Some(whole) = explorer.logic.solve(assignment, accepted).found()
-                    {
-                        wanted.retain(|key| !expansion.trace.contains(key));
-                        seen.extend(expansion.trace);
-                        found.push(whole);
-                    }
-                    unseen || !wanted.is_empty()
-                },
-            );
-            found.iter().for_each(|assignment| self.try_set(assignment));
-        }
-        if self.sets.is_empty()
-            && let Some(plain) = self.explorer.logic.solve(&self.start, &self.accepted).found()
-        {
-            self.sets.push(FeatureSet {
-                assignment: plain,
-                takes: BTreeSet::new(),
-                is_required: false,
-            });
+            self.add_set(assignment, is_required);
         }
     }
 
-    /// The branches of a subject that the compiler gets. `None` if the file rejects the set.
-    pub fn taken(
-        &mut self,
-        position: usize,
-        assignment: &Assignment,
-    ) -> Option<BTreeSet<BranchKey>> {
-        let mut expansion = self.explorer.expand(position, assignment, false);
-        if is_rejection(&expansion) {
-            return None;
+    /// For each two branches of one subject, where both are compiled.
+    fn pairs(&self) -> Vec<Condition> {
+        // Most files test the same few conditions many times.
+        let mut by_subject = vec![BTreeSet::new(); self.goals.guards.len()];
+        for route in self.goals.all.iter().flat_map(|goal| &goal.routes) {
+            let guard = self.goals.guards[route.subject];
+            by_subject[route.subject].insert(self.logic.and(guard, route.condition));
         }
-        let source = &self.explorer.sources[position];
-        expansion.trace.retain(|key| match source.branches.get(key) {
-            Some(branch) => branch.compiled_ways.iter().any(|way| self.holds(assignment, way)),
-            None => source.lacks_file_of(key),
-        });
-        Some(expansion.trace)
-    }
 
-    pub fn close(&mut self, taken: &BTreeSet<BranchKey>) {
-        taken.iter().for_each(|key| _ = self.open.remove(key));
-    }
-
-    /// Expands every file, and keeps the set unless one rejects it.
-    fn try_set(&mut self, assignment: &Assignment) {
-        let mut takes = BTreeSet::new();
-        for position in 0..self.explorer.sources.len() {
-            let Some(mut taken) = self.taken(position, assignment) else { return };
-            if self.holds(assignment, &self.guards[position..=position]) {
-                takes.append(&mut taken);
+        let mut pairs = BTreeSet::new();
+        for conditions in &by_subject {
+            for &first in conditions {
+                let later = conditions.range(first..).skip(1);
+                pairs.extend(later.map(|&second| self.logic.and(first, second)));
             }
         }
-        self.close(&takes);
-        self.sets.push(FeatureSet { assignment: assignment.clone(), takes, is_required: false });
+        pairs.into_iter().collect()
     }
 
     fn drop_needless_sets(&mut self) {
-        for position in (0..self.sets.len()).rev() {
-            let elsewhere = |key| {
-                self.sets
-                    .iter()
-                    .enumerate()
-                    .any(|(other, set)| other != position && set.takes.contains(key))
+        for index in (0..self.sets.len()).rev() {
+            let is_taken_elsewhere = |goal| {
+                let mut sets = self.sets.iter().enumerate();
+                sets.any(|(other, set)| other != index && set.takes.contains(goal))
             };
-            let set = &self.sets[position];
-            if self.sets.len() > 1 && !set.is_required && set.takes.iter().all(elsewhere) {
-                self.sets.remove(position);
+            let set = &self.sets[index];
+            if self.sets.len() > 1 && !set.is_required && set.takes.iter().all(is_taken_elsewhere) {
+                self.sets.remove(index);
             }
         }
     }
 
     fn feature_sets(&self) -> Vec<Vec<String>> {
-        let logic = &self.explorer.logic;
         let mut sets = Vec::new();
         for set in &self.sets {
-            let generators = logic.generators(&set.assignment).into_iter();
+            let generators = self.logic.generators(&set.assignment).into_iter();
             let features =
-                BTreeSet::from_iter(generators.filter_map(|atom| logic.feature_name(atom)));
+                BTreeSet::from_iter(generators.filter_map(|atom| self.logic.feature_name(atom)));
             let features = Vec::from_iter(features.into_iter().map(str::to_owned));
-            // Two sets may differ only in `cfg(test)`, or in the order of their features.
+            // Two sets may differ only in `cfg(test)`.
             if !sets.contains(&features) {
                 sets.push(features);
             }
@@ -309,29 +212,50 @@ impl<'a> Planner<'a> {
         sets
     }
 
-    fn uncovered(&self, branch: &Branch) -> Uncovered {
-        let logic = &self.explorer.logic;
-        let needs = branch.ways.iter().find_map(|way| {
-            let elsewhere =
-                logic.solve(&logic.undecided(), &[&way[..], &self.accepted].concat()).found()?;
-            let mut atoms = BTreeSet::new();
-            way.iter().for_each(|condition| condition.collect_atoms(&mut atoms));
-            let differences =
-                atoms.into_iter().filter_map(|atom| match (self.start[atom]?, elsewhere[atom]?) {
-                    (false, true) => Some(format!("cfg({})", logic.atoms[atom])),
-                    (true, false) => Some(format!("cfg(not({}))", logic.atoms[atom])),
-                    _ => None,
-                });
-            Some(differences.collect::<Vec<_>>().join(" and ")).filter(|needs| !needs.is_empty())
-        });
-        Uncovered {
-            location: branch.location.clone(),
-            needs,
-            is_off_side: branch.side == Side::Off,
-        }
-    }
-}
+    /// The report for a goal that is not covered, or `None` if it is not worth one.
+    fn uncovered(&self, index: usize) -> Option<Uncovered> {
+        let logic = self.logic;
+        let goal = &self.goals.all[index];
+        let branch = goal.branch.as_ref()?;
+        let condition = self.conditions[index];
+        let buildable = logic.without(condition, self.goals.forbidden);
 
-fn is_rejection(expansion: &crate::Expansion) -> bool {
-    expansion.error().is_some_and(|error| error.kind() == Kind::Directive)
+        let obstacle = if logic.is_possible(condition) && !logic.is_possible(buildable) {
+            Some(Obstacle::CompileError)
+        } else if goal.is_incomplete {
+            Some(Obstacle::Undecided)
+        } else {
+            None
+        };
+        if obstacle == Some(Obstacle::CompileError) && branch.side != Side::Text {
+            return None;
+        }
+        Some(Uncovered {
+            location: branch.location.clone(),
+            needs: self.other_target(buildable),
+            is_off_side: branch.side == Side::Off,
+            obstacle,
+        })
+    }
+
+    /// How a target must differ from this one for `condition` to be possible.
+    fn other_target(&self, mut condition: Condition) -> Option<String> {
+        let logic = self.logic;
+        if !logic.is_possible(condition) {
+            return None;
+        }
+        let mut differences = Vec::new();
+        for atom in logic.atoms_of(condition).into_iter().rev() {
+            let Some(on) = self.target[atom] else { continue };
+            let unchanged = logic.and(condition, logic.state(State { atom, on }));
+            let cfg = &logic.atoms[atom];
+            if logic.is_possible(unchanged) {
+                condition = unchanged;
+            } else {
+                differences.push(if on { format!("cfg(not({cfg}))") } else { format!("cfg({cfg})") });
+            }
+        }
+        differences.reverse();
+        Some(differences.join(" and ")).filter(|needs| !needs.is_empty())
+    }
 }

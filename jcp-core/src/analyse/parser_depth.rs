@@ -1,5 +1,5 @@
-//! A bound on how deep a Rust parser may recurse, which `!!!a` and `A<A<A>>` make it do as much as
-//! brackets.
+//! Bounds how deep a Rust parser may recurse on a text. Counting brackets is not enough, because
+//! `!!!a` and `A<A<A>>` make it recurse too.
 
 use crate::syntax::rust::{TokenKind, TokenList};
 
@@ -11,7 +11,7 @@ struct Run {
     may_hold_commas: bool,
 }
 
-/// The most tokens that are unfinished at any place, over all the brackets around it.
+/// The most tokens that are unfinished at any point, over all the brackets around it.
 pub(super) fn longest_run(text: &str) -> usize {
     let list = TokenList::new(text);
     let mut run = Run::default();
@@ -21,8 +21,8 @@ pub(super) fn longest_run(text: &str) -> usize {
     for at in list.all() {
         run.tokens += 1;
         longest = longest.max(outer_tokens + run.tokens);
-        let sign = list.text(at);
-        match sign {
+        let token = list.text(at);
+        match token {
             "(" | "[" | "{" => {
                 outer_tokens += run.tokens;
                 outer_runs.push(std::mem::take(&mut run));
@@ -35,7 +35,7 @@ pub(super) fn longest_run(text: &str) -> usize {
             _ => {}
         }
         let next = list.text(at + 1);
-        let ends_run = match sign {
+        let ends_run = match token {
             ";" => true,
             "," => !run.may_hold_commas,
             "=" => next == ">",

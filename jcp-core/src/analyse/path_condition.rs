@@ -1,8 +1,8 @@
-//! The conditions that lead to a place in a source.
+//! The conditions that lead to a location in a source.
 
 use std::rc::Rc;
 
-use super::logic::{Conditions, Formula};
+use super::logic::{Formulas, Formula};
 use crate::evaluate::BranchKey;
 use crate::support::diagnostic::Span;
 
@@ -11,8 +11,8 @@ use crate::support::diagnostic::Span;
 pub(super) struct OpenGate {
     pub code: Span,
     pub cfg: Rc<Formula>,
-    /// What leads to the attribute itself.
-    pub path: Conditions,
+    /// The conditions of the branch that holds the attribute.
+    pub path: Formulas,
 }
 
 /// An open condition or loop.
@@ -29,18 +29,18 @@ pub(super) struct Level {
 /// The conditions that lead to the node being read.
 #[derive(Clone, Default)]
 pub(super) struct PathCondition {
-    pub path: Conditions,
+    pub path: Formulas,
     pub levels: Vec<Level>,
-    /// That no earlier `//#exit` was taken.
-    pub not_exited: Conditions,
+    /// The conditions under which no earlier `//#exit` was taken.
+    pub not_exited: Formulas,
     /// The `#[cfg]`s of this file so far.
     pub gates: Vec<OpenGate>,
-    /// Those around the `//#include` that led to this file.
-    outer_gates: Conditions,
+    /// The `#[cfg]`s around the `//#include` that led to this file.
+    outer_gates: Formulas,
 }
 
 impl PathCondition {
-    pub fn conditions(&self) -> Conditions {
+    pub fn conditions(&self) -> Formulas {
         [&self.path[..], &self.not_exited].concat()
     }
 
@@ -50,7 +50,7 @@ impl PathCondition {
     }
 
     /// What must hold for the compiler to keep the code at `offset`.
-    pub fn gates_at(&self, offset: usize) -> Conditions {
+    pub fn gates_at(&self, offset: usize) -> Formulas {
         let mut conditions = self.outer_gates.clone();
         for gate in self.gates.iter().filter(|gate| gate.code.range().contains(&offset)) {
             let is_written =

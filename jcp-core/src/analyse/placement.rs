@@ -5,8 +5,8 @@ use std::path::Path;
 use crate::relocate::Relocation;
 use crate::select::Plan;
 
-use crate::analyse::Analysis;
-use crate::analyse::variant_space::Variants;
+use crate::analyse::analysis::Analysis;
+use crate::analyse::variant_space::VariantSpace;
 use crate::assemble::Relocate;
 use crate::{Result, Settings, Target};
 
@@ -22,12 +22,12 @@ pub enum Placement<'a> {
     Tree { package: &'a Path, settings: &'a Settings, target: &'a Target },
 }
 
-/// Runs `work` on a thread with room for a Rust parser.
+/// Calls `work` for each source of `analysis`, on a thread with enough stack for a Rust parser.
 pub fn explore<T: Send>(
     analysis: &Analysis,
     placement: Placement<'_>,
-    work: impl FnOnce(&mut Variants<'_, '_>) -> T + Send,
-) -> Result<T> {
+    work: impl Fn(&mut VariantSpace<'_, '_>) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
     let plan;
     let relocation = match placement {
         Placement::InPlace => None,
@@ -42,5 +42,10 @@ pub fn explore<T: Send>(
             Some(Relocation::for_tree(package, &target.folder, &target.editor_roots, &plan.files))
         }
     };
-    analysis.with_variants(relocation.as_ref().map(|relocation| relocation as &dyn Relocate), work)
+
+    let relocation = relocation.as_ref().map(|relocation| relocation as &dyn Relocate);
+    analysis.with_explorer(relocation, |explorer| {
+        let sources = 0..analysis.subjects.len();
+        sources.map(|index| work(&mut VariantSpace::new(explorer, index))).collect()
+    })?
 }

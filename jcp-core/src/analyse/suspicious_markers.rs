@@ -1,6 +1,6 @@
-//! Finds text that is valid but can hardly be meant.
+//! Finds markers that are valid but probably a mistake.
 
-use super::Analysis;
+use super::analysis::Analysis;
 use super::branches::SourceBranches;
 use crate::parse::expr::{Expr, Opcode};
 use crate::parse::{Items, NodeKind};
@@ -8,9 +8,9 @@ use crate::{Cfg, Diagnostic, Kind, Location, Result, Severity};
 
 /// One predicate of a `cfg(…)`.
 pub struct CfgUse {
-    /// What it asks.
+    /// The cfg that it tests.
     pub cfg: Cfg,
-    /// Where it stands.
+    /// Where it is written.
     pub location: Location,
 }
 
@@ -18,10 +18,10 @@ impl Analysis {
     /// The predicates in all branches. Only the compiler knows which values they can have.
     #[doc(hidden)]
     pub fn cfg_uses(&self) -> Result<Vec<CfgUse>> {
-        self.with_explorer(|explorer| {
+        self.with_explorer(None, |explorer| {
             let mut uses = Vec::new();
             for document in explorer.sources.iter().flat_map(|source| &source.documents) {
-                for step in super::names::steps(document) {
+                for step in super::names::instructions(document) {
                     if let Opcode::Cfg(cfg) = &step.opcode {
                         let location = document.location(step.span);
                         uses.push(CfgUse { cfg: Cfg::clone(cfg), location });
@@ -39,7 +39,7 @@ fn integer_literal(expr: &Expr) -> Option<i64> {
     let number = value.as_int().ok()?;
     match rest {
         [] => Some(number),
-        [sign] if matches!(sign.opcode, Opcode::Negate) => number.checked_neg(),
+        [minus] if matches!(minus.opcode, Opcode::Negate) => number.checked_neg(),
         _ => None,
     }
 }
@@ -50,6 +50,7 @@ fn is_empty_range(items: &Items) -> bool {
     ends.is_some_and(|(from, to)| from > to || from == to && !inclusive)
 }
 
+/// A warning for each `//#for` over a literal range that has no items.
 pub(super) fn empty_ranges(source: &SourceBranches) -> Vec<Diagnostic> {
     let mut found = Vec::new();
     for document in &source.documents {

@@ -1,101 +1,105 @@
-//! Gives `cargo jcp eject` any variant of any source.
+//! Gives a front end the variants of one source, each with the conditions under which its parts
+//! repeat. From those, `cargo jcp eject` derives exact `#[cfg]`s.
 
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use super::Analysis;
+use super::coverage::{Coverage, is_rejection};
+use super::dependencies::{Decision, Purpose};
 use super::explorer::Explorer;
-use super::logic::{Assignment, State};
-use crate::assemble::Relocate;
-use crate::{Cfg, Expansion, Result};
+use super::logic::{Assignment, Condition, Logic};
+use crate::{Cfg, Diagnostic, Expansion, Kind, Location, Result};
 
 /// The features and cfgs that are on.
 pub type CfgSet = BTreeSet<Cfg>;
 
-/// The sources of an analysis, by their positions.
-pub struct Variants<'e, 'a>(&'e mut Explorer<'a>);
+/// The variants of one source.
+pub struct VariantSpace<'e, 'a> {
+    explorer: &'e mut Explorer<'a>,
+    index: usize,
+    coverage: Coverage,
+}
 
-/// Sets that together reach each branch of a source.
+/// One expansion of a source.
 #[non_exhaustive]
-pub struct Sample {
-    /// The sets.
-    pub sets: Vec<CfgSet>,
-    /// Whether they are all that are possible.
-    pub is_exhaustive: bool,
+pub struct Variant {
+    /// The features and cfgs that were on.
+    pub cfgs: CfgSet,
+    /// The result, with line maps.
+    pub expansion: Expansion,
+    /// The expressions that depended on features or cfgs, in the order of evaluation.
+    pub decisions: Vec<Decision>,
+    /// Where the whole expansion is the same.
+    pub whole: Condition,
+    /// If an `//#error` has rejected the variant, where that `//#error` is reached.
+    pub rejected: Option<Condition>,
+    /// Whether a decision may change text outside its range, so that only `whole` can be trusted.
+    pub has_distant_effects: bool,
 }
 
-impl Analysis {
-    pub(crate) fn with_variants<T: Send>(
-        &self,
-        relocation: Option<&dyn Relocate>,
-        work: impl FnOnce(&mut Variants<'_, '_>) -> T + Send,
-    ) -> Result<T> {
-        self.with_explorer(|explorer| work(&mut Variants(&mut explorer.relocating(relocation))))
-    }
-}
-
-fn set_of(explorer: &Explorer<'_>, assignment: &Assignment) -> CfgSet {
-    let states = assignment.iter().zip(&explorer.logic.atoms);
-    states.filter(|(state, _)| **state == Some(true)).map(|(_, cfg)| cfg.clone()).collect()
-}
-
-impl Variants<'_, '_> {
-    /// How many sources there are.
-    pub fn count(&self) -> usize {
-        self.0.sources.len()
+impl<'e, 'a> VariantSpace<'e, 'a> {
+    pub(super) fn new(explorer: &'e mut Explorer<'a>, index: usize) -> Self {
+        Self { explorer, index, coverage: Coverage::new(Condition::ALWAYS) }
     }
 
-    /// The path of a source.
-    pub fn source(&self, subject: usize) -> &Path {
-        &self.0.analysis.subjects[subject].document.path
+    /// Combines and reads the conditions.
+    pub fn logic(&self) -> &Logic {
+        &self.explorer.logic
+    }
+
+    /// The path of the source.
+    pub fn source(&self) -> &Path {
+        &self.explorer.analysis.subjects[self.index].document.path
     }
 
     /// The name of its output, unless it sets another.
-    pub fn output(&self, subject: usize) -> &Path {
-        &self.0.analysis.subjects[subject].output
+    pub fn output(&self) -> &Path {
+        &self.explorer.analysis.subjects[self.index].output
     }
 
-    /// All combinations of what a source asks for or, beyond the bound, all pairs and each branch.
-    pub fn sample(&mut self, subject: usize) -> Sample {
-        let mut sets = Vec::new();
-        let is_exhaustive =
-            self.0.each_variant(subject, &Assignment::new(), &mut |explorer, assignment, _| {
-                sets.push(set_of(explorer, assignment));
-                true
-            });
-        Sample { sets, is_exhaustive }
+    /// The start of the source, which for an item is not the start of its file.
+    pub fn location(&self) -> Location {
+        let document = &self.explorer.analysis.subjects[self.index].document;
+        document.location(crate::support::diagnostic::Span::empty(0))
     }
 
-    /// What a source asks for. Only [`Self::sample`] finds all of it.
-    pub fn atoms(&self, subject: usize) -> Vec<Cfg> {
-        self.0.sources[subject].atoms.iter().map(|&atom| self.0.logic.atoms[atom].clone()).collect()
-    }
-
-    /// The set that grants each of `wishes` in turn, unless an earlier one rules it out.
-    pub fn closest(&self, wishes: impl Iterator<Item = (Cfg, bool)>) -> CfgSet {
-        let logic = &self.0.logic;
-        let mut assignment = logic.undecided();
-        for (cfg, on) in wishes {
-            let atom = logic.atoms.iter().position(|atom| *atom == cfg);
-            if let Some(wider) = atom.and_then(|atom| logic.with(&assignment, [State { atom, on }]))
-            {
-                assignment = wider;
-            }
+    /// Expands a variant that gives some decision a new value, or that satisfies one of `goals`.
+    /// Returns `None` if there is no such variant that the source accepts.
+    pub fn next_variant(&mut self, goals: &[Condition]) -> Result<Option<Variant>> {
+        let Some(assignment) = self.coverage.next(goals, self.logic()) else { return Ok(None) };
+        if self.coverage.expansions() >= self.explorer.analysis.max_expansions() {
+            return Err(self.too_many_variants());
         }
-        set_of(self.0, &assignment)
+
+        let (expansion, dependencies) =
+            self.explorer.expand_tracked(self.index, &assignment, Purpose::Text);
+        self.coverage.add(&expansion, &dependencies, &self.explorer.logic);
+        let states = assignment.iter().zip(&self.logic().atoms);
+        let on = states.filter(|(state, _)| **state == Some(true));
+        Ok(Some(Variant {
+            cfgs: on.map(|(_, cfg)| cfg.clone()).collect(),
+            rejected: is_rejection(&expansion).then_some(dependencies.last),
+            expansion,
+            decisions: dependencies.decisions,
+            whole: dependencies.whole,
+            has_distant_effects: dependencies.has_distant_effects,
+        }))
     }
 
-    fn assignment(&self, set: &CfgSet) -> Assignment {
-        self.0.logic.atoms.iter().map(|atom| Some(set.contains(atom))).collect()
-    }
-
-    /// One variant, with its line map.
-    pub fn expand(&mut self, subject: usize, set: &CfgSet) -> Expansion {
-        self.0.expand(subject, &self.assignment(set), true)
-    }
-
-    /// A set in words.
+    /// A set in words, such as "features `a,b`".
     pub fn describe(&self, set: &CfgSet) -> String {
-        self.0.describe(&self.assignment(set))
+        let atoms = self.logic().atoms.iter();
+        self.logic().describe(&Assignment::from_iter(atoms.map(|atom| Some(set.contains(atom)))))
+    }
+
+    fn too_many_variants(&self) -> Diagnostic {
+        let message = format!(
+            "one part of this source has more than {} variants, so its exact `#[cfg]` is not known",
+            self.explorer.analysis.max_expansions()
+        );
+        Diagnostic::new(Kind::Limit, message)
+            .with_location(self.location())
+            .with_note("conditions multiply inside one statement, signature or text file, and after a conditional rule or exit")
+            .with_hint("split it into parts that each have few conditions, or raise `--bound` above 12")
     }
 }

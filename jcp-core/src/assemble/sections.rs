@@ -306,6 +306,13 @@ impl Assembly {
         self.frame.link = map.links.len() as u32;
     }
 
+    /// The offset and iteration of each loop and include that is open, outermost first.
+    #[cfg(feature = "analysis")]
+    pub fn frames(&self) -> Vec<usize> {
+        let via = self.map.as_ref().and_then(|map| map.via(self.frame)).unwrap_or_default();
+        via.iter().rev().flat_map(|via| [via.offset, via.round.unwrap_or(0)]).collect()
+    }
+
     /// Returns true if the insertion has written text that lacks its line end.
     pub fn is_mid_line(&self, insertion: &Insertion) -> bool {
         self.len() > insertion.len

@@ -42,11 +42,22 @@ pub struct Job<'a> {
     /// Whether to record the values of expressions, for an editor's hover.
     #[cfg_attr(not(feature = "analysis"), allow(dead_code))]
     pub traces_values: bool,
+    /// Where to record the steps of the evaluation, for analysis.
+    #[cfg(feature = "analysis")]
+    pub steps: Option<&'a super::StepTrace>,
 }
 
 impl<'a> Job<'a> {
     pub fn new(options: &'a Options, cache: &'a Cache) -> Self {
-        Self { options, cache, relocation: None, traces_branches: false, traces_values: false }
+        Self {
+            options,
+            cache,
+            relocation: None,
+            traces_branches: false,
+            traces_values: false,
+            #[cfg(feature = "analysis")]
+            steps: None,
+        }
     }
 }
 

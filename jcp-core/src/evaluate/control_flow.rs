@@ -92,6 +92,11 @@ impl Context<'_> {
     /// Checks that the document's jcp tokens are declared, and reports its parser's warnings.
     fn enter(&mut self, document: &Arc<Document>) -> Result<()> {
         self.file.assembly.enter(document);
+        #[cfg(feature = "analysis")]
+        if let Some(steps) = self.job.steps {
+            steps.push(super::Step::Opened(Arc::clone(document)));
+        }
+
         let tokens = &self.job.options.tokens;
         for span in &document.names.tokens {
             let token = &document.text()[span.range()];
@@ -203,6 +208,9 @@ impl Context<'_> {
     #[cfg(feature = "analysis")]
     pub(super) fn trace(&mut self, offset: usize) {
         self.result.trace.insert(super::BranchKey::new(&self.document, offset));
+        if let Some(steps) = self.job.steps {
+            steps.push(super::Step::Entered(self.step_location(offset)));
+        }
     }
 
     /// Skips the branch `from`, and enters the first branch from `next` on whose test holds.

@@ -113,6 +113,10 @@ impl Context<'_> {
         if self.job.traces_values {
             self.trace_value(expr, &top, bindings);
         }
+        #[cfg(feature = "analysis")]
+        if let Some(steps) = self.job.steps {
+            steps.push(self.evaluated_step(expr, &top, bindings));
+        }
         Ok(top)
     }
 

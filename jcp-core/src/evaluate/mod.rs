@@ -16,6 +16,8 @@ mod passes;
 mod rewrite;
 mod scope;
 mod special_variables;
+#[cfg(feature = "analysis")]
+mod step_trace;
 mod time;
 #[cfg(feature = "analysis")]
 mod value_trace;
@@ -33,6 +35,8 @@ pub use context::Context;
 pub use context::Job;
 pub use passes::{Exclusions, Passes};
 pub use scope::Globals;
+#[cfg(feature = "analysis")]
+pub use step_trace::{Step, StepLocation, StepTrace};
 #[cfg(feature = "analysis")]
 pub use value_trace::Evaluated;
 #[cfg(feature = "analysis")]

@@ -102,6 +102,11 @@ impl Context<'_> {
         }
         let Some(token) = self.job.options.tokens.spelled(written)? else { return Ok(None) };
         let enabled = self.token(token)?;
+        // Analysis must see every lookup, so it gets no cache.
+        #[cfg(feature = "analysis")]
+        if self.job.steps.is_some() {
+            return Ok(Some(enabled));
+        }
         self.scope.slots[slot].token = Some((written.clone(), enabled));
         Ok(Some(enabled))
     }
@@ -122,7 +127,14 @@ impl Context<'_> {
 
     pub(super) fn cfg(&self, cfg: &Cfg) -> Result<bool> {
         match &self.job.options.extensions.cfg {
-            Some(source) => source(cfg),
+            Some(source) => {
+                let is_on = source(cfg)?;
+                #[cfg(feature = "analysis")]
+                if let Some(steps) = self.job.steps {
+                    steps.push(super::Step::Asked { cfg: cfg.clone(), is_on });
+                }
+                Ok(is_on)
+            }
             None => {
                 Err(Diagnostic::new(Kind::UnknownName, format!("`cfg({cfg})` is not known here"))
                     .with_hint("name a target with `--target` or `--cfg`, or use `cargo jcp`"))

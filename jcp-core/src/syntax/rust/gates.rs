@@ -33,6 +33,20 @@ pub fn gates(list: &TokenList<'_>) -> Vec<Gate> {
     found
 }
 
+/// The offsets of the `compile_error!` calls that fail a build whenever their gates hold.
+pub fn compile_errors(list: &TokenList<'_>) -> Vec<usize> {
+    let calls = list.macro_calls().into_iter().filter(|call| call.name == "compile_error");
+    let certain = calls.filter(|call| is_at_module_level(list, call.name_index));
+    certain.map(|call| list.span(call.name_index).start).collect()
+}
+
+/// Returns true if only inline modules enclose the token `at`. Inside a macro such as `cfg_if!`,
+/// the gates do not tell when code is compiled.
+pub fn is_at_module_level(list: &TokenList<'_>, at: usize) -> bool {
+    let mut groups = std::iter::successors(list.enclosing(at), |&open| list.enclosing(open));
+    groups.all(|open| list.is(open.wrapping_sub(2), "mod"))
+}
+
 fn end_of_attributed(list: &TokenList<'_>, hash: usize) -> usize {
     let item = list.item(hash);
     if ITEMS.contains(&list.text(item.keyword)) {

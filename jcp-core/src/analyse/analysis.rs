@@ -1,0 +1,154 @@
+//! [`Analysis`], the sources to look at.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::select::Plan;
+use crate::parse::Document;
+use crate::support::threads::on_large_stack;
+use crate::syntax::FileType;
+use crate::{Diagnostic, FeatureRule, Options, Result, Settings};
+
+/// The sources to look at, and how their features depend on each other.
+#[non_exhaustive]
+pub struct Analysis {
+    /// Each feature, with the features that it turns on.
+    pub features: BTreeMap<String, Vec<String>>,
+    /// A file with up to this many features and cfgs is tried in every combination: 10 by default,
+    /// and at most 20. Lint tries one with more in all pairs, and once for each branch.
+    pub bound: usize,
+    /// Whether every name that nothing defines is taken for a feature.
+    pub infer_features: bool,
+    /// The feature sets that the package allows.
+    pub feature_rules: Vec<FeatureRule>,
+    /// Whether the matrix also covers each pair of conditions within a file.
+    pub pairs: bool,
+    /// Whether the planned builds compile the tests too, so that `cfg(test)` is both on and off.
+    pub builds_tests: bool,
+    /// For each source, the `cfg(…)`s around each use of it in plain code.
+    ///
+    /// A tree's file is named by its path from `OUT_DIR`, and a macro's by its usage variable.
+    #[doc(hidden)]
+    pub entries: BTreeMap<String, Vec<Vec<String>>>,
+    /// The `cfg(…)`s around each `compile_error!` of plain code. The matrix plans no build in which
+    /// all those of one list hold.
+    #[doc(hidden)]
+    pub compile_errors: Vec<Vec<String>>,
+    pub(super) subjects: Vec<Subject>,
+    trees: usize,
+    pub(super) diagnostics: Vec<Diagnostic>,
+}
+
+/// One source to look at: a file of a tree, the file of a macro call, or a `#[conditioned]` item.
+pub(super) struct Subject {
+    /// Its key in [`Analysis::entries`].
+    pub name: String,
+    pub document: Arc<Document>,
+    pub output: PathBuf,
+    pub options: Options,
+    /// Files of one tree share their globals.
+    pub tree: usize,
+    pub is_rust: bool,
+    /// Whether the real build has closures that are missing here.
+    pub lacks_closures: bool,
+}
+
+impl Default for Analysis {
+    fn default() -> Self {
+        Self {
+            features: BTreeMap::new(),
+            bound: 10,
+            infer_features: false,
+            feature_rules: Vec::new(),
+            pairs: false,
+            builds_tests: false,
+            entries: BTreeMap::new(),
+            compile_errors: Vec::new(),
+            subjects: Vec::new(),
+            trees: 0,
+            diagnostics: Vec::new(),
+        }
+    }
+}
+
+impl Analysis {
+    /// Adds the files that `settings` select.
+    ///
+    /// With `lacks_closures`, a variant that needs a missing extension is a warning, not an error.
+    pub fn add_tree(&mut self, settings: &Settings, lacks_closures: bool) -> Result<()> {
+        let plan = Plan::new(settings, None)?;
+        self.trees += 1;
+        let folder = settings.output.clone().unwrap_or_default();
+        on_large_stack(plan.workers(settings).stack, || {
+            self.diagnostics.extend(plan.diagnostics.into_iter().chain(plan.advice));
+            for file in &plan.files {
+                match file.parse() {
+                    Ok(None) => {}
+                    Ok(Some(document)) => self.subjects.push(Subject {
+                        name: folder.join(&file.outputs[0]).to_string_lossy().replace('\\', "/"),
+                        document,
+                        output: file.outputs[0].clone(),
+                        options: Options::clone(&file.options),
+                        tree: self.trees,
+                        is_rust: file.file_type() == FileType::Rust,
+                        lacks_closures,
+                    }),
+                    Err(error) => self.diagnostics.push(error),
+                }
+            }
+        })
+    }
+
+    /// Adds one file that belongs to no tree. It has the type `fallback` if its extension is unknown.
+    pub(crate) fn add_file(
+        &mut self,
+        path: &Path,
+        options: Options,
+        fallback: FileType,
+        name: String,
+    ) -> Result<()> {
+        let parse = || crate::evaluate::Cache::default().document(path, &options, fallback);
+        let document = on_large_stack(options.limits.stack_size(), parse)?;
+        self.add_document(document, options, fallback == FileType::Rust, name);
+        Ok(())
+    }
+
+    pub(crate) fn add_document(
+        &mut self,
+        document: Result<Arc<Document>>,
+        options: Options,
+        is_rust: bool,
+        name: String,
+    ) {
+        self.trees += 1;
+        match document {
+            Ok(document) => self.subjects.push(Subject {
+                name,
+                output: document.path.file_name().unwrap_or_default().into(),
+                document,
+                options,
+                tree: self.trees,
+                is_rust,
+                lacks_closures: false,
+            }),
+            Err(error) => self.diagnostics.push(error),
+        }
+    }
+
+    /// The errors and warnings from selecting and parsing the files.
+    #[doc(hidden)]
+    pub fn unparsed(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+
+    /// Whether nothing was added.
+    pub fn is_empty(&self) -> bool {
+        self.subjects.is_empty() && self.diagnostics.is_empty()
+    }
+
+    /// How many variants of one source may be expanded to find its exact conditions.
+    pub(super) fn max_expansions(&self) -> usize {
+        1 << self.bound.clamp(12, 20)
+    }
+}

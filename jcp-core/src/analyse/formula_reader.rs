@@ -1,0 +1,126 @@
+//! Reads an expression as a formula over features and cfgs, without evaluating it.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use super::logic::{Atom, Formula, Logic};
+use crate::options::TokenState;
+use crate::parse::Document;
+use crate::parse::expr::{Expr, FragmentParser, NameId, Names, Opcode, Operator};
+use crate::support::diagnostic::Span;
+use crate::{Options, Value};
+
+pub(super) struct FormulaReader<'a> {
+    pub options: &'a Options,
+    pub logic: &'a mut Logic,
+    /// The names, in lower case, that any source assigns.
+    pub variables: &'a BTreeSet<String>,
+    /// The atoms of all expressions read so far.
+    pub atoms: BTreeSet<Atom>,
+    /// The names in them that are neither a jcp token nor a variable.
+    pub undeclared: BTreeSet<String>,
+}
+
+impl<'a> FormulaReader<'a> {
+    pub fn new(
+        options: &'a Options,
+        logic: &'a mut Logic,
+        variables: &'a BTreeSet<String>,
+    ) -> Self {
+        Self { options, logic, variables, atoms: BTreeSet::new(), undeclared: BTreeSet::new() }
+    }
+
+    /// Runs the instructions of `expr` on formulas instead of values.
+    pub fn read(&mut self, expr: &Expr, document: &Document) -> Formula {
+        let mut stack = Vec::new();
+        for instruction in &expr.instructions {
+            let mut pop = || stack.pop().unwrap_or(Formula::Opaque);
+            let formula = match &instruction.opcode {
+                Opcode::ShortCircuit { .. } => continue,
+                Opcode::Push(Value::Bool(value)) => Formula::Constant(*value),
+                Opcode::Token(token) => self.token(token),
+                Opcode::Cfg(cfg) => Formula::Atom(self.logic.atom(cfg)),
+                Opcode::Load(name) | Opcode::Defined(name) => self.name(*name, document),
+                Opcode::Not => pop().not(),
+                Opcode::Binary(operator) => {
+                    let right = pop();
+                    joined(*operator, pop(), right)
+                }
+                other => {
+                    (0..other.operands()).for_each(|_| drop(pop()));
+                    Formula::Opaque
+                }
+            };
+            if let Formula::Atom(atom) = formula {
+                self.atoms.insert(atom);
+            }
+            stack.push(formula);
+        }
+        stack.pop().unwrap_or(Formula::Opaque)
+    }
+
+    /// Reads the `cfg(…)` of a Rust attribute. A predicate that jcp cannot parse is opaque.
+    pub fn read_attribute(&mut self, text: &str, document: &Document) -> Rc<Formula> {
+        let text = &text.replace(['\n', '\r'], " ");
+        let mut parser =
+            FragmentParser { text, syntax: &document.syntax, names: &mut Names::default() };
+        // A predicate loads no names. Their ids would not fit the document's table.
+        let expr = parser.inner(Span::new(0, text.len())).ok().filter(|expr| {
+            !expr.instructions.iter().any(|step| matches!(step.opcode, Opcode::Load(_)))
+        });
+
+        // rustc reads the attribute, so the expansion does not depend on its atoms.
+        let atoms = std::mem::take(&mut self.atoms);
+        let formula = expr.map_or(Formula::Opaque, |expr| self.read(&expr, document));
+        self.atoms = atoms;
+        Rc::new(formula)
+    }
+
+    /// A jcp token that a setting fixes is opaque, because another build may set it otherwise.
+    fn token(&mut self, token: &str) -> Formula {
+        match self.options.tokens.state(token) {
+            Some(TokenState::FromCfg) => Formula::Atom(self.logic.feature(token)),
+            Some(TokenState::Known(_)) | None => Formula::Opaque,
+        }
+    }
+
+    fn name(&mut self, id: NameId, document: &Document) -> Formula {
+        let name = &document.names.all[id];
+        if self.variables.contains(&name.key)
+            || self.options.defines.contains(&name.key)
+            || name.special.is_some()
+        {
+            return Formula::Opaque;
+        }
+
+        let Ok(Some(token)) = self.options.tokens.spelled(&name.written) else {
+            if name.owner.is_none() {
+                self.undeclared.insert(name.written.clone());
+            }
+            return Formula::Opaque;
+        };
+        let mut providers = self.options.extensions.providers.iter();
+        let is_provided = providers.any(|provider| !matches!(provider(&name.key), Ok(None)));
+        if is_provided { Formula::Opaque } else { self.token(token) }
+    }
+}
+
+/// Chains stay flat, so that a long one does not make a deep formula.
+fn joined(operator: Operator, left: Formula, right: Formula) -> Formula {
+    let mut parts = match (operator, left) {
+        (Operator::And, Formula::All(parts)) | (Operator::Or, Formula::Any(parts)) => parts,
+        (Operator::Xor | Operator::NotEqual | Operator::Equal, Formula::Odd(parts)) => parts,
+        (_, left) => vec![Rc::new(left)],
+    };
+    parts.push(Rc::new(right));
+    match operator {
+        Operator::And => Formula::All(parts),
+        Operator::Or => Formula::Any(parts),
+        Operator::Xor | Operator::NotEqual => Formula::Odd(parts),
+        Operator::Equal => {
+            parts.push(Rc::new(Formula::Constant(true)));
+            Formula::Odd(parts)
+        }
+        _ => Formula::Opaque,
+    }
+}
