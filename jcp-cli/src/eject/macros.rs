@@ -9,7 +9,7 @@ use jcp_core::__private::{
 use jcp_core::{Diagnostic, Kind, Location};
 
 use super::{Ejector, as_operand, chooser};
-use crate::plain::Merged;
+use crate::plain::PlainOutput;
 use crate::report::Outcome;
 
 impl Ejector<'_> {
@@ -63,8 +63,8 @@ impl Ejector<'_> {
             analysis.add_item(file, site, options)?;
             let code =
                 match self.merge(&analysis, Placement::InPlace, &|_| true)?.into_values().next() {
-                    Some(Merged::Rust(code)) => code,
-                    Some(Merged::Files(_)) | None => String::new(),
+                    Some(PlainOutput::Rust(code)) => code,
+                    Some(PlainOutput::Files(_)) | None => String::new(),
                 };
             edits.push(Edit {
                 span: Span::new(site.item.start, site.end),
@@ -123,11 +123,11 @@ impl Ejector<'_> {
         let placement =
             if is_text { Placement::InPlace } else { Placement::Macro { package: root } };
         Ok(match self.merge(&analysis, placement, &|_| !is_text)?.into_values().next() {
-            Some(Merged::Files(alternatives)) => {
+            Some(PlainOutput::Files(alternatives)) => {
                 let name = Path::new("src").join(call.path.file_name().unwrap_or_default());
                 chooser("include_str", &self.add_alternatives(&name, alternatives), from)
             }
-            Some(Merged::Rust(code)) => {
+            Some(PlainOutput::Rust(code)) => {
                 // A macro makes `#[path]` absolute.
                 let up = relative_path(from.parent().unwrap_or(from), Path::new(""))
                     .to_string_lossy()

@@ -9,14 +9,14 @@ mod trees;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::{Placement, explore, relative_path};
+use jcp_core::__private::{Placement, relative_path};
 use jcp_core::analyse::Analysis;
-use jcp_core::{Diagnostic, Kind, Options, Result, Severity, Value};
+use jcp_core::{Diagnostic, Kind, Options, Result, Value};
 
 pub(crate) use self::manifest::{Layout, workspace_manifest};
 use crate::arguments::cargo::FixedValues;
 use crate::format::FormatError;
-use crate::plain::{Alternative, Merged, MergedSource};
+use crate::plain::{Alternative, PlainOutput};
 use crate::report::{Outcome, Reporter};
 use crate::workspace::Member;
 
@@ -102,35 +102,11 @@ impl Ejector<'_> {
         analysis: &Analysis,
         placement: Placement<'_>,
         is_rust: &(dyn Fn(&Path) -> bool + Sync),
-    ) -> Result<BTreeMap<PathBuf, Merged>> {
-        if let Some(error) = analysis.unparsed().iter().find(|problem| problem.is_error()) {
-            return Err(error.clone());
-        }
-        let sources: Result<Vec<(PathBuf, MergedSource)>> =
-            explore(analysis, placement, |variants| {
-                (0..variants.count())
-                    .map(|subject| {
-                        Ok((
-                            variants.source(subject).to_owned(),
-                            crate::plain::merge(variants, subject, is_rust)?,
-                        ))
-                    })
-                    .collect()
-            })?;
+    ) -> Result<BTreeMap<PathBuf, PlainOutput>> {
         let mut outputs = BTreeMap::new();
-        for (source, merged) in sources? {
-            if let Some(count) = merged.sampled {
-                let message = format!(
-                    "`{}` depends on {count} features and cfgs, more than the bound of {}: a sample of {} combinations was checked",
-                    source.display(),
-                    analysis.bound,
-                    merged.checked
-                );
-                self.reporter.messages([
-                    &Diagnostic::new(Kind::Limit, message).with_severity(Severity::Note)
-                ]);
-            }
-            self.checked += merged.checked;
+        for merged in crate::plain::convert(analysis, placement, is_rust)? {
+            self.reporter.messages(&merged.warnings);
+            self.checked += merged.variants;
             // Rust parts that are only included go too. Data files stay, since other code may read them.
             let parts = merged
                 .inputs

@@ -10,7 +10,7 @@ use jcp_core::__private::{
 use jcp_core::{Change, Diagnostic, Kind, Location, Silent, Target};
 
 use super::{Choice, Content, Ejector, as_operand, chooser};
-use crate::plain::Merged;
+use crate::plain::PlainOutput;
 use crate::report::Outcome;
 use crate::workspace::SourceTree;
 
@@ -126,7 +126,7 @@ impl Ejector<'_> {
 
     fn place(
         &mut self,
-        outputs: BTreeMap<PathBuf, Merged>,
+        outputs: BTreeMap<PathBuf, PlainOutput>,
         inlined: &BTreeSet<PathBuf>,
         uses: &[Use],
         folder: &Path,
@@ -136,8 +136,8 @@ impl Ejector<'_> {
         let mut choices = BTreeMap::new();
         for (output, merged) in outputs {
             match merged {
-                Merged::Rust(text) => _ = code.insert(output, text),
-                Merged::Files(alternatives) => {
+                PlainOutput::Rust(text) => _ = code.insert(output, text),
+                PlainOutput::Files(alternatives) => {
                     _ = choices.insert(
                         folder.join(&output),
                         self.add_alternatives(&folder.join(&output), alternatives),
@@ -206,11 +206,11 @@ impl Ejector<'_> {
 /// Whether an output's code can stand in place of each `include!` of it, and still find its files.
 fn is_inlined(
     output: &Path,
-    outputs: &BTreeMap<PathBuf, Merged>,
+    outputs: &BTreeMap<PathBuf, PlainOutput>,
     uses: &[Use],
     folder: &Path,
 ) -> bool {
-    let Some(Merged::Rust(text)) = outputs.get(output) else { return false };
+    let Some(PlainOutput::Rust(text)) = outputs.get(output) else { return false };
     let list = TokenList::new(text);
     let names_files = !declarations(text).is_empty()
         || list.macro_calls().iter().any(|call| {
@@ -222,10 +222,10 @@ fn is_inlined(
             && ["lib.rs", "main.rs", "mod.rs"].iter().any(|root| used.file.ends_with(root))
     };
     let is_module = outputs.values().any(|other| match other {
-        Merged::Rust(text) => declarations(text)
+        PlainOutput::Rust(text) => declarations(text)
             .iter()
             .any(|module| output.file_stem().is_some_and(|stem| *stem == *module.name)),
-        Merged::Files(_) => false,
+        PlainOutput::Files(_) => false,
     });
     let mut own = uses.iter().filter(|used| used.output == output).peekable();
     own.peek().is_some() && own.all(|used| !names_files || is_beside(used)) && !is_module
