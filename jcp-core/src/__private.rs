@@ -18,12 +18,12 @@ pub use crate::syntax::rust::{Scanner, Token, TokenKind, TokenList};
 #[cfg(feature = "analysis")]
 pub use crate::{
     analyse::compiled::{Compilation, SourceRange},
+    analyse::dependencies::{Decision, DecisionId, TracePosition},
     analyse::inspect::{Depth, Inspection, inspect},
+    analyse::logic::{Condition, Logic},
     analyse::macro_sources::inspect_item,
     analyse::placement::{Placement, explore},
     analyse::suspicious_markers::CfgUse,
-    analyse::dependencies::{Decision, DecisionId, TracePosition},
-    analyse::logic::{Condition, Logic},
     analyse::variant_space::{CfgSet, Variant, VariantSpace},
     cargo::features::FeatureRequest,
     evaluate::Evaluated,

@@ -43,7 +43,8 @@ pub(super) fn checked(
         tokens_under(&variant.cfgs).zip(call).is_some_and(|(found, call)| found.contains(&call))
     });
 
-    let renamed = merged.replace(CFG_ATTR, "cfg_attr").replace(CFG_BLOCK, "cfg").replace(CFG, "cfg");
+    let renamed =
+        merged.replace(CFG_ATTR, "cfg_attr").replace(CFG_BLOCK, "cfg").replace(CFG, "cfg");
     Ok((has_same_tokens && has_errors).then_some(renamed))
 }
 

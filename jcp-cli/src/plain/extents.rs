@@ -106,7 +106,9 @@ fn fit(range: &Positions, list: &List) -> Fit {
             return fit(range, inner);
         }
         let cuts_attribute = |border| node_across(border, &node.attributes).is_some();
-        if range.end <= node.position && !cuts_attribute(&range.start) && !cuts_attribute(&range.end)
+        if range.end <= node.position
+            && !cuts_attribute(&range.start)
+            && !cuts_attribute(&range.end)
         {
             return Fit::Attributes(positions_of(node, list));
         }

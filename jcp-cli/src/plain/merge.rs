@@ -132,7 +132,8 @@ impl<'m> Merger<'m, '_, '_> {
             match variant.outputs.get(output).and_then(|written| written.outline.as_ref()) {
                 Some(outline) => {
                     roots.push(Seen { variant, value: &outline.root });
-                    trailer = std::cmp::max_by_key(trailer, &outline.trailer, |text| text.trim().len());
+                    trailer =
+                        std::cmp::max_by_key(trailer, &outline.trailer, |text| text.trim().len());
                 }
                 None => context = logic.without(context, variant.whole),
             }
@@ -164,7 +165,12 @@ impl<'m> Merger<'m, '_, '_> {
     }
 
     /// The forms that one node has, each with where it has that form.
-    fn groups(&mut self, lists: &[Seen<'m, List>], key: Key<'_>, context: Condition) -> Vec<Group<'m>> {
+    fn groups(
+        &mut self,
+        lists: &[Seen<'m, List>],
+        key: Key<'_>,
+        context: Condition,
+    ) -> Vec<Group<'m>> {
         let logic = self.space.logic();
         let (position, _) = key;
         let mut groups = Vec::<Group<'m>>::new();
@@ -206,7 +212,8 @@ impl<'m> Merger<'m, '_, '_> {
         }
 
         let mut merged = |select: &dyn Fn(&'m Node) -> &'m List| {
-            let list = |seen: &Seen<'m, Node>| Seen { variant: seen.variant, value: select(seen.value) };
+            let list =
+                |seen: &Seen<'m, Node>| Seen { variant: seen.variant, value: select(seen.value) };
             self.list(&Vec::from_iter(group.nodes.iter().map(list)), group.condition)
         };
         let attributes = merged(&|node| &node.attributes)?;
@@ -217,12 +224,17 @@ impl<'m> Merger<'m, '_, '_> {
             code += &inside;
         }
 
-        let text = with_condition(node, &attributes, &code, self.predicate(group.condition, context)?);
+        let text =
+            with_condition(node, &attributes, &code, self.predicate(group.condition, context)?);
         let text = match node.form {
             // Spaces at the end of a doc comment are a part of it.
             Form::Attribute => format!("{}{text}\n", node.lead.trim_start()),
             Form::Item if is_copy => format!("\n\n{}{text}{}", node.lead.trim_start(), node.tail),
-            Form::Item | Form::Statement | Form::Listed | Form::Expression | Form::InnerAttribute => {
+            Form::Item
+            | Form::Statement
+            | Form::Listed
+            | Form::Expression
+            | Form::InnerAttribute => {
                 format!("{}{text}{}", node.lead, node.tail)
             }
         };
@@ -260,7 +272,8 @@ fn with_condition(
     code: &str,
     predicate: Option<String>,
 ) -> String {
-    let (docs, others) = attributes.split_at(attributes.iter().take_while(|each| each.is_doc).count());
+    let (docs, others) =
+        attributes.split_at(attributes.iter().take_while(|each| each.is_doc).count());
     let docs = joined(docs);
     let others = joined(others);
     let comma = if node.form == Form::Listed { "," } else { "" };

@@ -44,7 +44,8 @@ impl Finder<'_> {
         if form == Form::Listed && self.list.is(tokens.end - 1, ",") {
             tokens.end -= 1;
         }
-        let is_tail = form == Form::Statement && !matches!(self.list.text(tokens.end - 1), ";" | "}");
+        let is_tail =
+            form == Form::Statement && !matches!(self.list.text(tokens.end - 1), ";" | "}");
         self.found.entry(tokens.start).or_insert(Found { form, tokens, is_tail });
     }
 }

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use jcp_core::__private::{
-    Call, CallKind, SourceFile, TokenList, compile_errors, declarations, gates, inline_folder, is_at_module_level, out_dir_uses,
-    real_path, string_value,
+    Call, CallKind, SourceFile, TokenList, compile_errors, declarations, gates, inline_folder,
+    is_at_module_level, out_dir_uses, real_path, string_value,
 };
 
 use super::member::Member;

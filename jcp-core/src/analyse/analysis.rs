@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::select::Plan;
 use crate::parse::Document;
+use crate::select::Plan;
 use crate::support::threads::on_large_stack;
 use crate::syntax::FileType;
 use crate::{Diagnostic, FeatureRule, Options, Result, Settings};

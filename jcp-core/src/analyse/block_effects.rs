@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
+use crate::Options;
 use crate::evaluate::Cache;
 use crate::parse::expr::{Expr, Opcode};
 use crate::parse::{Command, Document, Effect, NodeId, NodeKind, Special};
 use crate::support::paths;
-use crate::Options;
 
 /// Includes are followed this deep and this often. A file may include itself under a condition.
 pub(super) const MAX_INCLUDE_DEPTH: usize = 16;
@@ -61,7 +61,9 @@ impl BlockEffects {
                     self.includes += 1;
                     let may_follow = depth < MAX_INCLUDE_DEPTH && self.includes < MAX_INCLUDES;
                     match included(path, document, options, cache).filter(|_| may_follow) {
-                        Some(part) => self.add(&part, 0..part.nodes.len(), options, cache, depth + 1),
+                        Some(part) => {
+                            self.add(&part, 0..part.nodes.len(), options, cache, depth + 1)
+                        }
                         None => self.steers_later_code = true,
                     }
                 }

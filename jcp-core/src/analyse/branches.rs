@@ -219,10 +219,13 @@ impl BranchReader<'_> {
             }
             Command::ExitIf(test) => {
                 let taken =
-                    [context.path.clone(), vec![Rc::new(self.formulas.read(test, document))]].concat();
+                    [context.path.clone(), vec![Rc::new(self.formulas.read(test, document))]]
+                        .concat();
                 context.not_exited.push(Rc::new(Formula::All(taken).not()));
             }
-            Command::Abort(_) => context.not_exited.push(Rc::new(Formula::All(context.path.clone()).not())),
+            Command::Abort(_) => {
+                context.not_exited.push(Rc::new(Formula::All(context.path.clone()).not()))
+            }
             Command::Include(path) => {
                 self.includes += 1;
                 let may_follow = depth < MAX_INCLUDE_DEPTH && self.includes <= MAX_INCLUDES;

@@ -400,7 +400,9 @@ fn block_of(document: &Document, start: NodeId) -> Range<NodeId> {
     loop {
         match document.nodes[last].kind {
             NodeKind::If { next, .. } | NodeKind::Else { next, .. } => last = next,
-            NodeKind::Elif { end, .. } | NodeKind::While { end, .. } | NodeKind::For { end, .. } => {
+            NodeKind::Elif { end, .. }
+            | NodeKind::While { end, .. }
+            | NodeKind::For { end, .. } => {
                 return start..end + 1;
             }
             NodeKind::FileToken(_) => return start..document.nodes.len(),

@@ -99,7 +99,8 @@ impl Analysis {
 impl<'a> Explorer<'a> {
     fn new(analysis: &'a Analysis, relocation: Option<&'a dyn Relocate>) -> Self {
         let subjects = &analysis.subjects;
-        let has_first_pass = |&index: &usize| subjects[index].document.pass_requirements().first_pass;
+        let has_first_pass =
+            |&index: &usize| subjects[index].document.pass_requirements().first_pass;
         let mut explorer = Self {
             analysis,
             logic: Logic::default(),
@@ -238,7 +239,8 @@ impl<'a> Explorer<'a> {
         let document = &self.analysis.subjects[index].document;
         let condition =
             if expansion.switched_off { dependencies.whole } else { dependencies.first_pass };
-        let key = BranchKey::new(document, if expansion.switched_off { NO_FILE } else { WHOLE_FILE });
+        let key =
+            BranchKey::new(document, if expansion.switched_off { NO_FILE } else { WHOLE_FILE });
         dependencies.branches.push(TakenBranch { key, frames: Vec::new(), condition });
         (expansion, dependencies)
     }

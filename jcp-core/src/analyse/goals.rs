@@ -108,18 +108,19 @@ fn explore(explorer: &mut Explorer<'_>, index: usize) -> Explored {
     let mut taken = BTreeMap::<BranchKey, BTreeMap<Vec<usize>, Condition>>::new();
     let mut rejected = Condition::NEVER;
     let mut has_failed = false;
-    let is_complete = explorer.each_case(index, explorer.rules, &mut |explorer, _, expansion, dependencies| {
-        if is_rejection(&expansion) {
-            rejected = explorer.logic.or(rejected, dependencies.last);
-        } else {
-            has_failed |= expansion.error().is_some();
-        }
-        for branch in dependencies.branches {
-            let iterations = taken.entry(branch.key).or_default();
-            let known = iterations.entry(branch.frames).or_insert(Condition::NEVER);
-            *known = explorer.logic.or(*known, branch.condition);
-        }
-    });
+    let is_complete =
+        explorer.each_case(index, explorer.rules, &mut |explorer, _, expansion, dependencies| {
+            if is_rejection(&expansion) {
+                rejected = explorer.logic.or(rejected, dependencies.last);
+            } else {
+                has_failed |= expansion.error().is_some();
+            }
+            for branch in dependencies.branches {
+                let iterations = taken.entry(branch.key).or_default();
+                let known = iterations.entry(branch.frames).or_insert(Condition::NEVER);
+                *known = explorer.logic.or(*known, branch.condition);
+            }
+        });
     Explored { taken, rejected, is_complete: is_complete && !has_failed }
 }
 

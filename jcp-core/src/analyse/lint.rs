@@ -5,8 +5,8 @@ use std::hash::{DefaultHasher, Hasher};
 use std::ops::Range;
 
 use super::analysis::Analysis;
-use super::combinations;
 use super::branches::{Branch, Side};
+use super::combinations;
 use super::explorer::Explorer;
 use super::logic::{Assignment, Condition, Formulas, State};
 use crate::evaluate::{BranchKey, RuleTrace};
@@ -151,7 +151,12 @@ struct SubjectLint<'a> {
 }
 
 impl SubjectLint<'_> {
-    fn check(&mut self, explorer: &mut Explorer<'_>, variant: &Assignment, mut expansion: Expansion) {
+    fn check(
+        &mut self,
+        explorer: &mut Explorer<'_>,
+        variant: &Assignment,
+        mut expansion: Expansion,
+    ) {
         self.lint.variants += 1;
         self.taken.append(&mut expansion.trace);
         for (key, mut rule) in std::mem::take(&mut expansion.rules) {
@@ -160,7 +165,9 @@ impl SubjectLint<'_> {
         }
 
         let is_warning = |found: &&Diagnostic| !found.is_error() && found.kind() != Kind::Directive;
-        for warning in expansion.advice.iter().chain(expansion.diagnostics.iter().filter(is_warning)) {
+        for warning in
+            expansion.advice.iter().chain(expansion.diagnostics.iter().filter(is_warning))
+        {
             self.lint.add(warning.clone());
         }
         self.has_failed |= expansion.error().is_some_and(|error| error.kind() != Kind::Directive);
@@ -217,9 +224,10 @@ impl SubjectLint<'_> {
             explorer.analysis.bound
         );
         let rules = explorer.rules;
-        let is_complete = explorer.each_case(self.index, rules, &mut |explorer, variant, expansion, _| {
-            self.check(explorer, variant, expansion)
-        });
+        let is_complete =
+            explorer.each_case(self.index, rules, &mut |explorer, variant, expansion, _| {
+                self.check(explorer, variant, expansion)
+            });
         self.lint.add(Diagnostic::new(Kind::Limit, message).with_severity(Severity::Note));
         is_complete
     }

@@ -252,7 +252,11 @@ impl<'a> Planner<'a> {
             if logic.is_possible(unchanged) {
                 condition = unchanged;
             } else {
-                differences.push(if on { format!("cfg(not({cfg}))") } else { format!("cfg({cfg})") });
+                differences.push(if on {
+                    format!("cfg(not({cfg}))")
+                } else {
+                    format!("cfg({cfg})")
+                });
             }
         }
         differences.reverse();

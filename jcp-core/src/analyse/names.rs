@@ -89,4 +89,3 @@ pub(super) fn used_as_booleans<'a>(
     let name = |operand| if let Operand::Undeclared(name) = operand { Some(name) } else { None };
     booleans.into_iter().filter_map(name).collect()
 }
-

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::logic::{Formulas, Formula};
+use super::logic::{Formula, Formulas};
 use crate::evaluate::BranchKey;
 use crate::support::diagnostic::Span;
 

@@ -226,10 +226,13 @@ impl Logic {
 
         let mut obeyed = Condition::ALWAYS;
         for cause in atoms.iter().rev().flat_map(|&atom| [State::off(atom), State::on(atom)]) {
-            let effects = self.with(&self.undecided(), [cause]).map_or(Condition::NEVER, |forced| {
-                let forced_state = |&atom: &Atom| Some(State { atom, on: forced[atom]? });
-                self.all(atoms.iter().rev().filter_map(forced_state).map(|state| self.state(state)))
-            });
+            let effects =
+                self.with(&self.undecided(), [cause]).map_or(Condition::NEVER, |forced| {
+                    let forced_state = |&atom: &Atom| Some(State { atom, on: forced[atom]? });
+                    self.all(
+                        atoms.iter().rev().filter_map(forced_state).map(|state| self.state(state)),
+                    )
+                });
             obeyed = self.and(obeyed, self.or(self.state(cause.opposite()), effects));
         }
         self.known_implications.borrow_mut().insert(atoms, obeyed);

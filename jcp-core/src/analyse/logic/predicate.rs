@@ -87,7 +87,8 @@ fn factored(mut products: Vec<Product>) -> Predicate {
         alternatives.push(Predicate::All(vec![Predicate::State(shared), factored(with)]));
         products = without;
     }
-    let all = |product: Product| Predicate::All(product.into_iter().map(Predicate::State).collect());
+    let all =
+        |product: Product| Predicate::All(product.into_iter().map(Predicate::State).collect());
     alternatives.extend(products.into_iter().map(all));
     Predicate::Any(alternatives)
 }
