@@ -113,7 +113,15 @@ impl Ejector<'_> {
                 .into_iter()
                 .filter(|input| input.extension().is_some_and(|extension| extension == "rs"));
             self.consumed.extend(parts.map(|part| relative_path(self.member.root(), &part)));
-            outputs.extend(merged.outputs);
+            self.consumed.insert(relative_path(self.member.root(), &merged.path));
+            for (name, output) in merged.outputs {
+                match (outputs.get_mut(&name), output) {
+                    (Some(PlainOutput::Rust(code)), PlainOutput::Rust(copy)) => {
+                        *code += &format!("\n\n{copy}")
+                    }
+                    (_, output) => _ = outputs.insert(name, output),
+                }
+            }
         }
         Ok(outputs)
     }

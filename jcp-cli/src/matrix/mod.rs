@@ -24,9 +24,20 @@ const TEST_TARGET_FLAGS: [&str; 7] =
 struct Build<'a> {
     member: &'a Member<'a>,
     features: &'a [String],
+    /// The named variants that it compiles.
+    variants: &'a [String],
 }
 
 impl Build<'_> {
+    /// Cargo's flags, followed by the names of the variants.
+    fn label(&self) -> String {
+        match self.variants {
+            [] => self.flags(),
+            [name] => format!("{} (variant `{name}`)", self.flags()),
+            names => format!("{} (variants `{}`)", self.flags(), names.join("`, `")),
+        }
+    }
+
     /// Cargo's flags, as a person would type them.
     fn flags(&self) -> String {
         let flags = format!("-p {} --no-default-features", self.member.package.name);
@@ -44,7 +55,8 @@ pub(crate) fn run(arguments: &Matrix, reporter: &mut Reporter) -> Outcome {
     let plans = plan_packages(&workspace, arguments, reporter)?;
     let mut builds = Vec::new();
     for Plan { member, matrix, .. } in &plans {
-        builds.extend(matrix.sets.iter().map(|features| Build { member, features }));
+        let sets = matrix.sets.iter().zip(&matrix.variants);
+        builds.extend(sets.map(|(features, variants)| Build { member, features, variants }));
     }
 
     let Some(command) = arguments.run else {
@@ -53,6 +65,12 @@ pub(crate) fn run(arguments: &Matrix, reporter: &mut Reporter) -> Outcome {
             reporter.print(format!("{:#}\n", plan_as_json(&builds, &planned)));
         } else {
             reporter.print(String::from_iter(builds.iter().map(|build| build.flags() + "\n")));
+            // Standard output holds only flags, since scripts pass its lines to Cargo.
+            for (number, build) in (1..).zip(&builds) {
+                if let [name] = build.variants {
+                    reporter.status(&format!("build {number} has only the variant `{name}`"));
+                }
+            }
             let summary = format!("{} builds take", builds.len());
             report_coverage(&planned, &summary, "no feature set reaches", reporter);
         }
@@ -113,7 +131,8 @@ fn report_coverage(
 ) {
     let uncovered = Vec::from_iter(matrices.iter().flat_map(|matrix| &matrix.uncovered));
     for branch in &uncovered {
-        let location = relative_location(branch);
+        let mut location = relative_location(branch).to_string();
+        location.extend(branch.variant.iter().map(|name| format!(": in the variant `{name}`")));
         let subject =
             if branch.is_off_side { "the off side of this condition" } else { "this branch" };
         reporter.status(&match branch.needs.as_deref() {
@@ -151,6 +170,7 @@ fn plan_as_json(builds: &[Build<'_>], matrices: &[&analyse::Matrix]) -> serde_js
             "package": build.member.package.name.as_str(),
             "features": build.features,
             "flags": build.flags(),
+            "variants": build.variants,
         })
     };
     let branch = |branch: &Uncovered| {
@@ -158,6 +178,7 @@ fn plan_as_json(builds: &[Build<'_>], matrices: &[&analyse::Matrix]) -> serde_js
             "location": json::location(&relative_location(branch)),
             "needs": branch.needs,
             "off_side": branch.is_off_side,
+            "variant": branch.variant,
         })
     };
     let uncovered = matrices.iter().flat_map(|matrix| &matrix.uncovered);
@@ -184,7 +205,7 @@ fn run_builds(
     let mut table = format!("result  cargo {command}\n");
     let mut failed = false;
     for build in builds {
-        reporter.status(&format!("cargo {command} {}", build.flags()));
+        reporter.status(&format!("cargo {command} {}", build.label()));
         let arguments = [&build.member.build_arguments(build.features), shared_arguments].concat();
         let mut invocation = Invocation::parse(command, &arguments);
         invocation.tracks_macros = true;
@@ -197,7 +218,7 @@ fn run_builds(
             Err(Failure::Status(_)) => false,
             other => other.map(|()| true)?,
         };
-        table += &format!("{:<8}{}\n", if passed { "ok" } else { "FAILED" }, build.flags());
+        table += &format!("{:<8}{}\n", if passed { "ok" } else { "FAILED" }, build.label());
         failed |= !passed;
     }
 

@@ -17,7 +17,7 @@ mod variants;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::{Placement, VariantSpace, explore};
+use jcp_core::__private::{Placement, VariantSpace, explore_each};
 use jcp_core::analyse::Analysis;
 use jcp_core::{Diagnostic, Kind, Result};
 
@@ -52,6 +52,9 @@ pub(crate) struct Alternative {
 /// Converts each source of `analysis`, under the options that it was added with. `is_rust` tells
 /// the outputs that are merged into one text from those that get a file for each variant.
 ///
+/// A macro with the argument `variants` gives one result for each of its copies, in their order.
+/// A copy's code is under its `when`, and the caller joins the copies.
+///
 /// Fails if a variant has an error other than an `//#error`, or if the result could not be exact.
 pub(crate) fn convert(
     analysis: &Analysis,
@@ -61,7 +64,7 @@ pub(crate) fn convert(
     if let Some(error) = analysis.unparsed().iter().find(|problem| problem.is_error()) {
         return Err(error.clone());
     }
-    explore(analysis, placement, |space| convert_source(space, is_rust))
+    explore_each(analysis, placement, |space| convert_source(space, is_rust))
 }
 
 fn convert_source(

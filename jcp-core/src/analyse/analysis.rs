@@ -1,7 +1,7 @@
 //! [`Analysis`], the sources to look at.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::parse::Document;
@@ -9,6 +9,12 @@ use crate::select::Plan;
 use crate::support::threads::on_large_stack;
 use crate::syntax::FileType;
 use crate::{Diagnostic, FeatureRule, Options, Result, Settings};
+
+/// A million variants of one source take minutes to expand.
+pub(super) const MAX_BOUND: usize = 20;
+
+/// However low the bound is, a source may be expanded 4,096 times to find its exact conditions.
+const MIN_EXPANSION_BITS: usize = 12;
 
 /// The sources to look at, and how their features depend on each other.
 #[non_exhaustive]
@@ -52,6 +58,13 @@ pub(super) struct Subject {
     pub is_rust: bool,
     /// Whether the real build has closures that are missing here.
     pub lacks_closures: bool,
+}
+
+impl Subject {
+    /// The named variant that this subject is a copy for.
+    pub fn variant(&self) -> Option<&str> {
+        self.options.variants.current.as_deref()
+    }
 }
 
 impl Default for Analysis {
@@ -100,21 +113,8 @@ impl Analysis {
         })
     }
 
-    /// Adds one file that belongs to no tree. It has the type `fallback` if its extension is unknown.
-    pub(crate) fn add_file(
-        &mut self,
-        path: &Path,
-        options: Options,
-        fallback: FileType,
-        name: String,
-    ) -> Result<()> {
-        let parse = || crate::evaluate::Cache::default().document(path, &options, fallback);
-        let document = on_large_stack(options.limits.stack_size(), parse)?;
-        self.add_document(document, options, fallback == FileType::Rust, name);
-        Ok(())
-    }
-
-    pub(crate) fn add_document(
+    /// Adds one source that belongs to no tree, or the error from parsing it.
+    pub(super) fn add_document(
         &mut self,
         document: Result<Arc<Document>>,
         options: Options,
@@ -132,6 +132,7 @@ impl Analysis {
                 is_rust,
                 lacks_closures: false,
             }),
+            Err(error) if self.diagnostics.contains(&error) => {}
             Err(error) => self.diagnostics.push(error),
         }
     }
@@ -149,6 +150,6 @@ impl Analysis {
 
     /// How many variants of one source may be expanded to find its exact conditions.
     pub(super) fn max_expansions(&self) -> usize {
-        1 << self.bound.clamp(12, 20)
+        1 << self.bound.clamp(MIN_EXPANSION_BITS, MAX_BOUND)
     }
 }

@@ -137,9 +137,11 @@ impl<'a> Tracker<'a> {
         for step in steps {
             match step {
                 Step::Asked { cfg, is_on } => self.answer(&cfg, is_on),
-                Step::Evaluated { at, .. } => {
+                Step::Evaluated { at, expr, .. } => {
                     let answers = std::mem::replace(&mut self.answers, Condition::ALWAYS);
-                    if node_at(&at).is_none_or(|id| matters_in_first_pass(&at.document, id)) {
+                    // A variant's `when` is no part of the document, and so has no node.
+                    let node = expr.and_then(|_| node_at(&at));
+                    if node.is_none_or(|id| matters_in_first_pass(&at.document, id)) {
                         self.found.whole = self.and(self.found.whole, answers);
                     }
                 }

@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::analysis::Analysis;
+use super::analysis::{Analysis, MAX_BOUND};
 use super::branches::{BranchReader, NO_FILE, SourceBranches, WHOLE_FILE};
+use super::combinations;
 use super::coverage::{Coverage, is_rejection};
 use super::dependencies::{Dependencies, Purpose, TakenBranch, Tracker};
 use super::formula_reader::FormulaReader;
@@ -245,6 +246,44 @@ impl<'a> Explorer<'a> {
         (expansion, dependencies)
     }
 
+    /// Calls `visit` with every combination of a subject's atoms or, beyond the bound, with
+    /// variants that hold every pair of them. Returns true if it was every combination.
+    pub fn each_combination(
+        &mut self,
+        index: usize,
+        visit: &mut dyn FnMut(&mut Self, &Assignment, Expansion),
+    ) -> bool {
+        // Expanding may show that the file tests more atoms. Then all is tried again with those.
+        loop {
+            let atoms = Vec::from_iter(self.sources[index].atoms.iter().copied());
+            let is_exhaustive = atoms.len() <= self.analysis.bound.min(MAX_BOUND);
+            let logic = &self.logic;
+            let completed = |variant: &Assignment, condition: Condition| {
+                logic.example(logic.and(logic.agreeing_with(variant), condition))
+            };
+            let variants = if is_exhaustive {
+                let mut all = combinations::all(logic, &atoms);
+                let rules = self.rules;
+                all.retain(|each| rules == Condition::ALWAYS || completed(each, rules).is_some());
+                all
+            } else {
+                let accepted = self.accepted(index);
+                combinations::pairs(logic, &atoms, &|variant| match accepted {
+                    Condition::ALWAYS => Some(variant.clone()),
+                    _ => completed(variant, accepted),
+                })
+            };
+
+            for variant in &variants {
+                let expansion = self.expand(index, variant, false);
+                visit(self, variant, expansion);
+            }
+            if self.sources[index].atoms.len() == atoms.len() {
+                return is_exhaustive;
+            }
+        }
+    }
+
     /// Calls `visit` with variants that together take each branch of a subject in every way that it
     /// can be taken where `allowed` holds. Returns false if that would take too many.
     pub fn each_case(
@@ -284,9 +323,7 @@ impl<'a> Explorer<'a> {
     ) -> (Expansion, Traces) {
         let oracle = || self.oracle.lock().unwrap_or_else(PoisonError::into_inner);
         let take_steps = || steps.map(StepTrace::take).unwrap_or_default();
-        let on =
-            assignment.iter().zip(&self.logic.atoms).filter(|(state, _)| **state == Some(true));
-        *oracle() = Oracle { on: on.map(|(_, cfg)| cfg.clone()).collect(), asked: BTreeSet::new() };
+        *oracle() = Oracle { on: self.logic.cfgs_of(assignment), asked: BTreeSet::new() };
 
         let subjects = &self.analysis.subjects;
         let passes = |index: usize| Passes {

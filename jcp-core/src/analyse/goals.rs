@@ -1,8 +1,8 @@
 //! The branches that the matrix must cover, each with the exact condition under which rustc gets it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::branches::{Branch, Side};
+use super::branches::{Branch, Side, WHOLE_FILE};
 use super::coverage::is_rejection;
 use super::explorer::Explorer;
 use super::formula_reader::FormulaReader;
@@ -19,6 +19,8 @@ pub(super) struct Goal {
     pub branch: Option<Branch>,
     /// The subjects that lead to it. There are none if no variant takes it.
     pub routes: Vec<Route>,
+    /// The named variant of each route. `None` stands for a subject that is in no variant.
+    pub variants: BTreeSet<Option<String>>,
     /// Whether routes may be missing, because a subject has errors or too many variants.
     pub is_incomplete: bool,
 }
@@ -37,6 +39,8 @@ pub(super) struct Goals {
     pub accepted: Condition,
     /// Holds where a `#[cfg(…)] compile_error!` fails the build.
     pub forbidden: Condition,
+    /// For each named variant, where rustc compiles some source in that variant.
+    pub variants: BTreeMap<String, Condition>,
 }
 
 /// What the variants of one subject have shown.
@@ -71,8 +75,11 @@ impl Goals {
                             key: key.clone(),
                             branch: branch.cloned(),
                             routes: Vec::new(),
+                            variants: BTreeSet::new(),
                             is_incomplete: !found.is_complete,
                         });
+                        let variant = explorer.analysis.subjects[subject].variant();
+                        goal.variants.insert(variant.map(str::to_owned));
                         goal.routes.push(Route { subject, condition });
                     }
                 }
@@ -94,14 +101,35 @@ impl Goals {
                         key: key.clone(),
                         branch: Some(branch.clone()),
                         routes: Vec::new(),
+                        variants: BTreeSet::new(),
                         is_incomplete: !found.is_complete,
                     };
                     goals.insert((key.clone(), Condition::NEVER), goal);
                 }
             }
         }
-        Self { all: goals.into_values().collect(), guards, accepted, forbidden }
+
+        let variants = variant_conditions(explorer, &explored, &guards);
+        Self { all: goals.into_values().collect(), guards, accepted, forbidden, variants }
     }
+}
+
+fn variant_conditions(
+    explorer: &Explorer<'_>,
+    explored: &[Explored],
+    guards: &[Condition],
+) -> BTreeMap<String, Condition> {
+    let logic = &explorer.logic;
+    let mut variants = BTreeMap::new();
+    for (index, subject) in explorer.analysis.subjects.iter().enumerate() {
+        let Some(name) = subject.variant() else { continue };
+        let whole_file = explored[index].taken.get(&BranchKey::new(&subject.document, WHOLE_FILE));
+        let is_on = logic.any(whole_file.into_iter().flat_map(BTreeMap::values).copied());
+
+        let known = variants.entry(name.to_owned()).or_insert(Condition::NEVER);
+        *known = logic.or(*known, logic.and(is_on, guards[index]));
+    }
+    variants
 }
 
 fn explore(explorer: &mut Explorer<'_>, index: usize) -> Explored {

@@ -6,9 +6,8 @@ use std::ops::Range;
 
 use super::analysis::Analysis;
 use super::branches::{Branch, Side};
-use super::combinations;
 use super::explorer::Explorer;
-use super::logic::{Assignment, Condition, Formulas, State};
+use super::logic::{Assignment, Formulas, State};
 use crate::evaluate::{BranchKey, RuleTrace};
 use crate::syntax::FileType;
 use crate::{Diagnostic, Expansion, Kind, Output, Result, Severity};
@@ -75,7 +74,7 @@ impl Analysis {
         self.with_explorer(None, |explorer| {
             let mut lint = Lint {
                 diagnostics: self.diagnostics.clone(),
-                files: self.subjects.len(),
+                files: BTreeSet::from_iter(self.subjects.iter().map(|subject| &subject.name)).len(),
                 variants: 0,
             };
             let mut findings = Findings::default();
@@ -180,40 +179,6 @@ impl SubjectLint<'_> {
         }
     }
 
-    /// Checks every combination of the subject's atoms or, beyond the bound, every pair of them.
-    /// Returns true if it was every combination.
-    fn check_combinations(&mut self, explorer: &mut Explorer<'_>) -> bool {
-        // Expanding may show that the file asks for more atoms. Then all is tried again with those.
-        loop {
-            let atoms = Vec::from_iter(explorer.sources[self.index].atoms.iter().copied());
-            let is_exhaustive = atoms.len() <= explorer.analysis.bound.min(20);
-            let logic = &explorer.logic;
-            let completed = |variant: &Assignment, condition: Condition| {
-                logic.example(logic.and(logic.agreeing_with(variant), condition))
-            };
-            let variants = if is_exhaustive {
-                let mut all = combinations::all(logic, &atoms);
-                let rules = explorer.rules;
-                all.retain(|each| rules == Condition::ALWAYS || completed(each, rules).is_some());
-                all
-            } else {
-                let accepted = explorer.accepted(self.index);
-                combinations::pairs(logic, &atoms, &|variant| match accepted {
-                    Condition::ALWAYS => Some(variant.clone()),
-                    _ => completed(variant, accepted),
-                })
-            };
-
-            for variant in &variants {
-                let expansion = explorer.expand(self.index, variant, false);
-                self.check(explorer, variant, expansion);
-            }
-            if explorer.sources[self.index].atoms.len() == atoms.len() {
-                return is_exhaustive;
-            }
-        }
-    }
-
     /// Checks a variant for each way to take each branch. Returns false if there are too many.
     fn check_branches(&mut self, explorer: &mut Explorer<'_>) -> bool {
         let subject = &explorer.analysis.subjects[self.index];
@@ -236,7 +201,12 @@ impl SubjectLint<'_> {
         let unknown_names = explorer.unknown_names(self.index);
         let empty_ranges = super::suspicious_markers::empty_ranges(&explorer.sources[self.index]);
         unknown_names.into_iter().chain(empty_ranges).for_each(|finding| self.lint.add(finding));
-        let is_complete = self.check_combinations(explorer) || self.check_branches(explorer);
+
+        let is_exhaustive = explorer
+            .each_combination(self.index, &mut |explorer, variant, expansion| {
+                self.check(explorer, variant, expansion)
+            });
+        let is_complete = is_exhaustive || self.check_branches(explorer);
 
         let logic = &explorer.logic;
         let accepted = explorer.accepted(self.index);

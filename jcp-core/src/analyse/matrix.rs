@@ -16,6 +16,8 @@ use crate::{Cfg, Diagnostic, Location, Result};
 pub struct Matrix {
     /// The feature sets, each to be built without default features.
     pub sets: Vec<Vec<String>>,
+    /// For each of `sets`, the named variants that it compiles.
+    pub variants: Vec<Vec<String>>,
     /// How many branches they take. A branch in a loop counts once for each distinct condition
     /// under which an iteration takes it.
     pub covered: usize,
@@ -39,6 +41,8 @@ pub struct Uncovered {
     pub is_off_side: bool,
     /// Why no build was planned for it, if it may be reachable all the same.
     pub obstacle: Option<Obstacle>,
+    /// The named variant in which it is not covered, if that is only one.
+    pub variant: Option<String>,
 }
 
 /// Why the matrix has no build for a branch.
@@ -82,6 +86,7 @@ impl Analysis {
             let mut planner = Planner::new(explorer, target);
             planner.require_features(&|feature| feature == "default");
             planner.require_features(&|_| true);
+            planner.require_each_variant_alone();
             planner.cover(planner.conditions.clone(), false);
             planner.drop_needless_sets();
             if self.pairs {
@@ -118,8 +123,10 @@ impl<'a> Planner<'a> {
     pub fn finish(&self, covered: &BTreeSet<usize>) -> Matrix {
         let counted = covered.iter().filter(|&&index| self.goals.all[index].branch.is_some());
         let open = (0..self.conditions.len()).filter(|index| !covered.contains(index));
+        let (sets, variants) = self.feature_sets().into_iter().unzip();
         Matrix {
-            sets: self.feature_sets(),
+            sets,
+            variants,
             covered: counted.count(),
             uncovered: open.filter_map(|index| self.uncovered(index)).collect(),
             diagnostics: self.analysis.diagnostics.clone(),
@@ -138,6 +145,26 @@ impl<'a> Planner<'a> {
             && self.logic.holds(self.allowed, &assignment)
         {
             self.add_set(assignment, true);
+        }
+    }
+
+    /// Plans a build for each named variant, with as many of the others off as the conditions allow.
+    /// One variant may otherwise compile only because another defines what it uses.
+    fn require_each_variant_alone(&mut self) {
+        let logic = self.logic;
+        for (name, is_on) in self.goals.variants.clone() {
+            let mut alone = logic.and(is_on, self.allowed);
+            for (_, &other) in self.goals.variants.iter().filter(|(other, _)| **other != name) {
+                let without_other = logic.without(alone, other);
+                if logic.is_possible(without_other) {
+                    alone = without_other;
+                }
+            }
+
+            let is_planned = self.sets.iter().any(|set| logic.holds(alone, &set.assignment));
+            if !is_planned && let Some(assignment) = logic.example(alone) {
+                self.add_set(assignment, true);
+            }
         }
     }
 
@@ -197,16 +224,19 @@ impl<'a> Planner<'a> {
         }
     }
 
-    fn feature_sets(&self) -> Vec<Vec<String>> {
-        let mut sets = Vec::new();
+    /// The features of each build, with the named variants that it compiles.
+    fn feature_sets(&self) -> Vec<(Vec<String>, Vec<String>)> {
+        let mut sets = Vec::<(Vec<String>, Vec<String>)>::new();
         for set in &self.sets {
             let generators = self.logic.generators(&set.assignment).into_iter();
             let features =
                 BTreeSet::from_iter(generators.filter_map(|atom| self.logic.feature_name(atom)));
             let features = Vec::from_iter(features.into_iter().map(str::to_owned));
             // Two sets may differ only in `cfg(test)`.
-            if !sets.contains(&features) {
-                sets.push(features);
+            if sets.iter().all(|(known, _)| *known != features) {
+                let variants = self.goals.variants.iter();
+                let on = variants.filter(|(_, is_on)| self.logic.holds(**is_on, &set.assignment));
+                sets.push((features, on.map(|(name, _)| name.clone()).collect()));
             }
         }
         sets
@@ -230,7 +260,9 @@ impl<'a> Planner<'a> {
         if obstacle == Some(Obstacle::CompileError) && branch.side != Side::Text {
             return None;
         }
+        let only_variant = goal.variants.first().filter(|_| goal.variants.len() == 1);
         Some(Uncovered {
+            variant: only_variant.cloned().flatten(),
             location: branch.location.clone(),
             needs: self.other_target(buildable),
             is_off_side: branch.side == Side::Off,

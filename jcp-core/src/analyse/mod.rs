@@ -11,6 +11,7 @@ mod combinations;
 pub(crate) mod compiled;
 mod coverage;
 pub(crate) mod dependencies;
+pub(crate) mod enumeration;
 mod explorer;
 mod formula_reader;
 mod goals;

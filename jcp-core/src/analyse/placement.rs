@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
+use super::analysis::Analysis;
+use super::enumeration::Variants;
+use super::variant_space::VariantSpace;
+use crate::assemble::Relocate;
 use crate::relocate::Relocation;
 use crate::select::Plan;
-
-use crate::analyse::analysis::Analysis;
-use crate::analyse::variant_space::VariantSpace;
-use crate::assemble::Relocate;
 use crate::{Result, Settings, Target};
 
 /// Where outputs are compiled, which decides what becomes of their relative paths.
@@ -23,11 +23,23 @@ pub enum Placement<'a> {
 }
 
 /// Calls `work` for each source of `analysis`, on a thread with enough stack for a Rust parser.
-pub fn explore<T: Send>(
+pub fn explore_each<T: Send>(
     analysis: &Analysis,
     placement: Placement<'_>,
     work: impl Fn(&mut VariantSpace<'_, '_>) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
+    explore(analysis, placement, |variants| {
+        let sources = 0..variants.count();
+        sources.map(|index| work(&mut VariantSpace::new(variants.explorer, index))).collect()
+    })?
+}
+
+/// Calls `work` with all sources of `analysis`, on a thread with enough stack for a Rust parser.
+pub fn explore<T: Send>(
+    analysis: &Analysis,
+    placement: Placement<'_>,
+    work: impl FnOnce(&mut Variants<'_, '_>) -> T + Send,
+) -> Result<T> {
     let plan;
     let relocation = match placement {
         Placement::InPlace => None,
@@ -44,8 +56,5 @@ pub fn explore<T: Send>(
     };
 
     let relocation = relocation.as_ref().map(|relocation| relocation as &dyn Relocate);
-    analysis.with_explorer(relocation, |explorer| {
-        let sources = 0..analysis.subjects.len();
-        sources.map(|index| work(&mut VariantSpace::new(explorer, index))).collect()
-    })?
+    analysis.with_explorer(relocation, |explorer| work(&mut Variants { explorer }))
 }

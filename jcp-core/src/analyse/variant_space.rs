@@ -1,17 +1,13 @@
 //! Gives a front end the variants of one source, each with the conditions under which its parts
 //! repeat. From those, `cargo jcp eject` derives exact `#[cfg]`s.
 
-use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::coverage::{Coverage, is_rejection};
 use super::dependencies::{Decision, Purpose};
 use super::explorer::Explorer;
-use super::logic::{Assignment, Condition, Logic};
-use crate::{Cfg, Diagnostic, Expansion, Kind, Location, Result};
-
-/// The features and cfgs that are on.
-pub type CfgSet = BTreeSet<Cfg>;
+use super::logic::{CfgSet, Condition, Logic};
+use crate::{Diagnostic, Expansion, Kind, Location, Result};
 
 /// The variants of one source.
 pub struct VariantSpace<'e, 'a> {
@@ -74,10 +70,8 @@ impl<'e, 'a> VariantSpace<'e, 'a> {
         let (expansion, dependencies) =
             self.explorer.expand_tracked(self.index, &assignment, Purpose::Text);
         self.coverage.add(&expansion, &dependencies, &self.explorer.logic);
-        let states = assignment.iter().zip(&self.logic().atoms);
-        let on = states.filter(|(state, _)| **state == Some(true));
         Ok(Some(Variant {
-            cfgs: on.map(|(_, cfg)| cfg.clone()).collect(),
+            cfgs: self.logic().cfgs_of(&assignment),
             rejected: is_rejection(&expansion).then_some(dependencies.last),
             expansion,
             decisions: dependencies.decisions,
@@ -88,8 +82,7 @@ impl<'e, 'a> VariantSpace<'e, 'a> {
 
     /// A set in words, such as "features `a,b`".
     pub fn describe(&self, set: &CfgSet) -> String {
-        let atoms = self.logic().atoms.iter();
-        self.logic().describe(&Assignment::from_iter(atoms.map(|atom| Some(set.contains(atom)))))
+        self.logic().describe(&self.logic().assignment_of(set))
     }
 
     fn too_many_variants(&self) -> Diagnostic {

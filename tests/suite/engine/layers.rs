@@ -13,7 +13,7 @@ const CORE_LAYERS: [&str; 17] = [
 ];
 
 #[rustfmt::skip]
-const CLI_LAYERS: [&str; 19] = [
+const CLI_LAYERS: [&str; 20] = [
     "support", "report", "arguments", "workspace", "variants", "remap", "compile", "format", "lint",
     "matrix", "fix", "plain", "eject", "expand", "export", "switch", "classic", "lsp", "commands", "bin",
 ];

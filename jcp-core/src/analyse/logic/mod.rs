@@ -3,6 +3,7 @@
 mod diagram;
 mod formula;
 mod predicate;
+mod state;
 mod targets;
 
 use std::cell::RefCell;
@@ -12,34 +13,17 @@ use std::rc::Rc;
 pub use self::diagram::{Atom, Condition};
 use self::diagram::{Diagrams, Test};
 pub use self::formula::{Formula, Formulas};
+pub use self::state::State;
 use crate::{Cfg, FeatureRule};
 
 /// While goals are packed into one build, a diagram with more nodes is cut down to one example.
 const MAX_PACKED_NODES: usize = 200;
 
-/// An atom, on or off.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct State {
-    pub atom: Atom,
-    pub on: bool,
-}
-
-impl State {
-    pub fn on(atom: Atom) -> Self {
-        Self { atom, on: true }
-    }
-
-    pub fn off(atom: Atom) -> Self {
-        Self { atom, on: false }
-    }
-
-    fn opposite(self) -> Self {
-        Self { on: !self.on, ..self }
-    }
-}
-
 /// For each atom: on, off or not yet decided. In a build, an undecided atom is off.
 pub type Assignment = Vec<Option<bool>>;
+
+/// The features and cfgs that are on.
+pub type CfgSet = BTreeSet<Cfg>;
 
 /// The atoms, the implications between them, and the conditions over them.
 #[derive(Default)]
@@ -241,6 +225,15 @@ impl Logic {
 
     fn possible_part(&self, condition: Condition) -> Condition {
         self.and(condition, self.implications(self.atoms_of(condition)))
+    }
+
+    pub(super) fn cfgs_of(&self, assignment: &Assignment) -> CfgSet {
+        let states = assignment.iter().zip(&self.atoms);
+        states.filter(|(state, _)| **state == Some(true)).map(|(_, cfg)| cfg.clone()).collect()
+    }
+
+    pub(super) fn assignment_of(&self, cfgs: &CfgSet) -> Assignment {
+        self.atoms.iter().map(|cfg| Some(cfgs.contains(cfg))).collect()
     }
 
     pub(super) fn undecided(&self) -> Assignment {

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::State;
 use super::diagram::{Condition, Diagrams, Test};
+use super::state::State;
 use crate::Cfg;
 
 /// The parity of 12 atoms has this many products. Nobody could read a longer predicate.

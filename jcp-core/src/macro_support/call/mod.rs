@@ -6,7 +6,7 @@ mod copies;
 mod editor;
 pub(super) mod hidden_statements;
 pub(super) mod stack;
-pub(super) mod variants;
+pub(crate) mod variants;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
