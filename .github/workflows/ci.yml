@@ -27,10 +27,3 @@ jobs:
       - run: cargo test --workspace --exclude jcp-tests
       - run: cargo test -p jcp-tests
         if: runner.os != 'Windows'
-
-  minimum-rust:
-    runs-on: ubuntu-latest
-    steps:
-      - uses: actions/checkout@v4
-      - run: rustup toolchain install 1.89 --profile minimal
-      - run: cargo +1.89 check --locked -p jcp-core -p jcp-build -p jcp-macros

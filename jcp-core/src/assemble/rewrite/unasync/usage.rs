@@ -193,8 +193,10 @@ pub(super) fn usage_of(list: &TokenList<'_>, mut expression: Range<usize>) -> Us
         match before(list, start) {
             "|" if is_whole => return returned(closure_of(list, start), depth == 0),
             "return" if is_whole => return returned(callable_around(list, start), false),
-            "(" | "," if is_whole && let Some(callee) = callee_around(list, start) => {
-                return Usage::Argument(callee);
+            "(" | "," if is_whole => {
+                if let Some(callee) = callee_around(list, start) {
+                    return Usage::Argument(callee);
+                }
             }
             _ => {}
         }
