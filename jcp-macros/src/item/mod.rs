@@ -9,6 +9,7 @@ mod editor;
 mod input;
 mod rebuild;
 mod request;
+mod shield;
 mod tokens;
 
 use jcp_core::__private::{ItemOutput, RepeatedBy, TokenList};
@@ -18,6 +19,7 @@ use proc_macro::TokenStream;
 use self::input::{Input, Located};
 use self::rebuild::Builder;
 pub(crate) use self::request::Request;
+use self::shield::{ExpandedItem, is_fixing};
 use crate::package::{Package, compiler};
 use crate::rustc_feedback;
 
@@ -63,14 +65,18 @@ fn expand_located(
     if !is_tracked && has_inputs {
         return Err(file.locate(rustc_feedback::untrackable(), site.attribute));
     }
-    if input.is_kept_in(&output, site) {
+    if !is_fixing() && input.is_kept_in(&output, site) {
         return Ok(request.unchanged());
     }
     let code = TokenList::with_docs(output.text());
     if !code.is_balanced_within(rustc_feedback::MAX_BRACKET_DEPTH) {
         rustc_feedback::check_brackets(plain)?;
     }
-    let mut builder = Builder::new(input, &output, &code);
+
+    let item =
+        ExpandedItem { file, site, options: &options, input: &input, output: &output, code: &code };
+    let shielded = if is_fixing() { item.shielded_tokens() } else { Vec::new() };
+    let mut builder = Builder::new(input, &output, &code, shielded);
     let tokens = builder.items()?;
     if unsaved.is_some_and(|unsaved| !builder.has_copied(unsaved)) {
         return Err(Diagnostic::new(

@@ -15,15 +15,19 @@ pub(super) struct Builder<'a> {
     input: Input<'a>,
     output: &'a ItemOutput,
     code: &'a TokenList<'a>,
-    /// Under `cargo fix`, the tokens that no fix may touch: it would write one round's text over all.
+    /// For each token, whether it is [shielded](super::shield). Empty except under `cargo fix`.
     shielded: Vec<bool>,
     /// The parts of the file that have been copied.
     copied: Vec<TextSpan>,
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(input: Input<'a>, output: &'a ItemOutput, code: &'a TokenList<'a>) -> Self {
-        let shielded = if is_fixing() { output.statements_with_new_text(code) } else { Vec::new() };
+    pub fn new(
+        input: Input<'a>,
+        output: &'a ItemOutput,
+        code: &'a TokenList<'a>,
+        shielded: Vec<bool>,
+    ) -> Self {
         Self { input, output, code, shielded, copied: Vec::new() }
     }
 
@@ -221,13 +225,4 @@ impl<'a> Builder<'a> {
         self.copied.push(TextSpan::new(offset, offset + (span.end - span.start)));
         self.input.span(self.input.nearest(offset)).map(Some)
     }
-}
-
-/// Whether Cargo applies this compiler's suggestions. It has no stable way to say so, but each
-/// version has passed some variables with this prefix.
-fn is_fixing() -> bool {
-    static IS_FIXING: std::sync::OnceLock<bool> = std::sync::OnceLock::new();
-    *IS_FIXING.get_or_init(|| {
-        std::env::vars_os().any(|(name, _)| name.as_encoded_bytes().starts_with(b"__CARGO_FIX"))
-    })
 }

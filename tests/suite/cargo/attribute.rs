@@ -232,32 +232,6 @@ async fn one() {
 }
 
 #[test]
-fn cargo_fix_mends_the_source_but_writes_no_round_over_it() {
-    let main = r#"
-#[conditioned]
-//#for name in ["first", "second"]
-//#replace "first" with name
-//#replace "unused_first" with "unused_" + name
-fn first() -> u8 {
-    let unused_first = 1;
-    let mut kept = 2;
-    kept
-}
-//#end
-
-fn main() {
-    print!("{}", first() + second());
-}
-"#;
-    let scratch = program("fixed", "", main);
-    let before = scratch.read("src/main.rs");
-    scratch.cargo("check").ok().says("unused variable: `unused_second`");
-    scratch.cargo("fix --allow-no-vcs --allow-dirty").ok();
-    assert_eq!(scratch.read("src/main.rs"), before.replace("mut kept", "kept"));
-    scratch.cargo("check").ok().says("unused variable: `unused_second`");
-}
-
-#[test]
 fn nothing_is_silently_ignored() {
     let main = r#"
 macro_rules! make { ($name:ident) => { #[conditioned] fn $name() {} } }

@@ -5,7 +5,6 @@ use crate::macro_support::call::hidden_statements;
 use crate::support::diagnostic::Span;
 use crate::support::search::partition_point;
 use crate::syntax::rust::position::Position;
-use crate::syntax::rust::{TokenKind, TokenList};
 use crate::{Expansion, LineMap, Output, Result};
 
 /// What an item expands to.
@@ -128,22 +127,10 @@ impl ItemOutput {
         }
     }
 
-    /// For each token of `code`, whether its statement holds text that a rule or a marker wrote.
-    pub fn statements_with_new_text(&self, code: &TokenList<'_>) -> Vec<bool> {
-        let mut marked = Vec::with_capacity(code.len());
-        let mut is_new = false;
-        for at in code.all() {
-            is_new |= matches!(
-                self.provenance(code.span(at)),
-                Provenance::Replaced(_) | Provenance::Made(_)
-            );
-            if matches!(code.text(at), ";" | "{" | "}")
-                || code.is_kind(at, TokenKind::DocComment)
-                || at + 1 == code.len()
-            {
-                marked.resize(at + 1, std::mem::take(&mut is_new));
-            }
-        }
-        marked
+    /// True if the text at `offset` of [the code](Self::text) is made by a loop, an include or a
+    /// named variant, and so may have other copies.
+    pub fn is_repeated(&self, offset: usize) -> bool {
+        let position = self.next_segment(offset).checked_sub(1);
+        position.is_some_and(|position| self.buffer.segments[position].frame.link != 0)
     }
 }
