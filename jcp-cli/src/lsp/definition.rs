@@ -24,7 +24,7 @@ pub(super) fn at(view: &View, position: Position) -> Option<Location> {
             // A path may be put together from several strings.
             let computed = evaluated_at(view, cursor.offset)
                 .into_iter()
-                .flat_map(|evaluated| &evaluated.values);
+                .flat_map(|values| &values.evaluated.values);
             let mut paths = [word.to_owned()]
                 .into_iter()
                 .chain(computed.filter_map(|value| string_value(value)));

@@ -1,9 +1,10 @@
 //! Errors, dimmed branches and quick fixes.
 
-use jcp_core::__private::{Inspection, Span};
+use jcp_core::__private::Span;
 use jcp_core::{Diagnostic, Kind, Severity};
 use lsp_types::{self as lsp, CodeAction, CodeActionKind, DiagnosticSeverity as Level, TextEdit};
 
+use super::variants::Findings;
 use super::view::View;
 
 pub(super) fn all(view: &View) -> Vec<lsp::Diagnostic> {
@@ -17,10 +18,9 @@ pub(super) fn all(view: &View) -> Vec<lsp::Diagnostic> {
         all.push(at_span(view, Span::empty(0), Level::Warning, text));
     }
 
-    for inspection in &view.inspections {
-        all.extend(
-            inspection.diagnostics.iter().filter_map(|found| convert(view, inspection, found)),
-        );
+    for findings in &view.findings {
+        let inspection = &findings.inspection;
+        all.extend(inspection.diagnostics.iter().filter_map(|own| convert(view, findings, own)));
         for branch in &inspection.off {
             // The line end before the next marker is not dimmed.
             let end = branch.start + content[branch.range()].trim_end_matches('\n').len();
@@ -51,11 +51,7 @@ fn span_in_file(view: &View, diagnostic: &Diagnostic) -> Span {
 }
 
 /// One of jcp's diagnostics as the editor shows it, or `None` if it would only be noise there.
-fn convert(
-    view: &View,
-    inspection: &Inspection,
-    diagnostic: &Diagnostic,
-) -> Option<lsp::Diagnostic> {
+fn convert(view: &View, findings: &Findings, diagnostic: &Diagnostic) -> Option<lsp::Diagnostic> {
     let span = span_in_file(view, diagnostic);
     let code = view.document.content.get(span.range()).unwrap_or_default();
     if !view.is_read
@@ -74,9 +70,12 @@ fn convert(
         return Some(at_span(view, span, Level::Information, text));
     }
 
-    if diagnostic.kind() == Kind::Directive && !inspection.inputs.variables.is_empty() {
+    if diagnostic.kind() == Kind::Directive && !findings.inspection.inputs.variables.is_empty() {
         text =
             "this directive gives a message, which may hold values from the environment".to_owned();
+    }
+    if let Some(name) = &findings.variant {
+        text = format!("in the variant `{name}`: {text}");
     }
     if let Some(location) = diagnostic.location().filter(|location| location.path != view.path) {
         text = format!("{location}: {text}");
@@ -117,17 +116,15 @@ fn may_be_defined_elsewhere(view: &View, diagnostic: &Diagnostic, code: &str) ->
 
 /// The fixes for misspelt names on the lines of `range`.
 pub(super) fn quick_fixes(view: &View, range: lsp::Range) -> impl Iterator<Item = CodeAction> {
-    view.inspections.iter().flat_map(move |inspection| {
-        inspection
-            .diagnostics
-            .iter()
-            .filter_map(move |found| quick_fix(view, inspection, found, range))
+    view.findings.iter().flat_map(move |findings| {
+        let diagnostics = findings.inspection.diagnostics.iter();
+        diagnostics.filter_map(move |found| quick_fix(view, findings, found, range))
     })
 }
 
 fn quick_fix(
     view: &View,
-    inspection: &Inspection,
+    findings: &Findings,
     diagnostic: &Diagnostic,
     range: lsp::Range,
 ) -> Option<CodeAction> {
@@ -153,7 +150,7 @@ fn quick_fix(
         title: format!("Change to `{suggestion}`"),
         kind: Some(CodeActionKind::QuickFix),
         is_preferred: Some(true),
-        diagnostics: Some(vec![convert(view, inspection, diagnostic)?]),
+        diagnostics: Some(vec![convert(view, findings, diagnostic)?]),
         edit: Some(lsp::WorkspaceEdit { changes, ..Default::default() }),
         ..Default::default()
     })

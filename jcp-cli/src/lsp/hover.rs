@@ -21,9 +21,7 @@ pub(super) fn at(view: &View, position: Position) -> Option<Hover> {
     });
 
     // The value of the name under the cursor, then the whole expression.
-    paragraphs.extend(
-        evaluated_at(view, cursor.offset).into_iter().map(|evaluated| describe(view, evaluated)),
-    );
+    paragraphs.extend(evaluated_at(view, cursor.offset).iter().map(|value| describe(view, value)));
     if paragraphs.is_empty() {
         return None;
     }
@@ -31,22 +29,34 @@ pub(super) fn at(view: &View, position: Position) -> Option<Hover> {
     Some(Hover { contents, range: Some(view.document.range(cursor.span)) })
 }
 
+/// The values of one expression.
+pub(super) struct Values<'a> {
+    pub evaluated: &'a Evaluated,
+    /// The variant in which the expression has them, if they are not the same in all.
+    variant: Option<&'a str>,
+}
+
 /// The evaluated expressions that hold `offset`, innermost first.
-pub(super) fn evaluated_at(view: &View, offset: usize) -> Vec<&Evaluated> {
-    let all = view.inspections.iter().flat_map(|inspection| &inspection.values);
-    let mut around = Vec::from_iter(
-        all.filter(|evaluated| (evaluated.span.start..=evaluated.span.end).contains(&offset)),
-    );
-    around.sort_by_key(|evaluated| evaluated.span.range().len());
+pub(super) fn evaluated_at(view: &View, offset: usize) -> Vec<Values<'_>> {
+    let mut around = Vec::new();
+    for findings in &view.findings {
+        for evaluated in &findings.inspection.values {
+            if (evaluated.span.start..=evaluated.span.end).contains(&offset) {
+                around.push(Values { evaluated, variant: findings.variant.as_deref() });
+            }
+        }
+    }
+    around.sort_by_key(|values| values.evaluated.span.range().len());
     around
 }
 
-fn describe(view: &View, evaluated: &Evaluated) -> String {
+fn describe(view: &View, Values { evaluated, variant }: &Values<'_>) -> String {
     let expression = view.document.content.get(evaluated.span.range()).unwrap_or_default();
     let mut values = evaluated.values.clone();
     if evaluated.has_secret {
         values.push("not shown, since it may come from the environment".to_owned());
     }
+    let variant = variant.map_or(String::new(), |name| format!(" in the variant {name}"));
     // Indented, so that no value can end the block or pose as Markdown.
-    format!("    {expression} = {}", values.join(", then ").replace('\n', " "))
+    format!("    {expression} = {}{variant}", values.join(", then ")).replace('\n', " ")
 }

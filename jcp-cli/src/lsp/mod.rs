@@ -14,6 +14,7 @@ mod project;
 mod read_files;
 mod reference;
 mod server;
+mod variants;
 mod view;
 
 use jcp_core::{Diagnostic, Kind};

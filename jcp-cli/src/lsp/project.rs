@@ -15,6 +15,7 @@ use serde_json::Value;
 use super::build_folders::{build_folders, configuration_files, printed_cfgs};
 use super::read_files::with_includes;
 use crate::support::toolchain::{host_triple, rustc, target_cfgs};
+use crate::variants::generate_trees;
 use crate::workspace::{calls_in, newest_records, run_build_script};
 
 /// What the user has set in the editor.
@@ -78,6 +79,8 @@ pub(super) struct Project {
 /// How one file is expanded.
 pub(super) struct FileOptions {
     pub options: Options,
+    /// The options of the other named variants that jcp-build or `cargo jcp generate` make of it.
+    pub more_copies: Vec<Options>,
     /// Whether all names that it may use are known.
     pub knows_all_names: bool,
     pub is_rust: bool,
@@ -112,6 +115,10 @@ fn inherited_version(manifest: &Manifest) -> String {
         Some(version) if inherits => version,
         _ => "0.0.0".to_owned(),
     }
+}
+
+fn each_variant(settings: &Settings) -> Vec<Settings> {
+    settings.variants.iter().flat_map(|(name, _)| settings.for_variant(name)).collect()
 }
 
 impl Projects {
@@ -159,7 +166,11 @@ impl Project {
         if is_package {
             sources = self.load_package(Manifest::read(&file)?, configuration);
         } else {
-            self.trees.push(Settings::from_file(&file)?);
+            let settings = Settings::from_file(&file)?;
+            self.trees.extend(each_variant(&settings));
+            if self.trees.is_empty() {
+                self.trees.push(settings);
+            }
         }
 
         for path in self.trees.iter().flat_map(|tree| tree.files().unwrap_or_default()) {
@@ -218,8 +229,14 @@ impl Project {
                 // This is jcp-build's default.
                 settings.sources.push(Source::optional("conditioned"));
             }
-            self.trees.push(settings);
+            if self.defining_files.values().any(|script| script.contains(".variants()")) {
+                self.trees.extend(each_variant(&settings));
+            }
+            if self.trees.is_empty() {
+                self.trees.push(settings);
+            }
         }
+        self.trees.extend(generate_trees(&manifest).into_iter().flatten());
         for source in self.trees.iter_mut().flat_map(|tree| &mut tree.sources) {
             source.path = root.join(&source.path);
         }
@@ -279,30 +296,43 @@ impl Project {
         Record::load_all(&newest.out_dir).ok()
     }
 
-    /// How `path` is expanded. Of several uses, the first counts: macro calls come before trees.
+    /// How `path` is expanded. Of several uses the first counts, together with those that make a
+    /// named variant. Macro calls come before trees.
     pub fn options_for(&self, path: &Path) -> FileOptions {
         let root = self.file.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
-        let known = |options, is_rust| FileOptions { options, knows_all_names: true, is_rust };
-        if let Some(manifest) = &self.manifest
-            && let Some(call) = self.calls.iter().find(|call| root.join(&call.path) == path)
-            && let Ok(options) = call.options(manifest)
-        {
-            return known(self.with_macro_names(options), call.kind != CallKind::Str);
+        let calls = Vec::from_iter(self.calls.iter().filter(|call| root.join(&call.path) == path));
+        let is_rust = calls.first().is_some_and(|call| call.kind != CallKind::Str);
+
+        let mut uses = Vec::new();
+        if let Some(manifest) = &self.manifest {
+            let options = calls.iter().flat_map(|call| call.options(manifest));
+            uses.extend(options.map(|options| self.with_macro_names(options)));
         }
         for tree in &self.trees {
             if let Some(name) =
                 tree.sources.iter().find_map(|source| path.strip_prefix(&source.path).ok())
                 && let Ok(options) = options_for(tree, name)
             {
-                return known(self.with_cargo_names(options, &self.script_cfgs), false);
+                uses.push(self.with_cargo_names(options, &self.script_cfgs));
             }
         }
 
+        let mut uses = uses.into_iter();
+        if let Some(options) = uses.next() {
+            let more_copies = uses.filter(|other| other.variant_name().is_some()).collect();
+            return FileOptions { options, more_copies, knows_all_names: true, is_rust };
+        }
+
         // Another file may include this one, and give it variables that are unknown here.
-        let options = self.trees.first().map(|tree| tree.options.clone()).unwrap_or_default();
-        let knows_all_names =
-            self.manifest.is_none() && self.trees.iter().any(|tree| tree.sources.is_empty());
-        FileOptions { options: self.with_macro_names(options), knows_all_names, is_rust: false }
+        let with_names = |tree: &Settings| self.with_macro_names(tree.options.clone());
+        let variants = self.trees.iter().skip(1).map(with_names);
+        FileOptions {
+            options: with_names(self.trees.first().unwrap_or(&Settings::default())),
+            more_copies: variants.filter(|other| other.variant_name().is_some()).collect(),
+            knows_all_names: self.manifest.is_none()
+                && self.trees.iter().any(|tree| tree.sources.is_empty()),
+            is_rust: false,
+        }
     }
 
     /// Adds the names that a macro knows.

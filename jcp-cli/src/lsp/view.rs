@@ -16,6 +16,7 @@ use lsp_types::{FoldingRange, FoldingRangeKind};
 
 use super::document::{Document, OpenFiles};
 use super::project::{FileOptions, Project};
+use super::variants::{Findings, inspect_copies};
 
 /// An endless loop must end between two keystrokes. A build has far higher limits.
 const LIMITS: [Setting; 2] =
@@ -27,8 +28,8 @@ pub(super) struct View {
     pub document: Arc<Document>,
     pub project: Rc<Project>,
     pub vocabulary: Vocabulary,
-    /// One for the file, or one for each `#[conditioned]` item in it.
-    pub inspections: Vec<Inspection>,
+    /// Those of the file, or of each `#[conditioned]` item in it.
+    pub findings: Vec<Findings>,
     /// Whether all names that the file may use are known.
     pub knows_all_names: bool,
     /// Whether jcp reads the file. If not, what looks like a faulty marker is only a comment.
@@ -43,68 +44,67 @@ impl View {
         open: &OpenFiles,
         depth: Depth,
     ) -> Self {
-        let FileOptions { options, mut knows_all_names, is_rust } = project.options_for(path);
-        let vocabulary = Vocabulary::new(path, &options);
-        let for_editor = |mut options: Options| {
-            options.set_all(&LIMITS).host(EditorHost(open.clone()));
-            options
-        };
-
-        let mut inspections = Vec::new();
-        let mut has_items = false;
-        if document.content.len() <= LARGEST_FILE {
-            // A Rust file that no tree or macro call expands may have `#[conditioned]` items.
-            if let Some(manifest) = &project.manifest
-                && !knows_all_names
-                && path.extension().is_some_and(|extension| extension == "rs")
-            {
-                let file = SourceFile::new(path, &document.content);
-                has_items = !file.sites.is_empty();
-                knows_all_names = has_items;
-                for site in &file.sites {
-                    inspections.push(match file.options(site, manifest) {
-                        Ok(options) => inspect_item(
-                            &file,
-                            site,
-                            &for_editor(project.with_macro_names(options)),
-                            depth,
-                        ),
-                        Err(error) => Inspection::failed(error),
-                    });
-                }
-            }
-            if inspections.is_empty() {
-                inspections.push(inspect(
-                    path,
-                    &document.content,
-                    &for_editor(options),
-                    is_rust,
-                    depth,
-                ));
-            }
-        }
-        let is_read = has_items || project.reads(path);
-        Self {
+        let FileOptions { options, more_copies, knows_all_names, is_rust } =
+            project.options_for(path);
+        let mut view = Self {
             path: path.to_owned(),
+            vocabulary: Vocabulary::new(path, &options),
+            findings: Vec::new(),
+            knows_all_names,
+            is_read: project.reads(path),
             document,
             project,
-            vocabulary,
-            inspections,
-            knows_all_names,
-            is_read,
+        };
+        if view.document.content.len() > LARGEST_FILE {
+            return view;
         }
+
+        // A Rust file that no tree or macro call expands may have `#[conditioned]` items.
+        if !knows_all_names && path.extension().is_some_and(|extension| extension == "rs") {
+            view.inspect_items(open, depth);
+        }
+        if view.findings.is_empty() {
+            let copies = [options].into_iter().chain(more_copies);
+            let copies = Vec::from_iter(copies.flat_map(|own| copies_for_editor(own, open)));
+            let text = &view.document.content;
+            view.findings =
+                inspect_copies(&copies, &|options| inspect(path, text, options, is_rust, depth));
+        }
+        view
+    }
+
+    fn inspect_items(&mut self, open: &OpenFiles, depth: Depth) {
+        let Some(manifest) = &self.project.manifest else { return };
+        let file = SourceFile::new(&self.path, &self.document.content);
+
+        for site in &file.sites {
+            self.knows_all_names = true;
+            self.is_read = true;
+            match file.options(site, manifest) {
+                Ok(options) => {
+                    let copies = copies_for_editor(self.project.with_macro_names(options), open);
+                    let inspect = |options: &Options| inspect_item(&file, site, options, depth);
+                    self.findings.extend(inspect_copies(&copies, &inspect));
+                }
+                Err(error) => self.findings.push(Findings::for_all(Inspection::failed(error))),
+            }
+        }
+    }
+
+    fn inspections(&self) -> impl Iterator<Item = &Inspection> {
+        self.findings.iter().map(|findings| &findings.inspection)
     }
 
     /// The files that the analysis has read, such as includes and data.
     pub fn inputs(&self) -> BTreeSet<PathBuf> {
-        let files = self.inspections.iter().flat_map(|part| &part.inputs.files);
+        let files = self.inspections().flat_map(|part| &part.inputs.files);
         files.map(|file| real_path(file).unwrap_or_else(|_| file.clone())).collect()
     }
 
     /// One range for each block. The marker that ends a block stays visible.
     pub fn folding_ranges(&self) -> Vec<FoldingRange> {
         let mut ranges = Vec::new();
-        for block in self.inspections.iter().flat_map(|inspection| &inspection.blocks) {
+        for block in self.inspections().flat_map(|inspection| &inspection.blocks) {
             let start_line = self.document.line_of(block.start);
             let end_line = self.document.line_of(block.end).saturating_sub(1);
             if start_line < end_line {
@@ -114,6 +114,15 @@ impl View {
         }
         ranges
     }
+}
+
+/// The options of each copy that `options` make, with the editor's limits and unsaved text.
+fn copies_for_editor(options: Options, open: &OpenFiles) -> Vec<Options> {
+    let mut copies = options.copies();
+    for copy in &mut copies {
+        copy.set_all(&LIMITS).host(EditorHost(open.clone()));
+    }
+    copies
 }
 
 /// The real files and environment, except that open files have the editor's unsaved text.

@@ -2,6 +2,7 @@
 //! compare the two, and write the edit only if they differ in no unintended way.
 
 mod edited_files;
+mod generated;
 mod source;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -14,6 +15,7 @@ use jcp_core::{Diagnostic, Options, Output, Result, Settings};
 pub(crate) use self::edited_files::{
     BYTE_ORDER_MARK, EditedFiles, normalised, offset_in_file, resolved,
 };
+pub(crate) use self::generated::generate_trees;
 pub(crate) use self::source::{Entry, Source, Variant};
 use crate::report::{Outcome, Reporter};
 use crate::workspace::Member;

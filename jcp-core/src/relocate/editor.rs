@@ -6,11 +6,12 @@
 //! the variant that is really built.
 //!
 //! Each type then exists twice, and the two are incompatible. So where markers change nothing that
-//! callers can see, the output's module or type is hidden from the editor, and the source's takes
+//! callers can see, the output's module or item is hidden from the editor, and the source's takes
 //! its name.
 
 use std::path::Path;
 
+use super::shared_items::{Import, SharedItem, shared_items};
 use crate::support::edit::Edit;
 use crate::support::paths;
 use crate::syntax::rust::literals::string_literal;
@@ -21,40 +22,51 @@ const HIDE_ITEM: &str = "#[cfg(not(rust_analyzer))] /*jcp*/ ";
 const HIDE_MODULE: &str = "#![cfg(not(rust_analyzer))] /*jcp*/ ";
 const SOURCE_MODULE: &str = "__jcp_source";
 
-/// The edits for an output that is `include!`d. `source` is the path to its source. With
-/// `shares_types`, the source's public types replace the output's.
-pub(super) fn root_edits(text: &str, source: &Path, shares_types: bool) -> Vec<Edit> {
-    let mut edits = Vec::new();
-    let mut added = format!(
-        "\n{IN_EDITOR} #[path = {}] mod {SOURCE_MODULE};",
-        string_literal(&paths::to_text(source))
-    );
+/// The items whose private parts the code around an `include!` can see in the output, but not in
+/// the source's module.
+const TYPE_KEYWORDS: [&str; 3] = ["struct", "enum", "union"];
+
+/// The edits for an output that is `include!`d. `path` leads to its source, whose text is `source`.
+/// With `shares_types`, the source's public types replace the output's too.
+pub(super) fn root_edits(text: &str, source: &str, path: &Path, shares_types: bool) -> Vec<Edit> {
+    let mut shared = shared_items(source, text, &TYPE_KEYWORDS);
     if shares_types {
         let list = TokenList::new(text);
         for item in list.items(0) {
             let is_public = list.is(list.after_attributes(item.start), "pub");
-            if is_public && matches!(list.text(item.keyword), "struct" | "enum") {
-                edits.push(Edit::insert(list.span(item.start).start, HIDE_ITEM.to_owned()));
-                added += &format!(
-                    " {IN_EDITOR} pub use self::{SOURCE_MODULE}::{};",
-                    list.text(item.keyword + 1)
-                );
+            if is_public && TYPE_KEYWORDS.contains(&list.text(item.keyword)) {
+                let import = Some(Import { visibility: "pub", name: list.text(item.keyword + 1) });
+                shared.push(SharedItem { start: list.span(item.start).start, import });
             }
         }
     }
-    edits.push(Edit::insert(text.len(), added + &source_module_imports(text) + "\n"));
-    edits
+
+    let path = string_literal(&paths::to_text(path));
+    link_edits(text, &format!("#[path = {path}] mod {SOURCE_MODULE};"), shared)
 }
 
-/// The edit for the module `name`, which has submodules. It lets them find their sources.
-pub(super) fn parent_edit(text: &str, name: &str) -> Edit {
-    Edit::insert(
-        text.len(),
-        format!(
-            "\n{IN_EDITOR} use super::{SOURCE_MODULE}::r#{name} as {SOURCE_MODULE};{}\n",
-            source_module_imports(text)
-        ),
-    )
+/// The edits for the module `name`, whose source cannot replace it whole. They also let its
+/// submodules find their sources.
+pub(super) fn module_edits(text: &str, source: &str, name: &str) -> Vec<Edit> {
+    let link = format!("use super::{SOURCE_MODULE}::r#{name} as {SOURCE_MODULE};");
+    link_edits(text, &link, shared_items(source, text, &[]))
+}
+
+/// Hides the `shared` items, and adds a last line that imports them. `link` is the item that names
+/// the source's module.
+fn link_edits(text: &str, link: &str, mut shared: Vec<SharedItem<'_>>) -> Vec<Edit> {
+    let mut edits = Vec::new();
+    let mut added = format!("\n{IN_EDITOR} {link}");
+    shared.sort_by_key(|item| item.start);
+    for item in shared {
+        edits.push(Edit::insert(item.start, HIDE_ITEM.to_owned()));
+        if let Some(Import { visibility, name }) = item.import {
+            added += &format!(" {IN_EDITOR} {visibility} use self::{SOURCE_MODULE}::{name};");
+        }
+    }
+
+    edits.push(Edit::insert(text.len(), added + &source_module_imports(text) + "\n"));
+    edits
 }
 
 /// The edit for a module whose source can replace it.

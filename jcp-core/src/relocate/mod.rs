@@ -4,6 +4,7 @@
 pub mod editor;
 mod header;
 mod path_use;
+mod shared_items;
 mod tree;
 
 use std::ffi::OsStr;

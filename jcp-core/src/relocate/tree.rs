@@ -23,6 +23,8 @@ pub(super) struct Tree<'a> {
     outputs: Map<()>,
     sources: &'a [SelectedFile],
     editor_roots: &'a [PathBuf],
+    /// Such a rule, as of a named variant, changes the items of a source that has no markers.
+    has_rules_from_settings: bool,
     /// The `mod name;` lines of each source.
     declarations: Vec<OnceLock<Vec<Declaration>>>,
     /// The index of the next source whose declarations no thread has started to read.
@@ -60,6 +62,9 @@ impl<'a> Tree<'a> {
         Self {
             target: paths::resolve(target),
             editor_roots,
+            has_rules_from_settings: sources
+                .iter()
+                .any(|source| source.options.changes_plain_text()),
             outputs,
             sources,
             declarations: sources.iter().map(|_| OnceLock::new()).collect(),
@@ -105,6 +110,10 @@ impl<'a> Tree<'a> {
         self.modules().names.contains(name)
     }
 
+    fn changes_only_bodies(&self, source: &Document) -> bool {
+        !self.has_rules_from_settings && source.has_markers_only_in_bodies()
+    }
+
     pub fn editor_edits(&self, text: &str, source: &Document, output: &Path) -> Vec<Edit> {
         if self.editor_roots.is_empty() {
             return Vec::new();
@@ -115,9 +124,9 @@ impl<'a> Tree<'a> {
                 &self.target.join(paths::folder_of(output)),
                 &paths::resolve(&source.path),
             );
-            let shares_types = self.modules().parents.contains(&source.path)
-                && source.has_markers_only_in_bodies();
-            return editor::root_edits(text, &path, shares_types);
+            let shares_types =
+                self.modules().parents.contains(&source.path) && self.changes_only_bodies(source);
+            return editor::root_edits(text, source.text(), &path, shares_types);
         }
 
         // The source is reachable under the module's name only if the mapper kept the name.
@@ -129,12 +138,13 @@ impl<'a> Tree<'a> {
             || self.modules().names.get(name) != Some(&true)
         {
             Vec::new()
-        } else if self.modules().parents.contains(&source.path) {
-            vec![editor::parent_edit(text, name)]
-        } else if source.has_markers_only_in_bodies() && !mentions_parent(text) {
+        } else if !self.modules().parents.contains(&source.path)
+            && self.changes_only_bodies(source)
+            && !mentions_parent(text)
+        {
             vec![editor::hide_module()]
         } else {
-            Vec::new()
+            editor::module_edits(text, source.text(), name)
         }
     }
 }

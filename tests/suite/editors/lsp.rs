@@ -160,3 +160,87 @@ fn a_build_s_records_give_its_settings_and_lead_from_an_output_to_its_source() {
         ["conditioned/root.rs:7"]
     );
 }
+
+#[test]
+fn what_builds_has_no_errors() {
+    let manifest =
+        "[package]\nname = 'p'\nversion.workspace = true\n[workspace.package]\nversion = '1.2.3'\n";
+    let item = "#[jcp_macros::conditioned]\nfn f() {\n/*$cargo.pkg.version$*/\n//#if cfg(has_simd)\n//#endif\n}\n";
+    let c = "//#include <stdio.h>\n//#ifdef FAST\n";
+    let folder = Folder::with(&[
+        ("Cargo.toml", manifest),
+        ("build.rs", "fn main() { println!(\"cargo::rustc-check-cfg=cfg(has_simd)\") }"),
+        ("src/lib.rs", item),
+        ("src/f.c", c),
+    ]);
+    let editor = &mut editor(&folder, json!({}));
+    assert_eq!(after_typing(editor, "src/lib.rs", item), [""; 0]);
+    assert_eq!(after_typing(editor, "src/f.c", c), [""; 0]);
+}
+
+#[test]
+fn each_named_variant_that_is_on_counts() {
+    let variants = "[package.metadata.jcp.variants]
+one = { when = 'tls', define = { n = 1, only = 1 } }
+two = { define = { n = 2 } }
+off = { when = 'my_trace' }";
+    let code = "fn f() {\n//#if variant(\"one\")\na\n//#elif variant(\"two\")\nb\n//#else\nc\n//#endif\n/*$n$*/\n}\n";
+    let folder = package();
+    folder.write("Cargo.toml", format!("{MANIFEST}{variants}"));
+    folder.write("build.rs", "fn main() { jcp_build::Config::new().variants().run() }");
+    folder.write("src/main.rs", "jcp_macros::preprocess_file!(\"called.rs\", variants);");
+    folder.write("called.rs", "").write("conditioned/a.rs", "");
+
+    let editor = &mut editor(&folder, json!({}));
+    for (name, first_line) in [
+        ("conditioned/a.rs", ""),
+        ("called.rs", ""),
+        ("src/lib.rs", "#[jcp_macros::conditioned(variants)]"),
+    ] {
+        let text = format!("{first_line}\n{code}");
+        assert_eq!(after_typing(editor, name, &text), ["7:0-7:1 off"], "{name}");
+        let hover = editor.hover(name, "$|n$");
+        assert_eq!(hover, "    n = 1 in the variant one\n\n    n = 2 in the variant two");
+
+        let errors = after_typing(editor, name, &text.replace("$n$", "$only$"));
+        assert_eq!(errors[1..], ["9:3-9:7 in the variant `two`: unknown variable or token `only`"]);
+    }
+}
+
+#[test]
+fn it_follows_the_protocol_on_null_fields_and_shutdown() {
+    let folder = package();
+    let editor = &mut editor(&folder, json!({}));
+    editor.type_in("conditioned/saved.txt", "//#if t");
+    let items = editor.ask_at("completion", "conditioned/saved.txt", "if t|").to_string();
+    assert!(items.contains("\"tls\"") && !items.contains(":null"), "{items}");
+
+    let session = |last_messages: &[Value]| {
+        let start = [
+            json!({"id": 1, "method": "initialize", "params": {"capabilities": {}}}),
+            json!({"method": "initialized", "params": {}}),
+        ];
+        let bodies = start.iter().chain(last_messages).map(Value::to_string);
+        let frames = bodies.map(|body| format!("Content-Length: {}\r\n\r\n{body}", body.len()));
+        folder.jcp_reading("lsp", &String::from_iter(frames))
+    };
+    session(&[json!({"method": "exit"})]).exits(1);
+    let late = json!({"id": 3, "method": "textDocument/hover", "params": {}});
+    session(&[json!({"id": 2, "method": "shutdown"}), late, json!({"method": "exit"})])
+        .ok()
+        .says("-32600");
+}
+
+#[test]
+fn records_are_found_in_a_configured_build_folder() {
+    let root = "//#if scripted\nstruct Off;\n//#endif\nfn main() {}\n";
+    let scratch = Scratch::with_script("served-elsewhere", "", root);
+    scratch.edit("build.rs", ".run()", ".disable(\"scripted\").run()");
+    scratch.write(".cargo/config.toml", format!("build.target-dir = {:?}", Scratch::target()));
+    scratch.cargo("check").ok();
+
+    let mut server = scratch.command(JCP, "lsp");
+    let editor =
+        &mut Editor::start(&scratch.root, server.env_remove("CARGO_TARGET_DIR"), json!({}));
+    assert_eq!(after_typing(editor, "conditioned/root.rs", root), ["1:0-1:11 off"]);
+}

@@ -146,3 +146,38 @@ fn it_works_inside_an_item_with_and_without_source_text() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs rust-analyzer"]
+fn an_item_that_no_marker_changes_is_found_from_its_source_and_its_callers() {
+    let bits = "pub trait Bits { const N: u32; }
+//#for ty in [\"u8\", \"u16\"]
+//#replace \"u8\" with ty
+impl Bits for u8 { const N: u32 = u8::BITS; }
+//#end
+pub struct Word(pub u8);
+impl Word { pub fn get(&self) -> u8 { self.0 } }
+";
+    let root = "pub mod bits;\npub fn top() {}\n";
+    let scratch = Scratch::with_script("renamed-tree", "", root);
+    let main =
+        "fn main() {\n    let _ = <u16 as bits::Bits>::N;\n    bits::Word(1).get();\n    top();\n}";
+    scratch.write("conditioned/bits.rs", bits);
+    scratch.write("src/main.rs", format!("{}\n{main}", scratch.read("src/main.rs")));
+    scratch.cargo("check").ok();
+
+    let editor = &mut editor(&scratch, &[]);
+    for (source, definition, line, usage) in [
+        ("conditioned/bits.rs", "trait B|its", 3, "::B|its"),
+        ("conditioned/bits.rs", "fn g|et", 4, ".g|et"),
+        ("conditioned/root.rs", "fn t|op", 5, "t|op()"),
+    ] {
+        let references = editor.places("references", source, definition);
+        assert!(
+            references.contains(&format!("src/main.rs:{line}")),
+            "{definition}: {references:?}"
+        );
+        assert!(editor.places("definition", "src/main.rs", usage)[0].starts_with(source));
+    }
+    assert_no_errors(editor, "src/main.rs");
+}

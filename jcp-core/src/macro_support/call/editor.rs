@@ -42,7 +42,7 @@ impl Call {
         );
 
         let has_header = TokenList::with_docs(document.text()).after_inner_attributes(0) > 0;
-        if document.has_markers_only_in_bodies() && !has_header {
+        if document.has_markers_only_in_bodies() && !has_header && !options.changes_plain_text() {
             // The source has the same items, and including it makes "go to definition" land there.
             return format!(
                 "::core::include!({}); {module}",
