@@ -12,10 +12,12 @@ mod cargo {
     mod fidelity;
     mod fix;
     mod format;
+    mod generated_programs;
     mod macros;
     mod matrix;
     mod messages;
     mod named_variants;
+    mod plain_fix;
     mod run_time;
     mod tracking;
     mod variants;

@@ -57,16 +57,36 @@ fn an_answer_that_is_wrong_stops_the_build() {
 #[test]
 fn a_cfg_that_is_set_behind_the_scripts_back_stops_the_build() {
     let manifest = "[lints.rust.unexpected_cfgs]\nlevel = 'forbid'\ncheck-cfg = ['cfg(late)']";
-    let root = "const _: bool = /*$cfg(late) || cfg(late = \"x\") || cfg(docsrs)$*/;\nfn main() {}";
+    let root = "const _: bool = /*$cfg(late) || cfg(late = \"x\")$*/;\nfn main() {}";
     let scratch = Scratch::with_script("behind", manifest, root);
     scratch.cargo("check").ok().lacks("warning");
     scratch.cargo("doc --no-deps").ok();
     scratch.cargo("rustc -- --cfg late").exits(101).says("took `cfg(late)` for false");
-    scratch.cargo("rustdoc -- --cfg docsrs").exits(101).says("took `cfg(docsrs)` for false");
     scratch.edit("build.rs", "fn main() {", "fn main() { println!(\"cargo::rustc-cfg=late\");");
     scratch.cargo("check").exits(101).says("took `cfg(late)` for false");
     scratch.edit("build.rs", ".run()", ".cfg(\"late\", true).run()");
     scratch.cargo("check").ok();
+}
+
+#[test]
+fn docs_rs_builds_a_source_that_tests_its_cfg() {
+    let root = "//#if cfg(docsrs)\npub struct Guide;\n//#endif\nfn main() {}";
+    let scratch = Scratch::with_script("on-docs-rs", "", root);
+    scratch.cargo("check").ok().says("took `cfg(docsrs)` for false, and will do so on docs.rs");
+    scratch.cargo("rustdoc -- --cfg docsrs").ok();
+}
+
+/// Cargo before 1.93 does not tell the script, and no check for rustc fits into an expression.
+#[test]
+fn debug_assertions_follow_the_profile() {
+    let scratch = Scratch::with_script("asserting", "", "/*$cfg(debug_assertions)$*/");
+    let value = INCLUDE_ROOT.trim_end_matches(';');
+    scratch.write("src/main.rs", format!("fn main() {{ print!(\"{{}}\", {value}) }}"));
+    scratch.cargo("run").prints("true");
+
+    let profile = "[profile.dev.package.asserting]\ndebug-assertions = false\n[workspace]";
+    scratch.edit("Cargo.toml", "[workspace]", profile);
+    scratch.cargo("run").prints("false");
 }
 
 #[test]
@@ -95,7 +115,7 @@ fn own_cfgs_keep_their_spelling() {
     scratch
         .write(".cargo/config.toml", "build.rustflags = ['--cfg', 'LOUD', '--cfg=mode=\"a,b\"']");
     // With a target, the flags do not reach jcp-build itself.
-    scratch.cargo("check --target host-tuple").ok();
+    scratch.cargo(&format!("check --target {}", crate::support::host_triple())).ok();
 }
 
 #[test]

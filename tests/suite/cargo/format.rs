@@ -132,3 +132,75 @@ fn an_error_on_replaced_text_names_its_rule() {
         .says("rewritten by `//#replace \"u8\" with ty` at conditioned/root.rs:2:4")
         .says("in round 2");
 }
+
+#[test]
+fn an_item_stays_if_its_format_would_change_a_variant() {
+    let manifest = "[features]\na = []\n[package.metadata.jcp.variants]
+quiet = { replace = { note = '', 'note()' = '' } }";
+    let arm = "    match 1 {\n        1 => { note() }\n        _ => {}\n    }\n";
+    let kept = format!(
+        "#[jcp_macros::conditioned]
+fn commented() -> Vec<u16> {{
+    vec![80].into_iter().chain([
+        //#if a
+        //#//
+        //#endif
+        80,
+        443,
+    ]).collect()
+}}
+#[jcp_macros::conditioned]
+//#if a
+//#replace \"note()\" with \"\"
+//#endif
+fn ruled() {{\n{arm}}}
+#[jcp_macros::conditioned(variants)]
+fn varied() {{\n{arm}}}
+jcp_macros::preprocess_file!(\"outer.rs\");
+"
+    );
+    let included = format!("fn included() {{\n{arm}}}\n");
+    let scratch = Scratch::with_macros("kept-variants", manifest, &format!("{kept}fn  main(){{}}"));
+    scratch.write("outer.rs", "//#replace \"note()\" with \"\"\n//#include \"inner.rs\"\n");
+    scratch.write("inner.rs", format!("{included}fn  other(){{}}"));
+
+    scratch.cargo_jcp("fmt").ok().says("formatting would change the variant `quiet`");
+    assert_eq!(scratch.read("src/main.rs"), format!("{kept}fn main() {{}}\n"));
+    assert_eq!(scratch.read("inner.rs"), format!("{included}fn other() {{}}\n"));
+}
+
+#[test]
+fn the_rules_of_a_generated_variant_count_even_in_the_filter() {
+    let manifest = "[package.metadata.jcp]
+variants.quiet = { when = 'false', replace = { 'note()' = '' } }
+generate = [{ from = 'src/lib.rs', to = 'src/quiet.rs', variant = 'quiet' }]";
+    let kept = "fn f() {\n    match 1 {\n        1 => { note() }\n        _ => {}\n    }\n}\n";
+    let source = format!("{kept}fn  g(){{}}");
+    let expected = format!("{kept}fn g() {{}}\n");
+
+    let scratch = Scratch::new("kept-generated", manifest);
+    scratch
+        .write("src/lib.rs", &source)
+        .cargo_jcp_reading("fmt --stdin", &source)
+        .prints(&expected);
+    scratch.cargo_jcp("fmt").ok().says("the variant `quiet`");
+    assert_eq!(scratch.read("src/lib.rs"), expected);
+}
+
+#[test]
+fn cargo_fmt_accepts_what_is_written() {
+    let scratch = Scratch::new("like-cargo-fmt", "[workspace]\nmembers = ['part']");
+    let untidy = "pub fn f() { let _x = 1; let _y = 2; }\n";
+    scratch.manifest("part/Cargo.toml", "part", "");
+    scratch
+        .write("rustfmt.toml", "newline_style = 'Unix'")
+        .write("src/main.rs", "mod sub;\r\nfn main() {}\r\n")
+        .write("src/sub/rustfmt.toml", "tab_spaces = 2")
+        .write("src/sub/mod.rs", untidy)
+        .write("part/src/lib.rs", untidy);
+
+    scratch.cargo_jcp("fmt").ok();
+    scratch.cargo("fmt --check").ok();
+    scratch.cargo_jcp("fmt -- --config-path src/sub/rustfmt.toml").ok();
+    assert!(scratch.read("part/src/lib.rs").contains("\n  let _x"));
+}

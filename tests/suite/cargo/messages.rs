@@ -125,3 +125,13 @@ fn json_keeps_every_field_and_other_messages_stay_byte_for_byte() {
         assert_eq!(keys(&remapped), keys(&plain));
     }
 }
+
+#[test]
+fn a_message_is_mapped_although_rustc_shows_another_path() {
+    let scratch = Scratch::with_script("prefixed", "", "fn main() { let _: u8 = \"\"; }");
+    let flag = format!("--remap-path-prefix={}=/target", Scratch::target().display());
+    scratch.write(".cargo/config.toml", format!("build.rustflags = [{flag:?}]"));
+    // With a target, the flags do not reach jcp-build itself.
+    let ran = scratch.cargo_jcp(&format!("check --target {}", crate::support::host_triple()));
+    ran.exits(101).says("--> conditioned/root.rs:1:25");
+}

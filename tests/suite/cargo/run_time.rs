@@ -77,3 +77,51 @@ fn remap_adds_up_the_rounds_in_an_lcov_file() {
     scratch.write("trace", trace(&format!("{}:9:5", output.display())));
     scratch.cargo_jcp("remap trace").prints(&trace("conditioned/root.rs:4:5"));
 }
+
+#[test]
+fn short_flags_combine_and_a_test_with_its_own_harness_gets_no_flags() {
+    let manifest = "[features]\nloud = []\n[[test]]\nname = 'own'\nharness = false";
+    let main =
+        r#"fn main() { print!("<{} {}>", cfg!(feature = "loud"), std::env::args().count()) }"#;
+    let scratch = Scratch::new("own-flags", manifest);
+    scratch.write("src/main.rs", main).write("tests/own.rs", main);
+    scratch.cargo_jcp("run -qF loud").prints("<true 1>");
+
+    let mut script = scratch.in_build_environment("script", "-qec");
+    script.args([&format!("'{CARGO_JCP}' jcp test --color always --test own"), "/dev/null"]);
+    Ran::of(&mut script, "").ok().says("<false 1>");
+}
+
+#[test]
+fn a_program_that_handles_a_signal_gets_to_finish() {
+    // The program interrupts its parent, which is `cargo jcp`, and waits for that to pass it on.
+    let main = r#"
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+static STOP: AtomicBool = AtomicBool::new(false);
+extern "C" fn stop(_: i32) { STOP.store(true, SeqCst) }
+unsafe extern "C" {
+    fn signal(number: i32, handler: extern "C" fn(i32)) -> usize;
+    fn kill(process: u32, number: i32) -> i32;
+}
+fn main() {
+    unsafe { signal(2, stop) };
+    unsafe { kill(std::os::unix::process::parent_id(), 2) };
+    for _ in 0..6000 {
+        if STOP.load(SeqCst) { return print!("saved") }
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+}"#;
+    Scratch::new("interrupted", "").write("src/main.rs", main).cargo_jcp("run").prints("saved");
+}
+
+#[test]
+fn a_process_that_is_left_behind_is_not_waited_for() {
+    // It holds the pipes until the shell below has seen the command end.
+    let daemon = "for i in $(seq 600); do [ -e ended ] && echo outlived && break; sleep 0.1; done";
+    let start = format!("std::process::Command::new(\"sh\").args([\"-c\", {daemon:?}]).spawn()");
+    let scratch = Scratch::new("left-behind", "");
+    scratch.write("src/main.rs", format!("fn main() {{ {start}.unwrap(); }}"));
+
+    let mut shell = scratch.in_build_environment("sh", "-c");
+    Ran::of(shell.args(["\"$0\" jcp run && touch ended", CARGO_JCP]), "").prints("outlived\n");
+}

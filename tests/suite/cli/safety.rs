@@ -117,3 +117,10 @@ fn a_link_in_the_target_does_not_make_one_file_of_two_outputs() {
     folder.jcp("expand src -o out").ok();
     assert_eq!(folder.read("out/link/a"), "new");
 }
+
+#[test]
+fn a_link_to_itself_is_skipped() {
+    let folder = Folder::with(&[("src/a.txt", "a")]);
+    folder.link("src/self", "self").jcp("expand src -o out").ok().says("symbolic link loop");
+    assert_eq!(folder.names("out"), ["a.txt"]);
+}

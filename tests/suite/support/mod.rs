@@ -17,6 +17,12 @@ pub fn repository() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
 }
 
+/// The target that rustc compiles for by default.
+pub fn host_triple() -> String {
+    let ran = Ran::of(std::process::Command::new("rustc").args(["--print", "host-tuple"]), "");
+    ran.ok().stdout.trim().to_owned()
+}
+
 /// Plain rustfmt, as an editor runs it on save, with its default widths.
 pub fn rustfmt(folder: &Folder, text: &str) -> Ran {
     Ran::of(
