@@ -12,7 +12,7 @@ use super::compiled_crate::CompiledCrate;
 use super::outline::Outline;
 use super::suggestion::Fix;
 use crate::variants::{
-    EditedFiles, Entry, Expansions, Source, Uses, Variant, resolved, text_of, tokens,
+    EditedFiles, Entry, Expansions, OutputPair, Source, Uses, Variant, resolved, text_of, tokens,
 };
 use crate::workspace::{Member, calls_in};
 
@@ -93,14 +93,14 @@ impl<'a> PackageCode<'a> {
         Some(TextCopy { outline: &plain.outline, offsets })
     }
 
-    /// An upper bound on the number of copies of the fix's text that a crate has compiled. `holds`
-    /// answers the cfgs other than features and `test`.
+    /// The copies of the fix's text that a crate may have compiled, each with the name of its
+    /// variant if it has one. `holds` answers the cfgs other than features and `test`.
     pub fn compiled_copies(
         &self,
         fix: &Fix,
         compiled: &CompiledCrate,
         holds: &dyn Fn(&Cfg) -> bool,
-    ) -> usize {
+    ) -> Vec<Option<&str>> {
         let features = compiled.features.iter().map(|name| Cfg::new("feature", Some(name)));
         let mut enabled = CfgSet::from_iter(features);
         if compiled.is_test {
@@ -109,7 +109,10 @@ impl<'a> PackageCode<'a> {
         let is_compiled = |copy: &TextCopy<'_>| !copy.outline.is_dropped(copy.offsets[0], &enabled);
 
         let plain = self.plain_copy(fix).filter(is_compiled);
-        let mut count = usize::from(plain.is_some() && compiled.has_read(&fix.path));
+        let mut all = Vec::new();
+        if plain.is_some() && compiled.has_read(&fix.path) {
+            all.push(None);
+        }
 
         for (source, outlines) in self.outlined_sources() {
             let on = source.cfgs.iter().filter(|cfg| enabled.contains(cfg) || holds(cfg));
@@ -123,11 +126,12 @@ impl<'a> PackageCode<'a> {
                 };
                 if is_read {
                     let copies = copies_in(output, outline, fix).into_iter().filter(is_compiled);
-                    count += copies.count() * self.times_entered(&source.entry, compiled);
+                    let count = copies.count() * self.times_entered(&source.entry, compiled);
+                    all.extend(std::iter::repeat_n(source.variant_name.as_deref(), count));
                 }
             }
         }
-        count
+        all
     }
 
     /// True if no variant has two copies of the fix's text.
@@ -159,16 +163,23 @@ impl<'a> PackageCode<'a> {
         counts.into_values().max().unwrap_or(1)
     }
 
-    /// True if, in every variant, `fixes` change their exact copies and nothing else. `fixed` holds
-    /// the files with the fixes applied.
+    /// Names a variant in which `fixes` change anything else than their exact copies, with words
+    /// that follow "in". `fixed` holds the files with the fixes applied.
     ///
-    /// This fails for a fix that covers text which a rule rewrites or removes in some variant, or
-    /// that writes text which a rule would match.
-    pub fn expands_as_intended(&self, fixes: &[Fix], fixed: &EditedFiles) -> Result<bool> {
+    /// There is such a variant if a fix covers text which a rule rewrites or removes there, or writes
+    /// text which a rule would match.
+    pub fn variant_with_other_effect(
+        &self,
+        fixes: &[Fix],
+        fixed: &EditedFiles,
+    ) -> Result<Option<String>> {
+        const UNNAMED: &str = "some variant";
         let paths = Vec::from_iter(fixes.iter().map(|fix| fix.path.as_path()));
-        let Some(pairs) = self.expansions.pair_with(fixed, &paths)? else { return Ok(false) };
+        let Some(pairs) = self.expansions.pair_with(fixed, &paths)? else {
+            return Ok(Some(UNNAMED.to_owned()));
+        };
 
-        Ok(pairs.iter().all(|pair| {
+        let is_as_intended = |pair: &OutputPair<'_>| {
             let old = text_of(pair.old);
             let mut edits = Vec::new();
             for fix in fixes {
@@ -181,6 +192,11 @@ impl<'a> PackageCode<'a> {
             }
             edits.iter().all(|edit| old.get(edit.span.range()).is_some())
                 && tokens(&apply_edits(&old, edits)) == tokens(&text_of(&pair.new))
+        };
+        let changed = pairs.iter().find(|pair| !is_as_intended(pair));
+        Ok(changed.map(|pair| match pair.variant_name {
+            Some(name) => format!("the variant `{name}`"),
+            None => UNNAMED.to_owned(),
         }))
     }
 
@@ -227,7 +243,7 @@ pub(super) fn copies_in<'a>(output: &Output, outline: &'a Outline, fix: &Fix) ->
 }
 
 /// For each copy, where each edit starts. There are none if the output has some edits' text more
-/// often than that of others, and [`PackageCode::expands_as_intended`] then refuses the fix.
+/// often than that of others, and the fix is then refused for its other effect.
 fn copy_offsets(output: &Output, fix: &Fix) -> Vec<Vec<usize>> {
     let Some(map) = &output.map else { return Vec::new() };
     let is_fixed_file = |path: &Path| resolved(path) == fix.path;

@@ -89,6 +89,9 @@ impl Pass<'_> {
         if self.changes_marker(fix, package)? {
             return Ok(Some("it would change a marker".to_owned()));
         }
+        if package.is_used_by_generate(&fix.path) {
+            return Ok(Some("`cargo jcp generate` reads or writes this file".to_owned()));
+        }
         if let Some(other) = self.other_reader(fix, owner) {
             return Ok(Some(format!("the package `{other}` compiles this file too")));
         }
@@ -175,27 +178,35 @@ impl Pass<'_> {
         let package = &self.session.packages[owner];
         let asking = build.copies_asking_for(fix);
 
-        let mut copies = 0;
+        let mut copies = Vec::new();
         if build.status == Status::Passed {
             let id = &package.member.package.id;
             for compiled in build.crates.iter().filter(|compiled| compiled.package == *id) {
                 let holds = |cfg: &Cfg| package.holds(cfg);
-                copies += self.code[owner].compiled_copies(fix, compiled, &holds);
+                copies.extend(self.code[owner].compiled_copies(fix, compiled, &holds));
             }
         } else if self.session.allows_errors && self.code[owner].has_one_copy_at_most(fix) {
             // A failed crate leaves no list of its inputs, and `--broken-code` accepts that.
-            copies = asking.max(1);
+            copies = vec![None; asking.max(1)];
         } else {
             return Some(format!("the build {description} fails, so it cannot confirm the fix"));
         }
 
-        if asking == copies {
-            None
-        } else if asking == 0 {
-            Some(format!("the build {description} does not ask for it"))
-        } else {
-            Some(format!("the build {description} does not ask for it in each copy of the text"))
+        if asking == copies.len() {
+            return None;
         }
+
+        let names = BTreeSet::from_iter(copies.iter().flatten().map(|name| format!("`{name}`")));
+        let in_variants = match &Vec::from_iter(names)[..] {
+            [] => String::new(),
+            [name] => format!(" in the variant {name}"),
+            [others @ .., last] => format!(" in the variants {} and {last}", others.join(", ")),
+        };
+        let failure = match asking {
+            0 => "does not ask for it",
+            _ => "does not confirm it for each copy of the text",
+        };
+        Some(format!("the build {description} {failure}{in_variants}"))
     }
 
     /// Applies all `candidates` or, if they do harm together, the sound ones of each half.
@@ -219,8 +230,8 @@ impl Pass<'_> {
     fn harm(&mut self, fixes: &[Fix]) -> Outcome<Option<String>> {
         let fixed = self.files_with(fixes)?;
         for code in &self.code {
-            if !code.expands_as_intended(fixes, &fixed)? {
-                return Ok(Some("a rule or marker gives it another effect in some variant".into()));
+            if let Some(variant) = code.variant_with_other_effect(fixes, &fixed)? {
+                return Ok(Some(format!("a rule or marker gives it another effect in {variant}")));
             }
         }
 

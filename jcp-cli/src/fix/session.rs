@@ -54,6 +54,13 @@ pub(super) struct Package<'a> {
 }
 
 impl Package<'_> {
+    /// A generated file has no line map, so its copy of a text cannot confirm a fix in the source.
+    pub fn is_used_by_generate(&self, file: &Path) -> bool {
+        let entries = self.member.manifest.settings.generate.iter();
+        let mut paths = entries.flat_map(|entry| [&entry.from, &entry.to]);
+        paths.any(|path| file.starts_with(resolved(&self.member.root().join(path))))
+    }
+
     /// Whether a cfg other than a feature or `test` is on in the builds here.
     pub fn holds(&self, cfg: &Cfg) -> bool {
         cfg.name != "feature" && self.cfgs.holds(cfg).unwrap_or(false)

@@ -14,14 +14,16 @@ use super::rustfmt::{FormatError, Rustfmt};
 use crate::variants::{EditedFiles, Expansions, resolved, text_of, tokens};
 
 /// The part of a file whose formatting changes a variant.
-pub(super) enum Culprit {
-    /// The item at this offset of the normalised text.
-    ItemAt(usize),
-    Unknown,
+#[derive(Default)]
+pub(super) struct ChangedVariant {
+    /// An offset in the item, in the normalised text. `None` if the item is not known.
+    pub offset: Option<usize>,
+    pub variant_name: Option<String>,
 }
 
 /// The same items of one output, before and after formatting.
 struct Difference<'a> {
+    variant_name: Option<&'a str>,
     output: &'a Output,
     /// The offset of `old` in the output.
     start: usize,
@@ -30,16 +32,16 @@ struct Difference<'a> {
 }
 
 /// Returns `None` if every variant keeps its meaning when the file at `path` becomes `formatted`.
-pub(super) fn find_culprit(
+pub(super) fn find_changed_variant(
     expansions: &Expansions<'_>,
     path: &Path,
     formatted: &str,
     rustfmt: &Rustfmt,
-) -> Result<Option<Culprit>> {
+) -> Result<Option<ChangedVariant>> {
     let path = resolved(path);
     let edited = EditedFiles([(path.clone(), formatted.to_owned())].into());
     let Some(pairs) = expansions.pair_with(&edited, &[&path])? else {
-        return Ok(Some(Culprit::Unknown));
+        return Ok(Some(ChangedVariant::default()));
     };
 
     // Most items are the same in many variants, and need to be compared only once.
@@ -47,6 +49,7 @@ pub(super) fn find_culprit(
     let mut differences = Vec::new();
     for pair in &pairs {
         let whole = Difference {
+            variant_name: pair.variant_name,
             output: pair.old,
             start: 0,
             old: text_of(pair.old),
@@ -58,20 +61,22 @@ pub(super) fn find_culprit(
         }));
     }
 
-    let judge = Judge { rustfmt: rustfmt.without_width_limit(), path: &path };
-    let Some(mut harmful) = judge.first_harmful(differences)? else { return Ok(None) };
-    while let Some(member) = judge.first_harmful(harmful.members())? {
+    let normaliser = Normaliser { rustfmt: rustfmt.without_width_limit(), path: &path };
+    let Some(mut harmful) = normaliser.first_harmful(differences)? else { return Ok(None) };
+    while let Some(member) = normaliser.first_harmful(harmful.members())? {
         harmful = member;
     }
-    Ok(Some(harmful.source_offset(&path).map_or(Culprit::Unknown, Culprit::ItemAt)))
+    let variant_name = harmful.variant_name.map(str::to_owned);
+    Ok(Some(ChangedVariant { offset: harmful.source_offset(&path), variant_name }))
 }
 
-struct Judge<'a> {
+/// Compares the meaning of two texts by formatting both.
+struct Normaliser<'a> {
     rustfmt: Rustfmt,
     path: &'a Path,
 }
 
-impl Judge<'_> {
+impl Normaliser<'_> {
     /// The first difference that changes the meaning. Usually there is none, which takes only two
     /// runs of rustfmt to find out.
     fn first_harmful<'d>(
@@ -125,6 +130,7 @@ impl<'a> Difference<'a> {
         }
 
         let pair = |(old, new): (Span, Span)| Difference {
+            variant_name: self.variant_name,
             output: self.output,
             start: self.start + old.start,
             old: self.old[old.range()].to_owned(),

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use jcp_core::__private::{SourceFile, package_rust_files};
-use jcp_core::{Diagnostic, Kind, Location, Severity};
+use jcp_core::{Diagnostic, Kind, Severity};
 
 use super::files::{File, files_of, outside_manifests, selected_members};
 use super::{FormatError, Readers, Rustfmt, Source};
@@ -128,7 +128,8 @@ impl Formatter<'_> {
     /// The package's own files are formatted even if its build script does not compile.
     fn uses_of(&mut self, member: &Member<'_>) -> Outcome<Uses> {
         match Uses::of(member, self.reporter) {
-            Ok(uses) => {
+            Ok(mut uses) => {
+                uses.add_generate_sources(member)?;
                 self.reporter.messages(&uses.errors);
                 Ok(uses)
             }
@@ -232,11 +233,7 @@ impl Formatter<'_> {
         let formatted =
             Source { path, text, options: &file.options }.format(&file.rustfmt, readers)?;
 
-        let note = "left as it is, since formatting could change a variant; `cargo jcp lint` says how to write markers that rustfmt keeps";
-        for span in formatted.protected {
-            let note = Diagnostic::new(Kind::Syntax, note).with_severity(Severity::Note);
-            self.reporter.message(&note.with_location(Location::new(path, text, span.range())));
-        }
+        self.reporter.messages(&formatted.notes);
         Ok([&whole[..whole.len() - text.len()], &formatted.text].concat())
     }
 }

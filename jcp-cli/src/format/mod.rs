@@ -19,10 +19,10 @@ mod warnings;
 use std::path::Path;
 
 use jcp_core::__private::{Span, marker_comments};
-use jcp_core::{Diagnostic, Options};
+use jcp_core::{Diagnostic, Kind, Location, Options, Severity};
 
 use self::broken_markers::find_broken_markers;
-use self::changed_variants::{Culprit, find_culprit};
+use self::changed_variants::{ChangedVariant, find_changed_variant};
 use self::protected_items::ProtectedItems;
 use self::readers::Readers;
 use self::replace_patterns::ReplacePatterns;
@@ -39,8 +39,8 @@ pub(crate) struct Source<'a> {
 
 struct Formatted {
     text: String,
-    /// The parts of the source that stay as they were, because rustfmt could change a variant.
-    protected: Vec<Span>,
+    /// A note for each part of the source that stays as it was.
+    notes: Vec<Diagnostic>,
 }
 
 impl Source<'_> {
@@ -48,41 +48,67 @@ impl Source<'_> {
     fn format(&self, rustfmt: &Rustfmt, readers: &Readers<'_>) -> Result<Formatted, FormatError> {
         let mut formatted = rustfmt.format_until_stable(self.path, self.text)?;
         if formatted == self.text {
-            return Ok(Formatted { text: formatted, protected: Vec::new() });
+            return Ok(Formatted { text: formatted, notes: Vec::new() });
         }
 
         let expansions = readers.expansions().map_err(FormatError::Failed)?;
         let mut patterns = ReplacePatterns::of(self.text, self.options);
-        for text in readers.unchecked_texts(self.path).map_err(FormatError::Failed)? {
-            patterns.add_unchecked(&text, self.options);
-        }
+        readers
+            .add_unchecked_rules(self.path, self.options, &mut patterns)
+            .map_err(FormatError::Failed)?;
 
         // Each iteration protects more, so the loop ends, at the latest with the whole file.
         let mut protected = ProtectedItems::new(self.text);
+        let mut changes = Vec::new();
         loop {
             let broken =
                 find_broken_markers(&protected.masked(), &formatted, self.options, &patterns);
-            let offsets = match protected.unmasked(&formatted) {
-                Some(text) if broken.is_empty() => {
-                    let culprit = find_culprit(expansions, self.path, &text, rustfmt);
-                    match culprit.map_err(FormatError::Failed)? {
-                        None => return Ok(Formatted { text, protected: protected.into_spans() }),
-                        Some(Culprit::ItemAt(offset)) => vec![offset_in_file(self.text, offset)],
-                        Some(Culprit::Unknown) => Vec::new(),
-                    }
-                }
-                _ => broken
-                    .iter()
-                    .map(|marker| protected.original_offset(marker.span.start))
-                    .collect(),
-            };
+            let offsets = broken.iter().map(|marker| protected.original_offset(marker.span.start));
+            let mut offsets = Vec::from_iter(offsets);
+
+            if broken.is_empty()
+                && let Some(text) = protected.unmasked(&formatted)
+            {
+                let change = find_changed_variant(expansions, self.path, &text, rustfmt);
+                let Some(mut change) = change.map_err(FormatError::Failed)? else {
+                    return Ok(self.with_notes(text, &protected.into_spans(), &changes));
+                };
+                change.offset = change.offset.map(|offset| offset_in_file(self.text, offset));
+                offsets.extend(change.offset);
+                changes.push(change);
+            }
 
             if !protected.protect_more(&offsets) {
                 let whole = Span::new(0, self.text.len());
-                return Ok(Formatted { text: self.text.to_owned(), protected: vec![whole] });
+                return Ok(self.with_notes(self.text.to_owned(), &[whole], &changes));
             }
             formatted = rustfmt.format_until_stable(self.path, &protected.masked())?;
         }
+    }
+
+    /// Says why each of the `protected` parts is left as it is.
+    fn with_notes(
+        &self,
+        text: String,
+        protected: &[Span],
+        changes: &[ChangedVariant],
+    ) -> Formatted {
+        let note = |span: &Span| {
+            let is_inside = |change: &&ChangedVariant| {
+                change.offset.is_some_and(|at| span.range().contains(&at))
+            };
+            let reason = match changes.iter().find(is_inside).map(|change| &change.variant_name) {
+                Some(Some(name)) => format!("formatting would change the variant `{name}`"),
+                Some(None) => "formatting would change a variant".to_owned(),
+                None => "formatting could change a variant; `cargo jcp lint` says how to write \
+                         markers that rustfmt keeps"
+                    .to_owned(),
+            };
+            Diagnostic::new(Kind::Syntax, format!("left as it is, since {reason}"))
+                .with_severity(Severity::Note)
+                .with_location(Location::new(self.path, self.text, span.range()))
+        };
+        Formatted { text, notes: protected.iter().map(note).collect() }
     }
 
     /// A warning for each marker that plain rustfmt would break.

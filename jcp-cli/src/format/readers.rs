@@ -3,8 +3,9 @@
 use std::cell::OnceCell;
 use std::path::Path;
 
-use jcp_core::Result;
+use jcp_core::{Options, Result};
 
+use super::replace_patterns::ReplacePatterns;
 use crate::variants::{EditedFiles, Expansions, Uses, resolved};
 
 pub(super) struct Readers<'a> {
@@ -29,8 +30,13 @@ impl<'a> Readers<'a> {
             .map_err(Clone::clone)
     }
 
-    /// The texts whose rules may act on the file at `path` in a variant that cannot be compared.
-    pub fn unchecked_texts(&self, path: &Path) -> Result<Vec<String>> {
+    /// Adds the rules that may act on the file at `path` in a variant that cannot be compared.
+    pub fn add_unchecked_rules(
+        &self,
+        path: &Path,
+        options: &Options,
+        patterns: &mut ReplacePatterns,
+    ) -> Result<()> {
         let path = resolved(path);
         let mut texts = self.possible_includers.clone();
         let mut is_covered = false;
@@ -46,6 +52,7 @@ impl<'a> Readers<'a> {
                     && own.iter().any(|text| text.contains("#include"));
                 if reads_file || may_include {
                     texts.extend(own);
+                    patterns.add_unchecked_literals(&source.replace_patterns);
                 }
             }
         }
@@ -53,6 +60,7 @@ impl<'a> Readers<'a> {
         if !is_covered || !texts.is_empty() {
             texts.extend(self.unsaved.text(&path));
         }
-        Ok(texts)
+        texts.iter().for_each(|text| patterns.add_unchecked(text, options));
+        Ok(())
     }
 }

@@ -35,9 +35,7 @@ fn patterns_in(text: &str, options: &Options) -> Vec<Pattern> {
         let directive = text[marker.span.range()].split_once("replace");
         let argument = TokenList::new(directive.map_or("", |(_, argument)| argument));
         patterns.push(match string_value(argument.text(0)) {
-            Some(from) if argument.is(1, "with") => {
-                Pattern::Literal(tokens(&from).into_iter().map(str::to_owned).collect())
-            }
+            Some(from) if argument.is(1, "with") => Pattern::literal(&from),
             _ => Pattern::Computed,
         });
     }
@@ -45,6 +43,10 @@ fn patterns_in(text: &str, options: &Options) -> Vec<Pattern> {
 }
 
 impl Pattern {
+    fn literal(from: &str) -> Self {
+        Self::Literal(tokens(from).into_iter().map(str::to_owned).collect())
+    }
+
     /// `code` is in the form of [`joined`].
     fn may_match(&self, code: &str) -> bool {
         match self {
@@ -72,6 +74,11 @@ impl ReplacePatterns {
     /// Adds the rules of `text`. In an item that one of them may match, only white space may change.
     pub fn add_unchecked(&mut self, text: &str, options: &Options) {
         self.unchecked.extend(patterns_in(text, options));
+    }
+
+    /// Likewise for the patterns of rules from the settings.
+    pub fn add_unchecked_literals(&mut self, patterns: &[String]) {
+        self.unchecked.extend(patterns.iter().map(|from| Pattern::literal(from)));
     }
 
     pub fn is_empty(&self) -> bool {

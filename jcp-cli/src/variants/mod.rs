@@ -1,14 +1,17 @@
 //! Expands every variant of a package's Rust sources, before and after an edit. `fix` and `fmt`
 //! compare the two, and write the edit only if they differ in no unintended way.
+//!
+//! A variant here is the expansion under one set of features and cfgs. The variants that Cargo.toml
+//! declares are called named variants.
 
 mod edited_files;
 mod generated;
 mod source;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::{Call, Manifest, Placement, SourceFile, TokenList, explore};
+use jcp_core::__private::{Call, CallKind, Manifest, Placement, SourceFile, TokenList, explore};
 use jcp_core::analyse::Analysis;
 use jcp_core::{Diagnostic, Options, Output, Result, Settings};
 
@@ -18,9 +21,9 @@ pub(crate) use self::edited_files::{
 pub(crate) use self::generated::generate_trees;
 pub(crate) use self::source::{Entry, Source, Variant};
 use crate::report::{Outcome, Reporter};
-use crate::workspace::Member;
+use crate::workspace::{Member, SourceTree};
 
-/// One use of jcp: a run of jcp-build, a macro call or an attribute.
+/// One use of jcp: a run of jcp-build, or one copy that a macro call or an attribute makes.
 enum Use {
     Tree(Box<Settings>),
     Call {
@@ -59,6 +62,7 @@ pub(crate) struct Expansions<'a> {
 
 /// One output of one variant, before and after an edit.
 pub(crate) struct OutputPair<'a> {
+    pub variant_name: Option<&'a str>,
     pub old: &'a Output,
     pub new: Output,
 }
@@ -75,8 +79,10 @@ impl Uses {
 
         let macros = member.macro_uses(reporter);
         for call in &macros.calls {
-            let options = member.call_options(call)?;
-            uses.add(Use::Call { package: member.root().to_owned(), call: call.clone(), options })?;
+            for options in member.call_options(call)?.copies() {
+                let package = member.root().to_owned();
+                uses.add(Use::Call { package, call: call.clone(), options })?;
+            }
         }
         for file in &macros.files {
             // In a file that jcp reads whole, no markers are left for an attribute.
@@ -87,27 +93,50 @@ impl Uses {
         Ok(uses)
     }
 
-    /// The uses of a text whose readers are unknown: its `#[conditioned]` items if it has any, and
-    /// otherwise the whole text.
+    /// Adds the sources of `cargo jcp generate`. No build expands them, so [`Self::of`] omits them.
+    pub fn add_generate_sources(&mut self, member: &Member<'_>) -> Result<()> {
+        for settings in generate_trees(&member.manifest) {
+            let mut tree = SourceTree::default();
+            tree.settings = settings?;
+            for source in &mut tree.settings.sources {
+                source.path = member.root().join(&source.path);
+            }
+            member.declare_names(&mut tree);
+            self.add(Use::Tree(Box::new(tree.settings)))?;
+        }
+        Ok(())
+    }
+
+    /// The uses of a text whose readers are unknown: its `#[conditioned]` items if it has any.
+    /// Otherwise the whole text is expanded, as it is and in each named variant of the package.
     pub fn of_text(file: &SourceFile, member: Option<&Member<'_>>) -> Result<Self> {
         let mut uses = Self::default();
-        match member {
-            Some(member) if !file.sites.is_empty() => uses.add_items(file, member)?,
-            _ => {
-                let kind = jcp_core::__private::CallKind::File;
-                let mut call = Call::parse(kind, "\"text.rs\"")?;
-                call.path.clone_from(&file.path);
-                let options = member.map(|member| member.call_options(&call)).transpose()?;
-                let options = options.unwrap_or_default();
-                uses.uses.push(Use::Call { package: PathBuf::new(), call, options });
-            }
+        if let Some(member) = member
+            && !file.sites.is_empty()
+        {
+            uses.add_items(file, member)?;
+            return Ok(uses);
+        }
+
+        let variants = member.into_iter().flat_map(|member| &member.manifest.settings.variants);
+        let choices = variants.map(|(name, _)| format!("variant({name:?})"));
+        for choice in [String::new()].into_iter().chain(choices) {
+            let mut call = Call::parse(CallKind::File, &format!("\"text.rs\", {choice}"))?;
+            call.path.clone_from(&file.path);
+            let options = member.map(|member| member.call_options(&call)).transpose()?;
+            let options = options.unwrap_or_default();
+            uses.uses.push(Use::Call { package: PathBuf::new(), call, options });
         }
         Ok(uses)
     }
 
     fn add(&mut self, new: Use) -> Result<()> {
         let (analysis, _) = self.analysis(&new, &EditedFiles::default())?;
-        self.errors.extend_from_slice(analysis.unparsed());
+        for error in analysis.unparsed() {
+            if !self.errors.contains(error) {
+                self.errors.push(error.clone());
+            }
+        }
         for (path, options) in analysis.rust_sources()? {
             self.whole_files.insert(resolved(&path), options);
         }
@@ -119,7 +148,9 @@ impl Uses {
         for (position, site) in file.sites.iter().enumerate() {
             let options = member.item_options(file, site)?;
             self.item_files.insert(resolved(&file.path), options.clone());
-            self.uses.push(Use::Item { path: file.path.clone(), position, options });
+            for options in options.copies() {
+                self.uses.push(Use::Item { path: file.path.clone(), position, options });
+            }
         }
         Ok(())
     }
@@ -166,13 +197,14 @@ impl Uses {
         is_wanted: &(dyn Fn(usize) -> bool + Sync),
     ) -> Result<BTreeMap<usize, Source>> {
         let (analysis, entry) = self.analysis(of, edited)?;
-        let rust = BTreeSet::from_iter(analysis.rust_sources()?.keys().map(|path| resolved(path)));
+        let rust = analysis.rust_sources()?;
+        let rust = BTreeMap::from_iter(rust.iter().map(|(path, own)| (resolved(path), own)));
 
         explore(&analysis, Placement::InPlace, |variants| {
             let mut sources = BTreeMap::new();
             for subject in (0..variants.count()).filter(|&subject| is_wanted(subject)) {
-                if rust.contains(&resolved(variants.source(subject))) {
-                    sources.insert(subject, Source::expand(variants, subject, &entry));
+                if let Some(options) = rust.get(&resolved(variants.source(subject))) {
+                    sources.insert(subject, Source::expand(variants, subject, options, &entry));
                 }
             }
             for (position, error) in (variants.count()..).zip(analysis.unparsed()) {
@@ -227,12 +259,17 @@ fn pair_outputs(old: &Source, new: Source) -> Option<Vec<OutputPair<'_>>> {
         return None;
     }
 
+    let variant_name = old.variant_name.as_deref();
     let mut pairs = Vec::new();
     for (old, new) in old.variants.values().zip(new.variants.into_values()) {
         match (old, new) {
             (Variant::Rejected, Variant::Rejected) => {}
             (Variant::Outputs(old), Variant::Outputs(new)) if old.len() == new.len() => {
-                pairs.extend(old.iter().zip(new).map(|(old, new)| OutputPair { old, new }));
+                pairs.extend(old.iter().zip(new).map(|(old, new)| OutputPair {
+                    variant_name,
+                    old,
+                    new,
+                }));
             }
             _ => return None,
         }

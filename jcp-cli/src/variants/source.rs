@@ -4,14 +4,18 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use jcp_core::__private::{CfgSet, Variants};
-use jcp_core::{Cfg, Diagnostic, Kind, Output};
+use jcp_core::{Cfg, Diagnostic, Kind, Options, Output};
 
 use super::edited_files::resolved;
 use crate::support::files::relative_to_cwd;
 
-/// A file of a tree, a file behind a macro call, or a `#[conditioned]` item.
+/// A file of a tree, a file behind a macro call, or a `#[conditioned]` item. Each named variant of
+/// one of those is a source of its own.
 pub(crate) struct Source {
     pub path: PathBuf,
+    pub variant_name: Option<String>,
+    /// The patterns of the `replace` rules that come from the settings.
+    pub replace_patterns: Vec<String>,
     pub entry: Entry,
     /// The features and cfgs that the source tests.
     pub cfgs: BTreeSet<Cfg>,
@@ -52,6 +56,8 @@ impl Source {
     fn new(path: &Path, entry: &Entry) -> Self {
         Self {
             path: resolved(path),
+            variant_name: None,
+            replace_patterns: Vec::new(),
             entry: entry.clone(),
             cfgs: BTreeSet::new(),
             variants: BTreeMap::new(),
@@ -68,8 +74,16 @@ impl Source {
         source
     }
 
-    pub(super) fn expand(variants: &mut Variants<'_, '_>, subject: usize, entry: &Entry) -> Self {
+    pub(super) fn expand(
+        variants: &mut Variants<'_, '_>,
+        subject: usize,
+        options: &Options,
+        entry: &Entry,
+    ) -> Self {
         let mut source = Self::new(variants.source(subject), entry);
+        source.variant_name = options.variant_name().map(str::to_owned);
+        source.replace_patterns = options.replace_patterns();
+
         let sample = variants.sample(subject);
         source.cfgs.extend(variants.atoms(subject));
         if !sample.is_exhaustive {

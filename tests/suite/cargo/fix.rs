@@ -45,7 +45,7 @@ fn a_fix_must_compile_everywhere_that_it_can_matter() {
     scratch
         .write("src/main.rs", &main)
         .write("conditioned/root.rs", "fn main() {\n//#if a\nlet _: File;\n//#endif\n}");
-    scratch.cargo_jcp(FIX).ok().says("it breaks the build with features `a`");
+    scratch.cargo_jcp(FIX).ok().says("the build with features `a` does not ask for it");
     assert_eq!(scratch.read("src/main.rs"), main.replace("use std::io::Stdin;\n", ""));
 }
 
