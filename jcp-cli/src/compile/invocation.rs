@@ -186,6 +186,17 @@ impl Invocation {
         }
     }
 
+    /// The features that the flags ask for, without the names of their packages.
+    pub fn feature_request(&self) -> jcp_core::__private::FeatureRequest {
+        let lists = self.values(&["-F", "--features"]);
+        let names = lists.iter().flat_map(|list| list.split([',', ' ']));
+        jcp_core::__private::FeatureRequest {
+            names: names.filter_map(|name| name.rsplit('/').next()).map(str::to_owned).collect(),
+            all: self.has(&["--all-features"]),
+            no_default: self.has(&["--no-default-features"]),
+        }
+    }
+
     pub fn packages(&self) -> PackageFlags {
         PackageFlags {
             package: self.values(&["-p", "--package"]),

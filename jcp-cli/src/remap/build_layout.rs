@@ -16,7 +16,7 @@ pub(super) struct BuildLayout {
     /// For the real path of each `OUT_DIR`, the folder of its package.
     out_dir_owners: HashMap<PathBuf, PathBuf>,
     /// The folder of the package that Cargo's last message was about.
-    current_package: Option<PathBuf>,
+    pub current_package: Option<PathBuf>,
     /// Folders such as `target/debug`.
     profile_folders: BTreeSet<PathBuf>,
 }

@@ -6,11 +6,13 @@ use cargo_metadata::diagnostic::{Applicability, Diagnostic, DiagnosticSpan};
 use jcp_core::__private::CallKind;
 use serde_json::json;
 
+use super::item_notes::ItemNotes;
 use super::remapper::{Remapper, SourceSpan};
 use super::render::{self, Style};
 
 pub(crate) struct DiagnosticRewriter {
     pub remapper: Remapper,
+    pub item_notes: ItemNotes,
     pub style: Style,
     /// Whether a fix inside a loop or include stays marked as safe, for a caller that tries it out.
     pub trusts_repeated_fixes: bool,
@@ -25,10 +27,10 @@ struct Remapped {
 
 impl DiagnosticRewriter {
     pub fn new(workspace_root: PathBuf, style: Style) -> Self {
-        Self { remapper: Remapper::new(workspace_root), style, trusts_repeated_fixes: false }
+        Self { remapper: Remapper::new(workspace_root), item_notes: ItemNotes::default(), style, trusts_repeated_fixes: false }
     }
 
-    /// Returns false, and changes nothing, if the diagnostic names no output of jcp.
+    /// Returns false, and changes nothing, if the diagnostic is about no code that jcp has made.
     pub fn rewrite(&mut self, diagnostic: &mut Diagnostic) -> bool {
         let mut remapped = Vec::new();
         self.rewrite_spans(diagnostic, &mut remapped);
@@ -38,20 +40,24 @@ impl DiagnosticRewriter {
                 describe_fix_in_words(child);
             }
         }
-        if remapped.is_empty() {
+        let notes = match remapped.iter().find(|span| span.is_primary) {
+            Some(primary) => primary.source.notes.clone(),
+            None => self.notes_on_item(diagnostic).unwrap_or_default(),
+        };
+        if remapped.is_empty() && notes.is_empty() {
             return false;
         }
-
-        if let Some(primary) = remapped.iter().find(|span| span.is_primary) {
-            diagnostic
-                .children
-                .splice(..0, primary.source.notes.iter().filter_map(|text| note(text)));
-        }
+        diagnostic.children.splice(..0, notes.iter().filter_map(|text| note(text)));
 
         let mut drawn = diagnostic.clone();
         drawn.children.extend(macro_origin_note(diagnostic));
         diagnostic.rendered = Some(render::diagnostic(&drawn, &mut self.remapper, self.style));
         true
+    }
+
+    fn notes_on_item(&mut self, diagnostic: &Diagnostic) -> Option<Vec<String>> {
+        let package = self.remapper.current_package()?;
+        self.item_notes.of(diagnostic, &package, &mut self.remapper)
     }
 
     /// Rewrites the spans of a diagnostic, without those of its children. Returns false if it

@@ -4,6 +4,7 @@
 mod build_layout;
 mod cargo_message;
 mod diagnostics;
+mod item_notes;
 mod lcov;
 mod remapper;
 mod render;

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use cargo_metadata::diagnostic::DiagnosticSpan;
 use jcp_core::__private::{LineIndex, Record, real_path};
-use jcp_core::{LineMap, Location, MappedSource};
+use jcp_core::{LineMap, Location, MappedSource, Origin};
 use serde_json::json;
 
 use super::CargoMessage;
@@ -64,6 +64,11 @@ impl Remapper {
             build: BuildLayout::of_workspace(metadata),
             ..Self::new(metadata.workspace_root.clone().into())
         }
+    }
+
+    /// The folder of the package that Cargo's last message was about.
+    pub(super) fn current_package(&self) -> Option<PathBuf> {
+        self.build.current_package.clone()
     }
 
     /// The folder that relative names start from.
@@ -161,7 +166,10 @@ impl Remapper {
     /// Where some bytes of a file came from, if it is an output of jcp.
     pub fn locate_range(&mut self, output: &Path, bytes: Range<usize>) -> Option<SourceSpan> {
         let map = self.line_map(&real_path(output).ok()?)?;
-        let origin = map.origin(bytes)?;
+        self.source_span(map.origin(bytes)?)
+    }
+
+    pub(super) fn source_span(&mut self, mut origin: Origin<'_>) -> Option<SourceSpan> {
         let (name, file) = self.source(origin.source)?;
         // A source that was edited since the build no longer fits its map.
         file.text.get(origin.range.clone())?;
@@ -171,7 +179,10 @@ impl Remapper {
             let (name, file) = self.source(rule.source)?;
             notes.push(rule.describe(&Location::new(&name, &file.text, rule.offset..rule.offset)));
         }
-        for via in &origin.via {
+        for via in &mut origin.via {
+            if let Some(row) = &mut via.row {
+                row.path = row.path.strip_prefix(&self.root).unwrap_or(&row.path).into();
+            }
             let (name, file) = self.source(via.source)?;
             notes.push(via.describe(&Location::new(&name, &file.text, via.offset..via.offset)));
         }

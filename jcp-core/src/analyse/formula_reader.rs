@@ -36,7 +36,7 @@ impl<'a> FormulaReader<'a> {
         for instruction in &expr.instructions {
             let mut pop = || stack.pop().unwrap_or(Formula::Opaque);
             let formula = match &instruction.opcode {
-                Opcode::ShortCircuit { .. } => continue,
+                Opcode::ShortCircuit { .. } | Opcode::SkipUnchosen { .. } => continue,
                 Opcode::Push(Value::Bool(value)) => Formula::Constant(*value),
                 Opcode::Token(token) => self.token(token),
                 Opcode::Cfg(cfg) => Formula::Atom(self.logic.atom(cfg)),

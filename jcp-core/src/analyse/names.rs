@@ -71,7 +71,7 @@ pub(super) fn used_as_booleans<'a>(
                 booleans.extend(operands);
             }
             stack.push(match step.opcode {
-                Opcode::ShortCircuit { .. } => continue,
+                Opcode::ShortCircuit { .. } | Opcode::SkipUnchosen { .. } => continue,
                 Opcode::Load(id) | Opcode::Defined(id)
                     if undeclared.contains(&document.names.all[id].written) =>
                 {

@@ -3,6 +3,7 @@
 
 use crate::support::edit::Edit;
 use crate::support::search::line_around;
+use crate::syntax::Language;
 use crate::syntax::lexer::{Class, Lexeme};
 
 /// A number of source lines that are missing before the output offset `at`, which starts a line.
@@ -12,8 +13,41 @@ pub struct Gap {
 }
 
 /// Filler for any language but Rust: empty lines.
-pub(super) fn plain(gaps: &[Gap], line_end: &str) -> Vec<Edit> {
-    gaps.iter().map(|gap| Edit::insert(gap.at, line_end.repeat(gap.lines))).collect()
+///
+/// An empty line would change a literal, or end a line that `\` continues. Such a gap is filled
+/// after the line on which that ends, or not at all if the text ends first.
+pub(super) fn plain(text: &str, gaps: &[Gap], language: Language, line_end: &str) -> Vec<Edit> {
+    if gaps.is_empty() {
+        return Vec::new();
+    }
+    let lexemes = language.lexemes(text);
+    let mut literals = lexemes.iter().filter(|lexeme| lexeme.class == Class::Literal).peekable();
+
+    let mut edits = Vec::new();
+    let mut at = 0;
+    for gap in gaps {
+        at = gap.at.max(at);
+        loop {
+            while literals.next_if(|literal| literal.span.end <= at).is_some() {}
+            let is_in_literal = literals.peek().is_some_and(|literal| literal.span.start < at);
+            if !is_in_literal && !is_continued(&text[..at]) {
+                break;
+            }
+            let line = line_around(text.as_bytes(), at, at);
+            if line.next == line.end {
+                return edits;
+            }
+            at = line.next;
+        }
+        edits.push(Edit::insert(at, line_end.repeat(gap.lines)));
+    }
+    edits
+}
+
+/// Whether the last line of `before` ends with `\`.
+fn is_continued(before: &str) -> bool {
+    let line = before.strip_suffix('\n').unwrap_or(before);
+    line.strip_suffix('\r').unwrap_or(line).ends_with('\\')
 }
 
 /// Filler for Rust. Filler would change a literal, so a gap inside one of `lexemes` is filled after

@@ -14,7 +14,7 @@ use crate::support::diagnostic::Span;
 use crate::support::edit::Edit;
 use crate::support::paths;
 use crate::support::search::line_around;
-use crate::syntax::FileType;
+use crate::syntax::{FileType, Language};
 use crate::syntax::foreign::{self, ScanError};
 use crate::syntax::lexer::{Lexeme, Lexer};
 use crate::{Comments, Diagnostic, Encoding, Kind, Options, Result, Severity};
@@ -60,7 +60,9 @@ impl Finish<'_> {
         let Assembled { mut buffer, gaps, map, has_raw_bytes } = assembled;
         let language = FileType::of_or(&path, self.root.syntax.file_type);
         if language != FileType::Rust {
-            buffer = buffer.edited(&filler::plain(&gaps, self.line_end));
+            let exact = Language::of(&path, &self.root.path, self.root.syntax.file_type);
+            let filler = filler::plain(&buffer.text, &gaps, exact, self.line_end);
+            buffer = buffer.edited(&filler);
         } else if !gaps.is_empty() || self.relocation.is_some() {
             buffer = self.fill_and_relocate_rust(buffer, &gaps, &path, warnings);
         }

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::support::decode::{decode, read_bounded};
-use crate::{Encoding, LineEnd, Result, SystemHost};
+use crate::{DataRow, Encoding, LineEnd, Result, SystemHost};
 
 /// Where each part of an output came from.
 ///
@@ -17,6 +18,8 @@ pub struct LineMap {
     pub(crate) links: Vec<Link>,
     /// The names of the variants that the links refer to.
     pub(crate) variants: Vec<String>,
+    /// The data files that the links refer to.
+    pub(crate) data_files: Vec<Arc<Path>>,
 }
 
 /// A source that a [`LineMap`] points into.
@@ -84,6 +87,15 @@ pub struct Link {
     pub from: Frame,
     pub offset: usize,
     pub kind: LinkKind,
+    /// The row of a data file that an iteration is for.
+    pub row: Option<LinkedRow>,
+}
+
+/// A line of one of [`LineMap::data_files`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LinkedRow {
+    pub file: usize,
+    pub line: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -135,6 +147,8 @@ pub struct Via<'a> {
     pub offset: usize,
     /// For a loop, the iteration, counted from 1. `None` for an include.
     pub round: Option<usize>,
+    /// For a loop over loaded data, the row of that iteration.
+    pub row: Option<DataRow>,
 }
 
 impl LineMap {
@@ -221,6 +235,23 @@ impl LineMap {
         offsets
     }
 
+    /// The ranges of the output that are copied from the byte `offset` of the outermost source, or
+    /// written in its place.
+    #[cfg(feature = "analysis")]
+    #[doc(hidden)]
+    pub fn made_from(&self, offset: usize) -> Vec<Range<usize>> {
+        let mut parts = Vec::new();
+        for (position, segment) in self.segments.iter().enumerate() {
+            if segment.frame.source != 0 || !(segment.start..segment.end).contains(&offset) {
+                continue;
+            }
+            let copy = segment.output + (offset - segment.start);
+            let end = self.segments.get(position + 1).map_or(segment.output, |next| next.output);
+            parts.push(if segment.copied { copy..copy + 1 } else { segment.output..end });
+        }
+        parts
+    }
+
     /// The loops and includes around `frame`, innermost first.
     pub(crate) fn via(&self, frame: Frame) -> Option<Vec<Via<'_>>> {
         let mut via = Vec::new();
@@ -235,6 +266,9 @@ impl LineMap {
                 source: self.sources.get(current.from.source as usize)?,
                 offset: current.offset,
                 round,
+                row: current.row.and_then(|LinkedRow { file, line }| {
+                    Some(DataRow { path: Arc::clone(self.data_files.get(file)?), line })
+                }),
             });
             // Links point backwards. A damaged map must not make this loop endless.
             link = current.from.link.min(link - 1);
@@ -246,7 +280,8 @@ impl LineMap {
     ///
     /// Without this, each `//#flush` in a loop would carry the links of all earlier iterations.
     pub(super) fn used_by(&self, segments: &mut [Segment]) -> Self {
-        let mut map = Self { sources: self.sources.clone(), ..Self::default() };
+        let mut map =
+            Self { sources: self.sources.clone(), data_files: self.data_files.clone(), ..Self::default() };
         let mut renumbered = Vec::new();
         // Neighbouring segments mostly share their link.
         let mut last = Renumbered { old: 0, new: 0 };
@@ -279,6 +314,17 @@ impl LineMap {
         }
         to.links.push(copy);
         to.links.len() as u32
+    }
+
+    pub(crate) fn set_row_of_last_link(&mut self, row: &DataRow) {
+        let is_same = |known: &Arc<Path>| Arc::ptr_eq(known, &row.path) || *known == row.path;
+        let file = self.data_files.iter().position(is_same).unwrap_or(self.data_files.len());
+        if file == self.data_files.len() {
+            self.data_files.push(Arc::clone(&row.path));
+        }
+        if let Some(link) = self.links.last_mut() {
+            link.row = Some(LinkedRow { file, line: row.line });
+        }
     }
 
     pub(super) fn link(&self, number: u32) -> Option<&Link> {

@@ -53,9 +53,12 @@ impl crate::Via<'_> {
     /// A note that names this loop or include, given the location of its `directive`.
     #[doc(hidden)]
     pub fn describe(&self, directive: &Location) -> String {
-        match self.round {
-            Some(round) => format!("in round {round} of the loop at {directive}"),
-            None => format!("included from {directive}"),
+        match (self.round, &self.row) {
+            (Some(number), Some(row)) => {
+                format!("in iteration {number} of the loop at {directive}, for the row at {row}")
+            }
+            (Some(number), None) => format!("in iteration {number} of the loop at {directive}"),
+            (None, _) => format!("included from {directive}"),
         }
     }
 }
@@ -64,6 +67,6 @@ impl crate::Rewritten<'_> {
     /// A note that names this rule, given the location of its `directive`.
     #[doc(hidden)]
     pub fn describe(&self, directive: &Location) -> String {
-        format!("rewritten by `{}` at {directive}", directive.excerpt.trim())
+        format!("rewritten by the rule `{}` at {directive}", directive.excerpt.trim())
     }
 }

@@ -2,6 +2,7 @@
 //! rewrite rules, filler, comment removal and encoding.
 
 mod buffer;
+mod comment_values;
 pub mod comments;
 mod filler;
 mod finish;

@@ -5,6 +5,7 @@
 use std::sync::Arc;
 
 use super::buffer::Buffer;
+use super::comment_values;
 use super::filler::Gap;
 use super::line_map::{Frame, LineMap, Link, LinkKind, MappedSource, Segment};
 use super::rewrite::{Directive, Mark, Rewrite, Rules, Scope};
@@ -12,8 +13,9 @@ use crate::parse::{Document, Section};
 use crate::support::decode::raw;
 use crate::support::diagnostic::Span;
 use crate::support::search;
+use crate::syntax::Language;
 use crate::value::Numbers;
-use crate::{Diagnostic, LineEnd, Result, Value};
+use crate::{DataRow, Diagnostic, LineEnd, Result, Value};
 
 /// What an [`Assembly`] records besides the text.
 #[derive(Clone, Copy, Default)]
@@ -39,6 +41,8 @@ pub(crate) struct Assembly {
     map: Option<LineMap>,
     frame: Frame,
     has_raw_bytes: bool,
+    /// An offset in `current` at which no comment or literal is open.
+    lexed: usize,
     /// The rewrite rules.
     pub rules: Rules,
     /// For each section, which rules apply to which text. They are empty until the first rule
@@ -103,6 +107,7 @@ impl Assembly {
             map: options.records_line_map.then(LineMap::default),
             frame: Frame::default(),
             has_raw_bytes: false,
+            lexed: 0,
             rules,
             rule_marks: Default::default(),
             document: None,
@@ -130,6 +135,7 @@ impl Assembly {
         std::mem::swap(&mut self.current, &mut self.inactive[self.selected as usize]);
         std::mem::swap(&mut self.current, &mut self.inactive[section as usize]);
         self.selected = section;
+        self.lexed = 0;
         self.inactive_len = self.inactive.iter().map(|buffer| buffer.text.len()).sum();
     }
 
@@ -244,6 +250,14 @@ impl Assembly {
         }
     }
 
+    /// The form of `value` that stays inside the open comment, if there is one and it needs that.
+    pub fn kept_in_comment(&mut self, value: &str, language: Language, line_end: &str) -> Option<String> {
+        if !comment_values::may_end_comment(value) {
+            return None;
+        }
+        comment_values::kept_in_comment(value, &self.current.text, &mut self.lexed, language, line_end)
+    }
+
     pub fn value(&mut self, value: &Value, numbers: Numbers, origin: Span) -> Result<()> {
         if let Value::Str(text) = value {
             self.generate(text, origin);
@@ -256,6 +270,7 @@ impl Assembly {
     /// Removes the selected section's text from `at` on, and returns it with the rules applied.
     pub fn cut(&mut self, at: usize) -> Result<String> {
         let text = self.current.cut(at);
+        self.lexed = self.lexed.min(at);
         if self.counts_dropped_lines {
             self.drop_lines(&text);
         }
@@ -290,6 +305,7 @@ impl Assembly {
             from: insertion.frame,
             offset: insertion.document_offset + directive.start,
             kind,
+            row: None,
         };
 
         // An iteration that wrote nothing needs no link of its own.
@@ -311,6 +327,13 @@ impl Assembly {
     pub fn frames(&self) -> Vec<usize> {
         let via = self.map.as_ref().and_then(|map| map.via(self.frame)).unwrap_or_default();
         via.iter().rev().flat_map(|via| [via.offset, via.round.unwrap_or(0)]).collect()
+    }
+
+    /// Records that the iteration just started is for a row of a data file.
+    pub fn set_row(&mut self, row: &DataRow) {
+        if let Some(map) = &mut self.map {
+            map.set_row_of_last_link(row);
+        }
     }
 
     /// Returns true if the insertion has written text that lacks its line end.
@@ -395,6 +418,7 @@ impl Assembly {
         let middle = self.rewritten(middle, &middle_marks, &mut gaps)?;
         let postfix = self.rewritten(postfix, &postfix_marks, &mut [])?;
         self.inactive_len = 0;
+        self.lexed = 0;
         self.missing_lines = 0;
 
         // The prefix pushes the middle down, which makes up for its first dropped lines.

@@ -13,7 +13,7 @@ impl LineMap {
         }
 
         let kind = LinkKind::Variant(self.variants.len());
-        self.links.insert(0, Link { from: Frame::default(), offset: 0, kind });
+        self.links.insert(0, Link { from: Frame::default(), offset: 0, kind, row: None });
         self.variants.push(name.to_owned());
     }
 
@@ -53,7 +53,11 @@ impl LineMap {
                 LinkKind::Variant(index) => LinkKind::Variant(index + self.variants.len()),
                 LinkKind::Include | LinkKind::Iteration(_) => link.kind,
             };
-            self.links.push(Link { from: moved(link.from), kind, ..*link });
+            let row = link.row.map(|mut row| {
+                row.file += self.data_files.len();
+                row
+            });
+            self.links.push(Link { from: moved(link.from), kind, row, ..*link });
         }
         for mut segment in other.segments.iter().copied() {
             segment.output += offset;
@@ -64,5 +68,6 @@ impl LineMap {
             self.segments.push(segment);
         }
         self.variants.extend_from_slice(&other.variants);
+        self.data_files.extend_from_slice(&other.data_files);
     }
 }

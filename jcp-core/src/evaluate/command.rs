@@ -164,7 +164,7 @@ impl Context<'_> {
         }
         self.count_iterations(
             ITERATIONS_PER_INCLUDE,
-            "there are too many includes, each counted as 10 rounds",
+            "there are too many includes, each counted as 10 iterations",
         )?;
 
         let path = self.beside_source(path);

@@ -14,7 +14,7 @@ use crate::support::diagnostic::Span;
 use crate::support::limits::Limits;
 use crate::support::map::Map;
 use crate::support::paths;
-use crate::syntax::FileType;
+use crate::syntax::{FileType, Language};
 use crate::{Diagnostic, Kind, Limit, Options, Result, Severity, Value};
 
 /// What a message counts against the size limit besides its text, since it is located, stored and
@@ -72,6 +72,8 @@ pub(super) struct FileState {
     /// The outermost file.
     pub root: Arc<Document>,
     pub assembly: Assembly,
+    /// The language of the output.
+    pub language: Language,
     pub out_dir: String,
     pub out_name: String,
     /// False inside `evalfile`, whose text becomes a value.
@@ -152,6 +154,7 @@ impl FileState {
         Self {
             root: Arc::clone(root),
             assembly: new_assembly(options, file_type, assembly_options),
+            language: Language::of(output, &root.path, root.syntax.file_type),
             out_dir: if out_dir.is_empty() { "./".to_owned() } else { out_dir },
             out_name: paths::to_text(Path::new(output.file_name().unwrap_or_default())),
             writes_files: true,

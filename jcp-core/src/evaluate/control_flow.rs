@@ -8,9 +8,9 @@ use super::context::Bindings;
 use super::endless::{Running, TOO_MANY_ROUNDS, Watch};
 use crate::assemble::{Insertion, LinkKind};
 use crate::parse::expr::Expr;
-use crate::parse::{Document, ForLoop, Items, Node, NodeId, NodeKind};
+use crate::parse::{Command, Document, ForLoop, Items, Node, NodeId, NodeKind};
 use crate::value::List;
-use crate::{Result, Value};
+use crate::{Diagnostic, Result, Value};
 
 /// Why a document ended.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,12 +37,32 @@ struct Loop {
     watch: Watch,
 }
 
+/// A loop's item as a source would write it, if that is short enough for a note.
+fn short_text(item: &Value) -> Option<String> {
+    const MAX_BYTES: usize = 80;
+    match item {
+        _ if item.size() > MAX_BYTES => None,
+        Value::Str(text) => Some(format!("{text:?}")),
+        other => other.to_text().ok(),
+    }
+}
+
 impl Loop {
+    /// The item of the iteration that started last.
+    fn current_item(&self) -> Option<Value> {
+        let position = self.iteration.checked_sub(1)?;
+        match &self.items {
+            Remaining::While => None,
+            Remaining::Range { first, .. } => first.checked_add_unsigned(position as u64).map(Value::Int),
+            Remaining::List(list) => list.items().get(position).cloned(),
+        }
+    }
+
     /// How many items a `//#for` has after the current one.
     fn items_left(&self) -> usize {
         match &self.items {
             Remaining::While => 0,
-            Remaining::Range(range) => range.size_hint().0,
+            Remaining::Range { rest, .. } => rest.size_hint().0,
             Remaining::List(list) => list.items().len().saturating_sub(self.iteration + 1),
         }
     }
@@ -51,7 +71,7 @@ impl Loop {
 /// What a loop iterates over.
 enum Remaining {
     While,
-    Range(std::ops::RangeInclusive<i64>),
+    Range { first: i64, rest: std::ops::RangeInclusive<i64> },
     List(Arc<List>),
 }
 
@@ -82,11 +102,32 @@ impl Context<'_> {
         let slots = self.bind(&document.names);
         let bindings = &Bindings { names: &document.names.all, slots: &slots };
         let mut walk = Walk { nodes: &document.nodes, bindings, loops: Vec::new(), iterations: 0 };
-        let exit = self.walk(&mut walk).map_err(|error| error.at(self.span))?;
+        let exit = self.walk(&mut walk);
+        let exit = exit.map_err(|error| self.with_loop_notes(error.at(self.span), &walk.loops))?;
         while let Some(unfinished) = walk.loops.pop() {
             self.leave_loop(unfinished, &walk);
         }
         Ok(exit)
+    }
+
+    /// Adds a note for each running loop, innermost first, that says which iteration this is.
+    fn with_loop_notes(&self, mut diagnostic: Diagnostic, loops: &[Loop]) -> Diagnostic {
+        for running in loops.iter().rev().filter(|running| running.iteration > 0) {
+            let node = &self.document.nodes[running.start];
+            let location = self.document.location(node.focus);
+            let mut note = format!("in iteration {} of the loop at {location}", running.iteration);
+
+            let item = running.current_item();
+            if let Some(row) = item.as_ref().and_then(Value::data_row) {
+                note += &format!(", for the row at {row}");
+            } else if let NodeKind::For { for_loop, .. } = &node.kind
+                && let Some(text) = item.as_ref().filter(|_| !self.tainted).and_then(short_text)
+            {
+                note += &format!(", where `{}` is {text}", self.document.names.all[for_loop.name].written);
+            }
+            diagnostic = diagnostic.with_note(note);
+        }
+        diagnostic
     }
 
     /// Checks that the document's jcp tokens are declared, and reports its parser's warnings.
@@ -128,6 +169,13 @@ impl Context<'_> {
             id = match &node.kind {
                 NodeKind::Text | NodeKind::Line(_) => {
                     self.write(node, bindings)?;
+                    id + 1
+                }
+                NodeKind::Command(command @ Command::Warning(_)) => {
+                    self.command(command, node, bindings)?;
+                    let warning = self.result.diagnostics.pop();
+                    let warning = warning.map(|warning| self.with_loop_notes(warning, &walk.loops));
+                    self.result.diagnostics.extend(warning);
                     id + 1
                 }
                 NodeKind::Command(command) => match self.command(command, node, bindings)? {
@@ -272,7 +320,7 @@ impl Context<'_> {
                 if !inclusive {
                     range.next_back();
                 }
-                Ok(Remaining::Range(range))
+                Ok(Remaining::Range { first: *range.start(), rest: range })
             }
         }
     }
@@ -289,7 +337,7 @@ impl Context<'_> {
             NodeKind::While { test, .. } => self.test(test, bindings)?,
             NodeKind::For { for_loop, .. } => {
                 let item = match &mut running.items {
-                    Remaining::Range(range) => range.next().map(Value::Int),
+                    Remaining::Range { rest, .. } => rest.next().map(Value::Int),
                     Remaining::List(list) => list.items().get(running.iteration).cloned(),
                     Remaining::While => None,
                 };
@@ -320,6 +368,11 @@ impl Context<'_> {
             LinkKind::Iteration(running.iteration),
             nodes[start].focus,
         );
+        if let Remaining::List(list) = &running.items
+            && let Some(row) = list.items()[running.iteration - 1].data_row()
+        {
+            self.file.assembly.set_row(row);
+        }
         Ok(start + 1)
     }
 

@@ -93,6 +93,13 @@ impl Context<'_> {
                 if matches!(top, Value::Bool(value) if value == on) {
                     next = to;
                 }
+            } else if let Opcode::SkipUnchosen { side, to } = instruction.opcode {
+                // Before the second side, the first lies on top of the condition.
+                let condition = if side { Some(&top) } else { self.stack.last() };
+                if !matches!(condition, Some(&Value::Bool(holds)) if holds == side) {
+                    self.stack.push(std::mem::replace(&mut top, Value::Null));
+                    next = to;
+                }
             } else if let Some(value) = self.operand(&instruction.opcode, bindings) {
                 let below = std::mem::replace(&mut top, value.clone());
                 // Before the first instruction, `top` is only a placeholder.
@@ -141,7 +148,7 @@ impl Context<'_> {
                 let left = self.pop();
                 return self.binary(*operator, left, &top);
             }
-            Opcode::ShortCircuit { .. } => return Ok(top),
+            Opcode::ShortCircuit { .. } | Opcode::SkipUnchosen { .. } => return Ok(top),
             _ => self.stack.push(top),
         }
 
@@ -167,7 +174,8 @@ impl Context<'_> {
             | Opcode::Field(_)
             | Opcode::Index
             | Opcode::Binary(_)
-            | Opcode::ShortCircuit { .. } => Ok(Value::Null),
+            | Opcode::ShortCircuit { .. }
+            | Opcode::SkipUnchosen { .. } => Ok(Value::Null),
         }
     }
 

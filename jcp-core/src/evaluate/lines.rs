@@ -69,9 +69,10 @@ impl Context<'_> {
             match &pieces[next - 1] {
                 Piece::Copy(span) => self.file.assembly.copy(&self.document.source.text, *span),
                 Piece::Value(expr, span) => {
-                    let value = self.eval(expr, bindings)?;
+                    let mut value = self.eval(expr, bindings)?;
                     // Integers are the most common values in hot loops, and need neither check.
                     if !matches!(value, Value::Int(_)) {
+                        self.keep_in_comment(&mut value);
                         self.check_output_size(value.size())?;
                         needs_rescan |= self.dialect.rescans
                             && matches!(&value, Value::Str(text) if may_form_marker(text));
@@ -102,6 +103,18 @@ impl Context<'_> {
         if needs_rescan { self.rescan_line(start, line, node) } else { Ok(()) }
     }
 
+    /// Changes a string that would end the comment around it. JCP does not, so neither does its
+    /// dialect.
+    fn keep_in_comment(&mut self, value: &mut Value) {
+        let file = &mut self.file;
+        if self.dialect.additions
+            && let Value::Str(text) = value
+            && let Some(kept) = file.assembly.kept_in_comment(text, file.language, file.line_end)
+        {
+            *value = kept.into();
+        }
+    }
+
     /// Takes back the line written from `start` on, and obeys the markers that values brought into it.
     fn rescan_line(&mut self, start: usize, line: &MarkedLine, node: &Node) -> Result<()> {
         let written = self.file.assembly.cut(start)?;
@@ -124,7 +137,7 @@ impl Context<'_> {
             for marker in markers.filter(|marker| marker.kind == InlineKind::Substitution) {
                 self.count_iterations(
                     ITERATIONS_PER_RESCAN,
-                    "substitutions keep making new ones, each counted as 10 rounds",
+                    "substitutions keep making new ones, each counted as 10 iterations",
                 )?;
                 let value = self
                     .evaluate_text(&text, marker.inner)

@@ -9,6 +9,8 @@ use crate::{Diagnostic, Kind, Result};
 enum Block {
     Condition(Family),
     Loop,
+    /// The condition that stands for the `if` of a `//#for`. It ends with its loop.
+    Filter,
 }
 
 /// Whether a node may come after the `else` of its condition.
@@ -42,7 +44,7 @@ impl Block {
         match self {
             Self::Condition(Family::Directive) => "`//#if`",
             Self::Condition(Family::Token) => "token block",
-            Self::Loop => "loop",
+            Self::Loop | Self::Filter => "loop",
         }
     }
 
@@ -50,7 +52,7 @@ impl Block {
         match self {
             Self::Condition(Family::Directive) => "`//#endif`",
             Self::Condition(Family::Token) => "its `}` marker",
-            Self::Loop => "`//#end`",
+            Self::Loop | Self::Filter => "`//#end`",
         }
     }
 }
@@ -59,6 +61,22 @@ impl Blocks {
     /// Notes that the next `EndIf` node comes from `//#t}` rather than `//#endif`.
     pub fn expect_token_end(&mut self) {
         self.ends_token = true;
+    }
+
+    /// Notes that the condition just opened is a loop's filter, which no `//#else` can continue.
+    pub fn mark_filter(&mut self) {
+        if let Some(open) = self.open.last_mut() {
+            open.block = Block::Filter;
+        }
+    }
+
+    /// If the innermost block is a filter, lets the next `EndIf` node close it, and returns true.
+    pub fn release_filter(&mut self) -> bool {
+        let Some(open) = self.open.last_mut().filter(|open| open.block == Block::Filter) else {
+            return false;
+        };
+        open.block = Block::Condition(Family::Directive);
+        true
     }
 
     /// Opens, continues or closes a block, as the last of `nodes` requires.

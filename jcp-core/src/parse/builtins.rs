@@ -8,7 +8,6 @@ pub struct Signature {
     pub builtin: Builtin,
     pub name: &'static str,
     pub arity: usize,
-    #[cfg_attr(not(feature = "analysis"), allow(dead_code))]
     pub parameters: &'static [&'static str],
     #[cfg_attr(not(feature = "analysis"), allow(dead_code))]
     pub help: &'static str,
@@ -38,6 +37,8 @@ builtins! {
     Feature = "feature"["name"], "Whether the token of exactly this name is on.";
     Cfg = "cfg"["predicate"], "Whether a predicate in Rust's syntax holds for the target.";
     Variant = "variant"["name"], "Whether the variant of this name is being made.";
+    Defined = "defined"["name"], "Whether the variable or key exists, or the token is on.";
+    Choose = "choose"["condition", "a", "b"], "`a` if the condition holds, and otherwise `b`. The other is not evaluated.";
     Is = "is"["name", "value"], "Whether the named variable exists and prints as the value.";
     Abs = "abs"["number"], "The number without its sign.";
     Round = "round"["number"], "The nearest integer, with halves upward.";
@@ -51,12 +52,21 @@ builtins! {
     Keys = "keys"["table"], "The keys, in file order.";
     Join = "join"["list", "separator"], "The items as one text.";
     Reverse = "reverse"["list"], "The items from last to first.";
+    Split = "split"["text", "separator"], "The parts between the separators. An empty text has none.";
+    Contains = "contains"["collection", "item"], "Whether a list has the item, a text the part, or a table the key.";
+    Unique = "unique"["list"], "The list with only the first of equal items.";
+    Sort = "sort"["list"], "The strings, numbers or versions in ascending order.";
+    SortRows = "sort"["rows", "key"], "The tables in ascending order of their values for the key.";
+    Column = "column"["rows", "key"], "The value that each table has for the key.";
     Format = "format"["template, values…"], "The values in the placeholders of a template, as in Rust.";
     Replace = "replace"["text", "from", "to"], "The text with each `from` replaced.";
     Upper = "upper"["text"], "The text in upper case.";
     Lower = "lower"["text"], "The text in lower case.";
     Snake = "snake"["name"], "The name as `snake_case`.";
     Pascal = "pascal"["name"], "The name as `PascalCase`.";
+    Camel = "camel"["name"], "The name as `camelCase`.";
+    Ident = "ident"["text"], "The text as a Rust identifier, with `r#` before a keyword.";
+    Literal = "literal"["value"], "The Rust literal of a string, number, boolean or list.";
     Esc = "esc"["text"], "The text escaped for a Java string or character literal.";
     Str2Js = "str2js"["text"], "The text escaped for JavaScript.";
     Str2Json = "str2json"["text"], "The text escaped for JSON.";
@@ -68,7 +78,7 @@ builtins! {
     Str2Rust = "str2rust"["text"], "A whole Rust string literal.";
     EvalFile = "evalfile"["path"], "The text that another file expands to.";
     BinFile = "binfile"["path", "type"], "A file's bytes as `base64`, `byte[]`, `uint8[]` or `int8[]`.";
-    Load = "load"["path"], "The data in a TOML or JSON file.";
+    Load = "load"["path"], "The data in a CSV, TSV, TOML or JSON file.";
     XmlOpen = "xml_open"["path"], "The XML document in a file.";
     XmlRoot = "xml_root"["document"], "The root element.";
     XmlList = "xml_list"["element", "tag"], "All descendants with the tag, or with `*` any.";
@@ -95,14 +105,23 @@ pub fn named(name: &str) -> Result<&'static Signature> {
 }
 
 impl Signature {
-    pub fn check_arity(&self, given: usize) -> Result<()> {
-        if given == self.arity {
-            return Ok(());
+    /// The row of this name that takes `given` arguments.
+    pub fn with_arity(&self, given: usize) -> Result<&'static Self> {
+        let rows = || SIGNATURES.iter().filter(|row| row.name == self.name);
+        if let Some(row) = rows().find(|row| row.arity == given) {
+            return Ok(row);
         }
-        let plural = if self.arity == 1 { "" } else { "s" };
-        let message = format!("`{}` takes {} argument{plural}, not {given}", self.name, self.arity);
-        Err(Diagnostic::new(Kind::Syntax, message)
-            .with_hint("see the function in the language reference"))
+
+        let counts = Vec::from_iter(rows().map(|row| row.arity.to_string())).join(" or ");
+        let plural = if counts == "1" { "" } else { "s" };
+        let message = format!("`{}` takes {counts} argument{plural}, not {given}", self.name);
+        let usages = Vec::from_iter(rows().map(|row| format!("`{}`", row.usage())));
+        Err(Diagnostic::new(Kind::Syntax, message).with_hint(format!("write {}", usages.join(" or "))))
+    }
+
+    /// How a call is written, such as `join(list, separator)`.
+    pub fn usage(&self) -> String {
+        format!("{}({})", self.name, self.parameters.join(", "))
     }
 }
 

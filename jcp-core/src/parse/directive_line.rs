@@ -99,6 +99,30 @@ impl FragmentParser<'_> {
         }
     }
 
+    /// The warning for a line such as `-- //#if x`, where another comment hides the marker.
+    pub(super) fn directive_in_comment(&self, at: usize, end: usize) -> Option<Diagnostic> {
+        let line = &self.text[at..end];
+        let outer = ["--", "#", "/*", "<!--", ";"].into_iter().find(|outer| line.starts_with(outer))?;
+        let start = skip_space(self.text, at + outer.len(), end);
+        if !has_at(self.text, start, "//#") || !self.syntax.dialect_rules().additions {
+            return None;
+        }
+
+        let opener = Opener { comment: "//", spaced: false, end: start + "//#".len() };
+        let token = marker::token_marker(self.text, opener, end);
+        if self.find_directive(opener.end, end, false).is_none()
+            && token.is_none_or(|token| token.role == TokenRole::Prefix)
+        {
+            return None;
+        }
+
+        let name = &self.text[opener.end..skip_word(self.text, opener.end, end)];
+        let comment = self.syntax.language_comment.unwrap_or("//");
+        let warning = Diagnostic::new(Kind::Syntax, format!("this marker is text, because `{outer}` comes before it"))
+            .with_hint(format!("start the line with `{comment}#{name}`"));
+        Some(warning.with_severity(Severity::Warning).at(Span::new(at, opener.end + name.len())))
+    }
+
     /// Fails if a required argument is missing, or if there is one where none is allowed.
     fn check_argument_presence(
         &self,
@@ -114,7 +138,7 @@ impl FragmentParser<'_> {
         match directive.takes {
             Takes::Nothing if !self.is_comment_or_end(argument.start, argument.end) => {
                 let hint = if self.syntax.dialect_rules().allows_trailing_comments {
-                    "start a remark with `//`; for `else if`, write `elif`"
+                    "start a comment with `//`; for `else if`, write `elif`"
                 } else {
                     "the classic dialect allows nothing after it"
                 };

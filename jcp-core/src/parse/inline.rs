@@ -7,7 +7,7 @@ use super::{LineKind, MarkedLine, Piece, Syntax};
 use crate::support::diagnostic::Span;
 use crate::support::search::{self, Line, has_at, skip_space, skip_word};
 use crate::syntax::FileType;
-use crate::{Diagnostic, Kind, Result};
+use crate::{Diagnostic, Kind, Result, Severity};
 
 /// A marker inside a line.
 pub(crate) struct InlineMarker {
@@ -238,10 +238,7 @@ impl FragmentParser<'_> {
         let mut after = marker_opener(text, at, end, b'$', syntax)
             .filter(|opener| !opener.spaced || syntax.whitespace)?
             .end;
-        // `//$(` and `//$crate` are lines of a `macro_rules!` that someone commented out.
-        let in_macro =
-            has_at(text, after, "(") || &text[after..skip_word(text, after, end)] == "crate";
-        if in_macro && syntax.file_type == FileType::Rust && syntax.dialect_rules().additions {
+        if self.is_commented_out_dollar(at, end) {
             return None;
         }
 
@@ -252,6 +249,40 @@ impl FragmentParser<'_> {
             return Some(DollarMarker { kind, end: after + "\"\"\"".len(), substitutes });
         }
         Some(DollarMarker { kind: LineKind::Dollar, end: after, substitutes })
+    }
+
+    /// Returns true if the line at `at` is an ordinary comment that happens to start with `$`.
+    fn is_commented_out_dollar(&self, at: usize, end: usize) -> bool {
+        let text = self.text;
+        let after = at + "//$".len();
+        let word = || &text[after..skip_word(text, after, end)];
+        self.syntax.dialect_rules().additions
+            && match self.syntax.file_type {
+                // `//$(` and `//$crate` are lines of a `macro_rules!`.
+                FileType::Rust if has_at(text, at, "//$") => has_at(text, after, "(") || word() == "crate",
+                // `--$1` names a parameter, and `--$body$` is a dollar quote.
+                FileType::Sql if has_at(text, at, "--$") => {
+                    word().starts_with(|c: char| c.is_ascii_digit())
+                        || !word().is_empty() && has_at(text, after + word().len(), "$")
+                }
+                _ => false,
+            }
+    }
+
+    /// The warning for such a comment on a line with a substitution, which suggests hidden code.
+    pub(super) fn stays_a_comment(&self, at: usize, end: usize) -> Option<Diagnostic> {
+        if !self.is_commented_out_dollar(at, end) {
+            return None;
+        }
+        let marker = Span::new(at, at + "//$".len());
+        let likeness = if self.syntax.file_type == FileType::Rust {
+            "a line of a `macro_rules!` that is commented out"
+        } else {
+            "a comment about a query's parameter"
+        };
+        let warning = Diagnostic::new(Kind::Syntax, format!("this line stays a comment, like {likeness}"))
+            .with_hint(format!("to uncover it, put a space after `{}`", &self.text[marker.range()]));
+        Some(warning.with_severity(Severity::Warning).at(marker))
     }
 
     /// The text of `//#echo` or `//#abort`.

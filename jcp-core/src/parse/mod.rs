@@ -42,10 +42,9 @@ use self::marker::{LineStart, OpenBlocks, TokenMarker, TokenRole};
 use crate::options::DialectRules;
 use crate::support::decode::{Decoded, NAME_THE_ENCODING, decode};
 use crate::support::diagnostic::Span;
-use crate::support::search::has_at;
 use crate::support::search::{Candidates, Line};
 use crate::syntax::FileType;
-use crate::{Diagnostic, Dialect, Encoding, Kind, Limit, LineEnd, Options, Result, Severity};
+use crate::{Dialect, Encoding, Limit, LineEnd, Options, Result};
 
 /// Every option that affects how a file parses. The cache of parsed files compares it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -241,19 +240,41 @@ impl<'a> Parser<'a> {
         let focus = Span::new(opener.end, line.end);
         let kind = self.fragments.directive(opener, line.end, &mut self.log);
         match kind.map_err(|error| error.at(focus))? {
-            Some(kind) => self.push(line, focus, kind).map(|()| true),
+            Some(kind) => self.push_directive(line, focus, kind).map(|()| true),
             None => Ok(false),
         }
     }
 
+    /// A filtered loop becomes a loop around a condition, so that nothing else need know of filters.
+    fn push_directive(&mut self, line: Line, focus: Span, mut kind: NodeKind) -> Result<()> {
+        if let NodeKind::For { for_loop, .. } = &mut kind
+            && let Some(Filter { start, test }) = for_loop.filter.take()
+        {
+            self.push(Line { end: start, next: start, ..line }, Span::new(focus.start, start), kind)?;
+            let condition = NodeKind::If { test, next: 0, family: Family::Directive };
+            self.push(Line { start, ..line }, Span::new(start, focus.end), condition)?;
+            self.blocks.mark_filter();
+            return Ok(());
+        }
+
+        if matches!(kind, NodeKind::End) && self.blocks.release_filter() {
+            let empty = Line { end: line.start, next: line.start, ..line };
+            self.push(empty, Span::empty(line.start), NodeKind::EndIf)?;
+        }
+        self.push(line, focus, kind)
+    }
+
     fn text_line(&mut self, line_start: LineStart<'_>, line: Line) -> Result<()> {
+        if self.fragments.syntax.file_type != FileType::Rust {
+            self.log.advice.extend(self.fragments.directive_in_comment(line_start.body, line.end));
+        }
+
         match self.fragments.marked_line(&line_start, line)? {
             Some(marked) => {
                 if marked.kind == LineKind::Plain
-                    && has_at(self.fragments.text, line_start.body, "//$")
                     && marked.pieces.iter().any(|piece| matches!(piece, Piece::Value(..)))
                 {
-                    self.log.advice.push(stays_a_comment(line_start.body));
+                    self.log.advice.extend(self.fragments.stays_a_comment(line_start.body, line.end));
                 }
 
                 // A block line directly above this one is no longer the last of its block.
@@ -279,12 +300,4 @@ impl<'a> Parser<'a> {
     }
 }
 
-/// The warning for a `//$(` or `//$crate` at `at`, on a line that has a substitution.
-fn stays_a_comment(at: usize) -> Diagnostic {
-    let message =
-        "this line stays a comment, like a line of a `macro_rules!` that is commented out";
-    Diagnostic::new(Kind::Syntax, message)
-        .with_hint("to uncover it, put a space after `//$`")
-        .with_severity(Severity::Warning)
-        .at(Span::new(at, at + "//$".len()))
-}
+

@@ -56,7 +56,7 @@ pub struct OwnCfg {
 
 /// One directive or marked line, or a run of plain lines.
 pub struct Node {
-    /// Whole lines, with their line ends.
+    /// Whole lines, with their line ends. Only a `//#for` and its filter share a line.
     pub lines: Span,
     /// What errors point at: a directive from after its `#` on, or a jcp token's name.
     pub focus: Span,
@@ -113,6 +113,15 @@ pub enum Family {
 pub struct ForLoop {
     pub name: NameId,
     pub items: Items,
+    /// The parser takes this out, and makes it an `If` node around the loop's body.
+    pub(super) filter: Option<Filter>,
+}
+
+/// The `if CONDITION` of a `//#for`.
+pub(super) struct Filter {
+    /// The offset of `if`.
+    pub start: usize,
+    pub test: Expr,
 }
 
 pub enum Items {

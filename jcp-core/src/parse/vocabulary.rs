@@ -44,7 +44,7 @@ impl Vocabulary {
             directives.map(|row| Help { name: row.name, usage: row.usage(), text: row.help });
         let functions = SIGNATURES.iter().map(|row| Help {
             name: row.name,
-            usage: format!("{}({})", row.name, row.parameters.join(", ")),
+            usage: row.usage(),
             text: row.help,
         });
         Self {

@@ -29,10 +29,7 @@ pub enum FileType {
 impl FileType {
     /// The type of `path`. A template extension is skipped, so `a.rs.in` is Rust.
     pub fn of(path: &Path) -> Self {
-        match extension(path).as_str() {
-            "in" | "inc" | "tpl" | "jcp" => {
-                Self::of(Path::new(path.file_stem().unwrap_or_default()))
-            }
+        match language_extension(path).as_str() {
             "rs" | "rsx" => Self::Rust,
             "java" | "javx" => Self::Java,
             "cs" => Self::CSharp,
@@ -70,6 +67,15 @@ impl FileType {
             _ => None,
         }
     }
+}
+
+/// The extension that names the language, which may come before a template extension.
+pub(super) fn language_extension(path: &Path) -> String {
+    let last = extension(path);
+    if matches!(last.as_str(), "in" | "inc" | "tpl" | "jcp") {
+        return language_extension(Path::new(path.file_stem().unwrap_or_default()));
+    }
+    last
 }
 
 /// The extension in lower case; empty if there is none.

@@ -3,7 +3,9 @@
 
 pub mod file_type;
 pub(crate) mod foreign;
+mod language;
 pub mod lexer;
 pub mod rust;
 
 pub use file_type::FileType;
+pub(crate) use language::Language;

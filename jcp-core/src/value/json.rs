@@ -1,19 +1,56 @@
 //! Parses JSON into values. Objects keep their keys in file order.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use serde_json::Value as Json;
 
+use super::DataRow;
 use crate::support::diagnostic::{LineIndex, Span};
 use crate::{Diagnostic, Kind, Result, Value};
 
-pub fn parse(text: &str) -> Result<Value> {
+/// The document at `path` as a value.
+pub fn parse(text: &str, path: &Path) -> Result<Value> {
     let json = read(text)?;
+    let mut origins = object_origins(text, path);
+    // A key that is given twice drops an object, and the others would get its line.
+    if origins.len() != count_objects(&json) {
+        origins.clear();
+    }
+    let origins = &mut origins.into_iter();
+
     // serde_json reads an integer that is too large as a float, and loses its last digits. So the
     // text is parsed again with those integers quoted. They are then the only differences.
     match with_huge_integers_quoted(text) {
-        Some(quoted) => Ok(to_value(&json, &read(&quoted)?)),
-        None => Ok(to_value(&json, &json)),
+        Some(quoted) => Ok(to_value(&json, &read(&quoted)?, origins)),
+        None => Ok(to_value(&json, &json, origins)),
+    }
+}
+
+/// Where each object starts, in file order. serde_json does not say.
+fn object_origins(text: &str, path: &Path) -> Vec<DataRow> {
+    let bytes = text.as_bytes();
+    let path = Arc::<Path>::from(path);
+    let mut origins = Vec::new();
+    let mut line = 1;
+    let mut at = 0;
+    while at < bytes.len() {
+        match bytes[at] {
+            b'"' => at = string_end(bytes, at) - 1,
+            b'{' => origins.push(DataRow { path: Arc::clone(&path), line }),
+            b'\n' => line += 1,
+            _ => {}
+        }
+        at += 1;
+    }
+    origins
+}
+
+fn count_objects(json: &Json) -> usize {
+    match json {
+        Json::Array(items) => items.iter().map(count_objects).sum(),
+        Json::Object(entries) => 1 + entries.values().map(count_objects).sum::<usize>(),
+        Json::Null | Json::Bool(_) | Json::Number(_) | Json::String(_) => 0,
     }
 }
 
@@ -68,7 +105,7 @@ fn string_end(bytes: &[u8], quote: usize) -> usize {
 }
 
 /// `quoted` is the same node in the second parse, where huge integers are strings.
-fn to_value(json: &Json, quoted: &Json) -> Value {
+fn to_value(json: &Json, quoted: &Json, origins: &mut dyn Iterator<Item = DataRow>) -> Value {
     match json {
         Json::Null => Value::Null,
         Json::Bool(flag) => Value::Bool(*flag),
@@ -79,13 +116,14 @@ fn to_value(json: &Json, quoted: &Json) -> Value {
             (_, None) => number.as_f64().map_or(Value::Null, Value::Float),
         },
         Json::Array(items) => {
-            let item = |position: usize| to_value(&items[position], &quoted[position]);
+            let item = |position: usize| to_value(&items[position], &quoted[position], origins);
             Value::list((0..items.len()).map(item).collect())
         }
         Json::Object(entries) => {
+            let origin = origins.next();
             let entry =
-                |(key, value): (&String, &Json)| (key.clone(), to_value(value, &quoted[key]));
-            Value::table(entries.iter().map(entry).collect())
+                |(key, value): (&String, &Json)| (key.clone(), to_value(value, &quoted[key], origins));
+            Value::table_from(entries.iter().map(entry).collect(), origin)
         }
     }
 }

@@ -1,6 +1,8 @@
 //! [`Value`], the values of the expression language. The submodules read them from data files and
 //! print them.
 
+#[cfg(feature = "csv")]
+pub(crate) mod csv;
 #[cfg(feature = "json")]
 pub(crate) mod json;
 mod print;
@@ -10,6 +12,8 @@ mod version;
 #[cfg(feature = "xml")]
 pub(crate) mod xml;
 
+use std::fmt;
+use std::path::Path;
 use std::sync::Arc;
 
 pub use version::Version;
@@ -95,14 +99,45 @@ impl List {
 }
 
 /// The entries of a [`Value::Table`], in file order.
-#[derive(Debug, PartialEq)]
+#[derive(Debug)]
 pub struct Table {
     entries: Vec<(String, Value)>,
-    positions: Map<usize>,
+    /// The index of each key. The rows of a CSV file share it.
+    positions: Arc<Map<usize>>,
     extent: Extent,
+    origin: Option<DataRow>,
+}
+
+/// Where a table starts in the data file that it was loaded from. It displays as `path:line`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DataRow {
+    /// The data file.
+    pub path: Arc<Path>,
+    /// The line, counted from 1.
+    pub line: usize,
+}
+
+impl fmt::Display for DataRow {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", crate::support::paths::tidy(&self.path).display(), self.line)
+    }
+}
+
+impl PartialEq for Table {
+    fn eq(&self, other: &Self) -> bool {
+        self.entries == other.entries
+    }
 }
 
 impl Table {
+    fn new(entries: Vec<(String, Value)>, positions: Arc<Map<usize>>, origin: Option<DataRow>) -> Self {
+        let mut extent = Extent::default();
+        for (_, value) in &entries {
+            extent.add(value);
+        }
+        Self { entries, positions, extent, origin }
+    }
     /// The entries in order.
     pub fn entries(&self) -> &[(String, Value)] {
         &self.entries
@@ -126,13 +161,21 @@ impl Value {
 
     /// A table of `entries`, which keep their order.
     pub fn table(entries: Vec<(String, Value)>) -> Self {
-        let mut extent = Extent::default();
+        Self::table_from(entries, None)
+    }
+
+    /// A table that may come from a data file.
+    fn table_from(entries: Vec<(String, Value)>, origin: Option<DataRow>) -> Self {
         let mut positions = Map::default();
-        for (position, (key, value)) in entries.iter().enumerate() {
-            extent.add(value);
+        for (position, (key, _)) in entries.iter().enumerate() {
             positions.insert(key, position);
         }
-        Self::Table(Arc::new(Table { entries, positions, extent }))
+        Self::Table(Arc::new(Table::new(entries, Arc::new(positions), origin)))
+    }
+
+    /// Where this value is in its data file, if it is a table that `load` has read.
+    pub(crate) fn data_row(&self) -> Option<&DataRow> {
+        if let Self::Table(table) = self { table.origin.as_ref() } else { None }
     }
 
     /// Interprets the value of `-D name=value`. It is a boolean or number only if that prints back

@@ -129,8 +129,8 @@ fn an_error_on_replaced_text_names_its_rule() {
         .cargo_jcp("check")
         .exits(101)
         .says("conditioned/root.rs:3:17")
-        .says("rewritten by `//#replace \"u8\" with ty` at conditioned/root.rs:2:4")
-        .says("in round 2");
+        .says("rewritten by the rule `//#replace \"u8\" with ty` at conditioned/root.rs:2:4")
+        .says("in iteration 2");
 }
 
 #[test]

@@ -12,8 +12,8 @@ use crate::{LineEnd, LineMap, Result};
 /// The first line of a map file. A reader skips files of any other format.
 ///
 /// Every other line starts with a tag: `P` for the package root, `O` an output, `F` a source file,
-/// `L` a link, `V` the link of a variant, `A` the frame of the segments that follow, and `C`, `G` or `W` a copied, generated
-/// or rewritten segment.
+/// `L` a link, `R` the row of a data file that the last link is for, `V` the link of a variant, `A` the
+/// frame of the segments that follow, and `C`, `G` or `W` a copied, generated or rewritten segment.
 const FORMAT: &str = "jcp line maps 1";
 
 impl Record {
@@ -72,7 +72,7 @@ fn write_map(text: &mut String, path: &Path, map: &LineMap) {
         let encoding = source.encoding.map_or("-", crate::Encoding::name);
         *text += &format!("F {encoding} {line_end} {}\n", escaped(&source.path));
     }
-    for Link { from, offset, kind } in &map.links {
+    for Link { from, offset, kind, row } in &map.links {
         // Iterations count from 1, so 0 can stand for an include.
         let iteration = match *kind {
             LinkKind::Include => 0,
@@ -84,6 +84,11 @@ fn write_map(text: &mut String, path: &Path, map: &LineMap) {
             }
         };
         *text += &format!("L {offset} {iteration} {} {}\n", from.source, from.link);
+        if let Some(row) = row
+            && let Some(path) = map.data_files.get(row.file)
+        {
+            *text += &format!("R {} {}\n", row.line, escaped(path));
+        }
     }
     let mut current = Frame::default();
     for Segment { output, start, end, copied, frame, rule } in &map.segments {
@@ -113,6 +118,13 @@ fn read_maps(
     let mut maps = Vec::<(PathBuf, LineMap)>::new();
     let mut package = PathBuf::new();
     let mut frame = Frame::default();
+    let path_now = |package: &Path, written: &str| {
+        let path = package.join(unescaped(written));
+        match path.strip_prefix(package) {
+            Ok(inside) if package.is_absolute() => root_now(package).join(inside),
+            _ => path,
+        }
+    };
 
     for line in text.strip_prefix(FORMAT)?.split('\n').filter(|line| !line.is_empty()) {
         let (tag, rest) = line.split_once(' ')?;
@@ -129,18 +141,18 @@ fn read_maps(
             "F" => {
                 let encoding = fields.next()?.parse().ok();
                 let line_end = *LINE_ENDS.get(fields.next()?.parse::<usize>().ok()?)?;
-                let mut path = package.join(unescaped(fields.next()?));
-                if package.is_absolute()
-                    && let Ok(inside) = path.strip_prefix(&package)
-                {
-                    path = root_now(&package).join(inside);
-                }
+                let path = path_now(&package, fields.next()?);
                 maps.last_mut()?.1.sources.push(crate::MappedSource { path, encoding, line_end });
+            }
+            "R" => {
+                let (line, path) = rest.split_once(' ')?;
+                let row = crate::DataRow { path: path_now(&package, path).into(), line: line.parse().ok()? };
+                maps.last_mut()?.1.set_row_of_last_link(&row);
             }
             "V" => {
                 let map = &mut maps.last_mut()?.1;
                 let kind = LinkKind::Variant(map.variants.len());
-                map.links.push(Link { from: Frame::default(), offset: 0, kind });
+                map.links.push(Link { from: Frame::default(), offset: 0, kind, row: None });
                 map.variants.push(rest.to_owned());
             }
             "L" => {
@@ -150,6 +162,7 @@ fn read_maps(
                 maps.last_mut()?.1.links.push(Link {
                     from,
                     offset,
+                    row: None,
                     kind: if iteration == 0 {
                         LinkKind::Include
                     } else {

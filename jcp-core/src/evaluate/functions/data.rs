@@ -1,4 +1,6 @@
-//! `load`: TOML and JSON files as values.
+//! `load`: TOML, JSON, CSV and TSV files as values.
+
+use std::path::Path;
 
 use crate::support::decode::{NAME_THE_ENCODING, decode, read_bounded};
 use crate::syntax::file_type::extension;
@@ -10,26 +12,36 @@ pub(super) fn load(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
     let options = context.job.options;
     context.job.cache.data(&path, "data", &|| {
         let bytes = read_bounded(&*options.host, &path, options.limits.size)?;
-        // Both formats are UTF-8 by definition, so the sources' code page is only a fallback.
+        // Data is mostly UTF-8 even where sources are not, so their code page is only a fallback.
         let encoding = if str::from_utf8(&bytes).is_ok() { None } else { options.encoding };
         let text = decode(&path, bytes, encoding)?.into_data(&path, NAME_THE_ENCODING)?;
-        parse(&text).map_err(|error| error.locate(&path, &text))
+        parse(&text, &path, options.limits.size).map_err(|error| error.locate(&path, &text))
     })
 }
 
-type Parser = fn(&str) -> Result<Value>;
+/// Takes the text, its path and the size limit.
+type Parser = fn(&str, &Path, usize) -> Result<Value>;
 
 fn parser(extension: &str) -> Result<Parser> {
+    #[cfg(feature = "csv")]
+    use crate::value::csv::{self, Format};
+
     match extension {
         #[cfg(feature = "toml")]
-        "toml" => Ok(crate::value::toml::parse),
+        "toml" => Ok(|text, path, _| crate::value::toml::parse(text, path)),
         #[cfg(not(feature = "toml"))]
         "toml" => Err(Diagnostic::missing_feature("reading TOML", "toml")),
         #[cfg(feature = "json")]
-        "json" => Ok(crate::value::json::parse),
+        "json" => Ok(|text, path, _| crate::value::json::parse(text, path)),
         #[cfg(not(feature = "json"))]
         "json" => Err(Diagnostic::missing_feature("reading JSON", "json")),
+        #[cfg(feature = "csv")]
+        "csv" => Ok(|text, path, limit| csv::parse(text, Format::Csv, path, limit)),
+        #[cfg(feature = "csv")]
+        "tsv" | "tab" => Ok(|text, path, limit| csv::parse(text, Format::Tsv, path, limit)),
+        #[cfg(not(feature = "csv"))]
+        "csv" | "tsv" | "tab" => Err(Diagnostic::missing_feature("reading CSV and TSV", "csv")),
         _ => Err(Diagnostic::new(Kind::Data, "`load` cannot tell the format of this file")
-            .with_hint("name it *.toml or *.json; XML is read with `xml_open`")),
+            .with_hint("name it *.csv, *.tsv, *.toml or *.json; XML is read with `xml_open`")),
     }
 }

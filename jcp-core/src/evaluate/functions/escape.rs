@@ -116,6 +116,30 @@ pub(super) fn rust(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
     })
 }
 
+/// The Rust literal of a string, number, boolean or list.
+pub(super) fn literal(context: &mut Context<'_>, value: &Value) -> Result<Value> {
+    let items = match value {
+        Value::Str(_) => return rust(context, std::slice::from_ref(value)),
+        Value::Bool(_) | Value::Int(_) | Value::Float(_) => return value.to_text().map(Value::from),
+        Value::List(list) => list.items(),
+        other => {
+            let message = format!("{} has no Rust literal", other.type_name());
+            return Err(Diagnostic::new(Kind::Value, message)
+                .with_hint("`literal` takes a string, a number, a boolean or a list of them"));
+        }
+    };
+
+    let mut text = String::from("[");
+    for item in items {
+        if text.len() > 1 {
+            text += ", ";
+        }
+        text += literal(context, item)?.as_str()?;
+        context.check_value_size(text.len())?;
+    }
+    Ok((text + "]").into())
+}
+
 pub(super) fn csv(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
     let text = args[0].as_str()?;
     if !text.contains([',', '"', '\r', '\n']) {

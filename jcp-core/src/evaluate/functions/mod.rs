@@ -5,11 +5,13 @@ mod data;
 mod escape;
 mod format;
 mod list;
+mod names;
 mod number;
 mod string;
 #[cfg(feature = "xml")]
 mod xml;
 
+use self::names::Case;
 use super::Context;
 use crate::parse::Builtin;
 use crate::{Result, Value, Version};
@@ -28,8 +30,9 @@ pub(super) fn call(builtin: Builtin, context: &mut Context<'_>, args: &[Value]) 
 
     match builtin {
         Builtin::Feature => context.token(args[0].as_str()?).map(Value::Bool),
-        // The parser has compiled the predicate, so the argument is already the answer.
-        Builtin::Cfg => Ok(args[0].clone()),
+        // The parser has compiled the test, so the argument is already the answer.
+        Builtin::Cfg | Builtin::Defined => Ok(args[0].clone()),
+        Builtin::Choose => Ok(args[if args[0].as_bool()? { 1 } else { 2 }].clone()),
         Builtin::Variant => {
             context.job.options.variants.is_current(args[0].as_str()?).map(Value::Bool)
         }
@@ -47,12 +50,20 @@ pub(super) fn call(builtin: Builtin, context: &mut Context<'_>, args: &[Value]) 
         Builtin::Join => string::join(context, args),
         Builtin::Range => list::range(context, args),
         Builtin::Reverse => list::reverse(context, args),
+        Builtin::Split => list::split(context, args),
+        Builtin::Contains => list::contains(context, args),
+        Builtin::Unique => list::unique(context, args),
+        Builtin::Sort | Builtin::SortRows => list::sort(context, args),
+        Builtin::Column => list::column(context, args),
         Builtin::Format => format::format(context, args),
         Builtin::Replace => string::replace(context, args),
         Builtin::Upper => Ok(args[0].as_str()?.to_uppercase().into()),
         Builtin::Lower => Ok(args[0].as_str()?.to_lowercase().into()),
-        Builtin::Snake => string::snake(context, args),
-        Builtin::Pascal => string::pascal(context, args),
+        Builtin::Snake => names::in_case(&args[0], Case::Snake),
+        Builtin::Pascal => names::in_case(&args[0], Case::Pascal),
+        Builtin::Camel => names::in_case(&args[0], Case::Camel),
+        Builtin::Ident => names::ident(&args[0]),
+        Builtin::Literal => escape::literal(context, &args[0]),
         Builtin::Esc => escape::per_char(context, &args[0], escape::esc),
         Builtin::Str2Js => escape::per_char(context, &args[0], escape::js),
         Builtin::Str2Json => escape::per_char(context, &args[0], escape::json),

@@ -75,35 +75,4 @@ pub(super) fn replace(context: &mut Context<'_>, args: &[Value]) -> Result<Value
     Ok(text.replace(from, to).into())
 }
 
-pub(super) fn snake(_: &mut Context<'_>, args: &[Value]) -> Result<Value> {
-    Ok(words(args[0].as_str()?).join("_").to_lowercase().into())
-}
 
-pub(super) fn pascal(_: &mut Context<'_>, args: &[Value]) -> Result<Value> {
-    let mut name = String::new();
-    for word in words(args[0].as_str()?) {
-        let mut chars = word.chars();
-        name.extend(chars.next().into_iter().flat_map(char::to_uppercase));
-        name.push_str(&chars.as_str().to_lowercase());
-    }
-    Ok(name.into())
-}
-
-/// The words of a name: `HTTPServer v2` has `HTTP`, `Server` and `v2`.
-fn words(name: &str) -> Vec<&str> {
-    let mut words = Vec::new();
-    for part in name.split(|c: char| !c.is_alphanumeric()).filter(|part| !part.is_empty()) {
-        let mut start = 0;
-        let mut after_lower = false;
-        for (at, c) in part.char_indices() {
-            let before_lower = part[at + c.len_utf8()..].starts_with(char::is_lowercase);
-            if at > start && c.is_uppercase() && (after_lower || before_lower) {
-                words.push(&part[start..at]);
-                start = at;
-            }
-            after_lower = c.is_lowercase() || after_lower && !c.is_uppercase();
-        }
-        words.push(&part[start..]);
-    }
-    words
-}

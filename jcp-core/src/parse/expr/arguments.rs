@@ -3,7 +3,7 @@
 use super::compile::Compiler;
 use super::lexer::{Lexeme, TrailingComment, syntax_error};
 use super::{Expr, FragmentParser, NameId, Opcode};
-use crate::parse::{ForLoop, Items, Rewrite};
+use crate::parse::{Filter, ForLoop, Items, Rewrite};
 use crate::support::diagnostic::Span;
 use crate::support::search::{has_at, skip_space};
 use crate::{Result, Value};
@@ -158,7 +158,7 @@ impl FragmentParser<'_> {
         Ok((name, self.argument(Span::new(rest, span.end))?))
     }
 
-    /// `name in LIST`, `name in A..B` or `name in A..=B`
+    /// `name in LIST`, `name in A..B` or `name in A..=B`, then perhaps `if CONDITION`
     pub(in crate::parse) fn for_loop(&mut self, span: Span) -> Result<ForLoop> {
         let (name, rest) = self.leading_name(span)?;
         let mut compiler =
@@ -179,6 +179,12 @@ impl FragmentParser<'_> {
             }
             _ => Items::List(first),
         };
-        compiler.finish().map(|()| ForLoop { name, items })
+        let keyword = compiler.position();
+        let filter = if compiler.eat_word("if")? {
+            Some(Filter { start: keyword, test: compiler.expr()? })
+        } else {
+            None
+        };
+        compiler.finish().map(|()| ForLoop { name, items, filter })
     }
 }

@@ -2,7 +2,7 @@
 
 use super::lexer::{Lexeme, TrailingComment, syntax_error, too_large};
 use super::{Expr, FragmentParser, Instruction, Opcode, Operator};
-use crate::parse::builtins::{self, Builtin};
+use crate::parse::builtins::{self, Builtin, Signature};
 use crate::support::diagnostic::Span;
 use crate::{Cfg, Diagnostic, Result, Value};
 
@@ -54,6 +54,11 @@ impl<'r, 'a> Compiler<'r, 'a> {
             self.advance()?;
         }
         Ok(found)
+    }
+
+    /// Where the next lexeme starts.
+    pub fn position(&self) -> usize {
+        self.span.start
     }
 
     pub fn eat_word(&mut self, word: &str) -> Result<bool> {
@@ -273,11 +278,15 @@ impl<'r, 'a> Compiler<'r, 'a> {
     }
 
     fn call(&mut self, name: &str, span: Span) -> Result<()> {
-        let signature = builtins::named(name).map_err(|error| error.at(span))?;
-        if signature.builtin == Builtin::Cfg {
-            self.nested(Self::predicate)?;
+        let mut signature = builtins::named(name).map_err(|error| error.at(span))?;
+        if matches!(signature.builtin, Builtin::Cfg | Builtin::Defined) {
+            let is_cfg = signature.builtin == Builtin::Cfg;
+            self.nested(if is_cfg { Self::predicate } else { Self::defined_name })?;
             self.eat(b',')?;
             return self.expect(b')');
+        }
+        if signature.builtin == Builtin::Choose {
+            return self.choice(signature, span);
         }
 
         let first = self.instructions.len();
@@ -285,8 +294,8 @@ impl<'r, 'a> Compiler<'r, 'a> {
         if signature.builtin == Builtin::Format {
             // `format` takes any number of values, so it gets them as one list.
             self.emit(Opcode::List(count), span.start);
-        } else {
-            signature.check_arity(count).map_err(|error| error.at(span))?;
+        } else if count != signature.arity {
+            signature = signature.with_arity(count).map_err(|error| error.at(span))?;
         }
 
         // With a literal name, `feature("x")` becomes a `Token` instruction, which analysis can
@@ -302,6 +311,46 @@ impl<'r, 'a> Compiler<'r, 'a> {
         } else {
             self.emit(Opcode::Call(signature), span.start);
         }
+        Ok(())
+    }
+
+    /// The argument of `defined`. A string can spell a name that an expression cannot, such as `a-b`.
+    fn defined_name(&mut self) -> Result<()> {
+        let start = self.span.start;
+        let name = match self.next.clone() {
+            Lexeme::Literal(Value::Str(name)) => self.advance().map(|_| name.to_string())?,
+            _ => self.word()?.0.to_owned(),
+        };
+        self.parser.syntax.check_nesting(name.matches('.').count())?;
+        let id = self.parser.names.intern(&name);
+        self.emit(Opcode::Defined(id), start);
+        Ok(())
+    }
+
+    /// The arguments of `choose`, each side behind an instruction that may skip it.
+    fn choice(&mut self, signature: &'static Signature, span: Span) -> Result<()> {
+        let mut count = 0;
+        while !self.eat(b')')? {
+            let skip = self.instructions.len();
+            if count > 0 {
+                // A placeholder, until the end of this side is known.
+                self.emit(Opcode::Not, span.start);
+            }
+            self.nested(Self::value)?;
+            if count > 0 {
+                let to = self.instructions.len();
+                self.instructions[skip].opcode = Opcode::SkipUnchosen { side: count == 1, to };
+            }
+
+            count += 1;
+            if !self.eat(b',')? {
+                self.expect(b')')?;
+                break;
+            }
+        }
+
+        signature.with_arity(count).map_err(|error| error.at(span))?;
+        self.emit(Opcode::Call(signature), span.start);
         Ok(())
     }
 

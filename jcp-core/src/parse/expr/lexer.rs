@@ -40,7 +40,14 @@ pub(super) fn too_large(span: Span) -> Diagnostic {
 
 impl FragmentParser<'_> {
     /// Returns true if `at..end` is empty, or is a trailing comment that the dialect allows.
-    pub(in crate::parse) fn is_comment_or_end(&self, at: usize, end: usize) -> bool {
+    pub(in crate::parse) fn is_comment_or_end(&self, mut at: usize, end: usize) -> bool {
+        while has_at(self.text, at, "/*")
+            && self.syntax.dialect_rules().allows_trailing_comments
+            && let Some(length) = self.text.get(at + 2..end).and_then(|rest| rest.find("*/"))
+        {
+            at = skip_space(self.text, at + length + "/**/".len(), end);
+        }
+
         let is_language_comment = |comment: &str| {
             let after = at + comment.len();
             has_at(self.text, at, comment)

@@ -52,6 +52,12 @@ pub enum Opcode {
         on: bool,
         to: usize,
     },
+    /// Comes before a side of `choose`. Unless the condition is `side`, it pushes a placeholder and
+    /// jumps to the instruction `to`. So the stack has the same shape as for any other call.
+    SkipUnchosen {
+        side: bool,
+        to: usize,
+    },
     Call(&'static Signature),
     /// `$name(…)`
     CallUser {
@@ -81,6 +87,7 @@ impl Opcode {
             | Self::Token(_)
             | Self::Cfg(_)
             | Self::ShortCircuit { .. }
+            | Self::SkipUnchosen { .. }
             | Self::Fail(_) => 0,
         }
     }

@@ -179,6 +179,10 @@ impl Diagnostic {
         }
         let prefix = format!("`{}{}", base.display(), std::path::MAIN_SEPARATOR);
         self.0.message = self.0.message.replace(&prefix, "`");
+        let prefix = prefix.replacen('`', " at ", 1);
+        for note in &mut self.0.notes {
+            *note = note.replace(&prefix, " at ");
+        }
         self
     }
 

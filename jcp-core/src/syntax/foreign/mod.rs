@@ -6,6 +6,7 @@
 
 mod c;
 mod javascript;
+pub(super) mod scripts;
 mod sql;
 mod strings;
 
@@ -14,6 +15,7 @@ use super::FileType;
 use super::lexer::{Class, Lexeme};
 use super::rust::literals::character_end;
 use crate::support::diagnostic::Span;
+use crate::support::search::{has_at, line_around};
 
 /// Interpolations nest no deeper in real code.
 const MAX_DEPTH: usize = 64;
@@ -47,6 +49,7 @@ struct Scanner<'a> {
     /// How many string interpolations are open.
     depth: usize,
     comments: Vec<Lexeme>,
+    literals: Vec<Lexeme>,
 }
 
 /// The comments of a text, in order.
@@ -59,6 +62,26 @@ pub fn comments(text: &str, language: FileType) -> ScanResult<Vec<Lexeme>> {
         check_java_escapes(text, &comments)?;
     }
     Ok(comments)
+}
+
+/// The comments and literals of a text that may be malformed or unfinished, by their starts.
+pub(super) fn lexemes(text: &str, language: FileType) -> Vec<Lexeme> {
+    if language == FileType::Sql {
+        return sql::lexemes(text);
+    }
+
+    let mut scanner = Scanner::new(text, language);
+    while let Err(ScanError { offset, .. }) = scanner.code(None) {
+        let rest = text.get(offset..).unwrap_or_default();
+        let spans_lines = scanner.depth > 0 || scanner.at > line_around(text.as_bytes(), offset, offset).next
+            || ["/*", "\"\"\"", "`"].iter().any(|opener| rest.starts_with(opener));
+        if spans_lines || scanner.at >= text.len() {
+            return scanner.into_lexemes(Some(offset));
+        }
+        // The mistake is in one line, and the next one may be fine.
+        scanner.at = line_around(text.as_bytes(), scanner.at, scanner.at).next;
+    }
+    scanner.into_lexemes(None)
 }
 
 fn scan(text: &str, language: FileType) -> ScanResult<Vec<Lexeme>> {
@@ -118,6 +141,26 @@ impl<'a> Scanner<'a> {
             parentheses: Vec::new(),
             depth: 0,
             comments: Vec::new(),
+            literals: Vec::new(),
+        }
+    }
+
+    /// What has been found. The comment or literal at `unclosed` lasts to the end of the text.
+    fn into_lexemes(mut self, unclosed: Option<usize>) -> Vec<Lexeme> {
+        if let Some(start) = unclosed {
+            let is_comment = has_at(self.text, start, "/*");
+            let class = if is_comment { Class::BlockComment } else { Class::Literal };
+            self.literals.push(Lexeme { class, span: Span::new(start, self.text.len()) });
+        }
+        self.literals.append(&mut self.comments);
+        self.literals.sort_unstable_by_key(|lexeme| lexeme.span.start);
+        self.literals
+    }
+
+    /// Records the literal from `start` to the current position.
+    fn note_literal(&mut self, start: usize) {
+        if self.depth == 0 {
+            self.literals.push(Lexeme { class: Class::Literal, span: Span::new(start, self.at) });
         }
     }
 
@@ -185,7 +228,9 @@ impl<'a> Scanner<'a> {
             if self.comment()? {
                 continue;
             }
+            let token_start = self.at;
             if self.literal(c)? {
+                self.note_literal(token_start);
                 self.preceding = Preceding::Operand;
                 continue;
             }

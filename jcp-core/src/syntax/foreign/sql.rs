@@ -17,10 +17,28 @@ enum Dialect {
     MySql,
 }
 
+const DIALECTS: [Dialect; 3] = [Dialect::Postgres, Dialect::Sqlite, Dialect::MySql];
+
+/// The comments and literals in the first dialect that the text is well-formed in. If there is
+/// none, the text is taken for unfinished PostgreSQL.
+pub(super) fn lexemes(text: &str) -> Vec<Lexeme> {
+    let mut unfinished = None;
+    for dialect in DIALECTS {
+        let mut scanner = Scanner::new(text, FileType::Sql);
+        match scanner.sql(dialect) {
+            Ok(()) => return scanner.into_lexemes(None),
+            Err(error) => _ = unfinished.get_or_insert(scanner.into_lexemes(Some(error.offset))),
+        }
+    }
+    unfinished.unwrap_or_default()
+}
+
 pub(super) fn comments(text: &str) -> ScanResult<Vec<Lexeme>> {
-    let mut readings = [Dialect::Postgres, Dialect::Sqlite, Dialect::MySql]
-        .map(|dialect| read(text, dialect))
-        .into_iter();
+    let read = |dialect| {
+        let mut scanner = Scanner::new(text, FileType::Sql);
+        scanner.sql(dialect).map(|()| scanner.comments)
+    };
+    let mut readings = DIALECTS.map(read).into_iter();
     let mut agreed = readings.next().unwrap_or(Ok(Vec::new()));
     for reading in readings.flatten() {
         if let Ok(known) = &agreed {
@@ -43,26 +61,27 @@ pub(super) fn comments(text: &str) -> ScanResult<Vec<Lexeme>> {
     agreed
 }
 
-fn read(text: &str, dialect: Dialect) -> ScanResult<Vec<Lexeme>> {
-    let mut scanner = Scanner::new(text, FileType::Sql);
-    while let Some(c) = scanner.rest().chars().next() {
-        let start = scanner.at;
-        let class = if scanner.eat("--") {
-            scanner.at = scanner.line_end();
-            Class::LineComment
-        } else if scanner.rest().starts_with("/*") {
-            scanner.block_comment(dialect == Dialect::Postgres)?;
-            Class::BlockComment
-        } else {
-            scanner.sql_token(c, dialect)?;
-            continue;
-        };
-        scanner.comments.push(Lexeme { class, span: Span::new(start, scanner.at) });
-    }
-    Ok(scanner.comments)
-}
-
 impl Scanner<'_> {
+    fn sql(&mut self, dialect: Dialect) -> ScanResult {
+        while let Some(c) = self.rest().chars().next() {
+            let start = self.at;
+            let class = if self.eat("--") {
+                self.at = self.line_end();
+                Class::LineComment
+            } else if self.rest().starts_with("/*") {
+                self.block_comment(dialect == Dialect::Postgres)?;
+                Class::BlockComment
+            } else {
+                self.sql_token(c, dialect)?;
+                if self.text[start..self.at].ends_with(['\'', '"', '`', '$']) {
+                    self.note_literal(start);
+                }
+                continue;
+            };
+            self.comments.push(Lexeme { class, span: Span::new(start, self.at) });
+        }
+        Ok(())
+    }
     fn sql_token(&mut self, c: char, dialect: Dialect) -> ScanResult {
         let start = self.at;
 

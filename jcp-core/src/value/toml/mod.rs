@@ -7,7 +7,11 @@ mod read;
 
 pub use read::parse_document;
 
-use crate::support::diagnostic::Span;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::DataRow;
+use crate::support::diagnostic::{LineIndex, Span};
 use crate::support::map::Map;
 use crate::{Result, Value};
 
@@ -45,9 +49,15 @@ enum Definition {
     Inline,
 }
 
-/// A whole document as a value.
-pub fn parse(text: &str) -> Result<Value> {
-    Ok(parse_document(text)?.to_value())
+/// Gives the origin of the table whose first key is at an offset.
+type Locate<'a> = &'a dyn Fn(usize) -> Option<DataRow>;
+
+/// The document at `path` as a value.
+pub fn parse(text: &str, path: &Path) -> Result<Value> {
+    let lines = LineIndex::of_rust(text);
+    let path = Arc::<Path>::from(path);
+    let locate = |offset| Some(DataRow { path: Arc::clone(&path), line: lines.line(offset) });
+    Ok(parse_document(text)?.located_value(&locate))
 }
 
 impl Node {
@@ -56,11 +66,19 @@ impl Node {
     }
 
     pub fn to_value(&self) -> Value {
+        self.located_value(&|_| None)
+    }
+
+    fn located_value(&self, locate: Locate<'_>) -> Value {
         match self {
             Self::Scalar(value) => value.clone(),
-            Self::Array(items) => Value::list(items.iter().map(Self::to_value).collect()),
-            Self::Sections(tables) => Value::list(tables.iter().map(TomlTable::to_value).collect()),
-            Self::Table(table) => table.to_value(),
+            Self::Array(items) => {
+                Value::list(items.iter().map(|item| item.located_value(locate)).collect())
+            }
+            Self::Sections(tables) => {
+                Value::list(tables.iter().map(|table| table.located_value(locate)).collect())
+            }
+            Self::Table(table) => table.located_value(locate),
         }
     }
 }
@@ -80,11 +98,12 @@ impl TomlTable {
         if rest.is_empty() { Some(node) } else { node.as_table()?.get(rest) }
     }
 
-    pub fn to_value(&self) -> Value {
+    fn located_value(&self, locate: Locate<'_>) -> Value {
         let mut entries = Vec::with_capacity(self.entries.len());
         for entry in self.entries() {
-            entries.push((entry.key.clone(), entry.node.to_value()));
+            entries.push((entry.key.clone(), entry.node.located_value(locate)));
         }
-        Value::table(entries)
+        let origin = self.entries.first().and_then(|first| locate(first.key_span.start));
+        Value::table_from(entries, origin)
     }
 }
