@@ -9,6 +9,7 @@ mod expand;
 mod export;
 mod fix;
 mod format;
+mod generate;
 mod lint;
 mod lsp;
 mod matrix;

@@ -9,6 +9,7 @@ pub use crate::support::map::Map;
 pub use crate::support::paths::{real_path, relative_path};
 pub use crate::support::replace::replace_file;
 pub use crate::support::search::find;
+pub use crate::syntax::file_type::comment_for;
 pub use crate::syntax::rust::items::Item;
 pub use crate::syntax::rust::literals::string_value;
 pub use crate::syntax::rust::modules::{declarations, inline_folder};

@@ -7,12 +7,14 @@ mod cargo {
     mod attribute_tools;
     mod build_script;
     mod cfgs;
+    mod data_notes;
     mod eject;
     mod examples;
     mod fidelity;
     mod fix;
     mod format;
     mod generated_programs;
+    mod generate;
     mod macros;
     mod matrix;
     mod messages;
@@ -39,6 +41,7 @@ mod cli {
     mod safety;
     mod saved_files;
     mod switch;
+    mod tables;
     mod windows;
 }
 mod editors {

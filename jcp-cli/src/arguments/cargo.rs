@@ -127,6 +127,22 @@ pub(crate) enum MatrixRun {
 }
 
 #[derive(Args)]
+pub(crate) struct Generate {
+    /// Write nothing; print a diff, and fail if a generated file is stale
+    #[arg(long)]
+    pub check: bool,
+    /// Also replace files that lack the header of a generated file
+    #[arg(long, conflicts_with = "check")]
+    pub force: bool,
+    #[command(flatten)]
+    pub warnings: WarningFlag,
+    #[command(flatten)]
+    pub bound: BoundFlag,
+    #[command(flatten)]
+    pub packages: PackageFlags,
+}
+
+#[derive(Args)]
 pub(crate) struct Eject {
     /// A new or empty folder, or one that holds an earlier copy
     #[arg(short, long, value_name = "DIR")]

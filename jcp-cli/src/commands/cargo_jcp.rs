@@ -6,10 +6,10 @@ use std::process::ExitCode;
 use clap::{Args, Parser, Subcommand};
 
 use super::manual::{self, Manual};
-use crate::arguments::cargo::{Eject, Expand, Fmt, Lint, Matrix, Remap, Switch};
+use crate::arguments::cargo::{Eject, Expand, Fmt, Generate, Lint, Matrix, Remap, Switch};
 use crate::compile::{self, Invocation};
 use crate::report::{Outcome, ReportFlags, Reporter};
-use crate::{eject, expand, fix, format, lint, matrix, remap, switch};
+use crate::{eject, expand, fix, format, generate, lint, matrix, remap, switch};
 
 /// Cargo for preprocessed sources: messages at the line you wrote, and every variant checked
 #[derive(Parser)]
@@ -50,6 +50,8 @@ enum Command {
     Matrix(Matrix),
     /// Rewrite the places of outputs in any text or lcov file to those of their sources
     Remap(Remap),
+    /// Write the files that [[package.metadata.jcp.generate]] lists, for you to commit
+    Generate(Generate),
     /// Write a copy of the package in plain Rust, with #[cfg] and without jcp
     Eject(Eject),
     /// `cargo package`, on such a copy
@@ -109,6 +111,7 @@ pub(crate) fn run(mut arguments: Vec<OsString>) -> ExitCode {
         Command::Lint(arguments) => lint::package::run(arguments, reporter),
         Command::Matrix(arguments) => matrix::run(arguments, reporter),
         Command::Remap(arguments) => remap::run(arguments, reporter),
+        Command::Generate(arguments) => generate::run(arguments, reporter),
         Command::Eject(arguments) => eject::command::run(arguments, reporter),
         Command::Switch(arguments) => switch::package::run(arguments, reporter),
         Command::Manual(wanted) => manual::print::<CargoJcp>(wanted, reporter),

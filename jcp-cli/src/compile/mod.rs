@@ -72,7 +72,8 @@ fn relay_for<'a>(invocation: &Invocation, reporter: &'a mut Reporter) -> Outcome
         },
         short: invocation.has_format("short"),
     };
-    let mut rewriter = DiagnosticRewriter::new(invocation.workspace_root().unwrap_or_default(), style);
+    let mut rewriter =
+        DiagnosticRewriter::new(invocation.workspace_root().unwrap_or_default(), style);
     rewriter.item_notes.features = invocation.feature_request();
     rewriter.item_notes.target = invocation.packages().target;
     Ok(Relay {

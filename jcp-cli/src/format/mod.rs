@@ -5,6 +5,7 @@
 //! `changed_variants` expands every variant before and after, and compares the two. Where not all
 //! variants can be listed, `replace_patterns` lets only white space change near a rule's matches.
 
+mod batch;
 mod broken_markers;
 mod changed_variants;
 pub(crate) mod command;

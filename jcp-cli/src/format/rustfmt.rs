@@ -11,14 +11,14 @@ use jcp_core::__private::LineIndex;
 use jcp_core::{Diagnostic, Kind, Location};
 
 /// rustfmt sometimes changes its own output. It gets this many more runs to settle.
-const MAX_REPEATS: usize = 3;
+pub(super) const MAX_REPEATS: usize = 3;
 
 #[derive(Clone)]
 pub(crate) struct Rustfmt {
     edition: Edition,
     arguments: Vec<OsString>,
     /// The file from which rustfmt.toml is searched, if not from each formatted file.
-    crate_root: Option<PathBuf>,
+    pub(super) crate_root: Option<PathBuf>,
 }
 
 /// Why there is no formatted text.
@@ -37,7 +37,7 @@ impl Rustfmt {
     }
 
     /// `cargo fmt` formats a whole module tree with the configuration of its root file.
-    pub(super) fn configured_for(self, crate_root: &Path) -> Self {
+    pub fn configured_for(self, crate_root: &Path) -> Self {
         Self { crate_root: Some(crate_root.to_owned()), ..self }
     }
 
@@ -49,7 +49,12 @@ impl Rustfmt {
     }
 
     /// Runs rustfmt in `folder`, with `input` as its standard input.
-    fn run(&self, folder: &Path, arguments: &[&Path], input: &str) -> Result<Output, Diagnostic> {
+    pub(super) fn run(
+        &self,
+        folder: &Path,
+        arguments: &[&Path],
+        input: &str,
+    ) -> Result<Output, Diagnostic> {
         let program = std::env::var_os("RUSTFMT").unwrap_or_else(|| "rustfmt".into());
         let cannot_run = |error| {
             Diagnostic::io("run", Path::new(&program), &error)

@@ -11,7 +11,8 @@ use crate::workspace::{Member, PackageAnalysis, Workspace, only_with_sources};
 pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
     reporter.deny_warnings(&arguments.warnings);
     let workspace = Workspace::load(&arguments.packages)?;
-    let packages = workspace.analyse_members(&arguments.features, reporter)?;
+    let mut packages = workspace.analyse_members(&arguments.features, reporter)?;
+    packages.iter_mut().try_for_each(PackageAnalysis::add_generated)?;
     for PackageAnalysis { member, uses, .. } in &packages {
         for warning in uses.files.iter().filter_map(|file| uncovered_marker(member, file)) {
             reporter.messages([&warning]);

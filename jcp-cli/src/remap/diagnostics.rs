@@ -27,7 +27,12 @@ struct Remapped {
 
 impl DiagnosticRewriter {
     pub fn new(workspace_root: PathBuf, style: Style) -> Self {
-        Self { remapper: Remapper::new(workspace_root), item_notes: ItemNotes::default(), style, trusts_repeated_fixes: false }
+        Self {
+            remapper: Remapper::new(workspace_root),
+            item_notes: ItemNotes::default(),
+            style,
+            trusts_repeated_fixes: false,
+        }
     }
 
     /// Returns false, and changes nothing, if the diagnostic is about no code that jcp has made.

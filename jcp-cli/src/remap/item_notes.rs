@@ -47,8 +47,10 @@ impl ItemNotes {
         remapper: &mut Remapper,
     ) -> Option<Vec<String>> {
         let primary = diagnostic.spans.iter().find(|span| span.is_primary)?;
-        let mut spans = std::iter::successors(Some(primary), |span| Some(&span.expansion.as_ref()?.span));
-        let (key, range) = spans.find_map(|span| self.expand_around(span, package, remapper.root()))?;
+        let mut spans =
+            std::iter::successors(Some(primary), |span| Some(&span.expansion.as_ref()?.span));
+        let (key, range) =
+            spans.find_map(|span| self.expand_around(span, package, remapper.root()))?;
 
         let copies = copies_of(self.outputs.get(&key)?.as_ref()?, range, remapper)?;
         Some(notes(diagnostic, primary, &copies))
@@ -66,7 +68,8 @@ impl ItemNotes {
         let file = self.files.entry(path.clone()).or_insert_with(read);
         let start = file.offset(span.line_start, span.column_start)?;
         let end = file.offset(span.line_end, span.column_end).unwrap_or(file.text.len());
-        let site = file.sites.iter().find(|site| (site.attribute.end..site.end).contains(&start))?;
+        let site =
+            file.sites.iter().find(|site| (site.attribute.end..site.end).contains(&start))?;
 
         let key = (path, site.attribute.start);
         let expand = || expand(file, site, package, &self.features, self.target.as_deref());
@@ -100,7 +103,11 @@ fn expand(
 }
 
 /// Each copy of the bytes `range` of the item's file.
-fn copies_of<'a>(output: &'a Output, range: Range<usize>, remapper: &mut Remapper) -> Option<Vec<Copy<'a>>> {
+fn copies_of<'a>(
+    output: &'a Output,
+    range: Range<usize>,
+    remapper: &mut Remapper,
+) -> Option<Vec<Copy<'a>>> {
     let map = output.map.as_ref()?;
     let text = output.text().ok()?;
     // A rule may have removed the first or last tokens, such as `async` and `.await`.
@@ -110,7 +117,8 @@ fn copies_of<'a>(output: &'a Output, range: Range<usize>, remapper: &mut Remappe
 
     let mut copies = Vec::new();
     for Range { start, .. } in starts {
-        let end = ends.get(ends.partition_point(|part| part.end <= start)).map_or(start, |part| part.end);
+        let end =
+            ends.get(ends.partition_point(|part| part.end <= start)).map_or(start, |part| part.end);
         let end = (end..=text.len()).find(|&at| text.is_char_boundary(at))?;
         let line_start = text.get(..start)?.rfind('\n').map_or(0, |at| at + 1);
         let line_end = text[end..].find('\n').map_or(text.len(), |at| end + at);
@@ -119,7 +127,9 @@ fn copies_of<'a>(output: &'a Output, range: Range<usize>, remapper: &mut Remappe
         copies.push(Copy { text: &text[start..end], lines: &text[line_start..line_end], source });
     }
     // A rule may write several pieces in place of one token.
-    copies.dedup_by(|later, earlier| later.source.loops_and_includes == earlier.source.loops_and_includes);
+    copies.dedup_by(|later, earlier| {
+        later.source.loops_and_includes == earlier.source.loops_and_includes
+    });
     Some(copies)
 }
 
@@ -134,14 +144,20 @@ fn notes(diagnostic: &Diagnostic, primary: &DiagnosticSpan, copies: &[Copy<'_>])
         narrow(&mut likely, |copy| usize::from(!seen.insert(copy.text)));
     }
     let labels = diagnostic.spans.iter().filter_map(|span| span.label.as_deref());
-    let quoted = labels.chain([diagnostic.message.as_str()]).flat_map(|text| text.split('`').skip(1).step_by(2));
+    let quoted = labels
+        .chain([diagnostic.message.as_str()])
+        .flat_map(|text| text.split('`').skip(1).step_by(2));
     let names = BTreeSet::from_iter(quoted.flat_map(words));
     narrow(&mut likely, |copy| BTreeSet::from_iter(words(copy.lines)).intersection(&names).count());
 
     // A rule's note is certain if the rule wrote every copy.
     let mut notes = Vec::new();
     let is_guess = likely.len() < copies.len() && likely.len() <= MAX_GUESSES;
-    for note in likely.iter().take(if is_guess { MAX_GUESSES } else { 1 }).flat_map(|copy| &copy.source.notes) {
+    for note in likely
+        .iter()
+        .take(if is_guess { MAX_GUESSES } else { 1 })
+        .flat_map(|copy| &copy.source.notes)
+    {
         let is_certain = copies.iter().all(|copy| copy.source.notes.contains(note));
         let note = if is_certain { note.clone() } else { format!("probably {note}") };
         if (is_certain || is_guess) && !notes.contains(&note) {
@@ -168,8 +184,11 @@ fn list_copies(copies: &[Copy<'_>]) -> Vec<String> {
 
 /// True for a message about a duplicate, whose earlier and later place are the same code.
 fn points_at_itself(diagnostic: &Diagnostic, primary: &DiagnosticSpan) -> bool {
-    let spans = diagnostic.spans.iter().chain(diagnostic.children.iter().flat_map(|child| &child.spans));
-    let same_line = spans.filter(|span| span.line_start == primary.line_start && span.suggested_replacement.is_none());
+    let spans =
+        diagnostic.spans.iter().chain(diagnostic.children.iter().flat_map(|child| &child.spans));
+    let same_line = spans.filter(|span| {
+        span.line_start == primary.line_start && span.suggested_replacement.is_none()
+    });
     same_line.count() > 1
 }
 

@@ -77,6 +77,10 @@ impl Uses {
             uses.add(Use::Tree(Box::new(tree.settings)))?;
         }
 
+        for tree in member.generated_trees()? {
+            uses.add(Use::Tree(Box::new(tree.settings)))?;
+        }
+
         let macros = member.macro_uses(reporter);
         for call in &macros.calls {
             for options in member.call_options(call)?.copies() {

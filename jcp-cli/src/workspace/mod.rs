@@ -3,6 +3,7 @@
 mod build_script;
 mod cargo_commands;
 mod features;
+mod generated;
 mod macro_uses;
 mod member;
 mod module_tree;
@@ -15,6 +16,7 @@ use jcp_core::{Diagnostic, Kind};
 
 pub(crate) use self::build_script::{newest_records, run_build_script};
 pub(crate) use self::features::check_features;
+pub(crate) use self::generated::{GeneratedTree, tidied};
 pub(crate) use self::macro_uses::{MacroUses, calls_in};
 pub(crate) use self::member::{Member, PackageAnalysis, SourceTree};
 use crate::arguments::cargo::{FeatureFlags, PackageFlags};

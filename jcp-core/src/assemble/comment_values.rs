@@ -46,7 +46,9 @@ pub(super) fn kept_in_comment(
             Some(with_continued_lines(value, &[line_end, indent, opener_of(comment)].concat()))
         }
         // A value that is only `*/` is meant to close the comment.
-        Class::BlockComment if comment.starts_with("/*") && !is_closed(comment) && value.trim() != "*/" => {
+        Class::BlockComment
+            if comment.starts_with("/*") && !is_closed(comment) && value.trim() != "*/" =>
+        {
             Some(value.replace("*/", "* /").replace("/*", "/ *"))
         }
         Class::BlockComment | Class::Literal => None,

@@ -14,9 +14,9 @@ use crate::support::diagnostic::Span;
 use crate::support::edit::Edit;
 use crate::support::paths;
 use crate::support::search::line_around;
-use crate::syntax::{FileType, Language};
 use crate::syntax::foreign::{self, ScanError};
 use crate::syntax::lexer::{Lexeme, Lexer};
+use crate::syntax::{FileType, Language};
 use crate::{Comments, Diagnostic, Encoding, Kind, Options, Result, Severity};
 
 /// Keeps Rust working when it is compiled away from its source.
@@ -112,11 +112,7 @@ impl Finish<'_> {
         };
         let name = paths::to_text(&paths::tidy(name)).replace(['\n', '\r', '*', '\\'], "_");
         let notice = format!("@generated from {name} by jcp. Edit that file instead.");
-        let comment = match language {
-            FileType::Other => return buffer,
-            FileType::Css => format!("/* {notice} */"),
-            _ => format!("{} {notice}", language.language_comment().unwrap_or("//")),
-        };
+        let Some(comment) = language.comment(&notice) else { return buffer };
 
         let first = line_around(buffer.text.as_bytes(), 0, 0);
         let is_shebang = buffer.text.starts_with("#!") && !buffer.text.starts_with("#![");

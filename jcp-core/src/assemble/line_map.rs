@@ -280,8 +280,11 @@ impl LineMap {
     ///
     /// Without this, each `//#flush` in a loop would carry the links of all earlier iterations.
     pub(super) fn used_by(&self, segments: &mut [Segment]) -> Self {
-        let mut map =
-            Self { sources: self.sources.clone(), data_files: self.data_files.clone(), ..Self::default() };
+        let mut map = Self {
+            sources: self.sources.clone(),
+            data_files: self.data_files.clone(),
+            ..Self::default()
+        };
         let mut renumbered = Vec::new();
         // Neighbouring segments mostly share their link.
         let mut last = Renumbered { old: 0, new: 0 };

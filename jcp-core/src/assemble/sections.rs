@@ -251,11 +251,22 @@ impl Assembly {
     }
 
     /// The form of `value` that stays inside the open comment, if there is one and it needs that.
-    pub fn kept_in_comment(&mut self, value: &str, language: Language, line_end: &str) -> Option<String> {
+    pub fn kept_in_comment(
+        &mut self,
+        value: &str,
+        language: Language,
+        line_end: &str,
+    ) -> Option<String> {
         if !comment_values::may_end_comment(value) {
             return None;
         }
-        comment_values::kept_in_comment(value, &self.current.text, &mut self.lexed, language, line_end)
+        comment_values::kept_in_comment(
+            value,
+            &self.current.text,
+            &mut self.lexed,
+            language,
+            line_end,
+        )
     }
 
     pub fn value(&mut self, value: &Value, numbers: Numbers, origin: Span) -> Result<()> {

@@ -53,7 +53,9 @@ impl Loop {
         let position = self.iteration.checked_sub(1)?;
         match &self.items {
             Remaining::While => None,
-            Remaining::Range { first, .. } => first.checked_add_unsigned(position as u64).map(Value::Int),
+            Remaining::Range { first, .. } => {
+                first.checked_add_unsigned(position as u64).map(Value::Int)
+            }
             Remaining::List(list) => list.items().get(position).cloned(),
         }
     }
@@ -123,7 +125,10 @@ impl Context<'_> {
             } else if let NodeKind::For { for_loop, .. } = &node.kind
                 && let Some(text) = item.as_ref().filter(|_| !self.tainted).and_then(short_text)
             {
-                note += &format!(", where `{}` is {text}", self.document.names.all[for_loop.name].written);
+                note += &format!(
+                    ", where `{}` is {text}",
+                    self.document.names.all[for_loop.name].written
+                );
             }
             diagnostic = diagnostic.with_note(note);
         }

@@ -17,6 +17,7 @@ pub(crate) struct Variants {
     /// The variant that is being made.
     pub current: Option<String>,
     /// For a macro with the argument `variants`, the variants that each get a copy.
+    #[cfg_attr(not(feature = "calls"), allow(dead_code))]
     pub copies: Vec<Variant>,
 }
 

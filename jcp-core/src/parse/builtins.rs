@@ -116,7 +116,8 @@ impl Signature {
         let plural = if counts == "1" { "" } else { "s" };
         let message = format!("`{}` takes {counts} argument{plural}, not {given}", self.name);
         let usages = Vec::from_iter(rows().map(|row| format!("`{}`", row.usage())));
-        Err(Diagnostic::new(Kind::Syntax, message).with_hint(format!("write {}", usages.join(" or "))))
+        Err(Diagnostic::new(Kind::Syntax, message)
+            .with_hint(format!("write {}", usages.join(" or "))))
     }
 
     /// How a call is written, such as `join(list, separator)`.

@@ -102,7 +102,8 @@ impl FragmentParser<'_> {
     /// The warning for a line such as `-- //#if x`, where another comment hides the marker.
     pub(super) fn directive_in_comment(&self, at: usize, end: usize) -> Option<Diagnostic> {
         let line = &self.text[at..end];
-        let outer = ["--", "#", "/*", "<!--", ";"].into_iter().find(|outer| line.starts_with(outer))?;
+        let outer =
+            ["--", "#", "/*", "<!--", ";"].into_iter().find(|outer| line.starts_with(outer))?;
         let start = skip_space(self.text, at + outer.len(), end);
         if !has_at(self.text, start, "//#") || !self.syntax.dialect_rules().additions {
             return None;
@@ -118,8 +119,11 @@ impl FragmentParser<'_> {
 
         let name = &self.text[opener.end..skip_word(self.text, opener.end, end)];
         let comment = self.syntax.language_comment.unwrap_or("//");
-        let warning = Diagnostic::new(Kind::Syntax, format!("this marker is text, because `{outer}` comes before it"))
-            .with_hint(format!("start the line with `{comment}#{name}`"));
+        let warning = Diagnostic::new(
+            Kind::Syntax,
+            format!("this marker is text, because `{outer}` comes before it"),
+        )
+        .with_hint(format!("start the line with `{comment}#{name}`"));
         Some(warning.with_severity(Severity::Warning).at(Span::new(at, opener.end + name.len())))
     }
 

@@ -259,7 +259,9 @@ impl FragmentParser<'_> {
         self.syntax.dialect_rules().additions
             && match self.syntax.file_type {
                 // `//$(` and `//$crate` are lines of a `macro_rules!`.
-                FileType::Rust if has_at(text, at, "//$") => has_at(text, after, "(") || word() == "crate",
+                FileType::Rust if has_at(text, at, "//$") => {
+                    has_at(text, after, "(") || word() == "crate"
+                }
                 // `--$1` names a parameter, and `--$body$` is a dollar quote.
                 FileType::Sql if has_at(text, at, "--$") => {
                     word().starts_with(|c: char| c.is_ascii_digit())
@@ -280,8 +282,12 @@ impl FragmentParser<'_> {
         } else {
             "a comment about a query's parameter"
         };
-        let warning = Diagnostic::new(Kind::Syntax, format!("this line stays a comment, like {likeness}"))
-            .with_hint(format!("to uncover it, put a space after `{}`", &self.text[marker.range()]));
+        let warning =
+            Diagnostic::new(Kind::Syntax, format!("this line stays a comment, like {likeness}"))
+                .with_hint(format!(
+                    "to uncover it, put a space after `{}`",
+                    &self.text[marker.range()]
+                ));
         Some(warning.with_severity(Severity::Warning).at(marker))
     }
 

@@ -250,7 +250,11 @@ impl<'a> Parser<'a> {
         if let NodeKind::For { for_loop, .. } = &mut kind
             && let Some(Filter { start, test }) = for_loop.filter.take()
         {
-            self.push(Line { end: start, next: start, ..line }, Span::new(focus.start, start), kind)?;
+            self.push(
+                Line { end: start, next: start, ..line },
+                Span::new(focus.start, start),
+                kind,
+            )?;
             let condition = NodeKind::If { test, next: 0, family: Family::Directive };
             self.push(Line { start, ..line }, Span::new(start, focus.end), condition)?;
             self.blocks.mark_filter();
@@ -274,7 +278,9 @@ impl<'a> Parser<'a> {
                 if marked.kind == LineKind::Plain
                     && marked.pieces.iter().any(|piece| matches!(piece, Piece::Value(..)))
                 {
-                    self.log.advice.extend(self.fragments.stays_a_comment(line_start.body, line.end));
+                    self.log
+                        .advice
+                        .extend(self.fragments.stays_a_comment(line_start.body, line.end));
                 }
 
                 // A block line directly above this one is no longer the last of its block.
@@ -299,5 +305,3 @@ impl<'a> Parser<'a> {
         }
     }
 }
-
-

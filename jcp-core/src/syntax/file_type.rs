@@ -59,6 +59,15 @@ impl FileType {
         }
     }
 
+    /// One line of `text` as a comment, or `None` if the language is unknown.
+    pub fn comment(self, text: &str) -> Option<String> {
+        match self {
+            Self::Other => None,
+            Self::Css => Some(format!("/* {text} */")),
+            _ => Some(format!("{} {text}", self.language_comment().unwrap_or("//"))),
+        }
+    }
+
     /// The language's line comment prefix, if that is not `//`. Markers may start with either.
     pub fn language_comment(self) -> Option<&'static str> {
         match self {
@@ -67,6 +76,11 @@ impl FileType {
             _ => None,
         }
     }
+}
+
+/// One line of `text` as a comment in the file `path`, or `None` if its language is unknown.
+pub fn comment_for(path: &Path, text: &str) -> Option<String> {
+    FileType::of(path).comment(text)
 }
 
 /// The extension that names the language, which may come before a template extension.

@@ -5,8 +5,8 @@ use std::path::Path;
 
 use super::FileType;
 use super::file_type::language_extension;
-use super::foreign::scripts::Script;
 use super::foreign;
+use super::foreign::scripts::Script;
 use super::lexer::{Lexeme, Lexer};
 
 /// The language of an output. It tells apart the scripts that [`FileType::Hash`] stands for.

@@ -121,8 +121,9 @@ fn to_value(json: &Json, quoted: &Json, origins: &mut dyn Iterator<Item = DataRo
         }
         Json::Object(entries) => {
             let origin = origins.next();
-            let entry =
-                |(key, value): (&String, &Json)| (key.clone(), to_value(value, &quoted[key], origins));
+            let entry = |(key, value): (&String, &Json)| {
+                (key.clone(), to_value(value, &quoted[key], origins))
+            };
             Value::table_from(entries.iter().map(entry).collect(), origin)
         }
     }

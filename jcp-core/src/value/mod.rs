@@ -131,7 +131,11 @@ impl PartialEq for Table {
 }
 
 impl Table {
-    fn new(entries: Vec<(String, Value)>, positions: Arc<Map<usize>>, origin: Option<DataRow>) -> Self {
+    fn new(
+        entries: Vec<(String, Value)>,
+        positions: Arc<Map<usize>>,
+        origin: Option<DataRow>,
+    ) -> Self {
         let mut extent = Extent::default();
         for (_, value) in &entries {
             extent.add(value);

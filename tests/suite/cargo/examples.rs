@@ -13,6 +13,7 @@ fn example(name: &str) -> Scratch {
             &format!("{dependency}.path = '$JCP/{dependency}'"),
         );
     }
+    rest = rest.replace("jcp-build = { workspace = true", "jcp-build = { path = '$JCP/jcp-build'");
     let scratch = Scratch::new(name, &rest);
     let standalone = scratch.read("Cargo.toml");
     scratch.copy(&folder, "").write("Cargo.toml", standalone);
@@ -132,4 +133,17 @@ fn shader_variants() {
 #[test]
 fn two_clients() {
     check("two-clients", &[("", "blocking: get a\nasync: get b\n")]);
+}
+
+#[test]
+fn enum_from_csv() {
+    check("enum-from-csv", &[("", "304: Some(\"Not Modified\")\nPOST: [Ok, Created]\n")]);
+}
+
+#[test]
+fn committed_twin() {
+    let scratch = example("committed-twin");
+    scratch.write("rustfmt.toml", std::fs::read(repository().join("rustfmt.toml")).unwrap());
+    scratch.cargo_jcp("generate --check").ok();
+    scratch.cargo("run").prints("blocking: 258\nasync: 258\n").lacks("warning");
 }

@@ -26,8 +26,9 @@ fn a_type_error_in_a_loop_inside_an_include() {
         .exits(101)
         .says("error[E0308]: mismatched types")
         .says("--> table.rs:2:56");
-    let ran =
-        ran.says("2 |     //$const C/*$n$*/: &u8").says("in iteration 2 of the loop at table.rs:1:4");
+    let ran = ran
+        .says("2 |     //$const C/*$n$*/: &u8")
+        .says("in iteration 2 of the loop at table.rs:1:4");
     ran.says("included from conditioned/root.rs:2:4").lacks("/out/jcp").lacks("\x1b[");
     scratch.cargo_jcp("check --color always").exits(101).says("mismatched types\x1b[");
     scratch

@@ -13,9 +13,9 @@ const CORE_LAYERS: [&str; 17] = [
 ];
 
 #[rustfmt::skip]
-const CLI_LAYERS: [&str; 20] = [
+const CLI_LAYERS: [&str; 21] = [
     "support", "report", "arguments", "workspace", "variants", "remap", "compile", "format", "lint",
-    "matrix", "fix", "plain", "eject", "expand", "export", "switch", "classic", "lsp", "commands", "bin",
+    "matrix", "fix", "plain", "generate", "eject", "expand", "export", "switch", "classic", "lsp", "commands", "bin",
 ];
 
 /// A user's function gets the `Context` of the evaluation, and is stored in the options.

@@ -146,7 +146,10 @@ fn read_maps(
             }
             "R" => {
                 let (line, path) = rest.split_once(' ')?;
-                let row = crate::DataRow { path: path_now(&package, path).into(), line: line.parse().ok()? };
+                let row = crate::DataRow {
+                    path: path_now(&package, path).into(),
+                    line: line.parse().ok()?,
+                };
                 maps.last_mut()?.1.set_row_of_last_link(&row);
             }
             "V" => {

@@ -120,7 +120,9 @@ pub(super) fn rust(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
 pub(super) fn literal(context: &mut Context<'_>, value: &Value) -> Result<Value> {
     let items = match value {
         Value::Str(_) => return rust(context, std::slice::from_ref(value)),
-        Value::Bool(_) | Value::Int(_) | Value::Float(_) => return value.to_text().map(Value::from),
+        Value::Bool(_) | Value::Int(_) | Value::Float(_) => {
+            return value.to_text().map(Value::from);
+        }
         Value::List(list) => list.items(),
         other => {
             let message = format!("{} has no Rust literal", other.type_name());

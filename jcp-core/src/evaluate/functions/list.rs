@@ -84,8 +84,11 @@ pub(super) fn contains(context: &mut Context<'_>, args: &[Value]) -> Result<Valu
         && position.is_none()
         && !items.iter().any(|item| is_same_type(item, wanted))
     {
-        let message =
-            format!("`contains` looks for {}, but the first item is {}", wanted.type_name(), first.type_name());
+        let message = format!(
+            "`contains` looks for {}, but the first item is {}",
+            wanted.type_name(),
+            first.type_name()
+        );
         return Err(Diagnostic::new(Kind::Value, message)
             .with_hint("convert the value: `str2int(s)` or `\"\" + n`"));
     }
@@ -182,7 +185,10 @@ pub(super) fn sort(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
 
 fn check_sortable(keys: &[Value]) -> Result<()> {
     let Some(first) = keys.first() else { return Ok(()) };
-    if !matches!(first, Value::Str(_) | Value::Int(_) | Value::Float(_) | Value::Bool(_) | Value::Version(_)) {
+    if !matches!(
+        first,
+        Value::Str(_) | Value::Int(_) | Value::Float(_) | Value::Bool(_) | Value::Version(_)
+    ) {
         return Err(first
             .unexpected("strings, numbers, booleans or versions to sort")
             .with_hint("to sort rows, name the column: `sort(rows, \"code\")`"));
@@ -190,7 +196,8 @@ fn check_sortable(keys: &[Value]) -> Result<()> {
     match keys.iter().find(|key| !is_same_type(first, key)) {
         None => Ok(()),
         Some(other) => {
-            let message = format!("`sort` cannot compare {} with {}", first.type_name(), other.type_name());
+            let message =
+                format!("`sort` cannot compare {} with {}", first.type_name(), other.type_name());
             Err(Diagnostic::new(Kind::Value, message).with_hint("give all items one type"))
         }
     }

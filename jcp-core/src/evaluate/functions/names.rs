@@ -52,20 +52,27 @@ pub(super) fn ident(value: &Value) -> Result<Value> {
     let text = value.as_str()?;
     let name = text.strip_prefix("r#").unwrap_or(text);
     let refuse = |hint: &str| {
-        Err(Diagnostic::quoting(Kind::Value, "{} cannot be a Rust identifier", text).with_hint(hint))
+        Err(Diagnostic::quoting(Kind::Value, "{} cannot be a Rust identifier", text)
+            .with_hint(hint))
     };
 
     if name.is_empty() || name == "_" {
         return refuse("an identifier needs a letter or a digit");
     }
     if is_path_keyword(name) {
-        return refuse("this keyword has no raw form: add a prefix or a suffix, as in `name + \"_\"`");
+        return refuse(
+            "this keyword has no raw form: add a prefix or a suffix, as in `name + \"_\"`",
+        );
     }
     if name.starts_with(|c: char| c.is_ascii_digit()) {
-        return refuse("an identifier cannot start with a digit: add a prefix, as in `\"_\" + name`");
+        return refuse(
+            "an identifier cannot start with a digit: add a prefix, as in `\"_\" + name`",
+        );
     }
     if !name.chars().all(|c| c == '_' || c.is_ascii_digit() || c.is_alphabetic()) {
-        return refuse("it may hold only letters, digits and `_`: convert it with `snake` or `pascal`");
+        return refuse(
+            "it may hold only letters, digits and `_`: convert it with `snake` or `pascal`",
+        );
     }
     Ok(if is_keyword(name) { format!("r#{name}").into() } else { value.clone() })
 }

@@ -74,5 +74,3 @@ pub(super) fn replace(context: &mut Context<'_>, args: &[Value]) -> Result<Value
     )?;
     Ok(text.replace(from, to).into())
 }
-
-

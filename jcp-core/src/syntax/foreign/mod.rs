@@ -73,7 +73,8 @@ pub(super) fn lexemes(text: &str, language: FileType) -> Vec<Lexeme> {
     let mut scanner = Scanner::new(text, language);
     while let Err(ScanError { offset, .. }) = scanner.code(None) {
         let rest = text.get(offset..).unwrap_or_default();
-        let spans_lines = scanner.depth > 0 || scanner.at > line_around(text.as_bytes(), offset, offset).next
+        let spans_lines = scanner.depth > 0
+            || scanner.at > line_around(text.as_bytes(), offset, offset).next
             || ["/*", "\"\"\"", "`"].iter().any(|opener| rest.starts_with(opener));
         if spans_lines || scanner.at >= text.len() {
             return scanner.into_lexemes(Some(offset));

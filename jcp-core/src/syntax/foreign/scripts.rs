@@ -29,9 +29,14 @@ pub fn lexemes(text: &str, script: Script) -> Vec<Lexeme> {
         if script == Script::Shell && found.is_none() {
             here_documents.extend(here_document_word(text, at));
             if text.as_bytes()[at] == b'\n' && !here_documents.is_empty() {
-                let end = here_documents.drain(..).fold(at + 1, |from, word| line_after(text, from, word));
+                let end = here_documents
+                    .drain(..)
+                    .fold(at + 1, |from, word| line_after(text, from, word));
                 // The line end after the last word is no part of it.
-                found = Some((Class::Literal, text[..end].trim_end_matches(['\r', '\n']).len().max(at + 1)));
+                found = Some((
+                    Class::Literal,
+                    text[..end].trim_end_matches(['\r', '\n']).len().max(at + 1),
+                ));
             }
         }
 
@@ -65,13 +70,18 @@ fn lexeme_at(text: &str, at: usize, script: Script) -> Option<(Class, usize)> {
         (Script::Lua, [b'[', ..]) => after(&long_bracket_closer(text, at)?, at),
         (Script::Lua, [b'#', ..]) => return None,
         // In a shell, `$#` and `a#b` start no comment.
-        (Script::Shell, [b'#', ..]) if at > 0 && !bytes[at - 1].is_ascii_whitespace() => return None,
+        (Script::Shell, [b'#', ..]) if at > 0 && !bytes[at - 1].is_ascii_whitespace() => {
+            return None;
+        }
         (_, [b'#', ..]) => return Some((Class::LineComment, line_end())),
         (Script::Toml, [b'\'', b'\'', b'\'', ..]) => after("'''", at + 3),
-        (Script::Python, [b'\'', b'\'', b'\'', ..]) | (Script::Python | Script::Toml, [b'"', b'"', b'"', ..]) => {
+        (Script::Python, [b'\'', b'\'', b'\'', ..])
+        | (Script::Python | Script::Toml, [b'"', b'"', b'"', ..]) => {
             quoted_end(text, at + 3, &text[at..at + 3])
         }
-        (Script::Shell, [b'\'', ..]) if at > 0 && bytes[at - 1] == b'$' => quoted_end(text, at + 1, "'"),
+        (Script::Shell, [b'\'', ..]) if at > 0 && bytes[at - 1] == b'$' => {
+            quoted_end(text, at + 1, "'")
+        }
         (Script::Toml | Script::Shell, [b'\'', ..]) => after("'", at + 1),
         (_, [b'"' | b'\'', ..]) => quoted_end(text, at + 1, &text[at..=at]),
         _ => return None,
@@ -92,7 +102,8 @@ fn here_document_word(text: &str, at: usize) -> Option<&str> {
         return None;
     }
     let word = text[at + 2..].trim_start_matches(['-', ' ', '\t', '\'', '"', '\\']);
-    let length = word.find(|c: char| c.is_whitespace() || "'\";|&<>()".contains(c)).unwrap_or(word.len());
+    let length =
+        word.find(|c: char| c.is_whitespace() || "'\";|&<>()".contains(c)).unwrap_or(word.len());
     // `<<` before a number is a shift.
     Some(&word[..length]).filter(|word| word.starts_with(|c: char| !c.is_ascii_digit()))
 }
@@ -127,7 +138,9 @@ fn yaml_lexemes(text: &str) -> Vec<Lexeme> {
             let later = line_around(bytes, next, next);
             let body = skip_space(text, later.start, later.end);
             let is_content = body < later.end;
-            if is_content && (body - later.start <= parent_indent || !is_block && bytes[body] == b'#') {
+            if is_content
+                && (body - later.start <= parent_indent || !is_block && bytes[body] == b'#')
+            {
                 break;
             }
             next = later.next;

@@ -30,7 +30,9 @@ pub(super) fn find(records: &[Record]) -> Result<Option<usize>> {
 
     // Otherwise the first record may be a header that is too narrow, which later gives an error.
     let first_column = |record: &Record| record.cells.iter().position(|cell| !cell.is_empty());
-    if first_column(&records[first]) > first_column(header) || !has_rows_as_wide(&records[position..]) {
+    if first_column(&records[first]) > first_column(header)
+        || !has_rows_as_wide(&records[position..])
+    {
         return Ok(Some(first));
     }
     if !has_only_names(header) {

@@ -35,7 +35,8 @@ fn data_error(message: impl Into<String>, hint: &str, span: Span) -> Diagnostic 
 /// The rows of `text`, which is the content of `path`. They may take up to `size_limit` bytes.
 pub fn parse(text: &str, format: Format, path: &Path, size_limit: usize) -> Result<Value> {
     if let Some(at) = text.find('\0') {
-        let hint = "it may be UTF-16 without a byte-order mark, or a workbook: save it as CSV in UTF-8";
+        let hint =
+            "it may be UTF-16 without a byte-order mark, or a workbook: save it as CSV in UTF-8";
         return Err(data_error("this table holds a zero byte", hint, Span::new(at, at + 1)));
     }
 
@@ -56,7 +57,9 @@ pub fn parse(text: &str, format: Format, path: &Path, size_limit: usize) -> Resu
     // Short rows are filled up, so a small file can stand for a huge table.
     let names: usize = columns.names.iter().map(|name| name.len() + BYTES_PER_CELL).sum();
     if names.saturating_mul(rows.len()) / MEMORY_PER_SIZE_LIMIT > size_limit {
-        return Err(Limit::Size.exceeded(size_limit, "this table has too many cells").at(header.span));
+        return Err(Limit::Size
+            .exceeded(size_limit, "this table has too many cells")
+            .at(header.span));
     }
 
     let path = Arc::<Path>::from(path);
@@ -79,13 +82,15 @@ fn read_tsv(text: &str) -> Result<Vec<Record>> {
 
     let quoted = read_records(text, 0, b'\t', Quotes::Enclose, usize::MAX);
     let is_malformed = quoted.iter().any(|record| record.stray_quote.is_some());
-    let is_split_alike = |(a, b): &(&Record, &Record)| a.cells.len() == b.cells.len() && a.span == b.span;
+    let is_split_alike =
+        |(a, b): &(&Record, &Record)| a.cells.len() == b.cells.len() && a.span == b.span;
     let joined = quoted.iter().zip(&plain).find(|pair| !is_split_alike(pair)).map(|pair| pair.0);
 
     match joined {
         // Quotes around a tab or a line break, in a file that also makes sense without them.
         Some(record) if record.stray_quote.is_none() && is_malformed != is_rectangular(&plain) => {
-            let message = "the quotes in this row may be text, or may enclose a tab or a line break";
+            let message =
+                "the quotes in this row may be text, or may enclose a tab or a line break";
             let hint = "save the table as CSV, where a quote has one meaning";
             Err(data_error(message, hint, record.span))
         }
@@ -164,7 +169,8 @@ impl Columns {
     fn cell_without_column(&self, column: usize, count: usize, span: Span) -> Diagnostic {
         let width = self.is_named.len();
         if column < width {
-            let message = format!("this row has a value in column {}, which has no name", column + 1);
+            let message =
+                format!("this row has a value in column {}, which has no name", column + 1);
             return data_error(message, "name the column in the header, or delete it", span);
         }
         let message = format!("this row has {count} cells, but the header has only {width}");

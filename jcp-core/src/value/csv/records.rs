@@ -71,8 +71,8 @@ pub(super) fn read_records(
             }
             record.span.start = cell_start;
             record.line = lines.line_at(cell_start);
-            record.follows_gap =
-                record.line > last_line + 1 || records.last().is_some_and(|last| last.filled() == 0);
+            record.follows_gap = record.line > last_line + 1
+                || records.last().is_some_and(|last| last.filled() == 0);
         }
 
         // The reader has consumed the separator or line end too, unless the file has ended.
@@ -84,7 +84,11 @@ pub(super) fn read_records(
 
         let cell = String::from_utf8_lossy(&buffer[..length]);
         let has_carriage_return = search::contains(&cell, b'\r');
-        record.cells.push(if has_carriage_return { cell.replace("\r\n", "\n") } else { cell.into() });
+        record.cells.push(if has_carriage_return {
+            cell.replace("\r\n", "\n")
+        } else {
+            cell.into()
+        });
         cell_start = at;
         length = 0;
         if ends_record {

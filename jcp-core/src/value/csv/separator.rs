@@ -65,7 +65,8 @@ fn choose(text: &str) -> Result<u8> {
         (Some((separator, _)), None) => Ok(separator),
         (Some((first, misfit)), Some(second)) => {
             let [first, second] = [first, second].map(u8::escape_ascii);
-            let message = format!("both `{first}` and `{second}` may separate the cells of this header");
+            let message =
+                format!("both `{first}` and `{second}` may separate the cells of this header");
             let hint = "name the separator in a first line such as `sep=;`";
             Err(data_error(message, hint, Span::empty(misfit.header)))
         }

@@ -1,0 +1,98 @@
+//! The sources that `[[package.metadata.jcp.generate]]` names, each with its settings.
+
+use std::path::{Path, PathBuf};
+
+use jcp_core::__private::{TokenList, relative_path};
+use jcp_core::{Generate, Mapper, Options, Result, Setting, Settings, Source};
+
+use super::{Member, PackageAnalysis, SourceTree};
+
+/// One entry of `generate`, ready to be expanded. Its paths are absolute.
+pub(crate) struct GeneratedTree {
+    pub from: PathBuf,
+    pub to: PathBuf,
+    /// The folder that the names of the outputs start from.
+    pub folder: PathBuf,
+    pub settings: Settings,
+}
+
+impl Member<'_> {
+    pub fn generated_trees(&self) -> Result<Vec<GeneratedTree>> {
+        self.manifest.settings.generate.iter().map(|entry| self.generated_tree(entry)).collect()
+    }
+
+    fn generated_tree(&self, entry: &Generate) -> Result<GeneratedTree> {
+        let package = &self.manifest.settings;
+        let mut settings = match &entry.variant {
+            Some(name) => package.for_variant(name)?,
+            None => package.clone(),
+        };
+        // The author puts the variant's condition on the `mod` line.
+        settings.options.set(Setting::When("true".to_owned()));
+
+        // The package's own selection and mapper are meant for its build script.
+        let from = tidied(&entry.from);
+        let to = tidied(&entry.to);
+        settings.sources = vec![Source::new(&from)];
+        settings.selection = Default::default();
+        for other in &package.generate {
+            if let Ok(inside) = tidied(&other.to).strip_prefix(&from) {
+                let pattern = inside.to_string_lossy().replace('\\', "/");
+                settings.selection.exclude.extend([format!("{pattern}/**"), pattern]);
+            }
+        }
+
+        let mut tree = SourceTree::default();
+        tree.settings = settings;
+        self.declare_names(&mut tree);
+        let mut settings = tree.settings;
+
+        let is_one_file = from.is_file() && !to.is_dir();
+        settings.mapper = match to.file_name().filter(|_| is_one_file) {
+            Some(name) => Mapper::merge(&name.to_string_lossy()),
+            None => module_mapper(settings.options.clone()),
+        };
+        let folder = if is_one_file { to.with_file_name("") } else { to.clone() };
+        Ok(GeneratedTree { from, to, folder, settings })
+    }
+}
+
+impl PackageAnalysis<'_> {
+    /// Adds the sources of `generate`. No build expands them, so the matrix leaves them out.
+    pub fn add_generated(&mut self) -> Result<()> {
+        for tree in self.member.generated_trees()? {
+            self.analysis.add_tree(&tree.settings, false)?;
+        }
+        let whole = self.analysis.rust_sources()?;
+        self.uses.files.retain(|file| !whole.contains_key(&file.path));
+        Ok(())
+    }
+}
+
+/// An absolute path without `.` and `..`.
+pub(crate) fn tidied(path: &Path) -> PathBuf {
+    let root = path.ancestors().last().unwrap_or(path);
+    root.join(relative_path(root, path))
+}
+
+/// Renames the files of modules as the variant's rules rename their `mod` lines.
+fn module_mapper(options: Options) -> Mapper {
+    let renamed = move |name: &str| {
+        let expansion = jcp_core::expand_text("name.rs", format!("mod {name};"), &options);
+        let list = TokenList::new(expansion.text().ok()?);
+        (list.len() == 3 && name != "mod").then(|| list.text(1).trim_start_matches("r#").to_owned())
+    };
+    let cache = std::sync::Mutex::new(std::collections::HashMap::new());
+
+    Mapper::custom(move |path| {
+        let Some(module) = path.strip_suffix(".rs") else { return vec![path.to_owned()] };
+        let mut cache = cache.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+        let mut part = |name: &str| {
+            cache
+                .entry(name.to_owned())
+                .or_insert_with(|| renamed(name).unwrap_or(name.to_owned()))
+                .clone()
+        };
+        vec![Vec::from_iter(module.split('/').map(&mut part)).join("/") + ".rs"]
+    })
+}
