@@ -4,7 +4,8 @@
 use std::collections::HashSet;
 
 use jcp_core::__private::{
-    DirectiveRole, MarkerComment, MarkerKind, Span, TokenKind, TokenList, marker_comments,
+    BlockRole, DirectiveRole, MarkerComment, MarkerKind, Span, TokenKind, TokenList,
+    marker_comments,
 };
 use jcp_core::Options;
 
@@ -37,12 +38,7 @@ pub(super) fn outline(text: &str, options: &Options) -> Vec<Element> {
         next.is_some_and(|next| next.span.start < next_line_end(markers[position].span))
     };
 
-    // `//#//` acts on the next plain line of the variant. If another marker comes first, that can
-    // be the line after any marker.
-    let comment_next = MarkerKind::Directive(DirectiveRole::CommentNext);
-    let acts_anywhere = (0..markers.len())
-        .any(|position| markers[position].kind == comment_next && is_before_marker(position));
-
+    let comment_targets = markers_before_commented_lines(&markers, &is_before_marker);
     for (position, &MarkerComment { kind, span }) in markers.iter().enumerate() {
         elements.push(Element {
             key: text[span.range()].to_owned(),
@@ -53,9 +49,7 @@ pub(super) fn outline(text: &str, options: &Options) -> Vec<Element> {
         let is_whole_line = text[span.range()].starts_with("//");
         let end = if kind == MarkerKind::Tail {
             line_end(span.end)
-        } else if kind == comment_next
-            || acts_anywhere && is_whole_line && !is_before_marker(position)
-        {
+        } else if is_whole_line && comment_targets.contains(&position) {
             next_line_end(span)
         } else {
             continue;
@@ -68,6 +62,40 @@ pub(super) fn outline(text: &str, options: &Options) -> Vec<Element> {
     }
     elements.sort_by_key(|element| element.span.start);
     elements
+}
+
+/// The positions of the markers whose next line a `//#//` may comment out. It acts on the next plain
+/// line of the variant, which can be behind any marker up to the first line outside all blocks.
+fn markers_before_commented_lines(
+    markers: &[MarkerComment],
+    is_before_marker: &dyn Fn(usize) -> bool,
+) -> HashSet<usize> {
+    let mut positions = HashSet::new();
+    let mut open_blocks = Vec::new();
+    let mut is_pending = false;
+
+    for (position, marker) in markers.iter().enumerate() {
+        match marker.kind.block_role() {
+            BlockRole::Opens => open_blocks.push(position),
+            BlockRole::Closes => _ = open_blocks.pop(),
+            BlockRole::Divides | BlockRole::Stays => {}
+        }
+
+        if marker.kind == MarkerKind::Directive(DirectiveRole::CommentNext) {
+            positions.insert(position);
+            is_pending |= is_before_marker(position);
+            // The next iteration of a loop comes back to the earlier markers.
+            let is_loop =
+                |&&at: &&usize| markers[at].kind == MarkerKind::Directive(DirectiveRole::Loop);
+            if is_pending && let Some(&start) = open_blocks.iter().find(is_loop) {
+                positions.extend((start..position).filter(|&at| !is_before_marker(at)));
+            }
+        } else if is_pending && !is_before_marker(position) {
+            positions.insert(position);
+            is_pending = !open_blocks.is_empty();
+        }
+    }
+    positions
 }
 
 /// The Rust tokens, with imports, match arms and tuples in a normal form.
