@@ -30,7 +30,16 @@ fn each_built_in_cfg_agrees_in_each_profile() {
     ];
     let scratch = Scratch::with_script("built-in", "", &(comparison(&cfgs) + "fn main() {}"));
     scratch.cargo("check").ok();
-    scratch.cargo("check --config profile.dev.package.built-in.debug-assertions=false").ok();
+
+    // Before 1.93, Cargo hides from the script what its command line sets.
+    let version = scratch.cargo("-V").ok().stdout;
+    let minor: u32 = version.split('.').nth(1).unwrap().parse().unwrap();
+    let ran = scratch.cargo("check --config profile.dev.package.built-in.debug-assertions=false");
+    if minor >= 93 {
+        ran.ok();
+    } else {
+        ran.exits(101).says("took `cfg(debug_assertions)` for true");
+    }
 }
 
 #[test]

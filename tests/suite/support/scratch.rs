@@ -91,7 +91,9 @@ impl Scratch {
     }
 
     pub fn cargo_command(&self, arguments: &str) -> Command {
-        self.in_build_environment(env!("CARGO"), arguments)
+        // `.ci/minimum-rust` names another Cargo than the one that has compiled the tests.
+        let cargo = std::env::var("CARGO").unwrap_or_else(|_| env!("CARGO").to_owned());
+        self.in_build_environment(&cargo, arguments)
     }
 
     #[track_caller]
