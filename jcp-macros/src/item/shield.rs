@@ -39,6 +39,12 @@ impl ExpandedItem<'_> {
     /// For each Rust token of the output, whether it is shielded. The value of an opening bracket
     /// stands for both brackets, but not for the tokens between them.
     pub fn shielded_tokens(&self) -> Vec<bool> {
+        let mut shielded = self.tokens_near_changes();
+        unshield_older_syntax(self.code, &mut shielded);
+        shielded
+    }
+
+    fn tokens_near_changes(&self) -> Vec<bool> {
         if self.has_conditional_rule() {
             return vec![true; self.code.len()];
         }
@@ -108,6 +114,26 @@ impl ExpandedItem<'_> {
                 || TokenList::with_docs(text).is_empty()
                     && marker_comments(text, self.options).is_empty()
         })
+    }
+}
+
+/// A shielded token has the edition of this crate, 2024. So the few tokens that it refuses in an
+/// older package keep their own origin. The tokens around them stay shielded.
+fn unshield_older_syntax(code: &TokenList<'_>, shielded: &mut [bool]) {
+    for at in code.all() {
+        match code.text(at) {
+            "gen" => shielded[at] = false,
+            "extern" => {
+                let open = at + 1 + usize::from(code.is_kind(at + 1, TokenKind::Literal));
+                if code.is(open, "{") {
+                    shielded[at..=open].fill(false);
+                }
+            }
+            "[" if matches!(code.text(at + 1), "no_mangle" | "export_name" | "link_section") => {
+                shielded[code.inside(at)].fill(false);
+            }
+            _ => {}
+        }
     }
 }
 

@@ -112,3 +112,21 @@ fn only_code_that_jcp_leaves_as_it_is_gets_fixed() {
     let ran = scratch.cargo("clippy").ok().says("iter_count").says("manual_swap");
     ran.says("redundant_pattern_matching").says("unnecessary_cast").says("useless_conversion");
 }
+
+#[test]
+fn an_older_edition_keeps_its_syntax() {
+    let main = r#"#[jcp_macros::conditioned]
+mod old {
+    //#for n in 0..1
+    extern "C" { pub fn abs(n: i32) -> i32; }
+    #[no_mangle]
+    pub fn gen() {}
+    //#end
+}
+fn main() { let mut free = 1; unsafe { old::abs(free) }; }
+"#;
+    let scratch = Scratch::with_macros("plain-fix-2021", "", main);
+    scratch.edit("Cargo.toml", "2024", "2021");
+    scratch.cargo("fix --allow-no-vcs --allow-dirty").ok();
+    assert_eq!(scratch.read("src/main.rs"), main.replace("mut free", "free"));
+}
