@@ -14,6 +14,9 @@ const PLAIN_ATTRIBUTES: &str = "allow cfg cold deprecated doc expect inline must
 const PLAIN_DERIVES: &str =
     "Clone Copy Debug Default Deserialize Eq Hash Ord PartialEq PartialOrd Serialize serde";
 
+/// A build script runs this unoptimised, and the work grows with the square of the number of items.
+const MAX_TEXT_SIZE: usize = 64 << 10;
+
 /// An item of the output that the source's item replaces.
 pub(super) struct SharedItem<'a> {
     /// The item's offset in the output.
@@ -48,6 +51,10 @@ pub(super) fn shared_items<'a>(
     output: &'a str,
     unshared: &[&str],
 ) -> Vec<SharedItem<'a>> {
+    if source.len().max(output.len()) > MAX_TEXT_SIZE {
+        return Vec::new();
+    }
+
     let in_source = interfaces(source);
     let in_output = interfaces(output);
     let mut names = DifferingNames { in_source: &in_source, names: vec!["super"] };
