@@ -13,8 +13,8 @@ mod cargo {
     mod fidelity;
     mod fix;
     mod format;
-    mod generated_programs;
     mod generate;
+    mod generated_programs;
     mod macros;
     mod matrix;
     mod messages;

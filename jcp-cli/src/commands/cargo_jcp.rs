@@ -35,7 +35,7 @@ enum Command {
     Bench(Passed),
     /// `cargo run`, likewise
     Run(Passed),
-    /// Apply the compiler's fixes to the sources, unless one breaks a variant
+    /// Apply to the sources those of the compiler's fixes that every variant asks for
     Fix(Passed),
     /// Print what the compiler sees
     Expand(Expand),

@@ -57,7 +57,7 @@ fn expand_templates(setting: &str, base: &Path, workspace: &Path) -> Vec<PathBuf
         return vec![base.join(setting)];
     };
 
-    // The hash is Cargo's own affair, but always takes two levels of folders.
+    // Only Cargo knows the hash, but it always takes two levels of folders.
     let hashed = WalkDir::new(base.join(before)).min_depth(2).max_depth(2).into_iter().flatten();
     hashed.map(|entry| entry.path().join(after.trim_start_matches(['/', '\\']))).collect()
 }

@@ -40,7 +40,7 @@ pub(super) fn inspect_copies(
     all
 }
 
-/// A faulty condition counts as true, so that the inspection reports its error.
+/// An invalid condition counts as true, so that the inspection reports its error.
 fn when_holds(options: &Options) -> bool {
     let mut settings = Settings::default();
     settings.options = options.clone();

@@ -32,7 +32,7 @@ pub(super) struct View {
     pub findings: Vec<Findings>,
     /// Whether all names that the file may use are known.
     pub knows_all_names: bool,
-    /// Whether jcp reads the file. If not, what looks like a faulty marker is only a comment.
+    /// Whether jcp reads the file. If not, what looks like an invalid marker is only a comment.
     pub is_read: bool,
 }
 
