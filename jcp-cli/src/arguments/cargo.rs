@@ -147,8 +147,13 @@ pub(crate) struct Eject {
     /// A new or empty folder, or one that holds an earlier copy
     #[arg(short, long, value_name = "DIR")]
     pub output: PathBuf,
+    /// Do not compile the copy to check it
+    #[arg(long)]
+    pub no_verify: bool,
     #[command(flatten)]
     pub fixed: FixedValues,
+    #[command(flatten)]
+    pub warnings: WarningFlag,
     #[command(flatten)]
     pub packages: PackageFlags,
 }

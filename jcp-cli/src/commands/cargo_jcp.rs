@@ -123,7 +123,7 @@ fn wrap_cargo(command: &str, arguments: &[OsString], reporter: &mut Reporter) ->
     let invocation = Invocation::parse(command, arguments);
     let wants_help = invocation.has(&["-h", "--help"]);
     match command {
-        "package" | "publish" => eject::command::run_on_copy(command, arguments, reporter),
+        "package" | "publish" => eject::release::run(command, arguments, reporter),
         "fix" if !wants_help => fix::run("check", &invocation, reporter),
         "clippy" if invocation.has(&["--fix"]) && !wants_help => {
             fix::run("clippy", &invocation, reporter)

@@ -1,0 +1,326 @@
+//! Takes jcp out of the build script.
+//!
+//! Without markers, a run of jcp is removed only if it is certain to be the same in every build and
+//! to matter to nothing else in the script. Each test here lists what is known to be safe.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+use std::path::Path;
+
+use jcp_core::__private::{Edit, Span, TokenKind, TokenList, apply_edits, declarations};
+use jcp_core::{Diagnostic, Kind, Location, Options, Result, Setting};
+
+use super::converter::Converter;
+use super::imports::without_uses;
+use super::script_settings::check_settings_are_fixed;
+use crate::report::Outcome;
+
+/// The jcp token that marks the lines which the copy leaves out.
+const EJECTED_TOKEN: &str = "ejected";
+
+/// The names that `use jcp_build::*` brings in for the arguments of settings.
+const SETTING_TYPES: [&str; 8] =
+    ["Comments", "Config", "Dialect", "Limit", "LineEnd", "Mapper", "Setting", "Value"];
+
+/// The words that a literal argument may hold, besides jcp's types and the names of methods.
+const LITERAL_WORDS: [&str; 8] = ["true", "false", "let", "mut", "String", "Some", "None", "vec"];
+
+/// The functions, methods and macros that a statement before a run may call. None of them can
+/// change a file or the environment.
+const HARMLESS_CALLS: [&str; 24] = [
+    "println",
+    "eprintln",
+    "print",
+    "format",
+    "concat",
+    "cfg",
+    "env",
+    "matches",
+    "var",
+    "var_os",
+    "Ok",
+    "Some",
+    "is_ok",
+    "is_err",
+    "is_some",
+    "is_none",
+    "unwrap",
+    "expect",
+    "unwrap_or_default",
+    "as_deref",
+    "as_str",
+    "contains",
+    "starts_with",
+    "ends_with",
+];
+
+impl Converter<'_> {
+    pub fn convert_script(&mut self) -> Outcome {
+        let mut targets = self.member.package.targets.iter();
+        let Some(script) = targets.find(|target| target.is_custom_build()) else { return Ok(()) };
+        self.has_script = true;
+        if !self.member.depends_on("jcp-build") {
+            return Ok(());
+        }
+
+        let path = script.src_path.as_std_path();
+        let original = jcp_core::read_text(path)?;
+        let krate = self.member.manifest.crate_name("jcp-build");
+        let mut text = original.clone();
+        if original.contains(&format!("{EJECTED_TOKEN}{{")) {
+            let mut options = Options::new();
+            options.set(Setting::Enable(EJECTED_TOKEN.into())).set(Setting::KeepLines(false));
+            text = jcp_core::expand_text(path, &original, &options).text()?.to_owned();
+            if !Script::new(path, &original, &krate).has_only_literal_settings() {
+                check_settings_are_fixed(self.member, path, &original, self.reporter)?;
+            }
+        }
+        let text = Script::new(path, &text, &krate).without_jcp()?;
+
+        let list = TokenList::new(&text);
+        let is_empty = list.all().map(|at| list.text(at)).eq(["fn", "main", "(", ")", "{", "}"]);
+        let name = self.name_of(path);
+        // Cargo wants a script in a package that links a library.
+        if is_empty && self.member.package.links.is_none() {
+            self.files.remove(&name);
+            self.has_script = false;
+        } else {
+            self.set_rust(&name, text);
+        }
+        Ok(())
+    }
+}
+
+struct Script<'a> {
+    path: &'a Path,
+    list: TokenList<'a>,
+    /// The name under which the package knows jcp-build.
+    krate: &'a str,
+    /// The crate's name, and the names that the script imports from it.
+    jcp_names: BTreeSet<&'a str>,
+    /// The tokens of those imports.
+    imports: Vec<Range<usize>>,
+}
+
+impl<'a> Script<'a> {
+    fn new(path: &'a Path, text: &'a str, krate: &'a str) -> Self {
+        let list = TokenList::new(text);
+        let mut jcp_names = BTreeSet::from([krate]);
+        let mut imports = Vec::new();
+        for keyword in list.all().filter(|&at| matches!(list.text(at), "use" | "crate")) {
+            let root = keyword + if list.is(keyword + 1, ":") { 3 } else { 1 };
+            if !list.is(root, krate) {
+                continue;
+            }
+            let import = keyword..list.item(keyword).end;
+            for at in root..import.end {
+                if list.is(at, "*") {
+                    jcp_names.extend(SETTING_TYPES);
+                } else if list.is_kind(at, TokenKind::Word)
+                    && matches!(list.text(at + 1), "," | "}" | ";")
+                    && !list.is(at, "self")
+                {
+                    jcp_names.insert(list.text(at));
+                }
+            }
+            imports.push(import);
+        }
+        Self { path, list, krate, jcp_names, imports }
+    }
+
+    /// The tokens that name jcp, outside the imports.
+    fn uses(&self) -> impl Iterator<Item = usize> {
+        self.list.all().filter(|&at| {
+            let is_later_segment = self.list.path_start(at) + 2 < at;
+            self.jcp_names.contains(self.list.text(at))
+                && !is_later_segment
+                && !self.imports.iter().any(|import| import.contains(&at))
+        })
+    }
+
+    /// The statements directly in `main`.
+    fn statements(&self) -> Vec<Range<usize>> {
+        let list = &self.list;
+        let is_main = |keyword| list.is(keyword, "fn") && list.is(keyword + 1, "main");
+        let main = list.items(0).into_iter().find(|item| is_main(item.keyword));
+        let Some(body) = main.and_then(|main| main.body) else { return Vec::new() };
+        list.items(body + 1).iter().map(|item| item.start..item.end).collect()
+    }
+
+    /// Returns true if the statement is made of literals, jcp's names and `variables` alone.
+    fn is_literal(&self, statement: &Range<usize>, variables: &BTreeSet<&str>) -> bool {
+        let list = &self.list;
+        statement.clone().all(|at| {
+            let word = list.text(at);
+            let is_member =
+                list.is(at - 1, ".") && !list.is(at - 2, ".") || list.path_start(at) + 2 < at;
+            if list.is_kind(at, TokenKind::Word) {
+                is_member
+                    || self.jcp_names.contains(word)
+                    || LITERAL_WORDS.contains(&word)
+                    || variables.contains(word)
+            } else {
+                !matches!(word, "#" | "|" | "{" | "?")
+            }
+        })
+    }
+
+    /// Returns true for `Config::new().….run();` with literal arguments.
+    fn is_literal_run(&self, statement: &Range<usize>) -> bool {
+        let end = statement.end - usize::from(self.list.is(statement.end - 1, ";"));
+        let ending = (end.saturating_sub(4)..end).map(|at| self.list.text(at));
+        self.uses().any(|at| self.list.path_start(at) == statement.start)
+            && ending.eq([".", "run", "(", ")"])
+            && self.is_literal(statement, &BTreeSet::new())
+    }
+
+    /// Returns true if every use of jcp is in a statement of `main` that holds only literals, and
+    /// variables that such statements have set.
+    fn has_only_literal_settings(&self) -> bool {
+        let list = &self.list;
+        let mut variables = BTreeSet::new();
+        let mut literal = Vec::new();
+        for statement in self.statements() {
+            let uses_jcp = self.uses().any(|at| statement.contains(&at))
+                || statement.clone().any(|at| variables.contains(list.text(at)));
+            if !uses_jcp {
+                continue;
+            }
+            if list.is(statement.start, "let") {
+                let name = statement.start + 1 + usize::from(list.is(statement.start + 1, "mut"));
+                variables.insert(list.text(name));
+            }
+            if !self.is_literal(&statement, &variables) {
+                return false;
+            }
+            literal.push(statement);
+        }
+        !literal.is_empty() && self.uses().all(|at| literal.iter().any(|own| own.contains(&at)))
+    }
+
+    /// The first token of the statement that may skip a later run, or change what it reads.
+    fn first_effect(&self, statement: &Range<usize>) -> Option<usize> {
+        let list = &self.list;
+        statement.clone().find(|&at| {
+            let is_call = list.is_kind(at, TokenKind::Word)
+                && (list.is(at + 1, "(")
+                    || list.is(at + 1, "!") && list.is_kind(at + 2, TokenKind::Open))
+                || list.is(at, ">") && list.is(at + 1, "(");
+            // `cfg!(any(…))` and `if (…)` call nothing.
+            let is_syntax = matches!(list.text(at), "if" | "match" | "any" | "all" | "not");
+            list.is(at, "return")
+                || is_call && !is_syntax && !HARMLESS_CALLS.contains(&list.text(at))
+        })
+    }
+
+    fn without_jcp(&self) -> Result<String> {
+        let list = &self.list;
+        let (runs, others): (Vec<_>, Vec<_>) =
+            self.statements().into_iter().partition(|statement| self.is_literal_run(statement));
+
+        if let Some(at) = self.uses().find(|at| !runs.iter().any(|run| run.contains(at))) {
+            let cause = "does more with jcp than one chain of calls with literal arguments";
+            return Err(self.refusal(cause, list.span(at)));
+        }
+        if let Some(last) = runs.last() {
+            let earlier = others.iter().filter(|statement| statement.start < last.start);
+            if let Some(at) = earlier.filter_map(|statement| self.first_effect(statement)).next() {
+                return Err(self.refusal("may change what jcp reads before it runs", list.span(at)));
+            }
+            if let Some(span) = self.access_to_outputs() {
+                return Err(self.refusal("may read the outputs of jcp", span));
+            }
+        }
+
+        let removal = |run| Edit { span: list.span_of(run), text: String::new() };
+        let text = apply_edits(list.text, runs.into_iter().map(removal));
+        Ok(without_uses(&text, &|first, _| first == self.krate))
+    }
+
+    /// A use of `OUT_DIR`, or code in another file, which may have one.
+    fn access_to_outputs(&self) -> Option<Span> {
+        let list = &self.list;
+        let module = declarations(list.text).first().map(|module| list.position_at(module.offset));
+        let direct = list.all().find(|&at| {
+            list.text(at).contains("OUT_DIR") || list.is(at, "include") && list.is(at + 1, "!")
+        });
+        direct.or(module).map(|at| list.span(at))
+    }
+
+    fn refusal(&self, cause: &str, span: Span) -> Diagnostic {
+        let mut hint =
+            "put the lines that serve jcp between `//#!ejected{` and `//#ejected}`".into();
+        if let Some(lines) = self.jcp_lines() {
+            hint = format!(
+                "if only jcp needs lines {0} to {1}, add `//#!ejected{{` before line {0} and \
+                 `//#ejected}}` after line {1}",
+                lines.start, lines.end
+            );
+        }
+        Diagnostic::new(Kind::Output, format!("this build script {cause}"))
+            .with_location(Location::new(self.path, self.list.text, span.range()))
+            .with_hint(hint)
+    }
+
+    /// The first and the last line of the statements from the first use of jcp to its last run.
+    fn jcp_lines(&self) -> Option<Range<usize>> {
+        let list = &self.list;
+        let first = self.uses().next()?;
+        let is_run = |&at: &usize| matches!(list.text(at), "run" | "try_run" | "try_run_with");
+        let last = (first..list.len()).rfind(is_run)?;
+        let statements = self.statements();
+        let around = |at| statements.iter().find(|statement| statement.contains(&at));
+
+        let line = |at| list.text[..list.span(at).start].matches('\n').count() + 1;
+        Some(line(around(first)?.start)..line(around(last)?.end - 1))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn without_jcp(body: &str) -> Result<String> {
+        let text = format!("use jcp_build::{{Config, Setting}};\nfn main() {{\n{body}\n}}");
+        Script::new(Path::new("build.rs"), &text, "jcp_build").without_jcp()
+    }
+
+    #[test]
+    fn literal_runs_go_and_the_rest_stays() {
+        for (body, rest) in [
+            ("Config::new().run()", ""),
+            ("jcp_build::Config::new().define(\"n\", -4 * 1024).extensions(&[\"a\"]).run();", ""),
+            ("Config::default().set(Setting::Enable(\"a\".into())).variants().run();", ""),
+            (
+                "Config::new().run();cmake::Config::new(\"z\").build();",
+                "cmake::Config::new(\"z\").build();",
+            ),
+            (
+                "if cfg!(any(a, b)) { println!(\"a\") }Config::new().run();",
+                "if cfg!(any(a, b)) { println!(\"a\") }",
+            ),
+        ] {
+            assert_eq!(without_jcp(body).unwrap(), format!("fn main() {{\n{rest}\n}}"));
+        }
+    }
+
+    #[test]
+    fn anything_less_certain_is_refused() {
+        for (body, cause) in [
+            ("Config::new().define(\"n\", size()).run();", "does more"),
+            ("Config::new().define(\"n\", SIZE).run();", "does more"),
+            ("Config::new().define(\"n\", 0..N).run();", "does more"),
+            ("Config::new().define(\"n\", cfg!(unix)).run();", "does more"),
+            ("Config::new().define(\"n\", Path::new(\"a\").exists()).run();", "does more"),
+            ("#[cfg(unix)] Config::new().run();", "does more"),
+            ("if a { Config::new().run(); }", "does more"),
+            ("if a { return; } Config::new().run();", "may change"),
+            ("write_data(); Config::new().run();", "may change"),
+            ("Config::new().run(); read(var(\"OUT_DIR\"));", "may read"),
+            ("Config::new().run(); #[path = \"a.rs\"] mod a;", "may read"),
+        ] {
+            let error = without_jcp(body).unwrap_err();
+            assert!(error.message().contains(cause), "{body}: {error}");
+        }
+    }
+}

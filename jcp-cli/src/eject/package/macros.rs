@@ -1,0 +1,128 @@
+//! Writes out the `#[conditioned]` items and the calls of jcp's other macros.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use jcp_core::__private::{
+    Call, CallKind, Edit, Placement, Position, SourceFile, Span, TokenList, apply_edits,
+};
+use jcp_core::{Diagnostic, Kind};
+
+use super::converter::{Converter, DEFAULT_SOURCE};
+use super::splice::{as_block, as_choice, as_items};
+use crate::plain::{PlainOutput, PlainSource};
+use crate::report::Outcome;
+
+impl Converter<'_> {
+    /// Replaces each `#[conditioned]` item in `text`, which belongs to the file `name`.
+    pub fn without_attributes(&mut self, text: &str, name: &Path) -> Outcome<String> {
+        if self.macro_crate.is_none() {
+            return Ok(text.to_owned());
+        }
+
+        let file = SourceFile::new(&self.member.root().join(name), text);
+        let mut edits = Vec::new();
+        for site in &file.sites {
+            if TokenList::new(&file.text[site.attribute.range()]).is(2, "cfg_attr") {
+                let message = "`#[conditioned]` inside `cfg_attr` cannot be written out";
+                let error = Diagnostic::new(Kind::Output, message)
+                    .with_hint("apply it always, and ask `cfg(…)` in its markers");
+                return Err(file.locate(error, site.attribute).into());
+            }
+
+            let mut options = self.member.item_options(&file, site)?;
+            self.fix_values(&mut options)?;
+            let mut analysis = self.empty_analysis();
+            analysis.add_item(&file, site, options)?;
+            let copies = self.merge(&analysis, Placement::InPlace, &|_| true)?;
+            edits.push(Edit { span: Span::new(site.item.start, site.end), text: joined(copies) });
+        }
+        Ok(apply_edits(&file.text, edits))
+    }
+
+    /// Replaces each call of `preprocess_file!`, `preprocess_expr!` and `preprocess_str!`.
+    pub fn without_calls(&mut self, text: &str, name: &Path) -> Outcome<String> {
+        if self.macro_crate.is_none() || !text.contains("preprocess_") {
+            return Ok(text.to_owned());
+        }
+
+        let list = TokenList::new(text);
+        let mut edits = Vec::new();
+        for found in list.macro_calls() {
+            let Some(kind) = CallKind::named(found.name) else { continue };
+            let call = Call::parse(kind, found.arguments).map_err(|error| {
+                let error =
+                    error.with_note("only a call with literal arguments can be written out");
+                self.locate(error, name, text, list.span(found.name_index))
+            })?;
+            let tokens = list.path_start(found.name_index)..list.after(found.open_index);
+            edits.push(self.expand_call(&call, &list, tokens, name)?);
+        }
+        Ok(apply_edits(text, edits))
+    }
+
+    fn expand_call(
+        &mut self,
+        call: &Call,
+        list: &TokenList<'_>,
+        tokens: Range<usize>,
+        name: &Path,
+    ) -> Outcome<Edit> {
+        let root = self.member.root();
+        let source = self.name_of(&root.join(&call.path));
+        self.jcp_inputs.insert(source.clone());
+
+        let mut options = self.member.call_options(call)?;
+        self.fix_values(&mut options)?;
+        let mut analysis = self.empty_analysis();
+        analysis.add_call(root, call, options)?;
+
+        if call.kind == CallKind::Str {
+            let copies = self.merge(&analysis, Placement::InPlace, &|_| false)?;
+            let output = copies.into_iter().flat_map(|copy| copy.outputs.into_values()).next();
+            let Some(PlainOutput::Files(alternatives)) = output else {
+                return Ok(as_block(list, tokens, "\"\""));
+            };
+            let choices = self.add_alternatives(&name_in_copy(&source), &source, alternatives);
+            return Ok(as_choice(list, tokens, "include_str", &choices, name));
+        }
+
+        let code = joined(self.merge(&analysis, Placement::Macro { package: root }, &|_| true)?);
+        let is_tail = !list.is(tokens.end - 1, "}")
+            && list.is(tokens.end, "}")
+            && Position::of_token(list, tokens.start) == Position::Statements;
+        if call.kind == CallKind::Expr || is_tail {
+            Ok(as_block(list, tokens, &code))
+        } else {
+            Ok(as_items(list, tokens, &code))
+        }
+    }
+}
+
+/// The code of all copies that a macro makes.
+fn joined(copies: Vec<PlainSource>) -> String {
+    let mut texts = Vec::new();
+    for output in copies.into_iter().flat_map(|copy| copy.outputs.into_values()) {
+        if let PlainOutput::Rust(code) = output {
+            texts.push(code.trim().to_owned());
+        }
+    }
+
+    // The code after the call must not continue a comment.
+    let mut text = texts.join("\n\n");
+    if text.lines().next_back().is_some_and(|line| line.contains("//")) {
+        text.push('\n');
+    }
+    text
+}
+
+/// The text of `preprocess_str!` stays beside its source, unless that folder leaves the package.
+fn name_in_copy(source: &Path) -> PathBuf {
+    if let Ok(below) = source.strip_prefix(DEFAULT_SOURCE) {
+        Path::new("src").join(below)
+    } else if source.starts_with("..") || source.is_absolute() {
+        Path::new("src").join(source.file_name().unwrap_or_default())
+    } else {
+        source.to_owned()
+    }
+}

@@ -1,0 +1,121 @@
+//! Puts code in the place of a macro call, in a form that is valid there.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use jcp_core::__private::{Edit, TokenKind, TokenList, relative_path, with_attributes};
+
+use crate::eject::files::{folder_of, slashed};
+
+/// One of the files that stand for the variants of a source that is not Rust.
+pub(super) struct Choice {
+    /// The `cfg` predicate that chooses it, or `None` if it is the only one.
+    pub predicate: Option<String>,
+    /// The file, or the message of the `//#error` that rejects these variants.
+    pub file: Result<PathBuf, String>,
+}
+
+/// A call of the macro `include` on `file`, for code in the file `from`.
+pub(super) fn include_call(include: &str, file: &Path, from: &Path) -> String {
+    format!("{include}!({:?})", slashed(&relative_path(folder_of(from), file)))
+}
+
+/// Replaces the macro call `call` by items or statements. Each gets the attributes of the call.
+pub(super) fn as_items(list: &TokenList<'_>, call: Range<usize>, code: &str) -> Edit {
+    let start = list.after_inner_attributes(list.statement_start(call.start));
+    let end = call.end + usize::from(list.is(call.end, ";"));
+    let attributes = &list.text[list.span(start).start..list.span(call.start).start];
+    Edit { span: list.span_of(start..end), text: with_attributes(attributes, code) }
+}
+
+/// Replaces the expression `tokens` by a block that holds `code`.
+pub(super) fn as_block(list: &TokenList<'_>, tokens: Range<usize>, code: &str) -> Edit {
+    let span = list.span_of(tokens.clone());
+    let own = TokenList::new(code);
+    if own.len() == 1 && own.is_kind(0, TokenKind::Literal) && !list.is(tokens.end, ".") {
+        return Edit { span, text: own.text(0).to_owned() };
+    }
+
+    // A block at the start of a statement ends the statement, so that `* 2` would start a new one.
+    let is_operand = match list.text(tokens.end) {
+        "as" | "else" => true,
+        "" | ";" | "," | "}" | ")" | "]" | "{" | "#" => false,
+        _ => !list.is_kind(tokens.end, TokenKind::Word),
+    };
+    let block = format!("{{\n{}\n}}", code.trim());
+    Edit { span, text: if is_operand { format!("({block})") } else { block } }
+}
+
+/// Replaces the expression `tokens` in the file `from` by a call of the macro `include` on the
+/// right one of `choices`.
+///
+/// `concat!`, format strings and attributes need a literal, and a block with `#[cfg]` is none.
+/// There the whole call or attribute is repeated for each choice.
+pub(super) fn as_choice(
+    list: &TokenList<'_>,
+    tokens: Range<usize>,
+    include: &str,
+    choices: &[Choice],
+    from: &Path,
+) -> Edit {
+    let span = list.span_of(tokens.clone());
+    let call = |choice: &Choice| match &choice.file {
+        Ok(file) => include_call(include, file, from),
+        Err(message) => format!("compile_error!({message:?})"),
+    };
+    if let [only] = choices {
+        return Edit { span, text: call(only) };
+    }
+
+    let repeat = |around: Range<usize>, write: &dyn Fn(&str, &str) -> String| {
+        let around = list.span_of(around);
+        let before = &list.text[around.start..span.start];
+        let after = &list.text[span.end..around.end];
+        let copy = |choice: &Choice| {
+            let predicate = choice.predicate.as_deref().unwrap_or("all()");
+            write(predicate, &format!("{before}{}{after}", call(choice)))
+        };
+        Vec::from_iter(choices.iter().map(copy)).join("\n")
+    };
+
+    if let Some(open) = attribute_around(list, tokens.start) {
+        let hash = if list.is(open - 1, "!") { "#!" } else { "#" };
+        let write = |predicate: &str, meta: &str| format!("{hash}[cfg_attr({predicate}, {meta})]");
+        let attribute = open - hash.len()..list.after(open);
+        return Edit { span: list.span_of(attribute), text: repeat(list.inside(open), &write) };
+    }
+
+    let mut outermost = tokens;
+    while let Some(call) = call_that_needs_literal(list, &outermost) {
+        outermost = call;
+    }
+    let write = |predicate: &str, code: &str| format!("#[cfg({predicate})]\n{{ {code} }}");
+    as_block(list, outermost.clone(), &repeat(outermost, &write))
+}
+
+/// The `[` of the attribute that holds the token `at`.
+pub(super) fn attribute_around(list: &TokenList<'_>, at: usize) -> Option<usize> {
+    let mut groups = std::iter::successors(list.enclosing(at), |&open| list.enclosing(open));
+    groups.find(|&open| {
+        let hash = open.wrapping_sub(1 + usize::from(list.is(open.wrapping_sub(1), "!")));
+        list.is(open, "[") && list.is(hash, "#")
+    })
+}
+
+/// The call of one of std's macros that has `argument` where only a literal may stand.
+fn call_that_needs_literal(list: &TokenList<'_>, argument: &Range<usize>) -> Option<Range<usize>> {
+    let open = list.enclosing(argument.start)?;
+    let name = open.checked_sub(2).filter(|&name| list.is(name + 1, "!"))?;
+    let position =
+        list.split_at_commas(list.inside(open)).iter().position(|own| own == argument)?;
+
+    let needs_literal = match list.text(name) {
+        "concat" => true,
+        "format" | "format_args" | "print" | "println" | "eprint" | "eprintln" | "panic"
+        | "todo" | "unimplemented" | "unreachable" => position == 0,
+        "write" | "writeln" | "assert" | "debug_assert" => position == 1,
+        "assert_eq" | "assert_ne" | "debug_assert_eq" | "debug_assert_ne" => position == 2,
+        _ => false,
+    };
+    needs_literal.then(|| list.path_start(name)..list.after(open))
+}
