@@ -9,6 +9,10 @@ mod cargo {
     mod cfgs;
     mod data_notes;
     mod eject;
+    mod eject_conditions;
+    mod eject_folder;
+    mod eject_refusals;
+    mod eject_release;
     mod examples;
     mod fidelity;
     mod fix;

@@ -1,6 +1,6 @@
-//! `cargo jcp eject`, `package` and `publish`.
+//! The code that `cargo jcp eject` writes.
 
-use crate::support::{Ran, Scratch};
+use crate::support::Scratch;
 
 const ITEMS: &str = r#"use jcp_macros::conditioned;
 
@@ -10,7 +10,7 @@ const ITEMS: &str = r#"use jcp_macros::conditioned;
 #[derive(Debug)]
 //#endif
 struct Options {
-    always: u8, // A remark.
+    always: u8, // A comment.
     //#if a && base
     // Only sometimes.
     extra: u8,
@@ -44,7 +44,7 @@ fn main() {
 const EJECTED: &str = r#"/// A setting.
 #[cfg_attr(feature = "a", derive(Debug))]
 struct Options {
-    always: u8, // A remark.
+    always: u8, // A comment.
     // Only sometimes.
     #[cfg(feature = "a")]
     extra: u8,
@@ -116,7 +116,6 @@ fn forty_features_cost_forty_conditions_even_in_one_item() {
     );
     assert!(!copy.path("build.rs").exists());
     copy.cargo("run -F f3,f39").prints("2");
-    scratch.cargo_jcp(&format!("eject -o '{}'", copy.root.display())).ok().says("a sample of");
 }
 
 #[test]
@@ -189,36 +188,57 @@ fn members_are_ejected_alone_or_together() {
 }
 
 #[test]
-fn the_crate_is_where_cargo_leaves_it_and_holds_no_jcp() {
-    let scratch = workspace("packed");
-    // The repository around this crate ignores it.
-    Ran::of(&mut scratch.command("git", "init -q"), "").ok();
-    scratch.write(".gitignore", "secret.txt").write("part/secret.txt", "hidden");
-    // Cargo heeds .gitignore only where git knows the manifest.
-    Ran::of(&mut scratch.command("git", "add ."), "").ok();
-    scratch.cargo_jcp("package -p packed-part").exits(101).says("--allow-dirty");
-    scratch.cargo_jcp("package -p packed-part --allow-dirty").ok().says("Verifying");
-    let file =
-        std::fs::File::open(Scratch::target().join("package/packed-part-1.2.3.crate")).unwrap();
-    let mut archive = tar::Archive::new(flate2::read::GzDecoder::new(file));
-    let mut names = Vec::new();
-    for entry in archive.entries().unwrap() {
-        let entry = entry.unwrap();
-        names.push(entry.path().unwrap().file_name().unwrap().to_string_lossy().into_owned());
-        assert!(!std::io::read_to_string(entry).unwrap().contains("jcp"));
-    }
-    assert_eq!(names, ["Cargo.lock", "Cargo.toml", "Cargo.toml.orig", "lib.rs"]);
+fn code_is_valid_wherever_a_macro_stood() {
+    let main = r#"use jcp_macros::{conditioned, preprocess_expr};
+mod inner {
+    use super::conditioned;
+    jcp_macros::preprocess_file!("conditioned/modules.rs");
+    #[conditioned]
+    //#for n in [1, 2]
+    //#replace "N" with "N" + n
+    /// A line break.  
+    pub const N: i32 = /*$n$*/; /*-*/ 0;
+    //#end
+}
+fn twice() -> i32 { preprocess_expr!("conditioned/sum.rs") * 2 }
+fn main() { print!("{} {} {}", twice(), inner::part::P, inner::N1 + inner::N2); }
+"#;
+    let scratch = Scratch::with_macros("positions", "", main);
+    scratch
+        .write("conditioned/sum.rs", "2 + 3")
+        .write("conditioned/modules.rs", "#[path = \"part.rs\"] pub mod part; // No line end.")
+        .write("conditioned/part.rs", "pub const P: u8 = 4;");
+    let copy = scratch.ejected("");
+    copy.cargo("run").prints("10 4 3").lacks("warning");
+    assert!(copy.read("src/main.rs").contains("= 1;\n\n    /// A line break."));
+}
 
-    // A registry of our own, which a dry run only reads.
-    let index = scratch.path("index");
-    scratch.write("index/config.json", r#"{"dl": "file:///nowhere", "api": "file:///nowhere"}"#);
-    Ran::of(scratch.command("sh", "-c 'git init -q && git add . && git -c user.name=t -c user.email=t@t commit -qm index'").current_dir(&index), "").ok();
-    let arguments = format!(
-        "jcp publish --dry-run --allow-dirty -p packed-part --index 'file://{}' --token none",
-        index.display()
+#[test]
+fn the_attributes_of_an_include_hold_for_all_its_items() {
+    let scratch =
+        Scratch::with_script("gated_include", "[features]\na = []", "struct A;\nfn main() {}\n");
+    let include = scratch.read("src/main.rs");
+    let main =
+        "#[cfg(not(feature = \"a\"))]\nfn main() { print!(\"off\"); }\n#[cfg(feature = \"a\")]\n";
+    scratch.write("src/main.rs", [main, &include].concat());
+    scratch.ejected("").cargo("run").prints("off");
+}
+
+#[test]
+fn doc_tests_are_converted_in_every_form_of_docs() {
+    let test = "```\n# use jcp_macros::conditioned;\n#[conditioned]\nfn n() -> u8 {\n    //#if a\n    \
+                return 1;\n    //#endif\n    2\n}\n# assert_eq!(n() == 1, cfg!(feature = \"a\"));\n```\n";
+    let commented = String::from_iter(test.lines().map(|line| format!("/// {line}\n")));
+    let library = format!(
+        "#![doc = include_str!(\"../README.md\")]\n{commented}pub struct A;\n\
+         /**\n{test}*/\npub struct B;\n#[doc = {test:?}]\npub struct C;\n"
     );
-    let mut publish = scratch.in_build_environment(crate::support::CARGO_JCP, &arguments);
-    Ran::of(publish.env("CARGO_NET_OFFLINE", "false"), "")
-        .ok()
-        .says("aborting upload due to dry run");
+    let scratch = Scratch::with_macros("doc_tests", "[features]\na = []", "fn main() {}");
+    scratch.write("src/lib.rs", library).write("README.md", test);
+
+    let copy = scratch.ejected("");
+    copy.cargo("test --doc -F a").ok().says("4 passed");
+    let expected = "```\nfn n() -> u8 {\n    #[cfg(feature = \"a\")]\n    return 1;\n    2\n}\n\
+                    # assert_eq!(n() == 1, cfg!(feature = \"a\"));\n```\n";
+    assert_eq!(copy.read("README.md"), expected);
 }

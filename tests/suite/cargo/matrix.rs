@@ -91,3 +91,45 @@ fn lint_warns_of_slips() {
     scratch.write("free/a.txt", "//#if a != b\nx\n//#endif\n");
     scratch.jcp("lint free").ok().says("checked 4 variants");
 }
+
+#[test]
+fn each_iteration_has_its_own_branch_and_forbidden_sets_are_skipped() {
+    let main = r#"#[cfg(all(feature = "a", feature = "b"))]
+compile_error!("choose one");
+#[jcp_macros::conditioned]
+//#for first in [true, false]
+//#if (first && a) || (!first && b)
+const _: u8 = 1;
+//#endif
+//#end
+fn main() {}
+"#;
+    let scratch = Scratch::with_macros("matrix_iterations", FEATURES, main);
+    let ran = scratch.cargo_jcp("matrix").ok().says("4 of 4 branches");
+    ran.says("--features a\n").says("--features b\n").lacks("a,b");
+}
+
+#[test]
+fn a_run_says_why_it_has_compiled_nothing_of_a_file() {
+    let scratch = Scratch::with_script("matrix_unread", FEATURES, "fn main() {}");
+    scratch.write("conditioned/lit.glsl", "//#if a\nfog\n//#endif\n");
+    scratch.cargo_jcp("matrix check").ok().says("lit.glsl: none of its branches was compiled");
+}
+
+#[test]
+fn each_named_variant_is_built_alone_and_named() {
+    let variants = "\n[package.metadata.jcp.variants]\none = { when = 'a' }\n\
+                    two = { when = 'b', replace = { X = 'Y' } }";
+    let main = "#[cfg(feature = \"a\")]\nconst N: u8 = 1;\n\
+                #[jcp_macros::conditioned(variants)]\nconst X: u8 = N;\nfn main() {}\n";
+    let scratch = Scratch::with_macros("matrix_variants", &[FEATURES, variants].concat(), main);
+    scratch.cargo_jcp("matrix").ok().says("has only the variant `two`");
+    let failed = "FAILED  -p matrix_variants --no-default-features --features b (variant `two`)";
+    scratch.cargo_jcp("matrix check").exits(1).says(failed).says("a,b (variants `one`, `two`)");
+
+    let broken = "const X: u8 = 1;\n//#if variant(\"two\") && c\n//$let\n//#endif\n";
+    scratch
+        .write("src/main.rs", "jcp_macros::preprocess_file!(\"x.rs\", variants);")
+        .write("x.rs", broken);
+    scratch.cargo_jcp("lint").exits(1).says("in the variant `two`").says("features `b,c`");
+}

@@ -49,7 +49,7 @@ fn the_attribute_makes_a_copy_for_each_variant_that_is_on() {
     scratch
         .cargo_jcp("expand -F async")
         .ok()
-        .says("/// Reads.\n\nasync fn read_async")
+        .says("/// Reads.\nasync fn read_async")
         .says("fn read()");
     scratch.cargo_jcp("lint --deny-warnings").ok();
     scratch.cargo_jcp("matrix").ok().says("--no-default-features --features async\n");
@@ -66,7 +66,7 @@ fn the_attribute_makes_a_copy_for_each_variant_that_is_on() {
 fn file_macros_make_all_variants_or_the_named_one() {
     let main = format!("jcp_macros::preprocess_file!(\"read.rs\", variants);\n{MAIN}");
     let scratch = Scratch::with_macros("variant_calls", TABLE, &main);
-    scratch.write("read.rs", READ).write("size.txt", "/*$size$*/");
+    scratch.write("read.rs", READ);
     check_all_feature_sets(&scratch);
     check_all_feature_sets(&scratch.ejected(""));
 
@@ -75,6 +75,7 @@ fn file_macros_make_all_variants_or_the_named_one() {
     ran.says("read.rs:4").says("in the variant `blocking`");
 
     let named = "fn main() { print!(\"{}\", jcp_macros::preprocess_str!(\"size.txt\", variant(nonblocking))); }";
+    scratch.write("size.txt", "/*$size$*/");
     scratch.write("src/main.rs", named).cargo("run -q").prints("1");
     scratch.edit("src/main.rs", "variant(nonblocking)", "variant(nonbloking)");
     scratch.cargo("check").exits(101).says("did you mean `nonblocking`?");
