@@ -95,9 +95,7 @@ impl<'a> Variants<'a> {
 
     fn add(&mut self, variant: Variant, space: &VariantSpace<'_, '_>) -> Result<()> {
         let Variant { cfgs, expansion, decisions, whole, .. } = variant;
-        let with_features = |error: Diagnostic| {
-            error.with_note(format!("this happens with {}", space.describe(&cfgs)))
-        };
+        let with_features = |error| space.explain(error, &cfgs);
         self.inputs.extend(expansion.inputs.files.iter().cloned());
         for warning in expansion.diagnostics.iter().chain(&expansion.advice) {
             if warning.severity() == Severity::Warning && !self.warnings.contains(warning) {

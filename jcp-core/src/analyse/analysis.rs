@@ -65,6 +65,15 @@ impl Subject {
     pub fn variant(&self) -> Option<&str> {
         self.options.variants.current.as_deref()
     }
+
+    /// Adds a note that names the subject's variant, unless `finding` has it.
+    pub fn name_variant(&self, finding: Diagnostic) -> Diagnostic {
+        let note = self.variant().map(|name| format!("in the variant `{name}`"));
+        match note {
+            Some(note) if !finding.notes().contains(&note) => finding.with_note(note),
+            Some(_) | None => finding,
+        }
+    }
 }
 
 impl Default for Analysis {

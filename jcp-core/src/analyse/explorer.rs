@@ -284,8 +284,8 @@ impl<'a> Explorer<'a> {
         }
     }
 
-    /// Calls `visit` with variants that together take each branch of a subject in every way that it
-    /// can be taken where `allowed` holds. Returns false if that would take too many.
+    /// Calls `visit` with variants that satisfy `allowed`, until each branch of a subject has been
+    /// taken under each of its path conditions. Returns false if that would take too many.
     pub fn each_case(
         &mut self,
         index: usize,

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::branches::{Branch, Side, WHOLE_FILE};
+use super::branches::{Branch, Side};
 use super::coverage::is_rejection;
 use super::explorer::Explorer;
 use super::formula_reader::FormulaReader;
@@ -48,6 +48,8 @@ struct Explored {
     /// For each branch, by the loop iterations and includes around it: where it is taken.
     taken: BTreeMap<BranchKey, BTreeMap<Vec<usize>, Condition>>,
     rejected: Condition,
+    /// Where neither a variant's `when` nor an exclusion leaves the subject out.
+    switched_on: Condition,
     is_complete: bool,
 }
 
@@ -123,11 +125,8 @@ fn variant_conditions(
     let mut variants = BTreeMap::new();
     for (index, subject) in explorer.analysis.subjects.iter().enumerate() {
         let Some(name) = subject.variant() else { continue };
-        let whole_file = explored[index].taken.get(&BranchKey::new(&subject.document, WHOLE_FILE));
-        let is_on = logic.any(whole_file.into_iter().flat_map(BTreeMap::values).copied());
-
         let known = variants.entry(name.to_owned()).or_insert(Condition::NEVER);
-        *known = logic.or(*known, logic.and(is_on, guards[index]));
+        *known = logic.or(*known, logic.and(explored[index].switched_on, guards[index]));
     }
     variants
 }
@@ -135,6 +134,7 @@ fn variant_conditions(
 fn explore(explorer: &mut Explorer<'_>, index: usize) -> Explored {
     let mut taken = BTreeMap::<BranchKey, BTreeMap<Vec<usize>, Condition>>::new();
     let mut rejected = Condition::NEVER;
+    let mut switched_on = Condition::NEVER;
     let mut has_failed = false;
     let is_complete =
         explorer.each_case(index, explorer.rules, &mut |explorer, _, expansion, dependencies| {
@@ -143,13 +143,16 @@ fn explore(explorer: &mut Explorer<'_>, index: usize) -> Explored {
             } else {
                 has_failed |= expansion.error().is_some();
             }
+            if !expansion.switched_off {
+                switched_on = explorer.logic.or(switched_on, dependencies.first_pass);
+            }
             for branch in dependencies.branches {
                 let iterations = taken.entry(branch.key).or_default();
                 let known = iterations.entry(branch.frames).or_insert(Condition::NEVER);
                 *known = explorer.logic.or(*known, branch.condition);
             }
         });
-    Explored { taken, rejected, is_complete: is_complete && !has_failed }
+    Explored { taken, rejected, switched_on, is_complete: is_complete && !has_failed }
 }
 
 /// Holds where a `compile_error!` is certain to fail the build.

@@ -179,7 +179,7 @@ impl SubjectLint<'_> {
         }
     }
 
-    /// Checks a variant for each way to take each branch. Returns false if there are too many.
+    /// Checks a variant for each path condition of each branch. Returns false if there are too many.
     fn check_branches(&mut self, explorer: &mut Explorer<'_>) -> bool {
         let subject = &explorer.analysis.subjects[self.index];
         let message = format!(
@@ -200,7 +200,14 @@ impl SubjectLint<'_> {
     fn run(mut self, explorer: &mut Explorer<'_>) {
         let unknown_names = explorer.unknown_names(self.index);
         let empty_ranges = super::suspicious_markers::empty_ranges(&explorer.sources[self.index]);
-        unknown_names.into_iter().chain(empty_ranges).for_each(|finding| self.lint.add(finding));
+        let subject = &explorer.analysis.subjects[self.index];
+        for finding in unknown_names
+            .into_iter()
+            .map(|finding| subject.name_variant(finding))
+            .chain(empty_ranges)
+        {
+            self.lint.add(finding);
+        }
 
         let is_exhaustive = explorer
             .each_combination(self.index, &mut |explorer, variant, expansion| {
@@ -301,6 +308,7 @@ impl Explorer<'_> {
                 needed.push(atom);
             }
         }
+        let error = self.analysis.subjects[index].name_variant(error);
         lint.add(error.with_note(format!("this happens with {}", self.logic.describe(&variant))));
     }
 }

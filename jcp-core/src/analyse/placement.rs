@@ -1,4 +1,4 @@
-//! Looks at the variants of sources as they would be compiled in some place.
+//! Looks at the variants of sources as they would be compiled from a given folder.
 
 use std::path::Path;
 

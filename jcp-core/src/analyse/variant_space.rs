@@ -80,9 +80,11 @@ impl<'e, 'a> VariantSpace<'e, 'a> {
         }))
     }
 
-    /// A set in words, such as "features `a,b`".
-    pub fn describe(&self, set: &CfgSet) -> String {
-        self.logic().describe(&self.logic().assignment_of(set))
+    /// Adds notes to `error` that tell in which named variant and with which `cfgs` it happens.
+    pub fn explain(&self, error: Diagnostic, cfgs: &CfgSet) -> Diagnostic {
+        let features = self.logic().describe(&self.logic().assignment_of(cfgs));
+        let error = self.explorer.analysis.subjects[self.index].name_variant(error);
+        error.with_note(format!("this happens with {features}"))
     }
 
     fn too_many_variants(&self) -> Diagnostic {

@@ -197,7 +197,9 @@ mod inner {
     //#for n in [1, 2]
     //#replace "N" with "N" + n
     /// A line break.  
-    pub const N: i32 = /*$n$*/; /*-*/ 0;
+    pub const N: i32 = 0
+    //$ + /*$n$*/
+    ;
     //#end
 }
 fn twice() -> i32 { preprocess_expr!("conditioned/sum.rs") * 2 }
@@ -210,7 +212,7 @@ fn main() { print!("{} {} {}", twice(), inner::part::P, inner::N1 + inner::N2); 
         .write("conditioned/part.rs", "pub const P: u8 = 4;");
     let copy = scratch.ejected("");
     copy.cargo("run").prints("10 4 3").lacks("warning");
-    assert!(copy.read("src/main.rs").contains("= 1;\n\n    /// A line break."));
+    assert!(copy.read("src/main.rs").contains("+ 1;\n\n    /// A line break.  \n"));
 }
 
 #[test]

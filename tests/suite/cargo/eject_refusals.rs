@@ -89,6 +89,14 @@ fn build_scripts_that_are_not_certain() {
     refused(&scratch, "").says("may read the outputs");
     script(&format!("std::fs::write(\"data.json\", \"1\").unwrap();\n{run}"));
     refused(&scratch, "").says("may change what jcp reads");
+    scratch.edit("build.rs", run, &format!("//#!ejected{{\n{run}\n//#ejected}}"));
+    refused(&scratch, "--deny-warnings").says("if jcp reads what this writes");
+    script("jcp_build::Config::new().cfg(\"fast\", true).run();");
+    refused(&scratch, "").says("never sets it for rustc");
+    marked(
+        "let unix = std::env::var(\"CARGO_CFG_UNIX\").is_ok();\njcp_build::Config::new().define(\"on\", unix).run();",
+    );
+    refused(&scratch, "--deny-warnings").says("keeps the value of this build");
     marked("jcp_build::Config::new().variables(|_| Ok(None)).run();");
     refused(&scratch, "").says("gives jcp closures");
 

@@ -125,7 +125,7 @@ fn each_named_variant_is_built_alone_and_named() {
     let scratch = Scratch::with_macros("matrix_variants", &[FEATURES, variants].concat(), main);
     scratch.cargo_jcp("matrix").ok().says("has only the variant `two`");
     let failed = "FAILED  -p matrix_variants --no-default-features --features b (variant `two`)";
-    scratch.cargo_jcp("matrix check").exits(1).says(failed).says("a,b (variants `one`, `two`)");
+    scratch.cargo_jcp("matrix check").exits(1).says(failed).says("a,b,c (variants `one`, `two`)");
 
     let broken = "const X: u8 = 1;\n//#if variant(\"two\") && c\n//$let\n//#endif\n";
     scratch

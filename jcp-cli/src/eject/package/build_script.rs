@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use jcp_core::__private::{Edit, Span, TokenKind, TokenList, apply_edits, declarations};
-use jcp_core::{Diagnostic, Kind, Location, Options, Result, Setting};
+use jcp_core::{Diagnostic, Kind, Location, Options, Result, Setting, Severity};
 
 use super::converter::Converter;
 use super::imports::without_uses;
@@ -57,25 +57,28 @@ const HARMLESS_CALLS: [&str; 24] = [
 impl Converter<'_> {
     pub fn convert_script(&mut self) -> Outcome {
         let mut targets = self.member.package.targets.iter();
-        let Some(script) = targets.find(|target| target.is_custom_build()) else { return Ok(()) };
+        let Some(target) = targets.find(|target| target.is_custom_build()) else { return Ok(()) };
         self.has_script = true;
         if !self.member.depends_on("jcp-build") {
             return Ok(());
         }
 
-        let path = script.src_path.as_std_path();
+        let path = target.src_path.as_std_path();
         let original = jcp_core::read_text(path)?;
         let krate = self.member.manifest.crate_name("jcp-build");
+        let script = Script::new(path, &original, &krate);
         let mut text = original.clone();
         if original.contains(&format!("{EJECTED_TOKEN}{{")) {
             let mut options = Options::new();
             options.set(Setting::Enable(EJECTED_TOKEN.into())).set(Setting::KeepLines(false));
             text = jcp_core::expand_text(path, &original, &options).text()?.to_owned();
-            if !Script::new(path, &original, &krate).has_only_literal_settings() {
+            self.reporter.messages(&script.warning_of_written_inputs());
+            if !script.has_only_literal_settings() {
                 check_settings_are_fixed(self.member, path, &original, self.reporter)?;
             }
         }
         let text = Script::new(path, &text, &krate).without_jcp()?;
+        script.check_cfgs_are_set(&text)?;
 
         let list = TokenList::new(&text);
         let is_empty = list.all().map(|at| list.text(at)).eq(["fn", "main", "(", ")", "{", "}"]);
@@ -247,6 +250,47 @@ impl<'a> Script<'a> {
         direct.or(module).map(|at| list.span(at))
     }
 
+    /// `.cfg("name", true)` becomes `#[cfg(name)]`, which is false unless `rest`, the script without
+    /// jcp, sets that cfg.
+    fn check_cfgs_are_set(&self, rest: &str) -> Result<()> {
+        let list = &self.list;
+        let declares_cfg =
+            |&at: &usize| list.is(at, ".") && list.is(at + 1, "cfg") && list.is(at + 5, "true");
+        let Some(at) = list.all().find(declares_cfg).filter(|_| !rest.contains("cfg")) else {
+            return Ok(());
+        };
+        let message = "this build script tells jcp that a cfg is on, but never sets it for rustc";
+        Err(Diagnostic::new(Kind::Output, message)
+            .with_location(self.location(list.span(at + 3)))
+            .with_hint("print `cargo::rustc-cfg=NAME` too, or use a jcp token with `.enable(…)`"))
+    }
+
+    /// A marked script may still write a file that jcp then reads. This only guesses, and so only warns.
+    fn warning_of_written_inputs(&self) -> Option<Diagnostic> {
+        let list = &self.list;
+        let first_run = list.all().find(|&at| self.is_run(at))?;
+        let earlier = self.statements().into_iter().flatten().take_while(|&at| at < first_run);
+        let mut calls = earlier.filter(|&at| list.is(at + 1, "("));
+        let at =
+            calls.find(|&at| matches!(list.text(at), "write" | "create" | "copy" | "set_var"))?;
+
+        let message = "if jcp reads what this writes, the copy keeps the content of this build";
+        let warning = Diagnostic::new(Kind::Output, message).with_severity(Severity::Warning);
+        Some(
+            warning
+                .with_location(self.location(list.span(at)))
+                .with_hint("otherwise, run jcp first"),
+        )
+    }
+
+    fn is_run(&self, at: usize) -> bool {
+        matches!(self.list.text(at), "run" | "try_run" | "try_run_with")
+    }
+
+    fn location(&self, span: Span) -> Location {
+        Location::new(self.path, self.list.text, span.range())
+    }
+
     fn refusal(&self, cause: &str, span: Span) -> Diagnostic {
         let mut hint =
             "put the lines that serve jcp between `//#!ejected{` and `//#ejected}`".into();
@@ -258,7 +302,7 @@ impl<'a> Script<'a> {
             );
         }
         Diagnostic::new(Kind::Output, format!("this build script {cause}"))
-            .with_location(Location::new(self.path, self.list.text, span.range()))
+            .with_location(self.location(span))
             .with_hint(hint)
     }
 
@@ -266,8 +310,7 @@ impl<'a> Script<'a> {
     fn jcp_lines(&self) -> Option<Range<usize>> {
         let list = &self.list;
         let first = self.uses().next()?;
-        let is_run = |&at: &usize| matches!(list.text(at), "run" | "try_run" | "try_run_with");
-        let last = (first..list.len()).rfind(is_run)?;
+        let last = (first..list.len()).rfind(|&at| self.is_run(at))?;
         let statements = self.statements();
         let around = |at| statements.iter().find(|statement| statement.contains(&at));
 

@@ -133,18 +133,13 @@ impl<'a> Converter<'a> {
         let package = self.member.package;
         let mut named_by_keys = [package.readme(), package.license_file()].into_iter().flatten();
         let mut tables = package.metadata.as_object().into_iter().flatten();
-        let mut others = self.other_texts.iter().filter(|(other, _)| {
-            !self.jcp_inputs.contains(*other) && !self.is_generated_from(other) && *other != name
-        });
+        let mut others =
+            self.other_texts.iter().filter(|(other, _)| !self.jcp_inputs.contains(*other));
 
         let path = slashed(name);
         named_by_keys.any(|file| self.name_of(file.as_ref()) == name)
             || tables.any(|(tool, table)| tool != "jcp" && table.to_string().contains(&path))
             || others.any(|(_, text)| text.contains(&path))
-    }
-
-    fn is_generated_from(&self, source: &Path) -> bool {
-        self.generated.values().any(|file| file.source == source)
     }
 
     /// Fixes the values that the user has given, and refuses all others that have no `#[cfg]` form.

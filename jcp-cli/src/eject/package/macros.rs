@@ -9,7 +9,7 @@ use jcp_core::__private::{
 use jcp_core::{Diagnostic, Kind};
 
 use super::converter::{Converter, DEFAULT_SOURCE};
-use super::splice::{as_block, as_choice, as_items};
+use super::splice::{as_block, as_choice, as_items, with_closed_comment};
 use crate::plain::{PlainOutput, PlainSource};
 use crate::report::Outcome;
 
@@ -91,7 +91,9 @@ impl Converter<'_> {
         let is_tail = !list.is(tokens.end - 1, "}")
             && list.is(tokens.end, "}")
             && Position::of_token(list, tokens.start) == Position::Statements;
-        if call.kind == CallKind::Expr || is_tail {
+        let starts_statement =
+            list.after_attributes(list.statement_start(tokens.start)) == tokens.start;
+        if call.kind == CallKind::Expr || is_tail || !starts_statement {
             Ok(as_block(list, tokens, &code))
         } else {
             Ok(as_items(list, tokens, &code))
@@ -108,12 +110,7 @@ fn joined(copies: Vec<PlainSource>) -> String {
         }
     }
 
-    // The code after the call must not continue a comment.
-    let mut text = texts.join("\n\n");
-    if text.lines().next_back().is_some_and(|line| line.contains("//")) {
-        text.push('\n');
-    }
-    text
+    with_closed_comment(texts.join("\n\n"))
 }
 
 /// The text of `preprocess_str!` stays beside its source, unless that folder leaves the package.

@@ -168,7 +168,7 @@ impl Converter<'_> {
 
     /// Removes the files that jcp has read and that nothing else names.
     fn remove_jcp_inputs(&mut self, references: &References) {
-        for name in std::mem::take(&mut self.jcp_inputs) {
+        for name in self.jcp_inputs.clone() {
             let is_needed = self.generated.contains_key(&name)
                 || references.covers(&name)
                 || self.is_named_outside_rust(&name);

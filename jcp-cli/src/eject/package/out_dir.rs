@@ -50,7 +50,7 @@ impl Converter<'_> {
                 Ok(Edit { span: found.call, text: include_call("include", file, name) })
             }
             ("include", TreeOutput::Inlined(code)) if found.position == Some(Position::Items) => {
-                Ok(as_items(list, tokens, &format!("{}\n", code.trim())))
+                Ok(as_items(list, tokens, code))
             }
             ("include", TreeOutput::Inlined(code)) => Ok(as_block(list, tokens, code)),
             (_, TreeOutput::Rust(_) | TreeOutput::Inlined(_)) => {

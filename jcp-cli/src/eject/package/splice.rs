@@ -25,7 +25,18 @@ pub(super) fn as_items(list: &TokenList<'_>, call: Range<usize>, code: &str) -> 
     let start = list.after_inner_attributes(list.statement_start(call.start));
     let end = call.end + usize::from(list.is(call.end, ";"));
     let attributes = &list.text[list.span(start).start..list.span(call.start).start];
-    Edit { span: list.span_of(start..end), text: with_attributes(attributes, code) }
+    Edit {
+        span: list.span_of(start..end),
+        text: with_closed_comment(with_attributes(attributes, code)),
+    }
+}
+
+/// Adds a line end if the code may end in a comment, which would swallow the code after it.
+pub(super) fn with_closed_comment(mut code: String) -> String {
+    if code.lines().next_back().is_some_and(|line| line.contains("//")) {
+        code.push('\n');
+    }
+    code
 }
 
 /// Replaces the expression `tokens` by a block that holds `code`.
