@@ -20,16 +20,29 @@ pub struct Config {
     pub(crate) own_settings: Vec<Setting>,
     pub(crate) dry_run: bool,
     pub(crate) writes_variants: bool,
+    /// Whether the caller gets the report, which must then be complete.
+    pub(crate) shows_report: bool,
     /// The manifest's lists that method calls have replaced.
-    overridden: Vec<List>,
+    pub(crate) overridden: Vec<List>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum List {
+pub(crate) enum List {
     Sources,
     Include,
     Exclude,
     Copy,
+}
+
+impl std::fmt::Debug for Config {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Config")
+            .field("settings", &self.settings)
+            .field("cfgs", &self.cfgs)
+            .field("dry_run", &self.dry_run)
+            .field("variants", &self.writes_variants)
+            .finish_non_exhaustive()
+    }
 }
 
 impl Default for Config {
@@ -51,6 +64,7 @@ impl Config {
             own_settings: Vec::new(),
             dry_run: false,
             writes_variants: false,
+            shows_report: true,
             overridden: Vec::new(),
         }
     }

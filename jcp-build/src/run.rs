@@ -4,9 +4,9 @@
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use jcp_core::__private::Record;
+use jcp_core::__private::{IncrementalRun, Record};
 use jcp_core::{
-    Diagnostic, Event, Kind, Leftovers, LineMap, Listener, Report, Result, Setting, Settings,
+    Diagnostic, Event, Kind, Leftovers, Listener, Report, Result, Setting, Settings,
     Source, Target,
 };
 
@@ -21,7 +21,8 @@ static CLAIMED: Mutex<Vec<(PathBuf, Vec<Source>)>> = Mutex::new(Vec::new());
 impl Config {
     /// Runs the job. Messages go to Cargo, and after an error the script ends and the build fails.
     pub fn run(&self) {
-        if let Err(errors) = self.try_run_with(&mut CargoReporter) {
+        let config = Self { shows_report: false, ..self.clone() };
+        if let Err(errors) = config.try_run_with(&mut CargoReporter) {
             // Cargo fails the build for the errors. With a failing status it would also dump the
             // script's whole output.
             if supports_error_instruction() {
@@ -133,25 +134,22 @@ impl Config {
         settings.threads = jobs();
         let assumed_cfgs = AssumedCfgs::default();
         package.provide(settings.options.line_map(true), &self.cfgs, assumed_cfgs.clone());
-        let mut report = jcp_core::run(&settings, &target, listener);
+        if self.dry_run {
+            let report = jcp_core::run(&settings, &target, listener);
+            crate::watch::watch(package, &settings.sources, &report.inputs);
+            return Ok(report);
+        }
+
+        let mut run = IncrementalRun::new(&settings, &target, &package.out_dir, &output);
+        run.restores_maps = self.shows_report;
+        let mut report = run.run(listener);
 
         // Cargo is told what to watch even if the check fails, so that a fix reruns the script.
-        let checked =
-            if self.dry_run { Ok(()) } else { assumed_cfgs.check(package, &target, &mut report) };
+        let checked = assumed_cfgs.check(package, &target, &mut report);
         crate::watch::watch(package, &settings.sources, &report.inputs);
         checked?;
 
-        if !self.dry_run {
-            // Each of these two jobs is about 5% of a large run, so they run in parallel if
-            // possible.
-            let watch = || crate::watch::watch_outputs(package, &output, &report);
-            std::thread::scope(|scope| {
-                if std::thread::Builder::new().spawn_scoped(scope, watch).is_err() {
-                    watch();
-                }
-                save_maps(package, &output, &report)
-            })?;
-        }
+        run.save(&report, &|| crate::watch::watch_outputs(package, &output, &report, &run))?;
         Ok(report)
     }
 
@@ -172,18 +170,7 @@ impl Config {
     }
 }
 
-fn save_maps(package: &Package, output: &Path, report: &Report) -> Result<()> {
-    let copies: Vec<_> = report
-        .outputs
-        .iter()
-        .map(|written| written.map.is_none().then(|| LineMap::of_copy(&written.source)))
-        .collect();
-    let maps = report.outputs.iter().zip(&copies);
-    let mut maps = maps.filter_map(|(written, copy)| {
-        Some((written.path.as_path(), written.map.as_deref().or(copy.as_ref())?))
-    });
-    Record::save_maps(&package.out_dir, output, &package.root, &mut maps)
-}
+
 
 fn check_variant_name(name: &str) -> Result<()> {
     if Path::new(name).file_name().is_some_and(|file_name| file_name == name) {

@@ -1,6 +1,8 @@
 //! What jcp's own front ends need beyond the public API. Any release may change any of it, except
 //! the names in [`released`].
 
+#[cfg(feature = "reuse")]
+pub use crate::cargo::reuse::IncrementalRun;
 pub use crate::relocate::editor::without_editor_links;
 pub use crate::support::decode::read_text;
 pub use crate::support::diagnostic::render::{all_notes, printable};

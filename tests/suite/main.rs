@@ -19,6 +19,8 @@ mod cargo {
     mod format;
     mod generate;
     mod generated_programs;
+    #[cfg(unix)]
+    mod incremental;
     mod macros;
     mod matrix;
     mod messages;

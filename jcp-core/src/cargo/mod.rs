@@ -10,6 +10,8 @@ pub(crate) mod out_dir;
 pub(crate) mod package_files;
 mod profile;
 pub(crate) mod record;
+#[cfg(feature = "reuse")]
+pub(crate) mod reuse;
 pub(crate) mod variables;
 
 pub use cfgs::TargetCfgs;

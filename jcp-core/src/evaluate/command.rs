@@ -109,6 +109,7 @@ impl Context<'_> {
         for argument in arguments {
             values.push(self.eval(argument, bindings)?);
         }
+        self.note_unrepeatable();
         handler(self, &values)
     }
 

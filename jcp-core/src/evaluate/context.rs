@@ -37,6 +37,8 @@ pub struct Job<'a> {
     pub cache: &'a Cache,
     /// Set when the output is compiled away from its source.
     pub relocation: Option<&'a dyn Relocate>,
+    /// Where to record what is asked of the user's closures, if the result may be reused.
+    pub questions: Option<&'a super::QuestionLog>,
     /// Whether to record the branches taken and the rules that ran, for analysis.
     pub traces_branches: bool,
     /// Whether to record the values of expressions, for an editor's hover.
@@ -53,6 +55,7 @@ impl<'a> Job<'a> {
             options,
             cache,
             relocation: None,
+            questions: None,
             traces_branches: false,
             traces_values: false,
             #[cfg(feature = "analysis")]

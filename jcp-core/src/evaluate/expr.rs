@@ -187,6 +187,7 @@ impl Context<'_> {
             let message = format!("unknown user function `${name}`");
             return Err(Diagnostic::new(Kind::UnknownName, message).with_hint(hint));
         };
+        self.note_unrepeatable();
         self.call(arity, &**function)
     }
 

@@ -185,6 +185,7 @@ impl Context<'_> {
             self.file.block_start = Some(start);
         } else if let Some(processor) = &self.job.options.extensions.text_processor {
             let block = self.file.assembly.cut(start)?;
+            self.note_unrepeatable();
             let text = processor(self, &block)?;
             self.file.assembly.generate(&text, node.focus);
             self.file.assembly.end_line();

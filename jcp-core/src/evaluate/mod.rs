@@ -13,6 +13,7 @@ mod lines;
 mod nested;
 mod operators;
 mod passes;
+mod questions;
 mod rewrite;
 mod scope;
 mod special_variables;
@@ -34,6 +35,7 @@ pub use cache::read_document;
 pub use context::Context;
 pub use context::Job;
 pub use passes::{Exclusions, Passes};
+pub use questions::{QuestionLog, Questions};
 pub use scope::Globals;
 #[cfg(feature = "analysis")]
 pub use step_trace::{Step, StepLocation, StepTrace};

@@ -30,6 +30,8 @@ pub(super) struct Slot {
     pub changed_global: Option<String>,
     /// Caches a spelling of the name that stands for a jcp token, and that token's state.
     pub token: Option<(String, bool)>,
+    /// Whether the providers' answer for the name has been recorded.
+    pub was_provided: bool,
 }
 
 #[derive(Clone, Default)]

@@ -31,7 +31,7 @@ impl Context<'_> {
             None => self.job.options.defines.get(key).cloned(),
         };
         self.scope.positions.insert(key, self.scope.slots.len());
-        self.scope.slots.push(Slot { local: None, global, changed_global: None, token: None });
+        self.scope.slots.push(Slot { local: None, global, changed_global: None, token: None, was_provided: false });
         self.scope.slots.len() - 1
     }
 
@@ -73,12 +73,9 @@ impl Context<'_> {
         if let Some(special) = name.special {
             return self.read_special(special, &name.written);
         }
-        for provider in &self.job.options.extensions.providers {
-            if let Some(value) = provider(&name.key)? {
-                return Ok(Some(value));
-            }
-        }
-        Ok(None)
+        let provided = self.job.options.extensions.provide(&name.key)?;
+        self.note_provided(bindings.slots[id], &name.key, provided.as_ref());
+        Ok(provided)
     }
 
     /// The variable with the whole name or, failing that, a field of a table.
@@ -129,6 +126,7 @@ impl Context<'_> {
         match &self.job.options.extensions.cfg {
             Some(source) => {
                 let is_on = source(cfg)?;
+                self.note_cfg(cfg, is_on);
                 #[cfg(feature = "analysis")]
                 if let Some(steps) = self.job.steps {
                     steps.push(super::Step::Asked { cfg: cfg.clone(), is_on });

@@ -57,6 +57,20 @@ pub struct Extensions {
     pub(crate) cfg: Option<Arc<CfgSource>>,
 }
 
+/// Closures cannot be shown, so this says which there are.
+impl fmt::Debug for Extensions {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let functions = Vec::from_iter(self.functions.iter().map(|(name, _)| name));
+        f.debug_struct("Extensions")
+            .field("functions", &functions)
+            .field("has_action", &self.action.is_some())
+            .field("providers", &self.providers.len())
+            .field("has_text_processor", &self.text_processor.is_some())
+            .field("has_cfg", &self.cfg.is_some())
+            .finish()
+    }
+}
+
 impl Extensions {
     /// Adds the function `$name(…)`. The name ignores case.
     pub fn function(
@@ -103,6 +117,16 @@ impl Extensions {
     ) -> &mut Self {
         self.cfg = Some(Arc::new(source));
         self
+    }
+
+    /// The value that the latest provider which knows `name` gives it.
+    pub(crate) fn provide(&self, name: &str) -> Result<Option<Value>> {
+        for provider in self.providers.as_slice() {
+            if let Some(value) = provider(name)? {
+                return Ok(Some(value));
+            }
+        }
+        Ok(None)
     }
 
     /// Returns true if user code runs that may remember earlier files.

@@ -58,6 +58,20 @@ pub(crate) struct Hermetic {
     pub unset: Vec<String>,
 }
 
+/// The settings in the order in which they were applied, which determine the other fields.
+impl std::fmt::Debug for Options {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Options")
+            .field("settings", &self.history)
+            .field("tokens", &self.tokens)
+            .field("variants", &self.variants.declared)
+            .field("current_variant", &self.variants.current)
+            .field("line_map", &self.line_map)
+            .field("extensions", &self.extensions)
+            .finish_non_exhaustive()
+    }
+}
+
 impl Default for Options {
     fn default() -> Self {
         Self::new()

@@ -14,6 +14,7 @@ use self::path_use::{PathUse, path_use};
 use self::tree::Tree;
 use crate::Diagnostic;
 use crate::assemble::Relocate;
+use crate::evaluate::QuestionLog;
 use crate::parse::Document;
 use crate::select::SelectedFile;
 use crate::support::edit::Edit;
@@ -56,6 +57,11 @@ impl<'a> Relocation<'a> {
             package: paths::resolve(package),
             tree: Some(Tree::new(target, editor_roots, sources)),
         }
+    }
+
+    /// What is known of all outputs. A macro has none.
+    pub(crate) fn tree(&self) -> Option<&Tree<'a>> {
+        self.tree.as_ref()
     }
 
     /// Returns true if no `mod` declares `output`, so that only `include!` can compile it.
@@ -122,6 +128,34 @@ impl<'a> Relocation<'a> {
         }
         let from_package = format!("/{}{slash}", paths::to_text(&from_package_root));
         Some(format!("concat!(env!(\"CARGO_MANIFEST_DIR\"), {})", string_literal(&from_package)))
+    }
+}
+
+/// Relocates the outputs of one source.
+pub struct SourceRelocation<'a> {
+    pub relocation: &'a Relocation<'a>,
+    /// Is told if an output has a path, whose relocation depends on what the disk holds.
+    pub questions: &'a QuestionLog,
+}
+
+impl Relocate for SourceRelocation<'_> {
+    fn reach(&self, text: &str) -> usize {
+        self.relocation.reach(text)
+    }
+
+    fn path_edits(&self, text: &str, strings: &[Lexeme], source: &Path, output: &Path) -> Vec<Edit> {
+        let is_path = |string: &Lexeme| string.class == Class::Literal && path_use(text, string.span.start).is_some();
+        let Some(first) = strings.iter().position(is_path) else { return Vec::new() };
+        self.questions.lock().is_unrepeatable = true;
+        self.relocation.path_edits(text, &strings[first..], source, output)
+    }
+
+    fn header_edits(&self, text: &str, source: &Document, output: &Path, warnings: &mut Vec<Diagnostic>) -> Vec<Edit> {
+        self.relocation.header_edits(text, source, output, warnings)
+    }
+
+    fn editor_edits(&self, text: &str, source: &Document, output: &Path) -> Vec<Edit> {
+        self.relocation.editor_edits(text, source, output)
     }
 }
 

@@ -18,9 +18,9 @@ use crate::syntax::FileType;
 use crate::syntax::rust::modules::{self, Declaration};
 
 /// The sources and outputs of a run. Module declarations are read on first use.
-pub(super) struct Tree<'a> {
+pub(crate) struct Tree<'a> {
     target: PathBuf,
-    outputs: Map<()>,
+    outputs: OnceLock<Map<()>>,
     sources: &'a [SelectedFile],
     editor_roots: &'a [PathBuf],
     /// Such a rule, as of a named variant, changes the items of a source that has no markers.
@@ -55,17 +55,13 @@ impl Modules {
 
 impl<'a> Tree<'a> {
     pub fn new(target: &Path, editor_roots: &'a [PathBuf], sources: &'a [SelectedFile]) -> Self {
-        let mut outputs = Map::default();
-        for output in sources.iter().flat_map(|source| &source.outputs) {
-            outputs.insert(output, ());
-        }
         Self {
             target: paths::resolve(target),
             editor_roots,
             has_rules_from_settings: sources
                 .iter()
                 .any(|source| source.options.changes_plain_text()),
-            outputs,
+            outputs: OnceLock::new(),
             sources,
             declarations: sources.iter().map(|_| OnceLock::new()).collect(),
             next_unread: AtomicUsize::new(0),
@@ -102,7 +98,37 @@ impl<'a> Tree<'a> {
     }
 
     pub fn has_output(&self, path: &Path) -> bool {
-        self.outputs.contains(path)
+        let collect = || {
+            let mut outputs = Map::default();
+            for output in self.sources.iter().flat_map(|source| &source.outputs) {
+                outputs.insert(output, ());
+            }
+            outputs
+        };
+        self.outputs.get_or_init(collect).contains(path)
+    }
+
+    /// Saves reading a source that is known to have no `mod` lines.
+    pub fn skip_source(&self, position: usize) {
+        let _ = self.declarations[position].set(Vec::new());
+    }
+
+    /// Whether any output has depended on the `mod` lines so far.
+    #[cfg(feature = "reuse")]
+    pub fn has_read_modules(&self) -> bool {
+        self.modules.get().is_some()
+    }
+
+    #[cfg(feature = "reuse")]
+    pub fn declares_modules(&self, position: usize) -> bool {
+        !self.declarations(position).is_empty()
+    }
+
+    /// A text that changes whenever what is known of the modules does.
+    #[cfg(feature = "reuse")]
+    pub fn describe_modules(&self) -> String {
+        let Modules { names, parents } = self.modules();
+        format!("{names:?} {parents:?}")
     }
 
     /// Whether any source has `mod name;`, or a `#[path]` to a file of this name.

@@ -10,6 +10,7 @@ use std::time::Instant;
 
 use crate::select::SelectedFile;
 
+use super::SourceState;
 use super::second_pass::{Outcome, SecondPass};
 use crate::Result;
 use crate::parse::PassRequirements;
@@ -26,25 +27,33 @@ pub(super) struct FirstRead {
 }
 
 impl FirstRead {
-    /// Reads all files, and expands them with `early`, which has no globals from pass 1. Without
+    /// Reads the changed files, and expands them with `early`, which has no globals from pass 1. Without
     /// `early`, no file is expanded.
     pub fn run(
         files: &[SelectedFile],
+        states: &[SourceState],
         early: Option<&SecondPass<'_>>,
         workers: Workers,
         was_read: &mut dyn FnMut(&Path),
     ) -> Result<Self> {
         let is_independent = AtomicBool::new(true);
-        let work = |position: usize| read_file(position, &files[position], early, &is_independent);
-        let mut all = Self { outcomes: Vec::with_capacity(files.len()), ..Self::default() };
-        workers.run(files.len(), &work, &mut |position, file| {
+        let changed = Vec::from_iter((0..files.len()).filter(|&position| states[position] == SourceState::Changed));
+        let work = |number: usize| read_file(changed[number], &files[changed[number]], early, &is_independent);
+        let mut all = Self::default();
+        all.outcomes.resize_with(files.len(), || None);
+
+        let mut reported = 0;
+        workers.run(changed.len(), &work, &mut |number, file| {
+            let position = changed[number];
             if file.requirements.first_pass {
                 all.for_first_pass.push(position);
             }
             all.needs_order |= file.requirements.path_order;
-            all.outcomes.push(file.outcome);
-            was_read(&files[position].path);
+            all.outcomes[position] = file.outcome;
+            files[reported..=position].iter().for_each(|file| was_read(&file.path));
+            reported = position + 1;
         })?;
+        files[reported..].iter().for_each(|file| was_read(&file.path));
         Ok(all)
     }
 }

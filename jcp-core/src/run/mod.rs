@@ -5,6 +5,7 @@ mod first_pass;
 mod first_read;
 mod listener;
 mod report;
+mod reuse;
 mod second_pass;
 mod single;
 
@@ -22,8 +23,9 @@ use crate::select::{Plan, SelectedFile};
 
 use self::first_pass::FirstPass;
 use self::first_read::FirstRead;
-use self::second_pass::{Outcome, SecondPass};
-use crate::assemble::Relocate;
+pub(crate) use self::reuse::{Reuse, Shared, SourceState};
+pub(crate) use self::second_pass::Outcome;
+use self::second_pass::SecondPass;
 use crate::evaluate::Cache;
 use crate::relocate::Relocation;
 use crate::support::paths;
@@ -43,7 +45,18 @@ use crate::{Diagnostic, Kind, Leftovers, Result, Settings, Target};
 /// assert!(report.succeeded(), "{:#?}", report.diagnostics);
 /// ```
 pub fn run(settings: &Settings, target: &Target, listener: &mut dyn Listener) -> Report {
+    run_reusing(settings, target, listener, None)
+}
+
+/// As [`run`]. With `reuse`, sources that have not changed are not expanded again.
+pub(crate) fn run_reusing(
+    settings: &Settings,
+    target: &Target,
+    listener: &mut dyn Listener,
+    reuse: Option<&mut dyn Reuse>,
+) -> Report {
     let mut run = Run {
+        reuse: reuse.map(|reuse| reuse as &mut dyn Reuse),
         report: Report::default(),
         listener,
         phase_start: Instant::now(),
@@ -62,6 +75,7 @@ pub fn run(settings: &Settings, target: &Target, listener: &mut dyn Listener) ->
 struct Run<'a> {
     report: Report,
     listener: &'a mut dyn Listener,
+    reuse: Option<&'a mut dyn Reuse>,
     phase_start: Instant,
     pending: Vec<Pending>,
     switched_off: Vec<SwitchedOff>,
@@ -83,7 +97,11 @@ impl Run<'_> {
         self.phase_start = Instant::now();
     }
 
-    fn record(&mut self, file: &SelectedFile, outcome: Outcome) {
+    fn record(&mut self, position: usize, file: &SelectedFile, mut outcome: Outcome) {
+        if let Some(reuse) = &mut self.reuse {
+            reuse.remember(position, file, &mut outcome);
+        }
+
         match outcome.action {
             Action::Processed => self.report.processed += 1,
             Action::Copied => self.report.copied += 1,
@@ -122,7 +140,8 @@ impl Run<'_> {
             target,
             staging: &staging,
             cache: &Cache::default(),
-            relocation: relocation.as_ref().map(|relocation| relocation as &dyn Relocate),
+            relocation: relocation.as_ref(),
+            logs_questions: self.reuse.is_some(),
             first: &FirstPass::default(),
             shared_globals: None,
         };
@@ -130,7 +149,8 @@ impl Run<'_> {
         // User code that keeps state must run exactly once for each file, in order.
         let keeps_state = settings.options.extensions.may_keep_state();
         let early = if keeps_state { None } else { Some(&without_globals) };
-        let mut read = FirstRead::run(files, early, workers, &mut |source| {
+        let states = self.source_states(files, relocation.as_ref(), workers)?;
+        let mut read = FirstRead::run(files, &states, early, workers, &mut |source| {
             self.report.inputs.files.insert(source.to_owned());
             self.listener.event(&Event::Read { source });
         })?;
@@ -153,9 +173,16 @@ impl Run<'_> {
         if read.needs_order || keeps_state {
             workers.threads = 1;
         }
+        let globals = if read.needs_order { None } else { Some(&first.globals) };
+        let shared = Shared { globals, relocation: relocation.as_ref() };
+        self.add_reused(files, &shared, &mut read.outcomes);
+
         let shared_globals = read.needs_order.then(|| Mutex::new(first.globals.clone()));
         let second = SecondPass { first: &first, shared_globals, ..without_globals };
-        self.second_read(files, &second, workers, read.outcomes)?;
+        self.second_read(files, &second, workers, read)?;
+        if let Some(reuse) = &mut self.reuse {
+            reuse.remember_shared(&shared);
+        }
         self.end_phase("second read");
 
         let has_warnings =
@@ -196,24 +223,63 @@ impl Run<'_> {
         Ok(plan)
     }
 
-    /// Expands the files that have no `early` outcome, and records all outcomes in path order.
+    fn source_states(
+        &mut self,
+        files: &[SelectedFile],
+        relocation: Option<&Relocation<'_>>,
+        workers: Workers,
+    ) -> Result<Vec<SourceState>> {
+        let Some(reuse) = &mut self.reuse else { return Ok(vec![SourceState::Changed; files.len()]) };
+        let states = reuse.check_sources(files, workers)?;
+        if let Some(tree) = relocation.and_then(Relocation::tree) {
+            for (position, state) in states.iter().enumerate() {
+                if let SourceState::Unchanged { may_declare_modules: false } = state {
+                    tree.skip_source(position);
+                }
+            }
+        }
+        Ok(states)
+    }
+
+    /// Adds the outcomes that can be taken over from the last run.
+    fn add_reused(&mut self, files: &[SelectedFile], shared: &Shared<'_>, outcomes: &mut [Option<Outcome>]) {
+        let Some(reuse) = &mut self.reuse else { return };
+        reuse.check_shared(shared);
+        for (position, file) in files.iter().enumerate() {
+            if let Some(outcome) = reuse.outcome(position, file) {
+                outcomes[position] = Some(outcome);
+            }
+        }
+    }
+
+    /// Expands the files that have no outcome yet, and records all outcomes in path order.
     fn second_read(
         &mut self,
         files: &[SelectedFile],
         second: &SecondPass<'_>,
         workers: Workers,
-        mut early: Vec<Option<Outcome>>,
+        read: FirstRead,
     ) -> Result<()> {
+        let FirstRead { mut outcomes, for_first_pass, .. } = read;
         self.pending.reserve_exact(files.len());
-        let needs_expansion = Vec::from_iter(early.iter().map(Option::is_none));
-        let work = |position: usize| {
-            needs_expansion[position].then(|| second.file(position, &files[position]))
-        };
-        workers.run(files.len(), &work, &mut |position, outcome| {
-            if let Some(outcome) = outcome.or_else(|| early[position].take()) {
-                self.record(&files[position], outcome);
+        let missing = Vec::from_iter((0..files.len()).filter(|&position| outcomes[position].is_none()));
+
+        let mut recorded = 0;
+        let mut record_up_to = |run: &mut Self, outcomes: &mut [Option<Outcome>], end: usize| {
+            for position in std::mem::replace(&mut recorded, end)..end {
+                let Some(mut outcome) = outcomes[position].take() else { continue };
+                // Pass 1 must see such a file in every run.
+                outcome.questions.is_unrepeatable |= for_first_pass.binary_search(&position).is_ok();
+                run.record(position, &files[position], outcome);
             }
-        })
+        };
+        let work = |number: usize| second.file(missing[number], &files[missing[number]]);
+        workers.run(missing.len(), &work, &mut |number, outcome| {
+            outcomes[missing[number]] = Some(outcome);
+            record_up_to(self, &mut outcomes, missing[number] + 1);
+        })?;
+        record_up_to(self, &mut outcomes, files.len());
+        Ok(())
     }
 
     fn commit(&mut self, target: &Target, staging: &Staging<'_>) {

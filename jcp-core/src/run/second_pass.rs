@@ -9,7 +9,8 @@ use crate::select::SelectedFile;
 use super::Action;
 use super::first_pass::FirstPass;
 use crate::assemble::Relocate;
-use crate::evaluate::{Cache, Globals, Job, Passes};
+use crate::evaluate::{Cache, Globals, Job, Passes, QuestionLog, Questions};
+use crate::relocate::{Relocation, SourceRelocation};
 use crate::parse::Document;
 use crate::support::paths;
 use crate::syntax::FileType;
@@ -21,20 +22,37 @@ pub(super) struct SecondPass<'a> {
     pub target: &'a Target,
     pub staging: &'a Staging<'a>,
     pub cache: &'a Cache,
-    pub relocation: Option<&'a dyn Relocate>,
+    pub relocation: Option<&'a Relocation<'a>>,
+    /// Whether outcomes say what they have asked of the user's closures.
+    pub logs_questions: bool,
     pub first: &'a FirstPass,
     /// The globals as earlier files left them, if files depend on each other.
     pub shared_globals: Option<Mutex<Globals>>,
 }
 
 /// What became of one source.
-pub(super) struct Outcome {
+pub(crate) struct Outcome {
     pub action: Action,
     pub pending: Vec<Pending>,
     pub inputs: Inputs,
     pub diagnostics: Vec<Diagnostic>,
     pub advice: Vec<Diagnostic>,
+    pub questions: Questions,
     pub elapsed: Duration,
+}
+
+impl Outcome {
+    pub fn new(action: Action) -> Self {
+        Self {
+            action,
+            pending: Vec::new(),
+            inputs: Inputs::default(),
+            diagnostics: Vec::new(),
+            advice: Vec::new(),
+            questions: Questions::default(),
+            elapsed: Duration::ZERO,
+        }
+    }
 }
 
 impl SecondPass<'_> {
@@ -50,14 +68,9 @@ impl SecondPass<'_> {
         parsed: Result<Option<Arc<Document>>>,
         started: Instant,
     ) -> Outcome {
-        let mut outcome = Outcome {
-            action: Action::Failed,
-            pending: Vec::with_capacity(file.outputs.len()),
-            inputs: Inputs::default(),
-            diagnostics: self.first.messages(position).to_vec(),
-            advice: Vec::new(),
-            elapsed: Duration::ZERO,
-        };
+        let mut outcome = Outcome::new(Action::Failed);
+        outcome.pending.reserve_exact(file.outputs.len());
+        outcome.diagnostics = self.first.messages(position).to_vec();
         if !outcome.diagnostics.iter().any(Diagnostic::is_error) {
             match parsed.and_then(|document| self.process(position, file, document, &mut outcome)) {
                 Ok(action) => outcome.action = action,
@@ -86,7 +99,13 @@ impl SecondPass<'_> {
             return Ok(Action::Copied);
         };
 
-        let job = Job { relocation: self.relocation, ..Job::new(&file.options, self.cache) };
+        let questions = QuestionLog::default();
+        let relocation = self.relocation.map(|relocation| SourceRelocation { relocation, questions: &questions });
+        let job = Job {
+            relocation: relocation.as_ref().map(|relocation| relocation as &dyn Relocate),
+            questions: self.logs_questions.then_some(&questions),
+            ..Job::new(&file.options, self.cache)
+        };
         if self.relocation.is_some() && file.options.rustfmt_warnings {
             outcome.advice = document.markers_that_rustfmt_deletes();
         }
@@ -132,6 +151,7 @@ impl SecondPass<'_> {
                 outcome.pending.push(Pending { name_is_secret, ..staged? });
             }
         }
+        outcome.questions = std::mem::take(&mut questions.lock());
         Ok(action)
     }
 
@@ -149,7 +169,7 @@ impl SecondPass<'_> {
             staged = self.staging.stage(&file.path, &path, &content)?;
             Change::Written
         };
-        let output = Written { source: file.path.clone(), path, change, map: map.map(Box::new) };
+        let output = Written { source: file.path.clone(), path, change, map: map.map(Box::new), stored_map: None };
         Ok(Pending {
             output,
             staged,

@@ -17,6 +17,12 @@ pub struct Mapper {
     pub(crate) setting: Option<Value>,
 }
 
+impl std::fmt::Debug for Mapper {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Mapper").field("setting", &self.setting).finish_non_exhaustive()
+    }
+}
+
 impl Default for Mapper {
     fn default() -> Self {
         Self::identity()

@@ -19,7 +19,7 @@ pub use selection::{Selection, Source};
 use crate::{Options, Setting};
 
 /// A whole job: which files to process, how to process them, and how to name the outputs.
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Settings {
     /// The folders and files to read.

@@ -82,4 +82,7 @@ pub struct Written {
     pub change: Change,
     /// Where its parts came from, if [`Options::line_map`](crate::Options::line_map) is on.
     pub map: Option<Box<LineMap>>,
+    /// For an output that a build script has reused, its line map as the last run stored it.
+    #[cfg_attr(not(feature = "reuse"), allow(dead_code))]
+    pub(crate) stored_map: Option<String>,
 }

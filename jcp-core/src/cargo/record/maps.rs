@@ -1,7 +1,8 @@
 //! Writes and reads the line maps that a build leaves for `cargo jcp`.
 
+use std::borrow::Cow;
 use std::path::Path;
-#[cfg(feature = "analysis")]
+#[cfg(any(feature = "analysis", feature = "reuse"))]
 use std::path::PathBuf;
 
 use super::{Record, save};
@@ -26,9 +27,20 @@ impl Record {
         package: &Path,
         maps: &mut dyn Iterator<Item = (&Path, &LineMap)>,
     ) -> Result<()> {
+        let mut texts = maps.map(|(path, map)| (path, Cow::Owned(map_text(map))));
+        Self::save_map_texts(out_dir, output, package, &mut texts)
+    }
+
+    /// Like [`Self::save_maps`], for maps that are in their stored form already.
+    pub(crate) fn save_map_texts(
+        out_dir: &Path,
+        output: &Path,
+        package: &Path,
+        maps: &mut dyn Iterator<Item = (&Path, Cow<'_, str>)>,
+    ) -> Result<()> {
         let mut text = format!("{FORMAT}\nP {}\n", escaped(package));
         for (path, map) in maps {
-            write_map(&mut text, &output.join(path), map);
+            text += &format!("O {}\n{map}", escaped(&output.join(path)));
         }
         save(out_dir, output, ".map", &text)
     }
@@ -56,7 +68,7 @@ impl Record {
 
 fn escaped(path: &Path) -> String {
     let text = paths::to_text(path);
-    let has = |byte| text.as_bytes().contains(&byte);
+    let has = |byte| crate::support::search::contains(&text, byte);
     if has(b'%') || has(b'\n') { text.replace('%', "%25").replace('\n', "%0A") } else { text }
 }
 
@@ -64,9 +76,15 @@ fn escaped(path: &Path) -> String {
 const LINE_ENDS: [Option<LineEnd>; 4] =
     [None, Some(LineEnd::Lf), Some(LineEnd::CrLf), Some(LineEnd::Cr)];
 
+/// The lines that follow the `O` line of an output.
+pub(crate) fn map_text(map: &LineMap) -> String {
+    let mut text = String::new();
+    write_map(&mut text, map);
+    text
+}
+
 /// `format!` runs precompiled code, which makes it quicker here than `writeln!`.
-fn write_map(text: &mut String, path: &Path, map: &LineMap) {
-    *text += &format!("O {}\n", escaped(path));
+fn write_map(text: &mut String, map: &LineMap) {
     for source in &map.sources {
         let line_end = LINE_ENDS.iter().position(|end| *end == source.line_end).unwrap_or(0);
         let encoding = source.encoding.map_or("-", crate::Encoding::name);
@@ -104,7 +122,7 @@ fn write_map(text: &mut String, path: &Path, map: &LineMap) {
     }
 }
 
-#[cfg(feature = "analysis")]
+#[cfg(any(feature = "analysis", feature = "reuse"))]
 fn unescaped(text: &str) -> PathBuf {
     paths::from_text(&text.replace("%0A", "\n").replace("%25", "%"))
 }
@@ -115,63 +133,60 @@ fn read_maps(
     text: &str,
     root_now: &dyn Fn(&Path) -> PathBuf,
 ) -> Option<Vec<(PathBuf, LineMap)>> {
-    let mut maps = Vec::<(PathBuf, LineMap)>::new();
-    let mut package = PathBuf::new();
-    let mut frame = Frame::default();
-    let path_now = |package: &Path, written: &str| {
-        let path = package.join(unescaped(written));
-        match path.strip_prefix(package) {
-            Ok(inside) if package.is_absolute() => root_now(package).join(inside),
+    let mut parts = text.strip_prefix(FORMAT)?.split("\nO ");
+    let package = unescaped(parts.next()?.strip_prefix("\nP ")?.trim_end_matches('\n'));
+    let path_now = |written: PathBuf| {
+        let path = package.join(written);
+        match path.strip_prefix(&package) {
+            Ok(inside) if package.is_absolute() => root_now(&package).join(inside),
             _ => path,
         }
     };
 
-    for line in text.strip_prefix(FORMAT)?.split('\n').filter(|line| !line.is_empty()) {
+    let read = |part: &str| {
+        let (output, map) = part.split_once('\n').unwrap_or((part, ""));
+        Some((out_dir.join(unescaped(output)), read_map(map, &path_now)?))
+    };
+    parts.map(read).collect()
+}
+
+/// The reverse of [`map_text`]. Each path is passed through `path_now`.
+#[cfg(any(feature = "analysis", feature = "reuse"))]
+pub(crate) fn read_map(text: &str, path_now: &dyn Fn(PathBuf) -> PathBuf) -> Option<LineMap> {
+    let mut map = LineMap::default();
+    let mut frame = Frame::default();
+
+    for line in text.split('\n').filter(|line| !line.is_empty()) {
         let (tag, rest) = line.split_once(' ')?;
         let mut fields = rest.splitn(if tag == "F" { 3 } else { 5 }, ' ');
         let mut number = || fields.next()?.parse::<usize>().ok();
 
         match tag {
-            "P" => package = unescaped(rest),
-            "O" => {
-                maps.push((out_dir.join(unescaped(rest)), LineMap::default()));
-                frame = Frame::default();
-            }
             "A" => frame = Frame { source: number()? as u32, link: number()? as u32 },
             "F" => {
                 let encoding = fields.next()?.parse().ok();
                 let line_end = *LINE_ENDS.get(fields.next()?.parse::<usize>().ok()?)?;
-                let path = path_now(&package, fields.next()?);
-                maps.last_mut()?.1.sources.push(crate::MappedSource { path, encoding, line_end });
+                let path = path_now(unescaped(fields.next()?));
+                map.sources.push(crate::MappedSource { path, encoding, line_end });
             }
             "R" => {
                 let (line, path) = rest.split_once(' ')?;
-                let row = crate::DataRow {
-                    path: path_now(&package, path).into(),
-                    line: line.parse().ok()?,
-                };
-                maps.last_mut()?.1.set_row_of_last_link(&row);
+                let path = path_now(unescaped(path)).into();
+                map.set_row_of_last_link(&crate::DataRow { path, line: line.parse().ok()? });
             }
             "V" => {
-                let map = &mut maps.last_mut()?.1;
                 let kind = LinkKind::Variant(map.variants.len());
                 map.links.push(Link { from: Frame::default(), offset: 0, kind, row: None });
                 map.variants.push(rest.to_owned());
             }
             "L" => {
                 let offset = number()?;
-                let iteration = number()?;
+                let kind = match number()? {
+                    0 => LinkKind::Include,
+                    iteration => LinkKind::Iteration(iteration),
+                };
                 let from = Frame { source: number()? as u32, link: number()? as u32 };
-                maps.last_mut()?.1.links.push(Link {
-                    from,
-                    offset,
-                    row: None,
-                    kind: if iteration == 0 {
-                        LinkKind::Include
-                    } else {
-                        LinkKind::Iteration(iteration)
-                    },
-                });
+                map.links.push(Link { from, offset, kind, row: None });
             }
             _ => {
                 let output = number()?;
@@ -184,16 +199,9 @@ fn read_maps(
                     }),
                     _ => None,
                 };
-                maps.last_mut()?.1.segments.push(Segment {
-                    output,
-                    start,
-                    end,
-                    copied: tag == "C",
-                    frame,
-                    rule,
-                });
+                map.segments.push(Segment { output, start, end, copied: tag == "C", frame, rule });
             }
         }
     }
-    Some(maps)
+    Some(map)
 }

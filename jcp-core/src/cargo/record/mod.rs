@@ -1,7 +1,7 @@
 //! The records that a build leaves in `OUT_DIR`: its settings and its line maps. `cargo jcp` reads
 //! them to repeat the expansion and to map compiler messages back to the sources.
 
-mod maps;
+pub(crate) mod maps;
 mod settings;
 
 use std::path::{Path, PathBuf};
@@ -36,13 +36,17 @@ impl Record {
     pub fn folder(out_dir: &Path) -> PathBuf {
         out_dir.join(".jcp")
     }
+
+    /// The file of one record for the outputs in `out_dir/output`. Each kind of record has its own
+    /// `extension`.
+    pub(super) fn path(out_dir: &Path, output: &Path, extension: &str) -> PathBuf {
+        let name = paths::to_text(output).replace('%', "%25").replace('/', "%2F");
+        paths::from_text(&(paths::to_text(&Self::folder(out_dir).join(name)) + extension))
+    }
 }
 
-/// Stores one record for the outputs in `out_dir/output`. Each kind of record has its own
-/// `extension`.
 fn save(out_dir: &Path, output: &Path, extension: &str, text: &str) -> Result<()> {
-    let name = paths::to_text(output).replace('%', "%25").replace('/', "%2F");
-    let path = paths::from_text(&(paths::to_text(&Record::folder(out_dir).join(name)) + extension));
+    let path = Record::path(out_dir, output, extension);
     replace::store(&path, text.as_bytes(), None)
         .map_err(|error| Diagnostic::io("write", &path, &error))
 }

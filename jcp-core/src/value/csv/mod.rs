@@ -51,7 +51,9 @@ pub fn parse(text: &str, format: Format, path: &Path, size_limit: usize) -> Resu
 
     let mut records = records.into_iter().skip(position).filter(|record| record.filled() > 0);
     let header = records.next().unwrap_or_default();
-    let rows = Vec::from_iter(records);
+    let mut rows = Vec::from_iter(records);
+    // A table that was copied from Markdown ends with its fence. The opening one counts as a title.
+    rows.pop_if(|last| text.starts_with("```") && last.cells == ["```"]);
     let columns = Columns::new(&header)?;
 
     // Short rows are filled up, so a small file can stand for a huge table.
@@ -76,6 +78,13 @@ const MEMORY_PER_SIZE_LIMIT: usize = 4;
 /// TSV has no quoting of its own, but spreadsheets quote its cells as they do in CSV.
 fn read_tsv(text: &str) -> Result<Vec<Record>> {
     let plain = read_records(text, 0, b'\t', Quotes::AreText, usize::MAX);
+    // A file that was saved as CSV may still have its old name.
+    if plain.iter().all(|record| record.cells.len() == 1)
+        && let Ok(records) = separator::read_csv(text)
+        && is_rectangular(&records)
+    {
+        return Ok(records);
+    }
     if !plain.iter().flat_map(|record| &record.cells).any(|cell| cell.starts_with('"')) {
         return Ok(plain);
     }
@@ -124,6 +133,8 @@ struct Columns {
     /// For each cell of the header, whether it has a name.
     is_named: Vec<bool>,
     names: Vec<String>,
+    /// Whether a space follows each separator, as in `code, name`. It is then no part of a cell.
+    is_spaced: bool,
     /// The index of each name. All rows share it.
     positions: Arc<Map<usize>>,
 }
@@ -145,14 +156,22 @@ impl Columns {
             }
             names.push(name.to_owned());
         }
-        Ok(Self { is_named, names, positions: Arc::new(positions) })
+        let is_spaced = header.cells.iter().skip(1).all(|cell| cell.starts_with(' '));
+        Ok(Self { is_named, names, is_spaced, positions: Arc::new(positions) })
     }
 
     fn table_of(&self, row: Record, path: &Arc<Path>) -> Result<Value> {
         let count = row.cells.len();
         let mut names = self.names.iter();
         let mut entries = Vec::with_capacity(self.names.len());
-        for (column, cell) in row.cells.into_iter().enumerate() {
+        for (column, mut cell) in row.cells.into_iter().enumerate() {
+            if self.is_spaced && column > 0 && cell.starts_with(' ') {
+                cell.remove(0);
+                if cell.starts_with('"') {
+                    let message = "a space comes before a quote in this row, which makes the quote text";
+                    return Err(data_error(message, "remove the space after the separator", row.span));
+                }
+            }
             if self.is_named.get(column) == Some(&true) {
                 entries.extend(names.next().map(|name| (name.clone(), Value::from(cell))));
             } else if !cell.trim().is_empty() {
@@ -201,6 +220,8 @@ mod tests {
             "a,b\n007,\"x, y\"\n2,\n",
             "a;b\r\n007;x, y\r\n;\r\n\r\n2",
             "a\tb\n007\tx, y\n2\t\n",
+            "a; b\n007; x, y\n2; \n",
+            "```csv\na;b\n007;x, y\n2;\n```\n",
             "sep=;\na;b\n007;x, y\n2;\n",
             "Codes\na,b\n007,\"x, y\"\n2,\n",
             "Codes, 2024;;\n;;\na;b;\n007;x, y;\n2;;\n",
