@@ -6,8 +6,7 @@ use std::sync::{Mutex, PoisonError};
 
 use jcp_core::__private::{IncrementalRun, Record};
 use jcp_core::{
-    Diagnostic, Event, Kind, Leftovers, Listener, Report, Result, Setting, Settings,
-    Source, Target,
+    Diagnostic, Event, Kind, Leftovers, Listener, Report, Result, Setting, Settings, Source, Target,
 };
 
 use crate::cargo::{CargoReporter, Package, jobs, print_instruction, supports_error_instruction};
@@ -169,8 +168,6 @@ impl Config {
         target
     }
 }
-
-
 
 fn check_variant_name(name: &str) -> Result<()> {
     if Path::new(name).file_name().is_some_and(|file_name| file_name == name) {

@@ -54,7 +54,12 @@ pub(crate) fn watch(package: &Package, sources: &[Source], inputs: &Inputs) {
 /// Makes the script run again when anything else edits an output, as `cargo fix` does.
 ///
 /// Cargo compares a watched file with the start of the script, so each output gets that time.
-pub(crate) fn watch_outputs(package: &Package, folder: &Path, report: &Report, run: &IncrementalRun<'_>) {
+pub(crate) fn watch_outputs(
+    package: &Package,
+    folder: &Path,
+    report: &Report,
+    run: &IncrementalRun<'_>,
+) {
     let modified = |path: &Path| path.metadata()?.modified();
     let start = modified(&package.out_dir.with_file_name("invoked.timestamp"));
     let Ok(start) = start.or_else(|_| modified(&std::env::current_exe()?)) else { return };
@@ -70,7 +75,8 @@ pub(crate) fn watch_outputs(package: &Package, folder: &Path, report: &Report, r
                 .open(&path)?
                 .set_modified(start)
         };
-        let is_old = is_known_old || modified(&path).is_ok_and(|time| time <= start) || set_time().is_ok();
+        let is_old =
+            is_known_old || modified(&path).is_ok_and(|time| time <= start) || set_time().is_ok();
         if let Some(name) = path.to_str().filter(|name| is_old && fits_in_instruction(name)) {
             watched += name;
             watched.push('\n');

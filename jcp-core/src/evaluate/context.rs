@@ -308,11 +308,15 @@ impl<'a> Context<'a> {
     /// Counts work, in bytes copied. This stops a loop that copies a growing value again and again.
     pub(super) fn count_work(&mut self, bytes: usize) -> Result<()> {
         self.work = self.work.saturating_add(bytes);
-        if self.work / WORK_PER_SIZE_LIMIT > self.limits.size.max(Limits::default().size) {
+        if self.work > self.work_limit() {
             let problem = "this file keeps copying large values, 64 times the limit in all";
             return Err(Limit::Size.exceeded(self.limits.size, problem));
         }
         Ok(())
+    }
+
+    pub(super) fn work_limit(&self) -> usize {
+        self.limits.size.max(Limits::default().size).saturating_mul(WORK_PER_SIZE_LIMIT)
     }
 
     /// Counts against the iteration limit. `problem` is the message if that is exceeded.

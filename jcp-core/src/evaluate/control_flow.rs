@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Context;
 use super::command::FlushCause;
 use super::context::Bindings;
-use super::endless::{Running, TOO_MANY_ROUNDS, Watch};
+use super::forecast::{Running, TOO_MANY_ITERATIONS, Watch};
 use crate::assemble::{Insertion, LinkKind};
 use crate::parse::expr::Expr;
 use crate::parse::{Command, Document, ForLoop, Items, Node, NodeId, NodeKind};
@@ -33,7 +33,7 @@ struct Loop {
     /// How many nested `#[conditioned]` items were open when the loop started.
     nesting_depth: usize,
     insertion: Insertion,
-    /// Detects an endless loop early.
+    /// Refuses the loop early if it must exceed a limit.
     watch: Watch,
 }
 
@@ -82,8 +82,6 @@ struct Walk<'w> {
     nodes: &'w [Node],
     bindings: &'w Bindings<'w>,
     loops: Vec<Loop>,
-    /// The iterations of this document's loops so far.
-    iterations: usize,
 }
 
 impl Context<'_> {
@@ -103,7 +101,7 @@ impl Context<'_> {
         self.enter(&document)?;
         let slots = self.bind(&document.names);
         let bindings = &Bindings { names: &document.names.all, slots: &slots };
-        let mut walk = Walk { nodes: &document.nodes, bindings, loops: Vec::new(), iterations: 0 };
+        let mut walk = Walk { nodes: &document.nodes, bindings, loops: Vec::new() };
         let exit = self.walk(&mut walk);
         let exit = exit.map_err(|error| self.with_loop_notes(error.at(self.span), &walk.loops))?;
         while let Some(unfinished) = walk.loops.pop() {
@@ -303,7 +301,7 @@ impl Context<'_> {
             shadowed,
             nesting_depth: self.nested.len(),
             insertion,
-            watch: Watch::new(walk.iterations, self.work),
+            watch: Watch::new(self),
         });
         Ok(())
     }
@@ -358,16 +356,17 @@ impl Context<'_> {
             return self.end_loop(start, walk);
         }
 
-        if running.watch.is_due(walk.iterations, self.work) {
+        if running.watch.is_due(self) {
             let nodes = &nodes[start..running.end];
-            let state =
-                Running { nodes, bindings, rounds: walk.iterations, items: running.items_left() };
-            running.watch = self.examine(running.watch, &state)?;
+            let items_left = running.items_left().saturating_add(1);
+            running.watch.check(
+                self,
+                &Running { nodes, bindings, iteration: running.iteration, items_left },
+            )?;
         }
 
         running.iteration += 1;
-        walk.iterations += 1;
-        self.count_iterations(1, TOO_MANY_ROUNDS)?;
+        self.count_iterations(1, TOO_MANY_ITERATIONS)?;
         self.file.assembly.start_link(
             &running.insertion,
             LinkKind::Iteration(running.iteration),

@@ -4,10 +4,11 @@ mod cache;
 mod command;
 mod context;
 mod control_flow;
-mod endless;
+
 mod expr;
 mod first_pass;
 mod float_versions;
+mod forecast;
 mod functions;
 mod lines;
 mod nested;

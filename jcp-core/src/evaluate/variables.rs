@@ -31,7 +31,13 @@ impl Context<'_> {
             None => self.job.options.defines.get(key).cloned(),
         };
         self.scope.positions.insert(key, self.scope.slots.len());
-        self.scope.slots.push(Slot { local: None, global, changed_global: None, token: None, was_provided: false });
+        self.scope.slots.push(Slot {
+            local: None,
+            global,
+            changed_global: None,
+            token: None,
+            was_provided: false,
+        });
         self.scope.slots.len() - 1
     }
 

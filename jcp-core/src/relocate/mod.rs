@@ -143,14 +143,28 @@ impl Relocate for SourceRelocation<'_> {
         self.relocation.reach(text)
     }
 
-    fn path_edits(&self, text: &str, strings: &[Lexeme], source: &Path, output: &Path) -> Vec<Edit> {
-        let is_path = |string: &Lexeme| string.class == Class::Literal && path_use(text, string.span.start).is_some();
+    fn path_edits(
+        &self,
+        text: &str,
+        strings: &[Lexeme],
+        source: &Path,
+        output: &Path,
+    ) -> Vec<Edit> {
+        let is_path = |string: &Lexeme| {
+            string.class == Class::Literal && path_use(text, string.span.start).is_some()
+        };
         let Some(first) = strings.iter().position(is_path) else { return Vec::new() };
         self.questions.lock().is_unrepeatable = true;
         self.relocation.path_edits(text, &strings[first..], source, output)
     }
 
-    fn header_edits(&self, text: &str, source: &Document, output: &Path, warnings: &mut Vec<Diagnostic>) -> Vec<Edit> {
+    fn header_edits(
+        &self,
+        text: &str,
+        source: &Document,
+        output: &Path,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Vec<Edit> {
         self.relocation.header_edits(text, source, output, warnings)
     }
 

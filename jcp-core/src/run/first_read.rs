@@ -37,8 +37,12 @@ impl FirstRead {
         was_read: &mut dyn FnMut(&Path),
     ) -> Result<Self> {
         let is_independent = AtomicBool::new(true);
-        let changed = Vec::from_iter((0..files.len()).filter(|&position| states[position] == SourceState::Changed));
-        let work = |number: usize| read_file(changed[number], &files[changed[number]], early, &is_independent);
+        let changed = Vec::from_iter(
+            (0..files.len()).filter(|&position| states[position] == SourceState::Changed),
+        );
+        let work = |number: usize| {
+            read_file(changed[number], &files[changed[number]], early, &is_independent)
+        };
         let mut all = Self::default();
         all.outcomes.resize_with(files.len(), || None);
 

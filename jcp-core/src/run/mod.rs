@@ -229,7 +229,9 @@ impl Run<'_> {
         relocation: Option<&Relocation<'_>>,
         workers: Workers,
     ) -> Result<Vec<SourceState>> {
-        let Some(reuse) = &mut self.reuse else { return Ok(vec![SourceState::Changed; files.len()]) };
+        let Some(reuse) = &mut self.reuse else {
+            return Ok(vec![SourceState::Changed; files.len()]);
+        };
         let states = reuse.check_sources(files, workers)?;
         if let Some(tree) = relocation.and_then(Relocation::tree) {
             for (position, state) in states.iter().enumerate() {
@@ -242,7 +244,12 @@ impl Run<'_> {
     }
 
     /// Adds the outcomes that can be taken over from the last run.
-    fn add_reused(&mut self, files: &[SelectedFile], shared: &Shared<'_>, outcomes: &mut [Option<Outcome>]) {
+    fn add_reused(
+        &mut self,
+        files: &[SelectedFile],
+        shared: &Shared<'_>,
+        outcomes: &mut [Option<Outcome>],
+    ) {
         let Some(reuse) = &mut self.reuse else { return };
         reuse.check_shared(shared);
         for (position, file) in files.iter().enumerate() {
@@ -262,14 +269,16 @@ impl Run<'_> {
     ) -> Result<()> {
         let FirstRead { mut outcomes, for_first_pass, .. } = read;
         self.pending.reserve_exact(files.len());
-        let missing = Vec::from_iter((0..files.len()).filter(|&position| outcomes[position].is_none()));
+        let missing =
+            Vec::from_iter((0..files.len()).filter(|&position| outcomes[position].is_none()));
 
         let mut recorded = 0;
         let mut record_up_to = |run: &mut Self, outcomes: &mut [Option<Outcome>], end: usize| {
             for position in std::mem::replace(&mut recorded, end)..end {
                 let Some(mut outcome) = outcomes[position].take() else { continue };
                 // Pass 1 must see such a file in every run.
-                outcome.questions.is_unrepeatable |= for_first_pass.binary_search(&position).is_ok();
+                outcome.questions.is_unrepeatable |=
+                    for_first_pass.binary_search(&position).is_ok();
                 run.record(position, &files[position], outcome);
             }
         };

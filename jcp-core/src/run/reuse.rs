@@ -14,7 +14,9 @@ use super::second_pass::Outcome;
 pub(crate) enum SourceState {
     Changed,
     /// It and the files that it reads are as before. It has nothing for pass 1.
-    Unchanged { may_declare_modules: bool },
+    Unchanged {
+        may_declare_modules: bool,
+    },
 }
 
 /// What the sources of a run share, and what may therefore change any output.
@@ -28,7 +30,11 @@ pub(crate) struct Shared<'a> {
 /// The memory of the last run. Its methods are called in this order.
 pub(crate) trait Reuse {
     /// The state of each file.
-    fn check_sources(&mut self, files: &[SelectedFile], workers: Workers) -> Result<Vec<SourceState>>;
+    fn check_sources(
+        &mut self,
+        files: &[SelectedFile],
+        workers: Workers,
+    ) -> Result<Vec<SourceState>>;
 
     /// Forgets the last run, unless what all sources share is the same.
     fn check_shared(&mut self, shared: &Shared<'_>);

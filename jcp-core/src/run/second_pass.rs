@@ -10,8 +10,8 @@ use super::Action;
 use super::first_pass::FirstPass;
 use crate::assemble::Relocate;
 use crate::evaluate::{Cache, Globals, Job, Passes, QuestionLog, Questions};
-use crate::relocate::{Relocation, SourceRelocation};
 use crate::parse::Document;
+use crate::relocate::{Relocation, SourceRelocation};
 use crate::support::paths;
 use crate::syntax::FileType;
 use crate::write::{Pending, Staging};
@@ -100,7 +100,9 @@ impl SecondPass<'_> {
         };
 
         let questions = QuestionLog::default();
-        let relocation = self.relocation.map(|relocation| SourceRelocation { relocation, questions: &questions });
+        let relocation = self
+            .relocation
+            .map(|relocation| SourceRelocation { relocation, questions: &questions });
         let job = Job {
             relocation: relocation.as_ref().map(|relocation| relocation as &dyn Relocate),
             questions: self.logs_questions.then_some(&questions),
@@ -169,7 +171,13 @@ impl SecondPass<'_> {
             staged = self.staging.stage(&file.path, &path, &content)?;
             Change::Written
         };
-        let output = Written { source: file.path.clone(), path, change, map: map.map(Box::new), stored_map: None };
+        let output = Written {
+            source: file.path.clone(),
+            path,
+            change,
+            map: map.map(Box::new),
+            stored_map: None,
+        };
         Ok(Pending {
             output,
             staged,

@@ -91,7 +91,9 @@ impl Project {
     /// Runs the script as Cargo does. What it prints no longer names `out_dir`.
     fn run(&self, out_dir: &str) -> Ran {
         let mut command = self.folder.command(&self.script, "");
-        command.env("CARGO_MANIFEST_DIR", &self.folder.root).env("OUT_DIR", self.folder.path(out_dir));
+        command
+            .env("CARGO_MANIFEST_DIR", &self.folder.root)
+            .env("OUT_DIR", self.folder.path(out_dir));
         let mut ran = Ran::of(command.envs(&self.variables), "").ok();
         ran.stdout = ran.stdout.replace(out_dir, "OUT_DIR");
         ran
@@ -132,7 +134,8 @@ fn let_the_clock_tick() {
 
 fn build_script() -> String {
     let scratch = Scratch::with_script("incremental-script", "", "fn main() {}");
-    let messages = scratch.write("build.rs", SCRIPT).cargo("check --message-format=json").ok().json_lines();
+    let messages =
+        scratch.write("build.rs", SCRIPT).cargo("check --message-format=json").ok().json_lines();
     let is_script = |message: &&serde_json::Value| message["target"]["kind"][0] == "custom-build";
     messages.iter().rfind(is_script).unwrap()["filenames"][0].as_str().unwrap().to_owned()
 }
@@ -154,7 +157,8 @@ fn after_random_edits_a_run_gives_what_a_run_from_nothing_gives() {
             let _ = std::fs::remove_dir_all(project.folder.path("out-anew"));
             let anew = project.run("out-anew").lacks("reused");
             reused += kept.stderr.matches("reused").count();
-            let case = format!("seed {seed}, step {step}: {:#?}", project.folder.contents("conditioned"));
+            let case =
+                format!("seed {seed}, step {step}: {:#?}", project.folder.contents("conditioned"));
             assert_eq!(kept.stdout, anew.stdout, "{case}");
             // After an error, Cargo does not use the outputs.
             if !anew.stdout.contains("error") {
@@ -171,7 +175,11 @@ fn after_random_edits_a_run_gives_what_a_run_from_nothing_gives() {
 
 #[test]
 fn an_edit_that_keeps_the_size_and_the_time_is_noticed() {
-    let scratch = Scratch::with_script("incremental-cargo", "", "mod a;\nmod b;\nfn main() { print!(\"{}{}\", a::N, b::N) }");
+    let scratch = Scratch::with_script(
+        "incremental-cargo",
+        "",
+        "mod a;\nmod b;\nfn main() { print!(\"{}{}\", a::N, b::N) }",
+    );
     let write = |name: &str, number: u8| {
         scratch.write(name, format!("pub const N: u8 = {number};")).age(name);
     };

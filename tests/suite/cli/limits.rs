@@ -86,12 +86,50 @@ fn values_that_grow() {
             expand(&source, &[], "").exits(1).says("max-size");
         }
     }
+    for (head, next) in [
+        ("for i in 0..40", "snake(s + s)"),
+        ("for i in [0] + (0..40)", "camel(s + i + s)"),
+        ("for i in 0..99999", "pascal(s + \"abc\")"),
+        ("while s != \"\"", "str2xml(s + s)"),
+        ("while len(s) > 0", "join(split(s + \";\" + s, \";\"), \";\")"),
+    ] {
+        let source = format!("//#local s = \"x\"\n//#{head}\n//#local s = {next}\n//#end\n");
+        expand(&source, &[], "").exits(1).says("the limit `max-");
+    }
     expand("//#local l = []\n//#while true\n//#local l = [l]\n//#end\n", &[], "")
         .exits(1)
         .says("max-nesting");
     expand("/*$s$*/", &[], "--dialect classic -D 's=/*$s$*/'")
         .exits(1)
         .says("keeps rewriting itself");
+}
+
+#[test]
+fn growth_that_stops_in_time_is_not_refused() {
+    for (head, body, length) in [
+        ("for i in 0..18", "//#local s = upper(s + s)", 1 << 18),
+        ("for i in 0..99", "//#local s = choose(i < 18, upper(s + s), s)", 1 << 18),
+        ("for i in 0..99", "//#if i < 18\n//#local s = upper(s + s)\n//#endif", 1 << 18),
+        ("while len(s) < 200000", "//#local s = upper(s + s)", 1 << 18),
+        (
+            "while len(s) > 0",
+            "//#local s = upper(s + s)\n//#if len(s) > 200000\n//#local s = \"\"\n//#endif",
+            0,
+        ),
+    ] {
+        let source = format!("//#local s = \"x\"\n//#{head}\n{body}\n//#end\n/*$len(s)$*/");
+        expand(&source, &[], "--set max-size=300000").prints(&length.to_string());
+    }
+}
+
+#[test]
+fn a_loop_that_returns_to_an_earlier_state_never_ends() {
+    let collatz =
+        counting("i != 3", "choose(i % 2 == 0, i / 2, 3 * i + 1)", "").replacen("= 0", "= 27", 1);
+    expand(&collatz, &[], "").exits(1).says("keep returning to the same values");
+    let with_counter = "//#local n = 0\n".to_owned()
+        + &counting("i != 3 && abs(n) < 9000", "0", "//#local n = n + 1\n");
+    expand(&with_counter, &[], "").ok();
 }
 
 #[test]

@@ -59,7 +59,11 @@ fn hash_of_variable(name: &str, options: &Options) -> String {
 }
 
 /// The fields of an entry between its key and its outputs, or `None` if the outcome cannot be reused.
-pub(super) fn dependencies_of(file: &SelectedFile, outcome: &Outcome, start: SystemTime) -> Option<String> {
+pub(super) fn dependencies_of(
+    file: &SelectedFile,
+    outcome: &Outcome,
+    start: SystemTime,
+) -> Option<String> {
     // A source with a message is expanded again, which shows the message again.
     let has_messages = !outcome.diagnostics.is_empty() || !outcome.advice.is_empty();
     // The clock is read only after this variable.
@@ -88,7 +92,12 @@ pub(super) fn dependencies_of(file: &SelectedFile, outcome: &Outcome, start: Sys
     }
 
     let action = ACTIONS.iter().position(|action| *action == outcome.action)?;
-    Some(format!("1:{action}{}:{files}{}:{variables}{}:{cfgs}", files.len(), variables.len(), cfgs.len()))
+    Some(format!(
+        "1:{action}{}:{files}{}:{variables}{}:{cfgs}",
+        files.len(),
+        variables.len(),
+        cfgs.len()
+    ))
 }
 
 impl<'a> Entry<'a> {
@@ -98,7 +107,8 @@ impl<'a> Entry<'a> {
         fields.next()?;
         Some(Self {
             may_declare_modules: !fields.next()?.is_empty(),
-            action: *ACTIONS.get(usize::from(fields.next()?.as_bytes().first()?.wrapping_sub(b'0')))?,
+            action: *ACTIONS
+                .get(usize::from(fields.next()?.as_bytes().first()?.wrapping_sub(b'0')))?,
             files: Fields(fields.next()?),
             variables: Fields(fields.next()?),
             cfgs: Fields(fields.next()?),

@@ -81,7 +81,12 @@ struct Unchanged {
 
 impl<'a> IncrementalRun<'a> {
     /// Reads what the last run into `out_dir/output` has left.
-    pub fn new(settings: &'a Settings, target: &'a Target, out_dir: &'a Path, output: &'a Path) -> Self {
+    pub fn new(
+        settings: &'a Settings,
+        target: &'a Target,
+        out_dir: &'a Path,
+        output: &'a Path,
+    ) -> Self {
         let mut run = Self {
             out_dir,
             output,
@@ -102,7 +107,9 @@ impl<'a> IncrementalRun<'a> {
     fn load(&mut self) -> Option<()> {
         let mut text = std::fs::read_to_string(&self.path).ok()?;
         let mut fields = Fields(&text);
-        fields.next().filter(|settings| *settings == self.shared.settings && !settings.is_empty())?;
+        fields
+            .next()
+            .filter(|settings| *settings == self.shared.settings && !settings.is_empty())?;
         self.shared.globals = fields.next()?.to_owned();
         self.shared.modules = fields.next()?.to_owned();
 
@@ -124,7 +131,8 @@ impl<'a> IncrementalRun<'a> {
     pub fn are_older_than(&self, time: SystemTime, report: &Report) -> Vec<bool> {
         let mut are_older = Vec::with_capacity(report.outputs.len());
         for source in self.sources.iter().filter(|_| report.succeeded()) {
-            let is_older = source.is_reused && source.unchanged.as_ref().is_some_and(|old| old.modified <= time);
+            let is_older = source.is_reused
+                && source.unchanged.as_ref().is_some_and(|old| old.modified <= time);
             are_older.resize(are_older.len() + source.outputs, is_older);
         }
         if are_older.len() != report.outputs.len() {
@@ -142,7 +150,11 @@ impl<'a> IncrementalRun<'a> {
                 finish_outputs();
             }
             maps.extend(report.outputs.iter().map(stored_map));
-            let mut named = report.outputs.iter().zip(&maps).map(|(output, map)| (&*output.path, Cow::Borrowed(&**map)));
+            let mut named = report
+                .outputs
+                .iter()
+                .zip(&maps)
+                .map(|(output, map)| (&*output.path, Cow::Borrowed(&**map)));
             let package = self.target.package.as_deref().unwrap_or(Path::new(""));
             Record::save_map_texts(self.out_dir, self.output, package, &mut named)
         });
@@ -163,7 +175,8 @@ impl<'a> IncrementalRun<'a> {
             push(&mut provided, self.shared.provided.get(name).map_or("", String::as_str));
         }
         let mut text = String::with_capacity(self.old_entries.len());
-        for field in [&self.shared.settings, &self.shared.globals, &self.shared.modules, &provided] {
+        for field in [&self.shared.settings, &self.shared.globals, &self.shared.modules, &provided]
+        {
             push(&mut text, field);
         }
 
@@ -172,9 +185,12 @@ impl<'a> IncrementalRun<'a> {
             let own = first..first + source.outputs;
             first = own.end;
             match &source.unchanged {
-                Some(old) if source.is_reused => push(&mut text, &self.old_entries[old.entry.clone()]),
+                Some(old) if source.is_reused => {
+                    push(&mut text, &self.old_entries[old.entry.clone()])
+                }
                 _ => {
-                    let entry = self.entry_text(source, &report.outputs[own.clone()], &map_texts[own]);
+                    let entry =
+                        self.entry_text(source, &report.outputs[own.clone()], &map_texts[own]);
                     push(&mut text, &entry.unwrap_or_default());
                 }
             }
@@ -183,7 +199,12 @@ impl<'a> IncrementalRun<'a> {
         let _ = crate::support::replace::store(&self.path, text.as_bytes(), None);
     }
 
-    fn entry_text(&self, source: &SourceRecord, outputs: &[Written], maps: &[Cow<'_, str>]) -> Option<String> {
+    fn entry_text(
+        &self,
+        source: &SourceRecord,
+        outputs: &[Written],
+        maps: &[Cow<'_, str>],
+    ) -> Option<String> {
         let mut text = String::new();
         push(&mut text, source.key.as_ref()?);
         push(&mut text, if source.may_declare_modules { "1" } else { "" });
@@ -210,7 +231,8 @@ impl<'a> IncrementalRun<'a> {
         let mut modified = SystemTime::UNIX_EPOCH;
         while let Some(stored) = entry.next_output() {
             let path = stored.path();
-            let stamp = Stamp::of(&self.target.folder.join(&path)).filter(|stamp| stamp.text == stored.stamp)?;
+            let stamp = Stamp::of(&self.target.folder.join(&path))
+                .filter(|stamp| stamp.text == stored.stamp)?;
             modified = modified.max(stamp.modified);
 
             let has_map = !stored.map.is_empty();
@@ -218,7 +240,11 @@ impl<'a> IncrementalRun<'a> {
                 source: file.path.clone(),
                 path,
                 change: Change::Unchanged,
-                map: if has_map && self.restores_maps { Some(Box::new(read_map(stored.map, &|path| path)?)) } else { None },
+                map: if has_map && self.restores_maps {
+                    Some(Box::new(read_map(stored.map, &|path| path)?))
+                } else {
+                    None
+                },
                 stored_map: has_map.then(|| stored.map.to_owned()),
             };
             let replaces = file.options.dialect_rules().lenient_outputs;
@@ -248,14 +274,20 @@ impl<'a> IncrementalRun<'a> {
 }
 
 impl Reuse for IncrementalRun<'_> {
-    fn check_sources(&mut self, files: &[SelectedFile], workers: Workers) -> Result<Vec<SourceState>> {
+    fn check_sources(
+        &mut self,
+        files: &[SelectedFile],
+        workers: Workers,
+    ) -> Result<Vec<SourceState>> {
         let ranges = self.entry_ranges();
-        let key_at = |position: usize| Fields(&self.old_entries[ranges.get(position)?.clone()]).next();
+        let key_at =
+            |position: usize| Fields(&self.old_entries[ranges.get(position)?.clone()]).next();
         // An entry is where it was, unless files have been added or removed.
         let by_key = std::sync::OnceLock::new();
         let index = || {
             let mut positions = Map::new();
-            (0..ranges.len()).for_each(|at| _ = positions.insert(key_at(at).unwrap_or_default(), at));
+            (0..ranges.len())
+                .for_each(|at| _ = positions.insert(key_at(at).unwrap_or_default(), at));
             positions
         };
 
@@ -264,13 +296,26 @@ impl Reuse for IncrementalRun<'_> {
             let found = key.as_ref().and_then(|key| match key_at(position) {
                 Some(stored) if stored == key => Some(position),
                 // The path and the names are the same, so the file has been edited.
-                Some(stored) if stored.find('\0').map(|at| &stored[at..]) == key.find('\0').map(|at| &key[at..]) => None,
+                Some(stored)
+                    if stored.find('\0').map(|at| &stored[at..])
+                        == key.find('\0').map(|at| &key[at..]) =>
+                {
+                    None
+                }
                 _ => by_key.get_or_init(index).get(key).copied(),
             });
-            let unchanged = found.and_then(|at| self.check_entry(ranges[at].clone(), &files[position]));
-            let entry = unchanged.as_ref().and_then(|old| Entry::parse(&self.old_entries[old.entry.clone()]));
+            let unchanged =
+                found.and_then(|at| self.check_entry(ranges[at].clone(), &files[position]));
+            let entry = unchanged
+                .as_ref()
+                .and_then(|old| Entry::parse(&self.old_entries[old.entry.clone()]));
             let may_declare_modules = entry.is_none_or(|entry| entry.may_declare_modules);
-            SourceRecord { key, unchanged: unchanged.map(Box::new), may_declare_modules, ..SourceRecord::default() }
+            SourceRecord {
+                key,
+                unchanged: unchanged.map(Box::new),
+                may_declare_modules,
+                ..SourceRecord::default()
+            }
         };
         let mut sources = Vec::with_capacity(files.len());
         workers.run(files.len(), &check, &mut |_, source| sources.push(source))?;
@@ -285,7 +330,9 @@ impl Reuse for IncrementalRun<'_> {
 
     fn check_shared(&mut self, shared: &Shared<'_>) {
         let globals = shared.globals.map(|globals| {
-            hash_of(&|hasher| hasher.write(format!("{:?} {}", globals.values, globals.tainted).as_bytes()))
+            hash_of(&|hasher| {
+                hasher.write(format!("{:?} {}", globals.values, globals.tainted).as_bytes())
+            })
         });
         let is_same = globals.as_ref() == Some(&self.shared.globals)
             && self.has_same_providers()
@@ -295,8 +342,16 @@ impl Reuse for IncrementalRun<'_> {
         }
 
         self.sources.iter_mut().for_each(|source| source.unchanged = None);
-        let settings = if globals.is_some() { std::mem::take(&mut self.shared.settings) } else { String::new() };
-        self.shared = SharedState { settings, globals: globals.unwrap_or_default(), ..SharedState::default() };
+        let settings = if globals.is_some() {
+            std::mem::take(&mut self.shared.settings)
+        } else {
+            String::new()
+        };
+        self.shared = SharedState {
+            settings,
+            globals: globals.unwrap_or_default(),
+            ..SharedState::default()
+        };
     }
 
     fn outcome(&mut self, position: usize, file: &SelectedFile) -> Option<Outcome> {
@@ -349,11 +404,15 @@ fn stored_map(output: &Written) -> Cow<'_, str> {
 
 fn hash_of_modules(shared: &Shared<'_>) -> String {
     let tree = shared.relocation.and_then(|relocation| relocation.tree());
-    hash_of(&|hasher| hasher.write(tree.map(|tree| tree.describe_modules()).unwrap_or_default().as_bytes()))
+    hash_of(&|hasher| {
+        hasher.write(tree.map(|tree| tree.describe_modules()).unwrap_or_default().as_bytes())
+    })
 }
 
 fn hash_of_value(value: Option<&Value>) -> String {
-    value.map_or(String::new(), |value| hash_of(&|hasher| hasher.write(format!("{value:?}").as_bytes())))
+    value.map_or(String::new(), |value| {
+        hash_of(&|hasher| hasher.write(format!("{value:?}").as_bytes()))
+    })
 }
 
 /// The executable stands for the version of jcp, and for the code of the user's closures.
@@ -363,6 +422,8 @@ fn hash_of_settings(settings: &Settings, target: &Target) -> Option<String> {
     // Cargo links the script to its name again in each build, which changes its status.
     let script = script.metadata().ok().map(|file| (file.len(), file.modified().ok()))?;
     let folder = std::env::current_dir().ok()?;
-    let text = format!("{script:?} {folder:?} {sources:?} {selection:?} {options:?} {per_pattern:?} {target:?}");
+    let text = format!(
+        "{script:?} {folder:?} {sources:?} {selection:?} {options:?} {per_pattern:?} {target:?}"
+    );
     Some(hash_of(&|hasher| hasher.write(text.as_bytes())))
 }

@@ -24,7 +24,8 @@ impl Stamp {
         use std::os::unix::fs::MetadataExt;
 
         let file = path.metadata().ok()?;
-        let changed = Duration::new(file.ctime().try_into().ok()?, file.ctime_nsec().try_into().ok()?);
+        let changed =
+            Duration::new(file.ctime().try_into().ok()?, file.ctime_nsec().try_into().ok()?);
         let is_coarse = changed.subsec_nanos() % 1_000_000 == 0;
         let resolution = if is_coarse { COARSE_RESOLUTION } else { FINE_RESOLUTION };
         let text = format!(

@@ -168,8 +168,13 @@ impl Columns {
             if self.is_spaced && column > 0 && cell.starts_with(' ') {
                 cell.remove(0);
                 if cell.starts_with('"') {
-                    let message = "a space comes before a quote in this row, which makes the quote text";
-                    return Err(data_error(message, "remove the space after the separator", row.span));
+                    let message =
+                        "a space comes before a quote in this row, which makes the quote text";
+                    return Err(data_error(
+                        message,
+                        "remove the space after the separator",
+                        row.span,
+                    ));
                 }
             }
             if self.is_named.get(column) == Some(&true) {

@@ -1,4 +1,4 @@
-//! What a loop's variables can become in the rounds that are left.
+//! What a loop's variables can become in a number of further iterations.
 
 use super::Running;
 use super::bounds::{Bounds, Integers};
@@ -15,6 +15,8 @@ pub(super) struct Variables<'a> {
     bindings: &'a Bindings<'a>,
     /// By slot. `None` for a variable that the loop does not set.
     assigned: Vec<Option<Bounds>>,
+    /// The slot of a variable that keeps growing.
+    growing: Option<usize>,
 }
 
 struct Assignment<'a> {
@@ -24,7 +26,12 @@ struct Assignment<'a> {
 }
 
 impl<'a> Variables<'a> {
-    pub fn new(context: &'a Context<'a>, running: &Running<'a>, rounds_left: usize) -> Self {
+    pub fn new(
+        context: &'a Context<'a>,
+        running: &Running<'a>,
+        iterations: usize,
+        is_growing: bool,
+    ) -> Self {
         let bindings = running.bindings;
         let mut assigned = vec![None; context.scope.slots.len()];
         let mut assignments = Vec::new();
@@ -40,13 +47,16 @@ impl<'a> Variables<'a> {
                 assignments.push(Assignment { slot: bindings.slots[name], value });
             }
         }
-        let mut variables = Self { context, bindings, assigned };
+
+        let size = |&slot: &usize| context.scope.value(slot).map(crate::Value::size);
+        let growing = if is_growing { (0..assigned.len()).max_by_key(size) } else { None };
+        let mut variables = Self { context, bindings, assigned, growing };
         // Each may use the bounds of those before it.
         for Assignment { slot, .. } in &assignments {
             let own = assignments.iter().filter(|other| other.slot == *slot);
             let values: Option<Vec<&Expr>> = own.map(|assignment| assignment.value).collect();
             let reach =
-                values.and_then(|values| variables.stable_reach(*slot, &values, rounds_left));
+                values.and_then(|values| variables.stable_reach(*slot, &values, iterations));
             variables.assigned[*slot] = Some(reach.map_or(Bounds::Unknown, Bounds::Integers));
         }
         variables
@@ -59,12 +69,12 @@ impl<'a> Variables<'a> {
         &mut self,
         slot: usize,
         values: &[&Expr],
-        rounds_left: usize,
+        iterations: usize,
     ) -> Option<Integers> {
         let mut guess = Bounds::of(self.context.scope.value(slot)?).integers()?;
         for _ in 0..MAX_GUESSES {
             self.assigned[slot] = Some(Bounds::Integers(guess));
-            let reach = self.reach(slot, values, rounds_left)?;
+            let reach = self.reach(slot, values, iterations)?;
             if reach == guess {
                 return Some(reach);
             }
@@ -73,7 +83,7 @@ impl<'a> Variables<'a> {
         None
     }
 
-    fn reach(&self, slot: usize, values: &[&Expr], rounds_left: usize) -> Option<Integers> {
+    fn reach(&self, slot: usize, values: &[&Expr], iterations: usize) -> Option<Integers> {
         let mut reach = Bounds::of(self.context.scope.value(slot)?).integers()?;
         let mut steps = Vec::new();
         for value in values {
@@ -82,8 +92,8 @@ impl<'a> Variables<'a> {
                 None => reach = reach.joined(self.bounds(&value.instructions).integers()?),
             }
         }
-        // No node runs twice in one round.
-        steps.into_iter().try_fold(reach, |reach, step| reach.counted(step, rounds_left))
+        // No node runs twice in one iteration.
+        steps.into_iter().try_fold(reach, |reach, step| reach.counted(step, iterations))
     }
 
     /// The `n` of `variable + n` or `variable - n`, with its sign.
@@ -114,22 +124,34 @@ impl<'a> Variables<'a> {
 
     fn varies(&self, id: NameId) -> bool {
         let name = &self.bindings.names[id];
-        let slot = self.bindings.slots[id];
-        let may_be_provided = self.context.scope.value(slot).is_none()
-            && name.owner.is_none()
-            && !self.context.job.options.extensions.providers.is_empty();
-        self.assigned[slot].is_some()
-            || name.special.is_some()
-            || may_be_provided
+        self.assigned[self.bindings.slots[id]].is_some()
+            || self.context.may_change_unseen(id, self.bindings)
             // `a.b` varies if `a` does.
             || name.owner.is_some_and(|owner| self.varies(owner))
     }
 
     fn bounds(&self, steps: &[Instruction]) -> Bounds {
-        Bounds::of_steps(steps, &|name| {
+        let value = |name| {
             let slot = self.bindings.slots[name];
             let fixed = || self.context.scope.value(slot).map_or(Bounds::Unknown, Bounds::of);
-            self.assigned[slot].unwrap_or_else(fixed)
-        })
+            if self.growing == Some(slot) {
+                Bounds::Growing
+            } else {
+                self.assigned[slot].unwrap_or_else(fixed)
+            }
+        };
+        Bounds::of_steps(steps, &value, self.context.limits.size.try_into().unwrap_or(i64::MAX))
+    }
+}
+
+impl Context<'_> {
+    /// Whether a name's value may change although no directive sets it.
+    pub(super) fn may_change_unseen(&self, id: NameId, bindings: &Bindings<'_>) -> bool {
+        let name = &bindings.names[id];
+        let may_be_provided = self.scope.value(bindings.slots[id]).is_none()
+            && name.owner.is_none()
+            && self.scope.slots[bindings.slots[id]].token.is_none()
+            && !self.job.options.extensions.providers.is_empty();
+        name.special.is_some() || may_be_provided
     }
 }

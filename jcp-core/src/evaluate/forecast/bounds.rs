@@ -1,6 +1,7 @@
 //! Evaluates an expression for whole ranges of integers at once.
 
 use crate::Value;
+use crate::parse::Builtin;
 use crate::parse::expr::{Instruction, NameId, Opcode, Operator};
 
 /// What is known of a value.
@@ -8,6 +9,9 @@ use crate::parse::expr::{Instruction, NameId, Opcode, Operator};
 pub(super) enum Bounds {
     Integers(Integers),
     Truth(bool),
+    /// A string or list that keeps growing, and so is never empty or equal to a literal again.
+    Growing,
+    Literal,
     Unknown,
 }
 
@@ -34,9 +38,11 @@ impl Integers {
 
     /// With what comes of adding `step` up to `times` times. `None` if that may overflow.
     pub fn counted(self, step: i64, times: usize) -> Option<Self> {
-        let way = step.checked_mul(times.try_into().ok()?)?;
-        let all =
-            self.joined(Self::between(self.low.checked_add(way)?, self.high.checked_add(way)?));
+        let distance = step.checked_mul(times.try_into().ok()?)?;
+        let all = self.joined(Self::between(
+            self.low.checked_add(distance)?,
+            self.high.checked_add(distance)?,
+        ));
         Some(if self.single().is_some() {
             Self { stride: step.unsigned_abs(), ..all }
         } else {
@@ -102,11 +108,17 @@ impl Bounds {
     }
 
     /// The result of `steps`, which is unknown unless they are one whole expression.
-    pub fn of_steps(steps: &[Instruction], variable: &dyn Fn(NameId) -> Self) -> Self {
+    /// No string or list is longer than `longest`.
+    pub fn of_steps(
+        steps: &[Instruction],
+        variable: &dyn Fn(NameId) -> Self,
+        longest: i64,
+    ) -> Self {
         let mut stack = Vec::new();
         for step in steps {
             let result = match (&step.opcode, &stack[..]) {
                 (Opcode::ShortCircuit { .. }, _) => continue,
+                (Opcode::Push(Value::Str(_)) | Opcode::List(0), _) => Self::Literal,
                 (Opcode::Push(value), _) => Self::of(value),
                 (Opcode::Load(name), _) => variable(*name),
                 (Opcode::Not, &[.., Self::Truth(truth)]) => {
@@ -121,6 +133,15 @@ impl Bounds {
                     stack.truncate(stack.len() - 2);
                     left.operated(*operator, right)
                 }
+                (Opcode::Call(signature), &[.., argument])
+                    if matches!(signature.builtin, Builtin::Len | Builtin::Strlen) =>
+                {
+                    stack.pop();
+                    Self::Integers(Integers::between(
+                        matches!(argument, Self::Growing).into(),
+                        longest,
+                    ))
+                }
                 _ => return Self::Unknown,
             };
             stack.push(result);
@@ -133,6 +154,9 @@ impl Bounds {
         match (self, operator, other) {
             (Self::Integers(a), _, Self::Integers(b)) => {
                 a.operated(operator, b).unwrap_or(Self::Unknown)
+            }
+            (Self::Growing, Operator::Equal | Operator::NotEqual, Self::Literal) => {
+                Truth(operator == Operator::NotEqual)
             }
             (Truth(false), Operator::And, _) | (_, Operator::And, Truth(false)) => Truth(false),
             (Truth(true), Operator::Or, _) | (_, Operator::Or, Truth(true)) => Truth(true),
