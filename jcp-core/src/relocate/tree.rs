@@ -128,7 +128,7 @@ impl<'a> Tree<'a> {
     #[cfg(feature = "reuse")]
     pub fn describe_modules(&self) -> String {
         let Modules { names, parents } = self.modules();
-        format!("{names:?} {parents:?}")
+        format!("{names:?} {parents:?} {}", self.has_rules_from_settings)
     }
 
     /// Whether any source has `mod name;`, or a `#[path]` to a file of this name.

@@ -230,7 +230,7 @@ mod tests {
             "sep=;\na;b\n007;x, y\n2;\n",
             "Codes\na,b\n007,\"x, y\"\n2,\n",
             "Codes, 2024;;\n;;\na;b;\n007;x, y;\n2;;\n",
-            "\"Codes\",\"May\",\n\n\"a\",\"b\",\n\"007\",\"x, y\",\n2,,\n",
+            "\"Codes\",,\n\n\"a\",\"b\",\n\"007\",\"x, y\",\n2,,\n",
             ",,\n,Codes,\n, a , b \n,007,\"x, y\"\n,2,\n",
         ] {
             assert_eq!(read(text, Format::Csv), "a=007 b=x, y|a=2 b=", "{text:?}");
@@ -243,6 +243,7 @@ mod tests {
         assert_eq!(read("name\nx;y\nz\n", Format::Csv), "name=x;y|name=z");
         assert_eq!(read("a,b,c\n1,x;y\n2,x;z\n", Format::Csv), "a=1 b=x;y c=|a=2 b=x;z c=");
         assert_eq!(read("a,b\n", Format::Csv), "");
+        assert_eq!(read("Codes,May\n\na,b,c\n1,2,3\n", Format::Csv), "a=1 b=2 c=3");
     }
 
     #[test]
