@@ -89,6 +89,8 @@ impl<'a> PlainCopy<'a> {
         let members = layout.members();
         let mut roots = Vec::from_iter(members.iter().map(|member| root_of(member)));
         let mut extra = extra.to_vec();
+        let targets = members.iter().flat_map(|member| &member.targets);
+        extra.extend(targets.map(|target| files::tidy(target.src_path.as_ref())));
         if layout.shape != Shape::Extracted {
             roots.push(layout.workspace_root());
             extra.extend(members.iter().flat_map(|member| files_named_by(member)));

@@ -356,7 +356,11 @@ impl<'a> Explorer<'a> {
             own_first_pass
         } else {
             let exclusions = Exclusions { nodes: &exclusions, globals: &globals };
-            passes(index).second(exclusions, &globals).expansion
+            let mut second = passes(index).second(exclusions, &globals).expansion;
+            second.inputs.merge(own_first_pass.inputs);
+            second.diagnostics.splice(..0, own_first_pass.diagnostics);
+            second.advice.extend(own_first_pass.advice);
+            second
         };
         // The exclusions are tested before the document is opened, and belong with pass 1.
         let mut later = take_steps();

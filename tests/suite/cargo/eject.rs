@@ -203,11 +203,16 @@ mod inner {
     //#end
 }
 fn twice() -> i32 { preprocess_expr!("conditioned/sum.rs") * 2 }
-fn main() { print!("{} {} {}", twice(), inner::part::P, inner::N1 + inner::N2); }
+const SUM: i32 = preprocess_expr!("conditioned/sum.rs");
+fn main() {
+    assert_eq!(SUM, i32::abs(preprocess_expr!("conditioned/call.rs")));
+    print!("{} {} {}", twice(), inner::part::P, inner::N1 + inner::N2);
+}
 "#;
     let scratch = Scratch::with_macros("positions", "", main);
     scratch
         .write("conditioned/sum.rs", "2 + 3")
+        .write("conditioned/call.rs", "twice() / 2")
         .write("conditioned/modules.rs", "#[path = \"part.rs\"] pub mod part; // No line end.")
         .write("conditioned/part.rs", "pub const P: u8 = 4;");
     let copy = scratch.ejected("");

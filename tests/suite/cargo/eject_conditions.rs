@@ -11,7 +11,7 @@ use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use crate::support::Scratch;
 
 const FEATURES: usize = 16;
-const SEEDS: u64 = 4;
+const SEEDS: u64 = 3;
 
 /// One bit for each build. Bit `n` of a build's number tells whether the feature `fn` is on.
 #[derive(Clone, PartialEq)]

@@ -37,7 +37,7 @@ fn macros_that_cannot_be_written_out() {
         (split_test, "this doc test needs jcp"),
         (&item("fn f() {\n//#if f1\n//$let = ;\n//#endif\n}"), "this happens with features `f1`"),
         (&item(&format!("//#if {parity}\nfn f() {{}}\n//#endif")), "too long as a `#[cfg]`"),
-        (&item(reordered), "src/lib.rs:"),
+        (&item(reordered), "cannot be merged"),
     ] {
         scratch.write("src/lib.rs", code);
         refused(&scratch, "--no-verify").says(cause);
@@ -69,6 +69,11 @@ fn uses_of_outputs_that_cannot_be_followed() {
     scratch.write("src/main.rs", INCLUDE_ROOT).write("src/inner.rs", "");
     scratch.write("src/generated/inner.rs", "");
     refused(&scratch, "--no-verify").says("would replace files in `src` and in `src/generated`");
+
+    let twice = "[package.metadata.jcp]\nrename = { type = 'composite', mappers = \
+                 ['identity', { type = 'glob', from = '*', to = 'copy/*' }] }\n[features]";
+    scratch.edit("Cargo.toml", "[features]", twice);
+    refused(&scratch, "--no-verify").says("several names");
 }
 
 #[test]
@@ -150,4 +155,11 @@ fn packages_that_cannot_leave_their_folder() {
 
     scratch.cargo_jcp("eject -o out --workspace").exits(2).says("`outside` lies outside");
     refused(&scratch, "-p app").says("shared.rs");
+
+    // A target is copied even if git ignores it.
+    scratch.manifest("app/Cargo.toml", "app", "");
+    scratch.write("app/tests/local.rs", "").write(".gitignore", "local.rs");
+    Ran::of(&mut scratch.command("git", "init -q"), "").ok();
+    scratch.cargo_jcp("eject -o out -p app").ok();
+    assert!(scratch.path("out/tests/local.rs").exists());
 }

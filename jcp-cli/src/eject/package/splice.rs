@@ -39,12 +39,12 @@ pub(super) fn with_closed_comment(mut code: String) -> String {
     code
 }
 
-/// Replaces the expression `tokens` by a block that holds `code`.
+/// Replaces the expression `tokens` by a block that holds `code`, as jcp's macros do.
 pub(super) fn as_block(list: &TokenList<'_>, tokens: Range<usize>, code: &str) -> Edit {
     let span = list.span_of(tokens.clone());
-    let own = TokenList::new(code);
-    if own.len() == 1 && own.is_kind(0, TokenKind::Literal) && !list.is(tokens.end, ".") {
-        return Edit { span, text: own.text(0).to_owned() };
+    let code = code.trim();
+    if can_drop_braces(list, &tokens, code) {
+        return Edit { span, text: code.to_owned() };
     }
 
     // A block at the start of a statement ends the statement, so that `* 2` would start a new one.
@@ -53,8 +53,45 @@ pub(super) fn as_block(list: &TokenList<'_>, tokens: Range<usize>, code: &str) -
         "" | ";" | "," | "}" | ")" | "]" | "{" | "#" => false,
         _ => !list.is_kind(tokens.end, TokenKind::Word),
     };
-    let block = format!("{{\n{}\n}}", code.trim());
-    Edit { span, text: if is_operand { format!("({block})") } else { block } }
+    if is_operand {
+        return Edit { span, text: format!("({{\n{code}\n}})") };
+    }
+
+    // rustc warns of braces around one expression if they fit on a line, as rustfmt makes them.
+    let is_one_expression = !code.starts_with('#') && syn::parse_str::<syn::Expr>(code).is_ok();
+    let comment =
+        if is_one_expression { "// The block ends the life of temporaries.\n" } else { "" };
+    Edit { span, text: format!("{{\n{comment}{code}\n}}") }
+}
+
+/// Returns true if `code` is certain to mean the same in place of `tokens` as a block around it.
+fn can_drop_braces(list: &TokenList<'_>, tokens: &Range<usize>, code: &str) -> bool {
+    use syn::Expr;
+    let Ok(expression) = syn::parse_str::<Expr>(code) else { return false };
+    if code.starts_with('#') || code.contains("//") && !matches!(expression, Expr::Lit(_)) {
+        return false;
+    }
+
+    let before = list.text(tokens.start.wrapping_sub(1));
+    let after = list.text(tokens.end);
+    let is_comparison = matches!(list.text(tokens.start.wrapping_sub(2)), "=" | "!" | "<" | ">");
+    let is_assigned = before == "=" && !is_comparison && after == ";";
+    let is_whole_body = before == "{" && after == "}";
+    let is_argument = matches!(before, "(" | "[" | ",") && matches!(after, ")" | "]" | ",");
+
+    let own = TokenList::new(code);
+    match expression {
+        Expr::Lit(_) => after != "." && own.text(0) == code,
+        // A block moves out of a place, which the bare place might not do.
+        Expr::Path(_) | Expr::Field(_) | Expr::Index(_) | Expr::Paren(_) | Expr::Macro(_) => {
+            is_whole_body
+        }
+        Expr::Unary(unary) if matches!(unary.op, syn::UnOp::Deref(_)) => is_whole_body,
+        // An argument's temporaries would live longer, but one without names has none that matter.
+        _ if is_argument => own.all().all(|at| !own.is_kind(at, TokenKind::Word)),
+        // At the start of a statement, `match a {…}.b() + 1` would be read differently.
+        _ => is_assigned || is_whole_body && !code.contains('{'),
+    }
 }
 
 /// Replaces the expression `tokens` in the file `from` by a call of the macro `include` on the
