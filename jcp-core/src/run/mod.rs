@@ -9,7 +9,9 @@ mod reuse;
 mod second_pass;
 mod single;
 
+use std::collections::BTreeSet;
 use std::mem::take;
+use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::Instant;
 
@@ -69,6 +71,14 @@ pub(crate) fn run_reusing(
     }
     run.listener.event(&Event::Finished(&run.report));
     run.report
+}
+
+/// A source that is no link is where its folder is, so one source stands for all of a folder.
+fn representative_inputs<'a>(plan: &'a Plan, others: &'a BTreeSet<PathBuf>) -> Vec<&'a Path> {
+    let mut inputs = Vec::from_iter(plan.files.iter().map(|file| file.path.as_path()));
+    inputs.dedup_by_key(|path| paths::folder_of(path).as_os_str());
+    inputs.extend(plan.links.iter().chain(others).map(PathBuf::as_path));
+    inputs
 }
 
 /// The state of a run. Everything that it adds to the report also goes to the listener.
@@ -151,7 +161,6 @@ impl Run<'_> {
         let early = if keeps_state { None } else { Some(&without_globals) };
         let states = self.source_states(files, relocation.as_ref(), workers)?;
         let mut read = FirstRead::run(files, &states, early, workers, &mut |source| {
-            self.report.inputs.files.insert(source.to_owned());
             self.listener.event(&Event::Read { source });
         })?;
 
@@ -183,6 +192,9 @@ impl Run<'_> {
         if let Some(reuse) = &mut self.reuse {
             reuse.remember_shared(&shared);
         }
+        let other_inputs = take(&mut self.report.inputs.files);
+        let sources = files.iter().map(|file| file.path.clone());
+        self.report.inputs.files = sources.chain(other_inputs.iter().cloned()).collect();
         self.end_phase("second read");
 
         let has_warnings =
@@ -199,7 +211,7 @@ impl Run<'_> {
             !(first.incomplete || target.all_or_nothing || self.pending.is_empty());
         let keeps_target = target.keep_if_empty && self.pending.is_empty();
         if (self.report.succeeded() || may_write_some) && !keeps_target {
-            self.commit(target, &staging);
+            self.commit(target, &staging, &representative_inputs(&plan, &other_inputs));
         }
         drop(staging);
         self.end_phase("write");
@@ -291,12 +303,13 @@ impl Run<'_> {
         Ok(())
     }
 
-    fn commit(&mut self, target: &Target, staging: &Staging<'_>) {
+    fn commit(&mut self, target: &Target, staging: &Staging<'_>, representative_inputs: &[&Path]) {
         let commit = Commit {
             target,
             staging,
             is_complete: self.report.succeeded(),
             inputs: &self.report.inputs.files,
+            representative_inputs,
             switched_off: &self.switched_off,
             outputs: &mut self.report.outputs,
             removed: &mut self.report.removed,

@@ -41,6 +41,8 @@ pub struct SelectedFile {
 #[derive(Default)]
 pub struct Plan {
     pub files: Vec<SelectedFile>,
+    /// The selected files in folders that are symbolic links.
+    pub links: Vec<PathBuf>,
     pub left_out: usize,
     pub diagnostics: Vec<Diagnostic>,
     /// See [`Report::advice`](crate::Report::advice).
@@ -129,6 +131,11 @@ impl Planner<'_> {
         let first = self.plan.files.len();
         walk(root, usize::MAX, enters, &mut |path, name, found| match found {
             Found::File => self.add_file(path, name, Discovery::InFolder),
+            Found::LinkedFile => {
+                let selected = self.plan.files.len();
+                self.add_file(path, name, Discovery::InFolder);
+                self.plan.links.extend(self.plan.files.get(selected).map(|file| file.path.clone()));
+            }
             Found::NotRegular => self.warn("{} is not a regular file, and is skipped", path),
             Found::LinkLoop => self.warn("{} is a symbolic link loop, and is skipped", path),
             Found::BrokenLink(_) if !self.selects(name) => {}

@@ -18,6 +18,8 @@ const TOO_MANY_LINKS: i32 = if cfg!(windows) {
 /// What the walk found at a path.
 pub enum Found {
     File,
+    /// A symbolic link to a file.
+    LinkedFile,
     /// A device, socket or pipe.
     NotRegular,
     /// A symbolic link to itself, or to a folder that the walk is inside.
@@ -44,7 +46,10 @@ pub fn walk(
     for entry in entries.into_iter().filter_entry(is_wanted) {
         let (path, found) = match entry {
             Ok(entry) if entry.file_type().is_dir() => continue,
-            Ok(entry) if entry.file_type().is_file() => (entry.into_path(), Found::File),
+            Ok(entry) if entry.file_type().is_file() => {
+                let found = if entry.path_is_symlink() { Found::LinkedFile } else { Found::File };
+                (entry.into_path(), found)
+            }
             Ok(entry) => (entry.into_path(), Found::NotRegular),
             Err(error) => {
                 let path = error.path().unwrap_or(root).to_owned();

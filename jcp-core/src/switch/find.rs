@@ -65,7 +65,7 @@ pub fn find(pattern: &Path, selection: &Selection, skip: Option<&Path>) -> Resul
     let mut unreadable = None;
     walk(start, depth, &enters, &mut |path, name, entry| match entry {
         // A broken link is reported when it is switched.
-        Found::File | Found::BrokenLink(_) => {
+        Found::File | Found::LinkedFile | Found::BrokenLink(_) => {
             let is_tool_file = is_tool_file(name.file_name().unwrap_or_default());
             if !is_tool_file && matches(name) && filter.selects(name) {
                 found.push(root.join(name));

@@ -1,6 +1,6 @@
 //! Finds outputs that clash: two with one name, or a file where another output needs a folder.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::guard::{Guard, refusal};
 use super::pending::{CheckResult, Pending};
@@ -34,7 +34,13 @@ pub(super) fn remove_duplicates(
 
 /// Refuses an output whose name another output needs for a folder. With `ignores_case`, also
 /// refuses names that differ only in case.
-pub(super) fn check_names(pending: &[Pending], ignores_case: bool) -> CheckResult<()> {
+pub(super) fn check_names(pending: &[Pending], names: &Map<usize>, ignores_case: bool) -> CheckResult<()> {
+    // Unless a duplicate has been dropped, `names` has the position of each output.
+    if !ignores_case && !pending.iter().any(|item| item.replaces) {
+        let errors = check_folders(pending, &mut pending.iter().map(|item| item.output.path.as_path()), names);
+        return if errors.is_empty() { Ok(()) } else { Err(errors) };
+    }
+
     let name = |item: &Pending| {
         if ignores_case {
             PathBuf::from(item.output.path.to_string_lossy().to_lowercase())
@@ -69,10 +75,19 @@ fn check(pending: &[Pending], destinations: &[PathBuf], collision: &Collision) -
         }
     }
 
+    errors.extend(check_folders(pending, &mut destinations.iter().map(PathBuf::as_path), &files));
+    if errors.is_empty() { Ok(()) } else { Err(errors) }
+}
+
+/// An error for each folder of the `destinations` that one of the `files` is in the way of.
+fn check_folders(pending: &[Pending], destinations: &mut dyn Iterator<Item = &Path>, files: &Map<usize>) -> Vec<Diagnostic> {
+    let mut errors = Vec::new();
     let mut folders = Map::default();
-    for (position, destination) in destinations.iter().enumerate() {
+    let mut previous = None;
+    for (position, destination) in destinations.enumerate() {
         let folder = paths::folder_of(destination);
-        if folders.insert(folder, ()).is_none()
+        if previous.replace(folder.as_os_str()) != Some(folder.as_os_str())
+            && folders.insert(folder, ()).is_none()
             && let Some(&file) = folder.ancestors().find_map(|part| files.get(part))
         {
             errors.push(clash(
@@ -82,7 +97,7 @@ fn check(pending: &[Pending], destinations: &[PathBuf], collision: &Collision) -
             ));
         }
     }
-    if errors.is_empty() { Ok(()) } else { Err(errors) }
+    errors
 }
 
 fn clash(item: &Pending, relation: &str, other: &Pending) -> Diagnostic {

@@ -28,6 +28,8 @@ pub(crate) struct Commit<'a> {
     pub staging: &'a Staging<'a>,
     /// The files that the run read, which it must not replace or remove.
     pub inputs: &'a BTreeSet<PathBuf>,
+    /// If the target holds any input, it holds one of these. Checking all inputs would be slow.
+    pub representative_inputs: &'a [&'a Path],
     pub switched_off: &'a [SwitchedOff],
     /// Whether no source had an error. Otherwise a leftover may be the output of a failed source.
     pub is_complete: bool,
@@ -43,7 +45,7 @@ impl Commit<'_> {
         let target = self.target;
         let mut guard = Guard::new(target, self.inputs);
         let names = remove_duplicates(&guard, &mut pending)?;
-        check_names(&pending, self.staging.ignores_case())?;
+        check_names(&pending, &names, self.staging.ignores_case())?;
         if target.dry_run {
             self.outputs.extend(pending.into_iter().map(|pending| pending.output));
             return Ok(());
@@ -52,8 +54,9 @@ impl Commit<'_> {
         let single = |error| vec![error];
         if target.leftovers == Leftovers::Remove && self.staging.target_existed && self.is_complete
         {
-            check_clearing(&target.folder, &mut self.inputs.iter().map(PathBuf::as_path))
+            check_clearing(&target.folder, &mut self.representative_inputs.iter().copied())
                 .map_err(single)?;
+            guard.target_holds_no_input = true;
             self.check_escapes(&pending)?;
             remove_leftovers(&target.folder, &names, self.removed).map_err(single)?;
         }
@@ -182,7 +185,7 @@ fn move_new_folders(
     destinations: &[PathBuf],
 ) -> Vec<bool> {
     let mut folders = Map::<Vec<usize>>::default();
-    for (position, item) in pending.iter().enumerate() {
+    for (position, item) in pending.iter().enumerate().filter(|(_, item)| item.staged.is_some()) {
         let folder = paths::folder_of(&item.output.path);
         match folders.get_mut(folder) {
             Some(positions) => positions.push(position),
@@ -197,8 +200,7 @@ fn move_new_folders(
         let staged =
             Vec::from_iter(positions.iter().filter_map(|&at| pending[at].staged.as_deref()));
         // If this fails, the files are moved one by one, and each reports its own error.
-        if staged.len() == positions.len()
-            && destination.symlink_metadata().is_err()
+        if destination.symlink_metadata().is_err()
             && let Some(batch) = staging.whole_batch(folder, &staged)
             && fs::create_dir_all(paths::folder_of(destination))
                 .and_then(|()| fs::rename(batch, destination))

@@ -59,6 +59,8 @@ pub(super) struct Guard<'a> {
     inputs: &'a BTreeSet<PathBuf>,
     /// The identities of `inputs`, computed on first use.
     input_identities: Option<Map<()>>,
+    /// Set once [`check_clearing`] has passed.
+    pub target_holds_no_input: bool,
 }
 
 pub(super) fn refusal(path: &Path, source: &Path, problem: &str, hint: &str) -> Diagnostic {
@@ -71,7 +73,7 @@ const ESCAPE_HINT: &str = "keep outputs inside it, or pass `--allow-escape` on t
 impl<'a> Guard<'a> {
     pub fn new(target: &'a Target, inputs: &'a BTreeSet<PathBuf>) -> Self {
         let real_target = paths::resolve(&target.folder);
-        Self { target, real_target, folders: Map::default(), inputs, input_identities: None }
+        Self { target, real_target, folders: Map::default(), inputs, input_identities: None, target_holds_no_input: false }
     }
 
     /// The checks on an output's name that do not touch the disk.
@@ -165,6 +167,9 @@ impl<'a> Guard<'a> {
     }
 
     fn is_input(&mut self, path: &Path, metadata: &Metadata) -> bool {
+        if self.target_holds_no_input && self.is_in_target(path) {
+            return false;
+        }
         let inputs = self.inputs;
         let identities = self.input_identities.get_or_insert_with(|| {
             let mut identities = Map::default();

@@ -8,7 +8,6 @@ use super::fields::{Fields, push};
 use super::stamp::Stamp;
 use crate::run::Outcome;
 use crate::select::SelectedFile;
-use crate::support::paths;
 use crate::{Action, Cfg, Inputs, Options};
 
 /// The stored fields of one source.
@@ -135,6 +134,10 @@ impl<'a> Entry<'a> {
         Some(inputs)
     }
 
+    pub fn has_cfgs(&self) -> bool {
+        !self.cfgs.0.is_empty()
+    }
+
     /// Asks for the cfgs again, in their order. The source would have asked for each of them too,
     /// up to the first whose answer has changed.
     pub fn has_same_cfgs(mut self, options: &Options) -> bool {
@@ -156,6 +159,6 @@ impl<'a> Entry<'a> {
 
 impl StoredOutput<'_> {
     pub fn path(&self) -> PathBuf {
-        paths::from_text(self.path)
+        self.path.into()
     }
 }

@@ -75,6 +75,8 @@ struct Unchanged {
     /// Where its entry is in `old_entries`.
     entry: std::ops::Range<usize>,
     outcome: Option<Outcome>,
+    may_declare_modules: bool,
+    has_cfgs: bool,
     /// The latest modification time of its outputs.
     modified: SystemTime,
 }
@@ -250,7 +252,7 @@ impl<'a> IncrementalRun<'a> {
             let replaces = file.options.dialect_rules().lenient_outputs;
             outcome.pending.push(Pending { output, staged: None, replaces, name_is_secret: true });
         }
-        Some(Unchanged { entry: range, outcome: Some(outcome), modified })
+        Some(Unchanged { entry: range, outcome: Some(outcome), modified, may_declare_modules: entry.may_declare_modules, has_cfgs: entry.has_cfgs() })
     }
 
     /// Where each stored entry is in `old_entries`.
@@ -306,10 +308,7 @@ impl Reuse for IncrementalRun<'_> {
             });
             let unchanged =
                 found.and_then(|at| self.check_entry(ranges[at].clone(), &files[position]));
-            let entry = unchanged
-                .as_ref()
-                .and_then(|old| Entry::parse(&self.old_entries[old.entry.clone()]));
-            let may_declare_modules = entry.is_none_or(|entry| entry.may_declare_modules);
+            let may_declare_modules = unchanged.as_ref().is_none_or(|old| old.may_declare_modules);
             SourceRecord {
                 key,
                 unchanged: unchanged.map(Box::new),
@@ -357,8 +356,10 @@ impl Reuse for IncrementalRun<'_> {
     fn outcome(&mut self, position: usize, file: &SelectedFile) -> Option<Outcome> {
         let source = &mut self.sources[position];
         let old = source.unchanged.as_mut()?;
-        let entry = Entry::parse(&self.old_entries[old.entry.clone()])?;
-        let outcome = old.outcome.take().filter(|_| entry.has_same_cfgs(&file.options))?;
+        if old.has_cfgs && !Entry::parse(&self.old_entries[old.entry.clone()])?.has_same_cfgs(&file.options) {
+            return None;
+        }
+        let outcome = old.outcome.take()?;
         source.is_reused = true;
         source.outputs = outcome.pending.len();
         Some(outcome)
