@@ -3,8 +3,8 @@
 use crate::crates::{Crate, Dependency};
 use crate::{Bench, Result};
 
-const MODULES: usize = 200;
-const METHODS: usize = 12;
+pub const MODULES: usize = 200;
+pub const METHODS: usize = 12;
 
 pub const CONDITIONED: &str = "#[jcp_macros::conditioned]\n";
 
@@ -52,7 +52,7 @@ pub fn call(number: usize) -> String {
     format!("pub mod m{number} {{ jcp_macros::preprocess_file!(\"conditioned/m{number}.rs\"); }}\n")
 }
 
-fn mod_lines() -> String {
+pub fn mod_lines() -> String {
     let lines = (0..MODULES).map(|number| format!("pub mod m{number};\n"));
     String::from_iter(lines) + "pub fn read(x: u32) -> u32 { x }\n"
 }

@@ -1,16 +1,20 @@
 //! Times jcp beside its peers, and prints ratios from the same run.
 //!
-//! `cargo run --release -p jcp-bench -- [tree] [real] [loop] [scaling] [edit] [editor] [compile]`
+//! `cargo run --release -p jcp-bench -- [tree] [real] [loop] [scaling] [edit] [editor]
+//! [generate] [refusals] [compile]`
 
+mod chart;
 mod compile;
 mod crates;
 mod edit;
 mod editor;
+mod generate;
 mod library;
+mod loops;
 mod measure;
 mod peers;
 mod real;
-mod rounds;
+mod refusals;
 mod scaling;
 mod tree;
 mod workloads;
@@ -21,13 +25,15 @@ use std::process::Command;
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Part = (&'static str, fn(&Bench) -> Result);
 
-const PARTS: [Part; 7] = [
+const PARTS: [Part; 9] = [
     ("tree", tree::run),
     ("real", real::run),
-    ("loop", rounds::run),
+    ("loop", loops::run),
     ("scaling", scaling::run),
     ("edit", edit::run),
     ("editor", editor::run),
+    ("generate", generate::run),
+    ("refusals", refusals::run),
     ("compile", compile::run),
 ];
 
@@ -75,10 +81,10 @@ fn target_folder() -> Result<PathBuf> {
 
 fn main() -> Result {
     let wanted = Vec::from_iter(std::env::args().skip(1));
-    if let [role, rounds, output] = &wanted[..]
+    if let [role, iterations, output] = &wanted[..]
         && role == peers::MINIJINJA_ROLE
     {
-        return peers::render_with_minijinja(rounds.parse()?, output);
+        return peers::render_with_minijinja(iterations.parse()?, output);
     }
     if let Some(unknown) = wanted.iter().find(|name| PARTS.iter().all(|part| part.0 != *name)) {
         let known = PARTS.map(|part| part.0).join(", ");

@@ -40,15 +40,15 @@ pub fn unifdef(bench: &Bench, arguments: &str) -> Option<Command> {
 }
 
 /// Writes the table of the loop workload.
-pub fn render_with_minijinja(rounds: i64, output: &str) -> Result {
+pub fn render_with_minijinja(iterations: i64, output: &str) -> Result {
     // `range` gives at most 100,000 numbers.
     let template = "\
-{% for high in range(rounds // 1000) %}{% for i in range(high * 1000, high * 1000 + 1000) %}\
+{% for high in range(iterations // 1000) %}{% for i in range(high * 1000, high * 1000 + 1000) %}\
 {% if i % 2 == 0 %}const EVEN_{{ i }}: u64 = {{ i * i }};
 {% else %}const ODD_{{ i }}: u64 = {{ i * 3 + 1 }};
 {% endif %}{% endfor %}{% endfor %}";
     let table =
-        minijinja::Environment::new().render_str(template, minijinja::context! { rounds })?;
+        minijinja::Environment::new().render_str(template, minijinja::context! { iterations })?;
     std::fs::create_dir_all(Path::new(output).parent().ok_or("no folder")?)?;
     Ok(std::fs::write(output, table)?)
 }

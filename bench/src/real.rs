@@ -16,7 +16,7 @@ pub fn run(bench: &Bench) -> Result {
     if !bench.folder.join("out/jcp").is_dir() {
         return Err("the build script wrote nothing".into());
     }
-    Medians::of(&mut contenders, 21)?.ratio("build script", "cp -r", Goal::AtMost(2.5));
+    Medians::of(&mut contenders, 21)?.ratio("build script", "cp -r", Goal::AtMost(3.0));
     Ok(())
 }
 

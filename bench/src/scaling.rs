@@ -9,12 +9,16 @@ use crate::{Bench, Result, edit};
 /// Writes a workload into a folder, at a scale.
 type Workload = fn(&Bench, &str, usize) -> Result;
 
-const WORKLOADS: [(&str, Workload); 5] = [
+const WORKLOADS: [(&str, Workload); 6] = [
+    ("rows of CSV", |bench, folder, scale| {
+        bench.write(&format!("{folder}.csv"), &workloads::csv(10_000 * scale))?;
+        bench.write(&format!("{folder}/a.rs"), &workloads::enum_from(&format!("../{folder}.csv")))
+    }),
     ("files", |bench, folder, scale| Tree { files: 2000 * scale, ..TREE }.write(bench, folder)),
     ("file size", |bench, folder, scale| {
         Tree { files: 200, blocks: 50 * scale, ..TREE }.write(bench, folder)
     }),
-    ("rounds", |bench, folder, scale| {
+    ("iterations", |bench, folder, scale| {
         bench.write(&format!("{folder}/a.java"), &workloads::table(200_000 * scale))
     }),
     ("substitutions", |bench, folder, scale| {
@@ -69,8 +73,8 @@ fn ejecting(bench: &Bench) -> Result {
     let mut contenders = Vec::new();
     for (name, count) in [(small, ITEMS), (large, 10 * ITEMS)] {
         let package = with_attributes(bench, name, count)?;
-        let eject =
-            package.command(bench.jcp.with_file_name("cargo-jcp"), "jcp eject -o ../out")?;
+        let eject = package
+            .command(bench.jcp.with_file_name("cargo-jcp"), "jcp eject --no-verify -o ../out")?;
         contenders.push(Contender::new(name, eject, || bench.remove("out")));
     }
     Medians::of(&mut contenders, 7)?.ratio(large, small, Goal::AtMost(12.0));

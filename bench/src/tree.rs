@@ -18,6 +18,7 @@ fn flags(flag: fn(&str, bool) -> String) -> String {
 pub fn run(bench: &Bench) -> Result {
     TREE.write(bench, "directives")?;
     expanding(bench)?;
+    rebuilding(bench)?;
     switching(bench)
 }
 
@@ -88,7 +89,7 @@ fn expanding(bench: &Bench) -> Result {
     contenders.insert(2, again);
     contenders.push(Contender::new("cp -r", bench.command("cp", "-r directives out"), clear));
     let medians = Medians::of(&mut contenders, RUNS)?;
-    medians.ratio("jcp expand", "cp -r", Goal::AtMost(1.25));
+    medians.ratio("jcp expand", "cp -r", Goal::AtMost(1.0));
     medians.ratio("jcp, classic", "cp -r", Goal::AtMost(1.25));
     medians.ratio("build script", "cp -r", Goal::AtMost(3.0));
     medians.ratio("build script, .rs files", "cp -r", Goal::AtMost(3.0));
@@ -102,6 +103,27 @@ fn expanding(bench: &Bench) -> Result {
             Goal::AtMost(32.0),
         );
     }
+    Ok(())
+}
+
+/// The build script's run after an edit to one file, beside its first run.
+fn rebuilding(bench: &Bench) -> Result {
+    let changed = "rust/m0/f0.rs";
+    let original = std::fs::read_to_string(bench.folder.join(changed))?;
+    let edits = Cell::new(0);
+    let edit =
+        || bench.write(changed, &format!("{original}// edit {}\n", edits.replace(edits.get() + 1)));
+
+    // They take turns, so each run after an edit follows a first run.
+    let mut contenders = [
+        Contender::new("first run", build_script(bench, "rust")?, || bench.remove("out")),
+        Contender::new("run after one edit", build_script(bench, "rust")?, edit),
+    ];
+    Medians::of(&mut contenders, RUNS)?.ratio(
+        "run after one edit",
+        "first run",
+        Goal::AtMost(0.25),
+    );
     Ok(())
 }
 

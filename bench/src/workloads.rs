@@ -66,10 +66,10 @@ impl Tree {
     }
 }
 
-/// A loop that writes one constant in each round.
-pub fn table(rounds: usize) -> String {
+/// A loop that writes one constant in each iteration.
+pub fn table(iterations: usize) -> String {
     format!(
-        "//#local i=0\n//#while i<{rounds}\n//#if i%2==0\nconst EVEN_/*$i$*/: u64 = /*$i*i$*/;\n//#else\n\
+        "//#local i=0\n//#while i<{iterations}\n//#if i%2==0\nconst EVEN_/*$i$*/: u64 = /*$i*i$*/;\n//#else\n\
          const ODD_/*$i$*/: u64 = /*$i*3+1$*/;\n//#endif\n//#local i=i+1\n//#end\n"
     )
 }
@@ -84,4 +84,18 @@ pub fn rules(count: usize) -> String {
     let rule = |n| format!("//#replace \"Old{n}\" with \"New{n}\"\n");
     let line = |n| format!("fn f{n}(a: Old{}) -> u8 {{ a.get(1) }}\n", n % count);
     (0..count).map(rule).chain((0..10 * count).map(line)).collect()
+}
+
+/// A table with four columns, one of them quoted.
+pub fn csv(rows: usize) -> String {
+    let row = |n| format!("{n:06},name {n},g{},\"One row, of many.\"\n", n % 7);
+    "code,name,group,about\n".to_owned() + &String::from_iter((0..rows).map(row))
+}
+
+/// An enum with one documented variant for each row of the table at `path`.
+pub fn enum_from(path: &str) -> String {
+    format!(
+        "enum Code {{\n//#for row in sort(load({path:?}), \"group\")\n/// /*$row.about$*/\n\
+         //$/*$pascal(row.name)$*/ = /*$str2int(row.code)$*/,\n//#end\n}}\n"
+    )
 }

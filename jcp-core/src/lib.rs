@@ -68,6 +68,8 @@ pub type Result<T> = std::result::Result<T, Diagnostic>;
 /// The code blocks of the language reference.
 #[cfg(test)]
 fn reference_examples() -> String {
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/language.md");
-    std::fs::read_to_string(path).unwrap().split("```").skip(1).step_by(2).collect()
+    let read =
+        |page| std::fs::read_to_string(format!("{}/../docs/{page}", env!("CARGO_MANIFEST_DIR")));
+    let pages = ["language.md", "functions.md"].map(|page| read(page).unwrap()).concat();
+    pages.split("```").skip(1).step_by(2).collect()
 }

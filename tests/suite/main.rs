@@ -1,5 +1,11 @@
 //! The end-to-end tests, in one program so that they link once. `cases.rs` runs those that are data.
 
+mod book {
+    mod links;
+    mod picture;
+    mod reference;
+    mod walkthroughs;
+}
 mod cargo {
     mod agreement;
     mod attribute;
@@ -41,7 +47,6 @@ mod cli {
     mod limits;
     mod lint;
     mod manual;
-    mod reference;
     mod reporting;
     #[cfg(unix)]
     mod safety;

@@ -34,10 +34,18 @@ pub(super) fn remove_duplicates(
 
 /// Refuses an output whose name another output needs for a folder. With `ignores_case`, also
 /// refuses names that differ only in case.
-pub(super) fn check_names(pending: &[Pending], names: &Map<usize>, ignores_case: bool) -> CheckResult<()> {
+pub(super) fn check_names(
+    pending: &[Pending],
+    names: &Map<usize>,
+    ignores_case: bool,
+) -> CheckResult<()> {
     // Unless a duplicate has been dropped, `names` has the position of each output.
     if !ignores_case && !pending.iter().any(|item| item.replaces) {
-        let errors = check_folders(pending, &mut pending.iter().map(|item| item.output.path.as_path()), names);
+        let errors = check_folders(
+            pending,
+            &mut pending.iter().map(|item| item.output.path.as_path()),
+            names,
+        );
         return if errors.is_empty() { Ok(()) } else { Err(errors) };
     }
 
@@ -80,7 +88,11 @@ fn check(pending: &[Pending], destinations: &[PathBuf], collision: &Collision) -
 }
 
 /// An error for each folder of the `destinations` that one of the `files` is in the way of.
-fn check_folders(pending: &[Pending], destinations: &mut dyn Iterator<Item = &Path>, files: &Map<usize>) -> Vec<Diagnostic> {
+fn check_folders(
+    pending: &[Pending],
+    destinations: &mut dyn Iterator<Item = &Path>,
+    files: &Map<usize>,
+) -> Vec<Diagnostic> {
     let mut errors = Vec::new();
     let mut folders = Map::default();
     let mut previous = None;

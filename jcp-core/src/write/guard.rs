@@ -73,7 +73,14 @@ const ESCAPE_HINT: &str = "keep outputs inside it, or pass `--allow-escape` on t
 impl<'a> Guard<'a> {
     pub fn new(target: &'a Target, inputs: &'a BTreeSet<PathBuf>) -> Self {
         let real_target = paths::resolve(&target.folder);
-        Self { target, real_target, folders: Map::default(), inputs, input_identities: None, target_holds_no_input: false }
+        Self {
+            target,
+            real_target,
+            folders: Map::default(),
+            inputs,
+            input_identities: None,
+            target_holds_no_input: false,
+        }
     }
 
     /// The checks on an output's name that do not touch the disk.

@@ -110,9 +110,7 @@ fn a_build_warns_of_deleted_markers_and_still_passes() {
 fn the_rust_in_the_manual_is_stable_under_plain_rustfmt() {
     let folder = Folder::with(&[]);
     let mut checked = 0;
-    for page in
-        ["README.md", "docs/rust.md", "docs/tutorial.md", "docs/attribute.md", "docs/publishing.md"]
-    {
+    for page in ["docs/rust.md", "docs/publishing.md"] {
         let text = std::fs::read_to_string(repository().join(page)).unwrap();
         for block in text.split("```").filter_map(|block| block.strip_prefix("rust\n")) {
             rustfmt(&folder, block).prints(block);

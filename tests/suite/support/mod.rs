@@ -4,6 +4,7 @@ mod editor;
 mod folder;
 pub mod ran;
 mod scratch;
+mod snapshot;
 
 use std::path::Path;
 
@@ -11,6 +12,7 @@ pub use editor::Editor;
 pub use folder::{CARGO_JCP, Folder, JCP};
 pub use ran::Ran;
 pub use scratch::{BUILD_RS, INCLUDE_ROOT, Scratch};
+pub use snapshot::{assert_snapshot, overwrites_snapshots};
 
 /// The root of the repository.
 pub fn repository() -> &'static Path {

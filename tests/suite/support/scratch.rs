@@ -30,6 +30,16 @@ impl Scratch {
         scratch
     }
 
+    /// An empty folder outside any workspace.
+    pub fn temporary() -> Self {
+        Self(Folder::with(&[]))
+    }
+
+    /// Goes into a subfolder, as `cd` does.
+    pub fn enter(&mut self, folder: &str) {
+        self.0.root.push(folder);
+    }
+
     /// A program whose `conditioned/root.rs` goes through jcp-build.
     pub fn with_script(name: &str, manifest: &str, root: &str) -> Self {
         let scratch = Self::new(

@@ -252,7 +252,13 @@ impl<'a> IncrementalRun<'a> {
             let replaces = file.options.dialect_rules().lenient_outputs;
             outcome.pending.push(Pending { output, staged: None, replaces, name_is_secret: true });
         }
-        Some(Unchanged { entry: range, outcome: Some(outcome), modified, may_declare_modules: entry.may_declare_modules, has_cfgs: entry.has_cfgs() })
+        Some(Unchanged {
+            entry: range,
+            outcome: Some(outcome),
+            modified,
+            may_declare_modules: entry.may_declare_modules,
+            has_cfgs: entry.has_cfgs(),
+        })
     }
 
     /// Where each stored entry is in `old_entries`.
@@ -356,7 +362,9 @@ impl Reuse for IncrementalRun<'_> {
     fn outcome(&mut self, position: usize, file: &SelectedFile) -> Option<Outcome> {
         let source = &mut self.sources[position];
         let old = source.unchanged.as_mut()?;
-        if old.has_cfgs && !Entry::parse(&self.old_entries[old.entry.clone()])?.has_same_cfgs(&file.options) {
+        if old.has_cfgs
+            && !Entry::parse(&self.old_entries[old.entry.clone()])?.has_same_cfgs(&file.options)
+        {
             return None;
         }
         let outcome = old.outcome.take()?;

@@ -1,16 +1,16 @@
-//! The loop of 200,000 rounds.
+//! The loop of 200,000 iterations.
 
 use crate::measure::{Contender, Goal, Medians, check_agreement};
 use crate::{Bench, Result, peers, workloads};
 
-const ROUNDS: usize = 200_000;
+const ITERATIONS: usize = 200_000;
 
 pub fn run(bench: &Bench) -> Result {
-    bench.write("loop/table.java", &workloads::table(ROUNDS))?;
+    bench.write("loop/table.java", &workloads::table(ITERATIONS))?;
     let clear = || bench.remove("out");
     let minijinja = bench.command(
         std::env::current_exe()?,
-        &format!("{} {ROUNDS} out/table.java", peers::MINIJINJA_ROLE),
+        &format!("{} {ITERATIONS} out/table.java", peers::MINIJINJA_ROLE),
     );
     let mut contenders = vec![
         Contender::new("jcp expand", bench.jcp("expand loop -o out"), clear),

@@ -3,11 +3,32 @@
 //! After its language, a code block says what it is: `file=NAME`, a source (`example`, or
 //! `example=NAME`, then flags), or what the last source gives (`output`, `messages`, `wrote=NAME`).
 
-use crate::support::{Folder, Ran, repository};
+use crate::support::{Folder, Ran, assert_snapshot, repository};
 
 #[test]
 fn every_example_gives_the_result_shown() {
-    let page = std::fs::read_to_string(repository().join("docs/language.md")).unwrap();
+    ["docs/language.md", "docs/functions.md"].into_iter().for_each(run_examples);
+}
+
+#[test]
+fn the_table_of_functions_is_the_editors_help() {
+    const PAGE: &str = "docs/functions.md";
+    const HEADER: &str = "| Function | Result |\n|---|---|\n";
+    let vocabulary = jcp_core::__private::Vocabulary::new("a.rs".as_ref(), &Default::default());
+    let rows =
+        vocabulary.functions.iter().map(|help| format!("| `{}` | {} |\n", help.usage, help.text));
+
+    let page = std::fs::read_to_string(repository().join(PAGE)).unwrap();
+    let (before, table) = page.split_once(HEADER).unwrap();
+    let after = table.split_inclusive('\n').skip_while(|line| line.starts_with('|'));
+    assert_snapshot(
+        PAGE,
+        &format!("{before}{HEADER}{}{}", String::from_iter(rows), String::from_iter(after)),
+    );
+}
+
+fn run_examples(page: &str) {
+    let page = std::fs::read_to_string(repository().join(page)).unwrap();
     let (folder, mut unchecked) = (Folder::with(&[]), None::<Ran>);
     for block in page.split("```").skip(1).step_by(2) {
         let (heading, text) = block.split_once('\n').unwrap();
