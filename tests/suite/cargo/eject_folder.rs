@@ -7,6 +7,7 @@ const ANSWER: &str = "#[jcp_macros::conditioned]\nfn main() { print!(\"/*$6 * 7$
 #[test]
 fn only_the_files_that_nothing_but_jcp_reads_are_removed() {
     let main = r#"pub mod api;
+mod ignored;
 #[jcp_macros::conditioned]
 mod blocking {
     //#unasync
@@ -30,8 +31,9 @@ fn main() { print!("{} {TEXTS:?} {MADE} {}", blocking::get(), include_str!("../i
         .write("Makefile", "all: b.txt")
         .write(".hidden/kept", "")
         .write("ignored.txt", "needed")
+        .write("src/ignored.rs", "")
         .write("secret.txt", "")
-        .write(".gitignore", "ignored.txt\nsecret.txt\n");
+        .write(".gitignore", "ignored.*\nsecret.txt\n");
     Ran::of(&mut scratch.command("git", "init -q"), "").ok();
 
     scratch.cargo_jcp("eject -o out").ok();

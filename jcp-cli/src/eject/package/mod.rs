@@ -128,6 +128,7 @@ impl Converter<'_> {
     }
 
     fn convert_file(&mut self, name: &Path, references: &mut References) -> Outcome {
+        self.add_if_ignored(name);
         let Some(original) = self.text_of(name) else { return Ok(()) };
         let original = SourceFile::new(name, &original).text;
 

@@ -74,6 +74,14 @@ impl Converter<'_> {
         Some(slashed(&relative_path(&folder, module)))
     }
 
+    /// Adds a file of the package that git ignores, but that the build needs.
+    pub fn add_if_ignored(&mut self, name: &Path) {
+        let original = self.member.root().join(name);
+        if name.is_relative() && !name.starts_with("..") && original.is_file() {
+            self.files.entry(name.to_owned()).or_insert(Content::Copy(original));
+        }
+    }
+
     /// Adds an included file that the copy lacks. Returns its name there, if that is a new one.
     fn bring_along(&mut self, name: &Path) -> Option<PathBuf> {
         let name = tidy(name);
@@ -81,11 +89,7 @@ impl Converter<'_> {
         if name.is_absolute() || self.files.contains_key(&name) || !original.is_file() {
             return None;
         }
-        if !name.starts_with("..") {
-            // Git ignores the file, but the build needs it.
-            self.files.insert(name, Content::Copy(original));
-            return None;
-        }
+        self.add_if_ignored(&name);
         if !self.layout.must_bring_along(&original) {
             return None;
         }

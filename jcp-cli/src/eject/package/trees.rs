@@ -163,7 +163,10 @@ impl Converter<'_> {
         staying.retain(|root| {
             let mut own = outputs.iter().filter(|(_, output)| output.source.starts_with(root));
             let has_rust = own.any(|(name, output)| is_rust_file(name) || output.code().is_some());
-            !has_rust && root.is_relative() && !root.starts_with("..") && root != DEFAULT_SOURCE
+            !has_rust
+                && root.is_relative()
+                && !root.starts_with("..")
+                && root != Path::new(DEFAULT_SOURCE)
         });
 
         for (name, Output { source, content }) in outputs {
