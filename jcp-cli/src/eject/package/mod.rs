@@ -89,7 +89,8 @@ impl Converter<'_> {
     /// reads, and such a file need not be valid Rust.
     fn convert_rust_files(&mut self) -> Outcome<References> {
         let mut references = References::default();
-        for target in &self.member.package.targets {
+        let targets = self.member.package.targets.iter();
+        for target in targets.filter(|target| self.has_script || !target.is_custom_build()) {
             references.code.insert(self.name_of(target.src_path.as_std_path()));
         }
         let outputs = self.generated.values().filter(|file| file.is_used);
