@@ -68,5 +68,6 @@ mod engine {
     mod rewriting;
     mod toml;
     mod unasync;
+    mod unasync_warnings;
 }
 mod support;

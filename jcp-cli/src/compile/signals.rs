@@ -42,11 +42,11 @@ mod system {
             }
         }
 
-        /// If Ctrl-C has killed the child, it kills this process too. A shell stops a script or a
-        /// loop only then, and not for an exit status.
+        /// If a signal has killed the child, it kills this process too, as it would `cargo run`.
+        /// A shell stops a script or a loop only then, and not for an exit status.
         pub fn end_like(&self, status: ExitStatus) {
-            if status.signal() == Some(SIGINT) {
-                let _ = signal_hook::low_level::emulate_default_handler(SIGINT);
+            if let Some(signal) = status.signal() {
+                let _ = signal_hook::low_level::emulate_default_handler(signal);
             }
         }
     }

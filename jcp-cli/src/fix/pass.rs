@@ -204,7 +204,7 @@ impl Pass<'_> {
         };
         let failure = match asking {
             0 => "does not ask for it",
-            _ => "does not confirm it for each copy of the text",
+            _ => "has several copies of this code, and rustc does not ask for it once for each",
         };
         Some(format!("the build {description} {failure}{in_variants}"))
     }

@@ -30,6 +30,10 @@ pub(super) enum Breakage {
     Respaced,
     /// A `//#replace` rule would match other text than before.
     BreaksMatch,
+    /// A literal continues on the next line, whose indentation is then part of its value.
+    Indented,
+    /// An ordinary comment would come to start its line, and so be read as a marker.
+    Created,
     /// Formatting may well be safe here, but that cannot be proved.
     Unproved,
 }
@@ -165,7 +169,7 @@ impl<'a> Comparison<'a> {
         // A comment that comes to start its line can turn into a marker.
         for at in unpaired_new {
             let start = self.old.text.rfind(&self.new.elements[at].key).unwrap_or(0);
-            self.broken.push(BrokenMarker { span: Span::empty(start), kind: Breakage::Unproved });
+            self.broken.push(BrokenMarker { span: Span::empty(start), kind: Breakage::Created });
         }
         pairs
     }
@@ -273,7 +277,7 @@ impl<'a> Comparison<'a> {
                 }
                 // The lines after it are inside a literal, where indentation counts.
                 Role::Marker(MarkerKind::Hidden) if leaves_literal_open(&element.key) => {
-                    self.report(pair.old, Breakage::Unproved)
+                    self.report(pair.old, Breakage::Indented)
                 }
                 _ => {}
             }

@@ -20,7 +20,11 @@ pub(super) fn warnings(source: &Source<'_>, broken_markers: &[BrokenMarker]) -> 
             Breakage::BreaksMatch => {
                 "rustfmt would change what a `//#replace` matches in this item"
             }
+            Breakage::Indented => {
+                "rustfmt could indent the next line, and so change the string that starts here"
+            }
             Breakage::Unproved => continue,
+            Breakage::Created => "rustfmt would move this comment to where it is read as a marker",
         };
         let warning = Diagnostic::new(Kind::Syntax, message).with_severity(Severity::Warning);
         let location = Location::new(source.path, source.text, broken.span.range());
@@ -48,7 +52,11 @@ fn safe_spelling(list: &TokenList<'_>, broken: &BrokenMarker) -> &'static str {
     let between_imports = neighbours.iter().any(|&at| is_import(list.statement_start(at)));
 
     let marker = &list.text[broken.span.range()];
-    if broken.kind == Breakage::BreaksMatch {
+    if broken.kind == Breakage::Indented {
+        "write the string on one line with `\\n`, or join its lines with `concat!`"
+    } else if broken.kind == Breakage::Created {
+        "put a space after the `//`"
+    } else if broken.kind == Breakage::BreaksMatch {
         "rustfmt adds and drops commas and braces: keep them and closing brackets out of the pattern"
     } else if touches(&["async", "await"]) || list.is(next + 1, "await") {
         "write the async code plainly, and put `//#unasync` under `//#if` above it"

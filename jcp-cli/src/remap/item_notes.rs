@@ -144,9 +144,8 @@ fn notes(diagnostic: &Diagnostic, primary: &DiagnosticSpan, copies: &[Copy<'_>])
         narrow(&mut likely, |copy| usize::from(!seen.insert(copy.text)));
     }
     let labels = diagnostic.spans.iter().filter_map(|span| span.label.as_deref());
-    let quoted = labels
-        .chain([diagnostic.message.as_str()])
-        .flat_map(|text| text.split('`').skip(1).step_by(2));
+    let texts = labels.chain([diagnostic.message.as_str()]);
+    let quoted = texts.flat_map(|text| text.split('`').skip(1).step_by(2));
     let names = BTreeSet::from_iter(quoted.flat_map(words));
     narrow(&mut likely, |copy| BTreeSet::from_iter(words(copy.lines)).intersection(&names).count());
 
@@ -189,7 +188,10 @@ fn points_at_itself(diagnostic: &Diagnostic, primary: &DiagnosticSpan) -> bool {
     let same_line = spans.filter(|span| {
         span.line_start == primary.line_start && span.suggested_replacement.is_none()
     });
-    same_line.count() > 1
+    let says_duplicate = ["multiple times", "duplicate", "conflicting", "already", "more than once", "unreachable"]
+        .iter()
+        .any(|words| diagnostic.message.contains(words));
+    says_duplicate && same_line.count() > 1
 }
 
 /// Keeps the copies with the highest score.

@@ -62,9 +62,9 @@ impl PackageAnalysis<'_> {
     pub fn add_generated(&mut self) -> Result<()> {
         for tree in self.member.generated_trees()? {
             self.analysis.add_tree(&tree.settings, false)?;
+            // Such a file is checked as a whole, and not item by item.
+            self.uses.files.retain(|file| !tidied(&file.path).starts_with(tidied(&tree.from)));
         }
-        let whole = self.analysis.rust_sources()?;
-        self.uses.files.retain(|file| !whole.contains_key(&file.path));
         Ok(())
     }
 }

@@ -192,7 +192,7 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// For each two branches of one subject, where both are compiled.
+    /// For each two branches of one file or macro call, the condition under which both are compiled.
     fn pairs(&self) -> Vec<Condition> {
         // Most files test the same few conditions many times.
         let mut by_subject = vec![BTreeSet::new(); self.goals.guards.len()];

@@ -101,7 +101,7 @@ fn plain(word: Word) -> String { format!("{:x}", word as u8) }
 fn main() {}
 "#;
     let scratch = Scratch::with_macros("some-copies", FEATURES, main);
-    let ran = scratch.cargo_jcp(CLIPPY_FIX).ok().says("does not confirm it for each copy");
+    let ran = scratch.cargo_jcp(CLIPPY_FIX).ok().says("does not ask for it once for each");
     ran.says("the build with features `a` does not ask for it");
     assert_eq!(scratch.read("src/main.rs"), main);
 }

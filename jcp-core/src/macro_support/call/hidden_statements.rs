@@ -17,7 +17,8 @@ pub(crate) const NO_SOURCE: u32 = u32::MAX;
 impl Position {
     /// `code` with `statements` added, so that rustc compiles them but nothing else changes.
     ///
-    /// If they fit nowhere, this returns `code` alone. `_attributes` is not used.
+    /// If they fit nowhere, this returns `code` alone. `_attributes` has no effect. It stays so
+    /// that existing calls compile.
     pub fn add_statements(
         self,
         code: &str,
@@ -79,11 +80,10 @@ fn parts(code: &str, position: Position, constant: &str, unique: u64) -> Option<
 
     let list = TokenList::with_docs(code);
     let items = list.items(0);
-    // An item under a `cfg` may not be compiled.
-    let is_certain = |item: &&Item| {
+    let is_always_compiled = |item: &&Item| {
         !(item.start..item.keyword).any(|at| list.is(at, "cfg") || list.is(at, "cfg_attr"))
     };
-    let certain = Vec::from_iter(items.iter().filter(is_certain));
+    let certain = Vec::from_iter(items.iter().filter(is_always_compiled));
     if let Some(parts) = certain.iter().find_map(|item| in_body(&list, item, constant)) {
         return Some(parts);
     }

@@ -125,7 +125,7 @@ fn read(list: &TokenList<'_>, hash: usize, name: usize) -> Site {
     let item = list.span_of(first..list.item(hash).end);
     let arguments = if list.is(name + 1, "(") { list.inside(name + 1) } else { name..name };
     let next = list.position_at(item.end);
-    // A doc comment of the next item may stand in a branch of this one, but never does in practice.
+    // The `//#endif` or `//#end` that closes the item is among the comments before the next token.
     let after = Span::new(item.end, list.span(next).start);
     let attribute = list.span_of(hash..list.after(hash + 1));
     let has_only_docs_above = (first..hash).all(|at| list.is_kind(at, TokenKind::DocComment));

@@ -95,9 +95,12 @@ fn read_tsv(text: &str) -> Result<Vec<Record>> {
         |(a, b): &(&Record, &Record)| a.cells.len() == b.cells.len() && a.span == b.span;
     let joined = quoted.iter().zip(&plain).find(|pair| !is_split_alike(pair)).map(|pair| pair.0);
 
+    // The file is ambiguous if both readings make sense, or if neither does.
+    let quoted_makes_sense = !is_malformed;
+    let is_ambiguous = || quoted_makes_sense == is_rectangular(&plain);
+
     match joined {
-        // Quotes around a tab or a line break, in a file that also makes sense without them.
-        Some(record) if record.stray_quote.is_none() && is_malformed != is_rectangular(&plain) => {
+        Some(record) if record.stray_quote.is_none() && is_ambiguous() => {
             let message =
                 "the quotes in this row may be text, or may enclose a tab or a line break";
             let hint = "save the table as CSV, where a quote has one meaning";

@@ -84,7 +84,7 @@ impl Node {
 }
 
 impl TomlTable {
-    /// The entries in file order. A table counts from its own header, if it has one.
+    /// The entries in file order. If `[a.b]` comes before `[a]`, the place of `a` is that of `[a]`.
     pub fn entries(&self) -> Vec<&Entry> {
         let mut entries = Vec::from_iter(&self.entries);
         entries.sort_unstable_by_key(|entry| entry.key_span.start);

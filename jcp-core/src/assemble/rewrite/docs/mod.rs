@@ -43,11 +43,12 @@ impl Docs {
                     attribute_depth += 1;
                 }
                 TokenKind::Close if attribute_depth > 0 => attribute_depth -= 1,
-                TokenKind::Literal if attribute_depth > 0 => {
-                    if previous.map(|span| &text[span.range()]) == ["doc", "="] {
-                        docs.strings.push(token.span);
-                        add_string_lines(text, token.span, &mut lines);
-                    }
+                TokenKind::Literal
+                    if attribute_depth > 0
+                        && previous.map(|span| &text[span.range()]) == ["doc", "="] =>
+                {
+                    docs.strings.push(token.span);
+                    add_string_lines(text, token.span, &mut lines);
                 }
                 _ if attribute_depth == 0 && !lines.is_empty() => {
                     docs.read(text, &std::mem::take(&mut lines))

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::editor::Editor;
 use super::signatures::returns_future;
 use super::usage::{self, Return, Usage, before, follows};
-use super::warnings;
+use super::{late_drops, warnings};
 use crate::assemble::rewrite::code::CodeKind;
 use crate::syntax::rust::keywords::{is_keyword, is_path_keyword};
 use crate::syntax::rust::{TokenKind, TokenList};
@@ -26,9 +26,45 @@ pub(super) fn remove_await(editor: &mut Editor<'_>, at: usize) {
     }
     match list.text(last) {
         ")" => remove_needless_parentheses(editor, list.partner(last), at + 1),
-        "}" => parenthesise_block(editor, list.partner(last), at + 1),
-        _ => warnings::check_awaited_variable(editor, last),
+        "}" => {
+            parenthesise_block(editor, list.partner(last), at + 1);
+            if !ends_async_block(list, list.partner(last)) {
+                late_drops::check_last_call(editor, list.partner(last), Vec::new());
+            }
+        }
+        _ => {
+            move_awaited_place(editor, last);
+            warnings::check_awaited_variable(editor, last);
+        }
     }
+}
+
+/// `.await` moves its operand, so `name.await` is a value, while `name` alone is a place.
+const MOVE: &str = "::core::convert::identity";
+
+/// Keeps the move in `name.await` and `self.name.await`, where it matters.
+fn move_awaited_place(editor: &mut Editor<'_>, name: usize) {
+    let list = editor.list;
+    let start = postfix_start(list, name + 1);
+    if editor.code.kind != CodeKind::DocSpan
+        && list.is_kind(name, TokenKind::Word)
+        && !list.is(name, "await")
+        && before(list, start) != "$"
+        && !(start..name).any(|at| editor.is_edited(at))
+        && may_stay_in_place(list, start..name + 3)
+    {
+        editor.insert_before(start, &format!("{MOVE}("));
+        editor.insert_after(name, ")");
+    }
+}
+
+/// True if `expression` stands where a variable would be borrowed or ignored, and not moved.
+fn may_stay_in_place(list: &TokenList<'_>, expression: Range<usize>) -> bool {
+    let is_matched = before(list, expression.start) == "="
+        && matches!(before(list, expression.start - 1), "_" | ")" | "]" | "}");
+    let is_operand = matches!(before(list, expression.start), "&" | "mut" | "match");
+    !list.is(expression.end, "?")
+        && (is_matched || is_operand || matches!(list.text(expression.end), "." | "["))
 }
 
 /// `(a).await` needs its parentheses, and rustc would warn of those in `(a)`.
@@ -94,10 +130,24 @@ pub(super) fn unwrap_future(editor: &mut Editor<'_>, name: usize) {
         }
         _ => return,
     };
-    let Some(start) = start else { return };
+    // A text may have its own function of a well-known name.
+    let Some(start) = start.filter(|_| editor.function(list.text(name)).is_none()) else { return };
     let end = list.after(open);
 
-    let is_driven = match usage::usage_of(list, usage::with_wrappers(list, start..end)) {
+    let wrapped = usage::with_wrappers(list, start..end);
+    let is_driven = match usage::usage_of(list, wrapped.clone()) {
+        Usage::Awaited if before(list, name) != "." => {
+            let is_place = before(list, end - 1) != ")" || list.is(open + 1, "*");
+            if is_place
+                && !list.is(open + 1, "async")
+                && !list.is_kind(open + 1, TokenKind::Literal)
+                && may_stay_in_place(list, wrapped.start..wrapped.end + 2)
+                && editor.begin_unless_replaced(start..open)
+            {
+                return editor.replace(start..open, MOVE);
+            }
+            true
+        }
         Usage::Awaited => true,
         Usage::Returned(Return { from: Some(callable), .. }) => returns_future(list, &callable),
         Usage::Returned(_) | Usage::Argument(_) | Usage::Stored => false,
@@ -157,7 +207,7 @@ fn unwrap_call(editor: &mut Editor<'_>, call: Range<usize>) {
 }
 
 /// The first token of the chain of paths, calls and fields that ends before the token `end`.
-fn postfix_start(list: &TokenList<'_>, end: usize) -> usize {
+pub(super) fn postfix_start(list: &TokenList<'_>, end: usize) -> usize {
     let mut start = end;
     loop {
         let text = before(list, start);

@@ -70,9 +70,10 @@ pub(super) fn remove_future_parameters(editor: &mut Editor<'_>, keyword: usize) 
 
         let header =
             generics.brackets.end..generics.where_keyword.unwrap_or(generics.signature_end);
-        let is_free = is_function && is_asynchronous(list, keyword)
+        // A type's own parameter must stay, since other code names the type with it.
+        let is_removable = is_function && is_asynchronous(list, keyword)
             || awaits() && (is_function || !header.clone().any(|at| list.is(at, name)));
-        if !is_free
+        if !is_removable
             || !list.is_kind(parameter.start, TokenKind::Word)
             || !editor.begin_unless_replaced(future..future + 1)
         {

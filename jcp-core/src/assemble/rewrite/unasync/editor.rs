@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::usage;
 use crate::assemble::rewrite::code::{Change, Code, first_overlap};
 use crate::assemble::rewrite::replace::Replacements;
 use crate::assemble::rewrite::rules::{RuleId, Rules};
@@ -10,6 +11,14 @@ use crate::support::diagnostic::Span;
 use crate::support::map::Map;
 use crate::syntax::rust::TokenList;
 use crate::{Diagnostic, Kind, Severity};
+
+/// What is true of all the functions of one name that the text defines.
+#[derive(Clone, Copy)]
+pub(super) struct Function {
+    pub is_async: bool,
+    /// Whether the first of them takes `self`.
+    pub is_method: bool,
+}
 
 /// Tokens are named by their indices in `list`.
 pub(super) struct Editor<'a> {
@@ -24,8 +33,8 @@ pub(super) struct Editor<'a> {
     warnings: &'a mut Vec<Diagnostic>,
     /// The `{` of each function that has been given the helper which runs a block.
     pub has_helper: Vec<usize>,
-    /// The names of the functions that the text defines, with true for each `async fn`. Made on first use.
-    functions: Option<Map<bool>>,
+    /// The functions that the text defines, by name. Made on first use.
+    functions: Option<Map<Function>>,
 }
 
 impl<'a> Editor<'a> {
@@ -130,15 +139,19 @@ impl<'a> Editor<'a> {
         replacement(&text, Flavour::Rust).unwrap_or(text)
     }
 
-    /// `None` unless the text defines a function of this name. Otherwise true if each such one is `async`.
-    pub fn defines_function(&mut self, name: &str) -> Option<bool> {
+    /// `None` unless the text defines a function of this name.
+    pub fn function(&mut self, name: &str) -> Option<Function> {
         let list = self.list;
         let functions = self.functions.get_or_insert_with(|| {
-            let mut functions = Map::new();
+            let mut functions = Map::<Function>::new();
             for at in list.all().filter(|&at| list.is(at, "fn")) {
-                let is_async = (at.saturating_sub(2)..at).any(|before| list.is(before, "async"));
                 let name = list.text(at + 1);
-                functions.insert(name, is_async && functions.get(name) != Some(&false));
+                let is_async = (at.saturating_sub(2)..at).any(|before| list.is(before, "async"));
+                let is_method = usage::parameters_of(list, at)
+                    .is_some_and(|parameters| parameters.take(4).any(|at| list.is(at, "self")));
+                let mut function = *functions.get(name).unwrap_or(&Function { is_async, is_method });
+                function.is_async &= is_async;
+                functions.insert(name, function);
             }
             functions
         });

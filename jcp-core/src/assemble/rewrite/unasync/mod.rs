@@ -8,6 +8,7 @@ mod blocks;
 mod bounds;
 mod captures;
 mod editor;
+mod late_drops;
 mod signatures;
 mod usage;
 mod warnings;
@@ -16,7 +17,6 @@ use self::editor::Editor;
 use super::code::{Change, Code, CodeKind};
 use super::replace::Replacements;
 use crate::Diagnostic;
-use crate::support::search::find_word;
 use crate::syntax::rust::keywords::is_keyword;
 use crate::syntax::rust::{TokenKind, TokenList};
 
@@ -35,7 +35,7 @@ pub(super) fn find(
     }
 
     let mut editor = Editor::new(code, &list, replacements, warnings);
-    let mentions_future = find_word(code.text, 0, "Future") < code.text.len();
+    let mentions_future = code.text.contains("Future");
     for at in list.all() {
         if !list.is_kind(at, TokenKind::Word) {
             continue;
@@ -56,10 +56,18 @@ pub(super) fn find(
                 signatures::rewrite_type(&mut editor, at);
                 bounds::remove_future_parameters(&mut editor, at);
             }
-            b"fn" if mentions_future => bounds::remove_future_parameters(&mut editor, at),
-            b"let" => warnings::check_binding(&mut editor, at),
+            b"fn" if mentions_future => {
+                late_drops::check_function(&mut editor, at);
+                bounds::remove_future_parameters(&mut editor, at);
+            }
+            b"Future" | b"IntoFuture" | b"poll_fn" | b"pending" => {
+                warnings::check_polling(&mut editor, at);
+            }
             b"join" | b"try_join" | b"select" | b"select_biased" => {
                 warnings::check_macro(&mut editor, at);
+            }
+            _ if code.kind != CodeKind::DocSpan && list.is(at + 1, "(") => {
+                warnings::check_call(&mut editor, at + 1);
             }
             _ => {}
         }

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::blocks::Block;
-use super::captures::{self, Binding, is_primitive};
 use super::editor::Editor;
+use super::late_drops;
 use super::usage::{self, Callable, Return, Usage, before};
 use crate::syntax::rust::keywords::is_keyword;
 use crate::syntax::rust::{TokenKind, TokenList};
@@ -28,14 +28,10 @@ pub(super) fn check_block(editor: &mut Editor<'_>, block: &Block, usage: &Usage)
     let list = editor.list;
     match usage {
         Usage::Awaited | Usage::Returned(Return { from: None, .. }) => {}
-        Usage::Returned(Return { from: Some(callable), is_tail }) => {
-            check_late_drops(editor, block, callable, *is_tail)
+        Usage::Returned(Return { from: Some(callable), is_tail }) if !is_mapped(list, callable) => {
+            late_drops::check_block(editor, block, callable, *is_tail)
         }
-        // The first polls its argument at once. A function of this text is checked where it awaits.
-        Usage::Argument(callee) if list.is(*callee, "block_on") => {}
-        Usage::Argument(callee)
-            if !usage::follows(list, *callee, "::")
-                && editor.defines_function(list.text(*callee)) == Some(true) => {}
+        Usage::Argument(callee) if is_driven_by(editor, *callee) => {}
         Usage::Argument(callee) => {
             let message = format!(
                 "in blocking code, this block runs to its end before `{}` is called",
@@ -46,87 +42,11 @@ pub(super) fn check_block(editor: &mut Editor<'_>, block: &Block, usage: &Usage)
             );
             editor.warn(block.head.clone(), &message, &hint);
         }
-        Usage::Stored => {
+        Usage::Stored | Usage::Returned(_) => {
             let message = "this async block is not awaited here, but in blocking code it runs here";
             editor.warn(block.head.clone(), message, DELAY_WITH_A_CLOSURE);
         }
     }
-}
-
-/// A returned block runs after its function has dropped what the block did not take. In blocking
-/// code it runs before that, which matters for a guard or the sender of a channel.
-fn check_late_drops(editor: &mut Editor<'_>, block: &Block, callable: &Callable, is_tail: bool) {
-    let list = editor.list;
-    let earlier = callable.body.unwrap_or(block.head.start)..block.head.start;
-    let mut suspects = captures::parameters(list, callable.parameters.clone());
-    suspects.retain(|parameter| {
-        let has_type =
-            callable.keyword.is_some() || !parameter.declaration.contains(&parameter.name);
-        has_type && parameter.may_need_drop(list) && !is_plain_data(list, parameter)
-    });
-
-    // The locals of the body itself are dropped in time when the block is its last expression.
-    if !is_tail {
-        for open in
-            usage::groups_around(list, block.head.start).take_while(|open| earlier.contains(open))
-        {
-            let locals = captures::locals(list, open + 1..block.head.start);
-            suspects.extend(locals.into_iter().filter(|local| looks_like_guard(list, local)));
-        }
-    }
-
-    for suspect in suspects {
-        let name = list.text(suspect.name);
-        let is_passed_on = |at: usize| {
-            at > suspect.name
-                && list.is(at, name)
-                && matches!(before(list, at), "(" | "," | "=" | ":")
-                && matches!(list.text(at + 1), ")" | "," | ";" | "}")
-        };
-        if !suspect.is_mentioned_in(list, block.body.clone()) && !earlier.clone().any(is_passed_on)
-        {
-            let message = format!(
-                "`{name}` is dropped before this block runs, but in blocking code only after it"
-            );
-            editor.warn(
-                block.head.clone(),
-                &message,
-                &format!("write `drop({name});` before the block, or make this an `async fn`"),
-            );
-        }
-    }
-}
-
-/// True if dropping a parameter of this type only frees memory.
-fn is_plain_data(list: &TokenList<'_>, parameter: &Binding) -> bool {
-    let is_plain = |word: &str| {
-        is_primitive(word)
-            || matches!(
-                word,
-                "String"
-                    | "Vec"
-                    | "Option"
-                    | "PathBuf"
-                    | "Path"
-                    | "Duration"
-                    | "impl"
-                    | "AsRef"
-                    | "Into"
-            )
-    };
-    parameter.declaration.clone().all(|at| {
-        !list.is_kind(at, TokenKind::Word) || list.is(at + 1, ":") || is_plain(list.text(at))
-    })
-}
-
-fn looks_like_guard(list: &TokenList<'_>, local: &Binding) -> bool {
-    let name = list.text(local.name);
-    let acquires = |at: usize| {
-        matches!(list.text(at), "lock" | "borrow" | "borrow_mut" | "read" | "write" | "enter")
-    };
-    name.starts_with('_')
-        || name.contains("guard")
-        || !list.is(local.declaration.start, "*") && local.declaration.clone().any(acquires)
 }
 
 /// Checks `name.await`, whose future was made somewhere else.
@@ -214,23 +134,93 @@ pub(super) fn check_parameter(editor: &mut Editor<'_>, name: usize) {
     }
 }
 
-/// Checks `let name = f(…);` for an `async fn f` of this text whose future is never awaited.
-pub(super) fn check_binding(editor: &mut Editor<'_>, keyword: usize) {
+/// Checks the call whose `(` is at `open`, if it is known to make a future.
+pub(super) fn check_call(editor: &mut Editor<'_>, open: usize) {
     let list = editor.list;
-    let name = keyword + 1 + usize::from(list.is(keyword + 1, "mut"));
-    let callee = name + if list.is(name + 2, "self") { 4 } else { 2 };
-    let is_call =
-        list.is(name + 1, "=") && list.is(callee + 1, "(") && list.is(list.after(callee + 1), ";");
-    if !is_call
-        || editor.defines_function(list.text(callee)) != Some(true)
-        || !editor.begin_unless_replaced(callee..callee + 1)
-    {
+    let end = list.after(open);
+    // Nearly every call that makes a future is awaited at once.
+    if list.is(end + 1, "await") {
         return;
     }
-    let scope_end = list.enclosing(keyword).map_or(list.len(), |open| list.partner(open));
-    if !is_ever_awaited(list, name, scope_end) {
+    let name = open.wrapping_sub(1);
+    let Some(start) = start_of_async_call(editor, name) else { return };
+    if !editor.begin_unless_replaced(name..open) {
+        return;
+    }
+
+    let call = usage::with_wrappers(list, start..end);
+    let is_run_here = match usage::usage_of(list, call.clone()) {
+        Usage::Awaited | Usage::Returned(Return { from: None, .. }) => true,
+        Usage::Returned(Return { from: Some(callable), .. }) => !is_mapped(list, &callable),
+        Usage::Argument(callee) => !may_keep_argument(list, callee) || is_driven_by(editor, callee),
+        Usage::Stored => is_stored_and_awaited(list, call),
+    };
+    if !is_run_here {
         let message = "this future is not awaited here, but in blocking code the call runs here";
-        editor.warn(callee..callee + 1, message, DELAY_WITH_A_CLOSURE);
+        editor.warn(name..open, message, DELAY_WITH_A_CLOSURE);
+    }
+}
+
+/// The first token of `name`, `self.name` or `Self::name`, if that is an `async fn` of this text.
+fn start_of_async_call(editor: &mut Editor<'_>, name: usize) -> Option<usize> {
+    let list = editor.list;
+    let function = editor.function(list.text(name)).filter(|function| function.is_async)?;
+    match before(list, name) {
+        "fn" | "$" => None,
+        "." => (before(list, name - 1) == "self" && function.is_method).then(|| name - 2),
+        _ if usage::follows(list, name, "::") => (before(list, name - 2) == "Self").then(|| name - 3),
+        _ => (!function.is_method).then_some(name),
+    }
+}
+
+/// False for a macro or a free function of unknown name. In `run(call())`, that is most likely an
+/// executor, which has a blocking form of its own. `join!` and `select!` have their own warning.
+fn may_keep_argument(list: &TokenList<'_>, callee: usize) -> bool {
+    let name = list.text(callee);
+    let is_known = ["spawn", "timeout", "join", "try_join", "select", "race", "drop", "forget"]
+        .iter()
+        .any(|start| name.starts_with(start));
+    let is_constructor = name.starts_with(char::is_uppercase) || name == "new";
+    let is_method = before(list, callee) == "." && !name.starts_with("run");
+    !list.is(callee + 1, "!") && (is_known || is_constructor || is_method)
+}
+
+/// True for `let name = call;` if `name` is awaited later. That place is checked instead.
+fn is_stored_and_awaited(list: &TokenList<'_>, call: Range<usize>) -> bool {
+    let keyword = list.statement_start(call.start);
+    let name = keyword + 1 + usize::from(list.is(keyword + 1, "mut"));
+    let scope_end = list.enclosing(keyword).map_or(list.len(), |open| list.partner(open));
+    list.is(keyword, "let") && list.is(call.end, ";") && is_ever_awaited(list, name, scope_end)
+}
+
+/// True if `callee` runs the future that it is given. `block_on` does so at once, and an `async fn`
+/// of this text is checked where it awaits.
+fn is_driven_by(editor: &mut Editor<'_>, callee: usize) -> bool {
+    let name = editor.list.text(callee);
+    name == "block_on"
+        || !usage::follows(editor.list, callee, "::")
+            && editor.function(name).is_some_and(|function| function.is_async)
+}
+
+/// True for the closure in `.map(|x| …)`, which keeps the future that the closure returns.
+fn is_mapped(list: &TokenList<'_>, callable: &Callable) -> bool {
+    let bar = callable.parameters.start.wrapping_sub(1);
+    let open = bar.wrapping_sub(1 + usize::from(before(list, bar) == "move"));
+    callable.keyword.is_none() && list.is(open, "(") && before(list, open) == "map"
+}
+
+/// Checks `poll_fn(…)`, `pending()` and `impl Future for`, whose code runs only when it is polled.
+pub(super) fn check_polling(editor: &mut Editor<'_>, name: usize) {
+    let list = editor.list;
+    let is_polled = match list.text(name) {
+        "Future" | "IntoFuture" => list.is(name + 1, "for"),
+        "pending" => usage::follows(list, name, "::") && before(list, name - 2) == "future",
+        _ => list.is(name + 1, "(") && !matches!(before(list, name), "fn" | "."),
+    };
+    if is_polled && editor.begin_unless_replaced(name..name + 1) {
+        let message = "blocking code never polls this future, so its code would not run";
+        let hint = format!("use an `async fn` instead, or {WRITE_BOTH_FORMS}");
+        editor.warn(name..name + 1, message, &hint);
     }
 }
 
