@@ -1,23 +1,57 @@
 //! The engine of jcp, a source preprocessor whose directives live in comments.
 //!
-//! Most people want a front end instead: `jcp-build`, `jcp-macros` or `jcp-cli`.
+//! Use this crate to expand text while your program runs. To preprocess a crate's own sources,
+//! use [jcp-macros](https://docs.rs/jcp-macros) or [jcp-build](https://docs.rs/jcp-build).
+//!
+//! # One text
+//!
+//! A source tests *tokens*, which are on/off flags, and reads *variables*. Both are [`Setting`]s
+//! of the [`Options`]. The name of a source gives its file type.
 //!
 //! ```
 //! use jcp_core::{Options, Setting};
 //!
 //! let mut options = Options::new();
 //! options.set(Setting::Enable("tls".into()));
-//! let source = "//#if tls\nhttps\n//#else\nhttp\n//#endif\n";
-//! let expansion = jcp_core::expand_text("scheme.txt", source, &options);
-//! assert_eq!(expansion.text()?, "https\n");
+//! options.set(Setting::Define("host".into(), "example.org".into()));
+//!
+//! let source = "//#if tls\nsecure /*$host$*/\n//#else\nplain /*$host$*/\n//#endif\n";
+//! let expansion = jcp_core::expand_text("address.txt", source, &options);
+//! assert_eq!(expansion.text()?, "secure example.org\n");
 //! # Ok::<(), jcp_core::Diagnostic>(())
 //! ```
 //!
-//! [`expand_text`] and [`expand_file`] handle one source in memory. [`run()`] handles whole trees.
+//! [`expand_file`] reads the source from a file, and [`run()`] expands whole folders by their
+//! [`Settings`]. Each reports the [`Inputs`] that it read, so you know which files to watch.
 //!
-//! Only TOML is built in by default. The Cargo features `globs`, `json`, `xml`, `encodings`,
-//! `deflate` and `regex` add to what sources and settings can use. `switch` and `analysis` add the
-//! modules for those jobs, `log` a listener, and `simd` speed in optimised builds.
+//! # Errors
+//!
+//! A [`Diagnostic`] prints with the source line and a hint. A name that was never declared is an
+//! error, so a misspelt token cannot silently count as off.
+//!
+//! ```
+//! let source = "//#if tsl\nsecure\n//#endif\n";
+//! let expansion = jcp_core::expand_text("address.txt", source, &jcp_core::Options::new());
+//! let error = expansion.text().unwrap_err();
+//! assert!(error.to_string().contains("address.txt:1"));
+//! ```
+//!
+//! A source can read any file and environment variable. For text that you do not trust, give the
+//! options a [`MemoryHost`], and lower each [`Limit`].
+//!
+//! # Cargo features
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `toml` (default), `csv`, `json`, `xml` | Data files in that format. `csv` also reads TSV. |
+//! | `globs` | Patterns with alternatives, such as `*.{rs,sql}`. |
+//! | `encodings` | Code pages beyond Latin-1. |
+//! | `deflate` | Compression in the function `binfile`. |
+//! | `regex` | [`Mapper::regexp`]. |
+//! | `switch` | The module that comments blocks in and out, in place. |
+//! | `analysis` | The module that checks all variants of a source. |
+//! | `log` | A [`Listener`] for the `log` crate. |
+//! | `simd` | A faster search for markers, in optimised builds. |
 
 #[doc(hidden)]
 pub mod __private;

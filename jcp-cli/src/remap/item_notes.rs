@@ -188,9 +188,10 @@ fn points_at_itself(diagnostic: &Diagnostic, primary: &DiagnosticSpan) -> bool {
     let same_line = spans.filter(|span| {
         span.line_start == primary.line_start && span.suggested_replacement.is_none()
     });
-    let says_duplicate = ["multiple times", "duplicate", "conflicting", "already", "more than once", "unreachable"]
-        .iter()
-        .any(|words| diagnostic.message.contains(words));
+    let says_duplicate =
+        ["multiple times", "duplicate", "conflicting", "already", "more than once", "unreachable"]
+            .iter()
+            .any(|words| diagnostic.message.contains(words));
     says_duplicate && same_line.count() > 1
 }
 

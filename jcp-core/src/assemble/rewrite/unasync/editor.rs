@@ -149,7 +149,8 @@ impl<'a> Editor<'a> {
                 let is_async = (at.saturating_sub(2)..at).any(|before| list.is(before, "async"));
                 let is_method = usage::parameters_of(list, at)
                     .is_some_and(|parameters| parameters.take(4).any(|at| list.is(at, "self")));
-                let mut function = *functions.get(name).unwrap_or(&Function { is_async, is_method });
+                let mut function =
+                    *functions.get(name).unwrap_or(&Function { is_async, is_method });
                 function.is_async &= is_async;
                 functions.insert(name, function);
             }

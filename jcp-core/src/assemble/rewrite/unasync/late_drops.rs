@@ -14,7 +14,12 @@ use super::usage::{self, Callable, before};
 use crate::syntax::rust::{TokenKind, TokenList};
 
 /// Checks an async block that `callable` returns.
-pub(super) fn check_block(editor: &mut Editor<'_>, block: &Block, callable: &Callable, is_tail: bool) {
+pub(super) fn check_block(
+    editor: &mut Editor<'_>,
+    block: &Block,
+    callable: &Callable,
+    is_tail: bool,
+) {
     let list = editor.list;
     let earlier = callable.body.unwrap_or(block.head.start)..block.head.start;
     let mut suspects = captures::parameters(list, callable.parameters.clone());
@@ -62,7 +67,9 @@ pub(super) fn check_last_call(editor: &mut Editor<'_>, open: usize, mut paramete
     let list = editor.list;
     let body = list.inside(open);
     let last = body.end.wrapping_sub(1);
-    if body.is_empty() || body.clone().any(|at| list.is(at, "async")) || !editor.begin(last..body.end)
+    if body.is_empty()
+        || body.clone().any(|at| list.is(at, "async"))
+        || !editor.begin(last..body.end)
     {
         return;
     }

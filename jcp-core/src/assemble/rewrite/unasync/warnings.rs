@@ -168,7 +168,9 @@ fn start_of_async_call(editor: &mut Editor<'_>, name: usize) -> Option<usize> {
     match before(list, name) {
         "fn" | "$" => None,
         "." => (before(list, name - 1) == "self" && function.is_method).then(|| name - 2),
-        _ if usage::follows(list, name, "::") => (before(list, name - 2) == "Self").then(|| name - 3),
+        _ if usage::follows(list, name, "::") => {
+            (before(list, name - 2) == "Self").then(|| name - 3)
+        }
         _ => (!function.is_method).then_some(name),
     }
 }
