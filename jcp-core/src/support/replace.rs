@@ -26,7 +26,7 @@ pub enum Change {
 pub enum Content {
     /// These bytes.
     Bytes(Vec<u8>),
-    /// The bytes of [`Written::source`].
+    /// The bytes of [`Written::source`](crate::Written::source).
     Source,
 }
 

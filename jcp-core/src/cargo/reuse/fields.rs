@@ -23,7 +23,7 @@ impl<'a> Iterator for Fields<'a> {
         let bytes = self.0.as_bytes();
         let mut length = 0;
         let mut at = 0;
-        while at < bytes.len() && at < MAX_DIGITS && matches!(bytes[at], b'0'..=b'9') {
+        while at < bytes.len() && at < MAX_DIGITS && bytes[at].is_ascii_digit() {
             length = length * 10 + (bytes[at] - b'0') as usize;
             at += 1;
         }

@@ -26,7 +26,7 @@ impl Stamp {
         let file = path.metadata().ok()?;
         let changed =
             Duration::new(file.ctime().try_into().ok()?, file.ctime_nsec().try_into().ok()?);
-        let is_coarse = changed.subsec_nanos() % 1_000_000 == 0;
+        let is_coarse = changed.subsec_nanos().is_multiple_of(1_000_000);
         let resolution = if is_coarse { COARSE_RESOLUTION } else { FINE_RESOLUTION };
         let text = format!(
             "{:x} {:x} {:x} {:x}.{:x} {:x}.{:x}",
