@@ -3,6 +3,7 @@
 
 #[cfg(feature = "reuse")]
 pub use crate::cargo::reuse::IncrementalRun;
+pub use crate::options::FrontEnd;
 pub use crate::relocate::editor::without_editor_links;
 pub use crate::support::decode::read_text;
 pub use crate::support::diagnostic::render::{all_notes, printable};
@@ -11,6 +12,7 @@ pub use crate::support::map::Map;
 pub use crate::support::paths::{real_path, relative_path};
 pub use crate::support::replace::replace_file;
 pub use crate::support::search::find;
+pub use crate::support::words::count;
 pub use crate::syntax::file_type::comment_for;
 pub use crate::syntax::rust::items::Item;
 pub use crate::syntax::rust::literals::string_value;

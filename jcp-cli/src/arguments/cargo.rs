@@ -11,22 +11,22 @@ use crate::report::WarningFlag;
 #[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Packages")]
 pub(crate) struct PackageFlags {
-    /// A package of the workspace; * and ? are wildcards
+    /// Work on this package of the workspace; * and ? are wildcards
     #[arg(short, long, value_name = "SPEC")]
     pub package: Vec<String>,
-    /// All packages of the workspace
+    /// Work on all packages of the workspace
     #[arg(long)]
     pub workspace: bool,
     /// The Cargo.toml to start from
     #[arg(long, value_name = "PATH")]
     pub manifest_path: Option<PathBuf>,
-    /// The target to answer cfg(…) for [default: the host]
+    /// Evaluate cfg(…) for this target [default: the host]
     #[arg(long, value_name = "TRIPLE")]
     pub target: Option<String>,
-    /// Passed to Cargo
+    /// Run Cargo without access to the network
     #[arg(long)]
     pub offline: bool,
-    /// Passed to Cargo
+    /// Fail if Cargo would have to change Cargo.lock
     #[arg(long)]
     pub locked: bool,
 }
@@ -47,9 +47,9 @@ pub(crate) struct FeatureFlags {
 
 #[derive(Args)]
 pub(crate) struct Expand {
-    /// The source [default: all, each under a heading]
+    /// The source file to expand [default: all, each under a heading]
     pub file: Option<PathBuf>,
-    /// Print what changes from these features to those of --features
+    /// Print a diff from the code with these features to the code with those of --features
     #[arg(long, value_name = "FEATURES", num_args = 0..=1, default_missing_value = "")]
     pub diff: Option<String>,
     #[command(flatten)]
@@ -62,12 +62,12 @@ pub(crate) struct Expand {
 
 #[derive(Args, Clone)]
 pub(crate) struct Fmt {
-    /// Only these files; - filters standard input [default: the whole package]
+    /// Format only these files; - reads standard input [default: the whole package]
     pub files: Vec<PathBuf>,
     /// Change nothing; print a diff, and fail if a file would change
     #[arg(long)]
     pub check: bool,
-    /// Filter standard input, for format on save
+    /// Format standard input to standard output, for an editor
     #[arg(long, conflicts_with = "files")]
     pub stdin: bool,
     /// The same as --workspace, as in `cargo fmt`
@@ -94,13 +94,13 @@ pub(crate) struct Lint {
 
 #[derive(Args)]
 pub(crate) struct Matrix {
-    /// Run this for each feature set, and show a table of results
+    /// Run this Cargo command for each feature set, and show a table of results
     #[arg(value_enum)]
     pub run: Option<MatrixRun>,
     /// Further arguments for each run of Cargo
     #[arg(last = true, requires = "run")]
     pub arguments: Vec<OsString>,
-    /// Also cover each pair of conditions within a file
+    /// Also build every on/off combination of each two conditions in a file
     #[arg(long)]
     pub pairs: bool,
     /// Print the plan as one JSON object, for a CI matrix
@@ -144,7 +144,7 @@ pub(crate) struct Generate {
 
 #[derive(Args)]
 pub(crate) struct Eject {
-    /// A new or empty folder, or one that holds an earlier copy
+    /// Where to write the copy: a new or empty folder, or one that holds an earlier copy
     #[arg(short, long, value_name = "DIR")]
     pub output: PathBuf,
     /// Do not compile the copy to check it
@@ -161,10 +161,10 @@ pub(crate) struct Eject {
 /// Fixed values for the variables that have no `#[cfg]` form.
 #[derive(Args)]
 pub(crate) struct FixedValues {
-    /// Fix a variable, such as env.PORT=80 or cargo.profile=release
+    /// Give a variable a fixed value, such as env.PORT=80 or cargo.profile=release
     #[arg(short = 'D', long, value_name = "NAME[=VALUE]")]
     pub define: Vec<String>,
-    /// Take an environment variable for unset, such as env.PORT
+    /// Treat an environment variable as unset, such as env.PORT
     #[arg(long, value_name = "NAME")]
     pub unset: Vec<String>,
     #[command(flatten)]

@@ -9,14 +9,14 @@ use crate::report::WarningFlag;
 
 #[derive(Args)]
 pub(crate) struct Expand {
-    /// The target folder or, for one file, the output file. With {variant} in it, one for each
-    /// variant [default: standard output]
+    /// The output folder or, for one source file, the output file. If the name holds {variant},
+    /// each variant of --settings gets its own [default: standard output]
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
     /// Expand only these variants of the settings file
     #[arg(long, value_name = "NAMES", value_delimiter = ',', requires = "settings")]
     pub variant: Vec<String>,
-    /// Remove everything else from the target folder
+    /// Remove all other files from the output folder
     #[arg(long)]
     pub clean: bool,
     /// Write nothing, and list the outputs
@@ -25,10 +25,11 @@ pub(crate) struct Expand {
     /// Write nothing; print a diff, and fail if an output is stale
     #[arg(long, conflicts_with = "dry_run")]
     pub check: bool,
-    /// Let outputs leave the target folder
+    /// Allow //#outdir and --rename to write outside the output folder
     #[arg(long)]
     pub allow_escape: bool,
-    /// The name of the source `-`, which gives its file type and the start of include paths
+    /// The file name that standard input (SRC `-`) stands for, which decides its file type and
+    /// where includes start
     #[arg(long, value_name = "NAME", default_value = "<stdin>")]
     pub stdin_name: PathBuf,
     #[command(flatten)]
@@ -48,7 +49,8 @@ pub(crate) struct Switch {
 
 #[derive(Args)]
 pub(crate) struct Export {
-    /// A folder, or a .zip, .tar, .tar.gz or .tgz file. With {variant} in it, one for each variant
+    /// The output folder, or a .zip, .tar, .tar.gz or .tgz file. If the name holds {variant}, each
+    /// variant of --settings gets its own
     #[arg(short, long, value_name = "OUT")]
     pub output: PathBuf,
     /// Export only these variants of the settings file
@@ -57,7 +59,7 @@ pub(crate) struct Export {
     /// Write nothing; print a diff, and fail if an output is stale
     #[arg(long)]
     pub check: bool,
-    /// Remove everything else from the target folder
+    /// Remove all other files from the output folder
     #[arg(long)]
     pub clean: bool,
     #[command(flatten)]

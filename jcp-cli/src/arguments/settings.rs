@@ -1,5 +1,6 @@
 //! Turns command-line flags into the core's settings.
 
+use jcp_core::__private::FrontEnd;
 use jcp_core::{Cfg, Mapper, Result, Setting, Settings, Source, Value};
 
 use super::cargo::FeatureFlags;
@@ -20,7 +21,7 @@ pub(crate) fn definitions(flags: &[String]) -> Outcome<Vec<Setting>> {
         let (name, value) = definition.split_once('=').unwrap_or((definition, "true"));
         if name.is_empty() || name.contains(char::is_whitespace) {
             return Err(Failure::usage(
-                format!("`{name}` is no variable's name"),
+                format!("`{name}` is not a valid name for a variable"),
                 "write `-D name=value`",
             ));
         }
@@ -70,8 +71,8 @@ impl JobFlags {
         }
         if settings.sources.is_empty() {
             return Err(Failure::usage(
-                "no source is named",
-                "name one, or set `source` in the settings file",
+                "there is no source to process",
+                "name a file or folder, or set `source` in the settings file",
             ));
         }
 
@@ -84,7 +85,7 @@ impl JobFlags {
             settings.mapper = Mapper::chained(mappers.map_err(Failure::Usage)?);
         }
 
-        settings.options.set_all(&self.processing_settings()?);
+        settings.options.front_end(FrontEnd::CommandLine).set_all(&self.processing_settings()?);
         if self.target.is_some() || !self.cfg.is_empty() {
             let mut cfgs = self.target.as_deref().map(target_cfgs).transpose()?.unwrap_or_default();
             for cfg in &self.cfg {

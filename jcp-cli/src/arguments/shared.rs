@@ -18,10 +18,10 @@ pub(crate) struct TokenFlags {
 #[derive(Args)]
 #[command(next_help_heading = "Selection")]
 pub(crate) struct PatternFlags {
-    /// Take only files that match this Ant pattern, from the source root
+    /// Take only files that match this pattern, such as **/*.rs; it starts at the source folder
     #[arg(long, value_name = "PATTERN")]
     pub include: Vec<String>,
-    /// Leave out files that match this Ant pattern
+    /// Leave out files that match this pattern, such as tests/
     #[arg(long, value_name = "PATTERN")]
     pub exclude: Vec<String>,
 }
@@ -37,7 +37,7 @@ pub(crate) struct JobFlags {
     /// Set a variable; without a value it is true
     #[arg(short = 'D', long, value_name = "NAME[=VALUE]")]
     pub define: Vec<String>,
-    /// Answer cfg(…) as rustc does for this target, or for `host`
+    /// Evaluate cfg(…) as rustc does for this target, or for `host`
     #[arg(long, value_name = "TRIPLE")]
     pub target: Option<String>,
     /// Set a cfg, such as unix or target_os=linux
@@ -45,23 +45,23 @@ pub(crate) struct JobFlags {
     pub cfg: Vec<String>,
     #[command(flatten)]
     pub patterns: PatternFlags,
-    /// Copy files that match this Ant pattern, unprocessed
+    /// Copy files that match this pattern without processing them
     #[arg(long, value_name = "PATTERN")]
     pub copy: Vec<String>,
-    /// Also take the leftovers of version control and editors
+    /// Also take files such as .git and editors' backups, which are left out by default
     #[arg(long)]
     pub no_default_excludes: bool,
-    /// Rename outputs: flatten, merge:TO, or glob, regexp, package or unpackage with :FROM:TO.
-    /// Several are chained
+    /// Rename outputs, as in glob:*.in:*. MAPPER is flatten, merge:TO, or TYPE:FROM:TO with the
+    /// type glob, regexp, package or unpackage. Several apply in order
     #[arg(long, value_name = "MAPPER")]
     pub rename: Vec<String>,
-    /// Start from this TOML file, or from [package.metadata.jcp] of this Cargo.toml
+    /// Read settings from this TOML file, or from [package.metadata.jcp] of this Cargo.toml
     #[arg(long, value_name = "FILE", help_heading = "Processing")]
     pub settings: Option<PathBuf>,
     /// What happens to comments [default: keep]
     #[arg(long, value_name = "MODE", value_parser = ["keep", "keep-docs", "remove", "remove-jcp"], help_heading = "Processing")]
     pub comments: Option<String>,
-    /// The flavour of the language [default: native]
+    /// The dialect of the markers; classic is that of java-comment-preprocessor [default: native]
     #[arg(long, value_parser = ["native", "classic"], help_heading = "Processing")]
     pub dialect: Option<String>,
     /// The encoding of sources that have no byte-order mark, such as Cp1251
@@ -70,7 +70,7 @@ pub(crate) struct JobFlags {
     /// Start each output with a comment that names its source
     #[arg(long, help_heading = "Processing")]
     pub header: bool,
-    /// Make any setting of a settings file, such as keep-lines=false or max-rounds=50000000
+    /// Set any key of a settings file, such as keep-lines=false or max-rounds=50000000
     #[arg(long, value_name = "KEY=VALUE", help_heading = "Processing")]
     pub set: Vec<String>,
     /// Use at most this many threads [default: one for each core]
@@ -96,7 +96,7 @@ pub(crate) struct SwitchFlags {
     /// List the files that change; -v lists all
     #[arg(short = 'm', long)]
     pub list_modified: bool,
-    /// Make a setting: encoding, whitespace or a limit, such as whitespace=true
+    /// Set encoding, whitespace or a limit, such as whitespace=true
     #[arg(long, value_name = "KEY=VALUE")]
     pub set: Vec<String>,
     #[command(flatten)]
@@ -107,7 +107,8 @@ pub(crate) struct SwitchFlags {
 
 #[derive(Args)]
 pub(crate) struct BoundFlag {
-    /// Try every combination in files with up to this many conditions, and all pairs in others
+    /// Try every combination of conditions in a file with at most N of them, and all pairs in
+    /// other files
     #[arg(long, value_name = "N", default_value_t = 10, value_parser = clap::value_parser!(u8).range(..=20))]
     pub bound: u8,
 }

@@ -8,6 +8,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use jcp_core::__private::FrontEnd;
 use jcp_core::{
     Diagnostic, Dialect, Kind, Leftovers, Location, Result, Setting, Settings, Source, Target,
 };
@@ -32,7 +33,10 @@ impl Job {
     /// JCP's defaults.
     fn new() -> Self {
         let mut settings = Settings::default();
-        settings.options.set(Setting::Dialect(Dialect::Classic));
+        settings
+            .options
+            .front_end(FrontEnd::ClassicCommandLine)
+            .set(Setting::Dialect(Dialect::Classic));
         settings.sources.push(Source::new("."));
         settings.selection.extensions = Some(flags::split_list("java,txt,htm,html"));
         settings.selection.excluded_extensions = flags::split_list("xml");

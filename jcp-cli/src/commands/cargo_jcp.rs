@@ -3,17 +3,42 @@
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 
+use super::help::{self, Group};
 use super::manual::{self, Manual};
 use crate::arguments::cargo::{Eject, Expand, Fmt, Generate, Lint, Matrix, Remap, Switch};
 use crate::compile::{self, Invocation};
 use crate::report::{Outcome, ReportFlags, Reporter};
 use crate::{eject, expand, fix, format, generate, lint, matrix, remap, switch};
 
-/// Cargo for preprocessed sources: messages at the line you wrote, and every variant checked
+const GROUPS: [Group; 5] = [
+    ("Build and run", &["check", "build", "clippy", "test", "bench", "run"]),
+    ("Inspect the variants", &["expand", "lint", "matrix", "remap"]),
+    ("Edit the sources", &["fmt", "fix", "generate", "switch"]),
+    ("Publish without jcp", &["eject", "package", "publish"]),
+    ("Set up the shell", &["completions", "man"]),
+];
+
+const AFTER_HELP: &str = "\
+Examples:
+  cargo jcp check --features tls    Compile, and see errors at the lines that you wrote
+  cargo jcp expand src/lib.rs       See the code that the compiler gets
+  cargo jcp lint                    Find mistakes in the variants that you did not build
+  cargo jcp matrix test             Run the tests with enough feature sets to reach every branch
+
+A variant is what a source expands to for one choice of features.
+A command that Cargo also has takes Cargo's options in place of those above, except for `fmt`.
+Run `cargo jcp COMMAND --help` for more on one command.";
+
+fn help_template() -> String {
+    help::grouped_template(&Command::augment_subcommands(clap::Command::new("cargo-jcp")), &GROUPS)
+}
+
+/// Build, check, format and publish a package whose sources have jcp's markers
 #[derive(Parser)]
 #[command(name = "cargo-jcp", bin_name = "cargo jcp", version)]
+#[command(help_template = help_template(), after_help = AFTER_HELP)]
 struct CargoJcp {
     #[command(subcommand)]
     command: Command,
@@ -23,42 +48,79 @@ struct CargoJcp {
 
 #[derive(Subcommand)]
 enum Command {
-    /// `cargo build`, with messages that point at the sources
+    /// Run `cargo build`, and show errors at the lines that you wrote
     Build(Passed),
-    /// `cargo check`, likewise
+    /// Run `cargo check`, and show errors at the lines that you wrote
     Check(Passed),
-    /// `cargo clippy`, likewise
+    /// Run `cargo clippy`, and show lints at the lines that you wrote
     Clippy(Passed),
-    /// `cargo test`, with panics that point there too
+    /// Run `cargo test`, and show errors and panics at the lines that you wrote
     Test(Passed),
-    /// `cargo bench`, likewise
+    /// Run `cargo bench`, and show errors and panics at the lines that you wrote
     Bench(Passed),
-    /// `cargo run`, likewise
+    /// Run `cargo run`, and show errors and panics at the lines that you wrote
     Run(Passed),
-    /// Apply to the sources those of the compiler's fixes that every variant asks for
+    /// Apply the compiler's fixes to your sources, where they suit every variant
     Fix(Passed),
-    /// Print what the compiler sees
+    /// Print the code that the compiler gets from your sources
+    #[command(after_help = "\
+Examples:
+  cargo jcp expand                                Every source, with the default features
+  cargo jcp expand src/lib.rs --features tls      One file, with a feature on
+  cargo jcp expand --diff --features tls          What the feature changes")]
     Expand(Expand),
-    /// Format the package and its conditioned sources, without changing any variant
+    /// Format the package with rustfmt, without changing what any variant means
+    #[command(after_help = "\
+Examples:
+  cargo jcp fmt
+  cargo jcp fmt --check --workspace
+  cargo jcp fmt -- --config max_width=80")]
     Fmt(Fmt),
-    /// Check every variant of every file, without compiling
-    #[command(
-        after_help = "All features are varied. The feature flags only say how the build script is run."
-    )]
+    /// Check the markers and the syntax of every variant, without compiling
+    #[command(after_help = "\
+Every feature is tried both on and off. The feature flags only say how the build script is run.
+
+Examples:
+  cargo jcp lint
+  cargo jcp lint --workspace --deny-warnings")]
     Lint(Lint),
-    /// List few feature sets that together compile every branch, or run them
+    /// List or run a few feature sets that together compile every branch
+    #[command(after_help = "\
+Examples:
+  cargo jcp matrix                          Print Cargo's flags for each feature set
+  cargo jcp matrix test                     Run the tests with each feature set
+  cargo jcp matrix clippy -- --all-targets")]
     Matrix(Matrix),
-    /// Rewrite the places of outputs in any text or lcov file to those of their sources
+    /// Rewrite generated files' paths and lines in a log or lcov file to your sources'
+    #[command(after_help = "\
+Examples:
+  cargo jcp remap crash.log
+  cargo llvm-cov --lcov | cargo jcp remap > lcov.info")]
     Remap(Remap),
-    /// Write the files that [[package.metadata.jcp.generate]] lists, for you to commit
+    /// Write variants of your sources as ordinary files, for you to commit
+    #[command(after_help = "\
+Each [[package.metadata.jcp.generate]] table in Cargo.toml names a source with `from`, and its \
+copy with `to`.
+
+Examples:
+  cargo jcp generate
+  cargo jcp generate --check    In CI, fail if a committed file is stale")]
     Generate(Generate),
-    /// Write a copy of the package in plain Rust, with #[cfg] and without jcp
+    /// Write a copy of the package in plain Rust, with #[cfg] in place of jcp
+    #[command(after_help = "\
+Examples:
+  cargo jcp eject -o ../plain
+  cargo jcp eject -o ../plain -D env.PORT=80")]
     Eject(Eject),
-    /// `cargo package`, on such a copy
+    /// Run `cargo package` on a copy of the package that does not need jcp
     Package(Passed),
-    /// `cargo publish`, on such a copy
+    /// Run `cargo publish` on a copy of the package that does not need jcp
     Publish(Passed),
-    /// Comment token blocks in or out in place, to match the features
+    /// Comment blocks such as `//#tls{` in or out in your files, to match the features
+    #[command(after_help = "\
+Examples:
+  cargo jcp switch --features tls
+  cargo jcp switch --check")]
     // `-p` is Cargo's here.
     #[command(mut_arg("keep_times", |flag| flag.short(None)))]
     Switch(Switch),
@@ -85,6 +147,14 @@ pub(crate) fn run(mut arguments: Vec<OsString>) -> ExitCode {
     // Cargo passes the subcommand's own name first.
     if arguments.first().is_some_and(|first| first == "jcp") {
         arguments.remove(0);
+    }
+
+    // clap would list our own options for these commands, and they take Cargo's instead.
+    if let [first, command] = &arguments[..]
+        && first == "help"
+        && WRAPPED.iter().any(|name| command == name)
+    {
+        arguments = vec![command.clone(), "--help".into()];
     }
 
     // clap would take `--`, `-q` and `--help` for itself, and Cargo must get them.
@@ -118,16 +188,35 @@ pub(crate) fn run(mut arguments: Vec<OsString>) -> ExitCode {
     })
 }
 
+fn print_help(command: &str, reporter: &mut Reporter) -> Outcome {
+    let program = CargoJcp::command();
+    help::print_with_cargos(program.find_subcommand(command).unwrap_or(&program), reporter)
+}
+
 /// Runs one of the [`WRAPPED`] commands.
 fn wrap_cargo(command: &str, arguments: &[OsString], reporter: &mut Reporter) -> Outcome {
     let invocation = Invocation::parse(command, arguments);
-    let wants_help = invocation.has(&["-h", "--help"]);
+
     match command {
         "package" | "publish" => eject::release::run(command, arguments, reporter),
-        "fix" if !wants_help => fix::run("check", &invocation, reporter),
-        "clippy" if invocation.has(&["--fix"]) && !wants_help => {
-            fix::run("clippy", &invocation, reporter)
-        }
+        _ if invocation.has(&["-h", "--help"]) => print_help(command, reporter),
+        "fix" => fix::run("check", &invocation, reporter),
+        "clippy" if invocation.has(&["--fix"]) => fix::run("clippy", &invocation, reporter),
         _ => compile::run(command, &invocation, reporter),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_command_is_in_one_group_of_the_help() {
+        let program = CargoJcp::command();
+        let mut commands = Vec::from_iter(program.get_subcommands().map(clap::Command::get_name));
+        let mut grouped = GROUPS.map(|(_, names)| names).concat();
+        commands.sort_unstable();
+        grouped.sort_unstable();
+        assert_eq!(commands, grouped);
     }
 }

@@ -16,8 +16,10 @@ Examples:
   jcp switch -e tls -d tracing 'src/**/*'
   jcp --i:src --o:out --p:debug=true
 
+A token is a name that is on or off, which markers such as `//#if tls` test.
+In a Cargo package, use `cargo jcp`, which takes the tokens from the features.
 Without a subcommand, jcp takes java-comment-preprocessor's flags: see `jcp /H`.
-Exit status: 0 done, 1 faulty input, 2 wrong usage.";
+Exit status: 0 for success, 1 for an error in the input, 2 for a wrong command line.";
 
 /// A source preprocessor whose directives live in comments
 #[derive(Parser)]
@@ -31,31 +33,35 @@ struct Jcp {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Preprocess a tree, a file or standard input
+    /// Preprocess a folder, a file or standard input
     #[command(after_help = "\
 Examples:
   jcp expand conditioned -o out -e tls -d tracing
   jcp expand query.sql -e postgres -D limit=20
   jcp expand - --stdin-name lib.rs --target host < lib.rs")]
     Expand(Expand),
-    /// Comment token blocks in or out, in place and reversibly
+    /// Comment blocks such as `//#tls{` in or out, in the files themselves
     #[command(after_help = "\
 Examples:
   jcp switch -e tls -d tracing src
   jcp switch --check -d debug 'src/**/*.rs,shaders/*.wgsl'")]
     Switch(Switch),
-    /// Write one variant as clean sources, to a folder or an archive
+    /// Write sources without their markers to a folder or an archive, for handing out
     #[command(after_help = "\
 Examples:
   jcp export src -d solutions -o handout.zip
   jcp export --settings editions.toml -o 'dist/app-{variant}.tar.gz'")]
     Export(Export),
-    /// Check every variant of every file, without compiling
+    /// Check each file with every choice of tokens, without compiling
     #[command(after_help = "\
 The tokens of -e and -d are all tried both on and off. If there are none, every name in a \
-condition that nothing defines is taken for a token.")]
+condition that nothing defines is treated as a token.
+
+Examples:
+  jcp lint src
+  jcp lint --settings editions.toml --deny-warnings")]
     Lint(Lint),
-    /// Serve an editor, with the Language Server Protocol on standard input and output
+    /// Run the language server, which gives an editor errors and completion in markers
     Lsp(Lsp),
     #[command(flatten)]
     Manual(Manual),

@@ -11,7 +11,10 @@ use crate::report::{Outcome, Reporter};
 #[derive(Subcommand)]
 pub(super) enum Manual {
     /// Print a completion script for a shell
-    Completions { shell: clap_complete::Shell },
+    Completions {
+        /// The shell that will read the script
+        shell: clap_complete::Shell,
+    },
     /// Print the man page
     Man,
 }

@@ -1,6 +1,7 @@
 //! Parses the two command lines, and calls the folder that does each command's work.
 
 pub(crate) mod cargo_jcp;
+mod help;
 pub(crate) mod jcp;
 mod manual;
 

@@ -22,10 +22,8 @@ use crate::support::toolchain::{cannot_run, cargo};
 use crate::workspace::Workspace;
 
 pub(crate) fn run(command: &str, invocation: &Invocation, reporter: &mut Reporter) -> Outcome {
-    let is_interactive = command == "run"
-        && io::stdout().is_terminal()
-        && !invocation.has_format("json")
-        && !invocation.has(&["-h", "--help"]);
+    let is_interactive =
+        command == "run" && io::stdout().is_terminal() && !invocation.has_format("json");
     if is_interactive {
         return run_at_terminal(invocation, reporter);
     }

@@ -8,6 +8,7 @@ use walkdir::WalkDir;
 
 use crate::report::{Reporter, check_failed, printable_path};
 use crate::support::files::diff;
+use crate::support::words::count;
 
 /// Runs a job in memory, and reports what a real run into `target` would change.
 pub(crate) fn compare_folder(settings: &Settings, mut target: Target, reporter: &mut Reporter) {
@@ -71,6 +72,7 @@ fn print_difference(path: &Path, new: Option<&[u8]>, reporter: &mut Reporter) ->
 
 fn report_stale(stale: usize, reporter: &mut Reporter) {
     if stale > 0 {
-        reporter.message(&check_failed(format!("{stale} outputs are stale")));
+        let verb = if stale == 1 { "is" } else { "are" };
+        reporter.message(&check_failed(format!("{} {verb} stale", count(stale, "output"))));
     }
 }

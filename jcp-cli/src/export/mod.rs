@@ -13,6 +13,7 @@ use crate::arguments::jcp::Export;
 use crate::arguments::variants::{VariantJob, all_outputs, exclude_folders, variant_jobs};
 use crate::report::{Outcome, Reporter, printable_path};
 use crate::support::files::{check_not_input, is_same_file};
+use crate::support::words::count;
 
 pub(crate) fn run(arguments: &Export, reporter: &mut Reporter) -> Outcome {
     reporter.deny_warnings(&arguments.warnings);
@@ -135,9 +136,9 @@ fn to_archive(
         _ => "wrote",
     };
     reporter.status(&format!(
-        "{verb} {} ({} files)",
+        "{verb} {} ({})",
         printable_path(archive),
-        report.outputs.len()
+        count(report.outputs.len(), "file")
     ));
     Ok(())
 }

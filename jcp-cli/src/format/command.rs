@@ -11,6 +11,7 @@ use super::{FormatError, Readers, Rustfmt, Source};
 use crate::arguments::cargo::{Fmt, PackageFlags};
 use crate::report::{Failure, Outcome, Reporter, check_failed, printable_path};
 use crate::support::files::{diff, read_stream, relative_to_cwd, rewrite_file};
+use crate::support::words::count;
 use crate::variants::{BYTE_ORDER_MARK, EditedFiles, Uses, resolved};
 use crate::workspace::{Member, Workspace};
 
@@ -38,7 +39,7 @@ pub(crate) fn run(arguments: &Fmt, reporter: &mut Reporter) -> Outcome {
         formatter.format_named_files(&Workspace::load(&flags)?)?;
     }
     if arguments.check && formatter.changed > 0 {
-        let message = format!("formatting would change {} files", formatter.changed);
+        let message = format!("formatting would change {}", count(formatter.changed, "file"));
         return Err(check_failed(message).into());
     }
     Ok(())

@@ -22,7 +22,7 @@ use std::path::Path;
 use jcp_core::__private::{Span, marker_comments};
 use jcp_core::{Diagnostic, Kind, Location, Options, Severity};
 
-use self::broken_markers::find_broken_markers;
+use self::broken_markers::{BrokenMarker, find_broken_markers};
 use self::changed_variants::{ChangedVariant, find_changed_variant};
 use self::protected_items::ProtectedItems;
 use self::readers::Readers;
@@ -30,6 +30,10 @@ use self::replace_patterns::ReplacePatterns;
 pub(crate) use self::rustfmt::{FormatError, Rustfmt};
 
 use crate::variants::offset_in_file;
+
+/// The options of rustfmt that rewrite comments, each alone and then together.
+const COMMENT_OPTIONS: [&[&str]; 3] =
+    [&["wrap_comments"], &["normalize_comments"], &["wrap_comments", "normalize_comments"]];
 
 /// A Rust text that may hold markers.
 pub(crate) struct Source<'a> {
@@ -117,9 +121,29 @@ impl Source<'_> {
         if marker_comments(self.text, self.options).is_empty() {
             return Ok(Vec::new());
         }
+        let mut broken = self.broken_markers(rustfmt)?;
+        let mut warnings = Vec::new();
+
+        // No spelling of a marker is safe from these options, so the hint must name them.
+        for options in COMMENT_OPTIONS {
+            if broken.is_empty() {
+                break;
+            }
+            let remaining = self.broken_markers(&rustfmt.without_options(options))?;
+            let is_cured =
+                |marker: &mut BrokenMarker| remaining.iter().all(|other| other.span != marker.span);
+            let cured = Vec::from_iter(broken.extract_if(.., is_cured));
+            warnings.extend(warnings::caused_by_options(self, &cured, options));
+        }
+
+        warnings.extend(warnings::warnings(self, &broken));
+        warnings.sort_by_key(|warning| warning.location().map(|at| (at.line, at.column)));
+        Ok(warnings)
+    }
+
+    fn broken_markers(&self, rustfmt: &Rustfmt) -> Result<Vec<BrokenMarker>, FormatError> {
         let formatted = rustfmt.format(self.path, self.text)?;
         let patterns = ReplacePatterns::of(self.text, self.options);
-        let broken = find_broken_markers(self.text, &formatted, self.options, &patterns);
-        Ok(warnings::warnings(self, &broken))
+        Ok(find_broken_markers(self.text, &formatted, self.options, &patterns))
     }
 }

@@ -48,6 +48,15 @@ impl Rustfmt {
         unlimited
     }
 
+    /// The same rustfmt, with these boolean options off.
+    pub(super) fn without_options(&self, options: &[&str]) -> Self {
+        let mut changed = self.clone();
+        changed
+            .arguments
+            .extend(options.iter().map(|name| format!("--config={name}=false").into()));
+        changed
+    }
+
     /// Runs rustfmt in `folder`, with `input` as its standard input.
     pub(super) fn run(
         &self,

@@ -33,6 +33,20 @@ pub(super) fn warnings(source: &Source<'_>, broken_markers: &[BrokenMarker]) -> 
     warnings
 }
 
+/// The warnings for markers that rustfmt breaks only because of these `options`.
+pub(super) fn caused_by_options(
+    source: &Source<'_>,
+    broken_markers: &[BrokenMarker],
+    options: &[&str],
+) -> Vec<Diagnostic> {
+    let settings = Vec::from_iter(options.iter().map(|name| format!("`{name} = false`")));
+    let hint = format!(
+        "rustfmt is set to rewrite comments, and markers are comments: set {} in rustfmt.toml",
+        settings.join(" and ")
+    );
+    warnings(source, broken_markers).into_iter().map(|warning| warning.with_hint(&hint)).collect()
+}
+
 /// A hint on how to write the same condition so that rustfmt keeps it, chosen by the tokens around
 /// the marker.
 fn safe_spelling(list: &TokenList<'_>, broken: &BrokenMarker) -> &'static str {

@@ -10,6 +10,7 @@ use jcp_core::{Setting, Severity};
 use crate::arguments::jcp::Lint;
 use crate::format::{FormatError, Rustfmt, Source};
 use crate::report::{Outcome, Reporter};
+use crate::support::words::count;
 
 pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
     reporter.deny_warnings(&arguments.warnings);
@@ -28,29 +29,25 @@ pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
     for (name, _) in &settings.variants {
         analysis.add_tree(&settings.for_variant(name)?, false)?;
     }
-    report(&analysis, &Rustfmt::new(None, &[]), &[], "", reporter)
+    let checked = check(&analysis, &Rustfmt::new(None, &[]), &[], reporter)?;
+    reporter.status(&format!("{checked}; errors: {}", reporter.errors()));
+    Ok(())
 }
 
-/// Runs all checks, and ends with a summary that starts with `label`.
-fn report(
+/// Runs all checks, and returns the words that say how much was checked.
+fn check(
     analysis: &Analysis,
     rustfmt: &Rustfmt,
     declared_cfgs: &[String],
-    label: &str,
     reporter: &mut Reporter,
-) -> Outcome {
+) -> Outcome<String> {
     let lint = analysis.lint(&rust_syntax::syntax_error)?;
     reporter.messages(&lint.diagnostics);
     let misspelt = cfg_values::misspelt(analysis.cfg_uses()?, declared_cfgs);
     reporter.messages(&misspelt);
     warn_of_rustfmt(analysis, rustfmt, reporter)?;
 
-    let errors = lint.diagnostics.iter().filter(|finding| finding.is_error()).count();
-    reporter.status(&format!(
-        "{label}checked {} variants of {} files; errors: {errors}",
-        lint.variants, lint.files
-    ));
-    Ok(())
+    Ok(format!("checked {} of {}", count(lint.variants, "variant"), count(lint.files, "file")))
 }
 
 /// Warns of the markers that plain rustfmt would break.

@@ -6,34 +6,39 @@ use jcp_core::{Diagnostic, Kind, Severity};
 
 use crate::arguments::cargo::Lint;
 use crate::report::{Outcome, Reporter};
-use crate::workspace::{Member, PackageAnalysis, Workspace, only_with_sources};
+use crate::workspace::{Member, PackageAnalysis, Workspace, check_features, no_sources_error};
 
 pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
     reporter.deny_warnings(&arguments.warnings);
     let workspace = Workspace::load(&arguments.packages)?;
-    let mut packages = workspace.analyse_members(&arguments.features, reporter)?;
-    packages.iter_mut().try_for_each(PackageAnalysis::add_generated)?;
-    for PackageAnalysis { member, uses, .. } in &packages {
-        for warning in uses.files.iter().filter_map(|file| uncovered_marker(member, file)) {
+    let members = workspace.members()?;
+    check_features(&arguments.features, &members)?;
+
+    let mut has_sources = false;
+    for member in members {
+        // Each package is finished before the next, so that its summary counts its own errors.
+        let earlier_errors = reporter.errors();
+        let mut package = member.analyse(&arguments.features, reporter)?;
+        package.add_generated()?;
+        let PackageAnalysis { member, mut analysis, uses, .. } = package;
+        for warning in uses.files.iter().filter_map(|file| uncovered_marker(&member, file)) {
             reporter.messages([&warning]);
         }
         for error in uses.items().filter_map(|(file, site)| rejected_by_rustc(file, site)) {
             reporter.messages([&error]);
         }
-    }
+        if analysis.is_empty() && reporter.errors() == earlier_errors {
+            continue;
+        }
 
-    for PackageAnalysis { member, mut analysis, .. } in only_with_sources(packages)? {
+        has_sources |= !analysis.is_empty();
         analysis.bound = arguments.bound.bound.into();
-        let label = format!("{}: ", member.package.name);
-        super::report(
-            &analysis,
-            &member.rustfmt(),
-            &member.manifest.declared_cfgs,
-            &label,
-            reporter,
-        )?;
+        let declared_cfgs = &member.manifest.declared_cfgs;
+        let checked = super::check(&analysis, &member.rustfmt(), declared_cfgs, reporter)?;
+        let errors = reporter.errors() - earlier_errors;
+        reporter.status(&format!("{}: {checked}; errors: {errors}", member.package.name));
     }
-    Ok(())
+    if has_sources || reporter.failed() { Ok(()) } else { Err(no_sources_error().into()) }
 }
 
 /// An error for an item that rustc rejects before the attribute can run.

@@ -14,6 +14,7 @@ use crate::arguments::cargo::{Matrix, MatrixRun};
 use crate::compile::{self, Invocation};
 use crate::report::{Failure, Outcome, Reporter, json};
 use crate::support::files::relative_to_cwd;
+use crate::support::words::count;
 use crate::workspace::{Member, Workspace, only_with_sources};
 
 /// Cargo's flags that add tests, or targets that are built with the tests.
@@ -71,7 +72,8 @@ pub(crate) fn run(arguments: &Matrix, reporter: &mut Reporter) -> Outcome {
                     reporter.status(&format!("build {number} has only the variant `{name}`"));
                 }
             }
-            let summary = format!("{} builds take", builds.len());
+            let verb = if builds.len() == 1 { "takes" } else { "take" };
+            let summary = format!("{} {verb}", count(builds.len(), "build"));
             report_coverage(&planned, &summary, "no feature set reaches", reporter);
         }
         return Ok(());
@@ -95,7 +97,7 @@ pub(crate) fn run(arguments: &Matrix, reporter: &mut Reporter) -> Outcome {
     if plans.iter().any(|plan| dep_info.compilations(plan.member.package).is_empty()) {
         reporter.status("a branch counts only in a build that succeeds");
     }
-    let summary = format!("{} builds compiled", builds.len());
+    let summary = format!("{} compiled", count(builds.len(), "build"));
     report_coverage(&Vec::from_iter(&compiled), &summary, "no build has compiled", reporter);
     outcome
 }
@@ -154,7 +156,8 @@ fn report_coverage(
     }
 
     let covered: usize = matrices.iter().map(|matrix| matrix.covered).sum();
-    reporter.status(&format!("{summary} {covered} of {} branches", covered + uncovered.len()));
+    let total = count(covered + uncovered.len(), "branch");
+    reporter.status(&format!("{summary} {covered} of {total}"));
 }
 
 fn relative_location(branch: &Uncovered) -> jcp_core::Location {

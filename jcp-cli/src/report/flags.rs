@@ -10,13 +10,13 @@ pub(crate) struct ReportFlags {
     /// Show only errors
     #[arg(short, long, global = true)]
     pub quiet: bool,
-    /// Name each file
+    /// Also list each file that is processed
     #[arg(short, long, global = true)]
     pub verbose: bool,
     /// When to use colour; auto respects NO_COLOR and pipes
     #[arg(long, global = true, value_name = "WHEN", value_enum, default_value_t)]
     pub color: clap::ColorChoice,
-    /// json prints one object a line, to standard output unless a result goes there
+    /// How to print messages; json gives one object per line, on standard output if that is free
     #[arg(long, global = true, value_name = "FORMAT", value_enum, default_value_t)]
     pub message_format: Format,
     /// Show how long each phase and the slowest files took

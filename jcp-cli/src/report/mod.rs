@@ -18,6 +18,7 @@ use self::flags::Format;
 pub(crate) use self::flags::{ReportFlags, WarningFlag};
 use self::terminal::Terminal;
 pub(crate) use self::terminal::printable_path;
+use crate::support::words::count;
 
 /// How many files `--timings` lists.
 const SLOWEST_FILES: usize = 5;
@@ -79,7 +80,8 @@ pub(crate) struct Reporter {
     /// The time of each file, if `--timings` wants it.
     file_times: Option<Vec<(Duration, PathBuf)>>,
     denies_warnings: bool,
-    failed: bool,
+    /// How many errors have been reported.
+    errors: usize,
 }
 
 struct LogFile {
@@ -102,12 +104,12 @@ impl Reporter {
             log: None,
             file_times: flags.timings.then(Vec::new),
             denies_warnings: false,
-            failed: false,
+            errors: 0,
         };
 
         let opened = flags.log_file.as_deref().map_or(Ok(()), |path| reporter.open_log(path));
         let (error, status) = match opened.and_then(|()| command(&mut reporter)) {
-            Ok(()) => return u8::from(reporter.failed).into(),
+            Ok(()) => return u8::from(reporter.failed()).into(),
             Err(Failure::Status(status)) => return status.into(),
             Err(Failure::Error(error)) => (error, 1),
             Err(Failure::Usage(error)) => (error, 2),
@@ -134,7 +136,12 @@ impl Reporter {
 
     /// Whether an error has been reported.
     pub fn failed(&self) -> bool {
-        self.failed
+        self.errors > 0
+    }
+
+    /// How many errors have been reported, including the warnings that `--deny-warnings` denies.
+    pub fn errors(&self) -> usize {
+        self.errors
     }
 
     /// Says that a result will go to standard output.
@@ -165,7 +172,7 @@ impl Reporter {
             return self.message(&error.with_note("`--deny-warnings` makes this warning an error"));
         }
 
-        self.failed |= message.is_error();
+        self.errors += usize::from(message.is_error());
         let level = if message.is_error() { Level::Quiet } else { Level::Normal };
         self.emit(level, &render::styled(message), || json::message(message));
     }
@@ -227,10 +234,26 @@ impl Reporter {
         }
     }
 
+    /// The report's summary, in which a denied warning counts as the error that it was shown as.
+    fn summary(&self, report: &Report) -> String {
+        if !self.denies_warnings {
+            return report.summary();
+        }
+
+        let mut shown = report.clone();
+        shown.diagnostics.append(&mut shown.advice);
+        for message in &mut shown.diagnostics {
+            if message.severity() == Severity::Warning {
+                *message = message.clone().with_severity(Severity::Error);
+            }
+        }
+        shown.summary()
+    }
+
     fn report_totals(&mut self, report: &Report) {
         self.terminal.end_progress();
         let level = if self.stdout == Stdout::Free { Level::Normal } else { Level::Verbose };
-        self.emit(level, &report.summary(), || json::finished(report));
+        self.emit(level, &self.summary(report), || json::finished(report));
 
         let Some(mut files) = self.file_times.as_mut().map(std::mem::take) else { return };
         files.sort_by(|a, b| b.cmp(a));
@@ -253,7 +276,7 @@ impl Listener for Reporter {
                     self.terminal.start_progress(files);
                 }
                 let event = || json!({"reason": "started", "files": files});
-                self.emit(Level::Verbose, &format!("selected {files} files"), event);
+                self.emit(Level::Verbose, &format!("selected {}", count(files, "file")), event);
             }
             Event::Read { .. } => self.terminal.advance(),
             Event::File { source, action, elapsed, .. } => {

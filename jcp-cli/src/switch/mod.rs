@@ -14,6 +14,7 @@ use crate::arguments::settings::parse_setting;
 use crate::arguments::shared::SwitchFlags;
 use crate::report::{Failure, Level, Outcome, Reporter, check_failed, json, printable_path};
 use crate::support::files::{diff, read_stream};
+use crate::support::words::count;
 
 pub(crate) fn run(arguments: &Switch, reporter: &mut Reporter) -> Outcome {
     let mut switching = SwitchRun::new(&arguments.flags, Options::new(), reporter)?;
@@ -113,6 +114,7 @@ impl<'a> SwitchRun<'a> {
         })?;
         self.modified += modified;
 
+        // Scripts may read this line, so it is spelt as JEnable spells it, even for "1 files".
         let matched = files.len();
         let verb = if self.flags.check { "would modify" } else { "modified" };
         let summary = format!(
@@ -128,7 +130,7 @@ impl<'a> SwitchRun<'a> {
     /// With `--check`, fails if any file would change.
     pub fn finish(self) -> Outcome {
         if self.flags.check && self.modified > 0 {
-            let message = format!("switching would change {} files", self.modified);
+            let message = format!("switching would change {}", count(self.modified, "file"));
             self.reporter.message(&check_failed(message));
         }
         Ok(())

@@ -9,6 +9,7 @@ use super::branches::{Branch, Side};
 use super::explorer::Explorer;
 use super::logic::{Assignment, Formulas, State};
 use crate::evaluate::{BranchKey, RuleTrace};
+use crate::support::words::count;
 use crate::syntax::FileType;
 use crate::{Diagnostic, Expansion, Kind, Output, Result, Severity};
 
@@ -69,12 +70,22 @@ struct Findings {
 }
 
 impl Analysis {
+    /// How many files hold the sources, including those that fail to parse. One file may hold many
+    /// attributes, and may be expanded for many calls and variants.
+    fn file_count(&self) -> usize {
+        let parsed = self.subjects.iter().map(|subject| &subject.document.path);
+        let errors = self.diagnostics.iter().filter(|diagnostic| diagnostic.is_error());
+        let unparsed = errors.filter_map(|error| Some(&error.location()?.path));
+        BTreeSet::from_iter(parsed.chain(unparsed).map(|path| crate::support::paths::tidy(path)))
+            .len()
+    }
+
     /// Reports unknown names, variants that fail or are no valid Rust, dead branches and rules that match nothing.
     pub fn lint(&self, syntax: &SyntaxCheck<'_>) -> Result<Lint> {
         self.with_explorer(None, |explorer| {
             let mut lint = Lint {
                 diagnostics: self.diagnostics.clone(),
-                files: BTreeSet::from_iter(self.subjects.iter().map(|subject| &subject.name)).len(),
+                files: self.file_count(),
                 variants: 0,
             };
             let mut findings = Findings::default();
@@ -183,9 +194,9 @@ impl SubjectLint<'_> {
     fn check_branches(&mut self, explorer: &mut Explorer<'_>) -> bool {
         let subject = &explorer.analysis.subjects[self.index];
         let message = format!(
-            "`{}` depends on {} features and cfgs, more than the bound of {}: all pairs of them were checked, not all combinations",
+            "`{}` depends on {}, more than `--bound {}`: all pairs of them were checked, not all combinations",
             subject.document.path.display(),
-            explorer.sources[self.index].atoms.len(),
+            count(explorer.sources[self.index].atoms.len(), "condition"),
             explorer.analysis.bound
         );
         let rules = explorer.rules;

@@ -21,7 +21,11 @@ impl Analysis {
     pub fn add_call(&mut self, package: &Path, call: &Call, options: Options) -> Result<()> {
         let path = package.join(&call.path);
         let file_type = call.file_type();
-        let parse = |options: &Options| Cache::default().document(&path, options, file_type);
+        let parse = |options: &Options| {
+            Cache::default()
+                .document(&path, options, file_type)
+                .map_err(|error| call.explain_path(error))
+        };
         self.add_copies(&options, &parse, file_type, &call.usage_variable())
     }
 

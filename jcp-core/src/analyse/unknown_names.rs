@@ -32,7 +32,7 @@ impl Explorer<'_> {
                     Opcode::Token(token)
                         if options.tokens.state(token).is_none() && !options.unknown_false =>
                     {
-                        Some(options.tokens.unknown(token))
+                        Some(options.unknown_token(token))
                     }
                     Opcode::Cfg(cfg) => {
                         subject.options.extensions.cfg.as_ref().and_then(|answer| answer(cfg).err())

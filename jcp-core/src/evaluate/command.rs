@@ -172,7 +172,9 @@ impl Context<'_> {
         let document =
             self.job.cache.document(&path, self.job.options, self.document.syntax.file_type);
         // A file that fails to parse is an input too: fixing it must trigger a rebuild.
-        let document = document.inspect_err(|_| _ = self.result.inputs.files.insert(path))?;
+        let document = document
+            .inspect_err(|_| _ = self.result.inputs.files.insert(path))
+            .map_err(Diagnostic::explain_marker_path)?;
 
         let outer = replace(&mut self.document, document);
         let span = self.span;

@@ -246,6 +246,7 @@ impl<'a> Context<'a> {
     pub fn read(&mut self, path: &str) -> Result<Vec<u8>> {
         let path = self.input(path);
         crate::support::decode::read_bounded(&*self.job.options.host, &path, self.limits.size)
+            .map_err(Diagnostic::explain_marker_path)
     }
 
     /// Resolves a path written in the source, and records it as an input.
@@ -273,6 +274,7 @@ impl<'a> Context<'a> {
                 Kind::Encoding,
                 format!("the environment variable `{name}` is not UTF-8"),
             )
+            .with_hint("set it to UTF-8 text")
         })
     }
 
@@ -309,7 +311,7 @@ impl<'a> Context<'a> {
     pub(super) fn count_work(&mut self, bytes: usize) -> Result<()> {
         self.work = self.work.saturating_add(bytes);
         if self.work > self.work_limit() {
-            let problem = "this file keeps copying large values, 64 times the limit in all";
+            let problem = "this file has copied values of more than 64 times the size limit in all";
             return Err(Limit::Size.exceeded(self.limits.size, problem));
         }
         Ok(())

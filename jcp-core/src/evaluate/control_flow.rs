@@ -145,7 +145,7 @@ impl Context<'_> {
         for span in &document.names.tokens {
             let token = &document.text()[span.range()];
             if tokens.state(token).is_none() && !self.job.options.unknown_false {
-                return Err(tokens.unknown(token).at(*span));
+                return Err(self.job.options.unknown_token(token).at(*span));
             }
         }
 

@@ -6,6 +6,7 @@ use super::scope::Slot;
 use crate::options::TokenState;
 use crate::parse::Special;
 use crate::parse::expr::{NameId, Names};
+use crate::parse::foreign_syntax::cfg_name_hint;
 use crate::support::diagnostic::did_you_mean;
 use crate::{Cfg, Diagnostic, Kind, Limit, Result, Value};
 
@@ -124,7 +125,7 @@ impl Context<'_> {
             Some(TokenState::Known(enabled)) => Ok(enabled),
             Some(TokenState::FromCfg) => self.cfg(&Cfg::new("feature", Some(token))),
             None if options.unknown_false => Ok(false),
-            None => Err(options.tokens.unknown(token)),
+            None => Err(options.unknown_token(token)),
         }
     }
 
@@ -178,7 +179,7 @@ impl Context<'_> {
                 written.split_once('.').map_or("", |parts| parts.1)
             );
             return Diagnostic::new(Kind::UnknownName, message)
-                .with_hint(format!("set it, or ask first with `//#ifdef {written}`"));
+                .with_hint(format!("set it, or test for it first with `//#ifdef {written}`"));
         }
 
         let is_set = |name: &&str| {
@@ -226,8 +227,10 @@ impl Context<'_> {
 
     fn check_scope_size(&self) -> Result<()> {
         if self.scope.size / SCOPE_PER_SIZE_LIMIT > self.limits.size {
-            return Err(Limit::Size
-                .exceeded(self.limits.size, "the variables hold 4 times the limit in all"));
+            return Err(Limit::Size.exceeded(
+                self.limits.size,
+                "all variables together hold more than 4 times the size limit",
+            ));
         }
         Ok(())
     }
@@ -237,11 +240,12 @@ impl Context<'_> {
         if self.scope.replace_local(slot, None).is_none()
             && self.scope.replace_global(slot, &bindings.names[id].key, None).is_none()
         {
-            let message =
-                format!("cannot undefine `{}`, which is no variable", bindings.names[id].written);
-            return Err(
-                Diagnostic::new(Kind::UnknownName, message).with_hint("ask first with `//#ifdef`")
+            let message = format!(
+                "cannot undefine `{}`, which is not a variable",
+                bindings.names[id].written
             );
+            return Err(Diagnostic::new(Kind::UnknownName, message)
+                .with_hint("test for it first, with `//#ifdef`"));
         }
         Ok(())
     }
@@ -269,9 +273,8 @@ pub fn unknown_name(
     {
         "in an expression, write `_` for the `-` in a token's name".to_owned()
     } else {
-        did_you_mean(name, &mut known.iter().map(String::as_str)).unwrap_or_else(|| {
-            "define it first, declare it as a feature, or ask with `//#ifdef`".to_owned()
-        })
+        let similar = did_you_mean(name, &mut known.iter().map(String::as_str));
+        cfg_name_hint(name).unwrap_or_else(|| options.front_end.name_hint(name, similar))
     };
     Diagnostic::new(Kind::UnknownName, format!("unknown variable or token `{name}`"))
         .with_hint(hint)

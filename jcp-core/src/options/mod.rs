@@ -2,6 +2,7 @@
 
 mod dialect;
 pub mod extensions;
+mod front_end;
 pub mod setting;
 mod tokens;
 pub(crate) mod variants;
@@ -10,12 +11,14 @@ use std::sync::Arc;
 
 pub use dialect::{Dialect, DialectRules};
 pub use extensions::{Cfg, Extensions};
+pub use front_end::FrontEnd;
 pub use setting::{Comments, Setting};
 pub use tokens::{TokenState, Tokens};
 
+use crate::support::diagnostic::did_you_mean;
 use crate::support::limits::Limits;
 use crate::support::map::Map;
-use crate::{Encoding, Host, LineEnd, SystemHost, Value};
+use crate::{Diagnostic, Encoding, Host, Kind, LineEnd, SystemHost, Value};
 
 /// How one file is processed: tokens, variables, dialect, encodings, limits and extensions.
 #[derive(Clone)]
@@ -44,6 +47,7 @@ pub struct Options {
     pub(crate) variants: variants::Variants,
     /// Set by eject. Reading the environment, the clock or the source's path is then an error.
     pub(crate) hermetic: Option<Hermetic>,
+    pub(crate) front_end: FrontEnd,
     pub(crate) limits: Limits,
     pub(crate) line_map: bool,
     pub(crate) extensions: Extensions,
@@ -103,6 +107,7 @@ impl Options {
             rules: Vec::new(),
             variants: Default::default(),
             hermetic: None,
+            front_end: FrontEnd::Library,
             limits: Limits::default(),
             line_map: false,
             extensions: Extensions::default(),
@@ -176,6 +181,21 @@ impl Options {
     pub fn hermetic(&mut self, unset: &[String]) -> &mut Self {
         self.hermetic = Some(Hermetic { unset: unset.to_vec() });
         self
+    }
+
+    /// Makes hints speak of this program's flags.
+    #[doc(hidden)]
+    pub fn front_end(&mut self, front_end: FrontEnd) -> &mut Self {
+        self.front_end = front_end;
+        self
+    }
+
+    /// The error for a marker that names a token which is not declared.
+    pub(crate) fn unknown_token(&self, token: &str) -> Diagnostic {
+        let similar = did_you_mean(token, &mut self.tokens.names());
+        // The name may be computed from the environment, so only the message may quote it.
+        let hint = self.front_end.token_hint(similar);
+        Diagnostic::quoting(Kind::UnknownName, "unknown token {}", token).with_hint(hint)
     }
 
     pub(crate) fn dialect_rules(&self) -> &'static DialectRules {

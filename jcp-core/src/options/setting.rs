@@ -107,6 +107,13 @@ impl Setting {
 
     /// As [`Self::parse`]; `other_keys` are suggested too when `key` is unknown.
     pub(crate) fn parse_among(key: &str, value: &Value, other_keys: &[&str]) -> Result<Vec<Self>> {
+        Self::parse_entry(key, value, other_keys).map_err(|error| match error.kind() {
+            Kind::Value => error.for_setting(key).with_hint(value_hint(key)),
+            _ => error,
+        })
+    }
+
+    fn parse_entry(key: &str, value: &Value, other_keys: &[&str]) -> Result<Vec<Self>> {
         let setting = match key {
             "enable" => return Ok(strings(value)?.into_iter().map(Self::Enable).collect()),
             "disable" => return Ok(strings(value)?.into_iter().map(Self::Disable).collect()),
@@ -127,7 +134,12 @@ impl Setting {
                 } else if let Some(&limit) = Limit::ALL.iter().find(|limit| limit.key() == key) {
                     let bound = usize::try_from(value.as_int()?);
                     let message = format!("`{key}` cannot be negative");
-                    Self::Limit(limit, bound.map_err(|_| Diagnostic::new(Kind::Settings, message))?)
+                    Self::Limit(
+                        limit,
+                        bound.map_err(|_| {
+                            Diagnostic::new(Kind::Settings, message).with_hint(value_hint(key))
+                        })?,
+                    )
                 } else {
                     return Err(unknown_key(key, other_keys));
                 }
@@ -194,28 +206,43 @@ pub fn one_or_many(value: &Value) -> &[Value] {
 
 /// Reads `{ FROM = TO, … }`.
 fn rules(table: &Value, make: fn(String, String) -> Setting) -> Result<Vec<Setting>> {
-    let with_hint = |error: Diagnostic| {
-        error.with_hint("write a table, such as `{ \"tokio::fs\" = \"std::fs\" }`")
-    };
     let mut rules = Vec::new();
-    for (from, to) in table.as_table().map_err(with_hint)?.entries() {
-        rules.push(make(from.clone(), to.as_str().map_err(with_hint)?.to_owned()));
+    for (from, to) in table.as_table()?.entries() {
+        rules.push(make(from.clone(), to.as_str()?.to_owned()));
     }
     Ok(rules)
 }
 
 fn choose(key: &str, word: &str) -> Result<Setting> {
-    let mut words = Vec::new();
     for (choice_key, choice_word, setting) in CHOICES {
-        if choice_key == key {
-            if choice_word.eq_ignore_ascii_case(word) {
-                return Ok(setting);
-            }
-            words.push(choice_word);
+        if choice_key == key && choice_word.eq_ignore_ascii_case(word) {
+            return Ok(setting);
         }
     }
     Err(Diagnostic::new(Kind::Settings, format!("`{word}` is not a value of `{key}`"))
-        .with_hint(format!("choose one of: {}", words.join(", "))))
+        .with_hint(value_hint(key)))
+}
+
+/// Says which values the setting `key` takes.
+fn value_hint(key: &str) -> String {
+    let mut words = Vec::new();
+    for (choice_key, word, _) in CHOICES {
+        if choice_key == key {
+            words.push(word);
+        }
+    }
+
+    let hint = match key {
+        "enable" | "disable" => "write a token's name, or a list such as `[\"tls\", \"log\"]`",
+        "define" => "write a table, such as `{ size = 64 }`; on the command line, use `-D size=64`",
+        "replace" | "replace-part" => "write a table, such as `{ \"tokio::fs\" = \"std::fs\" }`",
+        "when" => "write a condition as a string, such as \"tls && !log\"",
+        "encoding" | "output-encoding" => "write a name such as UTF-8 or Cp1251",
+        _ if !words.is_empty() => return format!("choose one of: {}", words.join(", ")),
+        _ if SWITCHES.iter().any(|switch| switch.0 == key) => "write `true` or `false`",
+        _ => "write a whole number of 0 or more, without a unit",
+    };
+    hint.to_owned()
 }
 
 fn unknown_key(key: &str, other_keys: &[&str]) -> Diagnostic {

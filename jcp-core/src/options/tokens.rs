@@ -1,6 +1,5 @@
 //! jcp tokens: the named on/off flags that markers test. Under Cargo, each feature is a token.
 
-use crate::support::diagnostic::did_you_mean;
 use crate::support::map::Map;
 use crate::{Diagnostic, Kind, Result};
 
@@ -87,12 +86,5 @@ impl Tokens {
                 .with_hint(format!("write `feature(\"{first}\")`")));
         }
         Ok(found.pop())
-    }
-
-    pub(crate) fn unknown(&self, token: &str) -> Diagnostic {
-        let hint = did_you_mean(token, &mut self.names()).unwrap_or_else(|| {
-            "declare it as a Cargo feature, or list it as enabled or disabled".to_owned()
-        });
-        Diagnostic::quoting(Kind::UnknownName, "unknown token {}", token).with_hint(hint)
     }
 }

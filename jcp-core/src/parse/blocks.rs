@@ -149,6 +149,7 @@ impl Blocks {
     /// The innermost open block, or an error if that is not of the `wanted` kind.
     fn innermost(&mut self, wanted: Block) -> Result<&mut OpenBlock> {
         let name = wanted.name();
+        let is_open_further_out = self.open.iter().any(|open| open.block == wanted);
         match self.open.last_mut() {
             Some(open) if open.block == wanted => Ok(open),
             Some(open) => {
@@ -156,10 +157,12 @@ impl Blocks {
                 let closer = open.block.closer();
                 let message =
                     format!("this belongs to a {name}, but the innermost block is a {inner}");
-                Err(syntax_error(
-                    &message,
-                    &format!("blocks cannot overlap: close it first, with {closer}"),
-                ))
+                let hint = if is_open_further_out {
+                    format!("blocks cannot overlap: close the {inner} first, with {closer}")
+                } else {
+                    format!("a {inner} ends with {closer}")
+                };
+                Err(syntax_error(&message, &hint))
             }
             None => Err(syntax_error(
                 &format!("no {name} is open here"),

@@ -1,5 +1,6 @@
 //! The table of built-in functions: names, parameters and help. `evaluate::functions` has their bodies.
 
+use super::foreign_syntax::function_hint;
 use crate::support::diagnostic::did_you_mean;
 use crate::{Diagnostic, Kind, Result};
 
@@ -95,10 +96,15 @@ builtins! {
 pub(super) static RANGE: Signature =
     Signature { builtin: Builtin::Range, name: "..", arity: 3, parameters: &[], help: "" };
 
+pub(super) fn exists(name: &str) -> bool {
+    SIGNATURES.iter().any(|builtin| builtin.name == name)
+}
+
 /// The function called `name`, ignoring case.
 pub fn named(name: &str) -> Result<&'static Signature> {
     SIGNATURES.iter().find(|builtin| builtin.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
-        let hint = did_you_mean(name, &mut SIGNATURES.iter().map(|signature| signature.name))
+        let hint = function_hint(name)
+            .or_else(|| did_you_mean(name, &mut SIGNATURES.iter().map(|signature| signature.name)))
             .unwrap_or_else(|| format!("a function of your own is called as `${name}(…)`"));
         Diagnostic::new(Kind::UnknownName, format!("unknown function `{name}`")).with_hint(hint)
     })

@@ -2,6 +2,7 @@
 
 use super::directives::{DIRECTIVES, Dialects, Directive, DirectiveRole, Takes};
 use super::expr::FragmentParser;
+use super::foreign_syntax::{directive_hint, extra_argument_hint};
 use super::marker::{self, Opener, TokenRole};
 use super::{Command, FirstPass, NodeKind};
 use crate::support::diagnostic::{Span, did_you_mean};
@@ -68,8 +69,9 @@ impl FragmentParser<'_> {
             && rules.additions
             && self.text[..end].ends_with('\\')
         {
-            let message = "this line is text: it goes on with `\\`, like a C macro".to_owned();
-            warnings.push(warning(message, "a directive has one line"));
+            let message =
+                "this line is kept as text, because it ends in `\\` like a C macro".to_owned();
+            warnings.push(warning(message, "to make it a directive, write it on one line"));
             return Ok(None);
         }
 
@@ -142,14 +144,17 @@ impl FragmentParser<'_> {
         match directive.takes {
             Takes::Nothing if !self.is_comment_or_end(argument.start, argument.end) => {
                 let hint = if self.syntax.dialect_rules().allows_trailing_comments {
-                    "start a comment with `//`; for `else if`, write `elif`"
+                    extra_argument_hint(directive.name, &self.text[argument.range()])
+                        .unwrap_or("remove the rest of the line, or make it a comment with `//`")
                 } else {
                     "the classic dialect allows nothing after it"
                 };
                 syntax_error("takes no argument", hint)
             }
-            Takes::Required(_) if argument.start == argument.end => {
-                syntax_error("needs an argument", "write it after the directive, on the same line")
+            Takes::Required(form) if argument.start == argument.end => {
+                let hint =
+                    format!("write `{}#{} {form}` on one line", opener.comment, directive.name);
+                syntax_error("needs an argument", &hint)
             }
             Takes::Nothing | Takes::Required(_) | Takes::Optional(_) => Ok(()),
         }
@@ -240,6 +245,10 @@ impl FragmentParser<'_> {
             "only the native dialect has this directive".to_owned()
         } else if self.known_directives().any(|known| known.name == word) {
             "put a space between the directive and its argument".to_owned()
+        } else if let Some(hint) =
+            directive_hint(word).filter(|_| self.syntax.dialect_rules().additions)
+        {
+            hint.to_owned()
         } else {
             did_you_mean(word, &mut self.known_directives().map(|known| known.name)).unwrap_or_else(|| {
                 format!("a token block opens with `//#{word}{{`; for a plain comment, write `// #{word}`")

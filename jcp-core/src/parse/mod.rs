@@ -10,6 +10,7 @@ pub mod directives;
 #[cfg(feature = "calls")]
 mod excerpt;
 pub mod expr;
+pub mod foreign_syntax;
 mod function_bodies;
 pub mod inline;
 pub mod marker;

@@ -96,7 +96,9 @@ impl Listener for LogListener {
     fn event(&mut self, event: &Event<'_>) {
         use crate::Severity;
         match event {
-            Event::Started { files } => log::debug!(target: "jcp", "selected {files} files"),
+            Event::Started { files } => {
+                log::debug!(target: "jcp", "selected {}", crate::support::words::count(files, "file"))
+            }
             Event::Read { source } => log::trace!(target: "jcp", "read {}", source.display()),
             Event::File { source, action, .. } => {
                 log::debug!(target: "jcp", "{} {}", action.name(), source.display())

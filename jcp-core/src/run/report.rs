@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use crate::support::words::count;
 use crate::{Change, Diagnostic, Inputs, Written};
 
 /// The result of a [run](super::run).
@@ -73,16 +74,18 @@ impl Report {
         let unchanged =
             self.outputs.iter().filter(|output| output.change == Change::Unchanged).count();
         let mut summary = format!(
-            "processed {} files, copied {}, left out {}",
-            self.processed, self.copied, self.left_out
+            "processed {}, copied {}, left out {}",
+            count(self.processed, "file"),
+            self.copied,
+            self.left_out
         );
-        for (count, label) in [
+        for (number, label) in [
             (unchanged, "unchanged"),
             (self.removed.len(), "removed"),
             (self.errors().count(), "errors"),
         ] {
-            if count > 0 {
-                summary += &format!("; {label}: {count}");
+            if number > 0 {
+                summary += &format!("; {label}: {number}");
             }
         }
         summary

@@ -121,7 +121,7 @@ impl Planner<'_> {
             Err(error) if source.optional && error.kind() == io::ErrorKind::NotFound => {}
             Err(error) => {
                 return Err(Diagnostic::io("read the source", root, &error)
-                    .with_hint("check the path, or mark the source as optional"));
+                    .with_hint("check the path; in build.rs it starts at the package root, and in a settings file at that file's folder"));
             }
         }
         Ok(())

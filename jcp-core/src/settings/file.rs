@@ -43,7 +43,9 @@ impl Settings {
             let parsed = read_settings(table, &JOB_KEYS, &mut |key, entry| match key {
                 "files" => read_named_settings(entry, &mut settings.per_pattern),
                 "variants" => read_named_settings(entry, &mut settings.variants),
-                _ => settings.set(key, &entry.to_value(), crate::support::paths::folder_of(path)),
+                _ => settings
+                    .set(key, &entry.to_value(), crate::support::paths::folder_of(path))
+                    .map_err(|error| explain_value(error, key)),
             })?;
             settings.options.set_all(&parsed);
             settings.options.variants.declared =
@@ -83,6 +85,23 @@ impl Settings {
         }
         Ok(())
     }
+}
+
+/// Adds the key, and an example of its value, to an error about the type of a value.
+fn explain_value(error: Diagnostic, key: &str) -> Diagnostic {
+    if error.kind() != Kind::Value {
+        return error;
+    }
+    let example = match key {
+        "source" | "output" => r#""folder""#,
+        "extensions" => r#"["rs", "sql"]"#,
+        "default-excludes" => "false",
+        "generate" => r#"[{ from = "src/asynch", to = "src/blocking" }]"#,
+        "rename" => r#"{ type = "glob", from = "*.in", to = "*" }"#,
+        "mutually-exclusive-features" | "at-least-one-of" => r#"["sync", "async"]"#,
+        _ => r#"["**/*.rs"]"#,
+    };
+    error.for_setting(key).with_hint(format!("write it as in `{key} = {example}`"))
 }
 
 /// One list of names, or a list of such lists.
@@ -137,7 +156,10 @@ fn source(value: &Value, base: &Path) -> Result<Source> {
         return Err(unknown_setting(key, &keys));
     }
     let path = table.get("path");
-    let path = path.ok_or_else(|| Diagnostic::new(Kind::Settings, "this source has no `path`"))?;
+    let path = path.ok_or_else(|| {
+        Diagnostic::new(Kind::Settings, "this source has no `path`")
+            .with_hint("write it as in `{ path = \"extra\", optional = true }`")
+    })?;
     let mut source = source(&path.as_str()?.into(), base)?;
     source.optional = table.get("optional").map_or(Ok(false), Value::as_bool)?;
     Ok(source)

@@ -11,3 +11,4 @@ pub mod paths;
 pub mod replace;
 pub mod search;
 pub mod threads;
+pub mod words;

@@ -6,7 +6,7 @@ use crate::support::Folder;
 fn flags_have_three_spellings_and_a_summary_follows() {
     let folder =
         Folder::with(&[("src/A.java", "/*$a$*/\n"), ("src/b.png", "/*$a$*/"), ("src/c.xml", "")]);
-    folder.jcp("/I:src -o:out --P:a=$x$").ok().says("processed 1 files, copied 1, left out 1");
+    folder.jcp("/I:src -o:out --P:a=$x$").ok().says("processed 1 file, copied 1, left out 1");
     assert_eq!(
         (folder.read("out/A.java").trim_end(), &*folder.read("out/b.png")),
         ("x", "/*$a$*/")

@@ -11,7 +11,8 @@ pub(super) fn load(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
     let parse = parser(&extension(&path))?;
     let options = context.job.options;
     context.job.cache.data(&path, "data", &|| {
-        let bytes = read_bounded(&*options.host, &path, options.limits.size)?;
+        let bytes = read_bounded(&*options.host, &path, options.limits.size)
+            .map_err(Diagnostic::explain_marker_path)?;
         // Data is mostly UTF-8 even where sources are not, so their code page is only a fallback.
         let encoding = if str::from_utf8(&bytes).is_ok() { None } else { options.encoding };
         let text = decode(&path, bytes, encoding)?.into_data(&path, NAME_THE_ENCODING)?;

@@ -120,12 +120,24 @@ impl Call {
             expansion.advice.extend(missing_table(options, document));
             expansion
         };
-        let parse = |syntax| read_document(&path, options, syntax);
+        let parse = |syntax| {
+            read_document(&path, options, syntax).map_err(|error| self.explain_path(error))
+        };
         let mut expansion = stack::expand(options, syntax, &parse, &run);
         if expansion.inputs.files.is_empty() {
             expansion.inputs.files.insert(path);
         }
         expansion
+    }
+
+    /// If `error` says that the file is missing, adds where its path starts. `include_str!` starts
+    /// at the calling file instead, which is what most people try first.
+    pub(crate) fn explain_path(&self, error: Diagnostic) -> Diagnostic {
+        let name = self.path.file_name().unwrap_or_default().display();
+        error.explain_path(&format!(
+            "in `{}!`, it starts at the package root, where Cargo.toml is, as in \"src/{name}\"",
+            self.kind.name()
+        ))
     }
 
     /// The type that the file has if its extension is unknown.

@@ -79,7 +79,10 @@ impl FragmentParser<'_> {
             self.syntax.check_nesting(text[name.range()].matches('.').count())?;
         }
         if lexeme != Lexeme::Name {
-            let hint = "a name starts with a letter or `_`, and may hold digits and dots";
+            let hint = match lexeme {
+                Lexeme::Punct(b'(') => "write one name without brackets, as in `//#for i in 0..3`",
+                _ => "a name starts with a letter or `_`, and may hold digits and dots",
+            };
             return Err(syntax_error("expected a variable's name", hint, name));
         }
         Ok((self.names.intern(&text[name.range()]), skip_space(text, name.end, span.end)))
@@ -150,8 +153,8 @@ impl FragmentParser<'_> {
         }
         if has_at(self.text, rest, "=") {
             return Err(syntax_error(
-                "a definition takes no `=`",
-                "write `name value`",
+                "this directive takes no `=`",
+                "write `//#define name value`, or `//#local name = value`",
                 Span::new(rest, rest + 1),
             ));
         }

@@ -3,6 +3,7 @@
 use super::lexer::{Lexeme, TrailingComment, syntax_error, too_large};
 use super::{Expr, FragmentParser, Instruction, Opcode, Operator};
 use crate::parse::builtins::{self, Builtin, Signature};
+use crate::parse::foreign_syntax::expression_hint;
 use crate::support::diagnostic::Span;
 use crate::{Cfg, Diagnostic, Result, Value};
 
@@ -14,7 +15,8 @@ pub(super) struct Compiler<'r, 'a> {
     span: Span,
     /// Where the last consumed lexeme ends.
     consumed_end: usize,
-    end: usize,
+    /// The whole text being compiled.
+    within: Span,
     trailing: TrailingComment,
     depth: usize,
     instructions: Vec<Instruction>,
@@ -32,7 +34,7 @@ impl<'r, 'a> Compiler<'r, 'a> {
             next,
             span,
             consumed_end: within.start,
-            end: within.end,
+            within,
             trailing,
             depth: 0,
             instructions: Vec::new(),
@@ -43,7 +45,7 @@ impl<'r, 'a> Compiler<'r, 'a> {
     pub fn advance(&mut self) -> Result<Span> {
         let consumed = self.span;
         self.consumed_end = consumed.end;
-        (self.next, self.span) = self.parser.lex(consumed.end, self.end, self.trailing)?;
+        (self.next, self.span) = self.parser.lex(consumed.end, self.within.end, self.trailing)?;
         Ok(consumed)
     }
 
@@ -71,12 +73,16 @@ impl<'r, 'a> Compiler<'r, 'a> {
 
     pub fn expected(&self, wanted: &str) -> Diagnostic {
         let found = &self.parser.text[self.span.range()];
-        let hint = match self.next {
+        let before = &self.parser.text[self.within.start..self.span.start];
+        let rest = &self.parser.text[self.span.start..self.within.end];
+        let foreign_hint = expression_hint(before, rest);
+        let hint = foreign_hint.as_deref().unwrap_or(match self.next {
             Lexeme::Punct(b'=') => "to compare, write `==`",
             Lexeme::End => "the expression is cut short: check its brackets and operators",
             Lexeme::Name => "put text in double quotes, and an operator between two values",
             _ => "check the brackets and operators of the expression",
-        };
+        });
+
         match self.next {
             Lexeme::End => {
                 syntax_error(&format!("expected {wanted}, found nothing more"), hint, self.span)
@@ -382,8 +388,8 @@ impl<'r, 'a> Compiler<'r, 'a> {
                 }
                 _ => {
                     return Err(syntax_error(
-                        "malformed cfg",
-                        "write `all(…)`, `any(…)` or `not(one)`",
+                        "this is not a valid cfg predicate",
+                        "combine predicates with `all(a, b)`, `any(a, b)` or `not(a)`",
                         span,
                     ));
                 }

@@ -2,6 +2,7 @@
 //! on/off flags.
 
 use super::{FragmentParser, Operator};
+use crate::parse::foreign_syntax::expression_hint;
 use crate::support::diagnostic::Span;
 use crate::support::search::{has_at, skip_space, skip_word};
 use crate::value::Numbers;
@@ -168,9 +169,16 @@ fn unexpected_character(text: &str, at: usize) -> Diagnostic {
             )
         }
         '\'' => ("unexpected `'`".to_owned(), "write strings in double quotes: \"text\""),
-        '&' | '|' => (format!("unexpected `{c}`"), "the operators are `&&` and `||`"),
+        '&' => ("unexpected `&`".to_owned(), "write `&&` for \"and\""),
+        '|' => (
+            "unexpected `|`".to_owned(),
+            "write `||` for \"or\"; in place of a filter, call a function, as in `upper(name)`",
+        ),
         _ if crate::support::decode::raw::byte_of(c).is_some() => {
             ("this byte is not UTF-8".to_owned(), crate::support::decode::NAME_THE_ENCODING)
+        }
+        _ if c.is_ascii_graphic() => {
+            (format!("unexpected `{c}`"), "remove it, or put it in a string")
         }
         _ => (
             format!("unexpected character `{c}` (U+{:04X})", u32::from(c)),
@@ -178,7 +186,7 @@ fn unexpected_character(text: &str, at: usize) -> Diagnostic {
         ),
     };
 
-    syntax_error(&message, hint, span)
+    syntax_error(&message, expression_hint("", &text[at..]).as_deref().unwrap_or(hint), span)
 }
 
 /// The string literal whose opening quote is at `start`.

@@ -11,6 +11,9 @@ pub use location::LineIndex;
 pub use location::{Location, Span};
 pub use suggest::did_you_mean;
 
+/// The hint for a missing file, until a caller says where its path starts.
+const CHECK_THE_PATH: &str = "check the path";
+
 /// How serious a [`Diagnostic`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
@@ -102,15 +105,34 @@ impl Diagnostic {
             io::ErrorKind::NotFound if path.is_symlink() => {
                 diagnostic.with_hint("this is a broken symbolic link: repair, delete or exclude it")
             }
-            io::ErrorKind::NotFound => diagnostic.with_hint(
-                "check the path; one that is written in a source starts at that source's folder",
-            ),
+            io::ErrorKind::NotFound => diagnostic.with_hint(CHECK_THE_PATH),
             io::ErrorKind::StorageFull => diagnostic.with_hint("free some space and run again"),
             io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => {
                 diagnostic.with_hint("check the permissions of the file and its folder")
             }
             _ => diagnostic,
         }
+    }
+
+    /// If this error is about a missing file, adds `explanation` to its hint.
+    pub(crate) fn explain_path(self, explanation: &str) -> Self {
+        if self.hint() != Some(CHECK_THE_PATH) {
+            return self;
+        }
+        self.with_hint(format!("{CHECK_THE_PATH}: {explanation}"))
+    }
+
+    /// If this error is about a missing file that a marker names, says where its path starts.
+    pub(crate) fn explain_marker_path(self) -> Self {
+        self.explain_path("in a marker, it starts at the folder of the file that holds the marker")
+    }
+
+    /// If this error is about the type of a value, names the setting `key` that was given it.
+    pub(crate) fn for_setting(mut self, key: &str) -> Self {
+        if self.kind() == Kind::Value {
+            self.0.message = format!("invalid value for `{key}`: {}", self.0.message);
+        }
+        self
     }
 
     /// An error whose `template` has `{}` for a value, which [`Self::hide_value`] can remove again.

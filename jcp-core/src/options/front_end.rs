@@ -1,0 +1,54 @@
+//! [`FrontEnd`]: how jcp was started, which decides what a hint tells the user to write.
+
+/// The program that has made the [`Options`](super::Options).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FrontEnd {
+    /// A macro, a build script, `cargo jcp` or a user's own program.
+    Library,
+    /// A subcommand of `jcp`.
+    CommandLine,
+    /// `jcp` with java-comment-preprocessor's flags.
+    ClassicCommandLine,
+}
+
+impl FrontEnd {
+    /// The hint for an unknown token. `similar` suggests a known name.
+    pub(crate) fn token_hint(self, similar: Option<String>) -> String {
+        match self {
+            Self::CommandLine => {
+                after(similar, "turn it on with `-e NAME`, or off with `-d NAME`".to_owned())
+            }
+            Self::Library | Self::ClassicCommandLine => similar.unwrap_or_else(|| {
+                "add it to `[features]` in Cargo.toml, or to the setting `enable` or `disable`"
+                    .to_owned()
+            }),
+        }
+    }
+
+    /// The hint for an unknown `name` that may be meant as a token or as a variable.
+    pub(crate) fn name_hint(self, name: &str, similar: Option<String>) -> String {
+        let advice = match self {
+            Self::CommandLine => format!(
+                "turn it on with `-e {name}` or off with `-d {name}`, or give it a value with `-D {name}=VALUE`"
+            ),
+            Self::ClassicCommandLine => {
+                format!("set it with `/P:{name}=VALUE`, or test for it with `//#ifdefined {name}`")
+            }
+            Self::Library => {
+                return similar.unwrap_or_else(|| {
+                    format!(
+                        "add it to `[features]` in Cargo.toml, or set it with `//#local {name} = …`; text needs double quotes"
+                    )
+                });
+            }
+        };
+        after(similar, advice)
+    }
+}
+
+fn after(similar: Option<String>, advice: String) -> String {
+    match similar {
+        Some(similar) => format!("{similar} If not, {advice}"),
+        None => advice,
+    }
+}
