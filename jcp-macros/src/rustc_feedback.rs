@@ -34,7 +34,7 @@ pub(crate) fn check_brackets(output: &Output) -> Result<()> {
             output.path.display()
         );
         return Err(Diagnostic::new(Kind::Limit, message)
-            .with_hint("the compiler cannot take that: flatten the code"));
+            .with_hint("rustc would overflow its stack: use fewer levels of brackets"));
     }
     Ok(())
 }
@@ -111,7 +111,7 @@ fn file_dependency(file: &str) -> String {
 pub(crate) fn untrackable() -> Diagnostic {
     Diagnostic::new(
         Kind::Output,
-        "this gives no member, so rustc cannot be told of the files and variables that it read",
+        "this gives no member of the `impl`, so Cargo would not rebuild it when a file or variable that it reads changes",
     )
     .with_hint("put the macro on the whole `impl`, or around it")
 }

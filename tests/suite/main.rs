@@ -70,4 +70,7 @@ mod engine {
     mod unasync;
     mod unasync_warnings;
 }
+// The transcripts have symbolic links and shell scripts, and show paths with `/`.
+#[cfg(unix)]
+mod messages;
 mod support;

@@ -127,7 +127,7 @@ fn parse_mapper(text: &str) -> Result<Mapper> {
     Mapper::from_value(&Value::table(
         fields.map(|(key, value)| (key.to_owned(), value.into())).collect(),
     ))
-    .map_err(|error| error.with_note("the form is TYPE:FROM:TO, as in `glob:*.rs.in:*.rs`"))
+    .map_err(|error| error.with_hint("the form is TYPE:FROM:TO, as in `glob:*.rs.in:*.rs`"))
 }
 
 impl FeatureFlags {

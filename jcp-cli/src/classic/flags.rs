@@ -120,7 +120,7 @@ impl Job {
             FLAGS.into_iter().find(|flag| flag.name.eq_ignore_ascii_case(name))
         else {
             let hint = "`jcp /H` lists JCP's flags, and `jcp --help` the subcommands";
-            return wrong("is no flag", hint.to_owned());
+            return wrong("is not a flag of java-comment-preprocessor", hint.to_owned());
         };
         match (effect, value) {
             (Sets(setting), None) => self.set(setting),

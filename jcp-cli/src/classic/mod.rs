@@ -68,6 +68,7 @@ impl Job {
                 format!("the source folder `{}` is missing, and is skipped", source.path.display());
             reporter.message(
                 &Diagnostic::new(Kind::Settings, message)
+                    .with_hint("check the path after `/I:`")
                     .with_severity(jcp_core::Severity::Warning),
             );
         }

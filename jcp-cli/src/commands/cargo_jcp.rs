@@ -91,7 +91,7 @@ Examples:
   cargo jcp matrix test                     Run the tests with each feature set
   cargo jcp matrix clippy -- --all-targets")]
     Matrix(Matrix),
-    /// Rewrite generated files' paths and lines in a log or lcov file to your sources'
+    /// Make a log or an lcov file name your sources instead of the generated files
     #[command(after_help = "\
 Examples:
   cargo jcp remap crash.log
@@ -116,8 +116,10 @@ Examples:
     Package(Passed),
     /// Run `cargo publish` on a copy of the package that does not need jcp
     Publish(Passed),
-    /// Comment blocks such as `//#tls{` in or out in your files, to match the features
+    /// Comment token blocks in or out in your files, to match the features
     #[command(after_help = "\
+A token block runs from `//#tls{` to `//#tls}`, where `tls` is a feature.
+
 Examples:
   cargo jcp switch --features tls
   cargo jcp switch --check")]

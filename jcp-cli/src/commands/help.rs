@@ -13,7 +13,8 @@ pub(super) type Group = (&'static str, &'static [&'static str]);
 /// The flags of `cargo fix` that `cargo jcp fix` refuses.
 const REFUSED_BY_FIX: [&str; 2] = ["--edition", "--edition-idioms"];
 
-/// A help template that lists the subcommands of `program` in `groups`.
+/// A help template that lists the subcommands of `program` in `groups`. Their descriptions must
+/// not hold a `{`, which starts a placeholder there.
 pub(super) fn grouped_template(program: &Command, groups: &[Group]) -> String {
     let heading = program.get_styles().get_header();
     let literal = program.get_styles().get_literal();

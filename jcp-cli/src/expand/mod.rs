@@ -50,7 +50,10 @@ fn expand(
     }
 
     let Some(folder) = output else {
-        return Err(Failure::usage("a tree needs a target folder", "name one with `-o`"));
+        return Err(Failure::usage(
+            "expanding a folder needs an output folder",
+            "name one with `-o`",
+        ));
     };
     expand_tree(&folder, &settings, arguments, reporter);
     Ok(())

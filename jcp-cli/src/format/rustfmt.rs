@@ -191,7 +191,11 @@ fn is_crlf(text: &str) -> bool {
 }
 
 fn failure(stderr: &str) -> Diagnostic {
-    Diagnostic::new(Kind::Syntax, format!("rustfmt failed: {}", stderr.trim()))
+    Diagnostic::new(
+        Kind::Syntax,
+        format!("rustfmt failed: {}", stderr.trim().trim_start_matches("error: ")),
+    )
+    .with_hint("check rustfmt.toml, and any arguments after `--`")
 }
 
 /// Reads rustfmt's first error, if it has the form `error: …`, then ` --> <stdin>:LINE:COLUMN`.
@@ -205,7 +209,8 @@ fn syntax_error(stderr: &str, path: &Path, text: &str) -> Option<Diagnostic> {
 
     let message =
         format!("this file is not formatted, since it does not parse as it stands: {cause}");
-    Some(Diagnostic::new(Kind::Syntax, message).with_location(Location::new(
+    let hint = "rustfmt reads all branches at once: put whole statements or items in each branch";
+    Some(Diagnostic::new(Kind::Syntax, message).with_hint(hint).with_location(Location::new(
         path,
         text,
         at..at + 1,

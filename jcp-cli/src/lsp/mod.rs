@@ -31,7 +31,9 @@ use crate::report::{Failure, Outcome};
 
 pub(crate) fn run() -> Outcome {
     let failed = |error: &dyn std::fmt::Display| {
-        Diagnostic::new(Kind::Io, format!("the editor's connection failed: {error}"))
+        Diagnostic::new(Kind::Io, format!("the editor's connection failed: {error}")).with_hint(
+            "`jcp lsp` is for an editor to start: set it as the command of a language server",
+        )
     };
     let (connection, threads) = Connection::stdio();
     let capabilities = serde_json::json!(capabilities());

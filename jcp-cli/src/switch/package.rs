@@ -17,7 +17,7 @@ pub(crate) fn run(arguments: &Switch, reporter: &mut Reporter) -> Outcome {
     check_features(&arguments.features, &members)?;
     if members.len() > 1 && !arguments.paths.is_empty() {
         return Err(Failure::usage(
-            "paths need the features of one package",
+            "paths can be named only when one package is selected",
             "select it with `-p`",
         ));
     }

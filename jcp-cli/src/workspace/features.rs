@@ -96,6 +96,10 @@ pub(crate) fn check_features(flags: &FeatureFlags, members: &[Member<'_>]) -> Ou
     let known = Vec::from_iter(BTreeSet::from_iter(known.map(String::as_str))).join(", ");
     Err(Failure::usage(
         format!("unknown feature `{unknown}`"),
-        format!("the features are: {known}"),
+        if known.is_empty() {
+            "declare it under `[features]` in Cargo.toml".to_owned()
+        } else {
+            format!("the features are: {known}")
+        },
     ))
 }

@@ -60,8 +60,7 @@ pub(crate) fn calls_in(path: &Path, text: &str) -> Vec<Result<Call, Diagnostic>>
             let brackets = list.span_of(found.open_index..list.after(found.open_index));
             Diagnostic::new(
                 Kind::Settings,
-                format!("this call is passed over: {}", error.message()),
-            )
+                format!("`cargo jcp` skips this call: {}", error.message()), ).with_hint("it reads only calls whose arguments are written out, not passed in by another macro")
             .with_severity(Severity::Warning)
             .with_location(Location::new(path, text, brackets.range()))
         }));

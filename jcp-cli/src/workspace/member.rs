@@ -167,8 +167,8 @@ impl<'a> Member<'a> {
         let mut names = rules.iter().flat_map(FeatureRule::features);
         if let Some(unknown) = names.find(|name| !self.package.features.contains_key(*name)) {
             let message = format!(
-                "`{}` has a rule for `{unknown}`, which is no feature",
-                self.manifest.path.display()
+                "a group of features in `{}` names `{unknown}`, which is not a feature",
+                crate::support::files::relative_to_cwd(&self.manifest.path).display()
             );
             let known = Vec::from_iter(self.package.features.keys().cloned()).join(", ");
             return Err(Diagnostic::new(Kind::Settings, message)

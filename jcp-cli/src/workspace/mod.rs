@@ -53,7 +53,7 @@ impl<'a> Workspace<'a> {
             let names = Vec::from_iter(all.iter().map(|package| package.name.as_str())).join(", ");
             return Err(Failure::usage(
                 format!("the workspace has no package `{spec}`"),
-                format!("it has: {names}"),
+                format!("the packages are: {names}"),
             ));
         }
 

@@ -111,8 +111,8 @@ impl Analysis {
 fn report_unused_rules(rules: BTreeMap<BranchKey, RuleTrace>, lint: &mut Lint) {
     for RuleTrace { location, .. } in rules.into_values().filter(|rule| !rule.had_effect) {
         let unused = if location.excerpt[location.highlight.clone()].starts_with("restore") {
-            Diagnostic::new(Kind::Unreachable, "this ends no rule in any variant")
-                .with_hint("write the pattern as its `//#replace` has it")
+            Diagnostic::new(Kind::Unreachable, "this `//#restore` ends no rule in any variant")
+                .with_hint("write the same pattern as in the `//#replace` that it should end")
         } else {
             Diagnostic::new(Kind::Unreachable, "this rule matches nothing in any variant")
                 .with_hint("a rule starts at its line and ends with its loop or file, even an included file; \

@@ -47,9 +47,9 @@ pub fn explore<T: Send>(
         Placement::Tree { package, settings, target } => {
             plan = Plan::new(settings, None)?;
             if let Some(file) = plan.files.iter().find(|file| file.outputs.len() > 1) {
-                let message = format!("the mapper gives `{}` several names", file.path.display());
+                let message = format!("`rename` gives `{}` several names", file.path.display());
                 return Err(crate::Diagnostic::new(crate::Kind::Settings, message)
-                    .with_hint("make one run for each name"));
+                    .with_hint("`cargo jcp` needs one name for each source: make one run in build.rs for each name"));
             }
             Some(Relocation::for_tree(package, &target.folder, &target.editor_roots, &plan.files))
         }

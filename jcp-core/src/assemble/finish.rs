@@ -161,7 +161,9 @@ impl Finish<'_> {
             Kind::Syntax,
             format!("comments cannot be removed safely: {}", scan_error.cause),
         )
-        .with_hint("reword this place, or set `comments = \"keep\"` for the file under `files`");
+        .with_hint(
+            "rewrite this line, or set `files.\"PATTERN\".comments = \"keep\"` for this file",
+        );
         // There may be no line map, but the line is most likely a copy of one in the source.
         let line = line_around(text.as_bytes(), 0, scan_error.offset);
         let found = self.root.text().find(&text[line.start..line.end]);

@@ -55,7 +55,7 @@ impl Facts {
             value.as_deref().map(|value| Some(Value::from(value))).ok_or_else(|| {
                 Diagnostic::new(Kind::UnknownName, format!("`{name}` cannot be known here"))
                     .with_hint(
-                        "Cargo tells it only to build scripts: use jcp-build, or ask `cfg(…)`",
+                        "Cargo gives it only to build scripts: use jcp-build, or test a `cfg(…)`",
                     )
             })
         });

@@ -143,7 +143,7 @@ impl Expansion {
                 Kind::Output,
                 "the source writes several outputs with `//#flush`",
             )
-            .with_hint("expand it into a folder"));
+            .with_hint("expand it into a folder, with jcp-build or `jcp expand -o FOLDER/`"));
         }
         Ok(self.outputs.first())
     }

@@ -150,9 +150,12 @@ pub(super) fn index(value: &Value, index: &Value) -> Result<Value> {
 pub(super) fn item<'a, T>(items: &'a [T], index: &Value) -> Result<&'a T> {
     let index = index.as_int()?;
     usize::try_from(index).ok().and_then(|index| items.get(index)).ok_or_else(|| {
-        let template = format!("index {{}} is outside a list of {}", items.len());
+        let template = format!(
+            "index {{}} is outside a list of {}",
+            crate::support::words::count(items.len(), "item")
+        );
         Diagnostic::quoting(Kind::Value, &template, &index.to_string())
-            .with_hint("lists are counted from 0")
+            .with_hint("the first item has the index 0")
     })
 }
 
@@ -163,7 +166,9 @@ pub(super) fn field(value: &Value, key: &str) -> Result<Value> {
         let hint =
             did_you_mean(key, &mut keys.iter().copied()).unwrap_or_else(|| match keys.len() {
                 0 => "it is empty".to_owned(),
-                count => format!("it has: {}", keys[..count.min(MAX_KEYS_IN_HINT)].join(", ")),
+                count => {
+                    format!("the keys are: {}", keys[..count.min(MAX_KEYS_IN_HINT)].join(", "))
+                }
             });
         Diagnostic::quoting(Kind::UnknownName, "the table has no key {}", key).with_hint(hint)
     })

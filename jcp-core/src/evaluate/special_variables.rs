@@ -40,7 +40,7 @@ impl Context<'_> {
                 return Ok(None);
             }
             let hint = format!(
-                "fix its value with `-D {written}=VALUE`, or take it for unset with `--unset {written}`"
+                "fix its value with `-D {written}=VALUE`, or treat it as unset with `--unset {written}`"
             );
             return Err(Diagnostic::new(Kind::Value, format!("`{written}` has no `#[cfg]` form"))
                 .with_hint(hint));

@@ -265,7 +265,7 @@ pub fn unknown_name(
     known.extend(Special::names().map(str::to_owned));
 
     let hint = if name.to_lowercase().starts_with("cargo.") {
-        "under Cargo there are cargo.pkg.name, cargo.pkg.version, cargo.target, cargo.profile and cargo.rustc".to_owned()
+        "the variables from Cargo are cargo.pkg.name, cargo.pkg.version, cargo.target, cargo.profile and cargo.rustc".to_owned()
     } else if options
         .tokens
         .names()

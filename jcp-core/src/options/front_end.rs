@@ -29,7 +29,7 @@ impl FrontEnd {
     pub(crate) fn name_hint(self, name: &str, similar: Option<String>) -> String {
         let advice = match self {
             Self::CommandLine => format!(
-                "turn it on with `-e {name}` or off with `-d {name}`, or give it a value with `-D {name}=VALUE`"
+                "turn it on with `-e {name}` or off with `-d {name}`, or set it with `-D {name}=VALUE`; text needs double quotes"
             ),
             Self::ClassicCommandLine => {
                 format!("set it with `/P:{name}=VALUE`, or test for it with `//#ifdefined {name}`")

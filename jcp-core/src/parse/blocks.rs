@@ -109,7 +109,7 @@ impl Blocks {
                 if !self.open.iter().any(|open| open.block == Block::Loop) =>
             {
                 return Err(syntax_error(
-                    "this is outside a loop",
+                    "`//#break` and `//#continue` work only inside a loop",
                     "to end the file, write `//#exit`",
                 ));
             }

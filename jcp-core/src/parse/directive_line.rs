@@ -2,7 +2,7 @@
 
 use super::directives::{DIRECTIVES, Dialects, Directive, DirectiveRole, Takes};
 use super::expr::FragmentParser;
-use super::foreign_syntax::{directive_hint, extra_argument_hint};
+use super::foreign_syntax::{directive_hint, extra_argument_hint, unquoted_text_hint};
 use super::marker::{self, Opener, TokenRole};
 use super::{Command, FirstPass, NodeKind};
 use crate::support::diagnostic::{Span, did_you_mean};
@@ -97,6 +97,12 @@ impl FragmentParser<'_> {
                 DirectiveRole::Global => NodeKind::FirstPass(FirstPass::Invalid(error)),
                 _ => NodeKind::Command(Command::Invalid(error)),
             })),
+            Err(error) if error.kind() == Kind::Syntax => {
+                Err(match unquoted_text_hint(directive.name, &self.text[argument.range()]) {
+                    Some(hint) => error.with_hint(hint),
+                    None => error,
+                })
+            }
             parsed => parsed.map(Some),
         }
     }

@@ -41,6 +41,16 @@ pub fn extra_argument_hint(directive: &str, argument: &str) -> Option<&'static s
     })
 }
 
+/// The hint for an `argument` that does not parse, if the directive is mostly given a string.
+pub fn unquoted_text_hint(directive: &str, argument: &str) -> Option<&'static str> {
+    match directive {
+        _ if argument.contains(['"', '\'']) || !argument.is_ascii() => None,
+        "error" | "warning" => Some("write the message in double quotes"),
+        "include" | "outdir" | "outname" => Some("write the path in double quotes"),
+        _ => None,
+    }
+}
+
 const NO_BRACES: &str = "a block needs no `{` or `:`; it ends at `//#endif`, or a loop at `//#end`";
 
 /// The hint for an expression that stops making sense between the texts `before` and `rest`.
@@ -73,9 +83,7 @@ pub fn expression_hint(before: &str, rest: &str) -> Option<String> {
         _ if rest.starts_with("{{") => "write a variable by its name alone, without `{{ }}`",
         _ if matches!(rest.trim_end(), "{" | ":") => NO_BRACES,
         _ if rest.trim_end() == ";" => "a directive ends with its line: remove the `;`",
-        _ if rest.starts_with('<') && rest.trim_end().ends_with('>') => {
-            "write a path in double quotes: \"path\""
-        }
+
         _ => return None,
     };
     Some(hint.to_owned())

@@ -285,7 +285,7 @@ impl FragmentParser<'_> {
         let warning =
             Diagnostic::new(Kind::Syntax, format!("this line stays a comment, like {likeness}"))
                 .with_hint(format!(
-                    "to uncover it, put a space after `{}`",
+                    "to make it code, put a space after `{}`",
                     &self.text[marker.range()]
                 ));
         Some(warning.with_severity(Severity::Warning).at(marker))

@@ -97,7 +97,7 @@ impl Listener for LogListener {
         use crate::Severity;
         match event {
             Event::Started { files } => {
-                log::debug!(target: "jcp", "selected {}", crate::support::words::count(files, "file"))
+                log::debug!(target: "jcp", "selected {}", crate::support::words::count(*files, "file"))
             }
             Event::Read { source } => log::trace!(target: "jcp", "read {}", source.display()),
             Event::File { source, action, .. } => {

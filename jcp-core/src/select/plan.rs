@@ -121,7 +121,7 @@ impl Planner<'_> {
             Err(error) if source.optional && error.kind() == io::ErrorKind::NotFound => {}
             Err(error) => {
                 return Err(Diagnostic::io("read the source", root, &error)
-                    .with_hint("check the path; in build.rs it starts at the package root, and in a settings file at that file's folder"));
+                    .with_hint("check the path; in Cargo.toml, build.rs or a settings file, it starts at that file's folder"));
             }
         }
         Ok(())

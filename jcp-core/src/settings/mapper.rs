@@ -150,7 +150,9 @@ impl Mapper {
         }
 
         let field = |key: &str| {
-            let missing = || Diagnostic::new(Kind::Settings, format!("this mapper needs `{key}`"));
+            let missing = || {
+                Diagnostic::new(Kind::Settings, format!("this renaming rule needs `{key}`")).with_hint("in a settings file, write it as in `{ type = \"glob\", from = \"*.in\", to = \"*\" }`")
+            };
             table.get(key).ok_or_else(missing)
         };
         let text = |key: &str| field(key)?.as_str();
@@ -167,7 +169,13 @@ impl Mapper {
             "unpackage" => Self::unpackage(text("from")?, text("to")?),
             "composite" => Self::composite(parts()?),
             "chained" => Self::chained(parts()?),
-            other => return Err(unknown_setting(other, &TYPES)),
+            other => {
+                return Err(Diagnostic::new(
+                    Kind::Settings,
+                    format!("`{other}` is not a type of renaming rule"),
+                )
+                .with_hint(format!("choose one of: {}", TYPES.join(", "))));
+            }
         })
     }
 
@@ -192,6 +200,7 @@ fn regexp(_: &str, _: String) -> Result<Arc<Rename>> {
 fn regexp(from: &str, to: String) -> Result<Arc<Rename>> {
     let from = regex_lite::Regex::new(from).map_err(|error| {
         Diagnostic::new(Kind::Settings, format!("invalid regular expression `{from}`: {error}"))
+            .with_hint("put `\\` before a bracket or another symbol that stands for itself")
     })?;
     Ok(Arc::new(move |name| {
         let Some(groups) = from.captures(name) else { return Vec::new() };

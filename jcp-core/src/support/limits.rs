@@ -31,7 +31,7 @@ impl Limit {
     pub(crate) fn exceeded(self, bound: usize, problem: &str) -> Diagnostic {
         let key = self.key();
         Diagnostic::new(Kind::Limit, format!("{problem}: the limit `{key}` is {bound}"))
-            .with_hint(format!("if this is meant, raise `{key}` in the settings"))
+            .with_hint(format!("if this is intended, raise `{key}` in the settings"))
     }
 }
 

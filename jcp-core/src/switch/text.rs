@@ -156,7 +156,7 @@ impl<'a> Rewriter<'a> {
                 let state = self.tokens.get(marker.token).map(|enabled| enabled != marker.negated);
                 if state.is_none() && self.states.contains(&Some(true)) {
                     let message = format!(
-                        "token `{}` is on neither list, but its block is inside one that is on",
+                        "token `{}` is neither enabled nor disabled, but its block is inside one that is on",
                         marker.token
                     );
                     return Err(Diagnostic::new(Kind::UnknownName, message)

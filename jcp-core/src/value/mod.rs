@@ -239,7 +239,16 @@ impl Value {
 
     /// The error for finding this value where `wanted` is required.
     pub(crate) fn unexpected(&self, wanted: &str) -> Diagnostic {
+        let hint = match (wanted, self) {
+            ("a string", Self::Int(_) | Self::Float(_) | Self::Bool(_)) => {
+                "write text in double quotes, or convert a value with `\"\" + value`"
+            }
+            ("a number" | "an integer", Self::Str(_)) => "convert the text with `str2int(text)`",
+            ("a list", _) => "write a list as `[1, 2]`, or make one with `split` or `keys`",
+            _ => "check the value and, in a call, the order of the arguments",
+        };
         Diagnostic::new(Kind::Value, format!("expected {wanted}, found {}", self.type_name()))
+            .with_hint(hint)
     }
 
     pub(crate) fn type_name(&self) -> &'static str {

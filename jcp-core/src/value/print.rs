@@ -28,7 +28,11 @@ impl Value {
             }
             Self::Float(number) if number.is_finite() => write!(out, "{number:?}"),
             Self::Float(number) => {
-                return Err(Diagnostic::new(Kind::Value, format!("{number} has no Rust literal")));
+                return Err(Diagnostic::new(
+                    Kind::Value,
+                    format!("the float `{number}` has no Rust literal"),
+                )
+                .with_hint("write it as a string in the data file, such as \"f64::INFINITY\""));
             }
             Self::Version(version) => write!(out, "{version}"),
             Self::List(list) => return print_list(list.items(), numbers, out),

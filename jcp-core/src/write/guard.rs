@@ -19,7 +19,7 @@ pub(crate) fn check_clearing(folder: &Path, inputs: &mut dyn Iterator<Item = &Pa
             Kind::Output,
             format!("refusing to clear `{}`: it holds {what}", folder.display()),
         )
-        .with_hint("choose a target folder that holds only outputs"))
+        .with_hint("choose an output folder that holds nothing else"))
     };
 
     let mut folders = Map::default();
@@ -86,18 +86,18 @@ impl<'a> Guard<'a> {
     /// The checks on an output's name that do not touch the disk.
     pub fn check_name(&self, path: &Path, source: &Path) -> Result<()> {
         if path.file_name().is_none() {
-            let hint = "check `//#outname` and the mappers";
+            let hint = "check `//#outname` and the `rename` setting";
             return Err(refusal(path, source, "has no file name", hint));
         }
         if !self.target.dry_run
             && let Some(problem) =
                 names::invalid_name(path).or(names::too_deep(&self.real_target, path))
         {
-            let hint = "choose another name, with `//#outname` or a mapper";
+            let hint = "choose another name, with `//#outname` or the `rename` setting";
             return Err(refusal(path, source, problem, hint));
         }
         if !self.target.allow_escape && !paths::stays_inside(path) {
-            return Err(refusal(path, source, "would leave the target folder", ESCAPE_HINT));
+            return Err(refusal(path, source, "would leave the output folder", ESCAPE_HINT));
         }
         Ok(())
     }
@@ -136,7 +136,7 @@ impl<'a> Guard<'a> {
                 path,
                 source,
                 "needs a folder where a file is",
-                "remove that, or choose another name",
+                "remove that file, or choose another name",
             )
         })?;
 
@@ -150,7 +150,7 @@ impl<'a> Guard<'a> {
             return Err(refusal(
                 path,
                 source,
-                "would leave the target folder through a symbolic link",
+                "would leave the output folder through a symbolic link",
                 ESCAPE_HINT,
             ));
         }
@@ -167,7 +167,7 @@ impl<'a> Guard<'a> {
             ));
         }
         if self.is_input(&destination, &existing) {
-            let hint = "choose a target apart from the sources; to change files in place, use `jcp switch`";
+            let hint = "choose an output folder apart from the sources; to change files in place, use `jcp switch`";
             return Err(refusal(path, source, "would overwrite one of the run's inputs", hint));
         }
         Ok(RealPath { path: destination, exists: true })

@@ -196,7 +196,7 @@ impl<'a> Builder<'a> {
                 let parsed = text.parse::<TokenStream>().map_err(|_| {
                     Diagnostic::new(
                         Kind::Syntax,
-                        format!("the markers give `{text}`, which is no Rust token"),
+                        format!("the markers give `{text}`, which is not a Rust token"),
                     )
                     .with_hint("`cargo jcp expand` shows the text")
                 })?;

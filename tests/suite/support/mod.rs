@@ -5,6 +5,8 @@ mod folder;
 pub mod ran;
 mod scratch;
 mod snapshot;
+#[cfg(unix)]
+mod transcript;
 
 use std::path::Path;
 
@@ -13,6 +15,8 @@ pub use folder::{CARGO_JCP, Folder, JCP};
 pub use ran::Ran;
 pub use scratch::{BUILD_RS, INCLUDE_ROOT, Scratch};
 pub use snapshot::{assert_snapshot, overwrites_snapshots};
+#[cfg(unix)]
+pub use transcript::assert_transcript;
 
 /// The root of the repository.
 pub fn repository() -> &'static Path {

@@ -68,7 +68,7 @@ fn with_suffix_replaced(number: &str, parts: &[ActivePart<'_>]) -> Result<Replac
 fn unwritable(written: &str, result: &str) -> Diagnostic {
     Diagnostic::new(Kind::Value, format!("`replace-part` turns `{written}` into {result}"))
         .with_hint(format!(
-            "give it a rule of its own, which wins: `//#replace \"{written}\" with \"…\"`"
+            "give it a rule of its own, which takes priority: `//#replace \"{written}\" with \"…\"`"
         ))
 }
 

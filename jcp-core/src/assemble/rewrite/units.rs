@@ -120,7 +120,7 @@ pub(super) fn replacement(to: &str, flavour: Flavour) -> Result<String> {
         return Ok(to.to_owned());
     }
     if !is_complete(to) {
-        let hint = "it would take in the code after it: close it, or write the comment as `/* */`";
+        let hint = "the code after each match would become part of it: close it, and write a comment as `/* */`";
         return Err(invalid("this replacement ends inside a literal or comment", hint));
     }
     let mut line = String::new();

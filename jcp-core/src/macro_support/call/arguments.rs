@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::variants::VariantChoice;
+use crate::support::words::count;
 use crate::syntax::rust::literals::{number_value, string_value};
 use crate::syntax::rust::{TokenKind, TokenList};
 use crate::{Diagnostic, Kind, Result, Setting, Value};
@@ -10,10 +11,12 @@ use crate::{Diagnostic, Kind, Result, Setting, Value};
 /// Lists are read by recursion, on the compiler's stack.
 const MAX_LIST_DEPTH: usize = 16;
 
+/// The hint for arguments that cannot be read.
+pub(crate) const USAGE: &str =
+    "write `(\"path/from/package/root\", enable(a, b), disable(c), name = 64, dialect(classic))`";
+
 fn usage_error(problem: &str) -> Diagnostic {
-    Diagnostic::new(Kind::Settings, problem).with_hint(
-        "write `(\"path/from/package/root\", enable(a, b), disable(c), name = 64, dialect(classic))`",
-    )
+    Diagnostic::new(Kind::Settings, problem).with_hint(USAGE)
 }
 
 pub(super) fn path(list: &TokenList<'_>, argument: Option<&Range<usize>>) -> Result<String> {
@@ -37,7 +40,8 @@ pub(crate) fn parse(list: &TokenList<'_>, arguments: &[Range<usize>]) -> Result<
         let name = joined(list, argument.start..name_end);
         if let Some(choice) = variant_choice(list, argument)? {
             if variants != VariantChoice::None {
-                return Err(usage_error("only one `variant` or `variants` is allowed"));
+                return Err(usage_error("only one `variant` or `variants` is allowed")
+                    .with_hint("name several in one list: `variants(a, b)`"));
             }
             variants = choice;
         } else if list.is(name_end, "=") {
@@ -87,7 +91,7 @@ fn variant_choice(list: &TokenList<'_>, argument: &Range<usize>) -> Result<Optio
         ("variants", [_, ..]) => Ok(Some(VariantChoice::Some(names))),
         _ => Err(Diagnostic::new(
             Kind::Settings,
-            format!("`{word}(…)` cannot take {} names", names.len()),
+            format!("`{word}(…)` cannot take {}", count(names.len(), "name")),
         )
         .with_hint(
             "write `variant(name)` for one, `variants(a, b)` for some, or `variants` for all",
@@ -121,5 +125,7 @@ fn literal(list: &TokenList<'_>, tokens: Range<usize>, depth: usize) -> Result<V
         _ => None,
     };
     let written = &list.text[list.span_of(tokens).range()];
-    value.ok_or_else(|| usage_error(&format!("`{written}` is no string, number, boolean or list")))
+    value.ok_or_else(|| {
+        usage_error(&format!("`{written}` is not a string, number, boolean or list"))
+    })
 }

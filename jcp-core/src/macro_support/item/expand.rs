@@ -37,7 +37,8 @@ impl SourceFile {
     fn arguments(&self, site: &Site) -> Result<Arguments> {
         let list = TokenList::new(&self.text[site.arguments.range()]);
         arguments::parse(&list, &list.split_at_commas(list.all())).map_err(|error| {
-            if error.message().contains("`variant") {
+            // Only the general hint speaks of a path, which the attribute does not take.
+            if error.hint() != Some(arguments::USAGE) {
                 return self.locate(error, site.arguments);
             }
             let hint = "write `#[conditioned(enable(a, b), disable(c), name = 64)]`";
@@ -133,7 +134,7 @@ impl SourceFile {
         } else if !settings.iter().all(is_plain) {
             misuse(
                 "a nested `#[conditioned]` takes only tokens and variables",
-                "make other settings on the outer one",
+                "move the other settings to the outer attribute",
             )
         } else if inner.item.start < inner.attribute.start && has_leading_marker {
             misuse(

@@ -106,6 +106,9 @@ impl Diagnostic {
                 diagnostic.with_hint("this is a broken symbolic link: repair, delete or exclude it")
             }
             io::ErrorKind::NotFound => diagnostic.with_hint(CHECK_THE_PATH),
+            io::ErrorKind::NotADirectory | io::ErrorKind::AlreadyExists => {
+                diagnostic.with_hint("a part of this path is a file, where a folder is needed")
+            }
             io::ErrorKind::StorageFull => diagnostic.with_hint("free some space and run again"),
             io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => {
                 diagnostic.with_hint("check the permissions of the file and its folder")

@@ -123,7 +123,7 @@ pub fn select(tree: &Tree, id: usize, path: &str, limits: Limits) -> Result<Vec<
     let xpath_eval::Value::NodeSet(found) =
         xpath_eval::evaluate(&expr, &context).map_err(|error| cannot_select(&error))?
     else {
-        return Err(cannot_select(&"the result is no set of nodes"));
+        return Err(cannot_select(&"the result is not a set of nodes"));
     };
 
     let mut ids: Vec<usize> = found.iter().map(|cursor| cursor.id).collect();
