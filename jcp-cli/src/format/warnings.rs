@@ -15,7 +15,7 @@ pub(super) fn warnings(source: &Source<'_>, broken_markers: &[BrokenMarker]) -> 
             Breakage::Moved => "rustfmt would move this marker, or move code across it",
             Breakage::Wrapped => "rustfmt would spread this inline condition over several lines",
             Breakage::Respaced => {
-                "rustfmt would change the spaces around this marker, and so a name"
+                "rustfmt would change the spaces around this marker, which could join or split a name"
             }
             Breakage::BreaksMatch => {
                 "rustfmt would change what a `//#replace` matches in this item"

@@ -19,6 +19,7 @@ pub(crate) fn build_folder(metadata: &cargo_metadata::Metadata) -> &Path {
 /// The error for a Cargo that does not start.
 pub(crate) fn cannot_run(error: std::io::Error) -> Diagnostic {
     Diagnostic::io("run", Path::new("cargo"), &error)
+        .with_hint("check that Cargo is installed, and on the PATH or named by `CARGO`")
 }
 
 pub(crate) fn rustc() -> PathBuf {
@@ -32,7 +33,10 @@ pub(crate) fn target_cfgs(target: &str) -> Result<TargetCfgs> {
     if !matches!(target, "host" | "host-tuple") {
         command.args(["--target", target]);
     }
-    let output = command.output().map_err(|error| Diagnostic::io("run", &rustc(), &error))?;
+    let output = command.output().map_err(|error| {
+        Diagnostic::io("run", &rustc(), &error)
+            .with_hint("check that rustc is installed, and on the PATH or named by `RUSTC`")
+    })?;
     if !output.status.success() {
         return Err(Diagnostic::new(
             Kind::Settings,

@@ -332,7 +332,12 @@ fn syntax_error(output: &Output, syntax: &SyntaxCheck<'_>) -> Option<Diagnostic>
                 "`{}` nests or chains more than {LONGEST_RUN} tokens, and is not parsed",
                 output.path.display()
             );
-            Some(Diagnostic::new(Kind::Limit, message).with_severity(Severity::Warning))
+            let hint = "lint does not check its syntax, so compile this variant to check it";
+            Some(
+                Diagnostic::new(Kind::Limit, message)
+                    .with_hint(hint)
+                    .with_severity(Severity::Warning),
+            )
         }
         Ok(_) => {
             let (range, message) = syntax(output.text().ok()?)?;

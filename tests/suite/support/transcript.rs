@@ -6,12 +6,14 @@
 //! | `=== NAME` | Starts a case, in an empty folder. |
 //! | `--- PATH` | The lines below are this file. `PATH (escaped)` reads `\xNN` as a byte. |
 //! | `--- PATH -> TARGET` | A symbolic link. |
-//! | `$ COMMAND` | Runs `jcp`, `cargo jcp` or `cargo`, after any `NAME=value` for the environment. |
+//! | `$ COMMAND` | Runs `jcp`, `cargo jcp` or `cargo`, after any `NAME=value` for the environment. It may hold `$PWD` and `\xNN`. |
 //! | `> TEXT`, `? STATUS` | What the command printed, and its status unless 0. The test writes these. |
 //!
 //! A `Cargo.toml` makes the case a package named `demo`, and gets its `[package]` table from here.
 //! In it, `$JCP` is the repository.
 
+use std::ffi::OsString;
+use std::os::unix::ffi::OsStringExt;
 use std::process::Command;
 
 use super::{CARGO_JCP, JCP, Ran, Scratch, assert_snapshot, repository, words};
@@ -98,9 +100,13 @@ impl Case {
         };
 
         // The help is wrapped to the width of the terminal.
-        command.args(arguments).env("COLUMNS", "100");
+        command.env("COLUMNS", "100");
+        let expand = |word: &str| {
+            OsString::from_vec(unescape(&word.replace("$PWD", self.folder.root.to_str().unwrap())))
+        };
+        command.args(arguments.iter().map(|word| expand(word)));
         for (name, value) in variables {
-            command.env(name, value.replace("$PWD", self.folder.root.to_str().unwrap()));
+            command.env(name, expand(value));
         }
         command
     }
