@@ -106,7 +106,9 @@ fn changes(outputs: Outputs, mut own_files: Vec<PathBuf>) -> Result<Vec<Change>>
     for (path, new) in written.chain(own_files.into_iter().map(|path| (path, None))) {
         let old = match std::fs::read(&path) {
             Err(error) if error.kind() == std::io::ErrorKind::NotFound => None,
-            read => Some(read.map_err(|error| Diagnostic::io("read", &path, &error))?),
+            read => {
+                Some(read.map_err(|error| Diagnostic::io("read", &relative_to_cwd(&path), &error))?)
+            }
         };
         if !old.as_ref().zip(new.as_ref()).is_some_and(|(old, new)| is_same_text(old, new)) {
             changes.push(Change { path, old, new });

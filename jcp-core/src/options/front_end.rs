@@ -28,6 +28,9 @@ impl FrontEnd {
     /// The hint for an unknown `name` that may be meant as a token or as a variable.
     pub(crate) fn name_hint(self, name: &str, similar: Option<String>) -> String {
         let advice = match self {
+            Self::CommandLine if similar.is_some() => {
+                "declare it with `-e`, `-d` or `-D`".to_owned()
+            }
             Self::CommandLine => format!(
                 "turn it on with `-e {name}` or off with `-d {name}`, or set it with `-D {name}=VALUE`; text needs double quotes"
             ),

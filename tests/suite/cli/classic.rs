@@ -18,7 +18,7 @@ fn flags_have_three_spellings_and_a_summary_follows() {
 #[test]
 fn wrong_flags_say_what_is_wrong() {
     let folder = Folder::with(&[("bad.cfg", "# remark\n\na = (1\n")]);
-    folder.jcp("/X").exits(2).says("`/X` is no flag");
+    folder.jcp("/X").exits(2).says("`/X` is not a flag");
     folder.jcp("/I").exits(2).says("`/I:dirs`");
     folder.jcp("/p:a=1 /P:A=2").exits(2).says("given twice");
     folder.jcp("/EA:com.example.Ext").exits(2).says("Rust");

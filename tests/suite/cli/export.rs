@@ -104,7 +104,7 @@ fn a_refused_export_writes_nothing() {
     for (flags, cause) in [
         ("--include none", "no file is selected"),
         ("--rename flatten -D name=x.txt", "also the output of"),
-        ("-D name=../../x", "would leave the target"),
+        ("-D name=../../x", "would leave the output folder"),
         ("-D name=../a", "needs a folder in the place of"),
         ("", "unknown variable"),
     ] {

@@ -46,7 +46,7 @@ fn no_output_leaves_the_target_unless_allowed() {
         folder
             .jcp(&format!("expand src -o out -D where={place}"))
             .exits(1)
-            .says("would leave the target");
+            .says("would leave the output folder");
         assert_eq!(folder.names("outside"), ["keep"]);
     }
     folder.jcp("expand src -o out -D where=../outside --allow-escape").ok();

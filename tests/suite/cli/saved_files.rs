@@ -85,7 +85,7 @@ fn pasted_mistakes_are_named() {
     for (source, cause) in [
         ("//#if a == “x”\n//#endif", "curly quote"),
         ("//#include part.txt", "needs double quotes"),
-        ("//#include \"part.txt\"", "starts at that source's folder"),
+        ("//#include \"part.txt\"", "starts at the folder of the file that holds"),
         ("//#IF true\n//#ENDIF", "did you mean `if`?"),
     ] {
         folder.write("a.txt", source).jcp("expand a.txt").exits(1).says(cause);

@@ -57,7 +57,7 @@ fn names_that_windows_cannot_hold_are_refused() {
         ("con.txt", "a device"),
         ("b.", "does not allow"),
         ("b.txt:stream", "does not allow"),
-        ("C:/b.txt", "would leave the target"),
+        ("C:/b.txt", "would leave the output folder"),
     ] {
         let renamed = format!("//#outname \"{name}\"\nb\n");
         let folder =

@@ -109,6 +109,9 @@ impl Diagnostic {
             io::ErrorKind::NotADirectory | io::ErrorKind::AlreadyExists => {
                 diagnostic.with_hint("a part of this path is a file, where a folder is needed")
             }
+            io::ErrorKind::IsADirectory => {
+                diagnostic.with_hint("this is a folder, where a file is needed")
+            }
             io::ErrorKind::StorageFull => diagnostic.with_hint("free some space and run again"),
             io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => {
                 diagnostic.with_hint("check the permissions of the file and its folder")
