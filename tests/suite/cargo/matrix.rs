@@ -64,7 +64,7 @@ fn declared_rules_bind_the_plan_and_lint() {
     assert_eq!(planned(&scratch, ""), ["a", "b"]);
     scratch.cargo_jcp("lint").exits(1).says("checked 2 variants").says("no feature set reaches");
     scratch.edit("Cargo.toml", "of = [['a'", "of = [['d'");
-    scratch.cargo_jcp("matrix").exits(1).says("`d`, which is no feature");
+    scratch.cargo_jcp("matrix").exits(1).says("`d`, which is not a feature");
 }
 
 #[test]

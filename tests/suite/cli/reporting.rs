@@ -100,7 +100,7 @@ error: unknown variable or token `sise`
   |
 2 | 日本😀e\u{301}    /*$sise$*/
   |               ^^^^
-  = help: did you mean `size`?
+  = help: did you mean `size`? If not, declare it with `-e`, `-d` or `-D`
 ";
     assert_eq!(message_about("//#local size = 1\n日本😀e\u{301}\t/*$sise$*/"), expected);
 }
