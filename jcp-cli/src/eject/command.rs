@@ -7,6 +7,7 @@ use super::selection::add_members_between;
 use super::verify::verify;
 use crate::arguments::cargo::Eject;
 use crate::report::{Outcome, Reporter, printable_path};
+use crate::support::words::count;
 use crate::workspace::Workspace;
 
 pub(crate) fn run(arguments: &Eject, reporter: &mut Reporter) -> Outcome {
@@ -25,7 +26,7 @@ pub(crate) fn run(arguments: &Eject, reporter: &mut Reporter) -> Outcome {
 
     OutputFolder::read(&arguments.output)?.replace(&copy.files, reporter)?;
     let folder = printable_path(&arguments.output);
-    reporter.status(&format!("wrote {} files to {folder}", copy.files.len()));
+    reporter.status(&format!("wrote {} to {folder}", count(copy.files.len(), "file")));
     Ok(())
 }
 

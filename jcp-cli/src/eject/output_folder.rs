@@ -69,7 +69,7 @@ impl<'a> OutputFolder<'a> {
                 earlier.insert(name.to_owned(), checksum.clone());
             } else if !file.file_type().is_dir() {
                 let message = format!(
-                    "refusing to write to `{}`: it holds `{}`, which is no part of an ejected copy",
+                    "refusing to write to `{}`: it holds `{}`, which is not part of an ejected copy",
                     path.display(),
                     file.path().display()
                 );

@@ -58,11 +58,12 @@ pub(crate) fn calls_in(path: &Path, text: &str) -> Vec<Result<Call, Diagnostic>>
         let Some(kind) = CallKind::named(found.name) else { continue };
         calls.push(Call::parse(kind, found.arguments).map_err(|error| {
             let brackets = list.span_of(found.open_index..list.after(found.open_index));
-            Diagnostic::new(
-                Kind::Settings,
-                format!("`cargo jcp` skips this call: {}", error.message()), ).with_hint("it reads only calls whose arguments are written out, not passed in by another macro")
-            .with_severity(Severity::Warning)
-            .with_location(Location::new(path, text, brackets.range()))
+            let message = format!("`cargo jcp` skips this call: {}", error.message());
+            let hint = "write the arguments in the call itself, not through another macro";
+            Diagnostic::new(Kind::Settings, message)
+                .with_hint(hint)
+                .with_severity(Severity::Warning)
+                .with_location(Location::new(path, text, brackets.range()))
         }));
     }
     calls

@@ -120,8 +120,10 @@ impl Planner<'_> {
             ),
             Err(error) if source.optional && error.kind() == io::ErrorKind::NotFound => {}
             Err(error) => {
+                let note = "a path in Cargo.toml, build.rs or a settings file starts at that file's folder";
                 return Err(Diagnostic::io("read the source", root, &error)
-                    .with_hint("check the path; in Cargo.toml, build.rs or a settings file, it starts at that file's folder"));
+                    .with_note(note)
+                    .with_hint("check the path, or mark the source as optional"));
             }
         }
         Ok(())

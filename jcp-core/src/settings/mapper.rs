@@ -151,7 +151,9 @@ impl Mapper {
 
         let field = |key: &str| {
             let missing = || {
-                Diagnostic::new(Kind::Settings, format!("this renaming rule needs `{key}`")).with_hint("in a settings file, write it as in `{ type = \"glob\", from = \"*.in\", to = \"*\" }`")
+                let example = r#"{ type = "glob", from = "*.in", to = "*" }"#;
+                Diagnostic::new(Kind::Settings, format!("this renaming rule needs `{key}`"))
+                    .with_hint(format!("write it as in `{example}`"))
             };
             table.get(key).ok_or_else(missing)
         };

@@ -279,7 +279,7 @@ impl<'a> Script<'a> {
         Some(
             warning
                 .with_location(self.location(list.span(at)))
-                .with_hint("otherwise, run jcp first"),
+                .with_hint("if jcp does not read it, move this below the run of jcp"),
         )
     }
 
@@ -295,10 +295,15 @@ impl<'a> Script<'a> {
         let mut hint =
             "put the lines that serve jcp between `//#!ejected{` and `//#ejected}`".into();
         if let Some(lines) = self.jcp_lines() {
+            let Range { start, end } = lines;
+            let which = if start == end {
+                format!("line {start}")
+            } else {
+                format!("lines {start} to {end}")
+            };
             hint = format!(
-                "if only jcp needs lines {0} to {1}, add `//#!ejected{{` before line {0} and \
-                 `//#ejected}}` after line {1}",
-                lines.start, lines.end
+                "if only jcp needs {which}, add `//#!ejected{{` before line {start} and \
+                 `//#ejected}}` after line {end}"
             );
         }
         Diagnostic::new(Kind::Output, format!("this build script {cause}"))

@@ -148,7 +148,8 @@ impl<'a> Converter<'a> {
         options.set(Setting::KeepLines(false)).hermetic(&self.fixed.unset);
         options.extensions().variables(|name| match name {
             "cargo.target" | "cargo.profile" | "cargo.rustc" => {
-                let hint = format!("ask `cfg(…)` instead, or fix its value with `-D {name}=VALUE`");
+                let hint =
+                    format!("test a `cfg(…)` instead, or fix its value with `-D {name}=VALUE`");
                 let message = format!("`{name}` has no `#[cfg]` form");
                 Err(Diagnostic::new(Kind::Value, message).with_hint(hint))
             }

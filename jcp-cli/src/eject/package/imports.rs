@@ -41,7 +41,7 @@ impl Converter<'_> {
             let is_renamed =
                 |&at: &usize| CallKind::named(list.text(at)).is_some() && list.is(at + 1, "as");
             if let Some(at) = (at..item.end).find(is_renamed) {
-                let message = "calls of this macro under another name cannot be written out";
+                let message = "calls of this macro under another name cannot be ejected";
                 return refuse(text, list.span(at), message, "import it under its own name");
             }
         }
@@ -49,7 +49,7 @@ impl Converter<'_> {
         let new = without_uses(text, &is_jcp);
         let list = TokenList::new(&new);
         let Some(at) = list.all().find(|&at| list.is(at, krate)) else { return Ok(new) };
-        let message = format!("this use of `{krate}` cannot be written out");
+        let message = format!("this use of `{krate}` cannot be ejected");
         let hint = "call jcp's macros by their own names and with literal arguments";
         refuse(&new, list.span(at), &message, hint)
     }

@@ -24,9 +24,9 @@ impl Converter<'_> {
         let mut edits = Vec::new();
         for site in &file.sites {
             if TokenList::new(&file.text[site.attribute.range()]).is(2, "cfg_attr") {
-                let message = "`#[conditioned]` inside `cfg_attr` cannot be written out";
+                let message = "`#[conditioned]` inside `cfg_attr` cannot be ejected";
                 let error = Diagnostic::new(Kind::Output, message)
-                    .with_hint("apply it always, and ask `cfg(…)` in its markers");
+                    .with_hint("apply it always, and test `cfg(…)` in its markers");
                 return Err(file.locate(error, site.attribute).into());
             }
 
@@ -51,8 +51,7 @@ impl Converter<'_> {
         for found in list.macro_calls() {
             let Some(kind) = CallKind::named(found.name) else { continue };
             let call = Call::parse(kind, found.arguments).map_err(|error| {
-                let error =
-                    error.with_note("only a call with literal arguments can be written out");
+                let error = error.with_note("only a call with literal arguments can be ejected");
                 self.locate(error, name, text, list.span(found.name_index))
             })?;
             let tokens = list.path_start(found.name_index)..list.after(found.open_index);

@@ -26,6 +26,7 @@ use super::layout::Layout;
 use crate::arguments::cargo::FixedValues;
 use crate::format::FormatError;
 use crate::report::{Outcome, Reporter};
+use crate::support::words::count;
 use crate::workspace::Member;
 
 /// Code that a macro call gives may hold further calls. This ends a file that calls itself.
@@ -68,7 +69,8 @@ pub(super) fn convert(
     converter.remove_jcp_inputs(&references);
     converter.format()?;
 
-    let status = format!("{}: checked {} variants", member.package.name, converter.variants);
+    let status =
+        format!("{}: checked {}", member.package.name, count(converter.variants, "variant"));
     converter.reporter.status(&status);
     let mut generated = Vec::from_iter(converter.generated.into_values());
     for file in &mut generated {
