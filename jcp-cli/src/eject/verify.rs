@@ -64,6 +64,8 @@ struct Build {
     succeeded: bool,
     /// The package's crates that rustc accepted.
     accepted: BTreeSet<String>,
+    /// The names of the targets in which rustc found errors.
+    rejected: BTreeSet<String>,
     errors: String,
 }
 
@@ -100,7 +102,7 @@ impl Checker<'_> {
         let message = format!("`{command}` fails for `{}` in the original too", package.name);
         let warning = Diagnostic::new(Kind::Output, message)
             .with_severity(Severity::Warning)
-            .with_note("the crates that fail in the original are not checked in the copy");
+            .with_note(original.unchecked_targets());
         reporter.message(&warning);
         Ok(())
     }
@@ -121,9 +123,18 @@ impl Checker<'_> {
 }
 
 impl Build {
+    fn unchecked_targets(&self) -> String {
+        if self.rejected.is_empty() {
+            return "what fails in the original is not checked in the copy".to_owned();
+        }
+        let names = Vec::from_iter(self.rejected.iter().map(|name| format!("`{name}`")));
+        format!("the copy is checked except for {}, and what depends on that", names.join(", "))
+    }
+
     fn run(command: &mut Command, package: &Package) -> Result<Self> {
         let output = command.output().map_err(cannot_run)?;
         let mut accepted = BTreeSet::new();
+        let mut rejected = BTreeSet::new();
         let mut errors = String::new();
         for message in Message::parse_stream(&output.stdout[..]).flatten() {
             match message {
@@ -141,6 +152,7 @@ impl Build {
                     // The library and its tests report the same errors.
                     if compiler.message.level == DiagnosticLevel::Error && !errors.contains(&text) {
                         errors += &text;
+                        rejected.insert(compiler.target.name);
                     }
                 }
                 // rustdoc reports failed doc tests as plain text.
@@ -149,6 +161,6 @@ impl Build {
             }
         }
         errors += &String::from_utf8_lossy(&output.stderr);
-        Ok(Self { succeeded: output.status.success(), accepted, errors })
+        Ok(Self { succeeded: output.status.success(), accepted, rejected, errors })
     }
 }

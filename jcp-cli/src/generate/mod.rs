@@ -4,18 +4,19 @@ mod header;
 mod outputs;
 mod paths;
 
+use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use jcp_core::{Diagnostic, Kind, Result, Severity};
-use walkdir::WalkDir;
+use walkdir::{DirEntry, WalkDir};
 
-use self::outputs::Outputs;
+use self::outputs::{Outputs, is_rust};
 use crate::arguments::cargo::Generate;
 use crate::report::{Outcome, Reporter, check_failed, printable_path};
 use crate::support::files::{diff, relative_to_cwd, rewrite_file};
 use crate::support::words::count;
-use crate::workspace::{GeneratedTree, Member, Workspace};
+use crate::workspace::{GeneratedTree, Member, Workspace, tidied};
 
 /// A file that differs from what its source gives.
 struct Change {
@@ -61,6 +62,15 @@ pub(crate) fn run(arguments: &Generate, reporter: &mut Reporter) -> Outcome {
         return Ok(());
     }
 
+    for path in members.iter().flat_map(|member| left_behind(member, &own_files)) {
+        let severity = if arguments.check { Severity::Error } else { Severity::Warning };
+        let message = format!("`{}` was generated, but no entry writes it any more", shown(&path));
+        let hint = "delete the file, or delete its header to maintain it by hand";
+        reporter.message(
+            &Diagnostic::new(Kind::Output, message).with_hint(hint).with_severity(severity),
+        );
+    }
+
     let total = outputs.files.len();
     let changes = changes(outputs, own_files)?;
     if arguments.check {
@@ -79,6 +89,25 @@ fn files_with_header(path: &Path) -> Vec<(PathBuf, PathBuf)> {
         Some((path, source))
     };
     files.filter_map(|entry| with_source(entry.into_path())).collect()
+}
+
+/// The package's generated Rust files that lie outside every `to`, as they do after a `to` has changed.
+fn left_behind(member: &Member<'_>, own_files: &[PathBuf]) -> Vec<PathBuf> {
+    let is_foreign = |entry: &DirEntry| {
+        let is_hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
+        let holds = |name| entry.file_type().is_dir() && entry.path().join(name).exists();
+        entry.depth() > 0 && (is_hidden || holds("Cargo.toml") || holds("CACHEDIR.TAG"))
+    };
+    let own_files = BTreeSet::from_iter(own_files);
+    let entries = WalkDir::new(tidied(member.root())).sort_by_file_name().into_iter();
+    let paths = entries.filter_entry(|entry| !is_foreign(entry)).flatten().map(DirEntry::into_path);
+
+    // A file that another package has generated here names a source that this one lacks.
+    let is_from_here = |path: &PathBuf| {
+        let mut sources = files_with_header(path).into_iter().map(|(_, source)| source);
+        sources.any(|source| member.root().join(source).is_file())
+    };
+    paths.filter(|path| is_rust(path) && !own_files.contains(path) && is_from_here(path)).collect()
 }
 
 /// Whether some of `files` came from this entry. If so, its source is deleted and not misspelt.
@@ -150,6 +179,9 @@ fn report_differences(changes: &[Change], total: usize, reporter: &mut Reporter)
         reporter.print(diff(&name(change.old.is_some()), &old, &name(change.new.is_some()), &new));
     }
 
+    if changes.is_empty() && reporter.failed() {
+        return;
+    }
     if changes.is_empty() {
         return reporter.status(&format!("up to date: {}", count(total, "generated file")));
     }

@@ -61,7 +61,7 @@ impl PackageAnalysis<'_> {
     /// Adds the sources of `generate`. No build expands them, so the matrix leaves them out.
     pub fn add_generated(&mut self) -> Result<()> {
         for tree in self.member.generated_trees()? {
-            self.analysis.add_tree(&tree.settings, false)?;
+            self.analysis.add_generate_sources(&tree.settings)?;
             // Such a file is checked as a whole, and not item by item.
             self.uses.files.retain(|file| !tidied(&file.path).starts_with(tidied(&tree.from)));
         }

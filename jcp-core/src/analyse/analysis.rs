@@ -58,6 +58,8 @@ pub(super) struct Subject {
     pub is_rust: bool,
     /// Whether the real build has closures that are missing here.
     pub lacks_closures: bool,
+    /// Whether rustc may also compile the file as it is written, with every branch.
+    pub is_also_plain: bool,
 }
 
 impl Subject {
@@ -115,11 +117,21 @@ impl Analysis {
                         tree: self.trees,
                         is_rust: file.file_type() == FileType::Rust,
                         lacks_closures,
+                        is_also_plain: false,
                     }),
                     Err(error) => self.diagnostics.push(error),
                 }
             }
         })
+    }
+
+    /// Adds the sources of a `generate` entry. rustc may compile those as they are written, so a
+    /// branch that the entry's variant leaves out is still in use.
+    pub fn add_generate_sources(&mut self, settings: &Settings) -> Result<()> {
+        let first = self.subjects.len();
+        self.add_tree(settings, false)?;
+        self.subjects[first..].iter_mut().for_each(|subject| subject.is_also_plain = true);
+        Ok(())
     }
 
     /// Adds one source that belongs to no tree, or the error from parsing it.
@@ -140,6 +152,7 @@ impl Analysis {
                 tree: self.trees,
                 is_rust,
                 lacks_closures: false,
+                is_also_plain: false,
             }),
             Err(error) if self.diagnostics.contains(&error) => {}
             Err(error) => self.diagnostics.push(error),

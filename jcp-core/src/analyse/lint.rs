@@ -239,6 +239,7 @@ impl SubjectLint<'_> {
                 });
                 reach.is_possible |= branch.paths.iter().any(is_possible);
                 reach.may_be_taken |= self.taken.contains(key) || self.has_failed || !is_complete;
+                reach.may_be_taken |= explorer.analysis.subjects[self.index].is_also_plain;
             }
         }
     }

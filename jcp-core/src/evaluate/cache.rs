@@ -10,7 +10,8 @@ use crate::support::decode::read_bounded;
 use crate::support::map::Map;
 use crate::syntax::FileType;
 use crate::syntax::file_type::{FileSwitch, switched_name};
-use crate::{Options, Result, Value};
+use crate::value::Data;
+use crate::{Options, Result};
 
 /// The cached includes are dropped beyond this size, so that memory does not grow with the source
 /// tree.
@@ -19,7 +20,7 @@ const MAX_DOCUMENT_BYTES: usize = 8 << 20;
 #[derive(Default)]
 pub struct Cache {
     documents: Mutex<Documents>,
-    data: Mutex<Map<Value>>,
+    data: Mutex<Map<Data>>,
     pub now: OnceLock<SystemTime>,
 }
 
@@ -77,8 +78,8 @@ impl Cache {
         &self,
         path: &Path,
         format: &'static str,
-        load: &dyn Fn() -> Result<Value>,
-    ) -> Result<Value> {
+        load: &dyn Fn() -> Result<Data>,
+    ) -> Result<Data> {
         let key = crate::support::paths::resolve(path).join(format);
         let mut data = lock(&self.data);
         if let Some(value) = data.get(&key) {

@@ -153,6 +153,20 @@ impl Table {
     }
 }
 
+/// What a data file holds.
+#[derive(Clone)]
+pub(crate) struct Data {
+    pub value: Value,
+    /// Set if the file can be read, but looks damaged.
+    pub warning: Option<Diagnostic>,
+}
+
+impl From<Value> for Data {
+    fn from(value: Value) -> Self {
+        Self { value, warning: None }
+    }
+}
+
 impl Value {
     /// A list of `items`.
     pub fn list(items: Vec<Value>) -> Self {

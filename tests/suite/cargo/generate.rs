@@ -24,6 +24,8 @@ pub async fn greet_async() -> String {
     let name = async_io::name().await;
     //#if variant("blocking")
     //$let name = name.repeat(2);
+    //#else
+    let name = name.repeat(3);
     //#endif
     //#if loud
     let name = name.to_uppercase();
@@ -96,6 +98,18 @@ fn only_files_with_the_header_are_replaced_or_removed() {
     std::fs::remove_dir_all(scratch.path("src/asynch")).unwrap();
     scratch.cargo_jcp("generate").ok().says("is gone");
     assert_eq!(scratch.names("src/sync/blocking"), ["own.rs"]);
+}
+
+#[test]
+fn a_file_at_an_earlier_destination_is_reported_and_kept() {
+    let scratch = package("generate-moved");
+    scratch.cargo_jcp("generate").ok();
+    scratch.edit("Cargo.toml", "src/sync/blocking", "src/blocking");
+    scratch.cargo_jcp("generate").ok().says("io.rs` was generated, but no entry writes it");
+    scratch.cargo_jcp("generate --check").exits(1).says("no entry writes it").lacks("up to date");
+
+    std::fs::remove_dir_all(scratch.path("src/sync")).unwrap();
+    scratch.cargo_jcp("generate --check").ok();
 }
 
 #[test]

@@ -34,6 +34,18 @@ fn functions_have_the_right_values() {
 }
 
 #[test]
+fn a_row_that_may_have_lost_a_separator_gets_a_warning() {
+    let load = |table| {
+        let files = [("a.txt", "/*$column(load(\"d.tsv\"), \"c\")$*/"), ("d.tsv", table)];
+        Folder::with(&files).jcp("expand a.txt")
+    };
+    let ran = load("a\tb\tc\n1\t2\t\n4\t6\n").prints(r#"["", ""]"#);
+    ran.says("only 2 of the header's 3 cells").says("d.tsv:3");
+    // This file leaves out its empty last cells everywhere.
+    load("a\tb\tc\n1\t2\t3\n4\t5\n").prints(r#"["3", ""]"#).lacks("warning");
+}
+
+#[test]
 fn misuse_of_a_function_is_named() {
     for (expression, cause) in [
         (r#"split("a", "")"#, "separator"),

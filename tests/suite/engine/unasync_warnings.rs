@@ -76,6 +76,21 @@ fn an_awaited_variable_is_still_moved_or_copied() {
 }
 
 #[test]
+fn only_the_block_on_of_a_known_executor_is_removed() {
+    for (code, blocking) in [
+        ("let n = pollster::block_on(work(1));", "let n = work(1);"),
+        ("let n = block_on(work(1));", "let n = block_on(work(1));"),
+        ("let n = own::block_on(work(1));", "let n = own::block_on(work(1));"),
+        (
+            "use futures::{executor::block_on}; fn f() -> u8 { block_on(work(1)) }",
+            "#[allow(unused_imports)] use futures::{executor::block_on}; fn f() -> u8 { work(1) }",
+        ),
+    ] {
+        assert_eq!(rewrite(code).0, blocking);
+    }
+}
+
+#[test]
 fn own_functions_keep_their_calls_whatever_their_names() {
     for (code, blocking) in [
         ("async fn boxed(self) { a().boxed().await }", "fn boxed(self) { a().boxed() }"),

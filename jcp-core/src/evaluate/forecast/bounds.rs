@@ -64,6 +64,11 @@ impl Integers {
         Some(with(self.low)?.joined(with(self.high)?))
     }
 
+    fn magnitudes(self) -> Option<Self> {
+        let ends = Self::between(self.low.checked_abs()?, self.high.checked_abs()?);
+        Some(if self.low < 0 && self.high > 0 { Self::between(0, ends.high) } else { ends })
+    }
+
     fn remainders(self, divisor: Self) -> Option<Self> {
         let most = divisor.single()?.checked_abs()?.checked_sub(1).filter(|most| *most >= 0)?;
         Some(Self::between(if self.low < 0 { -most } else { 0 }, most))
@@ -132,6 +137,12 @@ impl Bounds {
                 (Opcode::Binary(operator), &[.., left, right]) => {
                     stack.truncate(stack.len() - 2);
                     left.operated(*operator, right)
+                }
+                (Opcode::Call(signature), &[.., Self::Integers(argument)])
+                    if matches!(signature.builtin, Builtin::Abs) =>
+                {
+                    stack.pop();
+                    argument.magnitudes().map_or(Self::Unknown, Self::Integers)
                 }
                 (Opcode::Call(signature), &[.., argument])
                     if matches!(signature.builtin, Builtin::Len | Builtin::Strlen) =>

@@ -4,24 +4,31 @@ use std::path::Path;
 
 use crate::support::decode::{NAME_THE_ENCODING, decode, read_bounded};
 use crate::syntax::file_type::extension;
+use crate::value::Data;
 use crate::{Context, Diagnostic, Kind, Result, Value};
 
 pub(super) fn load(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
     let path = context.input(args[0].as_str()?);
     let parse = parser(&extension(&path))?;
     let options = context.job.options;
-    context.job.cache.data(&path, "data", &|| {
+    let data = context.job.cache.data(&path, "data", &|| {
         let bytes = read_bounded(&*options.host, &path, options.limits.size)
             .map_err(Diagnostic::explain_marker_path)?;
         // Data is mostly UTF-8 even where sources are not, so their code page is only a fallback.
         let encoding = if str::from_utf8(&bytes).is_ok() { None } else { options.encoding };
         let text = decode(&path, bytes, encoding)?.into_data(&path, NAME_THE_ENCODING)?;
-        parse(&text, &path, options.limits.size).map_err(|error| error.locate(&path, &text))
-    })
+        let locate = |message: Diagnostic| message.locate(&path, &text);
+        let data = parse(&text, &path, options.limits.size).map_err(locate)?;
+        Ok(Data { warning: data.warning.map(locate), ..data })
+    })?;
+
+    let advice = &mut context.result.advice;
+    advice.extend(data.warning.filter(|warning| !advice.contains(warning)));
+    Ok(data.value)
 }
 
 /// Takes the text, its path and the size limit.
-type Parser = fn(&str, &Path, usize) -> Result<Value>;
+type Parser = fn(&str, &Path, usize) -> Result<Data>;
 
 fn parser(extension: &str) -> Result<Parser> {
     #[cfg(feature = "csv")]
@@ -29,11 +36,11 @@ fn parser(extension: &str) -> Result<Parser> {
 
     match extension {
         #[cfg(feature = "toml")]
-        "toml" => Ok(|text, path, _| crate::value::toml::parse(text, path)),
+        "toml" => Ok(|text, path, _| crate::value::toml::parse(text, path).map(Data::from)),
         #[cfg(not(feature = "toml"))]
         "toml" => Err(Diagnostic::missing_feature("reading TOML", "toml")),
         #[cfg(feature = "json")]
-        "json" => Ok(|text, path, _| crate::value::json::parse(text, path)),
+        "json" => Ok(|text, path, _| crate::value::json::parse(text, path).map(Data::from)),
         #[cfg(not(feature = "json"))]
         "json" => Err(Diagnostic::missing_feature("reading JSON", "json")),
         #[cfg(feature = "csv")]

@@ -43,11 +43,12 @@ fn elements(value: &Value) -> Result<(&Arc<Tree>, &[usize])> {
 pub(super) fn open(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
     let path = context.input(args[0].as_str()?);
     let options = context.job.options;
-    context.job.cache.data(&path, "xml", &|| {
-        let bytes = read_bounded(&*options.host, &path, options.limits.size)
-            .map_err(Diagnostic::explain_marker_path)?;
-        Ok(handle(&Arc::new(Tree::parse(&path, bytes, options.limits)?), Part::Node(DOCUMENT)))
-    })
+    let data = context.job.cache.data(&path, "xml", &|| {
+        let bytes = read_bounded(&*options.host, &path, options.limits.size)?;
+        let tree = Arc::new(Tree::parse(&path, bytes, options.limits)?);
+        Ok(handle(&tree, Part::Node(DOCUMENT)).into())
+    })?;
+    Ok(data.value)
 }
 
 pub(super) fn root(_: &mut Context<'_>, args: &[Value]) -> Result<Value> {

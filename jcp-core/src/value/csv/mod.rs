@@ -11,10 +11,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use self::records::{Quotes, Record, read_records};
-use super::{DataRow, Table};
+use super::{Data, DataRow, Table};
 use crate::support::diagnostic::Span;
 use crate::support::map::Map;
-use crate::{Diagnostic, Kind, Limit, Result, Value};
+use crate::{Diagnostic, Kind, Limit, Result, Severity, Value};
 
 /// The memory of one cell besides its text and its column's name.
 const BYTES_PER_CELL: usize = size_of::<(String, Value)>();
@@ -33,7 +33,7 @@ fn data_error(message: impl Into<String>, hint: &str, span: Span) -> Diagnostic 
 }
 
 /// The rows of `text`, which is the content of `path`. They may take up to `size_limit` bytes.
-pub fn parse(text: &str, format: Format, path: &Path, size_limit: usize) -> Result<Value> {
+pub(crate) fn parse(text: &str, format: Format, path: &Path, size_limit: usize) -> Result<Data> {
     if let Some(at) = text.find('\0') {
         let hint =
             "it may be UTF-16 without a byte-order mark, or a workbook: save it as CSV in UTF-8";
@@ -64,12 +64,13 @@ pub fn parse(text: &str, format: Format, path: &Path, size_limit: usize) -> Resu
             .at(header.span));
     }
 
+    let warning = columns.lost_separator(&rows);
     let path = Arc::<Path>::from(path);
     let mut tables = Vec::with_capacity(rows.len());
     for row in rows {
         tables.push(columns.table_of(row, &path)?);
     }
-    Ok(Value::list(tables))
+    Ok(Data { value: Value::list(tables), warning })
 }
 
 /// A table may take this many times the size limit in memory, as all variables together may.
@@ -193,6 +194,20 @@ impl Columns {
         Ok(Value::Table(Arc::new(Table::new(entries, Arc::clone(&self.positions), Some(origin)))))
     }
 
+    /// A warning for the first short row, if other rows do write their empty last cells. The row has
+    /// then probably lost a separator, which shifts its cells into the wrong columns.
+    fn lost_separator(&self, rows: &[Record]) -> Option<Diagnostic> {
+        let width = self.is_named.iter().rposition(|&is_named| is_named)? + 1;
+        let short = rows.iter().find(|row| row.cells.len() < width)?;
+        rows.iter().find(|row| row.cells.get(width - 1).is_some_and(String::is_empty))?;
+
+        let message =
+            format!("this row has only {} of the header's {width} cells", short.cells.len());
+        let hint = "if a separator is missing, later cells are in the wrong columns; \
+                    otherwise end the row with one separator for each empty cell";
+        Some(data_error(message, hint, short.span).with_severity(Severity::Warning))
+    }
+
     fn cell_without_column(&self, column: usize, count: usize, span: Span) -> Diagnostic {
         let width = self.is_named.len();
         if column < width {
@@ -214,7 +229,7 @@ mod tests {
     /// The rows as `key=value` pairs, or the error's message.
     fn read(text: &str, format: Format) -> String {
         let rows = match parse(text, format, Path::new("t"), usize::MAX) {
-            Ok(rows) => rows,
+            Ok(rows) => rows.value,
             Err(error) => return error.message().to_owned(),
         };
         let cell = |(key, value): &(String, Value)| format!("{key}={}", value.as_str().unwrap());

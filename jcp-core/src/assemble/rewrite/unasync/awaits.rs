@@ -162,12 +162,46 @@ pub(super) fn unwrap_future(editor: &mut Editor<'_>, name: usize) {
     }
 }
 
-/// In a doc test, `block_on(future)` and `runtime.block_on(future)` mean what `future.await` does.
+/// The crates whose `block_on` takes a future.
+const EXECUTORS: [&str; 8] = [
+    "futures",
+    "futures_executor",
+    "futures_lite",
+    "pollster",
+    "embassy_futures",
+    "tokio_test",
+    "smol",
+    "async_std",
+];
+
+/// True if the path or the `use` that holds the token `name` starts with the name of an executor.
+fn is_from_executor(list: &TokenList<'_>, name: usize) -> bool {
+    let root =
+        |first: usize| (first..).find(|&at| !list.is(at, ":")).map_or("", |at| list.text(at));
+    let start = list.path_start(name);
+    if start < name {
+        return EXECUTORS.contains(&root(start));
+    }
+    let imports_it = |keyword: usize| {
+        list.is(keyword, "use")
+            && EXECUTORS.contains(&root(keyword + 1))
+            && (keyword..list.item(keyword).end).any(|at| list.is(at, "block_on"))
+    };
+    before(list, name) != "." && list.all().any(imports_it)
+}
+
+/// `block_on(future)` and `runtime.block_on(future)` mean what `future.await` does.
 ///
-/// Elsewhere the call stays, because a crate may have its own `block_on` for blocking code.
+/// Outside doc tests, only the call of a known executor is removed, because a crate may have its
+/// own `block_on` for blocking code.
 pub(super) fn remove_block_on(editor: &mut Editor<'_>, name: usize) {
     let list = editor.list;
-    if !list.is(name + 1, "(") || before(list, name) == "fn" {
+    let is_known = || match editor.code.kind {
+        CodeKind::DocTest => true,
+        CodeKind::DocSpan => false,
+        CodeKind::Source => is_from_executor(list, name),
+    };
+    if !list.is(name + 1, "(") || before(list, name) == "fn" || !is_known() {
         return;
     }
     let start = if before(list, name) == "." {

@@ -48,9 +48,7 @@ pub(super) fn find(
                 signatures::rename_trait(&mut editor, at)
             }
             b"Box" | b"ready" | b"boxed" | b"boxed_local" => awaits::unwrap_future(&mut editor, at),
-            b"block_on" if code.kind == CodeKind::DocTest => {
-                awaits::remove_block_on(&mut editor, at)
-            }
+            b"block_on" => awaits::remove_block_on(&mut editor, at),
             b"Pin" | b"BoxFuture" | b"LocalBoxFuture" => signatures::rewrite_type(&mut editor, at),
             b"impl" if mentions_future => {
                 signatures::rewrite_type(&mut editor, at);

@@ -11,8 +11,8 @@ use crate::syntax::rust::{TokenKind, TokenList};
 const RUNTIMES: [&str; 5] = ["tokio", "async_std", "actix_rt", "pollster", "futures_test"];
 
 /// The names whose imports may have no use left.
-const FUTURE_NAMES: [&str; 7] =
-    ["Future", "Pin", "BoxFuture", "LocalBoxFuture", "FutureExt", "future", "Box"];
+const FUTURE_NAMES: [&str; 8] =
+    ["Future", "Pin", "BoxFuture", "LocalBoxFuture", "FutureExt", "future", "Box", "block_on"];
 
 /// A type that stands for a future.
 pub(super) struct FutureType {
@@ -203,7 +203,7 @@ pub(super) fn remove_runtime_attributes(editor: &mut Editor<'_>, keyword: usize)
 pub(super) fn allow_unused_imports(editor: &mut Editor<'_>) {
     let list = editor.list;
     if editor.code.kind != CodeKind::Source
-        || !["Future", "future", "Box::pin"].iter().any(|word| list.text.contains(word))
+        || !["Future", "future", "Box::pin", "block_on"].iter().any(|word| list.text.contains(word))
     {
         return;
     }
