@@ -8,8 +8,12 @@ const LOOPS: [(&str, &str, &str); 5] = [
     ("a string doubles through snake", "for n in 0..40", "s = snake(s + s)"),
     ("a string grows through str2xml", "for n in 0..99999", "s = str2xml(s + \"abc\")"),
     ("a counter never reaches its end", "while i != 0", "i = i + 2"),
-    ("the state repeats, in a long cycle", "while abs(i) != 2000000", "i = (i * 3 + 1) % 1000003"),
-    ("nothing shows that the loop is endless", "while abs(i) != 0", "i = i + 1"),
+    (
+        "the state repeats, in a long cycle",
+        "while round(i) != 2000000",
+        "i = (i * 3 + 1) % 1000003",
+    ),
+    ("nothing shows that the loop is endless", "while round(i) != 0", "i = i + 1"),
 ];
 
 pub fn run(bench: &Bench) -> Result {

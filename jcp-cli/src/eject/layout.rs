@@ -46,7 +46,19 @@ impl<'a> Layout<'a> {
             let message = format!("`{}` lies outside the workspace's folder", outside.name);
             return Err(Failure::usage(message, "select it alone, with `-p`"));
         }
-        Ok(Self { metadata, shape, base: base.to_owned(), packages })
+        let layout = Self { metadata, shape, base: base.to_owned(), packages };
+
+        let mut targets = layout.members().into_iter().flat_map(|package| &package.targets);
+        let is_outside = |path: &Path| layout.must_bring_along(&tidy(path));
+        if let Some(target) = targets.find(|target| is_outside(target.src_path.as_ref())) {
+            let message =
+                format!("the source of the target `{}` lies outside the copy", target.name);
+            return Err(Failure::usage(
+                message,
+                "move it into the package, or eject the whole workspace",
+            ));
+        }
+        Ok(layout)
     }
 
     /// `repository` is the root of the workspace's git repository, if it has one.

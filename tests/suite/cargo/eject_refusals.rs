@@ -130,6 +130,17 @@ fn a_copy_that_rustc_rejects_is_refused_unless_the_original_fails_too() {
 }
 
 #[test]
+fn a_target_outside_the_copy_is_refused_even_without_the_check() {
+    let main = "#[jcp_macros::conditioned]\nfn main() {}\n";
+    let manifest = "[lib]\npath = \"../refused_outside.rs\"";
+    let scratch = Scratch::with_macros("refused_outside", manifest, main);
+    scratch.write("../refused_outside.rs", "");
+    let ran = scratch.cargo_jcp("eject -o out --no-verify").exits(2);
+    ran.says("the target `refused_outside` lies outside the copy");
+    assert!(!scratch.path("out").exists());
+}
+
+#[test]
 fn warnings_are_shown_and_can_be_denied() {
     let main =
         "#[jcp_macros::conditioned]\nfn main() {\n//#if a\n//#warning \"take care\"\n//#endif\n}\n";

@@ -91,6 +91,7 @@ fn values_that_grow() {
         ("for i in [0] + (0..40)", "camel(s + i + s)"),
         ("for i in 0..99999", "pascal(s + \"abc\")"),
         ("while s != \"\"", "str2xml(s + s)"),
+        ("while len(s) > 0", "s + \"a\" + len(s)"),
         ("while len(s) > 0", "join(split(s + \";\" + s, \";\"), \";\")"),
     ] {
         let source = format!("//#local s = \"x\"\n//#{head}\n//#local s = {next}\n//#end\n");

@@ -11,6 +11,8 @@ pub(super) enum Bounds {
     Truth(bool),
     /// A string or list that keeps growing, and so is never empty or equal to a literal again.
     Growing,
+    /// A string or list that is not empty.
+    Filled,
     Literal,
     Unknown,
 }
@@ -149,7 +151,7 @@ impl Bounds {
                 {
                     stack.pop();
                     Self::Integers(Integers::between(
-                        matches!(argument, Self::Growing).into(),
+                        matches!(argument, Self::Growing | Self::Filled).into(),
                         longest,
                     ))
                 }

@@ -2,6 +2,7 @@
 
 use super::Running;
 use super::bounds::{Bounds, Integers};
+use crate::Value;
 use crate::evaluate::Context;
 use crate::evaluate::context::Bindings;
 use crate::parse::expr::{Expr, Instruction, NameId, Opcode, Operator};
@@ -48,16 +49,22 @@ impl<'a> Variables<'a> {
             }
         }
 
-        let size = |&slot: &usize| context.scope.value(slot).map(crate::Value::size);
+        let size = |&slot: &usize| context.scope.value(slot).map(Value::size);
         let growing = if is_growing { (0..assigned.len()).max_by_key(size) } else { None };
         let mut variables = Self { context, bindings, assigned, growing };
         // Each may use the bounds of those before it.
         for Assignment { slot, .. } in &assignments {
             let own = assignments.iter().filter(|other| other.slot == *slot);
             let values: Option<Vec<&Expr>> = own.map(|assignment| assignment.value).collect();
-            let reach =
-                values.and_then(|values| variables.stable_reach(*slot, &values, iterations));
-            variables.assigned[*slot] = Some(reach.map_or(Bounds::Unknown, Bounds::Integers));
+            let values = values.as_deref();
+            let reach = values.and_then(|values| variables.stable_reach(*slot, values, iterations));
+            variables.assigned[*slot] = Some(match reach {
+                Some(integers) => Bounds::Integers(integers),
+                None if values.is_some_and(|values| variables.stays_filled(*slot, values)) => {
+                    Bounds::Filled
+                }
+                None => Bounds::Unknown,
+            });
         }
         variables
     }
@@ -94,6 +101,33 @@ impl<'a> Variables<'a> {
         }
         // No node runs twice in one iteration.
         steps.into_iter().try_fold(reach, |reach, step| reach.counted(step, iterations))
+    }
+
+    /// Whether the variable is a string or list that is not empty, and `values` only append to it.
+    fn stays_filled(&self, slot: usize, values: &[&Expr]) -> bool {
+        let is_filled = match self.context.scope.value(slot) {
+            Some(Value::Str(text)) => !text.is_empty(),
+            Some(Value::List(list)) => !list.items().is_empty(),
+            _ => false,
+        };
+        is_filled && values.iter().all(|value| self.appends_to(slot, value))
+    }
+
+    /// Whether `value` is `variable + a + b …`.
+    fn appends_to(&self, slot: usize, value: &Expr) -> bool {
+        let [first, rest @ ..] = &value.instructions[..] else { return false };
+        // The variable stays at the bottom of the stack, where only `+` may take it.
+        let mut above = 0;
+        for Instruction { opcode, .. } in rest {
+            above = match opcode {
+                Opcode::ShortCircuit { .. } | Opcode::SkipUnchosen { .. } => above,
+                Opcode::Binary(Operator::Add) if above == 1 => 0,
+                _ if opcode.operands() > above || opcode.is_opaque() => return false,
+                _ => above - opcode.operands() + 1,
+            };
+        }
+        above == 0
+            && matches!(first.opcode, Opcode::Load(name) if self.bindings.slots[name] == slot)
     }
 
     /// The `n` of `variable + n` or `variable - n`, with its sign.
