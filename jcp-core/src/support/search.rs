@@ -15,6 +15,7 @@ pub fn find(bytes: &[u8], from: usize, byte: u8) -> usize {
     if end > from && bytes[end - 1] == byte { end - 1 } else { bytes.len() }
 }
 
+/// The position of the first `byte` at or after `from`, or the length of `bytes`.
 #[cfg(all(feature = "simd", not(debug_assertions)))]
 pub fn find(bytes: &[u8], from: usize, byte: u8) -> usize {
     memchr::memchr(byte, &bytes[from..]).map_or(bytes.len(), |at| from + at)
