@@ -51,7 +51,8 @@ fn without_verbatim_prefix(path: &str) -> Option<String> {
 /// The absolute path with links resolved, as far as it exists.
 pub fn resolve(path: &Path) -> PathBuf {
     let absolute = std::path::absolute(or_current(path)).unwrap_or_else(|_| path.to_owned());
-    for existing in absolute.ancestors() {
+    // `exists` is one system call, where `real_path` makes one for each part of the path.
+    for existing in absolute.ancestors().filter(|ancestor| ancestor.exists()) {
         if let (Ok(real), Ok(rest)) = (real_path(existing), absolute.strip_prefix(existing)) {
             return tidy(&real.join(rest));
         }

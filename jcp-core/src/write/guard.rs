@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 use std::fs::Metadata;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use super::{Target, names};
 use crate::support::identity::Identity;
@@ -48,6 +48,15 @@ pub(crate) fn check_clearing(folder: &Path, inputs: &mut dyn Iterator<Item = &Pa
 pub(super) struct RealPath {
     pub path: PathBuf,
     pub exists: bool,
+}
+
+/// The real path of `folder`, or `None` if a file stands in its way.
+fn look_up_folder(folder: &Path) -> Option<RealPath> {
+    let path = paths::resolve(folder);
+    let exists = path.is_dir();
+    let is_blocked =
+        !exists && path.ancestors().find(|part| part.exists()).is_some_and(|part| !part.is_dir());
+    (!is_blocked).then_some(RealPath { path, exists })
 }
 
 /// Resolves the real destination of each output, and refuses those that must not be written.
@@ -117,16 +126,22 @@ impl<'a> Guard<'a> {
         if let Some(known) = self.folders.get(folder) {
             return Some(known.clone());
         }
-        let path = paths::resolve(&self.real_target.join(folder));
-        let real = RealPath { exists: path.is_dir(), path };
-        if !real.exists
-            && let Some(nearest) = real.path.ancestors().find(|part| part.exists())
-            && !nearest.is_dir()
-        {
-            return None;
-        }
+        let real = match self.below_missing_folder(folder) {
+            Some(path) => RealPath { path, exists: false },
+            None => look_up_folder(&self.real_target.join(folder))?,
+        };
         self.folders.insert(folder, real.clone());
         Some(real)
+    }
+
+    /// The real path of `folder`, if it is inside one that is known to be missing. Nothing exists
+    /// there, so the disk need not be asked.
+    fn below_missing_folder(&self, folder: &Path) -> Option<PathBuf> {
+        let (outer, real) =
+            folder.ancestors().find_map(|outer| Some((outer, self.folders.get(outer)?)))?;
+        let rest = folder.strip_prefix(outer).ok()?;
+        let has_only_names = rest.components().all(|part| matches!(part, Component::Normal(_)));
+        (!real.exists && has_only_names).then(|| real.path.join(rest))
     }
 
     /// The real destination of the output `path`, or an error if it must not be written.
