@@ -63,6 +63,28 @@ fn the_attribute_makes_a_copy_for_each_variant_that_is_on() {
 }
 
 #[test]
+fn each_variant_reads_an_item_with_its_own_marker_syntax() {
+    let table = r#"
+[package.metadata.jcp.variants]
+strict = {}
+spaced = { whitespace = true, replace = { size = "spaced_size" } }
+"#;
+    let main = r#"#[jcp_macros::conditioned(variants)]
+fn size() -> usize {
+    [
+        // #if false
+        1,
+        // #endif
+        2,
+    ]
+    .len()
+}
+fn main() { print!("{} {}", size(), spaced_size()); }
+"#;
+    Scratch::with_macros("variant_syntax", table, main).cargo("run -q").prints("2 1");
+}
+
+#[test]
 fn file_macros_make_all_variants_or_the_named_one() {
     let main = format!("jcp_macros::preprocess_file!(\"read.rs\", variants);\n{MAIN}");
     let scratch = Scratch::with_macros("variant_calls", TABLE, &main);

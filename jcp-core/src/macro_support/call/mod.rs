@@ -100,7 +100,7 @@ impl Call {
 
     /// Expands the file for the package in the folder `package`. This may use a megabyte of stack.
     pub fn expand(&self, package: &Path, options: &Options) -> Expansion {
-        expand_copies(options, &|options| self.expand_copy(package, options))
+        expand_copies(options, &mut |options| self.expand_copy(package, options))
     }
 
     fn expand_copy(&self, package: &Path, options: &Options) -> Expansion {
@@ -123,7 +123,7 @@ impl Call {
         let parse = |syntax| {
             read_document(&path, options, syntax).map_err(|error| self.explain_path(error))
         };
-        let mut expansion = stack::expand(options, syntax, &parse, &run);
+        let mut expansion = stack::expand(options, syntax, &parse, &run, &mut None);
         if expansion.inputs.files.is_empty() {
             expansion.inputs.files.insert(path);
         }

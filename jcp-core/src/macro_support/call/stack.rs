@@ -18,15 +18,20 @@ const SHALLOW_NESTING: usize = 16;
 pub(crate) type Parse<'a> = &'a (dyn Fn(Syntax) -> Result<Document> + Sync);
 pub(crate) type Run<'a> = &'a (dyn Fn(&Arc<Document>) -> Expansion + Sync);
 
-/// Parses a source with `syntax`, and runs it.
+/// Parses a source with `syntax`, and runs it. `shallow` keeps a source that needs no deep stack,
+/// so that its next variant need not parse it again.
 pub(crate) fn expand(
     options: &Options,
     syntax: Syntax,
     parse: Parse<'_>,
     run: Run<'_>,
+    shallow: &mut Option<Arc<Document>>,
 ) -> Expansion {
-    if let Some(document) = parse_if_shallow(syntax, parse) {
-        return run(&Arc::new(document));
+    if shallow.as_ref().is_none_or(|document| document.syntax != syntax) {
+        *shallow = parse_if_shallow(syntax, parse).map(Arc::new);
+    }
+    if let Some(document) = shallow {
+        return run(document);
     }
     let work = || Ok(run(&Arc::new(parse(syntax)?)));
     let expanded = on_large_stack(options.limits.stack_size(), work);

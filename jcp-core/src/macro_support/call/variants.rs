@@ -76,7 +76,7 @@ pub(crate) fn missing_table(
 /// Runs `expand` for each copy that `options` ask for, and joins the results into one output.
 pub(crate) fn expand_copies(
     options: &Options,
-    expand: &dyn Fn(&Options) -> Expansion,
+    expand: &mut dyn FnMut(&Options) -> Expansion,
 ) -> Expansion {
     if options.variants.copies.is_empty() {
         return expand(options);

@@ -73,16 +73,12 @@ impl SourceFile {
 
     /// The parsed text of an item, with [its options](Self::options).
     pub fn document(&self, site: &Site, options: &Options) -> Result<Document> {
-        self.parse(site, options, syntax(options), RepeatedBy::Engine)
+        let document = self.parse(site, syntax(options), RepeatedBy::Engine)?;
+        own_cfg::check(&document, site, options)?;
+        Ok(document)
     }
 
-    fn parse(
-        &self,
-        site: &Site,
-        options: &Options,
-        syntax: Syntax,
-        repeated_by: RepeatedBy,
-    ) -> Result<Document> {
+    fn parse(&self, site: &Site, syntax: Syntax, repeated_by: RepeatedBy) -> Result<Document> {
         let first_line = self.lines.line(site.attribute.start);
         let offset = self.lines.start(first_line).unwrap_or(0);
 
@@ -113,7 +109,6 @@ impl SourceFile {
             .map_err(explain_extent)?;
 
         check_directives(&document)?;
-        own_cfg::check(&document, site.attributes_end - offset, options)?;
         Ok(document)
     }
 
@@ -157,20 +152,24 @@ impl SourceFile {
         // The macro can repeat the text above for all copies or for none, and rules may change it.
         let has_variants = !options.variants.copies.is_empty();
         let repeated_by = if has_variants { RepeatedBy::Engine } else { repeated_by };
-        expand_copies(options, &|options| self.expand_copy(site, options, repeated_by))
+        let parse = |syntax| self.parse(site, syntax, repeated_by);
+        let mut parsed = None;
+        expand_copies(options, &mut |options| {
+            let run = |document: &Arc<Document>| expand_copy(document, site, options);
+            stack::expand(options, syntax(options), &parse, &run, &mut parsed)
+        })
     }
+}
 
-    fn expand_copy(&self, site: &Site, options: &Options, repeated_by: RepeatedBy) -> Expansion {
-        let cache = Cache::default();
-        let job = Job::new(options, &cache);
-        let parse = |syntax| self.parse(site, options, syntax, repeated_by);
-        let run = |document: &Arc<Document>| {
-            let mut expansion = Passes { document, output: Path::new("item.rs"), job }.both();
-            expansion.advice.extend(missing_table(options, document));
-            expansion
-        };
-        stack::expand(options, syntax(options), &parse, &run)
+fn expand_copy(document: &Arc<Document>, site: &Site, options: &Options) -> Expansion {
+    if let Err(error) = own_cfg::check(document, site, options) {
+        return Expansion::failed(error);
     }
+    let cache = Cache::default();
+    let job = Job::new(options, &cache);
+    let mut expansion = Passes { document, output: Path::new("item.rs"), job }.both();
+    expansion.advice.extend(missing_table(options, document));
+    expansion
 }
 
 /// Adds a note to "never closed". The user has mostly closed the block after the next item.

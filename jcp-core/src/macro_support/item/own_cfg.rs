@@ -29,9 +29,11 @@ pub(super) fn find(file: &SourceFile, site: &Site, offset: usize) -> Vec<OwnCfg>
     list.cfg_attributes(&item).into_iter().map(own_cfg).collect()
 }
 
-/// `keyword` is the offset in `document` of the item's first token after its attributes.
-pub(super) fn check(document: &Document, keyword: usize, options: &Options) -> Result<()> {
-    for cfg in document.excerpt.iter().flat_map(|excerpt| &excerpt.own_cfgs) {
+/// `document` is the text of the item at `site`.
+pub(super) fn check(document: &Document, site: &Site, options: &Options) -> Result<()> {
+    let Some(excerpt) = &document.excerpt else { return Ok(()) };
+    let keyword = site.attributes_end - excerpt.offset;
+    for cfg in &excerpt.own_cfgs {
         let problem = if is_in_own_branch(document.text(), cfg.span, keyword, options) {
             "it stands in a branch without the rest of its item"
         } else if is_matched_by_rule(document, cfg) {
