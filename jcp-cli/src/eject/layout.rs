@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use cargo_metadata::{Metadata, Package};
 use jcp_core::__private::relative_path;
+use jcp_core::{Diagnostic, Kind};
 
 use super::files::{folder_of, tidy};
 use crate::report::{Failure, Outcome};
@@ -51,12 +52,14 @@ impl<'a> Layout<'a> {
         let mut targets = layout.members().into_iter().flat_map(|package| &package.targets);
         let is_outside = |path: &Path| layout.must_bring_along(&tidy(path));
         if let Some(target) = targets.find(|target| is_outside(target.src_path.as_ref())) {
-            let message =
-                format!("the source of the target `{}` lies outside the copy", target.name);
-            return Err(Failure::usage(
-                message,
-                "move it into the package, or eject the whole workspace",
-            ));
+            let source = layout.in_copy(&tidy(target.src_path.as_ref()));
+            let message = format!(
+                "the target `{}` has its source `{}` outside the copy",
+                target.name,
+                source.display()
+            );
+            let hint = "move the file into the package, or eject the whole workspace";
+            return Err(Diagnostic::new(Kind::Output, message).with_hint(hint).into());
         }
         Ok(layout)
     }

@@ -135,9 +135,8 @@ fn a_target_outside_the_copy_is_refused_even_without_the_check() {
     let manifest = "[lib]\npath = \"../refused_outside.rs\"";
     let scratch = Scratch::with_macros("refused_outside", manifest, main);
     scratch.write("../refused_outside.rs", "");
-    let ran = scratch.cargo_jcp("eject -o out --no-verify").exits(2);
-    ran.says("the target `refused_outside` lies outside the copy");
-    assert!(!scratch.path("out").exists());
+    refused(&scratch, "--no-verify")
+        .says("`refused_outside` has its source `../refused_outside.rs` outside the copy");
 }
 
 #[test]
