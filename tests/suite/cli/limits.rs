@@ -38,6 +38,7 @@ fn a_loop_that_must_reach_the_limit_is_refused_before_it_has_written_much() {
     for source in [
         counting("i * i >= 0", "i + 1", ""),
         counting("i != 7", "i + 2", ""),
+        counting("i != -1", "i + len(\"ab\")", ""),
         counting("i < 2 + 3", "(i + 1) % 4", ""),
         counting("true", "i + 1", "//#if i < 0 || i == -1\n//#break\n//#endif\n"),
         "//#for i in 0..9000\n//#for j in 0..9000\n/*$j$*/\n//#end\n//#end\n".to_owned(),
@@ -52,6 +53,8 @@ fn a_loop_that_ends_just_in_time_is_not_refused() {
     for (source, rounds) in [
         (counting("i < 9000", "i + 1", ""), 9000),
         (counting("i != -18000", "i - 2", ""), 9000),
+        (counting("i != -18000", "i - len(\"ab\")", ""), 9000),
+        (counting("i < 13499", "i + (i % 3 % 2 + 1)", ""), 9000),
         (counting("i != 8999", "(i + 1) % 9000", ""), 8999),
         (counting("true", "i + 1", "//#if i == 8999\n//#break\n//#endif\n"), 9000),
         (counting("i >= 0", "i + 1", "//#if i == 8999\n//#local i = -5\n//#endif\n"), 9000),
@@ -92,6 +95,7 @@ fn values_that_grow() {
         ("for i in 0..99999", "pascal(s + \"abc\")"),
         ("while s != \"\"", "str2xml(s + s)"),
         ("while len(s) > 0", "s + \"a\" + len(s)"),
+        ("while s != \"\"", "s + \"a\""),
         ("while len(s) > 0", "join(split(s + \";\" + s, \";\"), \";\")"),
     ] {
         let source = format!("//#local s = \"x\"\n//#{head}\n//#local s = {next}\n//#end\n");

@@ -13,6 +13,9 @@ pub(super) enum Bounds {
     Growing,
     /// A string or list that is not empty.
     Filled,
+    /// The literal `""` or `[]`.
+    Empty,
+    /// Any other string literal.
     Literal,
     Unknown,
 }
@@ -30,7 +33,7 @@ impl Integers {
         Self { low: a.min(b), high: a.max(b), stride: 1 }
     }
 
-    pub fn single(self) -> Option<i64> {
+    fn single(self) -> Option<i64> {
         (self.low == self.high).then_some(self.low)
     }
 
@@ -38,18 +41,19 @@ impl Integers {
         Self::between(self.low.min(other.low), self.high.max(other.high))
     }
 
-    /// With what comes of adding `step` up to `times` times. `None` if that may overflow.
-    pub fn counted(self, step: i64, times: usize) -> Option<Self> {
-        let distance = step.checked_mul(times.try_into().ok()?)?;
-        let all = self.joined(Self::between(
-            self.low.checked_add(distance)?,
-            self.high.checked_add(distance)?,
-        ));
-        Some(if self.single().is_some() {
-            Self { stride: step.unsigned_abs(), ..all }
-        } else {
-            all
+    /// With what comes of adding one of `steps` up to `times` times. `None` if that may overflow.
+    pub fn counted(self, steps: Self, times: usize) -> Option<Self> {
+        let distances =
+            steps.combined(Self::between(0, times.try_into().ok()?), i64::checked_mul)?;
+        let all = self.combined(distances, i64::checked_add)?;
+        Some(match (self.single(), steps.single()) {
+            (Some(_), Some(step)) => Self { stride: step.unsigned_abs(), ..all },
+            _ => all,
         })
+    }
+
+    pub fn negated(self) -> Option<Self> {
+        Self::between(0, 0).combined(self, i64::checked_sub)
     }
 
     fn lacks(self, other: Self) -> bool {
@@ -125,7 +129,9 @@ impl Bounds {
         for step in steps {
             let result = match (&step.opcode, &stack[..]) {
                 (Opcode::ShortCircuit { .. }, _) => continue,
-                (Opcode::Push(Value::Str(_)) | Opcode::List(0), _) => Self::Literal,
+                (Opcode::List(0), _) => Self::Empty,
+                (Opcode::Push(Value::Str(text)), _) if text.is_empty() => Self::Empty,
+                (Opcode::Push(Value::Str(_)), _) => Self::Literal,
                 (Opcode::Push(value), _) => Self::of(value),
                 (Opcode::Load(name), _) => variable(*name),
                 (Opcode::Not, &[.., Self::Truth(truth)]) => {
@@ -168,7 +174,8 @@ impl Bounds {
             (Self::Integers(a), _, Self::Integers(b)) => {
                 a.operated(operator, b).unwrap_or(Self::Unknown)
             }
-            (Self::Growing, Operator::Equal | Operator::NotEqual, Self::Literal) => {
+            (Self::Growing, Operator::Equal | Operator::NotEqual, Self::Empty | Self::Literal)
+            | (Self::Filled, Operator::Equal | Operator::NotEqual, Self::Empty) => {
                 Truth(operator == Operator::NotEqual)
             }
             (Truth(false), Operator::And, _) | (_, Operator::And, Truth(false)) => Truth(false),

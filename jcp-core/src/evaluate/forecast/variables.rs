@@ -130,16 +130,16 @@ impl<'a> Variables<'a> {
             && matches!(first.opcode, Opcode::Load(name) if self.bindings.slots[name] == slot)
     }
 
-    /// The `n` of `variable + n` or `variable - n`, with its sign.
-    fn increment(&self, slot: usize, value: &Expr) -> Option<i64> {
+    /// What `n` can be in `variable + n` or `variable - n`, with its sign.
+    fn increment(&self, slot: usize, value: &Expr) -> Option<Integers> {
         let [first, amount @ .., last] = &value.instructions[..] else { return None };
         if !matches!(first.opcode, Opcode::Load(name) if self.bindings.slots[name] == slot) {
             return None;
         }
-        let amount = self.bounds(amount).integers()?.single()?;
+        let amount = self.bounds(amount).integers()?;
         match last.opcode {
             Opcode::Binary(Operator::Add) => Some(amount),
-            Opcode::Binary(Operator::Subtract) => amount.checked_neg(),
+            Opcode::Binary(Operator::Subtract) => amount.negated(),
             _ => None,
         }
     }
