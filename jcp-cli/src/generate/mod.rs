@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use jcp_core::{Diagnostic, Kind, Result, Severity};
 use walkdir::{DirEntry, WalkDir};
 
-use self::outputs::{Outputs, is_rust};
+use self::outputs::{Outputs, check_syntax, is_rust};
 use crate::arguments::cargo::Generate;
 use crate::report::{Outcome, Reporter, check_failed, printable_path};
 use crate::support::files::{diff, relative_to_cwd, rewrite_file};
@@ -43,13 +43,16 @@ pub(crate) fn run(arguments: &Generate, reporter: &mut Reporter) -> Outcome {
         .into());
     }
 
+    let bound = arguments.bound.bound.into();
     let mut outputs = Outputs::default();
+    let mut entries = Vec::new();
     let mut own_files = Vec::new();
     for member in &members {
         for tree in member.generated_trees()? {
             let earlier = files_with_header(&tree.to);
             if tree.from.exists() || !are_from(&earlier, &tree, member) {
-                outputs.add(member, &tree, arguments.bound.bound.into(), reporter)?;
+                outputs.add(member, &tree, bound, reporter)?;
+                entries.push((member, tree));
             } else {
                 reporter.message(&source_is_gone(&tree));
             }
@@ -57,7 +60,11 @@ pub(crate) fn run(arguments: &Generate, reporter: &mut Reporter) -> Outcome {
         }
     }
     outputs.check_destinations()?;
-    outputs.format(&workspace)?;
+    if let Err(error) = outputs.format(&workspace) {
+        // rustfmt names a line of the output, but the author needs the line of the source.
+        entries.iter().try_for_each(|(member, tree)| check_syntax(member, tree, bound))?;
+        return Err(error.into());
+    }
     if reporter.failed() {
         return Ok(());
     }

@@ -9,7 +9,7 @@ use jcp_core::{Diagnostic, Kind, Result, Setting};
 
 use super::{header, is_same_text, paths, shown};
 use crate::format::Rustfmt;
-use crate::plain::{self, Alternative, PlainOutput};
+use crate::plain::{self, Alternative, Parsing, PlainOutput};
 use crate::report::{Outcome, Reporter};
 use crate::variants::resolved;
 use crate::workspace::{GeneratedTree, Member, Workspace, tidied};
@@ -45,7 +45,7 @@ impl Outputs {
         reporter: &mut Reporter,
     ) -> Outcome {
         let mut files = Vec::new();
-        for source in convert(member, tree, bound)? {
+        for source in convert(member, tree, bound, Parsing::OnlyToMerge)? {
             reporter.messages(&source.warnings);
             self.inputs.extend(source.inputs.iter().chain([&source.path]).map(|path| tidied(path)));
             for (name, output) in source.outputs {
@@ -131,11 +131,17 @@ impl Outputs {
     }
 }
 
+/// Fails at the line of the source if an output of the entry is not valid Rust.
+pub(super) fn check_syntax(member: &Member<'_>, tree: &GeneratedTree, bound: usize) -> Result<()> {
+    convert(member, tree, bound, Parsing::Always).map(drop)
+}
+
 /// Expands the entry's sources, with `#[cfg]` for the conditions on features and cfgs.
 fn convert(
     member: &Member<'_>,
     tree: &GeneratedTree,
     bound: usize,
+    parsing: Parsing,
 ) -> Result<Vec<plain::PlainSource>> {
     if tree.from == tree.to {
         let message = format!("`from` and `to` are both `{}`", shown(&tree.from));
@@ -153,7 +159,7 @@ fn convert(
     analysis.bound = bound;
     analysis.add_tree(&settings, false)?;
 
-    plain::convert(&analysis, Placement::InPlace, &is_rust).map_err(|error| {
+    plain::convert(&analysis, Placement::InPlace, &is_rust, parsing).map_err(|error| {
         // The usual hint names the flags of eject.
         if error.message().ends_with("has no `#[cfg]` form") {
             return error.with_hint(

@@ -49,6 +49,16 @@ pub(crate) struct Alternative {
     pub content: std::result::Result<Vec<u8>, String>,
 }
 
+/// Which Rust outputs are parsed. Parsing takes far longer than expanding.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Parsing {
+    /// All, so that invalid Rust is an error at its line in the source.
+    Always,
+    /// Those of a source that depends on features or cfgs. Any other source has nothing to merge,
+    /// and its outputs come as [`PlainOutput::Files`].
+    OnlyToMerge,
+}
+
 /// Converts each source of `analysis`, under the options that it was added with. `is_rust` tells
 /// the outputs that are merged into one text from those that get a file for each variant.
 ///
@@ -60,18 +70,20 @@ pub(crate) fn convert(
     analysis: &Analysis,
     placement: Placement<'_>,
     is_rust: &(dyn Fn(&Path) -> bool + Sync),
+    parsing: Parsing,
 ) -> Result<Vec<PlainSource>> {
     if let Some(error) = analysis.unparsed().iter().find(|problem| problem.is_error()) {
         return Err(error.clone());
     }
-    explore_each(analysis, placement, |space| convert_source(space, is_rust))
+    explore_each(analysis, placement, |space| {
+        convert_source(space, Variants::new(is_rust, parsing))
+    })
 }
 
 fn convert_source(
     space: &mut VariantSpace<'_, '_>,
-    is_rust: &dyn Fn(&Path) -> bool,
+    mut variants: Variants<'_>,
 ) -> Result<PlainSource> {
-    let mut variants = Variants::new(is_rust);
     variants.explore(space)?;
     let mut outputs = merge::outputs(&variants, space)?;
     if outputs.is_none() && variants.stop_trusting_ranges() {

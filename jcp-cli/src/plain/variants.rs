@@ -8,6 +8,7 @@ use jcp_core::__private::{
 };
 use jcp_core::{Diagnostic, Kind, Result, Severity};
 
+use super::Parsing;
 use super::extents::Extents;
 use super::outline::{Outline, outline};
 
@@ -24,7 +25,7 @@ pub(super) struct Accepted {
 
 pub(super) struct Written {
     pub bytes: Vec<u8>,
-    /// `None` if the output is not Rust.
+    /// `None` if the output is not Rust, or is not [parsed](Parsing).
     pub outline: Option<Outline>,
 }
 
@@ -38,6 +39,7 @@ pub(super) struct Rejected {
 
 pub(super) struct Variants<'a> {
     is_rust: &'a dyn Fn(&Path) -> bool,
+    parsing: Parsing,
     pub accepted: Vec<Accepted>,
     pub rejected: Vec<Rejected>,
     pub inputs: BTreeSet<PathBuf>,
@@ -53,9 +55,10 @@ pub(super) struct Variants<'a> {
 }
 
 impl<'a> Variants<'a> {
-    pub fn new(is_rust: &'a dyn Fn(&Path) -> bool) -> Self {
+    pub fn new(is_rust: &'a dyn Fn(&Path) -> bool, parsing: Parsing) -> Self {
         Self {
             is_rust,
+            parsing,
             accepted: Vec::new(),
             rejected: Vec::new(),
             inputs: BTreeSet::new(),
@@ -108,9 +111,11 @@ impl<'a> Variants<'a> {
             return Ok(());
         }
 
+        let is_parsed = self.parsing == Parsing::Always || whole != Condition::ALWAYS;
         let mut outputs = BTreeMap::new();
         for output in &expansion.outputs {
-            let outline = self.outline_of(output).map_err(with_features)?;
+            let outline = (is_parsed && (self.is_rust)(&output.path)).then(|| outline_of(output));
+            let outline = outline.transpose().map_err(with_features)?;
             outputs.insert(output.path.clone(), Written { bytes: output.bytes.clone(), outline });
         }
         // A Rust file that is switched off is an empty module.
@@ -135,20 +140,6 @@ impl<'a> Variants<'a> {
             self.count_variant(self.accepted.len() - 1, space.logic());
         }
         Ok(())
-    }
-
-    fn outline_of(&self, output: &jcp_core::Output) -> Result<Option<Outline>> {
-        if !(self.is_rust)(&output.path) {
-            return Ok(None);
-        }
-        let outline = outline(output.text()?, output.map.as_ref()).map_err(|cause| {
-            let error = Diagnostic::new(Kind::Syntax, format!("this is not valid Rust: {cause}"))
-                .with_hint("fix it, or reject the combination with `//#error`");
-            output.locate(error, cause.span().byte_range())
-        });
-        // Otherwise proc-macro2 keeps every text that was parsed on this thread.
-        proc_macro2::extra::invalidate_current_thread_spans();
-        outline.map(Some)
     }
 
     /// Cuts the source into segments again, and recounts what the variants show of each.
@@ -177,4 +168,15 @@ impl<'a> Variants<'a> {
         }
         self.accepted[index].by_segment = by_segment;
     }
+}
+
+fn outline_of(output: &jcp_core::Output) -> Result<Outline> {
+    let outline = outline(output.text()?, output.map.as_ref()).map_err(|cause| {
+        let error = Diagnostic::new(Kind::Syntax, format!("this is not valid Rust: {cause}"))
+            .with_hint("fix it, or reject the combination with `//#error`");
+        output.locate(error, cause.span().byte_range())
+    });
+    // Otherwise proc-macro2 keeps every text that was parsed on this thread.
+    proc_macro2::extra::invalidate_current_thread_spans();
+    outline
 }

@@ -173,7 +173,7 @@ impl<'a> Converter<'a> {
         placement: Placement<'_>,
         is_rust: &(dyn Fn(&Path) -> bool + Sync),
     ) -> Result<Vec<PlainSource>> {
-        let sources = plain::convert(analysis, placement, is_rust)?;
+        let sources = plain::convert(analysis, placement, is_rust, plain::Parsing::Always)?;
         let warnings = sources.iter().flat_map(|source| &source.warnings);
         for warning in analysis.unparsed().iter().chain(warnings) {
             if !self.shown_warnings.contains(warning) {
