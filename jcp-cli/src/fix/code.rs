@@ -35,6 +35,7 @@ pub(super) struct PlainFile {
 }
 
 /// One copy of the text that a fix edits.
+#[derive(Clone)]
 pub(super) struct TextCopy<'a> {
     /// The code that holds the copy.
     pub outline: &'a Outline,

@@ -105,13 +105,13 @@ pub(super) fn needed_for(
 }
 
 fn feature_of(cfg: &Cfg) -> Option<&String> {
-    cfg.value.as_ref().filter(|_| cfg.name == "feature")
+    if cfg.name == "feature" { cfg.value.as_ref() } else { None }
 }
 
 impl<'a> Context<'a> {
     fn of(fix: &Fix, code: &'a PackageCode<'_>, baseline: &Baseline<'_>) -> Self {
         let plain_copy = code.plain_copy(fix);
-        let mut copies = Vec::from_iter(code.plain_copy(fix));
+        let mut copies = Vec::from_iter(plain_copy.clone());
         for (source, outlined) in code.outlined_sources() {
             for (variant, outlines) in source.variants.values().zip(outlined.values()) {
                 let outputs = variant.outputs().iter().zip(outlines);

@@ -145,7 +145,7 @@ impl<'a> Difference<'a> {
             let list = TokenList::new(text);
             let item = list.item(list.after_inner_attributes(0));
             let has_members = matches!(list.text(item.keyword), "mod" | "impl" | "trait");
-            item.body.filter(|_| has_members).map(|open| open + 1)
+            if has_members { Some(item.body? + 1) } else { None }
         };
         let starts = first_member(&self.old).zip(first_member(&self.new));
         let mut members = starts.and_then(|(old, new)| self.split(old, new)).unwrap_or_default();

@@ -36,6 +36,8 @@ pub(super) fn source_named_in(content: &[u8]) -> Option<PathBuf> {
 }
 
 fn shebang_length(text: &str) -> usize {
-    let is_shebang = text.starts_with("#!") && !text.starts_with("#![");
-    text.find('\n').filter(|_| is_shebang).map_or(0, |end| end + 1)
+    if !text.starts_with("#!") || text.starts_with("#![") {
+        return 0;
+    }
+    text.find('\n').map_or(0, |end| end + 1)
 }

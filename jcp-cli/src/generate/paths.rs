@@ -30,8 +30,10 @@ pub(super) fn relocated(
         let is_module = list.is(literal - 2, "path")
             && list.is(literal - 1, "=")
             && is_in_attribute(&list, literal);
-        let Some(written) = string_value(list.text(literal)).filter(|_| is_include || is_module)
-        else {
+        if !is_include && !is_module {
+            continue;
+        }
+        let Some(written) = string_value(list.text(literal)) else {
             continue;
         };
 

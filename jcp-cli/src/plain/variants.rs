@@ -114,8 +114,11 @@ impl<'a> Variants<'a> {
         let is_parsed = self.parsing == Parsing::Always || whole != Condition::ALWAYS;
         let mut outputs = BTreeMap::new();
         for output in &expansion.outputs {
-            let outline = (is_parsed && (self.is_rust)(&output.path)).then(|| outline_of(output));
-            let outline = outline.transpose().map_err(with_features)?;
+            let outline = if is_parsed && (self.is_rust)(&output.path) {
+                Some(outline_of(output).map_err(with_features)?)
+            } else {
+                None
+            };
             outputs.insert(output.path.clone(), Written { bytes: output.bytes.clone(), outline });
         }
         // A Rust file that is switched off is an empty module.

@@ -48,9 +48,10 @@ impl Member<'_> {
         let mut settings = tree.settings;
 
         let is_one_file = from.is_file() && !to.is_dir();
-        settings.mapper = match to.file_name().filter(|_| is_one_file) {
-            Some(name) => Mapper::merge(&name.to_string_lossy()),
-            None => module_mapper(settings.options.clone()),
+        settings.mapper = if is_one_file && let Some(name) = to.file_name() {
+            Mapper::merge(&name.to_string_lossy())
+        } else {
+            module_mapper(settings.options.clone())
         };
         let folder = if is_one_file { to.with_file_name("") } else { to.clone() };
         Ok(GeneratedTree { from, to, folder, settings })

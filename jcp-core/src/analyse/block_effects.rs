@@ -60,11 +60,10 @@ impl BlockEffects {
                 NodeKind::Command(Command::Include(path)) => {
                     self.includes += 1;
                     let may_follow = depth < MAX_INCLUDE_DEPTH && self.includes < MAX_INCLUDES;
-                    match included(path, document, options, cache).filter(|_| may_follow) {
-                        Some(part) => {
-                            self.add(&part, 0..part.nodes.len(), options, cache, depth + 1)
-                        }
-                        None => self.steers_later_code = true,
+                    if may_follow && let Some(part) = included(path, document, options, cache) {
+                        self.add(&part, 0..part.nodes.len(), options, cache, depth + 1);
+                    } else {
+                        self.steers_later_code = true;
                     }
                 }
                 NodeKind::Command(command) => self.add_command(command),

@@ -230,11 +230,10 @@ impl BranchReader<'_> {
                 self.includes += 1;
                 let may_follow = depth < MAX_INCLUDE_DEPTH && self.includes <= MAX_INCLUDES;
                 let options = self.formulas.options;
-                match included(path, document, options, self.cache).filter(|_| may_follow) {
-                    Some(included) => {
-                        self.document(&included, context.for_include(directive.start), depth + 1)
-                    }
-                    None => self.source.has_unseen_includes = true,
+                if may_follow && let Some(part) = included(path, document, options, self.cache) {
+                    self.document(&part, context.for_include(directive.start), depth + 1);
+                } else {
+                    self.source.has_unseen_includes = true;
                 }
             }
             Command::Local(..)

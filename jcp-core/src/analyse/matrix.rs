@@ -260,7 +260,7 @@ impl<'a> Planner<'a> {
         if obstacle == Some(Obstacle::CompileError) && branch.side != Side::Text {
             return None;
         }
-        let only_variant = goal.variants.first().filter(|_| goal.variants.len() == 1);
+        let only_variant = if goal.variants.len() == 1 { goal.variants.first() } else { None };
         Some(Uncovered {
             variant: only_variant.cloned().flatten(),
             location: branch.location.clone(),

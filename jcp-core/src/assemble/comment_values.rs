@@ -34,8 +34,12 @@ pub(super) fn kept_in_comment(
     // A here-document or YAML scalar depends on the line that starts it.
     let line = line_around(output.as_bytes(), *lexed, start);
     if matches!(language, Language::Other(_)) {
-        let last_end = last.filter(|_| open.is_none()).map_or(0, |last| *lexed + last.span.end);
-        *lexed = if open.is_some() { start } else { line.start.max(last_end).max(*lexed) };
+        *lexed = if open.is_some() {
+            start
+        } else {
+            let last_end = last.map_or(0, |last| *lexed + last.span.end);
+            line.start.max(last_end).max(*lexed)
+        };
     }
 
     let comment = output[start..].trim_start();

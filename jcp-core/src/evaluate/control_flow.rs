@@ -121,7 +121,8 @@ impl Context<'_> {
             if let Some(row) = item.as_ref().and_then(Value::data_row) {
                 note += &format!(", for the row at {row}");
             } else if let NodeKind::For { for_loop, .. } = &node.kind
-                && let Some(text) = item.as_ref().filter(|_| !self.tainted).and_then(short_text)
+                && !self.tainted
+                && let Some(text) = item.as_ref().and_then(short_text)
             {
                 note += &format!(
                     ", where `{}` is {text}",

@@ -251,8 +251,8 @@ impl FragmentParser<'_> {
             "only the native dialect has this directive".to_owned()
         } else if self.known_directives().any(|known| known.name == word) {
             "put a space between the directive and its argument".to_owned()
-        } else if let Some(hint) =
-            directive_hint(word).filter(|_| self.syntax.dialect_rules().additions)
+        } else if self.syntax.dialect_rules().additions
+            && let Some(hint) = directive_hint(word)
         {
             hint.to_owned()
         } else {

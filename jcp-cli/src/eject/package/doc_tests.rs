@@ -58,7 +58,9 @@ impl Converter<'_> {
         // A test that is spread over several forms of docs shows only now.
         let lines = Vec::from_iter(all_markdown.split('\n'));
         let needs_jcp = |test: Range<usize>| self.needs_jcp(&code_lines(&lines[test]).join("\n"));
-        if let Some(span) = first_use.filter(|_| doc_tests(&lines).into_iter().any(needs_jcp)) {
+        if let Some(span) = first_use
+            && doc_tests(&lines).into_iter().any(needs_jcp)
+        {
             let error = Diagnostic::new(Kind::Output, "this doc test needs jcp")
                 .with_hint("write the whole test in `///` comments, or mark it `ignore`");
             return Err(self.locate(error, name, text, span).into());
@@ -68,7 +70,10 @@ impl Converter<'_> {
 
     /// Converts a file that `#[doc = include_str!(…)]` names.
     pub fn convert_markdown_file(&mut self, name: &Path, references: &mut References) -> Outcome {
-        let Some(text) = self.text_of(name).filter(|_| !is_rust_file(name)) else { return Ok(()) };
+        if is_rust_file(name) {
+            return Ok(());
+        }
+        let Some(text) = self.text_of(name) else { return Ok(()) };
         self.has_jcp_in_docs |= self.may_need_jcp(&text);
         let markdown = self.convert_markdown(&text, name, 0)?;
         if markdown.contains("```") {
@@ -165,9 +170,10 @@ fn docs_in(text: &str) -> Vec<Docs> {
             let docs = |markdown| Docs { span, markdown, form: Form::Literal };
             found.extend(string_value(list.text(at)).map(docs));
         }
-        let is_comment = list.is_kind(at, TokenKind::DocComment);
-        let Some((prefix, content)) = list.text(at).split_at_checked(3).filter(|_| is_comment)
-        else {
+        if !list.is_kind(at, TokenKind::DocComment) {
+            continue;
+        }
+        let Some((prefix, content)) = list.text(at).split_at_checked(3) else {
             continue;
         };
 

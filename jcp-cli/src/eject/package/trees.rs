@@ -225,7 +225,10 @@ fn is_items(code: &str) -> bool {
 /// Returns true if an output's code can stand in place of each of its `uses`, and still find its
 /// modules and included files.
 fn can_be_inlined(name: &Path, outputs: &Outputs, uses: &[&Use], folder: &Path) -> bool {
-    let Some(code) = outputs[name].code().filter(|_| !uses.is_empty()) else { return false };
+    if uses.is_empty() {
+        return false;
+    }
+    let Some(code) = outputs[name].code() else { return false };
     let list = TokenList::new(code);
     let has_relative_paths = !declarations(code).is_empty()
         || list.macro_calls().iter().any(|call| {

@@ -83,7 +83,10 @@ impl Diagrams {
         if let Some(&known) = self.choices.get(&operands) {
             return known;
         }
-        let Some(atom) = self.first_atom(&operands).filter(|_| !self.is_full()) else {
+        if self.is_full() {
+            return Condition::NEVER;
+        }
+        let Some(atom) = self.first_atom(&operands) else {
             return Condition::NEVER;
         };
         let [test, then, otherwise] = operands.map(|operand| self.split(operand, atom));
@@ -145,7 +148,9 @@ impl Diagrams {
         let mut nodes = Vec::new();
         let mut queue = vec![condition];
         while let Some(next) = queue.pop() {
-            if let Some(test) = self.test(next).filter(|_| seen.insert(next)) {
+            if let Some(test) = self.test(next)
+                && seen.insert(next)
+            {
                 nodes.push(test);
                 queue.extend([test.off, test.on]);
             }

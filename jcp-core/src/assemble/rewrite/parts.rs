@@ -108,7 +108,7 @@ fn renamed(name: &str, parts: &[ActivePart<'_>]) -> Replaced {
         }
     }
     let is_changed = new != name && !new.trim_matches('_').is_empty();
-    first_rule.filter(|_| is_changed).map(|rule| (new, rule))
+    if is_changed { Some((new, first_rule?)) } else { None }
 }
 
 /// The end of the whole words from `start` on that spell `key`, which is in lower case and has no `_`.

@@ -132,12 +132,12 @@ impl<'a> IncrementalRun<'a> {
     /// For each output of `report`, true if it was reused and is known to be no newer than `time`.
     pub fn are_older_than(&self, time: SystemTime, report: &Report) -> Vec<bool> {
         let mut are_older = Vec::with_capacity(report.outputs.len());
-        for source in self.sources.iter().filter(|_| report.succeeded()) {
+        for source in &self.sources {
             let is_older = source.is_reused
                 && source.unchanged.as_ref().is_some_and(|old| old.modified <= time);
             are_older.resize(are_older.len() + source.outputs, is_older);
         }
-        if are_older.len() != report.outputs.len() {
+        if !report.succeeded() || are_older.len() != report.outputs.len() {
             are_older = vec![false; report.outputs.len()];
         }
         are_older

@@ -140,7 +140,7 @@ impl Bounds {
                 }
                 (Opcode::Negate, &[.., top]) => {
                     stack.pop();
-                    Self::of(&Value::Int(0)).operated(Operator::Subtract, top)
+                    top.integers().and_then(Integers::negated).map_or(Self::Unknown, Self::Integers)
                 }
                 (Opcode::Binary(operator), &[.., left, right]) => {
                     stack.truncate(stack.len() - 2);

@@ -174,7 +174,9 @@ fn yaml_value(line: &str) -> (&str, usize) {
     }
 
     let colon = rest.find(": ").or(rest.strip_suffix(':').map(str::len));
-    if let Some(colon) = colon.filter(|_| !rest.starts_with('#')) {
+    if let Some(colon) = colon
+        && !rest.starts_with('#')
+    {
         indent = line.len() - rest.len();
         rest = rest[colon + 1..].trim_start();
     }

@@ -15,7 +15,8 @@ fn links(paragraph: &str) -> Vec<Link> {
     let mut open = None;
     for (at, byte) in bytes.iter().enumerate() {
         if *byte == b'[' {
-            open = Some(at + 1).filter(|_| !paragraph[..at].ends_with('\\'));
+            let is_escaped = paragraph[..at].ends_with('\\');
+            open = if is_escaped { None } else { Some(at + 1) };
         } else if *byte == b']'
             && let Some(start) = open.take()
         {

@@ -131,7 +131,10 @@ pub(super) fn unwrap_future(editor: &mut Editor<'_>, name: usize) {
         _ => return,
     };
     // A text may have its own function of a well-known name.
-    let Some(start) = start.filter(|_| editor.function(list.text(name)).is_none()) else { return };
+    if editor.function(list.text(name)).is_some() {
+        return;
+    }
+    let Some(start) = start else { return };
     let end = list.after(open);
 
     let wrapped = usage::with_wrappers(list, start..end);

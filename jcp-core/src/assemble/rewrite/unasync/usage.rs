@@ -203,7 +203,10 @@ pub(super) fn usage_of(list: &TokenList<'_>, mut expression: Range<usize>) -> Us
 
         // The value of an arm, or the last one of a block, is the value of the expression around it.
         let is_last = list.is(end, "}") && matches!(before(list, start), "{" | ";" | "}");
-        let Some(open) = list.enclosing(start).filter(|_| is_arm || is_last) else { break };
+        if !is_arm && !is_last {
+            break;
+        }
+        let Some(open) = list.enclosing(start) else { break };
         if let Some(callable) = function_of(list, open).or_else(|| closure_of(list, open)) {
             return returned(Some(callable), depth == 0);
         }
