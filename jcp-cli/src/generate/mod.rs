@@ -60,9 +60,13 @@ pub(crate) fn run(arguments: &Generate, reporter: &mut Reporter) -> Outcome {
         }
     }
     outputs.check_destinations()?;
+
+    // Parsing is slow, so it is left out while all files are up to date.
+    let check_entries =
+        || entries.iter().try_for_each(|(member, tree)| check_syntax(member, tree, bound));
     if let Err(error) = outputs.format(&workspace) {
         // rustfmt names a line of the output, but the author needs the line of the source.
-        entries.iter().try_for_each(|(member, tree)| check_syntax(member, tree, bound))?;
+        check_entries()?;
         return Err(error.into());
     }
     if reporter.failed() {
@@ -80,6 +84,9 @@ pub(crate) fn run(arguments: &Generate, reporter: &mut Reporter) -> Outcome {
 
     let total = outputs.files.len();
     let changes = changes(outputs, own_files)?;
+    if !changes.is_empty() {
+        check_entries()?;
+    }
     if arguments.check {
         report_differences(&changes, total, reporter);
         return Ok(());

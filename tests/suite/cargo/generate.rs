@@ -144,3 +144,13 @@ fn what_would_lose_or_freeze_something_is_refused() {
         assert_eq!(scratch.read("src/a.rs"), source);
     }
 }
+
+#[test]
+fn invalid_rust_is_refused_even_if_rustfmt_reads_nothing() {
+    let entry = "[[package.metadata.jcp.generate]]\nfrom = 'src/a.rs'\nto = 'src/b.rs'";
+    let scratch = Scratch::new("generate-unformatted", entry);
+    scratch.write("src/lib.rs", "").write("src/a.rs", "fn a() -> {}\n");
+    scratch.write("rustfmt.toml", "disable_all_formatting = true\n");
+    scratch.cargo_jcp("generate").exits(1).says("not valid Rust").says("a.rs:1:");
+    assert_eq!(scratch.names("src"), ["a.rs", "lib.rs"]);
+}
