@@ -5,7 +5,7 @@ use std::time::SystemTime;
 
 use cargo_metadata::Message;
 use jcp_core::__private::Record;
-use jcp_core::{Diagnostic, Kind, Severity};
+use jcp_core::{Cfg, Diagnostic, Kind, Severity};
 use walkdir::WalkDir;
 
 use super::member::Member;
@@ -18,6 +18,8 @@ const MAX_OUT_DIR_DEPTH: usize = 6;
 
 pub(crate) struct ScriptRun {
     pub out_dir: PathBuf,
+    /// What the script set with `cargo::rustc-cfg`. Empty if it failed.
+    pub cfgs: Vec<Cfg>,
     /// Set if the script failed after it had recorded its settings.
     pub error: Option<Diagnostic>,
     /// What the script printed as `cargo::warning`, if anything. jcp-build's warnings are among it.
@@ -46,6 +48,7 @@ impl Member<'_> {
                     let warnings = self.script_warnings(&String::from_utf8_lossy(&output.stderr));
                     return Ok(Some(ScriptRun {
                         out_dir: script.out_dir.into(),
+                        cfgs: script.cfgs.iter().map(|cfg| Cfg::parse(cfg)).collect(),
                         error: None,
                         warnings,
                     }));
@@ -71,7 +74,12 @@ impl Member<'_> {
         let error = Diagnostic::new(Kind::Extension, message);
         let out_dir = if script_compiled { self.out_dir_since(started) } else { None };
         match out_dir {
-            Some(out_dir) => Ok(Some(ScriptRun { out_dir, error: Some(error), warnings: None })),
+            Some(out_dir) => Ok(Some(ScriptRun {
+                out_dir,
+                cfgs: Vec::new(),
+                error: Some(error),
+                warnings: None,
+            })),
             None => Err(error.into()),
         }
     }

@@ -14,7 +14,7 @@ use cargo_metadata::{Metadata, MetadataCommand, Package};
 use jcp_core::__private::real_path;
 use jcp_core::{Diagnostic, Kind};
 
-pub(crate) use self::build_script::{newest_records, run_build_script};
+pub(crate) use self::build_script::{ScriptRun, newest_records, run_build_script};
 pub(crate) use self::features::check_features;
 pub(crate) use self::generated::{GeneratedTree, tidied};
 pub(crate) use self::macro_uses::{MacroUses, calls_in};

@@ -77,6 +77,32 @@ fn uses_of_outputs_that_cannot_be_followed() {
 }
 
 #[test]
+fn a_build_script_must_tell_rustc_the_cfgs_that_it_tells_jcp() {
+    let root = "fn main() {\n//#if cfg(fast)\nprint!(\"fast\");\n//#endif\n}\n";
+    let scratch = Scratch::with_script("refused_cfgs", FEATURES, root);
+    let script = |body: &str| {
+        let declare = r#"println!("cargo::rustc-check-cfg=cfg(fast)");"#;
+        scratch.write("build.rs", format!("fn main() {{\n{declare}\n{body}\n}}\n"))
+    };
+    let set = r#"println!("cargo::rustc-cfg=fast");"#;
+    let on = r#"jcp_build::Config::new().cfg("fast", true).run();"#;
+
+    for (body, cause) in [
+        (on.to_owned(), "never sets it for rustc"),
+        (format!("{set} {}", on.replace("true", "false")), "is off, but sets it"),
+        (format!("if !cfg!(feature = \"a\") {{ {set} }} {on}"), "never sets it for rustc"),
+        (format!("//#!ejected{{\n{set} {on}\n//#ejected}}"), "outside the marked lines"),
+        (format!("{set} {}", on.replace(".run", ".cfg(\"unix\", false).run")), "rustc answers"),
+    ] {
+        script(&body);
+        refused(&scratch, "--no-verify").says(cause).says("build.rs:");
+    }
+
+    script(&format!("{set} {on}")).cargo("run -q").prints("fast");
+    scratch.ejected("").cargo("run -q").prints("fast");
+}
+
+#[test]
 fn build_scripts_that_are_not_certain() {
     let scratch = Scratch::with_script("refused_scripts", FEATURES, "fn main() {}\n");
     let script = |body: &str| scratch.write("build.rs", format!("fn main() {{\n{body}\n}}\n"));

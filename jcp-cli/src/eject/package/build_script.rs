@@ -12,6 +12,7 @@ use jcp_core::{Diagnostic, Kind, Location, Options, Result, Setting, Severity};
 
 use super::converter::Converter;
 use super::imports::without_uses;
+use super::script_cfgs::{answered_cfgs, check_cfgs_stay_set};
 use super::script_settings::check_settings_are_fixed;
 use crate::report::Outcome;
 
@@ -68,17 +69,20 @@ impl Converter<'_> {
         let krate = self.member.manifest.crate_name("jcp-build");
         let script = Script::new(path, &original, &krate);
         let mut text = original.clone();
-        if original.contains(&format!("{EJECTED_TOKEN}{{")) {
+        let is_marked = original.contains(&format!("{EJECTED_TOKEN}{{"));
+        if is_marked {
             let mut options = Options::new();
             options.set(Setting::Enable(EJECTED_TOKEN.into())).set(Setting::KeepLines(false));
             text = jcp_core::expand_text(path, &original, &options).text()?.to_owned();
             self.reporter.messages(&script.warning_of_written_inputs());
-            if !script.has_only_literal_settings() {
-                check_settings_are_fixed(self.member, path, &original, self.reporter)?;
-            }
         }
         let text = Script::new(path, &text, &krate).without_jcp()?;
-        script.check_cfgs_are_set(&text)?;
+
+        check_cfgs_stay_set(path, &script.list, &text)?;
+        let computes_settings = is_marked && !script.has_only_literal_settings();
+        if computes_settings || answered_cfgs(&script.list).next().is_some() {
+            check_settings_are_fixed(self.member, path, &original, self.reporter)?;
+        }
 
         let list = TokenList::new(&text);
         let is_empty = list.all().map(|at| list.text(at)).eq(["fn", "main", "(", ")", "{", "}"]);
@@ -248,21 +252,6 @@ impl<'a> Script<'a> {
             list.text(at).contains("OUT_DIR") || list.is(at, "include") && list.is(at + 1, "!")
         });
         direct.or(module).map(|at| list.span(at))
-    }
-
-    /// `.cfg("name", true)` becomes `#[cfg(name)]`, which is false unless `rest`, the script without
-    /// jcp, sets that cfg.
-    fn check_cfgs_are_set(&self, rest: &str) -> Result<()> {
-        let list = &self.list;
-        let declares_cfg =
-            |&at: &usize| list.is(at, ".") && list.is(at + 1, "cfg") && list.is(at + 5, "true");
-        let Some(at) = list.all().find(declares_cfg).filter(|_| !rest.contains("cfg")) else {
-            return Ok(());
-        };
-        let message = "this build script tells jcp that a cfg is on, but never sets it for rustc";
-        Err(Diagnostic::new(Kind::Output, message)
-            .with_location(self.location(list.span(at + 3)))
-            .with_hint("print `cargo::rustc-cfg=NAME` too, or use a jcp token with `.enable(…)`"))
     }
 
     /// A marked script may still write a file that jcp then reads. This only guesses, and so only warns.

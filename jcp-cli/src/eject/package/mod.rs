@@ -8,6 +8,7 @@ mod macros;
 mod out_dir;
 mod paths;
 mod references;
+mod script_cfgs;
 mod script_settings;
 mod splice;
 mod trees;

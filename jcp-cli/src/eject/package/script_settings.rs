@@ -6,9 +6,10 @@ use std::path::Path;
 use jcp_core::__private::{Record, TokenList, declarations, string_value};
 use jcp_core::{Diagnostic, Kind, Location, Severity};
 
+use super::script_cfgs::check_answers;
 use crate::arguments::cargo::FeatureFlags;
 use crate::report::{Outcome, Reporter};
-use crate::workspace::Member;
+use crate::workspace::{Member, ScriptRun};
 
 /// The script is built and run once for each combination of the features that it tests.
 const MAX_FEATURES: usize = 6;
@@ -45,9 +46,14 @@ pub(super) fn check_settings_are_fixed(
         let features = on.map(|(_, feature)| feature.clone()).collect();
         builds.push(FeatureFlags { features, no_default_features: true, all_features: false });
     }
-    let usual = settings_under(member, &FeatureFlags::default())?;
+    let settings_under = |features: &FeatureFlags| -> Outcome<Vec<String>> {
+        let Some(run) = member.run_script(features)? else { return Ok(Vec::new()) };
+        check_answers(&run, path, &list)?;
+        settings_of(&run)
+    };
+    let usual = settings_under(&FeatureFlags::default())?;
     for build in &builds {
-        if settings_under(member, build)? != usual {
+        if settings_under(build)? != usual {
             let message = "the settings that the build script gives jcp depend on the features";
             return Err(Diagnostic::new(Kind::Settings, message).with_hint(hint).into());
         }
@@ -91,9 +97,8 @@ fn tested_features(member: &Member<'_>, list: &TokenList<'_>) -> Vec<String> {
     features
 }
 
-/// The lines of the records that the script leaves under these features.
-fn settings_under(member: &Member<'_>, features: &FeatureFlags) -> Outcome<Vec<String>> {
-    let Some(run) = member.run_script(features)? else { return Ok(Vec::new()) };
+/// The lines of the records that a run of the script has left.
+fn settings_of(run: &ScriptRun) -> Outcome<Vec<String>> {
     let mut lines = Vec::new();
     for record in walkdir::WalkDir::new(Record::folder(&run.out_dir)).sort_by_file_name() {
         let Ok(record) = record else { continue };
