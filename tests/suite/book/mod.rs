@@ -1,0 +1,6 @@
+//! Tests that follow the book as a reader would.
+
+mod links;
+mod picture;
+mod reference;
+mod walkthroughs;

@@ -1,0 +1,30 @@
+//! Tests that build real crates with Cargo.
+
+mod agreement;
+mod attribute;
+mod attribute_sources;
+mod attribute_tools;
+mod build_script;
+mod cfgs;
+mod data_notes;
+mod eject;
+mod eject_conditions;
+mod eject_folder;
+mod eject_refusals;
+mod eject_release;
+mod examples;
+mod fidelity;
+mod fix;
+mod format;
+mod generate;
+mod generated_programs;
+#[cfg(unix)]
+mod incremental;
+mod macros;
+mod matrix;
+mod messages;
+mod named_variants;
+mod plain_fix;
+mod run_time;
+mod tracking;
+mod variants;

@@ -1,0 +1,10 @@
+//! Tests of jcp-core through its API.
+
+mod api;
+mod layers;
+mod packages;
+mod properties;
+mod rewriting;
+mod toml;
+mod unasync;
+mod unasync_warnings;
