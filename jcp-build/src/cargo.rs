@@ -5,12 +5,9 @@ use std::env;
 use std::io::Write;
 use std::path::PathBuf;
 
-use jcp_core::__private::real_path;
-use jcp_core::__private::{Facts, Manifest, TargetCfgs};
-use jcp_core::{Cfg, Diagnostic, Event, Kind, Listener, Options, Result};
-
-use crate::cfg_checks::AssumedCfgs;
-use crate::debug_assertions;
+use jcp_core::__private::cargo::Manifest;
+use jcp_core::__private::files::real_path;
+use jcp_core::{Diagnostic, Event, Kind, Listener, Result};
 
 /// Separates the flags in `CARGO_ENCODED_RUSTFLAGS`.
 pub(crate) const FLAG_SEPARATOR: char = '\x1f';
@@ -46,81 +43,6 @@ impl Package {
         };
         Ok(Self { manifest: Manifest::read(&base.join("Cargo.toml"))?, root, base, out_dir })
     }
-
-    /// Adds the features, the cfgs and the `cargo.*` variables to `options`.
-    pub fn provide(
-        &self,
-        options: &mut Options,
-        own_cfgs: &[(Cfg, bool)],
-        assumed_cfgs: AssumedCfgs,
-    ) {
-        let enabled = env::var("CARGO_CFG_FEATURE").unwrap_or_default();
-        for feature in &self.manifest.features {
-            if options.tokens().get(feature).is_none() {
-                options.tokens().set(feature, enabled.split(',').any(|name| name == feature));
-            }
-        }
-
-        let cfgs = target_cfgs().for_package(&self.manifest, own_cfgs);
-        let own_cfgs = own_cfgs.to_vec();
-        let package = self.clone();
-        options.extensions().cfg(move |cfg| {
-            let mut holds = cfgs.holds(cfg)?;
-            // A cfg that the script sets itself needs no check, and rustc may not even know it.
-            if !own_cfgs.iter().any(|(own, _)| own.name == cfg.name) {
-                if *cfg == Cfg::new("debug_assertions", None) {
-                    holds = debug_assertions::on_old_cargo(&package).unwrap_or(holds);
-                }
-                assumed_cfgs.record(cfg, holds);
-            }
-            Ok(holds)
-        });
-
-        let mut facts = Facts::of_package();
-        facts.target = env::var("TARGET").ok();
-        facts.profile = env::var("PROFILE").ok();
-        facts.rustc = env::var_os("RUSTC").map(PathBuf::from);
-        facts.provide(options);
-    }
-}
-
-fn target_cfgs() -> TargetCfgs {
-    let mut cfgs = TargetCfgs::default();
-    // The variables lose a name's case and a value's commas, so the user's own cfgs come from the flags.
-    let from_flags = cfgs_from_rustflags();
-    for (variable, values) in env::vars_os() {
-        let name = variable.to_str().and_then(|name| name.strip_prefix("CARGO_CFG_"));
-        let Some(name) = name else { continue };
-        let Some(values) = values.to_str() else { continue };
-        let name = name.to_lowercase();
-        if name != "target_feature"
-            && from_flags.iter().any(|cfg| cfg.name.replace('-', "_").eq_ignore_ascii_case(&name))
-        {
-            continue;
-        }
-        // Cargo writes `unix` and `target_env = ""` alike.
-        let has_value =
-            !values.is_empty() || name.starts_with("target_") && name != "target_thread_local";
-        for value in values.split(',') {
-            cfgs.set(Cfg::new(&name, has_value.then_some(value)), true);
-        }
-    }
-    for cfg in from_flags {
-        cfgs.set(cfg, true);
-    }
-    cfgs
-}
-
-/// The cfgs that `--cfg` sets in the flags for rustc.
-fn cfgs_from_rustflags() -> Vec<Cfg> {
-    let flags = env::var("CARGO_ENCODED_RUSTFLAGS").unwrap_or_default();
-    let mut flags = flags.split(FLAG_SEPARATOR);
-    let mut cfgs = Vec::new();
-    while let Some(flag) = flags.next() {
-        let cfg = if flag == "--cfg" { flags.next() } else { flag.strip_prefix("--cfg=") };
-        cfgs.extend(cfg.map(Cfg::parse));
-    }
-    cfgs
 }
 
 /// How many threads Cargo allows.

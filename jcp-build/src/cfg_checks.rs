@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::io::Write;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use jcp_core::__private::{TargetCfgs, declared_panic};
+use jcp_core::__private::cargo::{TargetCfgs, declared_panic};
 use jcp_core::{Cfg, Diagnostic, Inputs, Kind, Report, Result, Target};
 
 use crate::cargo::{Package, print_instruction};

@@ -4,7 +4,7 @@ use std::env;
 use std::process::Command;
 use std::sync::OnceLock;
 
-use jcp_core::__private::declared_debug_assertions;
+use jcp_core::__private::cargo::declared_debug_assertions;
 
 use crate::cargo::{FLAG_SEPARATOR, Package};
 

@@ -74,6 +74,7 @@ mod cargo;
 mod cfg_checks;
 mod config;
 mod debug_assertions;
+mod environment;
 mod errors;
 mod run;
 mod watch;

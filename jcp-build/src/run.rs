@@ -4,7 +4,7 @@
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use jcp_core::__private::{IncrementalRun, Record};
+use jcp_core::__private::cargo::{IncrementalRun, Record};
 use jcp_core::{
     Diagnostic, Event, Kind, Leftovers, Listener, Report, Result, Setting, Settings, Source, Target,
 };
@@ -158,7 +158,7 @@ impl Config {
         target.package = Some(package.root.clone());
         target.dry_run = self.dry_run;
 
-        let included = jcp_core::__private::included_outputs(&package.root.join("src"));
+        let included = jcp_core::__private::cargo::included_outputs(&package.root.join("src"));
         target.editor_roots.extend(
             included.iter().filter_map(|path| path.strip_prefix(output).ok()).map(Path::to_owned),
         );

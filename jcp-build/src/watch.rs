@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::{IncrementalRun, real_path};
+use jcp_core::__private::cargo::IncrementalRun;
+use jcp_core::__private::files::real_path;
 use jcp_core::{Inputs, Report, Source};
 
 use crate::cargo::{Package, print_instruction};
@@ -107,7 +108,8 @@ fn watch_path(path: &Path) {
 fn sentinel(out_dir: &Path, missing: &Path) -> Option<PathBuf> {
     use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
     let hash = BuildHasherDefault::<DefaultHasher>::default().hash_one(missing);
-    let folder = jcp_core::__private::Record::folder(out_dir).join(format!("watch-{hash:016x}"));
+    let folder =
+        jcp_core::__private::cargo::Record::folder(out_dir).join(format!("watch-{hash:016x}"));
     std::fs::create_dir_all(&folder).ok()?;
     if !folder.join("link").is_symlink() {
         std::os::unix::fs::symlink(missing, folder.join("link")).ok()?;

@@ -60,12 +60,14 @@ pub mod analyse;
 mod assemble;
 #[cfg(feature = "package")]
 mod cargo;
+mod editor;
 mod evaluate;
 #[cfg(feature = "calls")]
 mod macro_support;
 mod options;
 mod parse;
 mod relocate;
+mod rewrite;
 mod run;
 mod select;
 mod settings;

@@ -6,7 +6,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use jcp_core::__private::Facts;
+use jcp_core::__private::cargo::Facts;
 use jcp_core::{Cfg, Expansion, Options};
 use proc_macro::{Delimiter, TokenStream, TokenTree};
 
@@ -143,7 +143,7 @@ fn encode(cfg: &Cfg) -> String {
 fn decode(entry: TokenTree) -> Option<Cfg> {
     let mut parts = parenthesised(entry)?.into_iter().map(|part| part.to_string());
     let name = parts.next()?;
-    let value = parts.next().and_then(|literal| jcp_core::__private::string_value(&literal));
+    let value = parts.next().and_then(|literal| jcp_core::__private::rust::string_value(&literal));
     Some(Cfg::new(&name, value.as_deref()))
 }
 

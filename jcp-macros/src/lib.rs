@@ -52,7 +52,7 @@ mod item;
 mod package;
 mod rustc_feedback;
 
-use jcp_core::__private::CallKind;
+use jcp_core::__private::macros::CallKind;
 use proc_macro::{Span, TokenStream};
 
 /// Obeys the markers in an item. The Rust tokens that remain keep their source locations.

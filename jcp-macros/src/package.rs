@@ -4,8 +4,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use jcp_core::__private::Manifest;
-use jcp_core::__private::Map;
+use jcp_core::__private::cargo::Manifest;
+use jcp_core::__private::text::Map;
 use jcp_core::{Cfg, Diagnostic, Kind, Result};
 
 pub(crate) struct Package {
@@ -70,9 +70,9 @@ fn read_compiler_arguments() -> Option<Compiler> {
 }
 
 /// Caches a value computed from each Rust file, for the life of the process.
-pub(crate) struct FileCache<T>(Mutex<Map<Option<Entry<T>>>>);
+pub(crate) struct FileCache<T>(Mutex<Map<Option<CachedFile<T>>>>);
 
-struct Entry<T> {
+struct CachedFile<T> {
     text: String,
     value: Arc<T>,
 }
@@ -100,7 +100,7 @@ impl<T> FileCache<T> {
             return Ok(Arc::clone(&known.value));
         }
         let value = Arc::new(make(&text)?);
-        entries.insert(path, Some(Entry { text, value: Arc::clone(&value) }));
+        entries.insert(path, Some(CachedFile { text, value: Arc::clone(&value) }));
         Ok(value)
     }
 

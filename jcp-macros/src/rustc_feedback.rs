@@ -3,8 +3,8 @@
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use jcp_core::__private::Position;
-use jcp_core::__private::USAGE_SWITCH;
+use jcp_core::__private::macros::USAGE_SWITCH;
+use jcp_core::__private::rust::Position;
 use jcp_core::{Diagnostic, Expansion, Kind, Output, Result, Severity};
 use proc_macro::TokenStream;
 

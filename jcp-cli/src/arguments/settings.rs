@@ -1,6 +1,6 @@
 //! Turns command-line flags into the core's settings.
 
-use jcp_core::__private::FrontEnd;
+use jcp_core::__private::settings::FrontEnd;
 use jcp_core::{Cfg, Mapper, Result, Setting, Settings, Source, Value};
 
 use super::cargo::FeatureFlags;

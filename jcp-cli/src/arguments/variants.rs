@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::real_path;
+use jcp_core::__private::files::real_path;
 use jcp_core::{Setting, Settings};
 
 use super::shared::JobFlags;

@@ -8,7 +8,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use jcp_core::__private::FrontEnd;
+use jcp_core::__private::settings::FrontEnd;
 use jcp_core::{
     Diagnostic, Dialect, Kind, Leftovers, Location, Result, Setting, Settings, Source, Target,
 };

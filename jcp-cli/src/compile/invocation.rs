@@ -187,10 +187,10 @@ impl Invocation {
     }
 
     /// The features that the flags ask for, without the names of their packages.
-    pub fn feature_request(&self) -> jcp_core::__private::FeatureRequest {
+    pub fn feature_request(&self) -> jcp_core::__private::cargo::FeatureRequest {
         let lists = self.values(&["-F", "--features"]);
         let names = lists.iter().flat_map(|list| list.split([',', ' ']));
-        jcp_core::__private::FeatureRequest {
+        jcp_core::__private::cargo::FeatureRequest {
             names: names.filter_map(|name| name.rsplit('/').next()).map(str::to_owned).collect(),
             all: self.has(&["--all-features"]),
             no_default: self.has(&["--no-default-features"]),

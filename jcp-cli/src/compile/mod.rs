@@ -117,7 +117,7 @@ fn build(
 
     let mut cargo = cargo();
     if invocation.tracks_macros {
-        cargo.env(jcp_core::__private::USAGE_SWITCH, "1");
+        cargo.env(jcp_core::__private::macros::USAGE_SWITCH, "1");
     }
     if runs_programs(command, &invocation) {
         keep_colours(&mut invocation);

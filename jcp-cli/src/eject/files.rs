@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::relative_path;
+use jcp_core::__private::files::relative_path;
 use jcp_core::Result;
 use walkdir::{DirEntry, WalkDir};
 

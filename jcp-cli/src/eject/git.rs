@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use jcp_core::__private::real_path;
+use jcp_core::__private::files::real_path;
 
 /// Runs git in `folder`, and returns what it prints. `None` if it fails or is not installed.
 fn git(folder: &Path, arguments: &[&str]) -> Option<String> {

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use cargo_metadata::{Metadata, Package};
-use jcp_core::__private::relative_path;
+use jcp_core::__private::files::relative_path;
 use jcp_core::{Diagnostic, Kind};
 
 use super::files::{folder_of, tidy};

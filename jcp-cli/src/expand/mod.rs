@@ -7,7 +7,7 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::real_path;
+use jcp_core::__private::files::real_path;
 use jcp_core::{Change, Content, Diagnostic, Inputs, Kind, Leftovers, Mapper, Settings, Target};
 
 use crate::arguments::jcp::Expand;

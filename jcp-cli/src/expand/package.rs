@@ -3,11 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::{Edit, Record, Span, apply_edits};
+use jcp_core::__private::cargo::Record;
+use jcp_core::__private::text::{Edit, Span};
 use jcp_core::{Diagnostic, Expansion, Kind, Options, Target};
 
 use crate::arguments::cargo::{Expand, FeatureFlags};
 use crate::report::{Outcome, Reporter, printable_path};
+use crate::support::edits::apply_edits;
 use crate::support::files::{diff, is_same_file, read_file, relative_to_cwd};
 use crate::workspace::{MacroUses, Member, Workspace, check_features, no_sources_error};
 
@@ -193,7 +195,7 @@ impl Collector<'_> {
                 let expansion = file.expand(
                     site,
                     &with_cfgs(member.item_options(file, site)?),
-                    jcp_core::__private::RepeatedBy::Engine,
+                    jcp_core::__private::macros::RepeatedBy::Engine,
                 );
                 let code = self.text_of(&expansion)?.unwrap_or_default();
                 let span = Span::new(site.item.start, site.end);
@@ -225,6 +227,6 @@ impl Collector<'_> {
 fn without_editor_links(content: Vec<u8>) -> Vec<u8> {
     String::from_utf8(content).map_or_else(
         |error| error.into_bytes(),
-        |text| jcp_core::__private::without_editor_links(&text).into(),
+        |text| jcp_core::__private::editor::without_editor_links(&text).into(),
     )
 }

@@ -5,7 +5,7 @@ use std::ffi::OsString;
 
 use cargo_metadata::diagnostic::{Diagnostic, DiagnosticLevel};
 use cargo_metadata::{CompilerMessage, Message, Metadata, PackageId};
-use jcp_core::__private::USAGE_SWITCH;
+use jcp_core::__private::macros::USAGE_SWITCH;
 
 use super::compiled_crate::CompiledCrate;
 use super::rustc_wrapper;

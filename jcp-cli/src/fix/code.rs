@@ -3,14 +3,17 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::{
-    CfgSet, Edit, SourceFile, Span, apply_edits, declarations, out_dir_uses, package_rust_files,
-};
+use jcp_core::__private::analysis::CfgSet;
+use jcp_core::__private::cargo::{out_dir_uses, package_rust_files};
+use jcp_core::__private::macros::SourceFile;
+use jcp_core::__private::rust::declarations;
+use jcp_core::__private::text::{Edit, Span};
 use jcp_core::{Cfg, Output, Result};
 
 use super::compiled_crate::CompiledCrate;
 use super::outline::Outline;
 use super::suggestion::Fix;
+use crate::support::edits::apply_edits;
 use crate::variants::{
     EditedFiles, Entry, Expansions, OutputPair, Source, Uses, Variant, resolved, text_of, tokens,
 };

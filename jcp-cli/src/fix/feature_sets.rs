@@ -3,7 +3,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use jcp_core::__private::{CfgSet, FeatureRequest};
+use jcp_core::__private::analysis::CfgSet;
+use jcp_core::__private::cargo::FeatureRequest;
 use jcp_core::{Cfg, FeatureRule};
 
 use super::code::{PackageCode, TextCopy, copies_in};

@@ -7,7 +7,10 @@ use std::collections::BTreeSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;
 
-use jcp_core::__private::{CfgPredicate, CfgSet, Span, TokenKind, TokenList, gates, string_value};
+use jcp_core::__private::analysis::CfgSet;
+use jcp_core::__private::markers::CfgPredicate;
+use jcp_core::__private::rust::{TokenKind, TokenList, gates, string_value};
+use jcp_core::__private::text::Span;
 
 /// A body with one of these words may affect the code outside it.
 const FAR_REACHING_WORDS: [&str; 4] = ["impl", "macro_rules", "compile_error", "include"];

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use cargo_metadata::DependencyKind;
-use jcp_core::__private::marker_comments;
+use jcp_core::__private::markers::marker_comments;
 use jcp_core::{Cfg, Diagnostic, Kind, Location, Result, Severity};
 
 use super::build::{Build, BuildRequest, Status};

@@ -6,7 +6,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use cargo_metadata::PackageId;
-use jcp_core::__private::TargetCfgs;
+use jcp_core::__private::cargo::TargetCfgs;
 use jcp_core::{Cfg, Diagnostic, Kind, Result};
 
 use super::build::{BuildRequest, Builder};

@@ -4,7 +4,9 @@
 use std::collections::{HashMap, HashSet};
 use std::time::{Duration, Instant};
 
-use jcp_core::__private::{MarkerKind, Span, is_complete};
+use jcp_core::__private::markers::MarkerKind;
+use jcp_core::__private::rust::is_complete;
+use jcp_core::__private::text::Span;
 use jcp_core::Options;
 use similar::{Algorithm, DiffOp};
 
@@ -105,7 +107,7 @@ impl Version<'_> {
     /// Whether a list or block ends at the marker `at` in every variant, so that a last `,` or `;`
     /// before it changes nothing.
     fn list_ends_at(&self, at: usize) -> bool {
-        use {MarkerKind as M, jcp_core::__private::DirectiveRole as D};
+        use {MarkerKind as M, jcp_core::__private::markers::DirectiveRole as D};
         let adds_no_text = |element: &&Element| {
             matches!(
                 element.role,

@@ -7,7 +7,8 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use jcp_core::__private::{Span, TokenList};
+use jcp_core::__private::rust::TokenList;
+use jcp_core::__private::text::Span;
 use jcp_core::{Output, Result};
 
 use super::rustfmt::{FormatError, Rustfmt};
@@ -175,7 +176,7 @@ fn item_spans(text: &str, first: usize) -> Vec<Span> {
 
     let items = list.items(list.after_inner_attributes(first));
     for pair in items.windows(2) {
-        let is_import = |item: &jcp_core::__private::Item| {
+        let is_import = |item: &jcp_core::__private::rust::Item| {
             let keyword = list.text(item.keyword);
             keyword == "use" || matches!(keyword, "mod" | "crate" | "extern") && item.body.is_none()
         };

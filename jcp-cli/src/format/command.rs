@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::{SourceFile, package_rust_files};
+use jcp_core::__private::cargo::package_rust_files;
+use jcp_core::__private::macros::SourceFile;
 use jcp_core::{Diagnostic, Kind, Severity};
 
 use super::files::{File, files_of, outside_manifests, selected_members};

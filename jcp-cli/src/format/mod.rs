@@ -19,7 +19,8 @@ mod warnings;
 
 use std::path::Path;
 
-use jcp_core::__private::{Span, marker_comments};
+use jcp_core::__private::markers::marker_comments;
+use jcp_core::__private::text::Span;
 use jcp_core::{Diagnostic, Kind, Location, Options, Severity};
 
 use self::broken_markers::{BrokenMarker, find_broken_markers};

@@ -3,10 +3,11 @@
 
 use std::collections::HashSet;
 
-use jcp_core::__private::{
-    BlockRole, DirectiveRole, MarkerComment, MarkerKind, Span, TokenKind, TokenList,
-    marker_comments,
+use jcp_core::__private::markers::{
+    BlockRole, DirectiveRole, MarkerComment, MarkerKind, marker_comments,
 };
+use jcp_core::__private::rust::{TokenKind, TokenList};
+use jcp_core::__private::text::Span;
 use jcp_core::Options;
 
 pub(super) struct Element {

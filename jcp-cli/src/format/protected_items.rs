@@ -2,7 +2,10 @@
 //!
 //! `#[rustfmt::skip]` would not do: it does not cover the comments in front of its item.
 
-use jcp_core::__private::{Edit, Item, Scanner, Span, TokenList, apply_edits};
+use jcp_core::__private::rust::{Item, Scanner, TokenList};
+use jcp_core::__private::text::{Edit, Span};
+
+use crate::support::edits::apply_edits;
 
 /// The parts of a text that stay as they are.
 pub(super) struct ProtectedItems<'a> {

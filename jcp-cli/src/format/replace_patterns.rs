@@ -3,9 +3,9 @@
 
 use std::collections::HashSet;
 
-use jcp_core::__private::{
-    DirectiveRole, MarkerKind, Span, TokenList, marker_comments, string_value,
-};
+use jcp_core::__private::markers::{DirectiveRole, MarkerKind, marker_comments};
+use jcp_core::__private::rust::{TokenList, string_value};
+use jcp_core::__private::text::Span;
 use jcp_core::Options;
 
 use super::broken_markers::{Breakage, BrokenMarker};

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
 use cargo_metadata::Edition;
-use jcp_core::__private::LineIndex;
+use jcp_core::__private::text::LineIndex;
 use jcp_core::{Diagnostic, Kind, Location};
 
 /// rustfmt sometimes changes its own output. It gets this many more runs to settle.

@@ -1,6 +1,6 @@
 //! Says what rustfmt would do to a marker, and how to write it safely.
 
-use jcp_core::__private::TokenList;
+use jcp_core::__private::rust::TokenList;
 use jcp_core::{Diagnostic, Kind, Location, Severity};
 
 use super::Source;

@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Component, Path, PathBuf};
 
-use jcp_core::__private::{Placement, relative_path};
+use jcp_core::__private::analysis::Placement;
+use jcp_core::__private::files::relative_path;
 use jcp_core::analyse::Analysis;
 use jcp_core::{Diagnostic, Kind, Result, Setting};
 

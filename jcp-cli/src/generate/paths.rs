@@ -4,10 +4,11 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::{
-    Edit, TokenList, apply_edits, inline_folder, relative_path, string_value,
-};
+use jcp_core::__private::files::relative_path;
+use jcp_core::__private::rust::{TokenList, inline_folder, string_value};
+use jcp_core::__private::text::Edit;
 
+use crate::support::edits::apply_edits;
 use crate::workspace::tidied;
 
 /// `text` was written in `source`, and is compiled in `output`. A path that names one of the keys

@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use cargo_metadata::diagnostic::Diagnostic as RustcDiagnostic;
-use jcp_core::__private::CfgUse;
+use jcp_core::__private::analysis::CfgUse;
 use jcp_core::{Diagnostic, Kind, Severity};
 
 use crate::support::toolchain::rustc;

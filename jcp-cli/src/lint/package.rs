@@ -1,7 +1,9 @@
 //! `cargo jcp lint`: lints the conditioned sources of packages, and looks for markers that nothing
 //! reads.
 
-use jcp_core::__private::{MarkerComment, MarkerKind, Site, SourceFile, Span, marker_comments};
+use jcp_core::__private::macros::{Site, SourceFile};
+use jcp_core::__private::markers::{MarkerComment, MarkerKind, marker_comments};
+use jcp_core::__private::text::Span;
 use jcp_core::{Diagnostic, Kind, Severity};
 
 use crate::arguments::cargo::Lint;

@@ -3,7 +3,7 @@
 
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::Manifest;
+use jcp_core::__private::cargo::Manifest;
 use jcp_core::Cfg;
 use walkdir::WalkDir;
 

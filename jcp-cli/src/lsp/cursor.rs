@@ -1,7 +1,7 @@
 //! Finds what the cursor is on. It reads only that line, without the parser, since the line may be
 //! half typed.
 
-use jcp_core::__private::Span;
+use jcp_core::__private::text::Span;
 use lsp_types::Position;
 
 use super::view::View;

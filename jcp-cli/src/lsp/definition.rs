@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::{LineIndex, Span, string_value};
+use jcp_core::__private::rust::string_value;
+use jcp_core::__private::text::{LineIndex, Span};
 use lsp_types::{Location, Position};
 
 use super::cursor::{Cursor, Role, assignments};

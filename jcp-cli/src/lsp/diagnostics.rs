@@ -1,6 +1,6 @@
 //! Errors, dimmed branches and quick fixes.
 
-use jcp_core::__private::Span;
+use jcp_core::__private::text::Span;
 use jcp_core::{Diagnostic, Kind, Severity};
 use lsp_types::{self as lsp, CodeAction, CodeActionKind, DiagnosticSeverity as Level, TextEdit};
 

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use jcp_core::__private::{LineIndex, Span, real_path};
+use jcp_core::__private::files::real_path;
+use jcp_core::__private::text::{LineIndex, Span};
 use lsp_types::{Location, Position, Range, Uri};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 

@@ -1,6 +1,6 @@
 //! The reference text of a directive or function, and the value of an expression.
 
-use jcp_core::__private::Evaluated;
+use jcp_core::__private::editor::Evaluated;
 use lsp_types::{Hover, Position};
 
 use super::cursor::{Cursor, Role};

@@ -5,10 +5,12 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::time::SystemTime;
 
-use jcp_core::__private::{
-    Call, CallKind, Facts, FeatureRequest, Manifest, Record, SourceFile, TargetCfgs, options_for,
-    package_rust_files, real_path,
+use jcp_core::__private::cargo::{
+    Facts, FeatureRequest, Manifest, Record, TargetCfgs, package_rust_files,
 };
+use jcp_core::__private::files::real_path;
+use jcp_core::__private::macros::{Call, CallKind, SourceFile};
+use jcp_core::__private::settings::options_for;
 use jcp_core::{Cfg, Diagnostic, Options, Settings, Source};
 use serde_json::Value;
 

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::real_path;
+use jcp_core::__private::files::real_path;
 
 /// The real paths of `sources`, and of the files that they include by a literal path, at any depth.
 pub(super) fn with_includes(mut sources: Vec<PathBuf>) -> BTreeSet<PathBuf> {

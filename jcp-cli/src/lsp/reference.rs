@@ -1,6 +1,6 @@
 //! The reference text of each directive and function.
 
-use jcp_core::__private::Help;
+use jcp_core::__private::editor::Help;
 use lsp_types::{MarkupContent, MarkupKind};
 
 pub(super) const CARGO_VARIABLES: [&str; 5] =

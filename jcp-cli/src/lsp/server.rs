@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use jcp_core::__private::Depth;
+use jcp_core::__private::editor::Depth;
 use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
 use lsp_types::{self as lsp, LspNotificationMethod as Notice, LspRequestMethod as Method, Uri};
 use serde_json::from_value;

@@ -1,6 +1,7 @@
 //! Analyses a text once for each named variant that is made from it, and merges the results.
 
-use jcp_core::__private::{Evaluated, Inspection, Span};
+use jcp_core::__private::editor::{Evaluated, Inspection};
+use jcp_core::__private::text::Span;
 use jcp_core::{Diagnostic, Options, Settings};
 
 /// What the analysis has found in a file, or in one `#[conditioned]` item.

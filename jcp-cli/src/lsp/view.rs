@@ -8,9 +8,9 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use jcp_core::__private::{
-    Depth, Inspection, SourceFile, Vocabulary, inspect, inspect_item, real_path,
-};
+use jcp_core::__private::editor::{Depth, Inspection, Vocabulary, inspect, inspect_item};
+use jcp_core::__private::files::real_path;
+use jcp_core::__private::macros::SourceFile;
 use jcp_core::{Host, Limit, Options, Setting, SystemHost};
 use lsp_types::{FoldingRange, FoldingRangeKind};
 

@@ -4,7 +4,8 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use cargo_metadata::{Artifact, Message, Package, PackageId};
-use jcp_core::__private::{Compilation, real_path};
+use jcp_core::__private::analysis::Compilation;
+use jcp_core::__private::files::real_path;
 
 use crate::support::files::is_same_file;
 

@@ -1,6 +1,6 @@
 //! Chooses the feature sets that together compile every branch of a package.
 
-use jcp_core::__private::TargetCfgs;
+use jcp_core::__private::cargo::TargetCfgs;
 use jcp_core::Cfg;
 use jcp_core::analyse::{self, Analysis};
 

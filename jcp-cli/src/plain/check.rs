@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use jcp_core::__private::{CfgPredicate, CfgSet, TokenList};
+use jcp_core::__private::analysis::CfgSet;
+use jcp_core::__private::markers::CfgPredicate;
+use jcp_core::__private::rust::TokenList;
 use jcp_core::Result;
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::quote;

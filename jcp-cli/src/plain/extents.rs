@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use jcp_core::__private::{Decision, DecisionId, TracePosition};
+use jcp_core::__private::analysis::{Decision, DecisionId, TracePosition};
 
 use super::outline::{List, Node, Outline};
 

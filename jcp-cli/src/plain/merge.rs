@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::{Condition, TracePosition, VariantSpace};
+use jcp_core::__private::analysis::{Condition, FeatureSpace, TracePosition};
 use jcp_core::{Diagnostic, Kind, Result};
 
 use super::check::{CFG, CFG_ATTR, CFG_BLOCK, checked};
@@ -16,7 +16,7 @@ use super::{Alternative, PlainOutput};
 /// one of them.
 pub(super) fn outputs(
     variants: &Variants<'_>,
-    space: &VariantSpace<'_, '_>,
+    space: &FeatureSpace<'_, '_>,
 ) -> Result<Option<BTreeMap<PathBuf, PlainOutput>>> {
     let mut merger = Merger { variants, space, is_exact: true };
     let mut outputs = BTreeMap::new();
@@ -38,7 +38,7 @@ pub(super) fn outputs(
 
 struct Merger<'m, 'e, 'a> {
     variants: &'m Variants<'m>,
-    space: &'m VariantSpace<'e, 'a>,
+    space: &'m FeatureSpace<'e, 'a>,
     /// Whether the variants have given each node exactly one form in each build so far.
     is_exact: bool,
 }

@@ -17,7 +17,7 @@ mod variants;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::{Placement, VariantSpace, explore_each};
+use jcp_core::__private::analysis::{FeatureSpace, Placement, explore_each};
 use jcp_core::analyse::Analysis;
 use jcp_core::{Diagnostic, Kind, Result};
 
@@ -81,7 +81,7 @@ pub(crate) fn convert(
 }
 
 fn convert_source(
-    space: &mut VariantSpace<'_, '_>,
+    space: &mut FeatureSpace<'_, '_>,
     mut variants: Variants<'_>,
 ) -> Result<PlainSource> {
     variants.explore(space)?;

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use jcp_core::__private::{Scanner, TokenKind, TokenList, TracePosition};
+use jcp_core::__private::analysis::TracePosition;
+use jcp_core::__private::rust::{Scanner, TokenKind, TokenList};
 use jcp_core::LineMap;
 
 use super::nodes::{self, Form, Found};

@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::{
-    CfgSet, Condition, Decision, Logic, TracePosition, Variant, VariantSpace,
+use jcp_core::__private::analysis::{
+    CfgSet, Condition, Decision, FeatureSetExpansion, FeatureSpace, Logic, TracePosition,
 };
 use jcp_core::{Diagnostic, Kind, Result, Severity};
 
@@ -76,7 +76,7 @@ impl<'a> Variants<'a> {
     }
 
     /// Expands variants until every segment is known in every build.
-    pub fn explore(&mut self, space: &mut VariantSpace<'_, '_>) -> Result<()> {
+    pub fn explore(&mut self, space: &mut FeatureSpace<'_, '_>) -> Result<()> {
         self.cut_segments(space.logic());
         while let Some(variant) = space.next_variant(&self.unknown)? {
             self.add(variant, space)?;
@@ -96,8 +96,8 @@ impl<'a> Variants<'a> {
         self.borders.partition_point(|border| border <= position)
     }
 
-    fn add(&mut self, variant: Variant, space: &VariantSpace<'_, '_>) -> Result<()> {
-        let Variant { cfgs, expansion, decisions, whole, .. } = variant;
+    fn add(&mut self, variant: FeatureSetExpansion, space: &FeatureSpace<'_, '_>) -> Result<()> {
+        let FeatureSetExpansion { cfgs, expansion, decisions, whole, .. } = variant;
         let with_features = |error| space.explain(error, &cfgs);
         self.inputs.extend(expansion.inputs.files.iter().cloned());
         for warning in expansion.diagnostics.iter().chain(&expansion.advice) {

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use cargo_metadata::{Message, Metadata, PackageId};
-use jcp_core::__private::real_path;
+use jcp_core::__private::files::real_path;
 
 use super::CargoMessage;
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use cargo_metadata::diagnostic::{Applicability, Diagnostic, DiagnosticSpan};
-use jcp_core::__private::CallKind;
+use jcp_core::__private::macros::CallKind;
 use serde_json::json;
 
 use super::item_notes::ItemNotes;

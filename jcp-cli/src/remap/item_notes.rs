@@ -10,7 +10,8 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use cargo_metadata::diagnostic::{Diagnostic, DiagnosticSpan};
-use jcp_core::__private::{Facts, FeatureRequest, Manifest, RepeatedBy, Site, SourceFile};
+use jcp_core::__private::cargo::{Facts, FeatureRequest, Manifest};
+use jcp_core::__private::macros::{RepeatedBy, Site, SourceFile};
 use jcp_core::{Cfg, Output};
 
 use super::remapper::{Remapper, SourceSpan};

@@ -7,7 +7,9 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use cargo_metadata::diagnostic::DiagnosticSpan;
-use jcp_core::__private::{LineIndex, Record, real_path};
+use jcp_core::__private::cargo::Record;
+use jcp_core::__private::files::real_path;
+use jcp_core::__private::text::LineIndex;
 use jcp_core::{LineMap, Location, MappedSource, Origin};
 use serde_json::json;
 

@@ -3,9 +3,10 @@
 use std::borrow::Cow;
 use std::path::Path;
 
-use jcp_core::__private::{Edit, Span, apply_edits};
+use jcp_core::__private::text::{Edit, Span};
 
 use super::Remapper;
+use crate::support::edits::apply_edits;
 
 /// Every path of an output has one of these, so other lines can be passed on without a look at the
 /// disk.

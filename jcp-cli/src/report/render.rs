@@ -2,7 +2,7 @@
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 use clap::builder::styling::Style;
-use jcp_core::__private::{all_notes, printable};
+use jcp_core::__private::text::{all_notes, printable};
 use jcp_core::{Diagnostic, Location, Severity};
 
 /// Wider than any excerpt. The core has already shortened very long lines.

@@ -3,7 +3,7 @@
 use std::io::{Read, Write};
 use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
-use jcp_core::__private::real_path;
+use jcp_core::__private::files::real_path;
 use jcp_core::{Diagnostic, Kind, Result};
 
 /// The path relative to the working folder if it lies below, and otherwise unchanged.

@@ -1,5 +1,6 @@
 //! Files and external programs, for all the other folders.
 
+pub(crate) mod edits;
 pub(crate) mod files;
 pub(crate) mod toolchain;
 pub(crate) mod words;

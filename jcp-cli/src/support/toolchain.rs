@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use jcp_core::__private::TargetCfgs;
+use jcp_core::__private::cargo::TargetCfgs;
 use jcp_core::{Cfg, Diagnostic, Kind, Result};
 
 /// The Cargo that started this program.

@@ -1,3 +1,3 @@
 //! Small pieces of English for messages.
 
-pub(crate) use jcp_core::__private::count;
+pub(crate) use jcp_core::__private::text::count;

@@ -4,7 +4,7 @@ pub(crate) mod package;
 
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::SourceFile;
+use jcp_core::__private::macros::SourceFile;
 use jcp_core::switch::{self, Switcher};
 use jcp_core::{Options, Selection};
 use serde_json::json;

@@ -6,7 +6,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use jcp_core::__private::real_path;
+use jcp_core::__private::files::real_path;
 use jcp_core::{Host, Result, SystemHost};
 
 pub(crate) const BYTE_ORDER_MARK: &str = "\u{FEFF}";

@@ -1,6 +1,6 @@
 //! The sources of `cargo jcp generate`, as trees.
 
-use jcp_core::__private::Manifest;
+use jcp_core::__private::cargo::Manifest;
 use jcp_core::{Result, Setting, Settings, Source};
 
 /// The settings of each entry of `[[package.metadata.jcp.generate]]`.

@@ -11,7 +11,10 @@ mod source;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::{Call, CallKind, Manifest, Placement, SourceFile, TokenList, explore};
+use jcp_core::__private::analysis::{Placement, explore};
+use jcp_core::__private::cargo::Manifest;
+use jcp_core::__private::macros::{Call, CallKind, SourceFile};
+use jcp_core::__private::rust::TokenList;
 use jcp_core::analyse::Analysis;
 use jcp_core::{Diagnostic, Options, Output, Result, Settings};
 

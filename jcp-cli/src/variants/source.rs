@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::{CfgSet, Variants};
+use jcp_core::__private::analysis::{CfgSet, FeatureSets};
 use jcp_core::{Cfg, Diagnostic, Kind, Options, Output};
 
 use super::edited_files::resolved;
@@ -75,7 +75,7 @@ impl Source {
     }
 
     pub(super) fn expand(
-        variants: &mut Variants<'_, '_>,
+        variants: &mut FeatureSets<'_, '_>,
         subject: usize,
         options: &Options,
         entry: &Entry,

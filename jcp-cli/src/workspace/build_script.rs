@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use cargo_metadata::Message;
-use jcp_core::__private::Record;
+use jcp_core::__private::cargo::Record;
 use jcp_core::{Cfg, Diagnostic, Kind, Severity};
 use walkdir::WalkDir;
 

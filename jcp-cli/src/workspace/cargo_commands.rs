@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::process::Command;
 
-use jcp_core::__private::TargetCfgs;
+use jcp_core::__private::cargo::TargetCfgs;
 use jcp_core::{Cfg, Diagnostic, Kind, Result, Severity};
 
 use super::member::Member;

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use jcp_core::__private::FeatureRequest;
+use jcp_core::__private::cargo::FeatureRequest;
 
 use super::member::Member;
 use crate::arguments::cargo::FeatureFlags;

@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::{TokenList, relative_path};
+use jcp_core::__private::files::relative_path;
+use jcp_core::__private::rust::TokenList;
 use jcp_core::{Generate, Mapper, Options, Result, Setting, Settings, Source};
 
 use super::{Member, PackageAnalysis, SourceTree};

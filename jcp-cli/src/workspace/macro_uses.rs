@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use jcp_core::__private::{Call, CallKind, Site, SourceFile, TokenList, package_rust_files};
+use jcp_core::__private::cargo::package_rust_files;
+use jcp_core::__private::macros::{Call, CallKind, Site, SourceFile};
+use jcp_core::__private::rust::TokenList;
 use jcp_core::{Diagnostic, Kind, Location, Severity};
 
 use super::member::Member;

@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use cargo_metadata::Package;
-use jcp_core::__private::{Call, Facts, Manifest, Record, Site, SourceFile, TargetCfgs};
+use jcp_core::__private::cargo::{Facts, Manifest, Record, TargetCfgs};
+use jcp_core::__private::macros::{Call, Site, SourceFile};
 use jcp_core::analyse::Analysis;
 use jcp_core::{Cfg, Diagnostic, FeatureRule, Kind, Options, Result, Settings};
 

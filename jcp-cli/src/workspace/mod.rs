@@ -11,7 +11,7 @@ mod module_tree;
 use std::path::Path;
 
 use cargo_metadata::{Metadata, MetadataCommand, Package};
-use jcp_core::__private::real_path;
+use jcp_core::__private::files::real_path;
 use jcp_core::{Diagnostic, Kind};
 
 pub(crate) use self::build_script::{ScriptRun, newest_records, run_build_script};

@@ -4,9 +4,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::{
-    Call, CallKind, SourceFile, TokenList, compile_errors, declarations, gates, inline_folder,
-    is_at_module_level, out_dir_uses, real_path, string_value,
+use jcp_core::__private::cargo::out_dir_uses;
+use jcp_core::__private::files::real_path;
+use jcp_core::__private::macros::{Call, CallKind, SourceFile};
+use jcp_core::__private::rust::{
+    TokenList, compile_errors, declarations, gates, inline_folder, is_at_module_level, string_value,
 };
 
 use super::member::Member;

@@ -11,8 +11,9 @@ mod combinations;
 pub(crate) mod compiled;
 mod coverage;
 pub(crate) mod dependencies;
-pub(crate) mod enumeration;
 mod explorer;
+pub(crate) mod feature_sets;
+pub(crate) mod feature_space;
 mod formula_reader;
 mod goals;
 pub(crate) mod inspect;
@@ -27,7 +28,6 @@ mod path_condition;
 pub(crate) mod placement;
 pub(crate) mod suspicious_markers;
 mod unknown_names;
-pub(crate) mod variant_space;
 
 pub use analysis::Analysis;
 pub use lint::{Lint, SyntaxCheck};

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use super::analysis::Analysis;
-use super::enumeration::Variants;
-use super::variant_space::VariantSpace;
+use super::feature_sets::FeatureSets;
+use super::feature_space::FeatureSpace;
 use crate::assemble::Relocate;
 use crate::relocate::Relocation;
 use crate::select::Plan;
@@ -26,11 +26,11 @@ pub enum Placement<'a> {
 pub fn explore_each<T: Send>(
     analysis: &Analysis,
     placement: Placement<'_>,
-    work: impl Fn(&mut VariantSpace<'_, '_>) -> Result<T> + Sync,
+    work: impl Fn(&mut FeatureSpace<'_, '_>) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
     explore(analysis, placement, |variants| {
         let sources = 0..variants.count();
-        sources.map(|index| work(&mut VariantSpace::new(variants.explorer, index))).collect()
+        sources.map(|index| work(&mut FeatureSpace::new(variants.explorer, index))).collect()
     })?
 }
 
@@ -38,7 +38,7 @@ pub fn explore_each<T: Send>(
 pub fn explore<T: Send>(
     analysis: &Analysis,
     placement: Placement<'_>,
-    work: impl FnOnce(&mut Variants<'_, '_>) -> T + Send,
+    work: impl FnOnce(&mut FeatureSets<'_, '_>) -> T + Send,
 ) -> Result<T> {
     let plan;
     let relocation = match placement {
@@ -56,5 +56,5 @@ pub fn explore<T: Send>(
     };
 
     let relocation = relocation.as_ref().map(|relocation| relocation as &dyn Relocate);
-    analysis.with_explorer(relocation, |explorer| work(&mut Variants { explorer }))
+    analysis.with_explorer(relocation, |explorer| work(&mut FeatureSets { explorer }))
 }

@@ -2,8 +2,8 @@
 
 use super::buffer::Buffer;
 use super::line_map::Segment;
-use super::rewrite::{Mark, Rules, epoch_at};
 use crate::parse::{Document, Excerpt, OwnCfg};
+use crate::rewrite::{Mark, Rules, epoch_at};
 use crate::support::diagnostic::Span;
 use crate::syntax::rust::{TokenKind, TokenList};
 use crate::{Diagnostic, Kind, Result};

@@ -1,5 +1,5 @@
 //! Assembles the text that evaluation writes into outputs: the three sections, the line map,
-//! rewrite rules, filler, comment removal and encoding.
+//! the edits of rules, filler, comment removal and encoding.
 
 mod buffer;
 mod comment_values;
@@ -10,8 +10,8 @@ pub mod item;
 pub mod line_map;
 #[cfg(feature = "calls")]
 mod locate;
-mod rewrite;
 mod sections;
+mod splice;
 mod variant_links;
 
 use std::path::PathBuf;
@@ -20,7 +20,6 @@ pub use buffer::Buffer;
 pub use finish::{Finish, Relocate};
 pub use line_map::LinkKind;
 pub use line_map::{LineMap, MappedSource, Origin, Rewritten, Via};
-pub(crate) use rewrite::{Flavour, Rules, Scope};
 pub(crate) use sections::{Assembly, AssemblyOptions, Insertion};
 
 use crate::{Diagnostic, Kind, Result};

@@ -8,8 +8,9 @@ use super::buffer::Buffer;
 use super::comment_values;
 use super::filler::Gap;
 use super::line_map::{Frame, LineMap, Link, LinkKind, MappedSource, Segment};
-use super::rewrite::{Directive, Mark, Rewrite, Rules, Scope};
+use super::splice::Splicer;
 use crate::parse::{Document, Section};
+use crate::rewrite::{self, Directive, Mark, Rules, Scope};
 use crate::support::decode::raw;
 use crate::support::diagnostic::Span;
 use crate::support::search;
@@ -232,7 +233,11 @@ impl Assembly {
 
     /// Applies the rules that `marks` name to `buffer`.
     fn rewritten(&mut self, buffer: Buffer, marks: &[Mark], gaps: &mut [Gap]) -> Result<Buffer> {
-        Rewrite { rules: &mut self.rules, marks, gaps, warnings: &mut self.warnings }.apply(buffer)
+        if marks.is_empty() {
+            return Ok(buffer);
+        }
+        let edits = rewrite::edits(&buffer.text, marks, &mut self.rules, &mut self.warnings)?;
+        Splicer::new(&buffer, &self.rules, gaps).run(&edits)
     }
 
     pub fn copy(&mut self, source: &str, span: Span) {

@@ -7,7 +7,7 @@ use crate::cargo::variables::Facts;
 use crate::options::setting::strings;
 use crate::support::map::Map;
 use crate::support::paths;
-use crate::value::toml::{Entry, Node, TomlTable, parse_document};
+use crate::value::toml::{Node, TomlEntry, TomlTable, parse_document};
 use crate::{Result, Settings, Value};
 
 /// What jcp needs to know of a package's manifest.
@@ -51,7 +51,7 @@ fn value_at(table: &TomlTable, path: &[&str], key: &str) -> Option<Value> {
 }
 
 /// The entries of the table `key`, if there is one.
-fn entries_of<'a>(table: &'a TomlTable, key: &str) -> Vec<&'a Entry> {
+fn entries_of<'a>(table: &'a TomlTable, key: &str) -> Vec<&'a TomlEntry> {
     table.get(&[key]).and_then(Node::as_table).map_or(Vec::new(), TomlTable::entries)
 }
 

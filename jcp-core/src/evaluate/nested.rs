@@ -4,8 +4,8 @@
 use super::Context;
 use super::context::Bindings;
 use super::scope::Slot;
-use crate::assemble::Scope;
 use crate::parse::Nesting;
+use crate::rewrite::Scope;
 
 /// One nested item that evaluation is inside, with what must be restored when it ends.
 pub(super) struct Level {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{Context, Expansion};
-use crate::assemble::Flavour;
+use crate::rewrite::Flavour;
 use crate::support::diagnostic::Span;
 use crate::{Diagnostic, Result, Setting};
 

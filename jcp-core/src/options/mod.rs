@@ -44,7 +44,7 @@ pub struct Options {
     pub(crate) unasync: bool,
     /// Each [`Setting::Replace`] and [`Setting::ReplacePart`], in order.
     pub(crate) rules: Vec<Setting>,
-    pub(crate) variants: variants::Variants,
+    pub(crate) variants: variants::VariantChoice,
     /// Set by eject. Reading the environment, the clock or the source's path is then an error.
     pub(crate) hermetic: Option<Hermetic>,
     pub(crate) front_end: FrontEnd,

@@ -8,20 +8,20 @@ use crate::support::diagnostic::did_you_mean;
 use crate::{Diagnostic, Kind, Result};
 
 /// The name and settings of a variant.
-pub(crate) type Variant = (String, Vec<Setting>);
+pub(crate) type NamedVariant = (String, Vec<Setting>);
 
 #[derive(Clone, Default)]
-pub(crate) struct Variants {
+pub(crate) struct VariantChoice {
     /// The names that `variant("…")` accepts.
     pub declared: Vec<String>,
     /// The variant that is being made.
     pub current: Option<String>,
     /// For a macro with the argument `variants`, the variants that each get a copy.
     #[cfg_attr(not(feature = "calls"), allow(dead_code))]
-    pub copies: Vec<Variant>,
+    pub copies: Vec<NamedVariant>,
 }
 
-impl Variants {
+impl VariantChoice {
     /// Answers `variant(name)`.
     pub fn is_current(&self, name: &str) -> Result<bool> {
         if !self.declared.iter().any(|declared| declared == name) {
@@ -32,12 +32,15 @@ impl Variants {
 }
 
 /// The variant called `name`, or an error that suggests another.
-pub(crate) fn find_variant<'a>(variants: &'a [Variant], name: &str) -> Result<&'a Variant> {
+pub(crate) fn find_variant<'a>(
+    variants: &'a [NamedVariant],
+    name: &str,
+) -> Result<&'a NamedVariant> {
     let found = variants.iter().find(|(declared, _)| declared == name);
     found.ok_or_else(|| unknown_variant(name, &names_of(variants)))
 }
 
-pub(crate) fn names_of(variants: &[Variant]) -> Vec<String> {
+pub(crate) fn names_of(variants: &[NamedVariant]) -> Vec<String> {
     variants.iter().map(|(name, _)| name.clone()).collect()
 }
 
@@ -54,7 +57,7 @@ fn unknown_variant(name: &str, declared: &[String]) -> Diagnostic {
 }
 
 impl Options {
-    pub(crate) fn enter_variant(&mut self, (name, settings): &Variant) -> &mut Self {
+    pub(crate) fn enter_variant(&mut self, (name, settings): &NamedVariant) -> &mut Self {
         self.variants.current = Some(name.clone());
         self.set_all(settings)
     }

@@ -1,10 +1,8 @@
 //! Keeps Rust working in `OUT_DIR`: rewrites the relative paths in `include_str!`,
 //! `include_bytes!`, `include!` and `#[path]`, and the headers that `include!` refuses.
 
-pub mod editor;
 mod header;
 mod path_use;
-mod shared_items;
 mod tree;
 
 use std::ffi::OsStr;

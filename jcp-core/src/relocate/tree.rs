@@ -6,14 +6,14 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::{editor, module_name};
-use crate::select::SelectedFile;
-
+use super::module_name;
+use crate::editor::outputs as editor;
 use crate::parse::Document;
+use crate::select::SelectedFile;
 use crate::support::edit::Edit;
 use crate::support::map::Map;
 use crate::support::paths;
-use crate::support::search::{self, Candidates};
+use crate::support::search::Candidates;
 use crate::syntax::FileType;
 use crate::syntax::rust::modules::{self, Declaration};
 
@@ -163,27 +163,12 @@ impl<'a> Tree<'a> {
             || !source.path.ends_with(output)
             || self.modules().names.get(name) != Some(&true)
         {
-            Vec::new()
-        } else if !self.modules().parents.contains(&source.path)
-            && self.changes_only_bodies(source)
-            && !mentions_parent(text)
-        {
-            vec![editor::hide_module()]
-        } else {
-            editor::module_edits(text, source.text(), name)
+            return Vec::new();
         }
+        let has_same_items =
+            !self.modules().parents.contains(&source.path) && self.changes_only_bodies(source);
+        editor::module_edits(text, source.text(), name, has_same_items)
     }
-}
-
-/// Returns true if `text` uses `super`. In the tree of sources, that would be a different module
-/// from the one that callers see.
-fn mentions_parent(text: &str) -> bool {
-    // An indented `use super::*` belongs to the file's own tests.
-    let mut at = search::find_word(text, 0, "super");
-    while at < text.len() && text[..at].ends_with("  use ") {
-        at = search::find_word(text, at + 1, "super");
-    }
-    at < text.len()
 }
 
 /// The `mod` lines of a source, in any of its variants.

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::options::setting::{one_or_many, strings, unknown_setting};
-use crate::value::toml::{Entry, Node, TomlTable, parse_document};
+use crate::value::toml::{Node, TomlEntry, TomlTable, parse_document};
 use crate::{Diagnostic, FeatureRule, Kind, Mapper, Result, Setting, Settings, Source, Value};
 
 /// The keys that apply to the whole job. Every other key is a [`Setting`].
@@ -120,7 +120,7 @@ fn read_settings(
     read_own: &mut dyn FnMut(&str, &Node) -> Result<()>,
 ) -> Result<Vec<Setting>> {
     let mut parsed = Vec::new();
-    for Entry { key, key_span, node: entry } in table.entries() {
+    for TomlEntry { key, key_span, node: entry } in table.entries() {
         let mut read = |key: &str| {
             if own_keys.contains(&key) {
                 return read_own(key, entry);

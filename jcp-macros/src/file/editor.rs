@@ -1,9 +1,11 @@
 //! Finds the position of a macro call in an editor, whose macro server may provide no source
 //! locations.
 
-use jcp_core::__private::Position;
-use jcp_core::__private::{Call, CallKind, MacroCall};
-use jcp_core::__private::{TokenList, package_rust_files};
+use jcp_core::__private::cargo::package_rust_files;
+use jcp_core::__private::macros::{Call, CallKind};
+use jcp_core::__private::rust::MacroCall;
+use jcp_core::__private::rust::Position;
+use jcp_core::__private::rust::TokenList;
 
 use crate::package::Package;
 
@@ -12,7 +14,7 @@ pub(super) fn is_among_items(call: &Call, package: &Package) -> bool {
     let file_name = call.path.file_name().unwrap_or_default().to_string_lossy();
     let mut positions = Vec::new();
     for path in package_rust_files(&package.root) {
-        let text = jcp_core::__private::read_text(&path).unwrap_or_default();
+        let text = jcp_core::__private::files::read_text(&path).unwrap_or_default();
         if !text.contains(CallKind::File.name()) {
             continue;
         }

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use jcp_core::__private::Position;
-use jcp_core::__private::{Call, CallKind, Copies};
+use jcp_core::__private::macros::{Call, CallKind, Copies};
+use jcp_core::__private::rust::Position;
 use jcp_core::{Expansion, Output, Result, Severity};
 use proc_macro::Span;
 

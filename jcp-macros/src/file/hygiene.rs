@@ -1,6 +1,6 @@
 //! Gives a file's tokens the caller's hygiene, so that they see its locals and have its edition.
 
-use jcp_core::__private::Copies;
+use jcp_core::__private::macros::Copies;
 use proc_macro::{Group, Span, TokenStream, TokenTree};
 
 /// Which tokens get the caller's hygiene.

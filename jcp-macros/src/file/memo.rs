@@ -10,9 +10,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::SystemTime;
 
-use jcp_core::__private::Call;
-use jcp_core::__private::Position;
-use jcp_core::__private::real_path;
+use jcp_core::__private::files::real_path;
+use jcp_core::__private::macros::Call;
+use jcp_core::__private::rust::Position;
 use jcp_core::{Expansion, Host, SystemHost};
 
 use super::Request;

@@ -7,7 +7,7 @@ pub(crate) mod hygiene;
 mod memo;
 mod request;
 
-use jcp_core::__private::{Call, CallKind, Copies};
+use jcp_core::__private::macros::{Call, CallKind, Copies};
 use jcp_core::{Options, Result};
 use proc_macro::TokenStream;
 

@@ -3,8 +3,8 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use jcp_core::__private::{CallKind, Copies};
-use jcp_core::__private::{CallSites, Position};
+use jcp_core::__private::macros::{CallKind, Copies};
+use jcp_core::__private::rust::{CallSites, Position};
 use jcp_core::Cfg;
 use proc_macro::{Span, TokenStream, TokenTree};
 

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use jcp_core::__private::{TokenKind, TokenList, string_value};
+use jcp_core::__private::rust::{TokenKind, TokenList, string_value};
 use jcp_core::Result;
 use proc_macro::{Group, Span, TokenStream, TokenTree};
 

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use jcp_core::__private::{Site, SourceFile};
+use jcp_core::__private::macros::{Site, SourceFile};
 use jcp_core::{Diagnostic, Kind, Result};
 use proc_macro::TokenTree;
 

@@ -6,11 +6,11 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use jcp_core::__private::Span;
-use jcp_core::__private::TokenList;
-use jcp_core::__private::marker_comments;
-use jcp_core::__private::package_rust_files;
-use jcp_core::__private::{Site, SourceFile};
+use jcp_core::__private::cargo::package_rust_files;
+use jcp_core::__private::macros::{Site, SourceFile};
+use jcp_core::__private::markers::marker_comments;
+use jcp_core::__private::rust::TokenList;
+use jcp_core::__private::text::Span;
 use proc_macro::TokenTree;
 
 use super::attributes::outer_length;

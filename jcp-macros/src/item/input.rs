@@ -3,10 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use jcp_core::__private::Span as TextSpan;
-use jcp_core::__private::find;
-use jcp_core::__private::{ItemOutput, Site, SourceFile};
-use jcp_core::__private::{TokenKind, TokenList};
+use jcp_core::__private::macros::{ItemOutput, Site, SourceFile};
+use jcp_core::__private::rust::{TokenKind, TokenList};
+use jcp_core::__private::text::Span as TextSpan;
+use jcp_core::__private::text::find;
 use jcp_core::Result;
 use proc_macro::{Delimiter, Span, TokenTree};
 

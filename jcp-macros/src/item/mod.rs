@@ -12,7 +12,8 @@ mod request;
 mod shield;
 mod tokens;
 
-use jcp_core::__private::{ItemOutput, RepeatedBy, TokenList};
+use jcp_core::__private::macros::{ItemOutput, RepeatedBy};
+use jcp_core::__private::rust::TokenList;
 use jcp_core::{Diagnostic, Kind, Result};
 use proc_macro::TokenStream;
 

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use jcp_core::__private::Span as TextSpan;
-use jcp_core::__private::{ItemOutput, Provenance};
-use jcp_core::__private::{TokenKind, TokenList};
+use jcp_core::__private::macros::{ItemOutput, Provenance};
+use jcp_core::__private::rust::{TokenKind, TokenList};
+use jcp_core::__private::text::Span as TextSpan;
 use jcp_core::{Diagnostic, Kind, Result};
 use proc_macro::{Delimiter, Group, Punct, Spacing, Span, TokenStream, TokenTree};
 

@@ -1,7 +1,7 @@
 //! One use of `#[conditioned]`. If it needs cfgs, it puts itself on the item again, and resumes once
 //! rustc has evaluated them.
 
-use jcp_core::__private::SourceFile;
+use jcp_core::__private::macros::SourceFile;
 use jcp_core::Result;
 use proc_macro::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 

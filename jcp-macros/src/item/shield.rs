@@ -7,10 +7,9 @@
 
 use std::ops::Range;
 
-use jcp_core::__private::{
-    BlockRole, DirectiveRole, ItemOutput, MarkerKind, Provenance, Site, SourceFile, TokenKind,
-    TokenList, marker_comments,
-};
+use jcp_core::__private::macros::{ItemOutput, Provenance, Site, SourceFile};
+use jcp_core::__private::markers::{BlockRole, DirectiveRole, MarkerKind, marker_comments};
+use jcp_core::__private::rust::{TokenKind, TokenList};
 use jcp_core::Options;
 
 use super::input::Input;

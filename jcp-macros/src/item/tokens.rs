@@ -1,6 +1,6 @@
 //! Compares the Rust tokens that a macro got with a text, and gives new tokens their spans.
 
-use jcp_core::__private::{Scanner, TokenKind, TokenList};
+use jcp_core::__private::rust::{Scanner, TokenKind, TokenList};
 use jcp_core::{Diagnostic, Kind};
 use proc_macro::{Group, Span, TokenStream, TokenTree};
 

@@ -14,7 +14,8 @@ fn every_example_gives_the_result_shown() {
 fn the_table_of_functions_is_the_editors_help() {
     const PAGE: &str = "docs/functions.md";
     const HEADER: &str = "| Function | Result |\n|---|---|\n";
-    let vocabulary = jcp_core::__private::Vocabulary::new("a.rs".as_ref(), &Default::default());
+    let vocabulary =
+        jcp_core::__private::editor::Vocabulary::new("a.rs".as_ref(), &Default::default());
     let rows =
         vocabulary.functions.iter().map(|help| format!("| `{}` | {} |\n", help.usage, help.text));
 

@@ -7,9 +7,9 @@ use proc_macro2::{TokenStream, TokenTree};
 use crate::support::{Folder, repository};
 
 #[rustfmt::skip]
-const CORE_LAYERS: [&str; 17] = [
-    "support", "value", "syntax", "options", "parse", "assemble", "evaluate", "settings", "select",
-    "relocate", "write", "run", "switch", "cargo", "macro_support", "analyse", "__private",
+const CORE_LAYERS: [&str; 19] = [
+    "support", "value", "syntax", "options", "parse", "rewrite", "assemble", "evaluate", "settings", "select",
+    "editor", "relocate", "write", "run", "switch", "cargo", "macro_support", "analyse", "__private",
 ];
 
 #[rustfmt::skip]

@@ -1,6 +1,6 @@
 //! What the macros and `cargo jcp` both learn from a package's folder.
 
-use jcp_core::__private::{FeatureRequest, Manifest, package_rust_files};
+use jcp_core::__private::cargo::{FeatureRequest, Manifest, package_rust_files};
 
 use crate::support::Folder;
 

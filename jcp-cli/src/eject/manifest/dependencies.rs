@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use cargo_metadata::{DependencyKind, Package};
-use jcp_core::__private::relative_path;
+use jcp_core::__private::files::relative_path;
 use toml_edit::{DocumentMut, Item, TableLike, Value};
 
 use crate::eject::files::{slashed, tidy};

@@ -4,7 +4,7 @@
 use std::path::{Path, PathBuf};
 
 use cargo_metadata::{Dependency, Edition, Package};
-use jcp_core::__private::relative_path;
+use jcp_core::__private::files::relative_path;
 use toml_edit::{Array, DocumentMut, InlineTable, Item, Table, value};
 
 use super::dependencies::{self, DependencyTable};

@@ -7,7 +7,8 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::path::Path;
 
-use jcp_core::__private::{Edit, Span, TokenKind, TokenList, apply_edits, declarations};
+use jcp_core::__private::rust::{TokenKind, TokenList, declarations};
+use jcp_core::__private::text::{Edit, Span};
 use jcp_core::{Diagnostic, Kind, Location, Options, Result, Setting, Severity};
 
 use super::converter::Converter;
@@ -15,6 +16,7 @@ use super::imports::without_uses;
 use super::script_cfgs::{answered_cfgs, check_cfgs_stay_set};
 use super::script_settings::check_settings_are_fixed;
 use crate::report::Outcome;
+use crate::support::edits::apply_edits;
 
 /// The jcp token that marks the lines which the copy leaves out.
 const EJECTED_TOKEN: &str = "ejected";

@@ -3,7 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::{Placement, Span, TokenList};
+use jcp_core::__private::analysis::Placement;
+use jcp_core::__private::rust::TokenList;
+use jcp_core::__private::text::Span;
 use jcp_core::analyse::Analysis;
 use jcp_core::{Diagnostic, Kind, Location, Options, Result, Setting, Value};
 

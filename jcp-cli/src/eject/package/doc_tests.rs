@@ -3,9 +3,10 @@
 use std::ops::Range;
 use std::path::Path;
 
-use jcp_core::__private::{
-    CallKind, Edit, SourceFile, Span, TokenKind, TokenList, apply_edits, out_dir_uses, string_value,
-};
+use jcp_core::__private::cargo::out_dir_uses;
+use jcp_core::__private::macros::{CallKind, SourceFile};
+use jcp_core::__private::rust::{TokenKind, TokenList, string_value};
+use jcp_core::__private::text::{Edit, Span};
 use jcp_core::{Diagnostic, Kind};
 use similar::{Algorithm, DiffTag};
 
@@ -13,6 +14,7 @@ use super::converter::Converter;
 use super::references::References;
 use crate::eject::files::{Content, is_rust_file};
 use crate::report::Outcome;
+use crate::support::edits::apply_edits;
 
 /// Neighbouring docs of one form, as Markdown.
 struct Docs {

@@ -3,10 +3,13 @@
 use std::ops::Range;
 use std::path::Path;
 
-use jcp_core::__private::{CallKind, Edit, TokenList, apply_edits};
+use jcp_core::__private::macros::CallKind;
+use jcp_core::__private::rust::TokenList;
+use jcp_core::__private::text::Edit;
 use jcp_core::{Diagnostic, Kind, Result};
 
 use super::converter::Converter;
+use crate::support::edits::apply_edits;
 
 /// Tells whether the path of a `use` leads to jcp. It gets the first and the last segment.
 pub(super) type IsJcpPath<'a> = dyn Fn(&str, &str) -> bool + 'a;

@@ -3,15 +3,17 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::{
-    Call, CallKind, Edit, Placement, Position, SourceFile, Span, TokenList, apply_edits,
-};
+use jcp_core::__private::analysis::Placement;
+use jcp_core::__private::macros::{Call, CallKind, SourceFile};
+use jcp_core::__private::rust::{Position, TokenList};
+use jcp_core::__private::text::{Edit, Span};
 use jcp_core::{Diagnostic, Kind};
 
 use super::converter::{Converter, DEFAULT_SOURCE};
 use super::splice::{as_block, as_choice, as_items, with_closed_comment};
 use crate::plain::{PlainOutput, PlainSource};
 use crate::report::Outcome;
+use crate::support::edits::apply_edits;
 
 impl Converter<'_> {
     /// Replaces each `#[conditioned]` item in `text`, which belongs to the file `name`.

@@ -16,7 +16,8 @@ mod trees;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::{SourceFile, relative_path};
+use jcp_core::__private::files::relative_path;
+use jcp_core::__private::macros::SourceFile;
 use jcp_core::{Diagnostic, Kind, Result};
 
 use self::converter::Converter;

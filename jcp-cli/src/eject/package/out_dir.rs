@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
-use jcp_core::__private::{
-    Edit, OutDirUse, Position, Span, TokenList, apply_edits, out_dir_uses, string_value,
-};
+use jcp_core::__private::cargo::{OutDirUse, out_dir_uses};
+use jcp_core::__private::rust::{Position, TokenList, string_value};
+use jcp_core::__private::text::{Edit, Span};
 use jcp_core::{Diagnostic, Kind, Result};
 
 use super::converter::{Converter, TreeOutput};
 use super::splice::{as_block, as_choice, as_items, include_call};
+use crate::support::edits::apply_edits;
 
 impl Converter<'_> {
     /// Replaces each `include!(concat!(env!("OUT_DIR"), …))` of an output, and its like.

@@ -2,12 +2,13 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use jcp_core::__private::{
-    Edit, TokenKind, TokenList, apply_edits, inline_folder, real_path, relative_path, string_value,
-};
+use jcp_core::__private::files::{real_path, relative_path};
+use jcp_core::__private::rust::{TokenKind, TokenList, inline_folder, string_value};
+use jcp_core::__private::text::Edit;
 
 use super::converter::{Converter, Generated};
 use crate::eject::files::{Content, folder_of, slashed, tidy};
+use crate::support::edits::apply_edits;
 
 /// The folder for included files that lie outside the copied packages.
 const OUTSIDE_FOLDER: &str = "outside";

@@ -6,9 +6,8 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::{
-    CallKind, SourceFile, TokenKind, TokenList, declarations, inline_folder, string_value,
-};
+use jcp_core::__private::macros::{CallKind, SourceFile};
+use jcp_core::__private::rust::{TokenKind, TokenList, declarations, inline_folder, string_value};
 
 use super::splice::attribute_around;
 use crate::eject::files::{folder_of, tidy};

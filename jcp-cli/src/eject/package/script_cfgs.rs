@@ -5,7 +5,8 @@
 
 use std::path::Path;
 
-use jcp_core::__private::{Record, TargetCfgs, TokenList, string_value};
+use jcp_core::__private::cargo::{Record, TargetCfgs};
+use jcp_core::__private::rust::{TokenList, string_value};
 use jcp_core::{Cfg, Diagnostic, Kind, Location, Result};
 
 use crate::workspace::ScriptRun;

@@ -3,7 +3,8 @@
 
 use std::path::Path;
 
-use jcp_core::__private::{Record, TokenList, declarations, string_value};
+use jcp_core::__private::cargo::Record;
+use jcp_core::__private::rust::{TokenList, declarations, string_value};
 use jcp_core::{Diagnostic, Kind, Location, Severity};
 
 use super::script_cfgs::check_answers;

@@ -3,9 +3,12 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::{Edit, TokenKind, TokenList, relative_path, with_attributes};
+use jcp_core::__private::files::relative_path;
+use jcp_core::__private::rust::{TokenKind, TokenList};
+use jcp_core::__private::text::Edit;
 
 use crate::eject::files::{folder_of, slashed};
+use crate::support::edits::with_attributes;
 
 /// One of the files that stand for the variants of a source that is not Rust.
 pub(super) struct Choice {

@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::{
-    Edit, OutDirUse, Placement, Position, TokenList, apply_edits, declarations, out_dir_uses,
-    string_value,
-};
+use jcp_core::__private::analysis::Placement;
+use jcp_core::__private::cargo::{OutDirUse, out_dir_uses};
+use jcp_core::__private::rust::{Position, TokenList, declarations, string_value};
+use jcp_core::__private::text::Edit;
 use jcp_core::analyse::Analysis;
 use jcp_core::{Change, Diagnostic, Kind, Result, Silent, Target};
 
@@ -14,6 +14,7 @@ use super::converter::{Converter, DEFAULT_SOURCE, Generated, TreeOutput};
 use crate::eject::files::{folder_of, is_rust_file, slashed, tidy};
 use crate::plain::{Alternative, PlainOutput};
 use crate::report::Outcome;
+use crate::support::edits::apply_edits;
 use crate::support::files::read_file;
 use crate::workspace::SourceTree;
 

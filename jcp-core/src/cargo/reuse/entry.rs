@@ -12,7 +12,7 @@ use crate::{Action, Cfg, Inputs, Options};
 
 /// The stored fields of one source.
 #[derive(Clone, Copy)]
-pub(super) struct Entry<'a> {
+pub(super) struct ReuseEntry<'a> {
     pub may_declare_modules: bool,
     pub action: Action,
     /// The path and stamp of each file that it has read.
@@ -25,7 +25,7 @@ pub(super) struct Entry<'a> {
     outputs: Fields<'a>,
 }
 
-/// One output of an [`Entry`].
+/// One output of an [`ReuseEntry`].
 pub(super) struct StoredOutput<'a> {
     pub path: &'a str,
     pub stamp: &'a str,
@@ -99,7 +99,7 @@ pub(super) fn dependencies_of(
     ))
 }
 
-impl<'a> Entry<'a> {
+impl<'a> ReuseEntry<'a> {
     /// Reads [the key](key_of), a flag, [the dependencies](dependencies_of) and the outputs.
     pub fn parse(text: &'a str) -> Option<Self> {
         let mut fields = Fields(text);

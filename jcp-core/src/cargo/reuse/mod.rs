@@ -14,7 +14,7 @@ use std::hash::Hasher;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use self::entry::{Entry, dependencies_of, hash_of, key_of};
+use self::entry::{ReuseEntry, dependencies_of, hash_of, key_of};
 use self::fields::{Fields, push};
 use self::stamp::Stamp;
 use super::Record;
@@ -226,7 +226,7 @@ impl<'a> IncrementalRun<'a> {
 
     /// The outcome that the entry at `range` stands for, if its inputs and outputs are unchanged.
     fn check_entry(&self, range: std::ops::Range<usize>, file: &SelectedFile) -> Option<Unchanged> {
-        let mut entry = Entry::parse(&self.old_entries[range.clone()])?;
+        let mut entry = ReuseEntry::parse(&self.old_entries[range.clone()])?;
         let mut outcome = Outcome::new(entry.action);
         outcome.inputs = entry.unchanged_inputs(&file.options, self.start)?;
 
@@ -363,7 +363,8 @@ impl Reuse for IncrementalRun<'_> {
         let source = &mut self.sources[position];
         let old = source.unchanged.as_mut()?;
         if old.has_cfgs
-            && !Entry::parse(&self.old_entries[old.entry.clone()])?.has_same_cfgs(&file.options)
+            && !ReuseEntry::parse(&self.old_entries[old.entry.clone()])?
+                .has_same_cfgs(&file.options)
         {
             return None;
         }

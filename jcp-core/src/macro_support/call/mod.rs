@@ -3,7 +3,6 @@
 
 pub(super) mod arguments;
 mod copies;
-mod editor;
 pub(super) mod hidden_statements;
 pub(super) mod stack;
 pub(crate) mod variants;
@@ -67,6 +66,22 @@ pub struct Call {
 }
 
 impl Call {
+    /// The code for an editor: the items `code`, and a hidden module whose file is their source.
+    pub fn with_source_module(
+        &self,
+        code: &str,
+        package: &Path,
+        options: &Options,
+        unique: u64,
+    ) -> String {
+        crate::editor::macro_call::with_source_module(
+            code,
+            &package.join(&self.path),
+            options,
+            unique,
+        )
+    }
+
     /// Parses the arguments, given as the text of their tokens.
     pub fn parse(kind: CallKind, arguments: &str) -> Result<Self> {
         let list = TokenList::new(arguments);

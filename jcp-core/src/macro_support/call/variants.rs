@@ -1,6 +1,6 @@
 //! The macro arguments `variant(name)`, `variants` and `variants(a, b)`.
 
-use crate::options::variants::{HOW_TO_DECLARE, Variant, find_variant};
+use crate::options::variants::{HOW_TO_DECLARE, NamedVariant, find_variant};
 use crate::{Diagnostic, Expansion, Kind, Options, Output, Result, Setting};
 
 /// Which variants a macro makes.
@@ -21,7 +21,7 @@ impl VariantChoice {
     /// Applies the choice, and then the macro's `own` settings, which override those of a variant.
     pub fn apply(
         &self,
-        declared: &[Variant],
+        declared: &[NamedVariant],
         own: &[Setting],
         options: &mut Options,
     ) -> Result<()> {

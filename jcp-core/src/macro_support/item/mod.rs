@@ -89,13 +89,3 @@ impl SourceFile {
         ))
     }
 }
-
-/// `code` with the text `above` before each of its items.
-#[cfg(feature = "analysis")]
-pub fn with_attributes(above: &str, code: &str) -> String {
-    use crate::support::edit::{Edit, apply_edits};
-
-    let list = TokenList::with_docs(code);
-    let starts = list.items(0).into_iter().map(|item| list.span(item.start).start);
-    apply_edits(code, starts.map(|start| Edit::insert(start, above.to_owned()))).trim().to_owned()
-}

@@ -14,11 +14,11 @@ pub struct TokenList<'a> {
     /// The text.
     pub text: &'a str,
     /// Unoptimised, indexing a `Vec` is several calls, and indexing a slice none.
-    entries: Box<[Entry]>,
+    entries: Box<[LinkedToken]>,
 }
 
 #[derive(Clone, Copy)]
-struct Entry {
+struct LinkedToken {
     token: Token,
     /// For a bracket, the position of its partner, or the length of the list if it is never closed.
     /// For any other token, its own position.
@@ -47,11 +47,11 @@ impl<'a> TokenList<'a> {
 
     fn lex(text: &'a str, docs: DocComments) -> Self {
         // Code has about one token in five bytes, so this rarely has to grow.
-        let mut entries = Vec::<Entry>::with_capacity(text.len() / 4);
+        let mut entries = Vec::<LinkedToken>::with_capacity(text.len() / 4);
         let mut position = 0;
         let mut innermost = None;
         for token in Scanner::new(text) {
-            let mut entry = Entry { token, partner: position, parent: innermost };
+            let mut entry = LinkedToken { token, partner: position, parent: innermost };
             match token.kind {
                 TokenKind::DocComment if matches!(docs, DocComments::Keep) => {}
                 TokenKind::Comment | TokenKind::DocComment => continue,
@@ -87,7 +87,7 @@ impl<'a> TokenList<'a> {
     pub fn part<'t>(&self, text: &'t str, span: Span) -> TokenList<'t> {
         let first = self.position_at(span.start);
         let end = self.position_at(span.end);
-        let mut entries = Box::<[Entry]>::from(&self.entries[first..end]);
+        let mut entries = Box::<[LinkedToken]>::from(&self.entries[first..end]);
         let mut at = 0;
         while at < end - first {
             let entry = &mut entries[at];
@@ -226,7 +226,7 @@ impl TokenList<'_> {
         let mut unclosed = None;
         let bytes = self.text.as_bytes();
         for at in self.all() {
-            let Entry { token, partner, .. } = self.entries[at];
+            let LinkedToken { token, partner, .. } = self.entries[at];
             if matches!(token.kind, TokenKind::Open) {
                 depth += 1;
                 deepest = deepest.max(depth);

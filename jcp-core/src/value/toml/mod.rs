@@ -26,12 +26,12 @@ pub enum Node {
 }
 
 pub struct TomlTable {
-    entries: Vec<Entry>,
+    entries: Vec<TomlEntry>,
     positions: Map<usize>,
     definition: Definition,
 }
 
-pub struct Entry {
+pub struct TomlEntry {
     pub key: String,
     pub key_span: Span,
     pub node: Node,
@@ -85,7 +85,7 @@ impl Node {
 
 impl TomlTable {
     /// The entries in file order. If `[a.b]` comes before `[a]`, the place of `a` is that of `[a]`.
-    pub fn entries(&self) -> Vec<&Entry> {
+    pub fn entries(&self) -> Vec<&TomlEntry> {
         let mut entries = Vec::from_iter(&self.entries);
         entries.sort_unstable_by_key(|entry| entry.key_span.start);
         entries

@@ -4,7 +4,7 @@ use toml_parser::decoder::ScalarKind;
 use toml_parser::parser::{Event, EventKind, RecursionGuard, ValidateWhitespace};
 use toml_parser::{ParseError, Raw, Source};
 
-use super::{Definition, Entry, Node, TomlTable};
+use super::{Definition, Node, TomlEntry, TomlTable};
 use crate::support::diagnostic::Span;
 use crate::support::map::Map;
 use crate::support::search::line_around;
@@ -194,11 +194,15 @@ impl TomlTable {
     }
 
     /// The entry of `key`. If there is none yet, it is added with `default`.
-    fn entry(&mut self, key: &Key, default: Node) -> &mut Entry {
+    fn entry(&mut self, key: &Key, default: Node) -> &mut TomlEntry {
         let position = self.positions.get(&key.name).copied().unwrap_or(self.entries.len());
         if position == self.entries.len() {
             self.positions.insert(&key.name, position);
-            self.entries.push(Entry { key: key.name.clone(), key_span: key.span, node: default });
+            self.entries.push(TomlEntry {
+                key: key.name.clone(),
+                key_span: key.span,
+                node: default,
+            });
         }
         &mut self.entries[position]
     }

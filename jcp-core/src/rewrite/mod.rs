@@ -2,7 +2,8 @@
 //!
 //! A match may span lines that different directives write, so nothing is rewritten while a file
 //! runs. Each piece of text is marked with the rules in force, and a finished section is rewritten
-//! once: first its code, then the code in its docs.
+//! once: first its code, then the code in its docs. The result is a list of edits, which `assemble`
+//! applies.
 
 mod code;
 mod docs;
@@ -12,56 +13,42 @@ mod merged_names;
 mod parts;
 mod replace;
 mod rules;
-mod splice;
 mod unasync;
 mod units;
 
-pub(super) use code::{Mark, epoch_at};
+pub(crate) use code::{Mark, RuleEdit, epoch_at};
 pub use rules::{Directive, Rules, Scope};
 pub(crate) use units::Flavour;
 
-use self::code::{Change, Code, CodeKind, first_overlap};
+use self::code::{Code, CodeKind, first_overlap};
 use self::docs::Docs;
-use self::splice::Splicer;
-use super::buffer::Buffer;
-use super::filler::Gap;
 use crate::{Diagnostic, Result};
 
 /// How often overlaps between `//#unasync` and the other rules are resolved. Real code needs two
 /// passes at most, and the result of the last one never overlaps.
 const MAX_PASSES: usize = 8;
 
-/// One section, ready to be rewritten.
-pub(super) struct Rewrite<'a> {
-    pub rules: &'a mut Rules,
-    pub marks: &'a [Mark],
-    /// They move with their lines.
-    pub gaps: &'a mut [Gap],
-    pub warnings: &'a mut Vec<Diagnostic>,
-}
-
-impl Rewrite<'_> {
-    pub fn apply(self, buffer: Buffer) -> Result<Buffer> {
-        if self.marks.is_empty() {
-            return Ok(buffer);
-        }
-        let text = buffer.text.as_str();
-        let source =
-            Code { text, offset: 0, kind: CodeKind::Source, rules: self.rules, marks: self.marks };
-        let mut changes = changes_in(&source, self.warnings)?;
-        if self.rules.flavour == Flavour::Rust {
-            add_doc_changes(&source, &mut changes)?;
-        }
-
-        for change in &changes {
-            self.rules.note_match(change.rule);
-        }
-        Splicer::new(&buffer, self.rules, self.gaps).run(&changes)
+/// The edits that the rules named by `marks` make to the section `text`, in order.
+pub(crate) fn edits(
+    text: &str,
+    marks: &[Mark],
+    rules: &mut Rules,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Vec<RuleEdit>> {
+    let source = Code { text, offset: 0, kind: CodeKind::Source, rules, marks };
+    let mut changes = changes_in(&source, warnings)?;
+    if rules.flavour == Flavour::Rust {
+        add_doc_changes(&source, &mut changes)?;
     }
+
+    for change in &changes {
+        rules.note_match(change.rule);
+    }
+    Ok(changes)
 }
 
 /// The changes to one piece of code, in order.
-fn changes_in(code: &Code<'_>, warnings: &mut Vec<Diagnostic>) -> Result<Vec<Change>> {
+fn changes_in(code: &Code<'_>, warnings: &mut Vec<Diagnostic>) -> Result<Vec<RuleEdit>> {
     // `//#unasync` leaves alone what a `//#replace` has matched, so the replacements come first.
     let mut replacements = replace::find(code, &[])?;
     let mut changes = Vec::new();
@@ -77,7 +64,7 @@ fn changes_in(code: &Code<'_>, warnings: &mut Vec<Diagnostic>) -> Result<Vec<Cha
 
         let mut edited = Vec::from_iter(changes.iter().map(|change| change.span));
         edited.retain(|span| span.end > span.start);
-        let overlaps = |change: &Change| first_overlap(&edited, change.span).is_some();
+        let overlaps = |change: &RuleEdit| first_overlap(&edited, change.span).is_some();
         if edited == reserved || reserved.is_empty() && !replacements.changes.iter().any(overlaps) {
             break;
         }
@@ -95,7 +82,7 @@ fn changes_in(code: &Code<'_>, warnings: &mut Vec<Diagnostic>) -> Result<Vec<Cha
     Ok(changes)
 }
 
-fn add_doc_changes(source: &Code<'_>, changes: &mut Vec<Change>) -> Result<()> {
+fn add_doc_changes(source: &Code<'_>, changes: &mut Vec<RuleEdit>) -> Result<()> {
     let docs = Docs::find(source.text);
     if docs.code.is_empty() {
         return Ok(());

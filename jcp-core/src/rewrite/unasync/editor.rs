@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::usage;
-use crate::assemble::rewrite::code::{Change, Code, first_overlap};
-use crate::assemble::rewrite::replace::Replacements;
-use crate::assemble::rewrite::rules::{RuleId, Rules};
-use crate::assemble::rewrite::units::{Flavour, replacement};
+use crate::rewrite::code::{Code, RuleEdit, first_overlap};
+use crate::rewrite::replace::Replacements;
+use crate::rewrite::rules::{RuleId, Rules};
+use crate::rewrite::units::{Flavour, replacement};
 use crate::support::diagnostic::Span;
 use crate::support::map::Map;
 use crate::syntax::rust::TokenList;
@@ -29,7 +29,7 @@ pub(super) struct Editor<'a> {
     rule: RuleId,
     /// For each token, true if it has been removed or replaced.
     is_edited: Box<[bool]>,
-    changes: Vec<Change>,
+    changes: Vec<RuleEdit>,
     warnings: &'a mut Vec<Diagnostic>,
     /// The `{` of each function that has been given the helper which runs a block.
     pub has_helper: Vec<usize>,
@@ -57,7 +57,7 @@ impl<'a> Editor<'a> {
         }
     }
 
-    pub fn into_changes(self) -> Vec<Change> {
+    pub fn into_changes(self) -> Vec<RuleEdit> {
         self.changes
     }
 
@@ -116,11 +116,11 @@ impl<'a> Editor<'a> {
     }
 
     pub fn insert_before(&mut self, at: usize, text: &str) {
-        self.changes.push(Change::new(Span::empty(self.list.span(at).start), text, self.rule));
+        self.changes.push(RuleEdit::new(Span::empty(self.list.span(at).start), text, self.rule));
     }
 
     pub fn insert_after(&mut self, at: usize, text: &str) {
-        self.changes.push(Change::new(Span::empty(self.list.span(at).end), text, self.rule));
+        self.changes.push(RuleEdit::new(Span::empty(self.list.span(at).end), text, self.rule));
     }
 
     /// The text of `tokens` on one line, as the rules with patterns make it.

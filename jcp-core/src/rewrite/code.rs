@@ -10,7 +10,7 @@ use crate::support::search::partition_point;
 
 /// Says which rules apply to a section's text from the offset `output` on.
 #[derive(Clone)]
-pub(in crate::assemble) struct Mark {
+pub(crate) struct Mark {
     pub output: usize,
     pub epoch: Epoch,
     /// The file that the text was copied from, and the offset in it, for messages.
@@ -39,7 +39,7 @@ pub(super) struct Code<'a> {
 
 /// Text to put in place of a span. The span lies within one line, and holds no comment.
 #[derive(Clone)]
-pub(super) struct Change {
+pub(crate) struct RuleEdit {
     pub span: Span,
     pub text: String,
     pub rule: RuleId,
@@ -47,7 +47,7 @@ pub(super) struct Change {
     pub starts_doc_line: bool,
 }
 
-impl Change {
+impl RuleEdit {
     pub fn new(span: Span, text: impl Into<String>, rule: RuleId) -> Self {
         Self { span, text: text.into(), rule, starts_doc_line: false }
     }
@@ -59,7 +59,7 @@ fn mark_index(marks: &[Mark], offset: usize) -> Option<usize> {
 }
 
 /// The rules in force at `offset` in the section.
-pub(in crate::assemble) fn epoch_at(marks: &[Mark], offset: usize) -> Epoch {
+pub(crate) fn epoch_at(marks: &[Mark], offset: usize) -> Epoch {
     mark_index(marks, offset).map_or(Rules::NONE, |at| marks[at].epoch)
 }
 
@@ -95,7 +95,7 @@ impl Code<'_> {
         tokens: &mut dyn Iterator<Item = Span>,
         mut text: &str,
         rule: RuleId,
-        changes: &mut Vec<Change>,
+        changes: &mut Vec<RuleEdit>,
     ) {
         let mut previous_end = None;
         for token in tokens {
@@ -110,7 +110,7 @@ impl Code<'_> {
                 let span = Span::new(start, start + line.trim_end_matches(['\n', '\r']).len());
                 match changes.last_mut() {
                     Some(last) if is_adjacent => last.span.end = span.end,
-                    _ => changes.push(Change::new(span, text, rule)),
+                    _ => changes.push(RuleEdit::new(span, text, rule)),
                 }
                 is_adjacent = false;
                 text = "";
@@ -121,7 +121,7 @@ impl Code<'_> {
 }
 
 /// Puts changes in text order. An insertion comes before a replacement that starts at its offset.
-pub(super) fn sort(changes: &mut [Change]) {
+pub(super) fn sort(changes: &mut [RuleEdit]) {
     changes.sort_by_key(|change| [change.span.start, change.span.end]);
 }
 

@@ -14,7 +14,7 @@ mod usage;
 mod warnings;
 
 use self::editor::Editor;
-use super::code::{Change, Code, CodeKind};
+use super::code::{Code, CodeKind, RuleEdit};
 use super::replace::Replacements;
 use crate::Diagnostic;
 use crate::syntax::rust::keywords::is_keyword;
@@ -25,7 +25,7 @@ pub(super) fn find(
     code: &Code<'_>,
     replacements: &Replacements,
     warnings: &mut Vec<Diagnostic>,
-) -> Vec<Change> {
+) -> Vec<RuleEdit> {
     if !code.rules.has_unasync() {
         return Vec::new();
     }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::editor::Editor;
 use super::usage::{self, Callable, before, follows};
-use crate::assemble::rewrite::code::CodeKind;
+use crate::rewrite::code::CodeKind;
 use crate::syntax::rust::{TokenKind, TokenList};
 
 /// The crates whose `#[main]` and `#[test]` only start a runtime.

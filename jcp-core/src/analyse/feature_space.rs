@@ -10,7 +10,7 @@ use super::logic::{CfgSet, Condition, Logic};
 use crate::{Diagnostic, Expansion, Kind, Location, Result};
 
 /// The variants of one source.
-pub struct VariantSpace<'e, 'a> {
+pub struct FeatureSpace<'e, 'a> {
     explorer: &'e mut Explorer<'a>,
     index: usize,
     coverage: Coverage,
@@ -18,7 +18,7 @@ pub struct VariantSpace<'e, 'a> {
 
 /// One expansion of a source.
 #[non_exhaustive]
-pub struct Variant {
+pub struct FeatureSetExpansion {
     /// The features and cfgs that were on.
     pub cfgs: CfgSet,
     /// The result, with line maps.
@@ -33,7 +33,7 @@ pub struct Variant {
     pub has_distant_effects: bool,
 }
 
-impl<'e, 'a> VariantSpace<'e, 'a> {
+impl<'e, 'a> FeatureSpace<'e, 'a> {
     pub(super) fn new(explorer: &'e mut Explorer<'a>, index: usize) -> Self {
         Self { explorer, index, coverage: Coverage::new(Condition::ALWAYS) }
     }
@@ -61,7 +61,7 @@ impl<'e, 'a> VariantSpace<'e, 'a> {
 
     /// Expands a variant that gives some decision a new value, or that satisfies one of `goals`.
     /// Returns `None` if there is no such variant that the source accepts.
-    pub fn next_variant(&mut self, goals: &[Condition]) -> Result<Option<Variant>> {
+    pub fn next_variant(&mut self, goals: &[Condition]) -> Result<Option<FeatureSetExpansion>> {
         let Some(assignment) = self.coverage.next(goals, self.logic()) else { return Ok(None) };
         if self.coverage.expansions() >= self.explorer.analysis.max_expansions() {
             return Err(self.too_many_variants());
@@ -70,7 +70,7 @@ impl<'e, 'a> VariantSpace<'e, 'a> {
         let (expansion, dependencies) =
             self.explorer.expand_tracked(self.index, &assignment, Purpose::Text);
         self.coverage.add(&expansion, &dependencies, &self.explorer.logic);
-        Ok(Some(Variant {
+        Ok(Some(FeatureSetExpansion {
             cfgs: self.logic().cfgs_of(&assignment),
             rejected: is_rejection(&expansion).then_some(dependencies.last),
             expansion,

@@ -8,7 +8,7 @@ use super::logic::CfgSet;
 use crate::{Cfg, Expansion};
 
 /// The sources of an analysis, by their indices.
-pub struct Variants<'e, 'a> {
+pub struct FeatureSets<'e, 'a> {
     pub(super) explorer: &'e mut Explorer<'a>,
 }
 
@@ -21,7 +21,7 @@ pub struct Sample {
     pub is_exhaustive: bool,
 }
 
-impl Variants<'_, '_> {
+impl FeatureSets<'_, '_> {
     /// How many sources there are.
     pub fn count(&self) -> usize {
         self.explorer.sources.len()

@@ -1,7 +1,7 @@
 //! Finds the code blocks, code spans and links in the Markdown of one item's docs.
 
 use super::{DocCode, links};
-use crate::assemble::rewrite::code::CodeKind;
+use crate::rewrite::code::CodeKind;
 use crate::support::diagnostic::Span;
 use crate::support::search::find;
 

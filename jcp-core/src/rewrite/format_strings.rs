@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::code::{Change, Code, CodeKind};
+use super::code::{Code, CodeKind, RuleEdit};
 use super::rules::ROOT;
 use crate::support::diagnostic::Span;
 use crate::support::search::{has_at, skip_word};
@@ -36,7 +36,7 @@ impl<'a> FormatStrings<'a> {
     pub fn rewrite(
         &mut self,
         literal: Span,
-        changes: &mut Vec<Change>,
+        changes: &mut Vec<RuleEdit>,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<()> {
         let code = self.code;
@@ -44,7 +44,7 @@ impl<'a> FormatStrings<'a> {
         for name in captured_names(code.text, literal) {
             let node = code.rules.child(ROOT, &code.text[name.range()]);
             match node.and_then(|node| code.rules.rule_at(node, code.epoch(name))) {
-                Some(rule) => renamed.push(Change::new(name, code.rules.replacement(rule), rule)),
+                Some(rule) => renamed.push(RuleEdit::new(name, code.rules.replacement(rule), rule)),
                 // An error counts only where the name is used as code, and is reported there.
                 None => renamed.extend(code.with_parts_replaced(name).unwrap_or(None)),
             }
@@ -79,8 +79,8 @@ impl<'a> FormatStrings<'a> {
 fn add_changes(
     list: &TokenList<'_>,
     arguments: &[Range<usize>],
-    renamed: Vec<Change>,
-    changes: &mut Vec<Change>,
+    renamed: Vec<RuleEdit>,
+    changes: &mut Vec<RuleEdit>,
 ) {
     let end = list.span(arguments[arguments.len() - 1].end - 1).end;
     let mut named = Vec::new();
@@ -91,11 +91,11 @@ fn add_changes(
             && !new_name.starts_with(char::is_numeric)
             && (!is_keyword(&change.text) || new_name == "self");
         if is_identifier {
-            changes.push(Change::new(change.span, new_name, change.rule));
+            changes.push(RuleEdit::new(change.span, new_name, change.rule));
         } else if !named.contains(&name) {
             // A string can capture only an identifier. Any other value becomes a named argument.
             named.push(name);
-            changes.push(Change::new(
+            changes.push(RuleEdit::new(
                 Span::empty(end),
                 format!(", {name} = {}", change.text),
                 change.rule,

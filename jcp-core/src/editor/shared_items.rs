@@ -1,4 +1,4 @@
-//! Finds the items that an output has in common with its source, for the [editor](super::editor).
+//! Finds the items that an output has in common with its source, for the [editor](super::outputs).
 //!
 //! An item that exists only once in the editor can be renamed from its source and from its callers
 //! alike. The source's item can replace the output's if callers cannot tell the two apart: both have

@@ -1,6 +1,6 @@
 //! `//#replace-part`: replaces whole words inside identifiers, and the suffixes of numbers.
 
-use super::code::{Change, Code};
+use super::code::{Code, RuleEdit};
 use super::rules::{ActivePart, RuleId};
 use super::units::Flavour;
 use crate::support::diagnostic::Span;
@@ -17,7 +17,7 @@ enum Case {
 
 impl Code<'_> {
     /// The change that the `//#replace-part` rules make to the word or number at `span`, if any.
-    pub(super) fn with_parts_replaced(&self, span: Span) -> Result<Option<Change>> {
+    pub(super) fn with_parts_replaced(&self, span: Span) -> Result<Option<RuleEdit>> {
         let written = &self.text[span.range()];
         let parts = self.rules.parts_in(written, &|| self.epoch(span));
         if parts.is_empty() {
@@ -31,7 +31,7 @@ impl Code<'_> {
             _ => identifier(written, &parts),
         };
         let replaced = replaced.map_err(|error| self.locate(error, span))?;
-        Ok(replaced.map(|(text, rule)| Change::new(span, text, rule)))
+        Ok(replaced.map(|(text, rule)| RuleEdit::new(span, text, rule)))
     }
 }
 

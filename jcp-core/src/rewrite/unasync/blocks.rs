@@ -13,7 +13,7 @@ use super::captures::{self, is_variable};
 use super::editor::Editor;
 use super::usage::{self, Callable, Return, Usage, before};
 use super::warnings;
-use crate::assemble::rewrite::code::CodeKind;
+use crate::rewrite::code::CodeKind;
 use crate::support::search::find_word;
 use crate::syntax::rust::keywords::is_keyword;
 use crate::syntax::rust::{TokenKind, TokenList};

@@ -14,7 +14,7 @@ use crate::{Diagnostic, Kind, Result};
 /// A position in [`Rules::states`].
 pub(crate) type Epoch = usize;
 /// A position in [`Rules::all`].
-pub(super) type RuleId = usize;
+pub(crate) type RuleId = usize;
 /// A position in [`Rules::nodes`].
 pub(super) type NodeId = usize;
 
@@ -88,9 +88,9 @@ pub struct Scope {
 pub struct Rules {
     pub(crate) flavour: Flavour,
     /// Whether a line that a removal empties needs the filler of a dropped line.
-    pub(super) fills_lines: bool,
+    pub fills_lines: bool,
     /// The bound on a rewritten section, in bytes.
-    pub(super) size_limit: usize,
+    pub size_limit: usize,
     /// True if rewriting also reports what only lint shows.
     pub lints: bool,
     pub all: Vec<Rule>,

@@ -3,7 +3,7 @@
 mod links;
 mod markdown;
 
-use super::code::{Change, CodeKind};
+use super::code::{CodeKind, RuleEdit};
 use crate::support::diagnostic::Span;
 use crate::support::search::{has_at, line_around};
 use crate::syntax::rust::{Scanner, TokenKind};
@@ -78,7 +78,7 @@ impl Docs {
     }
 
     /// Escapes a change that lies in a string literal. Returns `None` if the literal cannot hold it.
-    pub fn escaped(&self, text: &str, mut change: Change) -> Option<Change> {
+    pub fn escaped(&self, text: &str, mut change: RuleEdit) -> Option<RuleEdit> {
         let next = self.strings.partition_point(|string| string.end <= change.span.start);
         match self.strings.get(next).filter(|string| string.start < change.span.start) {
             None => {}

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::code::{Change, Code, first_overlap};
+use super::code::{Code, RuleEdit, first_overlap};
 use super::format_strings::FormatStrings;
 use super::rules::{ROOT, RuleId, Rules};
 use super::units::{Flavour, Unit, units};
@@ -12,11 +12,11 @@ use crate::{Diagnostic, Result};
 /// What the rules with patterns do to a piece of code.
 #[derive(Default)]
 pub(super) struct Replacements {
-    pub changes: Vec<Change>,
+    pub changes: Vec<RuleEdit>,
     /// Everything that a `//#replace` matched, in order. One match may take several changes.
     pub matches: Vec<Span>,
     /// The identifiers that a `//#replace-part` changed, with their new names.
-    pub renamed: Vec<Change>,
+    pub renamed: Vec<RuleEdit>,
     pub warnings: Vec<Diagnostic>,
 }
 

@@ -13,7 +13,7 @@ use std::path::Path;
 
 use super::shared_items::{Import, SharedItem, shared_items};
 use crate::support::edit::Edit;
-use crate::support::paths;
+use crate::support::{paths, search};
 use crate::syntax::rust::literals::string_literal;
 use crate::syntax::rust::{TokenList, modules};
 
@@ -28,7 +28,7 @@ const TYPE_KEYWORDS: [&str; 3] = ["struct", "enum", "union"];
 
 /// The edits for an output that is `include!`d. `path` leads to its source, whose text is `source`.
 /// With `shares_types`, the source's public types replace the output's too.
-pub(super) fn root_edits(text: &str, source: &str, path: &Path, shares_types: bool) -> Vec<Edit> {
+pub fn root_edits(text: &str, source: &str, path: &Path, shares_types: bool) -> Vec<Edit> {
     let mut shared = shared_items(source, text, &TYPE_KEYWORDS);
     if shares_types {
         let list = TokenList::new(text);
@@ -45,9 +45,12 @@ pub(super) fn root_edits(text: &str, source: &str, path: &Path, shares_types: bo
     link_edits(text, &format!("#[path = {path}] mod {SOURCE_MODULE};"), shared)
 }
 
-/// The edits for the module `name`, whose source cannot replace it whole. They also let its
-/// submodules find their sources.
-pub(super) fn module_edits(text: &str, source: &str, name: &str) -> Vec<Edit> {
+/// The edits for the module `name`. With `has_same_items`, its source may replace it whole.
+/// Otherwise they also let its submodules find their sources.
+pub fn module_edits(text: &str, source: &str, name: &str, has_same_items: bool) -> Vec<Edit> {
+    if has_same_items && !mentions_parent(text) {
+        return vec![Edit::insert(0, HIDE_MODULE.to_owned())];
+    }
     let link = format!("use super::{SOURCE_MODULE}::r#{name} as {SOURCE_MODULE};");
     link_edits(text, &link, shared_items(source, text, &[]))
 }
@@ -69,12 +72,19 @@ fn link_edits(text: &str, link: &str, mut shared: Vec<SharedItem<'_>>) -> Vec<Ed
     edits
 }
 
-/// The edit for a module whose source can replace it.
-pub(super) fn hide_module() -> Edit {
-    Edit::insert(0, HIDE_MODULE.to_owned())
+/// Returns true if `text` uses `super`. In the tree of sources, that would be a different module
+/// from the one that callers see.
+fn mentions_parent(text: &str) -> bool {
+    // An indented `use super::*` belongs to the file's own tests.
+    let mut at = search::find_word(text, 0, "super");
+    while at < text.len() && text[..at].ends_with("  use ") {
+        at = search::find_word(text, at + 1, "super");
+    }
+    at < text.len()
 }
 
 /// An output as it was before these edits.
+#[cfg(feature = "analysis")]
 pub fn without_editor_links(text: &str) -> String {
     let text = text.strip_prefix(HIDE_MODULE).unwrap_or(text);
     let added =

@@ -6,7 +6,7 @@ use super::editor::Editor;
 use super::signatures::returns_future;
 use super::usage::{self, Return, Usage, before, follows};
 use super::{late_drops, warnings};
-use crate::assemble::rewrite::code::CodeKind;
+use crate::rewrite::code::CodeKind;
 use crate::syntax::rust::keywords::{is_keyword, is_path_keyword};
 use crate::syntax::rust::{TokenKind, TokenList};
 

@@ -1,11 +1,9 @@
-//! Applies the changes to a section, and adds or removes the spaces around each.
+//! Applies the edits of the rules to a section, and adds or removes the spaces around each.
 
-use super::code::Change;
-use super::rules::Rules;
-use super::units::Flavour;
-use crate::assemble::Buffer;
-use crate::assemble::filler::{Gap, follows_attribute_or_comment};
-use crate::assemble::line_map::RuleLocation;
+use super::Buffer;
+use super::filler::{Gap, follows_attribute_or_comment};
+use super::line_map::RuleLocation;
+use crate::rewrite::{Flavour, RuleEdit, Rules};
 use crate::support::diagnostic::Span;
 use crate::syntax::rust::tokens::would_join;
 use crate::{Limit, Result};
@@ -21,7 +19,7 @@ pub(super) struct Splicer<'a> {
     /// How much of `old` is accounted for.
     copied: usize,
     /// The change that `new` ends with, if it does. What comes next must not join the text before.
-    seam: Option<&'a Change>,
+    seam: Option<&'a RuleEdit>,
 }
 
 impl<'a> Splicer<'a> {
@@ -29,7 +27,7 @@ impl<'a> Splicer<'a> {
         Self { old, rules, gaps, new: Buffer::default(), copied: 0, seam: None }
     }
 
-    pub fn run(mut self, changes: &'a [Change]) -> Result<Buffer> {
+    pub fn run(mut self, changes: &'a [RuleEdit]) -> Result<Buffer> {
         for change in changes {
             self.copy_up_to(change.span.start);
             self.copied = self.copied.max(change.span.end);
@@ -69,7 +67,7 @@ impl<'a> Splicer<'a> {
         self.new.append(self.old, Span::new(self.copied, end));
     }
 
-    fn write(&mut self, text: &str, change: &Change) {
+    fn write(&mut self, text: &str, change: &RuleEdit) {
         let directive = &self.rules.all[change.rule].directive;
         let offset = if directive.is_setting {
             RuleLocation::IN_SETTINGS
@@ -90,7 +88,7 @@ impl<'a> Splicer<'a> {
     }
 
     /// Takes away the space on one side of a removal.
-    fn close_up(&mut self, change: &Change) {
+    fn close_up(&mut self, change: &RuleEdit) {
         let after = self.old.text[self.copied..].trim_start_matches(SPACES);
         let before = self.new.text.trim_end_matches(SPACES);
         let empties_line = before.is_empty() || before.ends_with(['\n', '\r']);
