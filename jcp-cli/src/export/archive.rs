@@ -89,16 +89,16 @@ impl Format {
 }
 
 /// A file that is ready to be packed.
-struct Entry<'a> {
+struct OpenFile<'a> {
     mode: u32,
     size: u64,
     content: Box<dyn Read + 'a>,
 }
 
-fn open(output: &Written) -> io::Result<Entry<'_>> {
+fn open(output: &Written) -> io::Result<OpenFile<'_>> {
     let mode = if is_executable(&output.source) { 0o755 } else { 0o644 };
     if let Change::Withheld(Content::Bytes(bytes)) = &output.change {
-        return Ok(Entry { mode, size: bytes.len() as u64, content: Box::new(&bytes[..]) });
+        return Ok(OpenFile { mode, size: bytes.len() as u64, content: Box::new(&bytes[..]) });
     }
 
     // The output is an unchanged copy of its source.
@@ -107,7 +107,7 @@ fn open(output: &Written) -> io::Result<Entry<'_>> {
     };
     let file = File::open(&output.source).map_err(named)?;
     let size = file.metadata()?.len();
-    Ok(Entry { mode, size, content: Box::new(file.take(size)) })
+    Ok(OpenFile { mode, size, content: Box::new(file.take(size)) })
 }
 
 fn zip<W: Write + io::Seek>(file: W, entries: &Entries<'_>) -> io::Result<W> {
@@ -118,7 +118,7 @@ fn zip<W: Write + io::Seek>(file: W, entries: &Entries<'_>) -> io::Result<W> {
         !name.to_string_lossy().replace('\\', "/").eq_ignore_ascii_case("META-INF/MANIFEST.MF")
     });
     for (name, output) in entries {
-        let Entry { mode, size, mut content } = open(output)?;
+        let OpenFile { mode, size, mut content } = open(output)?;
         let options = SimpleFileOptions::default()
             .system(zip::System::Unix)
             .last_modified_time(zip::DateTime::default())
@@ -133,7 +133,7 @@ fn zip<W: Write + io::Seek>(file: W, entries: &Entries<'_>) -> io::Result<W> {
 fn tar<W: Write>(file: W, entries: &Entries<'_>) -> io::Result<W> {
     let mut tar = tar::Builder::new(file);
     for (name, output) in entries {
-        let Entry { mode, size, content } = open(output)?;
+        let OpenFile { mode, size, content } = open(output)?;
         let mut header = tar::Header::new_gnu();
         header.set_entry_type(tar::EntryType::Regular);
         header.set_mode(mode);

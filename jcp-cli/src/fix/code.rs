@@ -11,37 +11,38 @@ use jcp_core::__private::text::{Edit, Span};
 use jcp_core::{Cfg, Output, Result};
 
 use super::compiled_crate::CompiledCrate;
-use super::outline::Outline;
+use super::split_code::SplitCode;
 use super::suggestion::Fix;
 use crate::support::edits::apply_edits;
 use crate::variants::{
-    EditedFiles, Entry, Expansions, OutputPair, Source, Uses, Variant, resolved, text_of, tokens,
+    CfgSetResult, EditedFiles, ExpandedSource, Expansions, Inclusion, OutputPair, Uses, resolved,
+    text_of, tokens,
 };
 use crate::workspace::{Member, calls_in};
 
 pub(super) struct PackageCode<'a> {
     pub member: &'a Member<'a>,
     pub expansions: Expansions<'a>,
-    pub sources: Vec<OutlinedSource>,
+    pub sources: Vec<SplitOutputs>,
     pub plain_files: Vec<PlainFile>,
 }
 
-/// The outlines of a source's outputs, for each of its variants.
-pub(super) type OutlinedSource = BTreeMap<CfgSet, Vec<Outline>>;
+/// The split outputs of a source, for each of its variants.
+pub(super) type SplitOutputs = BTreeMap<CfgSet, Vec<SplitCode>>;
 
 /// A Rust file that rustc may read as it stands.
 pub(super) struct PlainFile {
     pub file: SourceFile,
-    pub outline: Outline,
+    pub split: SplitCode,
     /// The outputs that it includes, and the usage variables of its macro calls.
-    entries: Vec<Entry>,
+    entries: Vec<Inclusion>,
 }
 
 /// One copy of the text that a fix edits.
 #[derive(Clone)]
 pub(super) struct TextCopy<'a> {
     /// The code that holds the copy.
-    pub outline: &'a Outline,
+    pub split: &'a SplitCode,
     /// Where each edit of the fix starts in that code.
     pub offsets: Vec<usize>,
 }
@@ -49,13 +50,13 @@ pub(super) struct TextCopy<'a> {
 impl<'a> PackageCode<'a> {
     pub fn new(member: &'a Member<'a>, uses: &'a Uses, edited: &EditedFiles) -> Result<Self> {
         let expansions = uses.expand(edited)?;
-        let outlines = |variant: &Variant| {
-            Vec::from_iter(variant.outputs().iter().map(|output| Outline::of(&text_of(output))))
+        let splits = |variant: &CfgSetResult| {
+            Vec::from_iter(variant.outputs().iter().map(|output| SplitCode::of(&text_of(output))))
         };
-        let outlined = |source: &Source| {
-            source.variants.iter().map(|(set, variant)| (set.clone(), outlines(variant))).collect()
+        let split_outputs = |source: &ExpandedSource| {
+            source.variants.iter().map(|(set, variant)| (set.clone(), splits(variant))).collect()
         };
-        let sources = expansions.sources().map(outlined).collect();
+        let sources = expansions.sources().map(split_outputs).collect();
 
         let mut files = Vec::new();
         for path in package_rust_files(member.root()) {
@@ -79,8 +80,8 @@ impl<'a> PackageCode<'a> {
         Ok(Self { member, expansions, sources, plain_files })
     }
 
-    /// Each source, with its outlines.
-    pub fn outlined_sources(&self) -> impl Iterator<Item = (&Source, &OutlinedSource)> {
+    /// Each source, with its split outputs.
+    pub fn split_sources(&self) -> impl Iterator<Item = (&ExpandedSource, &SplitOutputs)> {
         self.expansions.sources().zip(&self.sources)
     }
 
@@ -94,7 +95,7 @@ impl<'a> PackageCode<'a> {
         if offsets.iter().all(is_in_item) {
             return None;
         }
-        Some(TextCopy { outline: &plain.outline, offsets })
+        Some(TextCopy { split: &plain.split, offsets })
     }
 
     /// The copies of the fix's text that a crate may have compiled, each with the name of its
@@ -110,7 +111,7 @@ impl<'a> PackageCode<'a> {
         if compiled.is_test {
             enabled.insert(Cfg::new("test", None));
         }
-        let is_compiled = |copy: &TextCopy<'_>| !copy.outline.is_dropped(copy.offsets[0], &enabled);
+        let is_compiled = |copy: &TextCopy<'_>| !copy.split.is_dropped(copy.offsets[0], &enabled);
 
         let plain = self.plain_copy(fix).filter(is_compiled);
         let mut all = Vec::new();
@@ -118,19 +119,19 @@ impl<'a> PackageCode<'a> {
             all.push(None);
         }
 
-        for (source, outlines) in self.outlined_sources() {
+        for (source, splits) in self.split_sources() {
             let on = source.cfgs.iter().filter(|cfg| enabled.contains(cfg) || holds(cfg));
             let set = CfgSet::from_iter(on.cloned());
             let Some(variant) = source.variants.get(&set) else { continue };
 
-            for (output, outline) in variant.outputs().iter().zip(&outlines[&set]) {
-                let is_read = match &source.entry {
-                    Entry::Tree(folder) => compiled.has_read_output(&folder.join(&output.path)),
-                    Entry::Macro(variable) => compiled.has_run_macro(variable),
+            for (output, split) in variant.outputs().iter().zip(&splits[&set]) {
+                let is_read = match &source.inclusion {
+                    Inclusion::Tree(folder) => compiled.has_read_output(&folder.join(&output.path)),
+                    Inclusion::Macro(variable) => compiled.has_run_macro(variable),
                 };
                 if is_read {
-                    let copies = copies_in(output, outline, fix).into_iter().filter(is_compiled);
-                    let count = copies.count() * self.times_entered(&source.entry, compiled);
+                    let copies = copies_in(output, split, fix).into_iter().filter(is_compiled);
+                    let count = copies.count() * self.times_entered(&source.inclusion, compiled);
                     all.extend(std::iter::repeat_n(source.variant_name.as_deref(), count));
                 }
             }
@@ -140,7 +141,7 @@ impl<'a> PackageCode<'a> {
 
     /// True if no variant has two copies of the fix's text.
     pub fn has_one_copy_at_most(&self, fix: &Fix) -> bool {
-        let most_copies = |source: &Source| {
+        let most_copies = |source: &ExpandedSource| {
             let copies = |output| copy_offsets(output, fix).len();
             source
                 .variants
@@ -153,13 +154,17 @@ impl<'a> PackageCode<'a> {
     }
 
     /// How often a crate may include one output, or repeat one macro call.
-    fn times_entered(&self, entry: &Entry, compiled: &CompiledCrate) -> usize {
+    fn times_entered(&self, entry: &Inclusion, compiled: &CompiledCrate) -> usize {
         let files = self.plain_files.iter().filter(|plain| compiled.has_read(&plain.file.path));
         let mut counts = BTreeMap::<&Path, usize>::new();
         for other in files.flat_map(|plain| &plain.entries) {
             let name = match (entry, other) {
-                (Entry::Tree(folder), Entry::Tree(output)) if output.starts_with(folder) => output,
-                (Entry::Macro(own), Entry::Macro(other)) if own == other => Path::new(own),
+                (Inclusion::Tree(folder), Inclusion::Tree(output))
+                    if output.starts_with(folder) =>
+                {
+                    output
+                }
+                (Inclusion::Macro(own), Inclusion::Macro(other)) if own == other => Path::new(own),
                 _ => continue,
             };
             *counts.entry(name).or_default() += 1;
@@ -207,11 +212,11 @@ impl<'a> PackageCode<'a> {
     /// The features that can change the package's items, rather than only its function bodies.
     pub fn interface_features(&self) -> BTreeSet<&str> {
         let mut features = BTreeSet::new();
-        for (source, outlined) in self.outlined_sources() {
-            let interface = |outlines: &Vec<Outline>| {
-                Vec::from_iter(outlines.iter().map(|outline| outline.interface.hash))
+        for (source, split_outputs) in self.split_sources() {
+            let interface = |splits: &Vec<SplitCode>| {
+                Vec::from_iter(splits.iter().map(|split| split.interface.hash))
             };
-            if BTreeSet::from_iter(outlined.values().map(interface)).len() > 1 {
+            if BTreeSet::from_iter(split_outputs.values().map(interface)).len() > 1 {
                 let own = source.cfgs.iter().filter(|cfg| cfg.name == "feature");
                 features.extend(own.filter_map(|cfg| cfg.value.as_deref()));
             }
@@ -223,10 +228,10 @@ impl<'a> PackageCode<'a> {
 impl PlainFile {
     fn new(path: &Path, text: &str) -> Self {
         let includes = out_dir_uses(text).into_iter().filter(|found| found.include == "include");
-        let mut entries = Vec::from_iter(includes.map(|found| Entry::Tree(found.path)));
+        let mut entries = Vec::from_iter(includes.map(|found| Inclusion::Tree(found.path)));
         let calls = calls_in(path, text).into_iter().flatten();
-        entries.extend(calls.map(|call| Entry::Macro(call.usage_variable())));
-        Self { file: SourceFile::new(path, text), outline: Outline::of(text), entries }
+        entries.extend(calls.map(|call| Inclusion::Macro(call.usage_variable())));
+        Self { file: SourceFile::new(path, text), split: SplitCode::of(text), entries }
     }
 
     /// False only if no `mod` line of this file can mean the file at `path`.
@@ -242,8 +247,8 @@ impl PlainFile {
 }
 
 /// The exact copies of the fix's text in an output.
-pub(super) fn copies_in<'a>(output: &Output, outline: &'a Outline, fix: &Fix) -> Vec<TextCopy<'a>> {
-    copy_offsets(output, fix).into_iter().map(|offsets| TextCopy { outline, offsets }).collect()
+pub(super) fn copies_in<'a>(output: &Output, split: &'a SplitCode, fix: &Fix) -> Vec<TextCopy<'a>> {
+    copy_offsets(output, fix).into_iter().map(|offsets| TextCopy { split, offsets }).collect()
 }
 
 /// For each copy, where each edit starts. There are none if the output has some edits' text more

@@ -8,9 +8,9 @@ use jcp_core::__private::cargo::FeatureRequest;
 use jcp_core::{Cfg, FeatureRule};
 
 use super::code::{PackageCode, TextCopy, copies_in};
-use super::outline::{Outline, Part};
+use super::split_code::{Part, SplitCode};
 use super::suggestion::Fix;
-use crate::variants::{Source, Variant, resolved};
+use crate::variants::{CfgSetResult, ExpandedSource, resolved};
 
 /// Each combination of this many features and cfgs is looked at.
 const MAX_CFGS: usize = 12;
@@ -46,7 +46,7 @@ struct Form {
 #[derive(Default)]
 struct Context<'a> {
     /// The sources whose form varies, with the form of each variant.
-    sources: Vec<(&'a Source, BTreeMap<&'a CfgSet, Form>)>,
+    sources: Vec<(&'a ExpandedSource, BTreeMap<&'a CfgSet, Form>)>,
     /// The features that plain `#[cfg]` tests, or that change a dependency.
     plain_features: BTreeSet<String>,
     /// Whether every variant has a copy of the fix's text.
@@ -113,22 +113,21 @@ impl<'a> Context<'a> {
     fn of(fix: &Fix, code: &'a PackageCode<'_>, baseline: &Baseline<'_>) -> Self {
         let plain_copy = code.plain_copy(fix);
         let mut copies = Vec::from_iter(plain_copy.clone());
-        for (source, outlined) in code.outlined_sources() {
-            for (variant, outlines) in source.variants.values().zip(outlined.values()) {
-                let outputs = variant.outputs().iter().zip(outlines);
-                copies
-                    .extend(outputs.flat_map(|(output, outline)| copies_in(output, outline, fix)));
+        for (source, split_outputs) in code.split_sources() {
+            for (variant, splits) in source.variants.values().zip(split_outputs.values()) {
+                let outputs = variant.outputs().iter().zip(splits);
+                copies.extend(outputs.flat_map(|(output, split)| copies_in(output, split, fix)));
             }
         }
         let is_in_body = copies.iter().all(|copy| bodies_of(copy).all(|body| body.is_some()));
 
         let mut context = Self { always_has_copy: plain_copy.is_some(), ..Self::default() };
-        let mut relevant_parts = |outline: &Outline, copies: &[TextCopy<'_>]| {
-            let mut parts = vec![&outline.interface];
+        let mut relevant_parts = |split: &SplitCode, copies: &[TextCopy<'_>]| {
+            let mut parts = vec![&split.interface];
             if is_in_body {
                 parts.extend(copies.iter().flat_map(bodies_of).flatten());
             } else {
-                parts.extend(&outline.bodies);
+                parts.extend(&split.bodies);
             }
             context.plain_features.extend(parts.iter().flat_map(|part| part.features.clone()));
             Vec::from_iter(parts.iter().map(|part| part.hash))
@@ -136,17 +135,19 @@ impl<'a> Context<'a> {
 
         for plain in &code.plain_files {
             let copies = if plain.file.path == fix.path { plain_copy.as_slice() } else { &[] };
-            relevant_parts(&plain.outline, copies);
+            relevant_parts(&plain.split, copies);
         }
-        for (source, outlined) in code.outlined_sources() {
+        for (source, split_outputs) in code.split_sources() {
             let mut forms = BTreeMap::new();
-            for ((set, variant), outlines) in source.variants.iter().zip(outlined.values()) {
-                let mut form =
-                    Form { is_rejected: matches!(variant, Variant::Rejected), ..Form::default() };
-                for (output, outline) in variant.outputs().iter().zip(outlines) {
-                    let copies = copies_in(output, outline, fix);
+            for ((set, variant), splits) in source.variants.iter().zip(split_outputs.values()) {
+                let mut form = Form {
+                    is_rejected: matches!(variant, CfgSetResult::Rejected),
+                    ..Form::default()
+                };
+                for (output, split) in variant.outputs().iter().zip(splits) {
+                    let copies = copies_in(output, split, fix);
                     form.has_copy |= !copies.is_empty();
-                    form.hashes.extend(relevant_parts(outline, &copies));
+                    form.hashes.extend(relevant_parts(split, &copies));
                 }
                 forms.insert(set, form);
             }
@@ -206,7 +207,7 @@ impl<'a> Context<'a> {
 
 /// For each edit, the function body that holds it.
 fn bodies_of<'a>(copy: &TextCopy<'a>) -> impl Iterator<Item = Option<&'a Part>> {
-    copy.offsets.iter().map(|&offset| copy.outline.body_at(offset))
+    copy.offsets.iter().map(|&offset| copy.split.body_at(offset))
 }
 
 impl Baseline<'_> {

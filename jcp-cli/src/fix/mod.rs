@@ -9,10 +9,10 @@ mod build;
 mod code;
 mod compiled_crate;
 mod feature_sets;
-mod outline;
 mod pass;
 mod rustc_wrapper;
 mod session;
+mod split_code;
 mod suggestion;
 mod workspace_copy;
 

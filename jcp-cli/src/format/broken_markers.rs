@@ -10,7 +10,7 @@ use jcp_core::__private::text::Span;
 use jcp_core::Options;
 use similar::{Algorithm, DiffOp};
 
-use super::outline::{Element, Role, outline};
+use super::elements::{Element, Role, elements};
 use super::replace_patterns::{Code, ReplacePatterns};
 
 /// A marker of the old text that formatting would break. For a `//#replace` rule, the span is the
@@ -20,7 +20,7 @@ pub(super) struct BrokenMarker {
     pub kind: Breakage,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Breakage {
     /// rustfmt would delete the marker.
     Lost,
@@ -68,7 +68,7 @@ pub(super) fn find_broken_markers(
     if old == new {
         return Vec::new();
     }
-    let version = |text| Version { text, elements: outline(text, options) };
+    let version = |text| Version { text, elements: elements(text, options) };
     let mut comparison = Comparison { old: version(old), new: version(new), broken: Vec::new() };
 
     let pairs = comparison.pair_markers();
@@ -348,4 +348,31 @@ fn gains<'a>(old: &[&'a Element], new: &[&'a Element]) -> HashMap<&'a str, isize
 fn leaves_literal_open(hidden_line: &str) -> bool {
     let code = hidden_line.trim_start_matches('/');
     !code.contains("$\"\"\"") && !is_complete(&format!("{code}\n"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Breakage::*, *};
+
+    #[test]
+    fn only_changes_that_a_variant_can_notice_break_a_marker() {
+        let options = Options::new();
+        for (old, new, expected) in [
+            ("f(a,\n//#if x\nb\n//#endif\n)", "f(\n a,\n //#if x\n b,\n //#endif\n)", None),
+            ("pub /*$q$*/ fn f() {}", "pub fn f() {}", Some(Lost)),
+            ("//#if x\nuse b;\n//#endif\nuse a;", "//#if x\nuse a;\n//#endif\nuse b;", Some(Moved)),
+            ("(\n//#if x\na\n//#endif\n)", "(\n//#if x\na,\n//#endif\n)", Some(Moved)),
+            ("f(/*#if x*/ a /*#endif*/)", "f(/*#if x*/ a\n/*#endif*/)", Some(Wrapped)),
+            ("fn get_/*$n$*/() {}", "fn get_ /*$n$*/() {}", Some(Respaced)),
+            (
+                "//#replace \"f(a)\" with \"b\"\nf(a);",
+                "//#replace \"f(a)\" with \"b\"\nf(a,);",
+                Some(BreaksMatch),
+            ),
+        ] {
+            let broken =
+                find_broken_markers(old, new, &options, &ReplacePatterns::of(old, &options));
+            assert_eq!(broken.first().map(|marker| marker.kind), expected, "{old}");
+        }
+    }
 }

@@ -8,7 +8,7 @@ use jcp_core::__private::macros::SourceFile;
 use jcp_core::{Diagnostic, Kind, Severity};
 
 use super::files::{File, files_of, outside_manifests, selected_members};
-use super::{FormatError, Readers, Rustfmt, Source};
+use super::{FormatError, MarkedText, Readers, Rustfmt};
 use crate::arguments::cargo::{Fmt, PackageFlags};
 use crate::report::{Failure, Outcome, Reporter, check_failed, printable_path};
 use crate::support::files::{diff, read_stream, relative_to_cwd, rewrite_file};
@@ -130,8 +130,7 @@ impl Formatter<'_> {
     /// The package's own files are formatted even if its build script does not compile.
     fn uses_of(&mut self, member: &Member<'_>) -> Outcome<Uses> {
         match Uses::of(member, self.reporter) {
-            Ok(mut uses) => {
-                uses.add_generate_sources(member)?;
+            Ok(uses) => {
                 self.reporter.messages(&uses.errors);
                 Ok(uses)
             }
@@ -233,7 +232,7 @@ impl Formatter<'_> {
         })?;
         let text = whole.strip_prefix(BYTE_ORDER_MARK).unwrap_or(whole);
         let formatted =
-            Source { path, text, options: &file.options }.format(&file.rustfmt, readers)?;
+            MarkedText { path, text, options: &file.options }.format(&file.rustfmt, readers)?;
 
         self.reporter.messages(&formatted.notes);
         Ok([&whole[..whole.len() - text.len()], &formatted.text].concat())

@@ -9,8 +9,8 @@ mod batch;
 mod broken_markers;
 mod changed_variants;
 pub(crate) mod command;
+mod elements;
 mod files;
-mod outline;
 mod protected_items;
 mod readers;
 mod replace_patterns;
@@ -37,7 +37,7 @@ const COMMENT_OPTIONS: [&[&str]; 3] =
     [&["wrap_comments"], &["normalize_comments"], &["wrap_comments", "normalize_comments"]];
 
 /// A Rust text that may hold markers.
-pub(crate) struct Source<'a> {
+pub(crate) struct MarkedText<'a> {
     pub path: &'a Path,
     pub text: &'a str,
     pub options: &'a Options,
@@ -49,7 +49,7 @@ struct Formatted {
     notes: Vec<Diagnostic>,
 }
 
-impl Source<'_> {
+impl MarkedText<'_> {
     /// Formats as much as is safe, and leaves the other items as they are.
     fn format(&self, rustfmt: &Rustfmt, readers: &Readers<'_>) -> Result<Formatted, FormatError> {
         let mut formatted = rustfmt.format_until_stable(self.path, self.text)?;

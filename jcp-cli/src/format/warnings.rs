@@ -3,10 +3,13 @@
 use jcp_core::__private::rust::TokenList;
 use jcp_core::{Diagnostic, Kind, Location, Severity};
 
-use super::Source;
+use super::MarkedText;
 use super::broken_markers::{Breakage, BrokenMarker};
 
-pub(super) fn warnings(source: &Source<'_>, broken_markers: &[BrokenMarker]) -> Vec<Diagnostic> {
+pub(super) fn warnings(
+    source: &MarkedText<'_>,
+    broken_markers: &[BrokenMarker],
+) -> Vec<Diagnostic> {
     let list = TokenList::new(source.text);
     let mut warnings = Vec::new();
     for broken in broken_markers {
@@ -35,7 +38,7 @@ pub(super) fn warnings(source: &Source<'_>, broken_markers: &[BrokenMarker]) -> 
 
 /// The warnings for markers that rustfmt breaks only because of these `options`.
 pub(super) fn caused_by_options(
-    source: &Source<'_>,
+    source: &MarkedText<'_>,
     broken_markers: &[BrokenMarker],
     options: &[&str],
 ) -> Vec<Diagnostic> {

@@ -19,7 +19,7 @@ use crate::support::words::count;
 use crate::workspace::{GeneratedTree, Member, Workspace, tidied};
 
 /// A file that differs from what its source gives.
-struct Change {
+struct StaleFile {
     path: PathBuf,
     old: Option<Vec<u8>>,
     /// `None` if the file is to be removed.
@@ -139,7 +139,7 @@ fn shown(path: &Path) -> String {
     printable_path(&relative_to_cwd(path))
 }
 
-fn changes(outputs: Outputs, mut own_files: Vec<PathBuf>) -> Result<Vec<Change>> {
+fn changes(outputs: Outputs, mut own_files: Vec<PathBuf>) -> Result<Vec<StaleFile>> {
     own_files.retain(|path| !outputs.files.contains_key(path) && !outputs.inputs.contains(path));
     own_files.sort();
     own_files.dedup();
@@ -154,7 +154,7 @@ fn changes(outputs: Outputs, mut own_files: Vec<PathBuf>) -> Result<Vec<Change>>
             }
         };
         if !old.as_ref().zip(new.as_ref()).is_some_and(|(old, new)| is_same_text(old, new)) {
-            changes.push(Change { path, old, new });
+            changes.push(StaleFile { path, old, new });
         }
     }
     Ok(changes)
@@ -166,7 +166,7 @@ fn is_same_text(old: &[u8], new: &str) -> bool {
         || str::from_utf8(old).is_ok_and(|old| old.lines().eq(new.lines()) && old.ends_with('\n'))
 }
 
-impl Change {
+impl StaleFile {
     fn is_hand_written(&self) -> bool {
         self.old.as_ref().is_some_and(|old| header::source_named_in(old).is_none())
     }
@@ -178,7 +178,7 @@ impl Change {
     }
 }
 
-fn report_differences(changes: &[Change], total: usize, reporter: &mut Reporter) {
+fn report_differences(changes: &[StaleFile], total: usize, reporter: &mut Reporter) {
     for change in changes {
         let name = |exists: bool| if exists { shown(&change.path) } else { "/dev/null".to_owned() };
         let old = String::from_utf8_lossy(change.old.as_deref().unwrap_or_default())
@@ -204,7 +204,7 @@ fn report_differences(changes: &[Change], total: usize, reporter: &mut Reporter)
     reporter.message(&stale.with_hint("run `cargo jcp generate`"));
 }
 
-fn apply(changes: &[Change], force: bool, total: usize, reporter: &mut Reporter) -> Outcome {
+fn apply(changes: &[StaleFile], force: bool, total: usize, reporter: &mut Reporter) -> Outcome {
     for change in changes.iter().filter(|change| change.is_hand_written() && !force) {
         reporter.message(&change.hand_written_error());
     }
@@ -212,7 +212,7 @@ fn apply(changes: &[Change], force: bool, total: usize, reporter: &mut Reporter)
         return Ok(());
     }
 
-    for Change { path, old, new } in changes {
+    for StaleFile { path, old, new } in changes {
         match new {
             Some(new) if old.is_some() => rewrite_file(path, new.as_bytes())?,
             Some(new) => {

@@ -8,7 +8,7 @@ use jcp_core::analyse::Analysis;
 use jcp_core::{Setting, Severity};
 
 use crate::arguments::jcp::Lint;
-use crate::format::{FormatError, Rustfmt, Source};
+use crate::format::{FormatError, MarkedText, Rustfmt};
 use crate::report::{Outcome, Reporter};
 use crate::support::words::count;
 
@@ -55,7 +55,7 @@ fn warn_of_rustfmt(analysis: &Analysis, rustfmt: &Rustfmt, reporter: &mut Report
     for (path, options) in &analysis.rust_sources()? {
         // rustfmt cannot read such a file either.
         let Ok(text) = jcp_core::read_text(path) else { continue };
-        match (Source { path, text: &text, options }).warnings(rustfmt) {
+        match (MarkedText { path, text: &text, options }).warnings(rustfmt) {
             Ok(warnings) => reporter.messages(&warnings),
             // rustfmt leaves such a file alone.
             Err(FormatError::Unparsable(_)) => {}

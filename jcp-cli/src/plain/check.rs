@@ -10,8 +10,8 @@ use jcp_core::Result;
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::quote;
 
+use super::explored::ExploredCfgSets;
 use super::nodes::{self, Found};
-use super::variants::Variants;
 
 /// Until the result has been checked, these names tell our attributes from the user's.
 pub(super) const CFG: &str = "__jcp_cfg";
@@ -21,7 +21,7 @@ pub(super) const CFG_ATTR: &str = "__jcp_attr";
 /// The final text of `merged`, or `None` if it differs from a variant of `output`.
 pub(super) fn checked(
     merged: &str,
-    variants: &Variants<'_>,
+    variants: &ExploredCfgSets<'_>,
     output: &Path,
 ) -> Result<Option<String>> {
     let list = TokenList::with_docs(merged);

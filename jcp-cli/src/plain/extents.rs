@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use jcp_core::__private::analysis::{Decision, DecisionId, TracePosition};
 
-use super::outline::{List, Node, Outline};
+use super::node_tree::{List, Node, NodeTree};
 
 type Positions = Range<TracePosition>;
 
@@ -43,7 +43,7 @@ enum Fit {
 
 impl Extents {
     /// Widens the extents to fit one variant. Returns true if any has changed.
-    pub fn widen(&mut self, decisions: &[Decision], outline: &Outline) -> bool {
+    pub fn widen(&mut self, decisions: &[Decision], tree: &NodeTree) -> bool {
         let mut has_changed = false;
         for Decision { id, range, .. } in decisions {
             let old = self.0.get(id);
@@ -54,7 +54,7 @@ impl Extents {
             });
 
             include(&mut new.cut, range);
-            match fit(range, &outline.root) {
+            match fit(range, &tree.root) {
                 Fit::Empty => {}
                 Fit::Attributes(node) => include(&mut new.with_attributed, &node),
                 Fit::Code(nodes) => {

@@ -7,15 +7,15 @@ use jcp_core::__private::analysis::{Condition, FeatureSpace, TracePosition};
 use jcp_core::{Diagnostic, Kind, Result};
 
 use super::check::{CFG, CFG_ATTR, CFG_BLOCK, checked};
+use super::explored::{Accepted, ExploredCfgSets};
+use super::node_tree::{Key, List, Node};
 use super::nodes::Form;
-use super::outline::{Key, List, Node};
-use super::variants::{Accepted, Variants};
 use super::{Alternative, PlainOutput};
 
 /// The merged outputs. `None` if the variants contradict each other, or the result differs from
 /// one of them.
 pub(super) fn outputs(
-    variants: &Variants<'_>,
+    variants: &ExploredCfgSets<'_>,
     space: &FeatureSpace<'_, '_>,
 ) -> Result<Option<BTreeMap<PathBuf, PlainOutput>>> {
     let mut merger = Merger { variants, space, is_exact: true };
@@ -24,7 +24,7 @@ pub(super) fn outputs(
         if outputs.contains_key(name) {
             continue;
         }
-        let output = if written.outline.is_some() {
+        let output = if written.tree.is_some() {
             let merged = merger.rust(name)?;
             let Some(text) = checked(&merged, variants, name)? else { return Ok(None) };
             PlainOutput::Rust(text)
@@ -37,7 +37,7 @@ pub(super) fn outputs(
 }
 
 struct Merger<'m, 'e, 'a> {
-    variants: &'m Variants<'m>,
+    variants: &'m ExploredCfgSets<'m>,
     space: &'m FeatureSpace<'e, 'a>,
     /// Whether the variants have given each node exactly one form in each build so far.
     is_exact: bool,
@@ -129,11 +129,11 @@ impl<'m> Merger<'m, '_, '_> {
         let mut roots = Vec::new();
         let mut trailer = "";
         for variant in &self.variants.accepted {
-            match variant.outputs.get(output).and_then(|written| written.outline.as_ref()) {
-                Some(outline) => {
-                    roots.push(Seen { variant, value: &outline.root });
+            match variant.outputs.get(output).and_then(|written| written.tree.as_ref()) {
+                Some(tree) => {
+                    roots.push(Seen { variant, value: &tree.root });
                     trailer =
-                        std::cmp::max_by_key(trailer, &outline.trailer, |text| text.trim().len());
+                        std::cmp::max_by_key(trailer, &tree.trailer, |text| text.trim().len());
                 }
                 None => context = logic.without(context, variant.whole),
             }

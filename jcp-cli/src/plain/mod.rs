@@ -8,11 +8,11 @@
 //! follows the conditions of one node and not those of the file.
 
 mod check;
+mod explored;
 mod extents;
 mod merge;
+mod node_tree;
 mod nodes;
-mod outline;
-mod variants;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -21,7 +21,7 @@ use jcp_core::__private::analysis::{FeatureSpace, Placement, explore_each};
 use jcp_core::analyse::Analysis;
 use jcp_core::{Diagnostic, Kind, Result};
 
-use self::variants::Variants;
+use self::explored::ExploredCfgSets;
 
 /// One source, with all its variants merged.
 pub(crate) struct PlainSource {
@@ -76,13 +76,13 @@ pub(crate) fn convert(
         return Err(error.clone());
     }
     explore_each(analysis, placement, |space| {
-        convert_source(space, Variants::new(is_rust, parsing))
+        convert_source(space, ExploredCfgSets::new(is_rust, parsing))
     })
 }
 
 fn convert_source(
     space: &mut FeatureSpace<'_, '_>,
-    mut variants: Variants<'_>,
+    mut variants: ExploredCfgSets<'_>,
 ) -> Result<PlainSource> {
     variants.explore(space)?;
     let mut outputs = merge::outputs(&variants, space)?;
@@ -104,4 +104,51 @@ fn convert_source(
         inputs: variants.inputs,
         warnings: variants.warnings,
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The merged text without white space, and how many expansions it took.
+    fn merged(source: &str) -> (String, usize) {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("a.rs"), source).unwrap();
+        let mut settings = jcp_core::Settings::default();
+        settings.sources.push(jcp_core::Source::new(folder.path()));
+        settings.options.set(jcp_core::Setting::KeepLines(false));
+        let mut analysis = Analysis::default();
+        analysis.infer_features = true;
+        analysis.add_tree(&settings, false).unwrap();
+
+        let mut sources =
+            convert(&analysis, Placement::InPlace, &|_| true, Parsing::Always).unwrap();
+        let Some((_, PlainOutput::Rust(text))) = sources[0].outputs.pop_first() else { panic!() };
+        (String::from_iter(text.split_whitespace()).replace("feature=", ""), sources[0].variants)
+    }
+
+    #[test]
+    fn the_smallest_node_that_differs_gets_the_cfg() {
+        for (source, expected) in [
+            ("struct S { IF a: u8, END b: u8 }", r#"structS{#[cfg("x")]a:u8,b:u8,}"#),
+            ("IF #[inline] END fn f() {}", r#"#[cfg_attr("x",inline)]fnf(){}"#),
+            ("IF pub END fn f() {}", r#"#[cfg("x")]pubfnf(){}#[cfg(not("x"))]fnf(){}"#),
+            ("fn f() { IF a = 1; END }", r#"fnf(){#[cfg("x")]{a=1;}}"#),
+        ] {
+            let source = source.replace("IF", "\n//#if x\n").replace("END", "\n//#endif\n");
+            assert_eq!(merged(&source).0, expected);
+        }
+    }
+
+    #[test]
+    fn independent_conditions_do_not_multiply() {
+        for (before, each, after) in [
+            ("", "//#if fN\nfn fN() {}\n//#endif\n", ""),
+            ("const A: &[u8] = &[\n", "//#if fN\nN,\n//#endif\n", "];"),
+        ] {
+            let all = String::from_iter((10..30).map(|n| each.replace('N', &n.to_string())));
+            let (_, expansions) = merged(&format!("{before}{all}{after}"));
+            assert!(expansions <= 4, "{each}: {expansions}");
+        }
+    }
 }

@@ -5,7 +5,6 @@
 //! declares are called named variants.
 
 mod edited_files;
-mod generated;
 mod source;
 
 use std::collections::BTreeMap;
@@ -21,10 +20,9 @@ use jcp_core::{Diagnostic, Options, Output, Result, Settings};
 pub(crate) use self::edited_files::{
     BYTE_ORDER_MARK, EditedFiles, normalised, offset_in_file, resolved,
 };
-pub(crate) use self::generated::generate_trees;
-pub(crate) use self::source::{Entry, Source, Variant};
+pub(crate) use self::source::{CfgSetResult, ExpandedSource, Inclusion};
 use crate::report::{Outcome, Reporter};
-use crate::workspace::{Member, SourceTree};
+use crate::workspace::{GeneratedTree, Member};
 
 /// One use of jcp: a run of jcp-build, or one copy that a macro call or an attribute makes.
 enum Use {
@@ -60,7 +58,7 @@ pub(crate) struct Uses {
 pub(crate) struct Expansions<'a> {
     uses: &'a Uses,
     /// The sources of each use, by their positions in its analysis.
-    sources: Vec<BTreeMap<usize, Source>>,
+    sources: Vec<BTreeMap<usize, ExpandedSource>>,
 }
 
 /// One output of one variant, before and after an edit.
@@ -98,20 +96,6 @@ impl Uses {
             }
         }
         Ok(uses)
-    }
-
-    /// Adds the sources of `cargo jcp generate`. No build expands them, so [`Self::of`] omits them.
-    pub fn add_generate_sources(&mut self, member: &Member<'_>) -> Result<()> {
-        for settings in generate_trees(&member.manifest) {
-            let mut tree = SourceTree::default();
-            tree.settings = settings?;
-            for source in &mut tree.settings.sources {
-                source.path = member.root().join(&source.path);
-            }
-            member.declare_names(&mut tree);
-            self.add(Use::Tree(Box::new(tree.settings)))?;
-        }
-        Ok(())
     }
 
     /// The uses of a text whose readers are unknown: its `#[conditioned]` items if it has any.
@@ -162,7 +146,7 @@ impl Uses {
         Ok(())
     }
 
-    fn analysis(&self, of: &Use, edited: &EditedFiles) -> Result<(Analysis, Entry)> {
+    fn analysis(&self, of: &Use, edited: &EditedFiles) -> Result<(Analysis, Inclusion)> {
         let mut analysis = Analysis::default();
         match &self.manifest {
             Some(manifest) => {
@@ -173,27 +157,27 @@ impl Uses {
         }
         let reading_edits = |options: &Options| options.clone().host(edited.clone()).clone();
 
-        let entry = match of {
+        let inclusion = match of {
             Use::Tree(settings) => {
                 let mut settings = Settings::clone(settings);
                 settings.options = reading_edits(&settings.options);
                 analysis.add_tree(&settings, false)?;
-                Entry::Tree(settings.output.unwrap_or_default())
+                Inclusion::Tree(settings.output.unwrap_or_default())
             }
             Use::Call { package, call, options } => {
                 analysis.add_call(package, call, reading_edits(options))?;
-                Entry::Macro(call.usage_variable())
+                Inclusion::Macro(call.usage_variable())
             }
             Use::Item { path, position, options } => {
                 let file = SourceFile::new(path, &edited.text(path)?);
                 let Some(site) = file.sites.get(*position) else {
-                    return Ok((analysis, Entry::Macro(String::new())));
+                    return Ok((analysis, Inclusion::Macro(String::new())));
                 };
                 analysis.add_item(&file, site, reading_edits(options))?;
-                Entry::Macro(file.usage_variable(site))
+                Inclusion::Macro(file.usage_variable(site))
             }
         };
-        Ok((analysis, entry))
+        Ok((analysis, inclusion))
     }
 
     /// The Rust sources of one use, as far as `is_wanted` accepts their positions.
@@ -202,8 +186,8 @@ impl Uses {
         of: &Use,
         edited: &EditedFiles,
         is_wanted: &(dyn Fn(usize) -> bool + Sync),
-    ) -> Result<BTreeMap<usize, Source>> {
-        let (analysis, entry) = self.analysis(of, edited)?;
+    ) -> Result<BTreeMap<usize, ExpandedSource>> {
+        let (analysis, inclusion) = self.analysis(of, edited)?;
         let rust = analysis.rust_sources()?;
         let rust = BTreeMap::from_iter(rust.iter().map(|(path, own)| (resolved(path), own)));
 
@@ -211,12 +195,15 @@ impl Uses {
             let mut sources = BTreeMap::new();
             for subject in (0..variants.count()).filter(|&subject| is_wanted(subject)) {
                 if let Some(options) = rust.get(&resolved(variants.source(subject))) {
-                    sources.insert(subject, Source::expand(variants, subject, options, &entry));
+                    sources.insert(
+                        subject,
+                        ExpandedSource::expand(variants, subject, options, &inclusion),
+                    );
                 }
             }
             for (position, error) in (variants.count()..).zip(analysis.unparsed()) {
                 if error.is_error() && is_wanted(position) {
-                    sources.insert(position, Source::unparsed(error, &entry));
+                    sources.insert(position, ExpandedSource::unparsed(error, &inclusion));
                 }
             }
             sources
@@ -230,7 +217,7 @@ impl Uses {
 }
 
 impl Expansions<'_> {
-    pub fn sources(&self) -> impl Iterator<Item = &Source> {
+    pub fn sources(&self) -> impl Iterator<Item = &ExpandedSource> {
         self.sources.iter().flat_map(BTreeMap::values)
     }
 
@@ -261,7 +248,7 @@ impl Expansions<'_> {
     }
 }
 
-fn pair_outputs(old: &Source, new: Source) -> Option<Vec<OutputPair<'_>>> {
+fn pair_outputs(old: &ExpandedSource, new: ExpandedSource) -> Option<Vec<OutputPair<'_>>> {
     if old.path != new.path || !old.variants.keys().eq(new.variants.keys()) {
         return None;
     }
@@ -270,8 +257,8 @@ fn pair_outputs(old: &Source, new: Source) -> Option<Vec<OutputPair<'_>>> {
     let mut pairs = Vec::new();
     for (old, new) in old.variants.values().zip(new.variants.into_values()) {
         match (old, new) {
-            (Variant::Rejected, Variant::Rejected) => {}
-            (Variant::Outputs(old), Variant::Outputs(new)) if old.len() == new.len() => {
+            (CfgSetResult::Rejected, CfgSetResult::Rejected) => {}
+            (CfgSetResult::Outputs(old), CfgSetResult::Outputs(new)) if old.len() == new.len() => {
                 pairs.extend(old.iter().zip(new).map(|(old, new)| OutputPair {
                     variant_name,
                     old,
@@ -293,4 +280,10 @@ pub(crate) fn text_of(output: &Output) -> String {
 pub(crate) fn tokens(text: &str) -> Vec<&str> {
     let list = TokenList::new(text);
     list.all().map(|at| list.text(at)).collect()
+}
+
+/// The settings of the sources of `generate`, for a caller that must not run Cargo.
+pub(crate) fn generate_trees(manifest: &Manifest) -> Result<Vec<Settings>> {
+    let trees = GeneratedTree::all(manifest, &manifest.facts())?;
+    Ok(trees.into_iter().map(|tree| tree.settings).collect())
 }

@@ -11,16 +11,16 @@ use crate::support::files::relative_to_cwd;
 
 /// A file of a tree, a file behind a macro call, or a `#[conditioned]` item. Each named variant of
 /// one of those is a source of its own.
-pub(crate) struct Source {
+pub(crate) struct ExpandedSource {
     pub path: PathBuf,
     pub variant_name: Option<String>,
     /// The patterns of the `replace` rules that come from the settings.
     pub replace_patterns: Vec<String>,
-    pub entry: Entry,
+    pub inclusion: Inclusion,
     /// The features and cfgs that the source tests.
     pub cfgs: BTreeSet<Cfg>,
     /// The variant for each possible set of those that are on.
-    pub variants: BTreeMap<CfgSet, Variant>,
+    pub variants: BTreeMap<CfgSet, CfgSetResult>,
     /// The resolved paths of the source and of all files that any variant reads.
     pub files: BTreeSet<PathBuf>,
     /// Set if the source has more variants than those listed. It says why, as a sentence.
@@ -29,21 +29,22 @@ pub(crate) struct Source {
 
 /// How the outputs of a source reach rustc.
 #[derive(Clone)]
-pub(crate) enum Entry {
+pub(crate) enum Inclusion {
     /// As files in this folder of `OUT_DIR`.
     Tree(PathBuf),
     /// Through a macro with this usage variable.
     Macro(String),
 }
 
-pub(crate) enum Variant {
+/// What a source gives under one set of features and cfgs.
+pub(crate) enum CfgSetResult {
     /// The source refuses these features and cfgs with `//#error`.
     Rejected,
     /// The outputs have line maps.
     Outputs(Vec<Output>),
 }
 
-impl Variant {
+impl CfgSetResult {
     pub fn outputs(&self) -> &[Output] {
         match self {
             Self::Rejected => &[],
@@ -52,13 +53,13 @@ impl Variant {
     }
 }
 
-impl Source {
-    fn new(path: &Path, entry: &Entry) -> Self {
+impl ExpandedSource {
+    fn new(path: &Path, inclusion: &Inclusion) -> Self {
         Self {
             path: resolved(path),
             variant_name: None,
             replace_patterns: Vec::new(),
-            entry: entry.clone(),
+            inclusion: inclusion.clone(),
             cfgs: BTreeSet::new(),
             variants: BTreeMap::new(),
             files: [resolved(path)].into(),
@@ -67,9 +68,9 @@ impl Source {
     }
 
     /// A source that has no variants, because of `error`.
-    pub(super) fn unparsed(error: &Diagnostic, entry: &Entry) -> Self {
+    pub(super) fn unparsed(error: &Diagnostic, inclusion: &Inclusion) -> Self {
         let path = error.location().map(|location| location.path.clone()).unwrap_or_default();
-        let mut source = Self::new(&path, entry);
+        let mut source = Self::new(&path, inclusion);
         source.set_incomplete(&format!("cannot be parsed: {}", error.message()));
         source
     }
@@ -78,9 +79,9 @@ impl Source {
         variants: &mut FeatureSets<'_, '_>,
         subject: usize,
         options: &Options,
-        entry: &Entry,
+        inclusion: &Inclusion,
     ) -> Self {
-        let mut source = Self::new(variants.source(subject), entry);
+        let mut source = Self::new(variants.source(subject), inclusion);
         source.variant_name = options.variant_name().map(str::to_owned);
         source.replace_patterns = options.replace_patterns();
 
@@ -99,8 +100,8 @@ impl Source {
             }
 
             let variant = match expansion.error() {
-                None => Variant::Outputs(expansion.outputs),
-                Some(error) if error.kind() == Kind::Directive => Variant::Rejected,
+                None => CfgSetResult::Outputs(expansion.outputs),
+                Some(error) if error.kind() == Kind::Directive => CfgSetResult::Rejected,
                 Some(error) => {
                     source.set_incomplete(&format!("cannot be expanded here: {}", error.message()));
                     continue;

@@ -2,11 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use jcp_core::__private::cargo::{Facts, Manifest};
 use jcp_core::__private::files::relative_path;
 use jcp_core::__private::rust::TokenList;
 use jcp_core::{Generate, Mapper, Options, Result, Setting, Settings, Source};
 
-use super::{Member, PackageAnalysis, SourceTree};
+use super::member::declare_cfgs;
+use super::{Member, PackageAnalysis};
 
 /// One entry of `generate`, ready to be expanded. Its paths are absolute.
 pub(crate) struct GeneratedTree {
@@ -19,11 +21,19 @@ pub(crate) struct GeneratedTree {
 
 impl Member<'_> {
     pub fn generated_trees(&self) -> Result<Vec<GeneratedTree>> {
-        self.manifest.settings.generate.iter().map(|entry| self.generated_tree(entry)).collect()
+        GeneratedTree::all(&self.manifest, &self.variables())
+    }
+}
+
+impl GeneratedTree {
+    /// The entries of a manifest, whose path must be absolute.
+    pub fn all(manifest: &Manifest, variables: &Facts) -> Result<Vec<Self>> {
+        let entries = manifest.settings.generate.iter();
+        entries.map(|entry| Self::new(entry, manifest, variables)).collect()
     }
 
-    fn generated_tree(&self, entry: &Generate) -> Result<GeneratedTree> {
-        let package = &self.manifest.settings;
+    fn new(entry: &Generate, manifest: &Manifest, variables: &Facts) -> Result<Self> {
+        let package = &manifest.settings;
         let mut settings = match &entry.variant {
             Some(name) => package.for_variant(name)?,
             None => package.clone(),
@@ -43,10 +53,8 @@ impl Member<'_> {
             }
         }
 
-        let mut tree = SourceTree::default();
-        tree.settings = settings;
-        self.declare_names(&mut tree);
-        let mut settings = tree.settings;
+        declare_cfgs(manifest, &[], &mut settings.options);
+        variables.clone().provide(&mut settings.options);
 
         let is_one_file = from.is_file() && !to.is_dir();
         settings.mapper = if is_one_file && let Some(name) = to.file_name() {
@@ -55,7 +63,7 @@ impl Member<'_> {
             module_mapper(settings.options.clone())
         };
         let folder = if is_one_file { to.with_file_name("") } else { to.clone() };
-        Ok(GeneratedTree { from, to, folder, settings })
+        Ok(Self { from, to, folder, settings })
     }
 }
 

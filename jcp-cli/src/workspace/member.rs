@@ -131,7 +131,7 @@ impl<'a> Member<'a> {
     }
 
     /// The `cargo.*` variables that a macro has.
-    fn variables(&self) -> Facts {
+    pub(super) fn variables(&self) -> Facts {
         let mut variables = Facts::default();
         variables.name = Some(self.package.name.to_string());
         variables.version = Some(self.package.version.to_string());
@@ -154,12 +154,8 @@ impl<'a> Member<'a> {
     /// Declares the features and cfgs to a tree without fixing their values, and adds the package's
     /// name and version.
     pub fn declare_names(&self, tree: &mut SourceTree) {
-        let options = &mut tree.settings.options;
-        for feature in &self.manifest.features {
-            options.tokens().declare_feature(feature);
-        }
-        TargetCfgs::default().provide(&self.manifest, &tree.cfgs, options);
-        self.variables().provide(options);
+        declare_cfgs(&self.manifest, &tree.cfgs, &mut tree.settings.options);
+        self.variables().provide(&mut tree.settings.options);
     }
 
     /// The manifest's rules on combining features, which may name only existing ones.
@@ -212,4 +208,12 @@ impl<'a> Member<'a> {
         }
         Ok(PackageAnalysis { member: self, analysis, script_cfgs, uses })
     }
+}
+
+/// Declares the package's features and cfgs, without fixing their values.
+pub(super) fn declare_cfgs(manifest: &Manifest, own: &[(Cfg, bool)], options: &mut Options) {
+    for feature in &manifest.features {
+        options.tokens().declare_feature(feature);
+    }
+    TargetCfgs::default().provide(manifest, own, options);
 }

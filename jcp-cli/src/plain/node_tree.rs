@@ -9,7 +9,7 @@ use jcp_core::LineMap;
 
 use super::nodes::{self, Form, Found};
 
-pub(super) struct Outline {
+pub(super) struct NodeTree {
     /// It starts with the inner attributes.
     pub root: List,
     /// The comments after the last node.
@@ -81,7 +81,7 @@ impl List {
 }
 
 /// The tree of a file, or of some members or statements.
-pub(super) fn outline(text: &str, map: Option<&LineMap>) -> syn::Result<Outline> {
+pub(super) fn node_tree(text: &str, map: Option<&LineMap>) -> syn::Result<NodeTree> {
     let tokens = TokenList::with_docs(text);
     let mut cutter = Cutter { found: nodes::find(&tokens)?, tokens, map, copied: 0 };
 
@@ -89,7 +89,7 @@ pub(super) fn outline(text: &str, map: Option<&LineMap>) -> syn::Result<Outline>
     let mut root = List { close: vec![usize::MAX], ..List::default() };
     cutter.add_attributes(0..first, Form::InnerAttribute, &mut root);
     cutter.add_nodes(first, &mut root);
-    Ok(Outline { root, trailer: cutter.text_until(text.len()) })
+    Ok(NodeTree { root, trailer: cutter.text_until(text.len()) })
 }
 
 struct Cutter<'a> {

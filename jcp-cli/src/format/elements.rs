@@ -29,7 +29,7 @@ pub(super) enum Role {
 /// The key of a `)` that a comma stands before, where that comma may make a tuple.
 const TUPLE_END: &str = ",)";
 
-pub(super) fn outline(text: &str, options: &Options) -> Vec<Element> {
+pub(super) fn elements(text: &str, options: &Options) -> Vec<Element> {
     let markers = marker_comments(text, options);
     let mut elements = tokens(&TokenList::new(text), &markers);
     let line_end = |from: usize| text[from..].find('\n').map_or(text.len(), |length| from + length);

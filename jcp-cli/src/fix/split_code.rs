@@ -19,7 +19,7 @@ const FAR_REACHING_WORDS: [&str; 4] = ["impl", "macro_rules", "compile_error", "
 const DECIDABLE_WORDS: [&str; 6] = ["cfg", "all", "any", "not", "feature", "test"];
 
 #[derive(Default)]
-pub(super) struct Outline {
+pub(super) struct SplitCode {
     /// All code outside `bodies`.
     pub interface: Part,
     pub bodies: Vec<Part>,
@@ -41,10 +41,10 @@ struct Gate {
     code: Span,
 }
 
-impl Outline {
+impl SplitCode {
     pub fn of(text: &str) -> Self {
         let list = TokenList::new(text);
-        let mut outline = Self { gates: decidable_gates(&list), ..Self::default() };
+        let mut split = Self { gates: decidable_gates(&list), ..Self::default() };
         let mut interface = Vec::new();
 
         let mut at = 0;
@@ -57,10 +57,10 @@ impl Outline {
             interface.extend(at..body.start);
             at = body.end;
             let span = list.span_of(body.clone());
-            outline.bodies.push(Part { span, ..Part::of(&list, body) });
+            split.bodies.push(Part { span, ..Part::of(&list, body) });
         }
-        outline.interface = Part::of(&list, interface);
-        outline
+        split.interface = Part::of(&list, interface);
+        split
     }
 
     /// The body that holds `offset`.

@@ -10,7 +10,7 @@ use jcp_core::{Diagnostic, Kind, Result, Severity};
 
 use super::Parsing;
 use super::extents::Extents;
-use super::outline::{Outline, outline};
+use super::node_tree::{NodeTree, node_tree};
 
 /// A variant that has outputs.
 pub(super) struct Accepted {
@@ -26,7 +26,7 @@ pub(super) struct Accepted {
 pub(super) struct Written {
     pub bytes: Vec<u8>,
     /// `None` if the output is not Rust, or is not [parsed](Parsing).
-    pub outline: Option<Outline>,
+    pub tree: Option<NodeTree>,
 }
 
 /// A variant that reaches an `//#error`.
@@ -37,7 +37,8 @@ pub(super) struct Rejected {
     pub condition: Condition,
 }
 
-pub(super) struct Variants<'a> {
+/// The expansions of one source under the sets of features and cfgs that have been tried so far.
+pub(super) struct ExploredCfgSets<'a> {
     is_rust: &'a dyn Fn(&Path) -> bool,
     parsing: Parsing,
     pub accepted: Vec<Accepted>,
@@ -54,7 +55,7 @@ pub(super) struct Variants<'a> {
     unknown: Vec<Condition>,
 }
 
-impl<'a> Variants<'a> {
+impl<'a> ExploredCfgSets<'a> {
     pub fn new(is_rust: &'a dyn Fn(&Path) -> bool, parsing: Parsing) -> Self {
         Self {
             is_rust,
@@ -114,26 +115,26 @@ impl<'a> Variants<'a> {
         let is_parsed = self.parsing == Parsing::Always || whole != Condition::ALWAYS;
         let mut outputs = BTreeMap::new();
         for output in &expansion.outputs {
-            let outline = if is_parsed && (self.is_rust)(&output.path) {
-                Some(outline_of(output).map_err(with_features)?)
+            let tree = if is_parsed && (self.is_rust)(&output.path) {
+                Some(tree_of(output).map_err(with_features)?)
             } else {
                 None
             };
-            outputs.insert(output.path.clone(), Written { bytes: output.bytes.clone(), outline });
+            outputs.insert(output.path.clone(), Written { bytes: output.bytes.clone(), tree });
         }
         // A Rust file that is switched off is an empty module.
         if expansion.switched_off && (self.is_rust)(space.output()) {
-            let empty = Written { bytes: Vec::new(), outline: outline("", None).ok() };
+            let empty = Written { bytes: Vec::new(), tree: node_tree("", None).ok() };
             outputs.insert(space.output().to_owned(), empty);
         }
 
         // A file of another type has no nodes, so each of its variants is needed whole.
         let mut has_new_segments = false;
-        if variant.has_distant_effects || outputs.values().any(|file| file.outline.is_none()) {
+        if variant.has_distant_effects || outputs.values().any(|file| file.tree.is_none()) {
             has_new_segments = self.stop_trusting_ranges();
         }
-        for outline in outputs.values().filter_map(|file| file.outline.as_ref()) {
-            has_new_segments |= self.trusts_ranges && self.extents.widen(&decisions, outline);
+        for tree in outputs.values().filter_map(|file| file.tree.as_ref()) {
+            has_new_segments |= self.trusts_ranges && self.extents.widen(&decisions, tree);
         }
 
         self.accepted.push(Accepted { cfgs, outputs, whole, decisions, by_segment: Vec::new() });
@@ -173,13 +174,13 @@ impl<'a> Variants<'a> {
     }
 }
 
-fn outline_of(output: &jcp_core::Output) -> Result<Outline> {
-    let outline = outline(output.text()?, output.map.as_ref()).map_err(|cause| {
+fn tree_of(output: &jcp_core::Output) -> Result<NodeTree> {
+    let tree = node_tree(output.text()?, output.map.as_ref()).map_err(|cause| {
         let error = Diagnostic::new(Kind::Syntax, format!("this is not valid Rust: {cause}"))
             .with_hint("fix it, or reject the combination with `//#error`");
         output.locate(error, cause.span().byte_range())
     });
     // Otherwise proc-macro2 keeps every text that was parsed on this thread.
     proc_macro2::extra::invalidate_current_thread_spans();
-    outline
+    tree
 }
