@@ -33,6 +33,7 @@ pub(crate) fn variant_jobs(
     output: &Path,
     reporter: &mut Reporter,
 ) -> Outcome<Vec<VariantJob>> {
+    let wanted = &base.variants_named(wanted)[..];
     let overrides = [flags.tokens.settings()?, flags.processing_settings()?].concat();
     let job = |name: &str| -> Outcome<VariantJob> {
         let mut settings = base.for_variant(name).map_err(Failure::Usage)?;

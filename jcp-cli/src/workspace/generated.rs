@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use jcp_core::__private::cargo::{Facts, Manifest};
 use jcp_core::__private::files::relative_path;
 use jcp_core::__private::rust::TokenList;
-use jcp_core::{Generate, Mapper, Options, Result, Setting, Settings, Source};
+use jcp_core::{Cfg, Generate, Mapper, Options, Result, Setting, Settings, Source};
 
 use super::member::declare_cfgs;
 use super::{Member, PackageAnalysis};
@@ -29,15 +29,22 @@ impl GeneratedTree {
     /// The entries of a manifest, whose path must be absolute.
     pub fn all(manifest: &Manifest, variables: &Facts) -> Result<Vec<Self>> {
         let entries = manifest.settings.generate.iter();
-        entries.map(|entry| Self::new(entry, manifest, variables)).collect()
+        entries.filter_map(|entry| Self::new(entry, manifest, variables).transpose()).collect()
     }
 
-    fn new(entry: &Generate, manifest: &Manifest, variables: &Facts) -> Result<Self> {
+    /// `None` for a variant that exists in no build.
+    fn new(entry: &Generate, manifest: &Manifest, variables: &Facts) -> Result<Option<Self>> {
         let package = &manifest.settings;
         let mut settings = match &entry.variant {
             Some(name) => package.for_variant(name)?,
             None => package.clone(),
         };
+        settings.options.set_all(&entry.settings);
+        declare_cfgs(manifest, &[], &mut settings.options);
+        variables.clone().provide(&mut settings.options);
+        if entry.is_from_list && is_never_on(&settings) {
+            return Ok(None);
+        }
         // The author puts the variant's condition on the `mod` line.
         settings.options.set(Setting::When("true".to_owned()));
 
@@ -53,9 +60,6 @@ impl GeneratedTree {
             }
         }
 
-        declare_cfgs(manifest, &[], &mut settings.options);
-        variables.clone().provide(&mut settings.options);
-
         let is_one_file = from.is_file() && !to.is_dir();
         settings.mapper = if is_one_file && let Some(name) = to.file_name() {
             Mapper::merge(&name.to_string_lossy())
@@ -63,7 +67,7 @@ impl GeneratedTree {
             module_mapper(settings.options.clone())
         };
         let folder = if is_one_file { to.with_file_name("") } else { to.clone() };
-        Ok(Self { from, to, folder, settings })
+        Ok(Some(Self { from, to, folder, settings }))
     }
 }
 
@@ -77,6 +81,14 @@ impl PackageAnalysis<'_> {
         }
         Ok(())
     }
+}
+
+/// True if `when` is false, and asks for no feature, cfg or environment variable.
+fn is_never_on(settings: &Settings) -> bool {
+    let mut settings = settings.clone();
+    let depends_on_build = |_: &Cfg| Err("the answer depends on the build".into());
+    settings.options.hermetic(&[]).extensions().cfg(depends_on_build);
+    settings.when_holds() == Ok(false)
 }
 
 /// An absolute path without `.` and `..`.

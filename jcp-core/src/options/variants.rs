@@ -5,7 +5,7 @@
 
 use super::{Options, Setting};
 use crate::support::diagnostic::did_you_mean;
-use crate::{Diagnostic, Kind, Result};
+use crate::{Diagnostic, Kind, Result, Value};
 
 /// The name and settings of a variant.
 pub(crate) type NamedVariant = (String, Vec<Setting>);
@@ -14,6 +14,10 @@ pub(crate) type NamedVariant = (String, Vec<Setting>);
 pub(crate) struct VariantChoice {
     /// The names that `variant("…")` accepts.
     pub declared: Vec<String>,
+    /// For each of `declared`, a table of its `name` and the variables that it defines.
+    pub tables: Vec<Value>,
+    /// The name of each family as it is written, and the names of its members.
+    pub families: Vec<(String, Vec<String>)>,
     /// The variant that is being made.
     pub current: Option<String>,
     /// For a macro with the argument `variants`, the variants that each get a copy.
@@ -22,8 +26,46 @@ pub(crate) struct VariantChoice {
 }
 
 impl VariantChoice {
-    /// Answers `variant(name)`.
+    pub fn declare(&mut self, variants: &[NamedVariant]) {
+        self.declared = names_of(variants);
+        self.tables.clear();
+        for (name, settings) in variants {
+            let mut entries = vec![("name".to_owned(), name.as_str().into())];
+            for setting in settings {
+                match setting {
+                    Setting::Define(key, value) if key != "name" => {
+                        entries.retain(|(earlier, _)| earlier != key);
+                        entries.push((key.clone(), value.clone()));
+                    }
+                    _ => {}
+                }
+            }
+            self.tables.push(Value::table(entries));
+        }
+    }
+
+    /// `names` without repetitions, and with the members of each family in place of its name.
+    pub fn members(&self, names: &[String]) -> Vec<String> {
+        let mut members = Vec::new();
+        for name in names {
+            for member in self.family(name).unwrap_or(std::slice::from_ref(name)) {
+                if !members.contains(member) {
+                    members.push(member.clone());
+                }
+            }
+        }
+        members
+    }
+
+    fn family(&self, name: &str) -> Option<&[String]> {
+        self.families.iter().find(|(family, _)| family == name).map(|(_, members)| &members[..])
+    }
+
+    /// Answers `variant(name)`. The name of a family stands for any of its members.
     pub fn is_current(&self, name: &str) -> Result<bool> {
+        if let Some(members) = self.family(name) {
+            return Ok(self.current.as_ref().is_some_and(|current| members.contains(current)));
+        }
         if !self.declared.iter().any(|declared| declared == name) {
             return Err(unknown_variant(name, &self.declared));
         }

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::options::setting::{one_or_many, strings, unknown_setting};
+use crate::options::variants::names_of;
 use crate::value::toml::{Node, TomlEntry, TomlTable, parse_document};
 use crate::{Diagnostic, FeatureRule, Kind, Mapper, Result, Setting, Settings, Source, Value};
 
@@ -40,18 +41,64 @@ impl Settings {
             None => Some(root),
         };
         if let Some(table) = table {
+            let base = crate::support::paths::folder_of(path);
             let parsed = read_settings(table, &JOB_KEYS, &mut |key, entry| match key {
-                "files" => read_named_settings(entry, &mut settings.per_pattern),
-                "variants" => read_named_settings(entry, &mut settings.variants),
+                "files" => {
+                    for TomlEntry { key, node, .. } in as_table(entry)?.entries() {
+                        let own = read_settings(as_table(node)?, &[], &mut |_, _| Ok(()))?;
+                        settings.per_pattern.push((key.clone(), own));
+                    }
+                    Ok(())
+                }
+                "variants" => settings.read_variants(entry),
+                "generate" => Ok(()),
                 _ => settings
-                    .set(key, &entry.to_value(), crate::support::paths::folder_of(path))
+                    .set(key, &entry.to_value(), base)
                     .map_err(|error| explain_value(error, key)),
             })?;
             settings.options.set_all(&parsed);
-            settings.options.variants.declared =
-                crate::options::variants::names_of(&settings.variants);
+            settings.options.variants.declare(&settings.variants);
+
+            // An entry may name a family that is declared below it.
+            for TomlEntry { key, key_span, node } in table.entries() {
+                if key == "generate" {
+                    let read = settings.set(key, &node.to_value(), base);
+                    read.map_err(|error| explain_value(error, key).at(*key_span))?;
+                }
+            }
         }
         Ok(settings)
+    }
+
+    fn read_variants(&mut self, declarations: &Node) -> Result<()> {
+        for TomlEntry { key: name, key_span, node } in as_table(declarations)?.entries() {
+            let mut each = None;
+            let own = read_settings(as_table(node)?, &["each"], &mut |_, node| {
+                each = Some(node.to_value());
+                Ok(())
+            })?;
+            let members = match &each {
+                Some(each) => {
+                    super::family::members(name, each, &own).map_err(|error| error.at(*key_span))?
+                }
+                None => vec![(name.clone(), own)],
+            };
+            if each.is_some() {
+                self.options.variants.families.push((name.clone(), names_of(&members)));
+            }
+
+            for member in members {
+                if self.variants.iter().any(|(other, _)| *other == member.0) {
+                    let message = format!("two variants are called `{}`", member.0);
+                    let hint = "put each variable that tells them apart in the name, as in `w{bits}-{signed}`";
+                    return Err(Diagnostic::new(Kind::Settings, message)
+                        .with_hint(hint)
+                        .at(*key_span));
+                }
+                self.variants.push(member);
+            }
+        }
+        Ok(())
     }
 
     /// Applies one of [`JOB_KEYS`], other than `files` and `variants`.
@@ -71,7 +118,7 @@ impl Settings {
             "default-excludes" => selection.default_excludes = value.as_bool()?,
             "generate" => {
                 for entry in one_or_many(value) {
-                    self.generate.push(crate::Generate::from_value(entry, base)?);
+                    self.generate.extend(crate::Generate::read(entry, base, &self.options)?);
                 }
             }
             "rename" => self.mapper = Mapper::from_value(value)?,
@@ -133,18 +180,12 @@ fn read_settings(
     Ok(parsed)
 }
 
-/// A table of tables of settings, such as `files."*.sql"`.
-fn read_named_settings(entry: &Node, named: &mut Vec<(String, Vec<Setting>)>) -> Result<()> {
-    let wrong_shape = || {
+/// `files` or `variants`, or one of the tables in them.
+fn as_table(node: &Node) -> Result<&TomlTable> {
+    node.as_table().ok_or_else(|| {
         Diagnostic::new(Kind::Settings, "expected a table of tables")
             .with_hint("write `files.\"PATTERN\" = { … }` or `variants.NAME = { … }`")
-    };
-    for group in entry.as_table().ok_or_else(wrong_shape)?.entries() {
-        let name = group.key.clone();
-        let group = group.node.as_table().ok_or_else(wrong_shape)?;
-        named.push((name, read_settings(group, &[], &mut |_, _| Ok(()))?));
-    }
-    Ok(())
+    })
 }
 
 fn source(value: &Value, base: &Path) -> Result<Source> {

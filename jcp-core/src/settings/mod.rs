@@ -1,6 +1,8 @@
 //! [`Settings`], which say what to process: the sources, which of their files to select, and how to
 //! name the outputs. `options` says how each file is processed.
 
+#[cfg(feature = "toml")]
+mod family;
 mod feature_rule;
 #[cfg(feature = "toml")]
 pub(crate) mod file;

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::Settings;
 use crate::Result;
 use crate::evaluate::{Cache, Job};
-use crate::options::variants::{find_variant, names_of};
+use crate::options::variants::find_variant;
 use crate::support::threads::on_large_stack;
 
 impl Settings {
@@ -15,9 +15,15 @@ impl Settings {
     /// every file that it would process.
     pub fn for_variant(&self, name: &str) -> Result<Self> {
         let mut settings = self.clone();
-        settings.options.variants.declared = names_of(&self.variants);
+        settings.options.variants.declare(&self.variants);
         settings.options.enter_variant(find_variant(&self.variants, name)?);
         Ok(settings)
+    }
+
+    /// `names` without repetitions, and with the members of each family in place of its name.
+    #[doc(hidden)]
+    pub fn variants_named(&self, names: &[String]) -> Vec<String> {
+        self.options.variants.members(names)
     }
 
     /// Returns false if the options have a [`when`](crate::Setting::When) that does not hold.

@@ -66,6 +66,14 @@ fn entries(output: &Path, settings: &Settings, cfgs: &[(Cfg, bool)]) -> Vec<(&'s
     let variants = &settings.options.variants;
     if !variants.declared.is_empty() {
         entries.push(("variant-names", strings_value(&variants.declared)));
+        entries.push(("variant-tables", Value::list(variants.tables.clone())));
+    }
+    let mut families = Vec::new();
+    for (name, members) in &variants.families {
+        families.push(pair(name, strings_value(members)));
+    }
+    if !families.is_empty() {
+        entries.push(("variant-families", Value::list(families)));
     }
     if let Some(name) = &variants.current {
         entries.push(("variant", name.as_str().into()));
@@ -157,6 +165,13 @@ fn read_record(out_dir: &Path, text: &str) -> Result<Record> {
             "variant-names" => {
                 record.settings.options.variants.declared =
                     crate::options::setting::strings(&value)?;
+            }
+            "variant-tables" => record.settings.options.variants.tables = value.as_list()?.to_vec(),
+            "variant-families" => {
+                for (name, members) in read_pairs(&value)? {
+                    let members = crate::options::setting::strings(&members)?;
+                    record.settings.options.variants.families.push((name, members));
+                }
             }
             "variant" => {
                 record.settings.options.variants.current = Some(value.as_str()?.to_owned())

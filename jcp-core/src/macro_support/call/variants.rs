@@ -38,6 +38,7 @@ impl VariantChoice {
             }
             Self::All => declared.iter().collect(),
             Self::Some(names) => {
+                let names = options.variants.members(names);
                 names.iter().map(|name| find_variant(declared, name)).collect::<Result<_>>()?
             }
         };
