@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use jcp_core::__private::files::relative_path;
-use jcp_core::__private::rust::{TokenList, inline_folder, string_value};
+use jcp_core::__private::rust::{PathUse, TokenList, inline_folder, path_use, string_value};
 use jcp_core::__private::text::Edit;
 
 use crate::support::edits::apply_edits;
@@ -25,15 +25,12 @@ pub(super) fn relocated(
 
     let list = TokenList::new(text);
     let mut edits = Vec::new();
-    for literal in list.all().skip(3) {
-        let is_include = list.is(literal - 2, "!")
-            && matches!(list.text(literal - 3), "include" | "include_str" | "include_bytes");
-        let is_module = list.is(literal - 2, "path")
-            && list.is(literal - 1, "=")
-            && is_in_attribute(&list, literal);
-        if !is_include && !is_module {
-            continue;
-        }
+    for literal in list.all() {
+        let is_module = match path_use(&list, literal) {
+            Some(PathUse::Module) => true,
+            Some(PathUse::Include) => false,
+            Some(PathUse::Concat) | None => continue,
+        };
         let Some(written) = string_value(list.text(literal)) else {
             continue;
         };
@@ -50,18 +47,6 @@ pub(super) fn relocated(
         }
     }
     apply_edits(text, edits)
-}
-
-/// Whether the token is directly in `#[…]` or in its `cfg_attr(…)`, and not in another attribute's
-/// arguments.
-fn is_in_attribute(list: &TokenList<'_>, mut at: usize) -> bool {
-    while let Some(open @ 1..) = list.enclosing(at) {
-        if !list.is(open - 1, "cfg_attr") {
-            return list.is(open, "[") && matches!(list.text(open - 1), "#" | "!");
-        }
-        at = open - 1;
-    }
-    false
 }
 
 /// The folder that a path in `file` starts from, inside the inline modules `inline`.

@@ -21,6 +21,8 @@ pub mod files {
 
 /// Reads Rust without a parser.
 pub mod rust {
+    pub use crate::relocate::path_use::{PathUse, path_use};
+    pub use crate::syntax::rust::docs::docs_by_item;
     #[cfg(feature = "analysis")]
     pub use crate::syntax::rust::gates::{Gate, compile_errors, gates, is_at_module_level};
     pub use crate::syntax::rust::items::Item;
@@ -31,6 +33,14 @@ pub mod rust {
     pub use crate::syntax::rust::position::{CallSites, Position};
     pub use crate::syntax::rust::tokens::is_complete;
     pub use crate::syntax::rust::{Scanner, Token, TokenKind, TokenList};
+}
+
+/// Reads the Markdown of docs.
+#[cfg(feature = "calls")]
+pub mod markdown {
+    pub use crate::syntax::rust::markdown::{
+        Block, BlockKind, after_hiding_mark, blocks, compiled_line,
+    };
 }
 
 /// The markers of a source, without evaluating it.
@@ -80,7 +90,7 @@ pub mod editor {
     pub use crate::analyse::inspect::{Depth, Inspection, inspect};
     pub use crate::analyse::macro_sources::inspect_item;
     pub use crate::editor::outputs::without_editor_links;
-    pub use crate::evaluate::Evaluated;
+    pub use crate::evaluate::trace::Evaluated;
     pub use crate::parse::vocabulary::{Help, Vocabulary};
 }
 

@@ -13,7 +13,8 @@ use super::formula_reader::FormulaReader;
 use super::logic::{Assignment, Condition, Logic, State};
 use super::names;
 use crate::assemble::Relocate;
-use crate::evaluate::{BranchKey, Cache, Exclusions, Globals, Job, Passes, Step, StepTrace};
+use crate::evaluate::trace::{BranchKey, Detail, Step, Trace, Tracer};
+use crate::evaluate::{Cache, Exclusions, Globals, Job, Passes};
 use crate::parse::{FirstPass, NodeKind};
 use crate::support::paths;
 use crate::support::threads::on_large_stack;
@@ -42,6 +43,8 @@ pub(super) struct Explorer<'a> {
     first_pass: Vec<usize>,
     /// The names, in lower case, that `//#global` sets.
     globals: BTreeSet<String>,
+    /// The branches and rules of the last expansion.
+    pub trace: Trace,
     cache: Cache,
     oracle: Arc<Mutex<Oracle>>,
 }
@@ -55,7 +58,7 @@ struct Oracle {
 
 /// The steps of both passes.
 #[derive(Default)]
-struct Traces {
+struct Steps {
     first: Vec<Step>,
     second: Vec<Step>,
 }
@@ -112,6 +115,7 @@ impl<'a> Explorer<'a> {
             relocation,
             first_pass: (0..subjects.len()).filter(has_first_pass).collect(),
             globals: BTreeSet::new(),
+            trace: Trace::default(),
             cache: Cache::default(),
             oracle: Arc::default(),
         };
@@ -218,7 +222,7 @@ impl<'a> Explorer<'a> {
     /// Expands one variant of a subject. The atoms that it asks for are added to the subject's.
     pub fn expand(&mut self, index: usize, assignment: &Assignment, line_map: bool) -> Expansion {
         self.options[index].line_map(line_map);
-        self.run(index, assignment, None).0
+        self.run(index, assignment, Detail::Nothing).0
     }
 
     /// Expands one variant with its line map, and finds what its parts depend on.
@@ -229,7 +233,7 @@ impl<'a> Explorer<'a> {
         purpose: Purpose,
     ) -> (Expansion, Dependencies) {
         self.options[index].line_map(true);
-        let (expansion, traces) = self.run(index, assignment, Some(&StepTrace::default()));
+        let (expansion, traces) = self.run(index, assignment, Detail::Steps);
 
         let formulas = FormulaReader::new(&self.options[index], &mut self.logic, &self.variables);
         let knows_all_variables = !self.sources[index].has_unseen_includes;
@@ -315,14 +319,9 @@ impl<'a> Explorer<'a> {
     }
 
     /// Runs both passes. Pass 1 of the other files is skipped if it cannot matter.
-    fn run(
-        &mut self,
-        index: usize,
-        assignment: &Assignment,
-        steps: Option<&StepTrace>,
-    ) -> (Expansion, Traces) {
+    fn run(&mut self, index: usize, assignment: &Assignment, detail: Detail) -> (Expansion, Steps) {
         let oracle = || self.oracle.lock().unwrap_or_else(PoisonError::into_inner);
-        let take_steps = || steps.map(StepTrace::take).unwrap_or_default();
+        let tracer = Tracer::new(detail);
         *oracle() = Oracle { on: self.logic.cfgs_of(assignment), asked: BTreeSet::new() };
 
         let subjects = &self.analysis.subjects;
@@ -330,9 +329,8 @@ impl<'a> Explorer<'a> {
             document: &subjects[index].document,
             output: &subjects[index].output,
             job: Job {
-                traces_branches: true,
+                observer: Some(&tracer),
                 relocation: self.relocation,
-                steps,
                 ..Job::new(&self.options[index], &self.cache)
             },
         };
@@ -350,9 +348,9 @@ impl<'a> Explorer<'a> {
                 passes(other).first(&mut globals);
             }
         }
-        let mut traces = Traces { first: take_steps(), second: Vec::new() };
+        let mut traces = Steps { first: tracer.take().steps, second: Vec::new() };
 
-        let mut expansion = if own_first_pass.error().is_some() {
+        let expansion = if own_first_pass.error().is_some() {
             own_first_pass
         } else {
             let exclusions = Exclusions { nodes: &exclusions, globals: &globals };
@@ -363,13 +361,14 @@ impl<'a> Explorer<'a> {
             second
         };
         // The exclusions are tested before the document is opened, and belong with pass 1.
-        let mut later = take_steps();
+        self.trace = tracer.take();
+        let mut later = std::mem::take(&mut self.trace.steps);
         let opened = later.iter().position(|step| matches!(step, Step::Opened(_)));
         traces.second = later.split_off(opened.unwrap_or(later.len()));
         traces.first.append(&mut later);
 
         let side = if expansion.switched_off { NO_FILE } else { WHOLE_FILE };
-        expansion.trace.insert(BranchKey::new(&subjects[index].document, side));
+        self.trace.branches.insert(BranchKey::new(&subjects[index].document, side));
         let asked = std::mem::take(&mut oracle().asked);
         for cfg in &asked {
             self.sources[index].atoms.insert(self.logic.atom(cfg));

@@ -8,7 +8,7 @@ use super::explorer::Explorer;
 use super::formula_reader::FormulaReader;
 use super::logic::{Condition, Formulas};
 use crate::Cfg;
-use crate::evaluate::BranchKey;
+use crate::evaluate::trace::BranchKey;
 
 /// One branch. If the iterations of a loop take a branch under different conditions, each of those
 /// conditions is a goal of its own.

@@ -3,7 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::evaluate::{BranchKey, Cache, Evaluated, Job, Passes};
+use crate::evaluate::trace::{BranchKey, Detail, Evaluated, Trace, Tracer};
+use crate::evaluate::{Cache, Job, Passes};
 use crate::parse::{Document, NodeKind, Piece, Syntax};
 use crate::support::diagnostic::Span;
 use crate::support::threads::on_large_stack;
@@ -64,23 +65,24 @@ pub(crate) fn inspect_document(
     let inspected = on_large_stack(options.limits.stack_size(), || {
         let document = Arc::new(parse()?);
         let cache = Cache::default();
-        let job = Job {
-            traces_branches: true,
-            traces_values: depth == Depth::Values,
-            ..Job::new(options, &cache)
-        };
+        let tracer = Tracer::new(match depth {
+            Depth::Branches => Detail::Nothing,
+            Depth::Values => Detail::Values,
+        });
+        let job = Job { observer: Some(&tracer), ..Job::new(options, &cache) };
         let output = Path::new(document.path.file_name().unwrap_or_default());
-        Ok(describe(&document, Passes { document: &document, output, job }.both()))
+        let expansion = Passes { document: &document, output, job }.both();
+        Ok(describe(&document, expansion, tracer.take()))
     });
     inspected.and_then(|result| result).unwrap_or_else(Inspection::failed)
 }
 
-fn describe(document: &Document, mut expansion: Expansion) -> Inspection {
+fn describe(document: &Document, mut expansion: Expansion, trace: Trace) -> Inspection {
     let nodes = &document.nodes;
     let mut key = BranchKey::new(document, 0);
     let mut is_taken = |offset: usize| {
         key.offset = document.offset() + offset;
-        expansion.trace.contains(&key)
+        trace.branches.contains(&key)
     };
 
     // After an error, nothing is known of the branches that evaluation did not reach.
@@ -138,7 +140,7 @@ fn describe(document: &Document, mut expansion: Expansion) -> Inspection {
         diagnostics: expansion.advice,
         off: in_file(off),
         blocks: in_file(blocks),
-        values: expansion.values.into_values().collect(),
+        values: trace.values.into_values().collect(),
         inputs: expansion.inputs,
     }
 }

@@ -8,7 +8,7 @@ use super::analysis::Analysis;
 use super::branches::{Branch, Side};
 use super::explorer::Explorer;
 use super::logic::{Assignment, Formulas, State};
-use crate::evaluate::{BranchKey, RuleTrace};
+use crate::evaluate::trace::{BranchKey, RuleTrace};
 use crate::support::words::count;
 use crate::syntax::FileType;
 use crate::{Diagnostic, Expansion, Kind, Output, Result, Severity};
@@ -161,15 +161,10 @@ struct SubjectLint<'a> {
 }
 
 impl SubjectLint<'_> {
-    fn check(
-        &mut self,
-        explorer: &mut Explorer<'_>,
-        variant: &Assignment,
-        mut expansion: Expansion,
-    ) {
+    fn check(&mut self, explorer: &mut Explorer<'_>, variant: &Assignment, expansion: Expansion) {
         self.lint.variants += 1;
-        self.taken.append(&mut expansion.trace);
-        for (key, mut rule) in std::mem::take(&mut expansion.rules) {
+        self.taken.append(&mut explorer.trace.branches);
+        for (key, mut rule) in std::mem::take(&mut explorer.trace.rules) {
             rule.had_effect |= self.findings.rules.get(&key).is_some_and(|known| known.had_effect);
             self.findings.rules.insert(key, rule);
         }

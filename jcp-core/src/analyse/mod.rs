@@ -26,6 +26,7 @@ mod names;
 mod parser_depth;
 mod path_condition;
 pub(crate) mod placement;
+mod queries;
 pub(crate) mod suspicious_markers;
 mod unknown_names;
 

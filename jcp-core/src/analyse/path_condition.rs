@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::logic::{Formula, Formulas};
-use crate::evaluate::BranchKey;
+use crate::evaluate::trace::BranchKey;
 use crate::support::diagnostic::Span;
 
 /// A `#[cfg]` that has been read.

@@ -3,7 +3,7 @@
 use super::branches::SourceBranches;
 use super::explorer::Explorer;
 use super::names::instructions;
-use crate::evaluate::unknown_name;
+use crate::evaluate::variables::unknown_name;
 use crate::parse::Document;
 use crate::parse::expr::{NameId, Opcode};
 use crate::{Diagnostic, Options};

@@ -15,19 +15,14 @@ use crate::support::edit::Edit;
 use crate::support::paths;
 use crate::support::search::line_around;
 use crate::syntax::foreign::{self, ScanError};
-use crate::syntax::lexer::{Lexeme, Lexer};
+use crate::syntax::lexer::Lexer;
 use crate::syntax::{FileType, Language};
 use crate::{Comments, Diagnostic, Encoding, Kind, Options, Result, Severity};
 
 /// Keeps Rust working when it is compiled away from its source.
 pub trait Relocate: Sync {
-    /// An offset in `text` after which no path literal starts, so that lexing can stop there.
-    fn reach(&self, text: &str) -> usize;
-
-    /// The edits that keep the relative paths among the `strings` of `text` pointing at the same
-    /// files.
-    fn path_edits(&self, text: &str, strings: &[Lexeme], source: &Path, output: &Path)
-    -> Vec<Edit>;
+    /// The edits that keep the relative paths in `text` pointing at the same files.
+    fn path_edits(&self, text: &str, source: &Path, output: &Path) -> Vec<Edit>;
 
     /// The edits to the inner attributes and docs of `text`, if it is brought in by `include!`.
     fn header_edits(
@@ -82,15 +77,13 @@ impl Finish<'_> {
         output: &Path,
         warnings: &mut Vec<Diagnostic>,
     ) -> Buffer {
-        // Filler and paths both need the string literals, so one lexer run serves both.
         let text = &buffer.text;
-        let last_path = self.relocation.map_or(0, |relocation| relocation.reach(text));
         let last_gap = gaps.last().map_or(0, |gap| gap.at);
-        let lexemes = Lexer::rust_strings(text).before(last_path.max(last_gap));
+        let lexemes = Lexer::rust_strings(text).before(last_gap);
         let filler = filler::rust(text, gaps, &lexemes, self.line_end);
         let Some(relocation) = self.relocation else { return buffer.edited(&filler) };
 
-        let paths = relocation.path_edits(text, &lexemes, &self.root.path, output);
+        let paths = relocation.path_edits(text, &self.root.path, output);
         let buffer = buffer.edited(&merge_sorted(filler, paths, |edit| edit.span.start));
 
         let edits = relocation.header_edits(&buffer.text, self.root, output, warnings);

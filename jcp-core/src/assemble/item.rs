@@ -14,10 +14,8 @@ use crate::{Diagnostic, Kind, Result};
 /// rustc has obeyed them already.
 pub(super) fn repeat_text_above(excerpt: &Excerpt, section: &mut Buffer, marks: &mut Vec<Mark>) {
     let above = TokenList::with_docs(&excerpt.above.text);
-    let is_doc = |&at: &usize| {
-        above.is_kind(at, TokenKind::DocComment)
-            || at > 1 && above.is(at - 2, "doc") && above.is(at - 1, "=")
-    };
+    let is_doc =
+        |&at: &usize| above.is_kind(at, TokenKind::DocComment) || above.follows(at, "doc =");
     let docs = Vec::from_iter(above.all().filter(is_doc).map(|at| above.span(at)));
 
     let old = std::mem::take(section);

@@ -28,8 +28,11 @@ pub struct OutDirUse {
 pub fn out_dir_uses(text: &str) -> Vec<OutDirUse> {
     let list = TokenList::new(&text[..end_of_last_out_dir(text)]);
     let mut uses = Vec::new();
-    // The path is the third token after `"OUT_DIR"`, following `)` and `,`.
-    for literal in list.all().filter(|&at| list.is(at, "\"OUT_DIR\"")).map(|name| name + 3) {
+    for name in list.all().filter(|&at| list.is(at, "\"OUT_DIR\"")) {
+        let Some([literal]) = list.parts(list.enclosing(name).unwrap_or(name), "(..) , path@_")
+        else {
+            continue;
+        };
         let Some(path) = string_value(list.text(literal)) else { continue };
         let path = PathBuf::from(path.trim_start_matches('/'));
         let mut found = OutDirUse {
@@ -42,11 +45,12 @@ pub fn out_dir_uses(text: &str) -> Vec<OutDirUse> {
 
         if let Some(concat) = list.enclosing(literal)
             && list.split_at_commas(list.inside(concat)).len() == 2
-            && let Some(open @ 2..) = list.enclosing(concat)
-            && matches!(list.text(open - 2), "include" | "include_str" | "include_bytes")
+            && let Some(open) = list.enclosing(concat)
+            && let Some([include]) = list.parts_before(open, "name@_ !")
+            && matches!(list.text(include), "include" | "include_str" | "include_bytes")
         {
-            let first = list.path_start(open - 2);
-            found.include = list.text(open - 2).to_owned();
+            let first = list.path_start(include);
+            found.include = list.text(include).to_owned();
             found.call = list.span_of(first..list.after(open));
             found.is_outermost = list.enclosing(first).is_none();
             if list.after_attributes(list.statement_start(first)) == first {

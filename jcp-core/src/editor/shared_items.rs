@@ -156,10 +156,11 @@ const GLOB: &str = "::*";
 impl<'a> Interface<'a> {
     fn new(list: &TokenList<'a>, item: &Item) -> Self {
         let keyword = list.text(item.keyword);
+        let after_keyword = item.keyword + 1;
         let name = match keyword {
-            "static" if list.is(item.keyword + 1, "mut") => list.text(item.keyword + 2),
+            "static" if list.is(after_keyword, "mut") => list.text(after_keyword + 1),
             "const" | "enum" | "fn" | "mod" | "static" | "struct" | "trait" | "type" | "union" => {
-                list.text(item.keyword + 1)
+                list.text(after_keyword)
             }
             _ => "",
         };
@@ -239,11 +240,11 @@ fn add_tokens<'a>(list: &TokenList<'a>, item: &Item, tokens: &mut Vec<&'a str>) 
 
 fn is_plain_attribute(list: &TokenList<'_>, hash: usize) -> bool {
     let is_in = |words: &str, at: usize| words.split(' ').any(|word| list.is(at, word));
-    if list.is(hash + 2, "derive") {
-        let mut words = list.inside(hash + 3).filter(|&at| list.is_kind(at, TokenKind::Word));
+    if let Some([open]) = list.parts(hash, "# [ derive open@(") {
+        let mut words = list.inside(open).filter(|&at| list.is_kind(at, TokenKind::Word));
         return words.all(|at| is_in(PLAIN_DERIVES, at));
     }
-    is_in(PLAIN_ATTRIBUTES, hash + 2)
+    is_in(PLAIN_ATTRIBUTES, list.attribute_bracket(hash) + 1)
 }
 
 #[cfg(test)]

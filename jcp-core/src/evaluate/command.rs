@@ -216,7 +216,9 @@ impl Context<'_> {
 
             let read = context.file.assembly.read(None);
             context.report_rule_warnings();
-            context.trace_rules();
+            if let Some(observer) = context.job.observer {
+                observer.finished(context);
+            }
 
             context.file = outer;
             context.scope = scope;

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::observer::Observer;
 use super::passes::PassResult;
 use super::scope::{Globals, Scope};
 use super::{Cache, Expansion};
@@ -40,33 +41,17 @@ pub struct Job<'a> {
     pub relocation: Option<&'a dyn Relocate>,
     /// Where to record what is asked of the user's closures, if the result may be reused.
     pub questions: Option<&'a super::QuestionLog>,
-    /// Whether to record the branches taken and the rules that ran, for analysis.
-    pub traces_branches: bool,
-    /// Whether to record the values of expressions, for an editor's hover.
-    #[cfg_attr(not(feature = "analysis"), allow(dead_code))]
-    pub traces_values: bool,
-    /// Where to record the steps of the evaluation, for analysis.
-    #[cfg(feature = "analysis")]
-    pub steps: Option<&'a super::StepTrace>,
+    pub(crate) observer: Option<&'a dyn Observer>,
 }
 
 impl<'a> Job<'a> {
     pub fn new(options: &'a Options, cache: &'a Cache) -> Self {
-        Self {
-            options,
-            cache,
-            relocation: None,
-            questions: None,
-            traces_branches: false,
-            traces_values: false,
-            #[cfg(feature = "analysis")]
-            steps: None,
-        }
+        Self { options, cache, relocation: None, questions: None, observer: None }
     }
 }
 
 /// A document's names, and the variable slot that each is bound to. A `NameId` indexes both.
-pub(super) struct Bindings<'a> {
+pub(crate) struct Bindings<'a> {
     pub names: &'a [Name],
     pub slots: &'a [usize],
 }
@@ -318,7 +303,7 @@ impl<'a> Context<'a> {
         Ok(())
     }
 
-    pub(super) fn work_limit(&self) -> usize {
+    fn work_limit(&self) -> usize {
         self.limits.size.max(Limits::default().size).saturating_mul(WORK_PER_SIZE_LIMIT)
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Context;
 use super::command::FlushCause;
 use super::context::Bindings;
-use super::forecast::{Running, TOO_MANY_ITERATIONS, Watch};
+use super::endless::{Cycle, FIRST_CHECKED_ITERATION, TOO_MANY_ITERATIONS};
 use crate::assemble::{Insertion, LinkKind};
 use crate::parse::expr::Expr;
 use crate::parse::{Command, Document, ForLoop, Items, Node, NodeId, NodeKind};
@@ -33,8 +33,8 @@ struct Loop {
     /// How many nested `#[conditioned]` items were open when the loop started.
     nesting_depth: usize,
     insertion: Insertion,
-    /// Refuses the loop early if it must exceed a limit.
-    watch: Watch,
+    /// Set once a `//#while` has run for long enough to be checked.
+    cycle: Option<Cycle>,
 }
 
 /// A loop's item as a source would write it, if that is short enough for a note.
@@ -91,7 +91,9 @@ impl Context<'_> {
         if self.file.auto_flush && !self.result.switched_off {
             self.flush(FlushCause::EndOfFile)?;
         }
-        self.trace_rules();
+        if let Some(observer) = self.job.observer {
+            observer.finished(self);
+        }
         Ok(())
     }
 
@@ -137,9 +139,8 @@ impl Context<'_> {
     /// Checks that the document's jcp tokens are declared, and reports its parser's warnings.
     fn enter(&mut self, document: &Arc<Document>) -> Result<()> {
         self.file.assembly.enter(document);
-        #[cfg(feature = "analysis")]
-        if let Some(steps) = self.job.steps {
-            steps.push(super::Step::Opened(Arc::clone(document)));
+        if let Some(observer) = self.job.observer {
+            observer.opened(document);
         }
 
         let tokens = &self.job.options.tokens;
@@ -248,21 +249,10 @@ impl Context<'_> {
 
     /// Records that `branch` is taken, and returns its first node.
     fn enter_branch(&mut self, branch: NodeId, nodes: &[Node]) -> NodeId {
-        if self.job.traces_branches {
-            self.trace(nodes[branch].focus.start);
+        if let Some(observer) = self.job.observer {
+            observer.entered(self, nodes[branch].focus.start);
         }
         branch + 1
-    }
-
-    #[cfg(not(feature = "analysis"))]
-    pub(super) fn trace(&mut self, _: usize) {}
-
-    #[cfg(feature = "analysis")]
-    pub(super) fn trace(&mut self, offset: usize) {
-        self.result.trace.insert(super::BranchKey::new(&self.document, offset));
-        if let Some(steps) = self.job.steps {
-            steps.push(super::Step::Entered(self.step_location(offset)));
-        }
     }
 
     /// Skips the branch `from`, and enters the first branch from `next` on whose test holds.
@@ -302,7 +292,7 @@ impl Context<'_> {
             shadowed,
             nesting_depth: self.nested.len(),
             insertion,
-            watch: Watch::new(self),
+            cycle: None,
         });
         Ok(())
     }
@@ -357,13 +347,17 @@ impl Context<'_> {
             return self.end_loop(start, walk);
         }
 
-        if running.watch.is_due(self) {
+        if running.iteration == FIRST_CHECKED_ITERATION {
             let nodes = &nodes[start..running.end];
-            let items_left = running.items_left().saturating_add(1);
-            running.watch.check(
-                self,
-                &Running { nodes, bindings, iteration: running.iteration, items_left },
-            )?;
+            match running.items {
+                Remaining::While => running.cycle = self.watch_for_cycle(nodes, bindings),
+                Remaining::Range { .. } | Remaining::List(_) => {
+                    self.check_items_left(nodes, running.items_left())?
+                }
+            }
+        }
+        if let Some(cycle) = &mut running.cycle {
+            cycle.check(self, running.iteration)?;
         }
 
         running.iteration += 1;

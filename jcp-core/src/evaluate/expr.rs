@@ -116,13 +116,8 @@ impl Context<'_> {
         if self.stack.len() > stack_base {
             self.stack.truncate(stack_base);
         }
-        #[cfg(feature = "analysis")]
-        if self.job.traces_values {
-            self.trace_value(expr, &top, bindings);
-        }
-        #[cfg(feature = "analysis")]
-        if let Some(steps) = self.job.steps {
-            steps.push(self.evaluated_step(expr, &top, bindings));
+        if let Some(observer) = self.job.observer {
+            observer.evaluated(self, expr, &top, bindings);
         }
         Ok(top)
     }

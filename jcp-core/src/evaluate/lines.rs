@@ -90,12 +90,15 @@ impl Context<'_> {
                     if !holds {
                         next = *otherwise;
                     }
-                    if self.job.traces_branches {
-                        self.trace(if holds { test.span.start } else { test.span.end });
+                    if let Some(observer) = self.job.observer {
+                        observer.entered(self, if holds { test.span.start } else { test.span.end });
                     }
                 }
-                Piece::Otherwise(span) if self.job.traces_branches => self.trace(span.start),
-                Piece::Otherwise(_) => {}
+                Piece::Otherwise(span) => {
+                    if let Some(observer) = self.job.observer {
+                        observer.entered(self, span.start);
+                    }
+                }
                 Piece::Jump(target) => next = *target,
             }
         }

@@ -4,26 +4,24 @@ mod cache;
 mod command;
 mod context;
 mod control_flow;
-
+mod endless;
 mod expr;
 mod first_pass;
 mod float_versions;
-mod forecast;
 mod functions;
 mod lines;
 mod nested;
+mod observer;
 mod operators;
 mod passes;
 mod questions;
 mod rewrite;
 mod scope;
 mod special_variables;
-#[cfg(feature = "analysis")]
-mod step_trace;
 mod time;
 #[cfg(feature = "analysis")]
-mod value_trace;
-mod variables;
+pub mod trace;
+pub mod variables;
 mod variants;
 
 use std::collections::BTreeSet;
@@ -38,12 +36,6 @@ pub use context::Job;
 pub use passes::{Exclusions, Passes};
 pub use questions::{QuestionLog, Questions};
 pub use scope::Globals;
-#[cfg(feature = "analysis")]
-pub use step_trace::{Step, StepLocation, StepTrace};
-#[cfg(feature = "analysis")]
-pub use value_trace::Evaluated;
-#[cfg(feature = "analysis")]
-pub use variables::unknown_name;
 
 use crate::parse::expr::{FragmentParser, Names};
 use crate::parse::{Document, Syntax};
@@ -85,41 +77,6 @@ pub struct Expansion {
     pub switched_off: bool,
     /// For an item, true if each copy starts with the text that stands above `#[conditioned]`.
     pub(crate) has_text_above: bool,
-    /// The branches taken, if [`Job::traces_branches`] is set.
-    #[cfg(feature = "analysis")]
-    pub(crate) trace: BTreeSet<BranchKey>,
-    /// The rewrite directives that ran, if [`Job::traces_branches`] is set.
-    #[cfg(feature = "analysis")]
-    pub(crate) rules: std::collections::BTreeMap<BranchKey, RuleTrace>,
-    /// The values of each expression, by its start and end, if [`Job::traces_values`] is set.
-    #[cfg(feature = "analysis")]
-    pub(crate) values: std::collections::BTreeMap<[usize; 2], Evaluated>,
-}
-
-/// A rewrite directive that ran, and whether it changed anything.
-#[cfg(feature = "analysis")]
-#[derive(Debug)]
-pub struct RuleTrace {
-    pub location: crate::Location,
-    pub had_effect: bool,
-}
-
-/// Identifies a branch by the offset of its directive or inline marker.
-#[cfg(feature = "analysis")]
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct BranchKey {
-    pub file: PathBuf,
-    pub offset: usize,
-}
-
-#[cfg(feature = "analysis")]
-impl BranchKey {
-    pub fn new(document: &Document, offset: usize) -> Self {
-        Self {
-            file: crate::support::paths::tidy(&document.path),
-            offset: offset.saturating_add(document.offset()),
-        }
-    }
 }
 
 impl Expansion {

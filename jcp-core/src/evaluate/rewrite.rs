@@ -13,7 +13,7 @@ impl Context<'_> {
     pub(super) fn rewrite(&mut self, rewrite: &Rewrite, bindings: &Bindings<'_>) -> Result<()> {
         let directive = self.file.assembly.directive(&self.document, self.span);
         self.retained_bytes += BYTES_PER_RULE;
-        self.file.assembly.rules.lints = self.job.traces_branches;
+        self.file.assembly.rules.lints = self.job.observer.is_some();
 
         match rewrite {
             Rewrite::Replace { from, to } => {
@@ -50,28 +50,6 @@ impl Context<'_> {
             if !self.result.advice.contains(&warning) {
                 self.result.advice.push(warning);
             }
-        }
-    }
-
-    #[cfg(not(feature = "analysis"))]
-    pub(super) fn trace_rules(&mut self) {}
-
-    #[cfg(feature = "analysis")]
-    pub(super) fn trace_rules(&mut self) {
-        if !self.job.traces_branches {
-            return;
-        }
-        // A rule from the settings is shared by many sources, and need not match in each.
-        for rule in self.file.assembly.rules.all.iter().filter(|rule| !rule.directive.is_setting) {
-            let directive = &rule.directive;
-            let key = super::BranchKey::new(&directive.document, directive.span.start);
-            let location = || directive.document.location(directive.span);
-            let known = self
-                .result
-                .rules
-                .entry(key)
-                .or_insert_with(|| super::RuleTrace { location: location(), had_effect: false });
-            known.had_effect |= rule.had_effect;
         }
     }
 }

@@ -86,7 +86,7 @@ impl Context<'_> {
     }
 
     /// The variable with the whole name or, failing that, a field of a table.
-    fn stored(&self, id: NameId, bindings: &Bindings<'_>) -> Option<&Value> {
+    pub(super) fn stored(&self, id: NameId, bindings: &Bindings<'_>) -> Option<&Value> {
         self.scope.value(bindings.slots[id]).or_else(|| {
             let name = &bindings.names[id];
             let owner = name.owner?;
@@ -107,8 +107,7 @@ impl Context<'_> {
         let Some(token) = self.job.options.tokens.spelled(written)? else { return Ok(None) };
         let enabled = self.token(token)?;
         // Analysis must see every lookup, so it gets no cache.
-        #[cfg(feature = "analysis")]
-        if self.job.steps.is_some() {
+        if self.job.observer.is_some() {
             return Ok(Some(enabled));
         }
         self.scope.slots[slot].token = Some((written.clone(), enabled));
@@ -134,9 +133,8 @@ impl Context<'_> {
             Some(source) => {
                 let is_on = source(cfg)?;
                 self.note_cfg(cfg, is_on);
-                #[cfg(feature = "analysis")]
-                if let Some(steps) = self.job.steps {
-                    steps.push(super::Step::Asked { cfg: cfg.clone(), is_on });
+                if let Some(observer) = self.job.observer {
+                    observer.asked(cfg, is_on);
                 }
                 Ok(is_on)
             }

@@ -30,7 +30,7 @@ impl Context<'_> {
             return Ok(());
         }
 
-        assembly.rules.lints = self.job.traces_branches;
+        assembly.rules.lints = self.job.observer.is_some();
         let mut directive = assembly.directive(&self.document, Span::default());
         directive.is_setting = true;
 

@@ -109,24 +109,6 @@ impl Options {
         self.unasync || !self.rules.is_empty() || !self.variants.copies.is_empty()
     }
 
-    /// The name of the variant that these options make.
-    #[cfg(feature = "analysis")]
-    #[doc(hidden)]
-    pub fn variant_name(&self) -> Option<&str> {
-        self.variants.current.as_deref()
-    }
-
-    /// The FROM of each [`Setting::Replace`].
-    #[cfg(feature = "analysis")]
-    #[doc(hidden)]
-    pub fn replace_patterns(&self) -> Vec<String> {
-        let pattern = |rule: &Setting| match rule {
-            Setting::Replace(from, _) => Some(from.clone()),
-            _ => None,
-        };
-        self.rules.iter().filter_map(pattern).collect()
-    }
-
     /// The options of each copy that a macro makes. Without `variants`, it makes one.
     #[cfg(feature = "calls")]
     #[doc(hidden)]

@@ -53,7 +53,7 @@ pub(super) fn edits(text: &str, source: &Document, warnings: &mut Vec<Diagnostic
         // The doc comments before the next token.
         let from = if next == 0 { 0 } else { list.span(next - 1).end };
         for comment in Scanner::new(&text[from..list.span(next).start]) {
-            let bang = from + comment.span.start + 2;
+            let bang = from + comment.span.start + "//".len();
             if comment.kind == TokenKind::DocComment && has_at(text, bang, "!") {
                 edits.push(Edit { span: Span::new(bang, bang + 1), text: " ".to_owned() });
             }
@@ -63,10 +63,11 @@ pub(super) fn edits(text: &str, source: &Document, warnings: &mut Vec<Diagnostic
         if !has_at(text, list.span(hash).start, "#![") {
             break hash;
         }
-        next = list.after(hash + 2);
+        let bracket = list.attribute_bracket(hash);
+        next = list.after(bracket);
         let span = list.span_of(hash..next);
         let written = &text[span.range()];
-        let name = list.text(hash + 3);
+        let name = list.text(bracket + 1);
 
         let attribute = outer_attribute(written);
         let sets_lint_level =

@@ -2,13 +2,13 @@
 //! `include_bytes!`, `include!` and `#[path]`, and the headers that `include!` refuses.
 
 mod header;
-mod path_use;
+pub mod path_use;
 mod tree;
 
 use std::ffi::OsStr;
 use std::path::{Component, Path, PathBuf};
 
-use self::path_use::{PathUse, path_use};
+use self::path_use::{PathUse, may_have_paths, path_use};
 use self::tree::Tree;
 use crate::Diagnostic;
 use crate::assemble::Relocate;
@@ -17,7 +17,6 @@ use crate::parse::Document;
 use crate::select::SelectedFile;
 use crate::support::edit::Edit;
 use crate::support::paths;
-use crate::syntax::lexer::{Class, Lexeme};
 use crate::syntax::rust::literals::{string_literal, string_value};
 use crate::syntax::rust::{TokenList, modules};
 
@@ -67,6 +66,36 @@ impl<'a> Relocation<'a> {
         let Some(tree) = &self.tree else { return true };
         let declared = |name: Option<&OsStr>| name.is_some_and(|name| tree.declares(name));
         !declared(module_name(output)) && !declared(output.file_name())
+    }
+
+    /// The edits for the paths in `text`. `on_path` is called for each path, edited or not.
+    fn edit_paths(
+        &self,
+        text: &str,
+        source: &Path,
+        output: &Path,
+        on_path: &dyn Fn(),
+    ) -> Vec<Edit> {
+        let mut edits = Vec::new();
+        if !may_have_paths(text) {
+            return edits;
+        }
+        let list = TokenList::new(text);
+        for at in list.all() {
+            let Some(usage) = path_use(&list, at) else { continue };
+            let Some(written) = path_value(list.text(at)) else { continue };
+            on_path();
+
+            let span = list.span(at);
+            let inline = match usage {
+                PathUse::Module => modules::inline_folder(&list, span.start),
+                PathUse::Include | PathUse::Concat => PathBuf::new(),
+            };
+            if let Some(text) = self.replacement(&written, usage, &inline, source, output) {
+                edits.push(Edit { span, text });
+            }
+        }
+        edits
     }
 
     /// The Rust code that replaces the path literal `written`, or `None` if the path works as it
@@ -137,23 +166,9 @@ pub struct SourceRelocation<'a> {
 }
 
 impl Relocate for SourceRelocation<'_> {
-    fn reach(&self, text: &str) -> usize {
-        self.relocation.reach(text)
-    }
-
-    fn path_edits(
-        &self,
-        text: &str,
-        strings: &[Lexeme],
-        source: &Path,
-        output: &Path,
-    ) -> Vec<Edit> {
-        let is_path = |string: &Lexeme| {
-            string.class == Class::Literal && path_use(text, string.span.start).is_some()
-        };
-        let Some(first) = strings.iter().position(is_path) else { return Vec::new() };
-        self.questions.lock().is_unrepeatable = true;
-        self.relocation.path_edits(text, &strings[first..], source, output)
+    fn path_edits(&self, text: &str, source: &Path, output: &Path) -> Vec<Edit> {
+        self.relocation
+            .edit_paths(text, source, output, &|| self.questions.lock().is_unrepeatable = true)
     }
 
     fn header_edits(
@@ -172,32 +187,8 @@ impl Relocate for SourceRelocation<'_> {
 }
 
 impl Relocate for Relocation<'_> {
-    fn reach(&self, text: &str) -> usize {
-        path_use::end_of_last(text)
-    }
-
-    fn path_edits(
-        &self,
-        text: &str,
-        strings: &[Lexeme],
-        source: &Path,
-        output: &Path,
-    ) -> Vec<Edit> {
-        let mut edits = Vec::new();
-        let mut list = None;
-        for string in strings {
-            let Class::Literal = string.class else { continue };
-            let Some(usage) = path_use(text, string.span.start) else { continue };
-            let Some(written) = path_value(&text[string.span.range()]) else { continue };
-            let mut inline = PathBuf::new();
-            if usage == PathUse::Module {
-                let list = list.get_or_insert_with(|| TokenList::new(&text[..self.reach(text)]));
-                inline = modules::inline_folder(list, string.span.start);
-            }
-            let replacement = self.replacement(&written, usage, &inline, source, output);
-            edits.extend(replacement.map(|text| Edit { span: string.span, text }));
-        }
-        edits
+    fn path_edits(&self, text: &str, source: &Path, output: &Path) -> Vec<Edit> {
+        self.edit_paths(text, source, output, &|| {})
     }
 
     fn header_edits(

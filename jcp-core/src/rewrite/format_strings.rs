@@ -56,17 +56,15 @@ impl<'a> FormatStrings<'a> {
 
         let list = self.list.get_or_insert_with(|| TokenList::new(code.text));
         let at = list.position_at(literal.start);
-        let Some(open) = list.enclosing(at).filter(|&open| open > 1 && list.is(open - 1, "!"))
-        else {
-            return Ok(());
-        };
+        let Some(open) = list.enclosing(at) else { return Ok(()) };
+        let Some([macro_name]) = list.parts_before(open, "name@_ !") else { return Ok(()) };
         let arguments = split_arguments(list, list.inside(open));
-        match format_argument(list.text(open - 2)) {
+        match format_argument(list.text(macro_name)) {
             Some(index) if arguments.get(index) == Some(&(at..at + 1)) => {
                 add_changes(list, &arguments[index..], renamed, changes);
             }
             None if code.kind == CodeKind::Source && arguments.contains(&(at..at + 1)) => {
-                let warning = not_reached(&code.text[first.span.range()], list.text(open - 2));
+                let warning = not_reached(&code.text[first.span.range()], list.text(macro_name));
                 warnings.push(code.locate(warning, first.span));
             }
             Some(_) | None => {}

@@ -43,8 +43,8 @@ impl<'a> Lexer<'a> {
         Self { text, language, at: 0, last_end: 0, seekers: None, until: text.len() }
     }
 
-    /// A quick lexer for Rust. It finds every block comment, and every string that spans lines or
-    /// may name a file. It may skip other lexemes.
+    /// A quick lexer for Rust. It finds every block comment, and every string that spans lines.
+    /// It may skip other lexemes.
     pub fn rust_strings(text: &'a str) -> Self {
         let bytes = text.as_bytes();
         let seekers = Seekers { quotes: Seeker::new(bytes, b'"'), stars: Seeker::new(bytes, b'*') };
@@ -162,8 +162,6 @@ fn skippable_string_end(bytes: &[u8], quote: usize) -> Option<usize> {
         [] | [_] => return None,
         // The quote may be in a character literal, or open a raw string.
         [.., b'\'' | b'\\' | b'#'] => return None,
-        // The string may be a path: the `!(` of `include_str!("…")`, or the `h=` of `#[path="…"]`.
-        [.., b'!' | b' ', b'(' | b'[' | b'{'] | [.., b'h' | b' ', b'='] => return None,
         _ => {}
     }
 

@@ -210,8 +210,8 @@ fn content(list: &TokenList<'_>, attribute: &Range<usize>) -> String {
 
 fn normal_form(list: &TokenList<'_>, tokens: Range<usize>) -> String {
     if tokens.len() == 3
-        && list.is(tokens.start, "doc")
-        && let Some(text) = string_value(list.text(tokens.start + 2))
+        && let Some([value]) = list.parts(tokens.start, "doc = value@_")
+        && let Some(text) = string_value(list.text(value))
     {
         return format!("doc = {text:?}");
     }

@@ -161,7 +161,8 @@ fn with_body_as_typed(
 /// `None` if no item starts alike, or two with different markers are equally near.
 fn most_alike(request: &Request, paths: Vec<PathBuf>, typed: &Words<'_>) -> Option<Candidate> {
     let arguments = spelling(&request.arguments.to_string());
-    let name_end = typed.list.item(0).keyword + 2;
+    let name = typed.list.item(0).keyword + 1;
+    let name_end = name + 1;
     let mut candidates = Vec::new();
     for path in paths {
         let Ok(file) = FILES.get(&path, |text| Ok(SourceFile::new(&path, text))) else { continue };

@@ -34,17 +34,19 @@ fn counting(test: &str, next: &str, body: &str) -> String {
 }
 
 #[test]
-fn a_loop_that_must_reach_the_limit_is_refused_before_it_has_written_much() {
-    for source in [
-        counting("i * i >= 0", "i + 1", ""),
-        counting("i != 7", "i + 2", ""),
-        counting("i != -1", "i + len(\"ab\")", ""),
-        counting("i < 2 + 3", "(i + 1) % 4", ""),
-        counting("true", "i + 1", "//#if i < 0 || i == -1\n//#break\n//#endif\n"),
-        "//#for i in 0..9000\n//#for j in 0..9000\n/*$j$*/\n//#end\n//#end\n".to_owned(),
-    ] {
-        expand(&source, &[], "--set max-size=200000").exits(1).says("max-rounds");
-    }
+fn a_loop_whose_variables_repeat_is_refused_before_it_has_written_much() {
+    let source = counting("i < 2 + 3", "(i + 1) % 4", "");
+    expand(&source, &[], "--set max-size=2000").exits(1).says("max-rounds");
+}
+
+#[test]
+fn a_loop_is_not_judged_by_its_first_iterations() {
+    let inner_counter = "//#local at = 0\n//#while at < 65536\n//#for column in 0..256\n\
+                         //#local at = at + 1\n//#end\n//#end\n/*$at$*/";
+    expand(inner_counter, &[], "").prints("65536");
+    let distinct = "//#local seen = []\n//#for i in 0..20000\n\
+                    //#local seen = unique(seen + [i % 64])\n//#end\n/*$len(seen)$*/";
+    expand(distinct, &[], "").prints("64");
 }
 
 #[test]
@@ -86,7 +88,7 @@ fn values_that_grow() {
     for head in ["while true", "for i in 0..40"] {
         for next in ["s + s", "esc(s + s)", "str2rust(s)"] {
             let source = format!("//#local s = \"x\\n\"\n//#{head}\n//#local s = {next}\n//#end\n");
-            expand(&source, &[], "").exits(1).says("max-size");
+            expand(&source, &[], "--set max-size=100000").exits(1).says("max-size");
         }
     }
     for (head, next) in [
@@ -99,7 +101,7 @@ fn values_that_grow() {
         ("while len(s) > 0", "join(split(s + \";\" + s, \";\"), \";\")"),
     ] {
         let source = format!("//#local s = \"x\"\n//#{head}\n//#local s = {next}\n//#end\n");
-        expand(&source, &[], "").exits(1).says("the limit `max-");
+        expand(&source, &[], "--set max-size=5000").exits(1).says("the limit `max-size`");
     }
     expand("//#local l = []\n//#while true\n//#local l = [l]\n//#end\n", &[], "")
         .exits(1)

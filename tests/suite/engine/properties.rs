@@ -216,3 +216,57 @@ fn str2rust_round_trips_through_syn() {
         assert_eq!(syn::parse_str::<syn::LitStr>(&literal).unwrap().value(), text);
     });
 }
+
+/// Loops over `i` and `j`, which may or may not end.
+fn loops(rng: &mut Rng, depth: usize) -> String {
+    let value = |rng: &mut Rng| {
+        let modulus = rng.usize(1..300);
+        let name = pick(rng, &["i", "j"]);
+        match rng.usize(..4) {
+            0 => format!("({name} * 3 + 1) % {modulus}"),
+            1 => format!("{name} + 1"),
+            2 => format!("len(jcp.text.buffer.all) / {modulus}"),
+            _ => modulus.to_string(),
+        }
+    };
+    let head = match rng.usize(..3) {
+        0 => format!("for k in 0..{}", pick(rng, &[3, 100, 900, 5000])),
+        1 => format!("while {} != {}", pick(rng, &["i", "j"]), value(rng)),
+        _ => format!("while {} < {}", value(rng), rng.usize(..400)),
+    };
+
+    let mut body = String::new();
+    for _ in 0..rng.usize(..4) {
+        body += &match rng.usize(..8) {
+            0 if depth < 2 => loops(rng, depth + 1),
+            1 => format!("//#if i == {}\n//#break\n//#endif\n", value(rng)),
+            2 => format!("//#exitif j == {}\n", value(rng)),
+            3 => "x\n".to_owned(),
+            _ => format!("//#local {} = {}\n", pick(rng, &["i", "j"]), value(rng)),
+        };
+    }
+    format!("//#{head}\n{body}//#end\n")
+}
+
+#[test]
+fn a_loop_is_refused_early_only_if_the_full_run_reaches_a_limit() {
+    let early_refusals = std::sync::atomic::AtomicUsize::new(0);
+    for_seeds(400, |rng| {
+        let source = format!("//#local i = 0\n//#local j = 1\n{}", loops(rng, 0));
+        let mut options = Options::new();
+        options.set(Setting::Limit(jcp_core::Limit::Rounds, 1000));
+        let watched = expand_text("a.txt", &source, &options);
+        // A user's function may do anything, so with one no loop is refused early.
+        options.extensions().function("unused", |_, _| Ok(true.into()));
+        let full = expand_text("a.txt", &source, &options);
+
+        let outcome = |expansion: &jcp_core::Expansion| {
+            expansion.text().map(str::to_owned).map_err(|error| error.kind())
+        };
+        assert_eq!(outcome(&watched), outcome(&full), "{source}");
+        if watched.error() != full.error() {
+            early_refusals.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
+        }
+    });
+    assert!(early_refusals.into_inner() > 20);
+}

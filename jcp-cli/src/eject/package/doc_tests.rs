@@ -1,11 +1,11 @@
 //! Converts the doc tests that use jcp, in doc comments, `#[doc]` attributes and included Markdown.
 
-use std::ops::Range;
 use std::path::Path;
 
 use jcp_core::__private::cargo::out_dir_uses;
 use jcp_core::__private::macros::{CallKind, SourceFile};
-use jcp_core::__private::rust::{TokenKind, TokenList, string_value};
+use jcp_core::__private::markdown::{Block, BlockKind, after_hiding_mark, blocks, compiled_line};
+use jcp_core::__private::rust::{TokenList, docs_by_item};
 use jcp_core::__private::text::{Edit, Span};
 use jcp_core::{Diagnostic, Kind};
 use similar::{Algorithm, DiffTag};
@@ -59,7 +59,8 @@ impl Converter<'_> {
 
         // A test that is spread over several forms of docs shows only now.
         let lines = Vec::from_iter(all_markdown.split('\n'));
-        let needs_jcp = |test: Range<usize>| self.needs_jcp(&code_lines(&lines[test]).join("\n"));
+        let needs_jcp =
+            |test: Block<'_>| self.needs_jcp(&code_lines(&lines[test.lines]).join("\n"));
         if let Some(span) = first_use
             && doc_tests(&lines).into_iter().any(needs_jcp)
         {
@@ -96,14 +97,14 @@ impl Converter<'_> {
     ) -> Outcome<String> {
         let lines = Vec::from_iter(markdown.split('\n'));
         let mut converted = Vec::from_iter(lines.iter().map(|&line| line.to_owned()));
-        for test in doc_tests(&lines).into_iter().rev() {
+        for Block { kind, lines: test } in doc_tests(&lines).into_iter().rev() {
             let old = code_lines(&lines[test.clone()]).join("\n");
             if self.needs_jcp(&old) {
                 let padding = "\n".repeat(lines_before + test.start);
                 let new = self.convert_code(&(padding + &old), name)?;
                 let new = self.formatted_test(new.trim_start_matches('\n'))?;
-                let fence = lines[test.start - 1];
-                let indent = &fence[..fence.len() - fence.trim_start().len()];
+                let first = lines[test.start - usize::from(kind != BlockKind::Indented)];
+                let indent = &first[..first.len() - first.trim_start().len()];
                 converted.splice(test.clone(), with_hidden_lines(&lines[test], &new, indent));
             }
         }
@@ -164,96 +165,45 @@ impl Docs {
 }
 
 fn docs_in(text: &str) -> Vec<Docs> {
-    let list = TokenList::with_docs(text);
     let mut found = Vec::<Docs>::new();
-    for at in list.all() {
-        let span = list.span(at);
-        if list.is(at.wrapping_sub(2), "doc") && list.is(at - 1, "=") {
-            let docs = |markdown| Docs { span, markdown, form: Form::Literal };
-            found.extend(string_value(list.text(at)).map(docs));
-        }
-        if !list.is_kind(at, TokenKind::DocComment) {
-            continue;
-        }
-        let Some((prefix, content)) = list.text(at).split_at_checked(3) else {
-            continue;
+    for piece in docs_by_item(text).into_iter().flatten() {
+        let span = piece.span;
+        let markdown = piece.markdown(text);
+        let form = match text[span.range()].get(.."///".len()) {
+            Some(prefix) if prefix.starts_with("//") => Form::Lines(prefix.to_owned()),
+            Some(prefix) if prefix.starts_with("/*") => Form::Block(prefix.to_owned()),
+            _ => Form::Literal,
         };
-
-        if prefix.starts_with("/*") {
-            let markdown = without_stars(content.strip_suffix("*/").unwrap_or(content));
-            found.push(Docs { span, markdown, form: Form::Block(prefix.to_owned()) });
-            continue;
-        }
-        let form = Form::Lines(prefix.to_owned());
         match found.last_mut() {
             Some(last)
-                if last.form == form && text[last.span.end..span.start].trim().is_empty() =>
+                if matches!(form, Form::Lines(_))
+                    && last.form == form
+                    && text[last.span.end..span.start].trim().is_empty() =>
             {
                 last.span.end = span.end;
-                last.markdown.extend(["\n", content]);
+                last.markdown.extend(["\n", &markdown]);
             }
-            _ => found.push(Docs { span, markdown: content.to_owned(), form }),
+            _ => found.push(Docs { span, markdown, form }),
         }
     }
     found
 }
 
-/// rustdoc removes a column of stars at the left of a block comment.
-fn without_stars(content: &str) -> String {
-    let is_starred = |line: &str| line.trim().is_empty() || line.trim_start().starts_with('*');
-    if !content.split('\n').skip(1).all(is_starred) {
-        return content.to_owned();
-    }
-    let (first, rest) = content.split_at(content.find('\n').unwrap_or(content.len()));
-    let rest = Vec::from_iter(rest.split('\n').map(|line| line.replacen('*', " ", 1)));
-    first.to_owned() + &rest.join("\n")
-}
-
-/// The lines inside each fenced block that rustdoc compiles and expects to compile.
-fn doc_tests(lines: &[&str]) -> Vec<Range<usize>> {
-    let mut tests = Vec::new();
-    let mut open = None;
-    for (index, line) in lines.iter().enumerate() {
-        let line = line.trim();
-        let info = line.trim_start_matches(['`', '~']);
-        let fence = &line[..line.len() - info.len()];
-        match open {
-            None if fence.len() >= 3 && !info.contains('`') => open = Some((index, fence, info)),
-            Some((start, opening, language)) if fence.starts_with(opening) && info.is_empty() => {
-                if is_compiled(language) {
-                    tests.push(start + 1..index);
-                }
-                open = None;
-            }
-            None | Some(_) => {}
-        }
-    }
+/// The code blocks that rustdoc expects to compile.
+fn doc_tests<'a>(lines: &[&'a str]) -> Vec<Block<'a>> {
+    let mut tests = blocks(lines);
+    tests.retain(|block| {
+        block.is_rust() && !block.has_word("ignore") && !block.has_word("compile_fail")
+    });
     tests
 }
 
-/// Reads the words after an opening fence as rustdoc does.
-fn is_compiled(info: &str) -> bool {
-    let words = Vec::from_iter(info.split([',', ' ', '\t']).filter(|word| !word.is_empty()));
-    let is_rustdoc_word = |word: &&str| {
-        matches!(*word, "should_panic" | "no_run" | "test_harness" | "standalone_crate")
-            || word.starts_with("edition")
-            || word.starts_with("ignore-")
-    };
-    !words.iter().any(|word| matches!(*word, "ignore" | "compile_fail"))
-        && (words.contains(&"rust") || words.iter().all(is_rustdoc_word))
-}
-
 fn is_hidden(line: &str) -> bool {
-    line.trim() == "#" || line.trim_start().starts_with("# ")
+    after_hiding_mark(line).is_some()
 }
 
-/// rustdoc compiles the lines that `# ` hides, and reads `##` as `#`.
 fn code_lines(lines: &[&str]) -> Vec<String> {
-    let code = |line: &&str| {
-        let is_escaped = is_hidden(line) || line.trim_start().starts_with("##");
-        if is_escaped { line.replacen('#', " ", 1) } else { (*line).to_owned() }
-    };
-    lines.iter().map(code).collect()
+    lines.iter().map(|line| compiled_line(line)).collect()
 }
 
 /// The lines of `new`. Those that stand for hidden lines of `old` are hidden again.

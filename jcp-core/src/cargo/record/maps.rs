@@ -15,7 +15,7 @@ use crate::{LineEnd, LineMap, Result};
 /// Every other line starts with a tag: `P` for the package root, `O` an output, `F` a source file,
 /// `L` a link, `R` the row of a data file that the last link is for, `V` the link of a variant, `A` the
 /// frame of the segments that follow, and `C`, `G` or `W` a copied, generated or rewritten segment.
-const FORMAT: &str = "jcp line maps 1";
+pub(super) const FORMAT: &str = "jcp line maps 1";
 
 impl Record {
     /// Stores the maps of the outputs in `out_dir/output`, by their paths from there.
@@ -43,26 +43,6 @@ impl Record {
             text += &format!("O {}\n{map}", escaped(&output.join(path)));
         }
         save(out_dir, output, ".map", &text)
-    }
-
-    /// The maps of all outputs in `out_dir`, by the full path of each.
-    #[cfg(feature = "analysis")]
-    pub fn load_maps(out_dir: &Path) -> Vec<(PathBuf, LineMap)> {
-        Self::load_moved_maps(out_dir, &Path::to_owned)
-    }
-
-    /// Like [`Self::load_maps`]. `root_now` maps the package's root at build time to its current
-    /// root.
-    ///
-    /// Cargo does not build again when a package is moved or copied.
-    #[cfg(feature = "analysis")]
-    pub fn load_moved_maps(
-        out_dir: &Path,
-        root_now: &dyn Fn(&Path) -> PathBuf,
-    ) -> Vec<(PathBuf, LineMap)> {
-        let read =
-            |path: &PathBuf| read_maps(out_dir, &std::fs::read_to_string(path).ok()?, root_now);
-        super::files(out_dir, ".map").iter().filter_map(read).flatten().collect()
     }
 }
 
@@ -123,31 +103,8 @@ fn write_map(text: &mut String, map: &LineMap) {
 }
 
 #[cfg(any(feature = "analysis", feature = "reuse"))]
-fn unescaped(text: &str) -> PathBuf {
+pub(super) fn unescaped(text: &str) -> PathBuf {
     paths::from_text(&text.replace("%0A", "\n").replace("%25", "%"))
-}
-
-#[cfg(feature = "analysis")]
-fn read_maps(
-    out_dir: &Path,
-    text: &str,
-    root_now: &dyn Fn(&Path) -> PathBuf,
-) -> Option<Vec<(PathBuf, LineMap)>> {
-    let mut parts = text.strip_prefix(FORMAT)?.split("\nO ");
-    let package = unescaped(parts.next()?.strip_prefix("\nP ")?.trim_end_matches('\n'));
-    let path_now = |written: PathBuf| {
-        let path = package.join(written);
-        match path.strip_prefix(&package) {
-            Ok(inside) if package.is_absolute() => root_now(&package).join(inside),
-            _ => path,
-        }
-    };
-
-    let read = |part: &str| {
-        let (output, map) = part.split_once('\n').unwrap_or((part, ""));
-        Some((out_dir.join(unescaped(output)), read_map(map, &path_now)?))
-    };
-    parts.map(read).collect()
 }
 
 /// The reverse of [`map_text`]. Each path is passed through `path_now`.

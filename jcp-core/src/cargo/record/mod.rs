@@ -1,6 +1,8 @@
 //! The records that a build leaves in `OUT_DIR`: its settings and its line maps. `cargo jcp` reads
 //! them to repeat the expansion and to map compiler messages back to the sources.
 
+#[cfg(feature = "analysis")]
+mod load;
 pub(crate) mod maps;
 mod settings;
 

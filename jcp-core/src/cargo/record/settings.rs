@@ -1,11 +1,9 @@
-//! Writes and reads the settings that a build leaves for `cargo jcp`.
+//! Writes the settings that a build leaves for `cargo jcp`.
 //!
 //! The record is TOML with one `key = value` line for each entry. Where a settings file has the same
 //! key, the value has the same form.
 
 use std::path::Path;
-#[cfg(feature = "analysis")]
-use std::path::PathBuf;
 
 use super::{Record, save};
 use crate::support::paths;
@@ -24,20 +22,6 @@ impl Record {
             text += &format!("{key} = {}\n", inline_toml(&value));
         }
         save(out_dir, output, ".toml", &text)
-    }
-
-    /// The records in a build script's `OUT_DIR`, sorted by the name of their output folder.
-    #[cfg(feature = "analysis")]
-    pub fn load_all(out_dir: &Path) -> Result<Vec<Self>> {
-        let load = |path: &PathBuf| {
-            let text = crate::read_text(path)?;
-            read_record(out_dir, &text).map_err(|error| {
-                error
-                    .locate(path, &text)
-                    .with_hint("build again with the jcp-build that matches this jcp")
-            })
-        };
-        super::files(out_dir, ".toml").iter().map(load).collect()
     }
 }
 
@@ -136,71 +120,4 @@ fn quoted(text: &str) -> String {
         }
     }
     quoted + "\""
-}
-
-#[cfg(feature = "analysis")]
-fn read_record(out_dir: &Path, text: &str) -> Result<Record> {
-    let mut record = Record {
-        output: PathBuf::new(),
-        settings: Settings::default(),
-        cfgs: Vec::new(),
-        had_closures: false,
-    };
-
-    for entry in crate::value::toml::parse_document(text)?.entries() {
-        let value = entry.node.to_value();
-        match entry.key.as_str() {
-            "output" => record.output = out_dir.join(paths::from_text(value.as_str()?)),
-            "settings" => _ = record.settings.options.set_all(&read_settings(&value)?),
-            "per-pattern" => {
-                for (pattern, own) in read_pairs(&value)? {
-                    record.settings.per_pattern.push((pattern, read_settings(&own)?));
-                }
-            }
-            "cfgs" => {
-                for (cfg, holds) in read_pairs(&value)? {
-                    record.cfgs.push((Cfg::parse(&cfg), holds == Value::Bool(true)));
-                }
-            }
-            "variant-names" => {
-                record.settings.options.variants.declared =
-                    crate::options::setting::strings(&value)?;
-            }
-            "variant-tables" => record.settings.options.variants.tables = value.as_list()?.to_vec(),
-            "variant-families" => {
-                for (name, members) in read_pairs(&value)? {
-                    let members = crate::options::setting::strings(&members)?;
-                    record.settings.options.variants.families.push((name, members));
-                }
-            }
-            "variant" => {
-                record.settings.options.variants.current = Some(value.as_str()?.to_owned())
-            }
-            "had-closures" => record.had_closures = value.as_bool()?,
-            key => record.settings.set(key, &value, Path::new(""))?,
-        }
-    }
-    Ok(record)
-}
-
-/// The reverse of [`settings_value`].
-#[cfg(feature = "analysis")]
-fn read_settings(value: &Value) -> Result<Vec<Setting>> {
-    let mut settings = Vec::new();
-    for table in value.as_list()? {
-        for (key, value) in table.as_table()?.entries() {
-            settings.extend(Setting::parse(key, value)?);
-        }
-    }
-    Ok(settings)
-}
-
-/// Reads a list of what [`pair`] writes.
-#[cfg(feature = "analysis")]
-fn read_pairs(value: &Value) -> Result<Vec<(String, Value)>> {
-    let read_pair = |pair: &Value| match pair.as_list()? {
-        [name, value] => Ok((name.as_str()?.to_owned(), value.clone())),
-        _ => Err(crate::Diagnostic::new(crate::Kind::Data, "expected a pair")),
-    };
-    value.as_list()?.iter().map(read_pair).collect()
 }

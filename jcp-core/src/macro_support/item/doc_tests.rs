@@ -7,25 +7,34 @@ use std::path::PathBuf;
 
 use super::SourceFile;
 use crate::support::paths;
+use crate::syntax::rust::TokenList;
+use crate::syntax::rust::docs::docs_by_item;
 use crate::syntax::rust::literals::string_value;
-use crate::syntax::rust::{TokenKind, TokenList};
+use crate::syntax::rust::markdown::{Block, blocks, compiled_line};
 
 impl SourceFile {
     /// This file with only the code of its doc tests left. Each line keeps its number.
     pub fn doc_tests(&self) -> Self {
-        let mut extractor = Extractor::default();
+        let mut code = Lines::default();
         if self.path.extension().is_none_or(|extension| extension != "rs") {
-            extractor.add(1, &self.text);
-            return Self::new(&self.path, &extractor.code);
+            code.add_tests(&Vec::from_iter(self.text.split('\n')), &|index| index + 1);
+            return Self::new(&self.path, &code.text);
         }
 
-        let list = TokenList::with_docs(&self.text);
-        for at in list.all() {
-            if let Some(docs) = docs_at(&list, at) {
-                extractor.add(self.line(list.span(at).start), &docs);
+        for pieces in docs_by_item(&self.text) {
+            let mut markdown = String::new();
+            let mut numbers = Vec::new();
+            for piece in pieces {
+                let own = piece.markdown(&self.text) + "\n";
+                let first = self.line(piece.span.start);
+                numbers.extend(first..first + own.matches('\n').count());
+                markdown += &own;
             }
+            code.add_tests(&Vec::from_iter(markdown.split_terminator('\n')), &|index| {
+                numbers[index]
+            });
         }
-        Self::new(&self.path, &extractor.code)
+        Self::new(&self.path, &code.text)
     }
 
     /// The files that `#[doc = include_str!("…")]` names.
@@ -41,67 +50,29 @@ impl SourceFile {
     }
 }
 
-/// The Markdown of a doc comment, or of the string in `doc = "…"`.
-fn docs_at(list: &TokenList<'_>, at: usize) -> Option<String> {
-    if list.is(at.wrapping_sub(2), "doc") && list.is(at - 1, "=") {
-        return string_value(list.text(at));
-    }
-    if !list.is_kind(at, TokenKind::DocComment) {
-        return None;
-    }
-
-    let comment = list.text(at);
-    let text = comment.get(3..)?;
-    if comment.starts_with("//") {
-        return Some(text.to_owned());
-    }
-
-    // rustdoc removes a column of stars at the left of a block comment.
-    let text = text.strip_suffix("*/")?;
-    let is_starred = |line: &str| line.trim().is_empty() || line.trim_start().starts_with('*');
-    if !text.split('\n').skip(1).all(is_starred) {
-        return Some(text.to_owned());
-    }
-    Some(Vec::from_iter(text.split('\n').map(|line| line.replacen('*', " ", 1))).join("\n"))
-}
-
-/// Collects the lines of fenced code blocks.
+/// A text that is written line by line.
 #[derive(Default)]
-struct Extractor {
-    code: String,
-    lines: usize,
-    /// The backticks or tildes that opened the current block.
-    fence: Option<String>,
+struct Lines {
+    text: String,
+    count: usize,
 }
 
-impl Extractor {
-    /// Adds Markdown that starts at `first_line` of its file.
-    fn add(&mut self, first_line: usize, markdown: &str) {
-        while self.lines + 1 < first_line {
-            self.end_line();
-        }
-
-        for line in markdown.split('\n') {
-            let content = line.trim_start();
-            let fence = &content[..content.len() - content.trim_start_matches(['`', '~']).len()];
-            match &self.fence {
-                None if fence.len() >= 3 => self.fence = Some(fence.to_owned()),
-                None => {}
-                Some(open) if fence.starts_with(open.as_str()) => self.fence = None,
-                // rustdoc compiles the lines that `# ` hides, and reads `##` as `#`.
-                Some(_)
-                    if content == "#" || content.starts_with("# ") || content.starts_with("##") =>
-                {
-                    self.code += &line.replacen('#', " ", 1);
+impl Lines {
+    /// Adds the Rust code in `markdown`. `number_of` gives the line of the file for each index.
+    fn add_tests(&mut self, markdown: &[&str], number_of: &dyn Fn(usize) -> usize) {
+        for block in blocks(markdown).into_iter().filter(Block::is_rust) {
+            for index in block.lines {
+                while self.count + 1 < number_of(index) {
+                    self.add("");
                 }
-                Some(_) => self.code += line,
+                self.add(&compiled_line(markdown[index]));
             }
-            self.end_line();
         }
     }
 
-    fn end_line(&mut self) {
-        self.code.push('\n');
-        self.lines += 1;
+    fn add(&mut self, line: &str) {
+        self.text += line;
+        self.text.push('\n');
+        self.count += 1;
     }
 }

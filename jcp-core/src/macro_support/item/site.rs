@@ -38,8 +38,8 @@ pub(super) fn find_all(list: &TokenList<'_>) -> Vec<Site> {
     let mut names = vec!["conditioned"];
     let mut sites: Vec<Site> = Vec::new();
     for at in tokens_that_are(list, "conditioned") {
-        if list.is(at + 1, "as") {
-            names.push(list.text(at + 2));
+        if let Some([alias]) = list.parts(at, "conditioned as alias@_") {
+            names.push(list.text(alias));
         }
     }
     for hash in tokens_that_are(list, "#").into_iter().filter(|&hash| list.is(hash + 1, "[")) {
@@ -96,10 +96,10 @@ pub(super) fn around(list: &TokenList<'_>, offset: usize) -> Option<Site> {
 
 /// The last word of each path that the attribute at `hash` applies: one, or those of a `cfg_attr`.
 fn applied_names(list: &TokenList<'_>, hash: usize) -> Vec<usize> {
-    let starts = if list.is(hash + 2, "cfg_attr") {
-        list.split_at_commas(list.inside(hash + 3)).iter().skip(1).map(|part| part.start).collect()
+    let starts = if let Some([open]) = list.parts(hash, "# [ cfg_attr open@(") {
+        list.split_at_commas(list.inside(open)).iter().skip(1).map(|part| part.start).collect()
     } else {
-        vec![hash + 2]
+        vec![list.attribute_bracket(hash) + 1]
     };
     let in_path = |at: usize| list.is_kind(at, TokenKind::Word) || list.is(at, ":");
     starts.into_iter().filter_map(|start| (start..).take_while(|&at| in_path(at)).last()).collect()
@@ -129,7 +129,7 @@ fn read(list: &TokenList<'_>, hash: usize, name: usize) -> Site {
     let after = Span::new(item.end, list.span(next).start);
     let attribute = list.span_of(hash..list.after(hash + 1));
     let has_only_docs_above = (first..hash).all(|at| list.is_kind(at, TokenKind::DocComment));
-    let is_plain = !list.is(hash + 2, "cfg_attr");
+    let is_plain = !list.matches(hash, "# [ cfg_attr");
     Site {
         comes_first: list.enclosing(hash).is_none() && has_only_docs_above && is_plain,
         item,

@@ -6,6 +6,23 @@ use super::items::Item;
 use super::{TokenKind, TokenList};
 
 impl TokenList<'_> {
+    /// The `[` of the outer or inner attribute whose `#` is at `hash`.
+    pub fn attribute_bracket(&self, hash: usize) -> usize {
+        hash + 1 + usize::from(self.is(hash + 1, "!"))
+    }
+
+    /// The `[` of the attribute that applies the list element at `at`: directly, or in a `cfg_attr`.
+    pub fn applying_attribute(&self, mut at: usize) -> Option<usize> {
+        while let Some(open) = self.enclosing(at) {
+            if !self.follows(open, "cfg_attr") {
+                let is_attribute = self.follows(open, "#") || self.follows(open, "# !");
+                return if is_attribute && self.is(open, "[") { Some(open) } else { None };
+            }
+            at = open - 1;
+        }
+        None
+    }
+
     /// Splits a run of attributes and doc comments into single ones.
     pub fn split_attributes(&self, tokens: Range<usize>) -> Vec<Range<usize>> {
         let mut found = Vec::new();
@@ -14,7 +31,7 @@ impl TokenList<'_> {
             let end = if self.is_kind(at, TokenKind::DocComment) {
                 at + 1
             } else {
-                self.after(at + 1 + usize::from(self.is(at + 1, "!")))
+                self.after(self.attribute_bracket(at))
             };
             found.push(at..end);
             at = end;

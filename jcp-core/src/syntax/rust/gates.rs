@@ -44,7 +44,7 @@ pub fn compile_errors(list: &TokenList<'_>) -> Vec<usize> {
 /// the gates do not tell when code is compiled.
 pub fn is_at_module_level(list: &TokenList<'_>, at: usize) -> bool {
     let mut groups = std::iter::successors(list.enclosing(at), |&open| list.enclosing(open));
-    groups.all(|open| list.is(open.wrapping_sub(2), "mod"))
+    groups.all(|open| list.follows(open, "mod _"))
 }
 
 fn end_of_attributed(list: &TokenList<'_>, hash: usize) -> usize {

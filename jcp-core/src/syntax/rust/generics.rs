@@ -2,18 +2,12 @@
 
 use std::ops::Range;
 
-use super::{TokenKind, TokenList};
+use super::TokenList;
 
 /// A type with more tokens is not read. This keeps all searches linear, whatever the text.
 const LONGEST_TYPE: usize = 1000;
 
 impl TokenList<'_> {
-    /// True if the tokens at `at` and after it are the two characters of `operator`, with no space between.
-    pub fn is_operator(&self, at: usize, operator: &str) -> bool {
-        self.is_kind(at, TokenKind::Punct)
-            && crate::support::search::has_at(self.text, self.span(at).start, operator)
-    }
-
     /// The index after the token at `at`, which is part of a type. Brackets of any shape are
     /// skipped with their contents. Returns `None` if an angle bracket is never closed.
     pub fn after_in_type(&self, mut at: usize) -> Option<usize> {

@@ -59,8 +59,7 @@ impl TokenList<'_> {
     pub fn after_attributes(&self, mut at: usize) -> usize {
         loop {
             at = match self.text(at) {
-                "#" if self.is(at + 1, "!") => self.after(at + 2),
-                "#" => self.after(at + 1),
+                "#" => self.after(self.attribute_bracket(at)),
                 _ if self.is_kind(at, TokenKind::DocComment) => at + 1,
                 _ => return at,
             };
@@ -71,7 +70,7 @@ impl TokenList<'_> {
     pub fn after_inner_attributes(&self, mut at: usize) -> usize {
         loop {
             at = match self.text(at) {
-                "#" if self.is(at + 1, "!") => self.after(at + 2),
+                "#" if self.is(at + 1, "!") => self.after(self.attribute_bracket(at)),
                 _ if self.is_inner_doc(at) => at + 1,
                 _ => return at,
             };
@@ -87,7 +86,7 @@ impl TokenList<'_> {
         loop {
             at = match self.text(at) {
                 "pub" if self.is(at + 1, "(") => self.after(at + 1),
-                "extern" if self.is_kind(at + 1, TokenKind::Literal) => at + 2,
+                "extern" if self.is_kind(at + 1, TokenKind::Literal) => self.after(at + 1),
                 "pub" | "default" | "unsafe" | "async" | "extern" => at + 1,
                 "safe" if matches!(self.text(at + 1), "fn" | "static") => at + 1,
                 "const" if matches!(self.text(at + 1), "fn" | "unsafe" | "async" | "extern") => {
@@ -113,11 +112,11 @@ impl TokenList<'_> {
 
     /// The first token of the path that ends with the word at `last`.
     pub fn path_start(&self, mut last: usize) -> usize {
-        while last >= 2 && self.is(last - 1, ":") && self.is(last - 2, ":") {
-            let has_parent = last >= 3
-                && self.is_kind(last - 3, TokenKind::Word)
-                && self.span(last - 3).end == self.span(last - 2).start;
-            last -= if has_parent { 3 } else { 2 };
+        while let Some([colons]) = self.parts_before(last, "colons@::") {
+            let has_parent = colons > 0
+                && self.is_kind(colons - 1, TokenKind::Word)
+                && self.span(colons - 1).end == self.span(colons).start;
+            last = if has_parent { colons - 1 } else { colons };
         }
         last
     }

@@ -19,8 +19,8 @@ impl<'a> TokenList<'a> {
     pub fn macro_calls(&self) -> Vec<MacroCall<'a>> {
         let mut calls = Vec::new();
         for name_index in self.all() {
-            let open_index = name_index + 2;
             if self.is(name_index + 1, "!")
+                && let Some([open_index]) = self.parts(name_index, "_ ! open@_")
                 && self.is_kind(name_index, TokenKind::Word)
                 && self.is_kind(open_index, TokenKind::Open)
             {

@@ -5,6 +5,7 @@
 
 mod attributes;
 pub mod brackets;
+pub mod docs;
 #[cfg(feature = "analysis")]
 pub mod gates;
 mod generics;
@@ -13,7 +14,9 @@ pub mod keywords;
 pub mod literals;
 #[cfg(feature = "calls")]
 pub mod macro_calls;
+pub mod markdown;
 pub mod modules;
+mod patterns;
 pub mod position;
 pub mod tokens;
 

@@ -27,7 +27,7 @@ pub fn declarations(text: &str) -> Vec<Declaration> {
     // Most files have no declaration and the others have them near the top, so little is lexed.
     let list = TokenList::new(&text[..end_of_last_declaration(text)]);
     let is_declaration = |&at: &usize| {
-        list.is(at, "mod") && list.is_kind(at + 1, TokenKind::Word) && list.is(at + 2, ";")
+        list.is(at, "mod") && list.is_kind(at + 1, TokenKind::Word) && list.matches(at, "mod _ ;")
     };
     list.all().filter(is_declaration).map(|at| declaration(&list, at)).collect()
 }
@@ -37,8 +37,8 @@ pub fn inline_folder(list: &TokenList<'_>, offset: usize) -> PathBuf {
     let mut folder = PathBuf::new();
     let mut at = list.position_at(offset);
     while let Some(open) = list.enclosing(at) {
-        if open >= 2 && list.is(open - 2, "mod") {
-            let module = declaration(list, open - 2);
+        if let Some([keyword]) = list.parts_before(open, "keyword@mod _") {
+            let module = declaration(list, keyword);
             let name = module.path.or_else(|| inner_path(list, open)).unwrap_or(module.name);
             folder = Path::new(&name).join(folder);
         }
@@ -50,11 +50,11 @@ pub fn inline_folder(list: &TokenList<'_>, offset: usize) -> PathBuf {
 /// The value of `#![path]` in the braces that start at `open`.
 fn inner_path(list: &TokenList<'_>, open: usize) -> Option<String> {
     let mut hash = open + 1;
-    while list.is(hash, "#") && list.is(hash + 1, "!") {
-        if list.is(hash + 3, "path") {
-            return string_value(list.text(hash + 5));
+    while let Some([bracket, next]) = list.parts(hash, "# ! bracket@[..] next@_") {
+        if let Some([value]) = list.parts(bracket, "[ path = value@_") {
+            return string_value(list.text(value));
         }
-        hash = list.after(hash + 2);
+        hash = next;
     }
     None
 }
@@ -99,11 +99,8 @@ fn declaration(list: &TokenList<'_>, keyword: usize) -> Declaration {
     };
 
     let path_at = |at: usize| {
-        if list.is(at, "path") && list.is(at + 1, "=") {
-            string_value(list.text(at + 2))
-        } else {
-            None
-        }
+        let [value] = list.parts(at, "path = value@_")?;
+        string_value(list.text(value))
     };
     for hash in list.statement_start(keyword)..keyword {
         if !list.is(hash, "#") || !list.is(hash + 1, "[") {

@@ -1,10 +1,10 @@
 //! Records the steps of one evaluation, from which analysis works out what each part of the output
 //! depends on.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
-use super::Context;
-use super::context::Bindings;
+use crate::evaluate::Context;
+use crate::evaluate::context::Bindings;
 use crate::parse::Document;
 use crate::parse::expr::Expr;
 use crate::support::diagnostic::Span;
@@ -34,20 +34,6 @@ pub struct StepLocation {
     /// The offset and iteration of each loop and include around the step, outermost first.
     /// `None` inside `evalfile`, whose text is a value and not a part of the output.
     pub frames: Option<Vec<usize>>,
-}
-
-/// The steps so far. The frames are right only if the options ask for a line map.
-#[derive(Default)]
-pub struct StepTrace(Mutex<Vec<Step>>);
-
-impl StepTrace {
-    pub fn push(&self, step: Step) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).push(step);
-    }
-
-    pub fn take(&self) -> Vec<Step> {
-        std::mem::take(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))
-    }
 }
 
 impl Context<'_> {

@@ -1,8 +1,9 @@
 //! Records the values that expressions take, for an editor's hover.
 
-use super::Context;
-use super::context::Bindings;
+use super::Tracer;
 use crate::Value;
+use crate::evaluate::Context;
+use crate::evaluate::context::Bindings;
 use crate::parse::expr::{Expr, Opcode};
 use crate::support::diagnostic::Span;
 
@@ -23,25 +24,32 @@ pub struct Evaluated {
 }
 
 impl Context<'_> {
-    pub(super) fn trace_value(&mut self, expr: &Expr, value: &Value, bindings: &Bindings<'_>) {
+    pub(super) fn trace_value(
+        &mut self,
+        tracer: &Tracer,
+        expr: &Expr,
+        value: &Value,
+        bindings: &Bindings<'_>,
+    ) {
         if self.include_depth > 0 {
             return;
         }
-        self.record_value(expr.span, value);
+        self.record_value(tracer, expr.span, value);
         for instruction in &expr.instructions {
             if let Opcode::Load(name) = instruction.opcode
                 && let Ok(Some(value)) = self.lookup(name, bindings)
             {
-                self.record_value(instruction.span, &value);
+                self.record_value(tracer, instruction.span, &value);
             }
         }
     }
 
-    fn record_value(&mut self, span: Span, value: &Value) {
+    fn record_value(&self, tracer: &Tracer, span: Span, value: &Value) {
         let offset = self.document.offset();
         let span = Span::new(offset + span.start, offset + span.end);
         let new = || Evaluated { span, values: Vec::new(), has_secret: false };
-        let known = self.result.values.entry([span.start, span.end]).or_insert_with(new);
+        let mut trace = tracer.trace();
+        let known = trace.values.entry([span.start, span.end]).or_insert_with(new);
         known.has_secret |= self.tainted;
         if self.tainted || known.values.len() == MAX_VALUES {
             return;
