@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use jcp_core::__private::cargo::Manifest;
 use jcp_core::__private::files::real_path;
-use jcp_core::{Diagnostic, Event, Kind, Listener, Result};
+use jcp_core::{Diagnostic, Event, Kind, Listener, Result, Warning};
 
 /// Separates the flags in `CARGO_ENCODED_RUSTFLAGS`.
 pub(crate) const FLAG_SEPARATOR: char = '\x1f';
@@ -42,6 +42,14 @@ impl Package {
             root.clone()
         };
         Ok(Self { manifest: Manifest::read(&base.join("Cargo.toml"))?, root, base, out_dir })
+    }
+
+    /// Shows a warning about the build as a whole, unless the manifest accepts it.
+    pub fn warn(&self, name: Warning, message: &str) {
+        let warning = Diagnostic::new(Kind::Settings, message).into_warning(name);
+        if !self.manifest.settings.options.accepts(&warning) {
+            print_instruction("warning", &warning.body());
+        }
     }
 }
 

@@ -6,7 +6,7 @@ use std::io::Write;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use jcp_core::__private::cargo::{TargetCfgs, declared_panic};
-use jcp_core::{Cfg, Diagnostic, Inputs, Kind, Report, Result, Target};
+use jcp_core::{Cfg, Diagnostic, Inputs, Kind, Report, Result, Target, Warning};
 
 use crate::cargo::{Package, print_instruction};
 use crate::debug_assertions;
@@ -47,7 +47,7 @@ impl AssumedCfgs {
             return Ok(());
         }
         if assumed.get(&Cfg::new("docsrs", None)) == Some(&false) {
-            print_instruction("warning", DOCSRS_WARNING);
+            package.warn(Warning::AssumedCfg, DOCSRS_WARNING);
         }
 
         let mut roots = Vec::from_iter(report.outputs.iter().map(|output| &output.path));
@@ -117,7 +117,7 @@ fn check_against_settings(
                     "jcp-build took `cfg({cfg})` for {holds}, and cannot see whether Cargo's \
                      command line changes that; include an output as items, or use jcp-macros"
                 );
-                print_instruction("warning", &message);
+                package.warn(Warning::AssumedCfg, &message);
             }
         }
     }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use jcp_core::__private::cargo::IncrementalRun;
 use jcp_core::__private::files::real_path;
-use jcp_core::{Inputs, Report, Source};
+use jcp_core::{Inputs, Report, Source, Warning};
 
 use crate::cargo::{Package, print_instruction};
 
@@ -24,7 +24,7 @@ pub(crate) fn watch(package: &Package, sources: &[Source], inputs: &Inputs) {
                 "the source `{}` holds the build folder, so Cargo rebuilds every time; use a subfolder",
                 source.path.display()
             );
-            print_instruction("warning", &message);
+            package.warn(Warning::BuildScript, &message);
         }
         // A folder is watched as a whole, which also covers added and removed files.
         watch_path(&source.path);

@@ -86,7 +86,7 @@ pub use run::LogListener;
 pub use run::{Action, Event, Listener, Report, Silent, evaluate, expand_file, expand_text, run};
 pub use settings::{FeatureRule, Generate, Mapper, Selection, Settings, Source};
 pub use support::decode::{Encoding, LineEnd};
-pub use support::diagnostic::{Diagnostic, Kind, Location, Severity};
+pub use support::diagnostic::{Diagnostic, Kind, Location, Severity, Warning};
 pub use support::host::{Host, MemoryHost, SystemHost};
 pub use support::limits::Limit;
 pub use support::replace::{Change, Content};
@@ -106,6 +106,7 @@ pub type Result<T> = std::result::Result<T, Diagnostic>;
 fn reference_examples() -> String {
     let read =
         |page| std::fs::read_to_string(format!("{}/../docs/{page}", env!("CARGO_MANIFEST_DIR")));
-    let pages = ["language.md", "functions.md"].map(|page| read(page).unwrap()).concat();
+    let pages =
+        ["language.md", "functions.md", "warnings.md"].map(|page| read(page).unwrap()).concat();
     pages.split("```").skip(1).step_by(2).collect()
 }

@@ -11,6 +11,7 @@ use std::process::ExitCode;
 use jcp_core::__private::settings::FrontEnd;
 use jcp_core::{
     Diagnostic, Dialect, Kind, Leftovers, Location, Result, Setting, Settings, Source, Target,
+    Warning,
 };
 
 use crate::report::{Failure, Level, Outcome, Reporter};
@@ -69,7 +70,7 @@ impl Job {
             reporter.message(
                 &Diagnostic::new(Kind::Settings, message)
                     .with_hint("check the path after `/I:`")
-                    .with_severity(jcp_core::Severity::Warning),
+                    .into_warning(Warning::SkippedFile),
             );
         }
         jcp_core::run(&self.settings, &self.target, reporter);

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use jcp_core::{Diagnostic, Kind, Result, Severity};
+use jcp_core::{Diagnostic, Kind, Result, Warning};
 use walkdir::{DirEntry, WalkDir};
 
 use super::copy::LOCK_FILE;
@@ -161,7 +161,7 @@ impl<'a> OutputFolder<'a> {
         let message = format!("an earlier release wrote `{names}`, and left no way to see edits");
         let folder = self.path.join(BACKUP_FOLDER);
         Diagnostic::new(Kind::Output, message)
-            .with_severity(Severity::Warning)
+            .into_warning(Warning::LeftoverFile)
             .with_hint(format!("the old files are kept in `{}`", folder.display()))
     }
 }

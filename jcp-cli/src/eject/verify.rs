@@ -7,7 +7,7 @@ use std::process::Command;
 
 use cargo_metadata::diagnostic::DiagnosticLevel;
 use cargo_metadata::{Message, Package};
-use jcp_core::{Diagnostic, Kind, Result, Severity};
+use jcp_core::{Diagnostic, Kind, Result, Warning};
 
 use super::copy::{Converted, PlainCopy};
 use crate::matrix::Plan;
@@ -101,7 +101,7 @@ impl Checker<'_> {
 
         let message = format!("`{command}` fails for `{}` in the original too", package.name);
         let warning = Diagnostic::new(Kind::Output, message)
-            .with_severity(Severity::Warning)
+            .into_warning(Warning::FailedBuild)
             .with_note(original.unchecked_targets());
         reporter.message(&warning);
         Ok(())

@@ -5,7 +5,7 @@ mod archive;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use jcp_core::{Change, Diagnostic, Kind, Leftovers, Report, Setting, Settings, Severity, Target};
+use jcp_core::{Change, Diagnostic, Kind, Leftovers, Report, Setting, Settings, Target, Warning};
 use walkdir::WalkDir;
 
 use self::archive::Format;
@@ -88,7 +88,7 @@ fn to_folder(
             "the folder also holds files that are not in this export, such as `{}`",
             other.path().display()
         );
-        let warning = Diagnostic::new(Kind::Output, message).with_severity(Severity::Warning);
+        let warning = Diagnostic::new(Kind::Output, message).into_warning(Warning::LeftoverFile);
         reporter.message(&warning.with_hint("`--clean` removes them"));
     }
     Ok(())

@@ -18,7 +18,7 @@ mod workspace_copy;
 
 use std::collections::BTreeMap;
 
-use jcp_core::{Diagnostic, Kind, Severity};
+use jcp_core::{Diagnostic, Kind, Warning};
 
 use self::build::Builder;
 use self::pass::PassResult;
@@ -82,7 +82,7 @@ pub(crate) fn run(command: &str, typed: &Invocation, reporter: &mut Reporter) ->
     if outcome.is_ok() && last.is_broken {
         let message = "no fix is applied, since a copy of the workspace does not build";
         let hint = "look for an absolute path, or a link, that leads back into the workspace";
-        let warning = Diagnostic::new(Kind::Output, message).with_severity(Severity::Warning);
+        let warning = Diagnostic::new(Kind::Output, message).into_warning(Warning::FailedBuild);
         reporter.message(&warning.with_hint(hint));
     }
 

@@ -112,7 +112,7 @@ impl Version<'_> {
             matches!(
                 element.role,
                 Role::Marker(
-                    M::Directive(D::If | D::Elif | D::Else | D::EndIf | D::Restore)
+                    M::Directive(D::If | D::Elif | D::Else | D::EndIf | D::Restore | D::Allow)
                         | M::TokenOpen
                         | M::TokenInvert
                         | M::TokenClose

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use jcp_core::__private::cargo::package_rust_files;
 use jcp_core::__private::macros::SourceFile;
-use jcp_core::{Diagnostic, Kind, Severity};
+use jcp_core::{Diagnostic, Kind, Warning};
 
 use super::files::{File, files_of, outside_manifests, selected_members};
 use super::{FormatError, MarkedText, Readers, Rustfmt};
@@ -156,9 +156,12 @@ impl Formatter<'_> {
             Ok(new) if new.as_bytes() == old => return Ok(()),
             Ok(new) => new,
             Err(FormatError::Unparsable(problem)) => {
-                let severity =
-                    if file.is_conditioned { Severity::Warning } else { Severity::Error };
-                self.reporter.message(&problem.with_severity(severity));
+                let is_error = !file.is_conditioned;
+                self.reporter.message(&if is_error {
+                    problem
+                } else {
+                    problem.into_warning(Warning::SkippedFile)
+                });
                 return Ok(());
             }
             Err(FormatError::Failed(error)) => return Err(error.into()),

@@ -1,7 +1,7 @@
 //! Says what rustfmt would do to a marker, and how to write it safely.
 
 use jcp_core::__private::rust::TokenList;
-use jcp_core::{Diagnostic, Kind, Location, Severity};
+use jcp_core::{Diagnostic, Kind, Location, Warning};
 
 use super::MarkedText;
 use super::broken_markers::{Breakage, BrokenMarker};
@@ -29,7 +29,7 @@ pub(super) fn warnings(
             Breakage::Unproved => continue,
             Breakage::Created => "rustfmt would move this comment to where it is read as a marker",
         };
-        let warning = Diagnostic::new(Kind::Syntax, message).with_severity(Severity::Warning);
+        let warning = Diagnostic::new(Kind::Syntax, message).into_warning(Warning::RustfmtMarker);
         let location = Location::new(source.path, source.text, broken.span.range());
         warnings.push(warning.with_location(location).with_hint(safe_spelling(&list, broken)));
     }

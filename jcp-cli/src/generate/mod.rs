@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use jcp_core::{Diagnostic, Kind, Result, Severity};
+use jcp_core::{Diagnostic, Kind, Result, Severity, Warning};
 use walkdir::{DirEntry, WalkDir};
 
 use self::outputs::{Outputs, check_syntax, is_rust};
@@ -132,7 +132,7 @@ fn are_from(files: &[(PathBuf, PathBuf)], tree: &GeneratedTree, member: &Member<
 fn source_is_gone(tree: &GeneratedTree) -> Diagnostic {
     Diagnostic::new(Kind::Settings, format!("the source `{}` is gone", shown(&tree.from)))
         .with_hint("remove its entry from `[[package.metadata.jcp.generate]]`")
-        .with_severity(Severity::Warning)
+        .into_warning(Warning::LeftoverFile)
 }
 
 fn shown(path: &Path) -> String {

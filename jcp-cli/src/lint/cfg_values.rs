@@ -4,7 +4,7 @@ use std::process::Command;
 
 use cargo_metadata::diagnostic::Diagnostic as RustcDiagnostic;
 use jcp_core::__private::analysis::CfgUse;
-use jcp_core::{Diagnostic, Kind, Severity};
+use jcp_core::{Diagnostic, Kind, Warning};
 
 use crate::support::toolchain::rustc;
 
@@ -42,7 +42,7 @@ fn warning(diagnostic: &RustcDiagnostic, uses: &[CfgUse]) -> Option<Diagnostic> 
     let warning = Diagnostic::new(Kind::UnknownName, format!("no target has `cfg({})`", found.cfg));
     Some(
         warning
-            .with_severity(Severity::Warning)
+            .into_warning(Warning::UnknownCfgValue)
             .with_hint(hint)
             .with_location(found.location.clone()),
     )

@@ -4,8 +4,9 @@ mod cfg_values;
 pub(crate) mod package;
 mod rust_syntax;
 
+use jcp_core::__private::analysis::OtherChecks;
 use jcp_core::analyse::Analysis;
-use jcp_core::{Setting, Severity};
+use jcp_core::{Setting, Warning};
 
 use crate::arguments::jcp::Lint;
 use crate::format::{FormatError, MarkedText, Rustfmt};
@@ -41,27 +42,28 @@ fn check(
     declared_cfgs: &[String],
     reporter: &mut Reporter,
 ) -> Outcome<String> {
-    let lint = analysis.lint(&rust_syntax::syntax_error)?;
+    let mut other = OtherChecks::default();
+    other.warnings.extend(cfg_values::misspelt(analysis.cfg_uses()?, declared_cfgs));
+    check_with_rustfmt(analysis, rustfmt, &mut other)?;
+    let lint = analysis.lint_with(&rust_syntax::syntax_error, other)?;
     reporter.messages(&lint.diagnostics);
-    let misspelt = cfg_values::misspelt(analysis.cfg_uses()?, declared_cfgs);
-    reporter.messages(&misspelt);
-    warn_of_rustfmt(analysis, rustfmt, reporter)?;
 
     Ok(format!("checked {} of {}", count(lint.variants, "variant"), count(lint.files, "file")))
 }
 
 /// Warns of the markers that plain rustfmt would break.
-fn warn_of_rustfmt(analysis: &Analysis, rustfmt: &Rustfmt, reporter: &mut Reporter) -> Outcome {
+fn check_with_rustfmt(analysis: &Analysis, rustfmt: &Rustfmt, found: &mut OtherChecks) -> Outcome {
     for (path, options) in &analysis.rust_sources()? {
         // rustfmt cannot read such a file either.
         let Ok(text) = jcp_core::read_text(path) else { continue };
         match (MarkedText { path, text: &text, options }).warnings(rustfmt) {
-            Ok(warnings) => reporter.messages(&warnings),
+            Ok(warnings) => found.warnings.extend(warnings),
             // rustfmt leaves such a file alone.
             Err(FormatError::Unparsable(_)) => {}
             Err(FormatError::Failed(error)) => {
                 let note = "markers are not checked against rustfmt";
-                reporter.message(&error.with_severity(Severity::Warning).with_note(note));
+                found.warnings.push(error.into_warning(Warning::RustfmtMarker).with_note(note));
+                found.unchecked.push(Warning::RustfmtMarker);
                 break;
             }
         }

@@ -4,7 +4,7 @@
 use jcp_core::__private::macros::{Site, SourceFile};
 use jcp_core::__private::markers::{MarkerComment, MarkerKind, marker_comments};
 use jcp_core::__private::text::Span;
-use jcp_core::{Diagnostic, Kind, Severity};
+use jcp_core::{Diagnostic, Kind, Warning};
 
 use crate::arguments::cargo::Lint;
 use crate::report::{Outcome, Reporter};
@@ -102,7 +102,7 @@ fn uncovered_marker(member: &Member<'_>, file: &SourceFile) -> Option<Diagnostic
         "no `#[conditioned]` covers this marker, so it is only a comment",
     )
     .with_hint("put `#[jcp_macros::conditioned]` on the item, above its marker lines")
-    .with_severity(Severity::Warning);
+    .into_warning(Warning::UncoveredMarker);
     let first = markers.first()?;
     if markers.len() > 1 {
         let lines = Vec::from_iter(

@@ -1,7 +1,7 @@
 //! Errors, dimmed branches and quick fixes.
 
 use jcp_core::__private::text::Span;
-use jcp_core::{Diagnostic, Kind, Severity};
+use jcp_core::{Diagnostic, Kind, Severity, Warning};
 use lsp_types::{self as lsp, CodeAction, CodeActionKind, DiagnosticSeverity as Level, TextEdit};
 
 use super::variants::Findings;
@@ -83,12 +83,9 @@ fn convert(view: &View, findings: &Findings, diagnostic: &Diagnostic) -> Option<
     if let Some(hint) = diagnostic.hint() {
         text = format!("{text}\n{hint}");
     }
-    Some(at_span(
-        view,
-        span,
-        if diagnostic.is_error() { Level::Error } else { Level::Warning },
-        text,
-    ))
+    let level = if diagnostic.is_error() { Level::Error } else { Level::Warning };
+    let code = diagnostic.warning().map(|warning| warning.name().to_owned().into());
+    Some(lsp::Diagnostic { code, ..at_span(view, span, level, text) })
 }
 
 /// Whether the error at `code` may only come from the server lacking a name that a build has.
@@ -97,6 +94,10 @@ fn may_be_defined_elsewhere(view: &View, diagnostic: &Diagnostic, code: &str) ->
     if diagnostic.kind() != Kind::UnknownName || message.starts_with("unknown function") {
         // The server never runs the functions that a build script adds.
         return diagnostic.kind() == Kind::Extension;
+    }
+
+    if message.starts_with("unknown warning") {
+        return false;
     }
 
     let is_separator = |c: char| !c.is_alphanumeric() && !"_-".contains(c);
@@ -114,7 +115,7 @@ fn may_be_defined_elsewhere(view: &View, diagnostic: &Diagnostic, code: &str) ->
         || view.project.defining_files.values().any(may_define)
 }
 
-/// The fixes for misspelt names on the lines of `range`.
+/// The fixes on the lines of `range`: for misspelt names, and to accept warnings.
 pub(super) fn quick_fixes(view: &View, range: lsp::Range) -> impl Iterator<Item = CodeAction> {
     view.findings.iter().flat_map(move |findings| {
         let diagnostics = findings.inspection.diagnostics.iter();
@@ -128,11 +129,51 @@ fn quick_fix(
     diagnostic: &Diagnostic,
     range: lsp::Range,
 ) -> Option<CodeAction> {
+    let span = span_in_file(view, diagnostic);
+    if !(range.start.line..=range.end.line).contains(&view.document.line_of(span.start)) {
+        return None;
+    }
+    let (title, edit) = match diagnostic.warning() {
+        Some(warning) => allow_edit(view, warning, span)?,
+        None => spelling_edit(view, diagnostic, span)?,
+    };
+
+    let changes = Some([(view.document.uri.clone(), vec![edit])].into());
+    Some(CodeAction {
+        title,
+        kind: Some(CodeActionKind::QuickFix),
+        is_preferred: Some(diagnostic.warning().is_none()),
+        diagnostics: Some(vec![convert(view, findings, diagnostic)?]),
+        edit: Some(lsp::WorkspaceEdit { changes, ..Default::default() }),
+        ..Default::default()
+    })
+}
+
+/// The title and edit that put an `//#allow` above the line of `span`.
+fn allow_edit(view: &View, warning: Warning, span: Span) -> Option<(String, TextEdit)> {
+    let has_directive = view.vocabulary.directives.iter().any(|help| help.name == "allow");
+    if !has_directive || !warning.has_directive() {
+        return None;
+    }
+    let line = view.document.line(view.document.line_of(span.start));
+    let text = &view.document.content[line.range()];
+    let indent = &text[..text.len() - text.trim_start().len()];
+    let directive = format!("{}#allow {}", view.vocabulary.comments.last()?, warning.name());
+    let edit = TextEdit::new(
+        view.document.range(Span::empty(line.start)),
+        format!("{indent}{directive}\n"),
+    );
+    Some((format!("Accept with `{directive}`"), edit))
+}
+
+/// The title and edit that follow a hint such as "did you mean `x`?".
+fn spelling_edit(
+    view: &View,
+    diagnostic: &Diagnostic,
+    mut span: Span,
+) -> Option<(String, TextEdit)> {
     let suggestion = diagnostic.hint()?.strip_prefix("did you mean `")?.strip_suffix("`?")?;
-    let mut span = span_in_file(view, diagnostic);
-    let is_in_range =
-        (range.start.line..=range.end.line).contains(&view.document.line_of(span.start));
-    if !is_in_range || !diagnostic.chain().is_empty() {
+    if !diagnostic.chain().is_empty() {
         return None;
     }
 
@@ -143,15 +184,6 @@ fn quick_fix(
     } else if diagnostic.message().starts_with("unknown cfg") {
         span.end = span.start + code.find([' ', '=']).unwrap_or(code.len());
     }
-
     let edit = TextEdit::new(view.document.range(span), suggestion.to_owned());
-    let changes = Some([(view.document.uri.clone(), vec![edit])].into());
-    Some(CodeAction {
-        title: format!("Change to `{suggestion}`"),
-        kind: Some(CodeActionKind::QuickFix),
-        is_preferred: Some(true),
-        diagnostics: Some(vec![convert(view, findings, diagnostic)?]),
-        edit: Some(lsp::WorkspaceEdit { changes, ..Default::default() }),
-        ..Default::default()
-    })
+    Some((format!("Change to `{suggestion}`"), edit))
 }

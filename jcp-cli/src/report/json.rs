@@ -17,6 +17,7 @@ pub(super) fn message(message: &Diagnostic) -> Value {
     json!({
         "reason": "message",
         "severity": message.severity().to_string(),
+        "name": message.warning().map(jcp_core::Warning::name),
         "message": message.message(),
         "location": message.location().map(location),
         "included_from": Vec::from_iter(message.chain().iter().map(location)),

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Duration;
 
-use jcp_core::{Diagnostic, Event, Kind, Listener, Report, Severity};
+use jcp_core::{Diagnostic, Event, Kind, Listener, Options, Report, Settings, Severity};
 use serde_json::{Value, json};
 
 use self::flags::Format;
@@ -80,6 +80,8 @@ pub(crate) struct Reporter {
     /// The time of each file, if `--timings` wants it.
     file_times: Option<Vec<(Duration, PathBuf)>>,
     denies_warnings: bool,
+    /// The settings of the job or package that the command works on, whose `allow` applies.
+    settings: Options,
     /// How many errors have been reported.
     errors: usize,
 }
@@ -104,6 +106,7 @@ impl Reporter {
             log: None,
             file_times: flags.timings.then(Vec::new),
             denies_warnings: false,
+            settings: Options::new(),
             errors: 0,
         };
 
@@ -132,6 +135,11 @@ impl Reporter {
     /// Obeys `--deny-warnings`: each later warning is reported as an error.
     pub fn deny_warnings(&mut self, flag: &WarningFlag) {
         self.denies_warnings = flag.deny_warnings;
+    }
+
+    /// From now on, hides the warnings that `settings` accept.
+    pub fn use_settings(&mut self, settings: &Settings) {
+        self.settings = settings.options.clone();
     }
 
     /// Whether an error has been reported.
@@ -167,6 +175,9 @@ impl Reporter {
 
     /// Reports a diagnostic. An error makes the command fail, but does not stop it.
     pub fn message(&mut self, message: &Diagnostic) {
+        if self.settings.accepts(message) {
+            return;
+        }
         if self.denies_warnings && message.severity() == Severity::Warning {
             let error = message.clone().with_severity(Severity::Error);
             return self.message(&error.with_note("`--deny-warnings` makes this warning an error"));

@@ -5,7 +5,7 @@ use std::time::SystemTime;
 
 use cargo_metadata::Message;
 use jcp_core::__private::cargo::Record;
-use jcp_core::{Cfg, Diagnostic, Kind, Severity};
+use jcp_core::{Cfg, Diagnostic, Kind, Warning};
 use walkdir::WalkDir;
 
 use super::member::Member;
@@ -92,7 +92,7 @@ impl Member<'_> {
         if lines.is_empty() {
             return None;
         }
-        Some(Diagnostic::new(Kind::Extension, lines.join("\n")).with_severity(Severity::Warning))
+        Some(Diagnostic::new(Kind::Extension, lines.join("\n")).into_warning(Warning::BuildScript))
     }
 
     /// The target triple that a script was run for. It is the first folder on the way to `OUT_DIR`,

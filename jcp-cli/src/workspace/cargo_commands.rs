@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use std::process::Command;
 
 use jcp_core::__private::cargo::TargetCfgs;
-use jcp_core::{Cfg, Diagnostic, Kind, Result, Severity};
+use jcp_core::{Cfg, Diagnostic, Kind, Result, Warning};
 
 use super::member::Member;
 use crate::arguments::cargo::FeatureFlags;
@@ -93,7 +93,7 @@ impl Member<'_> {
             self.package.name
         );
         let warning = Diagnostic::new(Kind::Settings, message).with_hint("`cargo check` shows why");
-        reporter.message(&warning.with_severity(Severity::Warning));
+        reporter.message(&warning.into_warning(Warning::AssumedCfg));
         Ok(cfgs)
     }
 }

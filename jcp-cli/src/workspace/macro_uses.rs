@@ -5,7 +5,7 @@ use std::path::Path;
 use jcp_core::__private::cargo::package_rust_files;
 use jcp_core::__private::macros::{Call, CallKind, Site, SourceFile};
 use jcp_core::__private::rust::TokenList;
-use jcp_core::{Diagnostic, Kind, Location, Severity};
+use jcp_core::{Diagnostic, Kind, Location, Warning};
 
 use super::member::Member;
 use crate::report::Reporter;
@@ -64,7 +64,7 @@ pub(crate) fn calls_in(path: &Path, text: &str) -> Vec<Result<Call, Diagnostic>>
             let hint = "write the arguments in the call itself, not through another macro";
             Diagnostic::new(Kind::Settings, message)
                 .with_hint(hint)
-                .with_severity(Severity::Warning)
+                .into_warning(Warning::SkippedFile)
                 .with_location(Location::new(path, text, brackets.range()))
         }));
     }

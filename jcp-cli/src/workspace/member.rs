@@ -181,6 +181,7 @@ impl<'a> Member<'a> {
         features: &FeatureFlags,
         reporter: &mut Reporter,
     ) -> Outcome<PackageAnalysis<'a>> {
+        reporter.use_settings(&self.manifest.settings);
         let mut analysis = Analysis::default();
         analysis.features = self.manifest.feature_implications();
         analysis.feature_rules = self.feature_rules()?;

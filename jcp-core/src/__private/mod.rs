@@ -4,6 +4,7 @@
 /// Spans, searches, and the wording of messages.
 pub mod text {
     pub use crate::support::diagnostic::render::{all_notes, printable};
+    pub use crate::support::diagnostic::warning::WARNINGS;
     pub use crate::support::diagnostic::{LineIndex, Span};
     pub use crate::support::edit::Edit;
     pub use crate::support::map::Map;
@@ -101,6 +102,7 @@ pub mod analysis {
     pub use crate::analyse::dependencies::{Decision, DecisionId, TracePosition};
     pub use crate::analyse::feature_sets::FeatureSets;
     pub use crate::analyse::feature_space::{FeatureSetExpansion, FeatureSpace};
+    pub use crate::analyse::lint::OtherChecks;
     pub use crate::analyse::logic::{CfgSet, Condition, Logic};
     pub use crate::analyse::placement::{Placement, explore, explore_each};
     pub use crate::analyse::suspicious_markers::CfgUse;

@@ -100,6 +100,7 @@ impl BlockEffects {
             | Command::Define(..)
             | Command::Undefine(_)
             | Command::Include(_)
+            | Command::Allow(_)
             | Command::Warning(_)
             | Command::Echo(_) => {}
         }

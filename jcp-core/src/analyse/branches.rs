@@ -240,6 +240,7 @@ impl BranchReader<'_> {
             Command::Local(..)
             | Command::Define(..)
             | Command::Undefine(_)
+            | Command::Allow(_)
             | Command::Warning(_)
             | Command::Echo(_)
             | Command::Select(_)

@@ -358,6 +358,7 @@ impl<'a> Explorer<'a> {
             second.inputs.merge(own_first_pass.inputs);
             second.diagnostics.splice(..0, own_first_pass.diagnostics);
             second.advice.extend(own_first_pass.advice);
+            second.accepted.extend(own_first_pass.accepted);
             second
         };
         // The exclusions are tested before the document is opened, and belong with pass 1.

@@ -11,7 +11,7 @@ use super::logic::{Assignment, Formulas, State};
 use crate::evaluate::trace::{BranchKey, RuleTrace};
 use crate::support::words::count;
 use crate::syntax::FileType;
-use crate::{Diagnostic, Expansion, Kind, Output, Result, Severity};
+use crate::{Diagnostic, Expansion, Kind, Output, Result, Severity, Warning};
 
 /// A Rust parser: gives the first syntax error in a text, as its bytes and a message.
 pub type SyntaxCheck<'a> = dyn Fn(&str) -> Option<(Range<usize>, String)> + Sync + 'a;
@@ -31,6 +31,17 @@ pub struct Lint {
     pub variants: usize,
 }
 
+/// What the command line's own checks have found.
+#[derive(Default)]
+pub struct OtherChecks {
+    /// Their warnings, of which the sources may accept some.
+    pub warnings: Vec<Diagnostic>,
+    /// The warnings that no check has looked for.
+    pub unchecked: Vec<Warning>,
+    /// Whether rustc has checked all blocking code for futures.
+    pub has_checked_types: bool,
+}
+
 impl Lint {
     /// Adds a finding, unless its location already has one of its kind.
     fn add(&mut self, finding: Diagnostic) {
@@ -48,7 +59,7 @@ fn is_same(a: &Diagnostic, b: &Diagnostic) -> bool {
     let location = |finding: &Diagnostic| {
         finding.location().map(|at| (crate::support::paths::tidy(&at.path), at.line, at.column))
     };
-    (a.kind(), a.severity()) == (b.kind(), b.severity())
+    (a.kind(), a.severity(), a.warning()) == (b.kind(), b.severity(), b.warning())
         && location(a) == location(b)
         && (a.location().is_some() || a.message() == b.message())
 }
@@ -67,6 +78,8 @@ struct Reach {
 struct Findings {
     branches: BTreeMap<BranchKey, Reach>,
     rules: BTreeMap<BranchKey, RuleTrace>,
+    /// The warnings that the sources or settings have accepted.
+    accepted: Vec<Diagnostic>,
 }
 
 impl Analysis {
@@ -82,6 +95,16 @@ impl Analysis {
 
     /// Reports unknown names, variants that fail or are no valid Rust, dead branches and rules that match nothing.
     pub fn lint(&self, syntax: &SyntaxCheck<'_>) -> Result<Lint> {
+        let unchecked = vec![Warning::RustfmtMarker, Warning::UnknownCfgValue];
+        self.lint_with(
+            syntax,
+            OtherChecks { warnings: Vec::new(), unchecked, has_checked_types: false },
+        )
+    }
+
+    /// As [`Self::lint`], with the results of the checks that need other programs.
+    #[doc(hidden)]
+    pub fn lint_with(&self, syntax: &SyntaxCheck<'_>, other: OtherChecks) -> Result<Lint> {
         self.with_explorer(None, |explorer| {
             let mut lint = Lint {
                 diagnostics: self.diagnostics.clone(),
@@ -103,6 +126,20 @@ impl Analysis {
             }
             report_dead_branches(&findings.branches, &mut lint);
             report_unused_rules(findings.rules, &mut lint);
+            lint.diagnostics.extend(other.warnings);
+
+            let mut accepted = findings.accepted;
+            accepted.extend(lint.diagnostics.extract_if(.., |found| explorer.accepts(found)));
+            let mut unchecked = other.unchecked;
+            // Only a build relocates its outputs.
+            unchecked.extend([Warning::InnerAttribute, Warning::UnusedAllow]);
+            if !other.has_checked_types {
+                unchecked.extend([Warning::StoredFuture, Warning::UnconvertedFuture]);
+            }
+            // An error hides the warnings after it.
+            if !lint.diagnostics.iter().any(Diagnostic::is_error) {
+                lint.diagnostics.extend(explorer.unused_allows(&accepted, &unchecked));
+            }
             lint
         })
     }
@@ -118,7 +155,7 @@ fn report_unused_rules(rules: BTreeMap<BranchKey, RuleTrace>, lint: &mut Lint) {
                 .with_hint("a rule starts at its line and ends with its loop or file, even an included file; \
                             it matches whole Rust tokens outside literals and plain comments")
         };
-        lint.add(unused.with_severity(Severity::Warning).with_location(location));
+        lint.add(unused.into_warning(Warning::UnusedRule).with_location(location));
     }
 }
 
@@ -134,9 +171,9 @@ fn report_dead_branches(reach: &BTreeMap<BranchKey, Reach>, lint: &mut Lint) {
         lint.add(if *is_possible {
             let hint = "it depends on variables, data or fixed tokens; \
                 with their present values it is never taken";
-            dead.with_severity(Severity::Warning).with_hint(hint)
+            dead.into_warning(Warning::DeadBranch).with_hint(hint)
         } else if branch.is_disabled {
-            dead.with_severity(Severity::Warning).with_hint("its condition is a constant")
+            dead.into_warning(Warning::DeadBranch).with_hint("its condition is a constant")
         } else {
             dead.with_hint(
                 "its conditions contradict each other, a feature's implications or an `//#error`",
@@ -169,6 +206,11 @@ impl SubjectLint<'_> {
             self.findings.rules.insert(key, rule);
         }
 
+        for warning in &expansion.accepted {
+            if !self.findings.accepted.contains(warning) {
+                self.findings.accepted.push(warning.clone());
+            }
+        }
         let is_warning = |found: &&Diagnostic| !found.is_error() && found.kind() != Kind::Directive;
         for warning in
             expansion.advice.iter().chain(expansion.diagnostics.iter().filter(is_warning))
@@ -256,7 +298,7 @@ impl Explorer<'_> {
                     && matches!(error.kind(), Kind::Extension | Kind::UnknownName)
                     && !error.message().starts_with("unknown token") =>
             {
-                Some(error.clone().with_severity(Severity::Warning).with_hint(
+                Some(error.clone().into_warning(Warning::Unchecked).with_hint(
                     "this may need a closure from build.rs, so the variant is not checked",
                 ))
             }
@@ -332,7 +374,7 @@ fn syntax_error(output: &Output, syntax: &SyntaxCheck<'_>) -> Option<Diagnostic>
             Some(
                 Diagnostic::new(Kind::Limit, message)
                     .with_hint(hint)
-                    .with_severity(Severity::Warning),
+                    .into_warning(Warning::Unchecked),
             )
         }
         Ok(_) => {

@@ -4,6 +4,7 @@
 //! builds reach a branch is worked out exactly: each expansion records what its expressions
 //! depended on, and further variants are expanded until no case is left.
 
+mod allows;
 mod analysis;
 mod block_effects;
 mod branches;
@@ -17,7 +18,7 @@ pub(crate) mod feature_space;
 mod formula_reader;
 mod goals;
 pub(crate) mod inspect;
-mod lint;
+pub(crate) mod lint;
 pub(crate) mod logic;
 pub(crate) mod macro_sources;
 mod matrix;

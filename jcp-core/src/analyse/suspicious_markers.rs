@@ -4,7 +4,7 @@ use super::analysis::Analysis;
 use super::branches::SourceBranches;
 use crate::parse::expr::{Expr, Opcode};
 use crate::parse::{Items, NodeKind};
-use crate::{Cfg, Diagnostic, Kind, Location, Result, Severity};
+use crate::{Cfg, Diagnostic, Kind, Location, Result, Warning};
 
 /// One predicate of a `cfg(…)`.
 pub struct CfgUse {
@@ -59,7 +59,7 @@ pub(super) fn empty_ranges(source: &SourceBranches) -> Vec<Diagnostic> {
             {
                 let warning = Diagnostic::new(Kind::Unreachable, "this range is empty")
                     .with_hint("a range counts upwards, and only `..=` includes its end")
-                    .with_severity(Severity::Warning);
+                    .into_warning(Warning::EmptyRange);
                 found.push(warning.with_location(document.location(node.focus)));
             }
         }

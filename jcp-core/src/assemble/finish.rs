@@ -17,7 +17,7 @@ use crate::support::search::line_around;
 use crate::syntax::foreign::{self, ScanError};
 use crate::syntax::lexer::Lexer;
 use crate::syntax::{FileType, Language};
-use crate::{Comments, Diagnostic, Encoding, Kind, Options, Result, Severity};
+use crate::{Comments, Diagnostic, Encoding, Kind, Options, Result, Warning};
 
 /// Keeps Rust working when it is compiled away from its source.
 pub trait Relocate: Sync {
@@ -210,7 +210,7 @@ impl Finish<'_> {
             if !options.dialect_rules().lenient_outputs {
                 return Err(error);
             }
-            warnings.push(error.with_severity(Severity::Warning));
+            warnings.push(error.into_warning(Warning::LostCharacter));
         }
         Ok(bytes)
     }

@@ -12,7 +12,7 @@ use crate::parse::expr::Expr;
 use crate::parse::{Command, Node};
 use crate::support::paths;
 
-use crate::{Diagnostic, Kind, Limit, Result, Severity};
+use crate::{Diagnostic, Kind, Limit, Result, Severity, Warning};
 
 /// An include is about as much work as this many iterations of a small loop.
 const ITERATIONS_PER_INCLUDE: usize = 10;
@@ -46,7 +46,7 @@ impl Context<'_> {
                 if self.assign_global(*name, bindings, value)? {
                     let message =
                         format!("the global `{}` is defined again", bindings.names[*name].written);
-                    self.log(Severity::Warning, message)?;
+                    self.log(Some(Warning::RedefinedGlobal), message)?;
                 }
             }
             Command::Undefine(name) => self.undefine(*name, bindings)?,
@@ -55,7 +55,7 @@ impl Context<'_> {
             Command::Abort(pieces) | Command::Echo(pieces) => {
                 let message = self.message(pieces, bindings)?;
                 exit = matches!(command, Command::Abort(_)).then_some(Exit::Abort);
-                self.log(if exit.is_some() { Severity::Warning } else { Severity::Note }, message)?;
+                self.log(exit.map(|_| Warning::SourceWarning), message)?;
             }
             Command::Error(expr) | Command::Warning(expr) => {
                 let value = self.eval(expr, bindings)?;
@@ -63,7 +63,7 @@ impl Context<'_> {
                 if let Command::Error(_) = command {
                     return Err(Diagnostic::new(Kind::Directive, message));
                 }
-                self.log(Severity::Warning, message)?;
+                self.log(Some(Warning::SourceWarning), message)?;
             }
             // JCP keeps the directive's own line in the section that it ends.
             Command::Select(section) if self.file.comments_out_dropped_lines => {
@@ -78,6 +78,7 @@ impl Context<'_> {
                     self.read_once.push(path);
                 }
             }
+            Command::Allow(_) => {}
             Command::Output(on) => self.file.output_on = *on,
             Command::CommentNext => self.file.comment_next = true,
             Command::OutDir(expr) => self.file.out_dir = self.eval_string(expr, bindings)?,
@@ -95,8 +96,13 @@ impl Context<'_> {
         Ok(exit)
     }
 
-    fn log(&mut self, severity: Severity, message: String) -> Result<()> {
-        self.report(Diagnostic::new(Kind::Directive, message).with_severity(severity));
+    /// Reports a warning of this name or, without one, a note.
+    fn log(&mut self, warning: Option<Warning>, message: String) -> Result<()> {
+        let note = Diagnostic::new(Kind::Directive, message).with_severity(Severity::Note);
+        self.report(match warning {
+            Some(name) => note.into_warning(name),
+            None => note,
+        });
         self.check_output_size(0)
     }
 
@@ -272,7 +278,7 @@ impl Context<'_> {
                             &name,
                         )
                         .with_hint("change `//#outname` after `//#flush`")
-                        .with_severity(Severity::Warning),
+                        .into_warning(Warning::RewrittenOutput),
                     );
                 }
             }

@@ -17,7 +17,7 @@ use crate::support::limits::Limits;
 use crate::support::map::Map;
 use crate::support::paths;
 use crate::syntax::{FileType, Language};
-use crate::{Diagnostic, Kind, Limit, Options, Result, Severity, Value};
+use crate::{Diagnostic, Kind, Limit, Options, Result, Value, Warning};
 
 /// What a message counts against the size limit besides its text, since it is located, stored and
 /// printed.
@@ -108,6 +108,8 @@ pub struct Context<'a> {
     pub(super) has_compared_versions: bool,
     /// The real paths of the files that have run `//#once`.
     pub(super) read_once: Vec<std::path::PathBuf>,
+    /// The outermost document, and the others so far that have an `//#allow`.
+    pub(super) allowing: Vec<Arc<Document>>,
     /// The loop iterations so far, with other work that counts against the same limit.
     pub(super) iterations: usize,
     /// The bytes of the outputs and messages so far.
@@ -191,6 +193,7 @@ impl<'a> Context<'a> {
             work: 0,
             has_compared_versions: false,
             read_once: Vec::new(),
+            allowing: vec![Arc::clone(document)],
         }
     }
 
@@ -201,12 +204,24 @@ impl<'a> Context<'a> {
             self.result.diagnostics.push(error);
             self.result.outputs.clear();
         }
+        self.set_accepted_warnings_aside();
         if let Some(name) = &self.job.options.variants.current {
             self.result.name_variant(name);
         }
         PassResult {
             expansion: self.result,
             changed_globals: self.scope.changed_globals(self.tainted),
+        }
+    }
+
+    fn set_accepted_warnings_aside(&mut self) {
+        let Expansion { diagnostics, advice, accepted, .. } = &mut self.result;
+        for shown in [diagnostics, advice] {
+            for diagnostic in std::mem::take(shown) {
+                let is_accepted = self.job.options.accepts(&diagnostic)
+                    || self.allowing.iter().any(|document| document.accepts(&diagnostic));
+                if is_accepted { accepted.push(diagnostic) } else { shown.push(diagnostic) }
+            }
         }
     }
 
@@ -266,7 +281,7 @@ impl<'a> Context<'a> {
 
     /// Reports a warning at the directive being evaluated.
     pub fn warn(&mut self, message: &str) {
-        self.report(Diagnostic::new(Kind::Directive, message).with_severity(Severity::Warning));
+        self.report(Diagnostic::new(Kind::Directive, message).into_warning(Warning::SourceWarning));
     }
 
     pub(super) fn report(&mut self, diagnostic: Diagnostic) {

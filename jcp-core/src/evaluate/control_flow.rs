@@ -143,6 +143,12 @@ impl Context<'_> {
             observer.opened(document);
         }
 
+        if !document.allows.is_empty()
+            && !self.allowing.iter().any(|known| Arc::ptr_eq(known, document))
+        {
+            self.allowing.push(Arc::clone(document));
+        }
+
         let tokens = &self.job.options.tokens;
         for span in &document.names.tokens {
             let token = &document.text()[span.range()];

@@ -3,7 +3,7 @@
 
 use super::Context;
 use crate::parse::expr::Operator;
-use crate::{Diagnostic, Kind, Severity, Version};
+use crate::{Diagnostic, Kind, Version, Warning};
 
 impl Context<'_> {
     pub(super) fn check_for_versions(&mut self, operator: Operator, a: f64, b: f64) {
@@ -27,7 +27,7 @@ impl Context<'_> {
             "these are compared as floats; as versions they have the other order",
         )
         .with_hint("for versions, write them as strings: `version(v) > version(\"1.9\")`")
-        .with_severity(Severity::Warning);
+        .into_warning(Warning::FloatVersion);
         self.result.advice.push(self.document.locate(warning.at(self.span)));
     }
 }

@@ -75,6 +75,8 @@ pub struct Expansion {
     pub advice: Vec<Diagnostic>,
     /// Whether a file token or `//#excludeif` leaves the file out.
     pub switched_off: bool,
+    /// The warnings that `//#allow` or the settings have accepted.
+    pub(crate) accepted: Vec<Diagnostic>,
     /// For an item, true if each copy starts with the text that stands above `#[conditioned]`.
     pub(crate) has_text_above: bool,
 }

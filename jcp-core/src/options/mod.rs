@@ -18,7 +18,7 @@ pub use tokens::{TokenState, Tokens};
 use crate::support::diagnostic::did_you_mean;
 use crate::support::limits::Limits;
 use crate::support::map::Map;
-use crate::{Diagnostic, Encoding, Host, Kind, LineEnd, SystemHost, Value};
+use crate::{Diagnostic, Encoding, Host, Kind, LineEnd, SystemHost, Value, Warning};
 
 /// How one file is processed: tokens, variables, dialect, encodings, limits and extensions.
 #[derive(Clone)]
@@ -44,6 +44,7 @@ pub struct Options {
     pub(crate) unasync: bool,
     /// Each [`Setting::Replace`] and [`Setting::ReplacePart`], in order.
     pub(crate) rules: Vec<Setting>,
+    pub(crate) allowed: Vec<Warning>,
     pub(crate) variants: variants::VariantChoice,
     /// Set by eject. Reading the environment, the clock or the source's path is then an error.
     pub(crate) hermetic: Option<Hermetic>,
@@ -106,6 +107,7 @@ impl Options {
             when: None,
             unasync: false,
             rules: Vec::new(),
+            allowed: Vec::new(),
             variants: Default::default(),
             hermetic: None,
             front_end: FrontEnd::Library,
@@ -141,6 +143,7 @@ impl Options {
             Setting::When(condition) => self.when = Some(condition),
             Setting::Unasync(unasync) => self.unasync = unasync,
             Setting::Replace(..) | Setting::ReplacePart(..) => self.rules.push(setting),
+            Setting::Allow(warning) => self.allowed.push(warning),
             Setting::Limit(limit, bound) => self.limits.set(limit, bound),
         }
         self
@@ -189,6 +192,12 @@ impl Options {
     pub fn front_end(&mut self, front_end: FrontEnd) -> &mut Self {
         self.front_end = front_end;
         self
+    }
+
+    /// Whether the setting `allow` accepts this diagnostic.
+    #[doc(hidden)]
+    pub fn accepts(&self, diagnostic: &Diagnostic) -> bool {
+        diagnostic.warning().is_some_and(|warning| self.allowed.contains(&warning))
     }
 
     /// The error for a marker that names a token which is not declared.

@@ -3,7 +3,7 @@
 
 use super::Dialect;
 use crate::support::diagnostic::did_you_mean;
-use crate::{Diagnostic, Encoding, Kind, Limit, LineEnd, Result, Value};
+use crate::{Diagnostic, Encoding, Kind, Limit, LineEnd, Result, Value, Warning};
 
 /// What happens to the comments in an output.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -68,6 +68,8 @@ pub enum Setting {
     Replace(String, String),
     /// A rule with its FROM and TO, as a `//#replace-part` on the first line would be.
     ReplacePart(String, String),
+    /// Accepts a warning, so that it is not shown.
+    Allow(Warning),
 }
 
 type Switch = (&'static str, fn(bool) -> Setting);
@@ -121,6 +123,13 @@ impl Setting {
                 let entries = value.as_table()?.entries().iter().cloned();
                 return Ok(entries.map(|(name, value)| Self::Define(name, value)).collect());
             }
+            "allow" => {
+                let mut allowed = Vec::new();
+                for name in one_or_many(value) {
+                    allowed.push(Self::Allow(name.as_str()?.parse()?));
+                }
+                return Ok(allowed);
+            }
             "replace" => return rules(value, Self::Replace),
             "replace-part" => return rules(value, Self::ReplacePart),
             "when" if matches!(value, Value::Bool(_)) => Self::When(value.to_text()?),
@@ -157,6 +166,7 @@ impl Setting {
             Self::Define(name, value) => {
                 ("define", Value::table(vec![(name.clone(), value.clone())]))
             }
+            Self::Allow(warning) => ("allow", warning.name().into()),
             Self::When(condition) => ("when", condition.as_str().into()),
             Self::Replace(from, to) => {
                 ("replace", Value::table(vec![(from.clone(), to.as_str().into())]))
@@ -236,6 +246,7 @@ fn value_hint(key: &str) -> String {
         "enable" | "disable" => "write a token's name, or a list such as `[\"tls\", \"log\"]`",
         "define" => "write a table, such as `{ size = 64 }`; on the command line, use `-D size=64`",
         "replace" | "replace-part" => "write a table, such as `{ \"tokio::fs\" = \"std::fs\" }`",
+        "allow" => "write a warning's name, or a list such as `[\"dead-branch\"]`",
         "when" => "write a condition as a string, such as \"tls && !log\"",
         "encoding" | "output-encoding" => "write a name such as UTF-8 or Cp1251",
         _ if !words.is_empty() => return format!("choose one of: {}", words.join(", ")),
@@ -248,7 +259,7 @@ fn value_hint(key: &str) -> String {
 fn unknown_key(key: &str, other_keys: &[&str]) -> Diagnostic {
     let mut keys = other_keys.to_vec();
     keys.extend(["enable", "disable", "define", "encoding", "output-encoding"]);
-    keys.extend(["when", "replace", "replace-part"]);
+    keys.extend(["allow", "when", "replace", "replace-part"]);
     keys.extend(CHOICES.iter().map(|choice| choice.0));
     keys.extend(SWITCHES.iter().map(|switch| switch.0));
     keys.extend(Limit::ALL.map(Limit::key));

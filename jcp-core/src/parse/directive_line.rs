@@ -1,5 +1,6 @@
 //! Decides whether a line is a directive or only looks like one, and parses it.
 
+use super::allow::leading_name;
 use super::directives::{DIRECTIVES, Dialects, Directive, DirectiveRole, Takes};
 use super::expr::FragmentParser;
 use super::foreign_syntax::{directive_hint, extra_argument_hint, unquoted_text_hint};
@@ -7,7 +8,7 @@ use super::marker::{self, Opener, TokenRole};
 use super::{Command, FirstPass, NodeKind};
 use crate::support::diagnostic::{Span, did_you_mean};
 use crate::support::search::{has_at, skip_space, skip_word};
-use crate::{Diagnostic, Dialect, Kind, Result, Severity};
+use crate::{Diagnostic, Dialect, Kind, Result, Warning};
 
 /// The warnings so far, and what later directives need to know about earlier ones.
 #[derive(Default)]
@@ -15,6 +16,7 @@ pub(super) struct ParseLog {
     pub warnings: Vec<Diagnostic>,
     /// See [`Expansion::advice`](crate::Expansion::advice).
     pub advice: Vec<Diagnostic>,
+    pub has_allow: bool,
     has_seen_replace: bool,
 }
 
@@ -48,7 +50,7 @@ impl FragmentParser<'_> {
             Diagnostic::new(Kind::Syntax, message)
                 .with_hint(hint)
                 .at(name)
-                .with_severity(Severity::Warning)
+                .into_warning(Warning::MarkerIsText)
         };
         let argument = Span::new(skip_space(self.text, name.end, end), end);
 
@@ -85,6 +87,7 @@ impl FragmentParser<'_> {
             return Ok(None);
         }
 
+        log.has_allow |= directive.role == DirectiveRole::Allow;
         log.has_seen_replace |= directive.role == DirectiveRole::Replace;
         self.check_argument_presence(directive, opener, argument)?;
         if by_prefix && matches!(directive.takes, Takes::Required(_)) && argument.start == name.end
@@ -132,7 +135,7 @@ impl FragmentParser<'_> {
             format!("this marker is text, because `{outer}` comes before it"),
         )
         .with_hint(format!("start the line with `{comment}#{name}`"));
-        Some(warning.with_severity(Severity::Warning).at(Span::new(at, opener.end + name.len())))
+        Some(warning.into_warning(Warning::MarkerIsText).at(Span::new(at, opener.end + name.len())))
     }
 
     /// Fails if a required argument is missing, or if there is one where none is allowed.
@@ -177,6 +180,7 @@ impl FragmentParser<'_> {
         match directive.role {
             DirectiveRole::Replace => !starts_as_code || !text.contains("with"),
             DirectiveRole::Restore => !(log.has_seen_replace || text.starts_with('"')),
+            DirectiveRole::Allow => leading_name(text).parse::<Warning>().is_err(),
             DirectiveRole::Elif => text.is_empty(),
             _ => !self.is_comment_or_end(argument.start, argument.end),
         }

@@ -68,6 +68,8 @@ pub enum DirectiveRole {
     Unasync,
     /// Ends rules.
     Restore,
+    /// Accepts warnings.
+    Allow,
     /// Comments out the next line.
     CommentNext,
     /// `//#define`, which C has too.
@@ -265,6 +267,9 @@ pub(super) static DIRECTIVES: &[Directive] = {
         row("unasync", Nothing, NativeUnlessProse, Role::Unasync,
             "From here on, writes async Rust as blocking Rust.",
             |_, _| command(C::Rewrite(Rewrite::Unasync))),
+        row("allow", Required("NAME, …"), NativeUnlessProse, Role::Allow,
+            "Accepts these warnings for the next item, statement, field or arm. Outside Rust it reaches the next line.",
+            |r, at| command(C::Allow(r.allow_argument(at)?))),
         row("global", Required("NAME = EXPR"), Both, Role::Global,
             "Sets a variable for all files, before any is written.",
             |r, at| r.assignment(at).and_then(|(n, e)| first_pass(FirstPass::Global(n, e)))),

@@ -14,7 +14,7 @@ impl Document {
         let mut in_body_until = 0;
         for node in &self.nodes {
             match node.kind {
-                NodeKind::Text => {}
+                NodeKind::Text | NodeKind::Command(Command::Allow(_)) => {}
                 // The effect of these directives outlasts the function.
                 NodeKind::Command(
                     Command::Rewrite(_) | Command::Select(_) | Command::Output(_),

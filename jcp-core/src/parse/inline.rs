@@ -7,7 +7,7 @@ use super::{LineKind, MarkedLine, Piece, Syntax};
 use crate::support::diagnostic::Span;
 use crate::support::search::{self, Line, has_at, skip_space, skip_word};
 use crate::syntax::FileType;
-use crate::{Diagnostic, Kind, Result, Severity};
+use crate::{Diagnostic, Kind, Result, Warning};
 
 /// A marker inside a line.
 pub(crate) struct InlineMarker {
@@ -288,7 +288,7 @@ impl FragmentParser<'_> {
                     "to make it code, put a space after `{}`",
                     &self.text[marker.range()]
                 ));
-        Some(warning.with_severity(Severity::Warning).at(marker))
+        Some(warning.into_warning(Warning::MarkerIsText).at(marker))
     }
 
     /// The text of `//#echo` or `//#abort`.

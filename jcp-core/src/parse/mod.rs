@@ -3,6 +3,7 @@
 //! A marker is a comment that jcp obeys. Line markers are directives (`//#if`), token markers
 //! (`//#tls{`) and dollar markers (`//$`). Inline markers (`/*$x$*/`) stand inside a line of text.
 
+mod allow;
 mod blocks;
 mod builtins;
 mod directive_line;
@@ -28,6 +29,7 @@ use std::collections::VecDeque;
 use std::path::Path;
 use std::sync::OnceLock;
 
+pub use allow::Allow;
 pub use builtins::Builtin;
 #[cfg(feature = "calls")]
 pub use excerpt::Nested;
@@ -124,10 +126,10 @@ impl Document {
             parsed: 0,
         };
         let parsed = parser.run();
-        let Parser { nodes, log: ParseLog { warnings, advice, .. }, .. } = parser;
+        let Parser { nodes, log: ParseLog { warnings, advice, has_allow, .. }, .. } = parser;
 
         let path = path.to_owned();
-        let document = Self {
+        let mut document = Self {
             path,
             source,
             syntax,
@@ -135,9 +137,13 @@ impl Document {
             names,
             warnings,
             advice,
+            allows: Vec::new(),
             excerpt,
             lines: OnceLock::new(),
         };
+        if has_allow {
+            document.allows = document.find_allows();
+        }
         match parsed {
             Ok(()) => Ok(document),
             Err(error) => Err(document.locate(error)),

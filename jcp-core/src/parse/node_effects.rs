@@ -8,6 +8,7 @@ use super::{Command, FirstPass, Items, Nesting, NodeKind, Piece, Rewrite};
 
 /// What a node may do besides writing text and choosing a branch.
 #[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "analysis"), expect(dead_code, reason = "only analysis reads the names"))]
 pub enum Effect {
     Nothing,
     SetsLocal(NameId),
@@ -104,6 +105,7 @@ impl Command {
             | Self::Flush
             | Self::NoAutoFlush
             | Self::Once
+            | Self::Allow(_)
             | Self::Nest(_)
             | Self::Rewrite(Rewrite::Unasync)
             | Self::Invalid(_) => Vec::new(),
@@ -128,6 +130,7 @@ impl Command {
             | Self::Flush
             | Self::NoAutoFlush
             | Self::Once
+            | Self::Allow(_)
             | Self::Nest(Nesting::Enter(_) | Nesting::Leave)
             | Self::Rewrite(_)
             | Self::Invalid(_) => Effect::Nothing,

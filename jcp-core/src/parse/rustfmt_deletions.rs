@@ -10,7 +10,7 @@ use crate::support::diagnostic::Span;
 use crate::support::search::skip_space;
 use crate::syntax::FileType;
 use crate::syntax::rust::{TokenKind, TokenList};
-use crate::{Diagnostic, Kind, Severity};
+use crate::{Diagnostic, Kind, Warning};
 
 const QUALIFIERS: [&str; 7] = ["pub", "default", "const", "async", "unsafe", "safe", "extern"];
 
@@ -118,6 +118,5 @@ fn describe_deleting_position(tokens: &TokenList<'_>, next: usize) -> Option<&'s
 fn warning(position: &str) -> Diagnostic {
     Diagnostic::new(Kind::Syntax, format!("rustfmt silently deletes a marker {position}"))
         .with_hint("write one variant as plain Rust, and the other with `//#unasync` or `//#replace` under `//#if`")
-        .with_note("`rustfmt-warnings = false` in [package.metadata.jcp] turns this warning off")
-        .with_severity(Severity::Warning)
+        .into_warning(Warning::RustfmtMarker)
 }

@@ -22,6 +22,7 @@ pub struct Document {
     pub warnings: Vec<Diagnostic>,
     /// See [`Expansion::advice`](crate::Expansion::advice).
     pub advice: Vec<Diagnostic>,
+    pub allows: Vec<super::Allow>,
     /// Set if the text is only a part of the file.
     pub excerpt: Option<Excerpt>,
     pub(super) lines: OnceLock<LineIndex>,
@@ -161,6 +162,8 @@ pub enum Command {
     Flush,
     NoAutoFlush,
     Once,
+    /// Has no effect when it runs. See [`Document::allows`].
+    Allow(Vec<super::Allow>),
     Action(Vec<Expr>),
     Rewrite(Rewrite),
     /// Not a directive, but the start or end of a nested `#[conditioned]` item.

@@ -7,7 +7,7 @@ use crate::support::diagnostic::Span;
 use crate::support::edit::Edit;
 use crate::support::search::has_at;
 use crate::syntax::rust::{Scanner, TokenKind, TokenList};
-use crate::{Diagnostic, Kind, Severity};
+use crate::{Diagnostic, Kind, Warning};
 
 /// A quick test that looks no further than the first line of code.
 pub(super) fn may_have_header(text: &str) -> bool {
@@ -104,7 +104,7 @@ fn unsupported_attribute(name: &str, written: &str, source: &Document) -> Diagno
     let message = format!("`#![{name}…]` cannot stand in a file that is included directly");
     let warning = Diagnostic::new(Kind::Syntax, message)
         .with_hint("move it to src/lib.rs, or to the file that holds the `include!` or macro call")
-        .with_severity(Severity::Warning);
+        .into_warning(Warning::InnerAttribute);
     let start = source.text().find(written).unwrap_or(0);
     source.locate(warning.at(Span::new(start, start + written.len())))
 }

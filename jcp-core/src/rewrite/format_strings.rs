@@ -8,7 +8,7 @@ use crate::support::diagnostic::Span;
 use crate::support::search::{has_at, skip_word};
 use crate::syntax::rust::keywords::is_keyword;
 use crate::syntax::rust::{TokenKind, TokenList};
-use crate::{Diagnostic, Kind, Result, Severity};
+use crate::{Diagnostic, Kind, Result, Warning};
 
 pub(super) struct FormatStrings<'a> {
     code: &'a Code<'a>,
@@ -107,7 +107,7 @@ fn not_reached(name: &str, macro_name: &str) -> Diagnostic {
         format!("the rule for `{name}` does not reach into this string of `{macro_name}!`");
     Diagnostic::new(Kind::Value, message)
         .with_hint(format!("only std's format strings are known; pass `{name}` as an argument"))
-        .with_severity(Severity::Warning)
+        .into_warning(Warning::NameInString)
 }
 
 /// Splits expressions at their commas. Those in `f::<A, B>()` and `<(A, B) as T<C, D>>::f()` do not count.

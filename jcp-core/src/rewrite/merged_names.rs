@@ -4,7 +4,7 @@ use super::code::{Code, first_overlap};
 use super::replace::Replacements;
 use crate::support::map::Map;
 use crate::syntax::rust::{TokenKind, TokenList};
-use crate::{Diagnostic, Kind, Severity};
+use crate::{Diagnostic, Kind, Warning};
 
 /// A warning for each renamed identifier that meets another under the same rule.
 pub(super) fn lint(code: &Code<'_>, found: &Replacements) -> Vec<Diagnostic> {
@@ -40,7 +40,7 @@ pub(super) fn lint(code: &Code<'_>, found: &Replacements) -> Vec<Diagnostic> {
                 "rename one of them; if they are meant to meet, say so with `//#replace \"{other_name}\" with \"{name}\"`"
             );
             let warning = Diagnostic::new(Kind::Value, message).with_hint(hint);
-            warnings.push(code.locate(warning.with_severity(Severity::Warning), other.span));
+            warnings.push(code.locate(warning.into_warning(Warning::NameCollision), other.span));
         }
     }
     warnings

@@ -110,6 +110,7 @@ impl SecondPass<'_> {
         };
         if self.relocation.is_some() && file.options.rustfmt_warnings {
             outcome.advice = document.markers_that_rustfmt_deletes();
+            outcome.advice.retain(|found| !file.options.accepts(found) && !document.accepts(found));
         }
 
         let mut action = Action::Processed;

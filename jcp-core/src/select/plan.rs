@@ -10,7 +10,7 @@ use crate::support::identity::Identity;
 use crate::support::paths;
 use crate::support::threads::Workers;
 use crate::syntax::file_type::{FileSwitch, extension, switched_name};
-use crate::{Diagnostic, Kind, Options, Result, Settings, Severity, Source};
+use crate::{Diagnostic, Kind, Options, Result, Settings, Source, Warning};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Handling {
@@ -90,6 +90,7 @@ impl Plan {
                 planner.plan.advice.push(matches_nothing(&selection.include[position]));
             }
         }
+        planner.plan.advice.retain(|warning| !settings.options.accepts(warning));
         Ok(planner.plan)
     }
 
@@ -152,7 +153,10 @@ impl Planner<'_> {
 
     fn warn(&mut self, template: &str, path: &Path) {
         let warning = Diagnostic::quoting(Kind::Io, template, &path.to_string_lossy());
-        self.plan.diagnostics.push(warning.with_severity(Severity::Warning));
+        let warning = warning.into_warning(Warning::SkippedFile);
+        if !self.settings.options.accepts(&warning) {
+            self.plan.diagnostics.push(warning);
+        }
     }
 
     fn selects(&self, name: &Path) -> bool {
@@ -215,7 +219,7 @@ impl Planner<'_> {
 fn matches_nothing(pattern: &str) -> Diagnostic {
     Diagnostic::new(Kind::Settings, format!("the include pattern `{pattern}` matches no file"))
         .with_hint("a pattern starts inside the source folder, and only `**/` reaches subfolders")
-        .with_severity(Severity::Warning)
+        .into_warning(Warning::UnusedPattern)
 }
 
 fn has_extension(name: &Path, extensions: &[String]) -> bool {

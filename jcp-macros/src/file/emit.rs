@@ -4,7 +4,7 @@ use std::path::Path;
 
 use jcp_core::__private::macros::{Call, CallKind, Copies};
 use jcp_core::__private::rust::Position;
-use jcp_core::{Expansion, Output, Result, Severity};
+use jcp_core::{Expansion, Output, Result, Warning};
 use proc_macro::Span;
 
 use super::Request;
@@ -57,12 +57,12 @@ impl Emitter<'_> {
         let text = position.with_statements(&code.text, &statements, unique);
         if text.is_none() {
             // Version 0.1.0 accepted such a call, so it cannot become an error.
-            eprintln!(
-                "{}",
-                rustc_feedback::untrackable()
-                    .with_severity(Severity::Warning)
-                    .with_note(format!("in the call for `{}`", self.call.path.display()))
-            );
+            let warning = rustc_feedback::untrackable()
+                .into_warning(Warning::UntrackedInput)
+                .with_note(format!("in the call for `{}`", self.call.path.display()));
+            if !self.package.manifest.settings.options.accepts(&warning) {
+                eprintln!("{warning}");
+            }
         }
         Emitted { text: text.unwrap_or(code.text), ..code }
     }

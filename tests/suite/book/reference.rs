@@ -7,25 +7,34 @@ use crate::support::{Folder, Ran, assert_snapshot, repository};
 
 #[test]
 fn every_example_gives_the_result_shown() {
-    ["docs/language.md", "docs/functions.md"].into_iter().for_each(run_examples);
+    ["docs/language.md", "docs/functions.md", "docs/warnings.md"]
+        .into_iter()
+        .for_each(run_examples);
 }
 
 #[test]
 fn the_table_of_functions_is_the_editors_help() {
-    const PAGE: &str = "docs/functions.md";
-    const HEADER: &str = "| Function | Result |\n|---|---|\n";
     let vocabulary =
         jcp_core::__private::editor::Vocabulary::new("a.rs".as_ref(), &Default::default());
     let rows =
         vocabulary.functions.iter().map(|help| format!("| `{}` | {} |\n", help.usage, help.text));
+    assert_table("docs/functions.md", "| Function | Result |\n|---|---|\n", rows.collect());
+}
 
-    let page = std::fs::read_to_string(repository().join(PAGE)).unwrap();
-    let (before, table) = page.split_once(HEADER).unwrap();
+#[test]
+fn the_table_of_warnings_is_the_engines() {
+    let rows = jcp_core::__private::text::WARNINGS.iter().map(|(warning, name, meaning)| {
+        format!("| `{name}`{} | {meaning} |\n", if warning.has_directive() { "" } else { " \\*" })
+    });
+    assert_table("docs/warnings.md", "| Name | Meaning |\n|---|---|\n", rows.collect());
+}
+
+/// Checks that the table which starts with `header` has exactly these `rows`.
+fn assert_table(name: &str, header: &str, rows: String) {
+    let page = std::fs::read_to_string(repository().join(name)).unwrap();
+    let (before, table) = page.split_once(header).unwrap();
     let after = table.split_inclusive('\n').skip_while(|line| line.starts_with('|'));
-    assert_snapshot(
-        PAGE,
-        &format!("{before}{HEADER}{}{}", String::from_iter(rows), String::from_iter(after)),
-    );
+    assert_snapshot(name, &format!("{before}{header}{rows}{}", String::from_iter(after)));
 }
 
 fn run_examples(page: &str) {

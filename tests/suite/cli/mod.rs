@@ -1,5 +1,6 @@
 //! Tests of the `jcp` program on real files.
 
+mod allow;
 mod check;
 mod classic;
 mod comments;

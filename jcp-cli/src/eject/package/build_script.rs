@@ -9,7 +9,7 @@ use std::path::Path;
 
 use jcp_core::__private::rust::{TokenKind, TokenList, declarations};
 use jcp_core::__private::text::{Edit, Span};
-use jcp_core::{Diagnostic, Kind, Location, Options, Result, Setting, Severity};
+use jcp_core::{Diagnostic, Kind, Location, Options, Result, Setting, Warning};
 
 use super::converter::Converter;
 use super::imports::without_uses;
@@ -266,7 +266,7 @@ impl<'a> Script<'a> {
             calls.find(|&at| matches!(list.text(at), "write" | "create" | "copy" | "set_var"))?;
 
         let message = "if jcp reads what this writes, the copy keeps the content of this build";
-        let warning = Diagnostic::new(Kind::Output, message).with_severity(Severity::Warning);
+        let warning = Diagnostic::new(Kind::Output, message).into_warning(Warning::BuildScript);
         Some(
             warning
                 .with_location(self.location(list.span(at)))

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use jcp_core::__private::cargo::Record;
 use jcp_core::__private::rust::{TokenList, declarations, string_value};
-use jcp_core::{Diagnostic, Kind, Location, Severity};
+use jcp_core::{Diagnostic, Kind, Location, Warning};
 
 use super::script_cfgs::check_answers;
 use crate::arguments::cargo::FeatureFlags;
@@ -72,7 +72,7 @@ pub(super) fn check_settings_are_fixed(
         let message =
             "if a setting for jcp depends on this, the copy keeps the value of this build";
         let warning = Diagnostic::new(Kind::Settings, message)
-            .with_severity(Severity::Warning)
+            .into_warning(Warning::BuildScript)
             .with_location(Location::new(path, text, list.span(at).range()));
         reporter.messages([&warning.with_hint(hint)]);
     }

@@ -1,7 +1,7 @@
 //! The macro arguments `variant(name)`, `variants` and `variants(a, b)`.
 
 use crate::options::variants::{HOW_TO_DECLARE, NamedVariant, find_variant};
-use crate::{Diagnostic, Expansion, Kind, Options, Output, Result, Setting};
+use crate::{Diagnostic, Expansion, Kind, Options, Output, Result, Setting, Warning};
 
 /// Which variants a macro makes.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -67,11 +67,11 @@ pub(crate) fn missing_table(
         source.locate(
             warning
                 .with_hint(HOW_TO_DECLARE)
-                .with_severity(crate::Severity::Warning)
+                .into_warning(Warning::NoVariants)
                 .at(Default::default()),
         )
     };
-    is_missing.then(warning)
+    is_missing.then(warning).filter(|warning| !options.accepts(warning))
 }
 
 /// Runs `expand` for each copy that `options` ask for, and joins the results into one output.

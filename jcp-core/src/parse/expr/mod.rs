@@ -74,6 +74,7 @@ pub enum Opcode {
 
 impl Opcode {
     /// How many values the instruction takes from the stack.
+    #[cfg(feature = "analysis")]
     pub fn operands(&self) -> usize {
         match self {
             Self::Not | Self::Negate | Self::Field(_) => 1,

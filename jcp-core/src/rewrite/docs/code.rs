@@ -11,10 +11,12 @@ pub(super) fn find_code(text: &str, lines: &[Span], found: &mut Vec<DocCode>) {
     let texts = Vec::from_iter(lines.iter().map(|line| &text[line.range()]));
     let mut paragraphs = Vec::new();
     for block in markdown::blocks(&texts) {
-        let lines = &lines[block.lines];
+        let lines = &lines[block.lines.clone()];
         match block.kind {
             BlockKind::Paragraph => paragraphs.extend(joined(text, lines, CodeKind::DocSpan)),
-            BlockKind::Fenced(_) | BlockKind::Indented => found.extend(code_block(text, lines)),
+            // rustdoc does not test an `rs` block, but a reader takes it for Rust.
+            _ if block.is_rust() || block.has_word("rs") => found.extend(code_block(text, lines)),
+            BlockKind::Fenced(_) | BlockKind::Indented => {}
         }
     }
     add_inline_code(&mut paragraphs, found);

@@ -10,7 +10,7 @@ use crate::rewrite::units::{Flavour, replacement};
 use crate::support::diagnostic::Span;
 use crate::support::map::Map;
 use crate::syntax::rust::TokenList;
-use crate::{Diagnostic, Kind, Severity};
+use crate::{Diagnostic, Kind, Warning};
 
 /// What is true of all the functions of one name that the text defines.
 #[derive(Clone, Copy)]
@@ -160,8 +160,9 @@ impl<'a> Editor<'a> {
     }
 
     pub fn warn(&mut self, tokens: Range<usize>, message: &str, hint: &str) {
-        let warning =
-            Diagnostic::new(Kind::Syntax, message).with_hint(hint).with_severity(Severity::Warning);
+        let warning = Diagnostic::new(Kind::Syntax, message)
+            .with_hint(hint)
+            .into_warning(Warning::StoredFuture);
         self.warnings.push(self.code.locate(warning, self.list.span_of(tokens)));
     }
 }

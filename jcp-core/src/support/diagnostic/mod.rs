@@ -3,6 +3,7 @@
 mod location;
 pub mod render;
 mod suggest;
+pub mod warning;
 
 use std::io;
 use std::path::Path;
@@ -10,6 +11,7 @@ use std::path::Path;
 pub use location::LineIndex;
 pub use location::{Location, Span};
 pub use suggest::did_you_mean;
+pub use warning::Warning;
 
 /// The hint for a missing file, until a caller says where its path starts.
 const CHECK_THE_PATH: &str = "check the path";
@@ -66,6 +68,7 @@ pub struct Diagnostic(Box<Details>);
 struct Details {
     severity: Severity,
     kind: Kind,
+    warning: Option<Warning>,
     message: String,
     /// The message without the value that it quotes, which may be a secret.
     without_value: Option<String>,
@@ -87,6 +90,7 @@ impl Diagnostic {
         Self(Box::new(Details {
             severity: Severity::Error,
             kind,
+            warning: None,
             message,
             without_value: None,
             hint: None,
@@ -190,6 +194,13 @@ impl Diagnostic {
         self
     }
 
+    /// Makes this a warning of the given name.
+    #[must_use]
+    pub fn into_warning(mut self, name: Warning) -> Self {
+        self.0.warning = Some(name);
+        self.with_severity(Severity::Warning)
+    }
+
     /// Sets the location.
     #[must_use]
     pub fn with_location(mut self, location: Location) -> Self {
@@ -255,6 +266,11 @@ impl Diagnostic {
     /// What it is about.
     pub fn kind(&self) -> Kind {
         self.0.kind
+    }
+
+    /// The name of a warning. It stays if the warning is made an error.
+    pub fn warning(&self) -> Option<Warning> {
+        self.0.warning
     }
 
     /// The cause, without the location.

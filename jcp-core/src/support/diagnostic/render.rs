@@ -45,7 +45,7 @@ impl Diagnostic {
     }
 }
 
-/// The include chain, then the diagnostic's own notes.
+/// The include chain, the diagnostic's own notes, and how to accept a warning.
 pub fn all_notes(diagnostic: &Diagnostic) -> Vec<String> {
     let chain = diagnostic.chain();
     let mut notes = Vec::new();
@@ -59,6 +59,14 @@ pub fn all_notes(diagnostic: &Diagnostic) -> Vec<String> {
         }
     }
     notes.extend_from_slice(diagnostic.notes());
+    if let Some(warning) = diagnostic.warning() {
+        let name = warning.name();
+        notes.push(if warning.has_directive() && diagnostic.location().is_some() {
+            format!("to accept this, write `//#allow {name}` above it")
+        } else {
+            format!("to accept this, set `allow = [\"{name}\"]`")
+        });
+    }
     notes
 }
 

@@ -82,7 +82,7 @@ impl TokenList<'_> {
         self.is_kind(at, TokenKind::DocComment) && self.text(at).as_bytes()[2] == b'!'
     }
 
-    fn after_qualifiers(&self, mut at: usize) -> usize {
+    pub(super) fn after_qualifiers(&self, mut at: usize) -> usize {
         loop {
             at = match self.text(at) {
                 "pub" if self.is(at + 1, "(") => self.after(at + 1),

@@ -18,6 +18,7 @@ pub mod markdown;
 pub mod modules;
 mod patterns;
 pub mod position;
+mod reach;
 pub mod tokens;
 
 pub use brackets::TokenList;

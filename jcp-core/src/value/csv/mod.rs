@@ -14,7 +14,7 @@ use self::records::{Quotes, Record, read_records};
 use super::{Data, DataRow, Table};
 use crate::support::diagnostic::Span;
 use crate::support::map::Map;
-use crate::{Diagnostic, Kind, Limit, Result, Severity, Value};
+use crate::{Diagnostic, Kind, Limit, Result, Value, Warning};
 
 /// The memory of one cell besides its text and its column's name.
 const BYTES_PER_CELL: usize = size_of::<(String, Value)>();
@@ -205,7 +205,7 @@ impl Columns {
             format!("this row has only {} of the header's {width} cells", short.cells.len());
         let hint = "if a separator is missing, later cells are in the wrong columns; \
                     otherwise end the row with one separator for each empty cell";
-        Some(data_error(message, hint, short.span).with_severity(Severity::Warning))
+        Some(data_error(message, hint, short.span).into_warning(Warning::ShortRow))
     }
 
     fn cell_without_column(&self, column: usize, count: usize, span: Span) -> Diagnostic {
