@@ -8,7 +8,6 @@ use super::{Command, FirstPass, Items, Nesting, NodeKind, Piece, Rewrite};
 
 /// What a node may do besides writing text and choosing a branch.
 #[derive(Clone, Copy)]
-#[cfg_attr(not(feature = "analysis"), expect(dead_code, reason = "only analysis reads the names"))]
 pub enum Effect {
     Nothing,
     SetsLocal(NameId),

@@ -45,7 +45,7 @@ fn the_setting_accepts_a_warning_for_a_pattern() {
     let folder =
         Folder::with(&[("jcp.toml", settings), ("in/a.txt", source), ("in/b.txt", source)]);
     for command in ["lint in", "expand in -o out"] {
-        folder.jcp(&format!("{command} --config jcp.toml")).ok().says("b.txt:").lacks("a.txt:");
+        folder.jcp(&format!("{command} --settings jcp.toml")).ok().says("b.txt:").lacks("a.txt:");
     }
 }
 
