@@ -8,6 +8,7 @@ use super::{Command, FirstPass, Items, Nesting, NodeKind, Piece, Rewrite};
 
 /// What a node may do besides writing text and choosing a branch.
 #[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "analysis"), allow(dead_code))]
 pub enum Effect {
     Nothing,
     SetsLocal(NameId),
