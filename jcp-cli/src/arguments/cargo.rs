@@ -52,6 +52,9 @@ pub(crate) struct Expand {
     /// Print a diff from the code with these features to the code with those of --features
     #[arg(long, value_name = "FEATURES", num_args = 0..=1, default_missing_value = "")]
     pub diff: Option<String>,
+    /// Show only the code that is made for these named variants or families
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    pub variant: Vec<String>,
     #[command(flatten)]
     pub warnings: WarningFlag,
     #[command(flatten)]

@@ -4,12 +4,14 @@ use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{Args, CommandFactory, Parser, Subcommand};
+use jcp_core::Severity;
 
 use super::help::{self, Group};
 use super::manual::{self, Manual};
 use crate::arguments::cargo::{Eject, Expand, Fmt, Generate, Lint, Matrix, Remap, Switch};
 use crate::compile::{self, Invocation};
 use crate::report::{Outcome, ReportFlags, Reporter};
+use crate::workspace::Workspace;
 use crate::{eject, expand, fix, format, generate, lint, matrix, remap, switch};
 
 const GROUPS: [Group; 5] = [
@@ -180,14 +182,34 @@ pub(crate) fn run(mut arguments: Vec<OsString>) -> ExitCode {
 
         Command::Expand(arguments) => expand::package::run(arguments, reporter),
         Command::Fmt(arguments) => format::command::run(arguments, reporter),
-        Command::Lint(arguments) => lint::package::run(arguments, reporter),
-        Command::Matrix(arguments) => matrix::run(arguments, reporter),
+        Command::Lint(arguments) => lint_with_generated_files(arguments, reporter),
+        Command::Matrix(arguments) => {
+            generate::warn_of_stale_files(&arguments.packages, reporter);
+            matrix::run(arguments, reporter)
+        }
         Command::Remap(arguments) => remap::run(arguments, reporter),
         Command::Generate(arguments) => generate::run(arguments, reporter),
         Command::Eject(arguments) => eject::command::run(arguments, reporter),
         Command::Switch(arguments) => switch::package::run(arguments, reporter),
         Command::Manual(wanted) => manual::print::<CargoJcp>(wanted, reporter),
     })
+}
+
+fn lint_with_generated_files(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
+    lint::package::run(arguments, reporter)?;
+    // Nothing can be generated from a source that has errors.
+    if !reporter.failed() {
+        let workspace = Workspace::load(&arguments.packages)?;
+        let bound = arguments.bound.bound.into();
+        generate::report_stale_files(
+            &workspace,
+            &workspace.members()?,
+            bound,
+            Severity::Warning,
+            reporter,
+        );
+    }
+    Ok(())
 }
 
 fn print_help(command: &str, reporter: &mut Reporter) -> Outcome {
@@ -204,7 +226,10 @@ fn wrap_cargo(command: &str, arguments: &[OsString], reporter: &mut Reporter) ->
         _ if invocation.has(&["-h", "--help"]) => print_help(command, reporter),
         "fix" => fix::run("check", &invocation, reporter),
         "clippy" if invocation.has(&["--fix"]) => fix::run("clippy", &invocation, reporter),
-        _ => compile::run(command, &invocation, reporter),
+        _ => {
+            generate::warn_of_stale_files(&invocation.packages(), reporter);
+            compile::run(command, &invocation, reporter)
+        }
     }
 }
 

@@ -76,11 +76,13 @@ impl Relay<'_> {
         message.typed.iter().for_each(observe);
 
         let mut is_rewritten = false;
+        let mut is_repeated = false;
         match message.typed.take() {
             Some(Message::BuildFinished(_)) => self.phase = Phase::Running,
             Some(Message::CompilerArtifact(artifact)) => self.summary.add_artifact(&artifact),
             Some(Message::CompilerMessage(mut compiler)) => {
                 is_rewritten = self.rewriter.rewrite(&mut compiler.message);
+                is_repeated = self.summary.is_repeated(&compiler.message, is_rewritten);
                 if is_rewritten {
                     message.replace_diagnostic(&compiler.message);
                 }
@@ -91,7 +93,7 @@ impl Relay<'_> {
         if self.renders_diagnostics
             && let Some(rendered) = message.rendered()
         {
-            if self.summary.is_new(rendered) {
+            if self.summary.is_new(rendered) && !is_repeated {
                 write_stderr(rendered);
             }
         } else if is_rewritten {

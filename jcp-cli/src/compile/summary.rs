@@ -1,8 +1,9 @@
 //! What Cargo does when it shows messages itself, and leaves to its caller when it prints JSON.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use cargo_metadata::camino::Utf8PathBuf;
+use cargo_metadata::diagnostic::Diagnostic;
 use cargo_metadata::{Artifact, TargetKind};
 
 use crate::support::files::relative_to_cwd;
@@ -14,6 +15,8 @@ const LISTING_ORDER: [TargetKind; 4] =
 #[derive(Default)]
 pub(super) struct Summary {
     shown_diagnostics: HashSet<String>,
+    /// For each message and its spans, whether jcp has rewritten a diagnostic that had them.
+    shown_problems: HashMap<String, bool>,
     test_executables: BTreeSet<TestExecutable>,
 }
 
@@ -30,6 +33,16 @@ impl Summary {
     /// A library and its tests give the same diagnostics, which Cargo shows once.
     pub fn is_new(&mut self, rendered: &str) -> bool {
         self.shown_diagnostics.insert(rendered.to_owned())
+    }
+
+    /// True if another copy of the same source text has had this diagnostic. Only their notes on
+    /// loops and variants would differ.
+    pub fn is_repeated(&mut self, diagnostic: &Diagnostic, is_rewritten: bool) -> bool {
+        let problem =
+            format!("{:?} {} {:?}", diagnostic.level, diagnostic.message, diagnostic.spans);
+        let earlier = self.shown_problems.get(&problem).copied();
+        *self.shown_problems.entry(problem).or_default() |= is_rewritten;
+        earlier.is_some_and(|was_rewritten| was_rewritten || is_rewritten)
     }
 
     pub fn add_artifact(&mut self, artifact: &Artifact) {

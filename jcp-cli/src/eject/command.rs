@@ -1,11 +1,14 @@
 //! `cargo jcp eject`.
 
+use jcp_core::Severity;
+
 use super::copy::{PlainCopy, temporary_folder};
 use super::layout::{Layout, Shape, root_of};
 use super::output_folder::OutputFolder;
 use super::selection::add_members_between;
 use super::verify::verify;
 use crate::arguments::cargo::Eject;
+use crate::generate::report_stale_files;
 use crate::report::{Outcome, Reporter, printable_path};
 use crate::support::words::count;
 use crate::workspace::Workspace;
@@ -15,6 +18,9 @@ pub(crate) fn run(arguments: &Eject, reporter: &mut Reporter) -> Outcome {
     let workspace = Workspace::load(&arguments.packages)?;
     // A wrong folder is reported before the slow steps, and is looked at again after them.
     OutputFolder::read(&arguments.output)?;
+
+    let bound = arguments.fixed.bound.bound.into();
+    report_stale_files(&workspace, &workspace.members()?, bound, Severity::Warning, reporter);
 
     let layout = choose_layout(&workspace, reporter)?;
     let mut copy = PlainCopy::new(&workspace, layout, &[], &arguments.fixed, reporter)?;

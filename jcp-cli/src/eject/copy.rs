@@ -8,7 +8,7 @@ use tempfile::TempDir;
 use super::files::{self, Content, Files};
 use super::layout::{Layout, Shape, files_named_by, root_of};
 use super::manifest::{self, MANIFEST};
-use super::package::{self, Generated};
+use super::package::{self, Generated, MemberReferences};
 use crate::arguments::cargo::FixedValues;
 use crate::report::{Failure, Outcome, Reporter};
 use crate::support::files::read_file;
@@ -52,8 +52,10 @@ impl<'a> PlainCopy<'a> {
     ) -> Outcome<Self> {
         let mut copy = Self { layout, files: Files::new(), packages: Vec::new() };
         copy.add_originals(extra);
+        let members = package::references_of_members(&copy.layout);
         for package in copy.layout.packages.clone() {
-            let converted = copy.convert(Member::new(workspace, package)?, fixed, reporter);
+            let converted =
+                copy.convert(Member::new(workspace, package)?, &members, fixed, reporter);
             converted.map_err(|failure| match failure {
                 Failure::Error(error) => {
                     error.relative_to(&std::env::current_dir().unwrap_or_default()).into()
@@ -121,6 +123,7 @@ impl<'a> PlainCopy<'a> {
     fn convert(
         &mut self,
         member: Member<'a>,
+        members: &MemberReferences,
         fixed: &FixedValues,
         reporter: &mut Reporter,
     ) -> Outcome {
@@ -135,7 +138,7 @@ impl<'a> PlainCopy<'a> {
         }
 
         let mut removed = Vec::from_iter(own.keys().cloned());
-        let mut plain = package::convert(&member, own, &self.layout, fixed, reporter)?;
+        let mut plain = package::convert(&member, own, &self.layout, members, fixed, reporter)?;
         manifest::convert(&member, &self.layout, &mut plain)?;
         removed.retain(|name| !plain.files.contains_key(name));
 

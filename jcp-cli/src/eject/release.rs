@@ -11,7 +11,7 @@ use std::process::{Command, Stdio};
 
 use cargo_metadata::{Metadata, Package};
 use clap::{CommandFactory, Parser};
-use jcp_core::{Diagnostic, Kind};
+use jcp_core::{Diagnostic, Kind, Severity};
 
 use super::copy::{Converted, LOCK_FILE, PlainCopy, temporary_folder};
 use super::files::slashed;
@@ -22,6 +22,7 @@ use super::verify::verify;
 use super::{git, manifest};
 use crate::arguments::cargo::FixedValues;
 use crate::compile::{self, Invocation};
+use crate::generate::report_stale_files;
 use crate::report::{Failure, Level, Outcome, Reporter, WarningFlag};
 use crate::support::toolchain::{cannot_run, cargo};
 use crate::workspace::{Member, Workspace};
@@ -61,12 +62,15 @@ pub(crate) fn run(command: &str, arguments: &[OsString], reporter: &mut Reporter
     let package_flags = flags.packages();
     let workspace = Workspace::load(&package_flags).map_err(|_| cargos_error(&flags))?;
     let selected = selected_packages(command, &workspace.metadata, &flags)?;
-    let mut converted = Vec::new();
-    for &package in &selected {
-        if uses_jcp(&Member::new(&workspace, package)?, reporter) {
-            converted.push(package);
-        }
+    let members = selected.iter().map(|package| Member::new(&workspace, package));
+    let mut members = members.collect::<Outcome<Vec<_>>>()?;
+    report_stale_files(&workspace, &members, fixed.bound.bound.into(), Severity::Error, reporter);
+    if reporter.failed() {
+        return Ok(());
     }
+
+    members.retain(|member| uses_jcp(member, reporter));
+    let converted = Vec::from_iter(members.iter().map(|member| member.package));
     if converted.is_empty() {
         return status_of(cargo().arg(command).args(flags.words()));
     }

@@ -3,14 +3,16 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::cargo::Record;
+use jcp_core::__private::cargo::{Record, TargetCfgs};
+use jcp_core::__private::macros::RepeatedBy;
 use jcp_core::__private::text::{Edit, Span};
-use jcp_core::{Diagnostic, Expansion, Kind, Options, Target};
+use jcp_core::{Diagnostic, Expansion, Kind, Options, Settings, Target};
 
 use crate::arguments::cargo::{Expand, FeatureFlags};
-use crate::report::{Outcome, Reporter, printable_path};
+use crate::report::{Failure, Outcome, Reporter, printable_path};
 use crate::support::edits::apply_edits;
 use crate::support::files::{diff, is_same_file, read_file, relative_to_cwd};
+use crate::variants::resolved;
 use crate::workspace::{MacroUses, Member, Workspace, check_features, no_sources_error};
 
 /// Expanded texts by their headings. A heading names the source, and says how it is used.
@@ -22,17 +24,27 @@ pub(crate) fn run(arguments: &Expand, reporter: &mut Reporter) -> Outcome {
     let workspace = Workspace::load(&arguments.packages)?;
     let members = workspace.members()?;
     let file = arguments.file.as_deref().map(|file| locate(file, &members)).transpose()?;
+    check_variants(&arguments.variant, &members)?;
     let uses = Vec::from_iter(members.iter().map(|member| member.macro_uses(reporter)));
 
     let mut views_under = |features: &FeatureFlags| -> Outcome<Views> {
         check_features(features, &members)?;
-        let mut collector =
-            Collector { file: file.as_deref(), features, views: Views::new(), reporter };
+        let mut views = Views::new();
         for (member, uses) in members.iter().zip(&uses) {
+            let names = member.manifest.settings.variants_named(&arguments.variant);
+            let mut collector = Collector {
+                file: file.as_deref(),
+                features,
+                variants: (!names.is_empty()).then_some(names),
+                cfgs: None,
+                views: &mut views,
+                reporter,
+            };
+            collector.add_generated(member)?;
             collector.add_script_outputs(member)?;
             collector.add_macros(member, uses)?;
         }
-        Ok(collector.views)
+        Ok(views)
     };
 
     let new = views_under(&arguments.features)?;
@@ -43,6 +55,12 @@ pub(crate) fn run(arguments: &Expand, reporter: &mut Reporter) -> Outcome {
     });
     let old = other.as_ref().map(&mut views_under).transpose()?.unwrap_or_default();
     if new.is_empty() && old.is_empty() && !reporter.failed() {
+        if !arguments.variant.is_empty() {
+            let message = format!("nothing is expanded in `{}`", arguments.variant.join("`, `"));
+            let hint = "a macro, the build script or `generate` must make the variant, and \
+                        `--features` must meet its `when`";
+            return Err(Diagnostic::new(Kind::Settings, message).with_hint(hint).into());
+        }
         return Err(file.map_or_else(no_sources_error, |file| unused_file_error(&file)).into());
     }
 
@@ -63,6 +81,19 @@ pub(crate) fn run(arguments: &Expand, reporter: &mut Reporter) -> Outcome {
         } else {
             reporter.print(format!("// ==> {heading} <==\n{}\n", text(&new).trim_end()));
         }
+    }
+    Ok(())
+}
+
+/// Fails if no member has one of the variants.
+fn check_variants(names: &[String], members: &[Member<'_>]) -> Outcome {
+    for name in names {
+        let find = |member: &Member<'_>| {
+            let settings = &member.manifest.settings;
+            let mut names = settings.variants_named(std::slice::from_ref(name)).into_iter();
+            names.try_for_each(|name| settings.for_variant(&name).map(drop))
+        };
+        members.iter().map(find).reduce(Result::or).transpose().map_err(Failure::Usage)?;
     }
     Ok(())
 }
@@ -100,13 +131,45 @@ struct Collector<'a> {
     /// The only source to show, if the user has named one.
     file: Option<&'a Path>,
     features: &'a FeatureFlags,
-    views: Views,
+    /// The only variants to show, if the user has named any.
+    variants: Option<Vec<String>>,
+    /// Those of the package, once Cargo has been asked.
+    cfgs: Option<TargetCfgs>,
+    views: &'a mut Views,
     reporter: &'a mut Reporter,
 }
 
 impl Collector<'_> {
     fn wants(&self, source: &Path) -> bool {
         self.file.is_none_or(|file| is_same_file(file, source))
+    }
+
+    fn cfgs(&mut self, member: &Member<'_>) -> Outcome<TargetCfgs> {
+        let cfgs = match self.cfgs.take() {
+            Some(known) => known,
+            None => member.query_cfgs(self.features, &[], self.reporter)?,
+        };
+        Ok(self.cfgs.insert(cfgs).clone())
+    }
+
+    fn wants_variant(&self, name: Option<&str>) -> bool {
+        self.variants.as_ref().is_none_or(|wanted| wanted.iter().any(|own| Some(&**own) == name))
+    }
+
+    /// The options of a macro or, if variants are named, those of its copies in these variants.
+    fn wanted_copies(&self, options: Options) -> Vec<Options> {
+        let mut copies = if self.variants.is_some() { options.copies() } else { vec![options] };
+        copies.retain(|copy| self.wants_variant(copy.variant_name()));
+        copies
+    }
+
+    fn add_generated(&mut self, member: &Member<'_>) -> Outcome {
+        for tree in member.generated_trees()? {
+            if self.file.is_none_or(|file| resolved(file).starts_with(resolved(&tree.from))) {
+                self.add_tree(member, tree.settings, &relative_to_cwd(&tree.folder))?;
+            }
+        }
+        Ok(())
     }
 
     /// The outputs are read from `OUT_DIR`, since only the build script can run its own functions.
@@ -125,6 +188,9 @@ impl Collector<'_> {
                 continue;
             };
             let content = read_file(&output)?;
+            if !self.wants_variant(map.origin(0..0).and_then(|origin| origin.variant)) {
+                continue;
+            }
             // A binary file is shown only on request.
             if self.file.is_some() || !content.contains(&0) {
                 let name = Path::new("$OUT_DIR")
@@ -141,21 +207,42 @@ impl Collector<'_> {
     fn add_manifest_sources(&mut self, member: &Member<'_>) -> Outcome {
         for mut tree in member.trees(self.features)? {
             member.declare_names(&mut tree);
-            let cfgs = member.query_cfgs(self.features, &[], self.reporter)?;
-            cfgs.provide(&member.manifest, &[], &mut tree.settings.options);
-
-            let folder = tempfile::tempdir()
-                .map_err(|error| Diagnostic::io("create", &std::env::temp_dir(), &error))?;
-            let report =
-                jcp_core::run(&tree.settings, &Target::new(folder.path()), &mut jcp_core::Silent);
-            self.reporter
-                .messages(report.advice.iter().chain(report.errors()).chain(report.warnings()));
-            for output in &report.outputs {
-                if self.wants(&output.source) {
-                    let name = printable_path(&output.path);
-                    let heading = format!("{} as {name}", source_name(&output.source));
-                    self.views.insert(heading, read_file(&folder.path().join(&output.path))?);
+            let Some(names) = self.variants.clone() else {
+                self.add_tree(member, tree.settings, Path::new(""))?;
+                continue;
+            };
+            for name in names {
+                // Another selected package may be the one that has the variant.
+                if let Ok(settings) = tree.settings.for_variant(&name) {
+                    self.add_tree(member, settings, Path::new(&name))?;
                 }
+            }
+        }
+        Ok(())
+    }
+
+    /// `shown_folder` stands before the name of each output in its heading.
+    fn add_tree(
+        &mut self,
+        member: &Member<'_>,
+        mut settings: Settings,
+        shown_folder: &Path,
+    ) -> Outcome {
+        if !self.wants_variant(settings.options.variant_name()) {
+            return Ok(());
+        }
+        self.cfgs(member)?.provide(&member.manifest, &[], &mut settings.options);
+
+        let folder = tempfile::tempdir()
+            .map_err(|error| Diagnostic::io("create", &std::env::temp_dir(), &error))?;
+        let report = jcp_core::run(&settings, &Target::new(folder.path()), &mut jcp_core::Silent);
+        self.reporter
+            .messages(report.advice.iter().chain(report.errors()).chain(report.warnings()));
+        for output in &report.outputs {
+            if self.wants(&output.source) {
+                let name = printable_path(&shown_folder.join(&output.path));
+                let heading = format!("{} as {name}", source_name(&output.source));
+                self.views.insert(heading, read_file(&folder.path().join(&output.path))?);
             }
         }
         Ok(())
@@ -173,7 +260,7 @@ impl Collector<'_> {
             return Ok(());
         }
 
-        let cfgs = member.query_cfgs(self.features, &[], self.reporter)?;
+        let cfgs = self.cfgs(member)?;
         let with_cfgs = |mut options: Options| {
             let cfgs = cfgs.clone();
             // To the compiler, a cfg that nothing sets is false.
@@ -182,24 +269,29 @@ impl Collector<'_> {
         };
 
         for call in calls {
-            let expansion = call.expand(member.root(), &with_cfgs(member.call_options(call)?));
-            if let Some(text) = self.text_of(&expansion)? {
-                let source = source_name(&member.root().join(&call.path));
-                self.add(format!("{source} in {}!", call.kind.name()), text);
+            for options in self.wanted_copies(with_cfgs(member.call_options(call)?)) {
+                if let Some(text) = self.text_of(&call.expand(member.root(), &options))? {
+                    let source = source_name(&member.root().join(&call.path));
+                    self.add(format!("{source} in {}!", call.kind.name()), text);
+                }
             }
         }
 
         for file in files {
             let mut edits = Vec::new();
+            let mut has_wanted_item = false;
             for site in &file.sites {
-                let expansion = file.expand(
-                    site,
-                    &with_cfgs(member.item_options(file, site)?),
-                    jcp_core::__private::macros::RepeatedBy::Engine,
-                );
-                let code = self.text_of(&expansion)?.unwrap_or_default();
+                let mut copies = Vec::new();
+                for options in self.wanted_copies(with_cfgs(member.item_options(file, site)?)) {
+                    let code = self.text_of(&file.expand(site, &options, RepeatedBy::Engine))?;
+                    copies.push(code.unwrap_or_default().trim().to_owned());
+                    has_wanted_item = true;
+                }
                 let span = Span::new(site.item.start, site.end);
-                edits.push(Edit { span, text: code.trim().to_owned() });
+                edits.push(Edit { span, text: copies.join("\n") });
+            }
+            if !has_wanted_item {
+                continue;
             }
             let heading = format!("{} with its #[conditioned] items", source_name(&file.path));
             self.add(heading, apply_edits(&file.text, edits));

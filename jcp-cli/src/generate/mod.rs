@@ -1,30 +1,25 @@
 //! `cargo jcp generate`: writes ordinary files from conditioned sources, for the author to commit.
 
-mod header;
 mod outputs;
 mod paths;
+mod stale;
 
-use std::collections::BTreeSet;
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use jcp_core::{Diagnostic, Kind, Result, Severity, Warning};
-use walkdir::{DirEntry, WalkDir};
+use jcp_core::analyse::Analysis;
+use jcp_core::{Diagnostic, Kind, Severity, Warning};
 
-use self::outputs::{Outputs, check_syntax, is_rust};
-use crate::arguments::cargo::Generate;
+use self::stale::{Comparison, StaleFile, compare, left_behind};
+use crate::arguments::cargo::{Generate, PackageFlags};
 use crate::report::{Outcome, Reporter, check_failed, printable_path};
 use crate::support::files::{diff, relative_to_cwd, rewrite_file};
+use crate::support::header::Header;
 use crate::support::words::count;
-use crate::workspace::{GeneratedTree, Member, Workspace, tidied};
+use crate::workspace::{Member, Workspace};
 
-/// A file that differs from what its source gives.
-struct StaleFile {
-    path: PathBuf,
-    old: Option<Vec<u8>>,
-    /// `None` if the file is to be removed.
-    new: Option<String>,
-}
+/// How many stale files a message names.
+const MAX_NAMED: usize = 5;
 
 pub(crate) fn run(arguments: &Generate, reporter: &mut Reporter) -> Outcome {
     reporter.deny_warnings(&arguments.warnings);
@@ -43,134 +38,89 @@ pub(crate) fn run(arguments: &Generate, reporter: &mut Reporter) -> Outcome {
         .into());
     }
 
-    let bound = arguments.bound.bound.into();
-    let mut outputs = Outputs::default();
-    let mut entries = Vec::new();
-    let mut own_files = Vec::new();
-    for member in &members {
-        for tree in member.generated_trees()? {
-            let earlier = files_with_header(&tree.to);
-            if tree.from.exists() || !are_from(&earlier, &tree, member) {
-                outputs.add(member, &tree, bound, reporter)?;
-                entries.push((member, tree));
-            } else {
-                reporter.message(&source_is_gone(&tree));
-            }
-            own_files.extend(earlier.into_iter().map(|(path, _)| path));
-        }
-    }
-    outputs.check_destinations()?;
-
-    // Parsing is slow, so it is left out while all files are up to date.
-    let check_entries =
-        || entries.iter().try_for_each(|(member, tree)| check_syntax(member, tree, bound));
-    if let Err(error) = outputs.format(&workspace) {
-        // rustfmt names a line of the output, but the author needs the line of the source.
-        check_entries()?;
-        return Err(error.into());
-    }
+    let mut warnings = Vec::new();
+    let compared = compare(&workspace, &members, arguments.bound.bound.into(), &mut warnings);
+    reporter.messages(&warnings);
+    let Comparison { stale, total, in_outputs } = compared?;
     if reporter.failed() {
         return Ok(());
     }
 
-    for path in members.iter().flat_map(|member| left_behind(member, &own_files)) {
-        let severity = if arguments.check { Severity::Error } else { Severity::Warning };
+    for path in members.iter().flat_map(|member| left_behind(member, &in_outputs)) {
         let message = format!("`{}` was generated, but no entry writes it any more", shown(&path));
         let hint = "delete the file, or delete its header to maintain it by hand";
-        reporter.message(
-            &Diagnostic::new(Kind::Output, message).with_hint(hint).with_severity(severity),
-        );
+        let error = Diagnostic::new(Kind::Output, message).with_hint(hint);
+        reporter.message(&if arguments.check {
+            error
+        } else {
+            error.into_warning(Warning::LeftoverFile)
+        });
     }
 
-    let total = outputs.files.len();
-    let changes = changes(outputs, own_files)?;
-    if !changes.is_empty() {
-        check_entries()?;
-    }
     if arguments.check {
-        report_differences(&changes, total, reporter);
+        report_differences(&stale, total, reporter);
         return Ok(());
     }
-    apply(&changes, arguments.force, total, reporter)
+    apply(&stale, arguments.force, total, reporter)
 }
 
-/// The files at or below `path` that this command has written, each with the source that it names.
-fn files_with_header(path: &Path) -> Vec<(PathBuf, PathBuf)> {
-    let entries = WalkDir::new(path).sort_by_file_name().into_iter().flatten();
-    let files = entries.filter(|entry| entry.file_type().is_file());
-    let with_source = |path: PathBuf| {
-        let source = header::source_named_in(&std::fs::read(&path).ok()?)?;
-        Some((path, source))
-    };
-    files.filter_map(|entry| with_source(entry.into_path())).collect()
+/// Reports the stale files of `members` with `severity`, for a command that uses those files.
+pub(crate) fn report_stale_files(
+    workspace: &Workspace<'_>,
+    members: &[Member<'_>],
+    bound: usize,
+    severity: Severity,
+    reporter: &mut Reporter,
+) {
+    for member in members {
+        let message = match compare(workspace, std::slice::from_ref(member), bound, &mut Vec::new())
+        {
+            Ok(Comparison { stale, .. }) if stale.is_empty() => continue,
+            Ok(Comparison { stale, .. }) => {
+                let names =
+                    stale.iter().take(MAX_NAMED).map(|file| format!("`{}`", shown(&file.path)));
+                let more = if stale.len() > MAX_NAMED { ", …" } else { "" };
+                let names = Vec::from_iter(names).join(", ");
+                Diagnostic::new(Kind::Output, format!("{}: {names}{more}", are_stale(stale.len())))
+                    .with_hint("run `cargo jcp generate`")
+            }
+            Err(error) => {
+                error.with_note("`cargo jcp generate` fails with this, so its files may be stale")
+            }
+        };
+        let is_error = severity == Severity::Error;
+        let message = if is_error { message } else { message.into_warning(Warning::StaleOutput) };
+        if !member.manifest.settings.options.accepts(&message) {
+            reporter.messages([&message]);
+        }
+    }
 }
 
-/// The package's generated Rust files that lie outside every `to`, as they do after a `to` has changed.
-fn left_behind(member: &Member<'_>, own_files: &[PathBuf]) -> Vec<PathBuf> {
-    let is_foreign = |entry: &DirEntry| {
-        let is_hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
-        let holds = |name| entry.file_type().is_dir() && entry.path().join(name).exists();
-        entry.depth() > 0 && (is_hidden || holds("Cargo.toml") || holds("CACHEDIR.TAG"))
-    };
-    let own_files = BTreeSet::from_iter(own_files);
-    let entries = WalkDir::new(tidied(member.root())).sort_by_file_name().into_iter();
-    let paths = entries.filter_entry(|entry| !is_foreign(entry)).flatten().map(DirEntry::into_path);
-
-    // A file that another package has generated here names a source that this one lacks.
-    let is_from_here = |path: &PathBuf| {
-        let mut sources = files_with_header(path).into_iter().map(|(_, source)| source);
-        sources.any(|source| member.root().join(source).is_file())
-    };
-    paths.filter(|path| is_rust(path) && !own_files.contains(path) && is_from_here(path)).collect()
+/// Warns of the stale files of all members, since the selected packages may depend on the others.
+/// Cargo reports a broken workspace itself.
+pub(crate) fn warn_of_stale_files(flags: &PackageFlags, reporter: &mut Reporter) {
+    let Ok(workspace) = Workspace::load(flags) else { return };
+    let mut packages = workspace.metadata.workspace_packages();
+    packages.retain(|package| !package.metadata["jcp"]["generate"].is_null());
+    let members = Vec::from_iter(packages.into_iter().flat_map(|own| Member::new(&workspace, own)));
+    report_stale_files(
+        &workspace,
+        &members,
+        Analysis::default().bound,
+        Severity::Warning,
+        reporter,
+    );
 }
 
-/// Whether some of `files` came from this entry. If so, its source is deleted and not misspelt.
-fn are_from(files: &[(PathBuf, PathBuf)], tree: &GeneratedTree, member: &Member<'_>) -> bool {
-    files.iter().any(|(_, source)| member.root().join(source).starts_with(&tree.from))
-}
-
-fn source_is_gone(tree: &GeneratedTree) -> Diagnostic {
-    Diagnostic::new(Kind::Settings, format!("the source `{}` is gone", shown(&tree.from)))
-        .with_hint("remove its entry from `[[package.metadata.jcp.generate]]`")
-        .into_warning(Warning::LeftoverFile)
+fn are_stale(files: usize) -> String {
+    format!("{} {} stale", count(files, "generated file"), if files == 1 { "is" } else { "are" })
 }
 
 fn shown(path: &Path) -> String {
     printable_path(&relative_to_cwd(path))
 }
 
-fn changes(outputs: Outputs, mut own_files: Vec<PathBuf>) -> Result<Vec<StaleFile>> {
-    own_files.retain(|path| !outputs.files.contains_key(path) && !outputs.inputs.contains(path));
-    own_files.sort();
-    own_files.dedup();
-
-    let written = outputs.files.into_iter().map(|(path, file)| (path, Some(file.text)));
-    let mut changes = Vec::new();
-    for (path, new) in written.chain(own_files.into_iter().map(|path| (path, None))) {
-        let old = match std::fs::read(&path) {
-            Err(error) if error.kind() == std::io::ErrorKind::NotFound => None,
-            read => {
-                Some(read.map_err(|error| Diagnostic::io("read", &relative_to_cwd(&path), &error))?)
-            }
-        };
-        if !old.as_ref().zip(new.as_ref()).is_some_and(|(old, new)| is_same_text(old, new)) {
-            changes.push(StaleFile { path, old, new });
-        }
-    }
-    Ok(changes)
-}
-
-/// git may check files out with CRLF, which does not make them stale.
-fn is_same_text(old: &[u8], new: &str) -> bool {
-    old == new.as_bytes()
-        || str::from_utf8(old).is_ok_and(|old| old.lines().eq(new.lines()) && old.ends_with('\n'))
-}
-
 impl StaleFile {
-    fn is_hand_written(&self) -> bool {
-        self.old.as_ref().is_some_and(|old| header::source_named_in(old).is_none())
-    }
-
     fn hand_written_error(&self) -> Diagnostic {
         let message = format!("`{}` was not written by `cargo jcp generate`", shown(&self.path));
         Diagnostic::new(Kind::Output, message)
@@ -184,9 +134,9 @@ fn report_differences(changes: &[StaleFile], total: usize, reporter: &mut Report
         let old = String::from_utf8_lossy(change.old.as_deref().unwrap_or_default())
             .replace("\r\n", "\n");
         let mut new = change.new.clone().unwrap_or_default().replace("\r\n", "\n");
-        if change.is_hand_written() {
+        if change.is_hand_written {
             // Only the drift between the two copies is of interest.
-            new = header::removed_from(&new);
+            new = Header::removed_from(&new);
             let note = change.hand_written_error().with_hint("`--force` replaces it");
             reporter.message(&note.with_severity(Severity::Note));
         }
@@ -199,20 +149,19 @@ fn report_differences(changes: &[StaleFile], total: usize, reporter: &mut Report
     if changes.is_empty() {
         return reporter.status(&format!("up to date: {}", count(total, "generated file")));
     }
-    let verb = if changes.len() == 1 { "is" } else { "are" };
-    let stale = check_failed(format!("{} {verb} stale", count(changes.len(), "generated file")));
+    let stale = check_failed(are_stale(changes.len()));
     reporter.message(&stale.with_hint("run `cargo jcp generate`"));
 }
 
 fn apply(changes: &[StaleFile], force: bool, total: usize, reporter: &mut Reporter) -> Outcome {
-    for change in changes.iter().filter(|change| change.is_hand_written() && !force) {
+    for change in changes.iter().filter(|change| change.is_hand_written && !force) {
         reporter.message(&change.hand_written_error());
     }
     if reporter.failed() {
         return Ok(());
     }
 
-    for StaleFile { path, old, new } in changes {
+    for StaleFile { path, old, new, .. } in changes {
         match new {
             Some(new) if old.is_some() => rewrite_file(path, new.as_bytes())?,
             Some(new) => {

@@ -4,14 +4,15 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Component, Path, PathBuf};
 
 use jcp_core::__private::analysis::Placement;
-use jcp_core::__private::files::relative_path;
-use jcp_core::analyse::Analysis;
-use jcp_core::{Diagnostic, Kind, Result, Setting};
+use jcp_core::__private::files::{leading_lines_length, relative_path};
+use jcp_core::__private::rust::{Item, TokenList};
+use jcp_core::{Diagnostic, Kind, Result};
 
-use super::{header, is_same_text, paths, shown};
+use super::stale::is_same_text;
+use super::{paths, shown};
 use crate::format::Rustfmt;
 use crate::plain::{self, Alternative, Parsing, PlainOutput};
-use crate::report::{Outcome, Reporter};
+use crate::support::header::Header;
 use crate::variants::resolved;
 use crate::workspace::{GeneratedTree, Member, Workspace, tidied};
 
@@ -24,8 +25,10 @@ pub(super) struct Outputs {
 }
 
 pub(super) struct File {
-    source: PathBuf,
+    pub source: PathBuf,
     pub text: String,
+    /// False for a file that is not Rust, or holds an expression for `include!`.
+    needs_rustfmt: bool,
 }
 
 pub(super) fn is_rust(path: &Path) -> bool {
@@ -43,12 +46,15 @@ impl Outputs {
         member: &Member<'_>,
         tree: &GeneratedTree,
         bound: usize,
-        reporter: &mut Reporter,
-    ) -> Outcome {
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<()> {
         let mut files = Vec::new();
         for source in convert(member, tree, bound, Parsing::OnlyToMerge)? {
-            reporter.messages(&source.warnings);
+            warnings.extend(source.warnings);
             self.inputs.extend(source.inputs.iter().chain([&source.path]).map(|path| tidied(path)));
+            if source.is_always_left_out {
+                continue;
+            }
             for (name, output) in source.outputs {
                 let path = destination(tree, &name, &source.path)?;
                 let text = text_of(output, &source.path)?;
@@ -56,7 +62,8 @@ impl Outputs {
                 let is_unchanged = || std::fs::read(&source.path).is_ok_and(|old| old == text);
                 if is_rust(&path) || source.path == tree.from || !is_unchanged() {
                     let text = String::from_utf8(text).map_err(|_| not_unicode(&source.path))?;
-                    files.push((path, File { source: source.path.clone(), text }));
+                    let needs_rustfmt = is_rust(&path) && holds_items(&text);
+                    files.push((path, File { source: source.path.clone(), text, needs_rustfmt }));
                 }
             }
         }
@@ -69,9 +76,12 @@ impl Outputs {
                 file.text =
                     paths::relocated(&file.text.replace("\r\n", "\n"), &file.source, &path, &moved);
             }
-            let source = relative_path(member.root(), &file.source);
-            file.text =
-                header::added_to(&file.text, &path, &source).ok_or_else(|| no_comments(&path))?;
+            let is_usual = tree.is_usual_output(&file.source, &path);
+            let header = Header {
+                source: relative_path(member.root(), &file.source),
+                output: (!is_usual).then(|| relative_path(member.root(), &path)),
+            };
+            file.text = header.added_to(&file.text, &path).ok_or_else(|| no_comments(&path))?;
             self.insert(path, file)?;
         }
         Ok(())
@@ -105,7 +115,7 @@ impl Outputs {
         let targets =
             Vec::from_iter(workspace.metadata.packages.iter().flat_map(|package| &package.targets));
         let mut by_crate = BTreeMap::<_, Vec<_>>::new();
-        for (path, file) in self.files.iter_mut().filter(|(path, _)| is_rust(path)) {
+        for (path, file) in self.files.iter_mut().filter(|(_, file)| file.needs_rustfmt) {
             let holds_file = |&at: &usize| {
                 targets[at].src_path.parent().is_some_and(|folder| path.starts_with(folder))
             };
@@ -153,12 +163,8 @@ fn convert(
             .with_hint("`from` starts at the folder of Cargo.toml"));
     }
 
-    let mut settings = tree.settings.clone();
-    settings.options.set(Setting::KeepLines(false)).set(Setting::Header(false)).hermetic(&[]);
-    let mut analysis = Analysis::default();
-    analysis.features = member.manifest.feature_implications();
+    let mut analysis = tree.analysis(&member.manifest)?;
     analysis.bound = bound;
-    analysis.add_tree(&settings, false)?;
 
     plain::convert(&analysis, Placement::InPlace, &is_rust, parsing).map_err(|error| {
         // The usual hint names the flags of eject.
@@ -185,7 +191,9 @@ fn destination(tree: &GeneratedTree, name: &Path, source: &Path) -> Result<PathB
 
 fn text_of(output: PlainOutput, source: &Path) -> Result<Vec<u8>> {
     match output {
-        PlainOutput::Rust(text) => Ok(text.into_bytes()),
+        PlainOutput::Rust(text) if holds_items(&text) => Ok(text.into_bytes()),
+        // `include!` takes one expression, and `#[cfg]` may have made several blocks.
+        PlainOutput::Rust(text) => Ok(format!("{{\n{}\n}}\n", text.trim()).into_bytes()),
         PlainOutput::Files(mut alternatives) => match alternatives.pop() {
             Some(Alternative { content: Ok(bytes), .. }) if alternatives.is_empty() => Ok(bytes),
             _ => Err(refusal(
@@ -197,6 +205,31 @@ fn text_of(output: PlainOutput, source: &Path) -> Result<Vec<u8>> {
             )),
         },
     }
+}
+
+/// Tells a module from an expression without parsing it, which would take far longer.
+fn holds_items(text: &str) -> bool {
+    let list = TokenList::new(&text[leading_lines_length(text)..]);
+    let is_item = |item: &Item| match list.text(item.keyword) {
+        "use" | "mod" | "fn" | "struct" | "enum" | "union" | "impl" | "trait" | "type"
+        | "static" => true,
+        "const" => !list.is(item.keyword + 1, "{"),
+        _ if (item.start..=item.keyword)
+            .any(|at| matches!(list.text(at), "extern" | "macro_rules")) =>
+        {
+            true
+        }
+        _ => {
+            let after_path =
+                (item.keyword..item.end).find(|&at| matches!(list.text(at), "!" | "{" | "("));
+            after_path.is_some_and(|at| list.is(at, "!"))
+                && matches!(list.text(item.end - 1), ";" | "}")
+        }
+    };
+    list.items(list.after_inner_attributes(0))
+        .iter()
+        .find(|item| !list.is(item.keyword, "compile_error"))
+        .is_none_or(is_item)
 }
 
 fn not_unicode(source: &Path) -> Diagnostic {

@@ -12,6 +12,8 @@ use crate::support::files::is_same_file;
 /// The inputs of every crate that some runs of Cargo have compiled.
 #[derive(Default)]
 pub(crate) struct DepInfo {
+    /// The folder in which Cargo runs rustc.
+    pub workspace_root: PathBuf,
     out_dirs: HashMap<PackageId, Vec<PathBuf>>,
     compilations: HashMap<PackageId, Vec<Compilation>>,
 }
@@ -43,7 +45,7 @@ impl DepInfo {
         self.compilations.entry(artifact.package_id.clone()).or_default().push(Compilation {
             features: artifact.features.iter().cloned().collect(),
             is_test: artifact.profile.test,
-            read: input_names(&dep_info, out_dirs),
+            read: input_names(&dep_info, &self.workspace_root, out_dirs),
         });
     }
 
@@ -75,16 +77,16 @@ fn read_dep_info(artifact: &Path) -> Option<String> {
     beside(artifact).or_else(beside_original)
 }
 
-/// The outputs that rustc read, by their paths from `OUT_DIR`, and the environment variables that
-/// it read. Each call of a jcp macro reads a variable of its own, to show up here.
-fn input_names(dep_info: &str, out_dirs: &[PathBuf]) -> BTreeSet<String> {
+/// The files and environment variables that rustc read. An output is named by its path from
+/// `OUT_DIR`. Each call of a jcp macro reads a variable of its own, to show up here.
+fn input_names(dep_info: &str, root: &Path, out_dirs: &[PathBuf]) -> BTreeSet<String> {
     let name = |line: &str| {
         if let Some(variable) = line.strip_prefix("# env-dep:") {
             return Some(variable.to_owned());
         }
-        let file = real_path(line.strip_suffix(':')?.replace("\\ ", " ")).ok()?;
-        let output = out_dirs.iter().find_map(|out_dir| file.strip_prefix(out_dir).ok())?;
-        Some(output.to_string_lossy().replace('\\', "/"))
+        let file = real_path(root.join(line.strip_suffix(':')?.replace("\\ ", " "))).ok()?;
+        let output = out_dirs.iter().find_map(|out_dir| file.strip_prefix(out_dir).ok());
+        Some(output.unwrap_or(&file).to_string_lossy().replace('\\', "/"))
     };
     dep_info.lines().filter_map(name).collect()
 }

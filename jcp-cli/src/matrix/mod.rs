@@ -81,6 +81,7 @@ pub(crate) fn run(arguments: &Matrix, reporter: &mut Reporter) -> Outcome {
 
     // After a run, a branch counts only if rustc has really read it.
     let mut dep_info = DepInfo::default();
+    dep_info.workspace_root = workspace.metadata.workspace_root.clone().into();
     let outcome = run_builds(command, &builds, &arguments.arguments, &mut dep_info, reporter);
     let mut compiled = Vec::new();
     for plan in &plans {

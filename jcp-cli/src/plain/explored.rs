@@ -16,6 +16,7 @@ use super::node_tree::{NodeTree, node_tree};
 pub(super) struct Accepted {
     pub cfgs: CfgSet,
     pub outputs: BTreeMap<PathBuf, Written>,
+    pub is_left_out: bool,
     /// Where all the outputs are the same as here.
     pub whole: Condition,
     decisions: Vec<Decision>,
@@ -137,7 +138,14 @@ impl<'a> ExploredCfgSets<'a> {
             has_new_segments |= self.trusts_ranges && self.extents.widen(&decisions, tree);
         }
 
-        self.accepted.push(Accepted { cfgs, outputs, whole, decisions, by_segment: Vec::new() });
+        self.accepted.push(Accepted {
+            cfgs,
+            outputs,
+            is_left_out: expansion.switched_off,
+            whole,
+            decisions,
+            by_segment: Vec::new(),
+        });
         if has_new_segments {
             self.cut_segments(space.logic());
         } else {

@@ -106,7 +106,9 @@ fn fit(range: &Positions, list: &List) -> Fit {
             return fit(range, inner);
         }
         let cuts_attribute = |border| node_across(border, &node.attributes).is_some();
+        // An attribute that may be a macro decides how the rest of the node is written.
         if range.end <= node.position
+            && !node.is_macro_input
             && !cuts_attribute(&range.start)
             && !cuts_attribute(&range.end)
         {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::analysis::{Condition, FeatureSpace, TracePosition};
+use jcp_core::__private::analysis::{CfgSet, Condition, FeatureSpace, TracePosition};
 use jcp_core::{Diagnostic, Kind, Result};
 
 use super::check::{CFG, CFG_ATTR, CFG_BLOCK, checked};
@@ -93,7 +93,7 @@ impl<'m> Merger<'m, '_, '_> {
         for variant in &self.variants.accepted {
             let bytes = variant.outputs.get(output).map_or(&[][..], |written| &written.bytes);
             let known = conditions.entry(Ok(bytes)).or_insert_with(|| {
-                contents.push(Ok(bytes));
+                contents.push((Ok(bytes), variant.cfgs.clone()));
                 Condition::NEVER
             });
             *known = logic.or(*known, variant.whole);
@@ -103,11 +103,12 @@ impl<'m> Merger<'m, '_, '_> {
         for (message, condition) in self.errors() {
             let others = logic.any(conditions.values().copied());
             conditions.insert(Err(message), logic.without(condition, others));
-            contents.push(Err(message));
+            contents.push((Err(message), CfgSet::new()));
         }
 
-        let alternative = |content: std::result::Result<&[u8], &str>| {
+        let alternative = |(content, example): (std::result::Result<&[u8], &str>, CfgSet)| {
             Ok(Alternative {
+                example,
                 predicate: self.predicate(conditions[&content], Condition::ALWAYS)?,
                 content: content.map(<[u8]>::to_vec).map_err(str::to_owned),
             })
@@ -283,6 +284,9 @@ fn with_condition(
         Form::Attribute => format!("#[{CFG_ATTR}({predicate}, {})]", attribute_meta(code)),
         Form::InnerAttribute => format!("#![{CFG_ATTR}({predicate}, {})]", attribute_meta(code)),
         Form::Expression => format!("#[{CFG_BLOCK}({predicate})]\n{{ {docs}{others}{code}\n}}"),
+        Form::Listed if node.needs_parentheses => {
+            format!("#[{CFG_BLOCK}({predicate})]\n({docs}{others}{code}),")
+        }
         Form::Item | Form::Listed | Form::Statement => {
             format!("{docs}#[{CFG}({predicate})]\n{others}{code}{comma}")
         }

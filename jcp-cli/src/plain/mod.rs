@@ -7,6 +7,7 @@
 //! that touch one node has been seen. So no condition is inferred from samples, and the work
 //! follows the conditions of one node and not those of the file.
 
+mod attributes;
 mod check;
 mod explored;
 mod extents;
@@ -17,7 +18,7 @@ mod nodes;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use jcp_core::__private::analysis::{FeatureSpace, Placement, explore_each};
+use jcp_core::__private::analysis::{CfgSet, FeatureSpace, Placement, explore_each};
 use jcp_core::analyse::Analysis;
 use jcp_core::{Diagnostic, Kind, Result};
 
@@ -31,6 +32,8 @@ pub(crate) struct PlainSource {
     pub inputs: BTreeSet<PathBuf>,
     /// The warnings and advice of all variants, each once.
     pub warnings: Vec<Diagnostic>,
+    /// Whether `//#excludeif` or a file token leaves the source out of every build.
+    pub is_always_left_out: bool,
     /// How many variants were expanded, and compared with the result.
     pub variants: usize,
 }
@@ -45,6 +48,8 @@ pub(crate) enum PlainOutput {
 pub(crate) struct Alternative {
     /// The `cfg` predicate that chooses it, or `None` if it is the only one.
     pub predicate: Option<String>,
+    /// The features and cfgs that are on in one build that chooses it.
+    pub example: CfgSet,
     /// The content, or the message of the `//#error` that rejects these variants.
     pub content: std::result::Result<Vec<u8>, String>,
 }
@@ -101,6 +106,7 @@ fn convert_source(
         path: space.source().to_owned(),
         outputs,
         variants: variants.accepted.len() + variants.rejected.len(),
+        is_always_left_out: variants.accepted.iter().all(|variant| variant.is_left_out),
         inputs: variants.inputs,
         warnings: variants.warnings,
     })
@@ -134,9 +140,31 @@ mod tests {
             ("IF #[inline] END fn f() {}", r#"#[cfg_attr("x",inline)]fnf(){}"#),
             ("IF pub END fn f() {}", r#"#[cfg("x")]pubfnf(){}#[cfg(not("x"))]fnf(){}"#),
             ("fn f() { IF a = 1; END }", r#"fnf(){#[cfg("x")]{a=1;}}"#),
+            ("fn f() { vec![IF a + 1, END -b] }", r#"fnf(){vec![#[cfg("x")](a+1),-b,]}"#),
+            (
+                "#[m] impl S { IF fn f() {} END }",
+                r#"#[cfg("x")]#[m]implS{fnf(){}}#[cfg(not("x"))]#[m]implS{}"#,
+            ),
+            (
+                "#[derive(D)] #[serde(a)] enum E { IF A, END }",
+                r#"#[derive(D)]#[serde(a)]enumE{#[cfg("x")]A,}"#,
+            ),
         ] {
             let source = source.replace("IF", "\n//#if x\n").replace("END", "\n//#endif\n");
             assert_eq!(merged(&source).0, expected);
+        }
+    }
+
+    #[test]
+    fn a_conditional_rule_reaches_every_spelling_of_its_pattern() {
+        let rule = "//#if x\n//#replace \"T1\" with \"U\"\n//#endif\n";
+        for written in ["T1", "/*$\"\"$*/ T1", "T/*#if true*/1/*#endif*/"] {
+            let item = format!("//#if y\ntype A = {written};\n//#endif\n");
+            for rest in [format!("//#for n in [1]\n{item}//#end\n"), item] {
+                let (text, _) = merged(&format!("{rule}{rest}"));
+                assert!(text.contains(r#"#[cfg(all("x","y"))]typeA=U;"#), "{rest}: {text}");
+                assert!(text.contains(r#"#[cfg(all("y",not("x")))]typeA=T1;"#), "{rest}: {text}");
+            }
         }
     }
 
@@ -145,6 +173,12 @@ mod tests {
         for (before, each, after) in [
             ("", "//#if fN\nfn fN() {}\n//#endif\n", ""),
             ("const A: &[u8] = &[\n", "//#if fN\nN,\n//#endif\n", "];"),
+            ("fn f() { vec![\n", "//#if fN\nN * 2,\n//#endif\n", "] }"),
+            (
+                "",
+                "//#if fN\n//#replace \"a::TN\" with \"U\"\n//#endif\nfn f/*$N$*/(_: a::TN) {}\n",
+                "",
+            ),
         ] {
             let all = String::from_iter((10..30).map(|n| each.replace('N', &n.to_string())));
             let (_, expansions) = merged(&format!("{before}{all}{after}"));

@@ -48,6 +48,10 @@ pub(super) struct Node {
     pub repetition: usize,
     /// Whether it lacks the `;` or `,` that would stop further tokens from continuing it.
     pub is_open_ended: bool,
+    /// See [`Found::needs_parentheses`].
+    pub needs_parentheses: bool,
+    /// See [`Found::is_macro_input`].
+    pub is_macro_input: bool,
 }
 
 /// Identifies a node across variants. Keys sort in the order in which their nodes are written.
@@ -130,6 +134,8 @@ impl Cutter<'_> {
             last: self.position(tokens.end - 1),
             repetition: 0,
             is_open_ended: false,
+            needs_parentheses: false,
+            is_macro_input: false,
         }
     }
 
@@ -157,6 +163,8 @@ impl Cutter<'_> {
             let end = found.tokens.end + usize::from(has_comma);
 
             let mut node = self.empty_node(found.form, at..end, first);
+            node.needs_parentheses = found.needs_parentheses;
+            node.is_macro_input = found.is_macro_input;
             node.lead = self.text_until(self.tokens.span(at).start);
             self.add_attributes(at..first, Form::Attribute, &mut node.attributes);
             self.add_code(first..found.tokens.end, &mut node);
@@ -188,7 +196,8 @@ impl Cutter<'_> {
         while at < tokens.end {
             let inside = self.tokens.after_inner_attributes(at + 1);
             // Brackets that are empty here may have nodes in another variant.
-            let has_list = matches!(self.tokens.text(at), "{" | "[")
+            let has_list = !node.is_macro_input
+                && matches!(self.tokens.text(at), "{" | "[")
                 && (self.found.contains_key(&inside)
                     || self.tokens.is_kind(inside, TokenKind::Close));
             let end = if has_list { inside } else { at + 1 };

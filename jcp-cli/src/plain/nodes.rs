@@ -5,8 +5,11 @@ use std::ops::Range;
 
 use jcp_core::__private::rust::TokenList;
 use syn::parse::{ParseStream, Parser};
+use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
+
+use super::attributes::has_unknown_attribute;
 
 /// What it takes to make a node conditional.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,6 +32,11 @@ pub(super) struct Found {
     pub tokens: Range<usize>,
     /// Whether it is an expression without a semicolon, which any further token would continue.
     pub is_tail: bool,
+    /// Whether it is an element such as `a + b`, in which an attribute would apply to `a` alone.
+    pub needs_parentheses: bool,
+    /// Whether it may be the input of an attribute macro. That would see a `#[cfg]` inside the node
+    /// unresolved, so the node has no nodes inside.
+    pub is_macro_input: bool,
 }
 
 struct Finder<'a> {
@@ -38,7 +46,7 @@ struct Finder<'a> {
 }
 
 impl Finder<'_> {
-    fn add(&mut self, node: &dyn Spanned, form: Form) {
+    fn add(&mut self, node: &dyn Spanned, form: Form) -> &mut Found {
         let bytes = node.span().byte_range();
         let mut tokens = self.list.position_at(bytes.start)..self.list.position_at(bytes.end);
         if form == Form::Listed && self.list.is(tokens.end - 1, ",") {
@@ -46,15 +54,29 @@ impl Finder<'_> {
         }
         let is_tail =
             form == Form::Statement && !matches!(self.list.text(tokens.end - 1), ";" | "}");
-        self.found.entry(tokens.start).or_insert(Found { form, tokens, is_tail });
+        let is_macro_input = form == Form::Item && has_unknown_attribute(self.list, tokens.start);
+        let found = Found { form, tokens, is_tail, needs_parentheses: false, is_macro_input };
+        self.found.entry(found.tokens.start).or_insert(found)
+    }
+
+    fn add_elements(&mut self, elements: &Punctuated<syn::Expr, syn::Token![,]>) {
+        use syn::Expr;
+        for element in elements {
+            self.add(element, Form::Listed).needs_parentheses = matches!(
+                element,
+                Expr::Binary(_) | Expr::Cast(_) | Expr::Range(_) | Expr::Assign(_)
+            );
+            self.visit_expr(element);
+        }
     }
 }
 
 macro_rules! visit_as {
     ($($method:ident($node:ty) => $form:ident,)*) => {$(
         fn $method(&mut self, node: &'ast $node) {
-            self.add(node, Form::$form);
-            visit::$method(self, node);
+            if !self.add(node, Form::$form).is_macro_input {
+                visit::$method(self, node);
+            }
         }
     )*};
 }
@@ -73,26 +95,16 @@ impl<'ast> Visit<'ast> for Finder<'_> {
     }
 
     fn visit_expr_array(&mut self, array: &'ast syn::ExprArray) {
-        use syn::Expr;
-        // Before `a + b`, an attribute would apply to `a` alone.
-        let takes_attribute = |element: &Expr| {
-            matches!(
-                element,
-                Expr::Lit(_)
-                    | Expr::Path(_)
-                    | Expr::Call(_)
-                    | Expr::MethodCall(_)
-                    | Expr::Macro(_)
-                    | Expr::Struct(_)
-                    | Expr::Tuple(_)
-                    | Expr::Array(_)
-                    | Expr::Reference(_)
-            )
-        };
-        if array.elems.iter().all(takes_attribute) {
-            array.elems.iter().for_each(|element| self.add(element, Form::Listed));
+        self.add_elements(&array.elems);
+    }
+
+    fn visit_macro(&mut self, call: &'ast syn::Macro) {
+        if call.path.segments.last().is_some_and(|name| name.ident == "vec")
+            && matches!(call.delimiter, syn::MacroDelimiter::Bracket(_))
+            && let Ok(elements) = call.parse_body_with(Punctuated::parse_terminated)
+        {
+            self.add_elements(&elements);
         }
-        visit::visit_expr_array(self, array);
     }
 
     fn visit_stmt(&mut self, statement: &'ast syn::Stmt) {

@@ -4,6 +4,7 @@
 mod build_layout;
 mod cargo_message;
 mod diagnostics;
+mod generated;
 mod item_notes;
 mod lcov;
 mod remapper;

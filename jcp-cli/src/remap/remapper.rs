@@ -1,5 +1,6 @@
 //! Finds the source of a location in an output, through the line maps that builds leave.
 
+use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
 use std::io::Read;
 use std::ops::Range;
@@ -15,6 +16,7 @@ use serde_json::json;
 
 use super::CargoMessage;
 use super::build_layout::BuildLayout;
+use super::generated::GeneratedFile;
 
 #[derive(Default)]
 pub(crate) struct Remapper {
@@ -24,6 +26,8 @@ pub(crate) struct Remapper {
     searched: HashSet<PathBuf>,
     /// The line map of each output, by its real path.
     maps: HashMap<PathBuf, Rc<LineMap>>,
+    /// `None` for a file that `cargo jcp generate` does not write.
+    generated: HashMap<PathBuf, Option<Rc<RefCell<GeneratedFile>>>>,
     /// By the names that diagnostics use. `None` for a file that cannot be read.
     files: HashMap<PathBuf, Option<Rc<CachedFile>>>,
 }
@@ -100,10 +104,10 @@ impl Remapper {
         line: usize,
         column: Option<usize>,
     ) -> Option<SourceSpan> {
-        if !self.is_output(name) {
+        let output = self.path_of(name);
+        if !self.is_output(name) && self.generated_file(&output).is_none() {
             return None;
         }
-        let output = self.path_of(name);
         let file = self.file(&output)?;
         let line = file.lines.span(&file.text, line).filter(|line| line.start < file.text.len())?;
         let mut characters = file.text[line.range()].char_indices();
@@ -167,8 +171,18 @@ impl Remapper {
 
     /// Where some bytes of a file came from, if it is an output of jcp.
     pub fn locate_range(&mut self, output: &Path, bytes: Range<usize>) -> Option<SourceSpan> {
-        let map = self.line_map(&real_path(output).ok()?)?;
-        self.source_span(map.origin(bytes)?)
+        match self.line_map(&real_path(output).ok()?) {
+            Some(map) => self.source_span(map.origin(bytes)?),
+            None => {
+                let file = self.generated_file(output)?;
+                self.source_span(file.borrow_mut().origin(bytes)?)
+            }
+        }
+    }
+
+    fn generated_file(&mut self, path: &Path) -> Option<Rc<RefCell<GeneratedFile>>> {
+        let open = || Some(Rc::new(GeneratedFile::open(&real_path(path).ok()?)?.into()));
+        self.generated.entry(path.to_owned()).or_insert_with(open).clone()
     }
 
     pub(super) fn source_span(&mut self, mut origin: Origin<'_>) -> Option<SourceSpan> {

@@ -8,9 +8,9 @@ use jcp_core::__private::text::{Edit, Span};
 use super::Remapper;
 use crate::support::edits::apply_edits;
 
-/// Every path of an output has one of these, so other lines can be passed on without a look at the
+/// Every location in an output has one of these, so other lines can be passed on without a look at the
 /// disk.
-const OUTPUT_PATH_PARTS: [&str; 3] = ["out/", "out\\", "jcp-macros"];
+const OUTPUT_PATH_PARTS: [&str; 4] = ["out/", "out\\", "jcp-macros", ".rs:"];
 const MAX_PATH_LENGTH: usize = 4096;
 
 /// The `:12` or `:12:5` after a path.

@@ -2,5 +2,6 @@
 
 pub(crate) mod edits;
 pub(crate) mod files;
+pub(crate) mod header;
 pub(crate) mod toolchain;
 pub(crate) mod words;

@@ -284,6 +284,6 @@ pub(crate) fn tokens(text: &str) -> Vec<&str> {
 
 /// The settings of the sources of `generate`, for a caller that must not run Cargo.
 pub(crate) fn generate_trees(manifest: &Manifest) -> Result<Vec<Settings>> {
-    let trees = GeneratedTree::all(manifest, &manifest.facts())?;
+    let trees = GeneratedTree::without_cargo(manifest)?;
     Ok(trees.into_iter().map(|tree| tree.settings).collect())
 }

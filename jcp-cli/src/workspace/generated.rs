@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use jcp_core::__private::cargo::{Facts, Manifest};
-use jcp_core::__private::files::relative_path;
+use jcp_core::__private::files::{real_path, relative_path};
 use jcp_core::__private::rust::TokenList;
+use jcp_core::analyse::Analysis;
 use jcp_core::{Cfg, Generate, Mapper, Options, Result, Setting, Settings, Source};
 
 use super::member::declare_cfgs;
@@ -27,9 +28,50 @@ impl Member<'_> {
 
 impl GeneratedTree {
     /// The entries of a manifest, whose path must be absolute.
-    pub fn all(manifest: &Manifest, variables: &Facts) -> Result<Vec<Self>> {
+    fn all(manifest: &Manifest, variables: &Facts) -> Result<Vec<Self>> {
         let entries = manifest.settings.generate.iter();
         entries.filter_map(|entry| Self::new(entry, manifest, variables).transpose()).collect()
+    }
+
+    /// The same, for a caller that must not run Cargo.
+    pub fn without_cargo(manifest: &Manifest) -> Result<Vec<Self>> {
+        let mut variables = manifest.facts();
+        variables.version = variables.version.or_else(|| {
+            let text =
+                std::fs::read_to_string(manifest.workspace_folder().join("Cargo.toml")).ok()?;
+            let root: toml_edit::DocumentMut = text.parse().ok()?;
+            Some(root.get("workspace")?.get("package")?.get("version")?.as_str()?.to_owned())
+        });
+        Self::all(manifest, &variables)
+    }
+
+    /// Whether the entry writes `source` to `output`, unless the source chooses another name.
+    pub fn is_usual_output(&self, source: &Path, output: &Path) -> bool {
+        let has_name = |name: &Path, fits: &dyn Fn(&String) -> bool| {
+            self.settings.mapper.map(&name.to_string_lossy().replace('\\', "/")).iter().any(fits)
+        };
+        match source.strip_prefix(&self.from) {
+            _ if output == self.to => true,
+            Ok(name) if source != self.from => {
+                has_name(name, &|new| self.folder.join(new) == output)
+            }
+            // `from` is one file, or has been moved.
+            _ => {
+                let name = Path::new(source.file_name().unwrap_or_default());
+                (source == self.from || !source.exists())
+                    && has_name(name, &|new| output.ends_with(new))
+            }
+        }
+    }
+
+    /// The sources, with the settings under which they are generated.
+    pub fn analysis(&self, manifest: &Manifest) -> Result<Analysis> {
+        let mut settings = self.settings.clone();
+        settings.options.set(Setting::KeepLines(false)).set(Setting::Header(false)).hermetic(&[]);
+        let mut analysis = Analysis::default();
+        analysis.features = manifest.feature_implications();
+        analysis.add_tree(&settings, false)?;
+        Ok(analysis)
     }
 
     /// `None` for a variant that exists in no build.
@@ -72,15 +114,28 @@ impl GeneratedTree {
 }
 
 impl PackageAnalysis<'_> {
-    /// Adds the sources of `generate`. No build expands them, so the matrix leaves them out.
+    /// Adds the sources of `generate`. Each is known by the [name](file_entry) of its output.
     pub fn add_generated(&mut self) -> Result<()> {
-        for tree in self.member.generated_trees()? {
-            self.analysis.add_generate_sources(&tree.settings)?;
+        let trees = self.member.generated_trees()?;
+        let modules = if trees.is_empty() { Default::default() } else { self.member.module_tree() };
+        for mut tree in trees {
+            tree.settings.output = Some(file_entry(&tree.folder).into());
+            let from = file_entry(&tree.from);
+            if modules.entries.keys().any(|name| Path::new(name).starts_with(&from)) {
+                self.analysis.add_generate_sources(&tree.settings)?;
+            } else {
+                self.analysis.add_tree(&tree.settings, false)?;
+            }
             // Such a file is checked as a whole, and not item by item.
             self.uses.files.retain(|file| !tidied(&file.path).starts_with(tidied(&tree.from)));
         }
         Ok(())
     }
+}
+
+/// The key in `Analysis::entries` of a file that rustc reads directly.
+pub(crate) fn file_entry(path: &Path) -> String {
+    real_path(path).unwrap_or_else(|_| path.to_owned()).to_string_lossy().replace('\\', "/")
 }
 
 /// True if `when` is false, and asks for no feature, cfg or environment variable.

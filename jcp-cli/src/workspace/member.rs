@@ -31,6 +31,8 @@ pub(crate) struct SourceTree {
     pub had_closures: bool,
     /// The folder of the outputs, relative to `OUT_DIR`.
     pub output: PathBuf,
+    /// The `OUT_DIR` of the script's run, if that has succeeded.
+    pub out_dir: Option<PathBuf>,
     /// The target triple that the script was run for.
     target: Option<String>,
 }
@@ -111,7 +113,8 @@ impl<'a> Member<'a> {
             }
             let output = output.strip_prefix(&run.out_dir).unwrap_or(&output).to_owned();
             let target = self.target_of(&run.out_dir);
-            trees.push(SourceTree { settings, cfgs, had_closures, output, target });
+            let out_dir = run.error.is_none().then(|| run.out_dir.clone());
+            trees.push(SourceTree { settings, cfgs, had_closures, output, out_dir, target });
         }
         Ok(trees)
     }

@@ -16,7 +16,7 @@ use jcp_core::{Diagnostic, Kind};
 
 pub(crate) use self::build_script::{ScriptRun, newest_records, run_build_script};
 pub(crate) use self::features::check_features;
-pub(crate) use self::generated::{GeneratedTree, tidied};
+pub(crate) use self::generated::{GeneratedTree, file_entry, tidied};
 pub(crate) use self::macro_uses::{MacroUses, calls_in};
 pub(crate) use self::member::{Member, PackageAnalysis, SourceTree};
 use crate::arguments::cargo::{FeatureFlags, PackageFlags};
@@ -90,7 +90,13 @@ impl<'a> Workspace<'a> {
     ) -> Outcome<Vec<PackageAnalysis<'_>>> {
         let members = self.members()?;
         check_features(features, &members)?;
-        members.into_iter().map(|member| member.analyse(features, reporter)).collect()
+        let mut packages = Vec::new();
+        for member in members {
+            let mut package = member.analyse(features, reporter)?;
+            package.add_generated()?;
+            packages.push(package);
+        }
+        Ok(packages)
     }
 }
 

@@ -44,7 +44,7 @@ impl Module {
 /// The conditions under which a package's plain code compiles things.
 #[derive(Default)]
 pub(crate) struct ModuleTree {
-    /// Those of each included output, macro call and `#[conditioned]` item, for `Analysis::entries`.
+    /// Those of each file, included output, macro call and `#[conditioned]` item, for `Analysis::entries`.
     pub entries: BTreeMap<String, Vec<Condition>>,
     /// Those of each `compile_error!` under a `#[cfg]`.
     pub compile_errors: Vec<Condition>,
@@ -104,6 +104,8 @@ impl Search {
             self.found.compile_errors.extend(conditions.filter(|own| *own != module.condition));
         }
 
+        let own = self.found.entries.entry(super::file_entry(&module.file)).or_default();
+        own.push(module.condition.clone());
         let mut add_entry =
             |name, offset| self.found.entries.entry(name).or_default().push(condition_at(offset));
 

@@ -17,7 +17,7 @@ pub mod files {
     pub use crate::support::decode::read_text;
     pub use crate::support::paths::{real_path, relative_path};
     pub use crate::support::replace::replace_file;
-    pub use crate::syntax::file_type::comment_for;
+    pub use crate::syntax::file_type::{comment_for, leading_lines_length};
 }
 
 /// Reads Rust without a parser.

@@ -134,6 +134,14 @@ impl Analysis {
         Ok(())
     }
 
+    /// Leaves out the filler lines of the sources whose outputs `is_merged` accepts.
+    #[doc(hidden)]
+    pub fn drop_filler(&mut self, is_merged: &dyn Fn(&std::path::Path) -> bool) {
+        for subject in self.subjects.iter_mut().filter(|subject| is_merged(&subject.output)) {
+            subject.options.set(crate::Setting::KeepLines(false));
+        }
+    }
+
     /// Adds one source that belongs to no tree, or the error from parsing it.
     pub(super) fn add_document(
         &mut self,

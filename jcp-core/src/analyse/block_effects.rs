@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use crate::Options;
 use crate::evaluate::Cache;
 use crate::parse::expr::{Expr, Opcode};
-use crate::parse::{Command, Document, Effect, NodeId, NodeKind, Special};
+use crate::parse::{Command, Document, Effect, NodeId, NodeKind, Rewrite, Special};
 use crate::support::paths;
+use crate::{Options, Value};
 
 /// Includes are followed this deep and this often. A file may include itself under a condition.
 pub(super) const MAX_INCLUDE_DEPTH: usize = 16;
@@ -19,7 +19,9 @@ pub(super) struct BlockEffects {
     pub assigned: BTreeSet<String>,
     /// Whether it may decide which directives run after it, other than through `assigned`.
     pub steers_later_code: bool,
-    /// Whether it may change how later text is written, as a rule does.
+    /// The literal patterns of the rules that it may start or end.
+    pub rule_patterns: Vec<String>,
+    /// Whether it may change how later text is written, other than through `rule_patterns`.
     pub changes_later_text: bool,
     /// Whether it may move text, or write it to another output.
     pub moves_text: bool,
@@ -84,6 +86,14 @@ impl BlockEffects {
             Command::ExitIf(_) | Command::Abort(_) | Command::Once | Command::Action(_) => {
                 self.steers_later_code = true
             }
+            Command::Rewrite(
+                Rewrite::Replace { from, .. }
+                | Rewrite::ReplacePart { from, .. }
+                | Rewrite::Restore(Some(from)),
+            ) => match from.literal().map(Value::as_str) {
+                Some(Ok(pattern)) => self.rule_patterns.push(pattern.to_owned()),
+                Some(Err(_)) | None => self.changes_later_text = true,
+            },
             Command::Rewrite(_) | Command::Output(_) | Command::CommentNext => {
                 self.changes_later_text = true
             }

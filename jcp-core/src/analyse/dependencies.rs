@@ -12,6 +12,7 @@ use std::sync::Arc;
 use super::block_effects::{BlockEffects, has_hidden_inputs};
 use super::formula_reader::FormulaReader;
 use super::logic::{Condition, State};
+use super::rule_reach::RuleReach;
 use crate::evaluate::Cache;
 use crate::evaluate::trace::{BranchKey, Step, StepLocation};
 use crate::parse::expr::{Expr, Opcode};
@@ -64,6 +65,8 @@ pub(super) struct TakenBranch {
 /// What one expansion depends on.
 pub(super) struct Dependencies {
     pub decisions: Vec<Decision>,
+    /// The decisions that start rules, once more for each later part that those may change.
+    pub rule_matches: Vec<Decision>,
     pub branches: Vec<TakenBranch>,
     /// Where pass 1 and the exclusions have the same results.
     pub first_pass: Condition,
@@ -92,6 +95,8 @@ pub(super) struct Tracker<'a> {
     documents: Vec<Arc<Document>>,
     /// Whether one of `documents` has an `//#unasync`.
     has_unasync: bool,
+    /// The decisions that start rules, by their indices.
+    rules: Vec<(usize, RuleReach)>,
     found: Dependencies,
 }
 
@@ -122,7 +127,9 @@ impl<'a> Tracker<'a> {
             answers: Condition::ALWAYS,
             documents: Vec::new(),
             has_unasync: false,
+            rules: Vec::new(),
             found: Dependencies {
+                rule_matches: Vec::new(),
                 decisions: Vec::new(),
                 branches: Vec::new(),
                 first_pass: Condition::ALWAYS,
@@ -167,9 +174,31 @@ impl<'a> Tracker<'a> {
             self.found.has_distant_effects |=
                 self.documents.iter().any(|document| has_marker_in_async_block(document));
         }
+        self.add_rule_matches();
         // An expression that failed has left its answers.
         self.found.whole = self.and(self.found.whole, self.answers);
         self.found
+    }
+
+    fn add_rule_matches(&mut self) {
+        // A match also decides what `unasync` makes of the code around it.
+        let has_unasync = self.has_unasync || self.formulas.options.unasync;
+        for (index, reach) in &self.rules {
+            let Decision { id, range, condition, parent } = &self.found.decisions[*index];
+            let at = |offset| position(&[], &reach.root, offset);
+            let mut ranges = vec![range.end.clone()..end_of_everything()];
+            if !has_unasync {
+                let spans = reach.spans(&self.documents).into_iter();
+                ranges = spans.map(|span| at(span.start)..at(span.end)).collect();
+                ranges.retain(|later| later.start >= range.end);
+            }
+            self.found.rule_matches.extend(ranges.into_iter().map(|range| Decision {
+                id: DecisionId { position: range.start.clone(), expr: id.expr },
+                range,
+                condition: *condition,
+                parent: *parent,
+            }));
+        }
     }
 
     fn and(&self, left: Condition, right: Condition) -> Condition {
@@ -288,7 +317,15 @@ impl<'a> Tracker<'a> {
         }
 
         if is_decision {
-            let changes_text = effects.changes_later_text && self.purpose == Purpose::Text;
+            let mut changes_text = effects.changes_later_text && self.purpose == Purpose::Text;
+            if !effects.rule_patterns.is_empty() && self.purpose == Purpose::Text {
+                match RuleReach::new(&at.document, &effects.rule_patterns) {
+                    Some(reach) if frames.is_empty() => {
+                        self.rules.push((self.found.decisions.len(), reach))
+                    }
+                    Some(_) | None => changes_text = true,
+                }
+            }
             if effects.steers_later_code || changes_text {
                 range.end = end_of_everything();
             }

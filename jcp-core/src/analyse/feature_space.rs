@@ -6,7 +6,8 @@ use std::path::Path;
 use super::coverage::{Coverage, is_rejection};
 use super::dependencies::{Decision, Purpose};
 use super::explorer::Explorer;
-use super::logic::{CfgSet, Condition, Logic};
+use super::formula_reader::FormulaReader;
+use super::logic::{CfgSet, Condition, Formulas, Logic};
 use crate::{Diagnostic, Expansion, Kind, Location, Result};
 
 /// The variants of one source.
@@ -67,9 +68,10 @@ impl<'e, 'a> FeatureSpace<'e, 'a> {
             return Err(self.too_many_variants());
         }
 
-        let (expansion, dependencies) =
+        let (expansion, mut dependencies) =
             self.explorer.expand_tracked(self.index, &assignment, Purpose::Text);
         self.coverage.add(&expansion, &dependencies, &self.explorer.logic);
+        dependencies.decisions.append(&mut dependencies.rule_matches);
         Ok(Some(FeatureSetExpansion {
             cfgs: self.logic().cfgs_of(&assignment),
             rejected: is_rejection(&expansion).then_some(dependencies.last),
@@ -78,6 +80,16 @@ impl<'e, 'a> FeatureSpace<'e, 'a> {
             whole: dependencies.whole,
             has_distant_effects: dependencies.has_distant_effects,
         }))
+    }
+
+    /// Starts again, with only the builds in which each `cfg(…)` of `attributes` holds.
+    pub fn restrict_to(&mut self, attributes: &[String]) {
+        let Explorer { analysis, logic, variables, .. } = &mut *self.explorer;
+        let subject = &analysis.subjects[self.index];
+        let mut reader = FormulaReader::new(&subject.options, logic, variables);
+        let formulas: Formulas =
+            attributes.iter().map(|cfg| reader.read_attribute(cfg, &subject.document)).collect();
+        self.coverage = Coverage::new(logic.can_hold(&formulas));
     }
 
     /// Adds notes to `error` that tell in which named variant and with which `cfgs` it happens.
@@ -94,7 +106,7 @@ impl<'e, 'a> FeatureSpace<'e, 'a> {
         );
         Diagnostic::new(Kind::Limit, message)
             .with_location(self.location())
-            .with_note("conditions multiply inside one statement, signature or text file, and after a conditional rule or exit")
+            .with_note("conditions multiply inside one statement, signature or text file, and after a conditional exit or computed rule")
             .with_hint("split it into parts that each have few conditions, or raise `--bound` above 12")
     }
 }

@@ -28,6 +28,7 @@ mod parser_depth;
 mod path_condition;
 pub(crate) mod placement;
 mod queries;
+mod rule_reach;
 pub(crate) mod suspicious_markers;
 mod unknown_names;
 

@@ -14,6 +14,7 @@ use crate::support::diagnostic::Span;
 use crate::support::edit::Edit;
 use crate::support::paths;
 use crate::support::search::line_around;
+use crate::syntax::file_type::leading_lines_length;
 use crate::syntax::foreign::{self, ScanError};
 use crate::syntax::lexer::Lexer;
 use crate::syntax::{FileType, Language};
@@ -108,11 +109,14 @@ impl Finish<'_> {
         let Some(comment) = language.comment(&notice) else { return buffer };
 
         let first = line_around(buffer.text.as_bytes(), 0, 0);
-        let is_shebang = buffer.text.starts_with("#!") && !buffer.text.starts_with("#![");
+        let leading =
+            buffer.text[..leading_lines_length(&buffer.text)].trim_end_matches(['\r', '\n']);
         let edit = match first.end {
             // An empty first line has room for the comment, so the lines keep their numbers.
             0 if first.next > 0 => Edit::insert(0, comment),
-            _ if is_shebang => Edit::insert(first.end, [self.line_end, &comment].concat()),
+            _ if !leading.is_empty() => {
+                Edit::insert(leading.len(), [self.line_end, &comment].concat())
+            }
             _ => Edit::insert(0, comment + self.line_end),
         };
         buffer.edited(&[edit])

@@ -83,6 +83,32 @@ pub fn comment_for(path: &Path, text: &str) -> Option<String> {
     FileType::of(path).comment(text)
 }
 
+/// The length of the lines that lose their meaning unless they start the file, such as a shebang.
+pub fn leading_lines_length(text: &str) -> usize {
+    // Without spaces, and in lower case.
+    const STARTS: [&str; 9] = [
+        "#version",
+        "@charset",
+        "--no-transaction",
+        "--atlas:",
+        "#-*-",
+        "#coding",
+        "#vim:",
+        "#cloud-config",
+        "//swift-tools-version",
+    ];
+    let mut length = 0;
+    for line in text.split_inclusive('\n') {
+        let line_start = line.replace([' ', '\t'], "").to_ascii_lowercase();
+        let is_shebang = line.starts_with("#!") && !line_start.starts_with("#![");
+        if !is_shebang && !STARTS.iter().any(|start| line_start.starts_with(start)) {
+            break;
+        }
+        length += line.len();
+    }
+    length
+}
+
 /// The extension that names the language, which may come before a template extension.
 pub(super) fn language_extension(path: &Path) -> String {
     let last = extension(path);

@@ -143,13 +143,13 @@ fn a_value_without_a_cfg_form_is_refused_until_it_is_fixed() {
 fn a_script_that_does_more_stays_and_files_keep_their_paths() {
     let root = "mod inner;\nfn main() { print!(\"{} {} {}\", env!(\"OWN\"), inner::QUERY.trim(), include_str!(\"../notes.txt\")); }\n";
     let scratch = Scratch::with_script("scripted", "[features]\na = []", root);
-    let script = "fn main() {\n    println!(\"cargo::rustc-env=OWN=own\");\n    let mut config = jcp_build::Config::new();\n    config.run();\n}\n";
+    let script = "fn main() {\n    println!(\"cargo::rustc-env=OWN=own\");\n    let mut config = jcp_build::Config::new();\n    _ = config.run();\n}\n";
     scratch
         .write("build.rs", script)
         .write("notes.txt", "notes")
         .write("conditioned/inner.rs", "pub const QUERY: &str = include_str!(\"query.sql\");\n")
         .write("conditioned/query.sql", "--#if a\nA\n--#else\nB\n--#endif\n");
-    scratch.cargo_jcp("eject -o out").exits(1).says("build.rs:3:").says("//#!ejected{");
+    scratch.cargo_jcp("eject -o out").exits(1).says("build.rs:4:").says("//#!ejected{");
     scratch.edit("build.rs", "    let mut", "    //#!ejected{\n    let mut");
     scratch.edit("build.rs", "run();\n", "run();\n    //#ejected}\n");
     let copy = scratch.ejected("");

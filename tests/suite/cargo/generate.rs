@@ -154,3 +154,46 @@ fn invalid_rust_is_refused_even_if_rustfmt_reads_nothing() {
     scratch.cargo_jcp("generate").exits(1).says("not valid Rust").says("a.rs:1:");
     assert_eq!(scratch.names("src"), ["a.rs", "lib.rs"]);
 }
+
+#[test]
+fn a_copy_of_a_generated_file_is_the_users() {
+    let scratch = package("generate-user-copy");
+    let tables = "//#for n in [1, 2]\n//#outname \"t\" + n + \".rs\"\nfn f() {}\n//#flush\n//#end\n//#noautoflush\n";
+    scratch.write("src/asynch/tables.rs", tables).cargo_jcp("generate").ok();
+    for (name, copy) in [("io.rs", "mine.rs"), ("t2.rs", "t3.rs")] {
+        let text = scratch.read(format!("src/sync/blocking/{name}"));
+        scratch.write(format!("src/sync/blocking/{copy}"), text);
+    }
+    // Earlier releases named only the source in the header.
+    scratch.edit("src/sync/blocking/t1.rs", " (for src/sync/blocking/t1.rs)", "");
+    scratch.cargo_jcp("generate --check").ok().says("mine.rs` has the header of another output");
+
+    scratch
+        .write("src/asynch/mine.rs", "")
+        .cargo_jcp("generate")
+        .exits(1)
+        .says("was not written by");
+    scratch.remove("src/asynch/mine.rs");
+    scratch.remove("src/asynch/async_io.rs");
+    scratch.edit("src/asynch/tables.rs", "[1, 2]", "[1]");
+    scratch.cargo_jcp("generate --force").ok();
+    assert_eq!(scratch.names("src/sync/blocking"), ["mine.rs", "mod.rs", "t1.rs", "t3.rs"]);
+}
+
+#[test]
+fn expressions_are_generated_and_excluded_files_are_not() {
+    let scratch = package("generate-expressions");
+    let name = "pub async fn name() -> String {\n\
+                format!(\"{:?}{}\", include!(\"list.rs\"), include!(\"number.rs\"))\n}";
+    scratch
+        .write("src/asynch/list.rs", "[1, 2]\n")
+        .write("src/asynch/number.rs", "//#if loud\n//$3\n//#else\n4\n//#endif\n")
+        .write("src/asynch/only_async.rs", "fn f() {}\n");
+    scratch.write("src/asynch/async_io.rs", name).cargo_jcp("generate").ok();
+    scratch.cargo("run").prints("[1, 2]4[1, 2]4");
+    scratch.cargo("run -F loud").prints("[1, 2]3[1, 2]3");
+
+    scratch.write("src/asynch/only_async.rs", "//#excludeif variant(\"blocking\")\nfn f() {}\n");
+    scratch.cargo_jcp("generate").ok().says("removed");
+    assert_eq!(scratch.names("src/sync/blocking"), ["io.rs", "list.rs", "mod.rs", "number.rs"]);
+}

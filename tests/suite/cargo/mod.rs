@@ -12,11 +12,13 @@ mod eject_conditions;
 mod eject_folder;
 mod eject_refusals;
 mod eject_release;
+mod eject_same_program;
 mod examples;
 mod fidelity;
 mod fix;
 mod format;
 mod generate;
+mod generate_families;
 mod generated_programs;
 #[cfg(unix)]
 mod incremental;

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::path::Path;
 
-use jcp_core::__private::rust::{TokenKind, TokenList, declarations};
+use jcp_core::__private::rust::{Item, TokenKind, TokenList, declarations};
 use jcp_core::__private::text::{Edit, Span};
 use jcp_core::{Diagnostic, Kind, Location, Options, Result, Setting, Warning};
 
@@ -86,8 +86,7 @@ impl Converter<'_> {
             check_settings_are_fixed(self.member, path, &original, self.reporter)?;
         }
 
-        let list = TokenList::new(&text);
-        let is_empty = list.all().map(|at| list.text(at)).eq(["fn", "main", "(", ")", "{", "}"]);
+        let is_empty = Script::new(path, &text, &krate).does_nothing();
         let name = self.name_of(path);
         // Cargo wants a script in a package that links a library.
         if is_empty && self.member.package.links.is_none() {
@@ -147,13 +146,34 @@ impl<'a> Script<'a> {
         })
     }
 
-    /// The statements directly in `main`.
-    fn statements(&self) -> Vec<Range<usize>> {
+    fn main(&self) -> Option<Item> {
         let list = &self.list;
         let is_main = |keyword| list.is(keyword, "fn") && list.is(keyword + 1, "main");
-        let main = list.items(0).into_iter().find(|item| is_main(item.keyword));
-        let Some(body) = main.and_then(|main| main.body) else { return Vec::new() };
-        list.items(body + 1).iter().map(|item| item.start..item.end).collect()
+        list.items(0).into_iter().find(|item| is_main(item.keyword))
+    }
+
+    /// The statements directly in `main`.
+    fn statements(&self) -> Vec<Range<usize>> {
+        let Some(body) = self.main().and_then(|main| main.body) else { return Vec::new() };
+        self.list.items(body + 1).iter().map(|item| item.start..item.end).collect()
+    }
+
+    /// The tokens from the `->` of `main` to its body.
+    fn return_type(&self) -> Range<usize> {
+        let Some(Item { keyword, body: Some(body), .. }) = self.main() else { return 0..0 };
+        (keyword..body).find(|&at| self.list.is(at, "-")).unwrap_or(body)..body
+    }
+
+    fn spelled(&self, tokens: Range<usize>) -> String {
+        tokens.map(|at| self.list.text(at)).collect()
+    }
+
+    /// Returns true if the script has only imports, and a `main` that succeeds at once.
+    fn does_nothing(&self) -> bool {
+        let items = self.list.items(0);
+        items.iter().filter(|item| !self.list.is(item.keyword, "use")).count() == 1
+            && self.main().is_some_and(|main| main.start == main.keyword)
+            && self.statements().into_iter().all(|own| self.spelled(own) == "Ok(())")
     }
 
     /// Returns true if the statement is made of literals, jcp's names and `variables` alone.
@@ -174,13 +194,43 @@ impl<'a> Script<'a> {
         })
     }
 
-    /// Returns true for `Config::new().….run();` with literal arguments.
-    fn is_literal_run(&self, statement: &Range<usize>) -> bool {
-        let end = statement.end - usize::from(self.list.is(statement.end - 1, ";"));
-        let ending = (end.saturating_sub(4)..end).map(|at| self.list.text(at));
-        self.uses().any(|at| self.list.path_start(at) == statement.start)
-            && ending.eq([".", "run", "(", ")"])
-            && self.is_literal(statement, &BTreeSet::new())
+    /// The statements of `main` that only build a `Config` from literals, or run one and stop at
+    /// its errors. Also returns the variables that hold a `Config`.
+    fn literal_statements(&self) -> (Vec<Range<usize>>, BTreeSet<&'a str>) {
+        let list = &self.list;
+        let mut variables = BTreeSet::new();
+        let mut literal = Vec::new();
+        for statement in self.statements() {
+            let mut chain =
+                statement.start..statement.end - usize::from(list.is(statement.end - 1, ";"));
+            let mut variable = None;
+            if list.is(chain.start, "let") {
+                let name = chain.start + 1 + usize::from(list.is(chain.start + 1, "mut"));
+                variable = Some(list.text(name));
+                chain.start = if list.is(name + 1, "=") { name + 2 } else { chain.end };
+            }
+            // What follows a run reads its report, unless it only passes an error on.
+            if let Some(run) = chain.clone().find(|&at| self.is_run(at)) {
+                let ending = self.spelled(run..chain.end);
+                let expect = list
+                    .enclosing(chain.end - 2)
+                    .filter(|_| ending.starts_with("try_run().expect("));
+                let is_known = matches!(&*ending, "run()" | "try_run()?" | "try_run().unwrap()")
+                    || expect.is_some_and(|open| {
+                        self.spelled(run..open) == "try_run().expect"
+                            && list.inside(open).len() == 1
+                    });
+                chain.end = if is_known && variable.is_none() { run } else { chain.start };
+            }
+
+            let starts_with_jcp = variables.contains(list.text(chain.start))
+                || self.uses().any(|at| list.path_start(at) == chain.start);
+            if !chain.is_empty() && starts_with_jcp && self.is_literal(&chain, &variables) {
+                variables.extend(variable);
+                literal.push(statement);
+            }
+        }
+        (literal, variables)
     }
 
     /// Returns true if every use of jcp is in a statement of `main` that holds only literals, and
@@ -224,11 +274,16 @@ impl<'a> Script<'a> {
 
     fn without_jcp(&self) -> Result<String> {
         let list = &self.list;
-        let (runs, others): (Vec<_>, Vec<_>) =
-            self.statements().into_iter().partition(|statement| self.is_literal_run(statement));
+        let (runs, variables) = self.literal_statements();
+        let mut others = self.statements();
+        others.retain(|statement| !runs.contains(statement));
 
-        if let Some(at) = self.uses().find(|at| !runs.iter().any(|run| run.contains(at))) {
-            let cause = "does more with jcp than one chain of calls with literal arguments";
+        let return_type = self.return_type();
+        let variable_uses =
+            others.iter().cloned().flatten().filter(|&at| variables.contains(list.text(at)));
+        let mut uses = self.uses().filter(|at| !return_type.contains(at)).chain(variable_uses);
+        if let Some(at) = uses.find(|at| !runs.iter().any(|run| run.contains(at))) {
+            let cause = "does more with jcp than calls with literal arguments";
             return Err(self.refusal(cause, list.span(at)));
         }
         if let Some(last) = runs.last() {
@@ -242,7 +297,12 @@ impl<'a> Script<'a> {
         }
 
         let removal = |run| Edit { span: list.span_of(run), text: String::new() };
-        let text = apply_edits(list.text, runs.into_iter().map(removal));
+        let mut edits = Vec::from_iter(runs.into_iter().map(removal));
+        if self.uses().any(|at| return_type.contains(&at)) {
+            let text = "-> std::result::Result<(), Box<dyn std::error::Error>>".to_owned();
+            edits.insert(0, Edit { span: list.span_of(return_type), text });
+        }
+        let text = apply_edits(list.text, edits);
         Ok(without_uses(&text, &|first, _| first == self.krate))
     }
 
@@ -328,6 +388,9 @@ mod tests {
     fn literal_runs_go_and_the_rest_stays() {
         for (body, rest) in [
             ("Config::new().run()", ""),
+            ("let mut config = Config::new();config.source(\"a\");config.run();", ""),
+            ("Config::new().try_run()?;Ok(())", "Ok(())"),
+            ("Config::new().try_run().expect(\"jcp\");", ""),
             ("jcp_build::Config::new().define(\"n\", -4 * 1024).extensions(&[\"a\"]).run();", ""),
             ("Config::default().set(Setting::Enable(\"a\".into())).variants().run();", ""),
             (
@@ -351,6 +414,9 @@ mod tests {
             ("Config::new().define(\"n\", 0..N).run();", "does more"),
             ("Config::new().define(\"n\", cfg!(unix)).run();", "does more"),
             ("Config::new().define(\"n\", Path::new(\"a\").exists()).run();", "does more"),
+            ("let mut c = Config::new(); if a { c.enable(\"a\"); } c.run();", "does more"),
+            ("let report = Config::new().run(); println!(\"{report:?}\");", "does more"),
+            ("Config::new().try_run().ok();", "does more"),
             ("#[cfg(unix)] Config::new().run();", "does more"),
             ("if a { Config::new().run(); }", "does more"),
             ("if a { return; } Config::new().run();", "may change"),

@@ -4,12 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use jcp_core::__private::analysis::Placement;
+use jcp_core::__private::files::relative_path;
 use jcp_core::__private::rust::TokenList;
 use jcp_core::__private::text::Span;
 use jcp_core::analyse::Analysis;
-use jcp_core::{Diagnostic, Kind, Location, Options, Result, Setting, Value};
+use jcp_core::{Diagnostic, Kind, Location, Options, Result, Value};
 
-use super::references::References;
+use super::references::{MemberReferences, References};
 use super::splice::Choice;
 use crate::arguments::cargo::FixedValues;
 use crate::eject::files::{Content, Files, is_rust_file, slashed};
@@ -48,7 +49,8 @@ pub(super) struct Converter<'a> {
     pub member: &'a Member<'a>,
     pub layout: &'a Layout<'a>,
     pub reporter: &'a mut Reporter,
-    fixed: &'a FixedValues,
+    pub fixed: &'a FixedValues,
+    members: &'a MemberReferences,
 
     pub files: Files,
     pub generated: BTreeMap<PathBuf, Generated>,
@@ -82,6 +84,7 @@ impl<'a> Converter<'a> {
         member: &'a Member<'a>,
         files: Files,
         layout: &'a Layout<'a>,
+        members: &'a MemberReferences,
         fixed: &'a FixedValues,
         reporter: &'a mut Reporter,
     ) -> Self {
@@ -90,6 +93,7 @@ impl<'a> Converter<'a> {
             layout,
             reporter,
             fixed,
+            members,
             files,
             generated: BTreeMap::new(),
             unformatted: BTreeSet::new(),
@@ -130,8 +134,19 @@ impl<'a> Converter<'a> {
         self.jcp_inputs.extend(called);
     }
 
-    /// Returns true if the manifest, or a file such as a makefile, names the file.
-    pub fn is_named_outside_rust(&self, name: &Path) -> bool {
+    /// Returns true if `holds` for the references of another member, and the file's path from there.
+    pub fn any_other_member(
+        &self,
+        name: &Path,
+        holds: &dyn Fn(&References, &Path) -> bool,
+    ) -> bool {
+        let file = self.member.root().join(name);
+        let mut others = self.members.iter().filter(|(root, _)| *root != self.member.root());
+        others.any(|(root, references)| holds(references, &relative_path(root, &file)))
+    }
+
+    /// Returns true if the manifest, another member or a file such as a makefile names the file.
+    pub fn is_named_elsewhere(&self, name: &Path) -> bool {
         let package = self.member.package;
         let mut named_by_keys = [package.readme(), package.license_file()].into_iter().flatten();
         let mut tables = package.metadata.as_object().into_iter().flatten();
@@ -142,12 +157,13 @@ impl<'a> Converter<'a> {
         named_by_keys.any(|file| self.name_of(file.as_ref()) == name)
             || tables.any(|(tool, table)| tool != "jcp" && table.to_string().contains(&path))
             || others.any(|(_, text)| text.contains(&path))
+            || self.any_other_member(name, &References::covers)
     }
 
     /// Fixes the values that the user has given, and refuses all others that have no `#[cfg]` form.
     pub fn fix_values(&self, options: &mut Options) -> Outcome {
         options.set_all(&crate::arguments::settings::definitions(&self.fixed.define)?);
-        options.set(Setting::KeepLines(false)).hermetic(&self.fixed.unset);
+        options.hermetic(&self.fixed.unset);
         options.extensions().variables(|name| match name {
             "cargo.target" | "cargo.profile" | "cargo.rustc" => {
                 let hint =
@@ -171,10 +187,11 @@ impl<'a> Converter<'a> {
     /// Merges the variants of each source in `analysis`, and shows their warnings.
     pub fn merge(
         &mut self,
-        analysis: &Analysis,
+        analysis: &mut Analysis,
         placement: Placement<'_>,
         is_rust: &(dyn Fn(&Path) -> bool + Sync),
     ) -> Result<Vec<PlainSource>> {
+        analysis.drop_filler(is_rust);
         let sources = plain::convert(analysis, placement, is_rust, plain::Parsing::Always)?;
         let warnings = sources.iter().flat_map(|source| &source.warnings);
         for warning in analysis.unparsed().iter().chain(warnings) {
@@ -223,7 +240,7 @@ impl<'a> Converter<'a> {
     ) -> Vec<Choice> {
         let files = alternatives.iter().filter(|alternative| alternative.content.is_ok()).count();
         let mut choices = Vec::new();
-        for Alternative { predicate, content } in alternatives {
+        for Alternative { predicate, content, .. } in alternatives {
             let first_number = usize::from(files > 1);
             let mut names = (first_number..).map(|number| numbered(name, number));
             let file = content.map(|bytes| {
@@ -246,7 +263,7 @@ impl<'a> Converter<'a> {
             let is_only_a_source = self.jcp_inputs.contains(name)
                 && !self.generated.contains_key(name)
                 && !self.original_references.covers(name)
-                && !self.is_named_outside_rust(name);
+                && !self.is_named_elsewhere(name);
             if !is_only_a_source {
                 return false;
             }

@@ -14,6 +14,7 @@ use super::splice::{as_block, as_choice, as_items, with_closed_comment};
 use crate::plain::{PlainOutput, PlainSource};
 use crate::report::Outcome;
 use crate::support::edits::apply_edits;
+use crate::variants::BYTE_ORDER_MARK;
 
 impl Converter<'_> {
     /// Replaces each `#[conditioned]` item in `text`, which belongs to the file `name`.
@@ -36,7 +37,7 @@ impl Converter<'_> {
             self.fix_values(&mut options)?;
             let mut analysis = self.empty_analysis();
             analysis.add_item(&file, site, options)?;
-            let copies = self.merge(&analysis, Placement::InPlace, &|_| true)?;
+            let copies = self.merge(&mut analysis, Placement::InPlace, &|_| true)?;
             edits.push(Edit { span: Span::new(site.item.start, site.end), text: joined(copies) });
         }
         Ok(apply_edits(&file.text, edits))
@@ -76,19 +77,27 @@ impl Converter<'_> {
         let mut options = self.member.call_options(call)?;
         self.fix_values(&mut options)?;
         let mut analysis = self.empty_analysis();
-        analysis.add_call(root, call, options)?;
+        analysis.add_call(root, call, options.clone())?;
 
         if call.kind == CallKind::Str {
-            let copies = self.merge(&analysis, Placement::InPlace, &|_| false)?;
+            let copies = self.merge(&mut analysis, Placement::InPlace, &|_| false)?;
             let output = copies.into_iter().flat_map(|copy| copy.outputs.into_values()).next();
-            let Some(PlainOutput::Files(alternatives)) = output else {
+            let Some(PlainOutput::Files(mut alternatives)) = output else {
                 return Ok(as_block(list, tokens, "\"\""));
             };
+            // The macro drops a byte-order mark, and `include_str!` would keep it.
+            for bytes in alternatives.iter_mut().flat_map(|own| &mut own.content) {
+                if bytes.starts_with(BYTE_ORDER_MARK.as_bytes()) {
+                    bytes.drain(..BYTE_ORDER_MARK.len());
+                }
+            }
+            self.check_string(call, &options, &alternatives)?;
             let choices = self.add_alternatives(&name_in_copy(&source), &source, alternatives);
             return Ok(as_choice(list, tokens, "include_str", &choices, name));
         }
 
-        let code = joined(self.merge(&analysis, Placement::Macro { package: root }, &|_| true)?);
+        let code =
+            joined(self.merge(&mut analysis, Placement::Macro { package: root }, &|_| true)?);
         let is_tail = !list.is(tokens.end - 1, "}")
             && list.is(tokens.end, "}")
             && Position::of_token(list, tokens.start) == Position::Statements;

@@ -3,6 +3,7 @@
 mod build_script;
 mod converter;
 mod doc_tests;
+mod embedded;
 mod imports;
 mod macros;
 mod out_dir;
@@ -23,6 +24,7 @@ use jcp_core::{Diagnostic, Kind, Result};
 use self::converter::Converter;
 pub(super) use self::converter::Generated;
 use self::references::References;
+pub(super) use self::references::{MemberReferences, references_of_members};
 use super::files::{Content, Files, is_rust_file};
 use super::layout::Layout;
 use crate::arguments::cargo::FixedValues;
@@ -60,16 +62,18 @@ pub(super) fn convert(
     member: &Member<'_>,
     files: Files,
     layout: &Layout<'_>,
+    members: &MemberReferences,
     fixed: &FixedValues,
     reporter: &mut Reporter,
 ) -> Outcome<PlainPackage> {
-    let mut converter = Converter::new(member, files, layout, fixed, reporter);
+    let mut converter = Converter::new(member, files, layout, members, fixed, reporter);
     converter.convert_script()?;
     converter.scan_originals();
     converter.convert_trees()?;
     let references = converter.convert_rust_files()?;
     converter.remove_jcp_inputs(&references);
     converter.format()?;
+    converter.check_converted_files(&references)?;
 
     let status =
         format!("{}: checked {}", member.package.name, count(converter.variants, "variant"));
@@ -177,7 +181,7 @@ impl Converter<'_> {
         for name in self.jcp_inputs.clone() {
             let is_needed = self.generated.contains_key(&name)
                 || references.covers(&name)
-                || self.is_named_outside_rust(&name);
+                || self.is_named_elsewhere(&name);
             if !is_needed {
                 self.files.remove(&name);
                 self.unformatted.remove(&name);

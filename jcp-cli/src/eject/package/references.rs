@@ -3,18 +3,19 @@
 //! The search errs on the side of keeping: any string that could be the path of a file, or of a
 //! folder around it, counts.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use jcp_core::__private::macros::{CallKind, SourceFile};
 use jcp_core::__private::rust::{TokenKind, TokenList, declarations, inline_folder, string_value};
 
 use super::splice::attribute_around;
-use crate::eject::files::{folder_of, tidy};
+use crate::eject::files::{self, folder_of, is_rust_file, tidy};
+use crate::eject::layout::{Layout, Shape, root_of};
 
 /// Paths from the package's root.
 #[derive(Default)]
-pub(super) struct References {
+pub(in crate::eject) struct References {
     /// Where rustc may look for a module, and the files of `include!`.
     pub code: BTreeSet<PathBuf>,
     /// The files of `include_str!` and `include_bytes!`.
@@ -23,6 +24,32 @@ pub(super) struct References {
     pub docs: BTreeSet<PathBuf>,
     /// The files and folders that any other string may name.
     named: BTreeSet<PathBuf>,
+}
+
+/// What the original code of each member names, by the member's folder.
+pub(in crate::eject) type MemberReferences = BTreeMap<PathBuf, References>;
+
+pub(in crate::eject) fn references_of_members(layout: &Layout<'_>) -> MemberReferences {
+    let mut members = MemberReferences::new();
+    // A published package cannot read the files of another.
+    if layout.shape == Shape::Release || layout.members().len() == 1 {
+        return members;
+    }
+    let roots = Vec::from_iter(layout.members().into_iter().map(root_of));
+    for &root in &roots {
+        let mut references = References::default();
+        for name in files::list(root).keys().filter(|name| is_rust_file(name)) {
+            let file = root.join(name);
+            let owner = file.ancestors().find(|folder| roots.contains(folder));
+            if owner == Some(root)
+                && let Ok(text) = jcp_core::read_text(&file)
+            {
+                references.add(name, &text, &|path| root.join(path).exists());
+            }
+        }
+        members.insert(root.to_owned(), references);
+    }
+    members
 }
 
 impl References {
@@ -36,7 +63,7 @@ impl References {
     /// Adds what the file `name` and its doc tests refer to. `exists` tells whether a path is a file
     /// or folder of the package.
     pub fn add(&mut self, name: &Path, text: &str, exists: &dyn Fn(&Path) -> bool) {
-        if crate::eject::files::is_rust_file(name) || !text.contains("```") {
+        if is_rust_file(name) || !text.contains("```") {
             self.add_code(name, text, exists);
         }
         if text.contains("```") || text.contains("~~~") {

@@ -81,7 +81,7 @@ impl Converter<'_> {
         let earlier_variants = self.variants;
         for folder in &folders {
             self.variants = earlier_variants;
-            let outputs = self.outputs_in(folder, tree, &analysis, uses)?;
+            let outputs = self.outputs_in(folder, tree, &mut analysis, uses)?;
             let is_inlined = |name: &&PathBuf| {
                 can_be_inlined(name, &outputs, &uses_of(uses, &tree.output.join(name)), folder)
             };
@@ -114,7 +114,7 @@ impl Converter<'_> {
         &mut self,
         folder: &Path,
         tree: &SourceTree,
-        analysis: &Analysis,
+        analysis: &mut Analysis,
         uses: &[Use],
     ) -> Result<Outputs> {
         let is_rust = |output: &Path| match &uses_of(uses, &tree.output.join(output))[..] {
@@ -130,11 +130,18 @@ impl Converter<'_> {
             let source = self.name_of(&merged.path);
             self.jcp_inputs.insert(source.clone());
             for (name, content) in merged.outputs {
+                if let (PlainOutput::Files(texts), Some(out_dir)) = (&content, &tree.out_dir) {
+                    self.check_built_text(&source, &out_dir.join(&tree.output).join(&name), texts)?;
+                }
                 outputs.insert(name, Output { source: source.clone(), content });
             }
         }
         for (name, path) in copied_files(tree) {
-            let only = Alternative { predicate: None, content: Ok(read_file(&path)?) };
+            let only = Alternative {
+                predicate: None,
+                example: Default::default(),
+                content: Ok(read_file(&path)?),
+            };
             let source = self.name_of(&path);
             self.jcp_inputs.insert(source.clone());
             outputs.insert(name, Output { source, content: PlainOutput::Files(vec![only]) });

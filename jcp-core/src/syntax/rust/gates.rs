@@ -48,9 +48,13 @@ pub fn is_at_module_level(list: &TokenList<'_>, at: usize) -> bool {
 }
 
 fn end_of_attributed(list: &TokenList<'_>, hash: usize) -> usize {
-    let item = list.item(hash);
+    let mut item = list.item(hash);
     if ITEMS.contains(&list.text(item.keyword)) {
         return item.end;
+    }
+    // The braces were those of a pattern, or of the first branch of an `if`.
+    while item.body.is_some() && matches!(list.text(item.end), "=" | "else") {
+        item = list.item(item.end);
     }
     // A field, an arm or an argument ends at its comma.
     let parts = list.split_at_commas(hash..item.end);
