@@ -127,9 +127,16 @@ impl Project {
     }
 }
 
-/// Long enough for the files' times to tell a later edit apart.
+/// Waits until the times of files can tell a later edit apart. Some file systems count whole seconds.
 fn let_the_clock_tick() {
-    std::thread::sleep(Duration::from_millis(30));
+    let folder = Folder::with(&[]);
+    let is_fine = |name: &&str| {
+        let modified = folder.write(name, "").path(name).metadata().unwrap().modified().unwrap();
+        let since_epoch = modified.duration_since(std::time::UNIX_EPOCH).unwrap();
+        !since_epoch.subsec_nanos().is_multiple_of(1_000_000)
+    };
+    let has_fine_times = ["a", "b"].iter().any(is_fine);
+    std::thread::sleep(Duration::from_millis(if has_fine_times { 30 } else { 3100 }));
 }
 
 fn build_script() -> String {
@@ -144,15 +151,21 @@ fn build_script() -> String {
 fn after_random_edits_a_run_gives_what_a_run_from_nothing_gives() {
     let script = build_script();
     let mut reused = 0;
-    for seed in 0..6 {
-        let mut rng = Rng::with_seed(seed);
-        let mut project = Project::new(&script);
-        for step in 0..40 {
-            project.edit(&mut rng);
-            if rng.u8(..4) > 0 {
-                let_the_clock_tick();
+    // The projects take turns, so that they share each wait.
+    let mut projects = [0, 1, 2, 3, 4, 5].map(|seed| (Rng::with_seed(seed), Project::new(&script)));
+    for step in 0..40 {
+        let edits_just_before_run = |seed: usize| (seed + step) % 4 == 0;
+        for (seed, (rng, project)) in projects.iter_mut().enumerate() {
+            if !edits_just_before_run(seed) {
+                project.edit(rng);
             }
+        }
+        let_the_clock_tick();
 
+        for (seed, (rng, project)) in projects.iter_mut().enumerate() {
+            if edits_just_before_run(seed) {
+                project.edit(rng);
+            }
             let kept = project.run("out-kept");
             let _ = std::fs::remove_dir_all(project.folder.path("out-anew"));
             let anew = project.run("out-anew").lacks("reused");

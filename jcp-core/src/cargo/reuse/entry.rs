@@ -59,7 +59,7 @@ fn hash_of_variable(name: &str, options: &Options) -> String {
 
 /// The fields of an entry between its key and its outputs, or `None` if the outcome cannot be reused.
 pub(super) fn dependencies_of(
-    file: &SelectedFile,
+    options: &Options,
     outcome: &Outcome,
     start: SystemTime,
 ) -> Option<String> {
@@ -81,7 +81,7 @@ pub(super) fn dependencies_of(
     let mut variables = String::new();
     for name in &outcome.inputs.variables {
         push(&mut variables, name);
-        push(&mut variables, &hash_of_variable(name, &file.options));
+        push(&mut variables, &hash_of_variable(name, options));
     }
     let mut cfgs = String::new();
     for (cfg, holds) in &outcome.questions.cfgs {
@@ -160,5 +160,41 @@ impl<'a> ReuseEntry<'a> {
 impl StoredOutput<'_> {
     pub fn path(&self) -> PathBuf {
         self.path.into()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_entry_keeps_its_action_cfgs_variables_and_outputs() {
+        let start = SystemTime::now();
+        let answering = |is_on: bool| {
+            let mut options = Options::new();
+            options.extensions().cfg(move |cfg| Ok(cfg.value.is_some() == is_on));
+            options
+        };
+        let mut outcome = Outcome::new(Action::Copied);
+        outcome.inputs.variables.insert("1:NAME".to_owned());
+        outcome.questions.cfgs =
+            vec![(Cfg::new("a", Some("")), true), (Cfg::new("a", None), false)];
+        let dependencies = dependencies_of(&answering(true), &outcome, start).unwrap();
+
+        let stored = format!("3:key0:{dependencies}4:a.rs1:s0:");
+        let mut entry = ReuseEntry::parse(&stored).unwrap();
+        assert_eq!((entry.action, entry.may_declare_modules), (Action::Copied, false));
+        assert!(entry.has_same_cfgs(&answering(true)) && !entry.has_same_cfgs(&answering(false)));
+        let inputs = entry.unchanged_inputs(&Options::new(), start).unwrap();
+        assert_eq!(inputs.variables, outcome.inputs.variables);
+        assert_eq!(entry.next_output().map(|output| output.path), Some("a.rs"));
+        assert!(entry.next_output().is_none());
+        assert!(
+            ReuseEntry::parse(&format!("3:key0:{}", &dependencies[..dependencies.len() - 1]))
+                .is_none()
+        );
+
+        outcome.questions.is_unrepeatable = true;
+        assert_eq!(dependencies_of(&Options::new(), &outcome, start), None);
     }
 }

@@ -32,3 +32,24 @@ impl<'a> Iterator for Fields<'a> {
         Some(field.split_at_checked(at + 1)?.1)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Fields, push};
+
+    #[test]
+    fn any_text_comes_back_and_a_cut_file_gives_only_whole_fields() {
+        let texts = ["", "3:a", "é\n\0", "12", "twelve bytes"];
+        let mut stored = String::new();
+        texts.iter().for_each(|text| push(&mut stored, text));
+        assert_eq!(Vec::from_iter(Fields(&stored)), texts);
+
+        for (end, _) in stored.char_indices() {
+            let read = Vec::from_iter(Fields(&stored[..end]));
+            assert!(read.len() < texts.len() && texts.starts_with(&read), "{end}");
+        }
+        for damaged in ["1:é", "99999999999999999999999:a", "é"] {
+            assert_eq!(Fields(damaged).next(), None, "{damaged}");
+        }
+    }
+}

@@ -380,7 +380,7 @@ impl Reuse for IncrementalRun<'_> {
             return;
         }
         source.outputs = outcome.pending.len();
-        source.dependencies = dependencies_of(file, outcome, self.start);
+        source.dependencies = dependencies_of(&file.options, outcome, self.start);
 
         for (name, value) in &outcome.questions.provided {
             let hash = hash_of_value(value.as_ref());
