@@ -1,7 +1,7 @@
 //! Times jcp beside its peers, and prints ratios from the same run.
 //!
-//! `cargo run --release -p jcp-bench -- [tree] [real] [loop] [scaling] [edit] [editor]
-//! [generate] [refusals] [compile]`
+//! `cargo run --release -p jcp-bench -- [tree] [real] [loop] [unicode] [scaling] [edit]
+//! [editor] [generate] [refusals] [compile]`
 
 mod chart;
 mod compile;
@@ -17,6 +17,7 @@ mod real;
 mod refusals;
 mod scaling;
 mod tree;
+mod unicode;
 mod workloads;
 
 use std::path::{Path, PathBuf};
@@ -25,10 +26,11 @@ use std::process::Command;
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Part = (&'static str, fn(&Bench) -> Result);
 
-const PARTS: [Part; 9] = [
+const PARTS: [Part; 10] = [
     ("tree", tree::run),
     ("real", real::run),
     ("loop", loops::run),
+    ("unicode", unicode::run),
     ("scaling", scaling::run),
     ("edit", edit::run),
     ("editor", editor::run),

@@ -108,14 +108,32 @@ pub(super) fn assignments(text: &str) -> Vec<Span> {
     let mut found = Vec::new();
     for (hash, _) in text.match_indices('#') {
         let rest = &text[hash + 1..];
-        let argument = ["local ", "definel ", "define ", "global ", "for "]
+        if !text[..hash].ends_with(['/', '-', '#']) {
+            continue;
+        }
+        let argument = ["local ", "definel ", "define ", "global "]
             .iter()
             .find_map(|directive| rest.strip_prefix(directive));
-        if let Some(name) = argument.map(|argument| argument.trim_start_matches(' '))
-            && text[..hash].ends_with(['/', '-', '#'])
-        {
+        if let Some(name) = argument.map(|argument| argument.trim_start_matches(' ')) {
             let start = text.len() - name.len();
             found.push(Span::new(start, start + name.find(|c| !in_name(c)).unwrap_or(name.len())));
+        }
+
+        // The variables of `//#for`, and of the lists that are made from a loop.
+        let line = rest.lines().next().unwrap_or_default();
+        for (keyword, _) in line.match_indices("for ") {
+            let after = &line[keyword + "for ".len()..];
+            let Some((pattern, _)) = after.split_once(" in ") else { continue };
+            let mut start = hash + 1 + line.len() - after.len();
+            let is_pattern = pattern.starts_with('[') || pattern.trim().chars().all(in_name);
+            if is_pattern && !line[..keyword].ends_with(in_name) {
+                for name in pattern.split([' ', ',', '[', ']']) {
+                    if !name.is_empty() {
+                        found.push(Span::new(start, start + name.len()));
+                    }
+                    start += name.len() + 1;
+                }
+            }
         }
     }
     found

@@ -8,8 +8,10 @@ pub(super) const CARGO_VARIABLES: [&str; 5] =
 
 /// The entry of `table` for `name`, as Markdown.
 pub(super) fn entry(table: &[Help], name: &str) -> Option<String> {
-    let help = table.iter().find(|help| help.name == name)?;
-    Some(format!("`{}`\n\n{}", help.usage, help.text))
+    // A function has a row for each number of arguments.
+    let rows = table.iter().filter(|help| help.name == name);
+    let entries = Vec::from_iter(rows.map(|help| format!("`{}`\n\n{}", help.usage, help.text)));
+    (!entries.is_empty()).then(|| entries.join("\n\n"))
 }
 
 pub(super) fn markdown(text: String) -> MarkupContent {

@@ -47,9 +47,13 @@ impl BlockEffects {
         for node in &document.nodes[nodes] {
             self.steers_later_code |=
                 node.kind.exprs().iter().any(|expr| has_hidden_inputs(expr, document));
+            let mut assigned = node.kind.loop_variables();
             if let Effect::SetsLocal(id) | Effect::SetsGlobal(id) | Effect::Undefines(id) =
                 node.kind.effect()
             {
+                assigned.push(id);
+            }
+            for id in assigned {
                 let name = &document.names.all[id];
                 self.assigned.insert(name.key.clone());
                 self.moves_text |= name.special.is_some();

@@ -246,6 +246,10 @@ impl<'a> Tracker<'a> {
                 (NodeKind::Command(Command::Nest(Nesting::Enter(tokens))), _) => {
                     self.trusts_formulas &= tokens.is_empty()
                 }
+                (NodeKind::For { for_loop, .. }, _) => {
+                    let names = for_loop.pattern.names.iter();
+                    self.layered.extend(names.map(|&id| document.names.all[id].key.clone()));
+                }
                 (_, Effect::SetsLocal(id) | Effect::SetsGlobal(id)) => {
                     self.layered.insert(document.names.all[id].key.clone());
                 }

@@ -8,16 +8,14 @@ use crate::parse::{Command, Document, Effect, FirstPass, NodeKind, Piece};
 
 /// The names, in lower case, that a document assigns.
 pub(super) fn assigned(document: &Document) -> impl Iterator<Item = String> {
-    document.nodes.iter().filter_map(|node| match node.kind.effect() {
-        Effect::SetsLocal(name) | Effect::SetsGlobal(name) => {
-            Some(document.names.all[name].key.clone())
+    let names = document.nodes.iter().flat_map(|node| {
+        let mut names = node.kind.loop_variables();
+        if let Effect::SetsLocal(name) | Effect::SetsGlobal(name) = node.kind.effect() {
+            names.push(name);
         }
-        Effect::Nothing
-        | Effect::Undefines(_)
-        | Effect::Includes
-        | Effect::RunsUserCode
-        | Effect::Leaves => None,
-    })
+        names
+    });
+    names.map(|name| document.names.all[name].key.clone())
 }
 
 /// The instructions of all expressions in a document.

@@ -82,13 +82,15 @@ pub struct Frame {
 
 /// One include or loop iteration in the chain of a [`Frame`]. Its directive is at `offset` in
 /// `from`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Link {
     pub from: Frame,
     pub offset: usize,
     pub kind: LinkKind,
     /// The row of a data file that an iteration is for.
     pub row: Option<LinkedRow>,
+    /// See [`Via::variables`].
+    pub variables: String,
 }
 
 /// A line of one of [`LineMap::data_files`].
@@ -149,6 +151,32 @@ pub struct Via<'a> {
     pub round: Option<usize>,
     /// For a loop over loaded data, the row of that iteration.
     pub row: Option<DataRow>,
+    /// For a `//#for`, its variables in that iteration, such as `ty = "u32"`. It is empty where a
+    /// row says more, and where a value may come from the environment.
+    pub variables: &'a str,
+}
+
+/// A note that names one iteration of the loop at `directive`.
+pub fn iteration_note(
+    number: usize,
+    directive: &crate::Location,
+    row: Option<&DataRow>,
+    variables: &str,
+) -> String {
+    let mut note = format!("in iteration {number} of the loop at {directive}");
+    if let Some(row) = row {
+        note += &format!(", for the row at {row}");
+    }
+    if !variables.is_empty() {
+        note += &format!(", where `{variables}`");
+    }
+    note
+}
+
+impl Link {
+    pub fn new(from: Frame, offset: usize, kind: LinkKind) -> Self {
+        Self { from, offset, kind, row: None, variables: String::new() }
+    }
 }
 
 impl LineMap {
@@ -232,6 +260,7 @@ impl LineMap {
                 source: self.sources.get(current.from.source as usize)?,
                 offset: current.offset,
                 round,
+                variables: &current.variables,
                 row: current.row.and_then(|LinkedRow { file, line }| {
                     Some(DataRow { path: Arc::clone(self.data_files.get(file)?), line })
                 }),
@@ -268,7 +297,7 @@ impl LineMap {
     ///
     /// `outer` holds the links around the one copied last, outermost first, which are not copied again.
     fn copy_link(&self, link: u32, to: &mut Self, outer: &mut Vec<Renumbered>) -> u32 {
-        let Some(mut copy) = self.link(link).copied() else { return 0 };
+        let Some(mut copy) = self.link(link).cloned() else { return 0 };
         let old = copy.from.link;
         match outer.iter().position(|known| known.old == old) {
             Some(depth) => {

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::line_map::iteration_note;
 use crate::syntax::rust::TokenList;
 use crate::syntax::rust::brackets::Unbalanced;
 use crate::{Diagnostic, Kind, Location, Output, Result};
@@ -53,12 +54,9 @@ impl crate::Via<'_> {
     /// A note that names this loop or include, given the location of its `directive`.
     #[doc(hidden)]
     pub fn describe(&self, directive: &Location) -> String {
-        match (self.round, &self.row) {
-            (Some(number), Some(row)) => {
-                format!("in iteration {number} of the loop at {directive}, for the row at {row}")
-            }
-            (Some(number), None) => format!("in iteration {number} of the loop at {directive}"),
-            (None, _) => format!("included from {directive}"),
+        match self.round {
+            Some(number) => iteration_note(number, directive, self.row.as_ref(), self.variables),
+            None => format!("included from {directive}"),
         }
     }
 }

@@ -317,12 +317,7 @@ impl Assembly {
         }
 
         let Some(map) = &mut self.map else { return };
-        let link = Link {
-            from: insertion.frame,
-            offset: insertion.document_offset + directive.start,
-            kind,
-            row: None,
-        };
+        let link = Link::new(insertion.frame, insertion.document_offset + directive.start, kind);
 
         // An iteration that wrote nothing needs no link of its own.
         let unused = self.frame != insertion.frame
@@ -345,10 +340,24 @@ impl Assembly {
         via.iter().rev().flat_map(|via| [via.offset, via.round.unwrap_or(0)]).collect()
     }
 
-    /// Records that the iteration just started is for a row of a data file.
-    pub fn set_row(&mut self, row: &DataRow) {
-        if let Some(map) = &mut self.map {
+    /// What has been written to the current section.
+    #[cfg(feature = "analysis")]
+    pub fn current_text(&self) -> &str {
+        &self.current.text
+    }
+
+    pub fn records_line_map(&self) -> bool {
+        self.map.is_some()
+    }
+
+    /// Records the row of a data file that the iteration just started is for, and its variables.
+    pub fn describe_iteration(&mut self, row: Option<&DataRow>, variables: String) {
+        let Some(map) = &mut self.map else { return };
+        if let Some(row) = row {
             map.set_row_of_last_link(row);
+        }
+        if let [.., link] = map.links.as_mut_slice() {
+            link.variables = variables;
         }
     }
 

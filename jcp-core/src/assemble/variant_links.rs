@@ -13,7 +13,7 @@ impl LineMap {
         }
 
         let kind = LinkKind::Variant(self.variants.len());
-        self.links.insert(0, Link { from: Frame::default(), offset: 0, kind, row: None });
+        self.links.insert(0, Link::new(Frame::default(), 0, kind));
         self.variants.push(name.to_owned());
     }
 
@@ -57,7 +57,7 @@ impl LineMap {
                 row.file += self.data_files.len();
                 row
             });
-            self.links.push(Link { from: moved(link.from), kind, row, ..*link });
+            self.links.push(Link { from: moved(link.from), kind, row, ..link.clone() });
         }
         for mut segment in other.segments.iter().copied() {
             segment.output += offset;

@@ -60,7 +60,7 @@ pub fn module_edits(text: &str, source: &str, name: &str, has_same_items: bool) 
 fn link_edits(text: &str, link: &str, mut shared: Vec<SharedItem<'_>>) -> Vec<Edit> {
     let mut edits = Vec::new();
     let mut added = format!("\n{IN_EDITOR} {link}");
-    shared.sort_by_key(|item| item.start);
+    crate::support::sort::sort_by(&mut shared, |a, b| a.start.cmp(&b.start));
     for item in shared {
         edits.push(Edit::insert(item.start, HIDE_ITEM.to_owned()));
         if let Some(Import { visibility, name }) = item.import {

@@ -73,14 +73,10 @@ impl Cache {
         Ok(document)
     }
 
-    /// The data in a file. The lock is held while `load` runs, so each file is parsed once.
-    pub fn data(
-        &self,
-        path: &Path,
-        format: &'static str,
-        load: &dyn Fn() -> Result<Data>,
-    ) -> Result<Data> {
-        let key = crate::support::paths::resolve(path).join(format);
+    /// The data in a file, read as `format` describes. The lock is held while `load` runs, so each file is parsed once.
+    pub fn data(&self, path: &Path, format: &str, load: &dyn Fn() -> Result<Data>) -> Result<Data> {
+        let mut key = crate::support::paths::resolve(path).into_os_string();
+        key.push(format!("\0{format}"));
         let mut data = lock(&self.data);
         if let Some(value) = data.get(&key) {
             return Ok(value.clone());

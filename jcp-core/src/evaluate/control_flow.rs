@@ -6,6 +6,8 @@ use super::Context;
 use super::command::FlushCause;
 use super::context::Bindings;
 use super::endless::{Cycle, FIRST_CHECKED_ITERATION, TOO_MANY_ITERATIONS};
+use super::item_description::ItemDescription;
+use crate::assemble::line_map::iteration_note;
 use crate::assemble::{Insertion, LinkKind};
 use crate::parse::expr::Expr;
 use crate::parse::{Command, Document, ForLoop, Items, Node, NodeId, NodeKind};
@@ -28,23 +30,13 @@ struct Loop {
     /// How many iterations have started.
     iteration: usize,
     items: Remaining,
-    /// The value that the loop's variable had before.
-    shadowed: Option<Value>,
+    /// The values that the loop's variables had before.
+    shadowed: Vec<Option<Value>>,
     /// How many nested `#[conditioned]` items were open when the loop started.
     nesting_depth: usize,
     insertion: Insertion,
     /// Set once a `//#while` has run for long enough to be checked.
     cycle: Option<Cycle>,
-}
-
-/// A loop's item as a source would write it, if that is short enough for a note.
-fn short_text(item: &Value) -> Option<String> {
-    const MAX_BYTES: usize = 80;
-    match item {
-        _ if item.size() > MAX_BYTES => None,
-        Value::Str(text) => Some(format!("{text:?}")),
-        other => other.to_text().ok(),
-    }
 }
 
 impl Loop {
@@ -68,6 +60,11 @@ impl Loop {
             Remaining::List(list) => list.items().len().saturating_sub(self.iteration + 1),
         }
     }
+}
+
+/// The error for a loop over `found`, which is not a list.
+pub(super) fn expected_items(found: &Value) -> Diagnostic {
+    found.unexpected("a list or a range").with_hint("for a table, loop over `keys(table)`")
 }
 
 /// What a loop iterates over.
@@ -117,23 +114,26 @@ impl Context<'_> {
         for running in loops.iter().rev().filter(|running| running.iteration > 0) {
             let node = &self.document.nodes[running.start];
             let location = self.document.location(node.focus);
-            let mut note = format!("in iteration {} of the loop at {location}", running.iteration);
-
-            let item = running.current_item();
-            if let Some(row) = item.as_ref().and_then(Value::data_row) {
-                note += &format!(", for the row at {row}");
-            } else if let NodeKind::For { for_loop, .. } = &node.kind
-                && !self.tainted
-                && let Some(text) = item.as_ref().and_then(short_text)
-            {
-                note += &format!(
-                    ", where `{}` is {text}",
-                    self.document.names.all[for_loop.name].written
-                );
-            }
+            let item = self.describe_item(running, node);
+            let note =
+                iteration_note(running.iteration, &location, item.row.as_ref(), &item.variables);
             diagnostic = diagnostic.with_note(note);
         }
         diagnostic
+    }
+
+    /// What a note says of the current item of the loop that starts at `node`.
+    fn describe_item(&self, running: &Loop, node: &Node) -> ItemDescription {
+        let mut description = ItemDescription::default();
+        if let NodeKind::For { for_loop, .. } = &node.kind
+            && let Some(item) = running.current_item()
+        {
+            description.add(&for_loop.pattern.shape, &item, &self.document.names.all);
+        }
+        if self.tainted {
+            description.variables.clear();
+        }
+        description
     }
 
     /// Checks that the document's jcp tokens are declared, and reports its parser's warnings.
@@ -285,9 +285,9 @@ impl Context<'_> {
         let (items, shadowed) = match &walk.nodes[start].kind {
             NodeKind::For { for_loop, .. } => (
                 self.items(for_loop, walk.bindings)?,
-                self.scope.slots[walk.bindings.slots[for_loop.name]].local.clone(),
+                self.save_locals(&for_loop.pattern, walk.bindings),
             ),
-            _ => (Remaining::While, None),
+            _ => (Remaining::While, Vec::new()),
         };
         let insertion = self.file.assembly.start_insertion();
         walk.loops.push(Loop {
@@ -307,10 +307,7 @@ impl Context<'_> {
         match &for_loop.items {
             Items::List(list) => match self.eval(list, bindings)? {
                 Value::List(items) => Ok(Remaining::List(items)),
-                other => Err(other
-                    .unexpected("a list or a range")
-                    .with_hint("for a table, loop over `keys(table)`")
-                    .at(list.span)),
+                other => Err(expected_items(&other).at(list.span)),
             },
             Items::Range { from, to, inclusive } => {
                 let mut integer = |expr: &Expr| {
@@ -343,7 +340,9 @@ impl Context<'_> {
                 };
                 let has_item = item.is_some();
                 if let Some(item) = item {
-                    self.assign_local(for_loop.name, bindings, item)?;
+                    // The notes of an error should name the item that does not fit.
+                    self.assign_shape(&for_loop.pattern.shape, bindings, item)
+                        .inspect_err(|_| running.iteration += 1)?;
                 }
                 has_item
             }
@@ -373,10 +372,9 @@ impl Context<'_> {
             LinkKind::Iteration(running.iteration),
             nodes[start].focus,
         );
-        if let Remaining::List(list) = &running.items
-            && let Some(row) = list.items()[running.iteration - 1].data_row()
-        {
-            self.file.assembly.set_row(row);
+        if self.file.assembly.records_line_map() {
+            let item = self.describe_item(running, &nodes[start]);
+            self.file.assembly.describe_iteration(item.row.as_ref(), item.variables);
         }
         Ok(start + 1)
     }
@@ -396,7 +394,7 @@ impl Context<'_> {
         let start = &walk.nodes[finished.start];
         let end = &walk.nodes[finished.end];
         if let NodeKind::For { for_loop, .. } = &start.kind {
-            self.scope.replace_local(walk.bindings.slots[for_loop.name], finished.shadowed);
+            self.restore_locals(&for_loop.pattern, finished.shadowed, walk.bindings);
         }
         self.file.assembly.end_insertion(
             finished.insertion,

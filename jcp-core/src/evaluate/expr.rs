@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::context::{Bindings, WORK_PER_CHARACTER, WORK_PER_ITEM};
 use super::{Context, functions, operators};
-use crate::parse::expr::{Expr, NameId, Opcode, Operator};
+use crate::parse::expr::{Expr, Instruction, NameId, Opcode, Operator};
 use crate::support::diagnostic::did_you_mean;
 use crate::{Diagnostic, Kind, List, Result, Value};
 
@@ -59,19 +59,33 @@ impl Context<'_> {
         self.eval_from(expr, 0, Value::Null, bindings)
     }
 
+    /// Evaluates `expr` from its instruction `next` on, with `top` on the stack.
+    fn eval_from(
+        &mut self,
+        expr: &Expr,
+        next: usize,
+        top: Value,
+        bindings: &Bindings<'_>,
+    ) -> Result<Value> {
+        let value = self.run(&expr.instructions, next, top, bindings);
+        if let (Some(observer), Ok(value)) = (self.job.observer, &value) {
+            observer.evaluated(self, expr, value, bindings);
+        }
+        value
+    }
+
     /// Runs the instructions from `next` on.
     ///
     /// The top of the stack is kept in `top`, so that a simple expression never touches
     /// `self.stack`. Build scripts run this loop unoptimised, where every call to a `Vec` method
     /// costs.
-    fn eval_from(
+    pub(super) fn run(
         &mut self,
-        expr: &Expr,
+        instructions: &[Instruction],
         mut next: usize,
         mut top: Value,
         bindings: &Bindings<'_>,
     ) -> Result<Value> {
-        let instructions = expr.instructions.as_slice();
         let stack_base = self.stack.len();
 
         while next < instructions.len() {
@@ -89,16 +103,16 @@ impl Context<'_> {
                     Err(error) => return Err(error.at(instructions[next].span)),
                 }
                 next += 1;
-            } else if let Opcode::ShortCircuit { on, to } = instruction.opcode {
+            } else if let Opcode::ShortCircuit { on, skip } = instruction.opcode {
                 if matches!(top, Value::Bool(value) if value == on) {
-                    next = to;
+                    next += skip;
                 }
-            } else if let Opcode::SkipUnchosen { side, to } = instruction.opcode {
+            } else if let Opcode::SkipUnchosen { side, skip } = instruction.opcode {
                 // Before the second side, the first lies on top of the condition.
                 let condition = if side { Some(&top) } else { self.stack.last() };
                 if !matches!(condition, Some(&Value::Bool(holds)) if holds == side) {
                     self.stack.push(std::mem::replace(&mut top, Value::Null));
-                    next = to;
+                    next += skip;
                 }
             } else if let Some(value) = self.operand(&instruction.opcode, bindings) {
                 let below = std::mem::replace(&mut top, value.clone());
@@ -106,6 +120,11 @@ impl Context<'_> {
                 if next > 1 {
                     self.stack.push(below);
                 }
+            } else if let Opcode::Each(each) = &instruction.opcode {
+                top = self
+                    .comprehension(each, &instructions[next..], &top, bindings)
+                    .map_err(|error| error.at(instruction.span))?;
+                next += each.filter_len + each.item_len + 1;
             } else {
                 top = self
                     .execute(&instruction.opcode, top, bindings)
@@ -115,9 +134,6 @@ impl Context<'_> {
 
         if self.stack.len() > stack_base {
             self.stack.truncate(stack_base);
-        }
-        if let Some(observer) = self.job.observer {
-            observer.evaluated(self, expr, &top, bindings);
         }
         Ok(top)
     }
@@ -143,7 +159,10 @@ impl Context<'_> {
                 let left = self.pop();
                 return self.binary(*operator, left, &top);
             }
-            Opcode::ShortCircuit { .. } | Opcode::SkipUnchosen { .. } => return Ok(top),
+            Opcode::ShortCircuit { .. }
+            | Opcode::SkipUnchosen { .. }
+            | Opcode::Each(_)
+            | Opcode::EndEach => return Ok(top),
             _ => self.stack.push(top),
         }
 
@@ -161,6 +180,12 @@ impl Context<'_> {
             }
             Opcode::CallUser { name, arguments } => self.call_user(name, *arguments),
             Opcode::List(length) => self.call(*length, &|_, items| Ok(Value::list(items.to_vec()))),
+            Opcode::Table(keys) => {
+                let keys = Arc::clone(keys);
+                self.call(keys.names.len(), &move |_, values| {
+                    Ok(Value::keyed(Arc::clone(&keys), values.to_vec(), None))
+                })
+            }
             Opcode::Fail(error) => Err(error.clone()),
             Opcode::Push(value) => Ok(value.clone()),
             // The first `match` has returned for these.
@@ -170,7 +195,9 @@ impl Context<'_> {
             | Opcode::Index
             | Opcode::Binary(_)
             | Opcode::ShortCircuit { .. }
-            | Opcode::SkipUnchosen { .. } => Ok(Value::Null),
+            | Opcode::SkipUnchosen { .. }
+            | Opcode::Each(_)
+            | Opcode::EndEach => Ok(Value::Null),
         }
     }
 
@@ -204,7 +231,7 @@ impl Context<'_> {
         Ok(value)
     }
 
-    fn check_limits(&self, value: &Value) -> Result<()> {
+    pub(super) fn check_limits(&self, value: &Value) -> Result<()> {
         self.check_value_size(value.size())?;
         self.document.syntax.check_nesting(value.depth())
     }

@@ -72,6 +72,9 @@ impl Context<'_> {
                     let mut value = self.eval(expr, bindings)?;
                     // Integers are the most common values in hot loops, and need neither check.
                     if !matches!(value, Value::Int(_)) {
+                        if let (Some(observer), Value::Str(text)) = (self.job.observer, &value) {
+                            observer.substitutes(self, text, *span);
+                        }
                         self.keep_in_comment(&mut value);
                         self.check_output_size(value.size())?;
                         needs_rescan |= self.dialect.rescans

@@ -2,6 +2,7 @@
 
 mod cache;
 mod command;
+mod comprehension;
 mod context;
 mod control_flow;
 mod endless;
@@ -9,6 +10,7 @@ mod expr;
 mod first_pass;
 mod float_versions;
 mod functions;
+mod item_description;
 mod lines;
 mod nested;
 mod observer;

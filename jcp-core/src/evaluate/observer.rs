@@ -6,6 +6,7 @@ use super::Context;
 use super::context::Bindings;
 use crate::parse::Document;
 use crate::parse::expr::Expr;
+use crate::support::diagnostic::Span;
 use crate::{Cfg, Value};
 
 /// Is told each step of an evaluation. A build has none.
@@ -23,6 +24,9 @@ pub(crate) trait Observer: Sync {
         value: &Value,
         names: &Bindings<'_>,
     );
+
+    /// The substitution at `span` is about to write `text`.
+    fn substitutes(&self, context: &mut Context<'_>, text: &str, span: Span);
 
     /// The branch whose directive or inline marker is at `offset` is taken.
     fn entered(&self, context: &Context<'_>, offset: usize);

@@ -1,5 +1,6 @@
 //! Applies the unary, binary and indexing operators to values.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use crate::parse::expr::Operator;
@@ -93,6 +94,11 @@ pub(super) fn integers(operator: Operator, a: i64, b: i64, numbers: Numbers) -> 
         O::Divide | O::Remainder if b == 0 => return Err(division_by_zero()),
         O::Divide => return checked(a.overflowing_div(b), numbers),
         O::Remainder => Value::Int(a.wrapping_rem(b)),
+        O::ShiftLeft | O::ShiftRight if !(0..64).contains(&b) => {
+            return Err(overflow().with_hint("shift an integer by 0 to 63 bits"));
+        }
+        O::ShiftLeft => Value::Int(a << b),
+        O::ShiftRight => Value::Int(a >> b),
         O::And => Value::Int(a & b),
         O::Or => Value::Int(a | b),
         O::Xor => Value::Int(a ^ b),
@@ -139,17 +145,35 @@ fn compare(operator: Operator, order: Option<Ordering>) -> Option<Value> {
 }
 
 pub(super) fn index(value: &Value, index: &Value) -> Result<Value> {
-    let items = match value {
-        Value::Table(_) => return field(value, index.as_str()?),
-        Value::List(list) => list.items(),
-        _ => return Err(value.unexpected("a list or a table")),
-    };
-    item(items, index).cloned()
+    match value {
+        Value::Table(_) => field(value, &key(index)?),
+        Value::List(list) => item(list.items(), index),
+        Value::Str(_) => Err(value
+            .unexpected("a list or a table")
+            .with_hint("for one character of a text, write `text[i..=i]`")),
+        _ => Err(value.unexpected("a list or a table")),
+    }
 }
 
-pub(super) fn item<'a, T>(items: &'a [T], index: &Value) -> Result<&'a T> {
+/// The key of a table that `value` stands for. An integer or boolean stands for its text.
+pub(super) fn key(value: &Value) -> Result<Cow<'_, str>> {
+    match value {
+        Value::Int(_) | Value::Bool(_) => value.to_text().map(Cow::Owned),
+        _ => value.as_str().map(Cow::Borrowed),
+    }
+}
+
+/// Adds a note that says where `row` is in its data file, if it comes from one.
+pub(super) fn in_row(error: Diagnostic, row: &Value) -> Diagnostic {
+    let Some(origin) = row.data_row() else { return error };
+    let noun = if matches!(row, Value::Table(_)) { "row" } else { "element" };
+    let note = format!("in the {noun} at {origin}");
+    if error.notes().contains(&note) { error } else { error.with_note(note) }
+}
+
+pub(super) fn item(items: &[Value], index: &Value) -> Result<Value> {
     let index = index.as_int()?;
-    usize::try_from(index).ok().and_then(|index| items.get(index)).ok_or_else(|| {
+    usize::try_from(index).ok().and_then(|index| items.get(index)).cloned().ok_or_else(|| {
         let template = format!(
             "index {{}} is outside a list of {}",
             crate::support::words::count(items.len(), "item")
@@ -162,14 +186,15 @@ pub(super) fn item<'a, T>(items: &'a [T], index: &Value) -> Result<&'a T> {
 pub(super) fn field(value: &Value, key: &str) -> Result<Value> {
     let table = value.as_table()?;
     table.get(key).cloned().ok_or_else(|| {
-        let keys: Vec<&str> = table.entries().iter().map(|entry| entry.0.as_str()).collect();
-        let hint =
-            did_you_mean(key, &mut keys.iter().copied()).unwrap_or_else(|| match keys.len() {
+        let keys = table.keys();
+        let hint = did_you_mean(key, &mut keys.iter().map(String::as_str)).unwrap_or_else(|| {
+            match keys.len() {
                 0 => "it is empty".to_owned(),
                 count => {
                     format!("the keys are: {}", keys[..count.min(MAX_KEYS_IN_HINT)].join(", "))
                 }
-            });
+            }
+        });
         Diagnostic::quoting(Kind::UnknownName, "the table has no key {}", key).with_hint(hint)
     })
 }

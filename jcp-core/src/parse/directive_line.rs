@@ -7,7 +7,7 @@ use super::foreign_syntax::{directive_hint, extra_argument_hint, unquoted_text_h
 use super::marker::{self, Opener, TokenRole};
 use super::{Command, FirstPass, NodeKind};
 use crate::support::diagnostic::{Span, did_you_mean};
-use crate::support::search::{has_at, skip_space, skip_word};
+use crate::support::search::{Line, has_at, line_around, skip_space, skip_word};
 use crate::{Diagnostic, Dialect, Kind, Result, Warning};
 
 /// The warnings so far, and what later directives need to know about earlier ones.
@@ -26,14 +26,15 @@ impl FragmentParser<'_> {
         DIRECTIVES.iter().filter(move |directive| directive.is_known(rules))
     }
 
-    /// Parses the directive between `opener` and the line's `end`. Returns `None` if the line is
-    /// text.
+    /// Parses the directive between `opener` and the end of `line`. Returns `None` if the line is
+    /// text. If the directive continues on later lines, `line` grows to hold them.
     pub(super) fn directive(
         &mut self,
         opener: Opener,
-        end: usize,
+        line: &mut Line,
         log: &mut ParseLog,
     ) -> Result<Option<NodeKind>> {
+        let end = line.end;
         let rules = self.syntax.dialect_rules();
         let is_disabled_by_space = opener.spaced && !self.syntax.whitespace;
         let by_prefix = rules.claims_every_marker && !is_disabled_by_space;
@@ -95,7 +96,19 @@ impl FragmentParser<'_> {
             return Err(self.unknown_directive(opener.end, end));
         }
 
-        match (directive.parse)(self, argument) {
+        let known_tokens = self.names.tokens.len();
+        let mut parsed = (directive.parse)(self, argument);
+        if parsed.is_err()
+            && rules.additions
+            && self.brackets_opened(argument.start, end).is_ok_and(|open| open > 0)
+        {
+            let end = self.end_of_brackets(argument.start)?;
+            *line = Line { start: line.start, ..line_around(self.text.as_bytes(), end, end) };
+            self.names.tokens.truncate(known_tokens);
+            parsed = (directive.parse)(self, Span::new(argument.start, end));
+        }
+
+        match parsed {
             Err(error) if rules.defers_syntax_errors => Ok(Some(match directive.role {
                 DirectiveRole::Global => NodeKind::FirstPass(FirstPass::Invalid(error)),
                 _ => NodeKind::Command(Command::Invalid(error)),
@@ -196,7 +209,12 @@ impl FragmentParser<'_> {
 
     /// The directive whose name starts at `at`. With `by_prefix`, the name need not be a whole
     /// word.
-    fn find_directive(&self, at: usize, end: usize, by_prefix: bool) -> Option<&'static Directive> {
+    pub(super) fn find_directive(
+        &self,
+        at: usize,
+        end: usize,
+        by_prefix: bool,
+    ) -> Option<&'static Directive> {
         let text = self.text;
         let first = *text.as_bytes().get(at)?;
         // This runs for every marker, unoptimised in a build script, where a slice pattern is

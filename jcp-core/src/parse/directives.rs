@@ -166,7 +166,7 @@ pub(super) static DIRECTIVES: &[Directive] = {
             "Repeats the lines up to `end` while the condition holds.",
             |r, at| Ok(NodeKind::While { test: r.argument(at)?, end: 0 })),
         row("for", Required("NAME in LIST [if CONDITION]"), Native, Role::Loop,
-            "Repeats the lines up to `end` for each item of a list, or of `A..B` or `A..=B`. With `if`, it skips the items for which the condition is false.",
+            "Repeats the lines up to `end` for each item of a list, or of `A..B` or `A..=B`. With `if`, it skips the items for which the condition is false. A NAME such as `[a, b]` takes each item apart.",
             |r, at| Ok(NodeKind::For { for_loop: Box::new(r.for_loop(at)?), end: 0 })),
         row("break", Nothing, Both, Role::Other,
             "Leaves the innermost loop.",

@@ -6,6 +6,7 @@
 mod allow;
 mod blocks;
 mod builtins;
+mod continuation;
 mod directive_line;
 pub mod directives;
 #[cfg(feature = "calls")]
@@ -174,6 +175,10 @@ impl<'a> Parser<'a> {
         let text = self.fragments.text;
         let syntax = self.fragments.syntax;
         for line in Candidates::new(text) {
+            // The line continues a directive.
+            if line.start < self.parsed {
+                continue;
+            }
             if !self.boundaries.is_empty() {
                 self.boundaries_up_to(line.start);
             }
@@ -242,10 +247,10 @@ impl<'a> Parser<'a> {
     }
 
     /// Parses the line as a directive. Returns false if it is text.
-    fn directive(&mut self, line_start: &LineStart<'_>, line: Line) -> Result<bool> {
+    fn directive(&mut self, line_start: &LineStart<'_>, mut line: Line) -> Result<bool> {
         let Some(opener) = line_start.hash else { return Ok(false) };
+        let kind = self.fragments.directive(opener, &mut line, &mut self.log);
         let focus = Span::new(opener.end, line.end);
-        let kind = self.fragments.directive(opener, line.end, &mut self.log);
         match kind.map_err(|error| error.at(focus))? {
             Some(kind) => self.push_directive(line, focus, kind).map(|()| true),
             None => Ok(false),

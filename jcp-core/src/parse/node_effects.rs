@@ -14,6 +14,8 @@ pub enum Effect {
     SetsLocal(NameId),
     SetsGlobal(NameId),
     Undefines(NameId),
+    /// Sets the variables of its pattern.
+    Iterates,
     /// Runs another file, which may do anything.
     Includes,
     /// Runs the user's Rust code, which may set locals.
@@ -58,10 +60,27 @@ impl NodeKind {
         }
     }
 
+    /// The variables of the node's loops: a `//#for`, and the lists that are made from a loop.
+    #[cfg(feature = "analysis")]
+    pub fn loop_variables(&self) -> Vec<NameId> {
+        let mut names = Vec::new();
+        if let Self::For { for_loop, .. } = self {
+            names.extend_from_slice(&for_loop.pattern.names);
+        }
+        for expr in self.exprs() {
+            for instruction in &expr.instructions {
+                if let super::expr::Opcode::Each(each) = &instruction.opcode {
+                    names.extend_from_slice(&each.pattern.names);
+                }
+            }
+        }
+        names
+    }
+
     pub fn effect(&self) -> Effect {
         match self {
             Self::Command(command) => command.effect(),
-            Self::For { for_loop, .. } => Effect::SetsLocal(for_loop.name),
+            Self::For { .. } => Effect::Iterates,
             Self::FirstPass(FirstPass::Global(name, _)) => Effect::SetsGlobal(*name),
             Self::Break => Effect::Leaves,
             Self::FirstPass(_)

@@ -50,6 +50,7 @@ impl Document {
                     Effect::SetsGlobal(_) | Effect::Undefines(_) | Effect::Includes => true,
                     Effect::Nothing
                     | Effect::SetsLocal(_)
+                    | Effect::Iterates
                     | Effect::RunsUserCode
                     | Effect::Leaves => false,
                 };

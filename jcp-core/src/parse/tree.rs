@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::OnceLock;
 
 use super::Syntax;
-use super::expr::{Expr, NameId, Names};
+use super::expr::{Expr, NameId, Names, Pattern};
 use crate::support::decode::Decoded;
 use crate::support::diagnostic::{LineIndex, Span};
 use crate::{Diagnostic, Location, Setting, Value};
@@ -110,9 +110,9 @@ pub enum Family {
     Directive,
 }
 
-/// The variable and items of a `//#for`.
+/// The variables and items of a `//#for`.
 pub struct ForLoop {
-    pub name: NameId,
+    pub pattern: Pattern,
     pub items: Items,
     /// The parser takes this out, and makes it an `If` node around the loop's body.
     pub(super) filter: Option<Filter>,

@@ -122,7 +122,9 @@ impl Code<'_> {
 
 /// Puts changes in text order. An insertion comes before a replacement that starts at its offset.
 pub(super) fn sort(changes: &mut [RuleEdit]) {
-    changes.sort_by_key(|change| [change.span.start, change.span.end]);
+    crate::support::sort::sort_by(changes, |a, b| {
+        a.span.start.cmp(&b.span.start).then(a.span.end.cmp(&b.span.end))
+    });
 }
 
 /// The first of the ordered `spans` that shares a byte with `span`.

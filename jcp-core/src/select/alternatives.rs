@@ -36,7 +36,7 @@ impl Alternatives {
 impl Alternatives {
     pub fn new(pattern: &str) -> Result<Self> {
         let mut wide = Vec::from_iter(pattern.chars().filter(|c| !c.is_ascii()));
-        wide.sort_unstable();
+        crate::support::sort::sort_by(&mut wide, Ord::cmp);
         wide.dedup();
 
         // In Ant's patterns, `[` is an ordinary character.

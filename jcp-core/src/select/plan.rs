@@ -147,8 +147,9 @@ impl Planner<'_> {
                 self.plan.diagnostics.push(Diagnostic::io("read", path, &error));
             }
         });
-        self.plan.files[first..]
-            .sort_unstable_by(|a, b| a.path.as_os_str().cmp(b.path.as_os_str()));
+        crate::support::sort::sort_by(&mut self.plan.files[first..], |a, b| {
+            a.path.as_os_str().cmp(b.path.as_os_str())
+        });
     }
 
     fn warn(&mut self, template: &str, path: &Path) {

@@ -10,5 +10,6 @@ pub mod map;
 pub mod paths;
 pub mod replace;
 pub mod search;
+pub mod sort;
 pub mod threads;
 pub mod words;

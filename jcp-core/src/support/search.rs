@@ -182,7 +182,10 @@ pub(crate) fn skip_space(text: &str, mut at: usize, end: usize) -> usize {
         match bytes[at] {
             b' ' | b'\t' | 0x0B | 0x0C => at += 1,
             // A non-breaking space pasted from a web page is a space too.
-            0x80.. => return end - text[at..end].trim_start().len(),
+            0x80.. => match text[at..].chars().next() {
+                Some(c) if c.is_whitespace() => at += c.len_utf8(),
+                _ => break,
+            },
             _ => break,
         }
     }

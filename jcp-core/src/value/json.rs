@@ -5,45 +5,71 @@ use std::sync::Arc;
 
 use serde_json::Value as Json;
 
-use super::DataRow;
+use super::{Data, DataRow, Keys};
 use crate::support::diagnostic::{LineIndex, Span};
-use crate::{Diagnostic, Kind, Result, Value};
+use crate::{Diagnostic, Kind, Result, Value, Warning};
 
 /// The document at `path` as a value.
-pub fn parse(text: &str, path: &Path) -> Result<Value> {
+pub(crate) fn parse(text: &str, path: &Path) -> Result<Data> {
     let json = read(text)?;
-    let mut origins = object_origins(text, path);
-    // A key that is given twice drops an object, and the others would get its line.
-    if origins.len() != count_objects(&json) {
+    let (mut origins, repeated_key) = scan_objects(text, path);
+    // A key that is given twice may drop an object, and the others would get its line.
+    if repeated_key.is_some() && origins.len() != count_objects(&json) {
         origins.clear();
     }
     let origins = &mut origins.into_iter();
 
     // serde_json reads an integer that is too large as a float, and loses its last digits. So the
     // text is parsed again with those integers quoted. They are then the only differences.
-    match with_huge_integers_quoted(text) {
-        Some(quoted) => Ok(to_value(&json, &read(&quoted)?, origins)),
-        None => Ok(to_value(&json, &json, origins)),
-    }
+    let value = match with_huge_integers_quoted(text) {
+        Some(quoted) => to_value(&json, &read(&quoted)?, origins),
+        None => to_value(&json, &json, origins),
+    };
+    let warning = repeated_key.map(|span| {
+        Diagnostic::new(Kind::Data, "this key is given twice, and only its last value is used")
+            .with_hint("remove or rename one of the two")
+            .into_warning(Warning::RepeatedKey)
+            .at(span)
+    });
+    Ok(Data { value, warnings: Vec::from_iter(warning) })
 }
 
-/// Where each object starts, in file order. serde_json does not say.
-fn object_origins(text: &str, path: &Path) -> Vec<DataRow> {
+/// Where each object starts, in file order, and the first key that an object repeats. serde_json
+/// tells neither.
+fn scan_objects(text: &str, path: &Path) -> (Vec<DataRow>, Option<Span>) {
     let bytes = text.as_bytes();
     let path = Arc::<Path>::from(path);
     let mut origins = Vec::new();
+    let mut open_objects = Vec::new();
+    let mut last_string = Span::default();
+    let mut repeated_key = None;
     let mut line = 1;
     let mut at = 0;
     while at < bytes.len() {
         match bytes[at] {
-            b'"' => at = string_end(bytes, at) - 1,
-            b'{' => origins.push(DataRow { path: Arc::clone(&path), line }),
+            b'"' => {
+                last_string = Span::new(at, string_end(bytes, at));
+                at = last_string.end - 1;
+            }
+            b'{' => {
+                origins.push(DataRow { path: Arc::clone(&path), line });
+                open_objects.push(Keys::default());
+            }
+            b'}' => drop(open_objects.pop()),
+            b':' if repeated_key.is_none() => {
+                if let Some(keys) = open_objects.last_mut()
+                    && let Ok(Json::String(key)) = read(&text[last_string.range()])
+                {
+                    repeated_key = keys.position(&key).map(|_| last_string);
+                    keys.push(key);
+                }
+            }
             b'\n' => line += 1,
             _ => {}
         }
         at += 1;
     }
-    origins
+    (origins, repeated_key)
 }
 
 fn count_objects(json: &Json) -> usize {

@@ -6,6 +6,7 @@ pub(crate) mod csv;
 #[cfg(feature = "json")]
 pub(crate) mod json;
 mod print;
+mod table;
 #[cfg(feature = "toml")]
 pub(crate) mod toml;
 mod version;
@@ -16,9 +17,10 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
+pub(crate) use table::Keys;
+pub use table::Table;
 pub use version::Version;
 
-use crate::support::map::Map;
 use crate::{Diagnostic, Kind, Result};
 
 /// A value of the expression language. Clones are cheap.
@@ -35,7 +37,7 @@ pub enum Value {
     Str(Arc<String>),
     /// A list literal, or an array from a data file.
     List(Arc<List>),
-    /// A table from a data file.
+    /// A table literal, or a table from a data file.
     Table(Arc<Table>),
     /// The result of `version()`.
     Version(Arc<Version>),
@@ -45,7 +47,7 @@ pub enum Value {
     #[cfg(feature = "json")]
     #[doc(hidden)]
     HugeInteger(Arc<String>),
-    /// An XML document, element or list of elements.
+    /// An XML document or element.
     #[cfg(feature = "xml")]
     #[doc(hidden)]
     Xml(Arc<xml::Handle>),
@@ -68,6 +70,14 @@ struct Extent {
 }
 
 impl Extent {
+    fn of(values: &[Value]) -> Self {
+        let mut extent = Self::default();
+        for value in values {
+            extent.add(value);
+        }
+        extent
+    }
+
     fn add(&mut self, value: &Value) {
         self.size = self.size.saturating_add(value.size()).saturating_add(size_of::<Value>());
         self.depth = self.depth.max(value.depth());
@@ -91,21 +101,16 @@ impl List {
         self.extent.size
     }
 
+    pub(crate) fn push(&mut self, item: Value) {
+        self.extent.add(&item);
+        self.items.push(item);
+    }
+
     pub(crate) fn append(&mut self, other: &Self) {
         self.items.extend_from_slice(&other.items);
         self.extent.size = self.extent.size.saturating_add(other.extent.size);
         self.extent.depth = self.extent.depth.max(other.extent.depth);
     }
-}
-
-/// The entries of a [`Value::Table`], in file order.
-#[derive(Debug)]
-pub struct Table {
-    entries: Vec<(String, Value)>,
-    /// The index of each key. The rows of a CSV file share it.
-    positions: Arc<Map<usize>>,
-    extent: Extent,
-    origin: Option<DataRow>,
 }
 
 /// Where a table starts in the data file that it was loaded from. It displays as `path:line`.
@@ -124,76 +129,36 @@ impl fmt::Display for DataRow {
     }
 }
 
-impl PartialEq for Table {
-    fn eq(&self, other: &Self) -> bool {
-        self.entries == other.entries
-    }
-}
-
-impl Table {
-    fn new(
-        entries: Vec<(String, Value)>,
-        positions: Arc<Map<usize>>,
-        origin: Option<DataRow>,
-    ) -> Self {
-        let mut extent = Extent::default();
-        for (_, value) in &entries {
-            extent.add(value);
-        }
-        Self { entries, positions, extent, origin }
-    }
-    /// The entries in order.
-    pub fn entries(&self) -> &[(String, Value)] {
-        &self.entries
-    }
-
-    /// The value of `key`, which is case-sensitive.
-    pub fn get(&self, key: &str) -> Option<&Value> {
-        self.positions.get(key).map(|&position| &self.entries[position].1)
-    }
-}
-
 /// What a data file holds.
 #[derive(Clone)]
 pub(crate) struct Data {
     pub value: Value,
-    /// Set if the file can be read, but looks damaged.
-    pub warning: Option<Diagnostic>,
+    /// Where the file looks damaged, or may be meant in another way.
+    pub warnings: Vec<Diagnostic>,
 }
 
 impl From<Value> for Data {
     fn from(value: Value) -> Self {
-        Self { value, warning: None }
+        Self { value, warnings: Vec::new() }
     }
 }
 
 impl Value {
     /// A list of `items`.
     pub fn list(items: Vec<Value>) -> Self {
-        let mut extent = Extent::default();
-        for item in &items {
-            extent.add(item);
-        }
+        let extent = Extent::of(&items);
         Self::List(Arc::new(List { items, extent }))
     }
 
-    /// A table of `entries`, which keep their order.
-    pub fn table(entries: Vec<(String, Value)>) -> Self {
-        Self::table_from(entries, None)
-    }
-
-    /// A table that may come from a data file.
-    fn table_from(entries: Vec<(String, Value)>, origin: Option<DataRow>) -> Self {
-        let mut positions = Map::default();
-        for (position, (key, _)) in entries.iter().enumerate() {
-            positions.insert(key, position);
-        }
-        Self::Table(Arc::new(Table::new(entries, Arc::new(positions), origin)))
-    }
-
-    /// Where this value is in its data file, if it is a table that `load` has read.
+    /// Where this value is in its data file, if it is a table that `load` has read or an XML
+    /// element.
     pub(crate) fn data_row(&self) -> Option<&DataRow> {
-        if let Self::Table(table) = self { table.origin.as_ref() } else { None }
+        match self {
+            Self::Table(table) => table.origin.as_ref(),
+            #[cfg(feature = "xml")]
+            Self::Xml(handle) => Some(&handle.origin),
+            _ => None,
+        }
     }
 
     /// Interprets the value of `-D name=value`. It is a boolean or number only if that prints back

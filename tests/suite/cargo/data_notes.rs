@@ -59,3 +59,17 @@ fn under_the_attribute() {
     scratch.edit("src/main.rs", "row.code", "str2int(row.name)");
     scratch.cargo("check").exits(101).says("loop at src/main.rs:4:12, for the row at table.csv:2");
 }
+
+#[test]
+fn a_note_gives_the_variable_of_the_loop() {
+    let item = "fn main() {\n//#for ty in [\"u8\", \"u33\"]\n//#replace \"u8\" with ty\nlet _: u8;\n//#end\n}\n";
+    let note = "where `ty = \"u33\"`";
+    Scratch::with_script("values-script", "", item).cargo_jcp("check").exits(101).says(note);
+
+    let scratch =
+        Scratch::with_macros("values-macros", "", &format!("#[jcp_macros::conditioned]\n{item}"));
+    scratch.cargo_jcp("check").exits(101).says(note);
+    scratch.write("src/main.rs", "jcp_macros::preprocess_file!(\"main.rs.in\");");
+    scratch.write("main.rs.in", item).write("src/main.rs.in", item);
+    scratch.cargo_jcp("check").exits(101).says(note);
+}

@@ -147,3 +147,9 @@ fn committed_twin() {
     scratch.cargo_jcp("generate --check").ok();
     scratch.cargo("run").prints("blocking: 258\nasync: 258\n").lacks("warning");
 }
+
+#[test]
+fn range_table() {
+    let kinds = "[Some(Digit), Some(LowerCase), Some(UpperCase), Some(UpperCase), None]\n";
+    check("range-table", &[("", kinds)]);
+}

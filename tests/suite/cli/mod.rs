@@ -14,6 +14,7 @@ mod reporting;
 #[cfg(unix)]
 mod safety;
 mod saved_files;
+mod shaping;
 mod switch;
 mod tables;
 mod windows;

@@ -83,7 +83,7 @@ fn an_error_in_a_loop_names_the_iteration_and_the_row() {
         expand("a.txt", &source, "")
             .exits(1)
             .says(note)
-            .says("iteration 1 of the loop at a.txt:1:4, where `i` is 5");
+            .says("iteration 1 of the loop at a.txt:1:4, where `i = 5`");
     }
 }
 

@@ -13,8 +13,9 @@ use crate::{LineEnd, LineMap, Result};
 /// The first line of a map file. A reader skips files of any other format.
 ///
 /// Every other line starts with a tag: `P` for the package root, `O` an output, `F` a source file,
-/// `L` a link, `R` the row of a data file that the last link is for, `V` the link of a variant, `A` the
-/// frame of the segments that follow, and `C`, `G` or `W` a copied, generated or rewritten segment.
+/// `L` a link, `R` the row of a data file that the last link is for, `N` its loop's variables, `V`
+/// the link of a variant, `A` the frame of the segments that follow, and `C`, `G` or `W` a copied,
+/// generated or rewritten segment.
 pub(super) const FORMAT: &str = "jcp line maps 1";
 
 impl Record {
@@ -70,7 +71,7 @@ fn write_map(text: &mut String, map: &LineMap) {
         let encoding = source.encoding.map_or("-", crate::Encoding::name);
         *text += &format!("F {encoding} {line_end} {}\n", escaped(&source.path));
     }
-    for Link { from, offset, kind, row } in &map.links {
+    for Link { from, offset, kind, row, variables } in &map.links {
         // Iterations count from 1, so 0 can stand for an include.
         let iteration = match *kind {
             LinkKind::Include => 0,
@@ -82,6 +83,9 @@ fn write_map(text: &mut String, map: &LineMap) {
             }
         };
         *text += &format!("L {offset} {iteration} {} {}\n", from.source, from.link);
+        if !variables.is_empty() {
+            *text += &format!("N {variables}\n");
+        }
         if let Some(row) = row
             && let Some(path) = map.data_files.get(row.file)
         {
@@ -131,9 +135,10 @@ pub(crate) fn read_map(text: &str, path_now: &dyn Fn(PathBuf) -> PathBuf) -> Opt
                 let path = path_now(unescaped(path)).into();
                 map.set_row_of_last_link(&crate::DataRow { path, line: line.parse().ok()? });
             }
+            "N" => map.links.last_mut()?.variables = rest.to_owned(),
             "V" => {
                 let kind = LinkKind::Variant(map.variants.len());
-                map.links.push(Link { from: Frame::default(), offset: 0, kind, row: None });
+                map.links.push(Link::new(Frame::default(), 0, kind));
                 map.variants.push(rest.to_owned());
             }
             "L" => {
@@ -143,7 +148,7 @@ pub(crate) fn read_map(text: &str, path_now: &dyn Fn(PathBuf) -> PathBuf) -> Opt
                     iteration => LinkKind::Iteration(iteration),
                 };
                 let from = Frame { source: number()? as u32, link: number()? as u32 };
-                map.links.push(Link { from, offset, kind, row: None });
+                map.links.push(Link::new(from, offset, kind));
             }
             _ => {
                 let output = number()?;

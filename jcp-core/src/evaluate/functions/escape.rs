@@ -1,5 +1,6 @@
 //! Escapes for the literals and markup of other languages.
 
+use super::scan;
 use crate::support::decode::{NAME_THE_ENCODING, raw};
 use crate::support::search;
 use crate::{Context, Diagnostic, Kind, Result, Value};
@@ -16,7 +17,7 @@ fn unicode_text(value: &Value) -> Result<&str> {
     Ok(text)
 }
 
-/// Appends `text` with each character escaped. No escape changes an ASCII letter, digit or space.
+/// Appends `text` with each character escaped. The runs that no escape changes are copied whole.
 ///
 /// A run of one character is escaped once and then repeated. A string that a loop keeps escaping is
 /// mostly runs of backslashes, and must reach the size limit quickly even unoptimised.
@@ -27,17 +28,22 @@ fn escape_into(
     escaped: &mut String,
 ) -> Result<()> {
     let bytes = text.as_bytes();
+    let changes = scan::classes(text, &mut |c| {
+        if c.is_ascii_alphanumeric() {
+            return 0;
+        }
+        let before = escaped.len();
+        escape(c, escaped);
+        let is_changed = escaped[before..] != *c.encode_utf8(&mut [0; 4]);
+        escaped.truncate(before);
+        is_changed.into()
+    });
+
     let mut at = 0;
     while at < bytes.len() {
         let start = at;
-        while at < bytes.len()
-            && matches!(bytes[at], b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b' ')
-        {
-            at += 1;
-        }
-        if at > start {
-            escaped.push_str(&text[start..at]);
-        }
+        at = search::find(&changes, at, 1);
+        escaped.push_str(&text[start..at]);
 
         let Some(c) = text[at..].chars().next() else { break };
         let before = escaped.len();
@@ -144,7 +150,7 @@ pub(super) fn literal(context: &mut Context<'_>, value: &Value) -> Result<Value>
 
 pub(super) fn csv(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
     let text = args[0].as_str()?;
-    if !text.contains([',', '"', '\r', '\n']) {
+    if !b",\"\r\n".iter().any(|&byte| search::contains(text, byte)) {
         return Ok(args[0].clone());
     }
     quoted(context, text, |c, out| match c {

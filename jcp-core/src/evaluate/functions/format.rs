@@ -106,6 +106,14 @@ impl Spec {
     }
 }
 
+fn find_brace(text: &[u8]) -> Option<usize> {
+    let mut at = 0;
+    while at < text.len() && !matches!(text[at], b'{' | b'}') {
+        at += 1;
+    }
+    (at < text.len()).then_some(at)
+}
+
 /// The template and the values come as one list.
 pub(super) fn format(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
     let (template, values) =
@@ -115,7 +123,7 @@ pub(super) fn format(context: &mut Context<'_>, args: &[Value]) -> Result<Value>
     let mut is_used = vec![false; values.len()];
     let mut unnumbered = 0..;
 
-    while let Some(brace) = rest.find(['{', '}']) {
+    while let Some(brace) = find_brace(rest.as_bytes()) {
         text += &rest[..brace];
         rest = &rest[brace..];
         if rest.starts_with("{{") || rest.starts_with("}}") {

@@ -2,16 +2,17 @@
 
 use std::cmp::Ordering;
 
+use super::{rows, scan};
 use crate::evaluate::context::{WORK_PER_CHARACTER, WORK_PER_ITEM};
-use crate::evaluate::operators::field;
-use crate::support::map::Map;
+use crate::support::sort::sorted_order;
+use crate::value::Keys;
 use crate::{Context, Diagnostic, Kind, Result, Value};
 
 /// Making this many items is about as much work as one iteration of a small loop.
 const ITEMS_PER_ITERATION: usize = 4;
 
 /// The work of making one item, or of looking it up in a map.
-const WORK_PER_NEW_ITEM: usize = 2048;
+pub(super) const WORK_PER_NEW_ITEM: usize = 2048;
 
 /// The work of comparing two items.
 const WORK_PER_COMPARISON: usize = 256;
@@ -37,24 +38,45 @@ pub(super) fn reverse(context: &mut Context<'_>, args: &[Value]) -> Result<Value
     Ok(Value::list(items.iter().rev().cloned().collect()))
 }
 
-/// An empty text gives an empty list, because an empty cell of a table means "none".
-pub(super) fn split(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
-    let text = args[0].as_str()?;
-    let separator = args[1].as_str()?;
-    if separator.is_empty() {
-        return Err(Diagnostic::new(Kind::Value, "the separator of `split` is empty")
-            .with_hint("give the text that stands between the items, such as \";\""));
+pub(super) fn enumerate(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
+    let mut pairs = Vec::new();
+    for item in args[0].as_list()? {
+        context.count_work(WORK_PER_NEW_ITEM)?;
+        pairs.push(Value::list(vec![Value::Int(pairs.len() as i64), item.clone()]));
     }
-    context.count_work(text.len() * WORK_PER_CHARACTER * 4)?;
+    Ok(Value::list(pairs))
+}
 
-    let mut items = Vec::new();
-    if !text.is_empty() {
-        for item in text.split(separator) {
-            context.count_work(WORK_PER_NEW_ITEM)?;
-            items.push(item.into());
-        }
+/// `value[from..]` or, with two more arguments, `value[from..to]` or `value[from..=to]`.
+pub(super) fn slice(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
+    let (length, unit) = match &args[0] {
+        Value::Str(text) => (text.chars().count(), "character"),
+        Value::List(list) => (list.items().len(), "item"),
+        other => return Err(other.unexpected("a string or a list")),
+    };
+    let from = args[1].as_int()?;
+    let to = match args {
+        [_, _, to, inclusive] => to.as_int()?.saturating_add(inclusive.as_bool()?.into()),
+        _ => length as i64,
+    };
+    if from < 0 || from > to || to > length as i64 {
+        let length = crate::support::words::count(length, unit);
+        let template = format!("the range {{}} does not fit {length}");
+        return Err(Diagnostic::quoting(Kind::Value, &template, &format!("{from}..{to}"))
+            .with_hint("a slice needs `0 <= start <= end <= len(value)`"));
     }
-    Ok(Value::list(items))
+
+    let range = from as usize..to as usize;
+    let Value::Str(text) = &args[0] else {
+        context.count_work(range.len() * WORK_PER_ITEM)?;
+        return Ok(Value::list(args[0].as_list()?[range].to_vec()));
+    };
+    context.count_work(text.len())?;
+    if length == text.len() {
+        return Ok(text[range].into());
+    }
+    let rest = &text[scan::offset_of_character(text, range.start)..];
+    Ok(rest[..scan::offset_of_character(rest, range.len())].into())
 }
 
 pub(super) fn contains(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
@@ -62,7 +84,7 @@ pub(super) fn contains(context: &mut Context<'_>, args: &[Value]) -> Result<Valu
     let items = match &args[0] {
         Value::Str(text) => {
             context.count_work(text.len() * WORK_PER_CHARACTER * 4)?;
-            return Ok(text.contains(wanted.as_str()?).into());
+            return Ok(scan::holds(text, wanted.as_str()?).into());
         }
         Value::Table(table) => return Ok(table.get(wanted.as_str()?).is_some().into()),
         Value::List(list) => list.items(),
@@ -101,12 +123,13 @@ fn is_same_type(a: &Value, b: &Value) -> bool {
 }
 
 pub(super) fn unique(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
-    let mut seen = Map::new();
+    let mut seen = Keys::default();
     let mut items = Vec::new();
     for item in args[0].as_list()? {
         let mut key = String::new();
         write_key(item, context, &mut key)?;
-        if seen.insert(key, ()).is_none() {
+        if seen.position(&key).is_none() {
+            seen.push(key);
             items.push(item.clone());
         }
     }
@@ -135,26 +158,11 @@ fn write_key(value: &Value, context: &mut Context<'_>, key: &mut String) -> Resu
             }
         }
         Value::Null => key.push('_'),
+        #[cfg(feature = "xml")]
+        Value::Xml(handle) => *key += &format!("<{:p} {}>", handle.tree, handle.id),
         scalar => *key += &format!("({})", scalar.to_text()?),
     }
     Ok(())
-}
-
-pub(super) fn column(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
-    cells(context, args[0].as_list()?, args[1].as_str()?).map(Value::list)
-}
-
-/// The value of `key` in each of `rows`.
-fn cells(context: &mut Context<'_>, rows: &[Value], key: &str) -> Result<Vec<Value>> {
-    context.count_work(rows.len().saturating_mul(WORK_PER_NEW_ITEM))?;
-    let mut cells = Vec::with_capacity(rows.len());
-    for row in rows {
-        cells.push(field(row, key).map_err(|error| match row.data_row() {
-            Some(origin) => error.with_note(format!("in the row at {origin}")),
-            None => error,
-        })?);
-    }
-    Ok(cells)
 }
 
 /// `sort(list)` or `sort(rows, key)`. Equal items keep their order.
@@ -163,54 +171,55 @@ pub(super) fn sort(context: &mut Context<'_>, args: &[Value]) -> Result<Value> {
     let comparisons = items.len().saturating_mul(items.len().max(2).ilog2() as usize);
     context.count_work(comparisons.saturating_mul(WORK_PER_COMPARISON * 2))?;
 
-    let mut keys = match args.get(1) {
-        Some(key) => cells(context, items, key.as_str()?)?,
-        None => items.to_vec(),
-    };
-    check_sortable(&keys)?;
-    // A comparison of an integer with a float rounds, so mixing both kinds would not be an order.
-    if keys.iter().any(|key| matches!(key, Value::Float(_))) {
-        for key in &mut keys {
-            if let Value::Int(number) = *key {
-                *key = Value::Float(number as f64);
-            }
-        }
-    }
-
+    let keys = if args.len() > 1 { rows::cells(context, args)? } else { items.to_vec() };
     let keys = keys.as_slice();
-    let mut order = Vec::from_iter(0..items.len());
-    order.sort_by(|&a, &b| compare(&keys[a], &keys[b]));
-    Ok(Value::list(order.into_iter().map(|position| items[position].clone()).collect()))
+    let mut error = None;
+    if let [only] = keys {
+        compare(only, only)?;
+    }
+    let order = sorted_order(keys.len(), &mut |a, b| {
+        compare(&keys[a], &keys[b]).unwrap_or_else(|new| {
+            error.get_or_insert(new);
+            Ordering::Equal
+        })
+    });
+    if let Some(error) = error {
+        return Err(error);
+    }
+
+    let mut sorted = Vec::with_capacity(items.len());
+    for position in order {
+        sorted.push(items[position].clone());
+    }
+    Ok(Value::list(sorted))
 }
 
-fn check_sortable(keys: &[Value]) -> Result<()> {
-    let Some(first) = keys.first() else { return Ok(()) };
-    if !matches!(
-        first,
-        Value::Str(_) | Value::Int(_) | Value::Float(_) | Value::Bool(_) | Value::Version(_)
-    ) {
-        return Err(first
-            .unexpected("strings, numbers, booleans or versions to sort")
-            .with_hint("to sort rows, name the column: `sort(rows, \"code\")`"));
-    }
-    match keys.iter().find(|key| !is_same_type(first, key)) {
-        None => Ok(()),
-        Some(other) => {
-            let message =
-                format!("`sort` cannot compare {} with {}", first.type_name(), other.type_name());
-            Err(Diagnostic::new(Kind::Value, message).with_hint("give all items one type"))
-        }
-    }
-}
-
-fn compare(a: &Value, b: &Value) -> Ordering {
-    match (a, b) {
+fn compare(a: &Value, b: &Value) -> Result<Ordering> {
+    Ok(match (a, b) {
         (Value::Str(a), Value::Str(b)) => a.cmp(b),
         (Value::Int(a), Value::Int(b)) => a.cmp(b),
         (Value::Float(a), Value::Float(b)) => a.total_cmp(b),
+        (Value::Int(a), Value::Float(b)) => (*a as f64).total_cmp(b),
+        (Value::Float(a), Value::Int(b)) => a.total_cmp(&(*b as f64)),
         (Value::Bool(a), Value::Bool(b)) => a.cmp(b),
         (Value::Version(a), Value::Version(b)) => a.compare(b),
-        // `check_sortable` has refused all other pairs.
-        _ => Ordering::Equal,
-    }
+        (Value::List(a), Value::List(b)) => {
+            for at in 0..a.items().len().min(b.items().len()) {
+                let order = compare(&a.items()[at], &b.items()[at])?;
+                if order.is_ne() {
+                    return Ok(order);
+                }
+            }
+            a.items().len().cmp(&b.items().len())
+        }
+        _ if is_same_type(a, b) => {
+            return Err(a
+                .unexpected("strings, numbers, booleans, versions or lists to sort")
+                .with_hint("to sort rows, name the column: `sort(rows, \"code\")`"));
+        }
+        _ => {
+            let message = format!("`sort` cannot compare {} with {}", a.type_name(), b.type_name());
+            return Err(Diagnostic::new(Kind::Value, message).with_hint("give all items one type"));
+        }
+    })
 }

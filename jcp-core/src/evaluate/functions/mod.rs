@@ -7,11 +7,15 @@ mod format;
 mod list;
 mod names;
 mod number;
+mod prose;
+mod rows;
+mod scan;
 mod string;
 #[cfg(feature = "xml")]
 mod xml;
 
 use self::names::Case;
+use self::rows::Repeats;
 use super::Context;
 use crate::parse::Builtin;
 use crate::{Result, Value, Version};
@@ -36,25 +40,36 @@ pub(super) fn call(builtin: Builtin, context: &mut Context<'_>, args: &[Value]) 
         Builtin::Variant => {
             context.job.options.variants.is_current(args[0].as_str()?).map(Value::Bool)
         }
+        Builtin::Variants => Ok(Value::list(context.job.options.variants.tables.clone())),
         Builtin::Is => is(context, args),
+        Builtin::IsNull => Ok(matches!(args[0], Value::Null).into()),
         Builtin::Abs => number::abs(context, args),
         Builtin::Round => number::round(context, args),
-        Builtin::Str2Int => number::str2int(context, args),
+        Builtin::Str2Int | Builtin::Str2IntRadix => number::str2int(context, args),
         Builtin::Hex => number::hex(context, args),
         Builtin::Version => version(context, args),
         Builtin::Strlen => string::strlen(context, args),
         Builtin::IsSubstr => string::issubstr(context, args),
+        Builtin::StartsWith => Ok(args[0].as_str()?.starts_with(args[1].as_str()?).into()),
+        Builtin::EndsWith => Ok(args[0].as_str()?.ends_with(args[1].as_str()?).into()),
+        Builtin::Trim => Ok(args[0].as_str()?.trim().into()),
         Builtin::TrimLines => string::trimlines(context, args),
         Builtin::Len => string::len(context, args),
         Builtin::Keys => string::keys(context, args),
         Builtin::Join => string::join(context, args),
         Builtin::Range => list::range(context, args),
         Builtin::Reverse => list::reverse(context, args),
-        Builtin::Split => list::split(context, args),
+        Builtin::Slice => list::slice(context, args),
+        Builtin::Enumerate => list::enumerate(context, args),
+        Builtin::Lines => string::lines(context, args),
+        Builtin::SplitWords => string::words(context, args),
+        Builtin::Split => string::split(context, args),
         Builtin::Contains => list::contains(context, args),
         Builtin::Unique => list::unique(context, args),
         Builtin::Sort | Builtin::SortRows => list::sort(context, args),
-        Builtin::Column => list::column(context, args),
+        Builtin::Column => rows::cells(context, args).map(Value::list),
+        Builtin::Index => rows::by_key(context, args, Repeats::Refused),
+        Builtin::Group => rows::by_key(context, args, Repeats::Grouped),
         Builtin::Format => format::format(context, args),
         Builtin::Replace => string::replace(context, args),
         Builtin::Upper => Ok(args[0].as_str()?.to_uppercase().into()),
@@ -64,6 +79,7 @@ pub(super) fn call(builtin: Builtin, context: &mut Context<'_>, args: &[Value]) 
         Builtin::Camel => names::in_case(&args[0], Case::Camel),
         Builtin::Ident => names::ident(&args[0]),
         Builtin::Literal => escape::literal(context, &args[0]),
+        Builtin::Doc => Ok(prose::doc(args[0].as_str()?).into()),
         Builtin::Esc => escape::per_char(context, &args[0], escape::esc),
         Builtin::Str2Js => escape::per_char(context, &args[0], escape::js),
         Builtin::Str2Json => escape::per_char(context, &args[0], escape::json),
@@ -74,8 +90,9 @@ pub(super) fn call(builtin: Builtin, context: &mut Context<'_>, args: &[Value]) 
         Builtin::Str2Go => escape::splittable(context, args, escape::go),
         Builtin::Str2Rust => escape::rust(context, args),
         Builtin::EvalFile => context.evaluate_file(args[0].as_str()?).map(Value::from),
+        Builtin::Read => data::read(context, args),
         Builtin::BinFile => binfile::binfile(context, args),
-        Builtin::Load => data::load(context, args),
+        Builtin::Load | Builtin::LoadWith => data::load(context, args),
         Builtin::XmlOpen => xml!(open),
         Builtin::XmlRoot => xml!(root),
         Builtin::XmlList => xml!(list),
@@ -83,6 +100,7 @@ pub(super) fn call(builtin: Builtin, context: &mut Context<'_>, args: &[Value]) 
         Builtin::XmlGet => xml!(get),
         Builtin::XmlName => xml!(name),
         Builtin::XmlText => xml!(text),
+        Builtin::XmlTextAt => xml!(text_at),
         Builtin::XmlAttr => xml!(attribute),
         Builtin::XmlXlist => xml!(select),
         Builtin::XmlXelement => xml!(select_one),

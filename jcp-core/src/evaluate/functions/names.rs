@@ -1,5 +1,7 @@
 //! Functions that turn text into the names of a program.
 
+use super::scan::{self, CONTINUES};
+use crate::support::search;
 use crate::syntax::rust::keywords::{is_keyword, is_path_keyword};
 use crate::{Diagnostic, Kind, Result, Value};
 
@@ -11,40 +13,97 @@ pub(super) enum Case {
     Camel,
 }
 
-pub(super) fn in_case(value: &Value, case: Case) -> Result<Value> {
-    let words = words(value.as_str()?);
-    if case == Case::Snake {
-        return Ok(words.join("_").to_lowercase().into());
-    }
+const IN_WORD: u8 = 1;
+const LOWER: u8 = 2;
+const UPPER: u8 = 4;
+/// `to_lowercase` changes the character.
+const HAS_LOWER: u8 = 8;
+/// `to_uppercase` changes the character.
+const HAS_UPPER: u8 = 16;
+const UNDERSCORE: u8 = 32;
 
-    let mut name = String::new();
-    for word in words {
-        let mut characters = word.chars();
-        if case == Case::Pascal || !name.is_empty() {
-            name.extend(characters.next().into_iter().flat_map(char::to_uppercase));
-        }
-        name.push_str(&characters.as_str().to_lowercase());
+fn classify(c: char) -> u8 {
+    let flag = |flag, is_set| if is_set { flag } else { 0 };
+    if !c.is_alphanumeric() {
+        return flag(UNDERSCORE, c == '_');
     }
-    Ok(name.into())
+    IN_WORD
+        | flag(LOWER, c.is_lowercase())
+        | flag(UPPER, c.is_uppercase())
+        | flag(HAS_LOWER, c.to_lowercase().next() != Some(c))
+        | flag(HAS_UPPER, c.to_uppercase().next() != Some(c))
 }
 
-/// The words of a name: `HTTPServer v2` has `HTTP`, `Server` and `v2`.
-fn words(name: &str) -> Vec<&str> {
-    let mut words = Vec::new();
-    for part in name.split(|c: char| !c.is_alphanumeric()).filter(|part| !part.is_empty()) {
-        let mut start = 0;
-        let mut after_lower = false;
-        for (at, c) in part.char_indices() {
-            let before_lower = part[at + c.len_utf8()..].starts_with(char::is_lowercase);
-            if at > start && c.is_uppercase() && (after_lower || before_lower) {
-                words.push(&part[start..at]);
-                start = at;
-            }
-            after_lower = c.is_lowercase() || after_lower && !c.is_uppercase();
+/// `HTTPServer v2` has the words `HTTP`, `Server` and `v2`. Words that are already written as
+/// `case` asks are copied in one run.
+pub(super) fn in_case(value: &Value, case: Case) -> Result<Value> {
+    let text = value.as_str()?;
+    let mut classes = scan::classes(text, &mut classify);
+    // This ends the last word.
+    classes.push(0);
+    let classes = classes.as_slice();
+    let is_snake = case == Case::Snake;
+    let mut is_capitalised = case == Case::Pascal;
+
+    let mut name = String::new();
+    // The text that is still to be copied.
+    let mut run = 0..0;
+    let mut at = 0;
+    let length = text.len();
+    while at < length {
+        let start = at;
+        at += 1;
+        if classes[start] & IN_WORD == 0 {
+            continue;
         }
-        words.push(&part[start..]);
+
+        // The flags of the word's characters after the first.
+        let mut later = 0;
+        let mut after_lower = classes[start] & LOWER != 0;
+        while classes[at] & IN_WORD != 0 {
+            let class = classes[at];
+            if class & CONTINUES == 0 {
+                if class & UPPER != 0 && (after_lower || is_before_lower(classes, at)) {
+                    break;
+                }
+                after_lower = class & LOWER != 0 || after_lower && class & UPPER == 0;
+                later |= class;
+            }
+            at += 1;
+        }
+
+        let needs_underscore = is_snake && run.end > 0;
+        let has_underscore = start == run.end + 1 && classes[run.end] == UNDERSCORE;
+        if if needs_underscore { !has_underscore } else { start != run.end } {
+            name += &text[run];
+            name += if needs_underscore { "_" } else { "" };
+            run = start..start;
+        }
+        // Snake case is lowered as a whole, below.
+        let wrong_first = if is_capitalised { HAS_UPPER } else { HAS_LOWER };
+        if !is_snake && (classes[start] & wrong_first != 0 || later & HAS_LOWER != 0) {
+            name += &text[run];
+            let word = &text[start..at];
+            let (first, rest) =
+                word.split_at(scan::offset_of_character(word, is_capitalised.into()));
+            name += &first.to_uppercase();
+            name += &rest.to_lowercase();
+            run = at..at;
+        }
+        run.end = at;
+        is_capitalised = true;
     }
-    words
+
+    name += &text[run];
+    Ok(if is_snake { name.to_lowercase() } else { name }.into())
+}
+
+/// Whether the character after the one at `at` is in lower case.
+fn is_before_lower(classes: &[u8], mut at: usize) -> bool {
+    while classes[at + 1] & CONTINUES != 0 {
+        at += 1;
+    }
+    classes[at + 1] & LOWER != 0
 }
 
 /// The text as a Rust identifier. A keyword becomes a raw identifier, such as `r#type`.
@@ -69,7 +128,8 @@ pub(super) fn ident(value: &Value) -> Result<Value> {
             "an identifier cannot start with a digit: add a prefix, as in `\"_\" + name`",
         );
     }
-    if !name.chars().all(|c| c == '_' || c.is_ascii_digit() || c.is_alphabetic()) {
+    let is_allowed = |c: char| c == '_' || c.is_ascii_digit() || c.is_alphabetic();
+    if search::find(&scan::classes(name, &mut |c| is_allowed(c).into()), 0, 0) < name.len() {
         return refuse(
             "it may hold only letters, digits and `_`: convert it with `snake` or `pascal`",
         );

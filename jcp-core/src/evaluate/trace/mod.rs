@@ -1,5 +1,6 @@
 //! [`Tracer`], the observer that records what analysis needs to know of an evaluation.
 
+mod doc_blocks;
 mod steps;
 mod values;
 
@@ -14,6 +15,7 @@ use super::context::Bindings;
 use super::observer::Observer;
 use crate::parse::Document;
 use crate::parse::expr::Expr;
+use crate::support::diagnostic::Span;
 use crate::{Cfg, Value};
 
 /// What a [`Tracer`] records besides the branches and rules.
@@ -107,6 +109,10 @@ impl Observer for Tracer {
         if self.detail == Detail::Values {
             context.trace_value(self, expr, value, names);
         }
+    }
+
+    fn substitutes(&self, context: &mut Context<'_>, text: &str, span: Span) {
+        context.check_doc_comment(text, span);
     }
 
     fn entered(&self, context: &Context<'_>, offset: usize) {

@@ -59,10 +59,7 @@ impl Context<'_> {
             Value::Str(text) => {
                 format!("{:?}", String::from_iter(text.chars().take(MAX_CHARACTERS)))
             }
-            Value::Table(table) => format!(
-                "a table of {}",
-                Vec::from_iter(table.entries().iter().map(|entry| entry.0.as_str())).join(", ")
-            ),
+            Value::Table(table) => format!("a table of {}", table.keys().join(", ")),
             other => other.to_text().unwrap_or_else(|_| other.type_name().to_owned()),
         };
         if let Some((end, _)) = text.char_indices().nth(MAX_CHARACTERS) {

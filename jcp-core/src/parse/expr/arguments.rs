@@ -79,10 +79,7 @@ impl FragmentParser<'_> {
             self.syntax.check_nesting(text[name.range()].matches('.').count())?;
         }
         if lexeme != Lexeme::Name {
-            let hint = match lexeme {
-                Lexeme::Punct(b'(') => "write one name without brackets, as in `//#for i in 0..3`",
-                _ => "a name starts with a letter or `_`, and may hold digits and dots",
-            };
+            let hint = "a name starts with a letter or `_`, and may hold digits and dots";
             return Err(syntax_error("expected a variable's name", hint, name));
         }
         Ok((self.names.intern(&text[name.range()]), skip_space(text, name.end, span.end)))
@@ -161,19 +158,10 @@ impl FragmentParser<'_> {
         Ok((name, self.argument(Span::new(rest, span.end))?))
     }
 
-    /// `name in LIST`, `name in A..B` or `name in A..=B`, then perhaps `if CONDITION`
+    /// `PATTERN in LIST`, `PATTERN in A..B` or `PATTERN in A..=B`, then perhaps `if CONDITION`
     pub(in crate::parse) fn for_loop(&mut self, span: Span) -> Result<ForLoop> {
-        let (name, rest) = self.leading_name(span)?;
-        let mut compiler =
-            Compiler::new(self, Span::new(rest, span.end), TrailingComment::Allowed)?;
-        if !compiler.eat_word("in")? {
-            return Err(syntax_error(
-                "expected `in`",
-                "write `//#for x in 0..3` or `//#for x in [a, b]`",
-                span,
-            ));
-        }
-
+        let mut compiler = Compiler::new(self, span, TrailingComment::Allowed)?;
+        let pattern = compiler.pattern()?;
         let first = compiler.expr_before_range()?;
         let items = match compiler.next {
             Lexeme::Range { inclusive } => {
@@ -182,12 +170,12 @@ impl FragmentParser<'_> {
             }
             _ => Items::List(first),
         };
-        let keyword = compiler.position();
+        let keyword = compiler.span.start;
         let filter = if compiler.eat_word("if")? {
             Some(Filter { start: keyword, test: compiler.expr()? })
         } else {
             None
         };
-        compiler.finish().map(|()| ForLoop { name, items, filter })
+        compiler.finish().map(|()| ForLoop { pattern, items, filter })
     }
 }

@@ -9,17 +9,17 @@ use crate::{Cfg, Diagnostic, Result, Value};
 
 /// Compiles the expressions in one span of text.
 pub(super) struct Compiler<'r, 'a> {
-    parser: &'r mut FragmentParser<'a>,
+    pub parser: &'r mut FragmentParser<'a>,
     /// The lexeme that comes next, and its span.
     pub next: Lexeme,
-    span: Span,
+    pub span: Span,
     /// Where the last consumed lexeme ends.
-    consumed_end: usize,
+    pub consumed_end: usize,
     /// The whole text being compiled.
     within: Span,
     trailing: TrailingComment,
     depth: usize,
-    instructions: Vec<Instruction>,
+    pub instructions: Vec<Instruction>,
 }
 
 impl<'r, 'a> Compiler<'r, 'a> {
@@ -56,11 +56,6 @@ impl<'r, 'a> Compiler<'r, 'a> {
             self.advance()?;
         }
         Ok(found)
-    }
-
-    /// Where the next lexeme starts.
-    pub fn position(&self) -> usize {
-        self.span.start
     }
 
     pub fn eat_word(&mut self, word: &str) -> Result<bool> {
@@ -135,13 +130,13 @@ impl<'r, 'a> Compiler<'r, 'a> {
     }
 
     /// Appends an instruction whose span runs from `start` to the last consumed lexeme.
-    fn emit(&mut self, opcode: Opcode, start: usize) {
+    pub fn emit(&mut self, opcode: Opcode, start: usize) {
         self.instructions.push(Instruction { opcode, span: Span::new(start, self.consumed_end) });
     }
 
     /// Calls `parse` one level deeper. The nesting limit keeps the recursion from overflowing the
     /// stack.
-    fn nested(&mut self, parse: fn(&mut Self) -> Result<()>) -> Result<()> {
+    pub fn nested(&mut self, parse: fn(&mut Self) -> Result<()>) -> Result<()> {
         self.depth += 1;
         self.parser.syntax.check_nesting(self.depth).map_err(|error| error.at(self.span))?;
         parse(self)?;
@@ -150,7 +145,7 @@ impl<'r, 'a> Compiler<'r, 'a> {
     }
 
     /// An expression, which may be a range.
-    fn value(&mut self) -> Result<()> {
+    pub fn value(&mut self) -> Result<()> {
         let start = self.span.start;
         self.binary(Operator::LOGICAL)?;
         if let Lexeme::Range { inclusive } = self.next {
@@ -163,7 +158,7 @@ impl<'r, 'a> Compiler<'r, 'a> {
     }
 
     /// Operands joined by operators of this `precedence` or higher.
-    fn binary(&mut self, precedence: u8) -> Result<()> {
+    pub fn binary(&mut self, precedence: u8) -> Result<()> {
         let start = self.span.start;
         self.unary()?;
 
@@ -189,7 +184,7 @@ impl<'r, 'a> Compiler<'r, 'a> {
             if let Some(instruction) = short_circuit {
                 self.instructions[instruction].opcode = Opcode::ShortCircuit {
                     on: operator == Operator::Or,
-                    to: self.instructions.len(),
+                    skip: self.instructions.len() - instruction - 1,
                 };
             }
         }
@@ -218,9 +213,7 @@ impl<'r, 'a> Compiler<'r, 'a> {
         self.primary()?;
         loop {
             if self.eat(b'[')? {
-                self.nested(|inner| inner.binary(Operator::LOGICAL))?;
-                self.expect(b']')?;
-                self.emit(Opcode::Index, start);
+                self.index(start)?;
             } else if self.eat(b'.')? {
                 for field in self.word()?.0.split('.') {
                     self.emit(Opcode::Field(field.to_owned()), start);
@@ -253,7 +246,12 @@ impl<'r, 'a> Compiler<'r, 'a> {
             }
             Lexeme::Punct(b'[') => {
                 self.advance()?;
-                Opcode::List(self.sequence(b']', Self::value)?)
+                return self.list(start);
+            }
+            // `{{ name }}` is another language's substitution, for which `expected` has a hint.
+            Lexeme::Punct(b'{') if !self.parser.text[start..].starts_with("{{") => {
+                self.advance()?;
+                return self.table(start);
             }
             Lexeme::Punct(b'$') => {
                 self.advance()?;
@@ -272,15 +270,20 @@ impl<'r, 'a> Compiler<'r, 'a> {
     /// Items separated by commas, up to and including `close`. Returns their number.
     fn sequence(&mut self, close: u8, item: fn(&mut Self) -> Result<()>) -> Result<usize> {
         let mut count = 0;
-        while !self.eat(close)? {
+        while self.has_item(close, count)? {
             self.nested(item)?;
             count += 1;
-            if !self.eat(b',')? {
-                self.expect(close)?;
-                break;
-            }
         }
         Ok(count)
+    }
+
+    /// Consumes the comma after `count` items, or the bracket `close`. Returns true if another item
+    /// follows.
+    pub fn has_item(&mut self, close: u8, count: usize) -> Result<bool> {
+        if count > 0 && !self.eat(b',')? {
+            return self.expect(close).map(|()| false);
+        }
+        Ok(!self.eat(close)?)
     }
 
     fn call(&mut self, name: &str, span: Span) -> Result<()> {
@@ -336,23 +339,18 @@ impl<'r, 'a> Compiler<'r, 'a> {
     /// The arguments of `choose`, each side behind an instruction that may skip it.
     fn choice(&mut self, signature: &'static Signature, span: Span) -> Result<()> {
         let mut count = 0;
-        while !self.eat(b')')? {
-            let skip = self.instructions.len();
+        while self.has_item(b')', count)? {
+            let guard = self.instructions.len();
             if count > 0 {
                 // A placeholder, until the end of this side is known.
                 self.emit(Opcode::Not, span.start);
             }
             self.nested(Self::value)?;
             if count > 0 {
-                let to = self.instructions.len();
-                self.instructions[skip].opcode = Opcode::SkipUnchosen { side: count == 1, to };
+                let skip = self.instructions.len() - guard - 1;
+                self.instructions[guard].opcode = Opcode::SkipUnchosen { side: count == 1, skip };
             }
-
             count += 1;
-            if !self.eat(b',')? {
-                self.expect(b')')?;
-                break;
-            }
         }
 
         signature.with_arity(count).map_err(|error| error.at(span))?;

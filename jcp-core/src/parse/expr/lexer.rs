@@ -4,7 +4,7 @@
 use super::{FragmentParser, Operator};
 use crate::parse::foreign_syntax::expression_hint;
 use crate::support::diagnostic::Span;
-use crate::support::search::{has_at, skip_space, skip_word};
+use crate::support::search::{has_at, line_around, skip_space, skip_word};
 use crate::value::Numbers;
 use crate::{Diagnostic, Kind, Result, Value};
 
@@ -18,7 +18,7 @@ pub(super) enum Lexeme {
     Range {
         inclusive: bool,
     },
-    /// One of `! ( ) [ ] , . = $`.
+    /// One of `! ( ) [ ] { } , . = $`.
     Punct(u8),
     End,
 }
@@ -52,9 +52,12 @@ impl FragmentParser<'_> {
         let is_language_comment = |comment: &str| {
             let after = at + comment.len();
             has_at(self.text, at, comment)
-                && (comment == "#" || after == end || skip_space(self.text, after, end) > after)
+                && (comment == "#"
+                    || after == end
+                    || self.text[after..].starts_with(char::is_whitespace))
         };
         at == end
+            || matches!(self.text.as_bytes()[at], b'\n' | b'\r')
             || self.syntax.dialect_rules().allows_trailing_comments
                 && (has_at(self.text, at, "//")
                     || self.syntax.language_comment.is_some_and(is_language_comment))
@@ -68,11 +71,19 @@ impl FragmentParser<'_> {
         trailing: TrailingComment,
     ) -> Result<(Lexeme, Span)> {
         let text = &self.text[..end];
-        let start = skip_space(text, at, end);
-        if start == end
+        let mut start = skip_space(text, at, end);
+        while start == end
             || matches!(trailing, TrailingComment::Allowed) && self.is_comment_or_end(start, end)
         {
-            return Ok((Lexeme::End, Span::new(start, start)));
+            // Only a directive that continues has a line end before `end`.
+            if start < end
+                && line_around(text.as_bytes(), start, start).end < end
+                && let Some(next) = self.continuation(start)
+            {
+                start = skip_space(text, next, end);
+            } else {
+                return Ok((Lexeme::End, Span::new(start, start)));
+            }
         }
 
         let with_length = |lexeme, length| Ok((lexeme, Span::new(start, start + length)));
@@ -84,8 +95,11 @@ impl FragmentParser<'_> {
             [b'.', b'.', ..] => with_length(Lexeme::Range { inclusive: false }, 2),
             _ if word_end > start => self.name(start, word_end, end),
             _ => {
+                let additions = self.syntax.dialect_rules().additions;
                 if let Some((symbol, operator)) =
                     Operator::SYMBOLS.iter().find(|symbol| has_at(text, start, symbol.0))
+                    && (additions
+                        || !matches!(operator, Operator::ShiftLeft | Operator::ShiftRight))
                 {
                     return with_length(Lexeme::Operator(*operator), symbol.len());
                 }
@@ -93,9 +107,25 @@ impl FragmentParser<'_> {
                     punct @ (b'!' | b'(' | b')' | b'[' | b']' | b',' | b'.' | b'=' | b'$') => {
                         with_length(Lexeme::Punct(punct), 1)
                     }
+                    punct @ (b'{' | b'}') if additions => with_length(Lexeme::Punct(punct), 1),
                     _ => Err(unexpected_character(text, start)),
                 }
             }
+        }
+    }
+
+    /// How many more brackets `at..end` opens than it closes.
+    pub(in crate::parse) fn brackets_opened(&self, mut at: usize, end: usize) -> Result<isize> {
+        let mut open = 0;
+        loop {
+            let (lexeme, span) = self.lex(at, end, TrailingComment::Allowed)?;
+            match lexeme {
+                Lexeme::Punct(b'(' | b'[' | b'{') => open += 1,
+                Lexeme::Punct(b')' | b']' | b'}') => open -= 1,
+                Lexeme::End => return Ok(open),
+                _ => {}
+            }
+            at = span.end;
         }
     }
 
@@ -169,6 +199,10 @@ fn unexpected_character(text: &str, at: usize) -> Diagnostic {
             )
         }
         '\'' => ("unexpected `'`".to_owned(), "write strings in double quotes: \"text\""),
+        ':' if !has_at(text, at, "::") => (
+            "unexpected `:`".to_owned(),
+            "write a table as `{ key = value }`, and a slice as `list[a..b]`",
+        ),
         '&' => ("unexpected `&`".to_owned(), "write `&&` for \"and\""),
         '|' => (
             "unexpected `|`".to_owned(),

@@ -1,18 +1,24 @@
-//! Expressions, compiled to instructions for a stack machine. Running or dropping one needs no
-//! recursion.
+//! Expressions, compiled to instructions for a stack machine. Dropping one needs no recursion.
+//! Running one recurses only for a list that is made from a loop.
 
 mod arguments;
 #[cfg(feature = "analysis")]
 pub mod cfg_predicate;
+mod collections;
 mod compile;
 mod lexer;
 mod names;
+mod pattern;
+
+use std::sync::Arc;
 
 pub use names::{Name, NameId, Names};
+pub use pattern::{Pattern, Shape};
 
 use super::Syntax;
 use super::builtins::{Builtin, Signature};
 use crate::support::diagnostic::Span;
+use crate::value::Keys;
 use crate::{Cfg, Diagnostic, Value};
 
 /// Parses fragments of one text: expressions, directives and marked lines. It collects the names
@@ -47,16 +53,16 @@ pub enum Opcode {
     Not,
     Negate,
     Binary(Operator),
-    /// Jumps to the instruction `to` if the top of the stack is the boolean `on`.
+    /// Skips this many instructions if the top of the stack is the boolean `on`.
     ShortCircuit {
         on: bool,
-        to: usize,
+        skip: usize,
     },
     /// Comes before a side of `choose`. Unless the condition is `side`, it pushes a placeholder and
-    /// jumps to the instruction `to`. So the stack has the same shape as for any other call.
+    /// skips this many instructions. So the stack has the same shape as for any other call.
     SkipUnchosen {
         side: bool,
-        to: usize,
+        skip: usize,
     },
     Call(&'static Signature),
     /// `$name(…)`
@@ -66,10 +72,25 @@ pub enum Opcode {
     },
     /// Collects this many values into a list.
     List(usize),
+    /// Collects one value for each key into a table.
+    Table(Arc<Keys>),
+    /// Replaces a list with the list that a loop makes from it. The instructions of the loop's
+    /// filter and item follow, and then `EndEach`.
+    Each(Box<Comprehension>),
+    /// Evaluation skips this. For code that only follows the shape of the stack, it takes the list,
+    /// the filter and the item.
+    EndEach,
     Index,
     Field(String),
     /// A syntax error that is reported only if it is evaluated.
     Fail(Diagnostic),
+}
+
+/// `[ITEM for PATTERN in LIST if FILTER]`. The lengths count instructions.
+pub struct Comprehension {
+    pub pattern: Pattern,
+    pub filter_len: usize,
+    pub item_len: usize,
 }
 
 impl Opcode {
@@ -77,7 +98,9 @@ impl Opcode {
     #[cfg(feature = "analysis")]
     pub fn operands(&self) -> usize {
         match self {
-            Self::Not | Self::Negate | Self::Field(_) => 1,
+            Self::Not | Self::Negate | Self::Field(_) | Self::Each(_) => 1,
+            Self::EndEach => 3,
+            Self::Table(keys) => keys.names.len(),
             Self::Index | Self::Binary(_) => 2,
             Self::Call(builtin) => builtin.arity,
             Self::CallUser { arguments, .. } | Self::List(arguments) => *arguments,
@@ -108,6 +131,8 @@ pub enum Operator {
     Remainder,
     Add,
     Subtract,
+    ShiftLeft,
+    ShiftRight,
     Equal,
     NotEqual,
     Less,
@@ -121,7 +146,9 @@ pub enum Operator {
 
 impl Operator {
     /// Two-character symbols come before their first character.
-    const SYMBOLS: [(&str, Self); 14] = [
+    const SYMBOLS: [(&str, Self); 16] = [
+        ("<<", Self::ShiftLeft),
+        (">>", Self::ShiftRight),
         ("==", Self::Equal),
         ("!=", Self::NotEqual),
         ("<=", Self::LessOrEqual),
@@ -148,8 +175,9 @@ impl Operator {
     /// A higher precedence binds tighter.
     fn precedence(self) -> u8 {
         match self {
-            Self::Multiply | Self::Divide | Self::Remainder => 3,
-            Self::Add | Self::Subtract => 2,
+            Self::Multiply | Self::Divide | Self::Remainder => 4,
+            Self::Add | Self::Subtract => 3,
+            Self::ShiftLeft | Self::ShiftRight => 2,
             Self::Equal
             | Self::NotEqual
             | Self::Less

@@ -154,7 +154,7 @@ impl<'a> Scanner<'a> {
             self.literals.push(Lexeme { class, span: Span::new(start, self.text.len()) });
         }
         self.literals.append(&mut self.comments);
-        self.literals.sort_unstable_by_key(|lexeme| lexeme.span.start);
+        crate::support::sort::sort_by(&mut self.literals, |a, b| a.span.start.cmp(&b.span.start));
         self.literals
     }
 

@@ -1,21 +1,28 @@
-//! Splits a table's text into records and cells, with csv-core.
+//! Splits a table's text into records and cells.
 
-use csv_core::{ReadFieldResult, ReaderBuilder};
+use std::borrow::Cow;
 
 use crate::support::diagnostic::Span;
-use crate::support::search;
+use crate::support::search::{self, has_at, line_around};
 
-/// What a double quote at the start of a cell means.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Quotes {
-    Enclose,
-    AreText,
+/// One way to read a file, with nothing left to guess.
+#[derive(Clone, Copy)]
+pub(super) struct Reader<'a> {
+    pub text: &'a str,
+    /// Where the first record may start.
+    pub start: usize,
+    pub separator: char,
+    /// Empty if the file has no comments.
+    pub comment: &'a str,
+    pub trim: bool,
+    /// Whether a double quote at the start of a cell encloses the cell.
+    pub quotes: bool,
 }
 
 /// One row of the file, which may be a title, the header or data.
 #[derive(Default)]
-pub(super) struct Record {
-    pub cells: Vec<String>,
+pub(super) struct Record<'a> {
+    pub cells: Vec<Cow<'a, str>>,
     /// Its text, without line ends around it.
     pub span: Span,
     /// The line on which it starts, counted from 1.
@@ -26,101 +33,122 @@ pub(super) struct Record {
     pub stray_quote: Option<usize>,
 }
 
-impl Record {
+pub(super) fn is_blank(cell: &str) -> bool {
+    cell.is_empty() || !cell.as_bytes()[0].is_ascii_graphic() && cell.trim_start().is_empty()
+}
+
+impl Record<'_> {
     /// How many of the cells hold more than white space.
     pub fn filled(&self) -> usize {
-        self.cells.iter().filter(|cell| !cell.trim_start().is_empty()).count()
+        self.cells.iter().filter(|cell| !is_blank(cell)).count()
     }
 }
 
-/// Reads up to `at_most` records, from the offset `start` on.
-pub(super) fn read_records(
-    text: &str,
-    start: usize,
-    separator: u8,
-    quotes: Quotes,
-    at_most: usize,
-) -> Vec<Record> {
-    let bytes = text.as_bytes();
-    let mut reader =
-        ReaderBuilder::new().delimiter(separator).quoting(quotes == Quotes::Enclose).build();
-    // No cell is longer than the file, so the reader never runs out of room.
-    let mut buffer = vec![0; bytes.len() + 1];
-    let mut records = Vec::<Record>::new();
-    let mut record = Record::default();
-    let mut lines = LineCounter { bytes, offset: 0, line: 1 };
+impl<'a> Reader<'a> {
+    /// Reads up to `at_most` records. Those whose cells are all blank are left out.
+    pub fn records(&self, at_most: usize) -> Vec<Record<'a>> {
+        let text = self.text;
+        let bytes = text.as_bytes();
+        let mut records = Vec::<Record<'a>>::new();
+        let mut line = 1 + search::count(&bytes[..self.start], b'\n');
+        let mut follows_gap = false;
+        let mut at = self.start;
 
-    let mut at = start;
-    let mut cell_start = start;
-    let mut length = 0;
-    while records.len() < at_most {
-        let (result, read, written) = reader.read_field(&bytes[at..], &mut buffer[length..]);
-        at += read;
-        length += written;
-        let ends_record = match result {
-            // The next call passes no input, which tells the reader that the file has ended.
-            ReadFieldResult::InputEmpty => continue,
-            ReadFieldResult::Field { record_end } => record_end,
-            ReadFieldResult::OutputFull | ReadFieldResult::End => break,
-        };
-
-        if record.cells.is_empty() {
-            let last_line = lines.line_at(records.last().map_or(start, |last| last.span.end));
-            while cell_start < at && matches!(bytes[cell_start], b'\r' | b'\n') {
-                cell_start += 1;
+        while at < bytes.len() && records.len() < at_most {
+            let start = at;
+            let cells = Vec::with_capacity(records.last().map_or(0, |last| last.cells.len()));
+            let mut record = Record { cells, line, follows_gap, ..Record::default() };
+            at = self.cell(at, &mut record);
+            while self.is_separator(at) {
+                at = self.cell(at + self.separator.len_utf8(), &mut record);
             }
-            record.span.start = cell_start;
-            record.line = lines.line_at(cell_start);
-            record.follows_gap = record.line > last_line + 1
-                || records.last().is_some_and(|last| last.filled() == 0);
+            record.span = Span::new(start, at);
+
+            // What is left of the line is a comment.
+            let rest = line_around(bytes, at, at);
+            at = rest.next;
+            line += 1 + search::count(&bytes[record.span.range()], b'\n');
+            if record.cells.iter().any(|cell| !is_blank(cell)) || record.stray_quote.is_some() {
+                records.push(record);
+                follows_gap = false;
+            } else if rest.start == rest.end {
+                follows_gap = true;
+            }
+        }
+        records
+    }
+
+    fn is_separator(&self, at: usize) -> bool {
+        match self.separator {
+            ascii @ ..='\x7F' => at < self.text.len() && self.text.as_bytes()[at] == ascii as u8,
+            other => self.text.get(at..).is_some_and(|rest| rest.starts_with(other)),
+        }
+    }
+
+    fn is_comment(&self, at: usize) -> bool {
+        !self.comment.is_empty()
+            && has_at(self.text, at, self.comment)
+            && (at == 0 || self.text[..at].ends_with(char::is_whitespace))
+    }
+
+    /// The next separator, comment or line end.
+    fn end_of_cell(&self, mut at: usize) -> usize {
+        let bytes = self.text.as_bytes();
+        // Comparing first bytes saves the calls, which cost much in a build script.
+        let separator = self.separator.encode_utf8(&mut [0; 4]).as_bytes()[0];
+        let comment = if let [first, ..] = self.comment.as_bytes() { *first } else { b'\n' };
+        while at < bytes.len() {
+            let byte = bytes[at];
+            if matches!(byte, b'\n' | b'\r')
+                || byte == separator && self.is_separator(at)
+                || byte == comment && self.is_comment(at)
+            {
+                break;
+            }
+            at += 1;
+        }
+        at
+    }
+
+    /// Adds the cell at `start` to `record`, and returns its end.
+    fn cell(&self, start: usize, record: &mut Record<'a>) -> usize {
+        let text = self.text;
+        let end = self.end_of_cell(start);
+        let written = self.trimmed(start, end);
+        if !self.quotes || !matches!(written.as_bytes(), [b'"', ..]) {
+            record.cells.push(Cow::Borrowed(written));
+            return end;
         }
 
-        // The reader has consumed the separator or line end too, unless the file has ended.
-        record.span.end = if read == 0 { at } else { at - 1 }.max(cell_start);
-        let written_cell = &bytes[cell_start..record.span.end];
-        if quotes == Quotes::Enclose && has_stray_quote(written_cell) {
-            record.stray_quote.get_or_insert(cell_start);
+        let open = search::find(text.as_bytes(), start, b'"');
+        let mut close = search::find(text.as_bytes(), open + 1, b'"');
+        while has_at(text, close, "\"\"") {
+            close = search::find(text.as_bytes(), close + 2, b'"');
+        }
+        let after = text.len().min(close + 1);
+        let end = self.end_of_cell(after);
+        if close == text.len() || !self.trimmed(after, end).is_empty() {
+            record.stray_quote.get_or_insert(open);
         }
 
-        let cell = String::from_utf8_lossy(&buffer[..length]);
-        let has_carriage_return = search::contains(&cell, b'\r');
-        record.cells.push(if has_carriage_return {
-            cell.replace("\r\n", "\n")
-        } else {
-            cell.into()
+        let inside = &text[open + 1..close];
+        let is_plain = !search::contains(inside, b'"') && !search::contains(inside, b'\r');
+        record.cells.push(match is_plain {
+            true => Cow::Borrowed(inside),
+            false => Cow::Owned(inside.replace("\"\"", "\"").replace("\r\n", "\n")),
         });
-        cell_start = at;
-        length = 0;
-        if ends_record {
-            records.push(std::mem::take(&mut record));
-        }
+        end
     }
-    records
-}
 
-/// csv-core accepts any input, so a quote that is never closed would swallow the later rows.
-fn has_stray_quote(written_cell: &[u8]) -> bool {
-    let [b'"', rest @ ..] = written_cell else { return false };
-    let mut at = search::find(rest, 0, b'"');
-    while matches!(rest[at..], [b'"', b'"', ..]) {
-        at = search::find(rest, at + 2, b'"');
-    }
-    at + 1 != rest.len()
-}
-
-/// Counts lines in one pass. It is asked for offsets in ascending order.
-struct LineCounter<'a> {
-    bytes: &'a [u8],
-    offset: usize,
-    line: usize,
-}
-
-impl LineCounter<'_> {
-    fn line_at(&mut self, offset: usize) -> usize {
-        if offset > self.offset {
-            self.line += search::count(&self.bytes[self.offset..offset], b'\n');
-            self.offset = offset;
+    /// The text `start..end`, without the white space that `trim` removes or that leads to a comment.
+    fn trimmed(&self, start: usize, end: usize) -> &'a str {
+        let written = &self.text[start..end];
+        if self.trim {
+            written.trim()
+        } else if self.is_comment(end) {
+            written.trim_end()
+        } else {
+            written
         }
-        self.line
     }
 }

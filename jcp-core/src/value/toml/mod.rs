@@ -87,7 +87,7 @@ impl TomlTable {
     /// The entries in file order. If `[a.b]` comes before `[a]`, the place of `a` is that of `[a]`.
     pub fn entries(&self) -> Vec<&TomlEntry> {
         let mut entries = Vec::from_iter(&self.entries);
-        entries.sort_unstable_by_key(|entry| entry.key_span.start);
+        crate::support::sort::sort_by(&mut entries, |a, b| a.key_span.start.cmp(&b.key_span.start));
         entries
     }
 

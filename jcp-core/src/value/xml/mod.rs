@@ -8,32 +8,23 @@ use std::sync::Arc;
 
 pub use tree::Tree;
 
-/// A document, element or list of elements.
+/// A document or an element.
 #[derive(Debug)]
 pub struct Handle {
     pub(crate) tree: Arc<Tree>,
-    pub(crate) part: Part,
-}
-
-#[derive(Debug, PartialEq)]
-pub enum Part {
-    /// An element by its index in the tree. Index 0 is the document.
-    Node(usize),
-    List(Vec<usize>),
+    /// The index in the tree. Index 0 is the document.
+    pub(crate) id: usize,
+    pub(crate) origin: super::DataRow,
 }
 
 impl PartialEq for Handle {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.tree, &other.tree) && self.part == other.part
+        Arc::ptr_eq(&self.tree, &other.tree) && self.id == other.id
     }
 }
 
 impl Handle {
     pub(crate) fn type_name(&self) -> &'static str {
-        match self.part {
-            Part::Node(0) => "an XML document",
-            Part::Node(_) => "an XML element",
-            Part::List(_) => "an XML list",
-        }
+        if self.id == 0 { "an XML document" } else { "an XML element" }
     }
 }

@@ -33,6 +33,8 @@ pub struct Node {
     pub parent: usize,
     /// The index after the last descendant.
     pub end: usize,
+    /// The line on which an element starts, counted from 1.
+    pub line: usize,
 }
 
 /// The encoding that the XML declaration names.
@@ -66,7 +68,7 @@ impl Tree {
                 (Ok(document), _) => {
                     let mut tree =
                         Self { id_attributes: prescan.id_attributes.clone(), ..Self::default() };
-                    tree.add(document.root(), 0, &prescan);
+                    tree.add(document.root(), 0, &prescan, &LineIndex::new(&text));
                     return Ok(tree);
                 }
                 // JCP ignores namespaces, so it accepts undeclared prefixes. Declare this one and
@@ -90,11 +92,18 @@ impl Tree {
             value: value.to_owned(),
             parent,
             end: id + 1,
+            line: 1,
         });
         id
     }
 
-    fn add(&mut self, node: roxmltree::Node<'_, '_>, parent: usize, prescan: &Prescan<'_>) {
+    fn add(
+        &mut self,
+        node: roxmltree::Node<'_, '_>,
+        parent: usize,
+        prescan: &Prescan<'_>,
+        lines: &LineIndex,
+    ) {
         use roxmltree::NodeType;
         let source = node.document().input_text();
         let written = |at: usize| source.get(at..).map_or("", name_at);
@@ -115,6 +124,7 @@ impl Tree {
         };
 
         if node.is_element() {
+            self.nodes[id].line = lines.line(node.range().start);
             if parent == 0 {
                 self.root_element = id;
             }
@@ -136,7 +146,7 @@ impl Tree {
         }
 
         for child in node.children() {
-            self.add(child, id, prescan);
+            self.add(child, id, prescan, lines);
         }
         self.nodes[id].end = self.nodes.len();
     }

@@ -1,0 +1,3 @@
+fn main() {
+    jcp_build::Config::new().source("conditioned").run();
+}

@@ -1,0 +1,73 @@
+//! Describes the item of a loop's iteration, for the notes of messages.
+
+use crate::parse::expr::{Name, Shape};
+use crate::{DataRow, Value};
+
+/// More of one value would bury the note.
+const MAX_LENGTH: usize = 80;
+
+#[derive(Default)]
+pub(super) struct ItemDescription {
+    /// The first row of a data file that a variable holds.
+    pub row: Option<DataRow>,
+    /// The other variables on one line, such as `i = 0, ty = "u32"`.
+    pub variables: String,
+}
+
+impl ItemDescription {
+    pub fn add(&mut self, shape: &Shape, value: &Value, names: &[Name]) {
+        match (shape, value) {
+            (Shape::List(parts, _), Value::List(list)) => {
+                for at in 0..parts.len().min(list.items().len()) {
+                    self.add(&parts[at], &list.items()[at], names);
+                }
+            }
+            _ if self.row.is_none() && value.data_row().is_some() => {
+                self.row = value.data_row().cloned()
+            }
+            (Shape::List(..), _) => {}
+            (Shape::Name(name), _) => {
+                let text = &mut self.variables;
+                if !text.is_empty() {
+                    *text += ", ";
+                }
+                *text += &names[*name].written;
+                *text += " = ";
+                write_value(value, text.len() + MAX_LENGTH, text);
+            }
+        }
+    }
+}
+
+/// Writes `value` as a source would, but leaves out what comes after the offset `limit`.
+fn write_value(value: &Value, limit: usize, text: &mut String) {
+    let (keys, items, [open, close]) = match value {
+        Value::List(list) => (&[][..], list.items(), ["[", "]"]),
+        Value::Table(table) => (table.keys(), table.values(), ["{ ", " }"]),
+        Value::Str(string) => {
+            let mut end = string.len().min(MAX_LENGTH);
+            while !string.is_char_boundary(end) {
+                end -= 1;
+            }
+            let rest = if end < string.len() { "…" } else { "" };
+            return *text += &format!("{:?}{rest}", &string[..end]);
+        }
+        _ => return *text += &value.to_text().unwrap_or_else(|_| value.type_name().to_owned()),
+    };
+
+    *text += open;
+    for (position, item) in items.iter().enumerate() {
+        if position > 0 {
+            *text += ", ";
+        }
+        if text.len() > limit {
+            *text += "…";
+            break;
+        }
+        if let Some(key) = keys.get(position) {
+            *text += &format!("{} = ", key.escape_debug());
+        }
+        write_value(item, limit, text);
+    }
+    *text += close;
+}
