@@ -4,6 +4,7 @@ mod api;
 mod layers;
 mod packages;
 mod properties;
+mod public_api;
 mod rewriting;
 mod toml;
 mod unasync;
