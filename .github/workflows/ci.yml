@@ -11,6 +11,10 @@ jobs:
     container: rust:bookworm
     steps:
       - uses: actions/checkout@v4
+        with:
+          # .ci/compile-size counts an earlier commit again if the compiler is newer.
+          fetch-depth: 0
+      - run: git config --global --add safe.directory "$PWD"
       - run: .ci/run
 
   other-systems:
