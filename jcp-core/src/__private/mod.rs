@@ -98,6 +98,7 @@ pub mod editor {
 /// The feature sets of a source, and the conditions under which its parts are written.
 #[cfg(feature = "analysis")]
 pub mod analysis {
+    pub use crate::analyse::blocking::assertions::{Extent, Input, RemovedAwait};
     pub use crate::analyse::compiled::{Compilation, SourceRange};
     pub use crate::analyse::dependencies::{Decision, DecisionId, TracePosition};
     pub use crate::analyse::feature_sets::FeatureSets;

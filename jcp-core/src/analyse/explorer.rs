@@ -16,6 +16,8 @@ use crate::assemble::Relocate;
 use crate::evaluate::trace::{BranchKey, Detail, Step, Trace, Tracer};
 use crate::evaluate::{Cache, Exclusions, Globals, Job, Passes};
 use crate::parse::{FirstPass, NodeKind};
+use crate::rewrite::code::{Code, CodeKind};
+use crate::rewrite::{EditedSection, Flavour, RuleEdit};
 use crate::support::paths;
 use crate::support::threads::on_large_stack;
 use crate::syntax::FileType;
@@ -309,6 +311,16 @@ impl<'a> Explorer<'a> {
             visit(self, &assignment, expansion, dependencies);
         }
         true
+    }
+
+    /// Calls `visit` with each section of Rust that rules applied to in the last expansion, as it was
+    /// before their edits.
+    pub fn each_edited_section(&self, visit: &mut dyn FnMut(&Code<'_>, &[RuleEdit])) {
+        for rules in self.trace.rewritings.iter().filter(|rules| rules.flavour == Flavour::Rust) {
+            for EditedSection { text, marks, edits } in rules.log.iter().flatten() {
+                visit(&Code { text, offset: 0, kind: CodeKind::Source, rules, marks }, edits);
+            }
+        }
     }
 
     /// Returns true if the subject may read what pass 1 of any file has set.

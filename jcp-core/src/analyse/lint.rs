@@ -5,6 +5,7 @@ use std::hash::{DefaultHasher, Hasher};
 use std::ops::Range;
 
 use super::analysis::Analysis;
+use super::blocking;
 use super::branches::{Branch, Side};
 use super::explorer::Explorer;
 use super::logic::{Assignment, Formulas, State};
@@ -205,6 +206,13 @@ impl SubjectLint<'_> {
             rule.had_effect |= self.findings.rules.get(&key).is_some_and(|known| known.had_effect);
             self.findings.rules.insert(key, rule);
         }
+
+        let mut own = Vec::new();
+        explorer.each_edited_section(&mut |code, edits| {
+            own.extend(blocking::docs::warnings(code, edits))
+        });
+        let subject = &explorer.analysis.subjects[self.index];
+        own.into_iter().for_each(|warning| self.lint.add(subject.name_variant(warning)));
 
         for warning in &expansion.accepted {
             if !self.findings.accepted.contains(warning) {

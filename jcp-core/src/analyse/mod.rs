@@ -7,6 +7,7 @@
 mod allows;
 mod analysis;
 mod block_effects;
+pub(crate) mod blocking;
 mod branches;
 mod combinations;
 pub(crate) mod compiled;

@@ -32,8 +32,15 @@ pub(super) fn repeat_text_above(excerpt: &Excerpt, section: &mut Buffer, marks: 
         section.mark(Segment { output, start, end, copied: true, ..Segment::default() });
         section.text += &excerpt.above.text;
         let Some(mark) = old_marks.first() else { continue };
-        let mut add_mark =
-            |offset, epoch| marks.push(Mark { output: output + offset, epoch, ..mark.clone() });
+        let mut add_mark = |offset, epoch| {
+            marks.push(Mark {
+                output: output + offset,
+                epoch,
+                offset: 0,
+                is_copy: false,
+                ..mark.clone()
+            })
+        };
         add_mark(0, Rules::NONE);
         for doc in &docs {
             add_mark(doc.start, epoch_at(&old_marks, list.span(item.keyword).start));
@@ -49,7 +56,8 @@ fn copy(old: &Buffer, old_marks: &[Mark], span: Span, section: &mut Buffer, mark
     for mark in old_marks[first..].iter().take_while(|mark| mark.output < span.end) {
         marks.push(Mark {
             output: section.text.len() + mark.output.saturating_sub(span.start),
-            offset: mark.offset + span.start.saturating_sub(mark.output),
+            offset: mark.offset
+                + if mark.is_copy { span.start.saturating_sub(mark.output) } else { 0 },
             ..mark.clone()
         });
     }

@@ -10,7 +10,7 @@ use super::filler::Gap;
 use super::line_map::{Frame, LineMap, Link, LinkKind, MappedSource, Segment};
 use super::splice::Splicer;
 use crate::parse::{Document, Section};
-use crate::rewrite::{self, Directive, Mark, Rules, Scope};
+use crate::rewrite::{self, Directive, EditedSection, Mark, Rules, Scope};
 use crate::support::decode::raw;
 use crate::support::diagnostic::Span;
 use crate::support::search;
@@ -227,7 +227,13 @@ impl Assembly {
             let marks = &mut self.rule_marks[self.selected as usize];
             // A substitution that turned out empty must not prevent a match across it.
             marks.pop_if(|last| last.output == output);
-            marks.push(Mark { output, epoch, document: Arc::clone(document), offset: span.start });
+            marks.push(Mark {
+                output,
+                epoch,
+                document: Arc::clone(document),
+                offset: span.start,
+                is_copy: copied,
+            });
         }
     }
 
@@ -237,7 +243,11 @@ impl Assembly {
             return Ok(buffer);
         }
         let edits = rewrite::edits(&buffer.text, marks, &mut self.rules, &mut self.warnings)?;
-        Splicer::new(&buffer, &self.rules, gaps).run(&edits)
+        let edited = Splicer::new(&buffer, &self.rules, gaps).run(&edits)?;
+        if let Some(log) = &mut self.rules.log {
+            log.push(EditedSection { text: buffer.text, marks: marks.to_vec(), edits });
+        }
+        Ok(edited)
     }
 
     pub fn copy(&mut self, source: &str, span: Span) {

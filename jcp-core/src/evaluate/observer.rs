@@ -32,5 +32,5 @@ pub(crate) trait Observer: Sync {
     fn entered(&self, context: &Context<'_>, offset: usize);
 
     /// Pass 2, or an `evalfile` in it, has ended.
-    fn finished(&self, context: &Context<'_>);
+    fn finished(&self, context: &mut Context<'_>);
 }

@@ -13,7 +13,7 @@ impl Context<'_> {
     pub(super) fn rewrite(&mut self, rewrite: &Rewrite, bindings: &Bindings<'_>) -> Result<()> {
         let directive = self.file.assembly.directive(&self.document, self.span);
         self.retained_bytes += BYTES_PER_RULE;
-        self.file.assembly.rules.lints = self.job.observer.is_some();
+        self.log_rules_for_observer();
 
         match rewrite {
             Rewrite::Replace { from, to } => {
@@ -32,6 +32,12 @@ impl Context<'_> {
             }
             Rewrite::Restore(None) => self.file.assembly.rules.restore(None, directive),
             Rewrite::Unasync => self.file.assembly.rules.unasync(directive),
+        }
+    }
+
+    pub(super) fn log_rules_for_observer(&mut self) {
+        if self.job.observer.is_some() {
+            self.file.assembly.rules.log.get_or_insert_default();
         }
     }
 

@@ -25,12 +25,12 @@ impl Context<'_> {
     /// Starts the rules of the settings, as if they stood before the first line.
     pub(super) fn start_rules_from_settings(&mut self) -> Result<()> {
         let options = self.job.options;
-        let assembly = &mut self.file.assembly;
         if options.rules.is_empty() && !options.unasync {
             return Ok(());
         }
 
-        assembly.rules.lints = self.job.observer.is_some();
+        self.log_rules_for_observer();
+        let assembly = &mut self.file.assembly;
         let mut directive = assembly.directive(&self.document, Span::default());
         directive.is_setting = true;
 

@@ -16,10 +16,12 @@ pub(crate) struct Mark {
     /// The file that the text was copied from, and the offset in it, for messages.
     pub document: Arc<Document>,
     pub offset: usize,
+    /// False if the text is not at `offset`, but only stands for what is there.
+    pub is_copy: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum CodeKind {
+pub(crate) enum CodeKind {
     /// A whole section of the output.
     Source,
     /// A code block in docs.
@@ -28,7 +30,7 @@ pub(super) enum CodeKind {
     DocSpan,
 }
 
-pub(super) struct Code<'a> {
+pub(crate) struct Code<'a> {
     pub text: &'a str,
     /// Where `text` starts in its section. Every other offset here counts from the start of `text`.
     pub offset: usize,
@@ -80,11 +82,16 @@ impl Code<'_> {
 
     /// Points `diagnostic` at the source of `span`.
     pub fn locate(&self, diagnostic: Diagnostic, span: Span) -> Diagnostic {
-        let in_section = self.offset + span.start;
-        let Some(at) = mark_index(self.marks, in_section) else { return diagnostic };
-        let mark = &self.marks[at];
-        let start = mark.offset + (in_section - mark.output);
-        mark.document.locate(diagnostic.at(Span::new(start, start + (span.end - span.start))))
+        let Some((mark, start)) = self.source_of(span.start) else { return diagnostic };
+        let length = if mark.is_copy { span.end - span.start } else { 0 };
+        mark.document.locate(diagnostic.at(Span::new(start, start + length)))
+    }
+
+    /// The mark that applies at `offset`, and the offset in that mark's document.
+    pub fn source_of(&self, offset: usize) -> Option<(&Mark, usize)> {
+        let in_section = self.offset + offset;
+        let mark = &self.marks[mark_index(self.marks, in_section)?];
+        Some((mark, mark.offset + if mark.is_copy { in_section - mark.output } else { 0 }))
     }
 
     /// Adds the changes that replace consecutive `tokens` with `text`.
@@ -128,7 +135,7 @@ pub(super) fn sort(changes: &mut [RuleEdit]) {
 }
 
 /// The first of the ordered `spans` that shares a byte with `span`.
-pub(super) fn first_overlap(spans: &[Span], span: Span) -> Option<Span> {
+pub(crate) fn first_overlap(spans: &[Span], span: Span) -> Option<Span> {
     let at = partition_point(spans.len(), &|at| spans[at].end <= span.start);
     spans.get(at).copied().filter(|other| other.start < span.end)
 }

@@ -6,8 +6,8 @@ use super::code::{Code, CodeKind, RuleEdit};
 use super::rules::ROOT;
 use crate::support::diagnostic::Span;
 use crate::support::search::{has_at, skip_word};
+use crate::syntax::rust::TokenList;
 use crate::syntax::rust::keywords::is_keyword;
-use crate::syntax::rust::{TokenKind, TokenList};
 use crate::{Diagnostic, Kind, Result, Warning};
 
 pub(super) struct FormatStrings<'a> {
@@ -58,7 +58,7 @@ impl<'a> FormatStrings<'a> {
         let at = list.position_at(literal.start);
         let Some(open) = list.enclosing(at) else { return Ok(()) };
         let Some([macro_name]) = list.parts_before(open, "name@_ !") else { return Ok(()) };
-        let arguments = split_arguments(list, list.inside(open));
+        let arguments = list.arguments(open);
         match format_argument(list.text(macro_name)) {
             Some(index) if arguments.get(index) == Some(&(at..at + 1)) => {
                 add_changes(list, &arguments[index..], renamed, changes);
@@ -108,27 +108,6 @@ fn not_reached(name: &str, macro_name: &str) -> Diagnostic {
     Diagnostic::new(Kind::Value, message)
         .with_hint(format!("only std's format strings are known; pass `{name}` as an argument"))
         .into_warning(Warning::NameInString)
-}
-
-/// Splits expressions at their commas. Those in `f::<A, B>()` and `<(A, B) as T<C, D>>::f()` do not count.
-fn split_arguments(list: &TokenList<'_>, tokens: Range<usize>) -> Vec<Range<usize>> {
-    let mut arguments = Vec::new();
-    let mut start = tokens.start;
-    let mut at = start;
-    while at < tokens.end {
-        if list.is(at, ",") {
-            arguments.push(start..at);
-            start = at + 1;
-        }
-        let opens_generics =
-            list.is(at, "<") && list.is_kind(at - 1, TokenKind::Punct) && !list.is(at - 1, "<")
-                || at == start && list.is(at, "<");
-        at = if opens_generics { list.after_in_type(at) } else { None }.unwrap_or(list.after(at));
-    }
-    if start < tokens.end {
-        arguments.push(start..tokens.end);
-    }
-    arguments
 }
 
 /// The names in `{name}`, `{:width$}` and `{:.precision$}`, if `literal` is a string.

@@ -5,18 +5,18 @@
 //! once: first its code, then the code in its docs. The result is a list of edits, which `assemble`
 //! applies.
 
-mod code;
+pub(crate) mod code;
 mod docs;
 mod format_strings;
-#[cfg(feature = "analysis")]
-mod merged_names;
+pub(crate) mod log;
 mod parts;
 mod replace;
 mod rules;
-mod unasync;
+pub(crate) mod unasync;
 mod units;
 
 pub(crate) use code::{Mark, RuleEdit, epoch_at};
+pub(crate) use log::EditedSection;
 pub use rules::{Directive, Rules, Scope};
 pub(crate) use units::Flavour;
 
@@ -72,10 +72,6 @@ fn changes_in(code: &Code<'_>, warnings: &mut Vec<Diagnostic>) -> Result<Vec<Rul
         replacements = replace::find(code, &reserved)?;
     }
 
-    #[cfg(feature = "analysis")]
-    if code.rules.lints && code.kind == CodeKind::Source && code.rules.flavour == Flavour::Rust {
-        warnings.extend(merged_names::lint(code, &replacements));
-    }
     warnings.append(&mut replacements.warnings);
     changes.append(&mut replacements.changes);
     code::sort(&mut changes);
@@ -97,8 +93,14 @@ fn add_doc_changes(source: &Code<'_>, changes: &mut Vec<RuleEdit>) -> Result<()>
             let before = piece.text[..change.span.start].trim_end_matches([' ', '\t']);
             change.starts_doc_line =
                 piece.kind == CodeKind::DocTest && (before.is_empty() || before.ends_with('\n'));
+            let is_await = piece.text[change.span.range()] == *".await" && change.text.is_empty();
+            let previous_code = piece.text[..change.span.start].trim_end();
             change.span.start += piece.offset;
             change.span.end += piece.offset;
+            if is_await && change.starts_doc_line && !previous_code.is_empty() {
+                let previous_end = piece.offset + last_token_end(previous_code);
+                changes.extend(docs::remove_line(source, &mut change, previous_end));
+            }
             if first_overlap(&replaced, change.span).is_none() {
                 changes.extend(docs.escaped(source.text, change));
             }
@@ -106,4 +108,9 @@ fn add_doc_changes(source: &Code<'_>, changes: &mut Vec<RuleEdit>) -> Result<()>
     }
     code::sort(changes);
     Ok(())
+}
+
+fn last_token_end(code: &str) -> usize {
+    let list = crate::syntax::rust::TokenList::new(code);
+    list.span(list.len().wrapping_sub(1)).end
 }

@@ -15,8 +15,6 @@ pub(super) struct Replacements {
     pub changes: Vec<RuleEdit>,
     /// Everything that a `//#replace` matched, in order. One match may take several changes.
     pub matches: Vec<Span>,
-    /// The identifiers that a `//#replace-part` changed, with their new names.
-    pub renamed: Vec<RuleEdit>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -55,10 +53,10 @@ pub(super) fn find(code: &Code<'_>, reserved: &[Span]) -> Result<Replacements> {
             && first_overlap(reserved, span).is_none()
             && let Some(change) = code.with_parts_replaced(span)?
         {
-            found.renamed.push(change.clone());
             found.changes.push(change);
         }
     }
+    super::code::sort(&mut found.changes);
     Ok(found)
 }
 

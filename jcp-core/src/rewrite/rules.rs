@@ -91,8 +91,8 @@ pub struct Rules {
     pub fills_lines: bool,
     /// The bound on a rewritten section, in bytes.
     pub size_limit: usize,
-    /// True if rewriting also reports what only lint shows.
-    pub lints: bool,
+    /// The sections that have been rewritten, if an observer wants them.
+    pub log: Option<Vec<super::EditedSection>>,
     pub all: Vec<Rule>,
     parts: Vec<Part>,
     nodes: Vec<Node>,
@@ -109,7 +109,7 @@ impl Rules {
             flavour,
             fills_lines,
             size_limit,
-            lints: false,
+            log: None,
             all: Vec::new(),
             parts: Vec::new(),
             nodes: Vec::new(),
@@ -275,7 +275,7 @@ impl Rules {
         history[..known].last()?.rule.filter(|&rule| rule >= self.states[epoch].floor)
     }
 
-    pub(super) fn unasync_at(&self, epoch: Epoch) -> Option<RuleId> {
+    pub(crate) fn unasync_at(&self, epoch: Epoch) -> Option<RuleId> {
         self.states[epoch].unasync
     }
 

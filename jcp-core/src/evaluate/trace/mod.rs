@@ -15,6 +15,7 @@ use super::context::Bindings;
 use super::observer::Observer;
 use crate::parse::Document;
 use crate::parse::expr::Expr;
+use crate::rewrite::Rules;
 use crate::support::diagnostic::Span;
 use crate::{Cfg, Value};
 
@@ -37,6 +38,8 @@ pub struct Trace {
     pub rules: BTreeMap<BranchKey, RuleTrace>,
     /// The values of each expression, by its start and end.
     pub values: BTreeMap<[usize; 2], Evaluated>,
+    /// The rules of each file that had any, with the log of their edits.
+    pub rewritings: Vec<Rules>,
     pub steps: Vec<Step>,
 }
 
@@ -120,7 +123,7 @@ impl Observer for Tracer {
         self.step(|| Step::Entered(context.step_location(offset)));
     }
 
-    fn finished(&self, context: &Context<'_>) {
+    fn finished(&self, context: &mut Context<'_>) {
         let mut trace = self.trace();
         // A rule from the settings is shared by many sources, and need not match in each.
         let rules = context.file.assembly.rules.all.iter();
@@ -132,6 +135,12 @@ impl Observer for Tracer {
                 had_effect: false,
             });
             known.had_effect |= rule.had_effect;
+        }
+
+        let rules = &mut context.file.assembly.rules;
+        if rules.log.is_some() {
+            let none = Rules::new(rules.flavour, rules.fills_lines, rules.size_limit);
+            trace.rewritings.push(std::mem::replace(rules, none));
         }
     }
 }

@@ -3,9 +3,9 @@
 mod code;
 mod links;
 
-use super::code::{CodeKind, RuleEdit};
+use super::code::{Code, CodeKind, RuleEdit};
 use crate::support::diagnostic::Span;
-use crate::support::search::has_at;
+use crate::support::search::{has_at, line_around};
 use crate::syntax::rust::docs::docs_by_item;
 
 /// Code in docs. What stands between its lines, such as `///`, is blanked, so offsets stay the same.
@@ -65,4 +65,29 @@ impl Docs {
         }
         Some(change)
     }
+}
+
+/// Widens `removal` to its whole line of a doc test, if only punctuation such as `?;` would be left
+/// there. Returns the edit that moves this punctuation to `previous_end`, after the code above.
+pub(super) fn remove_line(
+    source: &Code<'_>,
+    removal: &mut RuleEdit,
+    previous_end: usize,
+) -> Option<RuleEdit> {
+    let text = source.text;
+    let line = line_around(text.as_bytes(), 0, removal.span.start);
+    let comment = text[line.start..line.end].trim_start();
+    let rest = text[removal.span.end..line.end].trim();
+    if !comment.starts_with("//") || !rest.bytes().all(|byte| b"?;,)".contains(&byte)) {
+        return None;
+    }
+
+    if source.rules.fills_lines {
+        // A plain comment keeps the line's number, and is no part of the docs.
+        removal.span = Span::new(line.end - comment.len(), line.end);
+        removal.text = "//".to_owned();
+    } else {
+        removal.span = Span::new(text[..line.start].trim_end().len(), line.end);
+    }
+    (!rest.is_empty()).then(|| RuleEdit::new(Span::empty(previous_end), rest, removal.rule))
 }

@@ -3,11 +3,10 @@
 use std::ops::Range;
 
 use super::editor::Editor;
-use super::signatures::returns_future;
-use super::usage::{self, Return, Usage, before, follows};
+use super::usage::{self, Return, Usage, after_await, before, postfix_start};
 use super::{late_drops, warnings};
 use crate::rewrite::code::CodeKind;
-use crate::syntax::rust::keywords::{is_keyword, is_path_keyword};
+use crate::syntax::rust::keywords::is_keyword;
 use crate::syntax::rust::{TokenKind, TokenList};
 
 /// Removes the `.await` whose keyword is at `at`.
@@ -18,9 +17,11 @@ pub(super) fn remove_await(editor: &mut Editor<'_>, at: usize) {
     if before(list, at) != "." || names_keyword || !editor.begin(at - 1..at + 1) {
         return;
     }
-    editor.remove(at - 1..at + 1);
+    let dot = at - 1;
+    editor.remove(dot..at + 1);
+    warnings::check_awaited_place(editor, dot);
 
-    let last = at.wrapping_sub(2);
+    let last = dot.wrapping_sub(1);
     if editor.is_edited(last) {
         return;
     }
@@ -29,13 +30,10 @@ pub(super) fn remove_await(editor: &mut Editor<'_>, at: usize) {
         "}" => {
             parenthesise_block(editor, list.partner(last), at + 1);
             if !ends_async_block(list, list.partner(last)) {
-                late_drops::check_last_call(editor, list.partner(last), Vec::new());
+                late_drops::check_awaited_block(editor, list.partner(last));
             }
         }
-        _ => {
-            move_awaited_place(editor, last);
-            warnings::check_awaited_variable(editor, last);
-        }
+        _ => move_awaited_place(editor, last),
     }
 }
 
@@ -51,7 +49,7 @@ fn move_awaited_place(editor: &mut Editor<'_>, name: usize) {
         && !list.is(name, "await")
         && before(list, start) != "$"
         && !(start..name).any(|at| editor.is_edited(at))
-        && may_stay_in_place(list, start..name + 3)
+        && may_stay_in_place(list, start..after_await(list, name + 1))
     {
         editor.insert_before(start, &format!("{MOVE}("));
         editor.insert_after(name, ")");
@@ -94,7 +92,7 @@ fn parenthesise_block(editor: &mut Editor<'_>, open: usize, end: usize) {
         return;
     }
     let start = if usage::is_macro_bracket(list, open) {
-        list.path_start(open - 2)
+        postfix_start(list, open - 1)
     } else {
         usage::block_expression(list, open).start
     };
@@ -117,23 +115,16 @@ fn ends_async_block(list: &TokenList<'_>, open: usize) -> bool {
 /// `name` is the token `Box`, `ready` or `boxed`. An async block removes its own wrappers.
 pub(super) fn unwrap_future(editor: &mut Editor<'_>, name: usize) {
     let list = editor.list;
-    let (start, open) = match list.text(name) {
-        "Box" => (usage::box_pin_start(list, name + 4), name + 4),
-        "ready" => {
-            let is_call = follows(list, name, "::")
-                && before(list, name - 2) == "future"
-                && list.is(name + 1, "(");
-            (is_call.then(|| list.path_start(name)), name + 1)
+    let [open] = list.parts(name, "Box :: pin open@(").unwrap_or([name + 1]);
+    let start = match list.text(name) {
+        "Box" => usage::box_pin_start(list, open),
+        "ready" => editor.declared.ready_call_start(name),
+        // A text may have its own function of a well-known name.
+        method if editor.declared.functions.contains(method) => None,
+        _ => {
+            usage::boxed_call_end(list, name.wrapping_sub(1)).map(|_| postfix_start(list, name - 1))
         }
-        _ if usage::is_boxed_call(list, name.wrapping_sub(1)) => {
-            (Some(postfix_start(list, name - 1)), name + 1)
-        }
-        _ => return,
     };
-    // A text may have its own function of a well-known name.
-    if editor.function(list.text(name)).is_some() {
-        return;
-    }
     let Some(start) = start else { return };
     let end = list.after(open);
 
@@ -144,7 +135,7 @@ pub(super) fn unwrap_future(editor: &mut Editor<'_>, name: usize) {
             if is_place
                 && !list.is(open + 1, "async")
                 && !list.is_kind(open + 1, TokenKind::Literal)
-                && may_stay_in_place(list, wrapped.start..wrapped.end + 2)
+                && may_stay_in_place(list, wrapped.start..after_await(list, wrapped.end))
                 && editor.begin_unless_replaced(start..open)
             {
                 return editor.replace(start..open, MOVE);
@@ -152,7 +143,13 @@ pub(super) fn unwrap_future(editor: &mut Editor<'_>, name: usize) {
             true
         }
         Usage::Awaited => true,
-        Usage::Returned(Return { from: Some(callable), .. }) => returns_future(list, &callable),
+        Usage::Returned(Return { from: Some(callable), .. }) => {
+            // A closure rarely names its type, but a call is not pinned there for any other reason.
+            let is_call =
+                list.is(name, "ready") || list.follows(end - 1, ")") || list.follows(name, ") .");
+            editor.declared.returns_future(&callable.parameters)
+                || callable.keyword.is_none() && is_call
+        }
         Usage::Returned(_) | Usage::Argument(_) | Usage::Stored => false,
     };
     if !is_driven || list.is(open + 1, "async") {
@@ -178,19 +175,15 @@ const EXECUTORS: [&str; 8] = [
 ];
 
 /// True if the path or the `use` that holds the token `name` starts with the name of an executor.
-fn is_from_executor(list: &TokenList<'_>, name: usize) -> bool {
-    let root =
-        |first: usize| (first..).find(|&at| !list.is(at, ":")).map_or("", |at| list.text(at));
+fn is_from_executor(editor: &Editor<'_>, name: usize) -> bool {
+    let list = editor.list;
     let start = list.path_start(name);
     if start < name {
-        return EXECUTORS.contains(&root(start));
+        return (start..name)
+            .find(|&at| !list.is(at, ":"))
+            .is_some_and(|root| EXECUTORS.contains(&list.text(root)));
     }
-    let imports_it = |keyword: usize| {
-        list.is(keyword, "use")
-            && EXECUTORS.contains(&root(keyword + 1))
-            && (keyword..list.item(keyword).end).any(|at| list.is(at, "block_on"))
-    };
-    before(list, name) != "." && list.all().any(imports_it)
+    before(list, name) != "." && editor.declared.is_imported("block_on", &EXECUTORS)
 }
 
 /// `block_on(future)` and `runtime.block_on(future)` mean what `future.await` does.
@@ -202,7 +195,7 @@ pub(super) fn remove_block_on(editor: &mut Editor<'_>, name: usize) {
     let is_known = || match editor.code.kind {
         CodeKind::DocTest => true,
         CodeKind::DocSpan => false,
-        CodeKind::Source => is_from_executor(list, name),
+        CodeKind::Source => is_from_executor(editor, name),
     };
     if !list.is(name + 1, "(") || before(list, name) == "fn" || !is_known() {
         return;
@@ -228,7 +221,7 @@ fn unwrap_call(editor: &mut Editor<'_>, call: Range<usize>) {
         return;
     }
 
-    let awaited_end = call.end + if list.is(call.end + 1, "await") { 2 } else { 0 };
+    let awaited_end = after_await(list, call.end);
     let is_postfix =
         postfix_start(list, argument.end) == argument.start && before(list, argument.end) != "}";
     if is_postfix
@@ -240,32 +233,5 @@ fn unwrap_call(editor: &mut Editor<'_>, call: Range<usize>) {
     } else {
         editor.remove(call.start..open);
         editor.remove(argument.end..close);
-    }
-}
-
-/// The first token of the chain of paths, calls and fields that ends before the token `end`.
-pub(super) fn postfix_start(list: &TokenList<'_>, end: usize) -> usize {
-    let mut start = end;
-    loop {
-        let text = before(list, start);
-        let is_name = list.is_kind(start.wrapping_sub(1), TokenKind::Word)
-            && (!is_keyword(text) || is_path_keyword(text) || text == "await");
-        let continues_chain =
-            start == end || matches!(list.text(start), "." | "?" | "(" | "[" | ":" | "!");
-        start = match text {
-            ")" | "]" if continues_chain => list.partner(start - 1).min(start - 1),
-            "." if !follows(list, start, "..") => start - 1,
-            "?" if continues_chain => start - 1,
-            ":" if follows(list, start, "::") => start - 2,
-            "!" if list.is_kind(start, TokenKind::Open) && usage::is_macro_bracket(list, start) => {
-                start - 1
-            }
-            _ if continues_chain
-                && (is_name || list.is_kind(start.wrapping_sub(1), TokenKind::Literal)) =>
-            {
-                start - 1
-            }
-            _ => return start,
-        };
     }
 }

@@ -11,32 +11,12 @@ use std::ops::Range;
 
 use super::captures::{self, is_variable};
 use super::editor::Editor;
-use super::usage::{self, Callable, Return, Usage, before};
+use super::usage::{self, Block, Callable, Return, Usage, before};
 use super::warnings;
 use crate::rewrite::code::CodeKind;
 use crate::support::search::find_word;
 use crate::syntax::rust::keywords::is_keyword;
 use crate::syntax::rust::{TokenKind, TokenList};
-
-/// The tokens of one async block.
-pub(super) struct Block {
-    /// `async`, or `async move`.
-    pub head: Range<usize>,
-    /// The braces with their contents, or a macro's `$body`.
-    pub body: Range<usize>,
-    /// The block with the parentheses, `Box::pin(…)` and `.boxed()` around it.
-    pub wrapped: Range<usize>,
-}
-
-impl Block {
-    pub fn is_move(&self) -> bool {
-        self.head.len() > 1
-    }
-
-    fn contents(&self) -> Range<usize> {
-        self.body.start + 1..self.body.end - 1
-    }
-}
 
 enum Form {
     /// Only the contents of the braces.
@@ -65,9 +45,12 @@ pub(super) fn rewrite_block(editor: &mut Editor<'_>, keyword: usize, open: usize
         return warnings::unclosed_block(editor, head);
     }
 
-    let body = open..if has_braces { list.after(open) } else { open + 2 };
+    let body = open..list.after(if has_braces { open } else { open + 1 });
     let block = Block { wrapped: usage::with_wrappers(list, keyword..body.end), head, body };
     let usage = usage::usage_of(list, block.wrapped.clone());
+    if editor.code.kind == CodeKind::DocTest && is_never_polled(list, &block) {
+        return editor.replace(block.head.clone(), if block.is_move() { "move ||" } else { "||" });
+    }
     warnings::check_block(editor, &block, &usage);
 
     // Where a `//#replace` has a say in the wrappers, they stay, and the block must fit inside them.
@@ -80,6 +63,18 @@ pub(super) fn rewrite_block(editor: &mut Editor<'_>, keyword: usize, open: usize
         }
     }
     write(editor, &block, &form);
+}
+
+/// True for `async { … };`, which a doc test writes around code that must compile but not run.
+/// A closure that is never called does the same.
+fn is_never_polled(list: &TokenList<'_>, block: &Block) -> bool {
+    let is_discarded = match list.parts_before(block.head.start, "name@_ =") {
+        Some([name]) => {
+            list.is(name, "_") || !(name + 1..list.len()).any(|at| list.is(at, list.text(name)))
+        }
+        None => matches!(before(list, block.head.start), "" | ";" | "{" | "}"),
+    };
+    is_discarded && list.is(block.body.end, ";")
 }
 
 fn simplest_form(list: &TokenList<'_>, block: &Block, usage: &Usage) -> Form {
@@ -109,10 +104,16 @@ fn simplest_form(list: &TokenList<'_>, block: &Block, usage: &Usage) -> Form {
         {
             Form::Braces
         }
-        Usage::Argument(_) if is_arithmetic && contents.len() > 1 => Form::Contents,
+        // A `block_on(…)` is removed with its parentheses.
+        Usage::Argument(callee)
+            if is_arithmetic && contents.len() > 1 && !list.is(*callee, "block_on") =>
+        {
+            Form::Contents
+        }
         // `4.max(n)` has no type yet, so a literal with a method call is left to the closure.
         _ if is_literal
-            && !(matches!(usage, Usage::Awaited) && list.is(block.wrapped.end + 2, ".")) =>
+            && !(matches!(usage, Usage::Awaited)
+                && list.matches(block.wrapped.end, ". await .")) =>
         {
             Form::Contents
         }
@@ -216,7 +217,7 @@ fn write(editor: &mut Editor<'_>, block: &Block, form: &Form) {
 
 fn stands_alone(list: &TokenList<'_>, block: &Block) -> bool {
     let end = block.wrapped.end;
-    let awaited_end = if list.is(end, ".") && list.is(end + 1, "await") { end + 2 } else { end };
+    let awaited_end = usage::after_await(list, end);
     usage::stands_alone(list, block.wrapped.start..awaited_end)
         || before(list, block.wrapped.start) == "|" && awaited_end == end
 }
@@ -224,11 +225,9 @@ fn stands_alone(list: &TokenList<'_>, block: &Block) -> bool {
 fn closure_head(list: &TokenList<'_>, block: &Block) -> String {
     // clippy would ask for `f` in place of `|| { f() }`.
     let contents = block.contents();
-    let end = contents.end - if before(list, contents.end) == "await" { 2 } else { 0 };
-    let is_bare_call = end >= contents.start + 3
-        && list.is(end - 2, "(")
-        && list.is(end - 1, ")")
-        && list.path_start(end - 3) == contents.start;
+    let [end] = list.parts_before(contents.end, "dot@. await").unwrap_or([contents.end]);
+    let callee = list.parts_before(end, "name@_ ( )");
+    let is_bare_call = callee.is_some_and(|[name]| list.path_start(name) == contents.start);
 
     let allow = if is_bare_call { "#[allow(clippy::redundant_closure)] " } else { "" };
     format!("{allow}{}||", if block.is_move() { "move " } else { "" })
@@ -254,8 +253,7 @@ fn helper(editor: &mut Editor<'_>, block: &Block) -> (String, Option<String>) {
         return (name, Some(definition));
     }
 
-    if !editor.has_helper.contains(&scope.start) {
-        editor.has_helper.push(scope.start);
+    if !std::mem::replace(&mut editor.has_helper[scope.start], true) {
         // A `#[cfg]` or a macro may drop the only call.
         let may_be_unused = find_word(text, 0, "cfg") < text.len()
             || usage::groups_around(list, block.head.start)

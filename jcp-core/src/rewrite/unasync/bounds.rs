@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
+use super::declarations::future_bound;
 use super::editor::Editor;
-use super::signatures::{future_bound, is_asynchronous};
-use super::usage::{self, before, follows};
+use super::usage::{self, before};
 use super::warnings;
 use crate::syntax::rust::{TokenKind, TokenList};
 
@@ -22,10 +22,8 @@ struct Generics {
 }
 
 fn generics(list: &TokenList<'_>, keyword: usize) -> Option<Generics> {
-    let open = keyword + if list.is(keyword, "fn") { 2 } else { 1 };
-    if !list.is(open, "<") {
-        return None;
-    }
+    let [open] =
+        list.parts(keyword, "fn _ open@<").or_else(|| list.parts(keyword, "impl open@<"))?;
     let brackets = open..list.after_in_type(open)?;
     let item = list.item(keyword);
     let signature_end = item.body.unwrap_or(item.end - 1);
@@ -62,16 +60,18 @@ pub(super) fn remove_future_parameters(editor: &mut Editor<'_>, keyword: usize) 
         let clauses = Vec::from_iter(
             std::iter::once(parameter).chain(&generics.predicates).filter(is_about_it),
         );
-        let Some((future, output)) =
-            clauses.iter().find_map(|clause| future_bound(list, clause.start + 2..clause.end))
-        else {
+        let bound_in = |clause: &&Range<usize>| {
+            let [bounds] = list.parts(clause.start, "_ : bounds@_")?;
+            future_bound(list, bounds..clause.end)
+        };
+        let Some((future, output)) = clauses.iter().find_map(bound_in) else {
             continue;
         };
 
         let header =
             generics.brackets.end..generics.where_keyword.unwrap_or(generics.signature_end);
         // A type's own parameter must stay, since other code names the type with it.
-        let is_removable = is_function && is_asynchronous(list, keyword)
+        let is_removable = is_function && editor.declared.makes_future(keyword)
             || awaits() && (is_function || !header.clone().any(|at| list.is(at, name)));
         if !is_removable
             || !list.is_kind(parameter.start, TokenKind::Word)
@@ -113,16 +113,15 @@ pub(super) fn remove_future_parameters(editor: &mut Editor<'_>, keyword: usize) 
 /// Writes `output` for each `name` and `name::Output` in `tokens`. Without `output`, `name` itself is written.
 fn substitute(editor: &mut Editor<'_>, tokens: Range<usize>, name: &str, output: Option<&str>) {
     let list = editor.list;
-    for at in tokens
-        .filter(|&at| list.is(at, name) && !follows(list, at, "::") && before(list, at) != ".")
+    for at in
+        tokens.filter(|&at| list.is(at, name) && !list.follows(at, "::") && before(list, at) != ".")
     {
-        let is_projection = list.is_operator(at + 1, "::") && list.is(at + 3, "Output");
-        let end = if is_projection { at + 4 } else { at + 1 };
-        match output {
+        let [end] = list.parts(at, "_ :: Output end@_").unwrap_or([at + 1]);
+        match (output, list.parts_before(at, "arrow@->")) {
             _ if editor.is_edited(at) => {}
-            Some("()") if follows(list, at, "->") => editor.remove(at - 2..end),
-            Some(output) => editor.replace(at..end, output),
-            None => editor.remove(at + 1..end),
+            (Some("()"), Some([arrow])) => editor.remove(arrow..end),
+            (Some(output), _) => editor.replace(at..end, output),
+            (None, _) => editor.remove(at + 1..end),
         }
     }
 }
@@ -154,11 +153,11 @@ fn remove_punctuation(
 fn check_parameters_of_type(editor: &mut Editor<'_>, keyword: usize, type_name: &str) {
     let list = editor.list;
     for parameter in list.split_types(usage::parameters_of(list, keyword).unwrap_or(0..0)) {
-        if parameter.len() > 2
-            && list.is(parameter.end - 1, type_name)
-            && list.is(parameter.end - 2, ":")
+        if let Some([name, written_type]) = list.parts_before(parameter.end, "name@_ : type@_")
+            && name >= parameter.start
+            && list.is(written_type, type_name)
         {
-            warnings::check_parameter(editor, parameter.end - 3);
+            warnings::check_parameter(editor, name);
         }
     }
 }

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::usage::{before, follows};
+use super::usage::before;
 use crate::syntax::rust::keywords::is_keyword;
 use crate::syntax::rust::{TokenKind, TokenList};
 
@@ -19,7 +19,7 @@ pub(super) struct Binding {
 /// True if the token could name a local variable.
 pub(super) fn is_variable(list: &TokenList<'_>, at: usize) -> bool {
     let text = list.text(at);
-    let is_member = before(list, at) == "." && !follows(list, at, "..") || follows(list, at, "::");
+    let is_member = before(list, at) == "." && !list.follows(at, "..") || list.follows(at, "::");
     list.is_kind(at, TokenKind::Word)
         && (text == "self"
             || !is_keyword(text) && text != "_" && !text.starts_with(char::is_uppercase))
@@ -30,7 +30,7 @@ pub(super) fn is_variable(list: &TokenList<'_>, at: usize) -> bool {
 fn bindings(list: &TokenList<'_>, declaration: Range<usize>, found: &mut Vec<Binding>) {
     let ends_pattern = |at: usize| {
         list.is(at, "=")
-            || list.is(at, ":") && !list.is_operator(at, "::") && !follows(list, at + 1, "::")
+            || list.is(at, ":") && !list.is_operator(at, "::") && !list.follows(at + 1, "::")
     };
     let mut end = declaration.start;
     while end < declaration.end && !ends_pattern(end) {
@@ -97,6 +97,6 @@ impl Binding {
         // or be dropped by a macro.
         let is_in_macro =
             (block.start..first).any(|at| list.is(at, "!") && list.after(at + 1) > first);
-        list.is(first + 1, ".") && list.is(first + 3, "(") && !is_in_macro
+        list.matches(first, "_ . _ (") && !is_in_macro
     }
 }

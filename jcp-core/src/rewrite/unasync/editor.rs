@@ -2,28 +2,21 @@
 
 use std::ops::Range;
 
-use super::usage;
+use super::declarations::Declarations;
 use crate::rewrite::code::{Code, RuleEdit, first_overlap};
 use crate::rewrite::replace::Replacements;
 use crate::rewrite::rules::{RuleId, Rules};
 use crate::rewrite::units::{Flavour, replacement};
 use crate::support::diagnostic::Span;
-use crate::support::map::Map;
+use crate::support::search::partition_point;
 use crate::syntax::rust::TokenList;
 use crate::{Diagnostic, Kind, Warning};
-
-/// What is true of all the functions of one name that the text defines.
-#[derive(Clone, Copy)]
-pub(super) struct Function {
-    pub is_async: bool,
-    /// Whether the first of them takes `self`.
-    pub is_method: bool,
-}
 
 /// Tokens are named by their indices in `list`.
 pub(super) struct Editor<'a> {
     pub code: &'a Code<'a>,
     pub list: &'a TokenList<'a>,
+    pub declared: &'a Declarations<'a>,
     replacements: &'a Replacements,
     /// The directive that the current edits are attributed to.
     rule: RuleId,
@@ -31,29 +24,28 @@ pub(super) struct Editor<'a> {
     is_edited: Box<[bool]>,
     changes: Vec<RuleEdit>,
     warnings: &'a mut Vec<Diagnostic>,
-    /// The `{` of each function that has been given the helper which runs a block.
-    pub has_helper: Vec<usize>,
-    /// The functions that the text defines, by name. Made on first use.
-    functions: Option<Map<Function>>,
+    /// For each token, true if it is the `{` of a function that has the helper which runs a block.
+    pub has_helper: Box<[bool]>,
 }
 
 impl<'a> Editor<'a> {
     pub fn new(
         code: &'a Code<'a>,
         list: &'a TokenList<'a>,
+        declared: &'a Declarations<'a>,
         replacements: &'a Replacements,
         warnings: &'a mut Vec<Diagnostic>,
     ) -> Self {
         Self {
             code,
             list,
+            declared,
             replacements,
             rule: 0,
             is_edited: vec![false; list.len() + 1].into(),
             changes: Vec::new(),
             warnings,
-            has_helper: Vec::new(),
-            functions: None,
+            has_helper: vec![false; list.len() + 1].into(),
         }
     }
 
@@ -92,6 +84,15 @@ impl<'a> Editor<'a> {
             && first_overlap(&self.replacements.matches, self.list.span_of(tokens)).is_some()
     }
 
+    /// True if a `//#replace` matches the token, or a `//#replace-part` renames it.
+    pub fn is_changed_by_rule(&self, at: usize) -> bool {
+        let changes = self.replacements.changes.as_slice();
+        let start = self.list.span(at).start;
+        let next = partition_point(changes.len(), &|at| changes[at].span.start < start);
+        changes.get(next).is_some_and(|change| change.span.start == start)
+            || self.is_replaced(at..at + 1)
+    }
+
     pub fn is_edited(&self, at: usize) -> bool {
         self.is_edited[at.min(self.list.len())]
     }
@@ -128,7 +129,9 @@ impl<'a> Editor<'a> {
         let span = self.list.span_of(tokens);
         let mut text = String::new();
         let mut copied = span.start;
-        for change in &self.replacements.changes {
+        let changes = self.replacements.changes.as_slice();
+        let first = partition_point(changes.len(), &|at| changes[at].span.start < span.start);
+        for change in changes[first..].iter().take_while(|change| change.span.start < span.end) {
             if change.span.start >= copied && change.span.end <= span.end {
                 text += &self.list.text[copied..change.span.start];
                 text += &change.text;
@@ -139,30 +142,8 @@ impl<'a> Editor<'a> {
         replacement(&text, Flavour::Rust).unwrap_or(text)
     }
 
-    /// `None` unless the text defines a function of this name.
-    pub fn function(&mut self, name: &str) -> Option<Function> {
-        let list = self.list;
-        let functions = self.functions.get_or_insert_with(|| {
-            let mut functions = Map::<Function>::new();
-            for at in list.all().filter(|&at| list.is(at, "fn")) {
-                let name = list.text(at + 1);
-                let is_async = (at.saturating_sub(2)..at).any(|before| list.is(before, "async"));
-                let is_method = usage::parameters_of(list, at)
-                    .is_some_and(|parameters| parameters.take(4).any(|at| list.is(at, "self")));
-                let mut function =
-                    *functions.get(name).unwrap_or(&Function { is_async, is_method });
-                function.is_async &= is_async;
-                functions.insert(name, function);
-            }
-            functions
-        });
-        functions.get(name).copied()
-    }
-
-    pub fn warn(&mut self, tokens: Range<usize>, message: &str, hint: &str) {
-        let warning = Diagnostic::new(Kind::Syntax, message)
-            .with_hint(hint)
-            .into_warning(Warning::StoredFuture);
+    pub fn warn(&mut self, name: Warning, tokens: Range<usize>, message: &str, hint: &str) {
+        let warning = Diagnostic::new(Kind::Syntax, message).with_hint(hint).into_warning(name);
         self.warnings.push(self.code.locate(warning, self.list.span_of(tokens)));
     }
 }

@@ -3,16 +3,19 @@
 //! The blocking form of a future is its output, computed where the future was made. That is exact
 //! for a future that is awaited at once. For any other, this reports a warning.
 
+mod attributes;
 mod awaits;
 mod blocks;
 mod bounds;
 mod captures;
+mod declarations;
 mod editor;
 mod late_drops;
 mod signatures;
-mod usage;
+pub(crate) mod usage;
 mod warnings;
 
+use self::declarations::Declarations;
 use self::editor::Editor;
 use super::code::{Code, CodeKind, RuleEdit};
 use super::replace::Replacements;
@@ -34,7 +37,9 @@ pub(super) fn find(
         return Vec::new();
     }
 
-    let mut editor = Editor::new(code, &list, replacements, warnings);
+    let declared = Declarations::new(&list);
+    let mut remaining_traits = Vec::new();
+    let mut editor = Editor::new(code, &list, &declared, replacements, warnings);
     let mentions_future = code.text.contains("Future");
     for at in list.all() {
         if !list.is_kind(at, TokenKind::Word) {
@@ -49,7 +54,13 @@ pub(super) fn find(
             }
             b"Box" | b"ready" | b"boxed" | b"boxed_local" => awaits::unwrap_future(&mut editor, at),
             b"block_on" => awaits::remove_block_on(&mut editor, at),
-            b"Pin" | b"BoxFuture" | b"LocalBoxFuture" => signatures::rewrite_type(&mut editor, at),
+            b"Pin" => signatures::rewrite_type(&mut editor, at),
+            b"BoxFuture" | b"LocalBoxFuture" => {
+                signatures::rewrite_type(&mut editor, at);
+                remaining_traits.push(at);
+            }
+            b"async_trait" => attributes::remove_async_trait(&mut editor, at),
+            b"expect" => attributes::remove_expected_lints(&mut editor, at),
             b"impl" if mentions_future => {
                 signatures::rewrite_type(&mut editor, at);
                 bounds::remove_future_parameters(&mut editor, at);
@@ -58,9 +69,10 @@ pub(super) fn find(
                 late_drops::check_function(&mut editor, at);
                 bounds::remove_future_parameters(&mut editor, at);
             }
-            b"Future" | b"IntoFuture" | b"poll_fn" | b"pending" => {
-                warnings::check_polling(&mut editor, at);
-            }
+            b"Future" | b"IntoFuture" | b"TryFuture" | b"Stream" | b"TryStream" | b"BoxStream"
+            | b"LocalBoxStream" | b"Sink" | b"AsyncRead" | b"AsyncBufRead" | b"AsyncWrite"
+            | b"AsyncSeek" => remaining_traits.push(at),
+            b"poll_fn" | b"pending" => warnings::check_polling(&mut editor, at),
             b"join" | b"try_join" | b"select" | b"select_biased" => {
                 warnings::check_macro(&mut editor, at);
             }
@@ -70,7 +82,10 @@ pub(super) fn find(
             _ => {}
         }
     }
-    signatures::allow_unused_imports(&mut editor);
+    for name in remaining_traits {
+        warnings::check_remaining_trait(&mut editor, name);
+    }
+    attributes::tidy_imports(&mut editor);
     editor.into_changes()
 }
 
@@ -86,9 +101,10 @@ fn rewrite_async(editor: &mut Editor<'_>, at: usize) {
     let list = editor.list;
     let body = at + 1 + usize::from(list.is(at + 1, "move"));
     // In a `macro_rules!`, `async move $body` is a block, and `async $unsafety fn` is not.
-    let is_block_fragment = list.is(body, "$")
-        && list.is_kind(body + 1, TokenKind::Word)
-        && matches!(list.text(body + 2), "." | ";" | "," | ")" | "]" | "}");
+    let is_block_fragment = list.parts(body, "$ name@_ next@_").is_some_and(|[name, next]| {
+        list.is_kind(name, TokenKind::Word)
+            && matches!(list.text(next), "." | ";" | "," | ")" | "]" | "}")
+    });
 
     if list.is(body, "{") || is_block_fragment {
         blocks::rewrite_block(editor, at, body);
@@ -96,6 +112,6 @@ fn rewrite_async(editor: &mut Editor<'_>, at: usize) {
         && editor.begin(at..at + 1)
     {
         editor.remove(at..at + 1);
-        signatures::remove_runtime_attributes(editor, at);
+        attributes::remove_runtime_attributes(editor, at);
     }
 }

@@ -24,9 +24,29 @@ pub(super) struct Return {
     pub is_tail: bool,
 }
 
+/// The tokens of one async block.
+pub(super) struct Block {
+    /// `async`, or `async move`.
+    pub head: Range<usize>,
+    /// The braces with their contents, or a macro's `$body`.
+    pub body: Range<usize>,
+    /// The block with the parentheses, `Box::pin(…)` and `.boxed()` around it.
+    pub wrapped: Range<usize>,
+}
+
+impl Block {
+    pub fn is_move(&self) -> bool {
+        self.head.len() > 1
+    }
+
+    pub fn contents(&self) -> Range<usize> {
+        self.body.start + 1..self.body.end - 1
+    }
+}
+
 /// A function or closure.
 #[derive(Clone)]
-pub(super) struct Callable {
+pub(crate) struct Callable {
     /// The word `fn`, or `None` for a closure.
     pub keyword: Option<usize>,
     pub parameters: Range<usize>,
@@ -35,13 +55,8 @@ pub(super) struct Callable {
 }
 
 /// The text of the token before `at`, or nothing at the start.
-pub(super) fn before<'a>(list: &TokenList<'a>, at: usize) -> &'a str {
+pub(crate) fn before<'a>(list: &TokenList<'a>, at: usize) -> &'a str {
     list.text(at.wrapping_sub(1))
-}
-
-/// True if the two tokens before `at` are `operator`, such as `=>`.
-pub(super) fn follows(list: &TokenList<'_>, at: usize, operator: &str) -> bool {
-    list.is_operator(at.wrapping_sub(2), operator)
 }
 
 /// The brackets around a token, innermost first.
@@ -53,10 +68,10 @@ pub(super) fn groups_around<'a>(
 }
 
 /// True if the token at `at` can end an operand, so that a `(` after it starts the arguments of a call.
-fn ends_operand(list: &TokenList<'_>, at: usize) -> bool {
+pub(crate) fn ends_operand(list: &TokenList<'_>, at: usize) -> bool {
     match list.text(at) {
         ")" | "]" | "?" | "await" => true,
-        ">" => !follows(list, at + 1, "=>"),
+        ">" => !list.follows(at + 1, "=>"),
         "!" => list.is_kind(at.wrapping_sub(1), TokenKind::Word) && !is_keyword(before(list, at)),
         word => list.is_kind(at, TokenKind::Word) && (!is_keyword(word) || is_path_keyword(word)),
     }
@@ -72,17 +87,20 @@ pub(super) fn is_parenthesised(list: &TokenList<'_>, open: usize) -> bool {
 
 /// The first token of `Box::pin`, if the bracket at `open` starts its arguments.
 pub(super) fn box_pin_start(list: &TokenList<'_>, open: usize) -> Option<usize> {
-    let is_call =
-        list.is(open, "(") && before(list, open) == "pin" && follows(list, open - 1, "::");
-    (is_call && before(list, open - 3) == "Box").then(|| list.path_start(open - 4))
+    let [name] = list.parts_before(open, "name@Box :: pin")?;
+    list.is(open, "(").then(|| list.path_start(name))
 }
 
-/// True if `.boxed()` or `.boxed_local()` starts at `dot`.
-pub(super) fn is_boxed_call(list: &TokenList<'_>, dot: usize) -> bool {
-    list.is(dot, ".")
-        && matches!(list.text(dot + 1), "boxed" | "boxed_local")
-        && list.is(dot + 2, "(")
-        && list.is(dot + 3, ")")
+/// The position after `.boxed()` or `.boxed_local()`, if that starts at `dot`.
+pub(super) fn boxed_call_end(list: &TokenList<'_>, dot: usize) -> Option<usize> {
+    let [name, end] = list.parts(dot, ". name@_ ( ) end@_")?;
+    matches!(list.text(name), "boxed" | "boxed_local").then_some(end)
+}
+
+/// The position after the `.await` at `at`, or `at` itself if there is none.
+pub(crate) fn after_await(list: &TokenList<'_>, at: usize) -> usize {
+    let keyword = at + 1;
+    if list.is(keyword, "await") && list.is(at, ".") { keyword + 1 } else { at }
 }
 
 /// `expression` with the parentheses, `Box::pin(…)`, `.boxed()` and casts around it, which pass a future on.
@@ -91,8 +109,8 @@ pub(super) fn with_wrappers(list: &TokenList<'_>, mut expression: Range<usize>) 
         let open = expression.start.wrapping_sub(1);
         let close = expression.end + usize::from(list.is(expression.end, ","));
         let fills_group = list.is(open, "(") && list.partner(open) == close;
-        if is_boxed_call(list, expression.end) {
-            expression.end += 4;
+        if let Some(end) = boxed_call_end(list, expression.end) {
+            expression.end = end;
         } else if list.is(expression.end, "as")
             && let Some(end) = list.type_end(expression.end + 1)
         {
@@ -111,9 +129,9 @@ pub(super) fn with_wrappers(list: &TokenList<'_>, mut expression: Range<usize>) 
 pub(super) fn stands_alone(list: &TokenList<'_>, expression: Range<usize>) -> bool {
     let start = expression.start;
     let is_assigned = before(list, start) == "="
-        && !["==", "!=", "<=", ">="].iter().any(|operator| follows(list, start, operator));
+        && !["==", "!=", "<=", ">="].iter().any(|operator| list.follows(start, operator));
     let starts = is_assigned
-        || follows(list, start, "=>")
+        || list.follows(start, "=>")
         || matches!(before(list, start), "" | "(" | "[" | "{" | "}" | "," | ";" | ":" | "return");
     starts && matches!(list.text(expression.end), "" | ")" | "]" | "}" | "," | ";")
 }
@@ -125,7 +143,7 @@ pub(super) fn expression_start(list: &TokenList<'_>, mut at: usize) -> usize {
             "" | ";" | "," | "(" | "[" | "{" => true,
             // A pattern's braces are followed by `=`.
             "}" => !matches!(list.text(at), "else" | "." | "?" | "=" | "{"),
-            _ => follows(list, at, "=>"),
+            _ => list.follows(at, "=>"),
         };
         if is_start {
             return at;
@@ -155,7 +173,8 @@ pub(super) fn function_of(list: &TokenList<'_>, open: usize) -> Option<Callable>
 
 /// The tokens between the parentheses of the function whose `fn` is at `keyword`.
 pub(super) fn parameters_of(list: &TokenList<'_>, keyword: usize) -> Option<Range<usize>> {
-    let after_name = keyword + 2 + usize::from(list.is(keyword + 1, "$"));
+    let [after_name] =
+        list.parts(keyword, "fn $ _ next@_").or_else(|| list.parts(keyword, "fn _ next@_"))?;
     let open = if list.is(after_name, "<") { list.after_in_type(after_name)? } else { after_name };
     list.is(open, "(").then(|| list.inside(open))
 }
@@ -166,8 +185,10 @@ fn closure_of(list: &TokenList<'_>, body: usize) -> Option<Callable> {
     let first = list.statement_start(body);
     let mut bar = body.checked_sub(1)?;
     if braces.is_some() && !list.is(bar, "|") {
-        bar = (first..body).rfind(|&at| list.is(at, "|") && list.is_operator(at + 1, "->"))?;
-        list.type_end(bar + 3).filter(|&end| end == body)?;
+        let [last_bar, output] =
+            (first..body).rev().find_map(|at| list.parts(at, "bar@| -> output@_"))?;
+        list.type_end(output).filter(|&end| end == body)?;
+        bar = last_bar;
     }
     if !list.is(bar, "|") {
         return None;
@@ -176,7 +197,7 @@ fn closure_of(list: &TokenList<'_>, body: usize) -> Option<Callable> {
     Some(Callable { keyword: None, parameters: opening_bar + 1..bar, body: braces })
 }
 
-fn is_async_block(list: &TokenList<'_>, open: usize) -> bool {
+pub(crate) fn is_async_block(list: &TokenList<'_>, open: usize) -> bool {
     before(list, open - usize::from(before(list, open) == "move")) == "async"
 }
 
@@ -185,11 +206,11 @@ pub(super) fn usage_of(list: &TokenList<'_>, mut expression: Range<usize>) -> Us
     let returned = |from, is_tail| Usage::Returned(Return { from, is_tail });
     for depth in 0..MAX_NESTING {
         let Range { start, end } = expression;
-        if list.is(end, ".") && list.is(end + 1, "await") {
+        if after_await(list, end) > end {
             return Usage::Awaited;
         }
         let is_whole = matches!(list.text(end), "" | ")" | "]" | "}" | "," | ";");
-        let is_arm = follows(list, start, "=>") && !list.is(end, ".");
+        let is_arm = list.follows(start, "=>") && !list.is(end, ".");
         match before(list, start) {
             "|" if is_whole => return returned(closure_of(list, start), depth == 0),
             "return" if is_whole => return returned(callable_around(list, start), false),
@@ -211,7 +232,7 @@ pub(super) fn usage_of(list: &TokenList<'_>, mut expression: Range<usize>) -> Us
             return returned(Some(callable), depth == 0);
         }
         if is_async_block(list, open)
-            || is_in_macro_definition(list, open) && follows(list, open, "=>")
+            || is_in_macro_definition(list, open) && list.follows(open, "=>")
         {
             return returned(None, false);
         }
@@ -221,7 +242,7 @@ pub(super) fn usage_of(list: &TokenList<'_>, mut expression: Range<usize>) -> Us
 }
 
 /// The whole `if`, `match`, `unsafe` or plain block that the braces at `open` belong to.
-pub(super) fn block_expression(list: &TokenList<'_>, open: usize) -> Range<usize> {
+pub(crate) fn block_expression(list: &TokenList<'_>, open: usize) -> Range<usize> {
     let first = expression_start(list, open);
     let mut start = first;
     while start < open && !matches!(list.text(start), "if" | "match" | "unsafe" | "loop") {
@@ -260,7 +281,7 @@ pub(super) fn is_macro_bracket(list: &TokenList<'_>, open: usize) -> bool {
 }
 
 fn defines_macro(list: &TokenList<'_>, open: usize) -> bool {
-    list.is(open.wrapping_sub(3), "macro_rules")
+    list.follows(open, "macro_rules ! _")
 }
 
 pub(super) fn is_in_macro_definition(list: &TokenList<'_>, at: usize) -> bool {
@@ -276,10 +297,78 @@ pub(super) fn is_in_macro_matcher(list: &TokenList<'_>, at: usize) -> bool {
 }
 
 /// The innermost function around a token whose items are in scope there.
-pub(super) fn function_around(list: &TokenList<'_>, at: usize) -> Option<Callable> {
-    let starts_own_scope =
-        |open: usize| defines_macro(list, open) || list.is(open.wrapping_sub(2), "mod");
+pub(crate) fn function_around(list: &TokenList<'_>, at: usize) -> Option<Callable> {
+    let starts_own_scope = |open: usize| defines_macro(list, open) || list.follows(open, "mod _");
     groups_around(list, at)
         .take_while(|&open| !starts_own_scope(open))
         .find_map(|open| function_of(list, open))
+}
+
+/// The first token of the chain of paths, calls and fields that ends before the token `end`.
+pub(crate) fn postfix_start(list: &TokenList<'_>, end: usize) -> usize {
+    let mut start = end;
+    loop {
+        let previous = start.wrapping_sub(1);
+        let text = list.text(previous);
+        let is_name = list.is_kind(previous, TokenKind::Word)
+            && (!is_keyword(text) || is_path_keyword(text) || text == "await");
+        let continues_chain =
+            start == end || matches!(list.text(start), "." | "?" | "(" | "[" | ":" | "!");
+        let group = list.partner(previous).min(previous);
+
+        start = match text {
+            ")" | "]" if continues_chain => group,
+            "}" if list.is(start, ".") && before(list, group).starts_with(char::is_uppercase) => {
+                group - 1
+            }
+            "." if !list.follows(start, "..") => previous,
+            "?" if continues_chain => previous,
+            ":" if list.follows(start, "::") => previous - 1,
+            ">" if start < end && continues_chain => {
+                match generic_arguments_start(list, previous) {
+                    Some(open) => open,
+                    None => return start,
+                }
+            }
+            "!" if list.is_kind(start, TokenKind::Open) && is_macro_bracket(list, start) => {
+                previous
+            }
+            _ if continues_chain && (is_name || list.is_kind(previous, TokenKind::Literal)) => {
+                previous
+            }
+            _ => return start,
+        };
+    }
+}
+
+/// The `<` for the `>` at `close`, if the two enclose a turbofish or the type in `<T>::f`.
+fn generic_arguments_start(list: &TokenList<'_>, close: usize) -> Option<usize> {
+    let mut at = close;
+    for _ in 0..MAX_NESTING {
+        at = list.partner(at.checked_sub(1)?).min(at - 1);
+        if list.is(at, "<") && list.after_in_type(at) == Some(close + 1) {
+            return (list.follows(at, "::") || list.matches(close, "> ::")).then_some(at);
+        }
+    }
+    None
+}
+
+/// `expression` without the parentheses, `Box::pin(…)` and `.boxed()` around it.
+pub(crate) fn without_wrappers(list: &TokenList<'_>, mut expression: Range<usize>) -> Range<usize> {
+    while expression.len() > 1 && list.follows(expression.end, ")") {
+        let open = list.partner(expression.end - 1);
+        if let Some([dot]) = list.parts_before(open, "dot@. _")
+            && boxed_call_end(list, dot).is_some()
+        {
+            expression.end = dot;
+        } else if box_pin_start(list, open) == Some(expression.start)
+            || open == expression.start && is_parenthesised(list, open)
+        {
+            expression = list.inside(open);
+            expression.end -= usize::from(list.follows(expression.end, ","));
+        } else {
+            break;
+        }
+    }
+    expression
 }

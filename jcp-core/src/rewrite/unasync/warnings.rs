@@ -1,11 +1,17 @@
-//! Warns of async code that has no blocking equivalent. Nothing here decides what is written.
+//! Warns of every future that is not in one of the forms whose blocking code is exact:
+//!
+//! - A call or an async block that is awaited at once.
+//! - A call or an async block that a function or closure returns, for its caller to await.
+//! - A variable or parameter that is awaited before anything else has run.
+//!
+//! Nothing here decides what is written.
 
 use std::ops::Range;
 
-use super::blocks::Block;
 use super::editor::Editor;
 use super::late_drops;
-use super::usage::{self, Callable, Return, Usage, before};
+use super::usage::{self, Block, Callable, Return, Usage, before};
+use crate::Warning;
 use crate::syntax::rust::keywords::is_keyword;
 use crate::syntax::rust::{TokenKind, TokenList};
 
@@ -18,6 +24,7 @@ const LOOK_BACK: usize = 64;
 pub(super) fn unclosed_block(editor: &mut Editor<'_>, head: Range<usize>) {
     let message = "this async block stays async, because its end is not in the same output section";
     editor.warn(
+        Warning::UnconvertedFuture,
         head,
         message,
         "keep the whole block on one side of `//#prefix`, `//#postfix` and `//#flush`",
@@ -28,10 +35,12 @@ pub(super) fn check_block(editor: &mut Editor<'_>, block: &Block, usage: &Usage)
     let list = editor.list;
     match usage {
         Usage::Awaited | Usage::Returned(Return { from: None, .. }) => {}
-        Usage::Returned(Return { from: Some(callable), is_tail }) if !is_mapped(list, callable) => {
+        Usage::Returned(Return { from: Some(callable), is_tail })
+            if is_called_to_await(editor, callable) =>
+        {
             late_drops::check_block(editor, block, callable, *is_tail)
         }
-        Usage::Argument(callee) if is_driven_by(editor, *callee) => {}
+        Usage::Argument(callee) if is_driven_by(editor, *callee, block.wrapped.end) => {}
         Usage::Argument(callee) => {
             let message = format!(
                 "in blocking code, this block runs to its end before `{}` is called",
@@ -40,63 +49,98 @@ pub(super) fn check_block(editor: &mut Editor<'_>, block: &Block, usage: &Usage)
             let hint = format!(
                 "blocking code has no tasks or timeouts: {WRITE_BOTH_FORMS}, or give the call a `//#replace`"
             );
-            editor.warn(block.head.clone(), &message, &hint);
+            editor.warn(Warning::StoredFuture, block.head.clone(), &message, &hint);
         }
         Usage::Stored | Usage::Returned(_) => {
             let message = "this async block is not awaited here, but in blocking code it runs here";
-            editor.warn(block.head.clone(), message, DELAY_WITH_A_CLOSURE);
+            editor.warn(Warning::StoredFuture, block.head.clone(), message, DELAY_WITH_A_CLOSURE);
         }
     }
 }
 
-/// Checks `name.await`, whose future was made somewhere else.
-pub(super) fn check_awaited_variable(editor: &mut Editor<'_>, name: usize) {
+/// Checks the operand of the `.await` at `dot`. Unless it is a call or a block, its future was made
+/// somewhere else.
+pub(super) fn check_awaited_place(editor: &mut Editor<'_>, dot: usize) {
     let list = editor.list;
-    if !list.is_kind(name, TokenKind::Word)
-        || list.is(name, "await")
-        || before(list, name) == "$"
-        || is_awaited_at_once(list, name)
-    {
+    // This is so for nearly every `.await`.
+    if before(list, dot) == ")" && is_plain_call(list, list.partner(dot - 1)) {
         return;
     }
+    let start = usage::postfix_start(list, dot);
+    let operand = usage::without_wrappers(list, start..dot);
+    let last = operand.end.wrapping_sub(1 + usize::from(list.follows(operand.end, "?")));
+    if operand.is_empty() || matches!(list.text(last), ")" | "}") || before(list, last) == "$" {
+        return;
+    }
+
+    let name = list.text(last);
+    let scope = usage::function_around(list, last).and_then(|function| function.body);
+    let mut earlier = scope.unwrap_or(last.saturating_sub(LOOK_BACK))..last;
     // A stored block has its own warning.
-    let scope = usage::function_around(list, name).and_then(|function| function.body).unwrap_or(0);
-    if (scope..name)
-        .any(|at| list.is(at, list.text(name)) && list.is(at + 1, "=") && list.is(at + 2, "async"))
-    {
+    if earlier.any(|at| list.is(at, name) && list.matches(at, "_ = async")) {
         return;
     }
-    let message =
-        format!("in blocking code, `{}` has already run where it was made", list.text(name));
-    editor.warn(name..name + 3, &message, DELAY_WITH_A_CLOSURE);
+    match if operand.len() == 1 { origin_of(list, last, start) } else { Origin::Elsewhere } {
+        Origin::Parameter => {}
+        Origin::PreviousLet(value) => late_drops::check_temporaries(editor, value),
+        Origin::Elsewhere => {
+            let message = format!(
+                "in blocking code, `{}` has already run where it was made",
+                editor.text_of(operand)
+            );
+            editor.warn(
+                Warning::StoredFuture,
+                start..usage::after_await(list, dot),
+                &message,
+                DELAY_WITH_A_CLOSURE,
+            );
+        }
+    }
 }
 
-/// True if nothing runs between the `let` or the parameter that declares the variable at `name`, and this use.
-fn is_awaited_at_once(list: &TokenList<'_>, name: usize) -> bool {
-    let text = list.text(name);
-    for at in (name.saturating_sub(LOOK_BACK)..name).rev() {
+/// True if `open` starts the arguments of a call that does more than wrap another future.
+fn is_plain_call(list: &TokenList<'_>, open: usize) -> bool {
+    let callee = open.wrapping_sub(1);
+    !matches!(list.text(callee), "pin" | "boxed" | "boxed_local")
+        && usage::ends_operand(list, callee)
+}
+
+/// Where the future in an awaited variable comes from.
+enum Origin {
+    /// It is a parameter, and the function has done nothing yet.
+    Parameter,
+    /// A `let` has just made it, with these tokens.
+    PreviousLet(Range<usize>),
+    /// Other code may have run since it was made.
+    Elsewhere,
+}
+
+/// The origin of the variable at `name`, which is awaited by the expression that starts at `start`.
+fn origin_of(list: &TokenList<'_>, name: usize, start: usize) -> Origin {
+    for at in (start.saturating_sub(LOOK_BACK)..start).rev() {
         match list.text(at) {
             ";" => {
                 let first = list.statement_start(at);
-                if list.is(first, "let")
-                    && list.is(first + 1 + usize::from(list.is(first + 1, "mut")), text)
-                {
-                    return true;
+                let declared = first + 1 + usize::from(list.is(first + 1, "mut"));
+                if list.is(first, "let") && list.is(declared, list.text(name)) {
+                    let equals = (declared..at).find(|&at| list.is(at, "=")).unwrap_or(declared);
+                    return Origin::PreviousLet(usage::without_wrappers(list, equals + 1..at));
                 }
             }
             "{" => {
                 let function = usage::function_of(list, at);
-                return function.is_some_and(|function| {
-                    is_next_parameter(list, function.parameters, at..name)
-                });
+                let is_next = function
+                    .is_some_and(|function| is_next_parameter(list, function.parameters, at..name));
+                return if is_next { Origin::Parameter } else { Origin::Elsewhere };
             }
-            "(" | "=" | ":" | "," | "+" | "-" | "*" | "<" | ">" | "let" | "mut" | "await" => {}
+            "(" | "=" | ":" | "," | "+" | "-" | "*" | "<" | ">" | "let" | "mut" | "await"
+            | "match" => {}
             "." if list.is(at + 1, "await") => {}
             word if list.is_kind(at, TokenKind::Word) && !is_keyword(word) => {}
-            _ => return false,
+            _ => break,
         }
     }
-    false
+    Origin::Elsewhere
 }
 
 /// True if the token after `earlier` names a parameter, and `earlier` awaits only parameters before it.
@@ -109,12 +153,12 @@ fn is_next_parameter(
     let Some(own) = position(earlier.end) else { return false };
     earlier
         .filter(|&at| list.is(at, "await"))
-        .all(|at| position(at - 2).is_some_and(|other| other < own))
+        .filter_map(|at| list.parts_before(at, "name@_ ."))
+        .all(|[name]| position(name).is_some_and(|other| other < own))
 }
 
 fn is_ever_awaited(list: &TokenList<'_>, name: usize, scope_end: usize) -> bool {
-    (name + 1..scope_end)
-        .any(|at| list.is(at, list.text(name)) && list.is(at + 1, ".") && list.is(at + 2, "await"))
+    (name + 1..scope_end).any(|at| list.is(at, list.text(name)) && list.matches(at, "_ . await"))
 }
 
 /// Checks a parameter that is a future. If the function awaits it, that place is checked instead.
@@ -127,6 +171,7 @@ pub(super) fn check_parameter(editor: &mut Editor<'_>, name: usize) {
             list.text(name)
         );
         editor.warn(
+            Warning::StoredFuture,
             name..name + 1,
             &message,
             "take a closure instead, such as `impl AsyncFnOnce() -> T`",
@@ -151,40 +196,33 @@ pub(super) fn check_call(editor: &mut Editor<'_>, open: usize) {
     let call = usage::with_wrappers(list, start..end);
     let is_run_here = match usage::usage_of(list, call.clone()) {
         Usage::Awaited | Usage::Returned(Return { from: None, .. }) => true,
-        Usage::Returned(Return { from: Some(callable), .. }) => !is_mapped(list, &callable),
-        Usage::Argument(callee) => !may_keep_argument(list, callee) || is_driven_by(editor, callee),
+        Usage::Returned(Return { from: Some(callable), .. }) => {
+            is_called_to_await(editor, &callable)
+        }
+        // Such a macro has its own warning.
+        Usage::Argument(callee) if is_concurrent_macro(list, callee) => true,
+        Usage::Argument(callee) => is_driven_by(editor, callee, call.end),
         Usage::Stored => is_stored_and_awaited(list, call),
     };
     if !is_run_here {
         let message = "this future is not awaited here, but in blocking code the call runs here";
-        editor.warn(name..open, message, DELAY_WITH_A_CLOSURE);
+        editor.warn(Warning::StoredFuture, name..open, message, DELAY_WITH_A_CLOSURE);
     }
 }
 
-/// The first token of `name`, `self.name` or `Self::name`, if that is an `async fn` of this text.
-fn start_of_async_call(editor: &mut Editor<'_>, name: usize) -> Option<usize> {
+/// The first token of `name`, `self.name` or `Self::name`, if that function of this text makes a future.
+fn start_of_async_call(editor: &Editor<'_>, name: usize) -> Option<usize> {
     let list = editor.list;
-    let function = editor.function(list.text(name)).filter(|function| function.is_async)?;
-    match before(list, name) {
-        "fn" | "$" => None,
-        "." => (before(list, name - 1) == "self" && function.is_method).then(|| name - 2),
-        _ if usage::follows(list, name, "::") => {
-            (before(list, name - 2) == "Self").then(|| name - 3)
-        }
-        _ => (!function.is_method).then_some(name),
-    }
-}
-
-/// False for a macro or a free function of unknown name. In `run(call())`, that is most likely an
-/// executor, which has a blocking form of its own. `join!` and `select!` have their own warning.
-fn may_keep_argument(list: &TokenList<'_>, callee: usize) -> bool {
-    let name = list.text(callee);
-    let is_known = ["spawn", "timeout", "join", "try_join", "select", "race", "drop", "forget"]
-        .iter()
-        .any(|start| name.starts_with(start));
-    let is_constructor = name.starts_with(char::is_uppercase) || name == "new";
-    let is_method = before(list, callee) == "." && !name.starts_with("run");
-    !list.is(callee + 1, "!") && (is_known || is_constructor || is_method)
+    let function =
+        editor.declared.functions.get(list.text(name)).filter(|function| function.makes_future)?;
+    let [start] = match before(list, name) {
+        "fn" | "$" => return None,
+        "." if function.is_method => list.parts_before(name, "start@self .")?,
+        _ if list.follows(name, "::") => list.parts_before(name, "start@Self ::")?,
+        _ if function.is_method || list.follows(name, ".") => return None,
+        _ => [name],
+    };
+    Some(start)
 }
 
 /// True for `let name = call;` if `name` is awaited later. That place is checked instead.
@@ -195,48 +233,95 @@ fn is_stored_and_awaited(list: &TokenList<'_>, call: Range<usize>) -> bool {
     list.is(keyword, "let") && list.is(call.end, ";") && is_ever_awaited(list, name, scope_end)
 }
 
-/// True if `callee` runs the future that it is given. `block_on` does so at once, and an `async fn`
-/// of this text is checked where it awaits.
-fn is_driven_by(editor: &mut Editor<'_>, callee: usize) -> bool {
-    let name = editor.list.text(callee);
-    name == "block_on"
-        || !usage::follows(editor.list, callee, "::")
-            && editor.function(name).is_some_and(|function| function.is_async)
+/// True if `callee` runs the future in its argument that ends at `end`, and no later argument can
+/// run first. `block_on` does so at once, and a function of this text is checked where it awaits.
+fn is_driven_by(editor: &Editor<'_>, callee: usize, end: usize) -> bool {
+    let list = editor.list;
+    let mut later_arguments = end..list.enclosing(end).map_or(end, |open| list.partner(open));
+    let is_own = !list.follows(callee, "::") || list.follows(callee, "Self ::");
+    let function = editor.declared.functions.get(list.text(callee));
+    (list.is(callee, "block_on")
+        || is_own && function.is_some_and(|function| function.makes_future))
+        && !later_arguments.any(|at| list.is(at, "(") && usage::ends_operand(list, at - 1))
 }
 
-/// True for the closure in `.map(|x| …)`, which keeps the future that the closure returns.
-fn is_mapped(list: &TokenList<'_>, callable: &Callable) -> bool {
+/// True if whoever calls `callable` can be expected to await the future that it returns. That is not
+/// so for a closure that is passed to something like `.map(…)`, which keeps its results.
+fn is_called_to_await(editor: &Editor<'_>, callable: &Callable) -> bool {
+    let list = editor.list;
     let bar = callable.parameters.start.wrapping_sub(1);
-    let open = bar.wrapping_sub(1 + usize::from(before(list, bar) == "move"));
-    callable.keyword.is_none() && list.is(open, "(") && before(list, open) == "map"
+    let call = list
+        .enclosing(bar)
+        .filter(|&open| list.is(open, "(") && usage::ends_operand(list, open.wrapping_sub(1)));
+    let (Some(open), None) = (call, callable.keyword) else { return true };
+    let is_own_function = editor
+        .declared
+        .functions
+        .get(before(list, open))
+        .is_some_and(|function| function.makes_future);
+    is_own_function
+        || list.matches(open, "(..) . await")
+        || ["Box :: new", "Arc :: new", "Rc :: new"]
+            .iter()
+            .any(|pointer| list.follows(open, pointer))
 }
 
-/// Checks `poll_fn(…)`, `pending()` and `impl Future for`, whose code runs only when it is polled.
+/// Checks a name such as `Future` or `Stream`, after all edits. If one is still a bound, or is
+/// implemented by hand, blocking code has a value that nothing polls.
+pub(super) fn check_remaining_trait(editor: &mut Editor<'_>, name: usize) {
+    let list = editor.list;
+    let start = list.path_start(name);
+    let is_bound =
+        matches!(before(list, start), "impl" | "dyn" | "+" | ":") || list.is(name + 1, "for");
+    // A struct or a variant may have the same name, as in `stream: Stream`.
+    let is_trait = before(list, start) != ":"
+        || !matches!(list.text(name), "Stream" | "Sink")
+        || list.matches(name, "_ < Item");
+    let is_alias = list.text(name).contains("Box") && list.is(name + 1, "<");
+    if (is_bound && is_trait || is_alias)
+        && !editor.declared.types.contains(list.text(name))
+        && !editor.is_changed_by_rule(name)
+        && !editor.is_replaced(start..name + 1)
+        && editor.begin(name..name + 1)
+    {
+        let message =
+            format!("blocking code still has this `{}`, but never polls it", list.text(name));
+        let hint =
+            format!("use an `async fn`, give the name a `//#replace`, or {WRITE_BOTH_FORMS}");
+        editor.warn(Warning::UnconvertedFuture, name..name + 1, &message, &hint);
+    }
+}
+
+/// Checks `poll_fn(…)` and `pending()`, whose code runs only when it is polled.
 pub(super) fn check_polling(editor: &mut Editor<'_>, name: usize) {
     let list = editor.list;
     let is_polled = match list.text(name) {
-        "Future" | "IntoFuture" => list.is(name + 1, "for"),
-        "pending" => usage::follows(list, name, "::") && before(list, name - 2) == "future",
+        "pending" => list.follows(name, "future ::"),
         _ => list.is(name + 1, "(") && !matches!(before(list, name), "fn" | "."),
     };
     if is_polled && editor.begin_unless_replaced(name..name + 1) {
         let message = "blocking code never polls this future, so its code would not run";
         let hint = format!("use an `async fn` instead, or {WRITE_BOTH_FORMS}");
-        editor.warn(name..name + 1, message, &hint);
+        editor.warn(Warning::UnconvertedFuture, name..name + 1, message, &hint);
     }
 }
 
 /// Checks a call of `join!`, `select!` or one of their relatives.
 pub(super) fn check_macro(editor: &mut Editor<'_>, name: usize) {
     let list = editor.list;
-    if usage::is_macro_bracket(list, name + 2)
-        && list.is(name + 1, "!")
-        && editor.begin_unless_replaced(name..name + 2)
+    if let Some([open]) = list.parts(name, "_ ! open@_")
+        && list.is_kind(open, TokenKind::Open)
+        && editor.begin_unless_replaced(name..open)
     {
         let message = format!(
             "`{}!` runs futures side by side, which blocking code cannot do",
             list.text(name)
         );
-        editor.warn(name..name + 2, &message, WRITE_BOTH_FORMS);
+        editor.warn(Warning::ConcurrentFutures, name..open, &message, WRITE_BOTH_FORMS);
     }
+}
+
+fn is_concurrent_macro(list: &TokenList<'_>, name: usize) -> bool {
+    list.is(name + 1, "!")
+        && matches!(list.text(name), "join" | "try_join" | "select" | "select_biased")
 }

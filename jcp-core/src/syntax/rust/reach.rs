@@ -32,8 +32,21 @@ impl TokenList<'_> {
         start..if is_item { self.item(first).end } else { self.end_of_element(first) }
     }
 
+    /// Splits the arguments of the call whose bracket is at `open`. The commas of generic arguments
+    /// and of closures do not count.
+    pub(crate) fn arguments(&self, open: usize) -> Vec<Range<usize>> {
+        let mut arguments = Vec::new();
+        let mut start = open + 1;
+        while start < self.partner(open) {
+            let end = self.end_of_element(start).max(start + 1);
+            arguments.push(start..end - usize::from(self.follows(end, ",")));
+            start = end;
+        }
+        arguments
+    }
+
     /// The position after the statement, field, arm or argument that starts at `at`.
-    fn end_of_element(&self, mut at: usize) -> usize {
+    pub(crate) fn end_of_element(&self, mut at: usize) -> usize {
         let mut ends_with_block = self.starts_with_block(at);
         let mut is_operand_next = true;
         while at < self.len() && !self.is_kind(at, TokenKind::Close) {
