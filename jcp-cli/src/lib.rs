@@ -18,6 +18,7 @@ mod remap;
 mod report;
 mod support;
 mod switch;
+mod types;
 mod variants;
 mod workspace;
 

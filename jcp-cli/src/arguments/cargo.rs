@@ -85,6 +85,9 @@ pub(crate) struct Fmt {
 
 #[derive(Args)]
 pub(crate) struct Lint {
+    /// Also let rustc check that blocking code has no future left
+    #[arg(long)]
+    pub types: bool,
     #[command(flatten)]
     pub warnings: WarningFlag,
     #[command(flatten)]
@@ -137,6 +140,9 @@ pub(crate) struct Generate {
     /// Also replace files that lack the header of a generated file
     #[arg(long, conflicts_with = "check")]
     pub force: bool,
+    /// Do not let rustc check changed blocking code for futures
+    #[arg(long, conflicts_with = "check")]
+    pub no_verify: bool,
     #[command(flatten)]
     pub warnings: WarningFlag,
     #[command(flatten)]
@@ -150,7 +156,7 @@ pub(crate) struct Eject {
     /// Where to write the copy: a new or empty folder, or one that holds an earlier copy
     #[arg(short, long, value_name = "DIR")]
     pub output: PathBuf,
-    /// Do not compile the copy to check it
+    /// Do not compile the copy to check it, nor blocking code to look for futures
     #[arg(long)]
     pub no_verify: bool,
     #[command(flatten)]

@@ -144,7 +144,7 @@ const WRAPPED: [&str; 9] =
     ["build", "check", "clippy", "test", "bench", "run", "fix", "package", "publish"];
 
 pub(crate) fn run(mut arguments: Vec<OsString>) -> ExitCode {
-    if let Some(outcome) = fix::run_if_wrapper(&arguments) {
+    if let Some(outcome) = compile::rustc_wrapper::run_if_wrapper(&arguments) {
         return Reporter::run(&Default::default(), |_| outcome);
     }
 

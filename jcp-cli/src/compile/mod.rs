@@ -3,9 +3,11 @@
 mod harness;
 mod invocation;
 mod relay;
+pub(crate) mod rustc_wrapper;
 mod signals;
 mod streams;
 mod summary;
+mod workspace_copy;
 
 use std::io::{self, IsTerminal};
 use std::process::{ExitStatus, Stdio};
@@ -13,6 +15,7 @@ use std::process::{ExitStatus, Stdio};
 use cargo_metadata::Message;
 
 pub(crate) use self::invocation::Invocation;
+pub(crate) use self::workspace_copy::WorkspaceCopy;
 
 use self::relay::{Phase, Relay};
 use self::signals::Signals;

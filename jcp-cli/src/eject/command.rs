@@ -28,6 +28,10 @@ pub(crate) fn run(arguments: &Eject, reporter: &mut Reporter) -> Outcome {
     copy.stage(stage.path())?;
     if !arguments.no_verify {
         verify(&copy, stage.path(), &[], reporter)?;
+        crate::types::verify_members(workspace.members()?, reporter)?;
+        if reporter.failed() {
+            return Ok(());
+        }
     }
 
     OutputFolder::read(&arguments.output)?.replace(&copy.files, reporter)?;

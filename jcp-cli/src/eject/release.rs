@@ -69,6 +69,14 @@ pub(crate) fn run(command: &str, arguments: &[OsString], reporter: &mut Reporter
         return Ok(());
     }
 
+    if !flags.has(&["--no-verify", "--list", "-l"]) {
+        let checked = selected.iter().map(|package| Member::new(&workspace, package));
+        crate::types::verify_members(checked.collect::<Outcome<_>>()?, reporter)?;
+        if reporter.failed() {
+            return Ok(());
+        }
+    }
+
     members.retain(|member| uses_jcp(member, reporter));
     let converted = Vec::from_iter(members.iter().map(|member| member.package));
     if converted.is_empty() {

@@ -8,12 +8,12 @@ use cargo_metadata::{CompilerMessage, Message, Metadata, PackageId};
 use jcp_core::__private::macros::USAGE_SWITCH;
 
 use super::compiled_crate::CompiledCrate;
-use super::rustc_wrapper;
 use super::suggestion::{Fix, suggested_spans};
-use super::workspace_copy::WorkspaceCopy;
+use crate::compile::WorkspaceCopy;
+use crate::compile::rustc_wrapper;
 use crate::remap::{CargoMessage, DiagnosticRewriter, Style};
 use crate::report::Outcome;
-use crate::support::toolchain::{build_folder, cannot_run, cargo};
+use crate::support::toolchain::{cannot_run, cargo};
 
 /// What all builds have in common.
 pub(super) struct Builder<'a> {
@@ -60,11 +60,8 @@ impl Builder<'_> {
     pub fn run(&self, request: &BuildRequest) -> Outcome<Build> {
         let mut cargo = cargo();
         cargo.args([self.command, "--message-format=json", "--keep-going"]);
-        cargo.args(&request.arguments).args(&self.copy.cargo_arguments);
-        cargo.env(USAGE_SWITCH, "1").env("CARGO_TARGET_DIR", &self.metadata.target_directory);
-        if build_folder(self.metadata) != self.metadata.target_directory {
-            cargo.env("CARGO_BUILD_BUILD_DIR", build_folder(self.metadata));
-        }
+        cargo.args(&request.arguments).env(USAGE_SWITCH, "1");
+        self.copy.share_dependencies(&mut cargo, self.metadata);
         if self.command == "clippy" {
             cargo.arg("--").args(self.lint_flags).arg(rustc_wrapper::CAP_LINTS);
         } else {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use cargo_metadata::{Artifact, PackageId};
 
-use super::workspace_copy::WorkspaceCopy;
+use crate::compile::WorkspaceCopy;
 use crate::variants::resolved;
 
 pub(super) struct CompiledCrate {

@@ -10,11 +10,9 @@ mod code;
 mod compiled_crate;
 mod feature_sets;
 mod pass;
-mod rustc_wrapper;
 mod session;
 mod split_code;
 mod suggestion;
-mod workspace_copy;
 
 use std::collections::BTreeMap;
 
@@ -22,9 +20,8 @@ use jcp_core::{Diagnostic, Kind, Warning};
 
 use self::build::Builder;
 use self::pass::PassResult;
-pub(crate) use self::rustc_wrapper::run_if_wrapper;
 use self::session::Session;
-use self::workspace_copy::WorkspaceCopy;
+use crate::compile::WorkspaceCopy;
 use crate::compile::{Invocation, pass_through};
 use crate::report::{Failure, Outcome, Reporter};
 use crate::support::files::relative_to_cwd;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use cargo_metadata::diagnostic::{Applicability, Diagnostic, DiagnosticSpan};
 use jcp_core::__private::text::{Edit, LineIndex, Span};
 
-use super::workspace_copy::WorkspaceCopy;
+use crate::compile::WorkspaceCopy;
 use crate::support::edits::apply_edits;
 use crate::variants::{BYTE_ORDER_MARK, normalised, offset_in_file};
 

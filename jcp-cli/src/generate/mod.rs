@@ -61,7 +61,24 @@ pub(crate) fn run(arguments: &Generate, reporter: &mut Reporter) -> Outcome {
         report_differences(&stale, total, reporter);
         return Ok(());
     }
+    if !arguments.no_verify {
+        for member in &members {
+            verify_types(member, &stale, reporter)?;
+        }
+    }
     apply(&stale, arguments.force, total, reporter)
+}
+
+/// Lets rustc check the blocking code of the entries that are about to change a file.
+fn verify_types(member: &Member<'_>, stale: &[StaleFile], reporter: &mut Reporter) -> Outcome {
+    let mut analysis = Analysis::default();
+    analysis.features = member.manifest.feature_implications();
+    for tree in member.generated_trees()? {
+        if tree.from.exists() && stale.iter().any(|file| file.path.starts_with(&tree.to)) {
+            analysis.add_generate_sources(&tree.settings)?;
+        }
+    }
+    crate::types::verify(member, &analysis, reporter)
 }
 
 /// Reports the stale files of `members` with `severity`, for a command that uses those files.

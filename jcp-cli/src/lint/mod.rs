@@ -30,7 +30,8 @@ pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
     for (name, _) in &settings.variants {
         analysis.add_tree(&settings.for_variant(name)?, false)?;
     }
-    let checked = check(&analysis, &Rustfmt::new(None, &[]), &[], reporter)?;
+    let checked =
+        check(&analysis, &Rustfmt::new(None, &[]), &[], OtherChecks::default(), reporter)?;
     reporter.status(&format!("{checked}; errors: {}", reporter.errors()));
     Ok(())
 }
@@ -40,9 +41,9 @@ fn check(
     analysis: &Analysis,
     rustfmt: &Rustfmt,
     declared_cfgs: &[String],
+    mut other: OtherChecks,
     reporter: &mut Reporter,
 ) -> Outcome<String> {
-    let mut other = OtherChecks::default();
     other.warnings.extend(cfg_values::misspelt(analysis.cfg_uses()?, declared_cfgs));
     check_with_rustfmt(analysis, rustfmt, &mut other)?;
     let lint = analysis.lint_with(&rust_syntax::syntax_error, other)?;

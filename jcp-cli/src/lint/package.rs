@@ -1,6 +1,7 @@
 //! `cargo jcp lint`: lints the conditioned sources of packages, and looks for markers that nothing
 //! reads.
 
+use jcp_core::__private::analysis::OtherChecks;
 use jcp_core::__private::macros::{Site, SourceFile};
 use jcp_core::__private::markers::{MarkerComment, MarkerKind, marker_comments};
 use jcp_core::__private::text::Span;
@@ -8,6 +9,7 @@ use jcp_core::{Diagnostic, Kind, Warning};
 
 use crate::arguments::cargo::Lint;
 use crate::report::{Outcome, Reporter};
+use crate::types::{self, TypeCheck};
 use crate::workspace::{Member, PackageAnalysis, Workspace, check_features, no_sources_error};
 
 pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
@@ -36,7 +38,15 @@ pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
         has_sources |= !analysis.is_empty();
         analysis.bound = arguments.bound.bound.into();
         let declared_cfgs = &member.manifest.declared_cfgs;
-        let checked = super::check(&analysis, &member.rustfmt(), declared_cfgs, reporter)?;
+        let mut other = OtherChecks::default();
+        if arguments.types {
+            let TypeCheck { warnings, incomplete } =
+                types::check(&member, &analysis, &arguments.features)?;
+            reporter.messages(&incomplete);
+            other.warnings = warnings;
+            other.has_checked_types = incomplete.is_none();
+        }
+        let checked = super::check(&analysis, &member.rustfmt(), declared_cfgs, other, reporter)?;
         let errors = reporter.errors() - earlier_errors;
         reporter.status(&format!("{}: {checked}; errors: {errors}", member.package.name));
     }

@@ -29,4 +29,5 @@ mod named_variants;
 mod plain_fix;
 mod run_time;
 mod tracking;
+mod types;
 mod variants;

@@ -78,3 +78,11 @@ fn a_rule_that_matches_in_no_variant_is_named() {
         2
     );
 }
+
+#[test]
+fn docs_that_still_speak_of_futures_are_reported() {
+    let source = "//#unasync\n/// In the future, a future release may.\n/// ```\n/// let futures;\n/// ```\n\
+                  pub async fn a() {}\n/// The returned\n/// future is lazy.\npub async fn b() {}\n";
+    let linted = Folder::with(&[("a.rs", source)]).jcp("lint a.rs").ok().says("a.rs:8:5");
+    assert_eq!(linted.stderr.matches("warning:").count(), 1);
+}

@@ -13,8 +13,8 @@ const CORE_LAYERS: [&str; 19] = [
 ];
 
 #[rustfmt::skip]
-const CLI_LAYERS: [&str; 21] = [
-    "support", "report", "arguments", "workspace", "variants", "remap", "compile", "format", "lint",
+const CLI_LAYERS: [&str; 22] = [
+    "support", "report", "arguments", "workspace", "variants", "remap", "compile", "types", "format", "lint",
     "matrix", "fix", "plain", "generate", "eject", "expand", "export", "switch", "classic", "lsp", "commands", "bin",
 ];
 
@@ -127,4 +127,28 @@ fn every_spelling_of_an_upward_import_is_seen() {
         "support/mod.rs uses value",
     ];
     assert_eq!(Vec::from_iter(upward_uses(&CORE_LAYERS, &files.contents(""))), expected);
+}
+
+/// The files in `folder` that are on a cycle of imports, or import one that is. `root` is the word
+/// by which they name each other.
+fn files_on_cycles(folder: &str, root: &str) -> Vec<String> {
+    let mut imports = BTreeMap::new();
+    for (name, text) in Folder::with(&[]).copy(&repository().join(folder), "").contents("") {
+        let used = paths_in(&text, root).into_iter().filter_map(|path| path.get(1).cloned());
+        imports.insert(name.trim_end_matches(".rs").to_owned(), BTreeSet::from_iter(used));
+    }
+    while let Some(leaf) = imports
+        .keys()
+        .find(|name| !imports[*name].iter().any(|used| imports.contains_key(used)))
+        .cloned()
+    {
+        imports.remove(&leaf);
+    }
+    imports.into_keys().collect()
+}
+
+#[test]
+fn the_files_of_unasync_and_of_jcp_build_import_each_other_one_way() {
+    assert_eq!(files_on_cycles("jcp-core/src/rewrite/unasync", "super"), [""; 0]);
+    assert_eq!(files_on_cycles("jcp-build/src", "crate"), [""; 0]);
 }

@@ -173,7 +173,9 @@ fn batch(number: u64) -> String {
         calls +=
             &format!("println!(\"{name}({{n}}) = {{:?}}\", run({name}(n, Noisy(1), Noisy(2))));\n");
     }
-    format!("{functions}\nfn main() {{ for n in 0..6 {{\n{calls}}} }}\n")
+    format!(
+        "{functions}\n//#allow stored-future // Each form has its own `run`.\nfn main() {{ for n in 0..6 {{\n{calls}}} }}\n"
+    )
 }
 
 struct Behaviour {

@@ -10,7 +10,7 @@ impl Drop for Noisy { fn drop(&mut self) {} }
 
 const LATE_DROP: &str = "is dropped before the future runs";
 const NOT_AWAITED: &str = "is not awaited here";
-const NEVER_POLLED: &str = "never polls this future";
+const NEVER_POLLED: &str = "never polls";
 
 /// The blocking form of `code`, and the messages of its warnings.
 fn rewrite(code: &str) -> (String, Vec<String>) {
@@ -28,6 +28,22 @@ fn code_that_would_behave_differently_gets_one_warning() {
         ("fn f(a: MutexGuard<u8>) -> impl Future<Output = u8> { other(*a) }", LATE_DROP),
         ("fn f(a: Noisy) -> impl Future<Output = u8> { async move { a.0 } }", LATE_DROP),
         ("async fn f() { { let n = M.lock().unwrap(); work(*n) }.await; }", LATE_DROP),
+        ("fn f() -> impl Future<Output = u8> { let p = pool.permit(); work(p.ready) }", LATE_DROP),
+        ("fn f(s: Sender) -> impl Future<Output = u8> { work(1) }", LATE_DROP),
+        ("fn f(s: Conn) -> impl Future<Output = u8> { async move { s.id } }", LATE_DROP),
+        ("fn f() -> impl Future<Output = u8> { S.acquire().start(1) }", LATE_DROP),
+        ("fn f() -> impl Future<Output = u8> { match C.get(1) { Ok(n) => work(*n) } }", LATE_DROP),
+        ("async fn f() { let later = other(*C.peek()); later.await; }", LATE_DROP),
+        ("async fn f() { futures[0].await; }", "has already run"),
+        ("async fn f() { let a = g(); h(); Box::pin(a).await; }", "has already run"),
+        ("fn main() { run(work(2)); }", NOT_AWAITED),
+        ("async fn g(a: u8, b: u8) {} async fn f() { g(work(1), id()).await; }", NOT_AWAITED),
+        ("async fn f() { list.iter().filter_map(|n| work(n)); }", NOT_AWAITED),
+        ("trait Clock { type Pause: Future<Output = ()>; }", NEVER_POLLED),
+        ("fn f() -> impl futures::Stream<Item = u8> { g() }", NEVER_POLLED),
+        ("async fn f<R: AsyncRead + Unpin>(reader: R) {}", NEVER_POLLED),
+        ("fn f() -> Result<impl Future<Output = u8>, E> { g() }", NEVER_POLLED),
+        ("struct Jobs(Vec<BoxFuture<'static, u8>>);", NEVER_POLLED),
         ("async fn f() { list.push(work(1)); }", NOT_AWAITED),
         ("async fn f() { let _unused = work(1); }", NOT_AWAITED),
         ("async fn f() { chosen.unwrap_or(work(2)).await; }", NOT_AWAITED),
@@ -56,7 +72,14 @@ fn ordinary_code_gets_no_warning() {
         "async fn f() { if a { work(1) } else { work(2) }.await; retry(|| work(1)).await; }",
         "async fn f() { Box::pin(work(1)).await; self.inner.work(1); other::work(1); }",
         "impl A { async fn read(&self) {} fn b(&self) { spawn(read(1)); self.pending(); } }",
-        "fn main() { block_on(work(1)); run(work(2)); }",
+        "fn main() { block_on(work(1)); }",
+        "fn f(&self, url: Url) -> impl Future<Output = u8> { self.client.get(url).send() }",
+        "impl Go for &Noisy { fn f(self) -> impl Future<Output = u8> { async { 1 } } }",
+        "struct P(u8); impl P { fn f(self) -> impl Future<Output = u8> { async move { self.0 } } }",
+        "fn f(r: Request) -> BoxFuture<'static, u8> { r.send().boxed() }",
+        "async fn f() { let handler = Box::new(|n| Box::pin(work(n))); handler(1).await; }",
+        "struct Reader { stream: Stream }",
+        "//#replace \"Stream\" with \"Iterator\"\nfn f(s: impl Stream<Item = u8>) {}",
     ] {
         assert_eq!(rewrite(code).1, [""; 0], "{code}");
     }
@@ -98,4 +121,47 @@ fn own_functions_keep_their_calls_whatever_their_names() {
     ] {
         assert_eq!(rewrite(code).0, blocking);
     }
+}
+
+#[test]
+fn what_only_concerned_the_future_goes_with_it() {
+    for (code, blocking) in [
+        ("#[cfg_attr(unix, tokio::test)] async fn f() {}", "#[cfg_attr(unix, test)] fn f() {}"),
+        ("#[cfg_attr(unix, tokio::main)] async fn f() {}", "fn f() {}"),
+        ("#[::tokio::test(a = 1)] pub(crate) async fn f() {}", "#[test] pub(crate) fn f() {}"),
+        ("//#replace \"tokio\" with \"std\"\n#[tokio::test] async fn f() {}", "#[test] fn f() {}"),
+        ("//#replace \"tokio::test\" with \"t\"\n#[tokio::test] async fn f() {}", "#[t] fn f() {}"),
+        ("use async_trait::async_trait; #[async_trait(?Send)] trait A {}", "trait A {}"),
+        ("#[cfg_attr(a, async_trait::async_trait, b)] trait A {}", "#[cfg_attr(a, b)] trait A {}"),
+        ("#[expect(async_fn_in_trait, reason = \"x\")] trait A {}", "trait A {}"),
+        ("#[expect(clippy::unused_async, dead_code)] fn f() {}", "#[expect(dead_code)] fn f() {}"),
+        ("#[must_use] fn f() -> impl Future<Output = u8> { work(1) }", "fn f() -> u8 { work(1) }"),
+        ("#[must_use] async fn f() -> u8 { 1 }", "#[must_use] fn f() -> u8 { 1 }"),
+        (
+            "use std::future::ready; let f = || ready(1);",
+            "#[allow(unused_imports)] use std::future::ready; let f = || 1;",
+        ),
+        (
+            "let f = |n| Box::pin(other(n)); let g = |n| Box::pin(n);",
+            "let f = |n| other(n); let g = |n| Box::pin(n);",
+        ),
+        (
+            "fn f() { pollster::block_on(async { a + b }) * 2 }",
+            "fn f() { fn run_once<T>(body: impl FnOnce() -> T) -> T { body() } run_once(|| { a + b }) * 2 }",
+        ),
+    ] {
+        assert_eq!(rewrite(code).0, blocking);
+    }
+}
+
+#[test]
+fn a_doc_test_loses_its_await_lines_and_does_not_start_to_run() {
+    let source = "//#unasync\n/// ```\n/// # async {\n/// a() // Why.\n///     .await?;\n/// # };\n/// ```\n";
+    let blocking = |keeps_lines| {
+        let mut options = Options::new();
+        options.set(jcp_core::Setting::KeepLines(keeps_lines));
+        expand_text("a.rs", source, &options).text().unwrap().to_owned()
+    };
+    assert_eq!(blocking(false), "/// ```\n/// # || {\n/// a()?; // Why.\n/// # };\n/// ```\n");
+    assert_eq!(blocking(true), "\n/// ```\n/// # || {\n/// a()?; // Why.\n//\n/// # };\n/// ```\n");
 }

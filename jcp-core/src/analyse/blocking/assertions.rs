@@ -1,12 +1,13 @@
 //! Finds the expressions that must not be futures if blocking code is to do what the async code does.
 //! Only rustc can tell, so `cargo jcp lint --types` asserts it of each.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::path::PathBuf;
 
 use crate::analyse::Analysis;
 use crate::analyse::explorer::Explorer;
+use crate::parse::{Command, NodeKind, Rewrite};
 use crate::rewrite::RuleEdit;
 use crate::rewrite::code::Code;
 use crate::rewrite::unasync::usage::{self, before};
@@ -63,7 +64,22 @@ impl Analysis {
     pub fn removed_awaits(&self) -> Result<Vec<RemovedAwait>> {
         let mut found = Found::default();
         self.with_explorer(None, |explorer| {
-            for index in 0..self.subjects.len() {
+            // The other forms of a blocking source count too, since their rules must keep matching.
+            let is_blocking = |index: &usize| {
+                let mut nodes =
+                    explorer.sources[*index].documents.iter().flat_map(|document| &document.nodes);
+                self.subjects[*index].options.unasync
+                    || explorer.sources[*index].has_unseen_includes
+                    || nodes.any(|node| {
+                        matches!(node.kind, NodeKind::Command(Command::Rewrite(Rewrite::Unasync)))
+                    })
+            };
+            let path_of = |index: usize| &self.subjects[index].document.path;
+            let blocking =
+                BTreeSet::from_iter((0..self.subjects.len()).filter(is_blocking).map(path_of));
+
+            for index in (0..self.subjects.len()).filter(|&index| blocking.contains(path_of(index)))
+            {
                 let mut visit = |explorer: &mut Explorer<'_>| {
                     explorer.each_edited_section(&mut |code, edits| found.add(code, edits))
                 };
@@ -199,7 +215,10 @@ fn add_inputs(code: &Code<'_>, list: &TokenList<'_>, call: Range<usize>, inputs:
                 continue;
             }
             let place = is_place(list, &input).then(|| list.joined(input.clone()));
-            if place.is_some() || matches!(before(list, input.end), ")" | "?") {
+            let is_call = list
+                .parts_before(input.end, "callee@_ (..)")
+                .is_some_and(|[callee]| callee >= input.start);
+            if place.is_some() || is_call || list.follows(input.end, "?") {
                 inputs.extend(
                     extent(code, list, input.clone()).map(|extent| Input { extent, place }),
                 );

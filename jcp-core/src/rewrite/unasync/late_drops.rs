@@ -183,7 +183,10 @@ fn is_passed_on(list: &TokenList<'_>, variable: &Binding, mut tokens: Range<usiz
         at > variable.name
             && list.is(at, list.text(variable.name))
             && matches!(before(list, at), "(" | "," | "=" | ":" | "{" | ";" | "}")
-            && matches!(list.text(at + 1), ")" | "," | ";" | "}")
+            && matches!(
+                list.text(at + 1),
+                ")" | "," | ";" | "}" | "+" | "-" | "*" | "/" | "%" | "as"
+            )
     })
 }
 

@@ -1,5 +1,5 @@
 //! Caps lints at `warn` under `cargo check`, as `cargo fix` does. A denied lint would otherwise
-//! stop the build before every crate has asked for its fixes.
+//! stop the build before every crate has been checked.
 //!
 //! `RUSTFLAGS` would rebuild all dependencies, so this program stands in as Cargo's
 //! `RUSTC_WORKSPACE_WRAPPER`.
@@ -10,16 +10,16 @@ use std::process::Command;
 
 use jcp_core::Diagnostic;
 
-use crate::compile::outcome;
+use super::outcome;
 use crate::report::Outcome;
 
 /// Set while this program is the wrapper.
 const SWITCH: &str = "JCP_CAP_LINTS";
 
-pub(super) const CAP_LINTS: &str = "--cap-lints=warn";
+pub(crate) const CAP_LINTS: &str = "--cap-lints=warn";
 
 /// Makes a Cargo command call rustc through this program.
-pub(super) fn install(cargo: &mut Command) {
+pub(crate) fn install(cargo: &mut Command) {
     if let Ok(program) = std::env::current_exe() {
         cargo.env("RUSTC_WORKSPACE_WRAPPER", program).env(SWITCH, "1");
     }

@@ -1,4 +1,4 @@
-//! A temporary copy of the workspace, in which fixes are tried.
+//! A temporary copy of the workspace, in which fixes and assertions are tried.
 //!
 //! The copy has the workspace's whole absolute path below a temporary folder. The folders above it
 //! hold links to their real neighbours, so that `../` leads to the same files as before.
@@ -7,6 +7,7 @@ use std::ffi::OsString;
 use std::fs;
 use std::io;
 use std::path::{Component, Path, PathBuf};
+use std::process::Command;
 
 use cargo_metadata::Metadata;
 use jcp_core::{Diagnostic, Result};
@@ -22,7 +23,7 @@ const MAX_COPIED_SIZE: u64 = 4 << 20;
 /// Any value will do that no real profile has. See [`WorkspaceCopy::cargo_arguments`].
 const DISTINCT_CODEGEN_UNITS: u32 = 251;
 
-pub(super) struct WorkspaceCopy {
+pub(crate) struct WorkspaceCopy {
     _folder: TempDir,
     /// The resolved path of the temporary folder.
     base: PathBuf,
@@ -39,7 +40,7 @@ pub(super) struct WorkspaceCopy {
 
 impl WorkspaceCopy {
     pub fn new(metadata: &Metadata) -> Result<Self> {
-        let folder = tempfile::Builder::new().prefix("jcp-fix-").tempdir();
+        let folder = tempfile::Builder::new().prefix("jcp-copy-").tempdir();
         let folder =
             folder.map_err(|error| Diagnostic::io("write", &std::env::temp_dir(), &error))?;
         let mut copy = Self {
@@ -126,6 +127,14 @@ impl WorkspaceCopy {
     fn link_missing_entries(&self, folder: &Path) {
         for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
             let _ = link(&entry.path(), &self.path_of(&entry.path()));
+        }
+    }
+
+    /// Makes a Cargo command in the copy share the compiled dependencies of the real workspace.
+    pub fn share_dependencies(&self, cargo: &mut Command, metadata: &Metadata) {
+        cargo.args(&self.cargo_arguments).env("CARGO_TARGET_DIR", &metadata.target_directory);
+        if build_folder(metadata) != metadata.target_directory {
+            cargo.env("CARGO_BUILD_BUILD_DIR", build_folder(metadata));
         }
     }
 
