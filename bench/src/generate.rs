@@ -5,16 +5,23 @@ use crate::library::{METHODS, MODULES, Style, mod_lines, module};
 use crate::measure::{self, Contender, Goal, Medians};
 use crate::{Bench, Result};
 
-const MANIFEST: &str = "[package.metadata.jcp.variants]\nblocking.unasync = true\n\
+const MANIFEST: &str = "[features]\nfast = []\n\
+    [package.metadata.jcp.variants]\nblocking.unasync = true\n\
     [[package.metadata.jcp.generate]]\nfrom = 'asynch'\nto = 'src'\nvariant = 'blocking'";
 
 pub fn run(bench: &Bench) -> Result {
+    println!("async sources");
+    compare(bench, "twin", Style::Async)?;
+    println!("sources that test a feature in each method");
+    compare(bench, "features", Style::Marked)
+}
+
+fn compare(bench: &Bench, name: &str, style: Style) -> Result {
     // The sources are outside `src`, so that `cargo fmt` sees only the outputs.
-    let package = Crate::with_features(bench, "twin", Dependency::None, MANIFEST)?;
+    let package = Crate::with_features(bench, name, Dependency::None, MANIFEST)?;
     package.write("asynch/lib.rs", &mod_lines())?;
     for number in 0..MODULES {
-        package
-            .write(&format!("asynch/m{number}.rs"), &module(number, Style::Async, "", METHODS))?;
+        package.write(&format!("asynch/m{number}.rs"), &module(number, style, "", METHODS))?;
     }
 
     let cargo_jcp = bench.jcp.with_file_name("cargo-jcp");
