@@ -7,11 +7,11 @@ use jcp_core::__private::analysis::CfgSet;
 use jcp_core::__private::markers::CfgPredicate;
 use jcp_core::__private::rust::TokenList;
 use jcp_core::Result;
-use proc_macro2::{Delimiter, TokenStream, TokenTree};
-use quote::quote;
 
 use super::explored::ExploredCfgSets;
+use super::merge::attribute_meta;
 use super::nodes::{self, Found};
+use crate::variants::BYTE_ORDER_MARK;
 
 /// Until the result has been checked, these names tell our attributes from the user's.
 pub(super) const CFG: &str = "__jcp_cfg";
@@ -27,23 +27,21 @@ pub(super) fn checked(
     let list = TokenList::with_docs(merged);
     let Ok(nodes) = nodes::find(&list) else { return Ok(None) };
     let attributes = own_attributes(&list)?;
-    let tokens_under = |cfgs| {
-        // Otherwise proc-macro2 keeps every text that was parsed on this thread.
-        proc_macro2::extra::invalidate_current_thread_spans();
-        tokens(&resolved(&list, &nodes, &attributes, cfgs))
-    };
+    let tokens_under = |cfgs| normalised(resolved(&list, &nodes, &attributes, cfgs));
 
     let has_same_tokens = variants.accepted.iter().all(|variant| {
         // No code can name an output that this variant does not write.
         let Some(written) = variant.outputs.get(output) else { return true };
-        let found = tokens_under(&variant.cfgs);
-        found.is_some() && found == tokens(&String::from_utf8_lossy(&written.bytes))
+        let text = String::from_utf8_lossy(&written.bytes);
+        let own = TokenList::with_docs(text.trim_start_matches(BYTE_ORDER_MARK));
+        tokens_under(&variant.cfgs) == normalised(own.all().map(|at| own.text(at)))
     });
     let has_errors = variants.rejected.iter().all(|variant| {
-        let message = variant.error.message();
-        let call = tokens(&quote!(compile_error!(#message)).to_string());
-        tokens_under(&variant.cfgs).zip(call).is_some_and(|(found, call)| found.contains(&call))
+        let call = format!("compile_error ! ( {:?} )", variant.error.message());
+        tokens_under(&variant.cfgs).contains(&call)
     });
+    // Otherwise proc-macro2 keeps every text that was parsed on this thread.
+    proc_macro2::extra::invalidate_current_thread_spans();
 
     let renamed =
         merged.replace(CFG_ATTR, "cfg_attr").replace(CFG_BLOCK, "cfg").replace(CFG, "cfg");
@@ -70,13 +68,13 @@ fn own_attributes(list: &TokenList<'_>) -> Result<Vec<Attribute>> {
     Ok(attributes)
 }
 
-/// The text as the compiler has it once it has obeyed our attributes.
-fn resolved(
-    list: &TokenList<'_>,
+/// The tokens that the compiler has once it has obeyed our attributes.
+fn resolved<'a>(
+    list: &TokenList<'a>,
     nodes: &BTreeMap<usize, Found>,
     attributes: &[Attribute],
     set: &CfgSet,
-) -> String {
+) -> Vec<&'a str> {
     let mut is_kept = vec![true; list.len()];
     for &Attribute { name, ref predicate, predicate_end } in attributes {
         let is_on = predicate.holds(set);
@@ -97,28 +95,23 @@ fn resolved(
             is_kept[node.tokens.start..node.tokens.end + comma].fill(false);
         }
     }
-    String::from_iter(list.all().filter(|&at| is_kept[at]).flat_map(|at| [list.text(at), "\n"]))
+    list.all().filter(|&at| is_kept[at]).map(|at| list.text(at)).collect()
 }
 
-/// The tokens in one string, without the commas that may end a list or follow a block.
-fn tokens(text: &str) -> Option<String> {
-    fn flatten(stream: TokenStream, flat: &mut String) {
-        for token in stream {
-            match token {
-                TokenTree::Group(group) => {
-                    *flat += &format!("{:?}< ", group.delimiter());
-                    flatten(group.stream(), flat);
-                    if group.delimiter() != Delimiter::Parenthesis && flat.ends_with(", ") {
-                        flat.truncate(flat.len() - 2);
-                    }
-                    *flat += if group.delimiter() == Delimiter::Brace { "} " } else { ") " };
-                }
-                TokenTree::Punct(comma) if comma.as_char() == ',' && flat.ends_with("} ") => {}
-                other => *flat += &format!("{other} "),
-            }
+/// The tokens in one string, with doc comments as attributes, and without the commas that may end a
+/// list or follow a block.
+fn normalised<'a>(tokens: impl IntoIterator<Item = &'a str>) -> String {
+    let mut flat = String::new();
+    for token in tokens {
+        if matches!(token, "]" | "}") && flat.ends_with(", ") {
+            flat.truncate(flat.len() - ", ".len());
+        }
+        if token.starts_with("//") || token.starts_with("/*") {
+            let hash = if token[2..].starts_with('!') { "# !" } else { "#" };
+            flat.extend([hash, " [ ", &attribute_meta(token.trim_end_matches('\r')), " ] "]);
+        } else if token != "," || !flat.ends_with("} ") {
+            flat.extend([token, " "]);
         }
     }
-    let mut flat = String::new();
-    flatten(text.parse().ok()?, &mut flat);
-    Some(flat)
+    flat
 }

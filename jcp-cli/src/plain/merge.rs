@@ -294,7 +294,7 @@ fn with_condition(
 }
 
 /// What stands in the brackets of an attribute, or would for a doc comment.
-fn attribute_meta(attribute: &str) -> String {
+pub(super) fn attribute_meta(attribute: &str) -> String {
     if attribute.starts_with('/')
         && let Ok(tokens) = attribute.parse::<proc_macro2::TokenStream>()
         && let Some(proc_macro2::TokenTree::Group(group)) = tokens.into_iter().last()

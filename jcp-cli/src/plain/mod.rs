@@ -138,6 +138,7 @@ mod tests {
         for (source, expected) in [
             ("struct S { IF a: u8, END b: u8 }", r#"structS{#[cfg("x")]a:u8,b:u8,}"#),
             ("IF #[inline] END fn f() {}", r#"#[cfg_attr("x",inline)]fnf(){}"#),
+            ("IF /// A.\n END fn f() {}", r#"#[cfg_attr("x",doc="A.")]fnf(){}"#),
             ("IF pub END fn f() {}", r#"#[cfg("x")]pubfnf(){}#[cfg(not("x"))]fnf(){}"#),
             ("fn f() { IF a = 1; END }", r#"fnf(){#[cfg("x")]{a=1;}}"#),
             ("fn f() { vec![IF a + 1, END -b] }", r#"fnf(){vec![#[cfg("x")](a+1),-b,]}"#),

@@ -108,6 +108,9 @@ impl<'a> Member<'a> {
         for Record { mut settings, cfgs, had_closures, output, .. } in
             Record::load_all(&run.out_dir)?
         {
+            if settings.sources.iter().all(|source| source.path.is_relative()) {
+                settings.options.script_folder(self.root().to_owned());
+            }
             for source in &mut settings.sources {
                 source.path = self.root().join(&source.path);
             }

@@ -8,7 +8,14 @@ use super::feature_space::FeatureSpace;
 use crate::assemble::Relocate;
 use crate::relocate::Relocation;
 use crate::select::Plan;
+use crate::support::threads::Workers;
 use crate::{Result, Settings, Target};
+
+/// Each part reads the branches of all sources, which pays only if there are many.
+const MIN_SOURCES_TO_SPLIT: usize = 32;
+
+/// Enough to select the files of a tree. `explore` starts a thread of its own for the rest.
+const STACK: usize = 8 << 20;
 
 /// Where outputs are compiled, which decides what becomes of their relative paths.
 #[derive(Clone, Copy)]
@@ -28,10 +35,18 @@ pub fn explore_each<T: Send>(
     placement: Placement<'_>,
     work: impl Fn(&mut FeatureSpace<'_, '_>) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
-    explore(analysis, placement, |variants| {
-        let sources = 0..variants.count();
-        sources.map(|index| work(&mut FeatureSpace::new(variants.explorer, index))).collect()
-    })?
+    // The parts do not depend on the number of cores, so neither does the spelling of a condition.
+    let count = analysis.subjects.len();
+    let parts = if count < MIN_SOURCES_TO_SPLIT { 1 } else { 2 };
+    let explore_part = |part: usize| {
+        explore(analysis, placement, |variants| {
+            let sources = count * part / parts..count * (part + 1) / parts;
+            sources.map(|index| work(&mut FeatureSpace::new(variants.explorer, index))).collect()
+        })?
+    };
+    let mut results = Vec::<Result<Vec<T>>>::new();
+    Workers::new(None, STACK).run(parts, &explore_part, &mut |_, result| results.push(result))?;
+    Ok(results.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
 }
 
 /// Calls `work` with all sources of `analysis`, on a thread with enough stack for a Rust parser.

@@ -97,7 +97,8 @@ impl Finish<'_> {
     }
 
     fn with_header(&self, buffer: Buffer, language: FileType) -> Buffer {
-        let source = &self.root.path;
+        let folder = self.options.script_folder.as_deref().unwrap_or(Path::new(""));
+        let source = self.root.path.strip_prefix(folder).unwrap_or(&self.root.path);
         // An absolute path would make the output differ from one checkout to the next.
         let name = if source.has_root() {
             Path::new(source.file_name().unwrap_or_default())

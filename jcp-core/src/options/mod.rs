@@ -7,6 +7,7 @@ pub mod setting;
 mod tokens;
 pub(crate) mod variants;
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use dialect::{Dialect, DialectRules};
@@ -40,6 +41,8 @@ pub struct Options {
     pub(crate) rustfmt_warnings: bool,
     pub(crate) editor_links: bool,
     pub(crate) header: bool,
+    /// The folder in which a build script has named the sources by relative paths.
+    pub(crate) script_folder: Option<PathBuf>,
     pub(crate) when: Option<String>,
     pub(crate) unasync: bool,
     /// Each [`Setting::Replace`] and [`Setting::ReplacePart`], in order.
@@ -104,6 +107,7 @@ impl Options {
             rustfmt_warnings: true,
             editor_links: true,
             header: false,
+            script_folder: None,
             when: None,
             unasync: false,
             rules: Vec::new(),
@@ -185,6 +189,13 @@ impl Options {
     pub fn hermetic(&mut self, unset: &[String]) -> &mut Self {
         self.hermetic = Some(Hermetic { unset: unset.to_vec() });
         self
+    }
+
+    /// Makes headers name their sources from `folder`, as a build script that runs there does.
+    #[cfg(feature = "analysis")]
+    #[doc(hidden)]
+    pub fn script_folder(&mut self, folder: PathBuf) {
+        self.script_folder = Some(folder);
     }
 
     /// Makes hints speak of this program's flags.

@@ -25,7 +25,7 @@ fn a_string_has_no_byte_order_mark() {
 }
 
 #[test]
-fn a_text_keeps_its_filler_under_an_ordinary_script() {
+fn a_text_keeps_its_filler_and_header_under_an_ordinary_script() {
     let root = "fn main() { print!(\"{}\", include_str!(\"a.glsl\")); }";
     let manifest = "[features]\nfog = []\n[package.metadata.jcp]\nkeep-lines = true";
     let scratch = Scratch::with_script("same-text", manifest, root);
@@ -37,6 +37,10 @@ fn a_text_keeps_its_filler_under_an_ordinary_script() {
         .write("conditioned/a.glsl", "//#if fog\nfog\n//#endif\nend\n");
     assert_same_output(&scratch, "", "run", "\n\n\nend\n");
     assert!(!scratch.root.with_extension("plain").join("build.rs").exists());
+
+    scratch.edit("Cargo.toml", "keep-lines", "header");
+    let header = "// @generated from conditioned/a.glsl by jcp. Edit that file instead.";
+    assert_same_output(&scratch, "", "run", &format!("{header}\nend\n"));
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Families under `cargo jcp generate`, and what the other commands know of generated files.
 
-use crate::support::{CARGO_JCP, Folder, Ran, Scratch};
+use crate::support::{CARGO_JCP, Editor, Folder, JCP, Ran, Scratch};
 
 const MANIFEST: &str = r#"
 [features]
@@ -85,6 +85,18 @@ fn errors_and_panics_name_the_template() {
     regenerate(&scratch, "checked_add(", "checked_sub(");
     let mut run = scratch.in_build_environment(CARGO_JCP, "jcp run");
     Ran::of_panicking(&mut run, "").says("panicked at templates/word.rs:10:46");
+}
+
+#[test]
+fn the_editor_goes_from_a_generated_file_to_the_template() {
+    let scratch = package("family-editor");
+    let mut editor =
+        Editor::start(&scratch.root, &mut scratch.command(JCP, "lsp"), serde_json::json!({}));
+    for (needle, place) in
+        [("* 1|0", "templates/word.rs:6"), ("check|ed_add", "templates/word.rs:10")]
+    {
+        assert_eq!(editor.places("definition", "src/word16.rs", needle), [place]);
+    }
 }
 
 #[test]
