@@ -62,7 +62,7 @@ fn under_the_attribute() {
 
 #[test]
 fn a_note_gives_the_variable_of_the_loop() {
-    let item = "fn main() {\n//#for ty in [\"u8\", \"u33\"]\n//#replace \"u8\" with ty\nlet _: u8;\n//#end\n}\n";
+    let item = "fn main() {\n//#for ty in [\"u8\",\n//#  \"u33\"]\n//#replace \"u8\" with ty\nlet _: u8;\n//#end\n}\n";
     let note = "where `ty = \"u33\"`";
     Scratch::with_script("values-script", "", item).cargo_jcp("check").exits(101).says(note);
 
@@ -70,6 +70,6 @@ fn a_note_gives_the_variable_of_the_loop() {
         Scratch::with_macros("values-macros", "", &format!("#[jcp_macros::conditioned]\n{item}"));
     scratch.cargo_jcp("check").exits(101).says(note);
     scratch.write("src/main.rs", "jcp_macros::preprocess_file!(\"main.rs.in\");");
-    scratch.write("main.rs.in", item).write("src/main.rs.in", item);
+    scratch.write("main.rs.in", item);
     scratch.cargo_jcp("check").exits(101).says(note);
 }

@@ -194,3 +194,13 @@ fn lint_warns_of_a_value_that_starts_a_code_block() {
         assert_eq!(ran.stderr.contains("doc-code-block"), warns, "{source}");
     }
 }
+
+#[test]
+fn lint_knows_the_variables_of_patterns_and_lists() {
+    let source = "//#allow table-comment\n//#local rows = (\n//#  load(\"t.csv\"))\n\
+                  //#for [i, a] in enumerate([row.a for row in rows])\n// /*$a + i$*/\n//#end\n";
+    let folder = Folder::with(&[("a.rs", source), ("t.csv", "a\n1\n#2\n")]);
+    folder.jcp("lint a.rs --deny-warnings").ok();
+    folder.write("a.rs", "//#if false\n//#echo /*$[y for x in []]$*/\n//#endif\n");
+    folder.jcp("lint a.rs").exits(1).says("unknown variable or token `y`");
+}

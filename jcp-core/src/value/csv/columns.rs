@@ -16,8 +16,6 @@ pub(super) struct Columns {
     pub keys: Arc<Keys>,
     /// Whether a space follows each separator, as in `code, name`. It is then no part of a cell.
     pub is_spaced: bool,
-    /// Whether spaces align the columns. Then none around a cell is a part of it.
-    pub is_aligned: bool,
     /// Whether a value in a column without a name is a note, which is left out.
     pub has_notes: bool,
 }
@@ -37,13 +35,7 @@ impl Columns {
                 keys.push(name.to_owned());
             }
         }
-        Ok(Self {
-            is_named,
-            keys: Arc::new(keys),
-            is_spaced: false,
-            is_aligned: false,
-            has_notes: false,
-        })
+        Ok(Self { is_named, keys: Arc::new(keys), is_spaced: false, has_notes: false })
     }
 
     pub fn tables_of(&self, rows: Vec<Record<'_>>, path: &Path) -> Result<Value> {
@@ -85,7 +77,7 @@ impl Columns {
                 row.span,
             ));
         }
-        Ok(if self.is_aligned { cell.trim() } else { after_space.unwrap_or(cell) })
+        Ok(after_space.unwrap_or(cell))
     }
 
     /// A warning for the first short row, if other rows do write their empty last cells. The row has

@@ -19,7 +19,7 @@ const SAMPLE_RECORDS: usize = 100;
 struct Misfit {
     /// The record after the header has one cell, so the header may really be a title.
     has_no_rows: bool,
-    /// A later record has one cell, and so may be the real header, or it has a stray quote.
+    /// A later record has a stray quote, or looks like the header for another separator.
     has_odd_row: bool,
     header_line: usize,
     is_ragged: bool,
@@ -61,11 +61,11 @@ impl<'a> Guesser<'a> {
         }
         let has_stray_quote = records.iter().any(|record| record.stray_quote.is_some());
         let has_no_rows = rows.first().is_none_or(|row| row.cells.len() < 2);
+        let is_other_header =
+            |row: &Record<'_>| matches!(&row.cells[..], [only] if only.contains(SEPARATORS));
         let misfit = Misfit {
             has_no_rows,
-            has_odd_row: has_no_rows
-                || has_stray_quote
-                || rows.iter().any(|row| row.cells.len() < 2),
+            has_odd_row: has_no_rows || has_stray_quote || rows.iter().any(is_other_header),
             header_line: header.line,
             is_ragged: has_stray_quote || !self.is_rectangular(&records),
             has_short_title: records[0].cells.len() < header.cells.len(),
@@ -210,6 +210,32 @@ impl<'a> Guesser<'a> {
         Ok(header)
     }
 
+    /// If spaces align the columns, reads `rows` again with their cells trimmed.
+    pub fn without_alignment(
+        &self,
+        header: &Record<'_>,
+        rows: &[Record<'_>],
+    ) -> Option<Vec<Record<'a>>> {
+        let sample = &rows[..rows.len().min(SAMPLE_RECORDS)];
+        let has_padding = |row: &Record<'_>, padding: &str| {
+            let is_padded = |cell: &str| cell.starts_with(padding) || cell.ends_with(padding);
+            row.cells.len() > 1 && row.cells.iter().any(|cell| is_padded(cell) && !is_blank(cell))
+        };
+        let count = |padding| sample.iter().filter(|row| has_padding(row, padding)).count();
+        // One space may line up by chance. The header need not line up at all.
+        let is_wide = count("  ") > 0;
+        if !((is_wide || count(" ") > 1) && is_aligned(header, sample)
+            || is_wide && is_aligned(&sample[0], &sample[1..]))
+        {
+            return None;
+        }
+
+        let reader = Reader { start: rows[0].span.start, trim: true, ..self.reader };
+        let trimmed = reader.records(rows.len());
+        let is_sound = trimmed.iter().all(|row| row.stray_quote.is_none());
+        (is_sound && trimmed.last()?.span == rows.last()?.span).then_some(trimmed)
+    }
+
     /// Warns of a line that starts with `#`, unless all do. `table` is the header and its rows.
     pub fn check_for_comments(&mut self, table: &[Record<'_>]) {
         let text = self.reader.text;
@@ -242,25 +268,15 @@ pub(super) fn is_spaced(record: &Record<'_>) -> bool {
     record.cells.iter().skip(1).all(|cell| cell.starts_with(' '))
 }
 
-/// Whether spaces align most rows with the header, by the start or the end of each cell.
-pub(super) fn is_aligned(header: &Record<'_>, rows: &[Record<'_>]) -> bool {
-    let is_padded = |record: &Record<'_>| {
-        let meets_space = |pair: &[std::borrow::Cow<'_, str>]| {
-            pair[0].ends_with(' ') || pair[1].starts_with(' ') && !is_blank(&pair[1])
-        };
-        record.cells.windows(2).any(meets_space)
-    };
-    let wanted = columns_of(header);
+/// Whether spaces align most of `rows` with `model`, by the start or the end of each cell.
+fn is_aligned(model: &Record<'_>, rows: &[Record<'_>]) -> bool {
+    let wanted = columns_of(model);
+    let is_in_line =
+        |(a, b): (&Span, &Span)| a.start == b.start || a.end == b.end || a.start == a.end;
     let lines_up = |row: &&Record<'_>| {
-        let is_in_line =
-            |(a, b): (&Span, &Span)| a.start == b.start || a.end == b.end || a.start >= a.end;
-        (is_padded(header) || is_padded(row)) && columns_of(row).iter().zip(&wanted).all(is_in_line)
+        row.cells.len() >= wanted.len() && columns_of(row).iter().zip(&wanted).all(is_in_line)
     };
-    let sample = &rows[..rows.len().min(SAMPLE_RECORDS)];
-    let lined_up = sample.iter().filter(lines_up).count();
-    // One space in one row may line up by chance.
-    let has_wide_padding = |row: &Record<'_>| row.cells.iter().any(|cell| cell.contains("  "));
-    lined_up * 2 > sample.len() && (lined_up > 1 || has_wide_padding(&sample[0]))
+    rows.iter().filter(lines_up).count() * 2 > rows.len()
 }
 
 /// Where the text of each cell stands in its line, in characters.

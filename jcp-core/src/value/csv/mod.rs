@@ -145,8 +145,10 @@ pub(crate) fn parse(text: &str, layout: &Layout, path: &Path, size_limit: usize)
     columns.has_notes =
         matches!(found.doubt, Some(Doubt::TitleOrNote(other)) if other > found.position);
     if layout.trim.is_none() && layout.columns.is_none() {
-        columns.is_spaced = guess::is_spaced(&header);
-        columns.is_aligned = guess::is_aligned(&header, &rows);
+        match guesser.without_alignment(&header, &rows) {
+            Some(trimmed) => rows = trimmed,
+            None => columns.is_spaced = guess::is_spaced(&header),
+        }
     }
 
     // Short rows are filled up, so a small file can stand for a huge table.
@@ -211,6 +213,12 @@ mod tests {
         assert_eq!(read("name\nx;y\nz\n", CSV), "name=x;y|name=z");
         assert_eq!(read("a,b,c\n1,x;y\n2,x;z\n", CSV), "a=1 b=x;y c=|a=2 b=x;z c=");
         assert_eq!(read("a,b\n", CSV), "");
+        assert!(read("a;b\nc;d\nPart\ne,f;g\nh,i;j\n", CSV).starts_with("a=c b=d|a=Part b=|"));
+        assert_eq!(read("a,b\n1, x\n2, y\n", CSV), "a=1 b= x|a=2 b= y");
+        for header in ["a,   b", "a,b"] {
+            let aligned = format!("{header}\n1,   x\n22,  \"y\"\n333, z\n4,\" w\"\n5,   v\n");
+            assert_eq!(read(&aligned, CSV), "a=1 b=x|a=22 b=y|a=333 b=z|a=4 b= w|a=5 b=v");
+        }
         assert_eq!(read("Codes,May\n\na,b,c\n1,2,3\n", CSV), "a=1 b=2 c=3");
     }
 
