@@ -123,6 +123,14 @@ fn it_completes_explains_and_goes_to_definitions() {
         assert_eq!(editor.places("definition", name, needle), [place]);
     }
 
+    editor.type_in(
+        name,
+        "//#for [_, part] in [\n//#  [1, trim(word)] for word in [\"a\"]]\n/*$part$*/\n//#end\n",
+    );
+    assert!(editor.hover(name, "tr|im(").contains("without white space"));
+    assert_eq!(editor.places("definition", name, "$pa|rt"), ["conditioned/A.java:1"]);
+    editor.completes(name, "trim(w|", "word");
+
     editor.type_in(name, "//#local mine = 1\n//#un\n//#if m\n/*$feature(\"my\nplain");
     editor.completes(name, "#un|", "unasync");
     for word in ["mine", "my_trace", "size", "strlen", "cargo.pkg.name"] {
