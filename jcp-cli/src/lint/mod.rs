@@ -2,6 +2,7 @@
 
 mod cfg_values;
 pub(crate) mod package;
+mod rules;
 mod rust_syntax;
 
 use jcp_core::__private::analysis::OtherChecks;
@@ -44,6 +45,7 @@ fn check(
     mut other: OtherChecks,
     reporter: &mut Reporter,
 ) -> Outcome<String> {
+    other.check_edited_code = Some(rules::check);
     other.warnings.extend(cfg_values::misspelt(analysis.cfg_uses()?, declared_cfgs));
     check_with_rustfmt(analysis, rustfmt, &mut other)?;
     let lint = analysis.lint_with(&rust_syntax::syntax_error, other)?;

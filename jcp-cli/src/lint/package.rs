@@ -38,7 +38,7 @@ pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
         has_sources |= !analysis.is_empty();
         analysis.bound = arguments.bound.bound.into();
         let declared_cfgs = &member.manifest.declared_cfgs;
-        let mut other = OtherChecks::default();
+        let mut other = OtherChecks { is_whole_package: true, ..OtherChecks::default() };
         if arguments.types {
             let TypeCheck { warnings, incomplete } =
                 types::check(&member, &analysis, &arguments.features)?;

@@ -9,16 +9,17 @@ use syn::parse::{Parse, ParseStream, Parser};
 const GRAMMARS: [fn(ParseStream<'_>) -> syn::Result<()>; 5] = [
     |input| input.parse::<syn::File>().map(drop),
     |input| input.call(syn::Block::parse_within).map(drop),
-    items::<syn::ImplItem>,
-    items::<syn::TraitItem>,
-    items::<syn::ForeignItem>,
+    |input| items::<syn::ImplItem>(input).map(drop),
+    |input| items::<syn::TraitItem>(input).map(drop),
+    |input| items::<syn::ForeignItem>(input).map(drop),
 ];
 
-fn items<T: Parse>(input: ParseStream<'_>) -> syn::Result<()> {
+pub(super) fn items<T: Parse>(input: ParseStream<'_>) -> syn::Result<Vec<T>> {
+    let mut items = Vec::new();
     while !input.is_empty() {
-        input.parse::<T>()?;
+        items.push(input.parse()?);
     }
-    Ok(())
+    Ok(items)
 }
 
 /// `None` if any grammar fits. Otherwise the span and message of the error that lies furthest in.

@@ -106,6 +106,7 @@ pub mod analysis {
     pub use crate::analyse::lint::OtherChecks;
     pub use crate::analyse::logic::{CfgSet, Condition, Logic};
     pub use crate::analyse::placement::{Placement, explore, explore_each};
+    pub use crate::analyse::rule_lints::{EditedCode, WrittenText};
     pub use crate::analyse::suspicious_markers::CfgUse;
 }
 

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use super::block_effects::{BlockEffects, has_hidden_inputs};
 use super::formula_reader::FormulaReader;
 use super::logic::{Condition, State};
-use super::rule_reach::RuleReach;
+use super::rule_reach::{RuleReach, rules_reach_across_markers};
 use crate::evaluate::Cache;
 use crate::evaluate::trace::{BranchKey, Step, StepLocation};
 use crate::parse::expr::{Expr, Opcode};
@@ -173,6 +173,11 @@ impl<'a> Tracker<'a> {
         if self.has_unasync && self.purpose == Purpose::Text {
             self.found.has_distant_effects |=
                 self.documents.iter().any(|document| has_marker_in_async_block(document));
+        }
+        if self.purpose == Purpose::Text {
+            let options = self.formulas.options;
+            self.found.has_distant_effects |=
+                self.documents.iter().any(|document| rules_reach_across_markers(document, options));
         }
         self.add_rule_matches();
         // An expression that failed has left its answers.
@@ -384,7 +389,9 @@ impl<'a> Tracker<'a> {
 
     /// A rule whose pattern spans two statements could match across the blocks of two decisions.
     fn note_pattern(&mut self, node: &NodeKind, expr: &Expr, value: &Value) {
-        if let NodeKind::Command(Command::Rewrite(Rewrite::Replace { from, .. })) = node
+        if let NodeKind::Command(Command::Rewrite(
+            Rewrite::Replace { from, .. } | Rewrite::ReplaceNext { from, .. },
+        )) = node
             && from.span == expr.span
         {
             self.found.has_distant_effects |= value.as_str().map_or(true, may_span_elements);

@@ -17,7 +17,7 @@ use crate::evaluate::trace::{BranchKey, Detail, Step, Trace, Tracer};
 use crate::evaluate::{Cache, Exclusions, Globals, Job, Passes};
 use crate::parse::{FirstPass, NodeKind};
 use crate::rewrite::code::{Code, CodeKind};
-use crate::rewrite::{EditedSection, Flavour, RuleEdit};
+use crate::rewrite::{EditedSection, Flavour, RuleEdit, narrow};
 use crate::support::paths;
 use crate::support::threads::on_large_stack;
 use crate::syntax::FileType;
@@ -318,7 +318,11 @@ impl<'a> Explorer<'a> {
     pub fn each_edited_section(&self, visit: &mut dyn FnMut(&Code<'_>, &[RuleEdit])) {
         for rules in self.trace.rewritings.iter().filter(|rules| rules.flavour == Flavour::Rust) {
             for EditedSection { text, marks, edits } in rules.log.iter().flatten() {
-                visit(&Code { text, offset: 0, kind: CodeKind::Source, rules, marks }, edits);
+                let reaches = &narrow::reaches(text, marks, rules);
+                visit(
+                    &Code { text, offset: 0, kind: CodeKind::Source, rules, marks, reaches },
+                    edits,
+                );
             }
         }
     }

@@ -9,6 +9,7 @@ use super::blocking;
 use super::branches::{Branch, Side};
 use super::explorer::Explorer;
 use super::logic::{Assignment, Formulas, State};
+use super::rule_lints::{self, EditedCode};
 use crate::evaluate::trace::{BranchKey, RuleTrace};
 use crate::support::words::count;
 use crate::syntax::FileType;
@@ -32,6 +33,8 @@ pub struct Lint {
     pub variants: usize,
 }
 
+type EditedCodeCheck = fn(&EditedCode) -> Vec<Diagnostic>;
+
 /// What the command line's own checks have found.
 #[derive(Default)]
 pub struct OtherChecks {
@@ -41,6 +44,10 @@ pub struct OtherChecks {
     pub unchecked: Vec<Warning>,
     /// Whether rustc has checked all blocking code for futures.
     pub has_checked_types: bool,
+    /// Whether the sources are all that the settings apply to.
+    pub is_whole_package: bool,
+    /// The checks of rules that need a Rust parser.
+    pub check_edited_code: Option<EditedCodeCheck>,
 }
 
 impl Lint {
@@ -79,6 +86,8 @@ struct Reach {
 struct Findings {
     branches: BTreeMap<BranchKey, Reach>,
     rules: BTreeMap<BranchKey, RuleTrace>,
+    /// For the FROM of each rule in the settings, whether it has matched.
+    rules_from_settings: BTreeMap<String, bool>,
     /// The warnings that the sources or settings have accepted.
     accepted: Vec<Diagnostic>,
 }
@@ -96,11 +105,13 @@ impl Analysis {
 
     /// Reports unknown names, variants that fail or are no valid Rust, dead branches and rules that match nothing.
     pub fn lint(&self, syntax: &SyntaxCheck<'_>) -> Result<Lint> {
-        let unchecked = vec![Warning::RustfmtMarker, Warning::UnknownCfgValue];
-        self.lint_with(
-            syntax,
-            OtherChecks { warnings: Vec::new(), unchecked, has_checked_types: false },
-        )
+        let unchecked = vec![
+            Warning::RustfmtMarker,
+            Warning::UnknownCfgValue,
+            Warning::NameCollision,
+            Warning::RulePrecedence,
+        ];
+        self.lint_with(syntax, OtherChecks { unchecked, ..OtherChecks::default() })
     }
 
     /// As [`Self::lint`], with the results of the checks that need other programs.
@@ -121,12 +132,17 @@ impl Analysis {
                     findings: &mut findings,
                     taken: BTreeSet::new(),
                     parsed: BTreeSet::new(),
+                    checked_sections: BTreeSet::new(),
+                    check_edited_code: other.check_edited_code,
                     has_failed: false,
                 };
                 subject.run(explorer);
             }
             report_dead_branches(&findings.branches, &mut lint);
             report_unused_rules(findings.rules, &mut lint);
+            if other.is_whole_package && !lint.diagnostics.iter().any(Diagnostic::is_error) {
+                report_unused_settings(&findings.rules_from_settings, &mut lint);
+            }
             lint.diagnostics.extend(other.warnings);
 
             let mut accepted = findings.accepted;
@@ -151,12 +167,24 @@ fn report_unused_rules(rules: BTreeMap<BranchKey, RuleTrace>, lint: &mut Lint) {
         let unused = if location.excerpt[location.highlight.clone()].starts_with("restore") {
             Diagnostic::new(Kind::Unreachable, "this `//#restore` ends no rule in any variant")
                 .with_hint("write the same pattern as in the `//#replace` that it should end")
+        } else if location.excerpt[location.highlight.clone()].starts_with("keep") {
+            Diagnostic::new(Kind::Unreachable, "this `//#keep` suspends no rule in any variant")
+                .with_hint("write the same pattern as in the rule; it reaches only the next item, statement, field or arm")
         } else {
             Diagnostic::new(Kind::Unreachable, "this rule matches nothing in any variant")
                 .with_hint("a rule starts at its line and ends with its loop or file, even an included file; \
                             it matches whole Rust tokens outside literals and plain comments")
         };
         lint.add(unused.into_warning(Warning::UnusedRule).with_location(location));
+    }
+}
+
+fn report_unused_settings(rules: &BTreeMap<String, bool>, lint: &mut Lint) {
+    for (from, _) in rules.iter().filter(|(_, had_effect)| !**had_effect) {
+        let message = format!("the rule for `{from}` in Cargo.toml matches nothing in the package");
+        let warning = Diagnostic::new(Kind::Unreachable, message)
+            .with_hint("correct its spelling, or remove it");
+        lint.add(warning.into_warning(Warning::UnusedRule));
     }
 }
 
@@ -194,6 +222,9 @@ struct SubjectLint<'a> {
     taken: BTreeSet<BranchKey>,
     /// The hashes of the outputs that have been parsed. Many variants give the same text.
     parsed: BTreeSet<u64>,
+    /// The same for the sections that rules have edited.
+    checked_sections: BTreeSet<u64>,
+    check_edited_code: Option<EditedCodeCheck>,
     /// Whether a variant has ended with an error, which hides the branches after it.
     has_failed: bool,
 }
@@ -207,13 +238,7 @@ impl SubjectLint<'_> {
             self.findings.rules.insert(key, rule);
         }
 
-        let mut own = Vec::new();
-        explorer.each_edited_section(&mut |code, edits| {
-            own.extend(blocking::docs::warnings(code, edits))
-        });
-        let subject = &explorer.analysis.subjects[self.index];
-        own.into_iter().for_each(|warning| self.lint.add(subject.name_variant(warning)));
-
+        self.check_rules(explorer);
         for warning in &expansion.accepted {
             if !self.findings.accepted.contains(warning) {
                 self.findings.accepted.push(warning.clone());
@@ -233,6 +258,36 @@ impl SubjectLint<'_> {
         if is_new && explorer.variant_error(self.index, &expansion, self.syntax).is_some() {
             explorer.report_error(self.index, variant, self.syntax, self.lint);
         }
+    }
+
+    /// Checks what the rules have done in the last expansion.
+    fn check_rules(&mut self, explorer: &Explorer<'_>) {
+        for rule in explorer.trace.rewritings.iter().flat_map(|rules| &rules.all) {
+            if rule.directive.is_setting && !rule.from.is_empty() {
+                *self.findings.rules_from_settings.entry(rule.from.clone()).or_default() |=
+                    rule.had_effect.get();
+            }
+        }
+
+        let subject = &explorer.analysis.subjects[self.index];
+        explorer.each_edited_section(&mut |code, edits| {
+            let edited = rule_lints::edited_code(code, edits);
+            let mut hasher = DefaultHasher::new();
+            hasher.write(edited.text.as_bytes());
+            if !self.checked_sections.insert(hasher.finish()) {
+                return;
+            }
+
+            let mut warnings = blocking::docs::warnings(code, edits);
+            warnings.append(&mut rule_lints::names_in_attribute_strings(code, edits));
+            if let Some(check) = self.check_edited_code
+                && !edited.written.is_empty()
+                && super::parser_depth::longest_run(&edited.text) <= LONGEST_RUN
+            {
+                warnings.append(&mut check(&edited));
+            }
+            warnings.into_iter().for_each(|warning| self.lint.add(subject.name_variant(warning)));
+        });
     }
 
     /// Checks a variant for each path condition of each branch. Returns false if there are too many.

@@ -29,6 +29,7 @@ mod parser_depth;
 mod path_condition;
 pub(crate) mod placement;
 mod queries;
+pub(crate) mod rule_lints;
 mod rule_reach;
 pub(crate) mod suspicious_markers;
 mod unknown_names;

@@ -6,8 +6,9 @@
 
 use std::sync::Arc;
 
-use crate::parse::{Command, Document, Node, NodeKind, Piece};
+use crate::parse::{Command, Document, Node, NodeKind, Piece, Rewrite};
 use crate::support::diagnostic::Span;
+use crate::{Options, Setting};
 
 /// The rules that one decision of the outermost file starts or ends.
 pub(super) struct RuleReach {
@@ -94,4 +95,45 @@ impl RuleReach {
         }
         spans
     }
+}
+
+/// True if a condition may decide what a rule does to text outside that condition: the condition
+/// stands between a `//#keep` or `//#replace-next` and its code, or inside a phrase of prose.
+pub(super) fn rules_reach_across_markers(document: &Document, options: &Options) -> bool {
+    let text = document.text();
+    let is_comment =
+        |line: Option<&str>| line.is_some_and(|line| line.trim_start().starts_with("//"));
+    let mut has_phrases = options.rules.iter().any(|rule| matches!(rule, Setting::ReplaceDocs(..)));
+    let mut is_narrowing = false;
+    let mut follows_comment = false;
+
+    for node in &document.nodes {
+        let lines = &text[node.lines.range()];
+        match &node.kind {
+            NodeKind::Command(Command::Rewrite(Rewrite::ReplaceDocs { .. })) => has_phrases = true,
+            NodeKind::Command(Command::Rewrite(Rewrite::Keep(_) | Rewrite::ReplaceNext { .. })) => {
+                is_narrowing = true
+            }
+            NodeKind::Text | NodeKind::Line(_) => {
+                if has_phrases && follows_comment && is_comment(lines.lines().next()) {
+                    return true;
+                }
+                follows_comment = is_comment(lines.lines().next_back());
+                let is_code = |line: &str| {
+                    !line.trim().is_empty() && !line.trim_start().starts_with(['/', '#'])
+                };
+                is_narrowing &= !lines.lines().any(is_code);
+            }
+            NodeKind::If { .. }
+            | NodeKind::For { .. }
+            | NodeKind::While { .. }
+            | NodeKind::Command(Command::Include(_))
+                if is_narrowing =>
+            {
+                return true;
+            }
+            _ => {}
+        }
+    }
+    false
 }

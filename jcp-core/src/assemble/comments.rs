@@ -93,6 +93,22 @@ fn is_removed(comment: &str, mode: Comments, language: FileType) -> bool {
     }
 }
 
+/// True for the comments that sqlx, dbmate, goose, sql-migrate, Atlas and Liquibase obey.
+fn is_for_migration_tool(comment: &str) -> bool {
+    const STARTS: [&str; 7] = [
+        "no-transaction",
+        "migrate:",
+        "+goose",
+        "+migrate",
+        "atlas:",
+        "liquibase formatted",
+        "changeset ",
+    ];
+    comment
+        .strip_prefix("--")
+        .is_some_and(|text| STARTS.iter().any(|start| text.trim_start().starts_with(start)))
+}
+
 /// Returns true if the language's own tools read the first of `comments`, so that it must stay.
 fn is_tool_instruction(text: &str, comments: &[Lexeme], language: FileType) -> bool {
     let comment = &text[comments[0].span.range()];
@@ -105,6 +121,7 @@ fn is_tool_instruction(text: &str, comments: &[Lexeme], language: FileType) -> b
         _ => &[],
     };
     starts.iter().any(|start| comment.starts_with(start))
+        || language == FileType::Sql && is_for_migration_tool(comment)
         || language == FileType::Go && is_c_preamble(text, comments)
 }
 

@@ -223,7 +223,7 @@ impl Assembly {
         if self.rules.are_used()
             && let Some(document) = &self.document
         {
-            let epoch = if copied { self.rules.epoch() } else { Rules::NONE };
+            let epoch = if copied { self.rules.epoch_of_next_text() } else { Rules::NONE };
             let marks = &mut self.rule_marks[self.selected as usize];
             // A substitution that turned out empty must not prevent a match across it.
             marks.pop_if(|last| last.output == output);
@@ -242,7 +242,7 @@ impl Assembly {
         if marks.is_empty() {
             return Ok(buffer);
         }
-        let edits = rewrite::edits(&buffer.text, marks, &mut self.rules, &mut self.warnings)?;
+        let edits = rewrite::edits(&buffer.text, marks, &self.rules, &mut self.warnings)?;
         let edited = Splicer::new(&buffer, &self.rules, gaps).run(&edits)?;
         if let Some(log) = &mut self.rules.log {
             log.push(EditedSection { text: buffer.text, marks: marks.to_vec(), edits });
@@ -452,6 +452,7 @@ impl Assembly {
         let mut buffer = self.rewritten(prefix, &prefix_marks, &mut [])?;
         let middle = self.rewritten(middle, &middle_marks, &mut gaps)?;
         let postfix = self.rewritten(postfix, &postfix_marks, &mut [])?;
+        self.rules.check_narrowings()?;
         self.inactive_len = 0;
         self.lexed = 0;
         self.missing_lines = 0;

@@ -3,7 +3,7 @@
 use super::Buffer;
 use super::filler::{Gap, follows_attribute_or_comment};
 use super::line_map::RuleLocation;
-use crate::rewrite::{Flavour, RuleEdit, Rules};
+use crate::rewrite::{Flavour, RuleEdit, Rules, Spacing};
 use crate::support::diagnostic::Span;
 use crate::syntax::rust::tokens::would_join;
 use crate::{Limit, Result};
@@ -33,7 +33,10 @@ impl<'a> Splicer<'a> {
             self.copied = self.copied.max(change.span.end);
             self.seam = Some(change);
             let text = &change.text;
-            if text.is_empty() {
+            if change.spacing == Spacing::Verbatim {
+                self.seam = None;
+                self.write(text, change);
+            } else if text.is_empty() {
                 self.close_up(change);
             } else {
                 self.keep_apart(text);
@@ -81,7 +84,7 @@ impl<'a> Splicer<'a> {
     fn keep_apart(&mut self, next: &str) {
         let Some(change) = self.seam else { return };
         // Outside Rust, a replacement may well be meant to join its neighbours: `-` with `_`.
-        let may_join = self.rules.flavour == Flavour::Text && !change.text.is_empty();
+        let may_join = self.rules.flavour != Flavour::Rust && !change.text.is_empty();
         if !may_join && would_join(&self.new.text, next) {
             self.write(" ", change);
         }
@@ -92,14 +95,14 @@ impl<'a> Splicer<'a> {
         let after = self.old.text[self.copied..].trim_start_matches(SPACES);
         let before = self.new.text.trim_end_matches(SPACES);
         let empties_line = before.is_empty() || before.ends_with(['\n', '\r']);
-        let starts_line = empties_line || change.starts_doc_line;
+        let starts_line = empties_line || change.spacing == Spacing::StartOfDocLine;
         let ends_line = after.is_empty() || after.starts_with(['\n', '\r']);
         let has_space_before = before.len() < self.new.text.len();
         let closes = after.starts_with([',', ';', ')', ']', '>', '?']);
         let hugs_before =
             ends_line || closes && !starts_line && after.len() == self.old.text.len() - self.copied;
 
-        if starts_line || ends_line || has_space_before || before.ends_with(['(', '[', '<']) {
+        if starts_line || ends_line || has_space_before || before.ends_with(['(', '[', '{', '<']) {
             self.copied = self.old.text.len() - after.len();
         }
         if hugs_before {

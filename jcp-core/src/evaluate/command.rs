@@ -197,8 +197,13 @@ impl Context<'_> {
         let mut text = String::new();
         self.with_document(path, &mut |context| {
             let file_type = context.document.syntax.file_type;
+            let language = crate::syntax::Language::of(
+                &context.document.path,
+                &context.document.path,
+                file_type,
+            );
             let file = FileState {
-                assembly: new_assembly(context.job.options, file_type, AssemblyOptions::default()),
+                assembly: new_assembly(context.job.options, language, AssemblyOptions::default()),
                 writes_files: false,
                 comments_out_dropped_lines: false,
                 ends_last_line: false,
@@ -221,6 +226,7 @@ impl Context<'_> {
             context.retained_bytes -= outer_bytes;
 
             let read = context.file.assembly.read(None);
+            let narrowed = context.file.assembly.rules.check_narrowings();
             context.report_rule_warnings();
             if let Some(observer) = context.job.observer {
                 observer.finished(context);
@@ -231,6 +237,7 @@ impl Context<'_> {
             context.read_once = read_once;
             let exit = exit?;
             text = read?;
+            narrowed?;
             Ok(exit)
         })?;
         Ok(text)

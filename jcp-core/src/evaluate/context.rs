@@ -118,14 +118,14 @@ pub struct Context<'a> {
     pub(super) work: usize,
 }
 
-/// Empty sections for an output of type `file_type`.
+/// Empty sections for an output in `language`.
 pub(super) fn new_assembly(
     options: &Options,
-    file_type: FileType,
+    language: Language,
     assembly_options: AssemblyOptions,
 ) -> Assembly {
-    let is_rust = file_type == FileType::Rust;
-    let flavour = if is_rust { Flavour::Rust } else { Flavour::Text };
+    let is_rust = language == Language::Other(FileType::Rust);
+    let flavour = if is_rust { Flavour::Rust } else { Flavour::Text(language) };
     let rules = Rules::new(flavour, is_rust && assembly_options.fills_lines, options.limits.size);
     Assembly::new(assembly_options, rules)
 }
@@ -141,11 +141,12 @@ impl FileState {
             records_line_map: options.line_map,
         };
 
+        let language = Language::of(output, &root.path, root.syntax.file_type);
         let out_dir = paths::to_text(paths::folder_of(output));
         Self {
             root: Arc::clone(root),
-            assembly: new_assembly(options, file_type, assembly_options),
-            language: Language::of(output, &root.path, root.syntax.file_type),
+            assembly: new_assembly(options, language, assembly_options),
+            language,
             out_dir: if out_dir.is_empty() { "./".to_owned() } else { out_dir },
             out_name: paths::to_text(Path::new(output.file_name().unwrap_or_default())),
             writes_files: true,

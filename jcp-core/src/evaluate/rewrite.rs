@@ -5,6 +5,7 @@ use super::context::Bindings;
 use crate::Result;
 use crate::parse::Rewrite;
 use crate::parse::expr::Expr;
+use crate::support::map::Map;
 
 /// What a rule counts against the size limit besides its text. Rules stay in memory after they end.
 const BYTES_PER_RULE: usize = 128;
@@ -26,6 +27,21 @@ impl Context<'_> {
                 let to = self.rule_text(to, bindings)?;
                 self.file.assembly.rules.replace_part(&from, &to, directive)
             }
+            Rewrite::ReplaceNext { from, to } => {
+                let from = self.rule_text(from, bindings)?;
+                let to = self.rule_text(to, bindings)?;
+                self.file.assembly.rules.replace_next(&from, &to, directive)
+            }
+            Rewrite::ReplaceDocs { from, to } => {
+                let from = self.rule_text(from, bindings)?;
+                let to = self.rule_text(to, bindings)?;
+                self.file.assembly.rules.replace_docs(&from, &to, directive)
+            }
+            Rewrite::Keep(Some(from)) => {
+                let from = self.rule_text(from, bindings)?;
+                self.file.assembly.rules.keep(Some(&from), directive)
+            }
+            Rewrite::Keep(None) => self.file.assembly.rules.keep(None, directive),
             Rewrite::Restore(Some(from)) => {
                 let from = self.rule_text(from, bindings)?;
                 self.file.assembly.rules.restore(Some(&from), directive)
@@ -51,9 +67,11 @@ impl Context<'_> {
     /// Reports the warnings from applying the rules. Call it after reading the assembly's text.
     pub(super) fn report_rule_warnings(&mut self) {
         self.result.has_text_above |= self.file.assembly.has_text_above;
+        let mut seen = Map::new();
         for warning in std::mem::take(&mut self.file.assembly.warnings) {
             // Each iteration of a loop produces the same warning.
-            if !self.result.advice.contains(&warning) {
+            let location = warning.location().map(ToString::to_string).unwrap_or_default();
+            if seen.insert(location + warning.message(), ()).is_none() {
                 self.result.advice.push(warning);
             }
         }

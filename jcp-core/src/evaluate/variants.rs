@@ -46,6 +46,9 @@ impl Context<'_> {
                 Setting::ReplacePart(from, to) => {
                     (assembly.rules.replace_part(from, to, directive.clone()), from)
                 }
+                Setting::ReplaceDocs(from, to) => {
+                    (assembly.rules.replace_docs(from, to, directive.clone()), from)
+                }
                 _ => continue,
             };
             started

@@ -45,7 +45,7 @@ pub struct Options {
     pub(crate) script_folder: Option<PathBuf>,
     pub(crate) when: Option<String>,
     pub(crate) unasync: bool,
-    /// Each [`Setting::Replace`] and [`Setting::ReplacePart`], in order.
+    /// Each [`Setting::Replace`], [`Setting::ReplacePart`] and [`Setting::ReplaceDocs`], in order.
     pub(crate) rules: Vec<Setting>,
     pub(crate) allowed: Vec<Warning>,
     pub(crate) variants: variants::VariantChoice,
@@ -146,7 +146,9 @@ impl Options {
             Setting::Header(add) => self.header = add,
             Setting::When(condition) => self.when = Some(condition),
             Setting::Unasync(unasync) => self.unasync = unasync,
-            Setting::Replace(..) | Setting::ReplacePart(..) => self.rules.push(setting),
+            Setting::Replace(..) | Setting::ReplacePart(..) | Setting::ReplaceDocs(..) => {
+                self.rules.push(setting)
+            }
             Setting::Allow(warning) => self.allowed.push(warning),
             Setting::Limit(limit, bound) => self.limits.set(limit, bound),
         }

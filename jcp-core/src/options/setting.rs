@@ -68,6 +68,8 @@ pub enum Setting {
     Replace(String, String),
     /// A rule with its FROM and TO, as a `//#replace-part` on the first line would be.
     ReplacePart(String, String),
+    /// A rule with its FROM and TO, as a `//#replace-docs` on the first line would be.
+    ReplaceDocs(String, String),
     /// Accepts a warning, so that it is not shown.
     Allow(Warning),
 }
@@ -132,6 +134,7 @@ impl Setting {
             }
             "replace" => return rules(value, Self::Replace),
             "replace-part" => return rules(value, Self::ReplacePart),
+            "replace-docs" => return rules(value, Self::ReplaceDocs),
             "when" if matches!(value, Value::Bool(_)) => Self::When(value.to_text()?),
             "when" => Self::When(value.as_str()?.to_owned()),
             "encoding" => Self::Encoding(value.as_str()?.parse()?),
@@ -173,6 +176,9 @@ impl Setting {
             }
             Self::ReplacePart(from, to) => {
                 ("replace-part", Value::table(vec![(from.clone(), to.as_str().into())]))
+            }
+            Self::ReplaceDocs(from, to) => {
+                ("replace-docs", Value::table(vec![(from.clone(), to.as_str().into())]))
             }
             Self::Encoding(encoding) => ("encoding", encoding.name().into()),
             Self::OutputEncoding(encoding) => ("output-encoding", encoding.name().into()),
@@ -245,7 +251,9 @@ fn value_hint(key: &str) -> String {
     let hint = match key {
         "enable" | "disable" => "write a token's name, or a list such as `[\"tls\", \"log\"]`",
         "define" => "write a table, such as `{ size = 64 }`; on the command line, use `-D size=64`",
-        "replace" | "replace-part" => "write a table, such as `{ \"tokio::fs\" = \"std::fs\" }`",
+        "replace" | "replace-part" | "replace-docs" => {
+            "write a table, such as `{ \"tokio::fs\" = \"std::fs\" }`"
+        }
         "allow" => "write a warning's name, or a list such as `[\"dead-branch\"]`",
         "when" => "write a condition as a string, such as \"tls && !log\"",
         "encoding" | "output-encoding" => "write a name such as UTF-8 or Cp1251",
@@ -259,7 +267,7 @@ fn value_hint(key: &str) -> String {
 fn unknown_key(key: &str, other_keys: &[&str]) -> Diagnostic {
     let mut keys = other_keys.to_vec();
     keys.extend(["enable", "disable", "define", "encoding", "output-encoding"]);
-    keys.extend(["allow", "when", "replace", "replace-part"]);
+    keys.extend(["allow", "when", "replace", "replace-part", "replace-docs"]);
     keys.extend(CHOICES.iter().map(|choice| choice.0));
     keys.extend(SWITCHES.iter().map(|switch| switch.0));
     keys.extend(Limit::ALL.map(Limit::key));

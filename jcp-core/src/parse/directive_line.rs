@@ -8,6 +8,7 @@ use super::marker::{self, Opener, TokenRole};
 use super::{Command, FirstPass, NodeKind};
 use crate::support::diagnostic::{Span, did_you_mean};
 use crate::support::search::{Line, has_at, line_around, skip_space, skip_word};
+use crate::syntax::FileType;
 use crate::{Diagnostic, Dialect, Kind, Result, Warning};
 
 /// The warnings so far, and what later directives need to know about earlier ones.
@@ -151,6 +152,44 @@ impl FragmentParser<'_> {
         Some(warning.into_warning(Warning::MarkerIsText).at(Span::new(at, opener.end + name.len())))
     }
 
+    /// The warning for a directive that has the comment prefix of another language: `--#if` in a
+    /// string of Rust, or `##if` in a file of unknown type.
+    pub(super) fn directive_of_other_language(&self, at: usize, end: usize) -> Option<Diagnostic> {
+        let (opener, message, hint) = match self.syntax.file_type {
+            FileType::Rust => (
+                "--#",
+                "this marker is text, because SQL's markers do not work in a Rust file",
+                "write `//#` instead, also inside a string, or move the query to a `.sql` file",
+            ),
+            FileType::Other => (
+                "##",
+                "this marker is text, because jcp does not know the comments of this file type",
+                "start the line with `//#`, which works in every file",
+            ),
+            _ => return None,
+        };
+        if !has_at(self.text, at, opener) || !self.syntax.dialect_rules().additions {
+            return None;
+        }
+        let directive = self.find_directive(at + opener.len(), end, false)?;
+        let opens_block = matches!(directive.role, DirectiveRole::If | DirectiveRole::Loop);
+        let is_doubtful = self.syntax.file_type == FileType::Other && !opens_block;
+        let continues_block = matches!(
+            directive.role,
+            DirectiveRole::Elif
+                | DirectiveRole::Else
+                | DirectiveRole::EndIf
+                | DirectiveRole::EndLoop
+        );
+        if is_doubtful || continues_block {
+            return None;
+        }
+        let warning = Diagnostic::new(Kind::Syntax, message)
+            .with_hint(hint)
+            .into_warning(Warning::MarkerIsText);
+        Some(warning.at(Span::new(at, at + opener.len() + directive.name.len())))
+    }
+
     /// Fails if a required argument is missing, or if there is one where none is allowed.
     fn check_argument_presence(
         &self,
@@ -193,6 +232,11 @@ impl FragmentParser<'_> {
         match directive.role {
             DirectiveRole::Replace => !starts_as_code || !text.contains("with"),
             DirectiveRole::Restore => !(log.has_seen_replace || text.starts_with('"')),
+            DirectiveRole::Keep => {
+                let has_rules = log.has_seen_replace || self.syntax.has_rules_from_settings;
+                !(has_rules
+                    && (starts_as_code || self.is_comment_or_end(argument.start, argument.end)))
+            }
             DirectiveRole::Allow => leading_name(text).parse::<Warning>().is_err(),
             DirectiveRole::Elif => text.is_empty(),
             _ => !self.is_comment_or_end(argument.start, argument.end),

@@ -68,6 +68,8 @@ pub enum DirectiveRole {
     Unasync,
     /// Ends rules.
     Restore,
+    /// Suspends rules.
+    Keep,
     /// Accepts warnings.
     Allow,
     /// Comments out the next line.
@@ -258,12 +260,21 @@ pub(super) static DIRECTIVES: &[Directive] = {
         row("replace-part", Required("FROM with TO"), NativeUnlessProse, Role::Replace,
             "From here on, writes the word FROM as TO inside names, in the case style that it finds.",
             |r, at| r.replace_argument(at).and_then(|[from, to]| command(C::Rewrite(Rewrite::ReplacePart { from, to })))),
+        row("replace-next", Required("FROM with TO"), NativeUnlessProse, Role::Replace,
+            "Writes the tokens FROM as TO in the next item, statement, field or arm. Outside Rust it reaches the next line.",
+            |r, at| r.replace_argument(at).and_then(|[from, to]| command(C::Rewrite(Rewrite::ReplaceNext { from, to })))),
+        row("replace-docs", Required("FROM with TO"), NativeUnlessProse, Role::Replace,
+            "From here on, writes the phrase FROM as TO in the prose of comments and docs.",
+            |r, at| r.replace_argument(at).and_then(|[from, to]| command(C::Rewrite(Rewrite::ReplaceDocs { from, to })))),
         row("replace", Required("FROM with TO"), NativeUnlessProse, Role::Replace,
             "From here on, writes the tokens FROM as TO.",
             |r, at| r.replace_argument(at).and_then(|[from, to]| command(C::Rewrite(Rewrite::Replace { from, to })))),
         row("restore", Optional("[FROM]"), NativeUnlessProse, Role::Restore,
             "Ends that rule, or all rules and `unasync`.",
-            |r, at| command(C::Rewrite(r.restore_argument(at)?))),
+            |r, at| command(C::Rewrite(Rewrite::Restore(r.optional_argument(at)?)))),
+        row("keep", Optional("[FROM]"), NativeUnlessProse, Role::Keep,
+            "Suspends that rule, or all rules and `unasync`, for the next item, statement, field or arm. Outside Rust it reaches the next line.",
+            |r, at| command(C::Rewrite(Rewrite::Keep(r.optional_argument(at)?)))),
         row("unasync", Nothing, NativeUnlessProse, Role::Unasync,
             "From here on, writes async Rust as blocking Rust.",
             |_, _| command(C::Rewrite(Rewrite::Unasync))),

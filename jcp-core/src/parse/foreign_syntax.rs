@@ -34,6 +34,8 @@ pub fn directive_hint(word: &str) -> Option<&'static str> {
 pub fn extra_argument_hint(directive: &str, argument: &str) -> Option<&'static str> {
     Some(match (directive, first_word(argument)) {
         ("else", "if") => "for `else if`, write `//#elif`",
+        ("else", "ifdef") => "for `else ifdef`, write `//#elifdef`",
+        ("else", "ifndef") => "for `else ifndef`, write `//#elifndef`",
         ("end", "if") => "write `//#endif`, as one word",
         ("end", "for" | "while") => "every loop ends with a plain `//#end`",
         _ if argument.starts_with(['{', '}', ':']) => NO_BRACES,

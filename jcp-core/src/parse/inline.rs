@@ -170,9 +170,11 @@ pub(super) struct DollarMarker {
 }
 
 /// What `/*-*/` means in a text.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Tail {
-    Cuts,
+#[derive(Clone, Copy)]
+enum Tail<'a> {
+    /// It cuts the line after another marker, or where this says that a comment starts at its offset.
+    /// Anywhere else it may be part of a glob, as in `build/*-*/tmp`.
+    Cuts(&'a dyn Fn(usize) -> bool),
     IsText,
 }
 
@@ -182,6 +184,7 @@ impl FragmentParser<'_> {
         &mut self,
         line_start: &LineStart<'_>,
         line: Line,
+        starts_comment: &dyn Fn(usize) -> bool,
     ) -> Result<Option<MarkedLine>> {
         let mut pieces: Vec<Piece> = line_start.kept.iter().copied().map(Piece::Copy).collect();
         let mut kind = LineKind::Plain;
@@ -192,7 +195,7 @@ impl FragmentParser<'_> {
             DollarMarker { kind, end: from, substitutes } = dollar;
         }
 
-        let tail = if kind == LineKind::Plain { Tail::Cuts } else { Tail::IsText };
+        let tail = if kind == LineKind::Plain { Tail::Cuts(starts_comment) } else { Tail::IsText };
         if !substitutes {
             push_copy(&mut pieces, from, line.end);
         } else if !self.pieces(Span::new(from, line.end), tail, &mut pieces)?
@@ -300,14 +303,22 @@ impl FragmentParser<'_> {
     }
 
     /// Appends the pieces of `span`. Returns true if it holds any marker.
-    fn pieces(&mut self, span: Span, tail: Tail, pieces: &mut Vec<Piece>) -> Result<bool> {
+    fn pieces(&mut self, span: Span, tail: Tail<'_>, pieces: &mut Vec<Piece>) -> Result<bool> {
         let mut open = Vec::<OpenCondition>::new();
         let mut tail_jumps = Vec::new();
         let mut copied = span.start;
 
         for InlineMarker { kind, whole, inner } in InlineMarkers::new(self.text, span, self.syntax)
         {
-            if kind == InlineKind::Tail && tail == Tail::IsText {
+            let cuts = || match tail {
+                Tail::Cuts(starts_comment) => {
+                    copied > span.start
+                        || !self.syntax.dialect_rules().additions
+                        || starts_comment(whole.start)
+                }
+                Tail::IsText => false,
+            };
+            if kind == InlineKind::Tail && !cuts() {
                 continue;
             }
             push_copy(pieces, copied, whole.start);

@@ -80,6 +80,7 @@ impl MarkerKind {
                 D::Replace
                 | D::Unasync
                 | D::Restore
+                | D::Keep
                 | D::Allow
                 | D::CommentNext
                 | D::Define

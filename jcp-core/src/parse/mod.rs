@@ -26,6 +26,7 @@ mod tree;
 #[cfg(feature = "analysis")]
 pub mod vocabulary;
 
+use std::cell::OnceCell;
 use std::collections::VecDeque;
 use std::path::Path;
 use std::sync::OnceLock;
@@ -46,8 +47,9 @@ use self::marker::{LineStart, OpenBlocks, TokenMarker, TokenRole};
 use crate::options::DialectRules;
 use crate::support::decode::{Decoded, NAME_THE_ENCODING, decode};
 use crate::support::diagnostic::Span;
-use crate::support::search::{Candidates, Line};
-use crate::syntax::FileType;
+use crate::support::search::{Candidates, Line, partition_point};
+use crate::syntax::lexer::{Class, Lexeme};
+use crate::syntax::{FileType, Language};
 use crate::{Dialect, Encoding, Limit, LineEnd, Options, Result};
 
 /// Every option that affects how a file parses. The cache of parsed files compares it.
@@ -62,6 +64,8 @@ pub struct Syntax {
     pub preserve_indent: bool,
     pub encoding: Option<Encoding>,
     pub line_end: Option<LineEnd>,
+    /// Whether `##keep` is a directive even before the first `##replace`.
+    pub has_rules_from_settings: bool,
     /// The nesting limit.
     pub nesting: usize,
 }
@@ -81,6 +85,7 @@ impl Syntax {
             preserve_indent: options.preserve_indent,
             encoding: options.encoding,
             line_end: options.forced_line_end(),
+            has_rules_from_settings: !options.rules.is_empty(),
             nesting: options.limits.nesting,
         }
     }
@@ -124,6 +129,7 @@ impl Document {
             token_blocks: OpenBlocks::default(),
             log: ParseLog::default(),
             boundaries,
+            lexemes: OnceCell::new(),
             parsed: 0,
         };
         let parsed = parser.run();
@@ -166,6 +172,8 @@ struct Parser<'a> {
     token_blocks: OpenBlocks<'a>,
     log: ParseLog,
     boundaries: VecDeque<Boundary>,
+    /// The comments and literals of the text. Few texts need them.
+    lexemes: OnceCell<Vec<Lexeme>>,
     /// The end of the text that nodes cover so far.
     parsed: usize,
 }
@@ -285,7 +293,20 @@ impl<'a> Parser<'a> {
             self.log.advice.extend(self.fragments.directive_in_comment(line_start.body, line.end));
         }
 
-        match self.fragments.marked_line(&line_start, line)? {
+        self.log
+            .advice
+            .extend(self.fragments.directive_of_other_language(line_start.body, line.end));
+
+        let text = self.fragments.text;
+        let language = Language::Other(self.fragments.syntax.file_type);
+        let starts_comment = |offset: usize| {
+            let lexemes = self.lexemes.get_or_init(|| language.lexemes(text));
+            let next = partition_point(lexemes.len(), &|at| lexemes[at].span.start < offset);
+            lexemes
+                .get(next)
+                .is_some_and(|next| next.span.start == offset && next.class == Class::BlockComment)
+        };
+        match self.fragments.marked_line(&line_start, line, &starts_comment)? {
             Some(marked) => {
                 if marked.kind == LineKind::Plain
                     && marked.pieces.iter().any(|piece| matches!(piece, Piece::Value(..)))

@@ -109,10 +109,15 @@ impl Command {
             | Self::Warning(expr)
             | Self::OutDir(expr)
             | Self::OutName(expr) => vec![expr],
-            Self::Rewrite(Rewrite::Replace { from, to } | Rewrite::ReplacePart { from, to }) => {
+            Self::Rewrite(
+                Rewrite::Replace { from, to }
+                | Rewrite::ReplacePart { from, to }
+                | Rewrite::ReplaceNext { from, to }
+                | Rewrite::ReplaceDocs { from, to },
+            ) => {
                 vec![from, to]
             }
-            Self::Rewrite(Rewrite::Restore(from)) => from.iter().collect(),
+            Self::Rewrite(Rewrite::Restore(from) | Rewrite::Keep(from)) => from.iter().collect(),
             Self::Action(arguments) => arguments.iter().collect(),
             Self::Abort(pieces) | Self::Echo(pieces) => {
                 pieces.iter().filter_map(Piece::expr).collect()

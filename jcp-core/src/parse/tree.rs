@@ -191,6 +191,16 @@ pub enum Rewrite {
         from: Expr,
         to: Expr,
     },
+    ReplaceNext {
+        from: Expr,
+        to: Expr,
+    },
+    ReplaceDocs {
+        from: Expr,
+        to: Expr,
+    },
+    /// Suspends the rules with this pattern or, without one, all rules.
+    Keep(Option<Expr>),
     /// Ends the rule with this pattern or, without one, all rules.
     Restore(Option<Expr>),
     Unasync,

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::rules::{Epoch, RuleId, Rules};
+use super::narrow::{self, Reach};
+use super::rules::{Epoch, NarrowingKind, NodeId, RuleId, Rules};
 use crate::Diagnostic;
 use crate::parse::Document;
 use crate::support::diagnostic::Span;
@@ -37,21 +38,36 @@ pub(crate) struct Code<'a> {
     pub kind: CodeKind,
     pub rules: &'a Rules,
     pub marks: &'a [Mark],
+    pub reaches: &'a [Reach],
 }
 
-/// Text to put in place of a span. The span lies within one line, and holds no comment.
+/// Text to put in place of a span. In code, the span lies within one line, and holds no comment.
 #[derive(Clone)]
 pub(crate) struct RuleEdit {
     pub span: Span,
     pub text: String,
     pub rule: RuleId,
-    /// True if only `///`, or the `#` that hides a line of a doc test, stands before it on its line.
-    pub starts_doc_line: bool,
+    pub spacing: Spacing,
+}
+
+/// How the spaces around an edit are adjusted.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Spacing {
+    /// So that no two tokens join, and a removal leaves no gap.
+    Tokens,
+    /// The same, where only `///`, or the `#` that hides a line of a doc test, stands before the edit.
+    StartOfDocLine,
+    /// Not at all, since the edit is inside a string or in prose.
+    Verbatim,
 }
 
 impl RuleEdit {
     pub fn new(span: Span, text: impl Into<String>, rule: RuleId) -> Self {
-        Self { span, text: text.into(), rule, starts_doc_line: false }
+        Self { span, text: text.into(), rule, spacing: Spacing::Tokens }
+    }
+
+    pub fn verbatim(span: Span, text: impl Into<String>, rule: RuleId) -> Self {
+        Self { spacing: Spacing::Verbatim, ..Self::new(span, text, rule) }
     }
 }
 
@@ -66,8 +82,44 @@ pub(crate) fn epoch_at(marks: &[Mark], offset: usize) -> Epoch {
 }
 
 impl Code<'_> {
-    /// The rules in force at the start of `span`. There are none if any of it is a substituted value.
+    /// The rules in force at the start of `span`. There are none under a plain `//#keep`.
     pub fn epoch(&self, span: Span) -> Epoch {
+        let keeps_all = |kind: &NarrowingKind| matches!(kind, NarrowingKind::KeepAll);
+        match narrow::find(self.reaches, self.rules, self.offset + span.start, &keeps_all) {
+            Some(_) => Rules::NONE,
+            None => self.marked_epoch(span),
+        }
+    }
+
+    /// The rule that ends at `node` and is in force at `span`, unless a `//#keep` suspends it there.
+    pub(super) fn rule_at(&self, node: NodeId, span: Span) -> Option<RuleId> {
+        let rule = self.rules.rule_at(node, self.epoch(span))?;
+        if self.is_kept(node, span) { None } else { Some(rule) }
+    }
+
+    /// True if a `//#keep` at `span` names the text that ends at `node`. That counts as its effect.
+    pub(super) fn is_kept(&self, node: NodeId, span: Span) -> bool {
+        let keeps = |kind: &NarrowingKind| matches!(kind, NarrowingKind::Keep(nodes) if nodes.contains(&node));
+        let keep = narrow::find(self.reaches, self.rules, self.offset + span.start, &keeps);
+        keep.inspect(|keep| self.rules.note_match(keep.rule)).is_some()
+    }
+
+    /// The `//#replace-next` that ends at `node` and reaches `span`, unless an inner `//#keep` suspends it.
+    pub(super) fn next_rule_at(&self, node: NodeId, span: Span) -> Option<RuleId> {
+        let decides = |kind: &NarrowingKind| match kind {
+            NarrowingKind::KeepAll => true,
+            NarrowingKind::Keep(nodes) => nodes.contains(&node),
+            NarrowingKind::Replace(own) => *own == node,
+        };
+        let narrowing = narrow::find(self.reaches, self.rules, self.offset + span.start, &decides)?;
+        if matches!(narrowing.kind, NarrowingKind::Replace(_)) {
+            return Some(narrowing.rule);
+        }
+        None
+    }
+
+    /// The epoch that `span` was written in, or none if any of it is a substituted value.
+    pub(super) fn marked_epoch(&self, span: Span) -> Epoch {
         let marks = self.marks;
         let Some(first) = mark_index(marks, self.offset + span.start) else { return Rules::NONE };
         let mut at = first + 1;

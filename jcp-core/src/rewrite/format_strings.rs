@@ -1,5 +1,6 @@
 //! Applies rules to the names that a format string captures, as in `println!("{limit}")`.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
 use super::code::{Code, CodeKind, RuleEdit};
@@ -9,12 +10,6 @@ use crate::support::search::{has_at, skip_word};
 use crate::syntax::rust::TokenList;
 use crate::syntax::rust::keywords::is_keyword;
 use crate::{Diagnostic, Kind, Result, Warning};
-
-pub(super) struct FormatStrings<'a> {
-    code: &'a Code<'a>,
-    /// Made only when a string seems to capture a name that has a rule.
-    list: Option<TokenList<'a>>,
-}
 
 /// Which argument of one of std's macros is the format string.
 fn format_argument(macro_name: &str) -> Option<usize> {
@@ -27,50 +22,45 @@ fn format_argument(macro_name: &str) -> Option<usize> {
     }
 }
 
-impl<'a> FormatStrings<'a> {
-    pub fn new(code: &'a Code<'a>) -> Self {
-        Self { code, list: None }
-    }
-
-    /// Adds the changes to the token at `literal`, if it is a format string.
-    pub fn rewrite(
-        &mut self,
-        literal: Span,
-        changes: &mut Vec<RuleEdit>,
-        warnings: &mut Vec<Diagnostic>,
-    ) -> Result<()> {
-        let code = self.code;
-        let mut renamed = Vec::new();
-        for name in captured_names(code.text, literal) {
-            let node = code.rules.child(ROOT, &code.text[name.range()]);
-            match node.and_then(|node| code.rules.rule_at(node, code.epoch(name))) {
-                Some(rule) => renamed.push(RuleEdit::new(name, code.rules.replacement(rule), rule)),
-                // An error counts only where the name is used as code, and is reported there.
-                None => renamed.extend(code.with_parts_replaced(name).unwrap_or(None)),
-            }
+/// Adds the changes to the token at `literal`, if it is a format string.
+pub(super) fn rewrite<'a>(
+    code: &Code<'a>,
+    tokens: &OnceCell<TokenList<'a>>,
+    literal: Span,
+    changes: &mut Vec<RuleEdit>,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<()> {
+    let mut renamed = Vec::new();
+    for name in captured_names(code.text, literal) {
+        let node = code.rules.child(ROOT, &code.text[name.range()]);
+        match node
+            .and_then(|node| code.next_rule_at(node, name).or_else(|| code.rule_at(node, name)))
+        {
+            Some(rule) => renamed.push(RuleEdit::new(name, code.rules.replacement(rule), rule)),
+            // An error counts only where the name is used as code, and is reported there.
+            None => renamed.extend(code.with_parts_replaced(name).unwrap_or(None)),
         }
-        renamed.retain(|change| {
-            !change.text.is_empty() && change.text != code.text[change.span.range()]
-        });
-        let Some(first) = renamed.first() else { return Ok(()) };
-
-        let list = self.list.get_or_insert_with(|| TokenList::new(code.text));
-        let at = list.position_at(literal.start);
-        let Some(open) = list.enclosing(at) else { return Ok(()) };
-        let Some([macro_name]) = list.parts_before(open, "name@_ !") else { return Ok(()) };
-        let arguments = list.arguments(open);
-        match format_argument(list.text(macro_name)) {
-            Some(index) if arguments.get(index) == Some(&(at..at + 1)) => {
-                add_changes(list, &arguments[index..], renamed, changes);
-            }
-            None if code.kind == CodeKind::Source && arguments.contains(&(at..at + 1)) => {
-                let warning = not_reached(&code.text[first.span.range()], list.text(macro_name));
-                warnings.push(code.locate(warning, first.span));
-            }
-            Some(_) | None => {}
-        }
-        Ok(())
     }
+    renamed
+        .retain(|change| !change.text.is_empty() && change.text != code.text[change.span.range()]);
+    let Some(first) = renamed.first() else { return Ok(()) };
+
+    let list = tokens.get_or_init(|| TokenList::new(code.text));
+    let at = list.position_at(literal.start);
+    let Some(open) = list.enclosing(at) else { return Ok(()) };
+    let Some([macro_name]) = list.parts_before(open, "name@_ !") else { return Ok(()) };
+    let arguments = list.arguments(open);
+    match format_argument(list.text(macro_name)) {
+        Some(index) if arguments.get(index) == Some(&(at..at + 1)) => {
+            add_changes(list, &arguments[index..], renamed, changes);
+        }
+        None if code.kind == CodeKind::Source && arguments.contains(&(at..at + 1)) => {
+            let warning = not_reached(&code.text[first.span.range()], list.text(macro_name));
+            warnings.push(code.locate(warning, first.span));
+        }
+        Some(_) | None => {}
+    }
+    Ok(())
 }
 
 /// `arguments` start with the format string, and `renamed` are the changes that its names ask for.
@@ -89,7 +79,7 @@ fn add_changes(
             && !new_name.starts_with(char::is_numeric)
             && (!is_keyword(&change.text) || new_name == "self");
         if is_identifier {
-            changes.push(RuleEdit::new(change.span, new_name, change.rule));
+            changes.push(RuleEdit::verbatim(change.span, new_name, change.rule));
         } else if !named.contains(&name) {
             // A string can capture only an identifier. Any other value becomes a named argument.
             named.push(name);

@@ -9,9 +9,3 @@ pub struct EditedSection {
     pub marks: Vec<Mark>,
     pub edits: Vec<RuleEdit>,
 }
-
-/// What the `//#replace` rules match in `code`, in order.
-#[cfg(feature = "analysis")]
-pub fn matches(code: &super::Code<'_>) -> Vec<crate::support::diagnostic::Span> {
-    super::replace::find(code, &[]).map(|found| found.matches).unwrap_or_default()
-}

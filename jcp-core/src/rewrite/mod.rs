@@ -1,4 +1,4 @@
-//! The rules: `//#replace`, `//#replace-part` and `//#unasync`.
+//! The rules: `//#replace` and its relatives, `//#keep` and `//#unasync`.
 //!
 //! A match may span lines that different directives write, so nothing is rewritten while a file
 //! runs. Each piece of text is marked with the rules in force, and a finished section is rewritten
@@ -8,14 +8,17 @@
 pub(crate) mod code;
 mod docs;
 mod format_strings;
-pub(crate) mod log;
+mod imports;
+mod log;
+mod matcher;
+pub(crate) mod narrow;
 mod parts;
-mod replace;
+pub(crate) mod replace;
 mod rules;
 pub(crate) mod unasync;
 mod units;
 
-pub(crate) use code::{Mark, RuleEdit, epoch_at};
+pub(crate) use code::{Mark, RuleEdit, Spacing, epoch_at};
 pub(crate) use log::EditedSection;
 pub use rules::{Directive, Rules, Scope};
 pub(crate) use units::Flavour;
@@ -32,13 +35,20 @@ const MAX_PASSES: usize = 8;
 pub(crate) fn edits(
     text: &str,
     marks: &[Mark],
-    rules: &mut Rules,
+    rules: &Rules,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Vec<RuleEdit>> {
-    let source = Code { text, offset: 0, kind: CodeKind::Source, rules, marks };
+    let reaches = &narrow::reaches(text, marks, rules);
+    let source = Code { text, offset: 0, kind: CodeKind::Source, rules, marks, reaches };
     let mut changes = changes_in(&source, warnings)?;
-    if rules.flavour == Flavour::Rust {
-        add_doc_changes(&source, &mut changes)?;
+    let docs = if rules.flavour == Flavour::Rust { Docs::find(text) } else { Docs::default() };
+    add_doc_changes(&source, &docs, &mut changes)?;
+    if rules.has_phrases() {
+        let edited = Vec::from_iter(changes.iter().map(|change| change.span));
+        let mut prose = docs::prose::edits(&source, &docs);
+        prose.retain(|edit| first_overlap(&edited, edit.span).is_none());
+        changes.append(&mut prose);
+        code::sort(&mut changes);
     }
 
     for change in &changes {
@@ -78,8 +88,7 @@ fn changes_in(code: &Code<'_>, warnings: &mut Vec<Diagnostic>) -> Result<Vec<Rul
     Ok(changes)
 }
 
-fn add_doc_changes(source: &Code<'_>, changes: &mut Vec<RuleEdit>) -> Result<()> {
-    let docs = Docs::find(source.text);
+fn add_doc_changes(source: &Code<'_>, docs: &Docs, changes: &mut Vec<RuleEdit>) -> Result<()> {
     if docs.code.is_empty() {
         return Ok(());
     }
@@ -91,13 +100,16 @@ fn add_doc_changes(source: &Code<'_>, changes: &mut Vec<RuleEdit>) -> Result<()>
         // A doc test that has no blocking form fails when it is run, and a span is never compiled.
         for mut change in changes_in(&code, &mut Vec::new())? {
             let before = piece.text[..change.span.start].trim_end_matches([' ', '\t']);
-            change.starts_doc_line =
+            let starts_line =
                 piece.kind == CodeKind::DocTest && (before.is_empty() || before.ends_with('\n'));
+            if starts_line {
+                change.spacing = Spacing::StartOfDocLine;
+            }
             let is_await = piece.text[change.span.range()] == *".await" && change.text.is_empty();
             let previous_code = piece.text[..change.span.start].trim_end();
             change.span.start += piece.offset;
             change.span.end += piece.offset;
-            if is_await && change.starts_doc_line && !previous_code.is_empty() {
+            if is_await && starts_line && !previous_code.is_empty() {
                 let previous_end = piece.offset + last_token_end(previous_code);
                 changes.extend(docs::remove_line(source, &mut change, previous_end));
             }

@@ -1,7 +1,7 @@
 //! `//#replace-part`: replaces whole words inside identifiers, and the suffixes of numbers.
 
 use super::code::{Code, RuleEdit};
-use super::rules::{ActivePart, RuleId};
+use super::rules::{ActivePart, ROOT, RuleId};
 use super::units::Flavour;
 use crate::support::diagnostic::Span;
 use crate::syntax::rust::keywords::{is_keyword, is_path_keyword};
@@ -19,33 +19,37 @@ impl Code<'_> {
     /// The change that the `//#replace-part` rules make to the word or number at `span`, if any.
     pub(super) fn with_parts_replaced(&self, span: Span) -> Result<Option<RuleEdit>> {
         let written = &self.text[span.range()];
-        let parts = self.rules.parts_in(written, &|| self.epoch(span));
-        if parts.is_empty() {
+        let parts = self.rules.parts_in(written, &|node| self.rule_at(node, span));
+        let is_kept_whole =
+            || self.rules.child(ROOT, written).is_some_and(|node| self.is_kept(node, span));
+        if parts.is_empty() || is_kept_whole() {
             return Ok(None);
         }
 
         let replaced = match written.as_bytes() {
-            _ if self.rules.flavour == Flavour::Text => Ok(renamed(written, &parts)),
+            _ if self.rules.flavour != Flavour::Rust => Ok(renamed(written, &parts)),
             [b'0'..=b'9', ..] => with_suffix_replaced(written, &parts),
             _ if is_keyword(written) || written.contains(['"', '\'']) => Ok(None),
             _ => identifier(written, &parts),
         };
         let replaced = replaced.map_err(|error| self.locate(error, span))?;
-        Ok(replaced.map(|(text, rule)| RuleEdit::new(span, text, rule)))
+        let Some((text, rules)) = replaced else { return Ok(None) };
+        rules[1..].iter().for_each(|&rule| self.rules.note_match(rule));
+        Ok(Some(RuleEdit::new(span, text, rules[0])))
     }
 }
 
-/// A new text, and the first rule that changed it.
-type Replaced = Option<(String, RuleId)>;
+/// A new text, and the rules that changed it. There is at least one.
+type Replaced = Option<(String, Vec<RuleId>)>;
 
 fn identifier(written: &str, parts: &[ActivePart<'_>]) -> Result<Replaced> {
-    let Some((name, rule)) = renamed(written.trim_start_matches("r#"), parts) else {
+    let Some((name, rules)) = renamed(written.trim_start_matches("r#"), parts) else {
         return Ok(None);
     };
     if is_path_keyword(&name) || name.starts_with(char::is_numeric) {
         return Err(unwritable(written, &format!("`{name}`, which is not an identifier")));
     }
-    Ok(Some((if is_keyword(&name) { format!("r#{name}") } else { name }, rule)))
+    Ok(Some((if is_keyword(&name) { format!("r#{name}") } else { name }, rules)))
 }
 
 fn with_suffix_replaced(number: &str, parts: &[ActivePart<'_>]) -> Result<Replaced> {
@@ -56,13 +60,13 @@ fn with_suffix_replaced(number: &str, parts: &[ActivePart<'_>]) -> Result<Replac
     let Some(part) = parts.iter().find(|part| part.key == suffix) else { return Ok(None) };
 
     if part.to.is_empty() {
-        return Ok(Some((digits.trim_end_matches('_').to_owned(), part.rule)));
+        return Ok(Some((digits.trim_end_matches('_').to_owned(), vec![part.rule])));
     }
     let new = format!("{digits}{}", part.to);
     if part.to.starts_with(|c: char| c.is_digit(if is_hexadecimal { 16 } else { 10 })) {
         return Err(unwritable(number, &format!("`{new}`, which is another number")));
     }
-    Ok(Some((new, part.rule)))
+    Ok(Some((new, vec![part.rule])))
 }
 
 fn unwritable(written: &str, result: &str) -> Diagnostic {
@@ -76,7 +80,7 @@ fn unwritable(written: &str, result: &str) -> Diagnostic {
 fn renamed(name: &str, parts: &[ActivePart<'_>]) -> Replaced {
     let letters = Vec::from_iter(name.chars());
     let mut new = String::new();
-    let mut first_rule = None;
+    let mut rules = Vec::new();
     let mut lowers_next = false;
     let mut at = 0;
 
@@ -92,7 +96,7 @@ fn renamed(name: &str, parts: &[ActivePart<'_>]) -> Replaced {
             continue;
         };
 
-        first_rule = first_rule.or(Some(part.rule));
+        rules.push(part.rule);
         let case = case_of(&letters[at..end], &letters);
         new += &in_case(part.to, case);
         at = end;
@@ -108,7 +112,7 @@ fn renamed(name: &str, parts: &[ActivePart<'_>]) -> Replaced {
         }
     }
     let is_changed = new != name && !new.trim_matches('_').is_empty();
-    if is_changed { Some((new, first_rule?)) } else { None }
+    if is_changed && !rules.is_empty() { Some((new, rules)) } else { None }
 }
 
 /// The end of the whole words from `start` on that spell `key`, which is in lower case and has no `_`.

@@ -1,103 +1,106 @@
-//! Applies `//#replace` and `//#replace-part` to a piece of code, from left to right.
+//! Applies `//#replace`, `//#replace-next` and `//#replace-part` to a piece of code.
 
-use std::ops::Range;
+use std::cell::OnceCell;
 
-use super::code::{Code, RuleEdit, first_overlap};
-use super::format_strings::FormatStrings;
-use super::rules::{ROOT, RuleId, Rules};
-use super::units::{Flavour, Unit, units};
+use super::code::{Code, CodeKind, RuleEdit, first_overlap};
+use super::matcher::{Match, Matcher};
+use super::rules::ROOT;
+use super::units::{Flavour, Role, before_path_separator, units};
+use super::{format_strings, imports};
 use crate::support::diagnostic::Span;
+use crate::syntax::rust::TokenList;
 use crate::{Diagnostic, Result};
 
 /// What the rules with patterns do to a piece of code.
 #[derive(Default)]
-pub(super) struct Replacements {
+pub(crate) struct Replacements {
     pub changes: Vec<RuleEdit>,
     /// Everything that a `//#replace` matched, in order. One match may take several changes.
     pub matches: Vec<Span>,
     pub warnings: Vec<Diagnostic>,
 }
 
-struct Matcher<'a> {
-    code: &'a Code<'a>,
-    units: &'a [Unit],
-    reserved: &'a [Span],
-}
-
 /// Finds the replacements in `code`. No match touches one of the ordered `reserved` spans.
-pub(super) fn find(code: &Code<'_>, reserved: &[Span]) -> Result<Replacements> {
+pub(crate) fn find(code: &Code<'_>, reserved: &[Span]) -> Result<Replacements> {
     let mut found = Replacements::default();
     if !code.rules.has_patterns() {
         return Ok(found);
     }
-    let units = units(code.text, code.rules.flavour);
-    let matcher = Matcher { code, units: &units, reserved };
-    let mut format_strings = FormatStrings::new(code);
+    let flavour = code.rules.flavour;
+    let is_rust = flavour == Flavour::Rust;
+    let units = units(code.text, flavour);
+    let matcher = Matcher { code, units: &units, flavour, root: ROOT, reserved };
+    let matches = matcher.all();
+    // Few texts need their brackets.
+    let tokens = OnceCell::new();
 
+    let mut later = matches.as_slice();
     let mut at = 0;
     while at < units.len() {
-        if let Some((end, rule)) = matcher.longest_match(at) {
-            let mut spans = units[at..end].iter().map(|unit| unit.span);
-            code.replace_tokens(&mut spans, code.rules.replacement(rule), rule, &mut found.changes);
-            found.matches.push(Span::new(units[at].span.start, units[end - 1].span.end));
-            at = end;
+        if let [next, rest @ ..] = later
+            && next.units.start == at
+        {
+            add_match(&matcher, next, &mut found);
+            at = next.units.end;
+            later = rest;
             continue;
         }
 
-        let span = units[at].span;
+        let unit = units[at];
         at += 1;
-        if code.rules.flavour == Flavour::Rust && code.text.as_bytes()[span.end - 1] <= b'#' {
+        if is_rust && code.text.as_bytes()[unit.span.end - 1] <= b'#' {
             // It may end with the `"` or `"#` of a string.
-            format_strings.rewrite(span, &mut found.changes, &mut found.warnings)?;
+            format_strings::rewrite(
+                code,
+                &tokens,
+                unit.span,
+                &mut found.changes,
+                &mut found.warnings,
+            )?;
         } else if code.rules.has_parts()
-            && first_overlap(reserved, span).is_none()
-            && let Some(change) = code.with_parts_replaced(span)?
+            && unit.role != Role::Quoted
+            && first_overlap(reserved, unit.span).is_none()
+            && let Some(change) = code.with_parts_replaced(unit.span)?
+            && !(is_rust && names_lint(tokens.get_or_init(|| TokenList::new(code.text)), unit.span))
         {
             found.changes.push(change);
         }
     }
+
     super::code::sort(&mut found.changes);
+    if is_rust && code.kind != CodeKind::DocSpan {
+        imports::rewrite(&matcher, &mut found.changes, &mut found.matches)?;
+    }
     Ok(found)
 }
 
-impl Matcher<'_> {
-    fn text(&self, at: usize) -> &str {
-        let span = self.units[at].span;
-        &self.code.text[span.start..span.end]
+fn add_match(matcher: &Matcher<'_>, matched: &Match, found: &mut Replacements) {
+    let code = matcher.code;
+    let units = matched.units.clone();
+    let to = code.rules.replacement(matched.rule);
+    let mut bracketed = None;
+    if matcher.flavour == Flavour::Rust
+        && code.kind != CodeKind::DocSpan
+        && matcher.text(units.end) == "::"
+    {
+        bracketed = before_path_separator(to, matcher.text(units.start.wrapping_sub(1)) == "::");
     }
 
-    /// The end of the longest match that starts at the unit `start`, and its rule.
-    fn longest_match(&self, start: usize) -> Option<(usize, RuleId)> {
-        let rules = self.code.rules;
-        let mut node = ROOT;
-        let mut longest = None;
-        for at in start..self.units.len() {
-            let span = self.units[at].span;
-            let Some(child) = rules.child(node, self.text(at)) else { break };
-            let epoch = self.code.epoch(span);
-            if epoch == Rules::NONE || first_overlap(self.reserved, span).is_some() {
-                break;
-            }
-            node = child;
+    let mut spans = matcher.units[units].iter().map(|unit| unit.span);
+    code.replace_tokens(
+        &mut spans,
+        bracketed.as_deref().unwrap_or(to),
+        matched.rule,
+        &mut found.changes,
+    );
+    found.matches.push(matcher.span_of(matched));
+}
 
-            // The rule must be in force from the first unit to the last.
-            if let Some(rule) = rules.rule_at(node, epoch)
-                && rules.rule_at(node, self.code.epoch(self.units[start].span)) == Some(rule)
-                && !self.splits_operator(start..at + 1)
-            {
-                longest = Some((at + 1, rule));
-            }
-        }
-        longest
-    }
-
-    /// True if a match would take only a part of an operator such as `>=`.
-    ///
-    /// A pattern with both angle brackets is about generics, so `Arc<T>` does match in `Vec<Arc<T>>`.
-    fn splits_operator(&self, matched: Range<usize>) -> bool {
-        let continues = |at: usize| at < self.units.len() && self.units[at].continues_angle;
-        let has = |bracket: &str| matched.clone().any(|at| self.text(at) == bracket);
-        continues(matched.end) && !has("<")
-            || continues(matched.start) && !(self.text(matched.start) == "<" && has(">"))
-    }
+/// True if the word at `span` is in the list of `#[allow(…)]` or a similar attribute.
+fn names_lint(list: &TokenList<'_>, span: Span) -> bool {
+    list.enclosing(list.position_at(span.start)).is_some_and(|open| {
+        let level = open.wrapping_sub(1);
+        matches!(list.text(level), "allow" | "expect" | "warn" | "deny" | "forbid")
+            && list.applying_attribute(level).is_some()
+    })
 }

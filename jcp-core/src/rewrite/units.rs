@@ -1,30 +1,63 @@
-//! The units that rules match: Rust tokens or, in other files, words and punctuation.
+//! The units that rules match: Rust tokens or, in other files, words, numbers and punctuation.
+
+use std::borrow::Cow;
 
 use crate::support::diagnostic::Span;
 use crate::support::search::skip_word;
+use crate::syntax::lexer::Class;
 use crate::syntax::rust::tokens::{is_complete, operator_length};
 use crate::syntax::rust::{Scanner, TokenKind};
+use crate::syntax::{FileType, Language};
 use crate::{Diagnostic, Kind, Result};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Flavour {
     Rust,
-    Text,
+    Text(Language),
 }
+
+impl Flavour {
+    pub fn is_sql(self) -> bool {
+        self == Self::Text(Language::Other(FileType::Sql))
+    }
+}
+
+/// The flavour of the prose in comments.
+pub(super) const PROSE: Flavour = Flavour::Text(Language::Other(FileType::Other));
 
 /// A whole Rust token, or a word or punctuation character.
 #[derive(Clone, Copy)]
 pub(super) struct Unit {
     pub span: Span,
-    /// True if it continues the `<<`, `>>`, `>=` or `>>=` before it. Those are operators or
-    /// angle brackets, which only a parser can tell, so their characters are units of their own.
-    pub continues_angle: bool,
+    pub role: Role,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    Plain,
+    /// It continues the `<<`, `>>`, `>=` or `>>=` before it. Those are operators or angle
+    /// brackets, which only a parser can tell, so their characters are units of their own.
+    ContinuesAngle,
+    /// It is inside a string or a quoted name of SQL. A match may cover it only with both quotes.
+    Quoted,
+}
+
+impl Unit {
+    /// The text that is compared with a pattern. Outside quotes, SQL ignores case.
+    pub fn key<'t>(&self, text: &'t str, flavour: Flavour) -> Cow<'t, str> {
+        let written = &text[self.span.start..self.span.end];
+        if matches!(flavour, Flavour::Text(_)) && flavour.is_sql() && self.role != Role::Quoted {
+            Cow::Owned(written.to_lowercase())
+        } else {
+            Cow::Borrowed(written)
+        }
+    }
 }
 
 pub(super) fn units(text: &str, flavour: Flavour) -> Vec<Unit> {
     match flavour {
         Flavour::Rust => rust_units(text),
-        Flavour::Text => text_units(text),
+        Flavour::Text(language) => text_units(text, language),
     }
 }
 
@@ -49,7 +82,7 @@ fn rust_units(text: &str) -> Vec<Unit> {
                 span.end = operator_end;
             }
         }
-        units.push(Unit { span, continues_angle: is_inside });
+        units.push(Unit { span, role: if is_inside { Role::ContinuesAngle } else { Role::Plain } });
     }
     units
 }
@@ -67,23 +100,62 @@ fn add_tuple_indices(text: &str, literal: Span, units: &mut Vec<Unit>) -> bool {
         [Span::new(literal.start, dot), Span::new(dot, dot + 1), Span::new(dot + 1, literal.end)]
     {
         if span.end > span.start {
-            units.push(Unit { span, continues_angle: false });
+            units.push(Unit { span, role: Role::Plain });
         }
     }
     true
 }
 
-fn text_units(text: &str) -> Vec<Unit> {
+fn text_units(text: &str, language: Language) -> Vec<Unit> {
+    let lexemes =
+        if Flavour::Text(language).is_sql() { language.lexemes(text) } else { Vec::new() };
+    let mut later = lexemes.as_slice();
     let mut units = Vec::new();
     let mut at = 0;
     while let Some(c) = text[at..].chars().next() {
-        let end = skip_word(text, at, text.len()).max(at + c.len_utf8());
+        let end = number_end(text, at, language)
+            .unwrap_or(skip_word(text, at, text.len()).max(at + c.len_utf8()));
+        while let [first, rest @ ..] = later
+            && first.span.end <= at
+        {
+            later = rest;
+        }
+        let is_quoted = matches!(later, [next, ..] if next.class == Class::Literal && next.span.start < at && end < next.span.end);
         if !c.is_whitespace() {
-            units.push(Unit { span: Span::new(at, end), continues_angle: false });
+            units.push(Unit {
+                span: Span::new(at, end),
+                role: if is_quoted { Role::Quoted } else { Role::Plain },
+            });
         }
         at = end;
     }
     units
+}
+
+/// The end of the number that starts at `start`, with its fraction and exponent, if one does.
+fn number_end(text: &str, start: usize, language: Language) -> Option<usize> {
+    let bytes = text.as_bytes();
+    let follows_operand =
+        || text[..start].ends_with(|c: char| c.is_alphanumeric() || "_.)]".contains(c));
+    let mut at = match bytes[start..] {
+        [b'0'..=b'9', ..] => start,
+        [b'.', b'0'..=b'9', ..] if !follows_operand() => start + 1,
+        _ => return None,
+    };
+
+    let exponents = if matches!(bytes[start..], [b'0', b'x' | b'X', ..]) { b"pP" } else { b"eE" };
+    // Elsewhere the dot of `8.` may end a sentence, or start a method call.
+    let has_bare_dots = matches!(language, Language::Other(FileType::C | FileType::Wgsl));
+    loop {
+        at = skip_word(text, at, text.len());
+        match bytes[at..] {
+            [b'.', b'0'..=b'9', ..] => at += 1,
+            [b'.', b'.', ..] => return Some(at),
+            [b'.', ..] if has_bare_dots => at += 1,
+            [b'+' | b'-', b'0'..=b'9', ..] if exponents.contains(&bytes[at - 1]) => at += 1,
+            _ => return Some(at),
+        }
+    }
 }
 
 fn invalid(message: &str, hint: &str) -> Diagnostic {
@@ -91,7 +163,7 @@ fn invalid(message: &str, hint: &str) -> Diagnostic {
 }
 
 /// The texts of the units in a FROM.
-pub(super) fn pattern(from: &str, flavour: Flavour) -> Result<Vec<&str>> {
+pub(super) fn pattern(from: &str, flavour: Flavour) -> Result<Vec<Cow<'_, str>>> {
     if flavour == Flavour::Rust && !is_complete(from) {
         let hint = "literals and comments never match in part: write whole tokens";
         return Err(invalid("this pattern ends inside a literal or comment", hint));
@@ -100,7 +172,7 @@ pub(super) fn pattern(from: &str, flavour: Flavour) -> Result<Vec<&str>> {
     if units.is_empty() {
         return Err(invalid("this pattern is empty", "write the tokens or words to be replaced"));
     }
-    Ok(units.iter().map(|unit| &from[unit.span.range()]).collect())
+    Ok(units.iter().map(|unit| unit.key(from, flavour)).collect())
 }
 
 /// The FROM of a `//#replace-part` as it is compared: in lower case, and without underscores.
@@ -116,7 +188,7 @@ pub(super) fn part_key(from: &str, to: &str) -> Result<String> {
 
 /// A TO as it is written. In Rust that is on one line, so that lines keep their numbers.
 pub(super) fn replacement(to: &str, flavour: Flavour) -> Result<String> {
-    if flavour == Flavour::Text {
+    if flavour != Flavour::Rust {
         return Ok(to.to_owned());
     }
     if !is_complete(to) {
@@ -143,4 +215,19 @@ pub(super) fn replacement(to: &str, flavour: Flavour) -> Result<String> {
         end = token.span.end;
     }
     Ok(line)
+}
+
+/// The form that the type `to` needs before `::`, such as `<Vec<u8>>`. `None` if it is a plain path.
+///
+/// After another `::` it cannot have brackets around it, and gets a turbofish instead.
+pub(super) fn before_path_separator(to: &str, follows_separator: bool) -> Option<String> {
+    let is_compound = to.starts_with(['[', '(', '&', '*'])
+        || ["dyn ", "fn("].iter().any(|start| to.starts_with(start));
+    let arguments =
+        to.find('<').filter(|&at| at > 0 && to.ends_with('>') && !to[..at].ends_with("::"));
+    match arguments {
+        Some(at) if follows_separator => Some(format!("{}::{}", &to[..at], &to[at..])),
+        None if !is_compound => None,
+        Some(_) | None => Some(format!("<{to}>")),
+    }
 }

@@ -38,8 +38,17 @@ impl Generate {
         use crate::{Diagnostic, Kind};
 
         const PLACEHOLDER: &str = "{variant}";
-        const KEYS: [&str; 7] =
-            ["from", "to", "variant", "define", "replace", "replace-part", "unasync"];
+        const KEYS: [&str; 9] = [
+            "from",
+            "to",
+            "variant",
+            "define",
+            "replace",
+            "replace-part",
+            "replace-docs",
+            "allow",
+            "unasync",
+        ];
         let table = value.as_table()?;
         let mut settings = Vec::new();
         for (key, value) in table.entries() {

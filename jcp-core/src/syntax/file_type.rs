@@ -21,7 +21,7 @@ pub enum FileType {
     Css,
     Sql,
     Lua,
-    /// TOML, YAML, Python and shell, whose comments start with `#`.
+    /// TOML, YAML, Python, shell and the other languages whose comments start with `#`.
     Hash,
     Other,
 }
@@ -46,7 +46,9 @@ impl FileType {
             "css" => Self::Css,
             "sql" => Self::Sql,
             "lua" => Self::Lua,
-            "toml" | "yaml" | "yml" | "py" | "sh" | "bash" | "zsh" => Self::Hash,
+            "toml" | "yaml" | "yml" | "py" | "sh" | "bash" | "zsh" | "properties" | "ini"
+            | "env" | "mk" | "dockerfile" => Self::Hash,
+            _ if has_hash_name(path) => Self::Hash,
             _ => Self::Other,
         }
     }
@@ -78,6 +80,14 @@ impl FileType {
     }
 }
 
+/// True for a name such as `Makefile`, `Dockerfile.dev` or `.env`, whose start tells its language.
+fn has_hash_name(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+    let stem = name.trim_start_matches('.').split('.').next().unwrap_or_default();
+    matches!(stem, "dockerfile" | "containerfile" | "makefile" | "gnumakefile")
+        || stem == "env" && name.starts_with('.')
+}
+
 /// One line of `text` as a comment in the file `path`, or `None` if its language is unknown.
 pub fn comment_for(path: &Path, text: &str) -> Option<String> {
     FileType::of(path).comment(text)
@@ -86,7 +96,7 @@ pub fn comment_for(path: &Path, text: &str) -> Option<String> {
 /// The length of the lines that lose their meaning unless they start the file, such as a shebang.
 pub fn leading_lines_length(text: &str) -> usize {
     // Without spaces, and in lower case.
-    const STARTS: [&str; 9] = [
+    const STARTS: [&str; 11] = [
         "#version",
         "@charset",
         "--no-transaction",
@@ -94,6 +104,8 @@ pub fn leading_lines_length(text: &str) -> usize {
         "#-*-",
         "#coding",
         "#vim:",
+        "#syntax=",
+        "#escape=",
         "#cloud-config",
         "//swift-tools-version",
     ];

@@ -10,7 +10,7 @@ use super::foreign::scripts::Script;
 use super::lexer::{Lexeme, Lexer};
 
 /// The language of an output. It tells apart the scripts that [`FileType::Hash`] stands for.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Language {
     Script(Script),
     Other(FileType),
@@ -37,7 +37,7 @@ impl Language {
         match self {
             Self::Script(script) => foreign::scripts::lexemes(text, script),
             Self::Other(FileType::Rust) => Lexer::new(text, FileType::Rust).collect(),
-            Self::Other(FileType::Other) => Vec::new(),
+            Self::Other(FileType::Other | FileType::Hash | FileType::Lua) => Vec::new(),
             Self::Other(file_type) => foreign::lexemes(text, file_type),
         }
     }

@@ -142,3 +142,19 @@ fn without_a_table_the_word_variants_is_still_a_variable() {
     scratch.write("src/main.rs", "#[jcp_macros::conditioned(variants)]\nfn main() {}\n");
     scratch.cargo_jcp("lint").ok().says("declares no variants");
 }
+
+#[test]
+fn lint_reports_a_rule_in_the_manifest_that_matches_nothing() {
+    let manifest = "[[package.metadata.jcp.generate]]\nfrom = 'src/a.rs'\nto = 'src/b.rs'\n\
+                    replace = { 'rt::fss' = 'std::fs', 'rt::net' = 'std::net' }\nreplace-docs = { Old = 'New' }";
+    let scratch = Scratch::new("unused-manifest-rule", manifest);
+    scratch.write("src/lib.rs", "").write("src/a.rs", "/// Old.\npub use rt::{fs, net};\n");
+    scratch.cargo_jcp("generate").ok();
+    assert!(scratch.read("src/b.rs").contains("/// New."));
+    scratch
+        .cargo_jcp("lint")
+        .ok()
+        .says("`rt::fss` in Cargo.toml matches nothing")
+        .lacks("rt::net")
+        .lacks("Old");
+}

@@ -86,3 +86,69 @@ fn docs_that_still_speak_of_futures_are_reported() {
     let linted = Folder::with(&[("a.rs", source)]).jcp("lint a.rs").ok().says("a.rs:8:5");
     assert_eq!(linted.stderr.matches("warning:").count(), 1);
 }
+
+/// The warnings of lint for one Rust source.
+fn warnings_for(source: &str) -> Vec<String> {
+    let messages =
+        Folder::with(&[("a.rs", source)]).jcp("lint a.rs --message-format json").ok().json_lines();
+    messages.iter().filter_map(|message| Some(message["name"].as_str()?.to_owned())).collect()
+}
+
+#[test]
+fn a_replacement_that_an_operator_splits_is_reported() {
+    for (to, code, is_split) in [
+        ("a + b", "N * 8", true),
+        ("a + b", "1 - N", true),
+        ("a + b", "1 + N * 2", true),
+        ("-1", "f!(N.abs())", true),
+        ("a + b", "1 + N", false),
+        ("a * b", "N + f(N, [N; N])", false),
+        ("(a + b)", "N * 8", false),
+        ("Send + Sync", "g::<Box<dyn N>>()", false),
+    ] {
+        let warnings =
+            warnings_for(&format!("//#replace \"N\" with {to:?}\nfn f() {{ {code}; }}\n"));
+        assert_eq!(warnings, &["rule-precedence"][..is_split.into()], "{to} in {code}");
+    }
+}
+
+#[test]
+fn two_names_collide_only_if_one_scope_defines_both() {
+    for (code, collides) in [
+        ("fn get_async() {} fn get() {}", true),
+        ("fn f(n: u8) { let n_async = 1; }", true),
+        ("struct A { x: u8, x_async: u8 }", true),
+        ("fn get_async() { get() } mod a { fn get() {} }", false),
+        ("fn a_async() {} struct a {}", false),
+        ("fn f() { let n_async = 1; let n_async = 2; }", false),
+        ("#[cfg(a)] fn get_async() {} #[cfg(not(a))] fn get() {}", false),
+    ] {
+        let warnings = warnings_for(&format!("//#replace-part \"async\" with \"\"\n{code}\n"));
+        assert_eq!(warnings, &["name-collision"][..collides.into()], "{code}");
+    }
+}
+
+#[test]
+fn a_renamed_name_in_the_string_of_an_attribute_is_reported() {
+    for (attribute, is_code) in [
+        ("serde(default = \"a::async_workers\")", true),
+        ("error(\"bad value {async_n}\")", true),
+        ("error(\"bad async_n here\")", false),
+        ("cfg(feature = \"async_io\")", false),
+    ] {
+        let warnings = warnings_for(&format!(
+            "//#replace-part \"async\" with \"\"\n#[{attribute}]\nstruct AsyncA;\n"
+        ));
+        assert_eq!(warnings, &["name-in-string"][..is_code.into()], "{attribute}");
+    }
+}
+
+#[test]
+fn each_rule_that_changes_one_name_counts_as_used() {
+    let rules = "//#replace-part \"cat\" with \"a\"\n//#replace-part \"fish\" with \"b\"\n";
+    assert_eq!(warnings_for(&format!("{rules}fn cat_fish() {{}}\n")), [""; 0]);
+    assert_eq!(
+        warnings_for(&format!("{rules}//#keep \"dog\"\nfn cat_fish() {{}}\n")),
+        ["unused-rule"]
+    );
+}

@@ -5,6 +5,7 @@ mod layers;
 mod packages;
 mod properties;
 mod public_api;
+mod reach;
 mod rewriting;
 mod toml;
 mod unasync;

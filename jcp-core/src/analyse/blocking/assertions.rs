@@ -8,9 +8,9 @@ use std::path::PathBuf;
 use crate::analyse::Analysis;
 use crate::analyse::explorer::Explorer;
 use crate::parse::{Command, NodeKind, Rewrite};
-use crate::rewrite::RuleEdit;
 use crate::rewrite::code::Code;
 use crate::rewrite::unasync::usage::{self, before};
+use crate::rewrite::{RuleEdit, replace};
 use crate::support::diagnostic::Span;
 use crate::support::paths::tidy;
 use crate::syntax::rust::{TokenKind, TokenList};
@@ -110,7 +110,7 @@ impl Analysis {
 impl Found {
     fn add(&mut self, code: &Code<'_>, edits: &[RuleEdit]) {
         let list = TokenList::new(code.text);
-        for span in crate::rewrite::log::matches(code) {
+        for span in replace::find(code, &[]).unwrap_or_default().matches {
             let tokens = list.position_at(span.start)..list.position_at(span.end);
             if let Some(Extent { start, last }) = extent(code, &list, tokens) {
                 self.matches.push([position(&start), position(&last)]);

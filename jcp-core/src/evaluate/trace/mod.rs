@@ -134,7 +134,7 @@ impl Observer for Tracer {
                 location: directive.document.location(directive.span),
                 had_effect: false,
             });
-            known.had_effect |= rule.had_effect;
+            known.had_effect |= rule.had_effect.get();
         }
 
         let rules = &mut context.file.assembly.rules;

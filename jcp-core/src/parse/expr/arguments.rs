@@ -3,7 +3,7 @@
 use super::compile::Compiler;
 use super::lexer::{Lexeme, TrailingComment, syntax_error};
 use super::{Expr, FragmentParser, NameId, Opcode};
-use crate::parse::{Filter, ForLoop, Items, Rewrite};
+use crate::parse::{Filter, ForLoop, Items};
 use crate::support::diagnostic::Span;
 use crate::support::search::{has_at, skip_space};
 use crate::{Result, Value};
@@ -58,13 +58,12 @@ impl FragmentParser<'_> {
     }
 
     /// `[FROM]`
-    pub(in crate::parse) fn restore_argument(&mut self, span: Span) -> Result<Rewrite> {
-        let from = if self.is_comment_or_end(span.start, span.end) {
-            None
+    pub(in crate::parse) fn optional_argument(&mut self, span: Span) -> Result<Option<Expr>> {
+        if self.is_comment_or_end(span.start, span.end) {
+            Ok(None)
         } else {
-            Some(self.argument(span)?)
-        };
-        Ok(Rewrite::Restore(from))
+            self.argument(span).map(Some)
+        }
     }
 
     /// The name that `span` starts with, and the position of what follows it.

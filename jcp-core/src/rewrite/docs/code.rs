@@ -6,8 +6,9 @@ use crate::support::diagnostic::Span;
 use crate::support::search::find;
 use crate::syntax::rust::markdown::{self, BlockKind};
 
-/// Adds the code in the Markdown `lines` of `text` to `found`.
-pub(super) fn find_code(text: &str, lines: &[Span], found: &mut Vec<DocCode>) {
+/// Adds the code in the Markdown `lines` of `text` to `found`, and returns the paragraphs. The code
+/// spans in those are filled with backticks.
+pub(super) fn find_code(text: &str, lines: &[Span], found: &mut Vec<DocCode>) -> Vec<DocCode> {
     let texts = Vec::from_iter(lines.iter().map(|line| &text[line.range()]));
     let mut paragraphs = Vec::new();
     for block in markdown::blocks(&texts) {
@@ -20,6 +21,7 @@ pub(super) fn find_code(text: &str, lines: &[Span], found: &mut Vec<DocCode>) {
         }
     }
     add_inline_code(&mut paragraphs, found);
+    paragraphs
 }
 
 /// The code that rustdoc compiles, which includes the lines that `# ` hides.

@@ -71,6 +71,21 @@ pub(super) fn web_labels(paragraph: &str) -> Vec<String> {
     definitions.map(|link| paragraph[link.label.range()].to_owned()).collect()
 }
 
+/// The parts of `paragraph` that a link needs: its targets, the labels that are Rust paths, and URLs.
+pub(super) fn fixed_parts(paragraph: &str) -> Vec<Span> {
+    let mut parts = paths(paragraph, &[]);
+    parts.extend(links(paragraph).into_iter().filter_map(|link| link.target));
+    for (at, _) in paragraph.match_indices("://") {
+        let is_outside = |c: char| c.is_whitespace() || "<>()".contains(c);
+        let start = paragraph[..at].trim_end_matches(|c: char| !is_outside(c)).len();
+        parts.push(Span::new(
+            start,
+            paragraph[at..].find(is_outside).map_or(paragraph.len(), |length| at + length),
+        ));
+    }
+    parts
+}
+
 /// The labels and targets in `paragraph` that are Rust paths. Its code spans must be blanked.
 pub(super) fn paths(paragraph: &str, web_labels: &[String]) -> Vec<Span> {
     let mut paths = Vec::new();

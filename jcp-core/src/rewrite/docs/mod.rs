@@ -1,7 +1,9 @@
-//! Finds the Rust code in doc comments and `#[doc = "…"]` attributes. Rules do not touch the prose.
+//! Finds the Rust code in doc comments and `#[doc = "…"]` attributes. Only `//#replace-docs`
+//! touches the prose.
 
 mod code;
 mod links;
+pub(super) mod prose;
 
 use super::code::{Code, CodeKind, RuleEdit};
 use crate::support::diagnostic::Span;
@@ -19,6 +21,7 @@ pub(super) struct DocCode {
 #[derive(Default)]
 pub(super) struct Docs {
     pub code: Vec<DocCode>,
+    paragraphs: Vec<DocCode>,
     /// The string literals of the `#[doc]` attributes.
     strings: Vec<Span>,
 }
@@ -37,7 +40,7 @@ impl Docs {
             }
 
             let first = docs.code.len();
-            code::find_code(text, &lines, &mut docs.code);
+            docs.paragraphs.append(&mut code::find_code(text, &lines, &mut docs.code));
             // In a string literal, the code's own quotes are escaped.
             if docs.strings.len() > earlier_strings {
                 for code in &mut docs.code[first..] {
