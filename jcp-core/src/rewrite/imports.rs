@@ -246,7 +246,7 @@ impl Reader<'_> {
         if tree.is_empty() {
             return replace(tree.tokens.clone(), &added[separator.len()..], edits);
         }
-        tree.remove_empty_elements(list, &mut |tokens| replace(tokens, "", edits));
+        tree.remove_empty_elements(&mut |tokens| replace(tokens, "", edits));
         if !added.is_empty() {
             edits.push(RuleEdit::new(Span::empty(list.span(semicolon).start), added, rule));
         }
@@ -285,22 +285,20 @@ impl Element {
         }
     }
 
-    fn remove_empty_elements(&self, list: &TokenList<'_>, remove: &mut dyn FnMut(Range<usize>)) {
+    fn remove_empty_elements(&self, remove: &mut dyn FnMut(Range<usize>)) {
         let ElementKind::Group(elements) = &self.kind else { return };
-        let last_kept = elements.iter().rposition(|element| !element.is_empty());
-        let has_trailing_comma = elements.last().is_some_and(|last| list.is(last.tokens.end, ","));
-        for (index, element) in elements.iter().enumerate() {
-            let Range { start, end } = element.tokens;
-            let comma = end..end + usize::from(list.is(end, ","));
+        let kept = elements.iter().rposition(|element| !element.is_empty()).map_or(0, |last| last + 1);
+        for element in &elements[..kept] {
             if element.is_empty() {
-                remove(start..comma.end);
-                continue;
+                // The comma after it goes too.
+                remove(element.tokens.start..element.tokens.end + 1);
+            } else {
+                element.remove_empty_elements(remove);
             }
-            element.remove_empty_elements(list, remove);
-            // A list that had no trailing comma gets none.
-            if Some(index) == last_kept && !has_trailing_comma {
-                remove(comma);
-            }
+        }
+        // The last elements take the comma before them, so the list gets no new trailing one.
+        if let ([.., last_kept], [.., last]) = elements.split_at(kept) {
+            remove(last_kept.tokens.end..last.tokens.end);
         }
     }
 }
