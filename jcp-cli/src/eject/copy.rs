@@ -127,6 +127,7 @@ impl<'a> PlainCopy<'a> {
         fixed: &FixedValues,
         reporter: &mut Reporter,
     ) -> Outcome {
+        reporter.use_settings(&member.manifest.settings);
         let folder = self.layout.in_copy(member.root());
         let mut own = Files::new();
         for (name, content) in std::mem::take(&mut self.files) {

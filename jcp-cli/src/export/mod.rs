@@ -18,6 +18,7 @@ use crate::support::words::count;
 pub(crate) fn run(arguments: &Export, reporter: &mut Reporter) -> Outcome {
     reporter.deny_warnings(&arguments.warnings);
     let base = arguments.job.settings()?;
+    reporter.use_settings(&base);
     // Earlier exports of any variant may lie among the sources, and must not be exported again.
     let mut destinations = all_outputs(&base, &arguments.output);
     destinations.push(arguments.output.clone());

@@ -82,8 +82,8 @@ impl Part {
         let mut hasher = DefaultHasher::new();
         for at in tokens {
             list.text(at).hash(&mut hasher);
-            if list.is(at, "feature") && list.is(at + 1, "=") {
-                part.features.extend(string_value(list.text(at + 2)));
+            if let Some([name]) = list.parts(at, "feature = name@_") {
+                part.features.extend(string_value(list.text(name)));
             }
         }
         part.hash = hasher.finish();
@@ -123,7 +123,11 @@ fn decidable_gates(list: &TokenList<'_>) -> Vec<Gate> {
     // `#[test]`, and attributes such as `#[tokio::test]`.
     for hash in list.all().filter(|&at| list.is(at, "#") && list.is(at + 1, "[")) {
         let in_path = |&at: &usize| list.is_kind(at, TokenKind::Word) || list.is(at, ":");
-        if (hash + 2..).take_while(in_path).last().is_some_and(|name| list.is(name, "test")) {
+        if (list.attribute_bracket(hash) + 1..)
+            .take_while(in_path)
+            .last()
+            .is_some_and(|name| list.is(name, "test"))
+        {
             add("test", list.span_of(hash..list.item(hash).end));
         }
     }

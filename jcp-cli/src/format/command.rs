@@ -84,6 +84,7 @@ impl Formatter<'_> {
     fn format_workspace(&mut self, flags: &PackageFlags) -> Outcome {
         let workspace = Workspace::load(flags)?;
         for member in selected_members(&workspace)? {
+            self.reporter.use_settings(&member.manifest.settings);
             if self.visited.insert(resolved(member.package.manifest_path.as_ref())) {
                 let uses = self.uses_of(&member)?;
                 let files = files_of(&member, &uses, &self.arguments.rustfmt, Some(self.reporter));

@@ -115,7 +115,7 @@ fn tokens(list: &TokenList<'_>, markers: &[MarkerComment]) -> Vec<Element> {
             import_end = key_import_by_paths(list, at, &mut keys);
         } else if close >= keys.len() {
             continue;
-        } else if list.is(at, "{") && at >= 2 && list.is(at - 2, "=") && list.is(at - 1, ">") {
+        } else if list.is(at, "{") && list.follows(at, "=>") {
             // rustfmt turns `=> { x }` into `=> x,` and back, and drops the comma of `=> { … },`.
             if list.is(close + 1, ",") && no_marker_between(close, close + 1) {
                 dropped.insert(close + 1);

@@ -38,6 +38,9 @@ pub(crate) fn run(arguments: &Generate, reporter: &mut Reporter) -> Outcome {
         .into());
     }
 
+    if let [only] = &members[..] {
+        reporter.use_settings(&only.manifest.settings);
+    }
     let mut warnings = Vec::new();
     let compared = compare(&workspace, &members, arguments.bound.bound.into(), &mut warnings);
     reporter.messages(&warnings);

@@ -78,7 +78,7 @@ fn resolved<'a>(
     let mut is_kept = vec![true; list.len()];
     for &Attribute { name, ref predicate, predicate_end } in attributes {
         let is_on = predicate.holds(set);
-        let hash = name - if list.is(name - 2, "!") { 3 } else { 2 };
+        let hash = name - if list.follows(name, "# ! [") { "#![".len() } else { "#[".len() };
         let end = list.after(name - 1);
 
         if list.is(name, CFG_ATTR) && is_on {

@@ -65,6 +65,7 @@ impl Member<'_> {
         profile_flags: &[OsString],
         reporter: &mut Reporter,
     ) -> Result<TargetCfgs> {
+        reporter.use_settings(&self.manifest.settings);
         let enabled = self.enabled_features(features);
         let mut command = self.rustc_command(&enabled);
         command.arg("--quiet");

@@ -287,7 +287,8 @@ impl Element {
 
     fn remove_empty_elements(&self, remove: &mut dyn FnMut(Range<usize>)) {
         let ElementKind::Group(elements) = &self.kind else { return };
-        let kept = elements.iter().rposition(|element| !element.is_empty()).map_or(0, |last| last + 1);
+        let kept =
+            elements.iter().rposition(|element| !element.is_empty()).map_or(0, |last| last + 1);
         for element in &elements[..kept] {
             if element.is_empty() {
                 // The comma after it goes too.

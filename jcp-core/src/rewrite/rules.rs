@@ -37,6 +37,7 @@ pub struct Directive {
 
 pub(crate) struct Rule {
     pub directive: Directive,
+    #[cfg_attr(not(feature = "analysis"), allow(dead_code))]
     pub from: String,
     to: String,
     /// True if it changed any text, or ended or suspended any rule.

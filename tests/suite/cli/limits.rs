@@ -44,7 +44,7 @@ fn a_loop_is_not_judged_by_its_first_iterations() {
     let inner_counter = "//#local at = 0\n//#while at < 65536\n//#for column in 0..256\n\
                          //#local at = at + 1\n//#end\n//#end\n/*$at$*/";
     expand(inner_counter, &[], "").prints("65536");
-    let distinct = "//#local seen = []\n//#for i in 0..20000\n\
+    let distinct = "//#local seen = []\n//#for i in 0..40000\n\
                     //#local seen = unique(seen + [i % 64])\n//#end\n/*$len(seen)$*/";
     expand(distinct, &[], "").prints("64");
 }

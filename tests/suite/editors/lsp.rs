@@ -83,6 +83,13 @@ fn errors_follow_the_unsaved_text_and_a_misspelt_name_has_a_quick_fix() {
         [&edit["newText"], &edit["range"]["start"]["character"]],
         [&json!("size"), &json!(5)]
     );
+    editor.type_in(name, "  /*$1.9 > 1.10$*/");
+    let action = &editor.ask_at("codeAction", name, "1.|9")[0];
+    assert_eq!(action["diagnostics"][0]["code"], "float-version");
+    assert_eq!(
+        action["edit"]["changes"][editor.uri(name)][0]["newText"],
+        "  //#allow float-version\n"
+    );
     assert_eq!(after_typing(editor, name, "/*$from_script$*/"), [""; 0]);
     assert_eq!(after_typing(editor, name, "\n//#include \"../part.txt\"\n/*$inner$*/"), [""; 0]);
     editor.type_in("part.txt", "//#local other = 1\n");

@@ -181,8 +181,8 @@ impl<'a> Script<'a> {
         let list = &self.list;
         statement.clone().all(|at| {
             let word = list.text(at);
-            let is_member =
-                list.is(at - 1, ".") && !list.is(at - 2, ".") || list.path_start(at) + 2 < at;
+            let is_member = list.follows(at, ".") && !list.follows(at, "..")
+                || list.path_start(at) + "::".len() < at;
             if list.is_kind(at, TokenKind::Word) {
                 is_member
                     || self.jcp_names.contains(word)
@@ -207,7 +207,7 @@ impl<'a> Script<'a> {
             if list.is(chain.start, "let") {
                 let name = chain.start + 1 + usize::from(list.is(chain.start + 1, "mut"));
                 variable = Some(list.text(name));
-                chain.start = if list.is(name + 1, "=") { name + 2 } else { chain.end };
+                chain.start = list.parts(name, "_ = value@_").map_or(chain.end, |[value]| value);
             }
             // What follows a run reads its report, unless it only passes an error on.
             if let Some(run) = chain.clone().find(|&at| self.is_run(at)) {
@@ -263,7 +263,9 @@ impl<'a> Script<'a> {
         statement.clone().find(|&at| {
             let is_call = list.is_kind(at, TokenKind::Word)
                 && (list.is(at + 1, "(")
-                    || list.is(at + 1, "!") && list.is_kind(at + 2, TokenKind::Open))
+                    || list
+                        .parts(at, "_ ! open@_")
+                        .is_some_and(|[open]| list.is_kind(open, TokenKind::Open)))
                 || list.is(at, ">") && list.is(at + 1, "(");
             // `cfg!(any(…))` and `if (…)` call nothing.
             let is_syntax = matches!(list.text(at), "if" | "match" | "any" | "all" | "not");

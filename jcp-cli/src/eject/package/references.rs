@@ -112,7 +112,7 @@ impl References {
         }
 
         // `mod $name;` in a macro may declare any file in the folder.
-        let is_computed = |at| list.is(at, "mod") && list.is(at + 1, "$") && list.is(at + 3, ";");
+        let is_computed = |at| list.matches(at, "mod $ _ ;");
         if list.all().any(is_computed) {
             self.named.insert(folder_of(name).to_owned());
         }

@@ -16,10 +16,9 @@ const SET_IT: &str = "print `cargo::rustc-cfg=NAME` too, or use a jcp token with
 
 /// The first argument of each call of `Config::cfg` in the script.
 pub(super) fn answered_cfgs<'a>(list: &'a TokenList<'_>) -> impl Iterator<Item = usize> + 'a {
-    let is_call = |&at: &usize| {
-        matches!(list.text(at), "." | ":") && list.is(at + 1, "cfg") && list.is(at + 2, "(")
-    };
-    list.all().filter(is_call).map(|at| at + 3)
+    let call_at =
+        |at| list.parts(at, ". cfg ( argument@_").or_else(|| list.parts(at, ":: cfg ( argument@_"));
+    list.all().filter_map(call_at).map(|[argument]| argument)
 }
 
 /// Compares the answers in one run of the script at `path` with the cfgs that Cargo got from it.
@@ -61,7 +60,7 @@ pub(super) fn check_cfgs_stay_set(path: &Path, list: &TokenList<'_>, rest: &str)
     let settings_in = |text: &str| text.matches("rustc-cfg").count();
     let has_lost_setting = settings_in(rest) < settings_in(list.text);
     for argument in answered_cfgs(list) {
-        let is_on = list.is(argument + 2, "true");
+        let is_on = list.matches(argument, "_ , true");
         if has_lost_setting {
             let message = "the marked lines of this build script set a cfg that the copy needs";
             let hint = "print `cargo::rustc-cfg=NAME` outside the marked lines";

@@ -65,7 +65,9 @@ pub(super) fn check_settings_are_fixed(
             |name: String| BUILD_VARIABLES.iter().any(|start| name.starts_with(start));
         string_value(list.text(at)).is_some_and(is_variable)
             || list.is(at, "cfg")
-                && !(at..at + 5).any(|at| list.is(at, "feature"))
+                && !["cfg ( feature", "cfg ! ( feature", "cfg ( _ ( feature"]
+                    .iter()
+                    .any(|test| list.matches(at, test))
                 && !list.is(at.wrapping_sub(1), ".")
     };
     if let Some(at) = list.all().find(asks_about_build) {

@@ -240,8 +240,8 @@ fn can_be_inlined(name: &Path, outputs: &Outputs, uses: &[&Use], folder: &Path) 
     let list = TokenList::new(code);
     let has_relative_paths = !declarations(code).is_empty()
         || list.macro_calls().iter().any(|call| {
-            // The fourth token is `env` in `concat!(env!(…), …)`, which gives an absolute path.
-            call.name.starts_with("include") && !list.is(call.open_index + 4, "env")
+            // `concat!(env!(…), …)` gives an absolute path.
+            call.name.starts_with("include") && !list.matches(call.open_index, "_ concat ! _ env")
         });
     let is_beside = |used: &&Use| {
         used.found.is_outermost

@@ -138,7 +138,7 @@ pub(super) fn unique(context: &mut Context<'_>, args: &[Value]) -> Result<Value>
 
 /// Appends a text that is the same for two values exactly if they are equal.
 fn write_key(value: &Value, context: &mut Context<'_>, key: &mut String) -> Result<()> {
-    context.count_work(WORK_PER_NEW_ITEM * 4)?;
+    context.count_work(WORK_PER_NEW_ITEM)?;
     match value {
         Value::Str(text) => {
             context.count_work(text.len())?;
