@@ -17,7 +17,10 @@ const SOURCE: &str = r#"//#local groups = group(load("DATA", { separator = ";", 
 //#end
 "#;
 
-/// Rows are plain lists, which is quicker than `csv.DictReader`.
+/// Debian's own. The `python3` on the path may be a slow wrapper script.
+const PYTHON: &str = "/usr/bin/python3";
+
+/// The quickest plain script, whose rows are lists without the names of their columns.
 const SCRIPT: &str = r#"import csv, os
 groups = {}
 for row in csv.reader(open("DATA"), delimiter=";"):
@@ -31,19 +34,30 @@ with open("out/groups.txt", "w") as out:
 "#;
 
 pub fn run(bench: &Bench) -> Result {
-    if !std::path::Path::new(DATA).exists() || bench.command("python3", "-V").output().is_err() {
+    if ![DATA, PYTHON].iter().all(|path| std::path::Path::new(path).exists()) {
         println!("skipped: this needs the packages unicode-data and python3");
         return Ok(());
     }
     bench.write("unicode/groups.txt", &SOURCE.replace("DATA", DATA).replace("COLUMNS", COLUMNS))?;
     bench.write("groups.py", &SCRIPT.replace("DATA", DATA))?;
 
+    let with_names = SCRIPT
+        .replace("csv.reader(open(\"DATA\")", &format!("csv.DictReader(open(\"DATA\"), {COLUMNS}"))
+        .replace("row[0]", "row['code']")
+        .replace("row[1]", "row['name']")
+        .replace("row[2]", "row['category']");
+    bench.write("named.py", &with_names.replace("DATA", DATA))?;
+
     let clear = || bench.remove("out");
     let mut contenders = [
         Contender::new("jcp expand", bench.jcp("expand unicode -o out"), clear),
-        Contender::new("Python", bench.command("python3", "groups.py"), clear),
+        Contender::new("Python, DictReader", bench.command(PYTHON, "named.py"), clear),
+        Contender::new("Python, lists", bench.command(PYTHON, "groups.py"), clear),
     ];
     check_agreement(&mut contenders, &bench.folder.join("out"), |_| true)?;
-    Medians::of(&mut contenders, 21)?.ratio("jcp expand", "Python", Goal::AtMost(1.0));
+    let medians = Medians::of(&mut contenders, 21)?;
+    for peer in ["Python, DictReader", "Python, lists"] {
+        medians.ratio("jcp expand", peer, Goal::AtMost(1.0));
+    }
     Ok(())
 }

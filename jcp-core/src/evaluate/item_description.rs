@@ -18,8 +18,8 @@ impl ItemDescription {
     pub fn add(&mut self, shape: &Shape, value: &Value, names: &[Name]) {
         match (shape, value) {
             (Shape::List(parts, _), Value::List(list)) => {
-                for at in 0..parts.len().min(list.items().len()) {
-                    self.add(&parts[at], &list.items()[at], names);
+                for (part, item) in parts.iter().zip(list.items()) {
+                    self.add(part, item, names);
                 }
             }
             _ if self.row.is_none() && value.data_row().is_some() => {

@@ -49,7 +49,10 @@ impl Columns {
             for column in 0..row.cells.len() {
                 let cell = self.unpadded(&row, column)?;
                 if self.is_named.get(column) == Some(&true) {
-                    if !matches!(&above[named], Value::Str(same) if **same == cell) {
+                    // Comparing two empty strings is slow: `memcmp` touches their dangling pointers.
+                    let is_repeated = matches!(&above[named], Value::Str(same)
+                        if same.len() == cell.len() && (cell.is_empty() || **same == cell));
+                    if !is_repeated {
                         above[named] = cell.into();
                     }
                     named += 1;
