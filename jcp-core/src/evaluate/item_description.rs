@@ -41,9 +41,9 @@ impl ItemDescription {
 
 /// Writes `value` as a source would, but leaves out what comes after the offset `limit`.
 fn write_value(value: &Value, limit: usize, text: &mut String) {
-    let (keys, items, [open, close]) = match value {
-        Value::List(list) => (&[][..], list.items(), ["[", "]"]),
-        Value::Table(table) => (table.keys(), table.values(), ["{ ", " }"]),
+    let (count, [open, close]) = match value {
+        Value::List(list) => (list.items().len(), ["[", "]"]),
+        Value::Table(table) => (table.keys().len(), ["{ ", " }"]),
         Value::Str(string) => {
             let mut end = string.len().min(MAX_LENGTH);
             while !string.is_char_boundary(end) {
@@ -56,7 +56,7 @@ fn write_value(value: &Value, limit: usize, text: &mut String) {
     };
 
     *text += open;
-    for (position, item) in items.iter().enumerate() {
+    for position in 0..count {
         if position > 0 {
             *text += ", ";
         }
@@ -64,10 +64,12 @@ fn write_value(value: &Value, limit: usize, text: &mut String) {
             *text += "…";
             break;
         }
-        if let Some(key) = keys.get(position) {
-            *text += &format!("{} = ", key.escape_debug());
+        if let Value::Table(table) = value {
+            *text += &format!("{} = ", table.keys()[position].escape_debug());
+            write_value(table.value(position), limit, text);
+        } else if let Value::List(list) = value {
+            write_value(&list.items()[position], limit, text);
         }
-        write_value(item, limit, text);
     }
     *text += close;
 }

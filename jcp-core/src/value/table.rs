@@ -1,7 +1,7 @@
 //! [`Table`], and the hash index that finds its keys in constant time.
 
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 use super::{DataRow, Extent, Value};
 
@@ -60,6 +60,7 @@ impl Keys {
 pub struct Table {
     /// The rows of a CSV file share these.
     keys: Arc<Keys>,
+    /// The keys after the last of these have empty text.
     values: Vec<Value>,
     /// Made on request, since it copies each key.
     entries: OnceLock<Vec<(String, Value)>>,
@@ -73,7 +74,7 @@ impl Table {
         self.entries.get_or_init(|| {
             let mut entries = Vec::new();
             for key in self.keys() {
-                entries.push((key.clone(), self.values[entries.len()].clone()));
+                entries.push((key.clone(), self.value(entries.len()).clone()));
             }
             entries
         })
@@ -81,21 +82,23 @@ impl Table {
 
     /// The value of `key`, which is case-sensitive.
     pub fn get(&self, key: &str) -> Option<&Value> {
-        Some(&self.values[self.keys.position(key)?])
+        Some(self.value(self.keys.position(key)?))
     }
 
     pub(crate) fn keys(&self) -> &[String] {
         &self.keys.names
     }
 
-    pub(crate) fn values(&self) -> &[Value] {
-        &self.values
+    pub(crate) fn value(&self, position: usize) -> &Value {
+        static EMPTY: LazyLock<Value> = LazyLock::new(|| "".into());
+        if position < self.values.len() { &self.values[position] } else { &EMPTY }
     }
 }
 
 impl PartialEq for Table {
     fn eq(&self, other: &Self) -> bool {
-        self.keys() == other.keys() && self.values == other.values
+        self.keys() == other.keys()
+            && (0..self.keys().len()).all(|at| self.value(at) == other.value(at))
     }
 }
 
@@ -122,7 +125,7 @@ impl Value {
         Self::keyed(Arc::new(keys), values, origin)
     }
 
-    /// A table with one of `values` for each of `keys`.
+    /// A table with `values` for the first of `keys`, and empty text for the rest.
     pub(crate) fn keyed(keys: Arc<Keys>, values: Vec<Value>, origin: Option<DataRow>) -> Self {
         let extent = Extent::of(&values);
         Self::Table(Arc::new(Table { keys, values, entries: OnceLock::new(), extent, origin }))

@@ -40,10 +40,9 @@ impl Columns {
 
     pub fn tables_of(&self, rows: Vec<Record<'_>>, path: &Path) -> Result<Value> {
         let path = Arc::<Path>::from(path);
-        let empty = Value::from("");
         let mut tables = Vec::with_capacity(rows.len());
         // A cell that repeats the one above shares its text, which saves most allocations.
-        let mut above = vec![empty.clone(); self.keys.names.len()];
+        let mut above = vec![Value::from(""); self.keys.names.len()];
         for row in rows {
             let mut named = 0;
             for column in 0..row.cells.len() {
@@ -61,10 +60,16 @@ impl Columns {
                 }
             }
 
-            // Spreadsheets may leave out the empty cells at the end of a row.
-            above[named..].fill(empty.clone());
+            // The table fills in the empty cells at the end, which spreadsheets may leave out too.
+            while named > 0 && above[named - 1].size() == 0 {
+                named -= 1;
+            }
             let origin = DataRow { path: Arc::clone(&path), line: row.line };
-            tables.push(Value::keyed(Arc::clone(&self.keys), above.clone(), Some(origin)));
+            tables.push(Value::keyed(
+                Arc::clone(&self.keys),
+                above[..named].to_vec(),
+                Some(origin),
+            ));
         }
         Ok(Value::list(tables))
     }
