@@ -154,7 +154,7 @@ fn after_random_edits_a_run_gives_what_a_run_from_nothing_gives() {
     // The projects take turns, so that they share each wait.
     let mut projects = [0, 1, 2, 3, 4, 5].map(|seed| (Rng::with_seed(seed), Project::new(&script)));
     for step in 0..40 {
-        let edits_just_before_run = |seed: usize| (seed + step) % 4 == 0;
+        let edits_just_before_run = |seed: usize| (seed + step).is_multiple_of(4);
         for (seed, (rng, project)) in projects.iter_mut().enumerate() {
             if !edits_just_before_run(seed) {
                 project.edit(rng);
