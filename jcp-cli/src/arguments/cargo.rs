@@ -106,14 +106,46 @@ pub(crate) struct Matrix {
     /// Further arguments for each run of Cargo
     #[arg(last = true, requires = "run")]
     pub arguments: Vec<OsString>,
+    /// Also build every smallest feature set that makes some condition true
+    #[arg(long)]
+    pub each_condition: bool,
     /// Also build every on/off combination of each two conditions in a file
     #[arg(long)]
     pub pairs: bool,
-    /// Print the plan as one JSON object, for a CI matrix
-    #[arg(long, conflicts_with = "run")]
+    /// Never turn on these features, separated by commas or spaces
+    #[arg(long, value_name = "FEATURES")]
+    pub exclude_features: Vec<String>,
+    /// Split the builds into N parts, and take only part M
+    #[arg(long, value_name = "M/N")]
+    pub partition: Option<Partition>,
+    /// Run only this feature set, to repeat an error
+    #[arg(long, value_name = "FEATURES", requires = "run", conflicts_with = "json")]
+    pub only: Option<String>,
+    /// Run nothing; print the plan as one JSON object, for a CI matrix
+    #[arg(long)]
     pub json: bool,
     #[command(flatten)]
     pub packages: PackageFlags,
+}
+
+/// One of several parts, counted from 1.
+#[derive(Clone, Copy)]
+pub(crate) struct Partition {
+    pub number: usize,
+    pub count: usize,
+}
+
+impl std::str::FromStr for Partition {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text.split_once('/').map(|(m, n)| (m.parse::<u16>(), n.parse::<u16>())) {
+            Some((Ok(number), Ok(count))) if (1..=count).contains(&number) => {
+                Ok(Self { number: number.into(), count: count.into() })
+            }
+            _ => Err("write it as in 2/3, with a first number from 1 to the second"),
+        }
+    }
 }
 
 #[derive(Args)]
@@ -130,6 +162,16 @@ pub(crate) enum MatrixRun {
     Check,
     Clippy,
     Test,
+}
+
+impl MatrixRun {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Check => "check",
+            Self::Clippy => "clippy",
+            Self::Test => "test",
+        }
+    }
 }
 
 #[derive(Args)]

@@ -91,6 +91,7 @@ Examples:
 Examples:
   cargo jcp matrix                          Print Cargo's flags for each feature set
   cargo jcp matrix test                     Run the tests with each feature set
+  cargo jcp matrix check --each-condition   Find a missing or wrong #[cfg], in any crate
   cargo jcp matrix clippy -- --all-targets")]
     Matrix(Matrix),
     /// Make a log or an lcov file name your sources instead of the generated files

@@ -12,26 +12,11 @@ use jcp_core::{Cfg, Diagnostic, Kind, Result};
 use super::build::{BuildRequest, Builder};
 use super::suggestion::Fix;
 use crate::compile::Invocation;
+use crate::matrix::{PROFILE_FLAGS, SHARED_FLAGS};
 use crate::report::{Failure, Outcome, Reporter};
 use crate::support::files::{read_file, rewrite_file};
 use crate::variants::{EditedFiles, Uses, resolved};
 use crate::workspace::{Member, Workspace};
-
-const PROFILE_FLAGS: [&str; 3] = ["-r", "--release", "--profile"];
-
-/// The user's other flags that the build of each variant gets too.
-const SHARED_FLAGS: [&str; 10] = [
-    "--target",
-    "--target-dir",
-    "--config",
-    "-Z",
-    "-j",
-    "--jobs",
-    "--offline",
-    "--locked",
-    "--frozen",
-    "--ignore-rust-version",
-];
 
 pub(super) struct Session<'a> {
     pub builder: Builder<'a>,
@@ -105,7 +90,7 @@ impl<'a> Session<'a> {
             request: BuildRequest { arguments, description: "that was asked for".to_owned() },
             packages,
             allows_errors: false,
-            shared_arguments: [profile, invocation.only(&SHARED_FLAGS)].concat(),
+            shared_arguments: invocation.only(&SHARED_FLAGS),
             originals: RefCell::default(),
         })
     }

@@ -1,34 +1,56 @@
 //! What rustc has really read, from the dep-info (`.d`) file that it leaves beside each crate.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use cargo_metadata::{Artifact, Message, Package, PackageId};
+use cargo_metadata::{Artifact, Message, PackageId};
 use jcp_core::__private::analysis::Compilation;
 use jcp_core::__private::files::real_path;
+use jcp_core::Cfg;
+use walkdir::WalkDir;
 
 use crate::support::files::is_same_file;
+use crate::support::toolchain::build_folder;
+use crate::workspace::Member;
 
-/// The inputs of every crate that some runs of Cargo have compiled.
+/// The inputs of every crate of one package that some runs of Cargo have compiled.
 #[derive(Default)]
-pub(crate) struct DepInfo {
+pub(super) struct DepInfo {
+    pub compilations: Vec<Compilation>,
+    /// The cfgs that the build script has set in any of the runs.
+    pub script_cfgs: BTreeSet<Cfg>,
+    /// Those of the run that is being read.
+    current_cfgs: BTreeSet<Cfg>,
+    /// The package's id in that run. A copy of the workspace gives it another.
+    id: Option<PackageId>,
     /// The folder in which Cargo runs rustc.
-    pub workspace_root: PathBuf,
-    out_dirs: HashMap<PackageId, Vec<PathBuf>>,
-    compilations: HashMap<PackageId, Vec<Compilation>>,
+    workspace_root: PathBuf,
+    build_folder: PathBuf,
+    out_dirs: Vec<PathBuf>,
 }
 
 impl DepInfo {
-    pub fn learn(&mut self, message: &Message) {
+    pub fn new(member: &Member<'_>) -> Self {
+        let metadata = &member.workspace.metadata;
+        Self {
+            workspace_root: metadata.workspace_root.clone().into(),
+            build_folder: build_folder(metadata).to_owned(),
+            ..Self::default()
+        }
+    }
+
+    /// `is_own` tells the package by its manifest.
+    pub fn learn(&mut self, message: &Message, is_own: &dyn Fn(&Path) -> bool) {
         match message {
-            Message::BuildScriptExecuted(script) => {
-                let out_dirs = self.out_dirs.entry(script.package_id.clone()).or_default();
-                out_dirs.extend(real_path(&script.out_dir));
-            }
-            // Only a package on this machine can have been selected.
-            Message::CompilerArtifact(artifact)
-                if artifact.package_id.repr.starts_with("path+") =>
+            Message::BuildScriptExecuted(script)
+                if Some(&script.package_id) == self.id.as_ref() =>
             {
+                self.out_dirs.extend(real_path(&script.out_dir));
+                self.current_cfgs = script.cfgs.iter().map(|cfg| Cfg::parse(cfg)).collect();
+                self.script_cfgs.extend(self.current_cfgs.clone());
+            }
+            Message::CompilerArtifact(artifact) if is_own(artifact.manifest_path.as_ref()) => {
+                self.id = Some(artifact.package_id.clone());
                 self.add_artifact(artifact)
             }
             _ => {}
@@ -36,45 +58,55 @@ impl DepInfo {
     }
 
     fn add_artifact(&mut self, artifact: &Artifact) {
-        let Some(dep_info) =
-            artifact.filenames.iter().find_map(|file| read_dep_info(file.as_ref()))
-        else {
-            return;
-        };
-        let out_dirs = self.out_dirs.entry(artifact.package_id.clone()).or_default();
-        self.compilations.entry(artifact.package_id.clone()).or_default().push(Compilation {
+        if artifact.target.is_custom_build() {
+            self.current_cfgs.clear();
+        }
+        let files = || artifact.filenames.iter().map(|file| file.as_std_path());
+        let beside_original = |file| self.dep_info_of_original(file, &artifact.target.name);
+        let dep_info = files().find_map(dep_info_beside);
+        let Some(dep_info) = dep_info.or_else(|| files().find_map(beside_original)) else { return };
+        self.compilations.push(Compilation {
             features: artifact.features.iter().cloned().collect(),
             is_test: artifact.profile.test,
-            read: input_names(&dep_info, &self.workspace_root, out_dirs),
+            script_cfgs: self.current_cfgs.clone(),
+            read: input_names(&dep_info, &self.workspace_root, &self.out_dirs),
         });
     }
 
-    pub fn compilations(&self, package: &Package) -> &[Compilation] {
-        self.compilations.get(&package.id).map_or(&[], Vec::as_slice)
+    /// Cargo may name a hard link to the file that rustc wrote, or a copy of it. Where that file
+    /// lies depends on Cargo's version and configuration.
+    fn dep_info_of_original(&self, artifact: &Path, target: &str) -> Option<String> {
+        let crate_name = target.replace('-', "_");
+        let length = |file: &Path| file.metadata().ok().map(|metadata| metadata.len());
+        let is_original = |file: &Path| {
+            is_same_file(file, artifact)
+                || length(file) == length(artifact)
+                    && std::fs::read(file).ok() == std::fs::read(artifact).ok()
+        };
+
+        let folder = artifact.parent()?;
+        let folders = [folder, &folder.join("deps"), &self.build_folder].map(WalkDir::new);
+        let depths = [1, 1, usize::MAX];
+        let entries = folders.into_iter().zip(depths).flat_map(|(folder, depth)| {
+            folder.max_depth(depth).into_iter().filter_entry(|own| own.file_name() != "incremental")
+        });
+        entries
+            .flatten()
+            .filter(|entry| entry.file_name().to_string_lossy().contains(&crate_name))
+            .filter(|entry| is_original(entry.path()))
+            .find_map(|entry| dep_info_beside(entry.path()))
     }
 }
 
-/// The text of rustc's dep-info file for a file that Cargo has built.
-fn read_dep_info(artifact: &Path) -> Option<String> {
-    let beside = |file: &Path| {
-        let stem = file.file_stem()?.to_str()?;
-        let stems = [stem, stem.strip_prefix("lib").unwrap_or(stem)];
-        let mut texts = stems.iter().filter_map(|stem| {
-            std::fs::read_to_string(file.with_file_name(format!("{stem}.d"))).ok()
-        });
-        // Cargo writes `.d` files of its own, which lack rustc's `INPUT:` lines.
-        texts.find(|text| text.lines().any(|line| line.ends_with(':')))
-    };
-
-    // Cargo may name a hard link to the file that rustc wrote.
-    let beside_original = || {
-        let folder = artifact.parent()?;
-        let entries =
-            [folder.join("deps"), folder.to_owned()].into_iter().flat_map(std::fs::read_dir);
-        let files = entries.flatten().flatten().map(|entry| entry.path());
-        files.filter(|file| is_same_file(file, artifact)).find_map(|file| beside(&file))
-    };
-    beside(artifact).or_else(beside_original)
+/// The text of rustc's dep-info file for a file that rustc has written.
+fn dep_info_beside(file: &Path) -> Option<String> {
+    let stem = file.file_stem()?.to_str()?;
+    let stems = [stem, stem.strip_prefix("lib").unwrap_or(stem)];
+    let mut texts = stems
+        .iter()
+        .filter_map(|stem| std::fs::read_to_string(file.with_file_name(format!("{stem}.d"))).ok());
+    // Cargo writes `.d` files of its own, which lack rustc's `INPUT:` lines.
+    texts.find(|text| text.lines().any(|line| line.ends_with(':')))
 }
 
 /// The files and environment variables that rustc read. An output is named by its path from

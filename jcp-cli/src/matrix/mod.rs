@@ -1,27 +1,50 @@
 //! `cargo jcp matrix`: lists or runs a few builds that together compile every branch.
 
+mod compiler;
 mod dep_info;
 mod plan;
+mod report;
+mod run;
 
-use std::ffi::OsString;
+use std::collections::BTreeSet;
+use std::path::Path;
 
-use jcp_core::analyse::{self, Obstacle, Uncovered};
-use serde_json::json;
+use jcp_core::analyse;
 
-pub(crate) use self::dep_info::DepInfo;
-pub(crate) use self::plan::Plan;
-use crate::arguments::cargo::{Matrix, MatrixRun};
-use crate::compile::{self, Invocation};
-use crate::report::{Failure, Outcome, Reporter, json};
+use self::dep_info::DepInfo;
+pub(crate) use self::plan::{Coverage, Plan};
+use self::run::Runner;
+use crate::arguments::cargo::{FeatureFlags, Matrix, MatrixRun, Partition};
+use crate::compile::Invocation;
+use crate::report::{Failure, Outcome, Reporter};
 use crate::support::files::relative_to_cwd;
-use crate::support::words::count;
-use crate::workspace::{Member, Workspace, only_with_sources};
+use crate::workspace::{Member, Workspace, check_features, file_entry};
+
+pub(crate) const PROFILE_FLAGS: [&str; 3] = ["-r", "--release", "--profile"];
+
+/// The user's flags that a build gets even if it has other targets than they asked for.
+pub(crate) const SHARED_FLAGS: [&str; 13] = [
+    "-r",
+    "--release",
+    "--profile",
+    "--target",
+    "--target-dir",
+    "--config",
+    "-Z",
+    "-j",
+    "--jobs",
+    "--offline",
+    "--locked",
+    "--frozen",
+    "--ignore-rust-version",
+];
 
 /// Cargo's flags that add tests, or targets that are built with the tests.
 const TEST_TARGET_FLAGS: [&str; 7] =
     ["--all-targets", "--tests", "--test", "--benches", "--bench", "--examples", "--example"];
 
 /// One package with one feature set.
+#[derive(Clone, Copy)]
 struct Build<'a> {
     member: &'a Member<'a>,
     features: &'a [String],
@@ -39,32 +62,36 @@ impl Build<'_> {
         }
     }
 
-    /// Cargo's flags, as a person would type them.
     fn flags(&self) -> String {
-        let flags = format!("-p {} --no-default-features", self.member.package.name);
-        if self.features.is_empty() {
-            flags
-        } else {
-            format!("{flags} --features {}", self.features.join(","))
-        }
+        flags(self.member, self.features)
     }
+}
+
+/// Cargo's flags for a feature set, as a person would type them.
+fn flags(member: &Member<'_>, features: &[String]) -> String {
+    let flags = format!("-p {} --no-default-features", member.package.name);
+    if features.is_empty() { flags } else { format!("{flags} --features {}", features.join(",")) }
 }
 
 pub(crate) fn run(arguments: &Matrix, reporter: &mut Reporter) -> Outcome {
     reporter.reserve_stdout();
     let workspace = Workspace::load(&arguments.packages)?;
     let plans = plan_packages(&workspace, arguments, reporter)?;
-    let mut builds = Vec::new();
-    for Plan { member, matrix, .. } in &plans {
-        let sets = matrix.sets.iter().zip(&matrix.variants);
-        builds.extend(sets.map(|(features, variants)| Build { member, features, variants }));
+    let mut builds = Vec::from_iter(plans.iter().flat_map(ordered_builds));
+    let planned = Vec::from_iter(plans.iter().map(|plan| &plan.matrix));
+    let verb = if builds.len() == 1 { "takes" } else { "take" };
+    let totals = report::totals(&builds, &planned, verb);
+    if let Some(Partition { number, count }) = arguments.partition {
+        // Neighbours share the most dependencies, so each job takes a run of them.
+        let all = builds.len();
+        builds = builds.drain((number - 1) * all / count..number * all / count).collect();
     }
 
-    let Some(command) = arguments.run else {
-        let planned = Vec::from_iter(plans.iter().map(|plan| &plan.matrix));
-        if arguments.json || reporter.is_json() {
-            reporter.print(format!("{:#}\n", plan_as_json(&builds, &planned)));
-        } else {
+    match arguments.run {
+        _ if arguments.json || arguments.run.is_none() && reporter.is_json() => {
+            reporter.print(format!("{:#}\n", report::as_json(&builds, &planned)));
+        }
+        None => {
             reporter.print(String::from_iter(builds.iter().map(|build| build.flags() + "\n")));
             // Standard output holds only flags, since scripts pass its lines to Cargo.
             for (number, build) in (1..).zip(&builds) {
@@ -72,35 +99,13 @@ pub(crate) fn run(arguments: &Matrix, reporter: &mut Reporter) -> Outcome {
                     reporter.status(&format!("build {number} has only the variant `{name}`"));
                 }
             }
-            let verb = if builds.len() == 1 { "takes" } else { "take" };
-            let summary = format!("{} {verb}", count(builds.len(), "build"));
-            report_coverage(&planned, &summary, "no feature set reaches", reporter);
+            report::uncovered(&planned, "no feature set reaches", reporter);
+            let whole = if arguments.partition.is_some() { "in all parts, " } else { "" };
+            reporter.status(&format!("{whole}{totals}"));
         }
-        return Ok(());
-    };
-
-    // After a run, a branch counts only if rustc has really read it.
-    let mut dep_info = DepInfo::default();
-    dep_info.workspace_root = workspace.metadata.workspace_root.clone().into();
-    let outcome = run_builds(command, &builds, &arguments.arguments, &mut dep_info, reporter);
-    let mut compiled = Vec::new();
-    for plan in &plans {
-        let compilations = dep_info.compilations(plan.member.package);
-        compiled.push(plan.analysis.compiled(&|cfg| plan.holds(cfg), compilations)?);
+        Some(command) => return run_builds(command, arguments, &plans, &builds, reporter),
     }
-    for path in compiled.iter().flat_map(|matrix| &matrix.unread) {
-        reporter.status(&format!(
-            "{}: none of its branches was compiled, because rustc never read its output. \
-             If only a build script or the running program reads it, `cargo jcp lint` checks its variants",
-            relative_to_cwd(path).display()
-        ));
-    }
-    if plans.iter().any(|plan| dep_info.compilations(plan.member.package).is_empty()) {
-        reporter.status("a branch counts only in a build that succeeds");
-    }
-    let summary = format!("{} compiled", count(builds.len(), "build"));
-    report_coverage(&Vec::from_iter(&compiled), &summary, "no build has compiled", reporter);
-    outcome
+    Ok(())
 }
 
 fn plan_packages<'a>(
@@ -111,121 +116,122 @@ fn plan_packages<'a>(
     let shared = Invocation::parse("check", &arguments.arguments);
     let builds_tests =
         matches!(arguments.run, None | Some(MatrixRun::Test)) || shared.has(&TEST_TARGET_FLAGS);
+    let named = |lists: &[String]| FeatureFlags { features: lists.to_vec(), ..Default::default() };
+    let excluded = named(&arguments.exclude_features);
+    let only = named(arguments.only.as_slice());
+    check_features(&excluded, &workspace.members()?)?;
+    check_features(&only, &workspace.members()?)?;
+    let coverage = Coverage {
+        has_plain_cfgs: true,
+        excluded_features: &Vec::from_iter(excluded.names().map(str::to_owned)),
+        is_listing: arguments.run.is_none(),
+    };
 
     let mut plans = Vec::new();
-    for mut package in only_with_sources(workspace.analyse_members(&Default::default(), reporter)?)?
-    {
+    for mut package in workspace.analyse_members(&Default::default(), reporter)? {
         package.analysis.pairs = arguments.pairs;
+        package.analysis.each_condition = arguments.each_condition;
         package.analysis.builds_tests = builds_tests;
-        let plan = Plan::new(package, &shared, reporter)?;
+        let profile = shared.only(&PROFILE_FLAGS);
+        let cfgs = package.member.query_cfgs(&Default::default(), &profile, reporter)?;
+        let mut plan = Plan::new(package, cfgs, &coverage)?;
         reporter.messages(&plan.matrix.diagnostics);
+        if arguments.only.is_some() {
+            plan.matrix.sets = vec![only.names().map(str::to_owned).collect()];
+            plan.matrix.variants = vec![Vec::new()];
+        }
+        if plan.matrix.sets.is_empty() {
+            return Err(Failure::usage(
+                format!("`{}` allows no feature set for this target", plan.member.package.name),
+                "look at its `compile_error!`s, its groups of features and the excluded features",
+            ));
+        }
         plans.push(plan);
     }
     Ok(plans)
 }
 
-/// Prints a line for each uncovered branch, and then the totals. `summary` starts the line of
-/// totals. `unreached` starts the line of a branch for which no reason is known.
-fn report_coverage(
-    matrices: &[&analyse::Matrix],
-    summary: &str,
-    unreached: &str,
-    reporter: &mut Reporter,
-) {
-    let uncovered = Vec::from_iter(matrices.iter().flat_map(|matrix| &matrix.uncovered));
-    for branch in &uncovered {
-        let mut location = relative_location(branch).to_string();
-        location.extend(branch.variant.iter().map(|name| format!(": in the variant `{name}`")));
-        let subject =
-            if branch.is_off_side { "the off side of this condition" } else { "this branch" };
-        reporter.status(&match branch.needs.as_deref() {
-            None if branch.obstacle == Some(Obstacle::CompileError) => {
-                format!("{location}: a `compile_error!` forbids every feature set for {subject}")
-            }
-            None if branch.obstacle == Some(Obstacle::Undecided) => format!(
-                "{location}: no build was found for {subject}: its file has errors, or too many variants"
-            ),
-            Some("cfg(test)") => {
-                format!("{location}: only tests compile {subject}; add `-- --all-targets`")
-            }
-            Some(needs) if branch.is_off_side => {
-                format!("{location}: the off side needs another target: {needs}")
-            }
-            Some(needs) => format!("{location}: needs another target: {needs}"),
-            None => format!("{location}: {unreached} {subject}"),
-        });
-    }
-
-    let covered: usize = matrices.iter().map(|matrix| matrix.covered).sum();
-    let total = count(covered + uncovered.len(), "branch");
-    reporter.status(&format!("{summary} {covered} of {total}"));
+/// The builds of a package. Those that ask the same of its dependencies are neighbours.
+fn ordered_builds<'a>(plan: &'a Plan<'a>) -> Vec<Build<'a>> {
+    let Plan { member, matrix, .. } = plan;
+    let sets = matrix.sets.iter().zip(&matrix.variants);
+    let mut builds =
+        Vec::from_iter(sets.map(|(features, variants)| Build { member, features, variants }));
+    builds.sort_by_cached_key(|build| {
+        let enabled = plan.enabled_by(build.features);
+        BTreeSet::from_iter(enabled.iter().flat_map(|name| member.dependency_entries(name)))
+    });
+    builds
 }
 
-fn relative_location(branch: &Uncovered) -> jcp_core::Location {
-    let mut location = branch.location.clone();
-    location.path = relative_to_cwd(&location.path);
-    location
-}
-
-/// `include` is the key that GitHub Actions expects in a matrix.
-fn plan_as_json(builds: &[Build<'_>], matrices: &[&analyse::Matrix]) -> serde_json::Value {
-    let build = |build: &Build<'_>| {
-        json!({
-            "package": build.member.package.name.as_str(),
-            "features": build.features,
-            "flags": build.flags(),
-            "variants": build.variants,
-        })
-    };
-    let branch = |branch: &Uncovered| {
-        json!({
-            "location": json::location(&relative_location(branch)),
-            "needs": branch.needs,
-            "off_side": branch.is_off_side,
-            "variant": branch.variant,
-        })
-    };
-    let uncovered = matrices.iter().flat_map(|matrix| &matrix.uncovered);
-    json!({
-        "include": Vec::from_iter(builds.iter().map(build)),
-        "uncovered": Vec::from_iter(uncovered.map(branch)),
-    })
-}
-
-/// Runs every build, even after one has failed, and prints a table of the results.
 fn run_builds(
     command: MatrixRun,
+    arguments: &Matrix,
+    plans: &[Plan<'_>],
     builds: &[Build<'_>],
-    shared_arguments: &[OsString],
-    dep_info: &mut DepInfo,
     reporter: &mut Reporter,
 ) -> Outcome {
-    let command = match command {
-        MatrixRun::Check => "check",
-        MatrixRun::Clippy => "clippy",
-        MatrixRun::Test => "test",
-    };
+    let mut runner =
+        Runner { arguments, command, total: builds.len(), rows: Vec::new(), has_failed: false };
+    let mut dep_infos = Vec::new();
+    for plan in plans {
+        let is_own = |build: &&Build<'_>| build.member.package.id == plan.member.package.id;
+        let own = Vec::from_iter(builds.iter().filter(is_own).copied());
+        dep_infos.push(runner.run(plan, &own, reporter)?);
+    }
+    reporter.print(format!("result  cargo {}\n{}", command.name(), runner.rows.concat()));
 
-    let mut table = format!("result  cargo {command}\n");
-    let mut failed = false;
-    for build in builds {
-        reporter.status(&format!("cargo {command} {}", build.label()));
-        let arguments = [&build.member.build_arguments(build.features), shared_arguments].concat();
-        let mut invocation = Invocation::parse(command, &arguments);
-        invocation.tracks_macros = true;
-        let passed = match compile::pass_through(
-            command,
-            &invocation,
-            &mut |message| dep_info.learn(message),
-            reporter,
-        ) {
-            Err(Failure::Status(_)) => false,
-            other => other.map(|()| true)?,
-        };
-        table += &format!("{:<8}{}\n", if passed { "ok" } else { "FAILED" }, build.label());
-        failed |= !passed;
+    // What a part of the plan leaves out is not worth a line.
+    let is_whole = arguments.partition.is_none() && arguments.only.is_none();
+    let mut compiled = Vec::new();
+    for (plan, dep_info) in plans.iter().zip(&dep_infos) {
+        let holds = |cfg: &_| !dep_info.script_cfgs.contains(cfg) && plan.holds(cfg);
+        let matrix = plan.analysis.compiled(&holds, &dep_info.compilations)?;
+        if is_whole {
+            report_files(plan, &matrix, dep_info, reporter)?;
+        }
+        compiled.push(matrix);
+    }
+    let compiled = Vec::from_iter(&compiled);
+    if is_whole {
+        report::uncovered(&compiled, "no build has compiled", reporter);
+    }
+    if runner.has_failed {
+        reporter.status("a branch counts only in a build that succeeds");
+    }
+    reporter.status(&report::totals(builds, &compiled, "compiled"));
+    if runner.has_failed { Err(Failure::Status(1)) } else { Ok(()) }
+}
+
+/// Names the files that only one of the plan and rustc has read.
+fn report_files(
+    plan: &Plan<'_>,
+    compiled: &analyse::Matrix,
+    dep_info: &DepInfo,
+    reporter: &mut Reporter,
+) -> Outcome {
+    for path in &compiled.unread {
+        reporter.status(&format!(
+            "{}: none of its branches was compiled, because rustc never read its output. \
+             If only a build script or the running program reads it, `cargo jcp lint` checks its variants",
+            relative_to_cwd(path).display()
+        ));
     }
 
-    reporter.print(table);
-    if failed { Err(Failure::Status(1)) } else { Ok(()) }
+    let sources = plan.analysis.rust_sources()?;
+    let sources = BTreeSet::from_iter(sources.keys().map(|path| file_entry(path)));
+    let root = file_entry(plan.member.root());
+    for name in BTreeSet::from_iter(dep_info.compilations.iter().flat_map(|own| &own.read)) {
+        let is_known = plan.analysis.entries.contains_key(name) || sources.contains(name);
+        if !is_known
+            && name.starts_with(&root)
+            && name.ends_with(".rs")
+            && jcp_core::read_text(Path::new(name)).is_ok_and(|text| text.contains("[cfg"))
+        {
+            let path = relative_to_cwd(Path::new(name));
+            let reason = "its `#[cfg]`s are not covered, since jcp finds no `mod` line for it";
+            reporter.status(&format!("{}: {reason}", path.display()));
+        }
+    }
+    Ok(())
 }

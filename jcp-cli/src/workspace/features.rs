@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use jcp_core::__private::cargo::FeatureRequest;
+use jcp_core::{Diagnostic, FeatureRule, Kind, Result};
 
 use super::member::Member;
 use crate::arguments::cargo::FeatureFlags;
@@ -35,6 +36,65 @@ impl Member<'_> {
             }
         }
         implications
+    }
+
+    /// Whether the manifest's groups allow these features to be the enabled ones.
+    pub fn allows(&self, features: &BTreeSet<String>) -> bool {
+        self.manifest.settings.feature_rules.iter().all(|rule| {
+            let count = rule.features().iter().filter(|name| features.contains(*name)).count();
+            if matches!(rule, FeatureRule::AtLeastOne(_)) { count >= 1 } else { count <= 1 }
+        })
+    }
+
+    /// The features that turn on none of `excluded`, and none that the manifest excludes.
+    pub fn features_without(&self, excluded: &[String]) -> Result<BTreeSet<String>> {
+        let features = &self.package.features;
+        let listed = &self.package.metadata["jcp"]["exclude-features"];
+        let listed = listed.as_array().map_or(std::slice::from_ref(listed), Vec::as_slice);
+        let mut names = BTreeSet::from_iter(listed.iter().filter_map(|name| name.as_str()));
+        if let Some(unknown) = names.iter().find(|name| !features.contains_key(**name)) {
+            let manifest = crate::support::files::relative_to_cwd(&self.manifest.path);
+            let message = format!(
+                "`exclude-features` in `{}` names `{unknown}`, which is not a feature",
+                manifest.display()
+            );
+            let known = Vec::from_iter(features.keys().cloned()).join(", ");
+            let error = Diagnostic::new(Kind::Settings, message);
+            return Err(error.with_hint(format!("the features are: {known}")));
+        }
+
+        names.extend(excluded.iter().filter_map(|name| self.feature_entry(name)));
+        let is_allowed = |name: &String| {
+            let alone = FeatureRequest { names: vec![name.clone()], all: false, no_default: true };
+            self.manifest.enabled_features(&alone).iter().all(|own| !names.contains(own.as_str()))
+        };
+        Ok(features.keys().cloned().filter(is_allowed).collect())
+    }
+
+    /// The entries of a feature that turn on a dependency, or a feature of one.
+    pub fn dependency_entries(&self, feature: &str) -> impl Iterator<Item = &String> + use<'_> {
+        let entries = self.package.features.get(feature).into_iter().flatten();
+        entries.filter(|entry| entry.starts_with("dep:") || entry.contains('/'))
+    }
+
+    /// The features that the build script reads from its environment, as far as its text shows.
+    pub fn features_of_script(&self) -> BTreeSet<String> {
+        let script = self.package.targets.iter().find(|target| target.is_custom_build());
+        let text = script.and_then(|script| jcp_core::read_text(script.src_path.as_ref()).ok());
+        let text = text.unwrap_or_default();
+        let is_read = |name: &&String| {
+            text.contains(&format!("CARGO_FEATURE_{}", name.to_uppercase().replace('-', "_")))
+                || text.to_lowercase().contains("feature") && text.contains(&format!("{name:?}"))
+        };
+        self.package.features.keys().filter(is_read).cloned().collect()
+    }
+
+    /// The features that act through the build script or a dependency, where no `#[cfg]` shows it.
+    pub fn features_with_outside_effects(&self) -> BTreeSet<String> {
+        let mut features = self.features_of_script();
+        let reaches_dependency = |name: &&String| self.dependency_entries(name).next().is_some();
+        features.extend(self.package.features.keys().filter(reaches_dependency).cloned());
+        features
     }
 
     fn resolve_features(&self, request: &FeatureRequest) -> BTreeSet<String> {

@@ -19,6 +19,7 @@ pub(crate) use self::features::check_features;
 pub(crate) use self::generated::{GeneratedTree, file_entry, tidied};
 pub(crate) use self::macro_uses::{MacroUses, calls_in};
 pub(crate) use self::member::{Member, PackageAnalysis, SourceTree};
+pub(crate) use self::module_tree::TEST;
 use crate::arguments::cargo::{FeatureFlags, PackageFlags};
 use crate::report::{Failure, Outcome, Reporter};
 
@@ -108,14 +109,6 @@ fn matches_spec(package: &Package, spec: &str) -> bool {
     package.id.repr == spec
         || globset::Glob::new(name).is_ok_and(matches_name)
             && package.version.to_string().starts_with(version)
-}
-
-/// Keeps the packages that have conditioned sources, and fails if there are none.
-pub(crate) fn only_with_sources(
-    mut packages: Vec<PackageAnalysis<'_>>,
-) -> Outcome<Vec<PackageAnalysis<'_>>> {
-    packages.retain(|package| !package.analysis.is_empty());
-    if packages.is_empty() { Err(no_sources_error().into()) } else { Ok(packages) }
 }
 
 pub(crate) fn no_sources_error() -> Diagnostic {

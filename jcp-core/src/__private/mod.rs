@@ -24,8 +24,6 @@ pub mod files {
 pub mod rust {
     pub use crate::relocate::path_use::{PathUse, path_use};
     pub use crate::syntax::rust::docs::docs_by_item;
-    #[cfg(feature = "analysis")]
-    pub use crate::syntax::rust::gates::{Gate, compile_errors, gates, is_at_module_level};
     pub use crate::syntax::rust::items::Item;
     pub use crate::syntax::rust::literals::string_value;
     #[cfg(feature = "calls")]
@@ -34,6 +32,8 @@ pub mod rust {
     pub use crate::syntax::rust::position::{CallSites, Position};
     pub use crate::syntax::rust::tokens::is_complete;
     pub use crate::syntax::rust::{Scanner, Token, TokenKind, TokenList};
+    #[cfg(feature = "analysis")]
+    pub use crate::syntax::rust::{cfg_scopes::CfgMacros, gates::Gate, gates::gates};
 }
 
 /// Reads the Markdown of docs.
@@ -99,13 +99,14 @@ pub mod editor {
 #[cfg(feature = "analysis")]
 pub mod analysis {
     pub use crate::analyse::blocking::assertions::{Extent, Input, RemovedAwait};
-    pub use crate::analyse::compiled::{Compilation, SourceRange};
+    pub use crate::analyse::compiled::Compilation;
     pub use crate::analyse::dependencies::{Decision, DecisionId, TracePosition};
     pub use crate::analyse::feature_sets::FeatureSets;
     pub use crate::analyse::feature_space::{FeatureSetExpansion, FeatureSpace};
     pub use crate::analyse::lint::OtherChecks;
     pub use crate::analyse::logic::{CfgSet, Condition, Logic};
     pub use crate::analyse::placement::{Placement, explore, explore_each};
+    pub use crate::analyse::plain_cfgs::{PlainCode, PlainFile};
     pub use crate::analyse::rule_lints::{EditedCode, WrittenText};
     pub use crate::analyse::suspicious_markers::CfgUse;
 }

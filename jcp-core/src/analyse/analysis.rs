@@ -1,9 +1,10 @@
 //! [`Analysis`], the sources to look at.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::plain_cfgs::PlainCode;
 use crate::parse::Document;
 use crate::select::Plan;
 use crate::support::threads::on_large_stack;
@@ -30,6 +31,8 @@ pub struct Analysis {
     pub feature_rules: Vec<FeatureRule>,
     /// Whether the matrix also covers each pair of conditions within a file.
     pub pairs: bool,
+    /// Whether the matrix also has every smallest feature set that makes some condition true.
+    pub each_condition: bool,
     /// Whether the planned builds compile the tests too, so that `cfg(test)` is both on and off.
     pub builds_tests: bool,
     /// For each source, the `cfg(…)`s around each use of it in plain code.
@@ -41,6 +44,12 @@ pub struct Analysis {
     /// all those of one list hold.
     #[doc(hidden)]
     pub compile_errors: Vec<Vec<String>>,
+    /// If this is set, the matrix also covers the conditions that rustc evaluates.
+    #[doc(hidden)]
+    pub plain: Option<PlainCode>,
+    /// If this is set, the matrix turns on no other features.
+    #[doc(hidden)]
+    pub buildable_features: Option<BTreeSet<String>>,
     pub(super) subjects: Vec<Subject>,
     trees: usize,
     pub(super) diagnostics: Vec<Diagnostic>,
@@ -86,9 +95,12 @@ impl Default for Analysis {
             infer_features: false,
             feature_rules: Vec::new(),
             pairs: false,
+            each_condition: false,
             builds_tests: false,
             entries: BTreeMap::new(),
             compile_errors: Vec::new(),
+            plain: None,
+            buildable_features: None,
             subjects: Vec::new(),
             trees: 0,
             diagnostics: Vec::new(),

@@ -8,12 +8,13 @@ use super::block_effects::{MAX_INCLUDE_DEPTH, MAX_INCLUDES, included};
 use super::formula_reader::FormulaReader;
 use super::logic::{Atom, Formula, Formulas};
 use super::path_condition::{OpenGate, PathCondition};
+use super::plain_cfgs::{Origin, Outline, Scope};
 use crate::Location;
 use crate::evaluate::Cache;
 use crate::evaluate::trace::BranchKey;
 use crate::parse::{Command, Document, FirstPass, Node, NodeKind, Piece};
 use crate::support::diagnostic::Span;
-use crate::syntax::rust::gates::{self, Gate};
+use crate::syntax::rust::cfg_scopes::{CfgMacros, CfgScope};
 use crate::syntax::rust::{TokenList, modules};
 
 /// The offset of the branch that is a whole file which `//#excludeif` does not leave out.
@@ -29,6 +30,8 @@ pub(super) enum Side {
     Empty,
     /// What is left when a condition without an `else` fails.
     Off,
+    /// The code under a `#[cfg]`, or under another condition that rustc evaluates.
+    Cfg,
 }
 
 #[derive(Clone)]
@@ -62,6 +65,8 @@ pub(super) struct SourceBranches {
     pub modules: Vec<ModuleDeclaration>,
     /// The conditions of each `compile_error!` that is under a `#[cfg]`.
     pub compile_errors: Vec<Formulas>,
+    /// Those of the documents, if the matrix covers their `#[cfg]`s.
+    pub outlines: Vec<Outline>,
     /// The `#[cfg]`s around each use of the source in plain code.
     pub entries: Vec<Formulas>,
     /// Names in conditions that are neither a jcp token nor a variable.
@@ -79,18 +84,20 @@ pub(super) struct ModuleDeclaration {
 /// The Rust constructs of a document that decide what rustc compiles, in all its branches.
 struct RustOutline {
     modules: Vec<modules::Declaration>,
-    gates: Vec<Gate>,
+    gates: Vec<CfgScope>,
     compile_errors: Vec<usize>,
 }
 
 impl RustOutline {
-    fn of(document: &Document) -> Self {
-        let code = document.all_branches();
-        let list = TokenList::new(if code.contains("[cfg") { &code } else { "" });
+    fn of(code: &str, macros: Option<&CfgMacros>) -> Self {
+        let list =
+            TokenList::new(if macros.is_some() || code.contains("[cfg") { code } else { "" });
+        let no_macros = CfgMacros::default();
+        let macros = macros.unwrap_or(&no_macros);
         Self {
-            modules: modules::declarations(&code),
-            gates: gates::gates(&list),
-            compile_errors: gates::compile_errors(&list),
+            modules: modules::declarations(code),
+            gates: macros.scopes(&list),
+            compile_errors: macros.compile_errors(&list),
         }
     }
 }
@@ -98,6 +105,8 @@ impl RustOutline {
 pub(super) struct BranchReader<'a> {
     pub formulas: FormulaReader<'a>,
     pub cache: &'a Cache,
+    /// The package's macros, if the matrix covers the `#[cfg]`s of this source.
+    pub macros: Option<&'a CfgMacros>,
     pub source: SourceBranches,
     /// How many includes have been followed.
     pub includes: usize,
@@ -112,7 +121,9 @@ impl BranchReader<'_> {
         if depth == 0 {
             self.exclusions(document, &mut context);
         }
-        let outline = RustOutline::of(document);
+        let code = document.all_branches();
+        let outline = RustOutline::of(&code, self.macros);
+        let mut scopes = Vec::new();
         for (id, node) in document.nodes.iter().enumerate() {
             let is_empty = matches!(
                 document.nodes.get(id + 1).map(|next| &next.kind),
@@ -126,7 +137,7 @@ impl BranchReader<'_> {
                 self.source.has_unseen_includes |=
                     expr.instructions.iter().any(|step| step.opcode.is_opaque());
             }
-            self.rust_code(&outline, node, document, &mut context);
+            self.rust_code(&outline, node, document, &mut context, &mut scopes);
 
             match &node.kind {
                 NodeKind::If { test, .. }
@@ -170,6 +181,9 @@ impl BranchReader<'_> {
             if depth == 0 && matches!(node.kind, NodeKind::FileToken(_)) {
                 self.excluded_branch(document, node.focus, &context);
             }
+        }
+        if self.macros.is_some() {
+            self.source.outlines.push(Outline { code, scopes });
         }
     }
 
@@ -265,12 +279,27 @@ impl BranchReader<'_> {
         node: &Node,
         document: &Document,
         context: &mut PathCondition,
+        scopes: &mut Vec<Scope>,
     ) {
         let lines = node.lines.range();
         context.gates.retain(|gate| gate.code.end > lines.start);
-        let first = outline.gates.partition_point(|gate| gate.cfg.start < lines.start);
-        for gate in outline.gates[first..].iter().take_while(|gate| gate.cfg.start < lines.end) {
-            let cfg = self.formulas.read_attribute(&document.text()[gate.cfg.range()], document);
+        if self.macros.is_some() && !context.path.is_empty() {
+            scopes.push(Scope { code: node.lines, conditions: context.conditions(), origin: None });
+        }
+        let first = outline.gates.partition_point(|gate| gate.at.start < lines.start);
+        for gate in outline.gates[first..].iter().take_while(|gate| gate.at.start < lines.end) {
+            let cfg = self.formulas.logic.read_cfg(&gate.predicate);
+            if self.macros.is_some() {
+                let mut conditions =
+                    [context.conditions(), context.gates_at(gate.at.start)].concat();
+                // On a marked line, an inline condition might hide the attribute.
+                if !matches!(node.kind, NodeKind::Text) {
+                    conditions.push(Rc::new(Formula::Opaque));
+                }
+                conditions.push(Rc::clone(&cfg));
+                let origin = Some(Origin { location: document.location(gate.at), kind: gate.kind });
+                scopes.push(Scope { code: gate.code, conditions, origin });
+            }
             context.gates.push(OpenGate { code: gate.code, cfg, path: context.path.clone() });
         }
 

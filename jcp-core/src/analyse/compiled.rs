@@ -1,16 +1,13 @@
-//! Which branches and text some real builds have compiled.
+//! Which branches some real builds have compiled.
 
 use std::collections::BTreeSet;
-use std::ops::Range;
-use std::path::PathBuf;
 
 use super::analysis::Analysis;
-use super::branches::NO_FILE;
-use super::goals::Route;
+use super::goals::{Goals, Route};
 use super::logic::{Assignment, Logic};
 use super::matrix::{Matrix, Planner, Target};
 use crate::support::paths;
-use crate::{Cfg, LineMap, Result};
+use crate::{Cfg, Result};
 
 /// One run of the compiler that has succeeded.
 #[derive(Clone, Debug, Default)]
@@ -19,16 +16,10 @@ pub struct Compilation {
     pub features: BTreeSet<String>,
     /// Whether `cfg(test)` held.
     pub is_test: bool,
+    /// The cfgs that the build script has set for it.
+    pub script_cfgs: BTreeSet<Cfg>,
     /// The [names](Analysis::entries) of the sources that it read.
     pub read: BTreeSet<String>,
-}
-
-/// Some bytes of a source.
-pub struct SourceRange {
-    /// The file.
-    pub path: PathBuf,
-    /// The bytes in its text.
-    pub range: Range<usize>,
 }
 
 impl Compilation {
@@ -36,7 +27,7 @@ impl Compilation {
         let holds = |cfg: &Cfg| match (cfg.name.as_str(), &cfg.value) {
             ("feature", Some(feature)) => self.features.contains(feature),
             ("test", None) => self.is_test,
-            _ => target(cfg),
+            _ => self.script_cfgs.contains(cfg) || target(cfg),
         };
         logic.atoms.iter().map(|cfg| Some(holds(cfg))).collect()
     }
@@ -47,7 +38,8 @@ impl Analysis {
     #[doc(hidden)]
     pub fn compiled(&self, target: &Target<'_>, compilations: &[Compilation]) -> Result<Matrix> {
         self.with_explorer(None, |explorer| {
-            let planner = Planner::new(explorer, target);
+            let goals = Goals::find(explorer);
+            let planner = Planner::new(explorer, goals, target);
             let logic = planner.logic;
             let mut covered = BTreeSet::new();
             let mut read = BTreeSet::new();
@@ -58,17 +50,15 @@ impl Analysis {
                 for (index, goal) in planner.goals.all.iter().enumerate() {
                     let is_taken = |route: &&Route| logic.holds(route.condition, &assignment);
                     for route in goal.routes.iter().filter(is_taken) {
-                        let subject = &self.subjects[route.subject];
-                        // A file that is switched off leaves nothing to read.
-                        if goal.key.offset == NO_FILE {
+                        let unit = &planner.goals.units[route.unit];
+                        let path = self.subjects.get(route.unit).map(|own| &own.document.path);
+                        if goal.is_missing_file {
                             covered.insert(index);
-                        } else if compilation.read.contains(&subject.name) {
+                        } else if compilation.read.contains(&unit.name) {
                             covered.insert(index);
-                            read.insert(&subject.document.path);
-                        } else if goal.branch.is_some()
-                            && logic.holds(planner.goals.guards[route.subject], &assignment)
-                        {
-                            expected.insert(&subject.document.path);
+                            read.extend(path);
+                        } else if goal.branch.is_some() && logic.holds(unit.guard, &assignment) {
+                            expected.extend(path);
                         }
                     }
                 }
@@ -78,36 +68,4 @@ impl Analysis {
             Matrix { unread, ..planner.finish(&covered) }
         })
     }
-
-    /// For each of `compilations`, the parts of the sources whose text it received.
-    #[doc(hidden)]
-    pub fn written(
-        &self,
-        target: &Target<'_>,
-        compilations: &[Compilation],
-    ) -> Result<Vec<Vec<SourceRange>>> {
-        self.with_explorer(None, |explorer| {
-            let mut written_by = |compilation: &Compilation| {
-                let assignment = compilation.assignment(&explorer.logic, target);
-                let mut written = Vec::new();
-                for (position, subject) in self.subjects.iter().enumerate() {
-                    if compilation.read.contains(&subject.name) {
-                        let outputs = explorer.expand(position, &assignment, true).outputs;
-                        let maps = outputs.iter().filter_map(|output| output.map.as_ref());
-                        written.extend(maps.flat_map(copied_ranges));
-                    }
-                }
-                written
-            };
-            compilations.iter().map(&mut written_by).collect()
-        })
-    }
-}
-
-fn copied_ranges(map: &LineMap) -> impl Iterator<Item = SourceRange> {
-    let copies = map.segments.iter().filter(|segment| segment.copied);
-    copies.filter_map(|segment| {
-        let path = paths::tidy(&map.sources.get(segment.frame.source as usize)?.path);
-        Some(SourceRange { path, range: segment.start..segment.end })
-    })
 }

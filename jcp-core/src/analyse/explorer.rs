@@ -12,6 +12,7 @@ use super::dependencies::{Dependencies, Purpose, TakenBranch, Tracker};
 use super::formula_reader::FormulaReader;
 use super::logic::{Assignment, Condition, Logic, State};
 use super::names;
+use super::plain_cfgs::Outline;
 use crate::assemble::Relocate;
 use crate::evaluate::trace::{BranchKey, Detail, Step, Trace, Tracer};
 use crate::evaluate::{Cache, Exclusions, Globals, Job, Passes};
@@ -34,6 +35,8 @@ pub(super) struct Explorer<'a> {
     pub logic: Logic,
     /// One for each subject.
     pub sources: Vec<SourceBranches>,
+    /// One for each plain file.
+    pub plain: Vec<SourceBranches>,
     /// One for each subject. They get their features and cfgs from `oracle`.
     pub options: Vec<Options>,
     /// The names, in lower case, that any source assigns.
@@ -111,6 +114,7 @@ impl<'a> Explorer<'a> {
             analysis,
             logic: Logic::default(),
             sources: Vec::new(),
+            plain: Vec::new(),
             options: subjects.iter().map(|subject| subject.options.clone()).collect(),
             variables: BTreeSet::new(),
             rules: Condition::ALWAYS,
@@ -139,9 +143,31 @@ impl<'a> Explorer<'a> {
             explorer.read_branches();
         }
 
+        explorer.read_plain_files();
+
         // Diagrams stay smallest with the atoms in the order of the sources, so these come last.
         explorer.add_package_features();
         explorer
+    }
+
+    fn read_plain_files(&mut self) {
+        let Some(plain) = &self.analysis.plain else { return };
+        for (name, file) in &plain.files {
+            let entries = self.analysis.entries.get(name).into_iter().flatten();
+            self.plain.push(SourceBranches {
+                entries: entries.map(|cfgs| self.logic.read_cfgs(cfgs)).collect(),
+                outlines: vec![Outline::of_plain_file(file, &plain.macros, &mut self.logic)],
+                ..SourceBranches::default()
+            });
+        }
+    }
+
+    /// The outlines of all files, each with the index of its unit: the subjects, then the plain files.
+    pub fn outlines(&self) -> Vec<(usize, &Outline)> {
+        let units = self.sources.iter().chain(&self.plain).enumerate();
+        units
+            .flat_map(|(unit, source)| source.outlines.iter().map(move |own| (unit, own)))
+            .collect()
     }
 
     fn add_package_features(&mut self) {
@@ -175,15 +201,18 @@ impl<'a> Explorer<'a> {
             let mut reader = BranchReader {
                 formulas: FormulaReader::new(options, &mut self.logic, &self.variables),
                 cache: &self.cache,
+                // rustc reads a generated file as plain code.
+                macros: (self.analysis.plain.as_ref())
+                    .filter(|plain| subject.is_rust && !plain.files.contains_key(&subject.name))
+                    .map(|plain| &plain.macros),
                 source: SourceBranches::default(),
                 includes: 0,
             };
             reader.document(&subject.document, Default::default(), 0);
 
-            let BranchReader { mut formulas, mut source, .. } = reader;
+            let BranchReader { formulas, mut source, .. } = reader;
             for cfgs in self.analysis.entries.get(&subject.name).into_iter().flatten() {
-                let read = |cfg: &String| formulas.read_attribute(cfg, &subject.document);
-                source.entries.push(cfgs.iter().map(read).collect());
+                source.entries.push(formulas.logic.read_cfgs(cfgs));
             }
             source.atoms = formulas.atoms;
             source.undeclared = formulas.undeclared;

@@ -6,8 +6,7 @@ use std::path::Path;
 use super::coverage::{Coverage, is_rejection};
 use super::dependencies::{Decision, Purpose};
 use super::explorer::Explorer;
-use super::formula_reader::FormulaReader;
-use super::logic::{CfgSet, Condition, Formulas, Logic};
+use super::logic::{CfgSet, Condition, Logic};
 use crate::{Diagnostic, Expansion, Kind, Location, Result};
 
 /// The variants of one source.
@@ -84,11 +83,8 @@ impl<'e, 'a> FeatureSpace<'e, 'a> {
 
     /// Starts again, with only the builds in which each `cfg(…)` of `attributes` holds.
     pub fn restrict_to(&mut self, attributes: &[String]) {
-        let Explorer { analysis, logic, variables, .. } = &mut *self.explorer;
-        let subject = &analysis.subjects[self.index];
-        let mut reader = FormulaReader::new(&subject.options, logic, variables);
-        let formulas: Formulas =
-            attributes.iter().map(|cfg| reader.read_attribute(cfg, &subject.document)).collect();
+        let logic = &mut self.explorer.logic;
+        let formulas = logic.read_cfgs(attributes);
         self.coverage = Coverage::new(logic.can_hold(&formulas));
     }
 

@@ -6,8 +6,7 @@ use std::rc::Rc;
 use super::logic::{Atom, Formula, Logic};
 use crate::options::TokenState;
 use crate::parse::Document;
-use crate::parse::expr::{Expr, FragmentParser, NameId, Names, Opcode, Operator};
-use crate::support::diagnostic::Span;
+use crate::parse::expr::{Expr, NameId, Opcode, Operator};
 use crate::{Options, Value};
 
 pub(super) struct FormulaReader<'a> {
@@ -57,23 +56,6 @@ impl<'a> FormulaReader<'a> {
             stack.push(formula);
         }
         stack.pop().unwrap_or(Formula::Opaque)
-    }
-
-    /// Reads the `cfg(…)` of a Rust attribute. A predicate that jcp cannot parse is opaque.
-    pub fn read_attribute(&mut self, text: &str, document: &Document) -> Rc<Formula> {
-        let text = &text.replace(['\n', '\r'], " ");
-        let mut parser =
-            FragmentParser { text, syntax: &document.syntax, names: &mut Names::default() };
-        // A predicate loads no names. Their ids would not fit the document's table.
-        let expr = parser.inner(Span::new(0, text.len())).ok().filter(|expr| {
-            !expr.instructions.iter().any(|step| matches!(step.opcode, Opcode::Load(_)))
-        });
-
-        // rustc reads the attribute, so the expansion does not depend on its atoms.
-        let atoms = std::mem::take(&mut self.atoms);
-        let formula = expr.map_or(Formula::Opaque, |expr| self.read(&expr, document));
-        self.atoms = atoms;
-        Rc::new(formula)
     }
 
     /// A jcp token that a setting fixes is opaque, because another build may set it otherwise.

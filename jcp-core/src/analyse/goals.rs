@@ -2,39 +2,68 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::branches::{Branch, Side};
+use super::branches::{Branch, NO_FILE, Side};
 use super::coverage::is_rejection;
 use super::explorer::Explorer;
-use super::formula_reader::FormulaReader;
 use super::logic::{Condition, Formulas};
-use crate::Cfg;
+use super::matrix::Obstacle;
 use crate::evaluate::trace::BranchKey;
+use crate::{Cfg, Location};
 
 /// One branch. If the iterations of a loop take a branch under different conditions, each of those
 /// conditions is a goal of its own.
+#[derive(Default)]
 pub(super) struct Goal {
-    pub key: BranchKey,
-    /// `None` for a branch in a file that is included by a computed path. Builds are planned for
-    /// such a branch, but it is not counted.
+    /// Whether this is the side on which a file is left out, so that rustc has nothing to read.
+    pub is_missing_file: bool,
+    /// `None` for a goal that is planned for but not counted, such as the off side of a `#[cfg]`, or
+    /// a branch in a file that is included by a computed path.
     pub branch: Option<Branch>,
-    /// The subjects that lead to it. There are none if no variant takes it.
+    /// The units that lead to it. There are none if no variant takes it.
     pub routes: Vec<Route>,
     /// The named variant of each route. `None` stands for a subject that is in no variant.
     pub variants: BTreeSet<Option<String>>,
-    /// Whether routes may be missing, because a subject has errors or too many variants.
-    pub is_incomplete: bool,
+    /// Set if routes may be missing.
+    pub obstacle: Option<Obstacle>,
+}
+
+impl Goal {
+    pub fn uncounted(routes: Vec<Route>) -> Self {
+        Self { routes, ..Self::default() }
+    }
+
+    fn of_marker(key: &BranchKey, branch: Option<&Branch>, found: &Explored) -> Self {
+        let is_missing_file = key.offset == NO_FILE;
+        Self {
+            is_missing_file,
+            branch: branch.cloned(),
+            obstacle: found.obstacle,
+            ..Self::default()
+        }
+    }
+}
+
+/// A subject or a plain file. The subjects come first, so their indices are those of their units.
+pub(super) struct Unit {
+    /// Its key in `Analysis::entries`.
+    pub name: String,
+    /// What must hold for rustc to read it.
+    pub guard: Condition,
+    /// Where neither a variant's `when` nor an exclusion leaves it out.
+    pub switched_on: Condition,
 }
 
 pub(super) struct Route {
-    pub subject: usize,
-    /// Where the branch is taken, and no `#[cfg]` of the subject drops it.
+    pub unit: usize,
+    /// Where the branch is taken, and no `#[cfg]` of the unit drops it.
     pub condition: Condition,
 }
 
 pub(super) struct Goals {
     pub all: Vec<Goal>,
-    /// For each subject, what must hold for rustc to read it.
-    pub guards: Vec<Condition>,
+    pub units: Vec<Unit>,
+    /// The conditions in macros that jcp cannot expand.
+    pub hidden: Vec<Location>,
     /// Holds where the manifest's rules are obeyed, and no source reaches an `//#error`.
     pub accepted: Condition,
     /// Holds where a `#[cfg(…)] compile_error!` fails the build.
@@ -50,7 +79,7 @@ struct Explored {
     rejected: Condition,
     /// Where neither a variant's `when` nor an exclusion leaves the subject out.
     switched_on: Condition,
-    is_complete: bool,
+    obstacle: Option<Obstacle>,
 }
 
 impl Goals {
@@ -73,16 +102,11 @@ impl Goals {
                     let taken = logic.and(taken, accepted);
                     let condition = logic.and(taken, compiled);
                     if logic.is_possible(condition) {
-                        let goal = goals.entry((key.clone(), taken)).or_insert_with(|| Goal {
-                            key: key.clone(),
-                            branch: branch.cloned(),
-                            routes: Vec::new(),
-                            variants: BTreeSet::new(),
-                            is_incomplete: !found.is_complete,
-                        });
+                        let new = || Goal::of_marker(key, branch, found);
+                        let goal = goals.entry((key.clone(), taken)).or_insert_with(new);
                         let variant = explorer.analysis.subjects[subject].variant();
                         goal.variants.insert(variant.map(str::to_owned));
-                        goal.routes.push(Route { subject, condition });
+                        goal.routes.push(Route { unit: subject, condition });
                     }
                 }
             }
@@ -92,28 +116,40 @@ impl Goals {
         for (source, found) in explorer.sources.iter().zip(&explored) {
             for (key, branch) in &source.branches {
                 let next = goals.range((key.clone(), Condition::NEVER)..).next();
-                let is_known = next.is_some_and(|(_, goal)| goal.key == *key);
+                let is_known = next.is_some_and(|((known, _), _)| known == key);
                 // An off side that cannot happen holds no code to miss.
                 let can_happen =
                     |path: &Formulas| logic.is_possible(logic.and(accepted, logic.can_hold(path)));
                 if !is_known
                     && (branch.side == Side::Text || branch.compiled_paths.iter().any(can_happen))
                 {
-                    let goal = Goal {
-                        key: key.clone(),
-                        branch: Some(branch.clone()),
-                        routes: Vec::new(),
-                        variants: BTreeSet::new(),
-                        is_incomplete: !found.is_complete,
-                    };
+                    let goal = Goal::of_marker(key, Some(branch), found);
                     goals.insert((key.clone(), Condition::NEVER), goal);
                 }
             }
         }
 
         let variants = variant_conditions(explorer, &explored, &guards);
-        Self { all: goals.into_values().collect(), guards, accepted, forbidden, variants }
+        let units = units(explorer, &explored, &guards);
+        let all = goals.into_values().collect();
+        let mut goals = Self { all, units, hidden: Vec::new(), accepted, forbidden, variants };
+        goals.add_cfgs(&explorer.outlines(), logic);
+        goals
     }
+}
+
+fn units(explorer: &Explorer<'_>, explored: &[Explored], guards: &[Condition]) -> Vec<Unit> {
+    let Explorer { analysis, logic, .. } = explorer;
+    let mut units = Vec::new();
+    for ((subject, found), &guard) in analysis.subjects.iter().zip(explored).zip(guards) {
+        units.push(Unit { name: subject.name.clone(), guard, switched_on: found.switched_on });
+    }
+    let names = analysis.plain.iter().flat_map(|plain| plain.files.keys());
+    for (name, file) in names.zip(&explorer.plain) {
+        let guard = logic.any(file.entries.iter().map(|entry| logic.can_hold(entry)));
+        units.push(Unit { name: name.clone(), guard, switched_on: Condition::ALWAYS });
+    }
+    units
 }
 
 fn variant_conditions(
@@ -152,19 +188,18 @@ fn explore(explorer: &mut Explorer<'_>, index: usize) -> Explored {
                 *known = explorer.logic.or(*known, branch.condition);
             }
         });
-    Explored { taken, rejected, switched_on, is_complete: is_complete && !has_failed }
+    let obstacle = if has_failed && explorer.analysis.subjects[index].lacks_closures {
+        Some(Obstacle::Closure)
+    } else {
+        (has_failed || !is_complete).then_some(Obstacle::Undecided)
+    };
+    Explored { taken, rejected, switched_on, obstacle }
 }
 
 /// Holds where a `compile_error!` is certain to fail the build.
 fn forbidden(explorer: &mut Explorer<'_>, guards: &[Condition]) -> Condition {
-    let Some(first) = explorer.analysis.subjects.first() else { return Condition::NEVER };
-    let mut reader = FormulaReader::new(&first.options, &mut explorer.logic, &explorer.variables);
-    let mut in_plain_code = Vec::new();
-    for cfgs in &explorer.analysis.compile_errors {
-        let read = |cfg: &String| reader.read_attribute(cfg, &first.document);
-        in_plain_code.push(Formulas::from_iter(cfgs.iter().map(read)));
-    }
-
+    let errors = explorer.analysis.compile_errors.iter();
+    let in_plain_code = Vec::from_iter(errors.map(|cfgs| explorer.logic.read_cfgs(cfgs)));
     let test = explorer.logic.atom(&Cfg::new("test", None));
     let logic = &explorer.logic;
     let mut forbidden = logic.any(in_plain_code.iter().map(|cfgs| logic.must_hold(cfgs)));
@@ -173,5 +208,5 @@ fn forbidden(explorer: &mut Explorer<'_>, guards: &[Condition]) -> Condition {
         forbidden = logic.or(forbidden, logic.and(guard, own));
     }
     // `cargo test` compiles the library both with and without `cfg(test)`.
-    if explorer.analysis.builds_tests { logic.ignoring(forbidden, test) } else { forbidden }
+    if explorer.analysis.builds_tests { logic.any(logic.sides(forbidden, test)) } else { forbidden }
 }

@@ -1,14 +1,18 @@
 //! Plans few feature sets that together take every branch.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use super::analysis::Analysis;
 use super::branches::Side;
 use super::explorer::Explorer;
-use super::goals::{Goal, Goals};
+use super::goals::{Goal, Goals, Route};
 use super::logic::{Assignment, Condition, Logic, State};
-use crate::{Cfg, Diagnostic, Location, Result};
+use super::removed_names::uses_without_definition;
+use crate::{Cfg, Diagnostic, Kind, Location, Result};
+
+/// A condition with more smallest feature sets than this is close to a powerset of its own.
+const MAX_SMALLEST_SETS: usize = 4096;
 
 /// What [`Analysis::matrix`] plans.
 #[derive(Debug, Default)]
@@ -27,6 +31,9 @@ pub struct Matrix {
     pub diagnostics: Vec<Diagnostic>,
     /// After real builds: the files with branches that rustc should have read, but never did.
     pub unread: Vec<PathBuf>,
+    /// The conditions in macros that jcp cannot expand. They are planned for, but not counted.
+    #[doc(hidden)]
+    pub hidden: Vec<Location>,
 }
 
 /// A branch that no planned build takes.
@@ -43,6 +50,9 @@ pub struct Uncovered {
     pub obstacle: Option<Obstacle>,
     /// The named variant in which it is not covered, if that is only one.
     pub variant: Option<String>,
+    /// Whether rustc evaluates its condition, as for a `#[cfg]`.
+    #[doc(hidden)]
+    pub is_plain: bool,
 }
 
 /// Why the matrix has no build for a branch.
@@ -53,6 +63,8 @@ pub enum Obstacle {
     CompileError,
     /// Its file has too many variants to search, or has errors that hide it.
     Undecided,
+    /// Its file cannot be expanded without a closure of the build script.
+    Closure,
 }
 
 /// Answers the cfgs of a target.
@@ -62,8 +74,10 @@ pub(super) struct Planner<'a> {
     analysis: &'a Analysis,
     pub logic: &'a Logic,
     pub goals: Goals,
-    /// For each goal, where rustc compiles it.
+    /// For each goal, where rustc compiles it for this target.
     conditions: Vec<Condition>,
+    /// The same without repeats, and the features that some build must have.
+    distinct: Vec<Condition>,
     /// The cfgs of the target. The features are undecided.
     target: Assignment,
     /// Holds for the builds that may be planned.
@@ -73,8 +87,8 @@ pub(super) struct Planner<'a> {
 
 struct FeatureSet {
     assignment: Assignment,
-    /// The indices of the goals that it compiles.
-    takes: BTreeSet<usize>,
+    /// The conditions of the goals that it compiles.
+    takes: BTreeSet<Condition>,
     /// Whether it stays even if the other sets take all its branches.
     is_required: bool,
 }
@@ -83,52 +97,87 @@ impl Analysis {
     /// Plans the builds for the target whose cfgs `target` answers.
     pub fn matrix(&self, target: &(dyn Fn(&Cfg) -> bool + Sync)) -> Result<Matrix> {
         self.with_explorer(None, |explorer| {
-            let mut planner = Planner::new(explorer, target);
+            let goals = Goals::find(explorer);
+            let mut planner = Planner::new(explorer, goals, target);
             planner.require_features(&|feature| feature == "default");
             planner.require_features(&|_| true);
             planner.require_each_variant_alone();
-            planner.cover(planner.conditions.clone(), false);
+            if self.each_condition {
+                planner.require_smallest_sets(explorer)?;
+            }
+            planner.cover(planner.distinct.clone(), false);
             planner.drop_needless_sets();
             if self.pairs {
                 planner.cover(planner.pairs(), true);
             }
 
-            let covered = planner.sets.iter().flat_map(|set| set.takes.iter().copied()).collect();
-            planner.finish(&covered)
-        })
+            let taken = BTreeSet::from_iter(planner.sets.iter().flat_map(|set| &set.takes));
+            let goals = 0..planner.conditions.len();
+            Ok(planner
+                .finish(&goals.filter(|&at| taken.contains(&planner.conditions[at])).collect()))
+        })?
     }
 }
 
 impl<'a> Planner<'a> {
-    pub fn new(explorer: &'a mut Explorer<'_>, target: &Target<'_>) -> Self {
-        let goals = Goals::find(explorer);
-        let analysis = explorer.analysis;
-        let logic = &explorer.logic;
-
-        let is_free =
-            |cfg: &Cfg| cfg.name == "feature" || cfg.name == "test" && analysis.builds_tests;
-        let target = logic.atoms.iter().map(|cfg| (!is_free(cfg)).then(|| target(cfg))).collect();
-        let on_target = logic.and(logic.agreeing_with(&target), goals.accepted);
-        let allowed = logic.without(on_target, goals.forbidden);
-
-        let compiled = |goal: &Goal| {
-            let routes = goal.routes.iter();
-            logic.any(routes.map(|route| logic.and(route.condition, goals.guards[route.subject])))
+    pub fn new(explorer: &'a Explorer<'_>, mut goals: Goals, target: &Target<'_>) -> Self {
+        let Explorer { analysis, logic, .. } = explorer;
+        let value = |cfg: &Cfg| match (cfg.name.as_str(), &cfg.value) {
+            ("feature", Some(name)) => {
+                let buildable = analysis.buildable_features.as_ref();
+                buildable.is_some_and(|names| !names.contains(name)).then_some(false)
+            }
+            ("test", None) if analysis.builds_tests => None,
+            _ => Some(target(cfg)),
         };
-        let conditions = goals.all.iter().map(compiled).collect();
-        Self { analysis, logic, goals, conditions, target, allowed, sets: Vec::new() }
+        let target = Assignment::from_iter(logic.atoms.iter().map(value));
+        let allowed = logic.given(logic.without(goals.accepted, goals.forbidden), &target);
+        goals.variants.values_mut().for_each(|is_on| *is_on = logic.given(*is_on, &target));
+
+        let (conditions, distinct, sets) = Default::default();
+        let mut planner =
+            Self { analysis, logic, goals, conditions, distinct, target, allowed, sets };
+        let conditions = planner.goals.all.iter().map(|goal| planner.goal_condition(goal));
+        planner.conditions = conditions.map(|condition| planner.on_target(condition)).collect();
+
+        let is_wanted = |&atom: &usize| {
+            let wanted = analysis.plain.as_ref().zip(logic.feature_name(atom));
+            wanted.is_some_and(|(plain, name)| plain.features.contains(name))
+        };
+        let features = (0..logic.atoms.len()).filter(is_wanted);
+        let features = features.map(|atom| planner.on_target(logic.state(State::on(atom))));
+        let mut seen = BTreeSet::new();
+        let all = planner.conditions.iter().copied().chain(features);
+        planner.distinct = all.filter(|&condition| seen.insert(condition)).collect();
+        planner
+    }
+
+    /// Where rustc compiles a goal, for any target.
+    fn goal_condition(&self, goal: &Goal) -> Condition {
+        self.logic.any(goal.routes.iter().map(|route| self.reached(route)))
+    }
+
+    fn reached(&self, route: &Route) -> Condition {
+        self.logic.and(route.condition, self.goals.units[route.unit].guard)
+    }
+
+    /// What is left of a condition for this target. It tests only features and `test`.
+    fn on_target(&self, condition: Condition) -> Condition {
+        self.logic.given(condition, &self.target)
     }
 
     /// The result, if the goals with the indices `covered` are compiled.
     pub fn finish(&self, covered: &BTreeSet<usize>) -> Matrix {
         let counted = covered.iter().filter(|&&index| self.goals.all[index].branch.is_some());
         let open = (0..self.conditions.len()).filter(|index| !covered.contains(index));
+        let mut needs = BTreeMap::new();
         let (sets, variants) = self.feature_sets().into_iter().unzip();
         Matrix {
             sets,
             variants,
             covered: counted.count(),
-            uncovered: open.filter_map(|index| self.uncovered(index)).collect(),
+            uncovered: open.filter_map(|index| self.uncovered(index, &mut needs)).collect(),
+            hidden: self.goals.hidden.clone(),
             diagnostics: self.analysis.diagnostics.clone(),
             unread: Vec::new(),
         }
@@ -138,10 +187,11 @@ impl<'a> Planner<'a> {
     fn require_features(&mut self, is_on: &dyn Fn(&str) -> bool) {
         let is_wanted = |&atom: &usize| {
             let name = self.logic.feature_name(atom);
-            name.is_some_and(|name| self.analysis.features.contains_key(name) && is_on(name))
+            self.target[atom].is_none()
+                && name.is_some_and(|name| self.analysis.features.contains_key(name) && is_on(name))
         };
         let on = (0..self.logic.atoms.len()).filter(is_wanted).map(State::on);
-        if let Some(assignment) = self.logic.with(&self.target, on)
+        if let Some(assignment) = self.logic.with(&self.logic.undecided(), on)
             && self.logic.holds(self.allowed, &assignment)
         {
             self.add_set(assignment, true);
@@ -168,9 +218,57 @@ impl<'a> Planner<'a> {
         }
     }
 
+    /// Plans each smallest feature set of each condition.
+    ///
+    /// Suppose that code fails with some set because an item that it uses is missing. If features
+    /// only add that item, it is missing from every subset too. So the code also fails with one of
+    /// the smallest sets that compile it.
+    fn require_smallest_sets(&mut self, explorer: &Explorer<'_>) -> Result<()> {
+        let logic = self.logic;
+        let on_target = |condition| self.on_target(condition);
+        let mut conditions =
+            uses_without_definition(&explorer.outlines(), &self.goals.units, &on_target, logic);
+        let routes = self.goals.all.iter().flat_map(|goal| &goal.routes);
+        conditions.extend(routes.map(|route| on_target(self.reached(route))));
+        conditions.extend(self.goals.units.iter().map(|unit| on_target(unit.guard)));
+        conditions.extend(self.goals.variants.values().chain(&self.distinct));
+        conditions.insert(Condition::ALWAYS);
+
+        // Tests and the library are compiled apart, so each needs its own smallest sets.
+        let test = logic.atoms.iter().position(|cfg| *cfg == Cfg::new("test", None));
+        let mut sets = BTreeSet::new();
+        for condition in conditions {
+            let allowed = logic.and(condition, self.allowed);
+            for side in BTreeSet::from(test.map_or([allowed; 2], |test| logic.sides(allowed, test)))
+            {
+                let smallest = Vec::from_iter(logic.smallest(side).take(MAX_SMALLEST_SETS));
+                if smallest.len() == MAX_SMALLEST_SETS {
+                    let message = format!(
+                        "a condition has {MAX_SMALLEST_SETS} or more smallest feature sets"
+                    );
+                    return Err(Diagnostic::new(Kind::Limit, message)
+                        .with_hint("leave some of its features out with `--exclude-features`"));
+                }
+                let on = |set: Assignment| Vec::from_iter(set.iter().map(|on| on.filter(|on| *on)));
+                sets.extend(smallest.into_iter().map(on));
+            }
+        }
+
+        let mut sets = Vec::from_iter(sets);
+        sets.sort_by_cached_key(|set| set.iter().flatten().count());
+        for mut set in sets {
+            self.add_set(set.clone(), true);
+            if let Some(test) = test.filter(|_| self.analysis.builds_tests) {
+                set[test] = Some(true);
+                self.add_set(set, true);
+            }
+        }
+        Ok(())
+    }
+
     fn add_set(&mut self, assignment: Assignment, is_required: bool) {
-        let is_taken = |&index: &usize| self.logic.holds(self.conditions[index], &assignment);
-        let takes = (0..self.conditions.len()).filter(is_taken).collect();
+        let is_taken = |goal: &Condition| self.logic.holds(*goal, &assignment);
+        let takes = self.distinct.iter().copied().filter(is_taken).collect();
         self.sets.push(FeatureSet { assignment, takes, is_required });
     }
 
@@ -179,8 +277,11 @@ impl<'a> Planner<'a> {
     fn cover(&mut self, mut missing: Vec<Condition>, is_required: bool) {
         let logic = self.logic;
         missing.retain(|&goal| logic.is_possible(logic.and(goal, self.allowed)));
+        let mut known = 0;
         loop {
-            missing.retain(|&goal| !self.sets.iter().any(|set| logic.holds(goal, &set.assignment)));
+            let new = &self.sets[known..];
+            missing.retain(|&goal| !new.iter().any(|set| logic.holds(goal, &set.assignment)));
+            known = self.sets.len();
             if missing.is_empty() && !self.sets.is_empty() || logic.has_overflowed() {
                 return;
             }
@@ -195,10 +296,9 @@ impl<'a> Planner<'a> {
     /// For each two branches of one file or macro call, the condition under which both are compiled.
     fn pairs(&self) -> Vec<Condition> {
         // Most files test the same few conditions many times.
-        let mut by_subject = vec![BTreeSet::new(); self.goals.guards.len()];
+        let mut by_subject = vec![BTreeSet::new(); self.goals.units.len()];
         for route in self.goals.all.iter().flat_map(|goal| &goal.routes) {
-            let guard = self.goals.guards[route.subject];
-            by_subject[route.subject].insert(self.logic.and(guard, route.condition));
+            by_subject[route.unit].insert(self.on_target(self.reached(route)));
         }
 
         let mut pairs = BTreeSet::new();
@@ -243,28 +343,29 @@ impl<'a> Planner<'a> {
     }
 
     /// The report for a goal that is not covered, or `None` if it is not worth one.
-    fn uncovered(&self, index: usize) -> Option<Uncovered> {
+    /// `needs` keeps the results of [`Self::other_target`].
+    fn uncovered(
+        &self,
+        index: usize,
+        needs: &mut BTreeMap<Condition, Option<String>>,
+    ) -> Option<Uncovered> {
         let logic = self.logic;
         let goal = &self.goals.all[index];
         let branch = goal.branch.as_ref()?;
-        let condition = self.conditions[index];
+        let condition = self.goal_condition(goal);
         let buildable = logic.without(condition, self.goals.forbidden);
 
-        let obstacle = if logic.is_possible(condition) && !logic.is_possible(buildable) {
-            Some(Obstacle::CompileError)
-        } else if goal.is_incomplete {
-            Some(Obstacle::Undecided)
-        } else {
-            None
-        };
-        if obstacle == Some(Obstacle::CompileError) && branch.side != Side::Text {
+        let is_forbidden = logic.is_possible(condition) && !logic.is_possible(buildable);
+        if is_forbidden && branch.side != Side::Text {
             return None;
         }
+        let obstacle = if is_forbidden { Some(Obstacle::CompileError) } else { goal.obstacle };
         let only_variant = if goal.variants.len() == 1 { goal.variants.first() } else { None };
         Some(Uncovered {
             variant: only_variant.cloned().flatten(),
             location: branch.location.clone(),
-            needs: self.other_target(buildable),
+            needs: needs.entry(buildable).or_insert_with(|| self.other_target(buildable)).clone(),
+            is_plain: branch.side == Side::Cfg,
             is_off_side: branch.side == Side::Off,
             obstacle,
         })

@@ -8,7 +8,7 @@ use crate::value::toml::{Node, TomlEntry, TomlTable, parse_document};
 use crate::{Diagnostic, FeatureRule, Kind, Mapper, Result, Setting, Settings, Source, Value};
 
 /// The keys that apply to the whole job. Every other key is a [`Setting`].
-const JOB_KEYS: [&str; 13] = [
+const JOB_KEYS: [&str; 14] = [
     "source",
     "output",
     "include",
@@ -22,6 +22,7 @@ const JOB_KEYS: [&str; 13] = [
     "generate",
     "mutually-exclusive-features",
     "at-least-one-of",
+    "exclude-features",
 ];
 
 impl Settings {
@@ -128,6 +129,8 @@ impl Settings {
             "at-least-one-of" => self
                 .feature_rules
                 .extend(feature_groups(value)?.into_iter().map(FeatureRule::AtLeastOne)),
+            // Only the command line needs it, and reads it from Cargo's metadata.
+            "exclude-features" => drop(strings(value)?),
             _ => return Err(unknown_setting(key, &JOB_KEYS)),
         }
         Ok(())
@@ -143,6 +146,7 @@ fn explain_value(error: Diagnostic, key: &str) -> Diagnostic {
         "source" | "output" => r#""folder""#,
         "extensions" => r#"["rs", "sql"]"#,
         "default-excludes" => "false",
+        "exclude-features" => r#"["nightly"]"#,
         "generate" => r#"[{ from = "src/asynch", to = "src/blocking" }]"#,
         "rename" => r#"{ type = "glob", from = "*.in", to = "*" }"#,
         "mutually-exclusive-features" | "at-least-one-of" => r#"["sync", "async"]"#,

@@ -114,32 +114,47 @@ impl Diagrams {
         self.choose(right, Condition::NEVER, left)
     }
 
-    /// Holds where `condition` does with `atom` in either state.
-    pub fn ignoring(&mut self, condition: Condition, atom: Atom) -> Condition {
-        self.ignore(condition, atom, &mut HashMap::new())
-    }
-
-    fn ignore(
+    /// What is left of `condition` once the atoms that `value` answers are decided.
+    pub fn given(
         &mut self,
         condition: Condition,
-        atom: Atom,
+        value: &dyn Fn(Atom) -> Option<bool>,
         known: &mut HashMap<Condition, Condition>,
     ) -> Condition {
-        let Some(test) = self.test(condition).filter(|test| test.atom <= atom) else {
-            return condition;
-        };
+        let Some(test) = self.test(condition) else { return condition };
         if let Some(&result) = known.get(&condition) {
             return result;
         }
-        let result = if test.atom == atom {
-            self.or(test.off, test.on)
-        } else {
-            let off = self.ignore(test.off, atom, known);
-            let on = self.ignore(test.on, atom, known);
-            self.node(Test { off, on, ..test })
+        let result = match value(test.atom) {
+            Some(on) => self.given(if on { test.on } else { test.off }, value, known),
+            None => {
+                let off = self.given(test.off, value, known);
+                let on = self.given(test.on, value, known);
+                self.node(Test { off, on, ..test })
+            }
         };
         known.insert(condition, result);
         result
+    }
+
+    /// Returns true if the two contradict each other in the atoms that they force. That is how the
+    /// arms of a chain exclude each other, and it is seen without making a node.
+    pub fn plainly_exclude(&self, mut left: Condition, mut right: Condition) -> bool {
+        while left != Condition::NEVER && right != Condition::NEVER {
+            let (Some(first), Some(second)) = (self.test(left), self.test(right)) else {
+                return false;
+            };
+            let atom = first.atom.min(second.atom);
+            let [first, second] = [self.split(left, atom), self.split(right, atom)];
+            [left, right] = if first.off == Condition::NEVER || second.off == Condition::NEVER {
+                [first.on, second.on]
+            } else if first.on == Condition::NEVER || second.on == Condition::NEVER {
+                [first.off, second.off]
+            } else {
+                return false;
+            };
+        }
+        true
     }
 
     /// The nodes of a condition.

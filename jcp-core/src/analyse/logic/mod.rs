@@ -7,7 +7,7 @@ mod state;
 mod targets;
 
 use std::cell::RefCell;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::rc::Rc;
 
 pub use self::diagram::{Atom, Condition};
@@ -142,9 +142,37 @@ impl Logic {
         self.all(states.filter_map(|(atom, on)| Some(self.state(State { atom, on: (*on)? }))))
     }
 
-    /// Holds where `condition` does with `atom` in either state.
-    pub(super) fn ignoring(&self, condition: Condition, atom: Atom) -> Condition {
-        self.diagrams.borrow_mut().ignoring(condition, atom)
+    /// What is left of `condition` with the decided atoms as in `assignment`.
+    pub(super) fn given(&self, condition: Condition, assignment: &Assignment) -> Condition {
+        self.diagrams.borrow_mut().given(condition, &|atom| assignment[atom], &mut HashMap::new())
+    }
+
+    /// What is left of `condition` with `atom` off, and with it on.
+    pub(super) fn sides(&self, condition: Condition, atom: Atom) -> [Condition; 2] {
+        [false, true].map(|on| {
+            let value = |other| (other == atom).then_some(on);
+            self.diagrams.borrow_mut().given(condition, &value, &mut HashMap::new())
+        })
+    }
+
+    /// Returns true if no feature makes `condition` false by being turned on.
+    pub(super) fn only_adds(&self, condition: Condition) -> bool {
+        let atoms = self.atoms_of(condition).into_iter();
+        atoms.filter(|&atom| self.feature_name(atom).is_some()).all(|atom| {
+            let [off, on] = self.sides(condition, atom);
+            self.without(off, on) == Condition::NEVER
+        })
+    }
+
+    /// The builds that satisfy `condition`, and have no subset that does.
+    pub(super) fn smallest(&self, mut condition: Condition) -> impl Iterator<Item = Assignment> {
+        // An example is the first in the order of the atoms, so each of its subsets comes before it.
+        std::iter::from_fn(move || {
+            let example = self.example(condition)?;
+            let on = self.generators(&example).into_iter().rev().map(State::on);
+            condition = self.without(condition, self.all(on.map(|state| self.state(state))));
+            Some(example)
+        })
     }
 
     /// Holds where the features obey a rule of the manifest.
@@ -283,6 +311,9 @@ impl Logic {
 
     /// Narrows `packed` so that `goal` holds too, if that is possible.
     pub(super) fn pack(&self, packed: Condition, goal: Condition) -> Option<Condition> {
+        if self.diagrams.borrow().plainly_exclude(packed, goal) {
+            return None;
+        }
         let both = self.and(packed, goal);
         let example = self.example(both)?;
         let is_small = self.diagrams.borrow().nodes(both).len() <= MAX_PACKED_NODES;

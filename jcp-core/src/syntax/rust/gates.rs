@@ -33,30 +33,41 @@ pub fn gates(list: &TokenList<'_>) -> Vec<Gate> {
     found
 }
 
-/// The offsets of the `compile_error!` calls that fail a build whenever their gates hold.
-pub fn compile_errors(list: &TokenList<'_>) -> Vec<usize> {
-    let calls = list.macro_calls().into_iter().filter(|call| call.name == "compile_error");
-    let certain = calls.filter(|call| is_at_module_level(list, call.name_index));
-    certain.map(|call| list.span(call.name_index).start).collect()
-}
-
-/// Returns true if only inline modules enclose the token `at`. Inside a macro such as `cfg_if!`,
-/// the gates do not tell when code is compiled.
-pub fn is_at_module_level(list: &TokenList<'_>, at: usize) -> bool {
-    let mut groups = std::iter::successors(list.enclosing(at), |&open| list.enclosing(open));
-    groups.all(|open| list.follows(open, "mod _"))
-}
-
-fn end_of_attributed(list: &TokenList<'_>, hash: usize) -> usize {
+/// The position after the code that the outer attribute at `hash` is on.
+pub(super) fn end_of_attributed(list: &TokenList<'_>, hash: usize) -> usize {
     let mut item = list.item(hash);
+    if let Some(end) = end_of_generics(list, item.keyword) {
+        return end;
+    }
     if ITEMS.contains(&list.text(item.keyword)) {
         return item.end;
     }
     // The braces were those of a pattern, or of the first branch of an `if`.
-    while item.body.is_some() && matches!(list.text(item.end), "=" | "else") {
+    while item.body.is_some() && matches!(list.text(item.end), "=" | "|" | "." | "else") {
         item = list.item(item.end);
     }
     // A field, an arm or an argument ends at its comma.
     let parts = list.split_at_commas(hash..item.end);
     parts.first().map_or(item.end, |first| first.end)
+}
+
+/// The closing `>`, if the last of some generic parameters starts at `start`.
+fn end_of_generics(list: &TokenList<'_>, start: usize) -> Option<usize> {
+    let mut at = start + 1 + usize::from(list.is(start, "const"));
+    if !matches!(list.text(at), ":" | ">") || list.matches(at, "::") {
+        return None;
+    }
+    let mut depth = 0;
+    loop {
+        match list.text(at) {
+            ">" if list.is(at - 1, "-") => {}
+            ">" if depth == 0 => return Some(at),
+            ">" => depth -= 1,
+            "<" => depth += 1,
+            "," if depth > 0 => {}
+            "" | "," | ";" | "=" | ")" | "]" | "}" => return None,
+            _ => {}
+        }
+        at = list.after(at);
+    }
 }

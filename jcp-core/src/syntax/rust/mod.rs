@@ -5,6 +5,8 @@
 
 mod attributes;
 pub mod brackets;
+#[cfg(feature = "analysis")]
+pub mod cfg_scopes;
 pub mod docs;
 #[cfg(feature = "analysis")]
 pub mod gates;
