@@ -137,8 +137,11 @@ impl<'a> Planner<'a> {
         let (conditions, distinct, sets) = Default::default();
         let mut planner =
             Self { analysis, logic, goals, conditions, distinct, target, allowed, sets };
+        // One build compiles the library both without and with `cfg(test)`.
+        let in_either_crate =
+            |condition| logic.any(planner.without_and_with_test(planner.on_target(condition)));
         let conditions = planner.goals.all.iter().map(|goal| planner.goal_condition(goal));
-        planner.conditions = conditions.map(|condition| planner.on_target(condition)).collect();
+        planner.conditions = conditions.map(in_either_crate).collect();
 
         let is_wanted = |&atom: &usize| {
             let wanted = analysis.plain.as_ref().zip(logic.feature_name(atom));
@@ -159,6 +162,12 @@ impl<'a> Planner<'a> {
 
     fn reached(&self, route: &Route) -> Condition {
         self.logic.and(route.condition, self.goals.units[route.unit].guard)
+    }
+
+    fn without_and_with_test(&self, condition: Condition) -> [Condition; 2] {
+        let test =
+            self.logic.atoms.iter().position(|cfg| cfg.name == "test" && cfg.value.is_none());
+        test.map_or([condition; 2], |test| self.logic.sides(condition, test))
     }
 
     /// What is left of a condition for this target. It tests only features and `test`.
@@ -235,12 +244,10 @@ impl<'a> Planner<'a> {
         conditions.insert(Condition::ALWAYS);
 
         // Tests and the library are compiled apart, so each needs its own smallest sets.
-        let test = logic.atoms.iter().position(|cfg| *cfg == Cfg::new("test", None));
         let mut sets = BTreeSet::new();
         for condition in conditions {
             let allowed = logic.and(condition, self.allowed);
-            for side in BTreeSet::from(test.map_or([allowed; 2], |test| logic.sides(allowed, test)))
-            {
+            for side in BTreeSet::from(self.without_and_with_test(allowed)) {
                 let smallest = Vec::from_iter(logic.smallest(side).take(MAX_SMALLEST_SETS));
                 if smallest.len() == MAX_SMALLEST_SETS {
                     let message = format!(
@@ -256,13 +263,7 @@ impl<'a> Planner<'a> {
 
         let mut sets = Vec::from_iter(sets);
         sets.sort_by_cached_key(|set| set.iter().flatten().count());
-        for mut set in sets {
-            self.add_set(set.clone(), true);
-            if let Some(test) = test.filter(|_| self.analysis.builds_tests) {
-                set[test] = Some(true);
-                self.add_set(set, true);
-            }
-        }
+        sets.into_iter().for_each(|set| self.add_set(set, true));
         Ok(())
     }
 
@@ -381,18 +382,21 @@ impl<'a> Planner<'a> {
         for atom in logic.atoms_of(condition).into_iter().rev() {
             let Some(on) = self.target[atom] else { continue };
             let unchanged = logic.and(condition, logic.state(State { atom, on }));
-            let cfg = &logic.atoms[atom];
             if logic.is_possible(unchanged) {
                 condition = unchanged;
             } else {
-                differences.push(if on {
-                    format!("cfg(not({cfg}))")
-                } else {
-                    format!("cfg({cfg})")
-                });
+                differences.push(State { atom, on: !on });
             }
         }
-        differences.reverse();
+
+        // `windows` says already that the target is not Linux.
+        let set = differences.iter().copied().filter(|state| state.on);
+        let implied = logic.with(&logic.undecided(), set).unwrap_or_else(|| logic.undecided());
+        differences.retain(|state| state.on || implied[state.atom].is_none());
+        let differences = Vec::from_iter(differences.iter().rev().map(|state| {
+            let cfg = &logic.atoms[state.atom];
+            if state.on { format!("cfg({cfg})") } else { format!("cfg(not({cfg}))") }
+        }));
         Some(differences.join(" and ")).filter(|needs| !needs.is_empty())
     }
 }

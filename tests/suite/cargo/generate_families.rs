@@ -122,7 +122,7 @@ fn a_stale_file_is_a_warning_until_it_would_be_published() {
 #[test]
 fn the_matrix_builds_each_branch_and_member() {
     let scratch = package("family-matrix");
-    scratch.cargo_jcp("matrix check").ok().says("wide").says("compiled 2 of 2 branches");
+    scratch.cargo_jcp("matrix check").ok().says("wide").says("3 named variants compiled 9 of 9");
     regenerate(&scratch, "* 10", "* \"10\"");
     scratch.cargo_jcp("matrix check").exits(1).says("templates/word.rs:6:");
 }

@@ -5,7 +5,7 @@ use crate::support::{INCLUDE_ROOT, Scratch};
 const FEATURES: &str = "[features]\na = []\nb = []\nc = []";
 const BOTH_SIDES: &str = "\n//#if b\nconst _: u8 = 1;\n//#else\nconst _: u8 = 2;\n//#endif\n";
 
-fn planned(scratch: &Scratch, arguments: &str) -> Vec<String> {
+pub fn planned(scratch: &Scratch, arguments: &str) -> Vec<String> {
     let lines = scratch.cargo_jcp(&format!("matrix {arguments}")).ok().stdout;
     lines.lines().map(|line| line.split(" --features ").nth(1).unwrap_or("").to_owned()).collect()
 }
@@ -21,11 +21,11 @@ fn the_plan_follows_the_cfgs_that_lead_to_a_source() {
     for (code, root) in [(call, ""), (&item, ""), (INCLUDE_ROOT, BOTH_SIDES)] {
         scratch.write("src/outer/inner.rs", code).write("conditioned/root.rs", root);
         assert_eq!(planned(&scratch, ""), ["", "a,b,c", "a"], "{code}");
-        scratch.cargo_jcp("matrix check").ok().says("3 builds compiled 2 of 2 branches");
+        scratch.cargo_jcp("matrix check").ok().says("3 builds compiled 3 of 3 branches");
     }
     scratch
         .write("conditioned/root.rs", format!("#[cfg(feature = \"c\")]\nmod m {{{BOTH_SIDES}}}"));
-    assert_eq!(planned(&scratch, ""), ["", "a,b,c", "a,c"]);
+    assert_eq!(planned(&scratch, ""), ["", "a,b,c", "a,c", "a"]);
 }
 
 #[test]
@@ -33,10 +33,10 @@ fn a_run_counts_only_what_rustc_has_read() {
     let scratch =
         Scratch::with_script("unread", FEATURES, "#[cfg(test)]\nmod checks;\nfn main() {}");
     scratch.write("conditioned/checks.rs", BOTH_SIDES).write("conditioned/orphan.rs", BOTH_SIDES);
-    let ran = scratch.cargo_jcp("matrix check").ok().says("compiled 0 of 4 branches");
+    let ran = scratch.cargo_jcp("matrix check").ok().says("compiled 0 of 5 branches");
     ran.says("orphan.rs:2:4: no build has compiled this branch")
         .says("checks.rs:2:4: only tests compile");
-    scratch.cargo_jcp("matrix test").ok().says("compiled 2 of 4 branches").lacks("checks.rs:");
+    scratch.cargo_jcp("matrix test").ok().says("compiled 3 of 5 branches").lacks("checks.rs:");
 }
 
 #[test]
@@ -132,4 +132,37 @@ fn each_named_variant_is_built_alone_and_named() {
         .write("src/main.rs", "jcp_macros::preprocess_file!(\"x.rs\", variants);")
         .write("x.rs", broken);
     scratch.cargo_jcp("lint").exits(1).says("in the variant `two`").says("features `b,c`");
+}
+
+#[test]
+fn plain_conditions_count_beside_markers() {
+    let broken = "#[cfg(all(feature = \"a\", not(feature = \"c\")))]\nconst _: u8 = \"text\";\n";
+    let item = format!("#[jcp_macros::conditioned]\nfn main() {{{BOTH_SIDES}{broken}}}");
+    let beside = format!("#[jcp_macros::conditioned]\nfn main() {{{BOTH_SIDES}}}\n{broken}");
+    let root = format!("fn main() {{}}{BOTH_SIDES}{broken}");
+    for scratch in [
+        Scratch::with_macros("matrix-cfg-inside", FEATURES, &item),
+        Scratch::with_macros("matrix-cfg-beside", FEATURES, &beside),
+        Scratch::with_script("matrix-cfg-tree", FEATURES, &root),
+    ] {
+        let ran = scratch.cargo_jcp("matrix check").exits(1).says("E0308");
+        ran.says("--features a\n").says("compiled 2 of 3 branches");
+    }
+}
+
+#[test]
+fn a_closure_is_named_as_the_obstacle() {
+    let root = "const _: u8 = /*$$one()$*/;\n//#if a\nstruct A;\n//#endif\nfn main() {}";
+    let scratch = Scratch::with_script("matrix-closure", FEATURES, root);
+    scratch.edit("build.rs", ".run()", ".function(\"one\", |_, _| Ok(1.into())).run()");
+    scratch.cargo_jcp("matrix").ok().says("needs a closure of build.rs").lacks("has errors");
+}
+
+#[test]
+fn an_example_counts_when_the_build_folder_is_elsewhere() {
+    let scratch = Scratch::new("matrix-build-dir", FEATURES);
+    let example = "fn main() {\n#[cfg(feature = \"a\")]\nprintln!();\n}";
+    scratch.write("src/lib.rs", "").write("examples/demo.rs", example);
+    scratch.write(".cargo/config.toml", "build.build-dir = 'elsewhere'");
+    scratch.cargo_jcp("matrix test").ok().says("compiled 1 of 1 branch");
 }

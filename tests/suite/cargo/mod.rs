@@ -24,6 +24,7 @@ mod generated_programs;
 mod incremental;
 mod macros;
 mod matrix;
+mod matrix_cfgs;
 mod messages;
 mod named_variants;
 mod plain_fix;

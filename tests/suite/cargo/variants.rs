@@ -139,7 +139,7 @@ fn matrix_check_runs_the_plan_in_a_workspace() {
         "member/conditioned/root.rs",
         "//#if c\npub const N: u8 = \"wrong\";\n//#else\npub const N: u8 = 0;\n//#endif\n",
     );
-    scratch.cargo_jcp("matrix").exits(1).says("no conditioned sources");
+    scratch.cargo_jcp("matrix").ok().says("1 build; there are no branches to count");
     let ran = scratch
         .cargo_jcp("matrix check -p mem*")
         .exits(1)
