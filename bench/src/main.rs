@@ -1,7 +1,7 @@
 //! Times jcp beside its peers, and prints ratios from the same run.
 //!
 //! `cargo run --release -p jcp-bench -- [tree] [real] [loop] [unicode] [scaling] [edit]
-//! [editor] [generate] [refusals] [compile]`
+//! [editor] [generate] [refusals] [compile] [matrix]`
 
 mod chart;
 mod compile;
@@ -11,6 +11,7 @@ mod editor;
 mod generate;
 mod library;
 mod loops;
+mod matrix;
 mod measure;
 mod peers;
 mod real;
@@ -26,7 +27,7 @@ use std::process::Command;
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Part = (&'static str, fn(&Bench) -> Result);
 
-const PARTS: [Part; 10] = [
+const PARTS: [Part; 11] = [
     ("tree", tree::run),
     ("real", real::run),
     ("loop", loops::run),
@@ -37,6 +38,7 @@ const PARTS: [Part; 10] = [
     ("generate", generate::run),
     ("refusals", refusals::run),
     ("compile", compile::run),
+    ("matrix", matrix::run),
 ];
 
 /// The program under test, and the folder that one part works in.

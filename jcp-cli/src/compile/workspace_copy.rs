@@ -9,7 +9,7 @@ use std::io;
 use std::path::{Component, Path, PathBuf};
 use std::process::Command;
 
-use cargo_metadata::Metadata;
+use cargo_metadata::{Metadata, Package};
 use jcp_core::{Diagnostic, Result};
 use tempfile::TempDir;
 use walkdir::WalkDir;
@@ -57,9 +57,9 @@ impl WorkspaceCopy {
             if !copy.originals.iter().any(|known| folder.starts_with(known)) {
                 copy.originals.push(folder);
             }
+            let spec = override_spec(metadata, package);
             for profile in ["dev", "release"] {
-                let table =
-                    format!("profile.{profile}.package.'{}@{}'", package.name, package.version);
+                let table = format!("profile.{profile}.package.'{spec}'");
                 let setting = format!("--config={table}.codegen-units={DISTINCT_CODEGEN_UNITS}");
                 copy.cargo_arguments.push(setting.into());
             }
@@ -145,6 +145,19 @@ impl WorkspaceCopy {
         let written = fs::remove_file(&path).and_then(|()| fs::write(&path, text));
         written.map_err(|error| Diagnostic::io("write", &path, &error))
     }
+}
+
+/// How the workspace's profile overrides name a package. Cargo refuses two names for one package.
+fn override_spec(metadata: &Metadata, package: &Package) -> String {
+    let in_manifest = || {
+        let text = fs::read_to_string(metadata.workspace_root.join("Cargo.toml")).ok()?;
+        let manifest: toml_edit::DocumentMut = text.parse().ok()?;
+        let profiles = manifest.get("profile")?.as_table_like()?.iter();
+        let overrides = profiles.filter_map(|(_, profile)| profile.get("package")?.as_table_like());
+        let mut specs = overrides.flat_map(|table| table.iter().map(|(spec, _)| spec));
+        specs.find(|spec| spec.split(['@', ':']).next() == Some(&package.name)).map(str::to_owned)
+    };
+    in_manifest().unwrap_or_else(|| package.name.to_string())
 }
 
 fn copy_file(entry: &walkdir::DirEntry, to: &Path) -> io::Result<()> {

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 
-use cargo_metadata::diagnostic::{Diagnostic, DiagnosticLevel};
 use cargo_metadata::{CompilerMessage, Message, Metadata, PackageId};
 use jcp_core::__private::macros::USAGE_SWITCH;
 
@@ -35,8 +34,6 @@ pub(super) struct BuildRequest {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Status {
     Passed,
-    /// The code refuses these features with `compile_error!`.
-    Forbidden,
     Failed,
 }
 
@@ -84,9 +81,6 @@ impl Builder<'_> {
             rewriter.remapper.learn(&message);
             let package = self.member_of(&message);
             match (message.typed, package) {
-                (Some(Message::CompilerMessage(compiler)), _) if forbids(&compiler.message) => {
-                    build.status = Status::Forbidden;
-                }
                 (Some(Message::CompilerMessage(compiler)), Some(package)) => {
                     build.suggestions.extend(self.suggestion(compiler, package, &mut rewriter));
                 }
@@ -120,14 +114,6 @@ impl Builder<'_> {
         rewriter.rewrite(&mut compiler.message);
         Some(Suggestion { fix: Fix::of(&compiler.message, self.copy)?, package, copy })
     }
-}
-
-/// True for the error of a `compile_error!` that someone wrote, rather than one that a macro made.
-fn forbids(diagnostic: &Diagnostic) -> bool {
-    let mut lines = diagnostic.spans.iter().flat_map(|span| &span.text);
-    diagnostic.level == DiagnosticLevel::Error
-        && diagnostic.code.is_none()
-        && lines.any(|line| line.text.contains("compile_error!"))
 }
 
 impl Build {

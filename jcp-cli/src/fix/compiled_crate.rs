@@ -13,7 +13,6 @@ pub(super) struct CompiledCrate {
     pub features: BTreeSet<String>,
     /// Whether `cfg(test)` held.
     pub is_test: bool,
-    pub is_build_script: bool,
     /// `None` if rustc's dep-info file was not found. The crate may then have read anything.
     inputs: Option<Inputs>,
 }
@@ -31,7 +30,6 @@ impl CompiledCrate {
             package: artifact.package_id.clone(),
             features: artifact.features.iter().cloned().collect(),
             is_test: artifact.profile.test,
-            is_build_script: artifact.target.is_custom_build(),
             inputs: dep_info(artifact).map(|text| Inputs::parse(&text, copy)),
         }
     }

@@ -8,7 +8,7 @@ use jcp_core::{Cfg, Diagnostic, Kind, Location, Result, Severity};
 
 use super::build::{Build, BuildRequest, Status};
 use super::code::PackageCode;
-use super::feature_sets::{self, Baseline, FeatureSet};
+use super::feature_sets::{self, Baseline};
 use super::session::{Package, Session};
 use super::suggestion::{Fix, apply};
 use crate::report::Outcome;
@@ -102,20 +102,15 @@ impl Pass<'_> {
         let baseline = Baseline {
             features: &own_crate.map_or_else(default_features, |own| own.features.clone()),
             dependency_features: &self.dependency_features(package),
-            holds: &|cfg| package.holds(cfg),
         };
-        let sets = match feature_sets::needed_for(fix, &self.code[owner], &baseline) {
+        let sets = match feature_sets::needed_for(fix, &self.code[owner], package, &baseline) {
             Ok(sets) => sets,
             Err(reason) => return Ok(Some(reason)),
         };
 
-        for FeatureSet { features, is_rejected } in &sets {
+        for features in &sets {
             let position = self.build(&session.request_for(&package.member, features))?;
-            let build = &self.builds[position];
-            let has_crate =
-                build.crates.iter().any(|own| own.package == *id && !own.is_build_script);
-            let is_no_variant = !has_crate && (*is_rejected || build.status == Status::Forbidden);
-            if !is_no_variant && let Some(reason) = self.disagreement(fix, owner, build) {
+            if let Some(reason) = self.disagreement(fix, owner, &self.builds[position]) {
                 return Ok(Some(reason));
             }
         }

@@ -6,13 +6,13 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use cargo_metadata::PackageId;
-use jcp_core::__private::cargo::TargetCfgs;
+use jcp_core::__private::analysis::Demands;
 use jcp_core::{Cfg, Diagnostic, Kind, Result};
 
 use super::build::{BuildRequest, Builder};
 use super::suggestion::Fix;
 use crate::compile::Invocation;
-use crate::matrix::{PROFILE_FLAGS, SHARED_FLAGS};
+use crate::matrix::{Coverage, PROFILE_FLAGS, Plan, SHARED_FLAGS};
 use crate::report::{Failure, Outcome, Reporter};
 use crate::support::files::{read_file, rewrite_file};
 use crate::variants::{EditedFiles, Uses, resolved};
@@ -34,8 +34,10 @@ pub(super) struct Session<'a> {
 pub(super) struct Package<'a> {
     pub member: Member<'a>,
     pub uses: Uses,
-    is_selected: bool,
-    cfgs: TargetCfgs,
+    /// `None` if the package is not selected.
+    plan: Option<Plan<'a>>,
+    /// Most fixes make the same demands.
+    planned: RefCell<BTreeMap<Demands, Vec<Vec<String>>>>,
 }
 
 impl Package<'_> {
@@ -48,7 +50,18 @@ impl Package<'_> {
 
     /// Whether a cfg other than a feature or `test` is on in the builds here.
     pub fn holds(&self, cfg: &Cfg) -> bool {
-        cfg.name != "feature" && self.cfgs.holds(cfg).unwrap_or(false)
+        cfg.name != "feature" && self.plan.as_ref().is_some_and(|plan| plan.holds(cfg))
+    }
+
+    /// A few feature sets that meet `demands`.
+    pub fn feature_sets(&self, demands: Demands) -> Result<Vec<Vec<String>>> {
+        let Some(plan) = &self.plan else { return Ok(Vec::new()) };
+        let mut planned = self.planned.borrow_mut();
+        if !planned.contains_key(&demands) {
+            planned
+                .insert(demands.clone(), plan.analysis.covering(&|cfg| plan.holds(cfg), &demands)?);
+        }
+        Ok(planned[&demands].clone())
     }
 }
 
@@ -73,11 +86,19 @@ impl<'a> Session<'a> {
                 uses => uses?,
             };
 
-            let mut cfgs = TargetCfgs::default();
-            if is_selected && !(uses.whole_files.is_empty() && uses.item_files.is_empty()) {
-                cfgs = member.query_cfgs(&Default::default(), &profile, reporter)?;
+            let mut plan = None;
+            if is_selected {
+                let mut own =
+                    Member::new(workspace, package)?.analyse(&Default::default(), reporter)?;
+                own.analysis.builds_tests = true;
+                let cfgs = member.query_cfgs(&Default::default(), &profile, reporter)?;
+                let coverage =
+                    Coverage { has_plain_cfgs: true, is_listing: true, ..Coverage::default() };
+                let own = plan.insert(Plan::new(own, cfgs, &coverage)?);
+                // A fix must not break the code of a feature that the matrix leaves out.
+                own.analysis.buildable_features = Some(package.features.keys().cloned().collect());
             }
-            packages.push(Package { member, uses, is_selected, cfgs });
+            packages.push(Package { member, uses, plan, planned: RefCell::default() });
         }
 
         let mut own = invocation.without(&["--message-format", "--manifest-path", "--keep-going"]);
@@ -101,14 +122,14 @@ impl<'a> Session<'a> {
         let owner = &self.packages[position];
         let is_own = fix.path.starts_with(resolved(owner.member.root()))
             || owner.uses.whole_files.contains_key(&fix.path);
-        (owner.is_selected && is_own).then_some(position)
+        (owner.plan.is_some() && is_own).then_some(position)
     }
 
     /// The build of all targets of a package, with exactly these features.
-    pub fn request_for(&self, member: &Member<'_>, features: &BTreeSet<String>) -> BuildRequest {
+    pub fn request_for(&self, member: &Member<'_>, features: &[String]) -> BuildRequest {
         let manifest = resolved(member.package.manifest_path.as_ref());
         let package = format!("{}@{}", member.package.name, member.package.version);
-        let list = Vec::from_iter(features.iter().map(String::as_str)).join(",");
+        let list = features.join(",");
 
         let mut arguments =
             vec!["--manifest-path".into(), self.builder.copy.path_of(&manifest).into()];

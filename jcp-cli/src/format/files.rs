@@ -94,7 +94,8 @@ pub(super) fn files_of(
         }
     }
 
-    for (path, options) in &uses.whole_files {
+    let code = uses.whole_files.iter().filter(|(path, _)| !uses.embedded_files.contains(*path));
+    for (path, options) in code {
         let alone = || File { options: options.clone(), ..File::alone(Some(member), arguments) };
         files.entry(path.clone()).or_insert_with(alone);
     }

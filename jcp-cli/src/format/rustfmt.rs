@@ -133,7 +133,9 @@ impl Rustfmt {
 
     /// `newline_style = "Auto"` promises the file's own line ends, but rustfmt 1.9 writes LF.
     fn keeps_line_ends(&self, folder: &Path) -> bool {
-        let output = self.run(folder, &["--print-config", "current", "."].map(Path::new), "");
+        // rustfmt takes the path for a file, and searches from the folder that holds it.
+        let output =
+            self.run(folder, &["--print-config", "current", "./any.rs"].map(Path::new), "");
         output.is_ok_and(|output| {
             String::from_utf8_lossy(&output.stdout).contains("newline_style = \"Auto\"")
         })

@@ -7,11 +7,11 @@
 mod edited_files;
 mod source;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use jcp_core::__private::analysis::{Placement, explore};
-use jcp_core::__private::cargo::Manifest;
+use jcp_core::__private::cargo::{Manifest, out_dir_uses};
 use jcp_core::__private::macros::{Call, CallKind, SourceFile};
 use jcp_core::__private::rust::TokenList;
 use jcp_core::analyse::Analysis;
@@ -48,6 +48,8 @@ pub(crate) struct Uses {
     manifest: Option<Manifest>,
     /// The Rust files that a tree or a macro call expands, with their options.
     pub whole_files: BTreeMap<PathBuf, Options>,
+    /// Those of `whole_files` whose output the program embeds as text, so that its layout matters.
+    pub embedded_files: BTreeSet<PathBuf>,
     /// The files that have `#[conditioned]` items, with the options of one of those items.
     pub item_files: BTreeMap<PathBuf, Options>,
     /// The errors of the sources that cannot be parsed.
@@ -83,6 +85,15 @@ impl Uses {
         }
 
         let macros = member.macro_uses(reporter);
+        let outputs = macros.files.iter().flat_map(|file| out_dir_uses(&file.text));
+        let embedded = outputs.filter(|output| output.include.starts_with("include_"));
+        let embedded = BTreeSet::from_iter(embedded.map(|output| output.path));
+        for tree in uses.uses.iter().filter(|_| !embedded.is_empty()) {
+            let (analysis, _) = uses.analysis(tree, &EditedFiles::default())?;
+            let files = analysis.rust_sources_of(&|name| embedded.contains(Path::new(name)))?;
+            uses.embedded_files.extend(files.keys().map(|path| resolved(path)));
+        }
+
         for call in &macros.calls {
             for options in member.call_options(call)?.copies() {
                 let package = member.root().to_owned();

@@ -105,6 +105,7 @@ pub mod analysis {
     pub use crate::analyse::feature_space::{FeatureSetExpansion, FeatureSpace};
     pub use crate::analyse::lint::OtherChecks;
     pub use crate::analyse::logic::{CfgSet, Condition, Logic};
+    pub use crate::analyse::matrix::Demands;
     pub use crate::analyse::placement::{Placement, explore, explore_each};
     pub use crate::analyse::plain_cfgs::{PlainCode, PlainFile};
     pub use crate::analyse::rule_lints::{EditedCode, WrittenText};

@@ -65,6 +65,8 @@ pub(super) struct Subject {
     /// Files of one tree share their globals.
     pub tree: usize,
     pub is_rust: bool,
+    /// Whether a macro expands it, so that its errors count only where rustc reaches the macro.
+    pub is_macro: bool,
     /// Whether the real build has closures that are missing here.
     pub lacks_closures: bool,
     /// Whether rustc may also compile the file as it is written, with every branch.
@@ -128,6 +130,7 @@ impl Analysis {
                         options: Options::clone(&file.options),
                         tree: self.trees,
                         is_rust: file.file_type() == FileType::Rust,
+                        is_macro: false,
                         lacks_closures,
                         is_also_plain: false,
                     }),
@@ -171,6 +174,7 @@ impl Analysis {
                 options,
                 tree: self.trees,
                 is_rust,
+                is_macro: true,
                 lacks_closures: false,
                 is_also_plain: false,
             }),

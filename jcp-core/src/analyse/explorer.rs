@@ -72,11 +72,23 @@ impl Analysis {
     /// The files that are compiled as Rust, with those that they include by a literal path.
     #[doc(hidden)]
     pub fn rust_sources(&self) -> Result<BTreeMap<PathBuf, Options>> {
+        self.rust_sources_of(&|_| true)
+    }
+
+    /// The same, for the outputs whose [names](Self::entries) `is_wanted` accepts.
+    #[doc(hidden)]
+    pub fn rust_sources_of(
+        &self,
+        is_wanted: &(dyn Fn(&str) -> bool + Sync),
+    ) -> Result<BTreeMap<PathBuf, Options>> {
         self.with_explorer(None, |explorer| {
             let mut found = BTreeMap::new();
             for (subject, source) in self.subjects.iter().zip(&explorer.sources) {
                 for document in &source.documents {
-                    if subject.is_rust && document.syntax.file_type == FileType::Rust {
+                    if subject.is_rust
+                        && document.syntax.file_type == FileType::Rust
+                        && is_wanted(&subject.name)
+                    {
                         found.insert(paths::tidy(&document.path), subject.options.clone());
                     }
                 }

@@ -88,7 +88,10 @@ impl Goals {
         let guards = explorer.module_guards();
         let forbidden = forbidden(explorer, &guards);
         let logic = &explorer.logic;
-        let rejected = logic.any(explored.iter().map(|subject| subject.rejected));
+        let rejected = logic.any(explored.iter().enumerate().map(|(at, found)| {
+            let is_macro = explorer.analysis.subjects[at].is_macro;
+            if is_macro { logic.and(found.rejected, guards[at]) } else { found.rejected }
+        }));
         let accepted = logic.without(explorer.rules, rejected);
 
         let mut goals = BTreeMap::<(BranchKey, Condition), Goal>::new();

@@ -8,7 +8,7 @@ use super::branches::Side;
 use super::explorer::Explorer;
 use super::goals::{Goal, Goals, Route};
 use super::logic::{Assignment, Condition, Logic, State};
-use super::removed_names::uses_without_definition;
+use super::removed_names::missing_items;
 use crate::{Cfg, Diagnostic, Kind, Location, Result};
 
 /// A condition with more smallest feature sets than this is close to a powerset of its own.
@@ -82,6 +82,8 @@ pub(super) struct Planner<'a> {
     target: Assignment,
     /// Holds for the builds that may be planned.
     allowed: Condition,
+    /// What each set that covers goals gets too, if it fits.
+    preferred: Vec<Condition>,
     sets: Vec<FeatureSet>,
 }
 
@@ -117,6 +119,43 @@ impl Analysis {
                 .finish(&goals.filter(|&at| taken.contains(&planner.conditions[at])).collect()))
         })?
     }
+
+    /// Plans few feature sets that meet `demands`, and take the branches that depend on the same features.
+    #[doc(hidden)]
+    pub fn covering(&self, target: &Target<'_>, demands: &Demands) -> Result<Vec<Vec<String>>> {
+        self.with_explorer(None, |explorer| {
+            let [contexts, mut wanted, preferred] =
+                [&demands.contexts, &demands.wanted, &demands.preferred].map(|predicates| {
+                    let formulas = explorer.logic.read_cfgs(predicates).into_iter();
+                    Vec::from_iter(formulas.map(|formula| explorer.logic.can_be(&formula, true)))
+                });
+            let goals = Goals::find(explorer);
+            let mut planner = Planner::new(explorer, goals, target);
+            planner.preferred = preferred;
+
+            let logic = planner.logic;
+            let atoms = BTreeSet::from_iter(wanted.iter().flat_map(|&own| logic.atoms_of(own)));
+            let is_related = |goal: &&Condition| !logic.atoms_of(**goal).is_disjoint(&atoms);
+            wanted.extend(planner.distinct.iter().filter(is_related));
+            wanted.push(Condition::ALWAYS);
+            for context in contexts {
+                let within = |&goal| planner.in_either_crate(logic.and(context, goal));
+                planner.cover(wanted.iter().map(within).collect(), true);
+            }
+            planner.feature_sets().into_iter().map(|(features, _)| features).collect()
+        })
+    }
+}
+
+/// What [`Analysis::covering`] plans for, as predicates of `#[cfg]`.
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Demands {
+    /// Each of these must hold together with each of `wanted`, where that is possible.
+    pub contexts: Vec<String>,
+    /// See `contexts`.
+    pub wanted: Vec<String>,
+    /// These hold in each set that has room for them.
+    pub preferred: Vec<String>,
 }
 
 impl<'a> Planner<'a> {
@@ -125,7 +164,8 @@ impl<'a> Planner<'a> {
         let value = |cfg: &Cfg| match (cfg.name.as_str(), &cfg.value) {
             ("feature", Some(name)) => {
                 let buildable = analysis.buildable_features.as_ref();
-                buildable.is_some_and(|names| !names.contains(name)).then_some(false)
+                let is_own = !name.contains('/');
+                buildable.is_some_and(|names| is_own && !names.contains(name)).then_some(false)
             }
             ("test", None) if analysis.builds_tests => None,
             _ => Some(target(cfg)),
@@ -134,14 +174,12 @@ impl<'a> Planner<'a> {
         let allowed = logic.given(logic.without(goals.accepted, goals.forbidden), &target);
         goals.variants.values_mut().for_each(|is_on| *is_on = logic.given(*is_on, &target));
 
-        let (conditions, distinct, sets) = Default::default();
+        let (conditions, distinct, preferred, sets) = Default::default();
         let mut planner =
-            Self { analysis, logic, goals, conditions, distinct, target, allowed, sets };
-        // One build compiles the library both without and with `cfg(test)`.
-        let in_either_crate =
-            |condition| logic.any(planner.without_and_with_test(planner.on_target(condition)));
+            Self { analysis, logic, goals, conditions, distinct, target, allowed, preferred, sets };
         let conditions = planner.goals.all.iter().map(|goal| planner.goal_condition(goal));
-        planner.conditions = conditions.map(in_either_crate).collect();
+        planner.conditions =
+            conditions.map(|condition| planner.in_either_crate(condition)).collect();
 
         let is_wanted = |&atom: &usize| {
             let wanted = analysis.plain.as_ref().zip(logic.feature_name(atom));
@@ -162,6 +200,11 @@ impl<'a> Planner<'a> {
 
     fn reached(&self, route: &Route) -> Condition {
         self.logic.and(route.condition, self.goals.units[route.unit].guard)
+    }
+
+    /// Where one build meets a condition, if it compiles the library without and with `cfg(test)`.
+    fn in_either_crate(&self, condition: Condition) -> Condition {
+        self.logic.any(self.without_and_with_test(self.on_target(condition)))
     }
 
     fn without_and_with_test(&self, condition: Condition) -> [Condition; 2] {
@@ -235,8 +278,8 @@ impl<'a> Planner<'a> {
     fn require_smallest_sets(&mut self, explorer: &Explorer<'_>) -> Result<()> {
         let logic = self.logic;
         let on_target = |condition| self.on_target(condition);
-        let mut conditions =
-            uses_without_definition(&explorer.outlines(), &self.goals.units, &on_target, logic);
+        let missing = missing_items(&explorer.outlines(), &self.goals.units, &on_target, logic);
+        let mut conditions = missing.all_definitions;
         let routes = self.goals.all.iter().flat_map(|goal| &goal.routes);
         conditions.extend(routes.map(|route| on_target(self.reached(route))));
         conditions.extend(self.goals.units.iter().map(|unit| on_target(unit.guard)));
@@ -264,6 +307,7 @@ impl<'a> Planner<'a> {
         let mut sets = Vec::from_iter(sets);
         sets.sort_by_cached_key(|set| set.iter().flatten().count());
         sets.into_iter().for_each(|set| self.add_set(set, true));
+        self.cover(Vec::from_iter(missing.one_definition), true);
         Ok(())
     }
 
@@ -287,7 +331,9 @@ impl<'a> Planner<'a> {
                 return;
             }
             let pack = |packed, &goal| logic.pack(packed, goal).unwrap_or(packed);
-            let Some(assignment) = logic.example(missing.iter().fold(self.allowed, pack)) else {
+            let Some(assignment) =
+                logic.example(missing.iter().chain(&self.preferred).fold(self.allowed, pack))
+            else {
                 return;
             };
             self.add_set(assignment, is_required);

@@ -22,7 +22,7 @@ pub(crate) mod inspect;
 pub(crate) mod lint;
 pub(crate) mod logic;
 pub(crate) mod macro_sources;
-mod matrix;
+pub(crate) mod matrix;
 mod module_guards;
 mod names;
 mod parser_depth;

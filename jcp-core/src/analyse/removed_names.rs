@@ -4,7 +4,7 @@
 //! fail with a larger one. That takes code which uses a removed item. Without name resolution, any
 //! code that has the item's name may use it.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use super::goals::Unit;
 use super::logic::{Condition, Logic};
@@ -15,62 +15,78 @@ use crate::syntax::rust::{TokenKind, TokenList};
 /// Stands for all names, which a glob import may define.
 const ANY_NAME: &str = "*";
 
-/// A name, with the index of its file if other files cannot see it.
-type ScopedName<'a> = (Option<usize>, &'a str);
-
 /// The conditions under which some code is compiled, and an item that it names is not.
+#[derive(Default)]
+pub(super) struct MissingItems {
+    /// One definition is missing. Any build shows whether the code can do without it.
+    pub one_definition: BTreeSet<Condition>,
+    /// All definitions of a file are missing. Some features may still add one that is not seen.
+    pub all_definitions: BTreeSet<Condition>,
+}
+
+/// The conditional definitions of one name in one file.
+#[derive(Default)]
+struct Definitions {
+    conditions: BTreeSet<Condition>,
+    /// Those of `conditions` that a feature can make false.
+    removable: BTreeSet<Condition>,
+    is_visible_elsewhere: bool,
+}
+
 /// `on_target` leaves only the features in a condition.
-pub(super) fn uses_without_definition(
+pub(super) fn missing_items(
     outlines: &[(usize, &Outline)],
     units: &[Unit],
     on_target: &dyn Fn(Condition) -> Condition,
     logic: &Logic,
-) -> BTreeSet<Condition> {
+) -> MissingItems {
     let lists = Vec::from_iter(outlines.iter().map(|(_, outline)| TokenList::new(&outline.code)));
-    let mut conditions = Vec::new();
-    let mut definitions = HashMap::<ScopedName<'_>, BTreeSet<Condition>>::new();
-    let mut defining_tokens = BTreeSet::new();
+    let mut definitions = HashMap::<&str, BTreeMap<usize, Definitions>>::new();
+    let mut uses = Vec::new();
 
     for (file, (list, &(unit, outline))) in lists.iter().zip(outlines).enumerate() {
-        conditions.push(token_conditions(list, outline, logic));
+        let conditions = token_conditions(list, outline, logic);
+        let mut words = Vec::from_iter(list.all().map(|at| list.is_kind(at, TokenKind::Word)));
         for scope in &outline.scopes {
-            if logic.only_adds(on_target(logic.can_hold(&scope.conditions))) {
-                continue;
-            }
+            let is_removable = !logic.only_adds(on_target(logic.can_hold(&scope.conditions)));
             let mut at = list.position_at(scope.code.start);
             while at < list.position_at(scope.code.end) {
                 let item = list.item(at);
                 at = item.end.max(at + 1);
-                let Some(&own) = conditions[file].get(item.keyword) else { break };
+                let Some(&own) = conditions.get(item.keyword) else { break };
                 let defined = on_target(logic.and(units[unit].guard, own));
                 let is_private = !(item.start..item.keyword).any(|at| list.is(at, "pub"));
                 let is_local = is_private && matches!(list.text(item.keyword), "use" | "let");
-                for name in defined_names(list, &item) {
-                    let key = (is_local.then_some(file), list.text(name));
-                    definitions.entry(key).or_default().insert(defined);
-                    defining_tokens.insert((file, name));
+                for name in defined_names(list, &item).into_iter().filter(|&at| at < list.len()) {
+                    let known = definitions.entry(list.text(name)).or_default();
+                    let known = known.entry(file).or_default();
+                    known.conditions.insert(defined);
+                    known.removable.extend(is_removable.then_some(defined));
+                    known.is_visible_elsewhere |= !is_local && !list.is(name, ANY_NAME);
+                    // An import also uses the name that it defines.
+                    words[name] &= list.is(item.keyword, "use");
                 }
             }
         }
+        let named = list.all().filter(|&at| words[at]).map(|at| (list.text(at), conditions[at]));
+        let any = conditions.iter().map(|&condition| (ANY_NAME, condition));
+        uses.push(HashSet::<_>::from_iter(named.chain(any)));
     }
 
-    let mut found = BTreeSet::new();
-    for (file, (list, &(unit, _))) in lists.iter().zip(outlines).enumerate() {
-        let words = list.all().filter(|&at| list.is_kind(at, TokenKind::Word));
-        let uses = words.filter(|&at| !defining_tokens.contains(&(file, at)));
-        let named = uses.flat_map(|at| [list.text(at), ANY_NAME].map(|name| (name, at)));
-        for (name, own) in BTreeSet::from_iter(named.map(|(name, at)| (name, conditions[file][at])))
-        {
-            // A public glob import is far more often one of two that define the same names.
-            let everywhere = definitions.get(&(None, name)).filter(|_| name != ANY_NAME);
-            for defined in everywhere.into_iter().chain(definitions.get(&(Some(file), name))) {
+    let mut missing = MissingItems::default();
+    for (file, (uses, &(unit, _))) in uses.iter().zip(outlines).enumerate() {
+        for &(name, own) in uses {
+            let by_file = definitions.get(name).into_iter().flatten();
+            let visible = by_file.filter(|(at, known)| **at == file || known.is_visible_elsewhere);
+            for (_, known) in visible.filter(|(_, known)| !known.removable.is_empty()) {
                 let used = on_target(logic.and(units[unit].guard, own));
-                found.extend(defined.iter().map(|&one| logic.without(used, one)));
-                found.insert(logic.without(used, logic.any(defined.iter().copied())));
+                let without = |&one: &Condition| logic.without(used, one);
+                missing.one_definition.extend(known.removable.iter().map(without));
+                missing.all_definitions.insert(without(&logic.any(known.conditions.clone())));
             }
         }
     }
-    found
+    missing
 }
 
 /// The positions of the names that an item, statement, field or variant defines.

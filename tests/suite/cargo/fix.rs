@@ -186,3 +186,33 @@ fn only_selected_packages_change_and_no_trial_touches_a_source() {
     assert_eq!(scratch.read("base/src/lib.rs"), base);
     assert!(scratch.read(&log).contains("true false"), "{}", scratch.read(&log));
 }
+
+#[test]
+fn many_unrelated_features_take_few_builds() {
+    let mut features = "[features]\n".to_owned();
+    let mut main =
+        "#![allow(dead_code)]\nuse std::fs::File;\nfn main() { let mut x = 1; print!(\"{x}\") }\n"
+            .to_owned();
+    for n in 0..14 {
+        features += &format!("f{n} = []\n");
+        main += &format!(
+            "#[jcp_macros::conditioned]\n//#if f{n}\n//#replace \"u8\" with \"u16\"\n//#endif\nfn g{n}(_: u8) {{}}\n"
+        );
+    }
+    main += "#[cfg(all(feature = \"f3\", not(feature = \"f9\"), feature = \"f12\"))]\nfn rare(_: File) {}\n";
+    let scratch = Scratch::with_macros("fixed-unrelated", &features, &main);
+    scratch.cargo_jcp(FIX).ok().says("does not ask for it");
+    assert_eq!(scratch.read("src/main.rs"), main.replace("mut x", "x"));
+}
+
+#[test]
+fn a_profile_override_of_the_package_is_no_obstacle() {
+    for spec in ["fixed-profile", "fixed-profile@1.2.3"] {
+        let scratch = Scratch::new(
+            "fixed-profile",
+            &format!("[profile.dev.package.'{spec}']\nopt-level = 1"),
+        );
+        scratch.write("src/lib.rs", "pub fn f() -> u8 { let mut a = 1; a }");
+        scratch.cargo_jcp(FIX).ok().says("fixed src/lib.rs (1 fix)");
+    }
+}

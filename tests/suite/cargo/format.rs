@@ -202,3 +202,28 @@ fn cargo_fmt_accepts_what_is_written() {
     scratch.cargo_jcp("fmt -- --config-path src/sub/rustfmt.toml").ok();
     assert!(scratch.read("part/src/lib.rs").contains("\n  let _x"));
 }
+
+#[test]
+fn a_file_beside_the_manifest_gets_the_configured_line_ends() {
+    let scratch = Scratch::new("line-ends-of-script", "");
+    scratch.write("src/lib.rs", "\n").write("build.rs", "fn main() {}\r\n");
+    scratch.write("rustfmt.toml", "newline_style = 'Unix'").cargo_jcp("fmt").ok();
+    assert_eq!(scratch.bytes("build.rs"), b"fn main() {}\n");
+}
+
+#[test]
+fn a_source_that_the_program_embeds_as_text_is_left_alone() {
+    let untidy = "fn f(){ let x=1; }\n";
+    let embed = |name| {
+        format!("const _: &str = include_str!(concat!(env!(\"OUT_DIR\"), \"/jcp/{name}\"));\n")
+    };
+    let scratch = Scratch::with_script("embedded-text", "", &(embed("one.rs") + untidy));
+    scratch.write("src/main.rs", embed("two.rs") + crate::support::INCLUDE_ROOT);
+    scratch.write("conditioned/one.rs", untidy).write("conditioned/two.rs", untidy);
+    scratch.cargo_jcp("fmt").ok();
+    assert_eq!(
+        [scratch.read("conditioned/one.rs"), scratch.read("conditioned/two.rs")],
+        [untidy; 2]
+    );
+    assert!(!scratch.read("conditioned/root.rs").contains(untidy));
+}
