@@ -76,8 +76,10 @@ impl Columns {
 
     fn unpadded<'r>(&self, row: &'r Record<'_>, column: usize) -> Result<&'r str> {
         let cell = &*row.cells[column];
-        let after_space = if self.is_spaced && column > 0 { cell.strip_prefix(' ') } else { None };
-        if after_space.is_some_and(|rest| rest.starts_with('"')) {
+        if !self.is_spaced || column == 0 || !row.is_padded(column) {
+            return Ok(cell);
+        }
+        if cell.starts_with(" \"") {
             let message = "a space comes before a quote in this row, which makes the quote text";
             return Err(data_error(
                 message,
@@ -85,7 +87,7 @@ impl Columns {
                 row.span,
             ));
         }
-        Ok(after_space.unwrap_or(cell))
+        Ok(&cell[1..])
     }
 
     /// A warning for the first short row, if other rows do write their empty last cells. The row has

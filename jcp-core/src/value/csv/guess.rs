@@ -265,7 +265,7 @@ const SETTLE_QUOTES: &str = "add `quotes = true` to the options of `load` if quo
 
 /// Whether a space follows each separator, as in `code, name`.
 pub(super) fn is_spaced(record: &Record<'_>) -> bool {
-    record.cells.iter().skip(1).all(|cell| cell.starts_with(' '))
+    (1..record.cells.len()).all(|column| record.is_padded(column))
 }
 
 /// Whether spaces align most of `rows` with `model`, by the start or the end of each cell.

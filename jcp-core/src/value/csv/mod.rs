@@ -114,7 +114,8 @@ pub(crate) fn parse(text: &str, layout: &Layout, path: &Path, size_limit: usize)
     }
 
     let mut guesser = guesser_for(text, layout)?;
-    let mut rows = guesser.reader.records(usize::MAX);
+    let mut blanks = Vec::new();
+    let mut rows = guesser.reader.records_and_blanks(usize::MAX, &mut blanks);
     if let Some(quote) = rows.iter().find_map(|record| record.stray_quote) {
         return Err(data_error(
             "this quote is not closed at the end of its cell",
@@ -149,6 +150,18 @@ pub(crate) fn parse(text: &str, layout: &Layout, path: &Path, size_limit: usize)
             Some(trimmed) => rows = trimmed,
             None => columns.is_spaced = guess::is_spaced(&header),
         }
+    }
+
+    // White space tells nothing of the file's form, but below the header it may be data.
+    blanks.retain(|row| {
+        let is_stated = layout.trim == Some(false) || !row.quoted_spaces.is_empty();
+        row.line > header.line && (is_stated || row.cells.iter().any(|cell| !cell.is_ascii()))
+    });
+    if !blanks.is_empty() {
+        rows.append(&mut blanks);
+        crate::support::sort::sort_by(&mut rows, |a, b| a.line.cmp(&b.line));
+        // `choose_header` may have read a blank line again, with another separator.
+        rows.dedup_by_key(|row| row.line);
     }
 
     // Short rows are filled up, so a small file can stand for a huge table.
@@ -220,6 +233,28 @@ mod tests {
             assert_eq!(read(&aligned, CSV), "a=1 b=x|a=22 b=y|a=333 b=z|a=4 b= w|a=5 b=v");
         }
         assert_eq!(read("Codes,May\n\na,b,c\n1,2,3\n", CSV), "a=1 b=2 c=3");
+    }
+
+    #[test]
+    fn white_space_that_is_data_stays() {
+        for (text, rows) in [
+            (
+                "a, b\n1,\" \"\n2,\" x \"\n3, y\n4,\" \"\"\"\n",
+                "a=1 b= |a=2 b= x |a=3 b=y|a=4 b= \"",
+            ),
+            ("a,\" b\"\n1, x\n", "a=1 b= x"),
+            ("a\nx\n\" \"\n \n\ny\n", "a=x|a= |a=y"),
+            ("\" \",\n\na,b\n\" \",\" \"\n , \n\"\",\"\"\n", "a=  b= "),
+            ("a\tb\n\u{a0}\t\u{3000}\n1\t2\n", "a=\u{a0} b=\u{3000}|a=1 b=2"),
+        ] {
+            assert_eq!(read(text, CSV), rows, "{text:?}");
+        }
+        for (trim, count) in [(Some(false), 3), (None, 2), (Some(true), 1)] {
+            let layout = Layout { is_tsv: true, trim, ..Layout::default() };
+            let text = "a\tb\n \t \n\t\n\u{a0}\t\n1\t2\n";
+            let rows = parse(text, &layout, Path::new("t"), usize::MAX).unwrap().value;
+            assert_eq!(rows.as_list().unwrap().len(), count, "{trim:?}");
+        }
     }
 
     #[test]

@@ -31,6 +31,8 @@ pub(super) struct Record<'a> {
     pub follows_gap: bool,
     /// The opening quote of a cell that has no closing one at its end.
     pub stray_quote: Option<usize>,
+    /// The columns whose cells are quoted and start with white space, which is therefore data.
+    pub quoted_spaces: Vec<usize>,
 }
 
 pub(super) fn is_blank(cell: &str) -> bool {
@@ -42,11 +44,25 @@ impl Record<'_> {
     pub fn filled(&self) -> usize {
         self.cells.iter().filter(|cell| !is_blank(cell)).count()
     }
+
+    /// Whether the cell in `column` starts with a space that no quotes enclose.
+    pub fn is_padded(&self, column: usize) -> bool {
+        self.cells[column].starts_with(' ') && self.quoted_spaces.binary_search(&column).is_err()
+    }
 }
 
 impl<'a> Reader<'a> {
     /// Reads up to `at_most` records. Those whose cells are all blank are left out.
     pub fn records(&self, at_most: usize) -> Vec<Record<'a>> {
+        self.records_and_blanks(at_most, &mut Vec::new())
+    }
+
+    /// As [`Self::records`], but adds the blank records that hold white space to `blanks`.
+    pub fn records_and_blanks(
+        &self,
+        at_most: usize,
+        blanks: &mut Vec<Record<'a>>,
+    ) -> Vec<Record<'a>> {
         let text = self.text;
         let bytes = text.as_bytes();
         let mut records = Vec::<Record<'a>>::new();
@@ -71,8 +87,11 @@ impl<'a> Reader<'a> {
             if record.cells.iter().any(|cell| !is_blank(cell)) || record.stray_quote.is_some() {
                 records.push(record);
                 follows_gap = false;
-            } else if rest.start == rest.end {
-                follows_gap = true;
+            } else {
+                follows_gap |= rest.start == rest.end;
+                if record.cells.iter().any(|cell| !cell.is_empty()) {
+                    blanks.push(record);
+                }
             }
         }
         records
@@ -132,6 +151,9 @@ impl<'a> Reader<'a> {
         }
 
         let inside = &text[open + 1..close];
+        if inside.starts_with(char::is_whitespace) {
+            record.quoted_spaces.push(record.cells.len());
+        }
         let is_plain = !search::contains(inside, b'"') && !search::contains(inside, b'\r');
         record.cells.push(match is_plain {
             true => Cow::Borrowed(inside),
