@@ -196,3 +196,15 @@ fn hash_markers_work_by_a_files_name_and_are_reported_in_unknown_files() {
         );
     }
 }
+
+#[test]
+fn replace_docs_keeps_reference_links_whole() {
+    let links = "/// [async], [it][async], [Async  book], [async book][].\n///\n\
+                 /// [async]: https://a.org\n/// [async book]: https://b.org\n";
+    let source = format!(
+        "//#replace-docs \"async\" with \"sync\"\n/// [async](a.md) [an async note]\n{links}"
+    );
+    let expansion = jcp_core::expand_text("a.rs", source, &jcp_core::Options::new());
+    let text = expansion.text().unwrap().trim_start();
+    assert_eq!(text, format!("/// [sync](a.md) [an sync note]\n{links}"));
+}

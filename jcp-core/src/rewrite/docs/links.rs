@@ -1,6 +1,7 @@
 //! Finds the Rust paths in the links of a Markdown paragraph, which rustdoc resolves.
 
 use crate::support::diagnostic::Span;
+use crate::support::map::Map;
 use crate::support::search::{find, has_at};
 
 /// A `[label]`, and the target after it in `[label](target)` or `[label]: target`.
@@ -71,10 +72,29 @@ pub(super) fn web_labels(paragraph: &str) -> Vec<String> {
     definitions.map(|link| paragraph[link.label.range()].to_owned()).collect()
 }
 
-/// The parts of `paragraph` that a link needs: its targets, the labels that are Rust paths, and URLs.
-pub(super) fn fixed_parts(paragraph: &str) -> Vec<Span> {
+/// Markdown ignores case and spacing when it looks up a label.
+fn label_key(paragraph: &str, link: &Link) -> String {
+    paragraph[link.label.range()].to_lowercase().split_whitespace().collect()
+}
+
+/// Adds each label that `paragraph` defines, as in `[label]: target`.
+pub(super) fn add_definitions(paragraph: &str, defined: &mut Map<()>) {
+    for link in links(paragraph).iter().filter(|link| has_at(paragraph, link.label.end, "]:")) {
+        defined.insert(label_key(paragraph, link), ());
+    }
+}
+
+/// The parts of `paragraph` that a link needs: its targets, the labels that are Rust paths or are
+/// `defined`, and URLs.
+pub(super) fn fixed_parts(paragraph: &str, defined: &Map<()>) -> Vec<Span> {
     let mut parts = paths(paragraph, &[]);
-    parts.extend(links(paragraph).into_iter().filter_map(|link| link.target));
+    for link in links(paragraph) {
+        if !has_at(paragraph, link.label.end, "](") && defined.contains(label_key(paragraph, &link))
+        {
+            parts.push(link.label);
+        }
+        parts.extend(link.target);
+    }
     for (at, _) in paragraph.match_indices("://") {
         let is_outside = |c: char| c.is_whitespace() || "<>()".contains(c);
         let start = paragraph[..at].trim_end_matches(|c: char| !is_outside(c)).len();

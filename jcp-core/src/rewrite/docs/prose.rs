@@ -6,6 +6,7 @@ use crate::rewrite::matcher::{Match, Matcher};
 use crate::rewrite::rules::PROSE_ROOT;
 use crate::rewrite::units::{Flavour, PROSE, units};
 use crate::support::diagnostic::Span;
+use crate::support::map::Map;
 use crate::support::search::line_around;
 use crate::syntax::lexer::Class;
 use crate::syntax::rust::docs::comment_lines;
@@ -15,9 +16,13 @@ use crate::syntax::{FileType, Language};
 /// The edits to the prose of the section `source`, whose `docs` have been found.
 pub(in crate::rewrite) fn edits(source: &Code<'_>, docs: &Docs) -> Vec<RuleEdit> {
     let mut edits = Vec::new();
+    let mut defined = Map::new();
+    for paragraph in &docs.paragraphs {
+        links::add_definitions(&paragraph.text, &mut defined);
+    }
     for paragraph in docs.paragraphs.iter().chain(&plain_comments(source)) {
         let mut text = paragraph.text.clone();
-        for part in links::fixed_parts(&paragraph.text) {
+        for part in links::fixed_parts(&paragraph.text, &defined) {
             text.replace_range(part.range(), &"`".repeat(part.range().len()));
         }
         let code =
