@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use jcp_core::__private::analysis::{EditedCode, WrittenText};
 use jcp_core::{Diagnostic, Kind, Warning};
+use proc_macro2::{Group, TokenStream, TokenTree};
 use syn::parse::Parser;
 use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
@@ -54,6 +55,19 @@ impl Collector {
         let outer = std::mem::replace(&mut self.scope, self.scopes);
         read(self);
         self.scope = outer;
+    }
+
+    /// Reads a macro's input or body, if it is expressions or statements, as that of `vec![a; n]` is.
+    fn visit_tokens(&mut self, tokens: TokenStream) {
+        if let Ok(arguments) =
+            Punctuated::<Expr, syn::Token![,]>::parse_terminated.parse2(tokens.clone())
+        {
+            arguments.iter().for_each(|argument| self.visit_expr(argument));
+        } else if let Ok(statements) = syn::Block::parse_within.parse2(tokens) {
+            self.in_new_scope(|inner| {
+                statements.iter().for_each(|statement| inner.visit_stmt(statement))
+            });
+        }
     }
 
     /// A definition under `#[cfg]` may never meet the other.
@@ -133,6 +147,23 @@ impl Collector {
     }
 }
 
+/// Makes each `$name` of a macro's body a plain name. A repetition keeps its `$`, and does not parse.
+fn without_dollars(body: TokenStream) -> TokenStream {
+    let mut trees = Vec::new();
+    for mut tree in body {
+        if let TokenTree::Group(group) = &mut tree {
+            let span = group.span();
+            *group = Group::new(group.delimiter(), without_dollars(group.stream()));
+            group.set_span(span);
+        } else if let TokenTree::Ident(_) = tree {
+            trees
+                .pop_if(|last| matches!(last, TokenTree::Punct(dollar) if dollar.as_char() == '$'));
+        }
+        trees.push(tree);
+    }
+    trees.into_iter().collect()
+}
+
 fn has_operator(expression: &Expr) -> bool {
     matches!(
         expression,
@@ -164,15 +195,14 @@ impl<'ast> Visit<'ast> for Collector {
     }
 
     fn visit_macro(&mut self, call: &'ast syn::Macro) {
-        // `vec![a; n]` reads as statements.
-        if let Ok(arguments) =
-            call.parse_body_with(Punctuated::<Expr, syn::Token![,]>::parse_terminated)
-        {
-            arguments.iter().for_each(|argument| self.visit_expr(argument));
-        } else if let Ok(statements) = call.parse_body_with(syn::Block::parse_within) {
-            self.in_new_scope(|inner| {
-                statements.iter().for_each(|statement| inner.visit_stmt(statement))
-            });
+        if !call.path.is_ident("macro_rules") {
+            return self.visit_tokens(call.tokens.clone());
+        }
+        // Each rule is a matcher, the two characters of `=>`, a body and a `;`.
+        for tree in call.tokens.clone().into_iter().skip(3).step_by(5) {
+            if let TokenTree::Group(body) = tree {
+                self.visit_tokens(without_dollars(body.stream()));
+            }
         }
     }
 

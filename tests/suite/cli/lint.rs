@@ -101,6 +101,8 @@ fn a_replacement_that_an_operator_splits_is_reported() {
         ("a + b", "1 - N", true),
         ("a + b", "1 + N * 2", true),
         ("-1", "f!(N.abs())", true),
+        ("a + b", "macro_rules! m { () => { 1 }; ($n:expr) => { f(N * $n) } }", true),
+        ("a + b", "macro_rules! m { ($n:expr) => { $n + N }; ($($n:tt)*) => { $($n)* N } }", false),
         ("a + b", "1 + N", false),
         ("a * b", "N + f(N, [N; N])", false),
         ("(a + b)", "N * 8", false),
