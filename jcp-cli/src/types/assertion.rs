@@ -102,7 +102,7 @@ fn form_selection(number: usize, is_active: bool) -> String {
     let marker = |note: &str| format!("#[deprecated = \"{note}{number}\"] struct JcpForm;");
     format!(
         "macro_rules! jcp{number} {{ (Fn) => {{ {for_futures} {} }}; (AsyncFn) => {{ {} }}; }} \
-         jcp{number}! {{ AsyncFn }} #[warn(deprecated)] let _ = JcpForm;",
+         jcp{number}! {{ AsyncFn }} #[warn(warnings, deprecated)] let _ = JcpForm;",
         marker(BLOCKING_NOTE),
         marker(ASYNC_NOTE),
     )

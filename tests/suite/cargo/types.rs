@@ -87,7 +87,7 @@ fn generate_checks_the_blocking_code_that_it_changes() {
     let entry = "[[package.metadata.jcp.generate]]\nfrom = 'src/a.rs'\nto = 'src/b.rs'\nvariant = 'blocking'";
     let scratch = Scratch::new("types-generate", &format!("{VARIANTS}{entry}"));
     scratch
-        .write("src/lib.rs", format!("pub mod a; pub mod b;{CHANNEL}"))
+        .write("src/lib.rs", format!("#![allow(warnings)] pub mod a; pub mod b;{CHANNEL}"))
         .write("src/a.rs", CLIENT);
     scratch.cargo_jcp("generate --deny-warnings").exits(1).says(NEVER_RUN).says(PASSED_ON);
     assert!(!scratch.path("src/b.rs").exists());
