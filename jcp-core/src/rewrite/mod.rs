@@ -105,11 +105,14 @@ fn add_doc_changes(source: &Code<'_>, docs: &Docs, changes: &mut Vec<RuleEdit>) 
             if starts_line {
                 change.spacing = Spacing::StartOfDocLine;
             }
-            let is_await = piece.text[change.span.range()] == *".await" && change.text.is_empty();
             let previous_code = piece.text[..change.span.start].trim_end();
+            let old = &piece.text[change.span.range()];
+            let may_empty_line = old == ".await" && !previous_code.is_empty()
+                || old.starts_with("#[")
+                    && Some(change.rule) == source.rules.unasync_at(code.epoch(change.span));
             change.span.start += piece.offset;
             change.span.end += piece.offset;
-            if is_await && starts_line && !previous_code.is_empty() {
+            if may_empty_line && starts_line && change.text.is_empty() {
                 let previous_end = piece.offset + last_token_end(previous_code);
                 changes.extend(docs::remove_line(source, &mut change, previous_end));
             }

@@ -6,6 +6,8 @@ const PRELUDE: &str = "//#unasync
 async fn work(n: u8) -> u8 { n }
 struct Noisy(u8);
 impl Drop for Noisy { fn drop(&mut self) {} }
+struct S;
+impl S { fn new() -> Self { S } fn other() -> T { T } async fn go(&self) {} }
 ";
 
 const LATE_DROP: &str = "is dropped before the future runs";
@@ -34,6 +36,37 @@ fn code_that_would_behave_differently_gets_one_warning() {
         ("fn f() -> impl Future<Output = u8> { S.acquire().start(1) }", LATE_DROP),
         ("fn f() -> impl Future<Output = u8> { match C.get(1) { Ok(n) => work(*n) } }", LATE_DROP),
         ("async fn f() { let later = other(*C.peek()); later.await; }", LATE_DROP),
+        (
+            "async fn f() { let step = || { let g = C.borrow(); work(*g) }; step().await; }",
+            LATE_DROP,
+        ),
+        (
+            "async fn f() { let step = move || { let g = C.borrow(); other(*g) }; step().await; }",
+            LATE_DROP,
+        ),
+        ("async fn f() { retry(|| { let _g = Noisy(1); work(1) }).await; }", LATE_DROP),
+        ("async fn f() { retry(|| { let _g = Noisy(1); Box::pin(other()) }).await; }", LATE_DROP),
+        ("async fn f() { retry(|| work(*C.borrow()), 3).await; }", LATE_DROP),
+        ("async fn f() { let c = |_g: Noisy| work(1); c(Noisy(1)).await; }", LATE_DROP),
+        ("async fn f() { let s = S; q.push(s.go()); }", NOT_AWAITED),
+        ("async fn f() { let s = S::new(); spawn(s.go()); }", NOT_AWAITED),
+        ("async fn f(s: &mut S) { let _ = s.go(); }", NOT_AWAITED),
+        ("async fn f() { let _ = S::go(&S); }", NOT_AWAITED),
+        ("async fn f() { let _ = self::work(1); }", NOT_AWAITED),
+        ("mod m { fn f() { let _ = super::work(1); } }", NOT_AWAITED),
+        ("mod m { use super::{S, work}; fn f() { let _ = work(1); } }", NOT_AWAITED),
+        ("mod m { use super::*; fn f() { let _ = work(1); } }", NOT_AWAITED),
+        ("mod m { pub async fn a() {} } fn f() { let _ = m::a(); }", NOT_AWAITED),
+        ("async fn f() { let c = async || log(); let _ = c(); }", NOT_AWAITED),
+        ("async fn f() { let c = move || work(1); let _ = c(); }", NOT_AWAITED),
+        ("async fn f() { let c = || async { log() }; let _ = c(); }", NOT_AWAITED),
+        ("async fn f(c: impl AsyncFn()) { let _ = c(); }", NOT_AWAITED),
+        ("async fn f() { let g = work; let _ = g(1); }", NOT_AWAITED),
+        ("async fn f() { { let work = 1; } let work = work(1); }", NOT_AWAITED),
+        ("async fn f() { match a { A(work) => {} B => drop(work(1)) } }", NOT_AWAITED),
+        ("fn g() { use a::work; } fn f() { let _ = work(1); }", NOT_AWAITED),
+        ("async fn f() { Some(1).map(work); }", "are not awaited here"),
+        ("async fn f() { list.map(S::go); }", "are not awaited here"),
         ("async fn f() { futures[0].await; }", "has already run"),
         ("async fn f() { let a = g(); h(); Box::pin(a).await; }", "has already run"),
         ("fn main() { run(work(2)); }", NOT_AWAITED),
@@ -78,6 +111,22 @@ fn ordinary_code_gets_no_warning() {
         "struct P(u8); impl P { fn f(self) -> impl Future<Output = u8> { async move { self.0 } } }",
         "fn f(r: Request) -> BoxFuture<'static, u8> { r.send().boxed() }",
         "async fn f() { let handler = Box::new(|n| Box::pin(work(n))); handler(1).await; }",
+        "async fn f() { use std::str::{a, work}; work(1).is_ok(); }",
+        "mod m { use std::work; fn f() { work(1); } }",
+        "async fn f() { use super::work; work(1); }",
+        "async fn f() { work(1); fn work(_: u8) {} }",
+        "async fn f(work: fn(u8)) { work(1); list.map(work); }",
+        "async fn f() { let (a, work) = g(); work(1); h(work); }",
+        "async fn f() { for work in all { work(1); } all.each(|a, work| work(a)); }",
+        "async fn f() { if let Some(work) = a { work(1); } match a { A { work } => work(1) }; }",
+        "async fn f() { let c = async || 1; c().await; let c = || 1; c(); }",
+        "async fn f() { let g = work; g(1).await; retry(work).await; m!(work); }",
+        "async fn f(a: T, s: S) { a.go(); let s = S::other(); s.go(); a.s.go(); b::S::go(); }",
+        "impl Go for File { async fn read(&self) { File::read(self); } }",
+        "async fn f() { retry(|n: u8| { let m = *C.borrow(); work(m) }).await; }",
+        "async fn f() { let c = || { let g = C.borrow(); g.len() }; c(); }",
+        "use a::read; trait A { async fn read(&self) { read(1); } }",
+        "async fn f() { match a { Some(work) if ok(work) => &|work| work(1), } }",
         "struct Reader { stream: Stream }",
         "//#replace \"Stream\" with \"Iterator\"\nfn f(s: impl Stream<Item = u8>) {}",
     ] {
@@ -164,4 +213,19 @@ fn a_doc_test_loses_its_await_lines_and_does_not_start_to_run() {
     };
     assert_eq!(blocking(false), "/// ```\n/// # || {\n/// a()?; // Why.\n/// # };\n/// ```\n");
     assert_eq!(blocking(true), "\n/// ```\n/// # || {\n/// a()?; // Why.\n//\n/// # };\n/// ```\n");
+}
+
+#[test]
+fn a_doc_test_loses_the_line_of_a_runtime_attribute() {
+    let source = "//#unasync\n/// ```\n/// # #[tokio::main]\n/// # async fn main() {}\n/// ```\n";
+    let mut options = Options::new();
+    options.set(jcp_core::Setting::KeepLines(false));
+    let blocking = expand_text("a.rs", source, &options);
+    assert_eq!(blocking.text().unwrap(), "/// ```\n/// # fn main() {}\n/// ```\n");
+}
+
+#[test]
+fn the_input_of_stringify_stays() {
+    let blocking = rewrite("f(stringify!(work(1).await), g().await);").0;
+    assert_eq!(blocking, "f(stringify!(work(1).await), g());");
 }

@@ -90,7 +90,7 @@ pub(super) fn remove_line(
         removal.span = Span::new(line.end - comment.len(), line.end);
         removal.text = "//".to_owned();
     } else {
-        removal.span = Span::new(text[..line.start].trim_end().len(), line.end);
+        removal.span = Span::new(text[..line.start].trim_end_matches(['\n', '\r']).len(), line.end);
     }
     (!rest.is_empty()).then(|| RuleEdit::new(Span::empty(previous_end), rest, removal.rule))
 }

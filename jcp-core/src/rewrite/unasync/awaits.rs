@@ -147,8 +147,11 @@ pub(super) fn unwrap_future(editor: &mut Editor<'_>, name: usize) {
             // A closure rarely names its type, but a call is not pinned there for any other reason.
             let is_call =
                 list.is(name, "ready") || list.follows(end - 1, ")") || list.follows(name, ") .");
-            editor.declared.returns_future(&callable.parameters)
-                || callable.keyword.is_none() && is_call
+            let is_closure_result = callable.keyword.is_none() && is_call;
+            if is_closure_result {
+                late_drops::check_closure(editor, &callable);
+            }
+            is_closure_result || editor.declared.returns_future(&callable.parameters)
         }
         Usage::Returned(_) | Usage::Argument(_) | Usage::Stored => false,
     };

@@ -27,7 +27,7 @@ pub(super) fn is_variable(list: &TokenList<'_>, at: usize) -> bool {
         && !list.is_operator(at + 1, "::")
 }
 
-fn bindings(list: &TokenList<'_>, declaration: Range<usize>, found: &mut Vec<Binding>) {
+pub(super) fn bindings(list: &TokenList<'_>, declaration: Range<usize>, found: &mut Vec<Binding>) {
     let ends_pattern = |at: usize| {
         list.is(at, "=")
             || list.is(at, ":") && !list.is_operator(at, "::") && !list.follows(at + 1, "::")

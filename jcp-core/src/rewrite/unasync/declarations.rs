@@ -11,8 +11,17 @@ use crate::syntax::rust::{TokenKind, TokenList};
 pub(super) struct Function {
     /// Whether each is async, or returns a future.
     pub makes_future: bool,
+    /// Whether at least one does.
+    pub may_make_future: bool,
     /// Whether the first of them takes `self`.
     pub is_method: bool,
+}
+
+/// A function or an import in one module, type or block.
+#[derive(Clone, Copy)]
+pub(super) struct Member {
+    pub makes_future: bool,
+    pub returns_self: bool,
 }
 
 /// A type that stands for a future.
@@ -45,6 +54,8 @@ pub(super) fn future_bound(
 pub(super) struct Declarations<'a> {
     list: &'a TokenList<'a>,
     pub functions: Map<Function>,
+    /// By their [scope's name](scope_name) and their own, as in `Client::new`.
+    members: Map<Member>,
     /// The keyword of each type, alias and trait.
     pub types: Map<usize>,
     /// The types that implement `Drop`.
@@ -58,6 +69,7 @@ impl<'a> Declarations<'a> {
         let mut declared = Self {
             list,
             functions: Map::new(),
+            members: Map::new(),
             types: Map::new(),
             dropped_types: Map::new(),
             imports: Vec::new(),
@@ -80,19 +92,87 @@ impl<'a> Declarations<'a> {
             }
         }
 
+        // Neighbours mostly share their owner, which takes long to find.
+        let mut scope = None;
+        let mut owner = Some(String::new());
         for keyword in functions {
             let name = list.text(keyword + 1);
             let parameters = usage::parameters_of(list, keyword).unwrap_or(0..0);
-            let first = parameters.take_while(|&at| !matches!(list.text(at), "," | ":"));
+            let first = parameters.clone().take_while(|&at| !matches!(list.text(at), "," | ":"));
             let is_method = first.last().is_some_and(|at| list.is(at, "self"));
-            let mut function = *declared
-                .functions
-                .get(name)
-                .unwrap_or(&Function { makes_future: true, is_method });
-            function.makes_future &= declared.makes_future(keyword);
+            let mut function = *declared.functions.get(name).unwrap_or(&Function {
+                makes_future: true,
+                may_make_future: false,
+                is_method,
+            });
+            let makes_future = declared.makes_future(keyword);
+            function.makes_future &= makes_future;
+            function.may_make_future |= makes_future;
             declared.functions.insert(name, function);
+
+            if list.enclosing(keyword) != scope {
+                scope = list.enclosing(keyword);
+                // A type from elsewhere may have a method of its own, which wins over that of a trait.
+                let is_trait_impl = before(list, self_type(list, keyword).start) == "for";
+                owner = Some(scope_name(list, scope))
+                    .filter(|owner| !is_trait_impl || declared.types.contains(owner));
+            }
+            if let Some(owner) = &owner {
+                let returns_self = list.matches(parameters.end, ") -> Self {");
+                declared.add_member(owner, name, Member { makes_future, returns_self });
+            }
+        }
+        for import in declared.imports.clone() {
+            for name in import.clone().filter(|&at| matches!(list.text(at + 1), "," | "}" | ";")) {
+                if declared.functions.contains(list.text(name)) {
+                    let makes_future = declared.path_makes_future(name) == Some(true);
+                    let member = Member { makes_future, returns_self: false };
+                    let owner = scope_name(list, list.enclosing(import.start));
+                    declared.add_member(&owner, list.text(name), member);
+                }
+            }
         }
         declared
+    }
+
+    fn add_member(&mut self, owner: &str, name: &str, member: Member) {
+        let key = [owner, "::", name].concat();
+        if let Some(other) = self.members.insert(&key, member) {
+            let makes_future = member.makes_future && other.makes_future;
+            self.members.insert(key, Member { makes_future, ..member });
+        }
+    }
+
+    /// What the token `name` stands for in the type, module or block that is called `owner`.
+    pub fn member(&self, owner: &str, name: usize) -> Option<Member> {
+        self.members.get(format!("{owner}::{}", self.list.text(name))).copied()
+    }
+
+    /// The name of the type that the token `at` stands for, which may be `Self` or `self`.
+    pub fn type_name(&self, at: usize) -> &'a str {
+        let list = self.list;
+        let mut types = usage::groups_around(list, at).map(|open| self_type(list, open + 1));
+        match list.text(at) {
+            "Self" | "self" => list.text(types.find_map(|mut tokens| tokens.next()).unwrap_or(at)),
+            name => name,
+        }
+    }
+
+    /// Whether the path that ends at `name` is a function that makes a future. `None` if this text
+    /// does not declare it.
+    pub fn path_makes_future(&self, name: usize) -> Option<bool> {
+        let list = self.list;
+        // The name may be one of those in `use parent::{a, b};`.
+        let last = if list.follows(name, "::") { name } else { list.enclosing(name)? };
+        let [parent] = list.parts_before(last, "parent@_ ::")?;
+        let mut modules = usage::groups_around(list, name).filter(|&open| is_module(list, open));
+        let owner = match list.text(parent) {
+            _ if list.follows(parent, "::") && !list.follows(parent, "self ::") => return None,
+            "self" => scope_name(list, modules.next()),
+            "super" => modules.next().map(|_| scope_name(list, modules.next()))?,
+            _ => self.type_name(parent).to_owned(),
+        };
+        Some(self.member(&owner, name)?.makes_future)
     }
 
     /// True if a `use` imports `name` by a path that has one of `modules` in it.
@@ -167,6 +247,34 @@ impl<'a> Declarations<'a> {
         is_async(self.list, keyword)
             || usage::parameters_of(self.list, keyword)
                 .is_some_and(|parameters| self.returns_future(&parameters))
+    }
+}
+
+/// The tokens of the type that the `impl` around the token `at` is for. Empty in a trait.
+pub(super) fn self_type(list: &TokenList<'_>, at: usize) -> Range<usize> {
+    let Some(open) = list.enclosing(at).filter(|&open| list.is(open, "{")) else { return 0..0 };
+    let keyword = list.item(list.statement_start(open)).keyword;
+    if !list.is(keyword, "impl") {
+        return 0..0;
+    }
+    let after_generics =
+        if list.is(keyword + 1, "<") { list.after_in_type(keyword + 1) } else { None };
+    let first = after_generics.unwrap_or(keyword + 1);
+    let end = list.type_end(first).unwrap_or(open);
+    (first..end).find(|&at| list.is(at, "for")).map_or(first, |at| at + 1)..end
+}
+
+pub(super) fn is_module(list: &TokenList<'_>, open: usize) -> bool {
+    list.follows(open, "mod _")
+}
+
+/// What the items in the braces at `scope` belong to: a type, a module or a block. `None` is the whole text.
+pub(super) fn scope_name(list: &TokenList<'_>, scope: Option<usize>) -> String {
+    let Some(open) = scope else { return String::new() };
+    match self_type(list, open + 1).next() {
+        _ if is_module(list, open) => before(list, open).to_owned(),
+        Some(name) if !list.is(name + 1, ":") => list.text(name).to_owned(),
+        _ => open.to_string(),
     }
 }
 

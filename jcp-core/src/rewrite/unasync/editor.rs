@@ -8,6 +8,7 @@ use crate::rewrite::replace::Replacements;
 use crate::rewrite::rules::{RuleId, Rules};
 use crate::rewrite::units::{Flavour, replacement};
 use crate::support::diagnostic::Span;
+use crate::support::map::Map;
 use crate::support::search::partition_point;
 use crate::syntax::rust::TokenList;
 use crate::{Diagnostic, Kind, Warning};
@@ -26,6 +27,10 @@ pub(super) struct Editor<'a> {
     warnings: &'a mut Vec<Diagnostic>,
     /// For each token, true if it is the `{` of a function that has the helper which runs a block.
     pub has_helper: Box<[bool]>,
+    /// The latest variable of each name that makes a future when it is called.
+    pub aliases: Map<usize>,
+    /// The names that a `let` has given to a closure.
+    pub closures: Map<()>,
 }
 
 impl<'a> Editor<'a> {
@@ -46,6 +51,8 @@ impl<'a> Editor<'a> {
             changes: Vec::new(),
             warnings,
             has_helper: vec![false; list.len() + 1].into(),
+            aliases: Map::new(),
+            closures: Map::new(),
         }
     }
 

@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use super::captures::{self, Binding, is_primitive};
+use super::declarations::self_type;
 use super::editor::Editor;
 use super::usage::{self, Block, Callable, before, postfix_start};
 use crate::Warning;
@@ -64,19 +65,28 @@ pub(super) fn check_function(editor: &mut Editor<'_>, keyword: usize) {
             editor,
             &Callable { keyword: Some(keyword), parameters: tokens, body: None },
         );
-        check_last_call(editor, open, suspects);
+        check_last_call(editor, list.inside(open), suspects);
     }
 }
 
 /// Checks `{ …; call() }.await`, whose block opens at `open`.
 pub(super) fn check_awaited_block(editor: &mut Editor<'_>, open: usize) {
-    check_last_call(editor, open, Vec::new());
+    check_last_call(editor, editor.list.inside(open), Vec::new());
 }
 
-/// Checks the block that opens at `open`, whose value is a future. The `suspects` end with it.
-fn check_last_call(editor: &mut Editor<'_>, open: usize, mut suspects: Vec<Binding>) {
+/// Checks a closure that returns the future that a call makes.
+pub(super) fn check_closure(editor: &mut Editor<'_>, closure: &Callable) {
     let list = editor.list;
-    let body = list.inside(open);
+    let start = closure.parameters.end + 1;
+    let end = list.end_of_element(start);
+    let expression = start..end - usize::from(matches!(before(list, end), "," | ";"));
+    let body = closure.body.map_or(expression, |open| list.inside(open));
+    check_last_call(editor, body, parameters(editor, closure));
+}
+
+/// Checks the `body` of a block or closure, whose value is a future. The `suspects` end with it.
+fn check_last_call(editor: &mut Editor<'_>, body: Range<usize>, mut suspects: Vec<Binding>) {
+    let list = editor.list;
     if body.is_empty()
         || body.clone().any(|at| list.is(at, "async"))
         || !editor.begin(body.end - 1..body.end)
@@ -107,7 +117,7 @@ fn check_last_call(editor: &mut Editor<'_>, open: usize, mut suspects: Vec<Bindi
     let is_consumed = |suspect: &Binding| {
         list.is(call.start, list.text(suspect.name))
             && is_receiver(list, call.start)
-            && suspect.name < open
+            && suspect.name < body.start
             && !suspect.declaration.clone().any(|at| list.is(at, "<"))
     };
     suspects.retain(|suspect| !is_consumed(suspect) && !is_passed_on(list, suspect, body.clone()));
@@ -206,20 +216,6 @@ fn parameters(editor: &Editor<'_>, callable: &Callable) -> Vec<Binding> {
         }
     });
     parameters
-}
-
-/// The tokens of the type that the `impl` around the token `at` is for. Empty in a trait.
-fn self_type(list: &TokenList<'_>, at: usize) -> Range<usize> {
-    let Some(open) = list.enclosing(at) else { return 0..0 };
-    let keyword = list.item(list.statement_start(open)).keyword;
-    if !list.is(keyword, "impl") {
-        return 0..0;
-    }
-    let after_generics =
-        if list.is(keyword + 1, "<") { list.after_in_type(keyword + 1) } else { None };
-    let first = after_generics.unwrap_or(keyword + 1);
-    let end = list.type_end(first).unwrap_or(open);
-    (first..end).find(|&at| list.is(at, "for")).map_or(first, |at| at + 1)..end
 }
 
 /// The variables that `statements` declare, and whose drop may have an effect.

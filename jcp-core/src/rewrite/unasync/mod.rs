@@ -11,6 +11,7 @@ mod captures;
 mod declarations;
 mod editor;
 mod late_drops;
+mod names;
 mod signatures;
 pub(crate) mod usage;
 mod warnings;
@@ -41,8 +42,9 @@ pub(super) fn find(
     let mut remaining_traits = Vec::new();
     let mut editor = Editor::new(code, &list, &declared, replacements, warnings);
     let mentions_future = code.text.contains("Future");
+    let mut quoted_end = 0;
     for at in list.all() {
-        if !list.is_kind(at, TokenKind::Word) {
+        if at < quoted_end || !list.is_kind(at, TokenKind::Word) {
             continue;
         }
         // Unoptimised, matching bytes is far quicker than comparing strings one by one.
@@ -50,7 +52,16 @@ pub(super) fn find(
             b"await" => awaits::remove_await(&mut editor, at),
             b"async" => rewrite_async(&mut editor, at),
             b"AsyncFn" | b"AsyncFnMut" | b"AsyncFnOnce" => {
+                names::note_alias(&mut editor, at);
                 signatures::rename_trait(&mut editor, at)
+            }
+            // Its input is text, which must be the same in both forms.
+            b"stringify" if list.is(at + 1, "!") => quoted_end = list.after(at + 2),
+            b"let" => {
+                let name = at + 1 + usize::from(list.is(at + 1, "mut"));
+                if matches!(list.text(name + 2), "|" | "move") {
+                    editor.closures.insert(list.text(name), ());
+                }
             }
             b"Box" | b"ready" | b"boxed" | b"boxed_local" => awaits::unwrap_future(&mut editor, at),
             b"block_on" => awaits::remove_block_on(&mut editor, at),
@@ -76,10 +87,12 @@ pub(super) fn find(
             b"join" | b"try_join" | b"select" | b"select_biased" => {
                 warnings::check_macro(&mut editor, at);
             }
-            _ if code.kind != CodeKind::DocSpan && list.is(at + 1, "(") => {
-                warnings::check_call(&mut editor, at + 1);
-            }
-            _ => {}
+            _ if code.kind == CodeKind::DocSpan => {}
+            _ => match list.text(at + 1).as_bytes() {
+                b"(" => warnings::check_call(&mut editor, at + 1),
+                b")" | b"," | b";" => warnings::check_function_value(&mut editor, at),
+                _ => {}
+            },
         }
     }
     for name in remaining_traits {
@@ -112,6 +125,9 @@ fn rewrite_async(editor: &mut Editor<'_>, at: usize) {
         && editor.begin(at..at + 1)
     {
         editor.remove(at..at + 1);
+        if list.is(body, "|") {
+            names::note_alias(editor, at);
+        }
         attributes::remove_runtime_attributes(editor, at);
     }
 }

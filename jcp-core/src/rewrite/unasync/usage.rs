@@ -180,7 +180,7 @@ pub(super) fn parameters_of(list: &TokenList<'_>, keyword: usize) -> Option<Rang
 }
 
 /// The closure whose body starts at the token `body`.
-fn closure_of(list: &TokenList<'_>, body: usize) -> Option<Callable> {
+pub(super) fn closure_of(list: &TokenList<'_>, body: usize) -> Option<Callable> {
     let braces = list.is(body, "{").then_some(body);
     let first = list.statement_start(body);
     let mut bar = body.checked_sub(1)?;
@@ -269,7 +269,7 @@ fn callable_around(list: &TokenList<'_>, at: usize) -> Option<Callable> {
 }
 
 /// The name of the function, method or macro whose argument starts at the token `at`.
-fn callee_around(list: &TokenList<'_>, at: usize) -> Option<usize> {
+pub(super) fn callee_around(list: &TokenList<'_>, at: usize) -> Option<usize> {
     let open = list.enclosing(at).filter(|&open| list.is(open, "("))?;
     let name = open.checked_sub(1 + usize::from(before(list, open) == "!"))?;
     ends_operand(list, name).then_some(name)

@@ -9,8 +9,8 @@
 use std::ops::Range;
 
 use super::editor::Editor;
-use super::late_drops;
 use super::usage::{self, Block, Callable, Return, Usage, before};
+use super::{late_drops, names};
 use crate::Warning;
 use crate::syntax::rust::keywords::is_keyword;
 use crate::syntax::rust::{TokenKind, TokenList};
@@ -38,6 +38,7 @@ pub(super) fn check_block(editor: &mut Editor<'_>, block: &Block, usage: &Usage)
         Usage::Returned(Return { from: Some(callable), is_tail })
             if is_called_to_await(editor, callable) =>
         {
+            names::note_alias(editor, callable.parameters.start.wrapping_sub(1));
             late_drops::check_block(editor, block, callable, *is_tail)
         }
         Usage::Argument(callee) if is_driven_by(editor, *callee, block.wrapped.end) => {}
@@ -183,21 +184,25 @@ pub(super) fn check_parameter(editor: &mut Editor<'_>, name: usize) {
 pub(super) fn check_call(editor: &mut Editor<'_>, open: usize) {
     let list = editor.list;
     let end = list.after(open);
+    let name = open.wrapping_sub(1);
     // Nearly every call that makes a future is awaited at once.
     if list.is(end + 1, "await") {
-        return;
+        return check_awaited_closure(editor, name);
     }
-    let name = open.wrapping_sub(1);
-    let Some(start) = start_of_async_call(editor, name) else { return };
-    if !editor.begin_unless_replaced(name..open) {
+    if !names::makes_future(editor, name) || !editor.begin_unless_replaced(name..open) {
         return;
     }
 
-    let call = usage::with_wrappers(list, start..end);
+    let call = usage::with_wrappers(list, usage::postfix_start(list, open)..end);
     let is_run_here = match usage::usage_of(list, call.clone()) {
         Usage::Awaited | Usage::Returned(Return { from: None, .. }) => true,
         Usage::Returned(Return { from: Some(callable), .. }) => {
-            is_called_to_await(editor, &callable)
+            let is_awaited = is_called_to_await(editor, &callable);
+            if is_awaited && callable.keyword.is_none() {
+                names::note_alias(editor, callable.parameters.start - 1);
+                late_drops::check_closure(editor, &callable);
+            }
+            is_awaited
         }
         // Such a macro has its own warning.
         Usage::Argument(callee) if is_concurrent_macro(list, callee) => true,
@@ -210,19 +215,51 @@ pub(super) fn check_call(editor: &mut Editor<'_>, open: usize) {
     }
 }
 
-/// The first token of `name`, `self.name` or `Self::name`, if that function of this text makes a future.
-fn start_of_async_call(editor: &Editor<'_>, name: usize) -> Option<usize> {
+/// Checks the closure that `name(…).await` calls, if it is one. Its result is a future, wherever from.
+fn check_awaited_closure(editor: &mut Editor<'_>, name: usize) {
     let list = editor.list;
-    let function =
-        editor.declared.functions.get(list.text(name)).filter(|function| function.makes_future)?;
-    let [start] = match before(list, name) {
-        "fn" | "$" => return None,
-        "." if function.is_method => list.parts_before(name, "start@self .")?,
-        _ if list.follows(name, "::") => list.parts_before(name, "start@Self ::")?,
-        _ if function.is_method || list.follows(name, ".") => return None,
-        _ => [name],
-    };
-    Some(start)
+    if editor.closures.contains(list.text(name))
+        && usage::postfix_start(list, name + 1) == name
+        && let Some(mut value) = names::variable(list, name).map(|variable| variable.declaration)
+        && matches!(list.text(value.start), "|" | "move")
+        && let Some(bar) = value.by_ref().filter(|&at| list.is(at, "|")).nth(1)
+        && let Some(closure) = usage::closure_of(list, bar + 1)
+    {
+        late_drops::check_closure(editor, &closure);
+    }
+}
+
+/// Checks the word `name`, which ends an argument or a statement, if it is a function that makes a future.
+pub(super) fn check_function_value(editor: &mut Editor<'_>, name: usize) {
+    let list = editor.list;
+    // This quickly rules out most words, such as types, fields and the arguments of an awaited call.
+    let is_awaited = |open| list.is(list.after(open) + 1, "await") && list.is(open, "(");
+    if !matches!(before(list, name).as_bytes(), b"(" | b"," | b"=") && !list.follows(name, "::")
+        || list.enclosing(name).is_some_and(is_awaited)
+        || !editor.declared.functions.contains(list.text(name))
+    {
+        return;
+    }
+    let start = list.path_start(name);
+    let callee =
+        usage::callee_around(list, start).filter(|_| matches!(before(list, start), "(" | ","));
+    // A name in a pattern, an attribute or a macro's input need not be an expression.
+    let is_opaque = |open| usage::is_macro_bracket(list, open) || before(list, open) == "#";
+    let is_argument =
+        callee.is_some_and(|callee| !list.text(callee).starts_with(char::is_uppercase));
+    if !is_argument && before(list, start) != "="
+        || usage::groups_around(list, name).any(is_opaque)
+        || !names::makes_future(editor, name)
+    {
+        return;
+    }
+
+    names::note_alias(editor, start);
+    if !is_awaited_by_callee(editor, start) && editor.begin_unless_replaced(name..name + 1) {
+        let message = "the futures of this function are not awaited here, but in blocking code each call runs at once";
+        let hint = format!("call it and await the result, or {WRITE_BOTH_FORMS}");
+        editor.warn(Warning::StoredFuture, name..name + 1, message, &hint);
+    }
 }
 
 /// True for `let name = call;` if `name` is awaited later. That place is checked instead.
@@ -248,12 +285,17 @@ fn is_driven_by(editor: &Editor<'_>, callee: usize, end: usize) -> bool {
 /// True if whoever calls `callable` can be expected to await the future that it returns. That is not
 /// so for a closure that is passed to something like `.map(…)`, which keeps its results.
 fn is_called_to_await(editor: &Editor<'_>, callable: &Callable) -> bool {
+    callable.keyword.is_some()
+        || is_awaited_by_callee(editor, callable.parameters.start.wrapping_sub(1))
+}
+
+/// True unless the function or closure at the token `at` is passed to a call that may keep its results.
+fn is_awaited_by_callee(editor: &Editor<'_>, at: usize) -> bool {
     let list = editor.list;
-    let bar = callable.parameters.start.wrapping_sub(1);
     let call = list
-        .enclosing(bar)
+        .enclosing(at)
         .filter(|&open| list.is(open, "(") && usage::ends_operand(list, open.wrapping_sub(1)));
-    let (Some(open), None) = (call, callable.keyword) else { return true };
+    let Some(open) = call else { return true };
     let is_own_function = editor
         .declared
         .functions
