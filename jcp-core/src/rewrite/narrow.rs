@@ -42,9 +42,8 @@ pub(crate) fn reaches(text: &str, marks: &[Mark], rules: &Rules) -> Vec<Reach> {
         };
         // A `//#replace-next` is innermost, so that a `//#keep` beside it does not suspend it.
         for wants_replace in [false, true] {
-            for narrowing in first..next {
-                if matches!(narrowings[narrowing].kind, NarrowingKind::Replace(_)) == wants_replace
-                {
+            for (narrowing, directive) in (first..).zip(&narrowings[first..next]) {
+                if matches!(directive.kind, NarrowingKind::Replace(_)) == wants_replace {
                     let start = reaches.last().map_or(0, |last| last.span.start).max(span.start);
                     let outer = innermost(&reaches, start);
                     reaches.push(Reach { span: Span::new(start, span.end), narrowing, outer });
