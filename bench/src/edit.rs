@@ -30,6 +30,7 @@ pub fn run(bench: &Bench) -> Result {
     let marked = [
         ordinary("plain", Dependency::None, Style::Plain, "")?,
         Library::through_script(bench)?,
+        Library::beside_script(bench)?,
         Library::through_calls(bench)?,
         ordinary("attribute", Dependency::JcpMacros, Style::Marked, CONDITIONED)?,
         ordinary("two-sided", Dependency::JcpMacros, Style::TwoSided, CONDITIONED)?,
@@ -42,6 +43,7 @@ pub fn run(bench: &Bench) -> Result {
         ("plain", "without jcp", Goal::None),
         ("idle-script", "a build script that does nothing", Goal::None),
         ("script", "jcp-build", Goal::AtMost(1.15)),
+        ("beside", "jcp-build, with the edit in src/", Goal::AtMost(1.15)),
         ("calls", "200 calls of preprocess_file!", Goal::AtMost(1.3)),
         ("attribute", "200 attributes", Goal::AtMost(1.3)),
         ("variants", "200 attributes, with variants", Goal::AtMost(1.3)),

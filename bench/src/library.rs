@@ -72,8 +72,21 @@ impl<'a> Library<'a> {
         Self::new(package, "src", style, attribute)
     }
 
+    /// The edited module is a plain one in `src`, beside the tree.
+    pub fn beside_script(bench: &'a Bench) -> Result<Self> {
+        let Self { package, .. } = Self::with_script(bench, "beside")?;
+        let root = r#"include!(concat!(env!("OUT_DIR"), "/jcp/root.rs")); pub mod plain;"#;
+        package.write("src/lib.rs", root)?;
+        package.write("src/plain.rs", &module(7, Style::Plain, "", METHODS))?;
+        Ok(Self { package, edited: "src/plain.rs".to_owned() })
+    }
+
     pub fn through_script(bench: &'a Bench) -> Result<Self> {
-        let package = Crate::new(bench, "script", Dependency::JcpBuild)?;
+        Self::with_script(bench, "script")
+    }
+
+    fn with_script(bench: &'a Bench, name: &'a str) -> Result<Self> {
+        let package = Crate::new(bench, name, Dependency::JcpBuild)?;
         package.write("build.rs", "fn main() { jcp_build::Config::new().run(); }")?;
         package.write("src/lib.rs", r#"include!(concat!(env!("OUT_DIR"), "/jcp/root.rs"));"#)?;
         package.write("conditioned/root.rs", &mod_lines())?;

@@ -3,7 +3,8 @@
 
 use std::env;
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use jcp_core::__private::cargo::Manifest;
 use jcp_core::__private::files::real_path;
@@ -51,6 +52,25 @@ impl Package {
             print_instruction("warning", &warning.body());
         }
     }
+
+    pub fn warn_of_workspace_settings(&self) {
+        static ONCE: std::sync::Once = std::sync::Once::new();
+        ONCE.call_once(|| {
+            if let Some(warning) = self.manifest.workspace_settings_warning() {
+                print_instruction("warning", &warning.body());
+                // The warning has to go when the table does.
+                crate::watch::watch_workspace_manifest(self);
+            }
+        });
+    }
+
+    /// When Cargo started the script. It compares each watched file with that time.
+    pub fn start_of_script(&self) -> Option<SystemTime> {
+        let modified = |path: &Path| path.metadata().and_then(|file| file.modified()).ok();
+        // The second place is that of Cargo 1.100.
+        modified(&self.out_dir.with_file_name("invoked.timestamp"))
+            .or_else(|| modified(&self.out_dir.with_file_name("run/invoked.timestamp")))
+    }
 }
 
 /// How many threads Cargo allows.
@@ -59,12 +79,18 @@ pub(crate) fn jobs() -> Option<usize> {
     Some(env::var("NUM_JOBS").ok()?.parse::<usize>().ok()?.min(cores))
 }
 
-/// Returns true if Cargo accepts `cargo::` lines. It refuses them if the package's `rust-version`
+/// False under Bazel, Buck2 or Nix, which run a build script with only some of Cargo's variables.
+pub(crate) fn is_run_by_cargo() -> bool {
+    env::var_os("CARGO").is_some() && env::var_os("CARGO_CFG_FEATURE").is_some()
+}
+
+/// Returns true if Cargo runs the script and accepts `cargo::` lines. It refuses them if the package's `rust-version`
 /// is too old, and the older `cargo:` form has no `error`.
 pub(crate) fn supports_error_instruction() -> bool {
     let promised = env::var("CARGO_PKG_RUST_VERSION").unwrap_or_default();
     let minor = promised.split('.').nth(1).unwrap_or("0").parse().unwrap_or(0);
     env::var_os("OUT_DIR").is_some()
+        && is_run_by_cargo()
         && (promised.is_empty() || minor >= FIRST_MINOR_WITH_DOUBLE_COLON)
 }
 

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use jcp_core::__private::cargo::{TargetCfgs, declared_panic};
 use jcp_core::{Cfg, Diagnostic, Inputs, Kind, Report, Result, Target, Warning};
 
-use crate::cargo::{Package, print_instruction};
+use crate::cargo::{Package, is_run_by_cargo, print_instruction};
 use crate::debug_assertions;
 
 /// docs.rs passes `--cfg docsrs` to rustdoc alone. `DOCS_RS` cannot stand in for it, since it is
@@ -24,7 +24,8 @@ fn is_uncertain(name: &str) -> bool {
         // `CARGO_CFG_PANIC` ignores the profile, and `CARGO_CFG_TARGET_FEATURE` the crate type.
         "panic" | "proc_macro" | "debug_assertions" | "target_feature" | "docsrs" => true,
         // The script itself, or `cargo rustc -- --cfg`, may set a name of the user's.
-        _ => !TargetCfgs::is_built_in(name),
+        // Other build systems do not tell the script of every built-in one.
+        _ => !TargetCfgs::is_built_in(name) || !is_run_by_cargo(),
     }
 }
 
@@ -46,6 +47,8 @@ impl AssumedCfgs {
         if assumed.is_empty() {
             return Ok(());
         }
+        // The workspace's lints may be what declares a cfg.
+        crate::watch::watch_workspace_manifest(package);
         if assumed.get(&Cfg::new("docsrs", None)) == Some(&false) {
             package.warn(Warning::AssumedCfg, DOCSRS_WARNING);
         }

@@ -18,6 +18,8 @@ pub struct Config {
     pub(crate) cfgs: Vec<(Cfg, bool)>,
     /// The settings that method calls have made. They override those of a variant.
     pub(crate) own_settings: Vec<Setting>,
+    /// The outputs that the package includes as items. If `None`, `src/` is searched for them.
+    pub(crate) included: Option<Vec<PathBuf>>,
     pub(crate) dry_run: bool,
     pub(crate) writes_variants: bool,
     /// Whether the caller gets the report, which must then be complete.
@@ -62,6 +64,7 @@ impl Config {
             settings,
             cfgs: Vec::new(),
             own_settings: Vec::new(),
+            included: None,
             dry_run: false,
             writes_variants: false,
             shows_report: true,
@@ -125,6 +128,20 @@ impl Config {
         self
     }
 
+    /// Names the outputs that the package reads with `include!` as items, by their paths from the
+    /// [output](Self::output) folder. They get the code that leads rust-analyzer to the sources.
+    ///
+    /// Without this call, jcp-build looks for them in `src/`, so Cargo runs the script again after
+    /// each edit there. Call it if the script also does slow work, such as compiling C.
+    ///
+    /// ```no_run
+    /// jcp_build::Config::new().included(&["root.rs"]).run();
+    /// ```
+    pub fn included(&mut self, outputs: &[&str]) -> &mut Self {
+        self.included = Some(outputs.iter().map(PathBuf::from).collect());
+        self
+    }
+
     /// Applies any setting that has no method of its own.
     ///
     /// ```no_run
@@ -147,7 +164,8 @@ impl Config {
         self.set(Setting::Disable(token.as_ref().to_owned()))
     }
 
-    /// Sets a global variable.
+    /// Sets a global variable to a `bool`, a number or a string, or to an array, slice or `Vec` of
+    /// them. Using an integer that does not fit an `i64` is an error.
     pub fn define(&mut self, name: impl AsRef<str>, value: impl Into<Value>) -> &mut Self {
         self.set(Setting::Define(name.as_ref().to_owned(), value.into()))
     }

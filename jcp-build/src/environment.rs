@@ -4,9 +4,9 @@ use std::env;
 use std::path::PathBuf;
 
 use jcp_core::__private::cargo::{Facts, TargetCfgs};
-use jcp_core::{Cfg, Options};
+use jcp_core::{Cfg, Diagnostic, Kind, Options, Result};
 
-use crate::cargo::{FLAG_SEPARATOR, Package};
+use crate::cargo::{FLAG_SEPARATOR, Package, is_run_by_cargo};
 use crate::cfg_checks::AssumedCfgs;
 use crate::debug_assertions;
 
@@ -17,15 +17,19 @@ impl Package {
         options: &mut Options,
         own_cfgs: &[(Cfg, bool)],
         assumed_cfgs: AssumedCfgs,
-    ) {
-        let enabled = env::var("CARGO_CFG_FEATURE").unwrap_or_default();
+    ) -> Result<()> {
+        let enabled = self.enabled_features()?;
         for feature in &self.manifest.features {
             if options.tokens().get(feature).is_none() {
-                options.tokens().set(feature, enabled.split(',').any(|name| name == feature));
+                options.tokens().set(feature, enabled.contains(feature));
             }
         }
 
-        let cfgs = target_cfgs().for_package(&self.manifest, own_cfgs);
+        let mut cfgs = target_cfgs();
+        for feature in &enabled {
+            cfgs.set(Cfg::new("feature", Some(feature)), true);
+        }
+        let cfgs = cfgs.for_package(&self.manifest, own_cfgs);
         let own_cfgs = own_cfgs.to_vec();
         let package = self.clone();
         options.extensions().cfg(move |cfg| {
@@ -45,6 +49,35 @@ impl Package {
         facts.profile = env::var("PROFILE").ok();
         facts.rustc = env::var_os("RUSTC").map(PathBuf::from);
         facts.provide(options);
+        Ok(())
+    }
+
+    fn enabled_features(&self) -> Result<Vec<String>> {
+        if let Ok(list) = env::var("CARGO_CFG_FEATURE") {
+            return Ok(list
+                .split(',')
+                .filter(|name| !name.is_empty())
+                .map(str::to_owned)
+                .collect());
+        }
+
+        // Other build systems set only a variable for each feature, whose name loses case and `-`.
+        let variable_of =
+            |feature: &str| format!("CARGO_FEATURE_{}", feature.to_uppercase().replace('-', "_"));
+        let mut enabled = Vec::<String>::new();
+        for feature in &self.manifest.features {
+            let variable = variable_of(feature);
+            if env::var_os(&variable).is_none() {
+                continue;
+            }
+            if let Some(other) = enabled.iter().find(|other| variable_of(other) == variable) {
+                let message = format!("{variable} may mean the feature `{other}` or `{feature}`");
+                return Err(Diagnostic::new(Kind::Settings, message)
+                    .with_hint("set CARGO_CFG_FEATURE to the features, separated by commas"));
+            }
+            enabled.push(feature.clone());
+        }
+        Ok(enabled)
     }
 }
 
@@ -62,9 +95,10 @@ fn target_cfgs() -> TargetCfgs {
         {
             continue;
         }
-        // Cargo writes `unix` and `target_env = ""` alike.
-        let has_value =
-            !values.is_empty() || name.starts_with("target_") && name != "target_thread_local";
+        // Cargo writes `unix` and `target_env = ""` alike. Buck2 and Nix write `unix` as 1.
+        let is_bare = values.is_empty()
+            || values == "1" && (!is_run_by_cargo() || matches!(name.as_str(), "unix" | "windows"));
+        let has_value = !is_bare || name.starts_with("target_") && name != "target_thread_local";
         for value in values.split(',') {
             cfgs.set(Cfg::new(&name, has_value.then_some(value)), true);
         }

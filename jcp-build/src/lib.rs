@@ -76,6 +76,7 @@ mod config;
 mod debug_assertions;
 mod environment;
 mod errors;
+mod folders;
 mod run;
 mod watch;
 

@@ -1,21 +1,19 @@
 //! Runs a [`Config`]: expands the sources, saves the records for `cargo jcp`, and tells Cargo what
 //! to watch.
 
-use std::path::{Component, Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::path::{Path, PathBuf};
 
-use jcp_core::__private::cargo::{IncrementalRun, Record};
+use jcp_core::__private::cargo::{IncrementalRun, Record, included_outputs};
 use jcp_core::{
-    Diagnostic, Event, Kind, Leftovers, Listener, Report, Result, Setting, Settings, Source, Target,
+    Diagnostic, Event, Kind, Leftovers, Listener, Report, Result, Setting, Settings, Source,
+    Target, Written,
 };
 
 use crate::cargo::{CargoReporter, Package, jobs, print_instruction, supports_error_instruction};
 use crate::cfg_checks::AssumedCfgs;
+use crate::folders::{check_output, check_variant_name, claim};
+use crate::watch::{watch, watch_folder, watch_outputs};
 use crate::{Config, Errors};
-
-/// The output folder of each run so far, with its sources. A run removes all other files from its
-/// folder, so two runs must not share one.
-static CLAIMED: Mutex<Vec<(PathBuf, Vec<Source>)>> = Mutex::new(Vec::new());
 
 impl Config {
     /// Runs the job. Messages go to Cargo, and after an error the script ends and the build fails.
@@ -59,10 +57,22 @@ impl Config {
         Setting::check_tokens(&self.own_settings)?;
         let output = self.settings.output.clone().unwrap_or_else(|| "jcp".into());
         check_output(&output)?;
-        if self.writes_variants {
-            return self.execute_variants(package, &output, listener);
+        package.warn_of_workspace_settings();
+
+        let code = package.base.join("src");
+        let included = if self.included.is_none() { included_outputs(&code) } else { Vec::new() };
+        let report = if self.writes_variants {
+            self.execute_variants(package, &output, &included, listener)?
+        } else {
+            self.execute_into(package, self.settings.clone(), output, &included, listener)?
+        };
+
+        // Any file there may start to include an output, which changes what is added to it.
+        let is_rust = |output: &Written| output.path.extension().is_some_and(|end| end == "rs");
+        if self.included.is_none() && (!included.is_empty() || report.outputs.iter().any(is_rust)) {
+            watch_folder(package, &code);
         }
-        self.execute_into(package, self.settings.clone(), output, listener)
+        Ok(report)
     }
 
     /// Runs the job once for each variant. The report's paths start at `output`.
@@ -70,6 +80,7 @@ impl Config {
         &self,
         package: &Package,
         output: &Path,
+        included: &[PathBuf],
         listener: &mut dyn Listener,
     ) -> Result<Report> {
         if self.settings.variants.is_empty() {
@@ -85,32 +96,11 @@ impl Config {
             check_variant_name(name)?;
             let mut settings = self.settings.for_variant(name)?;
             settings.options.set_all(&self.own_settings);
-            let own = self.execute_into(package, settings, output.join(name), listener)?;
+            let own =
+                self.execute_into(package, settings, output.join(name), included, listener)?;
             report.append(own, Path::new(name));
         }
-
-        if !self.dry_run {
-            self.remove_other_variants(&package.out_dir.join(output))?;
-        }
         Ok(report)
-    }
-
-    /// The folder of a variant that has been renamed would otherwise keep stale code compiling.
-    fn remove_other_variants(&self, folder: &Path) -> Result<()> {
-        for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
-            if self.settings.variants.iter().any(|(name, _)| entry.file_name() == **name) {
-                continue;
-            }
-            let path = entry.path();
-            let is_folder = entry.file_type().is_ok_and(|kind| kind.is_dir());
-            let removed = if is_folder {
-                std::fs::remove_dir_all(&path)
-            } else {
-                std::fs::remove_file(&path)
-            };
-            removed.map_err(|error| Diagnostic::io("remove", &path, &error))?;
-        }
-        Ok(())
     }
 
     fn execute_into(
@@ -118,13 +108,14 @@ impl Config {
         package: &Package,
         mut settings: Settings,
         output: PathBuf,
+        included: &[PathBuf],
         listener: &mut dyn Listener,
     ) -> Result<Report> {
         if settings.sources.is_empty() {
             settings.sources.push(Source::new(package.base.join("conditioned")));
         }
 
-        let target = self.target(package, &output);
+        let target = self.target(package, &output, included);
         if !self.dry_run {
             claim(package, &output, &settings.sources)?;
             Record::save_settings(&package.out_dir, &output, &settings, &self.cfgs)?;
@@ -132,33 +123,47 @@ impl Config {
 
         settings.threads = jobs();
         let assumed_cfgs = AssumedCfgs::default();
-        package.provide(settings.options.line_map(true), &self.cfgs, assumed_cfgs.clone());
+        package.provide(settings.options.line_map(true), &self.cfgs, assumed_cfgs.clone())?;
         if self.dry_run {
             let report = jcp_core::run(&settings, &target, listener);
-            crate::watch::watch(package, &settings.sources, &report.inputs);
+            watch(package, &settings.sources, &report.inputs);
             return Ok(report);
         }
 
         let mut run = IncrementalRun::new(&settings, &target, &package.out_dir, &output);
         run.restores_maps = self.shows_report;
         let mut report = run.run(listener);
+        self.check_included(&report)?;
 
         // Cargo is told what to watch even if the check fails, so that a fix reruns the script.
         let checked = assumed_cfgs.check(package, &target, &mut report);
-        crate::watch::watch(package, &settings.sources, &report.inputs);
+        watch(package, &settings.sources, &report.inputs);
         checked?;
 
-        run.save(&report, &|| crate::watch::watch_outputs(package, &output, &report, &run))?;
+        run.save(&report, &|| watch_outputs(package, &output, &report, &run))?;
         Ok(report)
     }
 
-    fn target(&self, package: &Package, output: &Path) -> Target {
+    fn check_included(&self, report: &Report) -> Result<()> {
+        let is_output = |path: &&PathBuf| report.outputs.iter().any(|output| output.path == **path);
+        match self.included.iter().flatten().find(|path| !is_output(path)) {
+            Some(path) if report.succeeded() => {
+                let message = format!("`.included` names `{}`, which is no output", path.display());
+                Err(Diagnostic::new(Kind::Settings, message)
+                    .with_hint("give the path from the output folder, such as \"root.rs\""))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// `included` has the outputs that `src/` includes as items, by their paths from `OUT_DIR`.
+    fn target(&self, package: &Package, output: &Path, included: &[PathBuf]) -> Target {
         let mut target = Target::new(package.out_dir.join(output));
         target.leftovers = Leftovers::Remove;
         target.package = Some(package.root.clone());
         target.dry_run = self.dry_run;
 
-        let included = jcp_core::__private::cargo::included_outputs(&package.root.join("src"));
+        target.editor_roots = self.included.clone().unwrap_or_default();
         target.editor_roots.extend(
             included.iter().filter_map(|path| path.strip_prefix(output).ok()).map(Path::to_owned),
         );
@@ -167,44 +172,4 @@ impl Config {
         }
         target
     }
-}
-
-fn check_variant_name(name: &str) -> Result<()> {
-    if Path::new(name).file_name().is_some_and(|file_name| file_name == name) {
-        return Ok(());
-    }
-    Err(Diagnostic::new(Kind::Settings, format!("the variant `{name}` cannot name a folder"))
-        .with_hint("give it a plain name, such as `blocking`"))
-}
-
-fn check_output(output: &Path) -> Result<()> {
-    let plain = output.components().all(|part| matches!(part, Component::Normal(_)));
-    if !plain || output.as_os_str().is_empty() || output.starts_with(Record::folder(Path::new("")))
-    {
-        return Err(Diagnostic::new(
-            Kind::Settings,
-            format!("the output `{}` is not a folder inside OUT_DIR", output.display()),
-        )
-        .with_hint("give a plain name, such as \"generated\""));
-    }
-    Ok(())
-}
-
-/// Reserves the folder `output` for this run. The first run of a script also clears the old
-/// records.
-fn claim(package: &Package, output: &Path, sources: &[Source]) -> Result<()> {
-    let mut claimed = CLAIMED.lock().unwrap_or_else(PoisonError::into_inner);
-    if claimed.is_empty() {
-        Record::clear(&package.out_dir);
-    }
-    let overlaps = |other: &Path| other.starts_with(output) || output.starts_with(other);
-    if claimed.iter().any(|(other, read)| overlaps(other) && (other != output || read != sources)) {
-        return Err(Diagnostic::new(
-            Kind::Settings,
-            format!("an earlier run in this script also writes to `{}`", output.display()),
-        )
-        .with_hint("give each run its own `.output(…)`, or one run several `.source(…)` calls"));
-    }
-    claimed.push((output.to_owned(), sources.to_vec()));
-    Ok(())
 }

@@ -10,16 +10,21 @@ use crate::cargo::{Package, print_instruction};
 
 /// Watches the sources, and the other files and environment variables that the run has read.
 pub(crate) fn watch(package: &Package, sources: &[Source], inputs: &Inputs) {
-    let mut missing = Vec::new();
     let mut folders = Vec::new();
     for source in sources {
         if source.optional && !source.path.exists() {
-            missing.push(package.root.join(&source.path));
+            watch_folder(package, &source.path);
             continue;
         }
-        if real_path(&source.path)
-            .is_ok_and(|real| real_path(&package.out_dir).is_ok_and(|out| out.starts_with(real)))
-        {
+        let real = real_path(&source.path).unwrap_or_else(|_| source.path.clone());
+        let out_dir = real_path(&package.out_dir).unwrap_or_else(|_| package.out_dir.clone());
+        // The script itself writes what it reads from OUT_DIR, so watching that would rerun it
+        // every time.
+        if real.starts_with(&out_dir) {
+            folders.push(source.path.as_os_str().as_encoded_bytes());
+            continue;
+        }
+        if out_dir.starts_with(real) {
             let message = format!(
                 "the source `{}` holds the build folder, so Cargo rebuilds every time; use a subfolder",
                 source.path.display()
@@ -35,8 +40,6 @@ pub(crate) fn watch(package: &Package, sources: &[Source], inputs: &Inputs) {
         let name = file.as_os_str().as_encoded_bytes();
         let inside = |folder: &&[u8]| matches!(name.strip_prefix(*folder), Some([] | [b'/', ..]));
         let has_parent_component = || file.to_string_lossy().contains("..");
-        // The script itself writes what it reads from OUT_DIR, so watching that would rerun it
-        // every time.
         if (!folders.iter().any(inside) || has_parent_component())
             && !file.starts_with(&package.out_dir)
         {
@@ -47,9 +50,23 @@ pub(crate) fn watch(package: &Package, sources: &[Source], inputs: &Inputs) {
     for variable in inputs.variables.iter().filter(|name| !name.contains(['\n', '\r'])) {
         print_instruction("rerun-if-env-changed", variable);
     }
-    for path in missing {
-        watch_path(&sentinel(&package.out_dir, &path).unwrap_or(path));
+    // Cargo sets these itself, so `rerun-if-env-changed` does not see them change.
+    let is_from_manifest = |name: &String| name.to_uppercase().starts_with("CARGO_PKG_");
+    if inputs.variables.iter().any(is_from_manifest) {
+        watch_workspace_manifest(package);
     }
+}
+
+/// Watches the manifest from which the package may inherit.
+pub(crate) fn watch_workspace_manifest(package: &Package) {
+    watch_path(&package.manifest.workspace_folder().join("Cargo.toml"));
+}
+
+/// Watches a folder that need not exist.
+pub(crate) fn watch_folder(package: &Package, folder: &Path) {
+    let is_missing = !folder.exists();
+    let sentinel = is_missing.then(|| sentinel(&package.out_dir, &package.root.join(folder)));
+    watch_path(sentinel.flatten().as_deref().unwrap_or(folder));
 }
 
 /// Makes the script run again when anything else edits an output, as `cargo fix` does.
@@ -62,8 +79,8 @@ pub(crate) fn watch_outputs(
     run: &IncrementalRun<'_>,
 ) {
     let modified = |path: &Path| path.metadata()?.modified();
-    let start = modified(&package.out_dir.with_file_name("invoked.timestamp"));
-    let Ok(start) = start.or_else(|_| modified(&std::env::current_exe()?)) else { return };
+    let start = package.start_of_script().or_else(|| modified(&std::env::current_exe().ok()?).ok());
+    let Some(start) = start else { return };
 
     let folder = package.out_dir.join(folder);
     let mut watched = String::new();

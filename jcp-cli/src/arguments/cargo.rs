@@ -18,7 +18,7 @@ pub(crate) struct PackageFlags {
     #[arg(long)]
     pub workspace: bool,
     /// The Cargo.toml to start from
-    #[arg(long, value_name = "PATH")]
+    #[arg(short, long, value_name = "PATH")]
     pub manifest_path: Option<PathBuf>,
     /// Evaluate cfg(…) for this target [default: the host]
     #[arg(long, value_name = "TRIPLE")]
@@ -153,7 +153,7 @@ pub(crate) struct Remap {
     /// The text or lcov file [default: standard input]
     pub file: Option<PathBuf>,
     /// The Cargo.toml to start from
-    #[arg(long, value_name = "PATH")]
+    #[arg(short, long, value_name = "PATH")]
     pub manifest_path: Option<PathBuf>,
 }
 

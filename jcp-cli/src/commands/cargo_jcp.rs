@@ -15,7 +15,7 @@ use crate::workspace::Workspace;
 use crate::{eject, expand, fix, format, generate, lint, matrix, remap, switch};
 
 const GROUPS: [Group; 5] = [
-    ("Build and run", &["check", "build", "clippy", "test", "bench", "run"]),
+    ("Build and run", &["check", "build", "clippy", "test", "bench", "run", "doc"]),
     ("Inspect the variants", &["expand", "lint", "matrix", "remap"]),
     ("Edit the sources", &["fmt", "fix", "generate", "switch"]),
     ("Publish without jcp", &["eject", "package", "publish"]),
@@ -62,6 +62,8 @@ enum Command {
     Bench(Passed),
     /// Run `cargo run`, and show errors and panics at the lines that you wrote
     Run(Passed),
+    /// Run `cargo doc`, and show rustdoc's warnings at the lines that you wrote
+    Doc(Passed),
     /// Apply the compiler's fixes to your sources, where they suit every variant
     Fix(Passed),
     /// Print the code that the compiler gets from your sources
@@ -141,8 +143,8 @@ struct Passed {
 }
 
 /// The subcommands that stand in for Cargo's own, and take its arguments.
-const WRAPPED: [&str; 9] =
-    ["build", "check", "clippy", "test", "bench", "run", "fix", "package", "publish"];
+const WRAPPED: [&str; 10] =
+    ["build", "check", "clippy", "test", "bench", "run", "doc", "fix", "package", "publish"];
 
 pub(crate) fn run(mut arguments: Vec<OsString>) -> ExitCode {
     if let Some(outcome) = compile::rustc_wrapper::run_if_wrapper(&arguments) {
@@ -177,6 +179,7 @@ pub(crate) fn run(mut arguments: Vec<OsString>) -> ExitCode {
         Command::Test(passed) => wrap_cargo("test", &passed.arguments, reporter),
         Command::Bench(passed) => wrap_cargo("bench", &passed.arguments, reporter),
         Command::Run(passed) => wrap_cargo("run", &passed.arguments, reporter),
+        Command::Doc(passed) => wrap_cargo("doc", &passed.arguments, reporter),
         Command::Fix(passed) => wrap_cargo("fix", &passed.arguments, reporter),
         Command::Package(passed) => wrap_cargo("package", &passed.arguments, reporter),
         Command::Publish(passed) => wrap_cargo("publish", &passed.arguments, reporter),

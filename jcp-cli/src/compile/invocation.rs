@@ -11,7 +11,7 @@ use crate::arguments::cargo::PackageFlags;
 use crate::support::toolchain::cargo;
 
 /// The flags that take a value. The last four are those of `cargo jcp package`.
-const FLAGS_WITH_VALUES: [&str; 24] = [
+const FLAGS_WITH_VALUES: [&str; 25] = [
     "-p",
     "--package",
     "--exclude",
@@ -26,6 +26,7 @@ const FLAGS_WITH_VALUES: [&str; 24] = [
     "--profile",
     "--target",
     "--target-dir",
+    "-m",
     "--manifest-path",
     "--lockfile-path",
     "--color",
@@ -51,6 +52,9 @@ pub(crate) struct Invocation {
     flags: Vec<Flag>,
     /// What follows `--`.
     pub trailing: Vec<OsString>,
+    /// Whether `trailing` began without `--`. Its first word may then be the value of a flag that
+    /// jcp does not know, so nothing may come between them.
+    lacks_separator: bool,
     /// Whether each call of a jcp macro is to show up in rustc's dep-info file.
     pub tracks_macros: bool,
 }
@@ -98,11 +102,18 @@ impl Invocation {
                 flag.value = rest.next_if(|value| !value.as_encoded_bytes().starts_with(b"-"));
                 flag.words.extend(flag.value.clone());
             }
+            // Older Cargo lacks the short form, and the rest of jcp need not know it.
+            if flag.name == "-m" {
+                flag.name = "--manifest-path".to_owned();
+                flag.words =
+                    [flag.name.clone().into()].into_iter().chain(flag.value.clone()).collect();
+            }
             invocation.flags.push(flag);
         }
 
-        rest.next_if(|word| word == "--");
+        let has_separator = rest.next_if(|word| word == "--").is_some();
         invocation.trailing.extend(rest);
+        invocation.lacks_separator = !has_separator && !invocation.trailing.is_empty();
         invocation
     }
 
@@ -110,7 +121,8 @@ impl Invocation {
     pub fn add(&mut self, word: &str) {
         let name = word.split('=').next().unwrap_or(word).to_owned();
         let value = word.split_once('=').map(|(_, value)| value.into());
-        self.flags.push(Flag { name, value, words: vec![word.into()] });
+        let position = self.flags.len().saturating_sub(usize::from(self.lacks_separator));
+        self.flags.insert(position, Flag { name, value, words: vec![word.into()] });
     }
 
     /// Whether any of these flags is present.
@@ -118,7 +130,7 @@ impl Invocation {
         self.flags.iter().any(|flag| names.contains(&flag.name.as_str()))
     }
 
-    fn values(&self, names: &[&str]) -> Vec<String> {
+    pub fn values(&self, names: &[&str]) -> Vec<String> {
         let flags = self.flags.iter().filter(|flag| names.contains(&flag.name.as_str()));
         flags.filter_map(|flag| Some(flag.value.as_ref()?.to_string_lossy().into_owned())).collect()
     }
@@ -127,6 +139,12 @@ impl Invocation {
         let mut rest = self.clone();
         rest.flags.retain(|flag| !names.contains(&flag.name.as_str()));
         rest
+    }
+
+    /// Without the words that are no flags, such as a filter for tests.
+    pub fn without_plain_words(mut self) -> Self {
+        self.flags.retain(|flag| flag.name.starts_with('-'));
+        self
     }
 
     /// The arguments that spell these flags and their values.
@@ -138,10 +156,10 @@ impl Invocation {
     /// All arguments, to pass on to Cargo.
     pub fn words(&self) -> Vec<OsString> {
         let mut words = Vec::from_iter(self.flags.iter().flat_map(|flag| flag.words.clone()));
-        if !self.trailing.is_empty() {
+        if !self.trailing.is_empty() && !self.lacks_separator {
             words.push("--".into());
-            words.extend_from_slice(&self.trailing);
         }
+        words.extend_from_slice(&self.trailing);
         words
     }
 

@@ -13,6 +13,7 @@ use std::io::{self, IsTerminal};
 use std::process::{ExitStatus, Stdio};
 
 use cargo_metadata::Message;
+use jcp_core::{Diagnostic, Kind};
 
 pub(crate) use self::invocation::Invocation;
 pub(crate) use self::workspace_copy::WorkspaceCopy;
@@ -21,8 +22,11 @@ use self::relay::{Phase, Relay};
 use self::signals::Signals;
 use crate::remap::{DiagnosticRewriter, Style};
 use crate::report::{Failure, Outcome, Reporter};
+use crate::support::cargo_config::WarningLevel;
 use crate::support::toolchain::{cannot_run, cargo};
 use crate::workspace::Workspace;
+
+const CARGO_FAILURE: u8 = 101;
 
 pub(crate) fn run(command: &str, invocation: &Invocation, reporter: &mut Reporter) -> Outcome {
     let is_interactive =
@@ -32,6 +36,10 @@ pub(crate) fn run(command: &str, invocation: &Invocation, reporter: &mut Reporte
     }
 
     let mut relay = relay_for(invocation, reporter)?;
+    // Cargo would start the program before jcp can refuse the warnings.
+    if relay.warning_level == WarningLevel::Deny && runs_programs(command, invocation) {
+        build_without_running(command, invocation, &mut relay)?;
+    }
     let mut signals = if runs_programs(command, invocation) { Signals::catch() } else { None };
     build(command, invocation, &mut |_| {}, &mut relay, signals.as_mut())
 }
@@ -82,6 +90,13 @@ fn relay_for<'a>(invocation: &Invocation, reporter: &'a mut Reporter) -> Outcome
         prints_json,
         renders_diagnostics,
         is_quiet: invocation.is_quiet(),
+        // For those who ask for its JSON, Cargo ignores the setting too.
+        warning_level: if renders_diagnostics {
+            WarningLevel::configured(&invocation.values(&["--config"]))
+        } else {
+            WarningLevel::Warn
+        },
+        has_warned: false,
         remaps_stdout: false,
         phase: Phase::Building { unfinished_line: Vec::new() },
         summary: Default::default(),
@@ -130,6 +145,11 @@ fn build(
 
     let status = streams::run_piped(&mut cargo, signals, &mut |piece| relay.pass(piece, observe))
         .map_err(cannot_run)?;
+    if status.success() && relay.has_warned && relay.warning_level == WarningLevel::Deny {
+        let message = "warnings are denied by `build.warnings` configuration";
+        relay.reporter.message(&Diagnostic::new(Kind::Settings, message));
+        return Err(Failure::Status(CARGO_FAILURE));
+    }
     if status.success() && invocation.has(&["--no-run"]) {
         relay.list_executables();
     }
@@ -143,20 +163,35 @@ fn keep_colours(invocation: &mut Invocation) {
     }
 }
 
-/// `cargo run` for a program that must keep the terminal as its standard output. Cargo's JSON needs
-/// a pipe there, so this builds first and then runs.
-fn run_at_terminal(invocation: &Invocation, reporter: &mut Reporter) -> Outcome {
-    let mut relay = relay_for(invocation, reporter)?;
+/// Builds what `command` would run.
+fn build_without_running(command: &str, invocation: &Invocation, relay: &mut Relay<'_>) -> Outcome {
     let mut building = invocation.clone();
     building.trailing.clear();
-    if !invocation.selects_targets() {
+    let mut builder = "build";
+    if invocation.has(&["--doc"]) {
+        // Cargo cannot build doc tests alone.
+        building = building.without(&["--doc", "--no-fail-fast"]).without_plain_words();
+        building.add("--lib");
+    } else if command != "run" {
+        builder = command;
+        building.add("--no-run");
+    } else if !invocation.selects_targets() {
         let packages = invocation.packages();
         let workspace = Workspace::load(&packages)?;
         let default =
             workspace.members()?.iter().find_map(|member| member.package.default_run.clone());
         building.add(&default.map_or("--bins".to_owned(), |name| format!("--bin={name}")));
     }
-    build("build", &building, &mut |_| {}, &mut relay, None)?;
+    build(builder, &building, &mut |_| {}, relay, None)?;
+    relay.phase = Phase::Building { unfinished_line: Vec::new() };
+    Ok(())
+}
+
+/// `cargo run` for a program that must keep the terminal as its standard output. Cargo's JSON needs
+/// a pipe there, so this builds first and then runs.
+fn run_at_terminal(invocation: &Invocation, reporter: &mut Reporter) -> Outcome {
+    let mut relay = relay_for(invocation, reporter)?;
+    build_without_running("run", invocation, &mut relay)?;
 
     // Even with `--quiet`, the "Running" line is needed. It shows where Cargo's repeated messages
     // end.

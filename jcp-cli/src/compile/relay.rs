@@ -3,11 +3,13 @@
 use std::io::{self, Write};
 
 use cargo_metadata::Message;
+use cargo_metadata::diagnostic::DiagnosticLevel;
 
 use super::streams::{Piece, Stream};
 use super::summary::Summary;
 use crate::remap::{CargoMessage, DiagnosticRewriter};
 use crate::report::Reporter;
+use crate::support::cargo_config::WarningLevel;
 
 pub(super) enum Phase {
     /// Standard output holds Cargo's JSON.
@@ -25,6 +27,9 @@ pub(super) struct Relay<'a> {
     /// Whether diagnostics go to standard error as text.
     pub renders_diagnostics: bool,
     pub is_quiet: bool,
+    pub warning_level: WarningLevel,
+    /// Whether a lint has warned.
+    pub has_warned: bool,
     /// Whether locations are rewritten on standard output too.
     pub remaps_stdout: bool,
     pub phase: Phase,
@@ -76,13 +81,16 @@ impl Relay<'_> {
         message.typed.iter().for_each(observe);
 
         let mut is_rewritten = false;
-        let mut is_repeated = false;
+        let mut is_hidden = false;
         match message.typed.take() {
             Some(Message::BuildFinished(_)) => self.phase = Phase::Running,
             Some(Message::CompilerArtifact(artifact)) => self.summary.add_artifact(&artifact),
             Some(Message::CompilerMessage(mut compiler)) => {
                 is_rewritten = self.rewriter.rewrite(&mut compiler.message);
-                is_repeated = self.summary.is_repeated(&compiler.message, is_rewritten);
+                let is_warning = compiler.message.level == DiagnosticLevel::Warning;
+                self.has_warned |= is_warning && compiler.message.code.is_some();
+                is_hidden = self.summary.is_repeated(&compiler.message, is_rewritten)
+                    || is_warning && self.warning_level == WarningLevel::Allow;
                 if is_rewritten {
                     message.replace_diagnostic(&compiler.message);
                 }
@@ -93,7 +101,7 @@ impl Relay<'_> {
         if self.renders_diagnostics
             && let Some(rendered) = message.rendered()
         {
-            if self.summary.is_new(rendered) && !is_repeated {
+            if self.summary.is_new(rendered) && !is_hidden {
                 write_stderr(rendered);
             }
         } else if is_rewritten {

@@ -1,6 +1,7 @@
 //! `jcp lint`: checks every variant of every file, without compiling.
 
 mod cfg_values;
+mod moved_code;
 pub(crate) mod package;
 mod rules;
 mod rust_syntax;
@@ -31,8 +32,8 @@ pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
     for (name, _) in &settings.variants {
         analysis.add_tree(&settings.for_variant(name)?, false)?;
     }
-    let checked =
-        check(&analysis, &Rustfmt::new(None, &[]), &[], OtherChecks::default(), reporter)?;
+    let other = OtherChecks { unchecked: vec![Warning::IncludedMacro], ..OtherChecks::default() };
+    let checked = check(&analysis, &Rustfmt::new(None, &[]), &[], other, reporter)?;
     reporter.status(&format!("{checked}; errors: {}", reporter.errors()));
     Ok(())
 }

@@ -7,6 +7,7 @@ use jcp_core::__private::markers::{MarkerComment, MarkerKind, marker_comments};
 use jcp_core::__private::text::Span;
 use jcp_core::{Diagnostic, Kind, Warning};
 
+use super::moved_code;
 use crate::arguments::cargo::Lint;
 use crate::report::{Outcome, Reporter};
 use crate::types::{self, TypeCheck};
@@ -23,6 +24,11 @@ pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
         // Each package is finished before the next, so that its summary counts its own errors.
         let earlier_errors = reporter.errors();
         let mut package = member.analyse(&arguments.features, reporter)?;
+        // The sources of generated files are neither included nor needed by the build.
+        let mut warnings =
+            moved_code::macro_paths(&package.member, &package.analysis, &package.uses.files)?;
+        warnings.extend(moved_code::unpackaged_sources(&package.member, &package.analysis)?);
+        reporter.messages(&package.member.manifest.workspace_settings_warning());
         package.add_generated()?;
         let PackageAnalysis { member, mut analysis, uses, .. } = package;
         for warning in uses.files.iter().filter_map(|file| uncovered_marker(&member, file)) {
@@ -38,12 +44,12 @@ pub(crate) fn run(arguments: &Lint, reporter: &mut Reporter) -> Outcome {
         has_sources |= !analysis.is_empty();
         analysis.bound = arguments.bound.bound.into();
         let declared_cfgs = &member.manifest.declared_cfgs;
-        let mut other = OtherChecks { is_whole_package: true, ..OtherChecks::default() };
+        let mut other = OtherChecks { is_whole_package: true, warnings, ..OtherChecks::default() };
         if arguments.types {
             let TypeCheck { warnings, incomplete } =
                 types::check(&member, &analysis, &arguments.features)?;
             reporter.messages(&incomplete);
-            other.warnings = warnings;
+            other.warnings.extend(warnings);
             other.has_checked_types = incomplete.is_none();
         }
         let checked = super::check(&analysis, &member.rustfmt(), declared_cfgs, other, reporter)?;

@@ -7,20 +7,8 @@ use jcp_core::__private::cargo::Manifest;
 use jcp_core::Cfg;
 use walkdir::WalkDir;
 
-/// Enough for `TRIPLE/PROFILE/build/PACKAGE-HASH/output`.
-const MAX_OUTPUT_DEPTH: usize = 5;
-
-fn cargo_home() -> Option<PathBuf> {
-    let default = || Some(std::env::home_dir()?.join(".cargo"));
-    std::env::var_os("CARGO_HOME").map(PathBuf::from).or_else(default)
-}
-
-/// Cargo's configuration files for a package in the folder `root`.
-pub(super) fn configuration_files(root: &Path) -> Vec<PathBuf> {
-    let folders = root.ancestors().map(|folder| folder.join(".cargo")).chain(cargo_home());
-    let files = folders.flat_map(|folder| [folder.join("config.toml"), folder.join("config")]);
-    files.filter(|file| file.is_file()).collect()
-}
+use crate::support::build_folder::script_folders;
+use crate::support::cargo_config::{cargo_home, configuration_files};
 
 /// Every folder that the environment, Cargo's configuration or its default names for builds.
 pub(super) fn build_folders(manifest: &Manifest) -> Vec<PathBuf> {
@@ -65,20 +53,9 @@ fn expand_templates(setting: &str, base: &Path, workspace: &Path) -> Vec<PathBuf
 /// The cfgs that the last run of a package's build script has declared or set. `None` if it has
 /// never run.
 pub(super) fn printed_cfgs(folders: &[PathBuf], package: &str) -> Option<Vec<(Cfg, bool)>> {
-    let is_own_output = |path: &PathBuf| {
-        let folder = path.parent().and_then(|folder| folder.file_name()?.to_str());
-        path.ends_with("output")
-            && folder.and_then(|name| name.rsplit_once('-')).is_some_and(|(own, _)| own == package)
-    };
-    let entries = folders.iter().flat_map(|folder| {
-        WalkDir::new(folder).max_depth(MAX_OUTPUT_DEPTH).into_iter().filter_entry(|entry| {
-            !matches!(
-                entry.file_name().to_str(),
-                Some("deps" | "incremental" | ".fingerprint" | "doc")
-            )
-        })
-    });
-    let outputs = entries.flatten().map(walkdir::DirEntry::into_path).filter(is_own_output);
+    let scripts = folders.iter().flat_map(|folder| script_folders(folder));
+    let outputs =
+        scripts.filter(|script| script.package == package).filter_map(|own| own.printed());
     let newest =
         outputs.max_by_key(|path| path.metadata().and_then(|file| file.modified()).ok())?;
 

@@ -14,8 +14,9 @@ use jcp_core::__private::settings::options_for;
 use jcp_core::{Cfg, Diagnostic, Options, Settings, Source};
 use serde_json::Value;
 
-use super::build_folders::{build_folders, configuration_files, printed_cfgs};
+use super::build_folders::{build_folders, printed_cfgs};
 use super::read_files::with_includes;
+use crate::support::cargo_config::configuration_files;
 use crate::support::toolchain::{host_triple, rustc, target_cfgs};
 use crate::variants::generate_trees;
 use crate::workspace::{calls_in, newest_records, run_build_script};

@@ -8,6 +8,9 @@ use cargo_metadata::{Message, Metadata, PackageId};
 use jcp_core::__private::files::real_path;
 
 use super::CargoMessage;
+use crate::support::build_folder::{
+    is_profile_folder, possible_output_paths, profile_folders, script_folders,
+};
 
 #[derive(Default)]
 pub(super) struct BuildLayout {
@@ -27,21 +30,12 @@ impl BuildLayout {
         let mut build = Self::default();
         let folder = crate::support::toolchain::build_folder(metadata);
 
-        let entries = walkdir::WalkDir::new(folder).max_depth(2).into_iter().flatten();
-        build.profile_folders.extend(
-            entries.map(walkdir::DirEntry::into_path).filter(|path| is_profile_folder(path)),
-        );
-
-        let scripts = build
-            .profile_folders
-            .iter()
-            .flat_map(|profile| std::fs::read_dir(profile.join("build")));
-        for script in scripts.flatten().flatten() {
-            let name = script.file_name().to_string_lossy().into_owned();
-            let name = name.rsplit_once('-').map_or("", |(package, _hash)| package);
-            if let Some(package) = metadata.packages.iter().find(|package| package.name == name)
+        build.profile_folders.extend(profile_folders(folder));
+        for script in script_folders(folder) {
+            let mut packages = metadata.packages.iter();
+            if let Some(package) = packages.find(|package| package.name == script.package)
                 && let Some(root) = package.manifest_path.parent()
-                && let Ok(out_dir) = real_path(script.path().join("out"))
+                && let Ok(out_dir) = real_path(script.out_dir)
             {
                 build.out_dir_owners.insert(out_dir, root.into());
             }
@@ -102,27 +96,12 @@ impl BuildLayout {
         self.out_dir_owners.get(folder).or(moved_to).map_or(recorded, PathBuf::as_path).to_owned()
     }
 
-    /// Finds the output that rustc calls `name`, by the end of its path. That end must start at a
-    /// folder whose name has a hash, or at a parent of one, so that it fits only one output.
+    /// Finds the output that rustc calls `name`, by the end of its path.
     pub fn find_output(&self, name: &Path) -> Option<PathBuf> {
-        let parts = Vec::from_iter(name.iter());
-        let mut endings = Vec::new();
-        for (at, &part) in parts.iter().enumerate() {
-            if part == "jcp-macros" || part == "build" {
-                endings.push(PathBuf::from_iter(&parts[at..]));
-            } else if parts.get(at + 1).is_some_and(|&next| next == "out") {
-                endings.push(Path::new("build").join(PathBuf::from_iter(&parts[at..])));
-            }
-        }
-
+        let endings = possible_output_paths(name);
         let mut candidates = endings.iter().flat_map(|ending| {
             self.profile_folders.iter().map(move |profile| profile.join(ending))
         });
         candidates.find(|path| path.is_file())
     }
-}
-
-/// Whether Cargo builds a profile in `folder`, as it does in `target/debug`.
-fn is_profile_folder(folder: &Path) -> bool {
-    folder.join(".fingerprint").is_dir()
 }

@@ -40,6 +40,22 @@ pub(crate) fn is_lcov(start: &[u8]) -> bool {
     start.starts_with(b"TN:") || start.starts_with(b"SF:")
 }
 
+/// Since lcov 2.2, `FNL` gives the line of a numbered function, and `FNA` each of its names with a
+/// count. This adds the `FN` and `FNDA` that say the same, which all versions read.
+fn with_plain_functions(record: &str) -> String {
+    let fields = |tag: &'static str| {
+        record.lines().filter_map(move |line| line.strip_prefix(tag)?.split_once(','))
+    };
+    let lines = BTreeMap::from_iter(fields("FNL:"));
+    let mut plain = record.to_owned();
+    for (function, rest) in fields("FNA:") {
+        if let (Some(lines), Some((count, name))) = (lines.get(function), rest.split_once(',')) {
+            plain += &format!("\nFN:{lines},{name}\nFNDA:{count},{name}");
+        }
+    }
+    plain
+}
+
 impl Remapper {
     /// Replaces the records of outputs by records of their sources, which go at the end.
     pub fn remap_lcov(&mut self, text: &str) -> String {
@@ -73,6 +89,7 @@ impl Remapper {
         output: &Path,
         sources: &mut BTreeMap<PathBuf, Coverage>,
     ) {
+        let record = &with_plain_functions(record);
         let calls = record.lines().filter_map(|line| line.strip_prefix("FNDA:")?.split_once(','));
         let calls =
             BTreeMap::from_iter(calls.map(|(count, name)| (name, count.parse().unwrap_or(0))));

@@ -10,7 +10,7 @@ use crate::support::edits::apply_edits;
 
 /// Every location in an output has one of these, so other lines can be passed on without a look at the
 /// disk.
-const OUTPUT_PATH_PARTS: [&str; 4] = ["out/", "out\\", "jcp-macros", ".rs:"];
+const OUTPUT_PATH_PARTS: [&str; 5] = ["out/", "out\\", "jcp-macros", ".rs:", ".rs - "];
 const MAX_PATH_LENGTH: usize = 4096;
 
 /// The `:12` or `:12:5` after a path.
@@ -70,6 +70,9 @@ impl Remapper {
     }
 
     fn remap_line(&mut self, text: &str) -> String {
+        if let Some(edits) = self.doc_test_edits(text) {
+            return apply_edits(text, edits);
+        }
         let mut edits = Vec::new();
         // A path cannot start before the end of the previous location.
         let mut earliest = 0;
@@ -95,6 +98,25 @@ impl Remapper {
             earliest = colon + numbers.length;
         }
         apply_edits(text, edits)
+    }
+
+    /// The edits for the name of a doc test, which is `PATH - ITEM (line N)`.
+    fn doc_test_edits(&mut self, text: &str) -> Option<Vec<Edit>> {
+        let line_start = text.rfind("(line ")? + "(line ".len();
+        let line_end = line_start + text[line_start..].find(')')?;
+        let path_end = text[..line_start].rfind(".rs - ")? + ".rs".len();
+        let path_start = self.path_start(&text[..path_end])?;
+
+        let line = text[line_start..line_end].parse().ok()?;
+        let location =
+            self.locate_line(text[path_start..path_end].as_ref(), line, None)?.location();
+        Some(vec![
+            Edit {
+                span: Span::new(path_start, path_end),
+                text: location.path.display().to_string(),
+            },
+            Edit { span: Span::new(line_start, line_end), text: location.line.to_string() },
+        ])
     }
 
     /// The start of the path that ends `text`. A path may hold spaces, so the longest one that

@@ -6,15 +6,12 @@ use std::time::SystemTime;
 use cargo_metadata::Message;
 use jcp_core::__private::cargo::Record;
 use jcp_core::{Cfg, Diagnostic, Kind, Warning};
-use walkdir::WalkDir;
 
 use super::member::Member;
 use crate::arguments::cargo::FeatureFlags;
 use crate::report::Outcome;
+use crate::support::build_folder::script_folders;
 use crate::support::toolchain::{build_folder, cannot_run, cargo, host_triple};
-
-/// Enough for `TRIPLE/PROFILE/build/PACKAGE/HASH/out`.
-const MAX_OUT_DIR_DEPTH: usize = 6;
 
 pub(crate) struct ScriptRun {
     pub out_dir: PathBuf,
@@ -121,22 +118,6 @@ pub(crate) struct Records {
 
 /// The records that the script of `package` has written last, anywhere in a build folder.
 pub(crate) fn newest_records(build_folder: &Path, package: &str) -> Option<Records> {
-    let may_hold_out_dir = |entry: &walkdir::DirEntry| {
-        entry.file_type().is_dir()
-            && !matches!(
-                entry.file_name().to_str(),
-                Some("deps" | "incremental" | ".fingerprint" | "doc")
-            )
-    };
-
-    // `build/PACKAGE-HASH/out` or `build/PACKAGE/HASH/out`
-    let is_own = |out_dir: &PathBuf| {
-        let owns = |folder: &str| {
-            folder == package || folder.rsplit_once('-').is_some_and(|(own, _)| own == package)
-        };
-        out_dir.ends_with("out")
-            && out_dir.iter().rev().skip(1).take(2).filter_map(|part| part.to_str()).any(owns)
-    };
     let recorded = |out_dir: PathBuf| {
         Some(Records {
             written: Record::folder(&out_dir).metadata().ok()?.modified().ok()?,
@@ -144,12 +125,8 @@ pub(crate) fn newest_records(build_folder: &Path, package: &str) -> Option<Recor
         })
     };
 
-    let folders = WalkDir::new(build_folder)
-        .max_depth(MAX_OUT_DIR_DEPTH)
-        .into_iter()
-        .filter_entry(may_hold_out_dir)
-        .flatten();
-    folders.map(walkdir::DirEntry::into_path).filter(is_own).filter_map(recorded).max()
+    let own = script_folders(build_folder).into_iter().filter(|script| script.package == package);
+    own.filter_map(|script| recorded(script.out_dir)).max()
 }
 
 /// Runs `cargo check`, so that the build script leaves its records.

@@ -97,6 +97,15 @@ impl Analysis {
         })
     }
 
+    /// The sources of any type, with those that they include by a literal path.
+    #[doc(hidden)]
+    pub fn source_files(&self) -> Result<BTreeSet<PathBuf>> {
+        self.with_explorer(None, |explorer| {
+            let documents = explorer.sources.iter().flat_map(|source| &source.documents);
+            documents.map(|document| paths::tidy(&document.path)).collect()
+        })
+    }
+
     /// Runs `work` on a thread with a large stack.
     pub(super) fn with_explorer<T: Send>(
         &self,

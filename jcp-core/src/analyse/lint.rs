@@ -110,6 +110,7 @@ impl Analysis {
             Warning::UnknownCfgValue,
             Warning::NameCollision,
             Warning::RulePrecedence,
+            Warning::IncludedMacro,
         ];
         self.lint_with(syntax, OtherChecks { unchecked, ..OtherChecks::default() })
     }
@@ -137,6 +138,11 @@ impl Analysis {
                     has_failed: false,
                 };
                 subject.run(explorer);
+                for document in &explorer.sources[index].documents {
+                    for warning in &document.lint_warnings {
+                        lint.add(document.locate(warning.clone()));
+                    }
+                }
             }
             report_dead_branches(&findings.branches, &mut lint);
             report_unused_rules(findings.rules, &mut lint);
@@ -149,7 +155,7 @@ impl Analysis {
             accepted.extend(lint.diagnostics.extract_if(.., |found| explorer.accepts(found)));
             let mut unchecked = other.unchecked;
             // Only a build relocates its outputs.
-            unchecked.extend([Warning::InnerAttribute, Warning::UnusedAllow]);
+            unchecked.extend([Warning::InnerAttribute, Warning::DroppedDocs, Warning::UnusedAllow]);
             if !other.has_checked_types {
                 unchecked.extend([Warning::StoredFuture, Warning::UnconvertedFuture]);
             }

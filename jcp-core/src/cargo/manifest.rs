@@ -8,7 +8,7 @@ use crate::options::setting::strings;
 use crate::support::map::Map;
 use crate::support::paths;
 use crate::value::toml::{Node, TomlEntry, TomlTable, parse_document};
-use crate::{Result, Settings, Value};
+use crate::{Diagnostic, Kind, Result, Settings, Value, Warning};
 
 /// What jcp needs to know of a package's manifest.
 #[derive(Clone)]
@@ -156,7 +156,8 @@ impl Manifest {
         for folder in paths::resolve(&paths::folder_of(&self.path).join(named)).ancestors() {
             let text =
                 crate::support::decode::read_text(&folder.join("Cargo.toml")).unwrap_or_default();
-            if let Ok(root) = parse_document(&text)
+            if text.contains("workspace")
+                && let Ok(root) = parse_document(&text)
                 && root.get(&["workspace"]).is_some()
             {
                 read(&root);
@@ -164,6 +165,20 @@ impl Manifest {
             }
         }
         None
+    }
+
+    /// A warning if the workspace has a table for jcp, unless the package accepts that.
+    pub fn workspace_settings_warning(&self) -> Option<Diagnostic> {
+        let mut has_table = false;
+        self.with_workspace(&mut |root| {
+            has_table = root.get(&["workspace", "metadata", "jcp"]).is_some();
+        });
+        let message = "jcp does not read `[workspace.metadata.jcp]`, because a published crate \
+            would lose it";
+        let warning = Diagnostic::new(Kind::Settings, message)
+            .with_hint("move the settings to `[package.metadata.jcp]` of each package")
+            .into_warning(Warning::WorkspaceSettings);
+        (has_table && !self.settings.options.accepts(&warning)).then_some(warning)
     }
 
     /// The root of the package's workspace, which may be the package alone.

@@ -35,7 +35,9 @@ pub fn package_rust_files(root: &Path) -> Vec<PathBuf> {
     })
 }
 
-/// Cargo puts a `CACHEDIR.TAG` into each target folder, whatever its name.
+/// Cargo puts a `CACHEDIR.TAG` only into a target folder that it creates itself. In any other, the
+/// compiler's details and each profile's lock file give it away.
 fn is_package_or_cache(folder: &Path) -> bool {
-    folder.join("Cargo.toml").exists() || folder.join("CACHEDIR.TAG").exists()
+    let signs = ["Cargo.toml", "CACHEDIR.TAG", ".rustc_info.json", ".cargo-lock"];
+    signs.iter().any(|name| folder.join(name).exists())
 }

@@ -272,6 +272,11 @@ impl Context<'_> {
             line_end: self.file.line_end,
         };
         let output = finish.output(path.clone(), assembled, &mut self.result.diagnostics)?;
+        // This warning is newer than the first release, so it must not fail a macro's build.
+        let is_docs = |found: &mut Diagnostic| found.warning() == Some(Warning::DroppedDocs);
+        while let Some(at) = self.result.diagnostics.iter_mut().position(is_docs) {
+            self.result.advice.push(self.result.diagnostics.remove(at));
+        }
         self.retained_bytes += output.bytes.len() + BYTES_PER_OUTPUT;
 
         match earlier {

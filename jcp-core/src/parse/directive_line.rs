@@ -17,6 +17,8 @@ pub(super) struct ParseLog {
     pub warnings: Vec<Diagnostic>,
     /// See [`Expansion::advice`](crate::Expansion::advice).
     pub advice: Vec<Diagnostic>,
+    /// How many of the warnings and the advice are about a line such as `// #if`.
+    pub spaced_directives: usize,
     pub has_allow: bool,
     has_seen_replace: bool,
 }
@@ -85,6 +87,7 @@ impl FragmentParser<'_> {
                     format!("`{} #{}` is text, not a directive", opener.comment, directive.name);
                 let hint = "remove the space, or turn on the `whitespace` setting";
                 warnings.push(warning(message, hint));
+                log.spaced_directives += 1;
             }
             return Ok(None);
         }

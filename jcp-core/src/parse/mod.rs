@@ -133,7 +133,18 @@ impl Document {
             parsed: 0,
         };
         let parsed = parser.run();
-        let Parser { nodes, log: ParseLog { warnings, advice, has_allow, .. }, .. } = parser;
+        let Parser { nodes, log, .. } = parser;
+        let ParseLog { mut warnings, mut advice, has_allow, .. } = log;
+
+        // Without any marker, `// #if` is most likely a comment that came from C.
+        let mut lint_warnings = Vec::new();
+        if log.spaced_directives == warnings.len() + advice.len()
+            && syntax.dialect_rules().additions
+            && nodes.iter().all(|node| matches!(node.kind, NodeKind::Text))
+        {
+            lint_warnings.append(&mut warnings);
+            lint_warnings.append(&mut advice);
+        }
 
         let path = path.to_owned();
         let mut document = Self {
@@ -144,6 +155,7 @@ impl Document {
             names,
             warnings,
             advice,
+            lint_warnings,
             allows: Vec::new(),
             excerpt,
             lines: OnceLock::new(),

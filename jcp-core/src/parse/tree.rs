@@ -22,6 +22,9 @@ pub struct Document {
     pub warnings: Vec<Diagnostic>,
     /// See [`Expansion::advice`](crate::Expansion::advice).
     pub advice: Vec<Diagnostic>,
+    /// Warnings that only lint shows, since the file may not be meant for jcp at all.
+    #[cfg_attr(not(feature = "analysis"), expect(dead_code, reason = "only lint reads them"))]
+    pub lint_warnings: Vec<Diagnostic>,
     pub allows: Vec<super::Allow>,
     /// Set if the text is only a part of the file.
     pub excerpt: Option<Excerpt>,

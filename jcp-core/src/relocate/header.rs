@@ -48,6 +48,7 @@ pub(super) fn edits(text: &str, source: &Document, warnings: &mut Vec<Diagnostic
     let mut lints = String::new();
     let mut conditions = String::new();
     let mut next = 0;
+    let mut first_docs = None;
 
     let body = loop {
         // The doc comments before the next token.
@@ -55,6 +56,8 @@ pub(super) fn edits(text: &str, source: &Document, warnings: &mut Vec<Diagnostic
         for comment in Scanner::new(&text[from..list.span(next).start]) {
             let bang = from + comment.span.start + "//".len();
             if comment.kind == TokenKind::DocComment && has_at(text, bang, "!") {
+                let docs = &text[from..][comment.span.range()];
+                first_docs.get_or_insert(docs.lines().next().unwrap_or(docs));
                 edits.push(Edit { span: Span::new(bang, bang + 1), text: " ".to_owned() });
             }
         }
@@ -75,7 +78,8 @@ pub(super) fn edits(text: &str, source: &Document, warnings: &mut Vec<Diagnostic
         match name {
             "cfg" => conditions += &attribute,
             "expect" => lints += &attribute.replacen("expect", "allow", 1),
-            "doc" | "rustfmt" => {}
+            "doc" => _ = first_docs.get_or_insert(written),
+            "rustfmt" => {}
             _ if sets_lint_level => lints += &attribute,
             _ => {
                 warnings.push(unsupported_attribute(name, written, source));
@@ -86,6 +90,7 @@ pub(super) fn edits(text: &str, source: &Document, warnings: &mut Vec<Diagnostic
         edits.push(Edit { span, text: "\n".repeat(line_ends) });
     };
 
+    warnings.extend(first_docs.map(|docs| dropped_docs(docs, source)));
     if conditions.is_empty() && lints.is_empty() {
         return edits;
     }
@@ -105,6 +110,18 @@ fn unsupported_attribute(name: &str, written: &str, source: &Document) -> Diagno
     let warning = Diagnostic::new(Kind::Syntax, message)
         .with_hint("move it to src/lib.rs, or to the file that holds the `include!` or macro call")
         .into_warning(Warning::InnerAttribute);
+    locate(warning, written, source)
+}
+
+fn dropped_docs(written: &str, source: &Document) -> Diagnostic {
+    let message = "these docs and their doc tests are lost, because this file is included directly";
+    let warning = Diagnostic::new(Kind::Syntax, message)
+        .with_hint("move them to the file that holds the `include!` or macro call, or write `//`")
+        .into_warning(Warning::DroppedDocs);
+    locate(warning, written, source)
+}
+
+fn locate(warning: Diagnostic, written: &str, source: &Document) -> Diagnostic {
     let start = source.text().find(written).unwrap_or(0);
     source.locate(warning.at(Span::new(start, start + written.len())))
 }

@@ -3,6 +3,7 @@
 
 #[cfg(feature = "csv")]
 pub(crate) mod csv;
+mod from;
 #[cfg(feature = "json")]
 pub(crate) mod json;
 mod print;
@@ -43,8 +44,7 @@ pub enum Value {
     Version(Arc<Version>),
     /// JSON's `null`.
     Null,
-    /// The digits of a JSON integer beyond 64 bits. Any use of it is an error.
-    #[cfg(feature = "json")]
+    /// The digits of an integer beyond 64 bits. Any use of it is an error.
     #[doc(hidden)]
     HugeInteger(Arc<String>),
     /// An XML document or element.
@@ -240,8 +240,7 @@ impl Value {
             Self::Table(_) => "a table",
             Self::Version(_) => "a version",
             Self::Null => "null",
-            #[cfg(feature = "json")]
-            Self::HugeInteger(_) => "a JSON integer that does not fit 64 bits with a sign",
+            Self::HugeInteger(_) => "an integer that does not fit 64 bits with a sign",
             #[cfg(feature = "xml")]
             Self::Xml(handle) => handle.type_name(),
         }
@@ -263,31 +262,5 @@ impl Value {
             Self::Table(table) => table.extent.depth + 1,
             _ => 0,
         }
-    }
-}
-
-macro_rules! value_from {
-    ($($type:ty => |$value:ident| $made:expr;)*) => {$(
-        impl From<$type> for Value {
-            fn from($value: $type) -> Self {
-                $made
-            }
-        }
-    )*};
-}
-
-value_from! {
-    bool => |flag| Self::Bool(flag);
-    i64 => |number| Self::Int(number);
-    i32 => |number| Self::Int(number.into());
-    u32 => |number| Self::Int(number.into());
-    f64 => |number| Self::Float(number);
-    String => |text| Self::Str(Arc::new(text));
-    &str => |text| text.to_owned().into();
-}
-
-impl<T: Into<Value>> From<Vec<T>> for Value {
-    fn from(items: Vec<T>) -> Self {
-        Self::list(items.into_iter().map(Into::into).collect())
     }
 }

@@ -32,7 +32,7 @@ impl Value {
                     Kind::Value,
                     format!("the float `{number}` has no Rust literal"),
                 )
-                .with_hint("write it as a string in the data file, such as \"f64::INFINITY\""));
+                .with_hint("give it as a string, such as \"f64::INFINITY\""));
             }
             Self::Version(version) => write!(out, "{version}"),
             Self::List(list) => return print_list(list.items(), numbers, out),
@@ -41,11 +41,10 @@ impl Value {
                 return Err(Diagnostic::new(Kind::Value, message)
                     .with_hint("write a field that holds a string, number or boolean"));
             }
-            #[cfg(feature = "json")]
             Self::HugeInteger(digits) => {
-                let template = "the JSON integer {} does not fit 64 bits with a sign";
+                let template = "the integer {} does not fit 64 bits with a sign";
                 return Err(Diagnostic::quoting(Kind::Value, template, digits)
-                    .with_hint("write it as a string in the data file"));
+                    .with_hint("give it as a string"));
             }
             #[cfg(feature = "xml")]
             Self::Xml(handle) => write!(out, "<{}>", handle.type_name()),

@@ -73,6 +73,9 @@ fn remap_adds_up_the_rounds_in_an_lcov_file() {
         .cargo_jcp("remap lcov.info")
         .prints(&format!("{other}{moved}"));
 
+    let functions = format!("SF:{}\nFNL:0,9,9\nFNA:0,3,f\nend_of_record\n", output.display());
+    scratch.write("lcov.info", functions).cargo_jcp("remap lcov.info").says("FN:4,f\nFNDA:3,f\n");
+
     let trace = |place: &str| format!("   at {place}\nno place: out/x.rs:1:2, 12:30\n");
     scratch.write("trace", trace(&format!("{}:9:5", output.display())));
     scratch.cargo_jcp("remap trace").prints(&trace("conditioned/root.rs:4:5"));

@@ -15,6 +15,8 @@ fn a_package_has_only_its_own_rust_files() {
         "out/CACHEDIR.TAG",
         "out/a.rs",
         "src/.a.rs",
+        "volume/debug/.cargo-lock",
+        "volume/debug/a.rs",
         "web/node_modules/a.rs",
         "web/package.json",
     ];

@@ -85,7 +85,13 @@ impl Scratch {
     }
 
     pub fn target() -> PathBuf {
-        Path::new(env!("CARGO_TARGET_TMPDIR")).join("target")
+        // What the old layout has left would hide a dependence on it.
+        let is_new = std::env::var_os("CARGO_UNSTABLE_BUILD_DIR_NEW_LAYOUT").is_some();
+        Path::new(env!("CARGO_TARGET_TMPDIR")).join(if is_new {
+            "new-layout/target"
+        } else {
+            "target"
+        })
     }
 
     pub fn in_build_environment(&self, program: &str, arguments: &str) -> Command {

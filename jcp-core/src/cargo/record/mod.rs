@@ -34,6 +34,21 @@ impl Record {
         }
     }
 
+    /// The output folders of the runs that have a record in `out_dir`.
+    pub fn outputs(out_dir: &Path) -> Vec<PathBuf> {
+        let mut outputs = Vec::new();
+        for path in files(out_dir, ".toml") {
+            let name = paths::to_text(Path::new(path.file_stem().unwrap_or_default()));
+            outputs.push(paths::from_text(&name.replace("%2F", "/").replace("%25", "%")));
+        }
+        outputs
+    }
+
+    /// Where the folder `out_dir/output` is kept while no run has claimed it.
+    pub fn spare_folder(out_dir: &Path, output: &Path) -> PathBuf {
+        Self::path(out_dir, output, ".spare")
+    }
+
     /// The folder that holds the records of `out_dir`.
     pub fn folder(out_dir: &Path) -> PathBuf {
         out_dir.join(".jcp")

@@ -45,6 +45,8 @@ warnings! {
     UnconvertedFuture "unconverted-future" "Blocking code still has a future or a stream, and nothing polls it."
     AsyncDocs "async-docs" "The docs of a blocking item speak of awaiting or futures."
     InnerAttribute "inner-attribute" "An inner attribute stands in a file that `include!` reads."
+    DroppedDocs "dropped-docs" "A file that `include!` reads loses its `//!` docs and their doc tests."
+    IncludedMacro "included-macro" "A path names an exported macro of an included file, which rustc refuses."
     RewrittenOutput "rewritten-output" "A source writes one output twice."
     LostCharacter "lost-character" "The output's encoding lacks a character."
     // From here on, only the setting accepts them. See `has_directive`.
@@ -52,6 +54,8 @@ warnings! {
     UncoveredMarker "uncovered-marker" "No `#[conditioned]` covers a marker, so it is only a comment."
     SkippedFile "skipped-file" "A file, folder or macro call cannot be read or parsed, and is skipped."
     UnusedPattern "unused-pattern" "An `include` pattern matches no file."
+    UnpackagedSource "unpackaged-source" "`cargo package` would leave out a source that the build needs."
+    WorkspaceSettings "workspace-settings" "The workspace has a table for jcp, which is not read."
     UntrackedInput "untracked-input" "Cargo would not rebuild a macro call when its inputs change."
     AssumedCfg "assumed-cfg" "jcp has to assume the value of a cfg."
     BuildScript "build-script" "The build script has warned or runs in every build, or a copy keeps what it computed for this build."

@@ -90,6 +90,14 @@ impl Position {
             around.any(|open| header(open).any(|word| word == "macro_rules"))
         };
         let before = Vec::from_iter(header(open));
+        // The arms of these macros hold whatever may stand in place of the call.
+        if let Some(call) = list.enclosing(open)
+            && let Some([name]) = list.parts_before(call, "name@_ !")
+            && matches!(list.text(name), "cfg_select" | "cfg_if")
+            && list.is(open, "{")
+        {
+            return Self::of_token(list, name);
+        }
         let keyword =
             before.iter().position(|word| matches!(*word, "fn" | "impl" | "trait" | "mod"));
         match keyword.map(|at| &before[at..]) {
@@ -113,4 +121,17 @@ fn implements_trait(header: &[&str]) -> bool {
             && header.get(at + 2).is_some_and(|next| next.starts_with('\''))
     };
     (0..header.len()).any(|at| header[at] == "for" && !is_binder(at))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_arm_of_a_cfg_macro_has_the_position_of_its_call() {
+        let position = |text: &str| Position::of_call(text, 2, 1);
+        assert_eq!(position("impl S { cfg_select! { unix => {\nm!(); } } }"), Position::Members);
+        assert_eq!(position("a::cfg_if! { if #[cfg(a)] {} else {\nm!(); } }"), Position::Items);
+        assert_eq!(position("fn f() { cfg_select! { _ => {\nm!(); } } }"), Position::Statements);
+    }
 }

@@ -1,0 +1,113 @@
+//! Converts Rust's values to [`Value`].
+
+use std::sync::Arc;
+
+use super::Value;
+
+macro_rules! value_from {
+    ($($($type:ty),+ => |$value:ident| $made:expr;)*) => {$($(
+        impl From<$type> for Value {
+            #[inline]
+            fn from($value: $type) -> Self {
+                $made
+            }
+        }
+    )+)*};
+}
+
+value_from! {
+    bool => |flag| Self::Bool(flag);
+    i64 => |number| Self::Int(number);
+    i8, i16, i32, u8, u16, u32 => |number| Self::Int(number.into());
+    isize, i128, usize, u64, u128 => |number| match number.try_into() {
+        Ok(number) => Self::Int(number),
+        Err(_) => Self::HugeInteger(Arc::new(number.to_string())),
+    };
+    f64 => |number| Self::Float(number);
+    // By way of its digits, so that 0.1 does not become 0.10000000149.
+    f32 => |number| Self::Float(number.to_string().parse().unwrap_or(number.into()));
+    String => |text| Self::Str(Arc::new(text));
+}
+
+impl<T: Into<Value>> From<Vec<T>> for Value {
+    fn from(items: Vec<T>) -> Self {
+        Self::list(items.into_iter().map(Into::into).collect())
+    }
+}
+
+impl<T: Into<Value>, const N: usize> From<[T; N]> for Value {
+    fn from(items: [T; N]) -> Self {
+        Vec::from(items).into()
+    }
+}
+
+/// Converts `&str`, `&String`, a slice, and a reference to an array or a `Vec`.
+impl<T: Borrowed + ?Sized> From<&T> for Value
+where
+    dyn Infer<str>: Infer<T>,
+{
+    fn from(borrowed: &T) -> Self {
+        borrowed.to_value()
+    }
+}
+
+/// Keeps `Value::from(name.as_ref())` compiling, where only the conversion says that `str` is meant.
+/// Every `T` meets the bound `dyn Infer<str>: Infer<T>`, but rustc takes an unknown one for `str`.
+pub trait Infer<T: ?Sized> {}
+
+impl<S: ?Sized, T: ?Sized> Infer<T> for S {}
+
+pub trait Borrowed {
+    fn to_value(&self) -> Value;
+}
+
+impl Borrowed for str {
+    fn to_value(&self) -> Value {
+        self.to_owned().into()
+    }
+}
+
+impl Borrowed for String {
+    fn to_value(&self) -> Value {
+        self.clone().into()
+    }
+}
+
+impl<T: Clone + Into<Value>> Borrowed for [T] {
+    fn to_value(&self) -> Value {
+        self.to_vec().into()
+    }
+}
+
+impl<T: Clone + Into<Value>, const N: usize> Borrowed for [T; N] {
+    fn to_value(&self) -> Value {
+        self.to_vec().into()
+    }
+}
+
+impl<T: Clone + Into<Value>> Borrowed for Vec<T> {
+    fn to_value(&self) -> Value {
+        self.clone().into()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_keep_their_value_or_fail_when_used() {
+        assert_eq!(Value::from(size_of::<u32>()), Value::Int(4));
+        assert_eq!(Value::from(0.1_f32), Value::Float(0.1));
+        assert!(Value::from(u64::MAX).to_text().is_err());
+    }
+
+    #[test]
+    fn a_reference_of_unknown_type_is_still_taken_for_a_string() {
+        let name = String::from("a");
+        let take = |value: Value| assert_eq!(value, Value::from(&name));
+        take(Value::from(name.as_ref()));
+        take(Into::into(name.as_ref()));
+        assert_eq!(Value::from(&[1_u8, 2]), Value::from(&[1_usize, 2][..]));
+    }
+}
