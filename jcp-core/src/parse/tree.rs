@@ -23,7 +23,7 @@ pub struct Document {
     /// See [`Expansion::advice`](crate::Expansion::advice).
     pub advice: Vec<Diagnostic>,
     /// Warnings that only lint shows, since the file may not be meant for jcp at all.
-    #[cfg_attr(not(feature = "analysis"), expect(dead_code, reason = "only lint reads them"))]
+    #[cfg_attr(not(feature = "analysis"), allow(dead_code, reason = "only lint reads them"))]
     pub lint_warnings: Vec<Diagnostic>,
     pub allows: Vec<super::Allow>,
     /// Set if the text is only a part of the file.
