@@ -53,17 +53,6 @@ impl Package {
         }
     }
 
-    pub fn warn_of_workspace_settings(&self) {
-        static ONCE: std::sync::Once = std::sync::Once::new();
-        ONCE.call_once(|| {
-            if let Some(warning) = self.manifest.workspace_settings_warning() {
-                print_instruction("warning", &warning.body());
-                // The warning has to go when the table does.
-                crate::watch::watch_workspace_manifest(self);
-            }
-        });
-    }
-
     /// When Cargo started the script. It compares each watched file with that time.
     pub fn start_of_script(&self) -> Option<SystemTime> {
         let modified = |path: &Path| path.metadata().and_then(|file| file.modified()).ok();

@@ -12,7 +12,7 @@ use jcp_core::{
 use crate::cargo::{CargoReporter, Package, jobs, print_instruction, supports_error_instruction};
 use crate::cfg_checks::AssumedCfgs;
 use crate::folders::{check_output, check_variant_name, claim};
-use crate::watch::{watch, watch_folder, watch_outputs};
+use crate::watch::{watch, watch_folder, watch_outputs, watch_workspace_manifest};
 use crate::{Config, Errors};
 
 impl Config {
@@ -57,7 +57,7 @@ impl Config {
         Setting::check_tokens(&self.own_settings)?;
         let output = self.settings.output.clone().unwrap_or_else(|| "jcp".into());
         check_output(&output)?;
-        package.warn_of_workspace_settings();
+        warn_of_workspace_settings(package);
 
         let code = package.base.join("src");
         let included = if self.included.is_none() { included_outputs(&code) } else { Vec::new() };
@@ -172,4 +172,15 @@ impl Config {
         }
         target
     }
+}
+
+fn warn_of_workspace_settings(package: &Package) {
+    static ONCE: std::sync::Once = std::sync::Once::new();
+    ONCE.call_once(|| {
+        if let Some(warning) = package.manifest.workspace_settings_warning() {
+            print_instruction("warning", &warning.body());
+            // The warning has to go when the table does.
+            watch_workspace_manifest(package);
+        }
+    });
 }

@@ -128,7 +128,8 @@ A token block runs from `//#tls{` to `//#tls}`, where `tls` is a feature.
 Examples:
   cargo jcp switch --features tls
   cargo jcp switch --check")]
-    // `-p` is Cargo's here.
+    // `-p` is Cargo's here, but `-m` had its meaning before Cargo had one.
+    #[command(mut_arg("manifest_path", |flag| flag.short(None)))]
     #[command(mut_arg("keep_times", |flag| flag.short(None)))]
     Switch(Switch),
     #[command(flatten)]

@@ -2,7 +2,7 @@
 
 use crate::support::{Ran, Scratch};
 
-const ROOT: &str = "//#if with-tls\nstruct Tls;\n//#endif\n//#if cfg(unix)\nstruct Unix;\n//#endif\n\
+const ROOT: &str = "//#if with_tls\nstruct Tls;\n//#endif\n//#if cfg(unix)\nstruct Unix;\n//#endif\n\
     //#if cfg(feature = \"with-tls\")\nstruct Cfg;\n//#endif\nfn main() {}\n";
 
 #[test]
