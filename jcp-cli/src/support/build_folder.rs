@@ -4,7 +4,6 @@
 //! |---|---|---|
 //! | `OUT_DIR` | `PROFILE/build/PACKAGE-HASH/out` | `PROFILE/build/PACKAGE/HASH/out` |
 //! | What the script printed | `output`, beside it | `run/stdout`, beside it |
-//! | What rustc wrote | `PROFILE/deps` | `PROFILE/build/PACKAGE/HASH/out` |
 
 use std::path::{Path, PathBuf};
 
@@ -65,15 +64,6 @@ pub(crate) fn script_folders(build_folder: &Path) -> Vec<ScriptFolder> {
             }
         }
     }
-    found
-}
-
-/// The folders that may hold the file that rustc wrote, when Cargo names a link to it in `folder`.
-pub(crate) fn compiler_folders(folder: &Path) -> Vec<PathBuf> {
-    let mut found = vec![folder.join("deps"), folder.to_owned()];
-    let profile = folder.ancestors().take(2).find(|folder| is_profile_folder(folder));
-    let packages = profile.into_iter().flat_map(|profile| subfolders(&profile.join("build")));
-    found.extend(packages.flat_map(|package| subfolders(&package)).map(|unit| unit.join("out")));
     found
 }
 

@@ -91,10 +91,12 @@ fn pasted_mistakes_are_named() {
         folder.write("a.txt", source).jcp("expand a.txt").exits(1).says(cause);
     }
     folder
-        .write("a.txt", "// #if x\n")
+        .write("a.txt", "// #if x\n//#if true\n//#endif\n")
         .jcp("expand a.txt")
         .prints("// #if x\n")
         .says("is text, not a directive");
+    // Without a real marker, the line has most likely come from C.
+    folder.write("a.txt", "// #if x\n").jcp("expand a.txt").ok().lacks("is text");
 }
 
 #[test]
