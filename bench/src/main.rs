@@ -1,6 +1,6 @@
 //! Times jcp beside its peers, and prints ratios from the same run.
 //!
-//! `cargo run --release -p jcp-bench -- [tree] [real] [loop] [unicode] [scaling] [edit]
+//! `cargo run --release -p jcp-bench -- [tree] [real] [loop] [shader] [unicode] [scaling] [edit]
 //! [editor] [generate] [refusals] [compile] [matrix]`
 
 mod chart;
@@ -17,6 +17,7 @@ mod peers;
 mod real;
 mod refusals;
 mod scaling;
+mod shader;
 mod tree;
 mod unicode;
 mod workloads;
@@ -27,10 +28,11 @@ use std::process::Command;
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Part = (&'static str, fn(&Bench) -> Result);
 
-const PARTS: [Part; 11] = [
+const PARTS: [Part; 12] = [
     ("tree", tree::run),
     ("real", real::run),
     ("loop", loops::run),
+    ("shader", shader::run),
     ("unicode", unicode::run),
     ("scaling", scaling::run),
     ("edit", edit::run),

@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use jcp_core::{Cfg, Comments, Context, Dialect, IntoValue, Mapper, Result, Setting, Settings, Source, Value};
+use jcp_core::{
+    Cfg, Comments, Context, Dialect, IntoValue, Mapper, Result, Setting, Settings, Source, Value,
+};
 
 use crate::cargo::Package;
 

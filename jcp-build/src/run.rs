@@ -12,7 +12,7 @@ use jcp_core::{
 use crate::cargo::{CargoReporter, Package, jobs, print_instruction, supports_error_instruction};
 use crate::cfg_checks::AssumedCfgs;
 use crate::folders::{check_output, check_variant_name, claim};
-use crate::watch::{watch, watch_folder, watch_outputs, watch_workspace_manifest};
+use crate::watch::{watch, watch_optional, watch_outputs, watch_workspace_manifest};
 use crate::{Config, Errors};
 
 impl Config {
@@ -70,7 +70,7 @@ impl Config {
         // Any file there may start to include an output, which changes what is added to it.
         let is_rust = |output: &Written| output.path.extension().is_some_and(|end| end == "rs");
         if self.included.is_none() && (!included.is_empty() || report.outputs.iter().any(is_rust)) {
-            watch_folder(package, &code);
+            watch_optional(package, &code);
         }
         Ok(report)
     }

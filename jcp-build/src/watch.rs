@@ -13,7 +13,7 @@ pub(crate) fn watch(package: &Package, sources: &[Source], inputs: &Inputs) {
     let mut folders = Vec::new();
     for source in sources {
         if source.optional && !source.path.exists() {
-            watch_folder(package, &source.path);
+            watch_optional(package, &source.path);
             continue;
         }
         let real = real_path(&source.path).unwrap_or_else(|_| source.path.clone());
@@ -36,14 +36,18 @@ pub(crate) fn watch(package: &Package, sources: &[Source], inputs: &Inputs) {
         folders.push(source.path.as_os_str().as_encoded_bytes());
     }
 
-    for file in &inputs.files {
+    for file in inputs.files.iter().chain(&inputs.missing) {
         let name = file.as_os_str().as_encoded_bytes();
         let inside = |folder: &&[u8]| matches!(name.strip_prefix(*folder), Some([] | [b'/', ..]));
         let has_parent_component = || file.to_string_lossy().contains("..");
         if (!folders.iter().any(inside) || has_parent_component())
             && !file.starts_with(&package.out_dir)
         {
-            watch_path(file);
+            if inputs.missing.contains(file) {
+                watch_optional(package, file);
+            } else {
+                watch_path(file);
+            }
         }
     }
 
@@ -62,11 +66,11 @@ pub(crate) fn watch_workspace_manifest(package: &Package) {
     watch_path(&package.manifest.workspace_folder().join("Cargo.toml"));
 }
 
-/// Watches a folder that need not exist.
-pub(crate) fn watch_folder(package: &Package, folder: &Path) {
-    let is_missing = !folder.exists();
-    let sentinel = is_missing.then(|| sentinel(&package.out_dir, &package.root.join(folder)));
-    watch_path(sentinel.flatten().as_deref().unwrap_or(folder));
+/// Watches a file or folder that need not exist.
+pub(crate) fn watch_optional(package: &Package, path: &Path) {
+    let is_missing = !path.exists();
+    let sentinel = is_missing.then(|| sentinel(&package.out_dir, &package.root.join(path)));
+    watch_path(sentinel.flatten().as_deref().unwrap_or(path));
 }
 
 /// Makes the script run again when anything else edits an output, as `cargo fix` does.

@@ -3,37 +3,38 @@
 //! Use this crate to expand text while your program runs. To preprocess a crate's own sources,
 //! use [jcp-macros](https://docs.rs/jcp-macros) or [jcp-build](https://docs.rs/jcp-build).
 //!
-//! # One text
+//! | To | Call |
+//! |---|---|
+//! | Expand a text or a file | [`expand_text`], [`expand_file`] |
+//! | Get the options that the build uses for a file and a variant | [`Settings::options_for`] |
+//! | Show another tool's error at the line of the source | [`Output::error_at`], [`Output::error_at_line`] |
+//! | Know which files to watch, and what a cache's key must hold | [`Expansion::inputs`], [`Expansion::tested`] |
+//! | Work without a disk, as in a browser | [`MemoryHost`], [`Settings::from_text`] |
+//! | Expand whole folders | [`run()`] |
+//!
+//! # Example
 //!
 //! A source tests *tokens*, which are on/off flags, and reads *variables*. Both are [`Setting`]s
-//! of the [`Options`]. The name of a source gives its file type.
+//! of the [`Options`]. A name that was never declared is an error, so a misspelt token cannot
+//! silently count as off.
 //!
 //! ```
 //! use jcp_core::{Options, Setting};
 //!
 //! let mut options = Options::new();
-//! options.set(Setting::Enable("tls".into()));
-//! options.set(Setting::Define("host".into(), "example.org".into()));
+//! options.set(Setting::Enable("fog".into())).line_map(true);
+//! options.set(Setting::Define("density".into(), 0.5.into()));
 //!
-//! let source = "//#if tls\nsecure /*$host$*/\n//#else\nplain /*$host$*/\n//#endif\n";
-//! let expansion = jcp_core::expand_text("address.txt", source, &options);
-//! assert_eq!(expansion.text()?, "secure example.org\n");
+//! // The name gives the file type, and the folder that includes start from.
+//! let source = "//#if fog\nconst DENSITY = /*$density$*/;\n//#endif\n";
+//! let expansion = jcp_core::expand_text("fog.wgsl", source, &options);
+//! assert_eq!(expansion.text()?, "const DENSITY = 0.5;\n");
+//! assert!(expansion.tested.tokens.contains("fog"));
+//!
+//! // Line 1 of the output is line 2 of the source.
+//! let error = expansion.outputs[0].error_at_line(1, 7, "this constant is never used");
+//! assert!(error.to_string().contains("fog.wgsl:2:7"));
 //! # Ok::<(), jcp_core::Diagnostic>(())
-//! ```
-//!
-//! [`expand_file`] reads the source from a file, and [`run()`] expands whole folders by their
-//! [`Settings`]. Each reports the [`Inputs`] that it read, so you know which files to watch.
-//!
-//! # Errors
-//!
-//! A [`Diagnostic`] prints with the source line and a hint. A name that was never declared is an
-//! error, so a misspelt token cannot silently count as off.
-//!
-//! ```
-//! let source = "//#if tsl\nsecure\n//#endif\n";
-//! let expansion = jcp_core::expand_text("address.txt", source, &jcp_core::Options::new());
-//! let error = expansion.text().unwrap_err();
-//! assert!(error.to_string().contains("address.txt:1"));
 //! ```
 //!
 //! A source can read any file and environment variable. For text that you do not trust, give the
@@ -79,7 +80,7 @@ mod value;
 mod write;
 
 pub use assemble::{LineMap, MappedSource, Origin, Output, Rewritten, Via};
-pub use evaluate::{Context, Expansion, Inputs};
+pub use evaluate::{Context, Expansion, Inputs, Tested};
 pub use options::{Cfg, Comments, Dialect, Extensions, Options, Setting, Tokens};
 #[cfg(feature = "log")]
 pub use run::LogListener;

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use jcp_core::__private::macros::USAGE_SWITCH;
 use jcp_core::__private::rust::Position;
-use jcp_core::{Diagnostic, Expansion, Kind, Output, Result, Severity};
+use jcp_core::{Diagnostic, Expansion, Kind, Output, Result, Severity, Warning};
 use proc_macro::TokenStream;
 
 use crate::package::{Package, compiler};
@@ -75,7 +75,7 @@ pub(crate) fn statements(
     }
 
     // Advice is only printed, since a deprecation would fail a crate that denies warnings.
-    for advice in &expansion.advice {
+    for advice in expansion.advice.iter().chain(&untracked_shadow(expansion, package)) {
         eprintln!("{}", advice.clone().relative_to(&package.root));
     }
     for message in &expansion.diagnostics {
@@ -91,6 +91,19 @@ pub(crate) fn statements(
         }
     }
     statements
+}
+
+/// rustc cannot record that a file does not exist.
+fn untracked_shadow(expansion: &Expansion, package: &Package) -> Option<Diagnostic> {
+    let missing = expansion.inputs.missing.first()?;
+    let message = format!(
+        "Cargo will not rebuild this call if `{}` is created, which would replace an included file",
+        missing.strip_prefix(&package.root).unwrap_or(missing).display()
+    );
+    let warning = Diagnostic::new(Kind::Settings, message)
+        .with_hint("write the include's path from its own file, or use jcp-build")
+        .into_warning(Warning::UntrackedInput);
+    (!package.manifest.settings.options.accepts(&warning)).then_some(warning)
 }
 
 /// An expression that makes rustc record `file` as an input.

@@ -152,6 +152,9 @@ impl std::str::FromStr for Partition {
 pub(crate) struct Remap {
     /// The text or lcov file [default: standard input]
     pub file: Option<PathBuf>,
+    /// The generated file that a shader compiler's locations such as 0:3: are about
+    #[arg(long, value_name = "PATH")]
+    pub shader: Option<PathBuf>,
     /// The Cargo.toml to start from
     #[arg(short, long, value_name = "PATH")]
     pub manifest_path: Option<PathBuf>,

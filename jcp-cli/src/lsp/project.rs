@@ -296,7 +296,10 @@ impl Project {
         if edits.any(|edit| edit > newest.written) {
             return None;
         }
-        Record::load_all(&newest.out_dir).ok()
+        let mut records = Record::load_all(&newest.out_dir).ok()?;
+        let root = manifest.path.parent()?;
+        records.iter_mut().for_each(|record| record.settings.options.of_package(root));
+        Some(records)
     }
 
     /// How `path` is expanded. Of several uses the first counts, together with those that make a

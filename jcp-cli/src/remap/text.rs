@@ -100,6 +100,20 @@ impl Remapper {
         apply_edits(text, edits)
     }
 
+    /// Rewrites a line such as `ERROR: 0:3: …`. A shader compiler gets text and no path, and calls
+    /// that text 0.
+    pub fn remap_shader_line(&mut self, shader: &Path, bytes: &[u8]) -> Option<Vec<u8>> {
+        let text = str::from_utf8(bytes).ok()?;
+        let start = text.find("0:").filter(|&at| at == 0 || text[..at].ends_with(": "))?;
+        let numbers = parse_line_and_column(&text[start + 1..])?;
+        let rest = &text[start + 1 + numbers.length..];
+        let location = self.locate_line(shader, numbers.line, numbers.column)?.location();
+
+        let mut line = format!("{}{}:{}", &text[..start], location.path.display(), location.line);
+        line.extend(numbers.column.map(|_| format!(":{}", location.column)));
+        Some((line + rest).into_bytes())
+    }
+
     /// The edits for the name of a doc test, which is `PATH - ITEM (line N)`.
     fn doc_test_edits(&mut self, text: &str) -> Option<Vec<Edit>> {
         let line_start = text.rfind("(line ")? + "(line ".len();

@@ -108,6 +108,7 @@ impl<'a> Member<'a> {
         for Record { mut settings, cfgs, had_closures, output, .. } in
             Record::load_all(&run.out_dir)?
         {
+            settings.options.of_package(self.root());
             if settings.sources.iter().all(|source| source.path.is_relative()) {
                 settings.options.script_folder(self.root().to_owned());
             }

@@ -129,7 +129,8 @@ pub(super) fn included(
     cache: &Cache,
 ) -> Option<std::sync::Arc<Document>> {
     let path = paths::from_source(path.literal()?.as_str().ok()?);
-    cache.document(&paths::folder_of(&from.path).join(path), options, from.syntax.file_type).ok()
+    let path = options.find_include(paths::folder_of(&from.path), &path, &mut Default::default());
+    cache.document(&path, options, from.syntax.file_type).ok()
 }
 
 /// Returns true if `expr` may read state that it does not name, such as the text written so far.

@@ -4,6 +4,7 @@
 use crate::support::edit::Edit;
 use crate::support::search::line_around;
 use crate::syntax::Language;
+use crate::syntax::file_type::leading_lines_length;
 use crate::syntax::lexer::{Class, Lexeme};
 
 /// A number of source lines that are missing before the output offset `at`, which starts a line.
@@ -24,7 +25,7 @@ pub(super) fn plain(text: &str, gaps: &[Gap], language: Language, line_end: &str
     let mut literals = lexemes.iter().filter(|lexeme| lexeme.class == Class::Literal).peekable();
 
     let mut edits = Vec::new();
-    let mut at = 0;
+    let mut at = end_of_first_lines(text);
     for gap in gaps {
         at = gap.at.max(at);
         loop {
@@ -42,6 +43,23 @@ pub(super) fn plain(text: &str, gaps: &[Gap], language: Language, line_end: &str
         edits.push(Edit::insert(at, line_end.repeat(gap.lines)));
     }
     edits
+}
+
+/// The end of the lines that nothing may come before, such as GLSL's `#version` or a shebang. Only
+/// comments can stand above them.
+fn end_of_first_lines(text: &str) -> usize {
+    let mut start = 0;
+    for line in text.split_inclusive('\n') {
+        let code = line.trim_start();
+        if !(code.is_empty() || code.starts_with(['/', '*'])) {
+            break;
+        }
+        start += line.len();
+    }
+    match leading_lines_length(&text[start..]) {
+        0 => leading_lines_length(text),
+        length => start + length,
+    }
 }
 
 /// Whether the last line of `before` ends with `\`.

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::parse::Document;
 use crate::support::decode::{decode, read_bounded};
 use crate::{DataRow, Encoding, LineEnd, Result, SystemHost};
 
@@ -30,11 +31,44 @@ pub struct MappedSource {
     pub path: PathBuf,
     pub(crate) encoding: Option<Encoding>,
     pub(crate) line_end: Option<LineEnd>,
+    pub(crate) expanded: Expanded,
+}
+
+/// The source as it was expanded. A map that was stored, or is about one item of a file, has none.
+/// That does not make it another map.
+#[derive(Clone, Default)]
+pub(crate) struct Expanded(pub Option<Arc<Document>>);
+
+impl PartialEq for Expanded {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for Expanded {}
+
+impl std::fmt::Debug for Expanded {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("..")
+    }
 }
 
 impl MappedSource {
-    /// Reads the text that the map's offsets count in.
+    /// A source whose text is on the disk.
+    pub(crate) fn new(
+        path: PathBuf,
+        encoding: Option<Encoding>,
+        line_end: Option<LineEnd>,
+    ) -> Self {
+        Self { path, encoding, line_end, expanded: Expanded::default() }
+    }
+
+    /// The text that the map's offsets count in, as it was expanded. Only for a map that a build
+    /// has stored is it read from the disk.
     pub fn read(&self) -> Result<String> {
+        if let Some(document) = &self.expanded.0 {
+            return Ok(document.text().to_owned());
+        }
         let mut decoded =
             decode(&self.path, read_bounded(&SystemHost, &self.path, usize::MAX)?, self.encoding)?;
         if let Some(line_end) = self.line_end {
@@ -184,7 +218,7 @@ impl LineMap {
     #[doc(hidden)]
     pub fn of_copy(source: &Path) -> Self {
         Self {
-            sources: vec![MappedSource { path: source.to_owned(), encoding: None, line_end: None }],
+            sources: vec![MappedSource::new(source.to_owned(), None, None)],
             segments: vec![Segment {
                 output: 0,
                 start: 0,

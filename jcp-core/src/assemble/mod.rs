@@ -8,7 +8,6 @@ mod filler;
 mod finish;
 pub mod item;
 pub mod line_map;
-#[cfg(feature = "calls")]
 mod locate;
 mod sections;
 mod splice;

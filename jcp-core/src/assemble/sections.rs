@@ -159,7 +159,9 @@ impl Assembly {
             } else {
                 document.syntax.line_end
             };
-            map.sources.push(MappedSource { path: document.path.clone(), encoding, line_end });
+            let mut source = MappedSource::new(document.path.clone(), encoding, line_end);
+            source.expanded.0 = document.excerpt.is_none().then(|| Arc::clone(document));
+            map.sources.push(source);
         }
     }
 

@@ -90,6 +90,7 @@ impl Manifest {
             optional_dependencies: Vec::new(),
             dependencies: Map::default(),
         };
+        manifest.settings.options.of_package(paths::folder_of(path));
         manifest.read_features(root);
         manifest.read_dependencies(root);
 

@@ -11,7 +11,7 @@ use crate::support::map::Map;
 use crate::syntax::FileType;
 use crate::syntax::file_type::{FileSwitch, switched_name};
 use crate::value::Data;
-use crate::{Options, Result};
+use crate::{Limit, Options, Result};
 
 /// The cached includes are dropped beyond this size, so that memory does not grow with the source
 /// tree.
@@ -22,6 +22,8 @@ pub struct Cache {
     documents: Mutex<Documents>,
     data: Mutex<Map<Data>>,
     pub now: OnceLock<SystemTime>,
+    /// The parsers of data files recurse beyond jcp's limits, so they need a large stack.
+    pub has_small_stack: bool,
 }
 
 #[derive(Default)]
@@ -75,6 +77,9 @@ impl Cache {
 
     /// The data in a file, read as `format` describes. The lock is held while `load` runs, so each file is parsed once.
     pub fn data(&self, path: &Path, format: &str, load: &dyn Fn() -> Result<Data>) -> Result<Data> {
+        if self.has_small_stack {
+            return Err(Limit::Nesting.exceeded(0, "a data file needs a larger stack"));
+        }
         let mut key = crate::support::paths::resolve(path).into_os_string();
         key.push(format!("\0{format}"));
         let mut data = lock(&self.data);

@@ -2,7 +2,7 @@
 //! finish an output.
 
 use std::mem::replace;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::Context;
 use super::context::{Bindings, FileState, new_assembly};
@@ -134,15 +134,16 @@ impl Context<'_> {
             }
         })?;
         self.drop_node(node)?;
-        if !self.read_once.is_empty()
-            && self.read_once.contains(&paths::resolve(&self.beside_source(&path)))
-        {
+        let folder = paths::folder_of(&self.document.path);
+        let missing = &mut self.result.inputs.missing;
+        let path = self.job.options.find_include(folder, &paths::from_source(&path), missing);
+        if !self.read_once.is_empty() && self.read_once.contains(&paths::resolve(&path)) {
             return Ok(None);
         }
 
         let insertion = self.file.assembly.start_insertion();
         self.file.assembly.start_link(&insertion, LinkKind::Include, node.focus);
-        let exit = self.with_document(&path, &mut Self::run_document)?;
+        let exit = self.with_document(path, &mut Self::run_document)?;
         self.file.assembly.enter(&self.document);
 
         // The next line must not join an included line that lacks its line end.
@@ -161,7 +162,7 @@ impl Context<'_> {
     /// Calls `work` with the file at `path` as the current document.
     fn with_document(
         &mut self,
-        path: &str,
+        path: PathBuf,
         work: &mut dyn FnMut(&mut Self) -> Result<Exit>,
     ) -> Result<Exit> {
         if self.include_depth >= self.limits.includes {
@@ -174,7 +175,6 @@ impl Context<'_> {
             "there are too many includes, each counted as 10 iterations",
         )?;
 
-        let path = self.beside_source(path);
         let document =
             self.job.cache.document(&path, self.job.options, self.document.syntax.file_type);
         // A file that fails to parse is an input too: fixing it must trigger a rebuild.
@@ -195,7 +195,7 @@ impl Context<'_> {
     /// `evalfile`: runs pass 2 of another file on a copy of the variables, and returns its text.
     pub(super) fn evaluate_file(&mut self, path: &str) -> Result<String> {
         let mut text = String::new();
-        self.with_document(path, &mut |context| {
+        self.with_document(self.beside_source(path), &mut |context| {
             let file_type = context.document.syntax.file_type;
             let language = crate::syntax::Language::of(
                 &context.document.path,

@@ -67,6 +67,21 @@ impl Context<'_> {
         list: &Value,
         bindings: &Bindings<'_>,
     ) -> Result<Value> {
+        // Each file nests only so deep, but with `evalfile` their levels add up on one stack.
+        self.document.syntax.check_nesting(self.comprehension_depth + 1)?;
+        self.comprehension_depth += 1;
+        let made = self.collect_items(each, body, list, bindings);
+        self.comprehension_depth -= 1;
+        made
+    }
+
+    fn collect_items(
+        &mut self,
+        each: &Comprehension,
+        body: &[Instruction],
+        list: &Value,
+        bindings: &Bindings<'_>,
+    ) -> Result<Value> {
         let Value::List(list) = list else { return Err(expected_items(list)) };
         let (filter, item) = body[..each.filter_len + each.item_len].split_at(each.filter_len);
         let saved = self.save_locals(&each.pattern, bindings);

@@ -1,7 +1,8 @@
 //! [`Context`], the state of one file's evaluation, and the checks that keep it within its limits.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use super::observer::Observer;
 use super::passes::PassResult;
@@ -94,11 +95,15 @@ pub struct Context<'a> {
     /// The part of `document` being evaluated.
     pub(super) span: Span,
     pub(super) include_depth: usize,
+    /// How many `[… for …]` are running, in this file and those around it.
+    pub(super) comprehension_depth: usize,
     /// The nested `#[conditioned]` items that evaluation is inside, outermost first.
     pub(super) nested: Vec<super::nested::Level>,
     /// The operand stack of expressions.
     pub(super) stack: Vec<Value>,
     pub(super) result: Expansion,
+    /// These join `result` at the end, since [`Self::token`] cannot change it.
+    pub(super) tested_tokens: Mutex<BTreeSet<String>>,
     /// The index of each output in `result`, by path.
     pub(super) flushed: Map<usize>,
     /// Whether an environment variable has been read. Messages then hide values, which may be
@@ -184,9 +189,11 @@ impl<'a> Context<'a> {
             document: Arc::clone(document),
             span: Span::default(),
             include_depth: 0,
+            comprehension_depth: 0,
             nested: Vec::new(),
             stack: Vec::new(),
             result: Expansion::default(),
+            tested_tokens: Mutex::default(),
             flushed: Map::default(),
             tainted: globals.tainted,
             iterations: 0,
@@ -206,6 +213,9 @@ impl<'a> Context<'a> {
             self.result.outputs.clear();
         }
         self.set_accepted_warnings_aside();
+        if let Ok(tokens) = self.tested_tokens.get_mut() {
+            self.result.tested.tokens.append(tokens);
+        }
         if let Some(name) = &self.job.options.variants.current {
             self.result.name_variant(name);
         }

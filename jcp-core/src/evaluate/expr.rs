@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::context::{Bindings, WORK_PER_CHARACTER, WORK_PER_ITEM};
+use super::scope::Slot;
 use super::{Context, functions, operators};
 use crate::parse::expr::{Expr, Instruction, NameId, Opcode, Operator};
 use crate::support::diagnostic::did_you_mean;
@@ -142,7 +143,11 @@ impl Context<'_> {
     fn operand<'v>(&'v self, opcode: &'v Opcode, bindings: &Bindings<'_>) -> Option<&'v Value> {
         match opcode {
             Opcode::Push(value) => Some(value),
-            Opcode::Load(id) => self.scope.value(bindings.slots[*id]),
+            Opcode::Load(id) => match &self.scope.slots[bindings.slots[*id]] {
+                Slot { local: Some(value), .. } => Some(value),
+                Slot { global: Some(value), was_tested: true, .. } => Some(value),
+                _ => None,
+            },
             _ => None,
         }
     }

@@ -51,6 +51,9 @@ use crate::{Diagnostic, Kind, Output, Result, Value};
 pub struct Inputs {
     /// The files that were read.
     pub files: BTreeSet<PathBuf>,
+    /// The files that `//#include` looked for in vain, before it found one along the
+    /// [include path](crate::Setting::IncludePath). Creating one changes the result.
+    pub missing: BTreeSet<PathBuf>,
     /// The environment variables that were looked up, set or not.
     pub variables: BTreeSet<String>,
 }
@@ -58,6 +61,27 @@ pub struct Inputs {
 impl Inputs {
     pub(crate) fn merge(&mut self, other: Self) {
         self.files.extend(other.files);
+        self.missing.extend(other.missing);
+        self.variables.extend(other.variables);
+    }
+}
+
+/// The names that an expansion has asked its options for, whether they had a value or not.
+///
+/// Options that agree on these and on all other settings give the same text. So their values can be
+/// the key of a cache.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Tested {
+    /// The tokens.
+    pub tokens: BTreeSet<String>,
+    /// The variables, in lower case. Those that the source has set itself are left out.
+    pub variables: BTreeSet<String>,
+}
+
+impl Tested {
+    pub(crate) fn merge(&mut self, other: Self) {
+        self.tokens.extend(other.tokens);
         self.variables.extend(other.variables);
     }
 }
@@ -71,6 +95,8 @@ pub struct Expansion {
     pub outputs: Vec<Output>,
     /// What was read, even if the source has an error.
     pub inputs: Inputs,
+    /// The tokens and variables that the result depends on.
+    pub tested: Tested,
     /// Notes, warnings and at most one error, in order.
     pub diagnostics: Vec<Diagnostic>,
     /// Warnings that must never fail a build, even one that denies warnings.
@@ -104,7 +130,7 @@ impl Expansion {
                 Kind::Output,
                 "the source writes several outputs with `//#flush`",
             )
-            .with_hint("expand it into a folder, with jcp-build or `jcp expand -o FOLDER/`"));
+            .with_hint("expand it into a folder, as jcp-build does"));
         }
         Ok(self.outputs.first())
     }

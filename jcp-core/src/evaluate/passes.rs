@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Context, Expansion, Globals, Inputs, Job};
+use super::{Context, Expansion, Globals, Job};
 use crate::parse::{Document, NodeId};
 
 /// A parsed file with the name of its output.
@@ -45,6 +45,7 @@ impl Passes<'_> {
         let exclusions = Exclusions { nodes: &exclusions, globals: &globals };
         let mut second = self.second(exclusions, &globals).expansion;
         second.inputs.merge(first.inputs);
+        second.tested.merge(first.tested);
         first.diagnostics.append(&mut second.diagnostics);
         Expansion { diagnostics: first.diagnostics, ..second }
     }
@@ -62,7 +63,7 @@ impl Passes<'_> {
 
     /// Runs pass 2, unless the setting `when` does not hold, or one of `exclusions` does.
     pub fn second(self, exclusions: Exclusions<'_>, globals: &Globals) -> PassResult {
-        let mut read = Inputs::default();
+        let mut checked = Expansion::default();
         if !exclusions.nodes.is_empty() || self.job.options.when.is_some() {
             let check = self.context(exclusions.globals).finish(|context| {
                 if context.when_holds()? {
@@ -74,10 +75,11 @@ impl Passes<'_> {
             if check.expansion.switched_off || check.expansion.error().is_some() {
                 return check;
             }
-            read = check.expansion.inputs;
+            checked = check.expansion;
         }
         let mut result = self.context(globals).finish(Context::second_pass);
-        result.expansion.inputs.merge(read);
+        result.expansion.inputs.merge(checked.inputs);
+        result.expansion.tested.merge(checked.tested);
         result
     }
 

@@ -32,6 +32,9 @@ pub(super) struct Slot {
     pub token: Option<(String, bool)>,
     /// Whether the providers' answer for the name has been recorded.
     pub was_provided: bool,
+    /// Whether the name has been read while it was no local, and so is in [`crate::Tested`] if it
+    /// belongs there.
+    pub was_tested: bool,
 }
 
 #[derive(Clone, Default)]

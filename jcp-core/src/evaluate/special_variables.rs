@@ -137,7 +137,12 @@ impl Context<'_> {
         let now = || {
             DateTime::at(seconds_since_epoch(*job.cache.now.get_or_init(|| job.options.host.now())))
         };
-        Ok(self.fixed_time()?.unwrap_or_else(now))
+        match self.fixed_time()? {
+            Some(fixed) => Ok(fixed),
+            None if job.options.host.has_clock() => Ok(now()),
+            None => Err(Diagnostic::new(Kind::Value, "this target has no clock")
+                .with_hint("give the options a `Host` that knows the time")),
+        }
     }
 
     fn modified(&mut self) -> Result<DateTime> {

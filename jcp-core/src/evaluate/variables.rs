@@ -38,6 +38,7 @@ impl Context<'_> {
             changed_global: None,
             token: None,
             was_provided: false,
+            was_tested: false,
         });
         self.scope.slots.len() - 1
     }
@@ -74,6 +75,9 @@ impl Context<'_> {
 
     fn lookup_variable(&mut self, id: NameId, bindings: &Bindings<'_>) -> Result<Option<Value>> {
         let name = &bindings.names[id];
+        if let Slot { local: None, was_tested: false, .. } = self.scope.slots[bindings.slots[id]] {
+            self.note_tested(id, bindings);
+        }
         if let Some(value) = self.stored(id, bindings) {
             return Ok(Some(value.clone()));
         }
@@ -83,6 +87,31 @@ impl Context<'_> {
         let provided = self.job.options.extensions.provide(&name.key)?;
         self.note_provided(bindings.slots[id], &name.key, provided.as_ref());
         Ok(provided)
+    }
+
+    /// Records a name that the options decide. For `a.b`, that is `a` if it is a table.
+    fn note_tested(&mut self, id: NameId, bindings: &Bindings<'_>) {
+        let name = &bindings.names[id];
+        let slot = &mut self.scope.slots[bindings.slots[id]];
+        slot.was_tested = true;
+        let is_own = slot.local.is_some()
+            || slot.changed_global.is_some()
+            || self.globals.values.contains(&name.key);
+        if is_own || name.special.is_some() {
+            return;
+        }
+
+        if slot.global.is_none() {
+            if let Some(owner) = name.owner
+                && self.stored(owner, bindings).is_some()
+            {
+                return self.note_tested(owner, bindings);
+            }
+            if let Ok(Some(_)) = self.job.options.tokens.spelled(&name.written) {
+                return;
+            }
+        }
+        self.result.tested.variables.insert(name.key.clone());
     }
 
     /// The variable with the whole name or, failing that, a field of a table.
@@ -119,6 +148,11 @@ impl Context<'_> {
         if let Some(enabled) = self.nested_token(token) {
             return Ok(enabled);
         }
+        if let Ok(mut tested) = self.tested_tokens.lock()
+            && !tested.contains(token)
+        {
+            tested.insert(token.to_owned());
+        }
         let options = self.job.options;
         match options.tokens.state(token) {
             Some(TokenState::Known(enabled)) => Ok(enabled),
@@ -140,7 +174,7 @@ impl Context<'_> {
             }
             None => {
                 Err(Diagnostic::new(Kind::UnknownName, format!("`cfg({cfg})` is not known here"))
-                    .with_hint("name a target with `--target` or `--cfg`, or use `cargo jcp`"))
+                    .with_hint(self.job.options.front_end.cfg_hint()))
             }
         }
     }

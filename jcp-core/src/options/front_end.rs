@@ -3,8 +3,10 @@
 /// The program that has made the [`Options`](super::Options).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FrontEnd {
-    /// A macro, a build script, `cargo jcp` or a user's own program.
+    /// A user's own program.
     Library,
+    /// A macro, a build script or `cargo jcp`.
+    Package,
     /// A subcommand of `jcp`.
     CommandLine,
     /// `jcp` with java-comment-preprocessor's flags.
@@ -18,7 +20,10 @@ impl FrontEnd {
             Self::CommandLine => {
                 after(similar, "turn it on with `-e NAME`, or off with `-d NAME`".to_owned())
             }
-            Self::Library | Self::ClassicCommandLine => similar.unwrap_or_else(|| {
+            Self::Library => {
+                after(similar, "declare it with the setting `enable` or `disable`".to_owned())
+            }
+            Self::Package | Self::ClassicCommandLine => similar.unwrap_or_else(|| {
                 "add it to `[features]` in Cargo.toml, or to the setting `enable` or `disable`"
                     .to_owned()
             }),
@@ -38,6 +43,10 @@ impl FrontEnd {
                 format!("set it with `/P:{name}=VALUE`, or test for it with `//#ifdefined {name}`")
             }
             Self::Library => {
+                "declare it with the setting `enable`, `disable` or `define`; text needs double quotes"
+                    .to_owned()
+            }
+            Self::Package => {
                 return similar.unwrap_or_else(|| {
                     format!(
                         "add it to `[features]` in Cargo.toml, or set it with `//#local {name} = …`; text needs double quotes"
@@ -46,6 +55,14 @@ impl FrontEnd {
             }
         };
         after(similar, advice)
+    }
+
+    /// The hint for a `cfg(…)` that nothing answers.
+    pub(crate) fn cfg_hint(self) -> &'static str {
+        match self {
+            Self::Library => "test a token instead, or answer it with `Extensions::cfg`",
+            _ => "name a target with `--target` or `--cfg`, or use `cargo jcp`",
+        }
     }
 }
 

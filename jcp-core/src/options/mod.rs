@@ -7,7 +7,9 @@ pub mod setting;
 mod tokens;
 pub(crate) mod variants;
 
-use std::path::PathBuf;
+use std::collections::BTreeSet;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use dialect::{Dialect, DialectRules};
@@ -43,6 +45,9 @@ pub struct Options {
     pub(crate) header: bool,
     /// The folder in which a build script has named the sources by relative paths.
     pub(crate) script_folder: Option<PathBuf>,
+    pub(crate) include_path: Vec<PathBuf>,
+    /// The folder of the settings file, where the folders of `include_path` start.
+    pub(crate) settings_folder: PathBuf,
     pub(crate) when: Option<String>,
     pub(crate) unasync: bool,
     /// Each [`Setting::Replace`], [`Setting::ReplacePart`] and [`Setting::ReplaceDocs`], in order.
@@ -108,6 +113,8 @@ impl Options {
             editor_links: true,
             header: false,
             script_folder: None,
+            include_path: Vec::new(),
+            settings_folder: PathBuf::new(),
             when: None,
             unasync: false,
             rules: Vec::new(),
@@ -150,6 +157,7 @@ impl Options {
                 self.rules.push(setting)
             }
             Setting::Allow(warning) => self.allowed.push(warning),
+            Setting::IncludePath(folder) => self.include_path.push(folder),
             Setting::Limit(limit, bound) => self.limits.set(limit, bound),
         }
         self
@@ -198,6 +206,37 @@ impl Options {
     #[doc(hidden)]
     pub fn script_folder(&mut self, folder: PathBuf) {
         self.script_folder = Some(folder);
+    }
+
+    /// Makes these the options of the Cargo package in `root`.
+    #[doc(hidden)]
+    pub fn of_package(&mut self, root: &Path) {
+        self.front_end = FrontEnd::Package;
+        self.settings_folder = root.to_owned();
+    }
+
+    /// The file that `//#include` means by `name` in a file of `folder`. Each path that was tried
+    /// before it goes to `missing`. If no file exists, the path is the one in `folder`.
+    pub(crate) fn find_include(
+        &self,
+        folder: &Path,
+        name: &Path,
+        missing: &mut BTreeSet<PathBuf>,
+    ) -> PathBuf {
+        let beside = folder.join(name);
+        if self.include_path.is_empty() {
+            return beside;
+        }
+        let mut candidate = beside.clone();
+        let mut folders = self.include_path.iter();
+        while let Err(error) = self.host.read(&candidate, 0)
+            && matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory)
+        {
+            missing.insert(candidate);
+            let Some(next) = folders.next() else { return beside };
+            candidate = self.settings_folder.join(next).join(name);
+        }
+        candidate
     }
 
     /// Makes hints speak of this program's flags.

@@ -1,8 +1,11 @@
 //! [`Setting`], a single change to [`Options`](super::Options), and the keys that stand for each in
 //! settings files.
 
+use std::path::PathBuf;
+
 use super::Dialect;
 use crate::support::diagnostic::did_you_mean;
+use crate::support::paths;
 use crate::{Diagnostic, Encoding, Kind, Limit, LineEnd, Result, Value, Warning};
 
 /// What happens to the comments in an output.
@@ -72,6 +75,9 @@ pub enum Setting {
     ReplaceDocs(String, String),
     /// Accepts a warning, so that it is not shown.
     Allow(Warning),
+    /// Adds a folder in which `//#include` looks, after the folder of its own file. A relative path
+    /// starts at the settings file, or without one at the current folder.
+    IncludePath(PathBuf),
 }
 
 type Switch = (&'static str, fn(bool) -> Setting);
@@ -132,6 +138,13 @@ impl Setting {
                 }
                 return Ok(allowed);
             }
+            "include-path" => {
+                let mut folders = Vec::new();
+                for folder in one_or_many(value) {
+                    folders.push(Self::IncludePath(paths::from_source(folder.as_str()?)));
+                }
+                return Ok(folders);
+            }
             "replace" => return rules(value, Self::Replace),
             "replace-part" => return rules(value, Self::ReplacePart),
             "replace-docs" => return rules(value, Self::ReplaceDocs),
@@ -170,6 +183,7 @@ impl Setting {
                 ("define", Value::table(vec![(name.clone(), value.clone())]))
             }
             Self::Allow(warning) => ("allow", warning.name().into()),
+            Self::IncludePath(folder) => ("include-path", paths::to_text(folder).into()),
             Self::When(condition) => ("when", condition.as_str().into()),
             Self::Replace(from, to) => {
                 ("replace", Value::table(vec![(from.clone(), to.as_str().into())]))
@@ -250,11 +264,12 @@ fn value_hint(key: &str) -> String {
 
     let hint = match key {
         "enable" | "disable" => "write a token's name, or a list such as `[\"tls\", \"log\"]`",
-        "define" => "write a table, such as `{ size = 64 }`; on the command line, use `-D size=64`",
+        "define" => "write a table, such as `{ size = 64 }`",
         "replace" | "replace-part" | "replace-docs" => {
             "write a table, such as `{ \"tokio::fs\" = \"std::fs\" }`"
         }
         "allow" => "write a warning's name, or a list such as `[\"dead-branch\"]`",
+        "include-path" => "write a folder, or a list such as `[\"shaders/lib\"]`",
         "when" => "write a condition as a string, such as \"tls && !log\"",
         "encoding" | "output-encoding" => "write a name such as UTF-8 or Cp1251",
         _ if !words.is_empty() => return format!("choose one of: {}", words.join(", ")),
@@ -267,7 +282,7 @@ fn value_hint(key: &str) -> String {
 fn unknown_key(key: &str, other_keys: &[&str]) -> Diagnostic {
     let mut keys = other_keys.to_vec();
     keys.extend(["enable", "disable", "define", "encoding", "output-encoding"]);
-    keys.extend(["allow", "when", "replace", "replace-part", "replace-docs"]);
+    keys.extend(["allow", "include-path", "when", "replace", "replace-part", "replace-docs"]);
     keys.extend(CHOICES.iter().map(|choice| choice.0));
     keys.extend(SWITCHES.iter().map(|switch| switch.0));
     keys.extend(Limit::ALL.map(Limit::key));

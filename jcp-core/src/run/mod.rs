@@ -1,6 +1,7 @@
 //! Runs a whole job on several threads, in four phases: select the files, read them for the first
 //! time, read again those that depend on others, and write the outputs.
 
+mod file_options;
 mod first_pass;
 mod first_read;
 mod listener;
@@ -57,6 +58,11 @@ pub(crate) fn run_reusing(
     listener: &mut dyn Listener,
     reuse: Option<&mut dyn Reuse>,
 ) -> Report {
+    if !crate::support::host::HAS_OPERATING_SYSTEM {
+        let error = Diagnostic::new(crate::Kind::Settings, "this target has no folders to expand")
+            .with_hint("call `expand_file` with a `MemoryHost`");
+        return Report { diagnostics: vec![error], ..Report::default() };
+    }
     let mut run = Run {
         reuse: reuse.map(|reuse| reuse as &mut dyn Reuse),
         report: Report::default(),

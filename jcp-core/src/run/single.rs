@@ -5,9 +5,11 @@ use std::sync::Arc;
 
 use crate::evaluate::{Cache, Job, Passes};
 use crate::parse::{Document, Syntax};
+use crate::support::decode::check_size;
+use crate::support::paths;
 use crate::support::threads::on_large_stack;
 use crate::syntax::FileType;
-use crate::{Expansion, Options, Result, Value};
+use crate::{Expansion, Inputs, Limit, Options, Result, Value};
 
 /// Runs both passes over one file, which the [host](Options::host) reads.
 pub fn expand_file(path: impl AsRef<Path>, options: &Options) -> Expansion {
@@ -24,28 +26,63 @@ pub fn expand_text(
     expand_alone(name.as_ref(), Some(source.as_ref()), options)
 }
 
+/// Within these limits, an expansion needs so little stack that it can use the caller's.
+const SHALLOW_NESTING: usize = 12;
+const SHALLOW_INCLUDES: usize = 6;
+
 fn expand_alone(path: &Path, source: Option<&[u8]>, options: &Options) -> Expansion {
-    let cache = Cache::default();
-    let parse = || match source {
+    let mut expansion = on_own_stack(path, source, options).unwrap_or_else(|| {
+        on_large_stack(options.limits.stack_size(), || {
+            expand(path, source, options, &Cache::default())
+        })
+        .unwrap_or_else(Expansion::failed)
+    });
+    let Inputs { files, missing, .. } = &mut expansion.inputs;
+    for paths in [files, missing] {
+        for path in std::mem::take(paths) {
+            paths.insert(paths::normalise(&path));
+        }
+    }
+    expansion
+}
+
+/// Starting a thread takes longer than expanding a shader. `None` if the source needs a thread.
+fn on_own_stack(path: &Path, source: Option<&[u8]>, options: &Options) -> Option<Expansion> {
+    // A closure may count its calls, so it gets no first try. The classic dialect may hide the
+    // error that asks for a second one.
+    if options.extensions.may_keep_state() || options.dialect_rules().defers_syntax_errors {
+        return None;
+    }
+    let mut shallow = options.clone();
+    shallow.limits.nesting = options.limits.nesting.min(SHALLOW_NESTING);
+    shallow.limits.includes = options.limits.includes.min(SHALLOW_INCLUDES);
+
+    let mut cache = Cache::default();
+    cache.has_small_stack = true;
+    let expansion = expand(path, source, &shallow, &cache);
+    let is_too_deep =
+        |error| Limit::Nesting.is_cause_of(error) || Limit::Includes.is_cause_of(error);
+    (!expansion.error().is_some_and(is_too_deep)).then_some(expansion)
+}
+
+fn expand(path: &Path, source: Option<&[u8]>, options: &Options, cache: &Cache) -> Expansion {
+    let parsed = match source {
         None => cache.document(path, options, FileType::Other),
-        Some(source) => {
-            crate::support::decode::check_size(path, source, options.limits.size)?;
+        Some(source) => check_size(path, source, options.limits.size).and_then(|()| {
             let syntax = Syntax::new(options, FileType::of(path));
             Document::parse(path, source.to_vec(), syntax).map(Arc::new)
-        }
+        }),
     };
 
     let output = Path::new(path.file_name().unwrap_or_default());
+    let job = Job::new(options, cache);
     // The file that is read may have another name, if `jcp switch` has renamed it.
-    let mut read = path.to_owned();
-    let expanded = on_large_stack(options.limits.stack_size(), || {
-        let document = parse()?;
-        read.clone_from(&document.path);
-        Ok(Passes { document: &document, output, job: Job::new(options, &cache) }.both())
-    });
-    let mut expansion = expanded.and_then(|result| result).unwrap_or_else(Expansion::failed);
+    let (mut expansion, read) = match &parsed {
+        Ok(document) => (Passes { document, output, job }.both(), &*document.path),
+        Err(error) => (Expansion::failed(error.clone()), path),
+    };
     if source.is_none() {
-        expansion.inputs.files.insert(read);
+        expansion.inputs.files.insert(read.to_owned());
     }
     expansion
 }

@@ -151,7 +151,6 @@ impl<'a> PerPattern<'a> {
 }
 
 /// The options of the file whose path from its source folder is `name`.
-#[cfg(feature = "calls")]
 pub fn options_for(settings: &Settings, name: &Path) -> Result<Options> {
     if settings.per_pattern.is_empty() {
         return Ok(settings.options.clone());

@@ -30,19 +30,25 @@ impl Settings {
     ///
     /// Source paths are relative to the file's folder.
     pub fn from_file(path: &Path) -> Result<Self> {
-        let text = crate::support::decode::read_text(path)?;
-        let root = parse_document(&text).map_err(|error| error.locate(path, &text))?;
-        Self::from_root(path, &root).map_err(|error| error.locate(path, &text))
+        Self::from_text(path, &crate::support::decode::read_text(path)?)
+    }
+
+    /// As [`Self::from_file`], for a file whose `text` the program has already.
+    pub fn from_text(path: impl AsRef<Path>, text: &str) -> Result<Self> {
+        let (path, text) = (path.as_ref(), text.strip_prefix('\u{FEFF}').unwrap_or(text));
+        let read = parse_document(text).and_then(|root| Self::from_root(path, &root));
+        read.map_err(|error| error.locate(path, text))
     }
 
     pub(crate) fn from_root(path: &Path, root: &TomlTable) -> Result<Self> {
         let mut settings = Self { settings_files: vec![path.to_owned()], ..Self::default() };
+        let base = crate::support::paths::folder_of(path);
+        settings.options.settings_folder = base.to_owned();
         let table = match root.get(&["package"]).and_then(Node::as_table) {
             Some(package) => package.get(&["metadata", "jcp"]).and_then(Node::as_table),
             None => Some(root),
         };
         if let Some(table) = table {
-            let base = crate::support::paths::folder_of(path);
             let parsed = read_settings(table, &JOB_KEYS, &mut |key, entry| match key {
                 "files" => {
                     for TomlEntry { key, node, .. } in as_table(entry)?.entries() {

@@ -25,11 +25,19 @@ pub trait Host: Send + Sync {
 
     /// The current time.
     fn now(&self) -> SystemTime;
+
+    /// False if [`Self::now`] does not know the time. Reading the date is then an error.
+    fn has_clock(&self) -> bool {
+        true
+    }
 }
 
 /// The real machine. This is the default host.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SystemHost;
+
+/// In a browser, the standard library panics when it is asked for the time or for all variables.
+pub const HAS_OPERATING_SYSTEM: bool = !cfg!(all(target_family = "wasm", target_os = "unknown"));
 
 /// A buffer up to this size is allocated without checking that there is memory for it.
 const MAX_FIRST_READ: usize = 1 << 20;
@@ -65,15 +73,23 @@ impl Host for SystemHost {
     }
 
     fn env_names(&self) -> Vec<String> {
+        if !HAS_OPERATING_SYSTEM {
+            return Vec::new();
+        }
         std::env::vars_os().filter_map(|(name, _)| name.into_string().ok()).collect()
     }
 
     fn now(&self) -> SystemTime {
-        SystemTime::now()
+        if HAS_OPERATING_SYSTEM { SystemTime::now() } else { SystemTime::UNIX_EPOCH }
+    }
+
+    fn has_clock(&self) -> bool {
+        HAS_OPERATING_SYSTEM
     }
 }
 
-/// Files and variables held in memory, with the clock at the Unix epoch. Made for tests.
+/// Files and variables held in memory, with the clock at the Unix epoch. Use it for embedded sources,
+/// in a browser, and in tests.
 #[derive(Clone, Debug, Default)]
 pub struct MemoryHost {
     files: Map<Vec<u8>>,

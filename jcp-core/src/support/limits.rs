@@ -8,9 +8,9 @@ use crate::{Diagnostic, Kind};
 pub enum Limit {
     /// Bytes in an input, a value or the output: 256 MiB.
     Size,
-    /// Levels of blocks, brackets or data: 256.
+    /// Levels of blocks, brackets or data: 256. In WebAssembly it is at most 64.
     Nesting,
-    /// Levels of `//#include` and `evalfile`: 64.
+    /// Levels of `//#include` and `evalfile`: 64. In WebAssembly it is at most 32.
     Includes,
     /// Iterations of all loops together: 10 million.
     Rounds,
@@ -30,8 +30,26 @@ impl Limit {
 
     pub(crate) fn exceeded(self, bound: usize, problem: &str) -> Diagnostic {
         let key = self.key();
+        let hint = if bound < self.ceiling() {
+            format!("if this is intended, raise `{key}` in the settings")
+        } else {
+            "the stack of this target has no room for more".to_owned()
+        };
         Diagnostic::new(Kind::Limit, format!("{problem}: the limit `{key}` is {bound}"))
-            .with_hint(format!("if this is intended, raise `{key}` in the settings"))
+            .with_hint(hint)
+    }
+
+    pub(crate) fn is_cause_of(self, error: &Diagnostic) -> bool {
+        error.kind() == Kind::Limit && error.message().contains(self.key())
+    }
+
+    /// WebAssembly has no thread with a larger stack than the caller's, which is 1 MiB by default.
+    fn ceiling(self) -> usize {
+        match self {
+            Self::Nesting if cfg!(target_family = "wasm") => 64,
+            Self::Includes if cfg!(target_family = "wasm") => 32,
+            _ => usize::MAX,
+        }
     }
 }
 
@@ -45,12 +63,18 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { size: 256 << 20, nesting: 256, includes: 64, iterations: 10_000_000 }
+        Self {
+            size: 256 << 20,
+            nesting: Limit::Nesting.ceiling().min(256),
+            includes: Limit::Includes.ceiling().min(64),
+            iterations: 10_000_000,
+        }
     }
 }
 
 impl Limits {
     pub fn set(&mut self, limit: Limit, bound: usize) {
+        let bound = bound.min(limit.ceiling());
         match limit {
             Limit::Size => self.size = bound,
             Limit::Nesting => self.nesting = bound,

@@ -57,7 +57,19 @@ pub fn resolve(path: &Path) -> PathBuf {
             return tidy(&real.join(rest));
         }
     }
-    absolute
+    tidy(&absolute)
+}
+
+/// `path` without `.` and `..`. Where `..` leaves a link, only the real path names the same file.
+pub fn normalise(path: &Path) -> PathBuf {
+    let tidied = tidy(path);
+    if !path.components().any(|part| part == Component::ParentDir) {
+        return tidied;
+    }
+    match real_path(path) {
+        Ok(real) if real_path(&tidied).ok().as_ref() != Some(&real) => real,
+        _ => tidied,
+    }
 }
 
 /// The folder of a file; empty for a bare name.

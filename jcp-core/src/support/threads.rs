@@ -35,6 +35,12 @@ fn spawn(
     work: &(dyn Fn() + Sync),
     meanwhile: &mut dyn FnMut(),
 ) -> Result<()> {
+    // There are no threads. Instead, the limits are low enough for the one stack.
+    if cfg!(target_family = "wasm") {
+        work();
+        return Ok(());
+    }
+
     let running = AtomicUsize::new(0);
     let caller = thread::current();
 

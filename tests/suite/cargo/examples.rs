@@ -14,7 +14,9 @@ fn example(name: &str) -> Scratch {
         );
     }
     rest = rest.replace("jcp-build = { workspace = true", "jcp-build = { path = '$JCP/jcp-build'");
-    let scratch = Scratch::new(name, &rest);
+    // `.ci/run` runs the tests of an example, whose dependencies take long to compile.
+    let rest = rest.split("[dev-dependencies]").next().unwrap();
+    let scratch = Scratch::new(name, rest);
     let standalone = scratch.read("Cargo.toml");
     scratch.copy(&folder, "").write("Cargo.toml", standalone);
     scratch
@@ -119,15 +121,23 @@ fn tuple_impls() {
 #[test]
 fn shader_variants() {
     let scratch = example("shader-variants");
-    for (features, fogged) in [("", 0), ("fog", 2)] {
-        let shaders = scratch
-            .cargo(&format!("run -F '{features}'"))
-            .ok()
-            .says("array<vec4f, 1>")
-            .says("array<vec4f, 3>");
-        assert_eq!(shaders.stdout.matches("light += diffuse").count(), 1 + 3);
-        assert_eq!(shaders.stdout.matches("exp(-depth)").count(), fogged);
-    }
+    let shader = scratch.cargo("run").ok().says("// 6 permutations").says("array<vec4f, 2>");
+    assert_eq!(shader.stdout.matches("light += diffuse").count(), 2);
+    assert_eq!(shader.stdout.matches("exp(-depth)").count(), 1);
+    scratch.assert_fresh("");
+
+    // A new file takes the place of the one on the include path.
+    scratch.edit("Cargo.toml", "[\"lib\"]", "[\"first\", \"lib\"]");
+    scratch.cargo("run").ok().says("array<vec4f, 2>");
+    scratch.assert_fresh("");
+    scratch.write("first/lighting.wgsl", "// shadowed\n").cargo("run").ok().says("// shadowed");
+    scratch.cargo_jcp("lint --deny-warnings").ok();
+
+    let output = scratch.out_dir().join("shaders/lights1-fog-false/light.wgsl");
+    scratch.write("log", "ERROR: 0:1: 'x' : wrong at 10:3\n0:3(1): error\n");
+    scratch.cargo_jcp(&format!("remap log --shader '{}'", output.display())).prints(
+        "ERROR: first/lighting.wgsl:1: 'x' : wrong at 10:3\nshaders/light.wgsl:3(1): error\n",
+    );
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod properties;
 mod public_api;
 mod reach;
 mod rewriting;
+mod running_program;
 mod toml;
 mod unasync;
 mod unasync_warnings;

@@ -128,7 +128,7 @@ pub(crate) fn read_map(text: &str, path_now: &dyn Fn(PathBuf) -> PathBuf) -> Opt
                 let encoding = fields.next()?.parse().ok();
                 let line_end = *LINE_ENDS.get(fields.next()?.parse::<usize>().ok()?)?;
                 let path = path_now(unescaped(fields.next()?));
-                map.sources.push(crate::MappedSource { path, encoding, line_end });
+                map.sources.push(crate::MappedSource::new(path, encoding, line_end));
             }
             "R" => {
                 let (line, path) = rest.split_once(' ')?;

@@ -67,7 +67,8 @@ pub(super) fn dependencies_of(
     let has_messages = !outcome.diagnostics.is_empty() || !outcome.advice.is_empty();
     // The clock is read only after this variable.
     let may_read_clock = outcome.inputs.variables.contains("SOURCE_DATE_EPOCH");
-    if has_messages || may_read_clock || outcome.questions.is_unrepeatable {
+    let may_be_shadowed = !outcome.inputs.missing.is_empty();
+    if has_messages || may_be_shadowed || may_read_clock || outcome.questions.is_unrepeatable {
         return None;
     }
 

@@ -137,7 +137,7 @@ pub fn decode(path: &Path, mut bytes: Vec<u8>, given: Option<Encoding>) -> Resul
 
 /// The hint for bytes that are not UTF-8, in a file where they cannot pass through.
 pub(crate) const NAME_THE_ENCODING: &str =
-    "save the file as UTF-8, or name its code page in the `encoding` setting (`--encoding`)";
+    "save the file as UTF-8, or name its code page in the `encoding` setting";
 
 impl Decoded {
     /// Fails at the first byte that is not UTF-8.

@@ -243,6 +243,12 @@ impl Diagnostic {
         self.locate_by(&|span| Location::new(path, text, span.range()))
     }
 
+    /// Adds the next `//#include` that leads to the location.
+    pub(crate) fn included_from(mut self, directive: Location) -> Self {
+        self.0.chain.push(directive);
+        self
+    }
+
     pub(crate) fn locate_by(mut self, resolve: &dyn Fn(Span) -> Location) -> Self {
         if let Some(span) = self.0.span.take() {
             match self.0.location {

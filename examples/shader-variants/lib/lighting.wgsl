@@ -3,4 +3,3 @@
 fn diffuse(normal: vec3f, index: u32) -> f32 {
     return max(dot(normal, directions[index].xyz), 0.0);
 }
-

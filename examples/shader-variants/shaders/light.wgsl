@@ -1,7 +1,5 @@
-//#noautoflush
-//#for lights in [1, 3]
-//#outname "light_" + lights + ".wgsl"
-//#include "../common.wgsl"
+//#include "lighting.wgsl"
+
 @fragment
 fn main(@location(0) normal: vec3f, @location(1) depth: f32) -> @location(0) vec4f {
     var light = 0.0;
@@ -13,5 +11,3 @@ fn main(@location(0) normal: vec3f, @location(1) depth: f32) -> @location(0) vec
     //#endif
     return vec4f(vec3f(light), 1.0);
 }
-//#flush
-//#end
