@@ -128,7 +128,12 @@ impl<'a> Subject<'a> {
         // As with cargo-hack's `--no-dev-deps`. A published manifest has a table for each.
         let manifest = std::fs::read_to_string(root.join("Cargo.toml"))?;
         let mut tables = Vec::from_iter(manifest.split("\n["));
-        tables.retain(|table| !table.lines().next().unwrap_or("").contains("dev-dependencies"));
+        tables.retain(|table| {
+            let header = table.split(']').next().unwrap_or_default();
+            let name = header.split_once("dev-dependencies.").map(|(_, name)| name);
+            // Cargo needs one that a feature names.
+            name.is_none_or(|name| manifest.contains(&format!("\"{name}/")))
+        });
         std::fs::write(root.join("Cargo.toml"), tables.join("\n["))?;
         let _ = std::fs::remove_file(root.join("Cargo.lock"));
 

@@ -1,9 +1,10 @@
 //! What a block of a source may do besides writing its own text, found without running it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use crate::evaluate::Cache;
+use crate::evaluate::trace::BranchKey;
 use crate::parse::expr::{Expr, Opcode};
 use crate::parse::{Command, Document, Effect, NodeId, NodeKind, Rewrite, Special};
 use crate::support::paths;
@@ -13,7 +14,11 @@ use crate::{Options, Value};
 pub(super) const MAX_INCLUDE_DEPTH: usize = 16;
 pub(super) const MAX_INCLUDES: usize = 10_000;
 
-#[derive(Default)]
+/// The effects of the blocks of one source, by their first nodes and their ends. Each variant of an
+/// `elif` chain asks again for the rest of the chain at each arm.
+pub(super) type KnownEffects = BTreeMap<(BranchKey, NodeId), BlockEffects>;
+
+#[derive(Clone, Default)]
 pub(super) struct BlockEffects {
     /// The variables that it may set or remove, in lower case.
     pub assigned: BTreeSet<String>,

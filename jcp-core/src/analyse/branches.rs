@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::block_effects::{MAX_INCLUDE_DEPTH, MAX_INCLUDES, included};
+use super::block_effects::{KnownEffects, MAX_INCLUDE_DEPTH, MAX_INCLUDES, included};
 use super::formula_reader::FormulaReader;
 use super::logic::{Atom, Formula, Formulas};
 use super::path_condition::{OpenGate, PathCondition};
@@ -73,6 +73,7 @@ pub(super) struct SourceBranches {
     pub undeclared: BTreeSet<String>,
     /// Whether a file is included by a path that only evaluation knows.
     pub has_unseen_includes: bool,
+    pub known_effects: KnownEffects,
 }
 
 /// A line `mod name;`.

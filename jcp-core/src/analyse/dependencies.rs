@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::block_effects::{BlockEffects, has_hidden_inputs};
+use super::block_effects::{BlockEffects, KnownEffects, has_hidden_inputs};
 use super::formula_reader::FormulaReader;
 use super::logic::{Condition, State};
 use super::rule_reach::{RuleReach, rules_reach_across_markers};
@@ -81,6 +81,7 @@ pub(super) struct Dependencies {
 pub(super) struct Tracker<'a> {
     formulas: FormulaReader<'a>,
     cache: &'a Cache,
+    known_effects: &'a mut KnownEffects,
     purpose: Purpose,
     /// Whether a name that is read as a feature always is one.
     trusts_formulas: bool,
@@ -113,12 +114,14 @@ impl<'a> Tracker<'a> {
     pub fn new(
         formulas: FormulaReader<'a>,
         cache: &'a Cache,
+        known_effects: &'a mut KnownEffects,
         purpose: Purpose,
         knows_all_variables: bool,
     ) -> Self {
         Self {
             formulas,
             cache,
+            known_effects,
             purpose,
             trusts_formulas: knows_all_variables,
             variables: BTreeMap::new(),
@@ -268,8 +271,10 @@ impl<'a> Tracker<'a> {
         self.documents.push(document);
     }
 
-    fn effects(&self, document: &Document, nodes: Range<NodeId>) -> BlockEffects {
-        BlockEffects::of(document, nodes, self.formulas.options, self.cache)
+    fn effects(&mut self, document: &Document, nodes: Range<NodeId>) -> BlockEffects {
+        let known = self.known_effects.entry((BranchKey::new(document, nodes.start), nodes.end));
+        let find = || BlockEffects::of(document, nodes, self.formulas.options, self.cache);
+        known.or_insert_with(find).clone()
     }
 
     fn entered(&mut self, at: &StepLocation) {

@@ -289,7 +289,9 @@ impl<'a> Explorer<'a> {
 
         let formulas = FormulaReader::new(&self.options[index], &mut self.logic, &self.variables);
         let knows_all_variables = !self.sources[index].has_unseen_includes;
-        let mut tracker = Tracker::new(formulas, &self.cache, purpose, knows_all_variables);
+        let effects = &mut self.sources[index].known_effects;
+        let mut tracker =
+            Tracker::new(formulas, &self.cache, effects, purpose, knows_all_variables);
         tracker.first_pass(traces.first);
         let mut dependencies = tracker.second_pass(traces.second);
 

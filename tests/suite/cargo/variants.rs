@@ -82,7 +82,7 @@ fn forty_independent_features_need_two_builds() {
             &format!("//#f{n}{{\nconst _: u8 = 1;\n//#}}f{n}{{\nconst _: u8 = 0;\n//#f{n}}}\n");
     }
     let scratch = Scratch::with_macros(
-        "forty",
+        "forty-in-matrix",
         &features,
         "jcp_macros::preprocess_file!(\"all.rs\");\nfn main() {}",
     );
