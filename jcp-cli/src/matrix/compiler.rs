@@ -61,7 +61,7 @@ impl<'a> Compiler<'a> {
     /// Returns the errors, of which there are none only if the build succeeds. Each warning is
     /// shown the first time that it occurs.
     pub fn compile(&mut self, features: &[String]) -> Outcome<Vec<BuildError>> {
-        let mut own = self.shared.without(&["--message-format", "--no-run", "--doc"]);
+        let mut own = self.shared.without(&["--message-format", "--color", "--no-run", "--doc"]);
         if self.command == MatrixRun::Test {
             own.add("--no-run");
         }
@@ -109,7 +109,7 @@ impl<'a> Compiler<'a> {
             root = copy.root();
         }
         cargo.args(selection).args(arguments).env(USAGE_SWITCH, "1");
-        let output = cargo.output().map_err(cannot_run)?;
+        let output = cargo.env("CARGO_TERM_COLOR", "never").output().map_err(cannot_run)?;
 
         let mut rewriter = DiagnosticRewriter::new(root.to_owned(), style);
         rewriter.item_notes.features.names = features.to_vec();
@@ -141,14 +141,21 @@ impl<'a> Compiler<'a> {
             }
         }
 
+        let stderr = String::from_utf8_lossy(&output.stderr);
         if !output.status.success() && errors.is_empty() {
             // Cargo indents its lines of progress, which come first.
-            let stderr = String::from_utf8_lossy(&output.stderr);
             let lines = stderr.split_inclusive('\n').skip_while(|line| line.starts_with(' '));
             let rendered = String::from_iter(lines);
             let first = rendered.lines().find(|line| line.starts_with("error"));
             let key = first.unwrap_or(&rendered).to_owned();
             errors.push(BuildError { key, rendered, is_isolated });
+        } else {
+            // The warnings of build scripts and of Cargo itself are not in its JSON.
+            let lines = stderr.split_inclusive('\n').filter(|line| line.starts_with("warning:"));
+            let warnings = String::from_iter(lines);
+            if self.shown_warnings.insert(warnings.clone()) {
+                eprint!("{warnings}");
+            }
         }
         Ok(errors)
     }

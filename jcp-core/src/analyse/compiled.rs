@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use super::analysis::Analysis;
 use super::goals::{Goals, Route};
 use super::logic::{Assignment, Logic};
-use super::matrix::{Matrix, Planner, Target};
+use super::matrix::{Matrix, Target};
+use super::planner::Planner;
 use crate::support::paths;
 use crate::{Cfg, Result};
 

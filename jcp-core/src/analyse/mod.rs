@@ -29,6 +29,7 @@ mod parser_depth;
 mod path_condition;
 pub(crate) mod placement;
 pub(crate) mod plain_cfgs;
+mod planner;
 mod queries;
 mod removed_names;
 pub(crate) mod rule_lints;

@@ -59,10 +59,14 @@ macro_rules! declare { ($name:ident) => { mod $name; } }\ndeclare!(unseen);";
     let scratch = library("cfg-claims", FEATURES, code);
     let script =
         r#"if std::env::var("CARGO_FEATURE_C").is_ok() { println!("cargo::rustc-cfg=scripted") }"#;
-    scratch.write("build.rs", format!("fn main() {{ {script} }}"));
+    scratch.write(
+        "build.rs",
+        format!("fn main() {{ println!(\"cargo::warning=heed me\"); {script} }}"),
+    );
     scratch.write("src/unseen.rs", rust("#[cfg(@a)] fn a() {}"));
     (scratch.cargo_jcp("matrix check").ok().says("2 builds compiled 2 of 5 branches"))
         .says("src/lib.rs:2:3 and 1 more: needs another target: cfg(target_os = \"redox\")")
+        .says("heed me")
         .says("src/lib.rs:4:3: needs another cfg: cfg(docsrs)")
         .says("src/lib.rs:5:30: not counted")
         .says("src/unseen.rs: its `#[cfg]`s are not covered");
