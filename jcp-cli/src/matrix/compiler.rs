@@ -14,6 +14,7 @@ use crate::arguments::cargo::MatrixRun;
 use crate::compile::{Invocation, WorkspaceCopy};
 use crate::remap::{CargoMessage, DiagnosticRewriter, Style};
 use crate::report::Outcome;
+use crate::support::cargo_config::WarningLevel;
 use crate::support::toolchain::{cannot_run, cargo};
 use crate::variants::resolved;
 use crate::workspace::Member;
@@ -36,6 +37,7 @@ pub(super) struct Compiler<'a> {
     builds_tests: bool,
     /// Set if the workspace's own resolver gives every build the features of dev-dependencies.
     copy: Option<WorkspaceCopy>,
+    warning_level: WarningLevel,
     shown_warnings: HashSet<String>,
     pub dep_info: DepInfo,
 }
@@ -53,6 +55,7 @@ impl<'a> Compiler<'a> {
             shared,
             builds_tests,
             copy: if has_dev_dependencies(member) { copy_with_resolver_2(member)? } else { None },
+            warning_level: WarningLevel::configured(&shared.values(&["--config"])),
             shown_warnings: HashSet::new(),
             dep_info: DepInfo::new(member),
         })
@@ -132,6 +135,13 @@ impl<'a> Compiler<'a> {
             let rendered = compiler.message.rendered.unwrap_or_default();
             match compiler.message.level {
                 DiagnosticLevel::Error | DiagnosticLevel::Ice => {
+                    errors.push(BuildError { key, rendered, is_isolated })
+                }
+                DiagnosticLevel::Warning if self.warning_level == WarningLevel::Allow => {}
+                DiagnosticLevel::Warning
+                    if self.warning_level == WarningLevel::Deny
+                        && compiler.message.code.is_some() =>
+                {
                     errors.push(BuildError { key, rendered, is_isolated })
                 }
                 DiagnosticLevel::Warning if self.shown_warnings.insert(key) => {

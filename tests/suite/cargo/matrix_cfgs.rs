@@ -133,6 +133,15 @@ fn a_compile_error_in_an_arm_forbids_its_sets() {
     );
 }
 
+/// An older Cargo ignores the setting.
+#[test]
+fn denied_warnings_fail_a_build_as_under_cargo() {
+    let scratch = library("cfg-denied", FEATURES, "#[cfg(@a)] use std::fs::File;");
+    scratch.write(".cargo/config.toml", "build.warnings = 'deny'");
+    let passes = scratch.cargo("check --features a").status == Some(0);
+    scratch.cargo_jcp("matrix check").exits(i32::from(!passes)).says("unused import");
+}
+
 /// The number of features of a generated crate. A feature set is a mask of this many bits.
 const FEATURE_COUNT: u32 = 6;
 
