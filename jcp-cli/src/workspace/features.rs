@@ -64,11 +64,12 @@ impl Member<'_> {
         }
 
         names.extend(excluded.iter().filter_map(|name| self.feature_entry(name)));
-        let is_allowed = |name: &String| {
-            let alone = FeatureRequest { names: vec![name.clone()], all: false, no_default: true };
+        let is_allowed = |name: &&String| {
+            let alone =
+                FeatureRequest { names: vec![String::clone(name)], all: false, no_default: true };
             self.manifest.enabled_features(&alone).iter().all(|own| !names.contains(own.as_str()))
         };
-        Ok(features.keys().cloned().filter(is_allowed).collect())
+        Ok(features.keys().filter(is_allowed).cloned().collect())
     }
 
     /// The entries of a feature that turn on a dependency, or a feature of one.
