@@ -52,7 +52,12 @@ fn check(
     let lint = analysis.lint_with(&rust_syntax::syntax_error, other)?;
     reporter.messages(&lint.diagnostics);
 
-    Ok(format!("checked {} of {}", count(lint.variants, "variant"), count(lint.files, "file")))
+    let (variants, files) = (count(lint.most_variants, "variant"), count(lint.files, "file"));
+    Ok(if lint.variants == lint.most_variants * lint.files || lint.most_variants == 1 {
+        format!("checked {variants} of {files}")
+    } else {
+        format!("checked up to {variants} of {files}")
+    })
 }
 
 /// Warns of the markers that plain rustfmt would break.

@@ -29,8 +29,10 @@ pub struct Lint {
     pub diagnostics: Vec<Diagnostic>,
     /// How many files were checked.
     pub files: usize,
-    /// How many variants of them were expanded.
+    /// How many variants of them were expanded, summed over all files and items.
     pub variants: usize,
+    /// The most variants that one file or item has.
+    pub most_variants: usize,
 }
 
 type EditedCodeCheck = fn(&EditedCode) -> Vec<Diagnostic>;
@@ -122,10 +124,13 @@ impl Analysis {
             let mut lint = Lint {
                 diagnostics: self.diagnostics.clone(),
                 files: self.file_count(),
-                variants: 0,
+                ..Lint::default()
             };
             let mut findings = Findings::default();
+            // Each named variant of a file or item is a subject of its own.
+            let mut variants_by_source = BTreeMap::<_, usize>::new();
             for index in 0..self.subjects.len() {
+                let earlier_variants = lint.variants;
                 let subject = SubjectLint {
                     index,
                     syntax,
@@ -138,6 +143,10 @@ impl Analysis {
                     has_failed: false,
                 };
                 subject.run(explorer);
+                let source = &self.subjects[index].document;
+                let own = variants_by_source.entry((&source.path, source.offset())).or_default();
+                *own += lint.variants - earlier_variants;
+                lint.most_variants = lint.most_variants.max(*own);
                 for document in &explorer.sources[index].documents {
                     for warning in &document.lint_warnings {
                         lint.add(document.locate(warning.clone()));

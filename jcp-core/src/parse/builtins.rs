@@ -105,8 +105,8 @@ builtins! {
     XmlText = "xml_text"["element"], "The text of the element and its descendants.";
     XmlTextAt = "xml_text"["element", "xpath"], "The text of the first element that an XPath selects, such as a child's name.";
     XmlAttr = "xml_attr"["element", "name"], "An attribute's value, or an empty text.";
-    XmlXlist = "xml_xlist"["document", "xpath"], "All elements that an XPath selects.";
-    XmlXelement = "xml_xelement"["document", "xpath"], "The first element that an XPath selects.";
+    XmlXlist = "xml_xlist"["start", "xpath"], "All elements that an XPath selects, from a document or an element.";
+    XmlXelement = "xml_xelement"["start", "xpath"], "The first element that an XPath selects, from a document or an element.";
 }
 
 /// The arguments are the two bounds, and whether the upper one is included.
