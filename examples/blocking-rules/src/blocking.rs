@@ -15,11 +15,11 @@ pub fn first_line(path: &Path) -> Result<Option<String>> {
     BufReader::new(File::open(path)?).lines().next().transpose()
 }
 
-pub fn send(to: &mut (impl Write), byte: u8) -> Result<()> {
+pub fn send(to: &mut impl Write, byte: u8) -> Result<()> {
     to.write_all(&[byte])
 }
 
-pub fn receive(from: &mut (impl Read)) -> Result<u8> {
+pub fn receive(from: &mut impl Read) -> Result<u8> {
     let mut byte = [0];
     from.read_exact(&mut byte)?;
     Ok(byte[0])
