@@ -107,7 +107,8 @@ pub type Result<T> = std::result::Result<T, Diagnostic>;
 fn reference_examples() -> String {
     let read =
         |page| std::fs::read_to_string(format!("{}/../docs/{page}", env!("CARGO_MANIFEST_DIR")));
-    let pages =
-        ["language.md", "functions.md", "warnings.md"].map(|page| read(page).unwrap()).concat();
+    let pages = ["language.md", "functions.md", "warnings.md", "heritage.md"]
+        .map(|page| read(page).unwrap())
+        .concat();
     pages.split("```").skip(1).step_by(2).collect()
 }

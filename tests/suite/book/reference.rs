@@ -7,18 +7,40 @@ use crate::support::{Folder, Ran, assert_snapshot, repository};
 
 #[test]
 fn every_example_gives_the_result_shown() {
-    ["docs/language.md", "docs/functions.md", "docs/warnings.md"]
+    ["docs/language.md", "docs/functions.md", "docs/warnings.md", "docs/heritage.md"]
         .into_iter()
         .for_each(run_examples);
 }
 
 #[test]
-fn the_table_of_functions_is_the_editors_help() {
+fn the_tables_of_functions_are_the_editors_help() {
     let vocabulary =
         jcp_core::__private::editor::Vocabulary::new("a.rs".as_ref(), &Default::default());
-    let rows =
-        vocabulary.functions.iter().map(|help| format!("| `{}` | {} |\n", help.usage, help.text));
-    assert_table("docs/functions.md", "| Function | Result |\n|---|---|\n", rows.collect());
+    let row = |usage: &str, text: &str| format!("| `{usage}` | {text} |");
+    let mut rows =
+        Vec::from_iter(vocabulary.functions.iter().map(|help| row(&help.usage, &help.text)));
+
+    let pages = read("docs/functions.md") + &read("docs/heritage.md");
+    let tables = pages.split("| Function | Result |\n|---|---|\n").skip(1);
+    let mut listed =
+        Vec::from_iter(tables.flat_map(|table| table.lines().take_while(|line| !line.is_empty())));
+    rows.sort();
+    listed.sort_unstable();
+    assert_eq!(listed, rows);
+}
+
+/// The example compiles and tests both forms.
+#[test]
+fn the_rules_of_the_recipe_are_those_of_the_example() {
+    let recipe = read("docs/recipes/blocking-and-async.md");
+    let (_, rules) =
+        recipe.split_once("```toml\n[package.metadata.jcp.variants.blocking.replace]").unwrap();
+    let (rules, _) = rules.split_once("```").unwrap();
+    assert!(read("examples/blocking-rules/Cargo.toml").ends_with(rules));
+}
+
+fn read(name: &str) -> String {
+    std::fs::read_to_string(repository().join(name)).unwrap()
 }
 
 #[test]
@@ -31,14 +53,14 @@ fn the_table_of_warnings_is_the_engines() {
 
 /// Checks that the table which starts with `header` has exactly these `rows`.
 fn assert_table(name: &str, header: &str, rows: String) {
-    let page = std::fs::read_to_string(repository().join(name)).unwrap();
+    let page = read(name);
     let (before, table) = page.split_once(header).unwrap();
     let after = table.split_inclusive('\n').skip_while(|line| line.starts_with('|'));
     assert_snapshot(name, &format!("{before}{header}{rows}{}", String::from_iter(after)));
 }
 
 fn run_examples(page: &str) {
-    let page = std::fs::read_to_string(repository().join(page)).unwrap();
+    let page = read(page);
     let (folder, mut unchecked) = (Folder::with(&[]), None::<Ran>);
     for block in page.split("```").skip(1).step_by(2) {
         let (heading, text) = block.split_once('\n').unwrap();
