@@ -2,9 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use jcp_core::{
-    Cfg, Comments, Context, Dialect, IntoValue, Mapper, Result, Setting, Settings, Source, Value,
-};
+use jcp_core::{Cfg, Comments, Context, Dialect, Mapper, Result, Setting, Settings, Source, Value};
 
 use crate::cargo::Package;
 
@@ -168,8 +166,8 @@ impl Config {
 
     /// Sets a global variable to a `bool`, a number or a string, or to an array, slice or `Vec` of
     /// them. Using an integer that does not fit an `i64` is an error.
-    pub fn define(&mut self, name: impl AsRef<str>, value: impl IntoValue) -> &mut Self {
-        self.set(Setting::Define(name.as_ref().to_owned(), value.into_value()))
+    pub fn define(&mut self, name: impl AsRef<str>, value: impl Into<Value>) -> &mut Self {
+        self.set(Setting::Define(name.as_ref().to_owned(), value.into()))
     }
 
     /// Declares whether a cfg holds that this script sets itself, such as `has_simd` or

@@ -86,7 +86,6 @@ pub use errors::Errors;
 pub use jcp_core::LogListener;
 pub use jcp_core::{
     Action, Cfg, Change, Comments, Content, Context, DataRow, Diagnostic, Dialect, Encoding, Event,
-    Inputs, IntoValue, Kind, Limit, LineEnd, LineMap, List, Listener, Location, MappedSource,
-    Mapper, Origin, Report, Rewritten, Setting, Severity, Table, Value, Version, Via, Warning,
-    Written,
+    Inputs, Kind, Limit, LineEnd, LineMap, List, Listener, Location, MappedSource, Mapper, Origin,
+    Report, Rewritten, Setting, Severity, Table, Value, Version, Via, Warning, Written,
 };

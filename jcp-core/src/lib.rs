@@ -91,7 +91,7 @@ pub use support::diagnostic::{Diagnostic, Kind, Location, Severity, Warning};
 pub use support::host::{Host, MemoryHost, SystemHost};
 pub use support::limits::Limit;
 pub use support::replace::{Change, Content};
-pub use value::{DataRow, IntoValue, List, Table, Value, Version};
+pub use value::{DataRow, List, Table, Value, Version};
 pub use write::{Leftovers, Target, Written};
 // The first release documented these paths, so they must keep compiling.
 #[doc(hidden)]

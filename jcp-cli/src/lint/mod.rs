@@ -53,7 +53,7 @@ fn check(
     reporter.messages(&lint.diagnostics);
 
     let (variants, files) = (count(lint.most_variants, "variant"), count(lint.files, "file"));
-    Ok(if lint.variants == lint.most_variants * lint.files || lint.most_variants == 1 {
+    Ok(if lint.variants == lint.most_variants * lint.files || lint.most_variants <= 1 {
         format!("checked {variants} of {files}")
     } else {
         format!("checked up to {variants} of {files}")

@@ -27,7 +27,6 @@ value_from! {
     // By way of its digits, so that 0.1 does not become 0.10000000149.
     f32 => |number| Self::Float(number.to_string().parse().unwrap_or(number.into()));
     String => |text| Self::Str(Arc::new(text));
-    &str => |text| text.to_owned().into();
 }
 
 impl<T: Into<Value>> From<Vec<T>> for Value {
@@ -42,40 +41,56 @@ impl<T: Into<Value>, const N: usize> From<[T; N]> for Value {
     }
 }
 
-/// What a variable can be set to: whatever converts into a [`Value`], a `&String`, a slice, or a
-/// reference to an array or a `Vec`.
-// `From` lacks these references, so that `Value::from(name.as_ref())` can still infer `&str`.
-pub trait IntoValue {
-    /// Converts it.
-    fn into_value(self) -> Value;
-}
-
-impl<T: Into<Value>> IntoValue for T {
-    fn into_value(self) -> Value {
-        self.into()
+/// Converts `&str`, `&String`, a slice, and a reference to an array or a `Vec`.
+impl<T: Borrowed + ?Sized> From<&T> for Value
+where
+    dyn Infer<str, Output = ()>: Infer<T, Output = ()>,
+{
+    fn from(borrowed: &T) -> Self {
+        borrowed.to_value()
     }
 }
 
-impl IntoValue for &String {
-    fn into_value(self) -> Value {
+/// Keeps `.define("name", text.as_ref())` compiling, where only the conversion says that `str` is
+/// meant. Every `T` meets the bound above, but rustc takes one that it does not know yet for `str`.
+pub trait Infer<T: ?Sized> {
+    type Output;
+}
+
+impl<S: ?Sized, T: ?Sized> Infer<T> for S {
+    type Output = ();
+}
+
+pub trait Borrowed {
+    fn to_value(&self) -> Value;
+}
+
+impl Borrowed for str {
+    fn to_value(&self) -> Value {
+        self.to_owned().into()
+    }
+}
+
+impl Borrowed for String {
+    fn to_value(&self) -> Value {
         self.clone().into()
     }
 }
 
-impl<T: Clone + Into<Value>> IntoValue for &[T] {
-    fn into_value(self) -> Value {
+impl<T: Clone + Into<Value>> Borrowed for [T] {
+    fn to_value(&self) -> Value {
         self.to_vec().into()
     }
 }
 
-impl<T: Clone + Into<Value>, const N: usize> IntoValue for &[T; N] {
-    fn into_value(self) -> Value {
+impl<T: Clone + Into<Value>, const N: usize> Borrowed for [T; N] {
+    fn to_value(&self) -> Value {
         self.to_vec().into()
     }
 }
 
-impl<T: Clone + Into<Value>> IntoValue for &Vec<T> {
-    fn into_value(self) -> Value {
+impl<T: Clone + Into<Value>> Borrowed for Vec<T> {
+    fn to_value(&self) -> Value {
         self.clone().into()
     }
 }
@@ -94,7 +109,7 @@ mod tests {
     #[test]
     fn references_convert_as_what_they_point_to() {
         let name = String::from("a");
-        assert_eq!((&name).into_value(), Value::from(name.as_ref()));
-        assert_eq!((&[1_u8, 2]).into_value(), [1_usize, 2][..].into_value());
+        assert_eq!(Value::from(&name), Value::from(name.as_ref()));
+        assert_eq!(Value::from(&[1_u8, 2]), Value::from(&[1_usize, 2][..]));
     }
 }

@@ -18,7 +18,6 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-pub use from::IntoValue;
 pub(crate) use table::Keys;
 pub use table::Table;
 pub use version::Version;

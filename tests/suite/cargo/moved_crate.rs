@@ -53,7 +53,7 @@ fn define_takes_the_numbers_strings_and_lists_of_rust() {
         let name = String::from("n");
         let mut config = jcp_build::Config::new();
         config.define("size", size_of::<u32>()).define("byte", 1_u8).define("ratio", 0.1_f32);
-        config.define("name", &name).define("other", &*name);
+        config.define("name", &name).define("other", name.as_ref());
         config.define("a", [1, 2]).define("b", &[3_usize][..]).run();
     }"#;
     scratch.write("build.rs", script).cargo("run").prints("5 0.1 nn 5");
