@@ -18,7 +18,7 @@ fn the_tables_of_functions_are_the_editors_help() {
         jcp_core::__private::editor::Vocabulary::new("a.rs".as_ref(), &Default::default());
     let row = |usage: &str, text: &str| format!("| `{usage}` | {text} |");
     let mut rows =
-        Vec::from_iter(vocabulary.functions.iter().map(|help| row(&help.usage, &help.text)));
+        Vec::from_iter(vocabulary.functions.iter().map(|help| row(&help.usage, help.text)));
 
     let pages = read("docs/functions.md") + &read("docs/heritage.md");
     let tables = pages.split("| Function | Result |\n|---|---|\n").skip(1);
