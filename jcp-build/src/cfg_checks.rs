@@ -2,6 +2,7 @@
 //! so that a wrong guess fails the build instead of producing the wrong variant.
 
 use std::collections::BTreeMap;
+use std::env;
 use std::io::Write;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -102,6 +103,13 @@ fn check_against_settings(
     inputs: &mut Inputs,
 ) -> Result<()> {
     for (cfg, &holds) in assumed {
+        let variable = format!("CARGO_CFG_{}", cfg.name.to_uppercase());
+        if cfg.name.starts_with("target_") && !is_run_by_cargo() && env::var_os(&variable).is_none()
+        {
+            let message = format!("`cfg({cfg})` is not known, since {variable} is not set");
+            return Err(Diagnostic::new(Kind::Settings, message)
+                .with_hint("set that variable, or give the answer to `Config::cfg`"));
+        }
         let declared = match cfg.name.as_str() {
             "proc_macro" => Some(package.manifest.is_proc_macro),
             "panic" => declared_panic(&package.manifest, &package.out_dir, inputs)

@@ -44,7 +44,7 @@ pub(crate) fn watch(package: &Package, sources: &[Source], inputs: &Inputs) {
             && !file.starts_with(&package.out_dir)
         {
             if inputs.missing.contains(file) {
-                watch_optional(package, file);
+                watch_candidate(package, file);
             } else {
                 watch_path(file);
             }
@@ -64,6 +64,18 @@ pub(crate) fn watch(package: &Package, sources: &[Source], inputs: &Inputs) {
 /// Watches the manifest from which the package may inherit.
 pub(crate) fn watch_workspace_manifest(package: &Package) {
     watch_path(&package.manifest.workspace_folder().join("Cargo.toml"));
+}
+
+/// Watches a path at which `//#include` has found no file.
+fn watch_candidate(package: &Package, file: &Path) {
+    // A file that is moved there keeps its old time, but changes that of its folder.
+    let folder = file.parent().unwrap_or(file);
+    let out_dir = real_path(&package.out_dir).unwrap_or_default();
+    if real_path(folder).is_ok_and(|folder| !out_dir.starts_with(folder)) {
+        watch_path(folder);
+    } else {
+        watch_optional(package, file);
+    }
 }
 
 /// Watches a file or folder that need not exist.
@@ -134,6 +146,13 @@ fn sentinel(out_dir: &Path, missing: &Path) -> Option<PathBuf> {
     std::fs::create_dir_all(&folder).ok()?;
     if !folder.join("link").is_symlink() {
         std::os::unix::fs::symlink(missing, folder.join("link")).ok()?;
+        // A folder that is moved there keeps its old time, but changes that of its parent. This
+        // link leads to the parent only from then on.
+        let mut outermost = missing;
+        while let Some(parent) = outermost.parent().filter(|parent| !parent.exists()) {
+            outermost = parent;
+        }
+        std::os::unix::fs::symlink(outermost.join(".."), folder.join("parent")).ok()?;
     }
     std::fs::File::open(&folder).ok()?.set_modified(std::time::SystemTime::UNIX_EPOCH).ok()?;
     Some(folder)

@@ -137,6 +137,11 @@ impl Context<'_> {
         let folder = paths::folder_of(&self.document.path);
         let missing = &mut self.result.inputs.missing;
         let path = self.job.options.find_include(folder, &paths::from_source(&path), missing);
+        if missing.contains(&path) {
+            let name = paths::to_text(&path);
+            return Err(Diagnostic::quoting(Kind::Io, "cannot find {}", &name)
+                .with_hint("no folder of `include-path` has it either; check its name"));
+        }
         if !self.read_once.is_empty() && self.read_once.contains(&paths::resolve(&path)) {
             return Ok(None);
         }

@@ -73,14 +73,17 @@ impl Inputs {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Tested {
-    /// The tokens.
+    /// The tokens. A name that is neither declared nor defined is listed as both.
     pub tokens: BTreeSet<String>,
     /// The variables, in lower case. Those that the source has set itself are left out.
     pub variables: BTreeSet<String>,
+    /// Whether the source has asked for the name of its variant, with `variant("…")`.
+    pub variant: bool,
 }
 
 impl Tested {
     pub(crate) fn merge(&mut self, other: Self) {
+        self.variant |= other.variant;
         self.tokens.extend(other.tokens);
         self.variables.extend(other.variables);
     }

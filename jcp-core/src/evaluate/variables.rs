@@ -110,6 +110,7 @@ impl Context<'_> {
             if let Ok(Some(_)) = self.job.options.tokens.spelled(&name.written) {
                 return;
             }
+            self.result.tested.tokens.insert(name.written.clone());
         }
         self.result.tested.variables.insert(name.key.clone());
     }

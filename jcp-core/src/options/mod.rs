@@ -230,7 +230,10 @@ impl Options {
         let mut candidate = beside.clone();
         let mut folders = self.include_path.iter();
         while let Err(error) = self.host.read(&candidate, 0)
-            && matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory)
+            && matches!(
+                error.kind(),
+                ErrorKind::NotFound | ErrorKind::NotADirectory | ErrorKind::IsADirectory
+            )
         {
             missing.insert(candidate);
             let Some(next) = folders.next() else { return beside };

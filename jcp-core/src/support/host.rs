@@ -3,7 +3,7 @@
 
 use std::ffi::OsString;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
@@ -47,7 +47,8 @@ impl Host for SystemHost {
         // Checked before opening, because opening a pipe waits for a writer.
         let metadata = path.metadata()?;
         if !metadata.is_file() {
-            return Err(io::Error::other("it is not a regular file"));
+            let kind = if metadata.is_dir() { ErrorKind::IsADirectory } else { ErrorKind::Other };
+            return Err(io::Error::new(kind, "it is not a regular file"));
         }
         let length = usize::try_from(metadata.len()).unwrap_or(usize::MAX).min(at_most);
 

@@ -130,7 +130,16 @@ fn shader_variants() {
     scratch.edit("Cargo.toml", "[\"lib\"]", "[\"first\", \"lib\"]");
     scratch.cargo("run").ok().says("array<vec4f, 2>");
     scratch.assert_fresh("");
-    scratch.write("first/lighting.wgsl", "// shadowed\n").cargo("run").ok().says("// shadowed");
+    // Both the folder and the file are older than the build when they are moved there.
+    let move_in = |from: &str, to: &str| {
+        scratch.write("shaders/light.wgsl", scratch.read("shaders/light.wgsl")).cargo("build").ok();
+        std::fs::rename(scratch.path(from), scratch.path(to)).unwrap();
+        scratch.cargo("run").ok()
+    };
+    scratch.write("draft/lighting.wgsl", "// folder\n").write("draft.wgsl", "// file\n");
+    move_in("draft", "first").says("// folder");
+    scratch.remove("first/lighting.wgsl");
+    move_in("draft.wgsl", "first/lighting.wgsl").says("// file");
     scratch.cargo_jcp("lint --deny-warnings").ok();
 
     let output = scratch.out_dir().join("shaders/lights1-fog-false/light.wgsl");

@@ -32,6 +32,10 @@ fn features_cfgs_and_errors_get_through() {
     run(&[]).ok();
     assert!(scratch.read("out/jcp/root.rs").contains("took `cfg(unix)` for false"));
 
+    // Without an output that can hold a check, the script must be told.
+    scratch.write("src/main.rs", "").write("conditioned/root.rs", "/*$cfg(target_abi = \"\")$*/");
+    run(&[]).exits(1).says("CARGO_CFG_TARGET_ABI is not set");
+
     scratch.write("conditioned/root.rs", "//#error \"choose a backend\"");
     assert!(run(&[("CARGO", "cargo")]).exits(1).stderr.contains("choose a backend"));
 

@@ -26,9 +26,10 @@ fn an_expansion_lists_the_names_that_it_has_tested() {
         "//#local own = 1\n//#if fog && !defined(extra)\n/*$own + size + limits.low$*/\n//#endif\n";
     let foggy = expand(shader, Some("foggy"));
     assert_eq!(foggy.text().unwrap(), "8\n");
-    assert_eq!(Vec::from_iter(foggy.tested.tokens), ["fog"]);
+    assert_eq!(Vec::from_iter(foggy.tested.tokens), ["extra", "fog"]);
     assert_eq!(Vec::from_iter(foggy.tested.variables), ["extra", "limits", "size"]);
     assert!(expand(shader, None).tested.variables.is_empty());
+    assert!(!foggy.tested.variant && expand("/*$variant(\"foggy\")$*/", None).tested.variant);
 }
 
 #[test]
@@ -45,6 +46,9 @@ fn inputs_are_normalised_and_errors_follow_the_includes() {
         assert_eq!(error.chain()[0].line, 2);
     }
     assert!(output.error_at_line(9, 1, "bad").location().is_none());
+
+    let missing = expand("//#include \"none.wgsl\"\n", None);
+    assert!(missing.error().unwrap().hint().unwrap().contains("include-path"));
 
     let unmapped = expand_text("a.wgsl", "//#if true\nx\n//#endif\n", &Options::new());
     assert!(unmapped.outputs[0].error_at(0..1, "bad").hint().unwrap().contains("line_map"));

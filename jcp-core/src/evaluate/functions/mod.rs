@@ -38,6 +38,7 @@ pub(super) fn call(builtin: Builtin, context: &mut Context<'_>, args: &[Value]) 
         Builtin::Cfg | Builtin::Defined => Ok(args[0].clone()),
         Builtin::Choose => Ok(args[if args[0].as_bool()? { 1 } else { 2 }].clone()),
         Builtin::Variant => {
+            context.result.tested.variant = true;
             context.job.options.variants.is_current(args[0].as_str()?).map(Value::Bool)
         }
         Builtin::Variants => Ok(Value::list(context.job.options.variants.tables.clone())),
