@@ -1,7 +1,6 @@
 //! Verifies the cfgs that a build script cannot know for certain. Where possible rustc checks them,
 //! so that a wrong guess fails the build instead of producing the wrong variant.
 
-use std::collections::BTreeMap;
 use std::env;
 use std::io::Write;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -30,14 +29,17 @@ fn is_uncertain(name: &str) -> bool {
     }
 }
 
-/// The uncertain cfgs that the sources have tested, with the value that each was given.
+/// The uncertain cfgs that the sources have tested, in order, with the value that each was given.
 #[derive(Clone, Default)]
-pub(crate) struct AssumedCfgs(Arc<Mutex<BTreeMap<Cfg, bool>>>);
+pub(crate) struct AssumedCfgs(Arc<Mutex<Vec<(Cfg, bool)>>>);
 
 impl AssumedCfgs {
     pub fn record(&self, cfg: &Cfg, holds: bool) {
         if is_uncertain(&cfg.name) {
-            self.0.lock().unwrap_or_else(PoisonError::into_inner).insert(cfg.clone(), holds);
+            let mut assumed = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+            if let Err(position) = assumed.binary_search_by(|(known, _)| known.cmp(cfg)) {
+                assumed.insert(position, (cfg.clone(), holds));
+            }
         }
     }
 
@@ -50,7 +52,7 @@ impl AssumedCfgs {
         }
         // The workspace's lints may be what declares a cfg.
         crate::watch::watch_workspace_manifest(package);
-        if assumed.get(&Cfg::new("docsrs", None)) == Some(&false) {
+        if assumed.contains(&(Cfg::new("docsrs", None), false)) {
             package.warn(Warning::AssumedCfg, DOCSRS_WARNING);
         }
 
@@ -59,7 +61,9 @@ impl AssumedCfgs {
         if roots.is_empty() {
             return check_against_settings(&assumed, package, &mut report.inputs);
         }
-        assumed.keys().for_each(declare_to_rustc);
+        for (cfg, _) in assumed.iter() {
+            declare_to_rustc(cfg);
+        }
         let checks = compiler_checks(&assumed);
         for root in roots {
             let path = target.folder.join(root);
@@ -86,9 +90,9 @@ fn wrong_cfg_message(cfg: &Cfg, holds: bool) -> String {
 }
 
 /// A `compile_error!` for each cfg, which is compiled only if the assumed value is wrong.
-fn compiler_checks(assumed: &BTreeMap<Cfg, bool>) -> String {
+fn compiler_checks(assumed: &[(Cfg, bool)]) -> String {
     let mut checks = String::new();
-    for (cfg, &holds) in assumed {
+    for &(ref cfg, holds) in assumed {
         let predicate = if holds { cfg.to_string() } else { format!("not({cfg})") };
         // rustdoc and rust-analyzer set cfgs differently, so they are exempt.
         checks += &format!("\n#[cfg(not(any({predicate}, doc, doctest, rust_analyzer)))]");
@@ -98,11 +102,11 @@ fn compiler_checks(assumed: &BTreeMap<Cfg, bool>) -> String {
 }
 
 fn check_against_settings(
-    assumed: &BTreeMap<Cfg, bool>,
+    assumed: &[(Cfg, bool)],
     package: &Package,
     inputs: &mut Inputs,
 ) -> Result<()> {
-    for (cfg, &holds) in assumed {
+    for &(ref cfg, holds) in assumed {
         let variable = format!("CARGO_CFG_{}", cfg.name.to_uppercase());
         if cfg.name.starts_with("target_") && !is_run_by_cargo() && env::var_os(&variable).is_none()
         {

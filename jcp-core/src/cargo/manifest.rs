@@ -62,10 +62,17 @@ fn field<'a>(value: &'a Value, key: &str) -> Option<&'a Value> {
 fn declared_cfgs(root: &TomlTable, path: &[&str]) -> Vec<String> {
     let declarations =
         value_at(root, path, "check-cfg").and_then(|list| strings(&list).ok()).unwrap_or_default();
-    let names = declarations.iter().flat_map(|declaration| {
-        declaration.split(['(', ')', ',', ' ']).take_while(|word| *word != "values")
-    });
-    names.filter(|name| !matches!(*name, "" | "cfg")).map(str::to_owned).collect()
+    let mut names = Vec::new();
+    for declaration in &declarations {
+        for word in declaration.split(['(', ')', ',', ' ']) {
+            match word {
+                "values" => break,
+                "" | "cfg" => {}
+                name => names.push(name.to_owned()),
+            }
+        }
+    }
+    names
 }
 
 impl Manifest {

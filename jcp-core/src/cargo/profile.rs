@@ -69,10 +69,18 @@ fn settings_files(manifest: &Manifest, out_dir: &Path) -> Vec<PathBuf> {
         roots.push(own.as_path());
     }
     roots.extend(out_dir.ancestors().find(|folder| folder.join("Cargo.toml").is_file()));
-    let above = roots.iter().flat_map(|root| root.ancestors());
-    let folders = above.map(|folder| folder.join(".cargo")).chain(cargo_home);
-    let mut files = Vec::from_iter(folders.map(|folder| folder.join("config.toml")));
-    files.extend(roots.iter().map(|root| root.join("Cargo.toml")));
+    let mut files = Vec::new();
+    for root in &roots {
+        for folder in root.ancestors() {
+            files.push(folder.join(".cargo").join("config.toml"));
+        }
+    }
+    if let Some(home) = cargo_home {
+        files.push(home.join("config.toml"));
+    }
+    for root in &roots {
+        files.push(root.join("Cargo.toml"));
+    }
     files.retain(|file| file.is_file());
     files
 }

@@ -214,7 +214,7 @@ impl<'a> Context<'a> {
         }
         self.set_accepted_warnings_aside();
         if let Ok(tokens) = self.tested_tokens.get_mut() {
-            self.result.tested.tokens.append(tokens);
+            self.result.tested.tokens.extend(std::mem::take(tokens));
         }
         if let Some(name) = &self.job.options.variants.current {
             self.result.name_variant(name);

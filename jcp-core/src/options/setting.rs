@@ -281,12 +281,26 @@ fn value_hint(key: &str) -> String {
 
 fn unknown_key(key: &str, other_keys: &[&str]) -> Diagnostic {
     let mut keys = other_keys.to_vec();
-    keys.extend(["enable", "disable", "define", "encoding", "output-encoding"]);
-    keys.extend(["allow", "include-path", "when", "replace", "replace-part", "replace-docs"]);
-    keys.extend(CHOICES.iter().map(|choice| choice.0));
-    keys.extend(SWITCHES.iter().map(|switch| switch.0));
-    keys.extend(Limit::ALL.map(Limit::key));
-    keys.dedup();
+    keys.extend_from_slice(&[
+        "enable",
+        "disable",
+        "define",
+        "encoding",
+        "output-encoding",
+        "allow",
+    ]);
+    keys.extend_from_slice(&["include-path", "when", "replace", "replace-part", "replace-docs"]);
+    for (key, ..) in &CHOICES {
+        if !keys.contains(key) {
+            keys.push(key);
+        }
+    }
+    for (key, _) in &SWITCHES {
+        keys.push(key);
+    }
+    for limit in &Limit::ALL {
+        keys.push(limit.key());
+    }
     unknown_setting(key, &keys)
 }
 

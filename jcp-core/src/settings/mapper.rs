@@ -109,7 +109,11 @@ impl Mapper {
     /// Returns the names from all of `mappers`.
     pub fn composite(mappers: Vec<Self>) -> Self {
         Self::combined("composite", mappers, |mappers, name| {
-            mappers.iter().flat_map(|mapper| mapper.map(name)).collect()
+            let mut names = Vec::new();
+            for mapper in mappers {
+                names.append(&mut mapper.map(name));
+            }
+            names
         })
     }
 
@@ -118,7 +122,9 @@ impl Mapper {
         Self::combined("chained", mappers, |mappers, name| {
             let mut names = vec![name.to_owned()];
             for mapper in mappers {
-                names = names.iter().flat_map(|name| mapper.map(name)).collect();
+                for name in std::mem::take(&mut names) {
+                    names.append(&mut mapper.map(&name));
+                }
             }
             names
         })
