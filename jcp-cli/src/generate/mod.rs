@@ -170,7 +170,8 @@ fn report_differences(changes: &[StaleFile], total: usize, reporter: &mut Report
         return reporter.status(&format!("up to date: {}", count(total, "generated file")));
     }
     let stale = check_failed(are_stale(changes.len()));
-    reporter.message(&stale.with_hint("run `cargo jcp generate`"));
+    let force = if changes.iter().any(|change| change.is_hand_written) { " --force" } else { "" };
+    reporter.message(&stale.with_hint(format!("run `cargo jcp generate{force}`")));
 }
 
 fn apply(changes: &[StaleFile], force: bool, total: usize, reporter: &mut Reporter) -> Outcome {

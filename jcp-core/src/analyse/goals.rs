@@ -115,8 +115,11 @@ impl Goals {
             }
         }
 
-        // The branches that no variant takes are reported too.
-        for (source, found) in explorer.sources.iter().zip(&explored) {
+        // The branches that no variant takes are reported too, unless rustc reads the source itself.
+        for (index, (source, found)) in explorer.sources.iter().zip(&explored).enumerate() {
+            if explorer.analysis.subjects[index].is_also_plain {
+                continue;
+            }
             for (key, branch) in &source.branches {
                 let next = goals.range((key.clone(), Condition::NEVER)..).next();
                 let is_known = next.is_some_and(|((known, _), _)| known == key);

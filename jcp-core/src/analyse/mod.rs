@@ -32,6 +32,7 @@ pub(crate) mod plain_cfgs;
 mod planner;
 mod queries;
 mod removed_names;
+mod required_members;
 pub(crate) mod rule_lints;
 mod rule_reach;
 pub(crate) mod suspicious_markers;

@@ -9,6 +9,7 @@ use super::goals::{Goal, Goals, Route};
 use super::logic::{Assignment, Condition, Logic, State};
 use super::matrix::{Matrix, Obstacle, Target, Uncovered};
 use super::removed_names::missing_items;
+use super::required_members::unhandled_members;
 use crate::{Cfg, Diagnostic, Kind, Result};
 
 /// A condition with more smallest feature sets than this is close to a powerset of its own.
@@ -174,6 +175,8 @@ impl<'a> Planner<'a> {
         let on_target = |condition| self.on_target(condition);
         let missing = missing_items(&explorer.outlines(), &self.goals.units, &on_target, logic);
         let mut conditions = missing.all_definitions;
+        let unhandled = unhandled_members(&explorer.outlines(), &self.goals.units, logic);
+        conditions.extend(unhandled.into_iter().map(on_target));
         let routes = self.goals.all.iter().flat_map(|goal| &goal.routes);
         conditions.extend(routes.map(|route| on_target(self.reached(route))));
         conditions.extend(self.goals.units.iter().map(|unit| on_target(unit.guard)));

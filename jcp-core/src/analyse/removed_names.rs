@@ -2,7 +2,7 @@
 //!
 //! Turning such a feature on removes items, so code that compiles with its smallest feature set may
 //! fail with a larger one. That takes code which uses a removed item. Without name resolution, any
-//! code that has the item's name may use it.
+//! code that has the item's name may use it, and so may a call of a macro that has it.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
@@ -43,6 +43,7 @@ pub(super) fn missing_items(
     let lists = Vec::from_iter(outlines.iter().map(|(_, outline)| TokenList::new(&outline.code)));
     let mut definitions = HashMap::<&str, BTreeMap<usize, Definitions>>::new();
     let mut uses = Vec::new();
+    let macros = macro_words(&lists);
 
     for (file, (list, &(unit, outline))) in lists.iter().zip(outlines).enumerate() {
         let conditions = token_conditions(list, outline, logic);
@@ -70,7 +71,13 @@ pub(super) fn missing_items(
         }
         let named = list.all().filter(|&at| words[at]).map(|at| (list.text(at), conditions[at]));
         let any = conditions.iter().map(|&condition| (ANY_NAME, condition));
-        uses.push(HashSet::<_>::from_iter(named.chain(any)));
+        let mut own = HashSet::<_>::from_iter(named.chain(any));
+        let mut unexpanded = Vec::from_iter(own.iter().copied());
+        while let Some((name, condition)) = unexpanded.pop() {
+            let inner = macros.get(name).into_iter().flatten().map(|&word| (word, condition));
+            unexpanded.extend(inner.filter(|&used| own.insert(used)));
+        }
+        uses.push(own);
     }
 
     let mut missing = MissingItems::default();
@@ -89,8 +96,20 @@ pub(super) fn missing_items(
     missing
 }
 
+/// The words in the body of each `macro_rules!`, by its name.
+fn macro_words<'a>(lists: &'a [TokenList<'a>]) -> HashMap<&'a str, BTreeSet<&'a str>> {
+    let mut macros = HashMap::<_, BTreeSet<_>>::new();
+    for list in lists {
+        for [name] in list.all().filter_map(|at| list.parts(at, "macro_rules ! name@_")) {
+            let words = list.inside(name + 1).filter(|&at| list.is_kind(at, TokenKind::Word));
+            macros.entry(list.text(name)).or_default().extend(words.map(|at| list.text(at)));
+        }
+    }
+    macros
+}
+
 /// The positions of the names that an item, statement, field or variant defines.
-fn defined_names(list: &TokenList<'_>, item: &Item) -> Vec<usize> {
+pub(super) fn defined_names(list: &TokenList<'_>, item: &Item) -> Vec<usize> {
     let ends_name = |&at: &usize| {
         (list.is_kind(at, TokenKind::Word) || list.is(at, ANY_NAME))
             && !matches!(list.text(at), "self" | "_")

@@ -52,12 +52,25 @@ where
 }
 
 /// Keeps `.define("name", text.as_ref())` compiling, where only the conversion says that `str` is
-/// meant. Every `T` meets the bound above, but rustc takes one that it does not know yet for `str`.
+/// meant. Each [`Borrowed`] type meets the bound above, but rustc takes one that it does not know yet for `str`.
 pub trait Infer<T: ?Sized> {
     type Output;
 }
 
-impl<S: ?Sized, T: ?Sized> Infer<T> for S {
+// `str` has no `impl`, since the trait object is its proof. With two proofs, rustc may accept neither.
+impl<S: ?Sized> Infer<String> for S {
+    type Output = ();
+}
+
+impl<S: ?Sized, T> Infer<[T]> for S {
+    type Output = ();
+}
+
+impl<S: ?Sized, T, const N: usize> Infer<[T; N]> for S {
+    type Output = ();
+}
+
+impl<S: ?Sized, T> Infer<Vec<T>> for S {
     type Output = ();
 }
 

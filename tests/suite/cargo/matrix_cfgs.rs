@@ -86,6 +86,38 @@ fn an_error_is_shown_once_with_its_smallest_set() {
 }
 
 #[test]
+fn members_that_must_be_handled_and_names_inside_macros_get_their_builds() {
+    let features = "[features]\nalloc = []\nstd = ['alloc']\nx = []";
+    let scratch = library("matrix-members", features, "");
+    let cfg = |feature: &str| format!("#[cfg(feature = {feature:?})]");
+    let [alloc, std, x] = ["alloc", "std", "x"].map(cfg);
+    for code in [
+        format!("pub struct S {{ {alloc} pub a: u8 }} {x} pub const C: S = S {{ {std} a: 1 }};"),
+        format!(
+            "pub enum E {{ A, {alloc} B }} {x} pub fn f(e: E) {{ match e {{ E::A => {{}} {std} E::B => {{}} }} }}"
+        ),
+        format!("pub trait T {{ {alloc} fn m(); }} {x} impl T for u8 {{ {std} fn m() {{}} }}"),
+        format!(
+            "#[cfg(any(not(feature = \"alloc\"), feature = \"std\"))] pub fn f() {{}}
+             #[macro_export] macro_rules! call {{ () => {{ f() }} }} {x} pub fn g() {{ call!() }}"
+        ),
+    ] {
+        scratch.write("src/lib.rs", code);
+        scratch.cargo_jcp("matrix --each-condition").ok().says("--features alloc,x\n");
+    }
+}
+
+#[test]
+fn a_source_of_generate_that_rustc_also_reads_has_no_uncovered_branch() {
+    let manifest = "[package.metadata.jcp]\nvariants.v = {}\n\
+        generate = [{ from = 'src/a.rs', to = 'src/b.rs', variant = 'v' }]";
+    let scratch = library("matrix-generate-source", manifest, "pub mod a;\npub mod b;");
+    let source = "//#if variant(\"v\")\n//$pub struct B;\n//#else\npub struct A;\n//#endif\n";
+    scratch.write("src/a.rs", source).cargo_jcp("generate").ok();
+    scratch.cargo_jcp("matrix check").ok().says("1 of 1 branch").lacks("no build has");
+}
+
+#[test]
 fn a_dev_dependency_hides_no_error() {
     let manifest = "[dependencies]\nbase.path = 'base'\n[dev-dependencies]\nbase = { path = 'base', features = ['a'] }";
     let scratch = library("cfg-dev", manifest, "pub use base::A;");

@@ -50,7 +50,12 @@ fn async_words(text: &str, lines: &[Span]) -> Vec<Span> {
         |at: usize| words.get(at).map_or(String::new(), |span| text[span.range()].to_lowercase());
     let is_about_async = |&at: &usize| match word(at).as_str() {
         "await" | "awaits" | "awaited" | "awaiting" | "futures" | "asynchronously" => true,
-        "async" | "asynchronous" => matches!(word(at.wrapping_sub(1)).as_str(), "an" | "this"),
+        // "See the async module" suits both forms, but "Async driver" and "`async fn`" do not.
+        "async" | "asynchronous" => {
+            at == 0
+                || word(at + 1) == "fn"
+                || matches!(word(at - 1).as_str(), "an" | "this" | "is" | "are")
+        }
         // "In the future" and "a future release" are about time.
         "future" => {
             matches!(word(at.wrapping_sub(1)).as_str(), "a" | "the" | "this" | "returned")
