@@ -24,15 +24,20 @@ fn shader([open, otherwise, close, value]: [&str; 4]) -> String {
     (0..FUNCTIONS).map(function).collect()
 }
 
-fn median_microseconds(work: &dyn Fn() -> Result<String>) -> Result<f64> {
-    let mut times = Vec::new();
+/// The two take turns, so that a busy machine slows both alike.
+fn median_microseconds(both: [&dyn Fn() -> Result<String>; 2]) -> Result<[f64; 2]> {
+    let mut times = [Vec::new(), Vec::new()];
     for _ in 0..RUNS {
-        let start = Instant::now();
-        black_box(work()?);
-        times.push(start.elapsed());
+        for (work, times) in both.iter().zip(&mut times) {
+            let start = Instant::now();
+            black_box(work()?);
+            times.push(start.elapsed());
+        }
     }
-    times.sort();
-    Ok(times[RUNS / 2].as_secs_f64() * 1e6)
+    Ok(times.map(|mut times| {
+        times.sort();
+        times[RUNS / 2].as_secs_f64() * 1e6
+    }))
 }
 
 /// Both parse the source in each run, as after an edit.
@@ -51,7 +56,7 @@ pub fn run(_: &Bench) -> Result {
     if !own?.split_whitespace().eq(peers?.split_whitespace()) {
         return Err("jcp and minijinja give different shaders".into());
     }
-    let (own, peers) = (median_microseconds(&jcp)?, median_microseconds(&minijinja)?);
+    let [own, peers] = median_microseconds([&jcp, &minijinja])?;
     verdict("jcp-core", Some(own), "µs", Goal::None);
     verdict("minijinja", Some(peers), "µs", Goal::None);
     verdict("jcp-core / minijinja", Some(own / peers), "x ", Goal::AtMost(1.0));

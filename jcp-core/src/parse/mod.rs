@@ -102,6 +102,9 @@ impl Syntax {
     }
 }
 
+const BYTES_PER_NODE: usize = 24;
+const MAX_RESERVED_NODES: usize = 256;
+
 impl Document {
     pub fn parse(path: &Path, bytes: Vec<u8>, syntax: Syntax) -> Result<Self> {
         let mut source = decode(path, bytes, syntax.encoding)?;
@@ -124,7 +127,8 @@ impl Document {
     ) -> Result<Self> {
         let mut parser = Parser {
             fragments: FragmentParser { text: &source.text, syntax: &syntax, names: &mut names },
-            nodes: Vec::new(),
+            // Growing the list is a noticeable part of the time for a short source.
+            nodes: Vec::with_capacity((source.text.len() / BYTES_PER_NODE).min(MAX_RESERVED_NODES)),
             blocks: Blocks::default(),
             token_blocks: OpenBlocks::default(),
             log: ParseLog::default(),
