@@ -7,6 +7,7 @@ use std::time::SystemTime;
 
 use crate::parse::{Document, Syntax, marker};
 use crate::support::decode::read_bounded;
+use crate::support::limits::Limits;
 use crate::support::map::Map;
 use crate::syntax::FileType;
 use crate::syntax::file_type::{FileSwitch, switched_name};
@@ -17,12 +18,17 @@ use crate::{Limit, Options, Result};
 /// tree.
 const MAX_DOCUMENT_BYTES: usize = 8 << 20;
 
+/// Within these limits, an expansion needs so little stack that it can use the caller's.
+const SHALLOW_NESTING: usize = 12;
+const SHALLOW_INCLUDES: usize = 6;
+
 #[derive(Default)]
 pub struct Cache {
     documents: Mutex<Documents>,
     data: Mutex<Map<Data>>,
     pub now: OnceLock<SystemTime>,
-    /// The parsers of data files recurse beyond jcp's limits, so they need a large stack.
+    /// Whether the run is on its caller's stack. That lowers the limits, and rules out data files,
+    /// whose parsers recurse beyond any limit of jcp.
     pub has_small_stack: bool,
 }
 
@@ -51,6 +57,20 @@ pub fn read_document(path: &Path, options: &Options, syntax: Syntax) -> Result<D
 }
 
 impl Cache {
+    /// The limits of `options`, as far as the stack allows them.
+    pub fn limits(&self, options: &Options) -> Limits {
+        let mut limits = options.limits;
+        if self.has_small_stack {
+            limits.nesting = limits.nesting.min(SHALLOW_NESTING);
+            limits.includes = limits.includes.min(SHALLOW_INCLUDES);
+        }
+        limits
+    }
+
+    pub fn syntax(&self, options: &Options, file_type: FileType) -> Syntax {
+        Syntax { nesting: self.limits(options).nesting, ..Syntax::new(options, file_type) }
+    }
+
     /// The parsed file. It has the type `fallback` if its extension is unknown.
     pub fn document(
         &self,
@@ -58,7 +78,7 @@ impl Cache {
         options: &Options,
         fallback: FileType,
     ) -> Result<Arc<Document>> {
-        let syntax = Syntax::new(options, FileType::of_or(path, fallback));
+        let syntax = self.syntax(options, FileType::of_or(path, fallback));
         if let Some(document) =
             lock(&self.documents).parsed.get(path).filter(|known| known.syntax == syntax)
         {

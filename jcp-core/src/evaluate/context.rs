@@ -182,7 +182,7 @@ impl<'a> Context<'a> {
         Self {
             job,
             dialect: job.options.dialect_rules(),
-            limits: job.options.limits,
+            limits: job.cache.limits(job.options),
             globals,
             scope: Scope::default(),
             file: FileState::new(job.options, document, output),
@@ -214,6 +214,8 @@ impl<'a> Context<'a> {
         }
         self.set_accepted_warnings_aside();
         if let Ok(tokens) = self.tested_tokens.get_mut() {
+            // Most tokens are in this set, so the few others join it.
+            std::mem::swap(tokens, &mut self.result.tested.tokens);
             self.result.tested.tokens.extend(std::mem::take(tokens));
         }
         if let Some(name) = &self.job.options.variants.current {

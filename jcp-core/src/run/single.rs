@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::evaluate::{Cache, Job, Passes};
-use crate::parse::{Document, Syntax};
+use crate::parse::Document;
 use crate::support::decode::check_size;
 use crate::support::paths;
 use crate::support::threads::on_large_stack;
@@ -25,10 +25,6 @@ pub fn expand_text(
 ) -> Expansion {
     expand_alone(name.as_ref(), Some(source.as_ref()), options)
 }
-
-/// Within these limits, an expansion needs so little stack that it can use the caller's.
-const SHALLOW_NESTING: usize = 12;
-const SHALLOW_INCLUDES: usize = 6;
 
 fn expand_alone(path: &Path, source: Option<&[u8]>, options: &Options) -> Expansion {
     let mut expansion = on_own_stack(path, source, options).unwrap_or_else(|| {
@@ -53,13 +49,9 @@ fn on_own_stack(path: &Path, source: Option<&[u8]>, options: &Options) -> Option
     if options.extensions.may_keep_state() || options.dialect_rules().defers_syntax_errors {
         return None;
     }
-    let mut shallow = options.clone();
-    shallow.limits.nesting = options.limits.nesting.min(SHALLOW_NESTING);
-    shallow.limits.includes = options.limits.includes.min(SHALLOW_INCLUDES);
-
     let mut cache = Cache::default();
     cache.has_small_stack = true;
-    let expansion = expand(path, source, &shallow, &cache);
+    let expansion = expand(path, source, options, &cache);
     let is_too_deep =
         |error| Limit::Nesting.is_cause_of(error) || Limit::Includes.is_cause_of(error);
     (!expansion.error().is_some_and(is_too_deep)).then_some(expansion)
@@ -69,7 +61,7 @@ fn expand(path: &Path, source: Option<&[u8]>, options: &Options, cache: &Cache) 
     let parsed = match source {
         None => cache.document(path, options, FileType::Other),
         Some(source) => check_size(path, source, options.limits.size).and_then(|()| {
-            let syntax = Syntax::new(options, FileType::of(path));
+            let syntax = cache.syntax(options, FileType::of(path));
             Document::parse(path, source.to_vec(), syntax).map(Arc::new)
         }),
     };
