@@ -52,7 +52,8 @@ fn check(
     let lint = analysis.lint_with(&rust_syntax::syntax_error, other)?;
     reporter.messages(&lint.diagnostics);
 
-    let (variants, files) = (count(lint.most_variants, "variant"), count(lint.files, "file"));
+    let variants = count(lint.most_variants, "variant");
+    let files = count(lint.files, "file");
     Ok(if lint.variants == lint.most_variants * lint.files || lint.most_variants <= 1 {
         format!("checked {variants} of {files}")
     } else {

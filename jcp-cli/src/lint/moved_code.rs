@@ -62,8 +62,8 @@ fn exported_macros(file: &SourceFile) -> Vec<String> {
 
 /// Whether the name at `at` ends `use crate::name`, `use crate::{name}` or `crate::name!`.
 fn is_absolute_path(list: &TokenList<'_>, at: usize) -> bool {
-    let group = list.enclosing(at).filter(|_| list.follows(at, "{") || list.follows(at, ","));
-    let start = group.unwrap_or(at);
+    let is_in_group = list.follows(at, "{") || list.follows(at, ",");
+    let start = if is_in_group { list.enclosing(at).unwrap_or(at) } else { at };
     let is_import = list.follows(start, "use crate ::") && !list.is(at + 1, ":");
     // `$crate::name!` is fine where another crate calls the macro that holds it.
     let is_call = list.follows(at, "crate ::") && !list.follows(at, "$ crate ::");

@@ -57,7 +57,10 @@ fn level_in(document: &DocumentMut) -> Option<String> {
 fn level_in_file(file: &Path, depth: usize) -> Option<String> {
     let document: DocumentMut = std::fs::read_to_string(file).ok()?.parse().ok()?;
     level_in(&document).or_else(|| {
-        let list = document.get("include").filter(|_| depth < MAX_INCLUDE_DEPTH)?;
+        if depth >= MAX_INCLUDE_DEPTH {
+            return None;
+        }
+        let list = document.get("include")?;
         let entries = Vec::from_iter((0..).map_while(|position| list.get(position)));
         entries.iter().rev().find_map(|entry| {
             let path = entry.get("path").unwrap_or(entry).as_str()?;

@@ -173,9 +173,10 @@ impl<'a> Planner<'a> {
     pub fn require_smallest_sets(&mut self, explorer: &Explorer<'_>) -> Result<()> {
         let logic = self.logic;
         let on_target = |condition| self.on_target(condition);
-        let missing = missing_items(&explorer.outlines(), &self.goals.units, &on_target, logic);
+        let outlines = explorer.outlines();
+        let missing = missing_items(&outlines, &self.goals.units, &on_target, logic);
         let mut conditions = missing.all_definitions;
-        let unhandled = unhandled_members(&explorer.outlines(), &self.goals.units, logic);
+        let unhandled = unhandled_members(&outlines, &self.goals.units, logic);
         conditions.extend(unhandled.into_iter().map(on_target));
         let routes = self.goals.all.iter().flat_map(|goal| &goal.routes);
         conditions.extend(routes.map(|route| on_target(self.reached(route))));

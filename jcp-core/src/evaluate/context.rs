@@ -214,8 +214,6 @@ impl<'a> Context<'a> {
         }
         self.set_accepted_warnings_aside();
         if let Ok(tokens) = self.tested_tokens.get_mut() {
-            // Most tokens are in this set, so the few others join it.
-            std::mem::swap(tokens, &mut self.result.tested.tokens);
             self.result.tested.tokens.extend(std::mem::take(tokens));
         }
         if let Some(name) = &self.job.options.variants.current {

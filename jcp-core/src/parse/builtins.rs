@@ -22,7 +22,7 @@ macro_rules! builtins {
             $($builtin,)*
             /// `a..b` as a value. It is written as an operator, so it has no row.
             Range,
-            /// `value[a..b]`, likewise.
+            /// `value[a..b]`. It is written as an operator too, so it has no row.
             Slice,
         }
 

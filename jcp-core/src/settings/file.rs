@@ -35,7 +35,8 @@ impl Settings {
 
     /// As [`Self::from_file`], for a file whose `text` the program has already.
     pub fn from_text(path: impl AsRef<Path>, text: &str) -> Result<Self> {
-        let (path, text) = (path.as_ref(), text.strip_prefix('\u{FEFF}').unwrap_or(text));
+        let path = path.as_ref();
+        let text = text.strip_prefix('\u{FEFF}').unwrap_or(text);
         let read = parse_document(text).and_then(|root| Self::from_root(path, &root));
         read.map_err(|error| error.locate(path, text))
     }
